@@ -1,0 +1,34 @@
+/* A case: the keys of an input file. It is checked when a run is made from it. */
+#ifndef VRING_CASE_H
+#define VRING_CASE_H
+
+#include <mpi.h>
+#include <stdio.h>
+
+#include "vring/status.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct vring_case vring_case;
+
+/* Collective: one rank reads the file. File names in it are relative to its directory. */
+vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **result);
+
+/* From TOML text, which may be empty. File names in it are relative to the working directory. */
+vring_status vring_case_parse(const char *toml, vring_case **result);
+
+/* Applies "key=value", such as "ring.0.points=90". "key=" removes a key or a table. */
+vring_status vring_case_set(vring_case *input, const char *assignment);
+
+/* Prints every key that a case may have, one to a line. */
+void vring_case_list_keys(FILE *stream);
+
+/* Accepts NULL. */
+void vring_case_free(vring_case *input);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

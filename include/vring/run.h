@@ -1,0 +1,77 @@
+/* A run: a case in motion on a communicator.
+ *
+ * Functions that return a status are collective, and return the same status on every rank, unless MPI
+ * or PETSc itself fails on one. After VRING_FAILED, a run can only be freed. */
+#ifndef VRING_RUN_H
+#define VRING_RUN_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "vring/case.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct vring_run vring_run;
+
+/* Zero every member that you do not set. */
+typedef struct {
+  const char *output; /* the directory; NULL writes no files */
+  bool restart;       /* continue from the directory's checkpoint, if it has one */
+  FILE *log;          /* where rank 0 prints the summary and progress; NULL is silent */
+  /* A command line of PETSc options, from the program's name on. Used if vring has to start PETSc. */
+  int petsc_argc;
+  char **petsc_argv;
+} vring_run_options;
+
+typedef enum { VRING_RUNNING, VRING_FINISHED, VRING_STOPPED } vring_run_state;
+
+typedef struct {
+  vring_run_state state;
+  int64_t step;
+  double time;
+  int dimension, strength_components; /* 3 and 3, or 2 and 1 */
+  int64_t count, first, total;        /* elements: on this rank, before it, and on all */
+} vring_run_info;
+
+typedef enum {
+  VRING_READ_POSITION, /* count x dimension */
+  VRING_READ_VELOCITY, /* count x dimension */
+  VRING_READ_STRENGTH  /* count x strength_components; for a filament, circulation times the segment */
+} vring_readable;
+
+/* Checks the case, makes or restores its state, and writes the first output. MPI must be running. PETSc is
+ * started if it is not, and then stopped with the last run. Keeps no pointer but `log` and `petsc_argv`.
+ * `options` may be NULL. Free the run even if this fails. */
+vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result);
+
+/* One step and the output that is due; nothing once the run has finished or stopped. */
+vring_status vring_run_step(vring_run *run);
+/* Steps until the run has finished or stopped. */
+vring_status vring_run_finish(vring_run *run);
+
+/* Not collective. */
+vring_run_info vring_run_get_info(const vring_run *run);
+/* Copies this rank's rows, one after another. */
+vring_status vring_run_read(vring_run *run, vring_readable what, double *values);
+/* The present value of a column of diagnostics.csv, such as "energy". */
+vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value);
+
+/* Makes every run of this process stop with a checkpoint after its present step. It is enough to call
+ * this on one rank, and safe in a signal handler. */
+void vring_request_stop(void);
+
+/* Collective. Accepts NULL. */
+void vring_run_free(vring_run *run);
+
+/* Checks the case as vring_run_create does, and prints it in full to `log` with its size, memory and cost.
+ * Writes no file. */
+vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

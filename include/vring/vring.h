@@ -1,0 +1,9 @@
+/* The whole public interface. docs/api.md shows how to use it. */
+#ifndef VRING_VRING_H
+#define VRING_VRING_H
+
+#include "vring/case.h"
+#include "vring/run.h"
+#include "vring/status.h"
+
+#endif

@@ -1,0 +1,66 @@
+/* Small arithmetic helpers. */
+#ifndef VRING_BASE_MATHS_H
+#define VRING_BASE_MATHS_H
+
+#include <math.h>
+#include <stdint.h>
+
+#define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
+
+static inline int64_t min64(int64_t a, int64_t b) { return a < b ? a : b; }
+static inline int64_t max64(int64_t a, int64_t b) { return a > b ? a : b; }
+static inline double square(double x) { return x * x; }
+
+/* Division and remainder that round towards minus infinity, for b > 0. */
+static inline int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
+static inline int64_t wrap_index(int64_t a, int64_t b) { return a - b * floor_divide(a, b); }
+
+static inline double dot(const double *a, const double *b, int n) {
+  double sum = 0;
+  for (int d = 0; d < n; d++) sum += a[d] * b[d];
+  return sum;
+}
+
+static inline double dot3(const double *a, const double *b) { return dot(a, b, 3); }
+static inline double norm3(const double *a) { return sqrt(dot3(a, a)); }
+
+static inline void subtract3(const double *a, const double *b, double *difference) {
+  for (int d = 0; d < 3; d++) difference[d] = a[d] - b[d];
+}
+
+static inline double distance3(const double *a, const double *b) {
+  double difference[3];
+  subtract3(a, b, difference);
+  return norm3(difference);
+}
+
+static inline void cross3(const double *a, const double *b, double *product) {
+  product[0] = a[1] * b[2] - a[2] * b[1];
+  product[1] = a[2] * b[0] - a[0] * b[2];
+  product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+/* Scales `a` to length 1 and returns its former length. Leaves a zero vector alone. */
+static inline double normalise3(double *a) {
+  const double length = hypot(hypot(a[0], a[1]), a[2]);
+  for (int d = 0; d < 3 && length > 0; d++) a[d] /= length;
+  return length;
+}
+
+/* Turns `a` into its unit part at right angles to the unit vector `normal`.
+ * Returns the sine of the angle that was between them. */
+static inline double orthonormalise3(double *a, const double *normal) {
+  normalise3(a);
+  const double along = dot3(a, normal);
+  for (int d = 0; d < 3; d++) a[d] -= along * normal[d];
+  return normalise3(a);
+}
+
+/* The finaliser of SplitMix64: every bit of the result depends on every bit of x. */
+static inline uint64_t scramble(uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9U;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111ebU;
+  return x ^ (x >> 31);
+}
+
+#endif

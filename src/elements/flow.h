@@ -1,0 +1,94 @@
+/* The state of a run, and the table of functions that makes a kind of element. */
+#ifndef VRING_ELEMENTS_FLOW_H
+#define VRING_ELEMENTS_FLOW_H
+
+#include "state/budget.h"
+#include "storage/h5.h"
+#include "storage/logs.h"
+
+/* Every row of every group starts with a position. Helpers and tracers move and induce nothing. */
+typedef enum { VRING_ELEMENTS, VRING_HELPERS, VRING_TRACERS, VRING_GROUPS } vring_group;
+
+typedef struct vring_flow vring_flow;
+
+/* All but `prepare` and `release` are collective. Those marked optional may be NULL. */
+typedef struct {
+  const char *noun;  /* for one element, in the plural */
+  double bytes_each; /* peak memory with rk4 and the ring pass */
+
+  /* Applies this kind's rules and defaults. */
+  vring_status (*prepare)(vring_settings *settings);
+  /* Make the elements in equal blocks: from the input's tables, or from a snapshot. */
+  vring_status (*create)(vring_flow *flow);
+  vring_status (*resume)(vring_flow *flow, vring_h5 *snapshot);
+  /* Optional. Builds what derives from the rows, once they are made or restored. */
+  vring_status (*connect)(vring_flow *flow);
+  /* Optional. Checks the initial state, and notes what later steps compare with. Not at a restart. */
+  vring_status (*begin)(vring_flow *flow);
+
+  /* Position and strength, as the velocity methods take them. */
+  vring_status (*sources)(vring_flow *flow, vring_table *sources);
+  /* Optional. Sets flow->rate, in place of vring_flow_advect. */
+  vring_status (*rate)(vring_flow *flow);
+  /* Splits, filters or rezones. Calls vring_flow_touch if it changes a row. */
+  vring_status (*after_step)(vring_flow *flow);
+
+  /* Adds this kind's columns to a row of diagnostics, and its datasets to a snapshot. */
+  vring_status (*diagnose)(vring_flow *flow, vring_record *row);
+  vring_status (*write)(vring_flow *flow, vring_h5 *snapshot);
+  /* Optional. Adds to summary.json. */
+  void (*summarise)(const vring_flow *flow, vring_record *summary);
+  /* Optional. Frees flow->own. */
+  void (*release)(vring_flow *flow);
+} vring_kind;
+
+struct vring_flow {
+  vring_team *team;
+  const vring_settings *settings;
+  const vring_kind *kind;
+  vring_field field;
+  vring_budget budget;
+  vring_logs logs;
+
+  /* What a checkpoint holds. */
+  int64_t step;
+  double time, next_step;
+  vring_table rows[VRING_GROUPS];
+  vring_record memory; /* numbers that last from step to step: a trigger's baseline, a filter's switch */
+
+  /* The time derivative of each row's leading columns, which are those that the time stepper advances. */
+  vring_table rate[VRING_GROUPS];
+  bool rate_is_current;
+  bool touched; /* since the last step */
+  int64_t evaluations;
+  void *own;
+};
+
+/* Names in `memory` that the time loop reads. */
+#define VRING_LOG_SLOWDOWN "log_slowdown" /* a step of dt advances the time by dt / exp(this) */
+#define VRING_EXHAUSTED "exhausted"       /* nonzero: the run is over, whatever time.end says */
+#define VRING_START_TIME "start_time" /* of step 0 */
+#define VRING_EXPECTED_COUNT "expected_count" /* of elements after the first step, where more than at first */
+
+const vring_kind *vring_kind_of(vring_elements elements);
+
+/* Collective. Keeps `team` and `settings`, and makes no rows. Free the flow even if this fails. */
+vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow);
+/* Collective. Makes the rows of step 0. */
+vring_status vring_flow_start(vring_flow *flow);
+void vring_flow_free(vring_flow *flow);
+
+static inline void vring_flow_touch(vring_flow *flow) { flow->rate_is_current = false, flow->touched = true; }
+
+/* The rows of all groups, and how their velocity is summed. */
+int64_t vring_flow_targets(const vring_flow *flow);
+vring_method vring_flow_method(const vring_flow *flow);
+
+/* Collective. Brings flow->rate up to date. Fails if it is not finite. */
+vring_status vring_flow_evaluate(vring_flow *flow);
+/* Collective. Sets the rate of the groups from `first` on to the velocity that `sources` induce. */
+vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first);
+/* Collective. Of the elements, at the present rate. */
+vring_status vring_flow_max_speed(vring_flow *flow, double *speed);
+
+#endif

@@ -1,0 +1,92 @@
+#include "input/case.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "input/keys.h"
+#include "input/text_file.h"
+#include "parallel/team.h"
+
+enum { LARGEST_INPUT = 16 << 20 };
+
+static vring_status parse(const char *name, const char *toml, vring_case **result) {
+  vring_case *input = calloc(1, sizeof *input);
+  if (!input) return FAIL("out of memory while reading the input");
+  vring_text_add(&input->name, "%s", name);
+  vring_status status = vring_text_status(&input->name);
+  if (status == VRING_OK) status = vring_toml_parse(name, toml, &input->entries);
+  if (status != VRING_OK) vring_case_free(input);
+  *result = status == VRING_OK ? input : NULL;
+  return status;
+}
+
+vring_status vring_case_parse(const char *toml, vring_case **result) { return parse("case", toml, result); }
+
+static vring_status read_whole(const char *path, vring_text *text) {
+  TEXT_FILE(file);
+  TRY(vring_text_file_open(path, &file));
+  while (!file.ended) {
+    TRY(vring_text_file_read(&file, text));
+    if (text->length > LARGEST_INPUT)
+      return REFUSE("%s: is over the limit of %d MiB for an input; put long lists in data files", path, LARGEST_INPUT >> 20);
+  }
+  /* Text pasted from a page or a word processor carries no-break spaces, which TOML does not allow. */
+  for (char *line = text->data; (line = strstr(line, "\xc2\xa0"));) {
+    int quotes = 0;
+    for (const char *c = line; c > text->data && c[-1] != '\n' && line - c < 4096; c--) quotes += c[-1] == '"' || c[-1] == '\'';
+    if (quotes % 2 == 0) line[0] = line[1] = ' ';
+    line += 2;
+  }
+  return VRING_OK;
+}
+
+vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **result) {
+  *result = NULL;
+  RELEASED_BY(vring_team_free) vring_team team;
+  TRY(vring_team_create(comm, &team));
+  TEXT(text);
+  TRY(ON_ROOT(&team, read_whole(path, &text)));
+  TRY(vring_share_text(&team, &text));
+  const vring_status status = vring_agree(&team, parse(path, vring_text_string(&text), result));
+  if (status == VRING_OK) return VRING_OK;
+  vring_case_free(*result);
+  *result = NULL;
+  return status;
+}
+
+static void remove_key(vring_entries *entries, const char *key) {
+  const size_t length = strlen(key);
+  for (size_t i = 0; i < entries->count; i++) {
+    vring_entry *entry = entries->items[i];
+    if (strncasecmp(entry->key, key, length) == 0 && (entry->key[length] == '\0' || entry->key[length] == '.'))
+      entry->type = VRING_VALUE_REMOVED;
+  }
+}
+
+vring_status vring_case_set(vring_case *input, const char *assignment) {
+  TEXT(key);
+  const char *equals = strchr(assignment, '='), *c = assignment;
+  for (; equals && c < equals; c++)
+    if (!isspace((unsigned char)*c)) vring_text_append(&key, c, 1);
+  TRY(vring_text_status(&key));
+  if (!equals || key.length == 0) return REFUSE("--set %s: expected KEY=VALUE, such as kernel.delta=0.01", assignment);
+  for (c = equals + 1; isspace((unsigned char)*c);) c++;
+  if (!*c && !vring_entries_find(&input->entries, key.data))
+    return REFUSE("--set %s: has no value, and the input has no such key to remove", assignment);
+  remove_key(&input->entries, key.data);
+  return *c ? vring_toml_put(&input->entries, key.data, c, VRING_LINE_OVERRIDE) : VRING_OK;
+}
+
+void vring_case_list_keys(FILE *stream) {
+  for (const vring_key_table *table = vring_key_tables; table->name; table++)
+    for (const vring_key *key = table->keys; key->name; key++) fprintf(stream, "%s\n", vring_key_of(table->name, -1, key->name).text);
+}
+
+void vring_case_free(vring_case *input) {
+  if (!input) return;
+  vring_text_free(&input->name);
+  vring_entries_free(&input->entries);
+  free(input);
+}

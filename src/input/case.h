@@ -1,0 +1,14 @@
+/* The inside of a vring_case. */
+#ifndef VRING_INPUT_CASE_H
+#define VRING_INPUT_CASE_H
+
+#include "base/text.h"
+#include "input/entries.h"
+#include "vring/case.h"
+
+struct vring_case {
+  vring_text name; /* the input's path */
+  vring_entries entries;
+};
+
+#endif

@@ -1,0 +1,96 @@
+#include "input/fields.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "base/maths.h"
+
+/* DOS programs end a file with 0x1a. */
+static bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == 0x1a; }
+static bool is_quote(char c) { return c == '"' || c == '\''; }
+
+static vring_span trimmed(const char *start, const char *end) {
+  for (;;) {
+    if (start < end && (is_blank(*start) || is_quote(*start))) start++;
+    else if (start < end && (is_blank(end[-1]) || is_quote(end[-1]))) end--;
+    else if (end - start > 1 && memcmp(start, "\xc2\xa0", 2) == 0) start += 2; /* a no-break space */
+    else if (end - start > 1 && memcmp(end - 2, "\xc2\xa0", 2) == 0) end -= 2;
+    else return (vring_span){start, (size_t)(end - start)};
+  }
+}
+
+vring_span vring_without_comment(vring_span line) {
+  if (strcspn(line.text, "#%!/\n") >= line.length) return line;
+  bool quoted = false;
+  for (size_t i = 0; i < line.length; i++) {
+    const char c = line.text[i];
+    const bool marker = c == '#' || c == '%' || c == '!' || (c == '/' && line.text[i + 1] == '/');
+    quoted ^= c == '"';
+    /* Not within a word, as in 50% or a spreadsheet's #N/A. */
+    const bool own_word = i == 0 || is_blank(line.text[i - 1]) || (c == '#' && is_blank(line.text[i + 1]));
+    if (marker && !quoted && own_word) return (vring_span){line.text, i};
+  }
+  return line;
+}
+
+char vring_guess_separator(vring_span line) {
+  bool seen[256] = {false}, quoted = false, loose_comma = false;
+  while (line.length > 0 && is_blank(*line.text)) line.text++, line.length--;
+  while (line.length > 0 && (is_blank(line.text[line.length - 1]) || line.text[line.length - 1] == ';')) line.length--;
+  int commas_in_word = 0;
+  for (size_t i = 0; i < line.length; i++) {
+    const char c = line.text[i];
+    quoted ^= c == '"';
+    if (quoted) continue;
+    seen[(unsigned char)c] = true;
+    commas_in_word = is_blank(c) ? 0 : commas_in_word + (c == ',');
+    /* A decimal comma stands between two digits, once in a word. */
+    if (c == ',')
+      loose_comma |= commas_in_word > 1 || i == 0 || !isdigit((unsigned char)line.text[i - 1]) || !isdigit((unsigned char)line.text[i + 1]);
+  }
+  for (const char *c = ";|"; *c; c++)
+    if (seen[(unsigned char)*c]) return *c;
+  if (loose_comma || (seen[','] && !seen[' '] && !seen['\t'])) return ',';
+  return seen['\t'] ? '\t' : ' ';
+}
+
+void vring_split_fields(vring_span line, char separator, vring_fields *fields) {
+  const char *at = line.text, *end = at + line.length;
+  for (fields->count = 0; at < end && fields->count < VRING_MOST_FIELDS; at++) {
+    while (at < end && (separator == ' ' ? is_blank(*at) : *at == ' ')) at++;
+    const char *start = at;
+    if (at < end && *at == '"') {
+      const char *closing = memchr(at + 1, '"', (size_t)(end - at - 1));
+      if (closing) at = closing;
+    }
+    while (at < end && *at != separator && (separator != ' ' || !is_blank(*at))) at++;
+    const char *stop = at;
+    while (stop > start && stop == end && (stop[-1] == ';' || stop[-1] == ',')) stop--; /* MATLAB ends a row so */
+    const vring_span field = trimmed(start, stop);
+    const bool unit = separator == ' ' && field.length > 1 && strchr("([", *field.text) && strchr(")]", field.text[field.length - 1]);
+    if (!unit) fields->field[fields->count++] = field;
+  }
+  while (fields->count > 0 && fields->field[fields->count - 1].length == 0) fields->count--;
+}
+
+void vring_drop_empty_fields(vring_fields *fields) {
+  int kept = 0;
+  for (int i = 0; i < fields->count; i++)
+    if (fields->field[i].length > 0) fields->field[kept++] = fields->field[i];
+  fields->count = kept;
+}
+
+bool vring_field_names(vring_span field, const char *name) {
+  static const char *const synonyms[][2] = {
+      {"gamma", "strength"}, {"circulation", "strength"}, {"\xce\x93", "strength"}, {"alphax", "ax"},    {"alphay", "ay"},
+      {"alphaz", "az"},      {"strengthx", "ax"},         {"strengthy", "ay"},      {"strengthz", "az"}, {"points0", "x"},
+      {"points1", "y"},      {"points2", "z"}};
+  char word[32] = "";
+  for (size_t i = 0, length = 0; i < field.length && length + 1 < sizeof word && !strchr("([/", field.text[i]); i++) {
+    const unsigned char c = (unsigned char)field.text[i];
+    if (isalnum(c) || c >= 0x80) word[length++] = (char)tolower(c);
+  }
+  for (int i = 0; i < LENGTH(synonyms); i++)
+    if (strcmp(word, synonyms[i][0]) == 0) return strcmp(name, synonyms[i][1]) == 0;
+  return strcmp(word, name) == 0;
+}

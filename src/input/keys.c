@@ -1,0 +1,135 @@
+#include "input/keys.h"
+
+#include <stddef.h>
+
+const char *const vring_element_names[] = {"filaments", "particles", "blobs", "sheet", NULL};
+const char *const vring_kernel_names[] = {"ball", "chorin", "rosenhead_moore", "winckelmans", "gaussian", "hald",
+                                          "bessel", "compact8", "krasny", "exponential", NULL};
+
+enum {
+  FILAMENTS = 1 << VRING_FILAMENTS,
+  PARTICLES = 1 << VRING_PARTICLES,
+  BLOBS = 1 << VRING_BLOBS,
+  SHEET = 1 << VRING_SHEET,
+  SPATIAL = FILAMENTS | PARTICLES,
+  GRIDDED = PARTICLES | BLOBS,
+  ALL = SPATIAL | BLOBS | SHEET
+};
+
+/* Sizes stay where their squares and cubes are safe in the vector paths. */
+#define POSITIVE .low = 1e-15, .high = 1e15
+#define NOT_NEGATIVE .low = 0, .high = 1e15
+#define SIGNED .low = -1e15, .high = 1e15
+#define FROM(least, most) .low = (least), .high = (most)
+#define ONE_OF(...) .choices = (const char *const[]) { __VA_ARGS__, NULL }
+#define REQUIRED .flags = VRING_KEY_REQUIRED
+#define MAY_CHANGE .flags = VRING_KEY_MAY_CHANGE
+#define AT(member) offsetof(vring_settings, member)
+#define KEY(name, type, elements, offset, ...) {name, VRING_KEY_##type, elements, offset, __VA_ARGS__}
+#define KEYS(...) (const vring_key[]) { __VA_ARGS__, {0} }
+#define MANY(member, type, limit) .optional = true, .offset = AT(member), .item_size = sizeof(type), .most = (limit)
+
+// clang-format off
+const vring_key_table vring_key_tables[] = {
+  {"", KEYS(
+    KEY("elements",          CHOICE,  ALL,       AT(elements), .choices = vring_element_names, REQUIRED),
+    KEY("viscosity",         REAL,    ALL,       AT(viscosity), NOT_NEGATIVE, .fallback = "0")), .elements = ALL},
+  {"ring", KEYS(
+    KEY("center",            POINT,   SPATIAL,   offsetof(vring_ring, center), SIGNED, .fallback = "[0, 0, 0]"),
+    KEY("axis",              POINT,   SPATIAL,   offsetof(vring_ring, axis), SIGNED, .fallback = "[0, 0, 1]"),
+    KEY("start",             POINT,   SPATIAL,   offsetof(vring_ring, start), SIGNED),
+    KEY("radius",            REAL,    SPATIAL,   offsetof(vring_ring, radius), POSITIVE, REQUIRED),
+    KEY("core_radius",       REAL,    SPATIAL,   offsetof(vring_ring, core_radius), NOT_NEGATIVE),
+    KEY("circulation",       REAL,    SPATIAL,   offsetof(vring_ring, circulation), SIGNED, REQUIRED),
+    KEY("profile",           CHOICE,  SPATIAL,   offsetof(vring_ring, profile), ONE_OF("uniform", "gaussian"), .fallback = "uniform"),
+    KEY("filaments",         WHOLE,   FILAMENTS, offsetof(vring_ring, filaments), FROM(1, 1e12), .fallback = "1"),
+    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_ring, points), FROM(3, 1e15), REQUIRED)),
+    SPATIAL, MANY(rings, vring_ring, 100000)},
+  {"taylor_green", KEYS(
+    KEY("lines",             WHOLE,   FILAMENTS, AT(taylor_green.lines), FROM(1, 1e6)),
+    KEY("points",            WHOLE,   FILAMENTS, AT(taylor_green.points), FROM(3, 1e15)),
+    KEY("seeds",             POINTS,  FILAMENTS, AT(taylor_green.seeds), SIGNED),
+    KEY("circulation",       REAL,    FILAMENTS, AT(taylor_green.circulation), SIGNED)),
+    SPATIAL, .optional = true, .offset = AT(taylor_green.present)},
+  {"curve", KEYS(
+    KEY("file",              FILE,    FILAMENTS, offsetof(vring_curve, file), REQUIRED),
+    KEY("circulation",       REAL,    FILAMENTS, offsetof(vring_curve, circulation), SIGNED, REQUIRED)),
+    FILAMENTS, MANY(curves, vring_curve, 100000)},
+  {"patch", KEYS(
+    KEY("shape",             CHOICE,  BLOBS,     offsetof(vring_patch, shape), ONE_OF("disk", "square", "gaussian"), .fallback = "disk"),
+    KEY("center",            POINT,   BLOBS,     offsetof(vring_patch, center), SIGNED, .fallback = "[0, 0]"),
+    KEY("radius",            REAL,    BLOBS,     offsetof(vring_patch, radius), POSITIVE, .fallback = "1"),
+    KEY("power",             REAL,    BLOBS,     offsetof(vring_patch, power), FROM(0, 1000)),
+    KEY("amplitude",         REAL,    BLOBS,     offsetof(vring_patch, amplitude), SIGNED, .fallback = "1")),
+    BLOBS, MANY(patches, vring_patch, 100000)},
+  {"sheet", KEYS(
+    KEY("points",            WHOLE,   SHEET,     AT(sheet.points), FROM(2, 1e15)),
+    KEY("modes",             TRIPLES, SHEET,     AT(sheet.modes), SIGNED, .fallback = "[[1, 0.01, -0.01]]"),
+    KEY("filter",            REAL,    SHEET,     AT(sheet.filter), FROM(0, 1), .fallback = "0"),
+    KEY("precision",         CHOICE,  SHEET,     AT(sheet.precision), ONE_OF("double", "single"), .fallback = "double")),
+    .elements = SHEET},
+  {"cloud", KEYS(
+    KEY("file",              FILE,    GRIDDED,   AT(cloud_file), REQUIRED)), GRIDDED, .optional = true},
+  {"resume", KEYS(
+    KEY("file",              FILE,    ALL,       AT(resume_file), REQUIRED)), ALL, .optional = true},
+  {"domain", KEYS(
+    KEY("period",            REAL,    SPATIAL,   AT(field.period), POSITIVE),
+    KEY("reach",             REAL,    FILAMENTS, AT(field.reach), POSITIVE)), .elements = SPATIAL},
+  {"grid", KEYS(
+    KEY("spacing",           REAL,    GRIDDED,   AT(spacing), POSITIVE, REQUIRED)), .elements = GRIDDED},
+  {"kernel", KEYS(
+    KEY("type",              CHOICE,  ALL,       AT(kernel.name), .choices = vring_kernel_names),
+    KEY("delta",             REAL,    ALL,       AT(field.kernel.delta), NOT_NEGATIVE),
+    KEY("order",             WHOLE,   ALL & ~SHEET, AT(kernel.order), FROM(2, 8)),
+    KEY("knots",             LIST,    BLOBS,     AT(kernel.knots), SIGNED)), .elements = ALL},
+  {"velocity", KEYS(
+    KEY("method",            CHOICE,  ALL,       AT(field.method), .choices = vring_method_names, .fallback = "auto"),
+    KEY("tolerance",         REAL,    ALL,       AT(field.tolerance), FROM(1e-10, 1e-3), .fallback = "1e-6")), .elements = ALL},
+  {"time", KEYS(
+    KEY("step",              REAL,    ALL,       AT(time.step), FROM(1e-300, 1e300)),
+    KEY("max_move",          REAL,    ALL,       AT(time.max_move), POSITIVE),
+    KEY("steps",             WHOLE,   ALL,       AT(time.steps), FROM(0, 2e9), MAY_CHANGE),
+    KEY("end",               REAL,    ALL,       AT(time.end), FROM(0, 1e300), MAY_CHANGE),
+    KEY("integrator",        CHOICE,  ALL,       AT(time.integrator), ONE_OF("euler", "rk4", "rk45"), .fallback = "rk4"),
+    KEY("tolerance",         REAL,    ALL,       AT(time.tolerance), FROM(1e-15, 1), .fallback = "1e-6"),
+    KEY("wall_minutes",      REAL,    ALL,       AT(time.wall_minutes), POSITIVE, MAY_CHANGE)), .elements = ALL},
+  {"refine", KEYS(
+    KEY("max_length",        REAL,    FILAMENTS, AT(refine.max_length), FROM(1e-300, 1e300)),
+    KEY("interpolation",     CHOICE,  FILAMENTS, AT(refine.interpolation), ONE_OF("linear", "cubic"), .fallback = "linear")),
+    .elements = FILAMENTS},
+  {"rezone", KEYS(
+    KEY("method",            CHOICE,  GRIDDED,   AT(rezone.method), ONE_OF("none", "same_grid", "fine_grid", "interpolate")),
+    KEY("trigger",           REAL,    BLOBS,     AT(rezone.trigger), FROM(1, 1e15)),
+    KEY("every",             WHOLE,   GRIDDED,   AT(rezone.every), FROM(1, 2e9)),
+    KEY("prune",             REAL,    GRIDDED,   AT(rezone.prune), NOT_NEGATIVE, .fallback = "1e-6")), .elements = GRIDDED},
+  {"cascade", KEYS(
+    KEY("max_segments",      WHOLE,   FILAMENTS, AT(cascade.max_segments), FROM(8, 1e15), REQUIRED),
+    KEY("stretch_ratio",     REAL,    FILAMENTS, AT(cascade.stretch_ratio), FROM(1.05, 100), .fallback = "1.8"),
+    KEY("scale_ratio",       REAL,    FILAMENTS, AT(cascade.scale_ratio), FROM(1.05, 100), .fallback = "1.2"),
+    KEY("min_bins",          WHOLE,   FILAMENTS, AT(cascade.min_bins), FROM(1, 30), .fallback = "6"),
+    KEY("skip_steps",        WHOLE,   FILAMENTS, AT(cascade.skip_steps), FROM(0, 2e9), .fallback = "20")),
+    FILAMENTS, .optional = true, .offset = AT(cascade.present)},
+  {"tracers", KEYS(
+    KEY("points",            POINTS,  ALL,       AT(tracers.points), SIGNED),
+    KEY("file",              FILE,    ALL,       AT(tracers.file), .flags = 0),
+    KEY("initial",           BOOLEAN, ALL,       AT(tracers.initial), .fallback = "false")), .elements = ALL},
+  {"section", KEYS(
+    KEY("normal",            POINT,   SPATIAL,   AT(section.normal), SIGNED, REQUIRED),
+    KEY("across",            POINT,   SPATIAL,   AT(section.across), SIGNED, REQUIRED),
+    KEY("point",             POINT,   SPATIAL,   AT(section.point), SIGNED, .fallback = "[0, 0, 0]")),
+    SPATIAL, .optional = true, .offset = AT(section.present)},
+  {"sample", KEYS(
+    KEY("name",              STRING,  ALL,       offsetof(vring_sample, name), .flags = 0),
+    KEY("origin",            POINT,   ALL,       offsetof(vring_sample, origin), SIGNED, REQUIRED),
+    KEY("edges",             POINTS,  ALL,       offsetof(vring_sample, edges), SIGNED, REQUIRED),
+    KEY("points",            LIST,    ALL,       offsetof(vring_sample, points), FROM(2, 1e9), REQUIRED)),
+    ALL, MANY(samples, vring_sample, 32)},
+  {"output", KEYS(
+    KEY("every",             WHOLE,   ALL,       AT(output.every), FROM(0, 2e9), .fallback = "0", MAY_CHANGE),
+    KEY("diagnostics_every", WHOLE,   ALL,       AT(output.diagnostics_every), FROM(0, 2e9), MAY_CHANGE)), .elements = ALL},
+  {"checkpoint", KEYS(
+    KEY("every",             WHOLE,   ALL,       AT(checkpoint.every), FROM(0, 2e9), .fallback = "0", MAY_CHANGE),
+    KEY("minutes",           REAL,    ALL,       AT(checkpoint.minutes), NOT_NEGATIVE, .fallback = "30", MAY_CHANGE)), .elements = ALL},
+  {0},
+};
+// clang-format on

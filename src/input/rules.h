@@ -1,0 +1,16 @@
+/* Rules that tie keys together, for all kinds of element. */
+#ifndef VRING_INPUT_RULES_H
+#define VRING_INPUT_RULES_H
+
+#include "input/settings.h"
+
+/* Time, output, rings, the section and samples. */
+vring_status vring_rules_apply(vring_settings *settings);
+
+/* Fills in settings->field.kernel, all but a missing delta, and checks the domain and the method. */
+vring_status vring_rules_for_field(vring_settings *settings, const char *default_kernel);
+
+/* Refuses both keys at once, unless one is an override, which then removes the other. */
+vring_status vring_rules_one_of(vring_settings *settings, const char *first, const char *second);
+
+#endif

@@ -1,0 +1,153 @@
+/* A checked case, with its defaults filled in. docs/input.md describes each key.
+ * A number that is optional and has no default is 0 when it is absent. */
+#ifndef VRING_INPUT_SETTINGS_H
+#define VRING_INPUT_SETTINGS_H
+
+#include <stdint.h>
+
+#include "input/case.h"
+#include "parallel/scratch.h"
+#include "velocity/field.h"
+
+typedef enum { VRING_FILAMENTS, VRING_PARTICLES, VRING_BLOBS, VRING_SHEET } vring_elements;
+typedef enum { VRING_EULER, VRING_RK4, VRING_RK45 } vring_integrator;
+typedef enum { VRING_LINEAR, VRING_CUBIC } vring_interpolation;
+typedef enum { VRING_UNIFORM_CORE, VRING_GAUSSIAN_CORE } vring_profile;
+typedef enum { VRING_DISK, VRING_SQUARE, VRING_GAUSSIAN_PATCH } vring_patch_shape;
+typedef enum { VRING_REZONE_NONE, VRING_REZONE_SAME_GRID, VRING_REZONE_FINE_GRID, VRING_REZONE_INTERPOLATE } vring_rezone_method;
+typedef enum { VRING_DOUBLE, VRING_SINGLE } vring_precision;
+
+typedef struct {
+  const double *values;
+  int count; /* of rows, or of numbers in a flat list */
+} vring_list;
+
+typedef struct {
+  double center[3], axis[3], start[3]; /* the directions are unit and at right angles */
+  double radius, core_radius, circulation;
+  vring_profile profile;
+  int64_t filaments, points;
+} vring_ring;
+
+typedef struct {
+  vring_patch_shape shape;
+  double center[3], radius, power, amplitude;
+} vring_patch;
+
+typedef struct {
+  const char *file;
+  double circulation;
+} vring_curve;
+
+typedef struct {
+  const char *name;
+  double origin[3];
+  vring_list edges, points;
+} vring_sample;
+
+typedef struct {
+  bool present;
+  double normal[3], across[3], point[3]; /* the directions are unit and at right angles */
+} vring_section;
+
+typedef struct {
+  bool present;
+  int64_t max_segments, min_bins, skip_steps;
+  double stretch_ratio, scale_ratio;
+} vring_cascade;
+
+/* The tables of an array such as [[ring]]. */
+#define VRING_MANY(type) \
+  struct {               \
+    type *items;         \
+    int count;           \
+  }
+
+typedef struct {
+  vring_case source; /* the entries, with defaults added and file names made absolute */
+  vring_scratch memory;
+  vring_space space;
+  int dimension;
+
+  vring_elements elements;
+  double viscosity, spacing;
+  vring_field_settings field;
+  struct {
+    int name;
+    int64_t order;
+    vring_list knots;
+  } kernel; /* as written; field.kernel has the result */
+  struct {
+    double step, end, tolerance, max_move, wall_minutes;
+    int64_t steps;
+    bool by_steps;
+    vring_integrator integrator;
+  } time;
+  struct {
+    double max_length;
+    vring_interpolation interpolation;
+  } refine;
+  struct {
+    vring_rezone_method method;
+    double trigger, prune;
+    int64_t every;
+  } rezone;
+  struct {
+    vring_list points;
+    const char *file;
+    bool initial;
+  } tracers;
+  vring_section section;
+  struct {
+    int64_t every, diagnostics_every;
+  } output;
+  struct {
+    int64_t every;
+    double minutes;
+  } checkpoint;
+
+  VRING_MANY(vring_ring) rings;
+  VRING_MANY(vring_patch) patches;
+  VRING_MANY(vring_curve) curves;
+  VRING_MANY(vring_sample) samples;
+  struct {
+    bool present;
+    int64_t lines, points;
+    vring_list seeds;
+    double circulation;
+  } taylor_green;
+  struct {
+    int64_t points;
+    vring_list modes;
+    double filter;
+    vring_precision precision;
+  } sheet;
+  const char *cloud_file, *resume_file;
+  vring_cascade cascade;
+} vring_settings;
+
+/* Checks each key by itself. Free the settings even if this fails. */
+vring_status vring_settings_read(const vring_case *input, vring_settings *settings);
+void vring_settings_free(vring_settings *settings);
+
+/* Whether the user gave this key or table, in the file or as an override. */
+bool vring_settings_given(const vring_settings *settings, const char *key);
+/* Gives a key that is absent a default that depends on other keys. `format` makes its TOML text. */
+vring_status vring_settings_default(vring_settings *settings, const char *key, const char *format, ...) PRINTF_LIKE(3);
+/* Changes a key's value, as an override would. */
+vring_status vring_settings_replace(vring_settings *settings, const vring_entry *entry);
+
+/* Sets the error message to "file:line: key: " and the rest. */
+void vring_settings_blame(const vring_settings *settings, const char *key, const char *format, ...) PRINTF_LIKE(3);
+#define BAD_KEY(...) (vring_settings_blame(__VA_ARGS__), VRING_BAD_INPUT)
+
+/* Passes on the status of reading the file that `key` names. Bad input gets the key in front of its message. */
+vring_status vring_settings_blame_file(const vring_settings *settings, const char *key, vring_status status);
+
+/* Such as "ring.2.axis". */
+typedef struct {
+  char text[96];
+} vring_key_name;
+vring_key_name vring_key_of(const char *table, int index, const char *member);
+
+#endif

@@ -1,0 +1,103 @@
+// C++ for toml++, which turns text into entries.
+#define TOML_HEADER_ONLY 1
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "input/entries.h"
+
+namespace {
+
+bool append_numbers(const toml::array &array, std::vector<double> &numbers) {
+  for (const toml::node &item : array) {
+    if (!item.is_number()) return false;
+    numbers.push_back(item.is_integer() ? static_cast<double>(item.as_integer()->get()) : item.as_floating_point()->get());
+  }
+  return true;
+}
+
+vring_value_type read_array(const toml::array &array, std::vector<double> &numbers, int &columns) {
+  if (append_numbers(array, numbers)) return VRING_VALUE_LIST;
+  for (const toml::node &item : array) {
+    const toml::array *row = item.as_array();
+    if (!row || row->empty() || !append_numbers(*row, numbers)) return VRING_VALUE_OTHER;
+    if (columns == 0) columns = static_cast<int>(row->size());
+    if (columns != static_cast<int>(row->size())) return VRING_VALUE_OTHER;
+  }
+  return VRING_VALUE_ROWS;
+}
+
+struct flattener {
+  const char *name;  // of the file; null for a single value, which all goes on `line`
+  int line;
+  vring_entries *entries;
+
+  vring_status add_members(const std::string &prefix, const toml::table &table) const {
+    for (const auto &[key, node] : table) TRY(add(prefix + std::string(key.str()), node));
+    return VRING_OK;
+  }
+
+  vring_status add(const std::string &key, const toml::node &node) const {
+    if (node.is_array_of_tables()) {
+      for (size_t i = 0; i < node.as_array()->size(); i++) TRY(add(key + "." + std::to_string(i), (*node.as_array())[i]));
+      return VRING_OK;
+    }
+    std::vector<double> numbers;
+    vring_entry entry{key.c_str(), name ? static_cast<int>(node.source().begin.line) : line, VRING_VALUE_OTHER, 0, nullptr, nullptr, 0, 0};
+    if (node.is_table()) entry.type = VRING_VALUE_TABLE;
+    if (const auto *value = node.as_boolean()) entry.type = VRING_VALUE_BOOLEAN, entry.number = value->get();
+    if (const auto *value = node.as_integer()) entry.type = VRING_VALUE_INTEGER, entry.number = static_cast<double>(value->get());
+    if (const auto *value = node.as_floating_point()) entry.type = VRING_VALUE_REAL, entry.number = value->get();
+    if (const auto *value = node.as_string()) entry.type = VRING_VALUE_STRING, entry.string = value->get().c_str();
+    if (const auto *array = node.as_array()) entry.type = read_array(*array, numbers, entry.columns);
+    entry.numbers = numbers.data();
+    entry.count = static_cast<int>(numbers.size());
+    const vring_entry *twin = name ? vring_entries_find(entries, entry.key) : nullptr;
+    if (twin && !node.is_table())
+      return REFUSE("%s:%d: %s: also set on line %d, in another letter case; keep one", name, entry.line, entry.key, twin->line);
+    TRY(vring_entries_put(entries, &entry));
+    return node.is_table() ? add_members(key + ".", *node.as_table()) : VRING_OK;
+  }
+};
+
+// toml++ limits how deep values nest, but not keys, and frees tables recursively.
+bool has_endless_key(std::string_view text) {
+  int dots = 0;
+  for (const char c : text) {
+    dots = c == '\n' || c == ',' || c == '=' ? 0 : dots + (c == '.');
+    if (dots > 1000) return true;
+  }
+  return false;
+}
+
+std::string_view line_of(std::string_view text, size_t line) {
+  for (; line > 1 && text.find('\n') != std::string_view::npos; line--) text.remove_prefix(text.find('\n') + 1);
+  return text.substr(0, std::min<size_t>(text.find('\n'), 100));
+}
+
+}  // namespace
+
+vring_status vring_toml_parse(const char *name, const char *text, vring_entries *entries) try {
+  if (has_endless_key(text)) return REFUSE("%s: a key has over 1000 parts; no key has more than 3", name);
+  return flattener{name, 0, entries}.add_members("", toml::parse(std::string_view(text)));
+} catch (const toml::parse_error &error) {
+  const std::string_view line = line_of(text, error.source().begin.line);
+  return REFUSE("%s:%d: not valid TOML at `%.*s`: %s", name, static_cast<int>(error.source().begin.line),
+                static_cast<int>(line.size()), line.data(), error.what());
+} catch (const std::exception &error) {
+  return FAIL("%s: %s", name, error.what());
+}
+
+vring_status vring_toml_put(vring_entries *entries, const char *key, const char *value, int line) try {
+  toml::table document{{"value", value}};
+  try {
+    toml::table parsed = has_endless_key(value) ? toml::table{} : toml::parse(std::string("value = ") + value);
+    if (parsed.size() == 1) document = std::move(parsed);
+  } catch (const toml::parse_error &) {  // a bare word, which stays a string
+  }
+  return flattener{nullptr, line, entries}.add(key, *document.get("value"));
+} catch (const std::exception &error) {
+  return FAIL("%s: %s", key, error.what());
+}

@@ -1,0 +1,116 @@
+#include "input/values.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+static void write_numbers(const double *numbers, int count, vring_text *text) {
+  vring_text_add(text, "[");
+  for (int i = 0; i < count; i++) {
+    vring_text_add(text, "%s", i > 0 ? ", " : "");
+    vring_text_add_real(text, numbers[i]);
+  }
+  vring_text_add(text, "]");
+}
+
+void vring_value_write(const vring_entry *entry, vring_text *text) {
+  switch (entry->type) {
+    case VRING_VALUE_BOOLEAN:
+      vring_text_add(text, "%s", entry->number != 0 ? "true" : "false");
+      break;
+    case VRING_VALUE_INTEGER:
+    case VRING_VALUE_REAL:
+      vring_text_add_real(text, entry->number);
+      break;
+    case VRING_VALUE_STRING:
+      vring_text_add_quoted(text, entry->string);
+      break;
+    case VRING_VALUE_LIST:
+      write_numbers(entry->numbers, entry->count, text);
+      break;
+    case VRING_VALUE_ROWS:
+      for (int i = 0; i < entry->count; i += entry->columns) {
+        vring_text_add(text, "%s", i > 0 ? ", " : "[");
+        write_numbers(entry->numbers + i, entry->columns, text);
+      }
+      vring_text_add(text, "]");
+      break;
+    default:
+      vring_text_add(text, "%s", entry->type == VRING_VALUE_TABLE ? "a table" : "a date, or a mixed or ragged list");
+  }
+}
+
+static vring_status mismatch(const vring_settings *settings, const vring_entry *entry, const char *wanted) {
+  TEXT(found);
+  vring_value_write(entry, &found);
+  return BAD_KEY(settings, entry->key, "is %.80s, but must be %s", vring_text_string(&found), wanted);
+}
+
+static vring_status check_range(const vring_settings *settings, const vring_key *key, const vring_entry *entry, double value) {
+  if (!isfinite(value)) return mismatch(settings, entry, "finite");
+  if (value >= key->low && value <= key->high) return VRING_OK;
+  TEXT(wanted);
+  vring_text_add(&wanted, "%sfrom %g to %g", key->low > 0 && value <= 0 ? "positive, " : "", key->low, key->high);
+  return mismatch(settings, entry, vring_text_string(&wanted));
+}
+
+/* Letter case does not matter, and a hyphen or a space may stand for an underscore. */
+static bool same_word(const char *typed, const char *known) {
+  for (; *typed && *known; typed++, known++)
+    if (tolower((unsigned char)*typed) != *known && !(*known == '_' && strchr("- ", *typed))) return false;
+  return *typed == *known;
+}
+
+static vring_status store_choice(const vring_settings *settings, const vring_key *key, const vring_entry *entry, int *choice) {
+  TEXT(wanted);
+  for (*choice = 0; key->choices[*choice]; ++*choice) {
+    if (entry->type == VRING_VALUE_STRING && same_word(entry->string, key->choices[*choice])) return VRING_OK;
+    vring_text_add(&wanted, "%s\"%s\"", *choice > 0 ? ", " : "one of ", key->choices[*choice]);
+  }
+  return mismatch(settings, entry, vring_text_string(&wanted));
+}
+
+static vring_status store_numbers(const vring_settings *settings, const vring_key *key, const vring_entry *entry, void *destination) {
+  const int width = key->type == VRING_KEY_TRIPLES ? 3 : settings->dimension;
+  const bool flat = entry->type == VRING_VALUE_LIST;
+  if (key->type == VRING_KEY_POINT) {
+    if (!flat || entry->count != width) return mismatch(settings, entry, width == 3 ? "3 numbers, as [x, y, z]" : "2 numbers, as [x, y]");
+    memcpy(destination, entry->numbers, (size_t)width * sizeof(double));
+  } else if (key->type == VRING_KEY_LIST) {
+    if (!flat) return mismatch(settings, entry, "a list of numbers, such as [1, 2]");
+    *(vring_list *)destination = (vring_list){entry->numbers, entry->count};
+  } else {
+    if (flat ? entry->count > 0 : entry->type != VRING_VALUE_ROWS || entry->columns != width)
+      return mismatch(settings, entry, width == 3 ? "a list of triples, as [[1, 0, 0], ...]" : "a list of pairs, as [[1, 0], ...]");
+    *(vring_list *)destination = (vring_list){entry->numbers, entry->count / width};
+  }
+  for (int i = 0; i < entry->count; i++) TRY(check_range(settings, key, entry, entry->numbers[i]));
+  return VRING_OK;
+}
+
+vring_status vring_value_store(const vring_settings *settings, const vring_key *key, const vring_entry *entry,
+                               void *destination) {
+  const bool number = entry->type == VRING_VALUE_INTEGER || entry->type == VRING_VALUE_REAL;
+  switch (key->type) {
+    case VRING_KEY_REAL:
+      if (!number) return mismatch(settings, entry, "a number");
+      *(double *)destination = entry->number;
+      return check_range(settings, key, entry, entry->number);
+    case VRING_KEY_WHOLE:
+      if (!number || entry->number != floor(entry->number)) return mismatch(settings, entry, "a whole number");
+      TRY(check_range(settings, key, entry, entry->number));
+      *(int64_t *)destination = (int64_t)entry->number;
+      return VRING_OK;
+    case VRING_KEY_BOOLEAN:
+      *(bool *)destination = entry->number != 0;
+      return entry->type == VRING_VALUE_BOOLEAN ? VRING_OK : mismatch(settings, entry, "true or false");
+    case VRING_KEY_CHOICE:
+      return store_choice(settings, key, entry, destination);
+    case VRING_KEY_STRING:
+    case VRING_KEY_FILE:
+      *(const char **)destination = entry->string;
+      return entry->type == VRING_VALUE_STRING && *entry->string ? VRING_OK : mismatch(settings, entry, "a name in quotes");
+    default:
+      return store_numbers(settings, key, entry, destination);
+  }
+}

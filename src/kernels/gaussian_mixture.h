@@ -1,0 +1,22 @@
+/* 3D potentials of the form G(r) = (2 / sqrt pi) times the integral over t in [0, xi] of w(t) exp(-t^2 r^2).
+ *
+ * w = 1 and xi = infinity is 1/r. The Gaussian kernel stops at xi = 1 / (sqrt 2 delta). The
+ * Rosenhead-Moore kernel has w = exp(-t^2 delta^2), and Winckelmans's has (1 + t^2 delta^2) times that.
+ * So stopping at a finite xi splits off a long-range part of any kernel, algebraic tail and all, that is
+ * smooth, and leaves a rest that falls as exp(-xi^2 r^2): Ewald's splitting. */
+#ifndef VRING_KERNELS_GAUSSIAN_MIXTURE_H
+#define VRING_KERNELS_GAUSSIAN_MIXTURE_H
+
+#include "kernels/kernel.h"
+
+/* The xi of a Gaussian kernel. At this split, its long-range part is the whole kernel. */
+double vring_gaussian_xi(const vring_kernel *kernel);
+
+vring_radial vring_long_range_at(const vring_kernel *kernel, double xi, double r2);
+/* k^2 / 4 pi times the Fourier transform of the long-range G: 1 at k = 0. */
+double vring_long_range_transform(const vring_kernel *kernel, double xi, double k2);
+
+/* From now on the pair loops sum only the rest, and only closer than `reach`. */
+vring_status vring_kernel_keep_short_range(vring_kernel *kernel, double xi, double reach);
+
+#endif

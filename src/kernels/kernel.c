@@ -1,0 +1,135 @@
+#include "kernels/kernel.h"
+
+#include <string.h>
+
+#include "base/maths.h"
+#include "kernels/bessel.h"
+#include "kernels/gaussian_mixture.h"
+#include "kernels/special.h"
+
+/* Past exp(-x) at this x, a Gaussian is lost in round-off. Its tables have 8 pieces to a unit of x. */
+enum { GAUSSIAN_END = 42, GAUSSIAN_PIECES = 8 * GAUSSIAN_END };
+
+vring_space vring_kernel_space(vring_kernel_type type) {
+  return type < VRING_KERNEL_BESSEL ? VRING_SPACE_3D : type < VRING_KERNEL_KRASNY ? VRING_SPACE_2D : VRING_SPACE_SHEET;
+}
+
+static double cubic(const double *c, double x) { return c[0] + x * (c[1] + x * (c[2] + x * c[3])); }
+
+/* Beale and Majda: g r2 = 1 - L(x) exp(-x) with x = r2 / delta^2 and L a Laguerre polynomial.
+ * At order 2, where L = 1, this is also the sheet's exponential blob. */
+static vring_radial laguerre_gaussian(const vring_kernel *kernel, double r2) {
+  const double euler_gamma = 0.57721566490153286061;
+  const double x = r2 * kernel->inverse_delta2, decay = exp(-x), *q = kernel->velocity_polynomial;
+  const double rise = x == 0 ? 1 : -expm1(-x) / x;
+  /* q = (1 - L) / x is at most quadratic, and the integral of q exp(-x) is -(q + q' + q'') exp(-x). */
+  const double tail = (cubic(q, x) + q[1] + 2 * q[2] * (x + 1)) * decay;
+  return (vring_radial){.potential = (tail + euler_gamma - vring_ein(x) - log(kernel->delta2)) / 2,
+                        .factor = (rise + cubic(q, x) * decay) * kernel->inverse_delta2};
+}
+
+static vring_radial point_3d(double r2) {
+  const double inverse = 1 / sqrt(r2);
+  return (vring_radial){inverse, inverse / r2, -1.5 * inverse / (r2 * r2)};
+}
+
+/* A point vortex does not move itself. */
+static vring_radial point_2d(double r2) {
+  return r2 == 0 ? (vring_radial){0} : (vring_radial){.potential = -log(r2) / 2, .factor = 1 / r2};
+}
+
+vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
+  const double delta = kernel->shape.delta, delta2 = kernel->delta2;
+  switch (kernel->shape.type) {
+    case VRING_KERNEL_BALL:
+      if (r2 >= delta2) return point_3d(r2);
+      return (vring_radial){(3 * delta2 - r2) / (2 * delta2 * delta), 1 / (delta2 * delta), 0};
+    case VRING_KERNEL_CHORIN: {
+      if (r2 >= delta2) return point_3d(r2);
+      if (r2 == 0) return (vring_radial){.potential = 2 / delta};
+      const double r = sqrt(r2);
+      return (vring_radial){(2 * delta - r) / delta2, 1 / (r * delta2), -0.5 / (r2 * r * delta2)};
+    }
+    case VRING_KERNEL_ROSENHEAD_MOORE:
+      return point_3d(r2 + delta2);
+    case VRING_KERNEL_WINCKELMANS: {
+      const vring_radial p = point_3d(r2 + delta2);
+      const double share = delta2 / (r2 + delta2);
+      return (vring_radial){p.potential * (1 + share / 2), p.factor * (1 + 1.5 * share), p.slope * (1 + 2.5 * share)};
+    }
+    case VRING_KERNEL_GAUSSIAN_3D:
+      if (r2 > 2 * (GAUSSIAN_END + 1) * delta2) return point_3d(r2);
+      return vring_long_range_at(kernel, vring_gaussian_xi(kernel), r2);
+    case VRING_KERNEL_BESSEL:
+      return (vring_radial){.potential = NAN, .factor = vring_bessel_factor(kernel, sqrt(r2))};
+    case VRING_KERNEL_COMPACT8: {
+      if (r2 >= delta2) return point_2d(r2);
+      /* 1 + w^10 (286 - 1092 w + 1365 w^2 - 560 w^3), divided through by r2 = delta^2 (1 - w). */
+      const double w = 1 - r2 / delta2;
+      double sum = 287 + w * (560 * w - 805);
+      for (int power = 0; power < 10; power++) sum = sum * w + 1;
+      return (vring_radial){.potential = NAN, .factor = sum / delta2};
+    }
+    case VRING_KERNEL_KRASNY:
+      return point_2d(r2 + delta2);
+    default:
+      return r2 > (GAUSSIAN_END + 1) * delta2 ? point_2d(r2) : laguerre_gaussian(kernel, r2);
+  }
+}
+
+double vring_kernel_cutoff(const vring_kernel *kernel, double r2) {
+  if (kernel->shape.type == VRING_KERNEL_BESSEL) return vring_bessel_cutoff(kernel, sqrt(r2));
+  const double x = r2 * kernel->inverse_delta2, scale = kernel->inverse_delta2 / M_PI;
+  if (kernel->shape.type == VRING_KERNEL_GAUSSIAN_2D) return scale * cubic(kernel->cutoff_polynomial, x) * exp(-x);
+  return x >= 1 ? 0 : 52 * scale * pow(1 - x, 9) * cubic((const double[]){1, -21, 105, -140}, x);
+}
+
+double vring_kernel_reach(const vring_kernel_shape *shape, double tolerance) {
+  double x = -log(tolerance);
+  switch (shape->type) {
+    case VRING_KERNEL_BALL:
+    case VRING_KERNEL_CHORIN:
+    case VRING_KERNEL_COMPACT8:
+      return shape->delta;
+    case VRING_KERNEL_GAUSSIAN_3D: /* the share is below x^((order - 1) / 2) exp(-x), x = r2 / 2 delta^2 */
+      for (int i = 0; i < 4; i++) x = log(1.2 / tolerance) + (shape->order - 1) * log(x) / 2;
+      return shape->delta * sqrt(2 * x);
+    case VRING_KERNEL_GAUSSIAN_2D: /* below x^n exp(-x) / n!, n = order / 2 - 1, x = r2 / delta^2 */
+      for (int i = 0; i < 4; i++) x = (shape->order / 2.0 - 1) * log(x) - log(tolerance * tgamma(shape->order / 2.0));
+      return shape->delta * sqrt(x);
+    default:
+      return INFINITY;
+  }
+}
+
+static double factor_of(const void *kernel, double r2) { return vring_kernel_at(kernel, r2).factor; }
+static double potential_of(const void *kernel, double r2) { return vring_kernel_at(kernel, r2).potential; }
+
+vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *kernel) {
+  static const double velocity[4][4] = {{0}, {1}, {2, -0.5}, {3, -1.5, 1.0 / 6}};
+  static const double cutoff[4][4] = {{1}, {2, -1}, {3, -3, 0.5}, {4, -6, 2, -1.0 / 6}};
+  const double delta2 = square(shape->delta), end = GAUSSIAN_END * delta2;
+  *kernel = (vring_kernel){.shape = *shape, .delta2 = delta2, .inverse_delta2 = delta2 > 0 ? 1 / delta2 : 0};
+  if (shape->type == VRING_KERNEL_EXPONENTIAL && delta2 == 0) kernel->shape.type = VRING_KERNEL_KRASNY;
+  switch (kernel->shape.type) {
+    case VRING_KERNEL_GAUSSIAN_3D:
+      TRY(vring_piecewise_fit(factor_of, kernel, 2 * end, GAUSSIAN_PIECES, &kernel->factor));
+      return vring_piecewise_fit(potential_of, kernel, 2 * end, GAUSSIAN_PIECES, &kernel->potential);
+    case VRING_KERNEL_BESSEL:
+      return vring_bessel_prepare(kernel);
+    case VRING_KERNEL_GAUSSIAN_2D:
+      memcpy(kernel->velocity_polynomial, velocity[shape->order / 2 - 1], sizeof velocity[0]);
+      memcpy(kernel->cutoff_polynomial, cutoff[shape->order / 2 - 1], sizeof cutoff[0]);
+      return VRING_OK;
+    case VRING_KERNEL_EXPONENTIAL:
+      return vring_piecewise_fit(potential_of, kernel, end, GAUSSIAN_PIECES, &kernel->potential);
+    default:
+      return VRING_OK;
+  }
+}
+
+void vring_kernel_free(vring_kernel *kernel) {
+  vring_piecewise *tables[] = {&kernel->factor, &kernel->potential, &kernel->cutoff, &kernel->long_factor,
+                               &kernel->long_potential};
+  for (int i = 0; i < LENGTH(tables); i++) vring_piecewise_free(tables[i]);
+}

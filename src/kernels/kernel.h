@@ -1,0 +1,84 @@
+/* The smoothed Biot-Savart kernels, as functions of distance.
+ *
+ * With d = target - source and r2 = |d|^2, a source of strength alpha (3D) or gamma (2D) gives
+ *
+ *            potential psi             velocity u = curl psi        vorticity
+ *   3D       G alpha / 4 pi            g alpha x d / 4 pi
+ *   2D       G gamma / 2 pi            g gamma (-dy, dx) / 2 pi     gamma cutoff
+ *   sheet    G gamma / 2 pi            g gamma (-sinh 2 pi dy, sin 2 pi dx) / 2
+ *
+ * and dG/d(r2) = -g/2. For the sheet, r2 stands for cosh 2 pi dy - cos 2 pi dx. */
+#ifndef VRING_KERNELS_KERNEL_H
+#define VRING_KERNELS_KERNEL_H
+
+#include <stdbool.h>
+
+#include "kernels/piecewise.h"
+
+typedef enum { VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET } vring_space;
+
+typedef enum {
+  VRING_KERNEL_BALL,
+  VRING_KERNEL_CHORIN,
+  VRING_KERNEL_ROSENHEAD_MOORE,
+  VRING_KERNEL_WINCKELMANS,
+  VRING_KERNEL_GAUSSIAN_3D,
+  VRING_KERNEL_BESSEL,
+  VRING_KERNEL_COMPACT8,
+  VRING_KERNEL_GAUSSIAN_2D,
+  VRING_KERNEL_KRASNY,
+  VRING_KERNEL_EXPONENTIAL,
+  VRING_KERNEL_TYPES
+} vring_kernel_type;
+
+enum { VRING_MOST_KNOTS = 8, VRING_LARGEST_KNOT = 32 };
+
+/* What the user chooses. */
+typedef struct {
+  vring_kernel_type type;
+  double delta;
+  int order; /* of the Gaussians */
+  int knot_count;
+  double knots[VRING_MOST_KNOTS]; /* of the Bessel class, rising from 1 */
+} vring_kernel_shape;
+
+/* Which images of a source count, in 3D. */
+typedef enum {
+  VRING_IMAGES_NONE,
+  VRING_IMAGES_NEAREST,     /* the nearest one, if it is closer than `reach` */
+  VRING_IMAGES_SHORT_RANGE, /* the source itself, less the kernel's long-range part, up to `reach` */
+  VRING_IMAGE_RULES
+} vring_images;
+
+typedef struct {
+  vring_kernel_shape shape;
+  double delta2, inverse_delta2;
+  vring_images images;
+  double period, reach;
+  double bessel_weight[VRING_MOST_KNOTS];
+  double velocity_polynomial[4], cutoff_polynomial[4]; /* of the 2D Gaussian, in r2 / delta^2 */
+  /* In r2, but for the Bessel class in r. Only the kernels that need them have them. */
+  vring_piecewise factor, potential, cutoff, long_factor, long_potential;
+} vring_kernel;
+
+typedef struct {
+  double potential, factor, slope; /* G, g, and dg/d(r2) in 3D */
+} vring_radial;
+
+/* Free the kernel even if this fails. */
+vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *kernel);
+void vring_kernel_free(vring_kernel *kernel);
+
+vring_space vring_kernel_space(vring_kernel_type type);
+static inline int vring_space_dimension(vring_space space) { return space == VRING_SPACE_3D ? 3 : 2; }
+static inline int vring_space_components(vring_space space) { return space == VRING_SPACE_3D ? 3 : 1; }
+
+/* The plain formulas. The Bessel class has no potential, nor has compact8 inside delta. */
+vring_radial vring_kernel_at(const vring_kernel *kernel, double r2);
+double vring_kernel_cutoff(const vring_kernel *kernel, double r2);
+
+/* The distance beyond which g differs from a point vortex's, and the cutoff from zero, by a share
+ * below `tolerance`. Infinite for kernels with algebraic tails. Not for the sheet. */
+double vring_kernel_reach(const vring_kernel_shape *shape, double tolerance);
+
+#endif

@@ -1,0 +1,58 @@
+/* Sums over all pairs of sources and targets in plain arrays, on the processor's best instruction set. */
+#ifndef VRING_KERNELS_PAIR_SUM_H
+#define VRING_KERNELS_PAIR_SUM_H
+
+#include <stdint.h>
+
+#include "kernels/kernel.h"
+
+typedef enum {
+  VRING_VELOCITY,
+  VRING_POTENTIAL, /* 3D and sheet */
+  VRING_GRADIENT,  /* 3D: the velocity, then du_i/dx_j at 3 + 3 i + j */
+  VRING_VORTICITY, /* 2D */
+  VRING_QUANTITIES
+} vring_quantity;
+
+/* A source is its position, then its strength. A target is its position. For the sheet, both are
+ * first widened to this by vring_sheet_point_from. */
+typedef struct {
+  double x, y, strength;
+  double re, im, radius, radius2, inverse_radius; /* of w = exp(2 pi (y + i x)) */
+} vring_sheet_point;
+
+/* Sources of the sheet must stay within this height, where exp(4 pi y) is far from overflow. */
+#define VRING_SHEET_HEIGHT 15.0
+
+vring_sheet_point vring_sheet_point_from(double x, double y, double strength);
+
+/* Adds to each target's row of `results`. A target's sum runs through the sources in order. */
+typedef void vring_pair_loop(const vring_kernel *kernel, const double *sources, int64_t source_count,
+                             const double *targets, int64_t target_count, double *results);
+
+/* Cut targets at multiples of this to keep every path's vectors full, and its results the same. */
+enum { VRING_TARGET_BATCH = 96 };
+
+/* The loops of one instruction set; NULL where a kernel has no such quantity. */
+typedef vring_pair_loop *vring_pair_loop_finder(const vring_kernel *kernel, vring_quantity quantity);
+
+typedef struct {
+  const char *name;
+  vring_pair_loop_finder *find;
+} vring_simd;
+
+/* The path called `name`, or for NULL or "" the best one. Refuses one that the processor lacks. */
+vring_status vring_simd_choose(const char *name, const vring_simd **simd);
+/* The paths that this processor has, best first; NULL past the last. */
+const vring_simd *vring_simd_available(int index);
+
+typedef struct {
+  const vring_kernel *kernel;
+  vring_pair_loop *loop;
+  int source_width, target_width, result_width; /* doubles in a row */
+} vring_pair_sum;
+
+vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity);
+int vring_result_width(vring_space space, vring_quantity quantity);
+
+#endif

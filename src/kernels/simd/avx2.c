@@ -1,0 +1,26 @@
+#include <immintrin.h>
+
+#define LANES 4
+#define ESTIMATE_BITS 11
+#define TILE 2
+#include "kernels/simd/vocabulary.h"
+
+INLINE vec vec_min(vec a, vec b) { return _mm256_min_pd(a, b); }
+INLINE vec vec_max(vec a, vec b) { return _mm256_max_pd(a, b); }
+INLINE vec vec_if_below(vec a, vec b, vec yes, vec no) {
+  return _mm256_blendv_pd(no, yes, _mm256_cmp_pd(a, b, _CMP_LT_OQ));
+}
+INLINE bool vec_any_below(vec a, vec b) { return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)) != 0; }
+INLINE vec vec_inverse(vec x) { return 1 / x; }
+INLINE vec vec_inverse_root_estimate(vec x) { return _mm256_cvtps_pd(_mm_rsqrt_ps(_mm256_cvtpd_ps(x))); }
+
+INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]) {
+  UNROLLED for (int k = 0; k < VRING_PIECE_TERMS; k += 2) {
+    const __m256d even = _mm256_loadu2_m128d(row[2] + k, row[0] + k), odd = _mm256_loadu2_m128d(row[3] + k, row[1] + k);
+    column[k] = _mm256_unpacklo_pd(even, odd);
+    column[k + 1] = _mm256_unpackhi_pd(even, odd);
+  }
+}
+
+#define FIND_LOOP vring_find_avx2_loop
+#include "kernels/simd/loops.h"

@@ -1,0 +1,55 @@
+/* Arguments in, exit status out: a thin client of the library. */
+#include <signal.h>
+
+#include "program/arguments.h"
+#include "program/failure.h"
+#include "vring/vring.h"
+
+static void on_stop_signal(int number) {
+  (void)number;
+  vring_request_stop();
+}
+
+static void catch_signals(void) {
+  const struct sigaction stop = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
+  sigaction(SIGUSR1, &stop, NULL);
+  sigaction(SIGTERM, &stop, NULL);
+  sigaction(SIGINT, &stop, NULL);
+  signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size fails the write, with a message */
+}
+
+static vring_status run_case(arguments *parsed) {
+  const vring_run_options options = {parsed->output, parsed->restart, stdout, parsed->petsc_count, parsed->petsc_words};
+  vring_case *input = NULL;
+  vring_run *run = NULL;
+  vring_status status = vring_case_read(MPI_COMM_WORLD, parsed->input, &input);
+  for (int i = 0; i < parsed->override_count && status == VRING_OK; i++) status = vring_case_set(input, parsed->overrides[i]);
+  if (status == VRING_OK)
+    status = parsed->check ? vring_check(MPI_COMM_WORLD, input, &options) : vring_run_create(MPI_COMM_WORLD, input, &options, &run);
+  if (status == VRING_OK && run) status = vring_run_finish(run);
+  if (status != VRING_OK) report_failure(status);
+  vring_run_free(run);
+  vring_case_free(input);
+  return status;
+}
+
+int main(int argc, char **argv) {
+  static arguments parsed;
+  parse_arguments(argc, argv, &parsed);
+  if (!parsed.check) catch_signals();
+  int threading = 0, rank = 0;
+  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS || MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS)
+    return VRING_FAILED;
+  vring_status status = VRING_OK;
+  if (*parsed.complaint) {
+    if (rank == 0) fprintf(stderr, "vring: error: %s. Usage: vring INPUT.toml [options]; see vring --help\n", parsed.complaint);
+    status = VRING_BAD_INPUT;
+  } else if (!parsed.help && !parsed.version && !parsed.keys) {
+    status = run_case(&parsed);
+  } else if (rank == 0) {
+    if (parsed.help) fputs(usage, stdout);
+    if (parsed.version) printf("vring %s\n", vring_version());
+    if (parsed.keys) vring_case_list_keys(stdout);
+  }
+  return MPI_Finalize() == MPI_SUCCESS ? (int)status : VRING_FAILED;
+}

@@ -1,0 +1,75 @@
+#include "output/summary.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "input/keys.h"
+#include "parallel/memory_limit.h"
+
+vring_usage vring_usage_of_rank(vring_team *team, double idle_memory) {
+  vring_phase_enter(team, team->phase); /* books the time up to now */
+  const double memory = vring_peak_memory() - idle_memory;
+  vring_usage usage = {.pair_seconds = team->pair_seconds, .bytes_sent = team->bytes_sent, .most_memory = memory, .least_memory = memory};
+  memcpy(usage.seconds, team->seconds, sizeof usage.seconds);
+  return usage;
+}
+
+vring_status vring_usage_combine(const vring_team *team, vring_usage *usage) {
+  double extremes[2] = {usage->most_memory, -usage->least_memory}, sums[2] = {usage->pair_seconds, usage->bytes_sent};
+  TRY(vring_sum(team, usage->seconds, VRING_PHASE_COUNT));
+  TRY(vring_sum(team, sums, 2));
+  TRY(vring_max(team, extremes, 2));
+  for (int p = 0; p < VRING_PHASE_COUNT; p++) usage->seconds[p] /= team->size;
+  usage->pair_seconds = sums[0] / team->size;
+  usage->bytes_sent = sums[1] / team->size;
+  usage->most_memory = extremes[0];
+  usage->least_memory = -extremes[1];
+  return VRING_OK;
+}
+
+static void add_string(vring_text *json, const char *name, const char *value) {
+  vring_text_add(json, "  \"%s\": ", name);
+  vring_text_add_quoted(json, value);
+  vring_text_add(json, ",\n");
+}
+
+static void add_numbers(vring_text *json, const vring_record *numbers, const char *indent, const char *last) {
+  for (int i = 0; i < numbers->count; i++) {
+    vring_text_add(json, "%s\"%s\": %s", indent, numbers->name[i], isfinite(numbers->value[i]) ? "" : "null");
+    if (isfinite(numbers->value[i])) vring_text_add_real(json, numbers->value[i]);
+    vring_text_add(json, "%s\n", i + 1 < numbers->count ? "," : last);
+  }
+}
+
+static vring_record seconds_of(const vring_usage *usage) {
+  static const char *const names[VRING_PHASE_COUNT] = {"other", "setup", "velocity", "communication", "rezone", "diagnostics", "output"};
+  vring_record seconds = {0};
+  for (int p = VRING_PHASE_COUNT - 1; p >= 0; p--) vring_record_add(&seconds, "total", usage->seconds[p]);
+  for (int p = 1; p <= VRING_PHASE_COUNT; p++) vring_record_set(&seconds, names[p % VRING_PHASE_COUNT], usage->seconds[p % VRING_PHASE_COUNT]);
+  vring_record_set(&seconds, "pair_loops", usage->pair_seconds);
+  return seconds;
+}
+
+vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status, const char *error) {
+  TEXT(json);
+  vring_text_add(&json, "{\n");
+  add_string(&json, "status", status);
+  if (error) add_string(&json, "error", error);
+  add_string(&json, "version", vring_version());
+  add_string(&json, "input", vring_text_string(&flow->settings->source.name));
+  add_string(&json, "elements", vring_element_names[flow->settings->elements]);
+  add_string(&json, "simd", flow->field.simd->name);
+  add_string(&json, "velocity_method", vring_method_names[vring_flow_method(flow)]);
+  vring_record numbers = {
+      9,
+      {"steps", "time", "count", "ranks", "threads", "velocity_evaluations", "bytes_sent_per_rank", "most_memory", "least_memory"},
+      {(double)flow->step, flow->time, (double)flow->rows[VRING_ELEMENTS].total, flow->team->size, flow->team->threads,
+       (double)flow->evaluations, usage->bytes_sent, usage->most_memory, usage->least_memory}};
+  if (flow->kind->summarise) flow->kind->summarise(flow, &numbers);
+  add_numbers(&json, &numbers, "  ", ",");
+  vring_text_add(&json, "  \"seconds\": {\n");
+  numbers = seconds_of(usage);
+  add_numbers(&json, &numbers, "    ", "");
+  vring_text_add(&json, "  }\n}\n");
+  return vring_file_replace(vring_path_of("%s/summary.json", flow->logs.directory).text, &json);
+}

@@ -1,0 +1,42 @@
+#include "parallel/memory_limit.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+static double positive_or_infinite(const char *digits) {
+  const double value = digits ? strtod(digits, NULL) : 0;
+  return value > 0 ? value : INFINITY;
+}
+
+static double number_in_file(const char *path) {
+  char line[64] = "";
+  FILE *file = fopen(path, "r");
+  if (!file) return INFINITY;
+  const double value = positive_or_infinite(fgets(line, sizeof line, file));
+  fclose(file);
+  return value;
+}
+
+vring_status vring_memory_per_rank(const vring_team *team, double *bytes) {
+  const double mebibyte = 1 << 20;
+  double host = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  host = fmin(host, number_in_file("/sys/fs/cgroup/memory.max"));
+  host = fmin(host, number_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
+  host = fmin(host, positive_or_infinite(getenv("SLURM_MEM_PER_NODE")) * mebibyte);
+  host = fmin(host, positive_or_infinite(getenv("SLURM_MEM_PER_CPU")) * mebibyte *
+                        positive_or_infinite(getenv("SLURM_CPUS_ON_NODE")));
+  double share = host / team->host_ranks;
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+    share = fmin(share, (double)limit.rlim_cur);
+  TRY_MPI(MPI_Allreduce(&share, bytes, 1, MPI_DOUBLE, MPI_MIN, team->comm));
+  return VRING_OK;
+}
+
+double vring_peak_memory(void) {
+  struct rusage usage;
+  return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * (double)usage.ru_maxrss : 0;
+}

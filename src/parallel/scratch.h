@@ -1,0 +1,29 @@
+/* Arrays that are freed together, and whose allocation is checked once:
+ *
+ *   SCRATCH(scratch);
+ *   double *weight = NEW(&scratch, double, count);
+ *   TRY(vring_scratch_agree(team, &scratch));
+ */
+#ifndef VRING_PARALLEL_SCRATCH_H
+#define VRING_PARALLEL_SCRATCH_H
+
+#include "parallel/team.h"
+
+typedef struct {
+  void *newest;  /* each block starts with a pointer to the one before */
+  double missed; /* bytes that could not be had */
+} vring_scratch;
+
+#define SCRATCH(name) RELEASED_BY(vring_scratch_free) vring_scratch name = {0}
+#define NEW(scratch, type, count) ((type *)vring_scratch_new(scratch, count, sizeof(type)))
+
+/* Zeroed and aligned to 64 bytes; NULL only on failure, even for a count of 0. */
+void *vring_scratch_new(vring_scratch *scratch, int64_t count, size_t size);
+/* Fails if an allocation did: on this rank, or collectively on any rank. */
+vring_status vring_scratch_status(const vring_scratch *scratch);
+vring_status vring_scratch_agree(const vring_team *team, const vring_scratch *scratch);
+void vring_scratch_free(vring_scratch *scratch);
+
+vring_status vring_out_of_memory(double bytes);
+
+#endif

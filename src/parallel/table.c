@@ -1,0 +1,66 @@
+#include "parallel/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "parallel/scratch.h"
+
+vring_status vring_table_create(const vring_team *team, vring_table *table, int width, int64_t count) {
+  vring_table_free(table);
+  *table = (vring_table){.width = width, .count = count, .capacity = count};
+  table->values = calloc((size_t)(count * width) + 1, sizeof(double));
+  table->failed = !table->values;
+  return vring_table_commit(team, table);
+}
+
+vring_status vring_table_create_blocks(const vring_team *team, vring_table *table, int width, int64_t total) {
+  const int64_t first = vring_block_first(team, total, team->rank);
+  return vring_table_create(team, table, width, vring_block_first(team, total, team->rank + 1) - first);
+}
+
+vring_status vring_table_columns(const vring_team *team, const vring_table *table, int column, int width,
+                                 vring_table *copy) {
+  TRY(vring_table_create(team, copy, width, table->count));
+  for (int64_t i = 0; i < table->count; i++)
+    for (int c = 0; c < width; c++) vring_row(copy, i)[c] = vring_row(table, i)[column + c];
+  return VRING_OK;
+}
+
+void vring_table_append(vring_table *table, const void *row) {
+  const size_t row_bytes = (size_t)table->width * sizeof(double);
+  if (table->failed) return;
+  if (table->count == table->capacity) {
+    const int64_t capacity = table->capacity + table->capacity / 2 + 64;
+    double *values = realloc(table->values, (size_t)capacity * row_bytes);
+    table->failed = !values;
+    if (!values) return;
+    table->values = values;
+    table->capacity = capacity;
+  }
+  memcpy(vring_row(table, table->count++), row, row_bytes);
+}
+
+vring_status vring_table_commit(const vring_team *team, vring_table *table) {
+  if (!table->values && !table->failed) table->failed = !(table->values = malloc(sizeof(double)));
+  int64_t sums[2] = {table->count, table->failed};
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_INT64_T, MPI_SUM, team->comm));
+  if (sums[1] > 0) {
+    const double bytes = (double)table->count * table->width * sizeof(double);
+    return vring_agree(team, table->failed ? vring_out_of_memory(bytes) : VRING_OK);
+  }
+  table->total = sums[0];
+  TRY_MPI(MPI_Scan(&table->count, &table->first, 1, MPI_INT64_T, MPI_SUM, team->comm));
+  table->first -= table->count;
+  return VRING_OK;
+}
+
+void vring_table_move(vring_table *target, vring_table *source) {
+  vring_table_free(target);
+  *target = *source;
+  *source = (vring_table){0};
+}
+
+void vring_table_free(vring_table *table) {
+  free(table->values);
+  *table = (vring_table){0};
+}

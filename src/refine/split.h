@@ -1,0 +1,16 @@
+/* Splitting the segments of filaments. */
+#ifndef VRING_REFINE_SPLIT_H
+#define VRING_REFINE_SPLIT_H
+
+#include "state/budget.h"
+#include "state/filament.h"
+
+/* Collective. Refuses a refine.max_length that would take the nodes past the budget. */
+vring_status vring_split_admit(const vring_team *team, const vring_budget *budget, const vring_table *nodes,
+                               const vring_table *ends, double *count_after);
+
+/* Collective. Halves segments until none is longer than refine.max_length, and leaves the nodes in
+ * equal blocks with fresh links. Cubic interpolation needs links to the previous nodes. */
+vring_status vring_split(vring_team *team, const vring_budget *budget, vring_table *nodes, vring_links *links);
+
+#endif

@@ -1,0 +1,127 @@
+/* Making and freeing a run. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "input/resolved.h"
+#include "input/rules.h"
+#include "output/checkpoint.h"
+#include "parallel/memory_limit.h"
+#include "parallel/petsc.h"
+#include "run/run.h"
+
+static vring_status resolve(const vring_case *input, vring_settings *settings) {
+  TRY(vring_settings_read(input, settings));
+  TRY(vring_rules_apply(settings));
+  return vring_kind_of(settings->elements)->prepare(settings);
+}
+
+vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result) {
+  RELEASED_BY(vring_team_free) vring_team team;
+  *result = NULL;
+  TRY(vring_team_create(comm, &team));
+  vring_run *run = calloc(1, sizeof *run);
+  const vring_status status = vring_agree(&team, run ? VRING_OK : vring_out_of_memory(sizeof *run));
+  if (status != VRING_OK || !run) return free(run), VRING_FAILED;
+  *result = run;
+  run->team = team;
+  team.comm = MPI_COMM_NULL;
+  run->team.phase = VRING_PHASE_SETUP;
+  run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
+  TRY(vring_agree(&run->team, resolve(input, &run->settings)));
+  TRY(vring_petsc_acquire(&run->team, options->petsc_argc, options->petsc_argv));
+  run->holds_petsc = true;
+  PETSC_QUIET();
+  TRY(vring_flow_create(&run->team, &run->settings, &run->flow));
+  return vring_stepper_create(&run->flow, &run->stepper);
+}
+
+/* An input file that was just moved aside, such as the snapshot to resume from, is named where it now is. */
+static vring_status follow_moved_file(vring_settings *settings, const char *moved_to) {
+  char moved[PATH_MAX];
+  if (!settings->resume_file || vring_file_exists(settings->resume_file)) return VRING_OK;
+  if (!realpath(vring_path_of("%s%s", moved_to, strrchr(settings->resume_file, '/')).text, moved)) return VRING_OK;
+  return vring_settings_replace(settings, &(vring_entry){.key = "resume.file", .line = VRING_LINE_OVERRIDE, .type = VRING_VALUE_STRING, .string = moved});
+}
+
+static vring_status clear_directory(vring_run *run, vring_text *notes) {
+  vring_path moved_to;
+  TRY(vring_directory_set_aside(&run->directory, &moved_to));
+  if (!*moved_to.text) return VRING_OK;
+  vring_text_add(notes, "The files of an earlier run are now in %s.\n", moved_to.text);
+  return follow_moved_file(&run->settings, moved_to.text);
+}
+
+/* A summary from before a restart would tell of an end that no longer is one. */
+static vring_status write_case(const vring_run *run) {
+  TEXT(toml);
+  TRY(vring_resolved_write(&run->settings, &toml));
+  remove(vring_path_of("%s/summary.json", run->directory.path.text).text);
+  return vring_file_replace(vring_path_of("%s/input.toml", run->directory.path.text).text, &toml);
+}
+
+static vring_status make_state(vring_run *run, const vring_run_options *options, vring_text *notes) {
+  const vring_team *team = &run->team;
+  if (!options->output) return options->restart ? REFUSE("a restart needs an output directory") : vring_flow_start(&run->flow);
+  run->directory.path = vring_path_of("%s", options->output);
+  bool restored = false, exists = team->rank == 0 && vring_file_exists(options->output);
+  TRY(vring_any(team, &exists));
+  /* A directory that is there is claimed first, and a new one last, so that bad input leaves none behind. */
+  if (exists) TRY(ON_ROOT(team, vring_directory_claim(options->output, &run->directory)));
+  run->flow.logs.directory = run->directory.path.text;
+  if (options->restart) TRY(vring_checkpoint_restore(&run->flow, notes, &restored));
+  if (!restored) {
+    if (options->restart) vring_text_add(notes, "There is no checkpoint in %s, so the run starts at step 0.\n", options->output);
+    TRY(vring_flow_start(&run->flow));
+    if (!exists) TRY(ON_ROOT(team, vring_directory_claim(options->output, &run->directory)));
+    TRY(ON_ROOT(team, clear_directory(run, notes)));
+  }
+  return ON_ROOT(team, write_case(run));
+}
+
+vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result) {
+  const vring_run_options defaults = {0};
+  if (!options) options = &defaults;
+  TRY(vring_run_prepare(comm, input, options, result));
+  vring_run *run = *result;
+  PETSC_QUIET();
+  TEXT(notes);
+  TEXT(banner);
+  run->idle_memory = vring_peak_memory();
+  run->deadline.at = INFINITY;
+  if (run->team.rank == 0 && options->output) run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
+  run->failed = true;
+  TRY(make_state(run, options, &notes));
+  run->failed = false;
+  vring_run_describe(run, "", &banner);
+  vring_progress_say(&run->progress, vring_text_string(&banner));
+  vring_progress_say(&run->progress, vring_text_string(&notes));
+  run->flow.budget.under_way = true;
+  vring_phase_enter(&run->team, VRING_PHASE_OTHER);
+  return vring_run_fail(run, vring_run_observe(run, true), run->flow.step);
+}
+
+static void warn_of_unused_options(vring_run *run) {
+  PetscInt count = 0;
+  char **names = NULL, **values = NULL;
+  if (PetscOptionsLeftGet(NULL, &count, &names, &values) != 0) return;
+  for (PetscInt i = 0; i < count; i++)
+    if (strncmp(names[i], "options_", 8) != 0)
+      vring_progress_say(&run->progress, vring_path_of("warning: PETSc did not use the option -%s.\n", names[i]).text);
+  (void)PetscOptionsLeftRestore(NULL, &count, &names, &values);
+}
+
+void vring_run_free(vring_run *run) {
+  if (!run) return;
+  if (run->holds_petsc) {
+    PETSC_QUIET();
+    vring_stepper_free(&run->stepper);
+    vring_flow_free(&run->flow);
+    if (run->state == VRING_FINISHED && run->flow.step > 0) warn_of_unused_options(run);
+  }
+  vring_settings_free(&run->settings);
+  vring_directory_release(&run->directory);
+  vring_team_free(&run->team);
+  if (run->holds_petsc) vring_petsc_release();
+  free(run);
+}

@@ -1,0 +1,124 @@
+/* The time loop: a step, the output that is due, and whether to go on. */
+#include <inttypes.h>
+#include <math.h>
+#include <signal.h>
+
+#include "output/checkpoint.h"
+#include "output/diagnostics.h"
+#include "output/snapshot.h"
+#include "output/summary.h"
+#include "parallel/petsc.h"
+#include "run/run.h"
+
+static volatile sig_atomic_t stop_requested;
+
+void vring_request_stop(void) { stop_requested = 1; }
+
+static bool is_multiple(int64_t step, int64_t every) { return step == 0 || (every > 0 && step % every == 0); }
+
+static double share_done(const vring_run *run) {
+  if (vring_stepper_finished(&run->stepper)) return 1;
+  const double start = vring_record_get(&run->flow.memory, VRING_START_TIME);
+  return fmax((double)run->flow.step / (double)run->stepper.last_step, (run->flow.time - start) / (run->stepper.end - start));
+}
+
+static vring_status write_output(vring_run *run, bool last) {
+  vring_flow *flow = &run->flow;
+  if (last || is_multiple(flow->step, run->settings.output.diagnostics_every)) {
+    vring_record row;
+    TRY(vring_diagnostics_measure(flow, &row));
+    TRY(vring_logs_append_row(&flow->logs, "diagnostics.csv", &row));
+  }
+  return last || is_multiple(flow->step, run->settings.output.every) ? vring_snapshot_write(flow) : VRING_OK;
+}
+
+static vring_status write_checkpoint(vring_run *run, const vring_record *lengths) {
+  const double start = MPI_Wtime();
+  TRY(vring_checkpoint_write(&run->flow, lengths));
+  run->checkpoint_at = MPI_Wtime();
+  run->deadline.longest_checkpoint = fmax(run->deadline.longest_checkpoint, run->checkpoint_at - start);
+  return VRING_OK;
+}
+
+static vring_status conclude(vring_run *run, const char *reason) {
+  vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
+  TRY(vring_usage_combine(&run->team, &usage));
+  const char *directory = run->flow.logs.directory;
+  if (directory) TRY(ON_ROOT(&run->team, vring_summary_write(&run->flow, &usage, reason ? "stopped" : "finished", NULL)));
+  double seconds = 0;
+  for (int p = 0; p < VRING_PHASE_COUNT; p++) seconds += usage.seconds[p];
+  TEXT(line);
+  vring_text_add(&line, "%s%s at step %" PRId64 ", t = %g, after ", reason ? "Stopped by " : "Finished", reason ? reason : "", run->flow.step, run->flow.time);
+  vring_text_add_duration(&line, seconds);
+  if (directory) vring_text_add(&line, reason ? ". The checkpoint is in %s; continue with --restart" : ". The results are in %s", directory);
+  vring_text_add(&line, ".\n");
+  vring_progress_say(&run->progress, vring_text_string(&line));
+  run->state = reason ? VRING_STOPPED : VRING_FINISHED;
+  return VRING_OK;
+}
+
+/* Clocks and signals differ between ranks, so any rank's reason counts for all. */
+enum { SIGNALLED, LATE, CHECKPOINT_IS_OLD, REASONS };
+
+static vring_status poll_reasons(vring_run *run, bool first, double reason[REASONS]) {
+  const double minutes = run->settings.checkpoint.minutes;
+  reason[SIGNALLED] = stop_requested;
+  reason[LATE] = vring_deadline_is_near(&run->deadline);
+  /* Under a deadline, an early checkpoint measures how long one takes. */
+  reason[CHECKPOINT_IS_OLD] = first ? isfinite(run->deadline.at) : minutes > 0 && MPI_Wtime() - run->checkpoint_at >= 60 * minutes;
+  return vring_max(&run->team, reason, REASONS);
+}
+
+vring_status vring_run_observe(vring_run *run, bool first) {
+  vring_flow *flow = &run->flow;
+  const bool last = vring_stepper_finished(&run->stepper), writes = flow->logs.directory != NULL;
+  const vring_record lengths = flow->logs.lengths;
+  double start = MPI_Wtime(), reason[REASONS];
+  if (first) {
+    run->progress = vring_progress_start(run->progress.stream, start, share_done(run));
+    run->checkpoint_at = start;
+    TRY(vring_flow_evaluate(flow));
+    run->deadline.longest_step = (MPI_Wtime() - start) * run->stepper.evaluations;
+    start = MPI_Wtime();
+  }
+  if (writes) TRY(write_output(run, last));
+  run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
+  if (!first) vring_progress_show(&run->progress, MPI_Wtime(), share_done(run), flow->step, flow->time, flow->rows[VRING_ELEMENTS].total);
+  TRY(poll_reasons(run, first, reason));
+  const bool ends = last || reason[SIGNALLED] != 0 || reason[LATE] != 0;
+  const bool due = reason[CHECKPOINT_IS_OLD] != 0 || (!first && is_multiple(flow->step, run->settings.checkpoint.every));
+  if (writes && (ends || due)) TRY(write_checkpoint(run, &lengths));
+  if (!ends) return VRING_OK;
+  return conclude(run, last ? NULL : reason[SIGNALLED] != 0 || !run->deadline.reason ? "a signal" : run->deadline.reason);
+}
+
+vring_status vring_run_fail(vring_run *run, vring_status status, int64_t step) {
+  if (status == VRING_OK) return VRING_OK;
+  char message[VRING_MESSAGE_SIZE];
+  snprintf(message, sizeof message, "at step %" PRId64 " (t = %g): %s", step, run->flow.time, vring_error_message());
+  run->failed = true;
+  vring_progress_say(&run->progress, "");
+  if (run->team.rank == 0 && run->flow.logs.directory) {
+    const vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
+    (void)vring_summary_write(&run->flow, &usage, "failed", message); /* the first error is the one to report */
+  }
+  return FAIL("%s", message);
+}
+
+vring_status vring_run_step(vring_run *run) {
+  if (run->failed) return FAIL("this run has failed, and cannot go on");
+  if (run->state != VRING_RUNNING) return VRING_OK;
+  PETSC_QUIET();
+  const int64_t step = run->flow.step + 1;
+  const double start = MPI_Wtime();
+  TRY(vring_run_fail(run, vring_stepper_advance(&run->stepper), step));
+  /* A slow step long ago counts less than the latest. */
+  run->deadline.longest_step = fmax(0.99 * run->deadline.longest_step, MPI_Wtime() - start);
+  return vring_run_fail(run, vring_run_observe(run, false), step);
+}
+
+vring_status vring_run_finish(vring_run *run) {
+  do TRY(vring_run_step(run));
+  while (run->state == VRING_RUNNING);
+  return VRING_OK;
+}

@@ -1,0 +1,36 @@
+/* The inside of a vring_run. */
+#ifndef VRING_RUN_RUN_H
+#define VRING_RUN_RUN_H
+
+#include "output/progress.h"
+#include "run/deadline.h"
+#include "storage/directory.h"
+#include "time/stepper.h"
+#include "vring/run.h"
+
+struct vring_run {
+  vring_team team;
+  vring_settings settings;
+  vring_flow flow;
+  vring_stepper stepper;
+  vring_directory directory; /* its lock is held by rank 0 */
+  vring_progress progress;
+  vring_deadline deadline;
+  vring_run_state state;
+  bool holds_petsc, failed;
+  double idle_memory;
+  double checkpoint_at; /* when the latest was written */
+};
+
+/* Collective. Checks the case and makes all but the rows. Free the run even if this fails. */
+vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result);
+
+/* Collective. Writes what is due at the present step, and decides whether the run goes on. */
+vring_status vring_run_observe(vring_run *run, bool first);
+/* Not collective. Records a failure under way, and puts the step into its message. */
+vring_status vring_run_fail(vring_run *run, vring_status status, int64_t step);
+
+/* Lines for the case, its size and the ranks, and any warnings, each after `prefix`. */
+void vring_run_describe(const vring_run *run, const char *prefix, vring_text *text);
+
+#endif

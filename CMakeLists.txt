@@ -47,3 +47,4 @@ file(CREATE_LINK "${PROJECT_SOURCE_DIR}/scripts/vring-plot" "${PROJECT_BINARY_DI
 add_library(vring_internals INTERFACE)
 target_include_directories(vring_internals INTERFACE src)
 target_link_libraries(vring_internals INTERFACE vring vring_dependencies)
+add_subdirectory(benchmarks)

@@ -56,7 +56,12 @@ if(NOT FFTW_INCLUDE_DIR OR NOT FFTW_LIBRARY OR NOT FFTW_MPI_LIBRARY)
   vring_missing("FFTW 3 with MPI" "libfftw3-mpi-dev" "module load fftw, or set FFTW_ROOT")
 endif()
 
+find_package(BLAS)
+if(NOT BLAS_FOUND)
+  vring_missing("BLAS" "libopenblas-dev" "load the BLAS module that PETSc was built with")
+endif()
+
 add_library(vring_dependencies INTERFACE)
 target_include_directories(vring_dependencies SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS} ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 target_link_libraries(vring_dependencies INTERFACE ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY} PkgConfig::PETSC ${HDF5_C_LIBRARIES}
-                                                   OpenMP::OpenMP_C m)
+                                                   BLAS::BLAS OpenMP::OpenMP_C m)

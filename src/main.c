@@ -1,4 +1,6 @@
 /* Arguments in, exit status out: a thin client of the library. */
+#include <limits.h>
+#include <malloc.h>
 #include <signal.h>
 
 #include "program/arguments.h"
@@ -16,6 +18,15 @@ static void catch_signals(void) {
   sigaction(SIGTERM, &stop, NULL);
   sigaction(SIGINT, &stop, NULL);
   signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size fails the write, with a message */
+}
+
+/* Every evaluation frees and takes the same large arrays. Handing them back to the system each time would cost
+ * a page fault for every 4 kB. */
+static void keep_freed_memory(void) {
+#ifdef M_MMAP_MAX
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, INT_MAX);
+#endif
 }
 
 static vring_status run_case(arguments *parsed) {
@@ -37,6 +48,7 @@ int main(int argc, char **argv) {
   static arguments parsed;
   parse_arguments(argc, argv, &parsed);
   if (!parsed.check) catch_signals();
+  keep_freed_memory();
   int threading = 0, rank = 0;
   if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS || MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS)
     return VRING_FAILED;

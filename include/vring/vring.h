@@ -5,5 +5,6 @@
 #include "vring/case.h"
 #include "vring/run.h"
 #include "vring/status.h"
+#include "vring/velocity.h"
 
 #endif

@@ -15,6 +15,12 @@ static inline double square(double x) { return x * x; }
 static inline int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
 static inline int64_t wrap_index(int64_t a, int64_t b) { return a - b * floor_divide(a, b); }
 
+/* x less a whole number of periods: in [0, period), and far enough from its end that rounding keeps it so. */
+static inline double wrap_into(double x, double period) {
+  const double wrapped = x - period * floor(x / period);
+  return wrapped > 0 && wrapped < period * (1 - 1e-15) ? wrapped : 0;
+}
+
 static inline double dot(const double *a, const double *b, int n) {
   double sum = 0;
   for (int d = 0; d < n; d++) sum += a[d] * b[d];

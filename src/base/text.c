@@ -45,6 +45,13 @@ void vring_text_add_real(vring_text *text, double value) {
   vring_text_add(text, "%s", isnan(value) ? "nan" : digits);
 }
 
+void vring_text_add_row(vring_text *text, const double *values, int count) {
+  for (int i = 0; i < count; i++) {
+    vring_text_add_real(text, values[i]);
+    vring_text_add(text, "%s", i + 1 < count ? "," : "\n");
+  }
+}
+
 size_t vring_utf8_length(const unsigned char *s) {
   const size_t length = *s < 0xc2 ? 0 : *s < 0xe0 ? 2 : *s < 0xf0 ? 3 : *s < 0xf5 ? 4 : 0;
   for (size_t i = 1; i < length; i++)

@@ -19,6 +19,8 @@ void vring_text_append(vring_text *text, const char *bytes, size_t length);
 void vring_text_add(vring_text *text, const char *format, ...) PRINTF_LIKE(2);
 /* The fewest digits that read back as exactly `value`. */
 void vring_text_add_real(vring_text *text, double value);
+/* Such numbers as a line of CSV. */
+void vring_text_add_row(vring_text *text, const double *values, int count);
 /* A string in double quotes, escaped in the way that JSON and TOML share. */
 void vring_text_add_quoted(vring_text *text, const char *string);
 /* Such as "1.5 GB" and "3 min 20 s". */

@@ -4,9 +4,11 @@
 #include "analysis/invariants.h"
 #include "analysis/section.h"
 #include "base/maths.h"
+#include "elements/cascade.h"
 #include "elements/kinds.h"
 #include "initial/data_file.h"
 #include "initial/rings.h"
+#include "initial/taylor_green.h"
 #include "input/rules.h"
 #include "refine/split.h"
 #include "state/snapshot_parts.h"
@@ -15,11 +17,25 @@ static vring_table *nodes_of(vring_flow *flow) { return &flow->rows[VRING_ELEMEN
 
 static vring_status segment_ends(vring_flow *flow, vring_table *ends) { return vring_segment_ends(flow->team, nodes_of(flow), flow->own, ends); }
 
+static vring_status taylor_green_rules(vring_settings *settings) {
+  TRY(vring_rules_one_of(settings, "taylor_green.lines", "taylor_green.seeds"));
+  if (!vring_settings_given(settings, "taylor_green.lines")) settings->taylor_green.lines = 0;
+  if (settings->taylor_green.lines == 0 && settings->taylor_green.seeds.count == 0)
+    return BAD_KEY(settings, "taylor_green", "needs lines, for the whole field, or seeds, for single vortex lines");
+  if (settings->taylor_green.points == 0 && (settings->taylor_green.lines > 0 || settings->refine.max_length == 0))
+    return BAD_KEY(settings, "taylor_green.points", "is missing; give the nodes on each line");
+  if (settings->taylor_green.lines == 0) return vring_settings_default(settings, "taylor_green.circulation", "1");
+  if (!vring_settings_given(settings, "taylor_green.circulation")) return VRING_OK;
+  return BAD_KEY(settings, "taylor_green.circulation", "applies only to seeds, since the field sets that of its lines; remove it");
+}
+
 static vring_status prepare(vring_settings *settings) {
   if (settings->viscosity > 0)
     return BAD_KEY(settings, "viscosity", "cannot act on filaments, which never diffuse; remove it, or use elements = \"particles\"");
   if (settings->rings.count == 0 && settings->curves.count == 0 && !settings->taylor_green.present && !settings->resume_file)
     return BAD_KEY(settings, "elements", "there are no filaments; add a [[ring]], a [[curve]], [taylor_green] or [resume]");
+  if (settings->taylor_green.present) TRY(taylor_green_rules(settings));
+  if (settings->cascade.present) TRY(vring_cascade_rules(settings));
   TRY(vring_rules_for_field(settings, "ball"));
   if (settings->field.kernel.delta == 0) return BAD_KEY(settings, "kernel.delta", "is missing; give the smoothing length");
   return VRING_OK;
@@ -29,6 +45,11 @@ static vring_status create(vring_flow *flow) {
   vring_table *nodes = nodes_of(flow);
   TRY(vring_rings_to_filaments(flow->team, &flow->budget, nodes));
   /* Numbers that are distinct for now, since there are fewer filaments than nodes. */
+  if (flow->settings->taylor_green.present) {
+    TABLE(lines);
+    TRY(vring_taylor_green_lines(flow->team, &flow->budget, (double)nodes->total, &lines));
+    TRY(vring_table_concatenate(flow->team, nodes, &lines));
+  }
   TRY(vring_curves_append(flow->team, &flow->budget, (double)nodes->total, nodes));
   return vring_filaments_renumber(flow->team, nodes);
 }
@@ -90,7 +111,10 @@ static vring_status split(vring_flow *flow) {
   return VRING_OK;
 }
 
-static vring_status after_step(vring_flow *flow) { return flow->settings->refine.max_length > 0 ? split(flow) : VRING_OK; }
+static vring_status after_step(vring_flow *flow) {
+  if (flow->settings->refine.max_length > 0) TRY(split(flow));
+  return flow->settings->cascade.present ? vring_cascade_step(flow, flow->own) : VRING_OK;
+}
 
 static vring_status add_section(vring_flow *flow, const vring_table *ends, vring_record *row) {
   vring_cut cut;
@@ -104,7 +128,7 @@ static vring_status add_section(vring_flow *flow, const vring_table *ends, vring
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TABLE(table);
-  double energy = 0, length = 0, max_stretch = 0;
+  double energy = 0, length = 0, max_stretch = 0, enstrophy = 0;
   TRY(sources(flow, &table));
   TRY(vring_energy(&flow->field, &table, &energy));
   vring_record_set(row, "energy", energy);
@@ -115,13 +139,17 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
     const vring_node *node = &vring_nodes(nodes_of(flow))[i];
     const double segment = distance3(node->position, vring_row(&ends, i));
     length += segment;
+    /* A tube keeps its volume, so its vorticity is circulation / area times its stretch. */
+    enstrophy += square(node->circulation * segment) / (2 * node->area * node->rest_length);
     max_stretch = fmax(max_stretch, segment / node->rest_length);
   }
   TRY(vring_sum(flow->team, &length, 1));
+  TRY(vring_sum(flow->team, &enstrophy, 1));
   TRY(vring_max(flow->team, &max_stretch, 1));
   vring_record_set(row, "length", length);
   vring_record_set(row, "max_stretch", max_stretch);
   if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
+  if (flow->settings->taylor_green.lines > 0) vring_record_set(row, "enstrophy", enstrophy / pow(flow->settings->field.period, 3));
   return VRING_OK;
 }
 
@@ -139,5 +167,6 @@ const vring_kind vring_filaments = {
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,
+    .summarise = vring_cascade_summarise,
     .release = release,
 };

@@ -6,14 +6,17 @@
 #include "elements/kinds.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
-  static const vring_kind *const kinds[] = {&vring_filaments, NULL, NULL, NULL};
+  static const vring_kind *const kinds[] = {&vring_filaments, &vring_particles, &vring_blobs, &vring_sheet};
   return kinds[elements];
 }
 
 vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow) {
   *flow = (vring_flow){.team = team, .settings = settings, .kind = vring_kind_of(settings->elements),
                        .logs = {.team = team}, .next_step = settings->time.step};
-  TRY(vring_budget_create(team, settings, flow->kind->bytes_each, &flow->budget));
+  const bool ewald = settings->field.period > 0 && settings->field.reach == 0 && settings->field.cells == 0;
+  TRY(vring_budget_create(team, settings, flow->kind->bytes_each + (ewald ? VRING_EWALD_BYTES : 0), &flow->budget));
+  for (int s = 0; s < settings->samples.count; s++)
+    TRY(vring_budget_admit(&flow->budget, vring_sample_size(&settings->samples.items[s]), vring_key_of("sample", s, "points").text));
   for (int g = 0; g < VRING_GROUPS; g++) TRY(vring_table_create(team, &flow->rows[g], settings->dimension, 0));
   return vring_field_create(team, &settings->field, &flow->field);
 }
@@ -25,6 +28,7 @@ void vring_flow_free(vring_flow *flow) {
     vring_table_free(&flow->rate[g]);
   }
   vring_field_free(&flow->field);
+  vring_text_free(&flow->warning);
 }
 
 int64_t vring_flow_targets(const vring_flow *flow) {

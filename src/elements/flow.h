@@ -61,12 +61,15 @@ struct vring_flow {
   bool rate_is_current;
   bool touched; /* since the last step */
   int64_t evaluations;
+  vring_text warning; /* lines for the user, which the time loop prints and clears */
   void *own;
 };
 
-/* Names in `memory` that the time loop reads. */
+/* Names in `memory` that more than one file uses. */
 #define VRING_LOG_SLOWDOWN "log_slowdown" /* a step of dt advances the time by dt / exp(this) */
 #define VRING_EXHAUSTED "exhausted"       /* nonzero: the run is over, whatever time.end says */
+#define VRING_LONGEST_STEP "longest_step" /* that is stable; 0 if there is no such limit */
+#define VRING_FIRST_INITIAL_TRACER "first_initial_tracer"
 #define VRING_START_TIME "start_time" /* of step 0 */
 #define VRING_EXPECTED_COUNT "expected_count" /* of elements after the first step, where more than at first */
 

@@ -50,7 +50,7 @@ static vring_status place_tracers(vring_flow *flow) {
     vring_table_move(&points, tracers);
   } else if (flow->settings->tracers.initial) {
     TABLE(more);
-    vring_record_set(&flow->memory, "first_initial_tracer", (double)points.total);
+    vring_record_set(&flow->memory, VRING_FIRST_INITIAL_TRACER, (double)points.total);
     TRY(vring_budget_admit(&flow->budget, 2 * (double)flow->rows[VRING_ELEMENTS].total, "tracers.initial"));
     TRY(vring_table_columns(flow->team, &flow->rows[VRING_ELEMENTS], 0, dimension, &more));
     TRY(vring_table_concatenate(flow->team, &points, &more));

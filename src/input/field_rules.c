@@ -65,7 +65,7 @@ static vring_status knot_rules(vring_settings *settings, vring_list knots) {
   return VRING_OK;
 }
 
-static vring_status domain_rules(const vring_settings *settings) {
+vring_status vring_rules_for_domain(const vring_settings *settings) {
   const vring_field_settings *field = &settings->field;
   if (field->reach > 0 && field->period == 0) return BAD_KEY(settings, "domain.reach", "needs a periodic box; give domain.period");
   if (field->reach > field->period / 2)
@@ -86,5 +86,5 @@ vring_status vring_rules_for_field(vring_settings *settings, const char *default
   const double delta = settings->field.kernel.delta;
   if (vring_settings_given(settings, "kernel.delta") && delta < 1e-15 && (delta > 0 || settings->space != VRING_SPACE_SHEET))
     return BAD_KEY(settings, "kernel.delta", "is %g, but must be positive, from 1e-15; only a sheet takes 0", delta);
-  return domain_rules(settings);
+  return vring_rules_for_domain(settings);
 }

@@ -123,7 +123,7 @@ const vring_key_table vring_key_tables[] = {
     KEY("origin",            POINT,   ALL,       offsetof(vring_sample, origin), SIGNED, REQUIRED),
     KEY("edges",             POINTS,  ALL,       offsetof(vring_sample, edges), SIGNED, REQUIRED),
     KEY("points",            LIST,    ALL,       offsetof(vring_sample, points), FROM(2, 1e9), REQUIRED)),
-    ALL, MANY(samples, vring_sample, 32)},
+    ALL, MANY(samples, vring_sample, 10)},
   {"output", KEYS(
     KEY("every",             WHOLE,   ALL,       AT(output.every), FROM(0, 2e9), .fallback = "0", MAY_CHANGE),
     KEY("diagnostics_every", WHOLE,   ALL,       AT(output.diagnostics_every), FROM(0, 2e9), MAY_CHANGE)), .elements = ALL},

@@ -150,7 +150,7 @@ static vring_status check_names(vring_settings *settings) {
   return VRING_OK;
 }
 
-static vring_status read_table(vring_settings *settings, const vring_key_table *table, int index) {
+static vring_status read_table(vring_settings *settings, const vring_key_table *table, int index, bool whole) {
   if (index < 0 && table->optional && !vring_settings_given(settings, table->name)) return VRING_OK;
   for (const vring_key *key = table->keys; key->name; key++) {
     const vring_key_name name = vring_key_of(table->name, index, key->name);
@@ -159,14 +159,14 @@ static vring_status read_table(vring_settings *settings, const vring_key_table *
       TRY(store(settings, name.text));
     } else if (key->fallback) {
       TRY(vring_settings_default(settings, name.text, "%s", key->fallback));
-    } else if (key->flags & VRING_KEY_REQUIRED) {
+    } else if (whole && key->flags & VRING_KEY_REQUIRED) {
       return BAD_KEY(settings, name.text, "is missing, and has no default; add it");
     }
   }
   return VRING_OK;
 }
 
-vring_status vring_settings_read(const vring_case *input, vring_settings *settings) {
+vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings) {
   static const vring_space spaces[] = {VRING_SPACE_3D, VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET};
   *settings = (vring_settings){0};
   vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
@@ -183,7 +183,7 @@ vring_status vring_settings_read(const vring_case *input, vring_settings *settin
       TRY(vring_scratch_status(&settings->memory));
       memcpy((char *)settings + table->offset, &many, sizeof many);
     }
-    for (int i = 0; i < many.count; i++) TRY(read_table(settings, table, table->item_size > 0 ? i : -1));
+    for (int i = 0; i < many.count; i++) TRY(read_table(settings, table, table->item_size > 0 ? i : -1, whole));
   }
   return VRING_OK;
 }

@@ -45,6 +45,12 @@ typedef struct {
   vring_list edges, points;
 } vring_sample;
 
+static inline double vring_sample_size(const vring_sample *sample) {
+  double size = 1;
+  for (int e = 0; e < sample->points.count; e++) size *= sample->points.values[e];
+  return size;
+}
+
 typedef struct {
   bool present;
   double normal[3], across[3], point[3]; /* the directions are unit and at right angles */
@@ -126,8 +132,8 @@ typedef struct {
   vring_cascade cascade;
 } vring_settings;
 
-/* Checks each key by itself. Free the settings even if this fails. */
-vring_status vring_settings_read(const vring_case *input, vring_settings *settings);
+/* Checks each key by itself, and for a `whole` case that none is missing. Free the settings even if this fails. */
+vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings);
 void vring_settings_free(vring_settings *settings);
 
 /* Whether the user gave this key or table, in the file or as an override. */

@@ -40,6 +40,13 @@ double vring_long_range_transform(const vring_kernel *kernel, double xi, double 
   return sum * step;
 }
 
+double vring_kernel_transform(const vring_kernel *kernel, double k2) {
+  const double x = sqrt(k2) * kernel->shape.delta;
+  if (kernel->shape.type == VRING_KERNEL_BALL) return x < 1e-2 ? 1 - x * x / 10 : 3 * (sin(x) - x * cos(x)) / (x * x * x);
+  if (kernel->shape.type == VRING_KERNEL_CHORIN) return x == 0 ? 1 : square(2 * sin(x / 2) / x);
+  return vring_long_range_transform(kernel, has_algebraic_tail(kernel) ? INFINITY : vring_gaussian_xi(kernel), k2);
+}
+
 typedef struct {
   const vring_kernel *kernel;
   double xi;

@@ -16,6 +16,9 @@ vring_radial vring_long_range_at(const vring_kernel *kernel, double xi, double r
 /* k^2 / 4 pi times the Fourier transform of the long-range G: 1 at k = 0. */
 double vring_long_range_transform(const vring_kernel *kernel, double xi, double k2);
 
+/* The same for the whole of any 3D kernel: the factor by which it smooths a mode. */
+double vring_kernel_transform(const vring_kernel *kernel, double k2);
+
 /* From now on the pair loops sum only the rest, and only closer than `reach`. */
 vring_status vring_kernel_keep_short_range(vring_kernel *kernel, double xi, double reach);
 

@@ -128,6 +128,11 @@ vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *
   }
 }
 
+vring_kernel vring_bump_kernel(int dimension, double width, double constant, double slope, double reach) {
+  return (vring_kernel){.shape = {.type = dimension == 3 ? VRING_KERNEL_GAUSSIAN_3D : VRING_KERNEL_GAUSSIAN_2D, .delta = width},
+                        .inverse_delta2 = 1 / square(width), .reach = reach, .cutoff_polynomial = {constant, slope}};
+}
+
 void vring_kernel_free(vring_kernel *kernel) {
   vring_piecewise *tables[] = {&kernel->factor, &kernel->potential, &kernel->cutoff, &kernel->long_factor,
                                &kernel->long_potential};

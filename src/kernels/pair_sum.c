@@ -7,7 +7,7 @@
 #include "kernels/simd/paths.h"
 
 typedef struct {
-  vring_simd simd;
+  const vring_simd *simd;
   bool (*runs_here)(void);
 } path;
 
@@ -19,18 +19,18 @@ static bool has_avx512(void) { return has_avx2() && __builtin_cpu_supports("avx5
 
 static const path paths[] = {
 #if defined(__x86_64__)
-    {{"avx512", vring_find_avx512_loop}, has_avx512},
-    {{"avx2", vring_find_avx2_loop}, has_avx2},
+    {&vring_avx512, has_avx512},
+    {&vring_avx2, has_avx2},
 #elif defined(__aarch64__)
-    {{"neon", vring_find_neon_loop}, always},
+    {&vring_neon, always},
 #endif
-    {{"portable", vring_find_portable_loop}, always},
-    {{"scalar", vring_find_scalar_loop}, always},
+    {&vring_portable, always},
+    {&vring_scalar, always},
 };
 
 const vring_simd *vring_simd_available(int index) {
   for (int i = 0; i < LENGTH(paths); i++)
-    if (paths[i].runs_here() && index-- == 0) return &paths[i].simd;
+    if (paths[i].runs_here() && index-- == 0) return paths[i].simd;
   return NULL;
 }
 
@@ -45,6 +45,7 @@ vring_status vring_simd_choose(const char *name, const vring_simd **simd) {
 
 int vring_result_width(vring_space space, vring_quantity quantity) {
   if (quantity == VRING_GRADIENT) return 12;
+  if (quantity == VRING_BUMP) return vring_space_components(space) + 1;
   return quantity == VRING_VELOCITY ? vring_space_dimension(space) : vring_space_components(space);
 }
 

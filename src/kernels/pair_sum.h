@@ -5,14 +5,22 @@
 #include <stdint.h>
 
 #include "kernels/kernel.h"
+#include "kernels/series.h"
+#include "kernels/stencil.h"
 
 typedef enum {
   VRING_VELOCITY,
   VRING_POTENTIAL, /* 3D and sheet */
   VRING_GRADIENT,  /* 3D: the velocity, then du_i/dx_j at 3 + 3 i + j */
   VRING_VORTICITY, /* 2D */
+  VRING_BUMP,      /* 3D and 2D: the sums of b strength and of b, for a kernel from vring_bump_kernel */
   VRING_QUANTITIES
 } vring_quantity;
+
+/* The vorticity, from a row of VRING_GRADIENT. */
+static inline void vring_curl_of(const double *row, double *curl) {
+  for (int i = 0; i < 3; i++) curl[i] = row[3 + 3 * ((i + 2) % 3) + (i + 1) % 3] - row[3 + 3 * ((i + 1) % 3) + (i + 2) % 3];
+}
 
 /* A source is its position, then its strength. A target is its position. For the sheet, both are
  * first widened to this by vring_sheet_point_from. */
@@ -39,6 +47,10 @@ typedef vring_pair_loop *vring_pair_loop_finder(const vring_kernel *kernel, vrin
 typedef struct {
   const char *name;
   vring_pair_loop_finder *find;
+  vring_moment_loop *add_moments;
+  vring_series_loop *add_series_values;
+  vring_spread_loop *spread;
+  vring_gather_loop *gather;
 } vring_simd;
 
 /* The path called `name`, or for NULL or "" the best one. Refuses one that the processor lacks. */

@@ -2,7 +2,9 @@
 
 #include <inttypes.h>
 
+#include "analysis/spectrum.h"
 #include "input/keys.h"
+#include "output/samples.h"
 #include "output/xdmf.h"
 #include "state/formats.h"
 
@@ -10,6 +12,28 @@ static vring_status write_motion(vring_flow *flow, vring_h5 *file, vring_group g
   const int dimension = flow->settings->dimension;
   TRY(vring_h5_write(file, vring_path_of("%sposition", prefix).text, &flow->rows[group], 0, dimension, VRING_FLOAT64));
   return vring_h5_write(file, vring_path_of("%svelocity", prefix).text, &flow->rate[group], 0, dimension, VRING_FLOAT64);
+}
+
+static vring_status write_spectrum(vring_flow *flow, const vring_table *sources, vring_h5 *file) {
+  TABLE(spectrum);
+  TEXT(rows);
+  TRY(vring_energy_spectrum(&flow->field, sources, &spectrum));
+  TRY(vring_h5_write(file, "/spectrum/wavenumber", &spectrum, 0, 1, VRING_FLOAT64));
+  TRY(vring_h5_write(file, "/spectrum/energy", &spectrum, 1, 1, VRING_FLOAT64));
+  for (int64_t i = 0; i < spectrum.count; i++)
+    vring_text_add_row(&rows, (double[]){(double)flow->step, flow->time, vring_row(&spectrum, i)[0], vring_row(&spectrum, i)[1]}, 4);
+  return vring_logs_append(&flow->logs, "spectrum.csv", "step,time,wavenumber,energy\n", &rows, "");
+}
+
+/* What comes from the velocity field and not from the elements alone. */
+static vring_status write_fields(vring_flow *flow, vring_h5 *file) {
+  const vring_settings *settings = flow->settings;
+  const bool periodic = vring_flow_method(flow) == VRING_METHOD_MESH;
+  if (!periodic && settings->samples.count == 0) return VRING_OK;
+  TABLE(sources);
+  TRY(flow->kind->sources(flow, &sources));
+  for (int s = 0; s < settings->samples.count; s++) TRY(vring_sample_write(flow, &sources, s, file));
+  return periodic ? write_spectrum(flow, &sources, file) : VRING_OK;
 }
 
 vring_status vring_snapshot_write(vring_flow *flow) {
@@ -26,8 +50,13 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(write_motion(flow, &file, VRING_ELEMENTS, "/"));
   if (has_tracers) TRY(write_motion(flow, &file, VRING_TRACERS, "/tracers/"));
   TRY(flow->kind->write(flow, &file));
+  TRY(write_fields(flow, &file));
   TRY(vring_h5_finish(&file, NULL));
   TRY(vring_xdmf_append(&flow->logs, &(vring_series){"run.xmf", elements, "/"}, &file, flow->time));
   if (has_tracers) TRY(vring_xdmf_append(&flow->logs, &(vring_series){"tracers.xmf", "tracers", "/tracers/"}, &file, flow->time));
+  for (int s = 0; s < flow->settings->samples.count; s++) {
+    const vring_path index = vring_path_of("sample_%d.xmf", s), group = vring_sample_group(s);
+    TRY(vring_xdmf_append(&flow->logs, &(vring_series){index.text, flow->settings->samples.items[s].name, group.text}, &file, flow->time));
+  }
   return VRING_OK;
 }

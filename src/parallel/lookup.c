@@ -59,12 +59,13 @@ vring_status vring_table_recut(vring_team *team, vring_table *table, int64_t cou
   bool uneven = count != table->count;
   TRY(vring_any(team, &uneven));
   if (!uneven) return VRING_OK;
-  int64_t end = 0;
-  TRY_MPI(MPI_Scan(&count, &end, 1, MPI_INT64_T, MPI_SUM, team->comm));
+  int64_t first = 0;
+  TRY(vring_share_count(team, count));
+  for (int r = 0; r < team->rank; r++) first += team->counts[r];
   SCRATCH(scratch);
   int64_t *indices = NEW(&scratch, int64_t, count);
   TRY(vring_scratch_agree(team, &scratch));
-  for (int64_t i = 0; i < count; i++) indices[i] = end - count + i;
+  for (int64_t i = 0; i < count; i++) indices[i] = first + i;
   LOOKUP(lookup);
   TABLE(rows);
   TRY(vring_lookup_create(team, table, indices, count, &lookup));

@@ -42,15 +42,14 @@ void vring_table_append(vring_table *table, const void *row) {
 
 vring_status vring_table_commit(const vring_team *team, vring_table *table) {
   if (!table->values && !table->failed) table->failed = !(table->values = malloc(sizeof(double)));
-  int64_t sums[2] = {table->count, table->failed};
-  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_INT64_T, MPI_SUM, team->comm));
-  if (sums[1] > 0) {
-    const double bytes = (double)table->count * table->width * sizeof(double);
-    return vring_agree(team, table->failed ? vring_out_of_memory(bytes) : VRING_OK);
+  TRY(vring_share_count(team, table->failed ? -1 : table->count));
+  table->total = 0;
+  for (int r = 0; r < team->size; r++) {
+    if (team->counts[r] < 0)
+      return vring_agree(team, table->failed ? vring_out_of_memory((double)table->count * table->width * sizeof(double)) : VRING_OK);
+    if (r == team->rank) table->first = table->total;
+    table->total += team->counts[r];
   }
-  table->total = sums[0];
-  TRY_MPI(MPI_Scan(&table->count, &table->first, 1, MPI_INT64_T, MPI_SUM, team->comm));
-  table->first -= table->count;
   return VRING_OK;
 }
 

@@ -57,12 +57,15 @@ vring_status vring_team_create(MPI_Comm comm, vring_team *team) {
   TRY_MPI(MPI_Comm_set_errhandler(team->comm, MPI_ERRORS_RETURN));
   TRY_MPI(MPI_Comm_rank(team->comm, &team->rank));
   TRY_MPI(MPI_Comm_size(team->comm, &team->size));
-  TRY(vring_agree(team, choose_threads(&team->threads)));
+  team->counts = calloc((size_t)team->size, sizeof *team->counts);
+  TRY(vring_agree(team, team->counts ? choose_threads(&team->threads) : FAIL("out of memory")));
   return survey_host(team);
 }
 
 void vring_team_free(vring_team *team) {
   if (team->comm != MPI_COMM_NULL) MPI_Comm_free(&team->comm);
+  free(team->counts);
+  team->counts = NULL;
 }
 
 vring_status vring_agree(const vring_team *team, vring_status status) {
@@ -91,6 +94,11 @@ vring_status vring_max(const vring_team *team, double *values, int count) {
 
 vring_status vring_any(const vring_team *team, bool *flag) {
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, flag, 1, MPI_C_BOOL, MPI_LOR, team->comm));
+  return VRING_OK;
+}
+
+vring_status vring_share_count(const vring_team *team, int64_t count) {
+  TRY_MPI(MPI_Allgather(&count, 1, MPI_INT64_T, team->counts, 1, MPI_INT64_T, team->comm));
   return VRING_OK;
 }
 

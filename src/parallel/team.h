@@ -28,9 +28,10 @@ typedef struct {
   int threads;    /* in this rank */
   int host_ranks; /* that share this rank's memory */
   double crowding; /* threads to a core, where that is highest */
+  int64_t *counts; /* of each rank, from the latest vring_share_count */
   vring_phase phase;
   double phase_start, seconds[VRING_PHASE_COUNT]; /* each second counts in one phase */
-  double pair_seconds;                            /* in the ring pass's pair loops, whatever the phase */
+  double pair_seconds;                            /* in the pair loops, whatever the phase */
   double bytes_sent;                              /* by the ring pass and by routes */
 } vring_team;
 
@@ -40,6 +41,8 @@ vring_status vring_mpi_status(int code, const char *call);
 /* Collective. Free the team even if this fails. */
 vring_status vring_team_create(MPI_Comm comm, vring_team *team);
 void vring_team_free(vring_team *team);
+/* Leaves `source` with nothing to free. */
+static inline void vring_team_move(vring_team *target, vring_team *source) { *target = *source, *source = (vring_team){.comm = MPI_COMM_NULL}; }
 
 /* Collective. Gives every rank the status and message of the lowest rank that failed. */
 vring_status vring_agree(const vring_team *team, vring_status status);
@@ -50,6 +53,8 @@ vring_status vring_agree(const vring_team *team, vring_status status);
 vring_status vring_sum(const vring_team *team, double *values, int count);
 vring_status vring_max(const vring_team *team, double *values, int count);
 vring_status vring_any(const vring_team *team, bool *flag);
+/* Collective. Fills team->counts. */
+vring_status vring_share_count(const vring_team *team, int64_t count);
 /* Collective. Gives every rank the text of rank 0. */
 vring_status vring_share_text(const vring_team *team, vring_text *text);
 

@@ -11,7 +11,7 @@
 #include "run/run.h"
 
 static vring_status resolve(const vring_case *input, vring_settings *settings) {
-  TRY(vring_settings_read(input, settings));
+  TRY(vring_settings_read(input, true, settings));
   TRY(vring_rules_apply(settings));
   return vring_kind_of(settings->elements)->prepare(settings);
 }
@@ -24,8 +24,7 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   const vring_status status = vring_agree(&team, run ? VRING_OK : vring_out_of_memory(sizeof *run));
   if (status != VRING_OK || !run) return free(run), VRING_FAILED;
   *result = run;
-  run->team = team;
-  team.comm = MPI_COMM_NULL;
+  vring_team_move(&run->team, &team);
   run->team.phase = VRING_PHASE_SETUP;
   run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
   TRY(vring_agree(&run->team, resolve(input, &run->settings)));

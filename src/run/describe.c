@@ -22,8 +22,11 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
   vring_text_add(text, "\n%s  size      %" PRId64 " %s", prefix, flow->rows[VRING_ELEMENTS].total, flow->kind->noun);
   if (flow->rows[VRING_HELPERS].total > 0) vring_text_add(text, ", %" PRId64 " helper points", flow->rows[VRING_HELPERS].total);
   if (flow->rows[VRING_TRACERS].total > 0) vring_text_add(text, ", %" PRId64 " tracers", flow->rows[VRING_TRACERS].total);
-  vring_text_add(text, "\n%s  velocity  %s kernel, delta = %g, method %s\n%s  time      ", prefix, vring_kernel_names[run->settings.kernel.name],
-                 run->settings.field.kernel.delta, vring_method_names[vring_flow_method(flow)], prefix);
+  const vring_field_settings *field = &run->settings.field;
+  vring_text_add(text, "\n%s  velocity  ", prefix);
+  if (field->cells > 0) vring_text_add(text, "vortex-in-cell on %d^3 nodes", field->cells);
+  else vring_text_add(text, "%s kernel, delta = %g", vring_kernel_names[run->settings.kernel.name], field->kernel.delta);
+  vring_text_add(text, ", method %s\n%s  time      ", vring_method_names[vring_flow_method(flow)], prefix);
   describe_time(run, text);
   vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s\n", prefix, team->size, team->size > 1 ? "s" : "", team->threads,
                  team->threads > 1 ? "s" : "", flow->field.simd->name);

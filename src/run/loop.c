@@ -83,6 +83,8 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   }
   if (writes) TRY(write_output(run, last));
   run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
+  if (flow->warning.length > 0) vring_progress_say(&run->progress, flow->warning.data);
+  vring_text_free(&flow->warning);
   if (!first) vring_progress_show(&run->progress, MPI_Wtime(), share_done(run), flow->step, flow->time, flow->rows[VRING_ELEMENTS].total);
   TRY(poll_reasons(run, first, reason));
   const bool ends = last || reason[SIGNALLED] != 0 || reason[LATE] != 0;

@@ -11,7 +11,7 @@
 
 #define OWN_FILES                                                                                        \
   "^(snapshot_[0-9]{6,}\\.h5|checkpoint(\\.previous|\\.damaged)?\\.h5|(run|tracers|sample_[0-9]+)\\.xmf|" \
-  "(diagnostics|spectrum|intercepts|table[1-4])\\.csv|summary\\.json|input\\.toml)(\\" VRING_PARTIAL ")?$"
+  "(diagnostics|spectrum|table[1-4])\\.csv|summary\\.json|input\\.toml)(\\" VRING_PARTIAL ")?$"
 
 static vring_status unwritable(const char *path) {
   return REFUSE("the output directory %s cannot be written: %s. Choose another with --output", path, strerror(errno));

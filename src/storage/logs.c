@@ -29,12 +29,8 @@ vring_status vring_logs_append(vring_logs *logs, const char *name, const char *h
 vring_status vring_logs_append_row(vring_logs *logs, const char *name, const vring_record *row) {
   TEXT(header);
   TEXT(body);
-  for (int i = 0; i < row->count; i++) {
-    const char *separator = i + 1 < row->count ? "," : "\n";
-    vring_text_add(&header, "%s%s", row->name[i], separator);
-    vring_text_add_real(&body, row->value[i]);
-    vring_text_add(&body, "%s", separator);
-  }
+  for (int i = 0; i < row->count; i++) vring_text_add(&header, "%s%s", row->name[i], i + 1 < row->count ? "," : "\n");
+  vring_text_add_row(&body, row->value, row->count);
   body.failed |= header.failed;
   return vring_logs_append(logs, name, vring_text_string(&header), &body, "");
 }

@@ -187,6 +187,8 @@ static vring_status load_state(vring_stepper *stepper) {
 static vring_status choose_step(vring_stepper *stepper, double *step) {
   vring_flow *flow = stepper->flow;
   *step = stepper->adaptive ? flow->next_step : stepper->step;
+  const double stable = vring_record_get(&flow->memory, VRING_LONGEST_STEP);
+  if (stable > 0 && (*step == 0 || stepper->adaptive)) *step = *step > 0 ? fmin(*step, stable) : stable;
   if (flow->settings->time.max_move == 0) return VRING_OK;
   double speed = 0;
   TRY(vring_flow_max_speed(flow, &speed));

@@ -2,17 +2,21 @@
 #ifndef VRING_VELOCITY_FIELD_H
 #define VRING_VELOCITY_FIELD_H
 
-#include "kernels/pair_sum.h"
-#include "parallel/table.h"
+#include "velocity/fmm/operators.h"
+#include "velocity/mesh/mesh.h"
 
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
 extern const char *const vring_method_names[]; /* ends with NULL */
+
+/* Memory for a source on the mesh of a whole periodic sum. */
+#define VRING_EWALD_BYTES 2000
 
 typedef struct {
   vring_kernel_shape kernel;
   vring_method method;
   double tolerance;
   double period, reach; /* 0: unbounded; 0: the whole periodic sum */
+  int cells; /* along the period, for vortex-in-cell, which has no kernel and no tolerance; else 0 */
 } vring_field_settings;
 
 typedef struct {
@@ -20,7 +24,11 @@ typedef struct {
   vring_field_settings settings;
   vring_kernel kernel;
   const vring_simd *simd;
+  vring_operators operators; /* these two are made on first use */
+  vring_mesh mesh;
 } vring_field;
+
+#define FIELD(name) RELEASED_BY(vring_field_free) vring_field name = {0}
 
 /* Collective. Keeps `team`. Free the field even if this fails. */
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field);
@@ -35,5 +43,15 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
 /* Collective. Replaces `results` by a row for each target. pair_sum.h describes the rows. */
 vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                   const vring_table *targets, vring_table *results);
+vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity, const vring_table *sources,
+                                     const vring_table *targets, vring_table *results);
+
+/* Collective. The relative L2 error of `results` at about `count` of the targets, against the ring pass or, where
+ * that does not apply, this field's own method. Rows may have more columns than are needed. */
+vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets,
+                                      const vring_table *results, int count, double *error);
+
+/* Collective. The mesh of a vortex-in-cell field. */
+vring_status vring_field_cell_mesh(vring_field *field, vring_mesh **mesh);
 
 #endif

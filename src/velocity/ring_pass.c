@@ -8,6 +8,8 @@
 
 /* Sources in one call of the pair loop: they fit the level-2 cache, and bound the time between polls. */
 enum { SOURCE_BATCH = 4096 };
+/* A block of fewer is summed in less time than polling would save. */
+enum { FEW_SOURCES = 128 };
 
 /* Sums one block while `transfers` are under way. MPI moves a large message only when it is polled. */
 static vring_status sum_block(vring_team *team, const vring_pair_sum *sum, const double *block, int64_t count,
@@ -19,7 +21,7 @@ static vring_status sum_block(vring_team *team, const vring_pair_sum *sum, const
     for (int64_t i = 0; i < targets->count; i += VRING_TARGET_BATCH) {
       sum->loop(sum->kernel, block + j * sum->source_width, min64(SOURCE_BATCH, count - j), vring_row(targets, i),
                 min64(VRING_TARGET_BATCH, targets->count - i), vring_row(results, i));
-      if (omp_get_thread_num() == 0 && !arrived && code == MPI_SUCCESS)
+      if (omp_get_thread_num() == 0 && !arrived && code == MPI_SUCCESS && count >= FEW_SOURCES)
         code = MPI_Testall(2, transfers, &arrived, MPI_STATUSES_IGNORE);
     }
   }
@@ -30,10 +32,10 @@ static vring_status sum_block(vring_team *team, const vring_pair_sum *sum, const
   return VRING_OK;
 }
 
-static vring_status share_counts(vring_team *team, int64_t count, int64_t *counts, int64_t *largest) {
+static vring_status share_counts(vring_team *team, int64_t count, int64_t *largest) {
   TIMED(team, VRING_PHASE_COMMUNICATION);
-  TRY_MPI(MPI_Allgather(&count, 1, MPI_INT64_T, counts, 1, MPI_INT64_T, team->comm));
-  for (int r = 0; r < team->size; r++) *largest = max64(*largest, counts[r]);
+  TRY(vring_share_count(team, count));
+  for (int r = 0; r < team->size; r++) *largest = max64(*largest, team->counts[r]);
   return VRING_OK;
 }
 
@@ -45,9 +47,9 @@ vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const 
   TRY(vring_rows_for_loop(team, sum, targets, &wide_targets, &targets));
   SCRATCH(scratch);
   const int size = team->size, width = sum->source_width;
-  int64_t *counts = NEW(&scratch, int64_t, size), largest = 0;
-  TRY(vring_scratch_agree(team, &scratch));
-  TRY(share_counts(team, sources->count, counts, &largest));
+  const int64_t *counts = team->counts;
+  int64_t largest = 0;
+  TRY(share_counts(team, sources->count, &largest));
   if (largest * width > INT32_MAX) return FAIL("a rank holds too many sources for one message; use more ranks");
   double *buffer[2] = {NEW(&scratch, double, size > 1 ? largest * width : 0), NEW(&scratch, double, size > 2 ? largest * width : 0)};
   TRY(vring_scratch_agree(team, &scratch));

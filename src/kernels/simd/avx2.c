@@ -22,5 +22,6 @@ INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_
   }
 }
 
-#define FIND_LOOP vring_find_avx2_loop
 #include "kernels/simd/loops.h"
+
+const vring_simd vring_avx2 = VECTOR_PATH("avx2");

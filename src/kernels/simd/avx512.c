@@ -35,5 +35,6 @@ INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_
   }
 }
 
-#define FIND_LOOP vring_find_avx512_loop
 #include "kernels/simd/loops.h"
+
+const vring_simd vring_avx512 = VECTOR_PATH("avx512");

@@ -1,9 +1,12 @@
-/* Every pair loop, compiled once for each instruction set, and found through its FIND_LOOP. */
+/* Every vector loop, compiled once for each instruction set. */
 #include "kernels/simd/loops_2d.h"
 #include "kernels/simd/loops_3d.h"
+#include "kernels/simd/loops_bump.h"
+#include "kernels/simd/loops_series.h"
 #include "kernels/simd/loops_sheet.h"
+#include "kernels/simd/loops_stencil.h"
 
-vring_pair_loop *FIND_LOOP(const vring_kernel *kernel, vring_quantity quantity) {
+static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const(*const loops[VRING_KERNEL_TYPES])[VRING_QUANTITIES] = {
       [VRING_KERNEL_BALL] = ball_loops,
       [VRING_KERNEL_CHORIN] = chorin_loops,
@@ -16,5 +19,8 @@ vring_pair_loop *FIND_LOOP(const vring_kernel *kernel, vring_quantity quantity) 
       [VRING_KERNEL_KRASNY] = krasny_loops,
       [VRING_KERNEL_EXPONENTIAL] = exponential_loops,
   };
+  if (quantity == VRING_BUMP) return kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D ? bump_3d : bump_2d;
   return loops[kernel->shape.type][kernel->images][quantity];
 }
+
+#define VECTOR_PATH(name) { name, find_loop, add_moments, add_series_values, spread, gather }

@@ -25,5 +25,6 @@ INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_
   }
 }
 
-#define FIND_LOOP vring_find_neon_loop
 #include "kernels/simd/loops.h"
+
+const vring_simd vring_neon = VECTOR_PATH("neon");

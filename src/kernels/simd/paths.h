@@ -4,7 +4,6 @@
 
 #include "kernels/pair_sum.h"
 
-vring_pair_loop_finder vring_find_scalar_loop, vring_find_portable_loop, vring_find_avx2_loop,
-    vring_find_avx512_loop, vring_find_neon_loop;
+extern const vring_simd vring_scalar, vring_portable, vring_avx2, vring_avx512, vring_neon;
 
 #endif

@@ -20,5 +20,6 @@ INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_
   UNROLLED for (int k = 0; k < VRING_PIECE_TERMS; k++) column[k] = (vec){row[0][k], row[1][k]};
 }
 
-#define FIND_LOOP vring_find_portable_loop
 #include "kernels/simd/loops.h"
+
+const vring_simd vring_portable = VECTOR_PATH("portable");

@@ -72,6 +72,17 @@ static void potential_sheet(const vring_kernel *kernel, const double *source, co
   *result += source[2] * radial_sheet(kernel, source, target).potential / (2 * M_PI);
 }
 
+static void bump(int dimension, int components, const vring_kernel *kernel, const double *source, const double *target, double *result) {
+  double r2 = 0;
+  for (int d = 0; d < dimension; d++) r2 += square(target[d] - source[d]);
+  if (r2 >= square(kernel->reach)) return;
+  const double x = r2 * kernel->inverse_delta2, weight = (kernel->cutoff_polynomial[0] + kernel->cutoff_polynomial[1] * x) * exp(-x);
+  for (int c = 0; c <= components; c++) result[c] += weight * (c < components ? source[dimension + c] : 1);
+}
+
+static void bump_3d(const vring_kernel *kernel, const double *source, const double *target, double *result) { bump(3, 3, kernel, source, target, result); }
+static void bump_2d(const vring_kernel *kernel, const double *source, const double *target, double *result) { bump(2, 1, kernel, source, target, result); }
+
 #define LOOP(term, source_width, target_width, result_width)                                                    \
   static void term##_loop(const vring_kernel *kernel, const double *sources, int64_t source_count,              \
                           const double *targets, int64_t target_count, double *results) {                       \
@@ -86,14 +97,74 @@ LOOP(potential_3d, 6, 3, 3)
 LOOP(gradient_3d, 6, 3, 12)
 LOOP(velocity_2d, 3, 2, 2)
 LOOP(vorticity_2d, 3, 2, 1)
+LOOP(bump_3d, 6, 3, 4)
+LOOP(bump_2d, 3, 2, 2)
 LOOP(velocity_sheet, WIDE, WIDE, 2)
 LOOP(potential_sheet, WIDE, WIDE, 1)
 
-vring_pair_loop *vring_find_scalar_loop(const vring_kernel *kernel, vring_quantity quantity) {
+static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const loops[][VRING_QUANTITIES] = {
-      [VRING_SPACE_3D] = {velocity_3d_loop, potential_3d_loop, gradient_3d_loop},
-      [VRING_SPACE_2D] = {velocity_2d_loop, [VRING_VORTICITY] = vorticity_2d_loop},
+      [VRING_SPACE_3D] = {velocity_3d_loop, potential_3d_loop, gradient_3d_loop, [VRING_BUMP] = bump_3d_loop},
+      [VRING_SPACE_2D] = {velocity_2d_loop, [VRING_VORTICITY] = vorticity_2d_loop, bump_2d_loop},
       [VRING_SPACE_SHEET] = {velocity_sheet_loop, potential_sheet_loop},
   };
   return loops[vring_kernel_space(kernel->shape.type)][quantity];
 }
+
+/* Adds point i's share to the moments, or else the series's values at it to `values`. */
+static void visit_terms(const vring_series_task *task, int64_t i, double *moments, const double *series, double *values) {
+  const int dimension = task->dimension, length = vring_series_length(dimension, task->degree);
+  const double *row = task->points + i * task->width;
+  double t[3][VRING_HIGHEST_DEGREE + 1] = {{1}, {1}, {1}};
+  for (int d = 0; d < dimension; d++) {
+    double *polynomial = t[d + 3 - dimension];
+    polynomial[1] = (row[d] - task->centre[d]) / task->half_side;
+    for (int n = 2; n <= task->degree; n++) polynomial[n] = 2 * polynomial[1] * polynomial[n - 1] - polynomial[n - 2];
+  }
+  for (int s = 0; s < task->count; s++)
+    for (int a = 0; a <= (dimension == 3 ? task->degree : 0); a++)
+      for (int b = 0; a + b <= task->degree; b++)
+        for (int c = 0; a + b + c <= task->degree; c++) {
+          const int term = s * length + vring_series_index(dimension, a, b, c);
+          if (moments) moments[term] += row[dimension + s] * t[0][a] * t[1][b] * t[2][c];
+          if (series) values[i * task->count + s] += series[term] * t[0][a] * t[1][b] * t[2][c];
+        }
+}
+
+static void add_moments(const vring_series_task *task, double *series) {
+  for (int64_t i = 0; i < task->point_count; i++) visit_terms(task, i, series, NULL, NULL);
+}
+
+static void add_series_values(const vring_series_task *task, const double *series, double *values) {
+  for (int64_t i = 0; i < task->point_count; i++) visit_terms(task, i, NULL, series, values);
+}
+
+/* The weight and place of the stencil's node n. */
+static double node_of(const vring_stencil *stencil, int n, int64_t *offset) {
+  double weight = 1;
+  *offset = 0;
+  for (int d = 2; d >= 0; n /= stencil->count[d--]) {
+    weight *= stencil->weight[d][n % stencil->count[d]];
+    *offset += stencil->offset[d][n % stencil->count[d]];
+  }
+  return weight;
+}
+
+static void spread(const vring_stencil *stencil, const double *value, double *grid) {
+  for (int n = 0; n < stencil->count[0] * stencil->count[1] * stencil->count[2]; n++) {
+    int64_t offset = 0;
+    const double weight = node_of(stencil, n, &offset);
+    for (int c = 0; c < VRING_NODE_WIDTH; c++) grid[offset + c] += weight * value[c];
+  }
+}
+
+static void gather(const vring_stencil *stencil, const double *grid, double *value) {
+  for (int c = 0; c < VRING_NODE_WIDTH; c++) value[c] = 0;
+  for (int n = 0; n < stencil->count[0] * stencil->count[1] * stencil->count[2]; n++) {
+    int64_t offset = 0;
+    const double weight = node_of(stencil, n, &offset);
+    for (int c = 0; c < VRING_NODE_WIDTH; c++) value[c] += weight * grid[offset + c];
+  }
+}
+
+const vring_simd vring_scalar = {"scalar", find_loop, add_moments, add_series_values, spread, gather};

@@ -1,0 +1,18 @@
+# The baselines are defined by their flags: GNU C at -O2, and the compiler's best for this processor.
+foreach(variant plain native)
+  add_library(yardstick_${variant} OBJECT EXCLUDE_FROM_ALL yardstick.c)
+  set_target_properties(yardstick_${variant} PROPERTIES C_EXTENSIONS ON POSITION_INDEPENDENT_CODE OFF)
+endforeach()
+target_compile_options(yardstick_plain PRIVATE -O2 -fmath-errno)
+target_compile_options(yardstick_native PRIVATE -O3 -march=native -ffast-math)
+target_compile_definitions(yardstick_native PRIVATE now=native_now measure_yardstick=measure_native_yardstick)
+
+add_library(shapes STATIC shapes.c)
+target_include_directories(shapes PUBLIC .)
+target_link_libraries(shapes PUBLIC vring_internals)
+
+add_executable(bench_sum bench_sum.c)
+target_link_libraries(bench_sum PRIVATE shapes yardstick_plain)
+
+add_executable(bench_baselines EXCLUDE_FROM_ALL bench_baselines.c)
+target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain yardstick_native)

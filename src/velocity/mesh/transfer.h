@@ -1,0 +1,32 @@
+/* Between points anywhere and the slabs of a grid. A rank treats its own points in place, and sends copies
+ * of those that touch other ranks' planes. */
+#ifndef VRING_VELOCITY_MESH_TRANSFER_H
+#define VRING_VELOCITY_MESH_TRANSFER_H
+
+#include "kernels/pair_sum.h"
+#include "kernels/window.h"
+#include "parallel/route.h"
+#include "velocity/mesh/grid.h"
+
+typedef struct {
+  const vring_grid *grid;
+  const vring_simd *simd;
+  vring_window window;
+  const vring_table *points; /* not owned */
+  vring_table sent, arrived; /* for each copy sent, its point's index; the copies from others */
+  vring_route route;
+  vring_scratch memory;
+  int32_t *order; /* in which to visit the points and then the copies; NULL for their own */
+} vring_transfer;
+
+#define TRANSFER(name) RELEASED_BY(vring_transfer_free) vring_transfer name = {0}
+
+/* All but vring_transfer_free are collective. */
+vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window, const vring_table *points, vring_transfer *transfer);
+/* Sets `field` to the spread strengths of the points, which are sources. */
+void vring_transfer_spread(const vring_transfer *transfer, double *field);
+/* Adds the vector of field f at each point to the columns of `results` from column + 3 f on. */
+vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count, vring_table *results, int column);
+void vring_transfer_free(vring_transfer *transfer);
+
+#endif

@@ -1,0 +1,17 @@
+/* Vortex-in-cell: the rates of particles from the mesh of their own rezoning grid.
+ * A particle's row starts with its position and its strength. All collective. */
+#ifndef VRING_VELOCITY_MESH_VORTEX_IN_CELL_H
+#define VRING_VELOCITY_MESH_VORTEX_IN_CELL_H
+
+#include "velocity/mesh/mesh.h"
+
+/* The largest eigenvalue of the grid's Laplacian, times the spacing squared. */
+#define VRING_GRID_LAPLACIAN_BOUND 16.0
+
+/* Adds the velocity, and d(strength)/dt from stretching and viscosity, to the six columns of `rates`. */
+vring_status vring_cell_rates(vring_mesh *mesh, double viscosity, const vring_table *particles, vring_table *rates);
+
+/* Adds the part of the vorticity that is a gradient, at each particle, to the three columns of `part`. */
+vring_status vring_cell_divergent_part(vring_mesh *mesh, const vring_table *particles, vring_table *part);
+
+#endif

@@ -10,7 +10,7 @@ static int bin_of(double value, double floor_value, double ratio) {
   return (int)fmin(fmax(floor(log(value / floor_value) / log(ratio) + 1e-9), -1), BINS - 1);
 }
 
-/* volume[n] is his Delta V over h: the sum of 1 / q. Doubles a while the first bins grow or are empty. */
+/* volume[n] is his Delta V over h: the sum of 1 / q. Doubles a while the first bins grow. */
 static vring_status bin_volumes(const vring_team *team, double ratio, const vring_table *nodes, double *tag_floor, double *volume) {
   for (;; *tag_floor *= 2) {
     memset(volume, 0, BINS * sizeof(double));
@@ -19,10 +19,7 @@ static vring_status bin_volumes(const vring_team *team, double ratio, const vrin
       if (bin >= 0) volume[bin] += 1 / vring_nodes(nodes)[i].tag;
     }
     TRY(vring_sum(team, volume, BINS));
-    double total = 0;
-    for (int n = 0; n < BINS; n++) total += volume[n];
-    const bool rising = volume[0] < volume[1] && volume[1] < volume[2], empty = volume[0] == 0 && volume[1] == 0 && total > 0;
-    if (!rising && !empty) return VRING_OK;
+    if (!(volume[0] < volume[1] && volume[1] < volume[2])) return VRING_OK;
   }
 }
 

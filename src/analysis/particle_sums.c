@@ -11,8 +11,8 @@ static double flux_of(const vring_settings *settings, const vring_particle *part
   for (int d = 0; d < 3 && period > 0; d++) offset[d] -= period * rint(offset[d] / period);
   const double height = dot3(offset, section->normal) / h, side = fmin(fmax(dot3(offset, section->across) / h + 0.5, 0), 1);
   if (!(fabs(height) < 2)) return 0;
-  const int64_t first = vring_window_weights(vring_window_of(VRING_WINDOW_M4_PRIME), height, weight);
-  return side * weight[-first] * dot3(particle->strength, section->normal) / h;
+  vring_window_weights(vring_window_of(VRING_WINDOW_M4_PRIME), height - floor(height), weight);
+  return side * weight[1 - (int)floor(height)] * dot3(particle->strength, section->normal) / h;
 }
 
 vring_status vring_sum_particles(const vring_team *team, const vring_settings *settings, const vring_table *particles, const vring_table *rate,

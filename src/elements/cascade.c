@@ -78,7 +78,7 @@ static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring
   TRY(vring_zoom(flow->team, flow->settings->field.period, tag, links, nodes));
   vring_flow_touch(flow);
   TRY(vring_links_create(flow->team, nodes, flow->settings->refine.interpolation == VRING_CUBIC, links));
-  TRY(vring_split(flow->team, &flow->budget, nodes, links));
+  TRY(vring_split(flow->team, &flow->budget, false, nodes, links));
   TRY(box_energy(flow, links, &after));
   if (!(before > 0 && after > 0)) return FAIL("the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are kept");
   const double factor = 2 * sqrt(before / after), steps = (double)flow->step - vring_record_get(memory, "zoom_step");
@@ -104,6 +104,6 @@ vring_status vring_cascade_step(vring_flow *flow, vring_links *links) {
   if (nodes->total > settings->cascade.max_segments) TRY(zoom(flow, links, estimates.tag_floor, &zooms));
   /* Tags would soon overflow; or real time has converged short of time.end. */
   const double slowdown = vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN);
-  if (estimates.tag_floor > 1e150 || slowdown > (settings->time.by_steps ? 300 : 36)) vring_record_set(&flow->memory, VRING_EXHAUSTED, 1);
+  if (estimates.tag_floor > 1e60 || slowdown > (settings->time.by_steps ? 300 : 36)) vring_record_set(&flow->memory, VRING_EXHAUSTED, 1);
   return vring_logs_append(&flow->logs, "table4.csv", "zoom,step,steps_between,scaling_factor,energy_before,energy_after,time\n", &zooms, "");
 }

@@ -106,7 +106,7 @@ static vring_status sources(vring_flow *flow, vring_table *table) { return vring
 static vring_status split(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   const int64_t before = nodes_of(flow)->total;
-  TRY(vring_split(flow->team, &flow->budget, nodes_of(flow), flow->own));
+  TRY(vring_split(flow->team, &flow->budget, true, nodes_of(flow), flow->own));
   if (nodes_of(flow)->total != before) vring_flow_touch(flow);
   return VRING_OK;
 }

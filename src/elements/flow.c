@@ -64,13 +64,16 @@ vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vri
 }
 
 static vring_status require_finite(const vring_flow *flow, const vring_table *tables, const char *what) {
-  bool broken = false;
-  for (int g = 0; g < VRING_GROUPS; g++)
-    for (int64_t i = 0; i < tables[g].count; i++)
-      for (int c = 0; c < flow->rate[g].width; c++) broken |= !isfinite(vring_row(&tables[g], i)[c]);
+  double size = 0; /* a NaN or an infinity carries through the sum */
+  for (int g = 0; g < VRING_GROUPS; g++) {
+    const double *values = tables[g].values;
+#pragma omp simd reduction(+ : size)
+    for (int64_t i = 0; i < tables[g].count * tables[g].width; i++) size += fabs(values[i]);
+  }
+  bool broken = !(size <= 1e100);
   TRY(vring_any(flow->team, &broken));
   if (!broken) return VRING_OK;
-  return FAIL("the %s turned non-finite. The likely cause is a time.step that is too large, or a kernel.delta "
+  return FAIL("the %s turned non-finite, or grew past 1e100. The likely cause is a time.step that is too large, or a kernel.delta "
               "that is too small for the spacing of the elements", what);
 }
 

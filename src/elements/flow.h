@@ -15,6 +15,7 @@ typedef struct vring_flow vring_flow;
 typedef struct {
   const char *noun;  /* for one element, in the plural */
   double bytes_each; /* peak memory with rk4 and the ring pass */
+  bool stretches;    /* its rate needs the velocity's gradient */
 
   /* Applies this kind's rules and defaults. */
   vring_status (*prepare)(vring_settings *settings);

@@ -157,7 +157,7 @@ static vring_status rate(vring_flow *flow) {
   vring_table *own = &flow->rate[VRING_ELEMENTS];
   vring_mesh *mesh = NULL;
   TABLE(table);
-  TRY(vring_table_create(flow->team, own, 6, particles_of(flow)->count));
+  if (own->total != particles_of(flow)->total) TRY(vring_table_create(flow->team, own, 6, particles_of(flow)->count));
   if (!is_in_cell(flow) || flow->rows[VRING_TRACERS].total > 0) TRY(sources(flow, &table));
   if (is_in_cell(flow)) TRY(vring_field_cell_mesh(&flow->field, &mesh));
   TRY(mesh ? vring_cell_rates(mesh, flow->settings->viscosity, particles_of(flow), own) : rate_by_kernel(flow, &table, own));
@@ -219,6 +219,7 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 const vring_kind vring_particles = {
     .noun = "particles",
     .bytes_each = 1000,
+    .stretches = true,
     .prepare = prepare,
     .create = create,
     .resume = resume,

@@ -2,16 +2,16 @@
 #ifndef VRING_KERNELS_WINDOW_H
 #define VRING_KERNELS_WINDOW_H
 
-#include <stddef.h>
-
 #include "base/maths.h"
 
 typedef enum {
   VRING_WINDOW_M4_PRIME,  /* Monaghan's: interpolates, and keeps moments up to the second */
-  VRING_WINDOW_M6_STAR,   /* interpolates, and keeps moments up to the fourth */
   VRING_WINDOW_B_SPLINE,  /* cubic: smooths, is never negative, and keeps the sum and the first moment */
+  VRING_WINDOW_M6_STAR,   /* interpolates, and keeps moments up to the fourth */
   VRING_WINDOW_SEMICIRCLE /* exp(beta (sqrt(1 - z^2) - 1)), of any width, for spectral accuracy */
 } vring_window_shape;
+
+enum { VRING_WIDEST_WINDOW = 14 };
 
 typedef struct {
   vring_window_shape shape;
@@ -20,39 +20,31 @@ typedef struct {
 
 static inline vring_window vring_window_of(vring_window_shape shape) { return (vring_window){shape, shape == VRING_WINDOW_M6_STAR ? 6 : 4}; }
 
-/* The first node for a point at `place`, in grid spacings. */
-static inline int64_t vring_window_first(vring_window window, double place) {
-  const int64_t whole = (int64_t)place;
-  return whole - ((double)whole > place) + 1 - window.width / 2;
+/* [shape][power][node]: a node's weight as a polynomial in how far the point is past the node below it. */
+extern const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][6][8];
+
+/* The weights of the window's nodes, for a point that is `past` of a spacing past the node below it. */
+void vring_window_weights(vring_window window, double past, double *weight);
+double vring_semicircle(int width, double distance);
+
+/* A grid with nodes at whole multiples of its spacing, and the window through which points touch them. */
+typedef struct {
+  double spacing;
+  int64_t nodes; /* along a period; 0 if unbounded */
+  vring_window window;
+} vring_lattice;
+
+static inline int64_t vring_lattice_wrap(const vring_lattice *lattice, int64_t node) {
+  return lattice->nodes == 0 || (node >= 0 && node < lattice->nodes) ? node : wrap_index(node, lattice->nodes);
 }
 
-static inline double vring_semicircle(int width, double distance) {
-  return exp(2.4 * width * (sqrt(fabs(1 - square(2 * distance / width))) - 1));
-}
-
-/* Sets the weights of the nodes from the first on, and returns that node. */
-static inline int64_t vring_window_weights(vring_window window, double place, double *weight) {
-  const int64_t first = vring_window_first(window, place), below = first + window.width / 2 - 1;
-  const double side[2] = {place - (double)below, 1 - (place - (double)below)};
-  for (int s = 0; s < 2; s++) {
-    const double x = side[s], y = side[1 - s]; /* distances to the nearest node on this side and on the other */
-    double *near = weight + window.width / 2 - 1 + s;
-    const ptrdiff_t outwards = 2 * s - 1;
-    if (window.shape == VRING_WINDOW_M4_PRIME) {
-      near[0] = y * (1 + x * (1 - 1.5 * x));
-      near[outwards] = -0.5 * x * y * y;
-    } else if (window.shape == VRING_WINDOW_M6_STAR) {
-      near[0] = y * (12 + x * (12 + x * (-3 + x * (-38 + 25 * x)))) * (1.0 / 12);
-      near[outwards] = -x * y * (16 + x * x * (25 * x - 39)) * (1.0 / 24);
-      near[2 * outwards] = x * y * y * y * (5 * x + 2) * (1.0 / 24);
-    } else if (window.shape == VRING_WINDOW_B_SPLINE) {
-      near[0] = 2.0 / 3 + x * x * (x / 2 - 1);
-      near[outwards] = y * y * y / 6;
-    } else {
-      for (int k = 0; k < window.width / 2; k++) near[k * outwards] = vring_semicircle(window.width, x + k);
-    }
-  }
-  return first;
+/* The first node of a point's window, for the image of the point in the first period. A point within round-off
+ * of a node is on it. */
+static inline int64_t vring_lattice_locate(const vring_lattice *lattice, double x, double *past) {
+  const double rounder = 0x1.8p52, place = x * (1 / lattice->spacing), nearest = (place + rounder) - rounder;
+  const double beyond = fabs(place - nearest) <= 1e-15 * fabs(nearest) ? 0 : place - nearest;
+  *past = beyond + (beyond < 0);
+  return vring_lattice_wrap(lattice, (int64_t)nearest - (beyond < 0)) + 1 - lattice->window.width / 2;
 }
 
 #endif

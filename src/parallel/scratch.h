@@ -24,6 +24,8 @@ vring_status vring_scratch_status(const vring_scratch *scratch);
 vring_status vring_scratch_agree(const vring_team *team, const vring_scratch *scratch);
 void vring_scratch_free(vring_scratch *scratch);
 
+/* calloc, in huge pages if the block is large and the system has them. */
+void *vring_allocate(size_t bytes);
 vring_status vring_out_of_memory(double bytes);
 
 #endif

@@ -8,7 +8,7 @@
 vring_status vring_table_create(const vring_team *team, vring_table *table, int width, int64_t count) {
   vring_table_free(table);
   *table = (vring_table){.width = width, .count = count, .capacity = count};
-  table->values = calloc((size_t)(count * width) + 1, sizeof(double));
+  table->values = vring_allocate((size_t)(count * width + 1) * sizeof(double));
   table->failed = !table->values;
   return vring_table_commit(team, table);
 }
@@ -26,18 +26,16 @@ vring_status vring_table_columns(const vring_team *team, const vring_table *tabl
   return VRING_OK;
 }
 
+void vring_table_reserve(vring_table *table, int64_t capacity) {
+  if (table->failed || capacity <= table->capacity) return;
+  double *values = realloc(table->values, (size_t)(capacity * table->width) * sizeof(double));
+  table->failed = !values;
+  if (values) table->values = values, table->capacity = capacity;
+}
+
 void vring_table_append(vring_table *table, const void *row) {
-  const size_t row_bytes = (size_t)table->width * sizeof(double);
-  if (table->failed) return;
-  if (table->count == table->capacity) {
-    const int64_t capacity = table->capacity + table->capacity / 2 + 64;
-    double *values = realloc(table->values, (size_t)capacity * row_bytes);
-    table->failed = !values;
-    if (!values) return;
-    table->values = values;
-    table->capacity = capacity;
-  }
-  memcpy(vring_row(table, table->count++), row, row_bytes);
+  if (table->count == table->capacity) vring_table_reserve(table, table->capacity + table->capacity / 2 + 64);
+  if (!table->failed) memcpy(vring_row(table, table->count++), row, (size_t)table->width * sizeof(double));
 }
 
 vring_status vring_table_commit(const vring_team *team, vring_table *table) {

@@ -29,6 +29,8 @@ vring_status vring_table_columns(const vring_team *team, const vring_table *tabl
 
 /* Adds a row on this rank, to a table whose width is set. Finish with vring_table_commit. */
 void vring_table_append(vring_table *table, const void *row);
+/* Makes room for that many rows in all, so that appending need not move them. */
+void vring_table_reserve(vring_table *table, int64_t capacity);
 /* Collective. Reports a failed append, and brings `first` and `total` up to date with `count`. */
 vring_status vring_table_commit(const vring_team *team, vring_table *table);
 

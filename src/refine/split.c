@@ -33,7 +33,7 @@ static void cubic_middle(const double *const point[4], double *middle) {
   }
 }
 
-static vring_status halve_once(vring_team *team, const vring_settings *settings, vring_table *nodes, const vring_links *links,
+static vring_status halve_once(vring_team *team, const vring_settings *settings, bool stretched, vring_table *nodes, const vring_links *links,
                                const vring_table *ends) {
   const bool cubic = settings->refine.interpolation == VRING_CUBIC;
   TABLE(before);
@@ -50,7 +50,7 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
     const double *start = vring_row(nodes, i), *end = vring_row(ends, i);
     if (lengths_over_limit(settings, start, end) > 1) {
       node.rest_length /= 2;
-      node.tag *= 2;
+      node.tag *= stretched ? 2 : 1;
       vring_table_append(&finer, &node);
       for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
       if (cubic) cubic_middle((const double *const[]){vring_row(&before, i), start, end, vring_row(&after, i)}, node.position);
@@ -62,14 +62,14 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
   return VRING_OK;
 }
 
-vring_status vring_split(vring_team *team, const vring_budget *budget, vring_table *nodes, vring_links *links) {
+vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes, vring_links *links) {
   for (;;) {
     TABLE(ends);
     double count_after = 0;
     TRY(vring_segment_ends(team, nodes, links, &ends));
     TRY(vring_split_admit(team, budget, nodes, &ends, &count_after));
     if (count_after == (double)nodes->total) return VRING_OK;
-    TRY(halve_once(team, budget->settings, nodes, links, &ends));
+    TRY(halve_once(team, budget->settings, stretched, nodes, links, &ends));
     TRY(vring_table_balance(team, nodes));
     TRY(vring_links_create(team, nodes, budget->settings->refine.interpolation == VRING_CUBIC, links));
   }

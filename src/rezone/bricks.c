@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/stencil.h"
 #include "parallel/route.h"
 #include "space/curve.h"
 
@@ -21,12 +20,12 @@ static vring_curve_key key_of(const double brick[3]) {
   return key;
 }
 
-static void add_to_runs(vring_table *runs, int64_t recent[RECENT], const int64_t brick[3], int64_t point) {
+static void add_to_runs(vring_table *runs, int64_t recent[RECENT], const int64_t brick[3], int64_t begin, int64_t end) {
   int64_t *slot = &recent[(brick[0] & 3) * 16 + (brick[1] & 3) * 4 + (brick[2] & 3)];
-  const run fresh = {{(double)brick[0], (double)brick[1], (double)brick[2]}, (double)point, (double)point + 1};
+  const run fresh = {{(double)brick[0], (double)brick[1], (double)brick[2]}, (double)begin, (double)end};
   run *last = *slot > 0 && !runs->failed ? (run *)vring_row(runs, *slot - 1) : NULL;
   if (last && last->end == fresh.begin && last->brick[0] == fresh.brick[0] && last->brick[1] == fresh.brick[1] && last->brick[2] == fresh.brick[2]) {
-    last->end++;
+    last->end = fresh.end;
     return;
   }
   vring_table_append(runs, &fresh);
@@ -34,8 +33,9 @@ static void add_to_runs(vring_table *runs, int64_t recent[RECENT], const int64_t
 }
 
 /* The distinct bricks along one axis. A small period may wrap a window round to where it began. */
-static int bricks_along(const vring_lattice *lattice, double place, int64_t *bricks) {
-  const int64_t first = vring_window_first(lattice->window, place), last = first + lattice->window.width - 1;
+static int bricks_along(const vring_lattice *lattice, double x, int64_t *bricks) {
+  double past = 0;
+  const int64_t first = vring_lattice_locate(lattice, x, &past), last = first + lattice->window.width - 1;
   bricks[0] = floor_divide(vring_lattice_wrap(lattice, first), VRING_BRICK);
   if (lattice->nodes == 0 || (first >= 0 && last < lattice->nodes)) return 1 + ((bricks[1] = floor_divide(last, VRING_BRICK)) != bricks[0]);
   int count = 1;
@@ -46,20 +46,35 @@ static int bricks_along(const vring_lattice *lattice, double place, int64_t *bri
   return count;
 }
 
+/* Where a window lies against the bricks along one axis. Points for which all three are the same share their bricks. */
+static inline int64_t situation_of(const vring_lattice *lattice, double x) {
+  double past = 0;
+  const int64_t first = vring_lattice_locate(lattice, x, &past), last = first + lattice->window.width - 1;
+  if (lattice->nodes > 0 && lattice->nodes % VRING_BRICK != 0 && (first < 0 || last >= lattice->nodes)) return INT64_MIN + first + VRING_BRICK;
+  return floor_divide(first, VRING_BRICK) + floor_divide(last, VRING_BRICK);
+}
+
 static vring_status list_runs(const vring_lattice *lattice, const vring_table *points, vring_table *runs) {
-  int64_t recent[RECENT] = {0};
-  for (int64_t i = 0; i < points->count; i++) {
-    int64_t along[3][VRING_WIDEST_STENCIL];
-    int count[3];
-    for (int d = 0; d < 3; d++) {
-      const double place = vring_lattice_place(lattice, vring_row(points, i)[d]);
-      if (!(fabs(place) < farthest_node))
+  const vring_lattice grid = *lattice;
+  int64_t recent[RECENT] = {0}, situation[3] = {0};
+  for (int64_t i = 0, begin = 0; i <= points->count; i++) {
+    bool same = i < points->count;
+    for (int d = 0; d < 3 && i < points->count; d++) {
+      const double x = vring_row(points, i)[d];
+      if (!(fabs(x) < farthest_node * grid.spacing))
         return FAIL("a particle is not finite, or too far from the origin for the grid. The likely cause is a time step that is too large");
-      count[d] = bricks_along(lattice, place, along[d]);
+      const int64_t now = situation_of(&grid, x);
+      same &= now == situation[d];
+      situation[d] = now;
     }
+    if (same || i == 0) continue;
+    int64_t along[3][VRING_WIDEST_WINDOW];
+    int count[3];
+    for (int d = 0; d < 3; d++) count[d] = bricks_along(&grid, vring_row(points, begin)[d], along[d]);
     for (int a = 0; a < count[0]; a++)
       for (int b = 0; b < count[1]; b++)
-        for (int c = 0; c < count[2]; c++) add_to_runs(runs, recent, (int64_t[]){along[0][a], along[1][b], along[2][c]}, i);
+        for (int c = 0; c < count[2]; c++) add_to_runs(runs, recent, (int64_t[]){along[0][a], along[1][b], along[2][c]}, begin, i);
+    begin = i;
   }
   return VRING_OK;
 }
@@ -96,7 +111,7 @@ static vring_status exchange(vring_team *team, vring_table *runs, vring_bricks *
   int64_t recent[RECENT] = {0};
   for (int64_t i = 0; i < bricks->arrived.count; i++) {
     const double *brick = vring_row(&bricks->arrived, i) + points->width;
-    add_to_runs(runs, recent, (int64_t[]){(int64_t)brick[0], (int64_t)brick[1], (int64_t)brick[2]}, points->count + i);
+    add_to_runs(runs, recent, (int64_t[]){(int64_t)brick[0], (int64_t)brick[1], (int64_t)brick[2]}, points->count + i, points->count + i + 1);
   }
   TRY(vring_table_commit(team, runs));
   if (runs->count > kept) qsort(runs->values, (size_t)runs->count, sizeof(run), by_brick);

@@ -10,12 +10,6 @@
 enum { VRING_BRICK = 16 };
 
 typedef struct {
-  double spacing;
-  int64_t nodes; /* along a period; 0 if unbounded */
-  vring_window window; /* a point touches the nodes of its window */
-} vring_lattice;
-
-typedef struct {
   int64_t first_node[3];
   int64_t begin, end; /* in `members` */
 } vring_brick;
@@ -38,16 +32,6 @@ void vring_bricks_free(vring_bricks *bricks);
 static inline const double *vring_brick_member(const vring_bricks *bricks, int64_t m) {
   const int64_t i = bricks->members[m], own = bricks->points->count;
   return i < own ? vring_row(bricks->points, i) : vring_row(&bricks->arrived, i - own);
-}
-
-/* In spacings. A point within round-off of a node is on it. */
-static inline double vring_lattice_place(const vring_lattice *lattice, double x) {
-  const double rounder = 0x1.8p52, place = x / lattice->spacing, node = (place + rounder) - rounder;
-  return fabs(place - node) <= 1e-15 * fabs(node) ? node : place;
-}
-
-static inline int64_t vring_lattice_wrap(const vring_lattice *lattice, int64_t node) {
-  return lattice->nodes == 0 || (node >= 0 && node < lattice->nodes) ? node : wrap_index(node, lattice->nodes);
 }
 
 #endif

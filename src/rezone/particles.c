@@ -4,37 +4,39 @@
 
 #include "parallel/lookup.h"
 
-enum { BRICK_NODES = VRING_BRICK * VRING_BRICK * VRING_BRICK, BRICK_SIZE = BRICK_NODES * VRING_NODE_WIDTH, BRICKS_PER_THREAD = 4 };
+/* A line of a brick has one more node, which takes what falls outside. */
+enum { LINE = (VRING_BRICK + 1) * VRING_NODE_WIDTH, PLANE = VRING_BRICK * LINE, BRICK_SIZE = VRING_BRICK * PLANE };
+enum { BRICK_NODES = VRING_BRICK * VRING_BRICK * VRING_BRICK, BRICKS_PER_THREAD = 4, BATCH = 256 };
 
 vring_lattice vring_particle_lattice(const vring_settings *settings, vring_window_shape shape) {
   const int64_t nodes = llround(settings->field.period / settings->spacing);
   return (vring_lattice){nodes > 0 ? settings->field.period / (double)nodes : settings->spacing, nodes, vring_window_of(shape)};
 }
 
-static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_bricks *bricks, const vring_brick *brick, double *nodes) {
-  static const int64_t stride[3] = {BRICK_SIZE / VRING_BRICK, BRICK_SIZE / VRING_BRICK / VRING_BRICK, VRING_NODE_WIDTH};
-  memset(nodes, 0, BRICK_SIZE * sizeof(double));
-  for (int64_t m = brick->begin; m < brick->end; m++) {
-    const double *source = vring_brick_member(bricks, m);
-    vring_stencil stencil;
-    for (int d = 0; d < 3; d++) {
-      double weight[VRING_WIDEST_STENCIL];
-      const int64_t first = vring_window_weights(lattice->window, vring_lattice_place(lattice, source[d]), weight);
-      int count = 0;
-      for (int k = 0; k < lattice->window.width; k++) {
-        const int64_t node = vring_lattice_wrap(lattice, first + k) - brick->first_node[d];
-        stencil.weight[d][count] = weight[k];
-        stencil.offset[d][count] = node * stride[d];
-        count += node >= 0 && node < VRING_BRICK;
-      }
-      stencil.count[d] = count;
+/* The nodes that the members of a brick may reach along an axis: a whole period, or the brick and a margin. */
+static int64_t map_length(const vring_lattice *lattice) { return (lattice->nodes > 0 ? lattice->nodes : VRING_BRICK) + (int64_t)2 * lattice->window.width; }
+
+static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_bricks *bricks, const vring_brick *brick, int64_t *offsets, double *nodes) {
+  static const int64_t stride[3] = {PLANE, LINE, VRING_NODE_WIDTH}, outside[3] = {VRING_ABSENT_NODE, VRING_ABSENT_NODE, LINE - VRING_NODE_WIDTH};
+  vring_node_map map = {.lattice = *lattice};
+  for (int d = 0; d < 3; d++, offsets += map_length(lattice)) {
+    map.first[d] = (lattice->nodes > 0 ? 0 : brick->first_node[d]) - lattice->window.width, map.offset[d] = offsets;
+    for (int64_t i = 0; i < map_length(lattice); i++) {
+      const int64_t node = vring_lattice_wrap(lattice, map.first[d] + i) - brick->first_node[d];
+      offsets[i] = node >= 0 && node < VRING_BRICK ? node * stride[d] : outside[d];
     }
-    simd->spread(&stencil, (double[]){source[3], source[4], source[5], 0}, nodes);
+  }
+  memset(nodes, 0, BRICK_SIZE * sizeof(double));
+  for (int64_t first = brick->begin; first < brick->end; first += BATCH) {
+    const double *sources[BATCH];
+    const int count = (int)min64(BATCH, brick->end - first);
+    for (int m = 0; m < count; m++) sources[m] = vring_brick_member(bricks, first + m);
+    simd->spread(&map, sources, count, nodes);
   }
 }
 
 static void harvest(const vring_lattice *lattice, const vring_brick *brick, const double *nodes, double least, vring_table *fresh, vring_pruned *pruned) {
-  for (int n = 0; n < BRICK_NODES; n++, nodes += VRING_NODE_WIDTH) {
+  for (int n = 0; n < BRICK_NODES; nodes += ++n % VRING_BRICK ? VRING_NODE_WIDTH : 2 * VRING_NODE_WIDTH) {
     const double size2 = dot3(nodes, nodes);
     if (size2 == 0) continue;
     const int64_t index[3] = {brick->first_node[0] + n / (VRING_BRICK * VRING_BRICK), brick->first_node[1] + n / VRING_BRICK % VRING_BRICK,
@@ -59,17 +61,17 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
   TABLE(fresh);
   {
     BRICKS(bricks);
-    double *nodes = NULL;
     TRY(vring_bricks_create(team, &lattice, particles, &bricks));
-    nodes = NEW(&bricks.memory, double, batch * BRICK_SIZE);
+    double *nodes = NEW(&bricks.memory, double, batch * BRICK_SIZE);
+    int64_t *offsets = NEW(&bricks.memory, int64_t, batch * 3 * map_length(&lattice));
     TRY(vring_scratch_agree(team, &bricks.memory));
-    TRY(vring_table_create(team, &fresh, WIDTH_OF(vring_particle), particles->count + particles->count / 8));
-    fresh.count = 0;
+    fresh.width = WIDTH_OF(vring_particle);
+    vring_table_reserve(&fresh, particles->count + particles->count / 64);
     *pruned = (vring_pruned){0};
     for (int64_t first = 0; first < bricks.count && (double)fresh.count <= 2 * budget->most / team->size; first += batch) {
       const int64_t count = min64(batch, bricks.count - first);
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
-      for (int64_t b = 0; b < count; b++) fill_brick(simd, &lattice, &bricks, &bricks.items[first + b], nodes + b * BRICK_SIZE);
+      for (int64_t b = 0; b < count; b++) fill_brick(simd, &lattice, &bricks, &bricks.items[first + b], offsets + b * 3 * map_length(&lattice), nodes + b * BRICK_SIZE);
       for (int64_t b = 0; b < count; b++) harvest(&lattice, &bricks.items[first + b], nodes + b * BRICK_SIZE, least, &fresh, pruned);
     }
   }

@@ -150,7 +150,8 @@ vring_status vring_h5_get_number(vring_h5 *file, const char *name, double *value
 }
 
 static bool read_string(hid_t attribute, char value[VRING_NAME_SIZE]) {
-  HANDLE type = H5Aget_type(attribute);
+  HANDLE stored = H5Aget_type(attribute);
+  HANDLE type = H5Tcopy(stored); /* the attribute's own cannot be changed */
   if (H5Tget_class(type) != H5T_STRING || !holds_one_value(attribute)) return false;
   if (H5Tis_variable_str(type) <= 0)
     return H5Tset_size(type, VRING_NAME_SIZE) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 && H5Aread(attribute, type, value) >= 0;

@@ -27,8 +27,10 @@ static vring_status unpack(vring_flow *flow, Vec vector) {
   bool moved = false;
   for (int g = 0; g < VRING_GROUPS; g++) {
     for (int64_t i = 0; i < flow->rows[g].count; i++) {
+      const int width = flow->rate[g].width;
       double *row = vring_row(&flow->rows[g], i);
-      for (int c = 0; c < flow->rate[g].width; c++) moved |= row[c] != *at, row[c] = *at++;
+      for (int c = 0; c < width && !moved; c++) moved = row[c] != at[c];
+      for (int c = 0; c < width; c++) row[c] = *at++;
     }
   }
   TRY_PETSC(VecRestoreArrayRead(vector, &values));

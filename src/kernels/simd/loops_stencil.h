@@ -1,54 +1,112 @@
-/* Spreading to a grid and gathering from it, with a node's values across the lanes. */
+/* Spreading to a grid and gathering from it, with a node's values across the lanes. The width is a constant in
+ * each copy of a loop for the narrow windows, so that it unrolls. */
 #ifndef VRING_KERNELS_SIMD_LOOPS_STENCIL_H
 #define VRING_KERNELS_SIMD_LOOPS_STENCIL_H
-
-#include <string.h>
 
 #include "kernels/simd/vocabulary.h"
 
 typedef double node_values __attribute__((vector_size(8 * VRING_NODE_WIDTH), may_alias));
+typedef double four_weights __attribute__((vector_size(32), aligned(8), may_alias));
 
-/* The count along the last axis is a constant here for the usual widths, so that its loop unrolls. */
-INLINE void spread_with(int depth, const vring_stencil *restrict stencil, const double *value, double *restrict grid) {
-  node_values along[VRING_WIDEST_STENCIL];
-  int64_t offset[VRING_WIDEST_STENCIL];
-  for (int k = 0; k < depth; k++) {
-    along[k] = (node_values){value[0], value[1], value[2], value[3]} * stencil->weight[2][k];
-    offset[k] = stencil->offset[2][k];
-  }
-  for (int i = 0; i < stencil->count[0]; i++) {
-    for (int j = 0; j < stencil->count[1]; j++) {
-      const double weight = stencil->weight[0][i] * stencil->weight[1][j];
-      double *row = grid + stencil->offset[0][i] + stencil->offset[1][j];
-      _Pragma("GCC unroll 6") for (int k = 0; k < depth; k++) *(node_values *)(row + offset[k]) += weight * along[k];
+#define FOR_WINDOW(k, width) _Pragma("GCC unroll 6") for (int k = 0; (k) < (width); (k)++)
+
+typedef struct {
+  double weight[3][VRING_WIDEST_WINDOW];
+  const int64_t *offset[3];
+} stencil;
+
+INLINE void make_stencil(int width, const vring_node_map *map, const double *point, stencil *made) {
+  const vring_window window = map->lattice.window;
+  UNROLLED for (int d = 0; d < 3; d++) {
+    double past = 0;
+    made->offset[d] = map->offset[d] + (vring_lattice_locate(&map->lattice, point[d], &past) - map->first[d]);
+    if (window.shape == VRING_WINDOW_SEMICIRCLE) {
+      vring_window_weights(window, past, made->weight[d]);
+      continue;
+    }
+    for (int k = 0; k < width; k += 4) {
+      four_weights sum = {0};
+      FOR_WINDOW(n, width) sum = sum * past + *(const four_weights *)&vring_window_polynomials[window.shape][width - 1 - n][k];
+      *(four_weights *)&made->weight[d][k] = sum;
     }
   }
 }
 
-static void spread(const vring_stencil *stencil, const double *value, double *grid) {
-  if (stencil->count[2] == 4) spread_with(4, stencil, value, grid);
-  else if (stencil->count[2] == 6) spread_with(6, stencil, value, grid);
-  else spread_with(stencil->count[2], stencil, value, grid);
-}
+/* Stencils are made for several points before any is used, so that their long chains of latency overlap. */
+enum { STENCILS = 16 };
+/* Points mostly follow each other along z, through more rows at once than the processor's prefetcher tracks. */
+enum { AHEAD = 32 * VRING_NODE_WIDTH };
 
-INLINE void gather_with(int depth, const vring_stencil *stencil, const double *grid, double *value) {
-  node_values total = {0};
-  for (int i = 0; i < stencil->count[0]; i++) {
-    node_values plane = {0};
-    for (int j = 0; j < stencil->count[1]; j++) {
-      const double *row = grid + stencil->offset[0][i] + stencil->offset[1][j];
-      node_values sum = {0};
-      _Pragma("GCC unroll 4") for (int k = 0; k < depth; k++) sum += stencil->weight[2][k] * *(const node_values *)(row + stencil->offset[2][k]);
-      plane += stencil->weight[1][j] * sum;
-    }
-    total += stencil->weight[0][i] * plane;
+#define FOR_ROWS(at, width, i, j)                 \
+  for (int i = 0; (i) < (width); (i)++)           \
+    if ((at)->offset[0][i] != VRING_ABSENT_NODE)  \
+  FOR_WINDOW(j, width) if ((at)->offset[1][j] != VRING_ABSENT_NODE)
+
+INLINE void spread_point(int width, const stencil *restrict at, const double *source, double *restrict grid) {
+  node_values along[VRING_WIDEST_WINDOW];
+  double *line[VRING_WIDEST_WINDOW];
+  FOR_WINDOW(k, width) {
+    along[k] = (node_values){source[3], source[4], source[5], 0} * at->weight[2][k];
+    line[k] = grid + at->offset[2][k];
   }
-  memcpy(value, &total, sizeof total);
+  FOR_ROWS(at, width, i, j) {
+    const double weight = at->weight[0][i] * at->weight[1][j];
+    const int64_t start = at->offset[0][i] + at->offset[1][j];
+    if (width == 4 && j == 3) __builtin_prefetch(line[3] + start + AHEAD, 1);
+    FOR_WINDOW(k, width) *(node_values *)(line[k] + start) += weight * along[k];
+  }
 }
 
-static void gather(const vring_stencil *stencil, const double *grid, double *value) {
-  if (stencil->count[2] == 4) gather_with(4, stencil, grid, value);
-  else gather_with(stencil->count[2], stencil, grid, value);
+INLINE void spread_with(int width, const vring_node_map *restrict map, const double *const *sources, int count, double *restrict grid) {
+  stencil at[STENCILS];
+  for (int first = 0; first < count; first += STENCILS) {
+    const int size = count - first < STENCILS ? count - first : STENCILS;
+    for (int p = 0; p < size; p++) make_stencil(width, map, sources[first + p], &at[p]);
+    for (int p = 0; p < size; p++) spread_point(width, &at[p], sources[first + p], grid);
+  }
+}
+
+static void spread(const vring_node_map *map, const double *const *sources, int count, double *grid) {
+  const int width = map->lattice.window.width;
+  if (width == 4) spread_with(4, map, sources, count, grid);
+  else if (width == 6) spread_with(6, map, sources, count, grid);
+  else spread_with(width, map, sources, count, grid);
+}
+
+INLINE void gather_point(int width, const stencil *restrict at, const double *const *grids, int grid_count, double *result) {
+  node_values along[2][VRING_WIDEST_WINDOW];
+  const double *line[2][VRING_WIDEST_WINDOW];
+  FOR_WINDOW(g, grid_count) FOR_WINDOW(k, width) along[g][k] = (node_values){0}, line[g][k] = grids[g] + at->offset[2][k];
+  FOR_ROWS(at, width, i, j) {
+    const double weight = at->weight[0][i] * at->weight[1][j];
+    const int64_t start = at->offset[0][i] + at->offset[1][j];
+    FOR_WINDOW(g, grid_count) {
+      if (width == 4 && j == 3) __builtin_prefetch(line[g][3] + start + AHEAD);
+      FOR_WINDOW(k, width) along[g][k] += weight * *(const node_values *)(line[g][k] + start);
+    }
+  }
+  FOR_WINDOW(g, grid_count) {
+    node_values total = {0};
+    FOR_WINDOW(k, width) total += at->weight[2][k] * along[g][k];
+    UNROLLED for (int c = 0; c < 3; c++) result[3 * g + c] += total[c];
+  }
+}
+
+INLINE void gather_with(int width, const vring_node_map *restrict map, const double *const *points, int count, const double *const *grids,
+                        int grid_count, double *const *results) {
+  stencil at[STENCILS];
+  for (int first = 0; first < count; first += STENCILS) {
+    const int size = count - first < STENCILS ? count - first : STENCILS;
+    for (int p = 0; p < size; p++) make_stencil(width, map, points[first + p], &at[p]);
+    for (int p = 0; p < size; p++) gather_point(width, &at[p], grids, grid_count, results[first + p]);
+  }
+}
+
+static void gather(const vring_node_map *map, const double *const *points, int count, const double *const *grids, int grid_count, double *const *results) {
+  const int width = map->lattice.window.width;
+  if (width == 4 && grid_count == 2) gather_with(4, map, points, count, grids, 2, results);
+  else if (width == 8 && grid_count == 1) gather_with(8, map, points, count, grids, 1, results);
+  else gather_with(width, map, points, count, grids, grid_count, results);
 }
 
 #endif

@@ -139,32 +139,33 @@ static void add_series_values(const vring_series_task *task, const double *serie
   for (int64_t i = 0; i < task->point_count; i++) visit_terms(task, i, NULL, series, values);
 }
 
-/* The weight and place of the stencil's node n. */
-static double node_of(const vring_stencil *stencil, int n, int64_t *offset) {
-  double weight = 1;
-  *offset = 0;
-  for (int d = 2; d >= 0; n /= stencil->count[d--]) {
-    weight *= stencil->weight[d][n % stencil->count[d]];
-    *offset += stencil->offset[d][n % stencil->count[d]];
+/* Spreads a source's strength to `to`, or else gathers `from` into `result`. */
+static void visit_nodes(const vring_node_map *map, const double *point, double *to, const double *from, double *result) {
+  const int width = map->lattice.window.width;
+  double weight[3][VRING_WIDEST_WINDOW], past = 0;
+  const int64_t *offset[3];
+  for (int d = 0; d < 3; d++) {
+    offset[d] = map->offset[d] + (vring_lattice_locate(&map->lattice, point[d], &past) - map->first[d]);
+    vring_window_weights(map->lattice.window, past, weight[d]);
   }
-  return weight;
+  for (int n = 0; n < width * width * width; n++) {
+    const int i = n / (width * width), j = n / width % width, k = n % width;
+    if (offset[0][i] == VRING_ABSENT_NODE || offset[1][j] == VRING_ABSENT_NODE) continue;
+    const int64_t node = offset[0][i] + offset[1][j] + offset[2][k];
+    for (int c = 0; c < 3; c++) {
+      if (to) to[node + c] += weight[0][i] * weight[1][j] * weight[2][k] * point[3 + c];
+      if (from) result[c] += weight[0][i] * weight[1][j] * weight[2][k] * from[node + c];
+    }
+  }
 }
 
-static void spread(const vring_stencil *stencil, const double *value, double *grid) {
-  for (int n = 0; n < stencil->count[0] * stencil->count[1] * stencil->count[2]; n++) {
-    int64_t offset = 0;
-    const double weight = node_of(stencil, n, &offset);
-    for (int c = 0; c < VRING_NODE_WIDTH; c++) grid[offset + c] += weight * value[c];
-  }
+static void spread(const vring_node_map *map, const double *const *sources, int count, double *grid) {
+  for (int p = 0; p < count; p++) visit_nodes(map, sources[p], grid, NULL, NULL);
 }
 
-static void gather(const vring_stencil *stencil, const double *grid, double *value) {
-  for (int c = 0; c < VRING_NODE_WIDTH; c++) value[c] = 0;
-  for (int n = 0; n < stencil->count[0] * stencil->count[1] * stencil->count[2]; n++) {
-    int64_t offset = 0;
-    const double weight = node_of(stencil, n, &offset);
-    for (int c = 0; c < VRING_NODE_WIDTH; c++) value[c] += weight * grid[offset + c];
-  }
+static void gather(const vring_node_map *map, const double *const *points, int count, const double *const *grids, int grid_count, double *const *results) {
+  for (int p = 0; p < count; p++)
+    for (ptrdiff_t g = 0; g < grid_count; g++) visit_nodes(map, points[p], NULL, grids[g], results[p] + 3 * g);
 }
 
 const vring_simd vring_scalar = {"scalar", find_loop, add_moments, add_series_values, spread, gather};

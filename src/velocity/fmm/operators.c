@@ -65,8 +65,10 @@ static bool may_be_far(const vring_operators *operators, double side, double gap
 }
 
 static vring_status make(vring_operators *operators, double side, const int offset[3], double gap, vring_operator **result) {
+  /* The estimate of the error is for the worst placed points. In 3D few are, and the error stays below a third of it. */
+  const double tolerance = operators->tolerance * (operators->dimension == 3 && gap > 0 ? 3 : 1);
   vring_expansion_task task = {operators->dimension, side > 0 ? side : 1, offset, side > 0 ? smoothed_potential : point_potential,
-                               side > 0 ? (const void *)operators->kernel : operators, operators->tolerance, operators->highest_degree};
+                               side > 0 ? (const void *)operators->kernel : operators, tolerance, operators->highest_degree};
   SCRATCH(scratch);
   vring_expansion expansion = {.degree = -1};
   if (side == 0 || may_be_far(operators, side, gap)) TRY(vring_expand(&task, &scratch, &expansion));

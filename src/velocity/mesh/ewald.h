@@ -4,7 +4,7 @@
 
 #include "velocity/mesh/mesh.h"
 
-/* Collective. Adds to `results`, as vring_ring_pass does. `mesh` and the kernel's short-range tables are made
+/* Collective. Sets the rows of `results`. `mesh` and the kernel's short-range tables are made
  * anew when the sources call for another split, which depends on nothing but the arguments. */
 vring_status vring_ewald_sum(vring_team *team, const vring_simd *simd, vring_kernel *kernel, double period, double tolerance, vring_mesh *mesh,
                              vring_quantity quantity, const vring_table *sources, const vring_table *targets, vring_table *results);

@@ -43,7 +43,8 @@ vring_status vring_grid_create(vring_team *team, int n, double period, vring_gri
   vring_grid_free(grid);
   if (n > VRING_LARGEST_GRID) return FAIL("the mesh would need %d nodes along a side; the limit is %d", n, VRING_LARGEST_GRID);
   const int first = (int)vring_block_first(team, n, team->rank), planes = (int)vring_block_first(team, n, team->rank + 1) - first;
-  *grid = (vring_grid){team, n, period, period / n, first, planes, .plane_size = (int64_t)n * n * VRING_NODE_WIDTH};
+  *grid = (vring_grid){team, n, period, period / n, first, planes, .line_stride = ((int64_t)n + 6) * VRING_NODE_WIDTH};
+  grid->plane_stride = n * grid->line_stride + (int64_t)26 * VRING_NODE_WIDTH;
   grid->owner = NEW(&grid->memory, int, n);
   grid->message = NEW(&grid->memory, int, 2 * (int64_t)team->size);
   grid->by_plane = NEW(&grid->memory, double complex, (int64_t)planes * n * line_size(grid));
@@ -69,16 +70,16 @@ void vring_grid_free(vring_grid *grid) {
 
 vring_status vring_grid_new_field(vring_grid *grid, double **field) {
   const int ghosts = grid->planes > 0 ? VRING_GHOST_PLANES : 0;
-  double *storage = NEW(&grid->memory, double, (grid->planes + 2 * ghosts) * grid->plane_size);
+  double *storage = NEW(&grid->memory, double, (grid->planes + 2 * ghosts) * grid->plane_stride);
   TRY(vring_scratch_agree(grid->team, &grid->memory));
-  *field = storage + ghosts * grid->plane_size;
+  *field = storage + ghosts * grid->plane_stride;
   return VRING_OK;
 }
 
 vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field) {
   TIMED(grid->team, VRING_PHASE_COMMUNICATION);
   const vring_team *team = grid->team;
-  const int size = (int)grid->plane_size, holders = (int)min64(team->size, grid->n);
+  const int size = (int)grid->plane_stride, holders = (int)min64(team->size, grid->n);
   if (grid->planes == 0) return VRING_OK;
   /* One layer at a time, so that a rank with a single plane passes on the ghost that it just got. */
   for (int layer = 1; layer <= VRING_GHOST_PLANES; layer++) {
@@ -97,8 +98,9 @@ static void transform_plane(const vring_grid *grid, int64_t x, const double *in)
   const int64_t area = (int64_t)grid->n * grid->n, line = line_size(grid);
   double *real = (double *)own_work(grid);
   double complex *block = own_work(grid) + real_size(grid);
-  for (int64_t i = 0; i < area; i++)
-    for (int c = 0; c < 3; c++) real[c * area + i] = in[i * VRING_NODE_WIDTH + c];
+  for (int64_t y = 0; y < grid->n; y++)
+    for (int64_t z = 0; z < grid->n; z++)
+      for (int c = 0; c < 3; c++) real[c * area + y * grid->n + z] = in[y * grid->line_stride + z * VRING_NODE_WIDTH + c];
   fftw_execute_dft_r2c(grid->plane_plan[0], real, block);
   for (int64_t y = 0; y < grid->n; y++) memcpy(grid->by_plane + (y * grid->planes + x) * line, block + y * line, (size_t)line * sizeof *block);
 }
@@ -109,8 +111,9 @@ static void restore_plane(const vring_grid *grid, int64_t x, double *out) {
   double complex *block = own_work(grid) + real_size(grid);
   for (int64_t y = 0; y < grid->n; y++) memcpy(block + y * line, grid->by_plane + (y * grid->planes + x) * line, (size_t)line * sizeof *block);
   fftw_execute_dft_c2r(grid->plane_plan[1], block, real);
-  for (int64_t i = 0; i < area; i++)
-    for (int c = 0; c < 3; c++) out[i * VRING_NODE_WIDTH + c] = real[c * area + i];
+  for (int64_t y = 0; y < grid->n; y++)
+    for (int64_t z = 0; z < grid->n; z++)
+      for (int c = 0; c < 3; c++) out[y * grid->line_stride + z * VRING_NODE_WIDTH + c] = real[c * area + y * grid->n + z];
 }
 
 /* by_row is [sender][own y][sender's x][line]. */
@@ -153,13 +156,13 @@ static vring_status transpose(const vring_grid *grid, const double complex *from
 
 vring_status vring_grid_filter(vring_grid *grid, const double *in, vring_mode_function *change, void *context, double *out) {
 #pragma omp parallel for num_threads(grid->team->threads)
-  for (int x = 0; x < grid->planes; x++) transform_plane(grid, x, in + x * grid->plane_size);
+  for (int x = 0; x < grid->planes; x++) transform_plane(grid, x, in + x * grid->plane_stride);
   TRY(transpose(grid, grid->by_plane, grid->by_row));
 #pragma omp parallel for num_threads(grid->team->threads)
   for (int y = 0; y < grid->planes; y++) filter_row(grid, y, change, context, out != NULL);
   if (!out) return VRING_OK;
   TRY(transpose(grid, grid->by_row, grid->by_plane));
 #pragma omp parallel for num_threads(grid->team->threads)
-  for (int x = 0; x < grid->planes; x++) restore_plane(grid, x, out + x * grid->plane_size);
+  for (int x = 0; x < grid->planes; x++) restore_plane(grid, x, out + x * grid->plane_stride);
   return VRING_OK;
 }

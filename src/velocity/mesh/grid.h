@@ -15,7 +15,7 @@ typedef struct {
   int n;
   double period, spacing;
   int first_plane, planes; /* this rank's; in Fourier space, its rows of y are the same */
-  int64_t plane_size;      /* doubles */
+  int64_t line_stride, plane_stride; /* in doubles; padded, or a window's rows would share their place in the cache */
   int *owner;              /* of each plane */
   vring_scratch memory;
   double complex *by_plane, *by_row, *work; /* the half spectrum before and after the transpose */

@@ -25,7 +25,7 @@ void vring_mesh_free(vring_mesh *mesh);
 
 /* Sets mesh->result from mesh->strength. */
 vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map);
-/* Adds to `results`, as vring_ring_pass does. */
+/* Sets the rows of `results`. */
 vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources, const vring_table *targets, vring_table *results);
 /* energy[s] is half the mean square of the velocity in the modes with |k| nearest to s whole wavenumbers. */
 vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy);

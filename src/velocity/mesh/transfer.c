@@ -3,12 +3,7 @@
 #include <omp.h>
 #include <string.h>
 
-/* In grid spacings, within a period of the grid. */
-static inline double place_of(const vring_grid *grid, double x) {
-  return (x >= 0 && x < grid->period ? x : wrap_into(x, grid->period)) / grid->spacing;
-}
-
-static inline int64_t wrap_node(const vring_grid *grid, int64_t node) { return node >= 0 && node < grid->n ? node : wrap_index(node, grid->n); }
+enum { BATCH = 256 };
 
 static int64_t point_count(const vring_transfer *transfer) { return transfer->points->count + transfer->arrived.count; }
 
@@ -16,36 +11,42 @@ static const double *point_at(const vring_transfer *transfer, int64_t i) {
   return i < transfer->points->count ? vring_row(transfer->points, i) : vring_row(&transfer->arrived, i - transfer->points->count);
 }
 
-/* With only the planes from `begin` to `end`, counted from this rank's first. False if it touches none. */
-static inline bool make_stencil(const vring_transfer *transfer, const double *position, int begin, int end, vring_stencil *stencil) {
+/* The node below the point, within a period. */
+static int64_t cell_of(const vring_transfer *transfer, double x) {
+  double past = 0;
+  return vring_lattice_locate(&transfer->lattice, x, &past) + transfer->lattice.window.width / 2 - 1;
+}
+
+static int64_t map_length(const vring_transfer *transfer) { return transfer->grid->n + transfer->lattice.window.width; }
+
+/* With only the planes from `begin` to `end`, counted from this rank's first, in the calling thread's tables. */
+static vring_node_map map_planes(const vring_transfer *transfer, int begin, int end) {
   const vring_grid *grid = transfer->grid;
-  const int64_t stride[3] = {grid->plane_size, (int64_t)grid->n * VRING_NODE_WIDTH, VRING_NODE_WIDTH};
+  const int64_t stride[3] = {grid->plane_stride, grid->line_stride, VRING_NODE_WIDTH};
+  vring_node_map map = {.lattice = transfer->lattice};
   for (int d = 0; d < 3; d++) {
-    const int64_t first = vring_window_weights(transfer->window, place_of(grid, position[d]), stencil->weight[d]);
-    int count = 0;
-    for (int k = 0; k < transfer->window.width; k++) {
-      const int64_t node = wrap_node(grid, first + k) - (d == 0 ? grid->first_plane : 0);
-      if (d == 0 && (node < begin || node >= end)) continue;
-      if (d == 0) stencil->weight[0][count] = stencil->weight[0][k];
-      stencil->offset[d][count++] = node * stride[d];
+    int64_t *offset = transfer->offsets + (3 * omp_get_thread_num() + d) * map_length(transfer);
+    map.first[d] = 1 - map.lattice.window.width / 2, map.offset[d] = offset;
+    for (int64_t i = 0; i < map_length(transfer); i++) {
+      const int64_t node = wrap_index(map.first[d] + i, grid->n) - (d == 0 ? grid->first_plane : 0);
+      offset[i] = d == 0 && (node < begin || node >= end) ? VRING_ABSENT_NODE : node * stride[d];
     }
-    stencil->count[d] = count;
-    if (count == 0) return false;
   }
-  return true;
+  return map;
 }
 
 static vring_status send_copies(vring_transfer *transfer) {
   const vring_grid *grid = transfer->grid;
   vring_team *team = grid->team;
   const vring_table *points = transfer->points;
+  const vring_lattice *lattice = &transfer->lattice;
   transfer->sent.width = 2;
   for (int64_t i = 0; i < points->count && team->size > 1; i++) {
-    const int64_t first = vring_window_first(transfer->window, place_of(grid, vring_row(points, i)[0]));
-    for (int k = 0; k < transfer->window.width; k++) {
-      const int owner = grid->owner[wrap_node(grid, first + k)];
+    const int64_t first = cell_of(transfer, vring_row(points, i)[0]) + 1 - lattice->window.width / 2;
+    for (int k = 0; k < lattice->window.width; k++) {
+      const int owner = grid->owner[vring_lattice_wrap(lattice, first + k)];
       bool fresh = owner != team->rank;
-      for (int before = 0; before < k && fresh; before++) fresh = grid->owner[wrap_node(grid, first + before)] != owner;
+      for (int before = 0; before < k && fresh; before++) fresh = grid->owner[vring_lattice_wrap(lattice, first + before)] != owner;
       if (fresh) vring_table_append(&transfer->sent, (double[]){(double)i, owner});
     }
   }
@@ -65,7 +66,7 @@ static vring_status send_copies(vring_transfer *transfer) {
 
 static int64_t bin_of(const vring_transfer *transfer, int64_t across, int64_t i) {
   int64_t bin = 0;
-  for (int d = 0; d < 3; d++) bin = bin * across + (int64_t)(place_of(transfer->grid, point_at(transfer, i)[d]) * (double)across) / (transfer->grid->n + 1);
+  for (int d = 0; d < 3; d++) bin = bin * across + cell_of(transfer, point_at(transfer, i)[d]) * across / transfer->grid->n;
   return bin;
 }
 
@@ -83,7 +84,9 @@ static vring_status order_by_bins(vring_transfer *transfer) {
 
 vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window, const vring_table *points, vring_transfer *transfer) {
   vring_transfer_free(transfer);
-  *transfer = (vring_transfer){.grid = grid, .simd = simd, .window = window, .points = points};
+  *transfer = (vring_transfer){.grid = grid, .simd = simd, .lattice = {grid->spacing, grid->n, window}, .points = points};
+  transfer->offsets = NEW(&transfer->memory, int64_t, 3 * map_length(transfer) * grid->team->threads);
+  TRY(vring_scratch_agree(grid->team, &transfer->memory));
   TRY(send_copies(transfer));
   /* The narrow windows serve particles, which rezoning keeps in order. */
   return window.shape == VRING_WINDOW_SEMICIRCLE ? order_by_bins(transfer) : VRING_OK;
@@ -95,11 +98,18 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
 #pragma omp parallel num_threads(grid->team->threads)
   {
     const int begin = grid->planes * omp_get_thread_num() / omp_get_num_threads(), end = grid->planes * (omp_get_thread_num() + 1) / omp_get_num_threads();
-    memset(field + begin * grid->plane_size, 0, (size_t)((end - begin) * grid->plane_size) * sizeof(double));
+    const vring_node_map map = map_planes(transfer, begin, end);
+    const int width = map.lattice.window.width;
+    const double *sources[BATCH];
+    int count = 0;
+    memset(field + begin * grid->plane_stride, 0, (size_t)((end - begin) * grid->plane_stride) * sizeof(double));
     for (int64_t i = 0; i < point_count(transfer) && begin < end; i++) {
-      const double *source = point_at(transfer, transfer->order ? transfer->order[i] : i);
-      vring_stencil stencil;
-      if (make_stencil(transfer, source, begin, end, &stencil)) transfer->simd->spread(&stencil, (double[]){source[3], source[4], source[5], 0}, field);
+      sources[count] = point_at(transfer, transfer->order ? transfer->order[i] : i);
+      const bool all_planes = end - begin == grid->n;
+      count += all_planes || wrap_index(cell_of(transfer, sources[count][0]) + width / 2 - grid->first_plane - begin, grid->n) < end - begin + width - 1;
+      if (count < BATCH && i + 1 < point_count(transfer)) continue;
+      transfer->simd->spread(&map, sources, count, field);
+      count = 0;
     }
   }
 }
@@ -109,16 +119,21 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const double 
   const int64_t own = transfer->points->count;
   TABLE(answers);
   TRY(vring_table_create(team, &answers, 3 * count, transfer->arrived.count));
-#pragma omp parallel for num_threads(team->threads)
-  for (int64_t n = 0; n < point_count(transfer); n++) {
-    const int64_t i = transfer->order ? transfer->order[n] : n;
-    vring_stencil stencil;
-    if (!make_stencil(transfer, point_at(transfer, i), 0, transfer->grid->planes, &stencil)) continue;
-    double *out = i < own ? vring_row(results, i) + column : vring_row(&answers, i - own);
-    for (int f = 0; f < count; f++) {
-      double value[VRING_NODE_WIDTH];
-      transfer->simd->gather(&stencil, fields[f], value);
-      for (int c = 0; c < 3; c++) out[3 * f + c] += value[c];
+#pragma omp parallel num_threads(team->threads)
+  {
+    const vring_node_map map = map_planes(transfer, 0, transfer->grid->planes);
+#pragma omp for
+    for (int64_t first = 0; first < point_count(transfer); first += BATCH) {
+      const int size = (int)min64(BATCH, point_count(transfer) - first);
+      const double *points[BATCH];
+      double *out[BATCH];
+      for (int n = 0; n < size; n++) {
+        const int64_t i = transfer->order ? transfer->order[first + n] : first + n;
+        points[n] = point_at(transfer, i);
+        out[n] = i < own ? vring_row(results, i) + column : vring_row(&answers, i - own);
+        for (int f = 0; f < count; f++) out[n][3 * f] = out[n][3 * f + 1] = out[n][3 * f + 2] = 0;
+      }
+      transfer->simd->gather(&map, points, size, fields, count, out);
     }
   }
   TRY(vring_route_answer(team, &transfer->route, &answers, &answers));

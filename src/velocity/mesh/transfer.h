@@ -11,11 +11,12 @@
 typedef struct {
   const vring_grid *grid;
   const vring_simd *simd;
-  vring_window window;
+  vring_lattice lattice;
   const vring_table *points; /* not owned */
   vring_table sent, arrived; /* for each copy sent, its point's index; the copies from others */
   vring_route route;
   vring_scratch memory;
+  int64_t *offsets; /* room for each thread's vring_node_map */
   int32_t *order; /* in which to visit the points and then the copies; NULL for their own */
 } vring_transfer;
 
@@ -25,7 +26,7 @@ typedef struct {
 vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window, const vring_table *points, vring_transfer *transfer);
 /* Sets `field` to the spread strengths of the points, which are sources. */
 void vring_transfer_spread(const vring_transfer *transfer, double *field);
-/* Adds the vector of field f at each point to the columns of `results` from column + 3 f on. */
+/* Sets the columns of `results` from column + 3 f on to the vector of field f at each point. */
 vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count, vring_table *results, int column);
 void vring_transfer_free(vring_transfer *transfer);
 

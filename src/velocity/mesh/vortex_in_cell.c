@@ -3,11 +3,11 @@
 /* d(alpha)/dt = (alpha . grad) u + viscosity Laplacian(alpha), by central differences of fourth order. */
 static void change_along_line(const vring_mesh *mesh, double viscosity, int64_t x, int64_t y) {
   const vring_grid *grid = &mesh->grid;
-  const int64_t n = grid->n, line = n * VRING_NODE_WIDTH, start = x * grid->plane_size + y * line;
+  const int64_t n = grid->n, line = grid->line_stride, start = x * grid->plane_stride + y * line;
   const double first = 1 / (12 * grid->spacing), second = viscosity * first / grid->spacing;
   const int64_t steps[4] = {-2, -1, 1, 2};
   int64_t offset[3][4];
-  for (int s = 0; s < 4; s++) offset[0][s] = steps[s] * grid->plane_size, offset[1][s] = (wrap_index(y + steps[s], n) - y) * line;
+  for (int s = 0; s < 4; s++) offset[0][s] = steps[s] * grid->plane_stride, offset[1][s] = (wrap_index(y + steps[s], n) - y) * line;
   for (int64_t z = 0; z < n; z++) {
     for (int s = 0; s < 4 && (z < 3 || z > n - 3); s++) offset[2][s] = (wrap_index(z + steps[s], n) - z) * VRING_NODE_WIDTH;
     const double *alpha = mesh->strength + start + z * VRING_NODE_WIDTH, *u = mesh->result + start + z * VRING_NODE_WIDTH;

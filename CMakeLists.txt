@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(vring VERSION 0.1.0 DESCRIPTION "A parallel vortex solver" LANGUAGES C CXX)
 
-option(VRING_TESTS "Build the tests, if cmocka is there" ON)
+option(VRING_TESTS "Build the tests, if cmocka and pytest are there" ON)
 option(VRING_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(VRING_WERROR "Make warnings errors" OFF)
 
@@ -48,3 +48,8 @@ add_library(vring_internals INTERFACE)
 target_include_directories(vring_internals INTERFACE src)
 target_link_libraries(vring_internals INTERFACE vring vring_dependencies)
 add_subdirectory(benchmarks)
+if(VRING_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+include(cmake/Install.cmake)

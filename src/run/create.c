@@ -26,6 +26,7 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   *result = run;
   vring_team_move(&run->team, &team);
   run->team.phase = VRING_PHASE_SETUP;
+  run->failed = true; /* until it has a state */
   run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
   TRY(vring_agree(&run->team, resolve(input, &run->settings)));
   TRY(vring_petsc_acquire(&run->team, options->petsc_argc, options->petsc_argv));
@@ -89,7 +90,6 @@ vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vrin
   run->idle_memory = vring_peak_memory();
   run->deadline.at = INFINITY;
   if (run->team.rank == 0 && options->output) run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
-  run->failed = true;
   TRY(make_state(run, options, &notes));
   run->failed = false;
   vring_run_describe(run, "", &banner);

@@ -13,27 +13,52 @@ static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantit
 
 double vring_fmm_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity) {
   const int dimension = vring_space_dimension(vring_kernel_space(kernel->type));
-  const double terms = vring_series_length(dimension, (int)lround(-log10(tolerance) * (dimension == 3 ? 1.45 : 1.6)));
+  const double terms = vring_series_length(dimension, (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6)));
   /* A box has 3^d near boxes and 6^d - 3^d far ones. */
   return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
 }
 
 /* Halving a box divides its points by 8, so the root is sized to give the leaves their best size. Sides are
  * on a ladder of few rungs, so that later sums find their operators made. */
-static vring_status choose_frame(const vring_tree *tree, double leaf_size, const vring_table *sources, const vring_table *targets, vring_frame *frame) {
+static vring_status choose_frame(const vring_tree *tree, double leaf_size, const vring_table *sources, const vring_table *targets, vring_frame *frame, int *leaf_level) {
   const vring_operators *operators = tree->operators;
-  double high[3], extent = 0, side = 1;
+  double high[3], extent = 0, side = 1, leaf_side = 1;
   *frame = (vring_frame){.dimension = operators->dimension};
   TRY(vring_bounds(tree->team, frame->dimension, sources, targets, frame->origin, high));
   if (tree->period > 0) frame->origin[0] = 0, high[0] = tree->period * (1 - 1e-9);
   for (int d = 0; d < frame->dimension; d++) extent = fmax(extent, high[d] - frame->origin[d]);
   if (tree->period == 0) {
     const double delta = operators->kernel->shape.delta * (1 + 1e-9), rungs = 8;
-    TRY(vring_typical_box(tree->team, frame->dimension, sources, leaf_size, &side));
-    side = isfinite(side) && side > operators->rough_radius ? delta * exp2(fmod(round(rungs * log2(side / delta)) / rungs, 1)) : delta;
+    TRY(vring_typical_box(tree->team, frame->dimension, sources, leaf_size, &leaf_side));
+    side = isfinite(leaf_side) && leaf_side > operators->rough_radius ? delta * exp2(fmod(round(rungs * log2(leaf_side / delta)) / rungs, 1)) : delta;
   }
   frame->size = ldexp(side, (int)floor(log2(fmax(extent, side) / side)));
   while (frame->size <= extent) frame->size *= 2;
+  *leaf_level = (int)fmin(fmax(round(log2(frame->size / leaf_side)), 0), VRING_LAST_LEVEL);
+  return VRING_OK;
+}
+
+/* Whether nine sources in ten have about as many targets in their leaf, and there are not many more targets. */
+static vring_status find_if_among(vring_tree *tree, int level) {
+  const vring_cloud *sources = tree->sources;
+  const int shift = vring_level_shift(sources->frame.dimension, level);
+  SCRATCH(scratch);
+  vring_curve_key *keys = NEW(&scratch, vring_curve_key, sources->rows.count);
+  TRY(vring_scratch_agree(tree->team, &scratch));
+  vring_boxes boxes = {level, keys, 0};
+  for (int64_t i = 0; i < sources->rows.count; i++)
+    if (i == 0 || sources->keys[i] >> shift != keys[boxes.count - 1]) keys[boxes.count++] = sources->keys[i] >> shift;
+  TABLE(source_counts);
+  TABLE(target_counts);
+  TRY(vring_query_counts(tree->team, sources, boxes, &source_counts));
+  TRY(vring_query_counts(tree->team, tree->targets, boxes, &target_counts));
+  double accompanied = 0;
+  for (int64_t b = 0; b < boxes.count; b++) {
+    const vring_range rows = vring_cloud_range(sources, level, keys[b]);
+    if (2 * target_counts.values[b] >= source_counts.values[b]) accompanied += (double)(rows.end - rows.begin);
+  }
+  TRY(vring_sum(tree->team, &accompanied, 1));
+  tree->among_sources = level > 1 && accompanied >= 0.9 * (double)sources->rows.total && tree->targets->rows.total <= 3 * sources->rows.total;
   return VRING_OK;
 }
 
@@ -72,12 +97,14 @@ vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const v
   CLOUD(source_cloud);
   CLOUD(target_cloud);
   /* Opening at sqrt(2^d) times the best size leaves no box further from it than that factor. */
-  const vring_tree tree = {team, operators, &source_cloud, &target_cloud, period[0], pair_cost(shape, quantity), leaf_size * exp2(operators->dimension / 2.0)};
+  vring_tree tree = {team, operators, &source_cloud, &target_cloud, period[0], pair_cost(shape, quantity), leaf_size * exp2(operators->dimension / 2.0), false};
   vring_frame frame;
-  TRY(choose_frame(&tree, leaf_size, sources, targets, &frame));
+  int leaf_level = 0;
+  TRY(choose_frame(&tree, leaf_size, sources, targets, &frame, &leaf_level));
   TRY(vring_cloud_of_sources(team, &frame, period, sources, &source_cloud));
   TRY(vring_cloud_merge(team, &source_cloud));
   TRY(vring_cloud_of_targets(team, &frame, period, targets, &target_cloud));
+  TRY(find_if_among(&tree, leaf_level));
   if (team->size > 1) TRY(share_work(&tree, &target_cloud));
   TABLE(points);
   TABLE(sorted);

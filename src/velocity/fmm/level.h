@@ -16,6 +16,7 @@ typedef struct {
   double period;    /* along x; 0 if none */
   double pair_cost; /* of the pair loop, in multiply-adds of a matrix product */
   double leaf_size; /* the points in a box at which opening its pairs starts to pay */
+  bool among_sources; /* the targets are, for the most part */
 } vring_tree;
 
 typedef struct {

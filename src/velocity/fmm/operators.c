@@ -7,6 +7,11 @@
 #include "kernels/series.h"
 #include "velocity/fmm/expansion.h"
 
+/* An operator's error is relative to its own share of the velocity. At targets among the sources in 3D, the near
+ * field is the larger share, and the errors of some 200 boxes mostly cancel: together they stay below a
+ * twentieth of that. */
+enum { SLACK = 8 };
+
 /* A symmetry is 8 times one of these, plus a bit for each mirrored axis. In 2D the first axis is idle. */
 static const int permutations[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
 
@@ -64,9 +69,7 @@ static bool may_be_far(const vring_operators *operators, double side, double gap
   return gap * side >= operators->rough_radius && (gap > 0 || side < 2 * smoothing);
 }
 
-static vring_status make(vring_operators *operators, double side, const int offset[3], double gap, vring_operator **result) {
-  /* The estimate of the error is for the worst placed points. In 3D few are, and the error stays below a third of it. */
-  const double tolerance = operators->tolerance * (operators->dimension == 3 && gap > 0 ? 3 : 1);
+static vring_status make(vring_operators *operators, double side, const int offset[3], double gap, double tolerance, vring_operator **result) {
   vring_expansion_task task = {operators->dimension, side > 0 ? side : 1, offset, side > 0 ? smoothed_potential : point_potential,
                                side > 0 ? (const void *)operators->kernel : operators, tolerance, operators->highest_degree};
   SCRATCH(scratch);
@@ -76,14 +79,14 @@ static vring_status make(vring_operators *operators, double side, const int offs
   const size_t bytes = sizeof(vring_operator) + length * length * sizeof(double);
   vring_operator *made = malloc(bytes);
   if (!made) return vring_out_of_memory((double)bytes);
-  *made = (vring_operator){operators->made, side, {offset[0], offset[1], offset[2]}, expansion.degree};
+  *made = (vring_operator){operators->made, side, tolerance, {offset[0], offset[1], offset[2]}, expansion.degree};
   for (size_t row = 0; row < length; row++) memcpy(made->matrix + row * length, expansion.matrix + row * expansion.stride, length * sizeof(double));
   operators->bytes += (double)bytes;
   *result = operators->made = made;
   return VRING_OK;
 }
 
-vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, vring_translation *translation) {
+vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, bool among_sources, vring_translation *translation) {
   const int idle = 3 - operators->dimension;
   int size[3] = {0}, mirrored = 0, order = 0;
   double gap = 0;
@@ -97,9 +100,10 @@ vring_status vring_operators_find(vring_operators *operators, double side, const
   const int base[3] = {size[axis[0]], size[axis[1]], size[axis[2]]};
   /* In 2D a change of scale only adds a constant to the potential, which blobs do not use. */
   const bool point = gap * side >= operators->point_radius;
+  const double tolerance = operators->tolerance * (among_sources && !idle && gap * side > operators->kernel->shape.delta ? SLACK : 1);
   vring_operator *found = operators->made;
-  while (found && (found->side != (point ? 0 : side) || memcmp(found->offset, base, sizeof base) != 0)) found = found->next;
-  if (!found) TRY(make(operators, point ? 0 : side, base, gap, &found));
+  while (found && (found->tolerance != tolerance || found->side != (point ? 0 : side) || memcmp(found->offset, base, sizeof base) != 0)) found = found->next;
+  if (!found) TRY(make(operators, point ? 0 : side, base, gap, tolerance, &found));
   *translation = (vring_translation){found, point && !idle ? 1 / side : 1, 8 * order + mirrored};
   return VRING_OK;
 }

@@ -1,0 +1,114 @@
+"""What the benchmark drivers and the whole-run tests share: starting programs, and reading what they write."""
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, Callable, Iterable, Mapping, Sequence
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("VRING_BUILD", ROOT / "build"))
+INPUTS = ROOT / "inputs"
+RESULTS = Path(os.environ.get("VRING_RESULTS", ROOT / "out" / "benchmarks"))
+
+# Open MPI on one machine: as root if need be, with more ranks than cores, and through shared memory alone.
+LOCAL_MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1",
+             "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
+             "OMPI_MCA_hwloc_base_binding_policy": "none", "OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_execute_quiet": "1"}
+
+Array = NDArray[Any]
+Keys = Mapping[str, Any]
+
+
+def environment(threads: int = 1, **more: str) -> dict[str, str]:
+    return {**LOCAL_MPI, **os.environ, "OMP_NUM_THREADS": str(threads), **more}
+
+
+def launcher(ranks: int) -> list[str]:
+    return ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+
+
+def assignments(keys: Keys) -> list[str]:
+    """None removes a key."""
+    return [f"{key}={'' if value is None else json.dumps(value, default=str)}" for key, value in keys.items()]
+
+
+def vring_command(case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = ()) -> list[str]:
+    overrides = [word for assignment in assignments(keys) for word in ("--set", assignment)]
+    return [*launcher(ranks), str(BUILD / "vring"), str(case), "--output", str(output), *overrides, *options]
+
+
+def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str:
+    done = subprocess.run(command, env=environment(threads, **variables), stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if done.returncode != 0:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    return done.stdout
+
+
+class Result:
+    """An output directory."""
+
+    def __init__(self, directory: Path) -> None:
+        self.directory = directory
+
+    @property
+    def summary(self) -> Any:
+        return json.loads((self.directory / "summary.json").read_text())
+
+    @property
+    def snapshots(self) -> list[Path]:
+        return sorted(self.directory.glob("snapshot_*.h5"))
+
+    def table(self, name: str = "diagnostics.csv") -> dict[str, Array]:
+        header, *rows = (self.directory / name).read_text().splitlines()
+        return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",", ndmin=2).T))
+
+    def __getitem__(self, column: str) -> Array:
+        return self.table()[column]
+
+    def at(self, column: str, time: float) -> float:
+        return float(np.interp(time, self["time"], self[column]))
+
+    def dataset(self, name: str, index: int = -1) -> Array:
+        with h5py.File(self.snapshots[index], "r") as file:
+            return np.asarray(file[name])
+
+
+def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 1) -> Result:
+    """Runs an input into the benchmarks' own directory."""
+    output = RESULTS / name
+    shutil.rmtree(output, ignore_errors=True)
+    output_of(vring_command(INPUTS / case, output, keys, ranks), threads)
+    return Result(output)
+
+
+def bench_sum(shape: str, count: float, keys: Keys, quantity: str = "velocity", repeats: int = 2, ranks: int = 1, **variables: str) -> Any:
+    program = BUILD / "benchmarks" / "bench_sum"
+    return json.loads(output_of([*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)], 1, **variables))
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, a row at a time as the rows come."""
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |", flush=True)
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[], object]], default: Sequence[str] | None = None) -> None:
+    """The command line of a driver that has several parts. A part that returns False has missed its check."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; by default {', '.join(default or ['all'])}")
+    chosen = parser.parse_args().parts or default or list(parts)
+    for name in set(chosen) - set(parts):
+        parser.error(f"there is no part {name}; choose from {', '.join(parts)}")
+    missed = [name for name in chosen if parts[name]() is False]
+    if missed:
+        sys.exit(f"\nOutside the stated bounds: {', '.join(missed)}")

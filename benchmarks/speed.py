@@ -1,0 +1,11 @@
+"""Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
+import sums
+import whole_runs
+from harness import run_parts
+
+PARTS = {"pairs": sums.pairs, "merger": whole_runs.merger, "mesh": sums.mesh, "fmm": sums.fmm, "fmm-accuracy": sums.fmm_accuracy, "traffic": sums.traffic,
+         "efficiency": whole_runs.efficiency, "particles": whole_runs.particles, "rezoning": whole_runs.rezoning, "memory": whole_runs.memory,
+         "loading": whole_runs.loading}
+
+if __name__ == "__main__":
+    run_parts(__doc__, PARTS)

@@ -1,0 +1,1 @@
+"""Pictures, an animation and a report from the output of vring."""

@@ -1,0 +1,49 @@
+"""Blobs: level sets of the vorticity."""
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.tri import Triangulation
+
+from .layout import Painter, Pictures, Style, frame, sequence
+from .runs import Array, Run, Snapshot, common_limits, spread
+
+MOST_BLOBS = 200000
+
+
+def triangulate(position: Array, spacing: float) -> Triangulation | None:
+    """Without the triangles that span empty space; None if the blobs fill no area."""
+    try:
+        mesh = Triangulation(*position.T)
+    except (RuntimeError, ValueError):
+        return None
+    corners = position[mesh.triangles]
+    spanning = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(1) > 6 * spacing
+    mesh.set_mask(spanning)
+    return None if spanning.mean() > 0.5 else mesh
+
+
+def painter(run: Run) -> Painter:
+    peak = float(abs(run.snapshots[0]["vorticity"]).max())
+    levels = peak * np.linspace(-1.05, 1.05, 22)
+    limits = common_limits(s["position"][abs(s["vorticity"]) > 1e-4 * peak] for s in run.some_snapshots(8))
+    on_grid = "cloud" not in run.case or run.setting("rezone", "method") != "none"
+
+    def paint(axes: Axes, snapshot: Snapshot) -> None:
+        position, vorticity = snapshot["position"], snapshot["vorticity"]
+        kept = spread(len(position), MOST_BLOBS)
+        mesh = triangulate(position[kept], run.setting("grid", "spacing") * np.sqrt(len(position) / len(kept))) if on_grid else None
+        if mesh is None:
+            axes.scatter(*position[kept].T, c=vorticity[kept], s=4, cmap="coolwarm", vmin=-peak, vmax=peak)
+        else:
+            axes.tricontourf(mesh, vorticity[kept], levels, cmap="RdBu_r", extend="both")
+            axes.tricontour(mesh, vorticity[kept], levels, colors="k", linewidths=0.3)
+        frame(axes, limits, f"vorticity, {snapshot.title}")
+    return paint
+
+
+def pictures(run: Run) -> Pictures:
+    yield "vorticity", sequence(run, painter(run))
+
+
+STYLE = Style(pictures, painter)

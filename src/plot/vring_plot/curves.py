@@ -1,0 +1,71 @@
+"""Diagnostics against time, and spectra. Several runs are overlaid."""
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .layout import Pictures, logarithmic, panels
+from .runs import Run, spread
+
+# A picture is drawn if a run has its first column.
+CURVES = {
+    "section_curves": ["core_separation", "core_area", "section_max_stretch", "section_mean_stretch"],
+    "enstrophy": ["enstrophy", "energy"],
+    "reconnection": ["section_circulation"],
+    "errors": ["vorticity_error", "velocity_error"],
+    "sheet_curves": ["hamiltonian", "y_max", "arclength"],
+    "diagnostics": ["count", "max_speed", "energy", "length", "max_stretch", "max_vorticity", "divergence_error",
+                    "circulation", "angular_impulse", "rezonings"],
+}
+
+
+def against_time(runs: list[Run], columns: list[str]) -> Figure:
+    columns = [column for column in columns if any(column in run.diagnostics for run in runs)]
+    figure, all_axes = panels(len(columns), 3, (4.2, 3.0))
+    for axes, column in zip(all_axes, columns):
+        for index, run in enumerate(runs):
+            if column in run.diagnostics:
+                time, values = run.diagnostics["time"], run.diagnostics[column]
+                axes.plot(time, values, "o-" if len(time) < 30 else "-", markersize=3, color=f"C{index}")
+                if column.endswith("_error") and (values > 0).all():
+                    logarithmic(axes)
+        axes.set(xlabel="time", title=column.replace("_", " "))
+        axes.locator_params(axis="x", nbins=5)
+        axes.grid(alpha=0.3)
+    if len(runs) > 1:
+        all_axes[0].legend(all_axes[0].lines, [f" {run.name}" for run in runs if columns[0] in run.diagnostics])
+    return figure
+
+
+def energy_spectra(runs: list[Run]) -> Figure:
+    """One run through time, or the last of each of several."""
+    figure, (axes,) = panels(1, size=(5.5, 4.0))
+    for run in runs:
+        table = run.table("spectrum.csv")
+        times = np.unique(table.get("time", []))
+        for time in times[spread(len(times), 6)] if len(runs) == 1 else times[-1:]:
+            shown = (table["time"] == time) & (table["energy"] > 1e-16 * table["energy"].max())
+            axes.plot(table["wavenumber"][shown], table["energy"][shown], ".-", label=f" {run.name}, t = {time:.4g}")
+    logarithmic(axes, "xy")
+    axes.set(xlabel="k", ylabel="E(k)", title="energy spectrum")
+    axes.legend()
+    return figure
+
+
+def cascade(run: Run) -> Figure:
+    figure, all_axes = panels(3)
+    for axes, (name, column) in zip(all_axes, [("table1.csv", "dimension"), ("table3.csv", "beta"), ("table4.csv", "time")]):
+        table = run.table(name)
+        axes.plot(table.get("step", []), table.get(column, []), ".", markersize=3)
+        axes.set(xlabel="step", title="real time at each zoom" if column == "time" else f"estimates of {column}")
+    return figure
+
+
+def pictures(runs: list[Run]) -> Pictures:
+    for stem, columns in CURVES.items():
+        if any(columns[0] in run.diagnostics for run in runs):
+            yield stem, against_time(runs, columns)
+    if any(run.table("spectrum.csv") for run in runs):
+        yield "spectrum", energy_spectra(runs)
+    if len(runs) == 1 and "cascade" in runs[0].case:
+        yield "cascade", cascade(runs[0])

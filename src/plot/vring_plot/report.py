@@ -1,0 +1,44 @@
+"""One HTML file that holds a run's case, timings and pictures, and needs nothing else."""
+from __future__ import annotations
+
+import base64
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from .runs import Run
+
+STYLE_SHEET = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; color: #222 }
+img { max-width: 100% } figure { margin: 1.5rem 0 } figcaption { font-weight: 600 }
+.facts { display: flex; flex-wrap: wrap; gap: 0 3rem; align-items: start }
+td, th { padding: .1rem 1rem .1rem 0; text-align: left; border-bottom: 1px solid #ddd; overflow-wrap: anywhere }
+th { font-weight: 400; color: #555 } pre { background: #f5f5f5; padding: 1rem; overflow-x: auto }
+"""
+
+
+def table(title: str, facts: dict[str, Any]) -> str:
+    rows = "".join(f"<tr><th>{escape(name.replace('_', ' '))}</th><td>{escape(f'{value:.6g}' if isinstance(value, float) else str(value))}</td></tr>"
+                   for name, value in facts.items())
+    return f"<section><h2>{title}</h2><table>{rows}</table></section>" if facts else ""
+
+
+def figure(path: Path) -> str:
+    name = escape(path.stem.replace("_", " ").capitalize())
+    data = base64.b64encode(path.read_bytes()).decode()
+    return f'<figure><figcaption>{name}</figcaption><img alt="{name}" src="data:image/{path.suffix[1:]};base64,{data}"></figure>'
+
+
+def write(run: Run, pictures: list[Path], path: Path) -> None:
+    facts = {name: value for name, value in run.summary.items() if name != "seconds"} or {"status": "under way, or killed"}
+    seconds = run.summary.get("seconds", {})
+    timings = {name: f"{value:.3g} s, {value / seconds['total']:.0%}" for name, value in seconds.items()}
+    latest = {name: float(values[-1]) for name, values in run.diagnostics.items()}
+    path.write_text(f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<link rel="icon" href="data:,"><title>vring: {escape(run.name)}</title><style>{STYLE_SHEET}</style></head>
+<body><h1>{escape(run.name)}</h1>
+<div class="facts">{table("Run", facts)}{table("Timings", timings)}{table("Last diagnostics", latest)}</div>
+<h2>Pictures</h2>{"".join(map(figure, pictures))}
+<h2>Case</h2><pre>{escape(run.case_text)}</pre></body></html>
+""", encoding="utf-8", errors="replace")

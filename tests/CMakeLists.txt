@@ -1,0 +1,63 @@
+# Labels: quick and sanitized run by default. The others need -C long; scripts/test runs them by name.
+
+find_package(cmocka CONFIG QUIET)
+find_program(Python3_EXECUTABLE python3 HINTS /usr/bin)
+if(NOT cmocka_FOUND OR NOT Python3_EXECUTABLE)
+  message(STATUS "No tests, since cmocka or Python is missing; scripts/test installs them")
+  return()
+endif()
+
+set(test_environment VRING_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
+    "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0" ASAN_OPTIONS=allocator_may_return_null=1)
+
+function(vring_test name labels)
+  set(configurations "")
+  if(NOT labels MATCHES "quick")
+    set(configurations CONFIGURATIONS long)
+  endif()
+  add_test(NAME ${name} COMMAND ${ARGN} ${configurations} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS "${labels}" ENVIRONMENT "${test_environment}" TIMEOUT 7200)
+  if(labels MATCHES "quick")
+    set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  endif()
+endfunction()
+
+# A unit test runs on each of the given numbers of ranks.
+function(vring_unit_test name)
+  add_executable(test_${name} unit/test_${name}.c)
+  target_link_libraries(test_${name} PRIVATE shapes ${CMOCKA_LIBRARIES})
+  foreach(ranks ${ARGN})
+    vring_test(${name}_${ranks} "quick;sanitized" ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${name}>)
+  endforeach()
+endfunction()
+
+vring_unit_test(kernels 1)
+vring_unit_test(readers 1)
+vring_unit_test(parallel 1 5)
+vring_unit_test(fast_sums 3)
+vring_unit_test(api 3)
+
+# Needs no MPI or cmocka, so that it also builds for another architecture.
+add_executable(check_paths unit/check_paths.c $<TARGET_OBJECTS:vring_kernels>)
+target_include_directories(check_paths PRIVATE ../src ../include)
+target_link_libraries(check_paths PRIVATE m)
+vring_test(paths "quick;sanitized" check_paths)
+
+add_library(fault MODULE unit/fault.c)
+target_link_libraries(fault PRIVATE MPI::MPI_C ${CMAKE_DL_LIBS})
+
+set(pytest ${Python3_EXECUTABLE} -m pytest -q)
+foreach(name filaments stepping blobs sheet periodic particles ranks restart bad_input data_files output install docs)
+  vring_test(${name} quick ${pytest} tests/runs/test_${name}.py)
+endforeach()
+vring_test(every_kind "quick;sanitized" ${pytest} tests/runs/test_every_kind.py)
+
+vring_test(papers validation ${Python3_EXECUTABLE} benchmarks/papers.py)
+vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 reconnection)
+vring_test(fmm_accuracy validation ${Python3_EXECUTABLE} benchmarks/speed.py fmm-accuracy)
+vring_test(endurance validation ${pytest} tests/runs/test_endurance.py)
+foreach(name slurm network neon viewers package)
+  vring_test(${name} ${name} ${pytest} tests/runs/test_${name}.py)
+endforeach()

@@ -1,0 +1,73 @@
+import subprocess
+
+import pytest
+
+from harness import BUILD, INPUTS, environment
+
+REFUSALS = [
+    ("merger", {"kernel.detla": 1}, "did you mean kernel.delta"),
+    ("merger", {"time.delta": 1}, "unknown key"),
+    ("merger", {"kernel.delta": "small"}, "must be a number"),
+    ("merger", {"ring.1.points": 4.5}, "whole number"),
+    ("merger", {"time.step": -1}, "positive"),
+    ("merger", {"ring.0.axis": [0, 0, 0]}, "ring.0.axis: is zero"),
+    ("merger", {"ring.0.center": [0, 0]}, "3 numbers"),
+    ("merger", {"grid.spacing": 0.1}, 'does not apply to elements = "filaments"'),
+    ("merger", {"kernel.type": "hald"}, "does not fit"),
+    ("merger", {"viscosity": 0.1}, "particles"),
+    ("merger", {"ring.0.points": 10 ** 12}, "PB of memory"),
+    ("merger", {"ring.0.filaments": 10 ** 11}, "too large"),
+    ("merger", {"refine.max_length": 1e-12}, "refine.max_length: makes the case too large"),
+    ("merger", {"velocity.tolerance": 0.1}, "from 1e-10 to 0.001"),
+    ("merger", {"velocity.method": "mesh"}, "domain.period"),
+    ("nordmark-2", {"kernel.type": "bessel", "kernel.knots": [1, 3, 2]}, "start at 1 and rise"),
+    ("nordmark-2", {"velocity.method": "fmm"}, "Bessel class"),
+    ("nordmark-2", {"grid.spacing": 5, "patch.0.center": [2, 2]}, "leaves no blob"),
+    ("nordmark-2", {"grid.spacing": 1e-7}, "too large"),
+    ("nordmark-2", {"rezone.prune": 2}, "removes every element"),
+    ("nordmark-2", {"viscosity": 1}, "use a step of at most 0.00"),
+    ("sheet", {"viscosity": 1}, "blobs"),
+    ("chorin", {"taylor_green.seeds": [[0.25, 0.25, 0.1]]}, "vorticity vanishes"),
+    ("chorin", {"taylor_green.seeds": [[0.1, 0.1, 0]]}, "never closes"),
+    ("chorin", {"domain.reach": 0.6}, "half the period"),
+    ("taylor-green", {"velocity.method": "direct"}, "periodic images"),
+    ("merger-viscous", {"grid.spacing": 0.04}, "thinner than a grid"),
+    ("taylor-green-re1600", {"grid.spacing": 0.1}, "must divide the period"),
+]
+
+
+@pytest.mark.parametrize("name, keys, cause", REFUSALS)
+def test_refused_before_any_work(vring, name, keys, cause):
+    assert cause in vring.error(f"{name}.toml", keys)
+    assert not vring.output.exists()
+
+
+@pytest.mark.parametrize("old, new, cause", [
+    ("radius = 0.1", "raduis = 0.1", "ring.0.raduis: unknown key; did you mean ring.0.radius?"),
+    ("delta = 0.012", "delta = nan", "kernel.delta: is nan, but must be finite"),
+    ("delta = 0.012", "delta = 0,012", "not valid TOML"),
+    ("[kernel]", "[[kernel]]", "kernel.0: must be written [kernel]")])
+def test_an_error_names_its_file_and_line_once(vring, old, new, cause):
+    text = (INPUTS / "merger.toml").read_text()
+    path = vring.write("case.toml", text.replace(old, new, 1))
+    assert f"{path}:{text[:text.index(old)].count(chr(10)) + 1}: {cause}" in vring.error(path, ranks=3)
+
+
+def test_other_mistakes(vring):
+    vring.write("file", "")
+    assert "cannot be written" in vring.error("ring.toml", output="file/run", ranks=2)
+    assert "No such file" in vring.error("absent.toml")
+    assert "over the limit" in vring.error(vring.write("huge.toml", "#" * 17_000_000))
+    assert "unknown option --outptu" in vring.error("ring.toml", options=["--outptu"], ranks=2)
+    assert "processor lacks" in vring.error("ring.toml", variables={"VRING_SIMD": "altivec"})
+    snapshot = vring("ring.toml", {"time.end": 0}).snapshots[0]
+    assert "snapshot of filaments" in vring.error("sheet.toml", {"resume.file": snapshot}, ranks=2)
+    assert subprocess.run([BUILD / "vring"], env=environment(), capture_output=True).returncode == 2
+
+
+@pytest.mark.parametrize("keys, cause", [({"time.step": 1e200}, "non-finite"), ({"time.step": 1e9, "refine.max_length": 0.1}, "outgrew")])
+def test_a_run_that_goes_wrong_stops_and_stays_readable(vring, keys, cause):
+    message = vring.error("merger.toml", keys, ranks=3, status=1)
+    assert cause in message and "at step 1" in message and "likely cause" in message
+    assert '"failed"' in (vring.output / "summary.json").read_text()
+    assert (vring.output / "run.xmf").read_text().endswith("</Xdmf>\n")

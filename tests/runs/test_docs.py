@@ -1,0 +1,51 @@
+"""The manual against the program."""
+import re
+import subprocess
+
+import pytest
+
+from harness import BUILD, INPUTS, ROOT, environment, output_of
+
+# The inputs that are sized for minutes or for a cluster are run smaller.
+SMALLER = {"taylor-green": {"taylor_green.lines": 2, "taylor_green.points": 32, "kernel.delta": 0.4, "refine.max_length": 0.5},
+           "taylor-green-re1600": {"grid.spacing": 0.39269908169872414}, "merger-viscous": {"grid.spacing": 0.02},
+           "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9}}
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in INPUTS.glob("*.toml")))
+def test_every_input_runs(vring, name):
+    keys = {**SMALLER.get(name.removesuffix("-large"), {}), "time.steps": 2}
+    if name == "sheet-long":
+        keys["resume.file"] = vring("sheet.toml", {"kernel.delta": 0.5}).snapshots[-1]
+    result = vring(f"{name}.toml", keys)
+    assert result.summary["status"] == "finished" and result["step"][-1] == 2
+
+
+def test_the_reference_lists_exactly_the_keys():
+    listed = re.findall(r"^\| `([a-z_.]+)` \|", (ROOT / "docs/input.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(output_of([str(BUILD / "vring"), "--keys"]).split())
+
+
+def test_every_command_of_the_tutorial_prints_what_it_says(tmp_path):
+    (tmp_path / "build").symlink_to(BUILD)
+    (tmp_path / "inputs").symlink_to(INPUTS)
+    blocks = re.findall(r"```sh\n(.*?)```\s*(?:```text\n(.*?)```)?", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    assert len(blocks) >= 4
+    for commands, shown in blocks:
+        done = subprocess.run(["bash", "-e", "-c", commands], cwd=tmp_path, env=environment(), capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        assert done.returncode == 0, done.stderr
+        assert shown in done.stdout
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_includes_point_one_way():
+    layers = re.findall(r"^\| `src/(\w+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE)
+    for source in (ROOT / "src").glob("*/**/*.[ch]"):
+        own = layers.index(source.relative_to(ROOT / "src").parts[0])
+        for layer in re.findall(r'#include "(\w+)/', source.read_text()):
+            assert layer == "vring" or layers.index(layer) >= own, f"{source} includes {layer}"

@@ -1,0 +1,20 @@
+"""Every stage on three ranks, with samples and a restart. This also runs under the sanitizers."""
+import numpy as np
+import pytest
+
+from cases import CASES, case
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_runs_restarts_and_resumes(vring, name):
+    dimension = 2 if name in ("blobs", "sheet") else 3
+    sample = {"sample.0.origin": [0.1] * dimension, "sample.0.edges": np.eye(dimension).tolist(),
+              "sample.0.points": [2] * dimension}
+    steps = 2 if name == "multipole" else 9
+    vring(*case(name, steps - 1, **sample), ranks=3, output="run")
+    result = vring(*case(name, steps, **sample), ranks=2, output="run", options=["--restart"])
+    assert result.summary["steps"] == steps
+    resumed = vring(*case(name, 0, **{"resume.file": result.snapshots[-1]}), ranks=3)
+    np.testing.assert_array_equal(resumed.dataset("position"), result.dataset("position"))
+    np.testing.assert_allclose(resumed.dataset("velocity"), result.dataset("velocity"), atol=1e-9)
+    assert resumed["time"][0] == result["time"][-1]

@@ -1,0 +1,90 @@
+/* The public interface, as a host program uses it. */
+#include "support.h"
+#include "vring/vring.h"
+
+static const char ring[] = "elements = 'filaments'\nkernel = {type = 'rosenhead_moore', delta = 0.1}\ntime = {step = 0.1, steps = 3}\n"
+                           "[[ring]]\nradius = 1\ncirculation = 1\npoints = 200\n";
+
+static bool petsc_runs(void) {
+  PetscBool running = PETSC_FALSE;
+  assert_int_equal(PetscInitialized(&running), 0);
+  return running;
+}
+
+/* A ring keeps its speed, so after t = 0.3 it is at 0.3 times that. */
+static void step_a_ring(MPI_Comm comm) {
+  vring_case *input = NULL;
+  vring_run *run = NULL;
+  double position[600], velocity[600], strength[600], impulse = 0;
+  OK(vring_case_parse(ring, &input));
+  OK(vring_run_create(comm, input, NULL, &run));
+  vring_case_free(input);
+  OK(vring_run_step(run));
+  assert_int_equal(vring_run_get_info(run).step, 1);
+  OK(vring_run_finish(run));
+  const vring_run_info info = vring_run_get_info(run);
+  assert_true(info.state == VRING_FINISHED && info.total == 200);
+  OK(vring_run_read(run, VRING_READ_POSITION, position));
+  OK(vring_run_read(run, VRING_READ_VELOCITY, velocity));
+  OK(vring_run_read(run, VRING_READ_STRENGTH, strength));
+  BELOW(fabs(position[2] - 0.3 * velocity[2]), 1e-13);
+  BELOW(fabs(velocity[2] * 4 * M_PI / (log(80) - 1) - 1), 0.02);
+  BELOW(fabs(norm3(strength) - 2 * sin(M_PI / 200)), 1e-13);
+  OK(vring_run_diagnostic(run, "impulse_z", &impulse));
+  BELOW(fabs(impulse - 100 * sin(M_PI / 100)), 1e-12);
+  assert_int_equal(vring_run_diagnostic(run, "colour", &impulse), VRING_BAD_INPUT);
+  vring_run_free(run);
+}
+
+TEST(runs_on_part_of_the_ranks_and_leaves_petsc_as_found) {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
+  MPI_Comm_split(MPI_COMM_WORLD, team.rank == 0, 0, &part);
+  step_a_ring(part);
+  assert_false(petsc_runs());
+  assert_int_equal(PetscInitializeNoArguments(), 0);
+  step_a_ring(part);
+  assert_true(petsc_runs() && PETSC_COMM_WORLD == MPI_COMM_WORLD);
+  assert_int_equal(PetscFinalize(), 0);
+  MPI_Comm_get_errhandler(part, &handler);
+  assert_true(handler == MPI_ERRORS_ARE_FATAL);
+  MPI_Comm_free(&part);
+}
+
+TEST(bad_input_is_returned) {
+  vring_case *input = NULL;
+  vring_run *run = NULL;
+  assert_int_equal(vring_case_read(MPI_COMM_WORLD, "no such file.toml", &input), VRING_BAD_INPUT);
+  OK(vring_case_parse(ring, &input));
+  OK(vring_case_set(input, "ring.0.radius=-1"));
+  assert_int_equal(vring_run_create(MPI_COMM_WORLD, input, NULL, &run), VRING_BAD_INPUT);
+  assert_non_null(strstr(vring_error_message(), "ring.0.radius"));
+  assert_int_equal(vring_run_step(run), VRING_FAILED);
+  vring_run_free(run);
+  vring_case_free(input);
+}
+
+/* The source is on the last rank and the target on the first. In a box this large, the images add under 1e-4. */
+TEST(velocities_for_own_arrays_by_every_method) {
+  static const char *const methods[] = {"velocity.method=direct", "velocity.method=fmm", "domain.period=40"};
+  for (int m = 0; m < LENGTH(methods); m++) {
+    vring_case *input = NULL;
+    vring_velocity *velocity = NULL;
+    const int sources = team.rank == team.size - 1, targets = team.rank == 0;
+    double u[3] = {0};
+    OK(vring_case_parse("elements = 'particles'\nkernel = {type = 'ball', delta = 0.1}", &input));
+    OK(vring_case_set(input, methods[m]));
+    OK(vring_velocity_create(MPI_COMM_WORLD, input, &velocity));
+    OK(vring_velocity_evaluate(velocity, sources, (double[]){0, 0, 0}, (double[]){0, 0, 4 * M_PI}, targets, (double[]){1, 0, 0}, targets ? u : NULL));
+    BELOW(distance3(u, (double[]){0, targets, 0}), m == 2 ? 1e-4 : 1e-14);
+    assert_int_equal(vring_velocity_evaluate(velocity, sources, (double[]){NAN, 0, 0}, u, 0, NULL, NULL), VRING_BAD_INPUT);
+    OK(vring_velocity_evaluate(velocity, 0, NULL, NULL, targets, (double[]){1, 0, 0}, u));
+    BELOW(norm3(u), 0);
+    vring_velocity_free(velocity);
+    vring_case_free(input);
+  }
+  assert_false(petsc_runs());
+}
+
+RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned), cmocka_unit_test(velocities_for_own_arrays_by_every_method),
+          cmocka_unit_test(runs_on_part_of_the_ranks_and_leaves_petsc_as_found))

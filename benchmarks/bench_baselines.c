@@ -25,7 +25,7 @@ static double transform_seconds(int n) {
 int main(void) {
   const yardstick unit = measure_yardstick();
   const double transform = transform_seconds(128);
-  printf("{\"plain_pairs\": %g, \"peak_slots\": %g, \"native_pairs\": %g, \"fft_128_seconds\": %g}\n", unit.plain_pairs, unit.peak_slots,
-         measure_native_yardstick().plain_pairs, transform);
+  printf("{\"plain_pairs\": %g, \"peak_slots\": %g, \"native_pairs\": %g, \"fft_128_seconds\": %g}\n",
+         unit.plain_pairs, unit.peak_slots, measure_native_yardstick().plain_pairs, transform);
   return !isfinite(transform);
 }

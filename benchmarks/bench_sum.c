@@ -25,8 +25,8 @@ static vring_status read_settings(int count, char **assignments, vring_settings 
 }
 
 /* Against the ring pass at a sample of the targets; in a periodic box, against a mesh at 1e-11. */
-static vring_status relative_error(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets,
-                                   const vring_table *results, double *error) {
+static vring_status relative_error(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                   const vring_table *targets, const vring_table *results, double *error) {
   vring_field_settings exact = field->settings;
   exact.method = vring_field_obstacle(&exact, VRING_METHOD_DIRECT) ? VRING_METHOD_MESH : VRING_METHOD_DIRECT;
   exact.tolerance = 1e-11;
@@ -35,8 +35,9 @@ static vring_status relative_error(vring_field *field, vring_quantity quantity, 
   return vring_field_sample_error(&reference, quantity, sources, targets, results, SAMPLE, error);
 }
 
-static vring_status time_sums(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets, int repeats,
-                              vring_table *results, double seconds[2]) {
+static vring_status time_sums(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                              const vring_table *targets, int repeats, vring_table *results,
+                              double seconds[2]) {
   for (int r = 0; r <= repeats; r++) {
     TRY_MPI(MPI_Barrier(field->team->comm));
     double elapsed = -now();
@@ -53,7 +54,8 @@ static vring_status measure(vring_team *team, int argc, char **argv) {
   static const char *const quantities[] = {"velocity", "potential", "gradient", "vorticity"};
   int quantity = 0;
   while (argc > 5 && quantity < LENGTH(quantities) && strcmp(argv[3], quantities[quantity]) != 0) quantity++;
-  if (argc < 6 || quantity == LENGTH(quantities)) return REFUSE("usage: bench_sum SHAPE COUNT QUANTITY REPEATS KEY=VALUE...");
+  if (argc < 6 || quantity == LENGTH(quantities))
+    return REFUSE("usage: bench_sum SHAPE COUNT QUANTITY REPEATS KEY=VALUE...");
   const int repeats = (int)strtol(argv[4], NULL, 10);
   RELEASED_BY(vring_settings_free) vring_settings settings = {0};
   FIELD(field);
@@ -74,9 +76,12 @@ static vring_status measure(vring_team *team, int argc, char **argv) {
   TRY(vring_max(team, most, 2));
   TRY(relative_error(&field, quantity, &sources, &targets, &results, &error));
   if (team->rank == 0)
-    printf("{\"count\": %lld, \"seconds\": %g, \"first_seconds\": %g, \"pair_seconds\": %g, \"error\": %g, \"memory\": %g, \"bytes_sent\": %g, "
-           "\"simd\": \"%s\", \"plain_pairs\": %g, \"peak_slots\": %g}\n",
-           (long long)sources.total, seconds[1], seconds[0], pair_seconds, error, most[0], most[1], field.simd->name, unit.plain_pairs, unit.peak_slots);
+    printf(
+        "{\"count\": %lld, \"seconds\": %g, \"first_seconds\": %g, \"pair_seconds\": %g, \"error\": %g, "
+        "\"memory\": %g, \"bytes_sent\": %g, "
+        "\"simd\": \"%s\", \"plain_pairs\": %g, \"peak_slots\": %g}\n",
+        (long long)sources.total, seconds[1], seconds[0], pair_seconds, error, most[0], most[1],
+        field.simd->name, unit.plain_pairs, unit.peak_slots);
   return VRING_OK;
 }
 

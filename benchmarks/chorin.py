@@ -22,18 +22,48 @@ def mean_and_error(values: list[float]) -> str:
 def ensemble() -> bool:
     starts = np.random.default_rng(1981).random((MEMBERS, 3, 3)).tolist()
     variants: dict[str, Keys] = {
-        "N_max = 400, h = 0.1, R = 0.3": {}, "N_max = 350": {"cascade.max_segments": 350}, "N_max = 450": {"cascade.max_segments": 450},
-        "h = 0.08": {"kernel.delta": 0.08, "refine.max_length": 0.08, "time.max_move": 0.08}, "R = 0.4": {"domain.reach": 0.4},
-        "R = 0.5": {"domain.reach": 0.5}}
-    runs = {name: [summary({"taylor_green.seeds": seeds, **keys}) for seeds in starts] for name, keys in variants.items()}
+        "N_max = 400, h = 0.1, R = 0.3": {},
+        "N_max = 350": {"cascade.max_segments": 350},
+        "N_max = 450": {"cascade.max_segments": 450},
+        "h = 0.08": {"kernel.delta": 0.08, "refine.max_length": 0.08, "time.max_move": 0.08},
+        "R = 0.4": {"domain.reach": 0.4},
+        "R = 0.5": {"domain.reach": 0.5},
+    }
+    runs = {
+        name: [summary({"taylor_green.seeds": seeds, **keys}) for seeds in starts] for name, keys in variants.items()
+    }
     runs["all"] = [member for members in runs.values() for member in members]
-    print_table(f"Chorin's estimates over {MEMBERS} random triples of start points. His are D = {CHORIN_DIMENSION} and beta = {CHORIN_BETA}",
-                ["settings", "D", "beta", "zooms in 200 steps"],
-                ([name, *(mean_and_error([member[key] for member in members if member[key] is not None]) for key in ("dimension", "beta")),
-                  f"{np.mean([member['zooms'] for member in members]):.0f}"] for name, members in runs.items()))
+    print_table(
+        f"Chorin's estimates over {MEMBERS} random triples of start points. "
+        f"His are D = {CHORIN_DIMENSION} and beta = {CHORIN_BETA}",
+        ["settings", "D", "beta", "zooms in 200 steps"],
+        (
+            [
+                name,
+                *(
+                    mean_and_error([member[key] for member in members if member[key] is not None])
+                    for key in ("dimension", "beta")
+                ),
+                f"{np.mean([member['zooms'] for member in members]):.0f}",
+            ]
+            for name, members in runs.items()
+        ),
+    )
     own = {most: summary({"cascade.max_segments": most}) for most in CHORIN_BLOWUP}
-    print_table("The limit of the real time, from his three start points", ["N_max", "t*", "last interval between zooms", "pi t*", "his 4 pi^2 t*"],
-                ([most, member["blowup_time"], member["blowup_time_error"], np.pi * member["blowup_time"], CHORIN_BLOWUP[most]] for most, member in own.items()))
+    print_table(
+        "The limit of the real time, from his three start points",
+        ["N_max", "t*", "last interval between zooms", "pi t*", "his 4 pi^2 t*"],
+        (
+            [
+                most,
+                member["blowup_time"],
+                member["blowup_time_error"],
+                np.pi * member["blowup_time"],
+                CHORIN_BLOWUP[most],
+            ]
+            for most, member in own.items()
+        ),
+    )
     times = [member["blowup_time"] for member in own.values()]
     beta = np.mean([member["beta"] for member in runs["all"] if member["beta"] is not None])
     converged = all(member["blowup_time_error"] < 1e-3 * member["blowup_time"] for member in runs["all"])
@@ -41,7 +71,12 @@ def ensemble() -> bool:
 
 
 def initial_error(lines: int) -> float:
-    keys = {"taylor_green.lines": lines, "taylor_green.points": 8 * lines, "kernel.delta": 0.15 * (16 / lines) ** 0.5, "time.end": 0}
+    keys = {
+        "taylor_green.lines": lines,
+        "taylor_green.points": 8 * lines,
+        "kernel.delta": 0.15 * (16 / lines) ** 0.5,
+        "time.end": 0,
+    }
     result = run("taylor-green.toml", "taylor-green-start", keys, ranks=2)
     (x, y, z), velocity = result.dataset("position").T, result.dataset("velocity")
     exact = np.column_stack([np.cos(x) * np.sin(y) * np.cos(z), -np.sin(x) * np.cos(y) * np.cos(z), 0 * z])
@@ -50,10 +85,31 @@ def initial_error(lines: int) -> float:
 
 def whole_field() -> bool:
     errors = {lines: initial_error(lines) for lines in (4, 8, 16)}
-    print_table("The initial velocity against the exact field, with 8 points for each of `lines` and delta = 0.6 / sqrt(lines)", ["lines", "error", "order"],
-                ([lines, f"{error:.2%}", float(np.log2(errors[lines // 2] / error)) if lines > 4 else ""] for lines, error in errors.items()))
+    print_table(
+        "The initial velocity against the exact field, with 8 points for each of `lines` and delta = 0.6 / sqrt(lines)",
+        ["lines", "error", "order"],
+        (
+            [lines, f"{error:.2%}", float(np.log2(errors[lines // 2] / error)) if lines > 4 else ""]
+            for lines, error in errors.items()
+        ),
+    )
     result = run("taylor-green.toml", "taylor-green", {}, ranks=2)
     ratios = {time: result.at("enstrophy", time) / exact for time, exact in TAYLOR_GREEN_INVISCID.items()}
-    print_table(f"Enstrophy of inputs/taylor-green.toml, which took {result.summary['seconds']['total']:.0f} s on two ranks", ["t", "vring", "spectral", "off by"],
-                ([time, f"{ratio * TAYLOR_GREEN_INVISCID[time]:.4f}", f"{TAYLOR_GREEN_INVISCID[time]:.4f}", f"{ratio - 1:.2%}"] for time, ratio in ratios.items()))
-    return errors[16] < 0.004 and errors[8] / errors[16] > 2 ** 1.8 and all(abs(ratio - 1) < 0.01 for ratio in ratios.values())
+    print_table(
+        f"Enstrophy of inputs/taylor-green.toml, which took {result.summary['seconds']['total']:.0f} s on two ranks",
+        ["t", "vring", "spectral", "off by"],
+        (
+            [
+                time,
+                f"{ratio * TAYLOR_GREEN_INVISCID[time]:.4f}",
+                f"{TAYLOR_GREEN_INVISCID[time]:.4f}",
+                f"{ratio - 1:.2%}",
+            ]
+            for time, ratio in ratios.items()
+        ),
+    )
+    return (
+        errors[16] < 0.004
+        and errors[8] / errors[16] > 2**1.8
+        and all(abs(ratio - 1) < 0.01 for ratio in ratios.values())
+    )

@@ -20,9 +20,17 @@ INPUTS = ROOT / "inputs"
 RESULTS = Path(os.environ.get("VRING_RESULTS", ROOT / "out" / "benchmarks"))
 
 # Open MPI on one machine: as root if need be, with more ranks than cores, and through shared memory alone.
-LOCAL_MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1",
-             "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
-             "OMPI_MCA_hwloc_base_binding_policy": "none", "OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_orte_execute_quiet": "1"}
+LOCAL_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_orte_execute_quiet": "1",
+}
 
 Array = NDArray[Any]
 Keys = Mapping[str, Any]
@@ -47,7 +55,9 @@ def vring_command(case: Path, output: Path, keys: Keys, ranks: int = 1, options:
 
 
 def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str:
-    done = subprocess.run(command, env=environment(threads, **variables), stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    done = subprocess.run(
+        command, env=environment(threads, **variables), stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )
     if done.returncode != 0:
         raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
     return done.stdout
@@ -90,22 +100,40 @@ def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 
     return Result(output)
 
 
-def bench_sum(shape: str, count: float, keys: Keys, quantity: str = "velocity", repeats: int = 2, ranks: int = 1, **variables: str) -> Any:
+def bench_sum(
+    shape: str, count: float, keys: Keys, quantity: str = "velocity", repeats: int = 2, ranks: int = 1, **variables: str
+) -> Any:
     program = BUILD / "benchmarks" / "bench_sum"
-    return json.loads(output_of([*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)], 1, **variables))
+    return json.loads(
+        output_of(
+            [*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)],
+            1,
+            **variables,
+        )
+    )
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """In Markdown, a row at a time as the rows come."""
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
     for row in rows:
-        print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |", flush=True)
+        print(
+            "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |",
+            flush=True,
+        )
 
 
-def run_parts(description: str | None, parts: Mapping[str, Callable[[], object]], default: Sequence[str] | None = None) -> None:
+def run_parts(
+    description: str | None, parts: Mapping[str, Callable[[], object]], default: Sequence[str] | None = None
+) -> None:
     """The command line of a driver that has several parts. A part that returns False has missed its check."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; by default {', '.join(default or ['all'])}")
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"any of {', '.join(parts)}; by default {', '.join(default or ['all'])}",
+    )
     chosen = parser.parse_args().parts or default or list(parts)
     for name in set(chosen) - set(parts):
         parser.error(f"there is no part {name}; choose from {', '.join(parts)}")

@@ -6,9 +6,18 @@ import nordmark
 import viscous
 from harness import run_parts
 
-PARTS = {"krasny": krasny.table_1, "nordmark": nordmark.error_tables, "richardson": nordmark.richardson_tables, "table-6.7": nordmark.fast_sum_table,
-         "chorin": chorin.ensemble, "taylor-green": chorin.whole_field, "viscous-ring": viscous.ring_speed, "re1600": viscous.taylor_green,
-         "reconnection": viscous.reconnection, "core-thickness": merger.core_thickness}
+PARTS = {
+    "krasny": krasny.table_1,
+    "nordmark": nordmark.error_tables,
+    "richardson": nordmark.richardson_tables,
+    "table-6.7": nordmark.fast_sum_table,
+    "chorin": chorin.ensemble,
+    "taylor-green": chorin.whole_field,
+    "viscous-ring": viscous.ring_speed,
+    "re1600": viscous.taylor_green,
+    "reconnection": viscous.reconnection,
+    "core-thickness": merger.core_thickness,
+}
 
 if __name__ == "__main__":
     run_parts(__doc__, PARTS, default=list(PARTS)[:6])

@@ -13,7 +13,8 @@
  *   spiral      a tightly rolled-up sheet
  *   coincident  half of the points in one place, the rest in a cube
  *   clusters    two cubes, a million sides apart */
-vring_status make_shape(vring_team *team, const char *name, vring_space space, int64_t count, vring_table *sources);
+vring_status make_shape(vring_team *team, const char *name, vring_space space, int64_t count,
+                        vring_table *sources);
 
 /* Uniform in [0, 1). */
 double random_at(int64_t index, int stream);

@@ -3,9 +3,19 @@ import sums
 import whole_runs
 from harness import run_parts
 
-PARTS = {"pairs": sums.pairs, "merger": whole_runs.merger, "mesh": sums.mesh, "fmm": sums.fmm, "fmm-accuracy": sums.fmm_accuracy, "traffic": sums.traffic,
-         "efficiency": whole_runs.efficiency, "particles": whole_runs.particles, "rezoning": whole_runs.rezoning, "memory": whole_runs.memory,
-         "loading": whole_runs.loading}
+PARTS = {
+    "pairs": sums.pairs,
+    "merger": whole_runs.merger,
+    "mesh": sums.mesh,
+    "fmm": sums.fmm,
+    "fmm-accuracy": sums.fmm_accuracy,
+    "traffic": sums.traffic,
+    "efficiency": whole_runs.efficiency,
+    "particles": whole_runs.particles,
+    "rezoning": whole_runs.rezoning,
+    "memory": whole_runs.memory,
+    "loading": whole_runs.loading,
+}
 
 if __name__ == "__main__":
     run_parts(__doc__, PARTS)

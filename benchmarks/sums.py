@@ -23,17 +23,54 @@ def plain_pairs(found: Any) -> int:
 
 def pairs() -> None:
     """Blobs fill a square in order, with the delta of the scaling rule; in 3D, delta is that of the merger."""
-    root_h = 16000 ** -0.25
+    root_h = 16000**-0.25
     cases: list[tuple[str, str, Keys, str]] = [
-        *((name, "cube", {**SPATIAL, "kernel.type": name, "kernel.delta": 0.012}, "velocity") for name in ("ball", "chorin", "rosenhead_moore", "winckelmans")),
-        *((f"3D gaussian {order}", "cube", {**SPATIAL, "kernel.type": "gaussian", "kernel.order": order, "kernel.delta": 0.012}, "velocity") for order in (2, 4)),
-        ("3D gaussian 4, with the gradient", "lattice", {**SPATIAL, "kernel.type": "gaussian", "kernel.order": 4, "kernel.delta": 0.8 / 26}, "gradient"),
-        ("winckelmans, with the gradient", "lattice", {**SPATIAL, "kernel.type": "winckelmans", "kernel.delta": 1 / 26}, "gradient"),
+        *(
+            (name, "cube", {**SPATIAL, "kernel.type": name, "kernel.delta": 0.012}, "velocity")
+            for name in ("ball", "chorin", "rosenhead_moore", "winckelmans")
+        ),
+        *(
+            (
+                f"3D gaussian {order}",
+                "cube",
+                {**SPATIAL, "kernel.type": "gaussian", "kernel.order": order, "kernel.delta": 0.012},
+                "velocity",
+            )
+            for order in (2, 4)
+        ),
+        (
+            "3D gaussian 4, with the gradient",
+            "lattice",
+            {**SPATIAL, "kernel.type": "gaussian", "kernel.order": 4, "kernel.delta": 0.8 / 26},
+            "gradient",
+        ),
+        (
+            "winckelmans, with the gradient",
+            "lattice",
+            {**SPATIAL, "kernel.type": "winckelmans", "kernel.delta": 1 / 26},
+            "gradient",
+        ),
         ("hald", "lattice", {**PLANAR, "kernel.type": "hald", "kernel.delta": 0.3 * root_h}, "velocity"),
         ("compact8", "lattice", {**PLANAR, "kernel.type": "compact8", "kernel.delta": 1.64 * root_h}, "velocity"),
-        *((f"2D gaussian {order}", "lattice", {**PLANAR, "kernel.type": "gaussian", "kernel.order": order, "kernel.delta": 0.16 * order ** 0.5 * root_h}, "velocity")
-          for order in (2, 8)),
-        *((name, "spiral", {**SHEET, "kernel.type": name, "kernel.delta": 0.05}, "velocity") for name in ("krasny", "exponential"))]
+        *(
+            (
+                f"2D gaussian {order}",
+                "lattice",
+                {
+                    **PLANAR,
+                    "kernel.type": "gaussian",
+                    "kernel.order": order,
+                    "kernel.delta": 0.16 * order**0.5 * root_h,
+                },
+                "velocity",
+            )
+            for order in (2, 8)
+        ),
+        *(
+            (name, "spiral", {**SHEET, "kernel.type": name, "kernel.delta": 0.05}, "velocity")
+            for name in ("krasny", "exponential")
+        ),
+    ]
 
     def row(name: str, shape: str, keys: Keys, quantity: str) -> list[object]:
         found = bench_sum(shape, 16000, {**keys, "velocity.method": "direct"}, quantity, repeats=4)
@@ -41,36 +78,65 @@ def pairs() -> None:
         return [name, found["simd"], f"{each * found['peak_slots']:.1f}", f"{each * found['plain_pairs']:.3f}"]
 
     unit = baselines()
-    print_table(f"The ring pass at N = 16,000 on one rank. A plain pair takes {1e9 / unit['plain_pairs']:.2f} ns, or "
-                f"{unit['peak_slots'] / unit['plain_pairs']:.0f} peak slots; built with -O3 -march=native -ffast-math, "
-                f"{unit['peak_slots'] / unit['native_pairs']:.1f} peak slots", ["kernel", "path", "peak slots a pair", "plain pairs"], (row(*case) for case in cases))
+    print_table(
+        f"The ring pass at N = 16,000 on one rank. A plain pair takes {1e9 / unit['plain_pairs']:.2f} ns, or "
+        f"{unit['peak_slots'] / unit['plain_pairs']:.0f} peak slots; built with -O3 -march=native -ffast-math, "
+        f"{unit['peak_slots'] / unit['native_pairs']:.1f} peak slots",
+        ["kernel", "path", "peak slots a pair", "plain pairs"],
+        (row(*case) for case in cases),
+    )
 
 
 def growth_table(title: str, cases: dict[str, tuple[int, Keys]]) -> None:
     """With delta at half the mean spacing."""
+
     def row(name: str, count: int) -> list[object]:
         dimension, keys = cases[name]
-        found = bench_sum("cube", count, {**keys, "kernel.delta": 0.5 * count ** (-1 / dimension)}, repeats=3 if count < 1e6 else 1)
-        return [name, f"{count:,}", found["seconds"], plain_pairs(found), f"{found['first_seconds'] - found['seconds']:.2f}", f"{found['error']:.1e}",
-                int(found["memory"] / count)]
-    print_table(title, ["case", "N", "seconds", "plain pairs a point", "more in the first sum", "error", "bytes a point"],
-                (row(name, count) for name in cases for count in (10 ** 5, 10 ** 6)))
+        found = bench_sum(
+            "cube", count, {**keys, "kernel.delta": 0.5 * count ** (-1 / dimension)}, repeats=3 if count < 1e6 else 1
+        )
+        return [
+            name,
+            f"{count:,}",
+            found["seconds"],
+            plain_pairs(found),
+            f"{found['first_seconds'] - found['seconds']:.2f}",
+            f"{found['error']:.1e}",
+            int(found["memory"] / count),
+        ]
+
+    print_table(
+        title,
+        ["case", "N", "seconds", "plain pairs a point", "more in the first sum", "error", "bytes a point"],
+        (row(name, count) for name in cases for count in (10**5, 10**6)),
+    )
 
 
 def mesh() -> None:
-    growth_table("The whole periodic sum at tolerance 1e-6, on random points",
-                 {name: (3, {**SPATIAL, "domain.period": 1, "kernel.type": name}) for name in ("ball", "gaussian")})
+    growth_table(
+        "The whole periodic sum at tolerance 1e-6, on random points",
+        {name: (3, {**SPATIAL, "domain.period": 1, "kernel.type": name}) for name in ("ball", "gaussian")},
+    )
 
 
 def fmm() -> None:
-    growth_table("The multipole method on random points, tree building included",
-                 {"3D, 1e-6": (3, {**SPATIAL, "velocity.method": "fmm"}),
-                  "2D, 1e-9": (2, {**PLANAR, "velocity.method": "fmm", "kernel.type": "compact8", "velocity.tolerance": 1e-9})})
+    growth_table(
+        "The multipole method on random points, tree building included",
+        {
+            "3D, 1e-6": (3, {**SPATIAL, "velocity.method": "fmm"}),
+            "2D, 1e-9": (
+                2,
+                {**PLANAR, "velocity.method": "fmm", "kernel.type": "compact8", "velocity.tolerance": 1e-9},
+            ),
+        },
+    )
 
 
 def fmm_accuracy() -> bool:
     merger = str(run("merger.toml", "merger", {}, ranks=2).snapshots[-1])
-    sheet = str(run("sheet.toml", "sheet", {"sheet.points": 8000, "kernel.delta": 0.1, "time.end": 1.5}, ranks=2).snapshots[-1])
+    sheet = str(
+        run("sheet.toml", "sheet", {"sheet.points": 8000, "kernel.delta": 0.1, "time.end": 1.5}, ranks=2).snapshots[-1]
+    )
     cases: dict[str, tuple[str, Keys]] = {
         "cube": ("cube", {**SPATIAL, "kernel.delta": 0.01}),
         "cube, gaussian, delta of 6 spacings": ("cube", {**SPATIAL, "kernel.type": "gaussian", "kernel.delta": 0.2}),
@@ -79,12 +145,27 @@ def fmm_accuracy() -> bool:
         "coincident points, chorin": ("coincident", {**SPATIAL, "kernel.type": "chorin", "kernel.delta": 0.01}),
         "far clusters, winckelmans": ("clusters", {**SPATIAL, "kernel.type": "winckelmans", "kernel.delta": 0.02}),
         "rolled-up sheet": (sheet, {**SHEET, "kernel.type": "krasny", "kernel.delta": 0.1}),
-        "blobs, compact8": ("lattice", {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.05})}
+        "blobs, compact8": ("lattice", {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.05}),
+    }
     trials = [(1e-3, 1), (1e-6, 1), (1e-6, 2), (1e-6, 3), (1e-6, 16), (1e-10, 2)]
-    errors = {name: [bench_sum(shape, 24000, {**keys, "velocity.method": "fmm", "velocity.tolerance": tolerance}, repeats=0, ranks=ranks)["error"]
-                     for tolerance, ranks in trials] for name, (shape, keys) in cases.items()}
-    print_table("The multipole method's error against the direct sum, by tolerance and ranks", ["case", *(f"{t:g} on {ranks}" for t, ranks in trials)],
-                ([name, *(f"{error:.1e}" for error in found)] for name, found in errors.items()))
+    errors = {
+        name: [
+            bench_sum(
+                shape,
+                24000,
+                {**keys, "velocity.method": "fmm", "velocity.tolerance": tolerance},
+                repeats=0,
+                ranks=ranks,
+            )["error"]
+            for tolerance, ranks in trials
+        ]
+        for name, (shape, keys) in cases.items()
+    }
+    print_table(
+        "The multipole method's error against the direct sum, by tolerance and ranks",
+        ["case", *(f"{t:g} on {ranks}" for t, ranks in trials)],
+        ([name, *(f"{error:.1e}" for error in found)] for name, found in errors.items()),
+    )
     return all(error <= trial[0] for found in errors.values() for error, trial in zip(found, trials))
 
 
@@ -92,5 +173,9 @@ def traffic() -> None:
     def sent(method: str, ranks: int) -> str:
         keys = {**SPATIAL, "velocity.method": method, "kernel.delta": 0.01}
         return f"{bench_sum('cube', 1e5, keys, repeats=0, ranks=ranks)['bytes_sent'] / 1e6:.2f}"
-    print_table("Megabytes that the busiest rank sends in one sum over 100,000 random points", ["ranks", "direct", "fmm"],
-                ([ranks, sent("direct", ranks), sent("fmm", ranks)] for ranks in (2, 4, 16, 64)))
+
+    print_table(
+        "Megabytes that the busiest rank sends in one sum over 100,000 random points",
+        ["ranks", "direct", "fmm"],
+        ([ranks, sent("direct", ranks), sent("fmm", ranks)] for ranks in (2, 4, 16, 64)),
+    )

@@ -10,20 +10,35 @@ from published import TAYLOR_GREEN_PEAK, TAYLOR_GREEN_RE1600
 def ring_speed() -> bool:
     """The centroid is Saffman's: the mean height, weighted by each particle's share of the impulse."""
     core, viscosity = 0.15, 0.002
-    keys = {"elements": "particles", "viscosity": viscosity, "ring.0.points": None, "ring.0.core_radius": core, "ring.0.profile": "gaussian",
-            "kernel": None, "tracers": None, "grid.spacing": core / 2.2, "rezone.prune": 1e-5, "velocity.tolerance": 1e-4,
-            "time.step": 0.1, "time.end": 3, "output.every": 5}
+    keys = {
+        "elements": "particles",
+        "viscosity": viscosity,
+        "ring.0.points": None,
+        "ring.0.core_radius": core,
+        "ring.0.profile": "gaussian",
+        "kernel": None,
+        "tracers": None,
+        "grid.spacing": core / 2.2,
+        "rezone.prune": 1e-5,
+        "velocity.tolerance": 1e-4,
+        "time.step": 0.1,
+        "time.end": 3,
+        "output.every": 5,
+    }
     result = run("ring.toml", "viscous-ring", keys, ranks=2)
     heights = []
     for index in range(len(result.snapshots)):
         position = result.dataset("position", index)
         heights.append(np.average(position[:, 2], weights=np.cross(position, result.dataset("strength", index))[:, 2]))
     times = (result["time"][1:] + result["time"][:-1]) / 2
-    speeds, thickness = np.diff(heights) / np.diff(result["time"]), np.sqrt(core ** 2 + 4 * viscosity * times)
-    theory = (np.log(8 / thickness) - 0.558 - 1.12 * thickness ** 2 - 5.0 * thickness ** 4) / (4 * np.pi)
+    speeds, thickness = np.diff(heights) / np.diff(result["time"]), np.sqrt(core**2 + 4 * viscosity * times)
+    theory = (np.log(8 / thickness) - 0.558 - 1.12 * thickness**2 - 5.0 * thickness**4) / (4 * np.pi)
     drift = float(abs(result["impulse_z"] / result["impulse_z"][0] - 1).max())
-    print_table(f"A viscous Gaussian ring in free space. Its impulse drifts by {drift:.1e}", ["t", "core / radius", "speed", "Saffman and Archer", "off by"],
-                ([t, a, f"{u:.4f}", f"{v:.4f}", f"{u / v - 1:.2%}"] for t, a, u, v in zip(times, thickness, speeds, theory)))
+    print_table(
+        f"A viscous Gaussian ring in free space. Its impulse drifts by {drift:.1e}",
+        ["t", "core / radius", "speed", "Saffman and Archer", "off by"],
+        ([t, a, f"{u:.4f}", f"{v:.4f}", f"{u / v - 1:.2%}"] for t, a, u, v in zip(times, thickness, speeds, theory)),
+    )
     return bool((abs(speeds / theory - 1) < 0.02).all() and drift < 1e-3)
 
 
@@ -34,20 +49,37 @@ def taylor_green() -> bool:
         result = run("taylor-green-re1600.toml", f"re1600-{cells}", keys, ranks=2)
         errors[cells] = {time: result.at("enstrophy", time) / value - 1 for time, value in TAYLOR_GREEN_RE1600.items()}
         peak = int(result["enstrophy"].argmax())
-        rows.append([f"{cells}^3", *(f"{error:+.2%}" for error in errors[cells].values()), f"{result['enstrophy'][peak]:.2f} at t = {result['time'][peak]:.1f}",
-                     f"{result['divergence_error'].max():.1e}", f"{result.summary['seconds']['total']:.0f} s"])
-    print_table(f"Taylor-Green at Re = 1600: enstrophy against the 512^3 run, whose peak is {TAYLOR_GREEN_PEAK[1]} at t = {TAYLOR_GREEN_PEAK[0]}",
-                ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600), "peak", "divergence", "on two ranks"], rows)
+        rows.append(
+            [
+                f"{cells}^3",
+                *(f"{error:+.2%}" for error in errors[cells].values()),
+                f"{result['enstrophy'][peak]:.2f} at t = {result['time'][peak]:.1f}",
+                f"{result['divergence_error'].max():.1e}",
+                f"{result.summary['seconds']['total']:.0f} s",
+            ]
+        )
+    print_table(
+        f"Taylor-Green at Re = 1600: enstrophy against the 512^3 run, "
+        f"whose peak is {TAYLOR_GREEN_PEAK[1]} at t = {TAYLOR_GREEN_PEAK[0]}",
+        ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600), "peak", "divergence", "on two ranks"],
+        rows,
+    )
     within = all(abs(errors[128][time]) < (0.05 if time == 4 else 0.02) for time in (1, 2, 3, 4))
     return within and all(abs(errors[32][time]) > abs(errors[64][time]) > abs(errors[128][time]) for time in (3, 4))
 
 
 def reconnection() -> bool:
-    results = {cells: run("merger-viscous.toml", f"merger-viscous-{cells}", {"grid.spacing": 0.8 / cells}, ranks=2) for cells in (120, 160)}
+    results = {
+        cells: run("merger-viscous.toml", f"merger-viscous-{cells}", {"grid.spacing": 0.8 / cells}, ranks=2)
+        for cells in (120, 160)
+    }
     coarse, fine = (result["section_circulation"] / 20 for result in results.values())
     shown = np.linspace(0, len(fine) - 1, 7).round().astype(int)
     gap = float(abs(coarse - fine).max() / fine.max())
-    print_table(f"Reconnected share of the circulation. The curves differ by at most {gap:.1%} of their height; "
-                f"160^3 took {results[160].summary['seconds']['total']:.0f} s on two ranks",
-                ["t", "120^3", "160^3"], ([float(results[160]["time"][i]), f"{coarse[i]:.3f}", f"{fine[i]:.3f}"] for i in shown))
+    print_table(
+        f"Reconnected share of the circulation. The curves differ by at most {gap:.1%} of their height; "
+        f"160^3 took {results[160].summary['seconds']['total']:.0f} s on two ranks",
+        ["t", "120^3", "160^3"],
+        ([float(results[160]["time"][i]), f"{coarse[i]:.3f}", f"{fine[i]:.3f}"] for i in shown),
+    )
     return bool(fine.max() > 0.5 and gap < 0.1)

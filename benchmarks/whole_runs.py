@@ -15,11 +15,13 @@ def merger() -> None:
     def row(ranks: int) -> list[object]:
         seconds = run("merger.toml", "merger", {}, ranks).summary["seconds"]
         return [ranks, seconds["total"], f"{seconds['pair_loops'] / (seconds['total'] - seconds['setup']):.1%}"]
+
     print_table("inputs/merger.toml", ["ranks", "seconds", "in the pair loops, after start-up"], map(row, (1, 2)))
 
 
 def efficiency() -> None:
     """Against two runs side by side, which share the caches and the clock as two ranks do."""
+
     def seconds(keys: Keys, name: str, ranks: int = 1, threads: int = 1) -> float:
         spent = run("merger.toml", name, keys, ranks, threads).summary["seconds"]
         return float(spent["total"] - spent["setup"] - spent["output"])
@@ -28,8 +30,17 @@ def efficiency() -> None:
         keys = {**merger_keys(nodes, method), "time.steps": steps}
         with ThreadPoolExecutor(2) as pool:
             alone = np.mean(list(pool.map(lambda name: seconds(keys, name), ["left", "right"])))
-        return [method, f"{nodes:,}", *(f"{alone / (2 * seconds(keys, 'both', *shape)):.0%}" for shape in ((2, 1), (1, 2)))]
-    print_table("Efficiency on two cores", ["method", "nodes", "two ranks", "two threads"], [row("direct", 16000, 12), row("fmm", 100000, 3)])
+        return [
+            method,
+            f"{nodes:,}",
+            *(f"{alone / (2 * seconds(keys, 'both', *shape)):.0%}" for shape in ((2, 1), (1, 2))),
+        ]
+
+    print_table(
+        "Efficiency on two cores",
+        ["method", "nodes", "two ranks", "two threads"],
+        [row("direct", 16000, 12), row("fmm", 100000, 3)],
+    )
 
 
 def particles() -> None:
@@ -37,19 +48,40 @@ def particles() -> None:
     summary, transform = run("taylor-green-re1600.toml", "in-cell", keys).summary, baselines()["fft_128_seconds"]
     seconds = summary["seconds"]
     rate = seconds["velocity"] / summary["velocity_evaluations"]
-    print_table(f"Vortex-in-cell at 128^3 on one rank, where one real FFTW transform takes {1e3 * transform:.1f} ms",
-                ["right-hand side", "in transforms", "rezoning's share of a step", "bytes a particle"],
-                [[f"{rate:.3f} s", rate / transform, f"{seconds['rezone'] / sum(seconds[p] for p in ('rezone', 'velocity', 'communication', 'other')):.0%}",
-                  int(summary["most_memory"] / summary["count"])]])
+    print_table(
+        f"Vortex-in-cell at 128^3 on one rank, where one real FFTW transform takes {1e3 * transform:.1f} ms",
+        ["right-hand side", "in transforms", "rezoning's share of a step", "bytes a particle"],
+        [
+            [
+                f"{rate:.3f} s",
+                rate / transform,
+                f"{seconds['rezone'] / sum(seconds[p] for p in ('rezone', 'velocity', 'communication', 'other')):.0%}",
+                int(summary["most_memory"] / summary["count"]),
+            ]
+        ],
+    )
 
 
 def rezoning() -> None:
     """With delta = 4 h the neighbours are a fixed number, so the time for a blob should be too."""
+
     def row(h: float) -> list[object]:
-        keys = {"grid.spacing": h, "kernel.type": "compact8", "kernel.delta": 4 * h, "rezone.method": "same_grid", "rezone.every": 1, "patch.0.power": 2,
-                "time.steps": 2, "time.step": h, "time.integrator": "euler", "tracers": None, "velocity.tolerance": 1e-3}
+        keys = {
+            "grid.spacing": h,
+            "kernel.type": "compact8",
+            "kernel.delta": 4 * h,
+            "rezone.method": "same_grid",
+            "rezone.every": 1,
+            "patch.0.power": 2,
+            "time.steps": 2,
+            "time.step": h,
+            "time.integrator": "euler",
+            "tracers": None,
+            "velocity.tolerance": 1e-3,
+        }
         result = run("nordmark-2.toml", "rezoning", keys)
         return [f"{result['count'][0]:,.0f}", 1e6 * result.summary["seconds"]["rezone"] / 2 / result["count"][0]]
+
     print_table("Rezoning with compact8", ["blobs", "microseconds a blob"], map(row, (0.02, 0.006, 0.002)))
 
 
@@ -58,30 +90,69 @@ def memory() -> None:
     fast = {"velocity.method": "fmm", "velocity.tolerance": 1e-3, "time.steps": 1}
     cases: dict[str, tuple[str, Keys]] = {
         "filaments, direct": ("ring.toml", {"ring.0.points": 50000, "velocity.method": "direct", "time.steps": 1}),
-        "blobs, fmm": ("nordmark-2.toml", {**fast, "grid.spacing": 0.003, "kernel.type": "compact8", "kernel.delta": 0.012, "tracers": None, "time.step": 0.01,
-                                           "rezone.method": "same_grid", "rezone.every": 1}),
+        "blobs, fmm": (
+            "nordmark-2.toml",
+            {
+                **fast,
+                "grid.spacing": 0.003,
+                "kernel.type": "compact8",
+                "kernel.delta": 0.012,
+                "tracers": None,
+                "time.step": 0.01,
+                "rezone.method": "same_grid",
+                "rezone.every": 1,
+            },
+        ),
         "sheet, fmm": ("sheet.toml", {**fast, "sheet.points": 400000, "sheet.filter": 1e-10}),
-        "particles, mesh": ("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 80, "time.steps": 1})}
+        "particles, mesh": ("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 80, "time.steps": 1}),
+    }
 
     def row(name: str, ranks: int) -> list[object]:
         case, keys = cases[name]
         first = run(case, "memory", keys, ranks).summary
         output_of(vring_command(INPUTS / case, RESULTS / "memory", keys, ranks, ["--restart"]))
         again = Result(RESULTS / "memory")
-        return [name, ranks, *(int(figure * ranks / again["count"].max()) for figure in (first["most_memory"], first["least_memory"], again.summary["most_memory"]))]
-    print_table("A rank's peak memory above its idle level, times the ranks, in bytes an element", ["case", "ranks", "largest", "smallest", "largest at a restart"],
-                (row(name, ranks) for name in cases for ranks in (1, 2, 4)))
+        return [
+            name,
+            ranks,
+            *(
+                int(figure * ranks / again["count"].max())
+                for figure in (first["most_memory"], first["least_memory"], again.summary["most_memory"])
+            ),
+        ]
+
+    print_table(
+        "A rank's peak memory above its idle level, times the ranks, in bytes an element",
+        ["case", "ranks", "largest", "smallest", "largest at a restart"],
+        (row(name, ranks) for name in cases for ranks in (1, 2, 4)),
+    )
 
 
 def loading() -> None:
     """vring's figure is its whole set-up, of which reading is a part."""
+
     def row(count: int) -> list[object]:
         path = RESULTS / "cloud.txt"
         np.savetxt(path, np.random.default_rng(0).random((count, 3)))
         start = time.perf_counter()
         np.loadtxt(path)
         theirs = time.perf_counter() - start
-        summary = run("wingtip.toml", "loading", {"cloud.file": path, "time.end": 0, "sample": None, "velocity.tolerance": 1e-3, "kernel.delta": 1e-3}).summary
-        return [f"{count:,}", summary["seconds"]["setup"], theirs, theirs / summary["seconds"]["setup"], int(summary["most_memory"] / count)]
+        summary = run(
+            "wingtip.toml",
+            "loading",
+            {"cloud.file": path, "time.end": 0, "sample": None, "velocity.tolerance": 1e-3, "kernel.delta": 1e-3},
+        ).summary
+        return [
+            f"{count:,}",
+            summary["seconds"]["setup"],
+            theirs,
+            theirs / summary["seconds"]["setup"],
+            int(summary["most_memory"] / count),
+        ]
+
     RESULTS.mkdir(parents=True, exist_ok=True)
-    print_table("Loading a cloud of three columns", ["rows", "vring, s", "numpy.loadtxt, s", "times faster", "bytes a row, whole run"], map(row, (250000, 10 ** 6)))
+    print_table(
+        "Loading a cloud of three columns",
+        ["rows", "vring, s", "numpy.loadtxt, s", "times faster", "bytes a row, whole run"],
+        map(row, (250000, 10**6)),
+    )

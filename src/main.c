@@ -20,8 +20,8 @@ static void catch_signals(void) {
   signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size fails the write, with a message */
 }
 
-/* Every evaluation frees and takes the same large arrays. Handing them back to the system each time would cost
- * a page fault for every 4 kB. */
+/* Every evaluation frees and takes the same large arrays. Handing them back to the system each time would
+ * cost a page fault for every 4 kB. */
 static void keep_freed_memory(void) {
 #ifdef M_MMAP_MAX
   mallopt(M_MMAP_MAX, 0);
@@ -30,13 +30,16 @@ static void keep_freed_memory(void) {
 }
 
 static vring_status run_case(arguments *parsed) {
-  const vring_run_options options = {parsed->output, parsed->restart, stdout, parsed->petsc_count, parsed->petsc_words};
+  const vring_run_options options = {parsed->output, parsed->restart, stdout, parsed->petsc_count,
+                                     parsed->petsc_words};
   vring_case *input = NULL;
   vring_run *run = NULL;
   vring_status status = vring_case_read(MPI_COMM_WORLD, parsed->input, &input);
-  for (int i = 0; i < parsed->override_count && status == VRING_OK; i++) status = vring_case_set(input, parsed->overrides[i]);
+  for (int i = 0; i < parsed->override_count && status == VRING_OK; i++)
+    status = vring_case_set(input, parsed->overrides[i]);
   if (status == VRING_OK)
-    status = parsed->check ? vring_check(MPI_COMM_WORLD, input, &options) : vring_run_create(MPI_COMM_WORLD, input, &options, &run);
+    status = parsed->check ? vring_check(MPI_COMM_WORLD, input, &options)
+                           : vring_run_create(MPI_COMM_WORLD, input, &options, &run);
   if (status == VRING_OK && run) status = vring_run_finish(run);
   if (status != VRING_OK) report_failure(status);
   vring_run_free(run);
@@ -50,11 +53,14 @@ int main(int argc, char **argv) {
   if (!parsed.check) catch_signals();
   keep_freed_memory();
   int threading = 0, rank = 0;
-  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS || MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS)
+  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS ||
+      MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS)
     return VRING_FAILED;
   vring_status status = VRING_OK;
   if (*parsed.complaint) {
-    if (rank == 0) fprintf(stderr, "vring: error: %s. Usage: vring INPUT.toml [options]; see vring --help\n", parsed.complaint);
+    if (rank == 0)
+      fprintf(stderr, "vring: error: %s. Usage: vring INPUT.toml [options]; see vring --help\n",
+              parsed.complaint);
     status = VRING_BAD_INPUT;
   } else if (!parsed.help && !parsed.version && !parsed.keys) {
     status = run_case(&parsed);

@@ -46,7 +46,8 @@ typedef enum {
 /* Checks the case, makes or restores its state, and writes the first output. MPI must be running. PETSc is
  * started if it is not, and then stopped with the last run. Keeps no pointer but `log` and `petsc_argv`.
  * `options` may be NULL. Free the run even if this fails. */
-vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result);
+vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
+                              vring_run **result);
 
 /* One step and the output that is due; nothing once the run has finished or stopped. */
 vring_status vring_run_step(vring_run *run);

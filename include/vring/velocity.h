@@ -19,8 +19,10 @@ vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring
 /* Collective. Sets the velocity at this rank's targets that the sources of all ranks induce. Arrays hold
  * one point after another: 3 numbers each in 3D; in 2D, 2 for a position or velocity and 1 for a strength.
  * A rank may have no sources or no targets, and may then pass NULL. Keeps no pointer. */
-vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_count, const double *source_positions,
-                                     const double *strengths, int64_t target_count, const double *target_positions, double *velocities);
+vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_count,
+                                     const double *source_positions, const double *strengths,
+                                     int64_t target_count, const double *target_positions,
+                                     double *velocities);
 
 /* Collective. Accepts NULL. */
 void vring_velocity_free(vring_velocity *velocity);

@@ -19,15 +19,19 @@ static void find_crossings(const vring_team *team, const vring_section *section,
                            const vring_table *ends, vring_table *crossings) {
   for (int64_t i = 0; i < nodes->count; i++) {
     const vring_node *node = &vring_nodes(nodes)[i];
-    const double *end = vring_row(ends, i), from = height_of(section, node->position), to = height_of(section, end);
-    if (from == 0 ? to == 0 : from * to >= 0) continue; /* a node in the plane belongs to the segment that it starts */
+    const double *end = vring_row(ends, i), from = height_of(section, node->position),
+                 to = height_of(section, end);
+    if (from == 0 ? to == 0 : from * to >= 0)
+      continue; /* a node in the plane belongs to the segment that it starts */
     double offset[3];
-    for (int d = 0; d < 3; d++) offset[d] = node->position[d] + (end[d] - node->position[d]) * from / (from - to) - section->point[d];
+    for (int d = 0; d < 3; d++)
+      offset[d] = node->position[d] + (end[d] - node->position[d]) * from / (from - to) - section->point[d];
     const struct {
       crossing found;
       double rank;
     } row = {{node->filament, fabs(dot3(offset, section->across)),
-              node->area * node->rest_length / fabs(to - from), distance3(node->position, end) / node->rest_length},
+              node->area * node->rest_length / fabs(to - from),
+              distance3(node->position, end) / node->rest_length},
              fmod(node->filament, team->size)};
     vring_table_append(crossings, &row);
   }
@@ -54,7 +58,8 @@ vring_status vring_section_cut(vring_team *team, const vring_section *section, c
   }
   TRY(vring_sum(team, sum, SUMS));
   TRY(vring_max(team, &max_stretch, 1));
-  *cut = sum[COUNT] == 0 ? (vring_cut){NAN, NAN, NAN, NAN}
-                         : (vring_cut){sum[DISTANCE] / sum[COUNT], sum[AREA], max_stretch, sum[STRETCH] / sum[COUNT]};
+  *cut = sum[COUNT] == 0
+             ? (vring_cut){NAN, NAN, NAN, NAN}
+             : (vring_cut){sum[DISTANCE] / sum[COUNT], sum[AREA], max_stretch, sum[STRETCH] / sum[COUNT]};
   return VRING_OK;
 }

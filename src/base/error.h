@@ -14,10 +14,10 @@ void vring_error_set(const char *format, ...) PRINTF_LIKE(1);
 #define FAIL(...) (vring_error_set(__VA_ARGS__), VRING_FAILED)
 #define REFUSE(...) (vring_error_set(__VA_ARGS__), VRING_BAD_INPUT)
 
-#define TRY(call)                          \
-  do {                                     \
-    const vring_status tried = (call);     \
-    if (tried != VRING_OK) return tried;   \
+#define TRY(call)                        \
+  do {                                   \
+    const vring_status tried = (call);   \
+    if (tried != VRING_OK) return tried; \
   } while (0)
 
 /* Calls `release(&variable)` when the variable leaves scope, so that TRY leaks nothing. */

@@ -6,15 +6,20 @@
 #include "refine/zoom.h"
 
 vring_status vring_cascade_rules(const vring_settings *settings) {
-  if (settings->field.period == 0) return BAD_KEY(settings, "cascade", "zooms within a periodic box; give domain.period");
-  if (settings->refine.max_length == 0) return BAD_KEY(settings, "cascade", "counts splittings; give refine.max_length");
+  if (settings->field.period == 0)
+    return BAD_KEY(settings, "cascade", "zooms within a periodic box; give domain.period");
+  if (settings->refine.max_length == 0)
+    return BAD_KEY(settings, "cascade", "counts splittings; give refine.max_length");
   if (settings->tracers.initial || settings->tracers.file || settings->tracers.points.count > 0)
-    return BAD_KEY(settings, "cascade", "throws most of the box away at a zoom, which tracers cannot follow; remove [tracers]");
+    return BAD_KEY(settings, "cascade",
+                   "throws most of the box away at a zoom, which tracers cannot follow; remove [tracers]");
   return VRING_OK;
 }
 
 /* A running mean lives in the flow's memory as three sums. */
-static double sum_of(const vring_flow *flow, const char *name, const char *which) { return vring_record_get(&flow->memory, vring_key_of(name, -1, which).text); }
+static double sum_of(const vring_flow *flow, const char *name, const char *which) {
+  return vring_record_get(&flow->memory, vring_key_of(name, -1, which).text);
+}
 
 static void tally(vring_flow *flow, const char *name, double value) {
   vring_record_add(&flow->memory, vring_key_of(name, -1, "count").text, 1);
@@ -25,7 +30,9 @@ static void tally(vring_flow *flow, const char *name, double value) {
 static void report(const vring_flow *flow, const char *name, const char *error_name, vring_record *summary) {
   const double count = sum_of(flow, name, "count"), mean = sum_of(flow, name, "sum") / count;
   vring_record_set(summary, name, mean);
-  vring_record_set(summary, error_name, count > 1 ? sqrt(fmax(sum_of(flow, name, "squares") / count - mean * mean, 0) / (count - 1)) : NAN);
+  vring_record_set(
+      summary, error_name,
+      count > 1 ? sqrt(fmax(sum_of(flow, name, "squares") / count - mean * mean, 0) / (count - 1)) : NAN);
 }
 
 void vring_cascade_summarise(const vring_flow *flow, vring_record *summary) {
@@ -34,7 +41,9 @@ void vring_cascade_summarise(const vring_flow *flow, vring_record *summary) {
   report(flow, "beta", "beta_error", summary);
   /* If the intervals between zooms go on halving, the time still to come is about the last one. */
   vring_record_set(summary, "blowup_time", flow->time);
-  vring_record_set(summary, "blowup_time_error", vring_record_get(&flow->memory, "zooms") > 0 ? vring_record_get(&flow->memory, "zoom_interval") : NAN);
+  vring_record_set(
+      summary, "blowup_time_error",
+      vring_record_get(&flow->memory, "zooms") > 0 ? vring_record_get(&flow->memory, "zoom_interval") : NAN);
   vring_record_set(summary, "zooms", vring_record_get(&flow->memory, "zooms"));
 }
 
@@ -48,8 +57,12 @@ static vring_status record_estimates(vring_flow *flow, const vring_cascade_estim
       vring_text_add_row(&dimensions, (double[]){step, i + 1, estimates->dimension[i]}, 3);
       tally(flow, "dimension", estimates->dimension[i]);
     }
-    for (int n = 0; n < estimates->scales; n++) vring_text_add_row(&scales, (double[]){step, n + 1, estimates->vorticity[n], estimates->exponent[n]}, 4);
-    if (!isnan(estimates->beta)) vring_text_add_row(&exponents, (double[]){step, estimates->beta}, 2), tally(flow, "beta", estimates->beta);
+    for (int n = 0; n < estimates->scales; n++)
+      vring_text_add_row(&scales, (double[]){step, n + 1, estimates->vorticity[n], estimates->exponent[n]},
+                         4);
+    if (!isnan(estimates->beta))
+      vring_text_add_row(&exponents, (double[]){step, estimates->beta}, 2),
+          tally(flow, "beta", estimates->beta);
   }
   TRY(vring_logs_append(&flow->logs, "table1.csv", "step,i,dimension\n", &dimensions, ""));
   TRY(vring_logs_append(&flow->logs, "table2.csv", "step,n,z,beta\n", &scales, ""));
@@ -61,10 +74,13 @@ static vring_status box_energy(vring_flow *flow, const vring_links *links, doubl
   const vring_field_settings *periodic = &flow->settings->field;
   FIELD(open);
   TABLE(sources);
-  TRY(vring_field_create(flow->team, &(vring_field_settings){.kernel = periodic->kernel, .tolerance = periodic->tolerance}, &open));
+  TRY(vring_field_create(
+      flow->team, &(vring_field_settings){.kernel = periodic->kernel, .tolerance = periodic->tolerance},
+      &open));
   TRY(vring_segment_sources(flow->team, &flow->rows[VRING_ELEMENTS], links, &sources));
   for (int64_t i = 0; i < sources.count; i++)
-    for (int d = 0; d < 3; d++) vring_row(&sources, i)[d] = wrap_into(vring_row(&sources, i)[d], periodic->period);
+    for (int d = 0; d < 3; d++)
+      vring_row(&sources, i)[d] = wrap_into(vring_row(&sources, i)[d], periodic->period);
   return vring_energy(&open, &sources, energy);
 }
 
@@ -80,14 +96,21 @@ static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring
   TRY(vring_links_create(flow->team, nodes, flow->settings->refine.interpolation == VRING_CUBIC, links));
   TRY(vring_split(flow->team, &flow->budget, false, nodes, links));
   TRY(box_energy(flow, links, &after));
-  if (!(before > 0 && after > 0)) return FAIL("the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are kept");
-  const double factor = 2 * sqrt(before / after), steps = (double)flow->step - vring_record_get(memory, "zoom_step");
+  if (!(before > 0 && after > 0))
+    return FAIL(
+        "the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are "
+        "kept");
+  const double factor = 2 * sqrt(before / after),
+               steps = (double)flow->step - vring_record_get(memory, "zoom_step");
   vring_record_add(memory, VRING_LOG_SLOWDOWN, log(factor));
   vring_record_add(memory, "zooms", 1);
   vring_record_set(memory, "zoom_interval", flow->time - vring_record_get(memory, "zoom_time"));
   vring_record_set(memory, "zoom_step", (double)flow->step);
   vring_record_set(memory, "zoom_time", flow->time);
-  vring_text_add_row(table, (double[]){vring_record_get(memory, "zooms"), (double)flow->step, steps, factor, before, after, flow->time}, 7);
+  vring_text_add_row(table,
+                     (double[]){vring_record_get(memory, "zooms"), (double)flow->step, steps, factor, before,
+                                after, flow->time},
+                     7);
   return VRING_OK;
 }
 
@@ -98,12 +121,16 @@ vring_status vring_cascade_step(vring_flow *flow, vring_links *links) {
   TEXT(zooms);
   vring_cascade_estimates estimates;
   TRY(vring_segment_ends(flow->team, nodes, links, &ends));
-  TRY(vring_cascade_estimate(flow->team, settings, nodes, &ends, fmax(vring_record_get(&flow->memory, "tag_floor"), 1), &estimates));
+  TRY(vring_cascade_estimate(flow->team, settings, nodes, &ends,
+                             fmax(vring_record_get(&flow->memory, "tag_floor"), 1), &estimates));
   vring_record_set(&flow->memory, "tag_floor", estimates.tag_floor);
   TRY(record_estimates(flow, &estimates));
   if (nodes->total > settings->cascade.max_segments) TRY(zoom(flow, links, estimates.tag_floor, &zooms));
   /* Tags would soon overflow; or real time has converged short of time.end. */
   const double slowdown = vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN);
-  if (estimates.tag_floor > 1e60 || slowdown > (settings->time.by_steps ? 300 : 36)) vring_record_set(&flow->memory, VRING_EXHAUSTED, 1);
-  return vring_logs_append(&flow->logs, "table4.csv", "zoom,step,steps_between,scaling_factor,energy_before,energy_after,time\n", &zooms, "");
+  if (estimates.tag_floor > 1e60 || slowdown > (settings->time.by_steps ? 300 : 36))
+    vring_record_set(&flow->memory, VRING_EXHAUSTED, 1);
+  return vring_logs_append(&flow->logs, "table4.csv",
+                           "zoom,step,steps_between,scaling_factor,energy_before,energy_after,time\n", &zooms,
+                           "");
 }

@@ -15,29 +15,40 @@
 
 static vring_table *nodes_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
-static vring_status segment_ends(vring_flow *flow, vring_table *ends) { return vring_segment_ends(flow->team, nodes_of(flow), flow->own, ends); }
+static vring_status segment_ends(vring_flow *flow, vring_table *ends) {
+  return vring_segment_ends(flow->team, nodes_of(flow), flow->own, ends);
+}
 
 static vring_status taylor_green_rules(vring_settings *settings) {
   TRY(vring_rules_one_of(settings, "taylor_green.lines", "taylor_green.seeds"));
   if (!vring_settings_given(settings, "taylor_green.lines")) settings->taylor_green.lines = 0;
   if (settings->taylor_green.lines == 0 && settings->taylor_green.seeds.count == 0)
-    return BAD_KEY(settings, "taylor_green", "needs lines, for the whole field, or seeds, for single vortex lines");
-  if (settings->taylor_green.points == 0 && (settings->taylor_green.lines > 0 || settings->refine.max_length == 0))
+    return BAD_KEY(settings, "taylor_green",
+                   "needs lines, for the whole field, or seeds, for single vortex lines");
+  if (settings->taylor_green.points == 0 &&
+      (settings->taylor_green.lines > 0 || settings->refine.max_length == 0))
     return BAD_KEY(settings, "taylor_green.points", "is missing; give the nodes on each line");
-  if (settings->taylor_green.lines == 0) return vring_settings_default(settings, "taylor_green.circulation", "1");
+  if (settings->taylor_green.lines == 0)
+    return vring_settings_default(settings, "taylor_green.circulation", "1");
   if (!vring_settings_given(settings, "taylor_green.circulation")) return VRING_OK;
-  return BAD_KEY(settings, "taylor_green.circulation", "applies only to seeds, since the field sets that of its lines; remove it");
+  return BAD_KEY(settings, "taylor_green.circulation",
+                 "applies only to seeds, since the field sets that of its lines; remove it");
 }
 
 static vring_status prepare(vring_settings *settings) {
   if (settings->viscosity > 0)
-    return BAD_KEY(settings, "viscosity", "cannot act on filaments, which never diffuse; remove it, or use elements = \"particles\"");
-  if (settings->rings.count == 0 && settings->curves.count == 0 && !settings->taylor_green.present && !settings->resume_file)
-    return BAD_KEY(settings, "elements", "there are no filaments; add a [[ring]], a [[curve]], [taylor_green] or [resume]");
+    return BAD_KEY(
+        settings, "viscosity",
+        "cannot act on filaments, which never diffuse; remove it, or use elements = \"particles\"");
+  if (settings->rings.count == 0 && settings->curves.count == 0 && !settings->taylor_green.present &&
+      !settings->resume_file)
+    return BAD_KEY(settings, "elements",
+                   "there are no filaments; add a [[ring]], a [[curve]], [taylor_green] or [resume]");
   if (settings->taylor_green.present) TRY(taylor_green_rules(settings));
   if (settings->cascade.present) TRY(vring_cascade_rules(settings));
   TRY(vring_rules_for_field(settings, "ball"));
-  if (settings->field.kernel.delta == 0) return BAD_KEY(settings, "kernel.delta", "is missing; give the smoothing length");
+  if (settings->field.kernel.delta == 0)
+    return BAD_KEY(settings, "kernel.delta", "is missing; give the smoothing length");
   return VRING_OK;
 }
 
@@ -62,7 +73,8 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
 static vring_status connect(vring_flow *flow) {
   flow->own = calloc(1, sizeof(vring_links));
   TRY(vring_agree(flow->team, flow->own ? VRING_OK : vring_out_of_memory(sizeof(vring_links))));
-  return vring_links_create(flow->team, nodes_of(flow), flow->settings->refine.interpolation == VRING_CUBIC, flow->own);
+  return vring_links_create(flow->team, nodes_of(flow), flow->settings->refine.interpolation == VRING_CUBIC,
+                            flow->own);
 }
 
 static void release(vring_flow *flow) {
@@ -82,7 +94,8 @@ static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
   }
   TRY(vring_any(flow->team, &collapsed));
   if (!collapsed) return VRING_OK;
-  return BAD_KEY(flow->settings, "elements", "two nodes in a row coincide; a filament may be too small for its distance from the origin");
+  return BAD_KEY(flow->settings, "elements",
+                 "two nodes in a row coincide; a filament may be too small for its distance from the origin");
 }
 
 static vring_status begin(vring_flow *flow) {
@@ -91,7 +104,8 @@ static vring_status begin(vring_flow *flow) {
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
   double count = 0;
-  if (settings->refine.max_length > 0) TRY(vring_split_admit(flow->team, &flow->budget, nodes_of(flow), &ends, &count));
+  if (settings->refine.max_length > 0)
+    TRY(vring_split_admit(flow->team, &flow->budget, nodes_of(flow), &ends, &count));
   vring_record_set(&flow->memory, VRING_EXPECTED_COUNT, count);
   if (!settings->section.present) return VRING_OK;
   vring_cut cut;
@@ -101,7 +115,9 @@ static vring_status begin(vring_flow *flow) {
   return VRING_OK;
 }
 
-static vring_status sources(vring_flow *flow, vring_table *table) { return vring_segment_sources(flow->team, nodes_of(flow), flow->own, table); }
+static vring_status sources(vring_flow *flow, vring_table *table) {
+  return vring_segment_sources(flow->team, nodes_of(flow), flow->own, table);
+}
 
 static vring_status split(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
@@ -119,7 +135,8 @@ static vring_status after_step(vring_flow *flow) {
 static vring_status add_section(vring_flow *flow, const vring_table *ends, vring_record *row) {
   vring_cut cut;
   TRY(vring_section_cut(flow->team, &flow->settings->section, nodes_of(flow), ends, &cut));
-  vring_record_set(row, "core_separation", cut.separation / vring_record_get(&flow->memory, "first_separation"));
+  vring_record_set(row, "core_separation",
+                   cut.separation / vring_record_get(&flow->memory, "first_separation"));
   vring_record_set(row, "core_area", cut.area / vring_record_get(&flow->memory, "first_area"));
   vring_record_set(row, "section_max_stretch", cut.max_stretch);
   vring_record_set(row, "section_mean_stretch", cut.mean_stretch);
@@ -149,11 +166,14 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   vring_record_set(row, "length", length);
   vring_record_set(row, "max_stretch", max_stretch);
   if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
-  if (flow->settings->taylor_green.lines > 0) vring_record_set(row, "enstrophy", enstrophy / pow(flow->settings->field.period, 3));
+  if (flow->settings->taylor_green.lines > 0)
+    vring_record_set(row, "enstrophy", enstrophy / pow(flow->settings->field.period, 3));
   return VRING_OK;
 }
 
-static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) { return vring_filaments_write(snapshot, nodes_of(flow), flow->own); }
+static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
+  return vring_filaments_write(snapshot, nodes_of(flow), flow->own);
+}
 
 const vring_kind vring_filaments = {
     .noun = "filament nodes",

@@ -11,13 +11,19 @@ const vring_kind *vring_kind_of(vring_elements elements) {
 }
 
 vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow) {
-  *flow = (vring_flow){.team = team, .settings = settings, .kind = vring_kind_of(settings->elements),
-                       .logs = {.team = team}, .next_step = settings->time.step};
+  *flow = (vring_flow){.team = team,
+                       .settings = settings,
+                       .kind = vring_kind_of(settings->elements),
+                       .logs = {.team = team},
+                       .next_step = settings->time.step};
   const bool ewald = settings->field.period > 0 && settings->field.reach == 0 && settings->field.cells == 0;
-  TRY(vring_budget_create(team, settings, flow->kind->bytes_each + (ewald ? VRING_EWALD_BYTES : 0), &flow->budget));
+  TRY(vring_budget_create(team, settings, flow->kind->bytes_each + (ewald ? VRING_EWALD_BYTES : 0),
+                          &flow->budget));
   for (int s = 0; s < settings->samples.count; s++)
-    TRY(vring_budget_admit(&flow->budget, vring_sample_size(&settings->samples.items[s]), vring_key_of("sample", s, "points").text));
-  for (int g = 0; g < VRING_GROUPS; g++) TRY(vring_table_create(team, &flow->rows[g], settings->dimension, 0));
+    TRY(vring_budget_admit(&flow->budget, vring_sample_size(&settings->samples.items[s]),
+                           vring_key_of("sample", s, "points").text));
+  for (int g = 0; g < VRING_GROUPS; g++)
+    TRY(vring_table_create(team, &flow->rows[g], settings->dimension, 0));
   return vring_field_create(team, &settings->field, &flow->field);
 }
 
@@ -50,8 +56,10 @@ vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vri
   TABLE(velocity);
   TRY(vring_table_create(flow->team, &targets, dimension, count));
   for (int g = first; g < VRING_GROUPS; g++)
-    for (int64_t i = 0; i < flow->rows[g].count; i++) memcpy(vring_row(&targets, at++), vring_row(&flow->rows[g], i), bytes);
-  if (targets.total > 0) TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, sources, &targets, &velocity));
+    for (int64_t i = 0; i < flow->rows[g].count; i++)
+      memcpy(vring_row(&targets, at++), vring_row(&flow->rows[g], i), bytes);
+  if (targets.total > 0)
+    TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, sources, &targets, &velocity));
   at = 0;
   for (int g = first; g < VRING_GROUPS; g++) {
     vring_table *rate = &flow->rate[g];
@@ -73,8 +81,11 @@ static vring_status require_finite(const vring_flow *flow, const vring_table *ta
   bool broken = !(size <= 1e100);
   TRY(vring_any(flow->team, &broken));
   if (!broken) return VRING_OK;
-  return FAIL("the %s turned non-finite, or grew past 1e100. The likely cause is a time.step that is too large, or a kernel.delta "
-              "that is too small for the spacing of the elements", what);
+  return FAIL(
+      "the %s turned non-finite, or grew past 1e100. The likely cause is a time.step that is too large, or a "
+      "kernel.delta "
+      "that is too small for the spacing of the elements",
+      what);
 }
 
 static vring_status advect_all(vring_flow *flow) {
@@ -101,7 +112,8 @@ vring_status vring_flow_max_speed(vring_flow *flow, double *speed) {
   TRY(vring_flow_evaluate(flow));
   const vring_table *rate = &flow->rate[VRING_ELEMENTS];
   double speed2 = 0;
-  for (int64_t i = 0; i < rate->count; i++) speed2 = fmax(speed2, dot(vring_row(rate, i), vring_row(rate, i), flow->settings->dimension));
+  for (int64_t i = 0; i < rate->count; i++)
+    speed2 = fmax(speed2, dot(vring_row(rate, i), vring_row(rate, i), flow->settings->dimension));
   *speed = sqrt(speed2);
   return vring_max(flow->team, speed, 1);
 }

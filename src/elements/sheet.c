@@ -1,4 +1,5 @@
-/* Krasny's periodic vortex sheet: N points of circulation 1 / N each, with period 1 in x. A row is x and y. */
+/* Krasny's periodic vortex sheet: N points of circulation 1 / N each, with period 1 in x. A row is x and y.
+ */
 #include "analysis/invariants.h"
 #include "analysis/sheet_shape.h"
 #include "elements/kinds.h"
@@ -14,7 +15,8 @@ static vring_status check_modes(const vring_settings *settings) {
   for (int m = 0; m < settings->sheet.modes.count; m++) {
     const double *mode = settings->sheet.modes.values + (ptrdiff_t)3 * m;
     if (mode[0] != floor(mode[0]) || mode[0] == 0)
-      return BAD_KEY(settings, "sheet.modes", "has the wavenumber %g; it must be a whole number other than 0, for period 1", mode[0]);
+      return BAD_KEY(settings, "sheet.modes",
+                     "has the wavenumber %g; it must be a whole number other than 0, for period 1", mode[0]);
     height += fabs(mode[2]);
   }
   if (height <= VRING_SHEET_HEIGHT) return VRING_OK;
@@ -22,14 +24,19 @@ static vring_status check_modes(const vring_settings *settings) {
 }
 
 static vring_status prepare(vring_settings *settings) {
-  if (settings->viscosity > 0) return BAD_KEY(settings, "viscosity", "cannot act on a sheet, which has no thickness; remove it, or use elements = \"blobs\"");
-  if (settings->sheet.points == 0 && !settings->resume_file) return BAD_KEY(settings, "sheet.points", "is missing; give the number of points");
+  if (settings->viscosity > 0)
+    return BAD_KEY(settings, "viscosity",
+                   "cannot act on a sheet, which has no thickness; remove it, or use elements = \"blobs\"");
+  if (settings->sheet.points == 0 && !settings->resume_file)
+    return BAD_KEY(settings, "sheet.points", "is missing; give the number of points");
   TRY(check_modes(settings));
   TRY(vring_rules_for_field(settings, "krasny"));
   if (!vring_settings_given(settings, "kernel.delta"))
-    return BAD_KEY(settings, "kernel.delta", "is missing; give the smoothing parameter, or 0 for point vortices");
+    return BAD_KEY(settings, "kernel.delta",
+                   "is missing; give the smoothing parameter, or 0 for point vortices");
   /* Where round-off matters, the error of a fast sum would grow just as it does. */
-  if (settings->field.method == VRING_METHOD_AUTO && (settings->field.kernel.delta == 0 || settings->sheet.filter > 0))
+  if (settings->field.method == VRING_METHOD_AUTO &&
+      (settings->field.kernel.delta == 0 || settings->sheet.filter > 0))
     settings->field.method = VRING_METHOD_DIRECT;
   return VRING_OK;
 }
@@ -73,12 +80,15 @@ static vring_status sources(vring_flow *flow, vring_table *table) {
   TRY(vring_table_create(flow->team, table, 3, points->count));
   for (int64_t i = 0; i < points->count; i++) {
     double *source = vring_row(table, i);
-    source[0] = vring_row(points, i)[0], source[1] = vring_row(points, i)[1], source[2] = 1 / (double)points->total;
+    source[0] = vring_row(points, i)[0], source[1] = vring_row(points, i)[1],
+    source[2] = 1 / (double)points->total;
   }
   return VRING_OK;
 }
 
-static bool filter_is_on(const vring_flow *flow) { return flow->settings->sheet.filter > 0 && vring_record_get(&flow->memory, "filter_off_step") == 0; }
+static bool filter_is_on(const vring_flow *flow) {
+  return flow->settings->sheet.filter > 0 && vring_record_get(&flow->memory, "filter_off_step") == 0;
+}
 
 static vring_status after_step(vring_flow *flow) {
   TRY(round_if_single(flow));
@@ -98,7 +108,9 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TRY(vring_energy(&flow->field, &table, &energy));
   TRY(vring_sheet_extent(flow->team, points_of(flow), &y_max, &arclength));
   /* Krasny's (9) leaves out each point's term with itself. */
-  vring_record_set(row, "hamiltonian", energy - vring_kernel_at(&flow->field.kernel, 0).potential / (4 * M_PI * (double)table.total));
+  vring_record_set(
+      row, "hamiltonian",
+      energy - vring_kernel_at(&flow->field.kernel, 0).potential / (4 * M_PI * (double)table.total));
   vring_record_set(row, "y_max", y_max);
   vring_record_set(row, "arclength", arclength);
   if (flow->settings->sheet.filter > 0) vring_record_set(row, "filter_on", filter_is_on(flow));
@@ -122,7 +134,9 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(table);
   TRY(sources(flow, &table));
   TRY(vring_h5_write(snapshot, "/strength", &table, 2, 1, VRING_FLOAT64));
-  TRY(vring_table_create(flow->team, &table, 2, points->count - (points->count > 0 && points->first + points->count == points->total)));
+  TRY(vring_table_create(
+      flow->team, &table, 2,
+      points->count - (points->count > 0 && points->first + points->count == points->total)));
   for (int64_t i = 0; i < 2 * table.count; i++) table.values[i] = (double)(points->first + ((i + 1) >> 1));
   TRY(vring_h5_write(snapshot, "/segments", &table, 0, 2, VRING_INT64));
   TRY(vring_sheet_intercepts(flow->team, points, &table));

@@ -14,17 +14,21 @@ static vring_status resume(vring_flow *flow) {
   TRY(vring_h5_get_number(&file, "format_version", &version));
   TRY(vring_h5_get_number(&file, "time", &flow->time));
   if (version > VRING_SNAPSHOT_VERSION)
-    return REFUSE("%s: has format version %g, from a later vring; this one reads up to %d", file.path.text, version, VRING_SNAPSHOT_VERSION);
+    return REFUSE("%s: has format version %g, from a later vring; this one reads up to %d", file.path.text,
+                  version, VRING_SNAPSHOT_VERSION);
   if (!settings->time.by_steps && !(settings->time.end >= flow->time))
-    return REFUSE("%s: is at time %g, past time.end = %g; give a later end", file.path.text, flow->time, settings->time.end);
+    return REFUSE("%s: is at time %g, past time.end = %g; give a later end", file.path.text, flow->time,
+                  settings->time.end);
   int64_t rows = 0;
   int columns = 0;
   TRY(vring_h5_shape(&file, "/position", &rows, &columns));
-  if (rows <= 0) return REFUSE("%s: is no snapshot, since it has no /position; name a snapshot_*.h5", file.path.text);
+  if (rows <= 0)
+    return REFUSE("%s: is no snapshot, since it has no /position; name a snapshot_*.h5", file.path.text);
   TRY(vring_budget_admit(&flow->budget, (double)rows, "resume.file"));
   TRY(flow->kind->resume(flow, &file));
   TRY(vring_h5_shape(&file, "/tracers/position", &rows, &columns));
-  return rows > 0 ? vring_h5_read(&file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS]) : VRING_OK;
+  return rows > 0 ? vring_h5_read(&file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS])
+                  : VRING_OK;
 }
 
 static vring_status listed_tracers(vring_flow *flow, vring_table *tracers) {
@@ -32,7 +36,8 @@ static vring_status listed_tracers(vring_flow *flow, vring_table *tracers) {
   const int dimension = settings->dimension;
   TRY(vring_table_create_blocks(flow->team, tracers, dimension, settings->tracers.points.count));
   if (tracers->count > 0)
-    memcpy(tracers->values, settings->tracers.points.values + tracers->first * dimension, (size_t)(tracers->count * dimension) * sizeof(double));
+    memcpy(tracers->values, settings->tracers.points.values + tracers->first * dimension,
+           (size_t)(tracers->count * dimension) * sizeof(double));
   if (!settings->tracers.file) return VRING_OK;
   TABLE(more);
   TRY(vring_data_read(flow->team, &flow->budget, "tracers.file", false, &more));
@@ -46,7 +51,8 @@ static vring_status place_tracers(vring_flow *flow) {
   vring_table *tracers = &flow->rows[VRING_TRACERS];
   TABLE(points);
   TRY(listed_tracers(flow, &points));
-  if (tracers->total > 0 && (points.total == 0 || points.total == tracers->total || flow->settings->tracers.initial)) {
+  if (tracers->total > 0 &&
+      (points.total == 0 || points.total == tracers->total || flow->settings->tracers.initial)) {
     vring_table_move(&points, tracers);
   } else if (flow->settings->tracers.initial) {
     TABLE(more);
@@ -62,7 +68,8 @@ static vring_status place_tracers(vring_flow *flow) {
 }
 
 vring_status vring_flow_start(vring_flow *flow) {
-  TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow)) : flow->kind->create(flow));
+  TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow))
+                                  : flow->kind->create(flow));
   vring_record_set(&flow->memory, VRING_START_TIME, flow->time);
   TRY(place_tracers(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));

@@ -28,7 +28,8 @@ static vring_status fill(vring_text_table *text, int64_t most, vring_table *bloc
 }
 
 /* Rank 0 reads each rank's share in turn. */
-static vring_status read_text(vring_team *team, const char *path, const char *const *names, int columns, int64_t lines, vring_table *rows) {
+static vring_status read_text(vring_team *team, const char *path, const char *const *names, int columns,
+                              int64_t lines, vring_table *rows) {
   const int64_t share = lines / team->size + 1;
   TEXT_TABLE(text);
   TABLE(block);
@@ -40,7 +41,9 @@ static vring_status read_text(vring_team *team, const char *path, const char *co
     for (int r = 0; r < team->size; r++) {
       vring_table *next = r == 0 ? rows : &block;
       if (status == VRING_OK) status = fill(&text, share, next);
-      if (r > 0) TRY_MPI(MPI_Send(next->values, status == VRING_OK ? (int)next->count * columns : 0, MPI_DOUBLE, r, 0, team->comm));
+      if (r > 0)
+        TRY_MPI(MPI_Send(next->values, status == VRING_OK ? (int)next->count * columns : 0, MPI_DOUBLE, r, 0,
+                         team->comm));
     }
     double row[VRING_MOST_COLUMNS];
     bool more = false;
@@ -58,7 +61,8 @@ static vring_status read_text(vring_team *team, const char *path, const char *co
   return vring_table_balance(team, rows);
 }
 
-static vring_status read_hdf5(vring_team *team, const vring_budget *budget, const char *key, const char *path, int components, vring_table *rows) {
+static vring_status read_hdf5(vring_team *team, const vring_budget *budget, const char *key, const char *path,
+                              int components, vring_table *rows) {
   H5_FILE(file);
   int64_t count = 0;
   int columns = 0;
@@ -69,8 +73,10 @@ static vring_status read_hdf5(vring_team *team, const vring_budget *budget, cons
   return vring_sources_read(&file, budget->settings->dimension, components, rows);
 }
 
-static vring_status read_either(vring_team *team, const vring_budget *budget, const char *key, bool strengths, vring_table *rows) {
-  static const char *const planar[] = {"x", "y", "strength"}, *const spatial[] = {"x", "y", "z", "ax", "ay", "az"};
+static vring_status read_either(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
+                                vring_table *rows) {
+  static const char *const planar[] = {"x", "y", "strength"}, *const spatial[] = {"x",  "y",  "z",
+                                                                                  "ax", "ay", "az"};
   const vring_settings *settings = budget->settings;
   const char *path = vring_entries_find(&settings->source.entries, key)->string;
   const int components = strengths ? vring_space_components(settings->space) : 0;
@@ -81,10 +87,12 @@ static vring_status read_either(vring_team *team, const vring_budget *budget, co
   TRY(ON_ROOT(team, count_lines(path, budget->most, &lines)));
   TRY(vring_max(team, &lines, 1));
   TRY(vring_budget_admit(budget, lines, key));
-  return read_text(team, path, settings->dimension == 3 ? spatial : planar, settings->dimension + components, (int64_t)lines, rows);
+  return read_text(team, path, settings->dimension == 3 ? spatial : planar, settings->dimension + components,
+                   (int64_t)lines, rows);
 }
 
-vring_status vring_data_read(vring_team *team, const vring_budget *budget, const char *key, bool strengths, vring_table *rows) {
+vring_status vring_data_read(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
+                             vring_table *rows) {
   return vring_settings_blame_file(budget->settings, key, read_either(team, budget, key, strengths, rows));
 }
 
@@ -99,12 +107,14 @@ static vring_status drop_repeats(vring_team *team, vring_table *nodes) {
   TRY(vring_sum(team, &length, 1));
   int64_t kept = 0;
   for (int64_t i = 0; i < nodes->count; i++)
-    if (distance3(vring_row(nodes, i), vring_row(&ends, i)) > 1e-5 * length / (double)nodes->total) vring_nodes(nodes)[kept++] = vring_nodes(nodes)[i];
+    if (distance3(vring_row(nodes, i), vring_row(&ends, i)) > 1e-5 * length / (double)nodes->total)
+      vring_nodes(nodes)[kept++] = vring_nodes(nodes)[i];
   nodes->count = kept;
   return vring_table_commit(team, nodes);
 }
 
-vring_status vring_curves_append(vring_team *team, const vring_budget *budget, double first_filament, vring_table *nodes) {
+vring_status vring_curves_append(vring_team *team, const vring_budget *budget, double first_filament,
+                                 vring_table *nodes) {
   for (int c = 0; c < budget->settings->curves.count; c++) {
     const vring_curve *curve = &budget->settings->curves.items[c];
     const vring_key_name key = vring_key_of("curve", c, "file");
@@ -115,10 +125,13 @@ vring_status vring_curves_append(vring_team *team, const vring_budget *budget, d
     TRY(vring_table_create(team, &more, WIDTH_OF(vring_node), points.count));
     for (int64_t i = 0; i < points.count; i++) {
       const double *x = vring_row(&points, i);
-      vring_nodes(&more)[i] = (vring_node){{x[0], x[1], x[2]}, .filament = first_filament + c, .circulation = curve->circulation};
+      vring_nodes(&more)[i] =
+          (vring_node){{x[0], x[1], x[2]}, .filament = first_filament + c, .circulation = curve->circulation};
     }
     TRY(drop_repeats(team, &more));
-    if (more.total < 3) return BAD_KEY(budget->settings, key.text, "%s has under 3 distinct points, too few for a closed curve", curve->file);
+    if (more.total < 3)
+      return BAD_KEY(budget->settings, key.text, "%s has under 3 distinct points, too few for a closed curve",
+                     curve->file);
     TRY(vring_table_concatenate(team, nodes, &more));
   }
   return VRING_OK;

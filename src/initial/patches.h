@@ -4,8 +4,10 @@
 
 #include "state/budget.h"
 
-/* Collective. The grid points of every [[patch]], as rezone/blobs.h describes them. Patches that overlap add. */
-vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget, vring_table *blobs, vring_table *helpers);
+/* Collective. The grid points of every [[patch]], as rezone/blobs.h describes them. Patches that overlap add.
+ */
+vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget, vring_table *blobs,
+                                    vring_table *helpers);
 
 /* The exact angular velocity at the squared distance r2 from the centre of a lone disk or Gaussian. Only a
  * Gaussian's is known with viscosity: Lamb and Oseen's. */

@@ -20,8 +20,10 @@ static core_lattice lattice_of(const vring_ring *ring) {
   int64_t low = 0, high = ring->filaments;
   while (low < high) {
     const int64_t middle = (low + high) / 2;
-    if (count_points(middle) >= ring->filaments) high = middle;
-    else low = middle + 1;
+    if (count_points(middle) >= ring->filaments)
+      high = middle;
+    else
+      low = middle + 1;
   }
   const int64_t count = count_points(low);
   /* A Gaussian core cut off at E radii loses exp(-E^2), and its lattice aliases exp(-pi count / E^2).
@@ -32,7 +34,9 @@ static core_lattice lattice_of(const vring_ring *ring) {
 
 /* A filament's weight is the product of this for i and for j. */
 static double weight_at(const vring_ring *ring, core_lattice lattice, int64_t i) {
-  return ring->profile == VRING_UNIFORM_CORE || i == 0 ? 1 : exp(-square((double)i * lattice.spacing / ring->core_radius));
+  return ring->profile == VRING_UNIFORM_CORE || i == 0
+             ? 1
+             : exp(-square((double)i * lattice.spacing / ring->core_radius));
 }
 
 static double total_weight(const vring_ring *ring, core_lattice lattice) {
@@ -45,9 +49,12 @@ static double total_weight(const vring_ring *ring, core_lattice lattice) {
   return total;
 }
 
-/* Fills in those nodes of the ring that this rank holds. The ring's first node has the global index `first`. */
-static void lay_ring(const vring_ring *ring, core_lattice lattice, int64_t first, int64_t first_filament, vring_table *nodes) {
-  const int64_t begin = max64(nodes->first, first), end = min64(nodes->first + nodes->count, first + lattice.count * ring->points);
+/* Fills in those nodes of the ring that this rank holds. The ring's first node has the global index `first`.
+ */
+static void lay_ring(const vring_ring *ring, core_lattice lattice, int64_t first, int64_t first_filament,
+                     vring_table *nodes) {
+  const int64_t begin = max64(nodes->first, first),
+                end = min64(nodes->first + nodes->count, first + lattice.count * ring->points);
   if (begin >= end) return;
   const double unit_circulation = ring->circulation / total_weight(ring, lattice);
   double side[3];
@@ -55,13 +62,15 @@ static void lay_ring(const vring_ring *ring, core_lattice lattice, int64_t first
   int64_t i = -half_width(lattice.limit, 0), column_start = 0;
   for (int64_t index = begin; index < end; index++) {
     const int64_t filament = (index - first) / ring->points;
-    while (filament > column_start + 2 * half_width(lattice.limit, i)) column_start += 2 * half_width(lattice.limit, i++) + 1;
+    while (filament > column_start + 2 * half_width(lattice.limit, i))
+      column_start += 2 * half_width(lattice.limit, i++) + 1;
     const int64_t j = filament - column_start - half_width(lattice.limit, i);
     const double radius = ring->radius + (double)i * lattice.spacing;
     const double angle = 2 * M_PI * (double)((index - first) % ring->points) / (double)ring->points;
     vring_node *node = &vring_nodes(nodes)[index - nodes->first];
     for (int d = 0; d < 3; d++)
-      node->position[d] = ring->center[d] + (double)j * lattice.spacing * ring->axis[d] + radius * (cos(angle) * ring->start[d] + sin(angle) * side[d]);
+      node->position[d] = ring->center[d] + (double)j * lattice.spacing * ring->axis[d] +
+                          radius * (cos(angle) * ring->start[d] + sin(angle) * side[d]);
     node->filament = (double)(first_filament + filament);
     node->circulation = unit_circulation * weight_at(ring, lattice, i) * weight_at(ring, lattice, j);
     node->area = square(lattice.spacing);
@@ -72,20 +81,23 @@ static vring_status count_nodes(const vring_budget *budget, double *total) {
   const vring_settings *settings = budget->settings;
   for (int r = 0; r < settings->rings.count; r++) {
     const vring_ring *ring = &settings->rings.items[r];
-    const vring_key_name larger = vring_key_of("ring", r, ring->filaments > ring->points ? "filaments" : "points");
+    const vring_key_name larger =
+        vring_key_of("ring", r, ring->filaments > ring->points ? "filaments" : "points");
     TRY(vring_budget_admit(budget, *total + (double)ring->filaments * (double)ring->points, larger.text));
     const core_lattice lattice = lattice_of(ring);
     const double reach = (double)half_width(lattice.limit, 0) * lattice.spacing;
     if (reach >= ring->radius)
       return BAD_KEY(settings, vring_key_of("ring", r, "core_radius").text,
-                     "puts filaments %g from the core's centre, past the ring's axis; make it smaller", reach);
+                     "puts filaments %g from the core's centre, past the ring's axis; make it smaller",
+                     reach);
     *total += (double)lattice.count * (double)ring->points;
     TRY(vring_budget_admit(budget, *total, larger.text));
   }
   return VRING_OK;
 }
 
-vring_status vring_rings_to_filaments(const vring_team *team, const vring_budget *budget, vring_table *nodes) {
+vring_status vring_rings_to_filaments(const vring_team *team, const vring_budget *budget,
+                                      vring_table *nodes) {
   double total = 0;
   TRY(count_nodes(budget, &total));
   TRY(vring_table_create_blocks(team, nodes, WIDTH_OF(vring_node), (int64_t)total));

@@ -9,7 +9,9 @@
 /* The vorticity over k, at k times the position. */
 void vring_taylor_green_vorticity(const double *phase, double *vorticity);
 
-/* Collective. Vortex lines in equal blocks, numbered from `first_filament`: through the seeds, or filling the box. */
-vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budget, double first_filament, vring_table *nodes);
+/* Collective. Vortex lines in equal blocks, numbered from `first_filament`: through the seeds, or filling the
+ * box. */
+vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budget, double first_filament,
+                                      vring_table *nodes);
 
 #endif

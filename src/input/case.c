@@ -30,12 +30,14 @@ static vring_status read_whole(const char *path, vring_text *text) {
   while (!file.ended) {
     TRY(vring_text_file_read(&file, text));
     if (text->length > LARGEST_INPUT)
-      return REFUSE("%s: is over the limit of %d MiB for an input; put long lists in data files", path, LARGEST_INPUT >> 20);
+      return REFUSE("%s: is over the limit of %d MiB for an input; put long lists in data files", path,
+                    LARGEST_INPUT >> 20);
   }
   /* Text pasted from a page or a word processor carries no-break spaces, which TOML does not allow. */
   for (char *line = text->data; (line = strstr(line, "\xc2\xa0"));) {
     int quotes = 0;
-    for (const char *c = line; c > text->data && c[-1] != '\n' && line - c < 4096; c--) quotes += c[-1] == '"' || c[-1] == '\'';
+    for (const char *c = line; c > text->data && c[-1] != '\n' && line - c < 4096; c--)
+      quotes += c[-1] == '"' || c[-1] == '\'';
     if (quotes % 2 == 0) line[0] = line[1] = ' ';
     line += 2;
   }
@@ -56,13 +58,17 @@ vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **resul
   return status;
 }
 
-static void remove_key(vring_entries *entries, const char *key) {
+/* With all under it. False if there was none. */
+static bool remove_key(vring_entries *entries, const char *key) {
+  bool found = false;
   const size_t length = strlen(key);
   for (size_t i = 0; i < entries->count; i++) {
     vring_entry *entry = entries->items[i];
-    if (strncasecmp(entry->key, key, length) == 0 && (entry->key[length] == '\0' || entry->key[length] == '.'))
-      entry->type = VRING_VALUE_REMOVED;
+    if (strncasecmp(entry->key, key, length) != 0 || (entry->key[length] != '\0' && entry->key[length] != '.')) continue;
+    entry->type = VRING_VALUE_REMOVED;
+    found = true;
   }
+  return found;
 }
 
 vring_status vring_case_set(vring_case *input, const char *assignment) {
@@ -71,17 +77,18 @@ vring_status vring_case_set(vring_case *input, const char *assignment) {
   for (; equals && c < equals; c++)
     if (!isspace((unsigned char)*c)) vring_text_append(&key, c, 1);
   TRY(vring_text_status(&key));
-  if (!equals || key.length == 0) return REFUSE("--set %s: expected KEY=VALUE, such as kernel.delta=0.01", assignment);
+  if (!equals || key.length == 0)
+    return REFUSE("--set %s: expected KEY=VALUE, such as kernel.delta=0.01", assignment);
   for (c = equals + 1; isspace((unsigned char)*c);) c++;
-  if (!*c && !vring_entries_find(&input->entries, key.data))
+  if (!remove_key(&input->entries, key.data) && !*c)
     return REFUSE("--set %s: has no value, and the input has no such key to remove", assignment);
-  remove_key(&input->entries, key.data);
   return *c ? vring_toml_put(&input->entries, key.data, c, VRING_LINE_OVERRIDE) : VRING_OK;
 }
 
 void vring_case_list_keys(FILE *stream) {
   for (const vring_key_table *table = vring_key_tables; table->name; table++)
-    for (const vring_key *key = table->keys; key->name; key++) fprintf(stream, "%s\n", vring_key_of(table->name, -1, key->name).text);
+    for (const vring_key *key = table->keys; key->name; key++)
+      fprintf(stream, "%s\n", vring_key_of(table->name, -1, key->name).text);
 }
 
 void vring_case_free(vring_case *input) {

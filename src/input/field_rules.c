@@ -49,17 +49,21 @@ static vring_status order_rules(vring_settings *settings) {
   TRY(vring_settings_default(settings, "kernel.order", "2"));
   const int order = settings->field.kernel.order = (int)settings->kernel.order;
   if (order % 2 == 0 && (settings->dimension == 2 || order <= 4)) return VRING_OK;
-  return BAD_KEY(settings, "kernel.order", "is %d, but must be %s", order, settings->dimension == 2 ? "2, 4, 6 or 8" : "2 or 4 in 3D");
+  return BAD_KEY(settings, "kernel.order", "is %d, but must be %s", order,
+                 settings->dimension == 2 ? "2, 4, 6 or 8" : "2 or 4 in 3D");
 }
 
 static vring_status knot_rules(vring_settings *settings, vring_list knots) {
   if (knots.count < 2 || knots.count > VRING_MOST_KNOTS)
-    return BAD_KEY(settings, "kernel.knots", "must be 2 to %d numbers that rise from 1, such as [1, 2, 4]", VRING_MOST_KNOTS);
+    return BAD_KEY(settings, "kernel.knots", "must be 2 to %d numbers that rise from 1, such as [1, 2, 4]",
+                   VRING_MOST_KNOTS);
   for (int i = 0; i < knots.count; i++) {
     const double knot = settings->field.kernel.knots[i] = knots.values[i];
     if (i == 0 ? knot != 1 : knot <= knots.values[i - 1])
-      return BAD_KEY(settings, "kernel.knots", "must start at 1 and rise, such as [1, 2, 4], but knot %d is %g", i + 1, knot);
-    if (knot > VRING_LARGEST_KNOT) return BAD_KEY(settings, "kernel.knots", "holds %g; the limit is %d", knot, VRING_LARGEST_KNOT);
+      return BAD_KEY(settings, "kernel.knots",
+                     "must start at 1 and rise, such as [1, 2, 4], but knot %d is %g", i + 1, knot);
+    if (knot > VRING_LARGEST_KNOT)
+      return BAD_KEY(settings, "kernel.knots", "holds %g; the limit is %d", knot, VRING_LARGEST_KNOT);
   }
   settings->field.kernel.knot_count = knots.count;
   return VRING_OK;
@@ -67,12 +71,16 @@ static vring_status knot_rules(vring_settings *settings, vring_list knots) {
 
 vring_status vring_rules_for_domain(const vring_settings *settings) {
   const vring_field_settings *field = &settings->field;
-  if (field->reach > 0 && field->period == 0) return BAD_KEY(settings, "domain.reach", "needs a periodic box; give domain.period");
+  if (field->reach > 0 && field->period == 0)
+    return BAD_KEY(settings, "domain.reach", "needs a periodic box; give domain.period");
   if (field->reach > field->period / 2)
-    return BAD_KEY(settings, "domain.reach", "is %g, but must be at most half the period, %g, so that one image of a segment counts",
+    return BAD_KEY(settings, "domain.reach",
+                   "is %g, but must be at most half the period, %g, so that one image of a segment counts",
                    field->reach, field->period / 2);
   const char *obstacle = vring_field_obstacle(field, field->method);
-  return obstacle ? BAD_KEY(settings, "velocity.method", "\"%s\" %s", vring_method_names[field->method], obstacle) : VRING_OK;
+  return obstacle
+             ? BAD_KEY(settings, "velocity.method", "\"%s\" %s", vring_method_names[field->method], obstacle)
+             : VRING_OK;
 }
 
 vring_status vring_rules_for_field(vring_settings *settings, const char *default_kernel) {
@@ -81,10 +89,13 @@ vring_status vring_rules_for_field(vring_settings *settings, const char *default
   const char *name = vring_kernel_names[settings->kernel.name];
   TRY(choose_type(settings, name));
   TRY(strcmp(name, "gaussian") == 0 ? order_rules(settings) : forbid(settings, "kernel.order", "gaussian"));
-  TRY(strcmp(name, "bessel") == 0 ? knot_rules(settings, settings->kernel.knots) : forbid(settings, "kernel.knots", "bessel"));
+  TRY(strcmp(name, "bessel") == 0 ? knot_rules(settings, settings->kernel.knots)
+                                  : forbid(settings, "kernel.knots", "bessel"));
   if (strcmp(name, "hald") == 0) TRY(knot_rules(settings, (vring_list){hald_knots, LENGTH(hald_knots)}));
   const double delta = settings->field.kernel.delta;
-  if (vring_settings_given(settings, "kernel.delta") && delta < 1e-15 && (delta > 0 || settings->space != VRING_SPACE_SHEET))
-    return BAD_KEY(settings, "kernel.delta", "is %g, but must be positive, from 1e-15; only a sheet takes 0", delta);
+  if (vring_settings_given(settings, "kernel.delta") && delta < 1e-15 &&
+      (delta > 0 || settings->space != VRING_SPACE_SHEET))
+    return BAD_KEY(settings, "kernel.delta", "is %g, but must be positive, from 1e-15; only a sheet takes 0",
+                   delta);
   return vring_rules_for_domain(settings);
 }

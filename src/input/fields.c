@@ -11,11 +11,16 @@ static bool is_quote(char c) { return c == '"' || c == '\''; }
 
 static vring_span trimmed(const char *start, const char *end) {
   for (;;) {
-    if (start < end && (is_blank(*start) || is_quote(*start))) start++;
-    else if (start < end && (is_blank(end[-1]) || is_quote(end[-1]))) end--;
-    else if (end - start > 1 && memcmp(start, "\xc2\xa0", 2) == 0) start += 2; /* a no-break space */
-    else if (end - start > 1 && memcmp(end - 2, "\xc2\xa0", 2) == 0) end -= 2;
-    else return (vring_span){start, (size_t)(end - start)};
+    if (start < end && (is_blank(*start) || is_quote(*start)))
+      start++;
+    else if (start < end && (is_blank(end[-1]) || is_quote(end[-1])))
+      end--;
+    else if (end - start > 1 && memcmp(start, "\xc2\xa0", 2) == 0)
+      start += 2; /* a no-break space */
+    else if (end - start > 1 && memcmp(end - 2, "\xc2\xa0", 2) == 0)
+      end -= 2;
+    else
+      return (vring_span){start, (size_t)(end - start)};
   }
 }
 
@@ -36,7 +41,8 @@ vring_span vring_without_comment(vring_span line) {
 char vring_guess_separator(vring_span line) {
   bool seen[256] = {false}, quoted = false, loose_comma = false;
   while (line.length > 0 && is_blank(*line.text)) line.text++, line.length--;
-  while (line.length > 0 && (is_blank(line.text[line.length - 1]) || line.text[line.length - 1] == ';')) line.length--;
+  while (line.length > 0 && (is_blank(line.text[line.length - 1]) || line.text[line.length - 1] == ';'))
+    line.length--;
   int commas_in_word = 0;
   for (size_t i = 0; i < line.length; i++) {
     const char c = line.text[i];
@@ -46,7 +52,8 @@ char vring_guess_separator(vring_span line) {
     commas_in_word = is_blank(c) ? 0 : commas_in_word + (c == ',');
     /* A decimal comma stands between two digits, once in a word. */
     if (c == ',')
-      loose_comma |= commas_in_word > 1 || i == 0 || !isdigit((unsigned char)line.text[i - 1]) || !isdigit((unsigned char)line.text[i + 1]);
+      loose_comma |= commas_in_word > 1 || i == 0 || !isdigit((unsigned char)line.text[i - 1]) ||
+                     !isdigit((unsigned char)line.text[i + 1]);
   }
   for (const char *c = ";|"; *c; c++)
     if (seen[(unsigned char)*c]) return *c;
@@ -65,9 +72,11 @@ void vring_split_fields(vring_span line, char separator, vring_fields *fields) {
     }
     while (at < end && *at != separator && (separator != ' ' || !is_blank(*at))) at++;
     const char *stop = at;
-    while (stop > start && stop == end && (stop[-1] == ';' || stop[-1] == ',')) stop--; /* MATLAB ends a row so */
+    while (stop > start && stop == end && (stop[-1] == ';' || stop[-1] == ','))
+      stop--; /* MATLAB ends a row so */
     const vring_span field = trimmed(start, stop);
-    const bool unit = separator == ' ' && field.length > 1 && strchr("([", *field.text) && strchr(")]", field.text[field.length - 1]);
+    const bool unit = separator == ' ' && field.length > 1 && strchr("([", *field.text) &&
+                      strchr(")]", field.text[field.length - 1]);
     if (!unit) fields->field[fields->count++] = field;
   }
   while (fields->count > 0 && fields->field[fields->count - 1].length == 0) fields->count--;
@@ -81,12 +90,15 @@ void vring_drop_empty_fields(vring_fields *fields) {
 }
 
 bool vring_field_names(vring_span field, const char *name) {
-  static const char *const synonyms[][2] = {
-      {"gamma", "strength"}, {"circulation", "strength"}, {"\xce\x93", "strength"}, {"alphax", "ax"},    {"alphay", "ay"},
-      {"alphaz", "az"},      {"strengthx", "ax"},         {"strengthy", "ay"},      {"strengthz", "az"}, {"points0", "x"},
-      {"points1", "y"},      {"points2", "z"}};
+  static const char *const synonyms[][2] = {{"gamma", "strength"},    {"circulation", "strength"},
+                                            {"\xce\x93", "strength"}, {"alphax", "ax"},
+                                            {"alphay", "ay"},         {"alphaz", "az"},
+                                            {"strengthx", "ax"},      {"strengthy", "ay"},
+                                            {"strengthz", "az"},      {"points0", "x"},
+                                            {"points1", "y"},         {"points2", "z"}};
   char word[32] = "";
-  for (size_t i = 0, length = 0; i < field.length && length + 1 < sizeof word && !strchr("([/", field.text[i]); i++) {
+  for (size_t i = 0, length = 0;
+       i < field.length && length + 1 < sizeof word && !strchr("([/", field.text[i]); i++) {
     const unsigned char c = (unsigned char)field.text[i];
     if (isalnum(c) || c >= 0x80) word[length++] = (char)tolower(c);
   }

@@ -27,9 +27,11 @@ vring_key_place vring_key_find(const char *dotted) {
   for (const vring_key_table *table = vring_key_tables; table->name; table++) {
     if (strncmp(dotted, table->name, strlen(table->name)) != 0) continue;
     const int index = table->item_size > 0 ? (int)max64(given, 0) : -1;
-    if (*dotted && strcmp(dotted, vring_key_of(table->name, index, "").text) == 0) return (vring_key_place){table, index, NULL};
+    if (*dotted && strcmp(dotted, vring_key_of(table->name, index, "").text) == 0)
+      return (vring_key_place){table, index, NULL};
     for (const vring_key *key = table->keys; key->name; key++)
-      if (strcmp(dotted, vring_key_of(table->name, index, key->name).text) == 0) return (vring_key_place){table, index, key};
+      if (strcmp(dotted, vring_key_of(table->name, index, key->name).text) == 0)
+        return (vring_key_place){table, index, key};
   }
   return (vring_key_place){0};
 }
@@ -59,7 +61,8 @@ vring_key_name vring_key_nearest(const char *dotted) {
     for (const vring_key *key = table->keys;; key++) {
       const vring_key_name name = vring_key_of(table->name, index, key->name ? key->name : "");
       int distance = 2 * edit_distance(dotted, name.text);
-      if (key->name && strcmp(member, key->name) == 0) distance = (int)min64(distance, 5); /* under the wrong table */
+      if (key->name && strcmp(member, key->name) == 0)
+        distance = (int)min64(distance, 5); /* under the wrong table */
       if (*name.text && distance < least) least = distance, best = name;
       if (!key->name) break;
     }

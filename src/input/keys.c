@@ -3,8 +3,9 @@
 #include <stddef.h>
 
 const char *const vring_element_names[] = {"filaments", "particles", "blobs", "sheet", NULL};
-const char *const vring_kernel_names[] = {"ball", "chorin", "rosenhead_moore", "winckelmans", "gaussian", "hald",
-                                          "bessel", "compact8", "krasny", "exponential", NULL};
+const char *const vring_kernel_names[] = {"ball", "chorin", "rosenhead_moore", "winckelmans", "gaussian",
+                                          "hald", "bessel", "compact8",        "krasny",      "exponential",
+                                          NULL};
 
 enum {
   FILAMENTS = 1 << VRING_FILAMENTS,
@@ -21,13 +22,19 @@ enum {
 #define NOT_NEGATIVE .low = 0, .high = 1e15
 #define SIGNED .low = -1e15, .high = 1e15
 #define FROM(least, most) .low = (least), .high = (most)
-#define ONE_OF(...) .choices = (const char *const[]) { __VA_ARGS__, NULL }
+#define ONE_OF(...) \
+  .choices = (const char *const[]) { __VA_ARGS__, NULL }
 #define REQUIRED .flags = VRING_KEY_REQUIRED
 #define MAY_CHANGE .flags = VRING_KEY_MAY_CHANGE
 #define AT(member) offsetof(vring_settings, member)
-#define KEY(name, type, elements, offset, ...) {name, VRING_KEY_##type, elements, offset, __VA_ARGS__}
-#define KEYS(...) (const vring_key[]) { __VA_ARGS__, {0} }
-#define MANY(member, type, limit) .optional = true, .offset = AT(member), .item_size = sizeof(type), .most = (limit)
+#define KEY(name, type, elements, offset, ...) \
+  { name, VRING_KEY_##type, elements, offset, __VA_ARGS__ }
+#define KEYS(...)       \
+  (const vring_key[]) { \
+    __VA_ARGS__, { 0 }  \
+  }
+#define MANY(member, type, limit) \
+  .optional = true, .offset = AT(member), .item_size = sizeof(type), .most = (limit)
 
 // clang-format off
 const vring_key_table vring_key_tables[] = {

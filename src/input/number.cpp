@@ -20,7 +20,8 @@ bool parse_slowly(const char *text, size_t length, double *value) {
     char c = text[i];
     if (length - i >= 3 && std::memcmp(text + i, "\xe2\x88\x92", 3) == 0) c = '-', i += 2;
     if (c == 'x' || c == 'X' || c == ' ') return false;
-    const bool bare_exponent = (c == '-' || c == '+') && i > 0 && is_digit(text[i - 1]) && length - i == 4 && std::memchr(text, '.', i);
+    const bool bare_exponent = (c == '-' || c == '+') && i > 0 && is_digit(text[i - 1]) && length - i == 4 &&
+                               std::memchr(text, '.', i);
     if (bare_exponent) plain[size++] = 'e';
     plain[size++] = c == ',' ? '.' : std::strchr("dDqQ", c) ? 'e' : c;
   }

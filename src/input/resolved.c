@@ -5,7 +5,8 @@
 #include "input/values.h"
 
 /* A choice is written in its own spelling, whatever the user typed. */
-static void write_value(const vring_settings *settings, const vring_key *key, const vring_entry *entry, vring_text *text) {
+static void write_value(const vring_settings *settings, const vring_key *key, const vring_entry *entry,
+                        vring_text *text) {
   int choice = 0;
   if (!entry) {
     vring_text_add(text, "absent");
@@ -16,10 +17,12 @@ static void write_value(const vring_settings *settings, const vring_key *key, co
   }
 }
 
-static void write_table(const vring_settings *settings, const vring_key_table *table, int index, vring_text *text) {
+static void write_table(const vring_settings *settings, const vring_key_table *table, int index,
+                        vring_text *text) {
   TEXT(body);
   for (const vring_key *key = table->keys; key->name; key++) {
-    const vring_entry *entry = vring_entries_find(&settings->source.entries, vring_key_of(table->name, index, key->name).text);
+    const vring_entry *entry =
+        vring_entries_find(&settings->source.entries, vring_key_of(table->name, index, key->name).text);
     if (!entry) continue;
     vring_text_add(&body, "%s = ", key->name);
     write_value(settings, key, entry, &body);
@@ -33,14 +36,17 @@ static void write_table(const vring_settings *settings, const vring_key_table *t
 
 vring_status vring_resolved_write(const vring_settings *settings, vring_text *text) {
   for (const vring_key_table *table = vring_key_tables; table->name; table++)
-    for (int i = 0; i < vring_key_table_count(settings, table); i++) write_table(settings, table, table->item_size > 0 ? i : -1, text);
+    for (int i = 0; i < vring_key_table_count(settings, table); i++)
+      write_table(settings, table, table->item_size > 0 ? i : -1, text);
   return vring_text_status(text);
 }
 
-static void compare_key(const vring_settings *settings, const vring_entries *earlier, const char *name, vring_text *differences) {
+static void compare_key(const vring_settings *settings, const vring_entries *earlier, const char *name,
+                        vring_text *differences) {
   const vring_key *key = vring_key_find(name).key;
   if (!key || key->flags & VRING_KEY_MAY_CHANGE) return;
-  const vring_entry *was = vring_entries_find(earlier, name), *is = vring_entries_find(&settings->source.entries, name);
+  const vring_entry *was = vring_entries_find(earlier, name),
+                    *is = vring_entries_find(&settings->source.entries, name);
   if (key->type == VRING_KEY_FILE && was && is) return; /* read only at the start, and free to move since */
   if (!was && is && is->line == VRING_LINE_DEFAULT && key->fallback) return; /* newer than the checkpoint */
   TEXT(before);
@@ -52,13 +58,15 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
                  vring_text_string(&before), vring_text_string(&after));
 }
 
-vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier, vring_text *differences) {
+vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier,
+                                    vring_text *differences) {
   ENTRIES(old);
   TRY(vring_toml_parse("the checkpoint's case", earlier, &old));
   for (size_t i = 0; i < old.count; i++) compare_key(settings, &old, old.items[i]->key, differences);
   for (size_t i = 0; i < settings->source.entries.count; i++) {
     const vring_entry *entry = settings->source.entries.items[i];
-    if (entry->type != VRING_VALUE_REMOVED && !vring_entries_find(&old, entry->key)) compare_key(settings, &old, entry->key, differences);
+    if (entry->type != VRING_VALUE_REMOVED && !vring_entries_find(&old, entry->key))
+      compare_key(settings, &old, entry->key, differences);
   }
   return vring_text_status(differences);
 }

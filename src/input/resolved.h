@@ -8,6 +8,7 @@
 vring_status vring_resolved_write(const vring_settings *settings, vring_text *text);
 
 /* Lists the keys that a restart may not change and that differ from `earlier`, a resolved copy. */
-vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier, vring_text *differences);
+vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier,
+                                    vring_text *differences);
 
 #endif

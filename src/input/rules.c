@@ -6,7 +6,8 @@
 #include "base/maths.h"
 
 vring_status vring_rules_one_of(vring_settings *settings, const char *first, const char *second) {
-  vring_entry *a = vring_entries_find(&settings->source.entries, first), *b = vring_entries_find(&settings->source.entries, second);
+  vring_entry *a = vring_entries_find(&settings->source.entries, first),
+              *b = vring_entries_find(&settings->source.entries, second);
   if (!a || !b) return VRING_OK;
   if ((a->line == VRING_LINE_OVERRIDE) == (b->line == VRING_LINE_OVERRIDE))
     return BAD_KEY(settings, second, "cannot stand beside %s; give one of the two", first);
@@ -27,28 +28,34 @@ static vring_status time_rules(vring_settings *settings) {
     return BAD_KEY(settings, "time.step", "is missing; give time.step or time.max_move");
   if (!settings->time.by_steps && settings->time.integrator != VRING_RK45 && settings->time.step > 0 &&
       settings->time.end / settings->time.step > 2e9)
-    return BAD_KEY(settings, "time.step", "needs %.3g steps to reach time.end; the limit is 2e9", settings->time.end / settings->time.step);
+    return BAD_KEY(settings, "time.step", "needs %.3g steps to reach time.end; the limit is 2e9",
+                   settings->time.end / settings->time.step);
   return vring_settings_default(settings, "output.diagnostics_every", "%" PRId64, settings->output.every);
 }
 
 static vring_status ring_rules(vring_settings *settings, int index) {
   vring_ring *ring = &settings->rings.items[index];
-  const vring_key_name start = vring_key_of("ring", index, "start"), core = vring_key_of("ring", index, "core_radius");
+  const vring_key_name start = vring_key_of("ring", index, "start"),
+                       core = vring_key_of("ring", index, "core_radius");
   if (normalise3(ring->axis) == 0)
-    return BAD_KEY(settings, vring_key_of("ring", index, "axis").text, "is zero; give a direction, such as [0, 0, 1]");
-  TRY(vring_settings_default(settings, start.text, "%s", fabs(ring->axis[0]) < 0.9 ? "[1, 0, 0]" : "[0, 1, 0]"));
+    return BAD_KEY(settings, vring_key_of("ring", index, "axis").text,
+                   "is zero; give a direction, such as [0, 0, 1]");
+  TRY(vring_settings_default(settings, start.text, "%s",
+                             fabs(ring->axis[0]) < 0.9 ? "[1, 0, 0]" : "[0, 1, 0]"));
   if (orthonormalise3(ring->start, ring->axis) < 1e-8)
     return BAD_KEY(settings, start.text, "is zero or along the axis; give a direction in the ring's plane");
   if (ring->core_radius == 0 && ring->filaments != 1)
     return BAD_KEY(settings, core.text, "must be given, and positive, unless the ring is a single filament");
   if (ring->core_radius >= ring->radius)
-    return BAD_KEY(settings, core.text, "is %g, but must be below the ring's radius, %g", ring->core_radius, ring->radius);
+    return BAD_KEY(settings, core.text, "is %g, but must be below the ring's radius, %g", ring->core_radius,
+                   ring->radius);
   return VRING_OK;
 }
 
 static vring_status section_rules(vring_settings *settings) {
   vring_section *section = &settings->section;
-  if (normalise3(section->normal) == 0) return BAD_KEY(settings, "section.normal", "is zero; give a direction, such as [0, 1, 0]");
+  if (normalise3(section->normal) == 0)
+    return BAD_KEY(settings, "section.normal", "is zero; give a direction, such as [0, 1, 0]");
   if (orthonormalise3(section->across, section->normal) < 1e-8)
     return BAD_KEY(settings, "section.across", "is zero or along the normal; give a direction in the plane");
   return VRING_OK;
@@ -56,16 +63,20 @@ static vring_status section_rules(vring_settings *settings) {
 
 static vring_status sample_rules(vring_settings *settings, int index) {
   const vring_sample *sample = &settings->samples.items[index];
-  const vring_key_name points = vring_key_of("sample", index, "points"), edges = vring_key_of("sample", index, "edges");
+  const vring_key_name points = vring_key_of("sample", index, "points"),
+                       edges = vring_key_of("sample", index, "edges");
   TRY(vring_settings_default(settings, vring_key_of("sample", index, "name").text, "sample %d", index));
   if (sample->edges.count < 1 || sample->edges.count > settings->dimension)
-    return BAD_KEY(settings, edges.text, "must hold 1 vector for a line, 2 for a plane or, in 3D, 3 for a box");
+    return BAD_KEY(settings, edges.text,
+                   "must hold 1 vector for a line, 2 for a plane or, in 3D, 3 for a box");
   if (sample->points.count != sample->edges.count)
     return BAD_KEY(settings, points.text, "must hold a count for each of the %d edges", sample->edges.count);
   for (int e = 0; e < sample->edges.count; e++) {
     const double *edge = sample->edges.values + (ptrdiff_t)e * settings->dimension;
-    if (dot(edge, edge, settings->dimension) == 0) return BAD_KEY(settings, edges.text, "holds a zero vector; give each edge a length");
-    if (sample->points.values[e] != floor(sample->points.values[e])) return BAD_KEY(settings, points.text, "must hold whole numbers");
+    if (dot(edge, edge, settings->dimension) == 0)
+      return BAD_KEY(settings, edges.text, "holds a zero vector; give each edge a length");
+    if (sample->points.values[e] != floor(sample->points.values[e]))
+      return BAD_KEY(settings, points.text, "must hold whole numbers");
   }
   return VRING_OK;
 }

@@ -27,12 +27,14 @@ void vring_settings_blame(const vring_settings *settings, const char *key, const
     entry = vring_entries_find(&settings->source.entries, name.text);
   }
   if (entry && entry->line > 0) snprintf(line, sizeof line, ":%d", entry->line);
-  vring_error_set("%s%s: %s%.200s: %s", vring_text_string(&settings->source.name), line, overridden ? "--set " : "", key, complaint);
+  vring_error_set("%s%s: %s%.200s: %s", vring_text_string(&settings->source.name), line,
+                  overridden ? "--set " : "", key, complaint);
 }
 
 vring_status vring_settings_blame_file(const vring_settings *settings, const char *key, vring_status status) {
   const vring_text *input = &settings->source.name;
-  const bool blamed = strncmp(vring_error_message(), vring_text_string(input), input->length) == 0 && vring_error_message()[input->length] == ':';
+  const bool blamed = strncmp(vring_error_message(), vring_text_string(input), input->length) == 0 &&
+                      vring_error_message()[input->length] == ':';
   return status == VRING_BAD_INPUT && !blamed ? BAD_KEY(settings, key, "%s", vring_error_message()) : status;
 }
 
@@ -41,16 +43,20 @@ bool vring_settings_given(const vring_settings *settings, const char *key) {
   return entry && entry->line != VRING_LINE_DEFAULT;
 }
 
-/* Makes a file name absolute. One in the file is relative to the file, an override to the working directory. */
+/* Makes a file name absolute. One in the file is relative to the file, an override to the working directory.
+ */
 static vring_status anchor_file(vring_settings *settings, const vring_entry **entry) {
-  if ((*entry)->type != VRING_VALUE_STRING || (*entry)->string[0] == '/' || !(*entry)->string[0]) return VRING_OK;
+  if ((*entry)->type != VRING_VALUE_STRING || (*entry)->string[0] == '/' || !(*entry)->string[0])
+    return VRING_OK;
   char here[PATH_MAX];
   if (!getcwd(here, sizeof here)) return FAIL("cannot find the working directory");
   const char *input = vring_text_string(&settings->source.name), *slash = strrchr(input, '/');
   TEXT(path);
-  vring_text_add(&path, "%s%s%.*s%s", *input == '/' ? "" : here, *input == '/' ? "" : "/", slash ? (int)(slash - input + 1) : 0, input, (*entry)->string);
+  vring_text_add(&path, "%s%s%.*s%s", *input == '/' ? "" : here, *input == '/' ? "" : "/",
+                 slash ? (int)(slash - input + 1) : 0, input, (*entry)->string);
   TRY(vring_text_status(&path));
-  if ((*entry)->line == VRING_LINE_OVERRIDE && (access((*entry)->string, F_OK) == 0 || access(path.data, F_OK) != 0)) {
+  if ((*entry)->line == VRING_LINE_OVERRIDE &&
+      (access((*entry)->string, F_OK) == 0 || access(path.data, F_OK) != 0)) {
     path.length = 0;
     vring_text_add(&path, "%s/%s", here, (*entry)->string);
     TRY(vring_text_status(&path));
@@ -100,15 +106,16 @@ static vring_status refuse_unknown(const vring_settings *settings, const vring_e
     if (*table->name && strcmp(entry->key, vring_key_of(table->name, 0, "").text) == 0)
       return BAD_KEY(settings, entry->key, "must be written [%s], with single brackets, once", table->name);
   }
-  return BAD_KEY(settings, entry->key, "unknown %s; did you mean %s?", entry->type == VRING_VALUE_TABLE ? "table" : "key",
-                 vring_key_nearest(entry->key).text);
+  return BAD_KEY(settings, entry->key, "unknown %s; did you mean %s?",
+                 entry->type == VRING_VALUE_TABLE ? "table" : "key", vring_key_nearest(entry->key).text);
 }
 
 static vring_status check_fit(const vring_settings *settings, const char *name, unsigned takers) {
   if (takers >> settings->elements & 1) return VRING_OK;
   TEXT(list);
   for (int i = 0; vring_element_names[i]; i++)
-    if (takers >> i & 1) vring_text_add(&list, "%s%s", list.length > 0 ? " and " : "", vring_element_names[i]);
+    if (takers >> i & 1)
+      vring_text_add(&list, "%s%s", list.length > 0 ? " and " : "", vring_element_names[i]);
   return BAD_KEY(settings, name, "does not apply to elements = \"%s\", only to %s; remove it",
                  vring_element_names[settings->elements], vring_text_string(&list));
 }
@@ -124,7 +131,8 @@ static vring_status note_table(vring_settings *settings, const vring_entry *entr
     return VRING_OK;
   }
   if (place.index >= place.table->most)
-    return BAD_KEY(settings, entry->key, "a case may have at most %d [[%s]] tables", place.table->most, place.table->name);
+    return BAD_KEY(settings, entry->key, "a case may have at most %d [[%s]] tables", place.table->most,
+                   place.table->name);
   any_many many;
   memcpy(&many, member, sizeof many);
   many.count = (int)max64(many.count, place.index + 1);
@@ -137,20 +145,24 @@ static vring_status check_names(vring_settings *settings) {
   for (size_t i = 0; i < entries->count; i++)
     if (!vring_key_find(entries->items[i]->key).table) return refuse_unknown(settings, entries->items[i]);
   if (!vring_settings_given(settings, "elements"))
-    return BAD_KEY(settings, "elements", "is missing; begin with elements = \"filaments\", \"particles\", \"blobs\" or \"sheet\"");
+    return BAD_KEY(settings, "elements",
+                   "is missing; begin with elements = \"filaments\", \"particles\", \"blobs\" or \"sheet\"");
   TRY(store(settings, "elements"));
   for (size_t i = 0; i < entries->count; i++) {
     const vring_entry *entry = entries->items[i];
     const vring_key_place place = vring_key_find(entry->key);
     if (!place.key && entry->type != VRING_VALUE_TABLE)
-      return BAD_KEY(settings, entry->key, "is a table, whose keys are such as %s.%s", entry->key, place.table->keys->name);
-    if (place.key || place.table->optional) TRY(check_fit(settings, entry->key, place.key ? place.key->elements : place.table->elements));
+      return BAD_KEY(settings, entry->key, "is a table, whose keys are such as %s.%s", entry->key,
+                     place.table->keys->name);
+    if (place.key || place.table->optional)
+      TRY(check_fit(settings, entry->key, place.key ? place.key->elements : place.table->elements));
     TRY(note_table(settings, entry, place));
   }
   return VRING_OK;
 }
 
-static vring_status read_table(vring_settings *settings, const vring_key_table *table, int index, bool whole) {
+static vring_status read_table(vring_settings *settings, const vring_key_table *table, int index,
+                               bool whole) {
   if (index < 0 && table->optional && !vring_settings_given(settings, table->name)) return VRING_OK;
   for (const vring_key *key = table->keys; key->name; key++) {
     const vring_key_name name = vring_key_of(table->name, index, key->name);
@@ -172,7 +184,8 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
   vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
   TRY(vring_text_status(&settings->source.name));
   for (size_t i = 0; i < input->entries.count; i++)
-    if (input->entries.items[i]->type != VRING_VALUE_REMOVED) TRY(vring_entries_put(&settings->source.entries, input->entries.items[i]));
+    if (input->entries.items[i]->type != VRING_VALUE_REMOVED)
+      TRY(vring_entries_put(&settings->source.entries, input->entries.items[i]));
   TRY(check_names(settings));
   settings->space = spaces[settings->elements];
   settings->dimension = vring_space_dimension(settings->space);
@@ -183,7 +196,8 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
       TRY(vring_scratch_status(&settings->memory));
       memcpy((char *)settings + table->offset, &many, sizeof many);
     }
-    for (int i = 0; i < many.count; i++) TRY(read_table(settings, table, table->item_size > 0 ? i : -1, whole));
+    for (int i = 0; i < many.count; i++)
+      TRY(read_table(settings, table, table->item_size > 0 ? i : -1, whole));
   }
   return VRING_OK;
 }

@@ -14,7 +14,12 @@ typedef enum { VRING_EULER, VRING_RK4, VRING_RK45 } vring_integrator;
 typedef enum { VRING_LINEAR, VRING_CUBIC } vring_interpolation;
 typedef enum { VRING_UNIFORM_CORE, VRING_GAUSSIAN_CORE } vring_profile;
 typedef enum { VRING_DISK, VRING_SQUARE, VRING_GAUSSIAN_PATCH } vring_patch_shape;
-typedef enum { VRING_REZONE_NONE, VRING_REZONE_SAME_GRID, VRING_REZONE_FINE_GRID, VRING_REZONE_INTERPOLATE } vring_rezone_method;
+typedef enum {
+  VRING_REZONE_NONE,
+  VRING_REZONE_SAME_GRID,
+  VRING_REZONE_FINE_GRID,
+  VRING_REZONE_INTERPOLATE
+} vring_rezone_method;
 typedef enum { VRING_DOUBLE, VRING_SINGLE } vring_precision;
 
 typedef struct {
@@ -132,22 +137,26 @@ typedef struct {
   vring_cascade cascade;
 } vring_settings;
 
-/* Checks each key by itself, and for a `whole` case that none is missing. Free the settings even if this fails. */
+/* Checks each key by itself, and for a `whole` case that none is missing. Free the settings even if this
+ * fails. */
 vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings);
 void vring_settings_free(vring_settings *settings);
 
 /* Whether the user gave this key or table, in the file or as an override. */
 bool vring_settings_given(const vring_settings *settings, const char *key);
 /* Gives a key that is absent a default that depends on other keys. `format` makes its TOML text. */
-vring_status vring_settings_default(vring_settings *settings, const char *key, const char *format, ...) PRINTF_LIKE(3);
+vring_status vring_settings_default(vring_settings *settings, const char *key, const char *format, ...)
+    PRINTF_LIKE(3);
 /* Changes a key's value, as an override would. */
 vring_status vring_settings_replace(vring_settings *settings, const vring_entry *entry);
 
 /* Sets the error message to "file:line: key: " and the rest. */
-void vring_settings_blame(const vring_settings *settings, const char *key, const char *format, ...) PRINTF_LIKE(3);
+void vring_settings_blame(const vring_settings *settings, const char *key, const char *format, ...)
+    PRINTF_LIKE(3);
 #define BAD_KEY(...) (vring_settings_blame(__VA_ARGS__), VRING_BAD_INPUT)
 
-/* Passes on the status of reading the file that `key` names. Bad input gets the key in front of its message. */
+/* Passes on the status of reading the file that `key` names. Bad input gets the key in front of its message.
+ */
 vring_status vring_settings_blame_file(const vring_settings *settings, const char *key, vring_status status);
 
 /* Such as "ring.2.axis". */

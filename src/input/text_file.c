@@ -84,7 +84,8 @@ vring_status vring_text_file_read(vring_text_file *file, vring_text *text) {
     if (!file->started) return FAIL("%s: cannot start a decoder: %s", file->path, strerror(errno));
   }
   vring_text_append(text, "", 0);
-  const size_t used = file->wide ? convert(file->decoder, file->raw.data, file->raw.length, text) : decode_bytes(file, text);
+  const size_t used =
+      file->wide ? convert(file->decoder, file->raw.data, file->raw.length, text) : decode_bytes(file, text);
   file->raw.length -= used;
   memmove(file->raw.data, file->raw.data + used, file->raw.length + 1);
   TRY(vring_text_status(text));

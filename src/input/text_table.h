@@ -33,7 +33,8 @@ typedef struct {
 #define TEXT_TABLE(name) RELEASED_BY(vring_text_table_close) vring_text_table name = {0}
 
 /* Keeps `path` and `names`. */
-vring_status vring_text_table_open(const char *path, const char *const *names, int columns, vring_text_table *table);
+vring_status vring_text_table_open(const char *path, const char *const *names, int columns,
+                                   vring_text_table *table);
 /* Reads the next row, in the order of `names`, unless the file has ended. */
 vring_status vring_text_table_next(vring_text_table *table, double *row, bool *found);
 void vring_text_table_close(vring_text_table *table);

@@ -13,7 +13,8 @@ namespace {
 bool append_numbers(const toml::array &array, std::vector<double> &numbers) {
   for (const toml::node &item : array) {
     if (!item.is_number()) return false;
-    numbers.push_back(item.is_integer() ? static_cast<double>(item.as_integer()->get()) : item.as_floating_point()->get());
+    numbers.push_back(item.is_integer() ? static_cast<double>(item.as_integer()->get())
+                                        : item.as_floating_point()->get());
   }
   return true;
 }
@@ -41,22 +42,34 @@ struct flattener {
 
   vring_status add(const std::string &key, const toml::node &node) const {
     if (node.is_array_of_tables()) {
-      for (size_t i = 0; i < node.as_array()->size(); i++) TRY(add(key + "." + std::to_string(i), (*node.as_array())[i]));
+      for (size_t i = 0; i < node.as_array()->size(); i++)
+        TRY(add(key + "." + std::to_string(i), (*node.as_array())[i]));
       return VRING_OK;
     }
     std::vector<double> numbers;
-    vring_entry entry{key.c_str(), name ? static_cast<int>(node.source().begin.line) : line, VRING_VALUE_OTHER, 0, nullptr, nullptr, 0, 0};
+    vring_entry entry{key.c_str(),
+                      name ? static_cast<int>(node.source().begin.line) : line,
+                      VRING_VALUE_OTHER,
+                      0,
+                      nullptr,
+                      nullptr,
+                      0,
+                      0};
     if (node.is_table()) entry.type = VRING_VALUE_TABLE;
     if (const auto *value = node.as_boolean()) entry.type = VRING_VALUE_BOOLEAN, entry.number = value->get();
-    if (const auto *value = node.as_integer()) entry.type = VRING_VALUE_INTEGER, entry.number = static_cast<double>(value->get());
-    if (const auto *value = node.as_floating_point()) entry.type = VRING_VALUE_REAL, entry.number = value->get();
-    if (const auto *value = node.as_string()) entry.type = VRING_VALUE_STRING, entry.string = value->get().c_str();
+    if (const auto *value = node.as_integer())
+      entry.type = VRING_VALUE_INTEGER, entry.number = static_cast<double>(value->get());
+    if (const auto *value = node.as_floating_point())
+      entry.type = VRING_VALUE_REAL, entry.number = value->get();
+    if (const auto *value = node.as_string())
+      entry.type = VRING_VALUE_STRING, entry.string = value->get().c_str();
     if (const auto *array = node.as_array()) entry.type = read_array(*array, numbers, entry.columns);
     entry.numbers = numbers.data();
     entry.count = static_cast<int>(numbers.size());
     const vring_entry *twin = name ? vring_entries_find(entries, entry.key) : nullptr;
     if (twin && !node.is_table())
-      return REFUSE("%s:%d: %s: also set on line %d, in another letter case; keep one", name, entry.line, entry.key, twin->line);
+      return REFUSE("%s:%d: %s: also set on line %d, in another letter case; keep one", name, entry.line,
+                    entry.key, twin->line);
     TRY(vring_entries_put(entries, &entry));
     return node.is_table() ? add_members(key + ".", *node.as_table()) : VRING_OK;
   }
@@ -73,7 +86,8 @@ bool has_endless_key(std::string_view text) {
 }
 
 std::string_view line_of(std::string_view text, size_t line) {
-  for (; line > 1 && text.find('\n') != std::string_view::npos; line--) text.remove_prefix(text.find('\n') + 1);
+  for (; line > 1 && text.find('\n') != std::string_view::npos; line--)
+    text.remove_prefix(text.find('\n') + 1);
   return text.substr(0, std::min<size_t>(text.find('\n'), 100));
 }
 
@@ -93,7 +107,8 @@ vring_status vring_toml_parse(const char *name, const char *text, vring_entries 
 vring_status vring_toml_put(vring_entries *entries, const char *key, const char *value, int line) try {
   toml::table document{{"value", value}};
   try {
-    toml::table parsed = has_endless_key(value) ? toml::table{} : toml::parse(std::string("value = ") + value);
+    toml::table parsed =
+        has_endless_key(value) ? toml::table{} : toml::parse(std::string("value = ") + value);
     if (parsed.size() == 1) document = std::move(parsed);
   } catch (const toml::parse_error &) {  // a bare word, which stays a string
   }

@@ -36,7 +36,8 @@ void vring_value_write(const vring_entry *entry, vring_text *text) {
       vring_text_add(text, "]");
       break;
     default:
-      vring_text_add(text, "%s", entry->type == VRING_VALUE_TABLE ? "a table" : "a date, or a mixed or ragged list");
+      vring_text_add(text, "%s",
+                     entry->type == VRING_VALUE_TABLE ? "a table" : "a date, or a mixed or ragged list");
   }
 }
 
@@ -46,11 +47,13 @@ static vring_status mismatch(const vring_settings *settings, const vring_entry *
   return BAD_KEY(settings, entry->key, "is %.80s, but must be %s", vring_text_string(&found), wanted);
 }
 
-static vring_status check_range(const vring_settings *settings, const vring_key *key, const vring_entry *entry, double value) {
+static vring_status check_range(const vring_settings *settings, const vring_key *key,
+                                const vring_entry *entry, double value) {
   if (!isfinite(value)) return mismatch(settings, entry, "finite");
   if (value >= key->low && value <= key->high) return VRING_OK;
   TEXT(wanted);
-  vring_text_add(&wanted, "%sfrom %g to %g", key->low > 0 && value <= 0 ? "positive, " : "", key->low, key->high);
+  vring_text_add(&wanted, "%sfrom %g to %g", key->low > 0 && value <= 0 ? "positive, " : "", key->low,
+                 key->high);
   return mismatch(settings, entry, vring_text_string(&wanted));
 }
 
@@ -61,7 +64,8 @@ static bool same_word(const char *typed, const char *known) {
   return *typed == *known;
 }
 
-static vring_status store_choice(const vring_settings *settings, const vring_key *key, const vring_entry *entry, int *choice) {
+static vring_status store_choice(const vring_settings *settings, const vring_key *key,
+                                 const vring_entry *entry, int *choice) {
   TEXT(wanted);
   for (*choice = 0; key->choices[*choice]; ++*choice) {
     if (entry->type == VRING_VALUE_STRING && same_word(entry->string, key->choices[*choice])) return VRING_OK;
@@ -70,18 +74,22 @@ static vring_status store_choice(const vring_settings *settings, const vring_key
   return mismatch(settings, entry, vring_text_string(&wanted));
 }
 
-static vring_status store_numbers(const vring_settings *settings, const vring_key *key, const vring_entry *entry, void *destination) {
+static vring_status store_numbers(const vring_settings *settings, const vring_key *key,
+                                  const vring_entry *entry, void *destination) {
   const int width = key->type == VRING_KEY_TRIPLES ? 3 : settings->dimension;
   const bool flat = entry->type == VRING_VALUE_LIST;
   if (key->type == VRING_KEY_POINT) {
-    if (!flat || entry->count != width) return mismatch(settings, entry, width == 3 ? "3 numbers, as [x, y, z]" : "2 numbers, as [x, y]");
+    if (!flat || entry->count != width)
+      return mismatch(settings, entry, width == 3 ? "3 numbers, as [x, y, z]" : "2 numbers, as [x, y]");
     memcpy(destination, entry->numbers, (size_t)width * sizeof(double));
   } else if (key->type == VRING_KEY_LIST) {
     if (!flat) return mismatch(settings, entry, "a list of numbers, such as [1, 2]");
     *(vring_list *)destination = (vring_list){entry->numbers, entry->count};
   } else {
     if (flat ? entry->count > 0 : entry->type != VRING_VALUE_ROWS || entry->columns != width)
-      return mismatch(settings, entry, width == 3 ? "a list of triples, as [[1, 0, 0], ...]" : "a list of pairs, as [[1, 0], ...]");
+      return mismatch(
+          settings, entry,
+          width == 3 ? "a list of triples, as [[1, 0, 0], ...]" : "a list of pairs, as [[1, 0], ...]");
     *(vring_list *)destination = (vring_list){entry->numbers, entry->count / width};
   }
   for (int i = 0; i < entry->count; i++) TRY(check_range(settings, key, entry, entry->numbers[i]));
@@ -97,7 +105,8 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
       *(double *)destination = entry->number;
       return check_range(settings, key, entry, entry->number);
     case VRING_KEY_WHOLE:
-      if (!number || entry->number != floor(entry->number)) return mismatch(settings, entry, "a whole number");
+      if (!number || entry->number != floor(entry->number))
+        return mismatch(settings, entry, "a whole number");
       TRY(check_range(settings, key, entry, entry->number));
       *(int64_t *)destination = (int64_t)entry->number;
       return VRING_OK;
@@ -109,7 +118,9 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
     case VRING_KEY_STRING:
     case VRING_KEY_FILE:
       *(const char **)destination = entry->string;
-      return entry->type == VRING_VALUE_STRING && *entry->string ? VRING_OK : mismatch(settings, entry, "a name in quotes");
+      return entry->type == VRING_VALUE_STRING && *entry->string
+                 ? VRING_OK
+                 : mismatch(settings, entry, "a name in quotes");
     default:
       return store_numbers(settings, key, entry, destination);
   }

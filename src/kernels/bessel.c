@@ -18,7 +18,8 @@ static double series(const vring_kernel *kernel, double s, bool cutoff) {
   double symmetric[VRING_MOST_KNOTS], scale = 1.0 / (4 * (m + 1)), sum = 0;
   for (int i = 0; i <= m; i++) symmetric[i] = 1;
   for (int n = 1; n <= 32; n++) {
-    for (int i = 0; i <= m; i++) symmetric[i] = (i > 0 ? symmetric[i - 1] : 0) + square(kernel->shape.knots[i]) * symmetric[i];
+    for (int i = 0; i <= m; i++)
+      symmetric[i] = (i > 0 ? symmetric[i - 1] : 0) + square(kernel->shape.knots[i]) * symmetric[i];
     sum += (cutoff ? n : 1) * scale * symmetric[m];
     scale *= -s * s / (4 * (n + 1) * (n + 1 + m));
   }
@@ -33,7 +34,9 @@ static double weighted_sum(const vring_kernel *kernel, double s, bool cutoff) {
   for (int i = 0; i <= m; i++) {
     long double weight = cutoff ? knots[i] / (long double)s : 1;
     for (int j = 0; j <= m; j++)
-      if (j != i) weight *= 2.0L * (j < i ? j + 1 : j) * knots[i] / ((long double)knots[i] * knots[i] - (long double)knots[j] * knots[j]) / s;
+      if (j != i)
+        weight *= 2.0L * (j < i ? j + 1 : j) * knots[i] /
+                  ((long double)knots[i] * knots[i] - (long double)knots[j] * knots[j]) / s;
     sum += weight * (s < 16 ? jnl(m + cutoff, (long double)knots[i] * s) : jn(m + cutoff, knots[i] * s));
   }
   return (double)sum;
@@ -49,7 +52,8 @@ static double exact_factor(const void *context, double r) {
 static double exact_cutoff(const void *context, double r) {
   const vring_kernel *kernel = context;
   const double s = fabs(r) / kernel->shape.delta;
-  const double value = largest_knot(kernel) * s < series_end ? series(kernel, s, true) : weighted_sum(kernel, s, true) / 2;
+  const double value =
+      largest_knot(kernel) * s < series_end ? series(kernel, s, true) : weighted_sum(kernel, s, true) / 2;
   return value / (M_PI * kernel->delta2);
 }
 

@@ -11,7 +11,8 @@ static bool has_algebraic_tail(const vring_kernel *kernel) {
 
 /* Order 4 adds a multiple of the Gaussian exp(-xi^2 r^2) itself, at the very end of the integral. */
 static bool includes_fourth_order_term(const vring_kernel *kernel, double xi) {
-  return kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D && kernel->shape.order == 4 && xi >= vring_gaussian_xi(kernel);
+  return kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D && kernel->shape.order == 4 &&
+         xi >= vring_gaussian_xi(kernel);
 }
 
 vring_radial vring_long_range_at(const vring_kernel *kernel, double xi, double r2) {
@@ -29,22 +30,26 @@ vring_radial vring_long_range_at(const vring_kernel *kernel, double xi, double r
 /* The integral of w(t) exp(-v) over v = k^2 / 4 t^2, from k^2 / 4 xi^2 on. */
 double vring_long_range_transform(const vring_kernel *kernel, double xi, double k2) {
   const double start = k2 / (4 * xi * xi);
-  if (!has_algebraic_tail(kernel) || k2 == 0) return exp(-start) * (includes_fourth_order_term(kernel, xi) ? 1 + start : 1);
+  if (!has_algebraic_tail(kernel) || k2 == 0)
+    return exp(-start) * (includes_fourth_order_term(kernel, xi) ? 1 + start : 1);
   /* The trapezoidal rule in z, with v = start + exp(z), converges exponentially. */
   const double step = 0.125;
   double sum = 0;
   for (int i = -288; i <= 32; i++) {
     const double offset = exp(i * step), v = start + offset, t2_delta2 = k2 * kernel->delta2 / (4 * v);
-    sum += offset * exp(-v - t2_delta2) * (kernel->shape.type == VRING_KERNEL_WINCKELMANS ? 1 + t2_delta2 : 1);
+    sum +=
+        offset * exp(-v - t2_delta2) * (kernel->shape.type == VRING_KERNEL_WINCKELMANS ? 1 + t2_delta2 : 1);
   }
   return sum * step;
 }
 
 double vring_kernel_transform(const vring_kernel *kernel, double k2) {
   const double x = sqrt(k2) * kernel->shape.delta;
-  if (kernel->shape.type == VRING_KERNEL_BALL) return x < 1e-2 ? 1 - x * x / 10 : 3 * (sin(x) - x * cos(x)) / (x * x * x);
+  if (kernel->shape.type == VRING_KERNEL_BALL)
+    return x < 1e-2 ? 1 - x * x / 10 : 3 * (sin(x) - x * cos(x)) / (x * x * x);
   if (kernel->shape.type == VRING_KERNEL_CHORIN) return x == 0 ? 1 : square(2 * sin(x / 2) / x);
-  return vring_long_range_transform(kernel, has_algebraic_tail(kernel) ? INFINITY : vring_gaussian_xi(kernel), k2);
+  return vring_long_range_transform(kernel, has_algebraic_tail(kernel) ? INFINITY : vring_gaussian_xi(kernel),
+                                    k2);
 }
 
 typedef struct {

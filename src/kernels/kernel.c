@@ -11,7 +11,9 @@
 enum { GAUSSIAN_END = 42, GAUSSIAN_PIECES = 8 * GAUSSIAN_END };
 
 vring_space vring_kernel_space(vring_kernel_type type) {
-  return type < VRING_KERNEL_BESSEL ? VRING_SPACE_3D : type < VRING_KERNEL_KRASNY ? VRING_SPACE_2D : VRING_SPACE_SHEET;
+  return type < VRING_KERNEL_BESSEL   ? VRING_SPACE_3D
+         : type < VRING_KERNEL_KRASNY ? VRING_SPACE_2D
+                                      : VRING_SPACE_SHEET;
 }
 
 static double cubic(const double *c, double x) { return c[0] + x * (c[1] + x * (c[2] + x * c[3])); }
@@ -55,7 +57,8 @@ vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
     case VRING_KERNEL_WINCKELMANS: {
       const vring_radial p = point_3d(r2 + delta2);
       const double share = delta2 / (r2 + delta2);
-      return (vring_radial){p.potential * (1 + share / 2), p.factor * (1 + 1.5 * share), p.slope * (1 + 2.5 * share)};
+      return (vring_radial){p.potential * (1 + share / 2), p.factor * (1 + 1.5 * share),
+                            p.slope * (1 + 2.5 * share)};
     }
     case VRING_KERNEL_GAUSSIAN_3D:
       if (r2 > 2 * (GAUSSIAN_END + 1) * delta2) return point_3d(r2);
@@ -80,7 +83,8 @@ vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
 double vring_kernel_cutoff(const vring_kernel *kernel, double r2) {
   if (kernel->shape.type == VRING_KERNEL_BESSEL) return vring_bessel_cutoff(kernel, sqrt(r2));
   const double x = r2 * kernel->inverse_delta2, scale = kernel->inverse_delta2 / M_PI;
-  if (kernel->shape.type == VRING_KERNEL_GAUSSIAN_2D) return scale * cubic(kernel->cutoff_polynomial, x) * exp(-x);
+  if (kernel->shape.type == VRING_KERNEL_GAUSSIAN_2D)
+    return scale * cubic(kernel->cutoff_polynomial, x) * exp(-x);
   return x >= 1 ? 0 : 52 * scale * pow(1 - x, 9) * cubic((const double[]){1, -21, 105, -140}, x);
 }
 
@@ -95,7 +99,8 @@ double vring_kernel_reach(const vring_kernel_shape *shape, double tolerance) {
       for (int i = 0; i < 4; i++) x = log(1.2 / tolerance) + (shape->order - 1) * log(x) / 2;
       return shape->delta * sqrt(2 * x);
     case VRING_KERNEL_GAUSSIAN_2D: /* below x^n exp(-x) / n!, n = order / 2 - 1, x = r2 / delta^2 */
-      for (int i = 0; i < 4; i++) x = (shape->order / 2.0 - 1) * log(x) - log(tolerance * tgamma(shape->order / 2.0));
+      for (int i = 0; i < 4; i++)
+        x = (shape->order / 2.0 - 1) * log(x) - log(tolerance * tgamma(shape->order / 2.0));
       return shape->delta * sqrt(x);
     default:
       return INFINITY;
@@ -129,8 +134,11 @@ vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *
 }
 
 vring_kernel vring_bump_kernel(int dimension, double width, double constant, double slope, double reach) {
-  return (vring_kernel){.shape = {.type = dimension == 3 ? VRING_KERNEL_GAUSSIAN_3D : VRING_KERNEL_GAUSSIAN_2D, .delta = width},
-                        .inverse_delta2 = 1 / square(width), .reach = reach, .cutoff_polynomial = {constant, slope}};
+  return (vring_kernel){
+      .shape = {.type = dimension == 3 ? VRING_KERNEL_GAUSSIAN_3D : VRING_KERNEL_GAUSSIAN_2D, .delta = width},
+      .inverse_delta2 = 1 / square(width),
+      .reach = reach,
+      .cutoff_polynomial = {constant, slope}};
 }
 
 void vring_kernel_free(vring_kernel *kernel) {

@@ -69,7 +69,8 @@ typedef struct {
 vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *kernel);
 void vring_kernel_free(vring_kernel *kernel);
 
-/* For VRING_BUMP: b = (constant + slope x) exp(-x), x = r2 / width^2, closer than `reach`. Needs no freeing. */
+/* For VRING_BUMP: b = (constant + slope x) exp(-x), x = r2 / width^2, closer than `reach`. Needs no freeing.
+ */
 vring_kernel vring_bump_kernel(int dimension, double width, double constant, double slope, double reach);
 
 vring_space vring_kernel_space(vring_kernel_type type);

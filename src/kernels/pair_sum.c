@@ -40,7 +40,8 @@ vring_status vring_simd_choose(const char *name, const vring_simd **simd) {
     if (!name || !*name || strcasecmp(name, (*simd)->name) == 0) return VRING_OK;
     vring_text_add(&choices, "%s%s", i > 0 ? ", " : "", (*simd)->name);
   }
-  return REFUSE("VRING_SIMD is \"%s\", which this processor lacks; it has %s", name, vring_text_string(&choices));
+  return REFUSE("VRING_SIMD is \"%s\", which this processor lacks; it has %s", name,
+                vring_text_string(&choices));
 }
 
 int vring_result_width(vring_space space, vring_quantity quantity) {
@@ -49,7 +50,8 @@ int vring_result_width(vring_space space, vring_quantity quantity) {
   return quantity == VRING_VELOCITY ? vring_space_dimension(space) : vring_space_components(space);
 }
 
-vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity) {
+vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel,
+                                  vring_quantity quantity) {
   const vring_space space = vring_kernel_space(kernel->shape.type);
   const int dimension = vring_space_dimension(space), wide = sizeof(vring_sheet_point) / sizeof(double);
   return (vring_pair_sum){
@@ -65,5 +67,6 @@ vring_sheet_point vring_sheet_point_from(double x, double y, double strength) {
   /* Seven periods above the highest source, the flow is uniform to round-off. */
   const double limit = VRING_SHEET_HEIGHT + 7, height = y > limit ? limit : y < -limit ? -limit : y;
   const double angle = 2 * M_PI * (x - rint(x)), radius = exp(2 * M_PI * height);
-  return (vring_sheet_point){x, height, strength, radius * cos(angle), radius * sin(angle), radius, radius * radius, 1 / radius};
+  return (vring_sheet_point){x,      height,          strength,  radius * cos(angle), radius * sin(angle),
+                             radius, radius * radius, 1 / radius};
 }

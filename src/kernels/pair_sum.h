@@ -19,7 +19,8 @@ typedef enum {
 
 /* The vorticity, from a row of VRING_GRADIENT. */
 static inline void vring_curl_of(const double *row, double *curl) {
-  for (int i = 0; i < 3; i++) curl[i] = row[3 + 3 * ((i + 2) % 3) + (i + 1) % 3] - row[3 + 3 * ((i + 1) % 3) + (i + 2) % 3];
+  for (int i = 0; i < 3; i++)
+    curl[i] = row[3 + 3 * ((i + 2) % 3) + (i + 1) % 3] - row[3 + 3 * ((i + 1) % 3) + (i + 2) % 3];
 }
 
 /* A source is its position, then its strength. A target is its position. For the sheet, both are
@@ -64,7 +65,8 @@ typedef struct {
   int source_width, target_width, result_width; /* doubles in a row */
 } vring_pair_sum;
 
-vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity);
+vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel,
+                                  vring_quantity quantity);
 int vring_result_width(vring_space space, vring_quantity quantity);
 
 #endif

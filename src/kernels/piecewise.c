@@ -34,7 +34,8 @@ static double evaluate(const vring_piecewise *fit, double x, bool slope) {
   const double place = fmin(x, fit->end) * fit->scale, piece = rint(place);
   const double *row = fit->coefficients + (size_t)piece * TERMS;
   double sum = 0;
-  for (int k = TERMS - 1; k >= slope; k--) sum = sum * (place - piece) + (slope ? k * fit->scale : 1) * row[k];
+  for (int k = TERMS - 1; k >= slope; k--)
+    sum = sum * (place - piece) + (slope ? k * fit->scale : 1) * row[k];
   return sum;
 }
 

@@ -25,7 +25,8 @@ typedef struct {
   int width;
 } vring_series_task;
 
-/* Adds the sum over the points of strength s times each term to series s. The strengths follow the position. */
+/* Adds the sum over the points of strength s times each term to series s. The strengths follow the position.
+ */
 typedef void vring_moment_loop(const vring_series_task *task, double *series);
 /* Adds the value of series s at point i to values[i * count + s]. */
 typedef void vring_series_loop(const vring_series_task *task, const double *series, double *values);

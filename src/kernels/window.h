@@ -18,7 +18,9 @@ typedef struct {
   int width; /* nodes; even */
 } vring_window;
 
-static inline vring_window vring_window_of(vring_window_shape shape) { return (vring_window){shape, shape == VRING_WINDOW_M6_STAR ? 6 : 4}; }
+static inline vring_window vring_window_of(vring_window_shape shape) {
+  return (vring_window){shape, shape == VRING_WINDOW_M6_STAR ? 6 : 4};
+}
 
 /* [shape][power][node]: a node's weight as a polynomial in how far the point is past the node below it. */
 extern const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][6][8];
@@ -35,11 +37,12 @@ typedef struct {
 } vring_lattice;
 
 static inline int64_t vring_lattice_wrap(const vring_lattice *lattice, int64_t node) {
-  return lattice->nodes == 0 || (node >= 0 && node < lattice->nodes) ? node : wrap_index(node, lattice->nodes);
+  return lattice->nodes == 0 || (node >= 0 && node < lattice->nodes) ? node
+                                                                     : wrap_index(node, lattice->nodes);
 }
 
-/* The first node of a point's window, for the image of the point in the first period. A point within round-off
- * of a node is on it. */
+/* The first node of a point's window, for the image of the point in the first period. A point within
+ * round-off of a node is on it. */
 static inline int64_t vring_lattice_locate(const vring_lattice *lattice, double x, double *past) {
   const double rounder = 0x1.8p52, place = x * (1 / lattice->spacing), nearest = (place + rounder) - rounder;
   const double beyond = fabs(place - nearest) <= 1e-15 * fabs(nearest) ? 0 : place - nearest;

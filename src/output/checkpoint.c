@@ -39,7 +39,8 @@ static vring_status checksum(const vring_flow *flow, const texts *held, char dig
   }
   const vring_text *text[2] = {&held->toml, &held->scalars};
   for (int t = 0; t < 2 && flow->team->rank == 0; t++)
-    for (size_t i = 0; i < text[t]->length; i++) sums[VRING_GROUPS + t] += hash_at(i, (unsigned char)text[t]->data[i]);
+    for (size_t i = 0; i < text[t]->length; i++)
+      sums[VRING_GROUPS + t] += hash_at(i, (unsigned char)text[t]->data[i]);
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, sums, LENGTH(sums), MPI_UINT64_T, MPI_SUM, flow->team->comm));
   for (int k = 0; k < LENGTH(sums); k++) all += hash_at((uint64_t)k, sums[k]);
   snprintf(digits, VRING_NAME_SIZE, "%016" PRIx64, all);
@@ -59,17 +60,23 @@ static void read_records(char *text, vring_record records[RECORDS]) {
   for (char *which = strtok_r(text, " \n", &rest); which; which = strtok_r(NULL, " \n", &rest)) {
     const char *name = strtok_r(NULL, " \n", &rest), *value = strtok_r(NULL, " \n", &rest);
     for (int r = 0; r < RECORDS && name && value; r++)
-      if (strcmp(which, record_names[r]) == 0 && !strchr(name, '/')) vring_record_set(&records[r], name, strtod(value, NULL));
+      if (strcmp(which, record_names[r]) == 0 && !strchr(name, '/'))
+        vring_record_set(&records[r], name, strtod(value, NULL));
   }
 }
 
-static vring_path path_of(const vring_flow *flow, const char *name) { return vring_path_of("%s/%s", flow->logs.directory, name); }
+static vring_path path_of(const vring_flow *flow, const char *name) {
+  return vring_path_of("%s/%s", flow->logs.directory, name);
+}
 
 vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *lengths) {
   TIMED(flow->team, VRING_PHASE_OUTPUT);
   RELEASED_BY(free_texts) texts held = {0};
   TRY(vring_agree(flow->team, vring_resolved_write(flow->settings, &held.toml)));
-  write_record(PROGRESS, &(vring_record){3, {"step", "time", "next_step"}, {(double)flow->step, flow->time, flow->next_step}}, &held.scalars);
+  write_record(
+      PROGRESS,
+      &(vring_record){3, {"step", "time", "next_step"}, {(double)flow->step, flow->time, flow->next_step}},
+      &held.scalars);
   write_record(MEMORY, &flow->memory, &held.scalars);
   write_record(LOGS, lengths, &held.scalars);
   char digits[VRING_NAME_SIZE];
@@ -83,7 +90,8 @@ vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *length
   TRY(vring_h5_set_string(&file, "checksum", digits));
   TRY(vring_h5_write_text(&file, "/case", &held.toml));
   TRY(vring_h5_write_text(&file, "/scalars", &held.scalars));
-  for (int g = 0; g < VRING_GROUPS; g++) TRY(vring_h5_write(&file, group_names[g], &flow->rows[g], 0, flow->rows[g].width, VRING_FLOAT64));
+  for (int g = 0; g < VRING_GROUPS; g++)
+    TRY(vring_h5_write(&file, group_names[g], &flow->rows[g], 0, flow->rows[g].width, VRING_FLOAT64));
   return vring_h5_finish(&file, path_of(flow, file_names[1]).text);
 }
 
@@ -93,7 +101,8 @@ static vring_status load(vring_flow *flow, const char *path, texts *held, double
   TRY(vring_h5_open(flow->team, path, &file));
   TRY(vring_h5_get_number(&file, "format_version", version));
   if (*version > VRING_CHECKPOINT_VERSION)
-    return REFUSE("%s has format version %g, from a later vring; this one reads up to %d", path, *version, VRING_CHECKPOINT_VERSION);
+    return REFUSE("%s has format version %g, from a later vring; this one reads up to %d", path, *version,
+                  VRING_CHECKPOINT_VERSION);
   TRY(vring_h5_get_string(&file, "checksum", stored));
   TRY(vring_h5_read_text(&file, "/case", &held->toml));
   TRY(vring_h5_read_text(&file, "/scalars", &held->scalars));
@@ -104,15 +113,20 @@ static vring_status load(vring_flow *flow, const char *path, texts *held, double
     TRY(vring_h5_read(&file, group_names[g], columns, &flow->rows[g]));
   }
   TRY(checksum(flow, held, computed));
-  return vring_agree(flow->team, strcmp(stored, computed) == 0 ? VRING_OK : REFUSE("%s: is damaged: its checksum is wrong", path));
+  return vring_agree(flow->team, strcmp(stored, computed) == 0
+                                     ? VRING_OK
+                                     : REFUSE("%s: is damaged: its checksum is wrong", path));
 }
 
 static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
   TEXT(differences);
-  TRY(vring_agree(flow->team, vring_resolved_compare(flow->settings, vring_text_string(&held->toml), &differences)));
+  TRY(vring_agree(flow->team,
+                  vring_resolved_compare(flow->settings, vring_text_string(&held->toml), &differences)));
   if (differences.length > 0)
-    return REFUSE("cannot restart from %s, since the case has changed: %s. Undo that, or start a new run from a "
-                  "snapshot with [resume]", path, differences.data);
+    return REFUSE(
+        "cannot restart from %s, since the case has changed: %s. Undo that, or start a new run from a "
+        "snapshot with [resume]",
+        path, differences.data);
   vring_record records[RECORDS] = {0};
   read_records(held->scalars.data, records);
   flow->step = (int64_t)vring_record_get(&records[PROGRESS], "step");
@@ -121,8 +135,9 @@ static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
   flow->memory = records[MEMORY];
   const vring_settings *settings = flow->settings;
   if (settings->time.by_steps ? settings->time.steps < flow->step : settings->time.end < flow->time)
-    return BAD_KEY(settings, settings->time.by_steps ? "time.steps" : "time.end", "is before the checkpoint, which is at step %" PRId64
-                   " and time %g; give a later one", flow->step, flow->time);
+    return BAD_KEY(settings, settings->time.by_steps ? "time.steps" : "time.end",
+                   "is before the checkpoint, which is at step %" PRId64 " and time %g; give a later one",
+                   flow->step, flow->time);
   if (flow->kind->connect) TRY(flow->kind->connect(flow));
   TRY(vring_logs_rewind(&flow->logs, &records[LOGS]));
   return vring_xdmf_close_all(&flow->logs);
@@ -150,8 +165,11 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool 
     vring_text_add(notes, "Restarting from %s at step %" PRId64 ".\n", path.text, flow->step);
     if (!newest_is_damaged) return VRING_OK;
     /* Out of the way, or the next checkpoint would keep it in place of the good one. */
-    return ON_ROOT(flow->team, vring_file_rename(path_of(flow, file_names[0]).text, path_of(flow, "checkpoint.damaged.h5").text));
+    return ON_ROOT(flow->team, vring_file_rename(path_of(flow, file_names[0]).text,
+                                                 path_of(flow, "checkpoint.damaged.h5").text));
   }
   if (!newest_is_damaged) return VRING_OK;
-  return REFUSE("%sNo whole checkpoint is left. Start from a snapshot with [resume], or afresh without --restart", vring_text_string(notes));
+  return REFUSE(
+      "%sNo whole checkpoint is left. Start from a snapshot with [resume], or afresh without --restart",
+      vring_text_string(notes));
 }

@@ -6,12 +6,14 @@ enum { CHECKED_TARGETS = 128 };
 /* The column is there from the start wherever the multipole method may come to be used. */
 static vring_status check_fast_sum(vring_flow *flow, vring_record *row) {
   const vring_field_settings *settings = &flow->settings->field;
-  if (settings->method == VRING_METHOD_DIRECT || vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_OK;
+  if (settings->method == VRING_METHOD_DIRECT || vring_field_obstacle(settings, VRING_METHOD_FMM))
+    return VRING_OK;
   TABLE(sources);
   double error = 0;
   if (vring_flow_method(flow) == VRING_METHOD_FMM) {
     TRY(flow->kind->sources(flow, &sources));
-    TRY(vring_field_sample_error(&flow->field, VRING_VELOCITY, &sources, &flow->rows[VRING_ELEMENTS], &flow->rate[VRING_ELEMENTS], CHECKED_TARGETS, &error));
+    TRY(vring_field_sample_error(&flow->field, VRING_VELOCITY, &sources, &flow->rows[VRING_ELEMENTS],
+                                 &flow->rate[VRING_ELEMENTS], CHECKED_TARGETS, &error));
   }
   vring_record_set(row, "fmm_error", error);
   return VRING_OK;

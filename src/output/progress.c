@@ -10,7 +10,8 @@
 
 static vring_path output_of(long process) {
   vring_path target = {""};
-  if (readlink(vring_path_of("/proc/%ld/fd/1", process).text, target.text, sizeof target.text - 1) < 0) *target.text = '\0';
+  if (readlink(vring_path_of("/proc/%ld/fd/1", process).text, target.text, sizeof target.text - 1) < 0)
+    *target.text = '\0';
   return target;
 }
 
@@ -31,37 +32,48 @@ static bool reaches_terminal(FILE *stream) {
   const vring_path own = output_of(getpid());
   for (long process = getppid(); process > 1; process = parent_of(process)) {
     const vring_path theirs = output_of(process);
-    if (strcmp(theirs.text, own.text) != 0) return strncmp(theirs.text, "/dev/pts/", 9) == 0 || strncmp(theirs.text, "/dev/tty", 8) == 0;
+    if (strcmp(theirs.text, own.text) != 0)
+      return strncmp(theirs.text, "/dev/pts/", 9) == 0 || strncmp(theirs.text, "/dev/tty", 8) == 0;
   }
   return false;
 }
 
 vring_progress vring_progress_start(FILE *stream, double now, double share) {
-  return (vring_progress){.stream = stream, .terminal = stream && reaches_terminal(stream), .began = now,
-                          .shown_at = now, .shown_share = share, .sampled_at = now, .sampled_share = share};
+  return (vring_progress){.stream = stream,
+                          .terminal = stream && reaches_terminal(stream),
+                          .began = now,
+                          .shown_at = now,
+                          .shown_share = share,
+                          .sampled_at = now,
+                          .sampled_share = share};
 }
 
 /* Steps grow dearer as elements multiply, so the estimate follows the recent ones. */
 static void update_pace(vring_progress *progress, double now, double share) {
   const double advance = share - progress->sampled_share;
   if (advance <= 0) return;
-  const double pace = (now - progress->sampled_at) / advance, weight = progress->pace > 0 ? fmin(1, 20 * advance) : 1;
+  const double pace = (now - progress->sampled_at) / advance,
+               weight = progress->pace > 0 ? fmin(1, 20 * advance) : 1;
   progress->pace += weight * (pace - progress->pace);
   progress->sampled_at = now;
   progress->sampled_share = share;
 }
 
-void vring_progress_show(vring_progress *progress, double now, double share, int64_t step, double time, int64_t count) {
+void vring_progress_show(vring_progress *progress, double now, double share, int64_t step, double time,
+                         int64_t count) {
   enum { BAR = 20 };
   if (!progress->stream) return;
   update_pace(progress, now, share);
   const double waited = now - progress->shown_at;
   const bool next_tenth = floor(10 * share) > floor(10 * progress->shown_share);
-  if (!next_tenth && waited < (progress->terminal ? 0.1 : fmin(300, fmax(10, (now - progress->began) / 4)))) return;
+  if (!next_tenth && waited < (progress->terminal ? 0.1 : fmin(300, fmax(10, (now - progress->began) / 4))))
+    return;
   TEXT(line);
   const int filled = (int)(BAR * fmin(fmax(share, 0), 1));
-  if (progress->terminal) vring_text_add(&line, "\r[%.*s%*s] ", filled, "####################", BAR - filled, "");
-  vring_text_add(&line, "%3.0f%%  step %" PRId64 "  t = %.4g  N = %" PRId64 "  ", 100 * share, step, time, count);
+  if (progress->terminal)
+    vring_text_add(&line, "\r[%.*s%*s] ", filled, "####################", BAR - filled, "");
+  vring_text_add(&line, "%3.0f%%  step %" PRId64 "  t = %.4g  N = %" PRId64 "  ", 100 * share, step, time,
+                 count);
   vring_text_add_duration(&line, progress->pace * (1 - share));
   fprintf(progress->stream, "%s left%s", vring_text_string(&line), progress->terminal ? "\033[K" : "\n");
   fflush(progress->stream);

@@ -9,12 +9,13 @@
 typedef struct {
   FILE *stream; /* NULL: silent */
   bool terminal, bar_is_shown;
-  double began, shown_at, shown_share; /* seconds, seconds, and the share of the run that was done */
+  double began, shown_at, shown_share;    /* seconds, seconds, and the share of the run that was done */
   double sampled_at, sampled_share, pace; /* seconds for a whole run, at the recent rate */
 } vring_progress;
 
 vring_progress vring_progress_start(FILE *stream, double now, double share);
-void vring_progress_show(vring_progress *progress, double now, double share, int64_t step, double time, int64_t count);
+void vring_progress_show(vring_progress *progress, double now, double share, int64_t step, double time,
+                         int64_t count);
 /* Prints a line of its own, below the bar if there is one. */
 void vring_progress_say(vring_progress *progress, const char *text);
 

@@ -10,8 +10,10 @@
 
 static vring_status write_motion(vring_flow *flow, vring_h5 *file, vring_group group, const char *prefix) {
   const int dimension = flow->settings->dimension;
-  TRY(vring_h5_write(file, vring_path_of("%sposition", prefix).text, &flow->rows[group], 0, dimension, VRING_FLOAT64));
-  return vring_h5_write(file, vring_path_of("%svelocity", prefix).text, &flow->rate[group], 0, dimension, VRING_FLOAT64);
+  TRY(vring_h5_write(file, vring_path_of("%sposition", prefix).text, &flow->rows[group], 0, dimension,
+                     VRING_FLOAT64));
+  return vring_h5_write(file, vring_path_of("%svelocity", prefix).text, &flow->rate[group], 0, dimension,
+                        VRING_FLOAT64);
 }
 
 static vring_status write_spectrum(vring_flow *flow, const vring_table *sources, vring_h5 *file) {
@@ -21,7 +23,10 @@ static vring_status write_spectrum(vring_flow *flow, const vring_table *sources,
   TRY(vring_h5_write(file, "/spectrum/wavenumber", &spectrum, 0, 1, VRING_FLOAT64));
   TRY(vring_h5_write(file, "/spectrum/energy", &spectrum, 1, 1, VRING_FLOAT64));
   for (int64_t i = 0; i < spectrum.count; i++)
-    vring_text_add_row(&rows, (double[]){(double)flow->step, flow->time, vring_row(&spectrum, i)[0], vring_row(&spectrum, i)[1]}, 4);
+    vring_text_add_row(
+        &rows,
+        (double[]){(double)flow->step, flow->time, vring_row(&spectrum, i)[0], vring_row(&spectrum, i)[1]},
+        4);
   return vring_logs_append(&flow->logs, "spectrum.csv", "step,time,wavenumber,energy\n", &rows, "");
 }
 
@@ -42,7 +47,9 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(vring_flow_evaluate(flow));
   TIMED(flow->team, VRING_PHASE_OUTPUT);
   H5_FILE(file);
-  TRY(vring_h5_create(flow->team, vring_path_of("%s/snapshot_%06" PRId64 ".h5", flow->logs.directory, flow->step).text, &file));
+  TRY(vring_h5_create(flow->team,
+                      vring_path_of("%s/snapshot_%06" PRId64 ".h5", flow->logs.directory, flow->step).text,
+                      &file));
   TRY(vring_h5_set_number(&file, "format_version", VRING_SNAPSHOT_VERSION, VRING_INT64));
   TRY(vring_h5_set_number(&file, "step", (double)flow->step, VRING_INT64));
   TRY(vring_h5_set_number(&file, "time", flow->time, VRING_FLOAT64));
@@ -53,10 +60,14 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(write_fields(flow, &file));
   TRY(vring_h5_finish(&file, NULL));
   TRY(vring_xdmf_append(&flow->logs, &(vring_series){"run.xmf", elements, "/"}, &file, flow->time));
-  if (has_tracers) TRY(vring_xdmf_append(&flow->logs, &(vring_series){"tracers.xmf", "tracers", "/tracers/"}, &file, flow->time));
+  if (has_tracers)
+    TRY(vring_xdmf_append(&flow->logs, &(vring_series){"tracers.xmf", "tracers", "/tracers/"}, &file,
+                          flow->time));
   for (int s = 0; s < flow->settings->samples.count; s++) {
     const vring_path index = vring_path_of("sample_%d.xmf", s), group = vring_sample_group(s);
-    TRY(vring_xdmf_append(&flow->logs, &(vring_series){index.text, flow->settings->samples.items[s].name, group.text}, &file, flow->time));
+    TRY(vring_xdmf_append(&flow->logs,
+                          &(vring_series){index.text, flow->settings->samples.items[s].name, group.text},
+                          &file, flow->time));
   }
   return VRING_OK;
 }

@@ -9,13 +9,17 @@
 vring_usage vring_usage_of_rank(vring_team *team, double idle_memory) {
   vring_phase_enter(team, team->phase); /* books the time up to now */
   const double memory = vring_peak_memory() - idle_memory;
-  vring_usage usage = {.pair_seconds = team->pair_seconds, .bytes_sent = team->bytes_sent, .most_memory = memory, .least_memory = memory};
+  vring_usage usage = {.pair_seconds = team->pair_seconds,
+                       .bytes_sent = team->bytes_sent,
+                       .most_memory = memory,
+                       .least_memory = memory};
   memcpy(usage.seconds, team->seconds, sizeof usage.seconds);
   return usage;
 }
 
 vring_status vring_usage_combine(const vring_team *team, vring_usage *usage) {
-  double extremes[2] = {usage->most_memory, -usage->least_memory}, sums[2] = {usage->pair_seconds, usage->bytes_sent};
+  double extremes[2] = {usage->most_memory, -usage->least_memory},
+         sums[2] = {usage->pair_seconds, usage->bytes_sent};
   TRY(vring_sum(team, usage->seconds, VRING_PHASE_COUNT));
   TRY(vring_sum(team, sums, 2));
   TRY(vring_max(team, extremes, 2));
@@ -42,15 +46,18 @@ static void add_numbers(vring_text *json, const vring_record *numbers, const cha
 }
 
 static vring_record seconds_of(const vring_usage *usage) {
-  static const char *const names[VRING_PHASE_COUNT] = {"other", "setup", "velocity", "communication", "rezone", "diagnostics", "output"};
+  static const char *const names[VRING_PHASE_COUNT] = {"other",  "setup",       "velocity", "communication",
+                                                       "rezone", "diagnostics", "output"};
   vring_record seconds = {0};
   for (int p = VRING_PHASE_COUNT - 1; p >= 0; p--) vring_record_add(&seconds, "total", usage->seconds[p]);
-  for (int p = 1; p <= VRING_PHASE_COUNT; p++) vring_record_set(&seconds, names[p % VRING_PHASE_COUNT], usage->seconds[p % VRING_PHASE_COUNT]);
+  for (int p = 1; p <= VRING_PHASE_COUNT; p++)
+    vring_record_set(&seconds, names[p % VRING_PHASE_COUNT], usage->seconds[p % VRING_PHASE_COUNT]);
   vring_record_set(&seconds, "pair_loops", usage->pair_seconds);
   return seconds;
 }
 
-vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status, const char *error) {
+vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status,
+                                 const char *error) {
   TEXT(json);
   vring_text_add(&json, "{\n");
   add_string(&json, "status", status);
@@ -60,11 +67,12 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
   add_string(&json, "elements", vring_element_names[flow->settings->elements]);
   add_string(&json, "simd", flow->field.simd->name);
   add_string(&json, "velocity_method", vring_method_names[vring_flow_method(flow)]);
-  vring_record numbers = {
-      9,
-      {"steps", "time", "count", "ranks", "threads", "velocity_evaluations", "bytes_sent_per_rank", "most_memory", "least_memory"},
-      {(double)flow->step, flow->time, (double)flow->rows[VRING_ELEMENTS].total, flow->team->size, flow->team->threads,
-       (double)flow->evaluations, usage->bytes_sent, usage->most_memory, usage->least_memory}};
+  vring_record numbers = {9,
+                          {"steps", "time", "count", "ranks", "threads", "velocity_evaluations",
+                           "bytes_sent_per_rank", "most_memory", "least_memory"},
+                          {(double)flow->step, flow->time, (double)flow->rows[VRING_ELEMENTS].total,
+                           flow->team->size, flow->team->threads, (double)flow->evaluations,
+                           usage->bytes_sent, usage->most_memory, usage->least_memory}};
   if (flow->kind->summarise) flow->kind->summarise(flow, &numbers);
   add_numbers(&json, &numbers, "  ", ",");
   vring_text_add(&json, "  \"seconds\": {\n");

@@ -15,6 +15,7 @@ vring_usage vring_usage_of_rank(vring_team *team, double idle_memory);
 vring_status vring_usage_combine(const vring_team *team, vring_usage *usage);
 
 /* Not collective, so that it also serves when other ranks are stuck. `error` may be NULL. */
-vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status, const char *error);
+vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status,
+                                 const char *error);
 
 #endif

@@ -19,7 +19,8 @@ static int columns_of(const vring_h5 *snapshot, const vring_series *series, cons
   return (int)vring_record_get(&snapshot->columns, vring_path_of("%s%s", series->group, name).text);
 }
 
-static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_series *series, const char *name, const char *type) {
+static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_series *series, const char *name,
+                     const char *type) {
   const int columns = columns_of(snapshot, series, name);
   vring_text_add(text, "<DataItem Dimensions=\"%.0f", rows_of(snapshot, series, name));
   if (columns > 1) vring_text_add(text, " %d", columns);
@@ -28,33 +29,44 @@ static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_ser
 }
 
 static void add_topology(vring_text *text, const vring_h5 *snapshot, const vring_series *series) {
-  const char *cells = rows_of(snapshot, series, "segments") > 0 ? "segments" : rows_of(snapshot, series, "cells") > 0 ? "cells" : NULL;
+  const char *cells = rows_of(snapshot, series, "segments") > 0 ? "segments"
+                      : rows_of(snapshot, series, "cells") > 0  ? "cells"
+                                                                : NULL;
   if (!cells) {
-    vring_text_add(text, "    <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%.0f\" NodesPerElement=\"1\"/>\n",
-                   rows_of(snapshot, series, "position"));
+    vring_text_add(
+        text, "    <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%.0f\" NodesPerElement=\"1\"/>\n",
+        rows_of(snapshot, series, "position"));
     return;
   }
   const int corners = columns_of(snapshot, series, cells);
   vring_text_add(text, "    <Topology TopologyType=\"%s\" NumberOfElements=\"%.0f\" NodesPerElement=\"%d\">",
-                 corners == 2 ? "Polyline" : corners == 4 ? "Quadrilateral" : "Hexahedron", rows_of(snapshot, series, cells), corners);
+                 corners == 2   ? "Polyline"
+                 : corners == 4 ? "Quadrilateral"
+                                : "Hexahedron",
+                 rows_of(snapshot, series, cells), corners);
   add_data(text, snapshot, series, cells, "Int");
   vring_text_add(text, "</Topology>\n");
 }
 
 static void add_attributes(vring_text *text, const vring_h5 *snapshot, const vring_series *series) {
-  static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude", "strength", "stretch", NULL};
+  static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude",
+                                      "strength", "stretch",   NULL};
   for (const char *const *name = names; *name; name++) {
     if (rows_of(snapshot, series, *name) == 0) continue;
     vring_text_add(text, "    <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", *name,
-                   columns_of(snapshot, series, *name) > 1 ? "Vector" : "Scalar", strcmp(*name, "stretch") == 0 ? "Cell" : "Node");
+                   columns_of(snapshot, series, *name) > 1 ? "Vector" : "Scalar",
+                   strcmp(*name, "stretch") == 0 ? "Cell" : "Node");
     add_data(text, snapshot, series, *name, "Float");
     vring_text_add(text, "</Attribute>\n");
   }
 }
 
-vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot, double time) {
+vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
+                               double time) {
   TEXT(header);
-  vring_text_add(&header, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n  <Grid Name=\"");
+  vring_text_add(
+      &header,
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n  <Grid Name=\"");
   add_escaped(&header, series->title);
   vring_text_add(&header, "\" GridType=\"Collection\" CollectionType=\"Temporal\">\n");
   TEXT(grid);
@@ -64,7 +76,8 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
   vring_text_add_real(&grid, time);
   vring_text_add(&grid, "\"/>\n");
   add_topology(&grid, snapshot, series);
-  vring_text_add(&grid, "    <Geometry GeometryType=\"%s\">", columns_of(snapshot, series, "position") == 3 ? "XYZ" : "XY");
+  vring_text_add(&grid, "    <Geometry GeometryType=\"%s\">",
+                 columns_of(snapshot, series, "position") == 3 ? "XYZ" : "XY");
   add_data(&grid, snapshot, series, "position", "Float");
   vring_text_add(&grid, "</Geometry>\n");
   add_attributes(&grid, snapshot, series);

@@ -6,14 +6,15 @@
 #include "storage/logs.h"
 
 typedef struct {
-  const char *index;   /* the .xmf file */
-  const char *title;   /* any text */
-  const char *group;   /* in the snapshot, with both slashes: "/" or "/tracers/" */
+  const char *index; /* the .xmf file */
+  const char *title; /* any text */
+  const char *group; /* in the snapshot, with both slashes: "/" or "/tracers/" */
 } vring_series;
 
 /* Collective. Adds the datasets of the series's group that have a row for each /position. The points
  * are joined by the group's /segments or /cells if it has them. */
-vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot, double time);
+vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
+                               double time);
 
 /* Collective. Closes every index again after the logs were cut back. */
 vring_status vring_xdmf_close_all(vring_logs *logs);

@@ -31,8 +31,9 @@ vring_status vring_lookup_create(const vring_team *team, const vring_table *layo
   }
   lookup->count = count;
   TRY_PETSC(PetscSFCreate(team->comm, &lookup->graph));
-  TRY(vring_agree(team, vring_petsc_status(PetscSFSetGraph(lookup->graph, (PetscInt)layout->count, (PetscInt)count,
-                                                           NULL, PETSC_COPY_VALUES, places, PETSC_COPY_VALUES))));
+  TRY(vring_agree(
+      team, vring_petsc_status(PetscSFSetGraph(lookup->graph, (PetscInt)layout->count, (PetscInt)count, NULL,
+                                               PETSC_COPY_VALUES, places, PETSC_COPY_VALUES))));
   TRY_PETSC(PetscSFSetUp(lookup->graph));
   return VRING_OK;
 }
@@ -81,7 +82,8 @@ vring_status vring_table_balance(vring_team *team, vring_table *table) {
 
 vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring_table *more) {
   const int64_t total = table->total + more->total, seam = table->total;
-  const int64_t first = vring_block_first(team, total, team->rank), end = vring_block_first(team, total, team->rank + 1);
+  const int64_t first = vring_block_first(team, total, team->rank),
+                end = vring_block_first(team, total, team->rank + 1);
   TRY(vring_table_recut(team, table, min64(end, seam) - min64(first, seam)));
   TRY(vring_table_recut(team, more, max64(end, seam) - max64(first, seam)));
   if (seam == 0) {

@@ -15,7 +15,8 @@ vring_status vring_petsc_acquire(const vring_team *team, int count, char **words
 void vring_petsc_release(void);
 
 /* Until the end of the enclosing scope, PETSc's errors set vring's message and print nothing. */
-#define PETSC_QUIET() RELEASED_BY(vring_petsc_restore) __attribute__((unused)) bool quiet = vring_petsc_silence()
+#define PETSC_QUIET() \
+  RELEASED_BY(vring_petsc_restore) __attribute__((unused)) bool quiet = vring_petsc_silence()
 bool vring_petsc_silence(void);
 void vring_petsc_restore(const bool *silenced);
 

@@ -3,7 +3,8 @@
 #include <limits.h>
 #include <string.h>
 
-vring_status vring_route_create(vring_team *team, const int *destinations, int64_t count, vring_route *route) {
+vring_status vring_route_create(vring_team *team, const int *destinations, int64_t count,
+                                vring_route *route) {
   TIMED(team, VRING_PHASE_COMMUNICATION);
   vring_route_free(route);
   route->sent = count;
@@ -21,23 +22,26 @@ vring_status vring_route_create(vring_team *team, const int *destinations, int64
     route->received += route->receive_count[r];
   }
   for (int64_t i = 0; i < count; i++) route->slot[i] += route->send_start[destinations[i]];
-  return vring_agree(team, route->received > INT_MAX ? FAIL("a rank needs over 2^31 rows; use more ranks") : VRING_OK);
+  return vring_agree(
+      team, route->received > INT_MAX ? FAIL("a rank needs over 2^31 rows; use more ranks") : VRING_OK);
 }
 
-static vring_status exchange(vring_team *team, const vring_table *out, const int *out_count, const int *out_start,
-                             vring_table *in, const int *in_count, const int *in_start) {
+static vring_status exchange(vring_team *team, const vring_table *out, const int *out_count,
+                             const int *out_start, vring_table *in, const int *in_count,
+                             const int *in_start) {
   MPI_Datatype row = MPI_DATATYPE_NULL;
   TRY_MPI(MPI_Type_contiguous(out->width, MPI_DOUBLE, &row));
   TRY_MPI(MPI_Type_commit(&row));
-  TRY_MPI(MPI_Alltoallv(out->values, out_count, out_start, row, in->values, in_count, in_start, row, team->comm));
+  TRY_MPI(
+      MPI_Alltoallv(out->values, out_count, out_start, row, in->values, in_count, in_start, row, team->comm));
   TRY_MPI(MPI_Type_free(&row));
   team->bytes_sent += (double)(out->count - out_count[team->rank]) * out->width * sizeof(double);
   return VRING_OK;
 }
 
 /* Sends the first `width` columns. */
-static vring_status send_columns(vring_team *team, const vring_route *route, const vring_table *rows, int width,
-                                 vring_table *arrived) {
+static vring_status send_columns(vring_team *team, const vring_route *route, const vring_table *rows,
+                                 int width, vring_table *arrived) {
   TIMED(team, VRING_PHASE_COMMUNICATION);
   TABLE(message);
   TRY(vring_table_create(team, &message, width, route->sent));
@@ -62,7 +66,8 @@ vring_status vring_route_answer(vring_team *team, const vring_route *route, cons
                route->send_start));
   TRY(vring_table_create(team, returned, message.width, route->sent));
   for (int64_t i = 0; i < route->sent; i++)
-    memcpy(vring_row(returned, i), vring_row(&message, route->slot[i]), (size_t)message.width * sizeof(double));
+    memcpy(vring_row(returned, i), vring_row(&message, route->slot[i]),
+           (size_t)message.width * sizeof(double));
   return VRING_OK;
 }
 

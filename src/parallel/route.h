@@ -7,8 +7,8 @@
 
 typedef struct {
   vring_scratch memory;
-  int64_t sent, received; /* rows */
-  int *slot;              /* of each row in the outgoing message */
+  int64_t sent, received;                                       /* rows */
+  int *slot;                                                    /* of each row in the outgoing message */
   int *send_count, *send_start, *receive_count, *receive_start; /* per rank */
 } vring_route;
 

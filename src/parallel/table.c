@@ -44,7 +44,9 @@ vring_status vring_table_commit(const vring_team *team, vring_table *table) {
   table->total = 0;
   for (int r = 0; r < team->size; r++) {
     if (team->counts[r] < 0)
-      return vring_agree(team, table->failed ? vring_out_of_memory((double)table->count * table->width * sizeof(double)) : VRING_OK);
+      return vring_agree(team, table->failed
+                                   ? vring_out_of_memory((double)table->count * table->width * sizeof(double))
+                                   : VRING_OK);
     if (r == team->rank) table->first = table->total;
     table->total += team->counts[r];
   }

@@ -18,7 +18,9 @@ typedef struct {
 /* The width of a table whose rows are a struct of doubles. */
 #define WIDTH_OF(type) ((int)(sizeof(type) / sizeof(double)))
 
-static inline double *vring_row(const vring_table *table, int64_t i) { return table->values + i * table->width; }
+static inline double *vring_row(const vring_table *table, int64_t i) {
+  return table->values + i * table->width;
+}
 
 /* Collective. Replace the table by zeroed rows: `count` on this rank, or `total` in equal blocks. */
 vring_status vring_table_create(const vring_team *team, vring_table *table, int width, int64_t count);

@@ -27,7 +27,8 @@ static vring_status choose_threads(int *threads) {
     char *end = NULL;
     const long count = strtol(value, &end, 10);
     if (count < 1 || count > MOST_THREADS || !strchr(", ", *end))
-      return REFUSE("%s is \"%s\"; it must be a whole number from 1 to %d", variables[i], value, MOST_THREADS);
+      return REFUSE("%s is \"%s\"; it must be a whole number from 1 to %d", variables[i], value,
+                    MOST_THREADS);
     *threads = (int)count;
     break;
   }

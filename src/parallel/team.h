@@ -25,8 +25,8 @@ typedef enum {
 typedef struct {
   MPI_Comm comm; /* a private duplicate, on which errors return */
   int rank, size;
-  int threads;    /* in this rank */
-  int host_ranks; /* that share this rank's memory */
+  int threads;     /* in this rank */
+  int host_ranks;  /* that share this rank's memory */
   double crowding; /* threads to a core, where that is highest */
   int64_t *counts; /* of each rank, from the latest vring_share_count */
   vring_phase phase;
@@ -42,7 +42,9 @@ vring_status vring_mpi_status(int code, const char *call);
 vring_status vring_team_create(MPI_Comm comm, vring_team *team);
 void vring_team_free(vring_team *team);
 /* Leaves `source` with nothing to free. */
-static inline void vring_team_move(vring_team *target, vring_team *source) { *target = *source, *source = (vring_team){.comm = MPI_COMM_NULL}; }
+static inline void vring_team_move(vring_team *target, vring_team *source) {
+  *target = *source, *source = (vring_team){.comm = MPI_COMM_NULL};
+}
 
 /* Collective. Gives every rank the status and message of the lowest rank that failed. */
 vring_status vring_agree(const vring_team *team, vring_status status);
@@ -63,8 +65,9 @@ int64_t vring_block_first(const vring_team *team, int64_t total, int rank);
 int vring_block_owner(const vring_team *team, int64_t total, int64_t index);
 
 /* Charges the time until the end of the enclosing scope to `phase`. */
-#define TIMED(team, phase) \
-  RELEASED_BY(vring_phase_leave) __attribute__((unused)) vring_phase_visit visit = vring_phase_enter(team, phase)
+#define TIMED(team, phase)       \
+  RELEASED_BY(vring_phase_leave) \
+  __attribute__((unused)) vring_phase_visit visit = vring_phase_enter(team, phase)
 typedef struct {
   vring_team *team;
   vring_phase outer;

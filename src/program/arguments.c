@@ -24,7 +24,9 @@ const char usage[] =
 
 #define COMPLAIN(parsed, ...) snprintf((parsed)->complaint, sizeof(parsed)->complaint, __VA_ARGS__)
 
-static bool is_option(const char *word) { return word[0] == '-' && (isalpha((unsigned char)word[1]) || word[1] == '-'); }
+static bool is_option(const char *word) {
+  return word[0] == '-' && (isalpha((unsigned char)word[1]) || word[1] == '-');
+}
 
 static bool is_input_name(const char *word) {
   const char *dot = strrchr(word, '.');
@@ -34,8 +36,11 @@ static bool is_input_name(const char *word) {
 /* The value of "--name value" or "--name=value" at argv[*i], or NULL if that is another option. */
 static const char *value_of(const char *name, char **argv, int *i, arguments *parsed) {
   const size_t length = strlen(name);
-  if (strncmp(argv[*i], name, length) != 0 || (argv[*i][length] != '=' && argv[*i][length] != '\0')) return NULL;
-  const char *value = argv[*i][length] ? argv[*i] + length + 1 : argv[*i + 1] && !is_option(argv[*i + 1]) ? argv[++*i] : "";
+  if (strncmp(argv[*i], name, length) != 0 || (argv[*i][length] != '=' && argv[*i][length] != '\0'))
+    return NULL;
+  const char *value = argv[*i][length]                           ? argv[*i] + length + 1
+                      : argv[*i + 1] && !is_option(argv[*i + 1]) ? argv[++*i]
+                                                                 : "";
   if (!*value) COMPLAIN(parsed, "%s needs a value", name);
   return value;
 }
@@ -52,8 +57,10 @@ static bool take_flag(const char *word, arguments *parsed) {
 }
 
 static void name_default_output(arguments *parsed) {
-  const char *slash = strrchr(parsed->input, '/'), *name = slash ? slash + 1 : parsed->input, *dot = strrchr(name, '.');
-  snprintf(parsed->output, sizeof parsed->output, "out/%.*s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
+  const char *slash = strrchr(parsed->input, '/'), *name = slash ? slash + 1 : parsed->input,
+             *dot = strrchr(name, '.');
+  snprintf(parsed->output, sizeof parsed->output, "out/%.*s",
+           (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
 }
 
 void parse_arguments(int argc, char **argv, arguments *parsed) {
@@ -61,7 +68,8 @@ void parse_arguments(int argc, char **argv, arguments *parsed) {
   parsed->petsc_words[parsed->petsc_count++] = argv[0];
   for (int i = 1; i < argc && !*parsed->complaint; i++) {
     if (take_flag(argv[i], parsed)) continue;
-    const char *output = value_of("--output", argv, &i, parsed), *override = output ? NULL : value_of("--set", argv, &i, parsed);
+    const char *output = value_of("--output", argv, &i, parsed),
+               *override = output ? NULL : value_of("--set", argv, &i, parsed);
     if (output) {
       snprintf(parsed->output, sizeof parsed->output, "%s", output);
     } else if (override) {
@@ -79,6 +87,8 @@ void parse_arguments(int argc, char **argv, arguments *parsed) {
     }
   }
   if (*parsed->complaint || parsed->help || parsed->version || parsed->keys) return;
-  if (!parsed->input) COMPLAIN(parsed, "no input file is given");
-  else if (!*parsed->output) name_default_output(parsed);
+  if (!parsed->input)
+    COMPLAIN(parsed, "no input file is given");
+  else if (!*parsed->output)
+    name_default_output(parsed);
 }

@@ -22,7 +22,8 @@ vring_status vring_split_admit(const vring_team *team, const vring_budget *budge
 static void cubic_middle(const double *const point[4], double *middle) {
   const double chord = distance3(point[1], point[2]);
   /* A very short neighbour would carry round-off in its direction into the new node. */
-  const double before = fmax(distance3(point[0], point[1]) / chord, 1e-3), after = fmax(distance3(point[2], point[3]) / chord, 1e-3);
+  const double before = fmax(distance3(point[0], point[1]) / chord, 1e-3),
+               after = fmax(distance3(point[2], point[3]) / chord, 1e-3);
   const double place[4] = {-0.5 - before, -0.5, 0.5, 0.5 + after};
   for (int d = 0; d < 3; d++) middle[d] = point[1][d];
   for (int k = 0; k < 4; k++) {
@@ -33,8 +34,8 @@ static void cubic_middle(const double *const point[4], double *middle) {
   }
 }
 
-static vring_status halve_once(vring_team *team, const vring_settings *settings, bool stretched, vring_table *nodes, const vring_links *links,
-                               const vring_table *ends) {
+static vring_status halve_once(vring_team *team, const vring_settings *settings, bool stretched,
+                               vring_table *nodes, const vring_links *links, const vring_table *ends) {
   const bool cubic = settings->refine.interpolation == VRING_CUBIC;
   TABLE(before);
   TABLE(after);
@@ -53,7 +54,9 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
       node.tag *= stretched ? 2 : 1;
       vring_table_append(&finer, &node);
       for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
-      if (cubic) cubic_middle((const double *const[]){vring_row(&before, i), start, end, vring_row(&after, i)}, node.position);
+      if (cubic)
+        cubic_middle((const double *const[]){vring_row(&before, i), start, end, vring_row(&after, i)},
+                     node.position);
     }
     vring_table_append(&finer, &node);
   }
@@ -62,7 +65,8 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
   return VRING_OK;
 }
 
-vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes, vring_links *links) {
+vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes,
+                         vring_links *links) {
   for (;;) {
     TABLE(ends);
     double count_after = 0;

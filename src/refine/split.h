@@ -12,6 +12,7 @@ vring_status vring_split_admit(const vring_team *team, const vring_budget *budge
 /* Collective. Halves segments until none is longer than refine.max_length, and leaves the nodes in
  * equal blocks with fresh links. Cubic interpolation needs links to the previous nodes. Tags double if the
  * segments were `stretched`, and not merely magnified. */
-vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes, vring_links *links);
+vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes,
+                         vring_links *links);
 
 #endif

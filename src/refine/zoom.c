@@ -8,7 +8,8 @@ static int octant_of(const double *position, double period) {
   return octant;
 }
 
-static vring_status fullest_octant(const vring_team *team, double period, const vring_table *nodes, int *fullest) {
+static vring_status fullest_octant(const vring_team *team, double period, const vring_table *nodes,
+                                   int *fullest) {
   double count[8] = {0};
   for (int64_t i = 0; i < nodes->count; i++) count[octant_of(vring_row(nodes, i), period)]++;
   TRY(vring_sum(team, count, 8));
@@ -17,8 +18,8 @@ static vring_status fullest_octant(const vring_team *team, double period, const 
   return VRING_OK;
 }
 
-/* A node that is its own successor's successor is on a filament of one or two nodes. Joining segments, whose rest
- * length is 0, start unstretched. */
+/* A node that is its own successor's successor is on a filament of one or two nodes. Joining segments, whose
+ * rest length is 0, start unstretched. */
 static vring_status finish_joins(vring_team *team, vring_table *nodes) {
   LINKS(links);
   TABLE(next);
@@ -36,7 +37,8 @@ static vring_status finish_joins(vring_team *team, vring_table *nodes) {
   return vring_table_commit(team, nodes);
 }
 
-vring_status vring_zoom(vring_team *team, double period, double tag, const vring_links *links, vring_table *nodes) {
+vring_status vring_zoom(vring_team *team, double period, double tag, const vring_links *links,
+                        vring_table *nodes) {
   int octant = 0;
   TABLE(ends);
   TABLE(kept);
@@ -46,7 +48,8 @@ vring_status vring_zoom(vring_team *team, double period, double tag, const vring
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_node node = vring_nodes(nodes)[i];
     if (octant_of(node.position, period) != octant) continue;
-    for (int d = 0; d < 3; d++) node.position[d] = 2 * wrap_into(node.position[d], period) - (octant >> d & 1) * period;
+    for (int d = 0; d < 3; d++)
+      node.position[d] = 2 * wrap_into(node.position[d], period) - (octant >> d & 1) * period;
     node.rest_length *= 2;
     if (octant_of(vring_row(&ends, i), period) != octant) node.tag = tag, node.rest_length = 0;
     vring_table_append(&kept, &node);
@@ -54,8 +57,10 @@ vring_status vring_zoom(vring_team *team, double period, double tag, const vring
   TRY(vring_table_commit(team, &kept));
   TRY(finish_joins(team, &kept));
   if (kept.total == 0)
-    return FAIL("the zoom leaves nothing: no filament has three nodes in the fullest octant. Raise cascade.max_segments or shorten "
-                "refine.max_length. The results so far are kept");
+    return FAIL(
+        "the zoom leaves nothing: no filament has three nodes in the fullest octant. Raise "
+        "cascade.max_segments or shorten "
+        "refine.max_length. The results so far are kept");
   TRY(vring_table_balance(team, &kept));
   vring_table_move(nodes, &kept);
   return vring_filaments_renumber(team, nodes);

@@ -11,25 +11,32 @@ vring_status vring_vorticity_error(vring_field *field, double h, const vring_tab
   TRY(vring_table_columns(field->team, blobs, 0, 2, &targets));
   TRY(vring_field_evaluate(field, VRING_VORTICITY, blobs, &targets, &vorticity));
   double sum = 0;
-  for (int64_t i = 0; i < blobs->count; i++) sum += square(h * h * vorticity.values[i] - vring_row(blobs, i)[2]);
+  for (int64_t i = 0; i < blobs->count; i++)
+    sum += square(h * h * vorticity.values[i] - vring_row(blobs, i)[2]);
   TRY(vring_sum(field->team, &sum, 1));
   *error = h * sqrt(sum);
   return VRING_OK;
 }
 
 /* The lattice points near any source. */
-static vring_status cover(vring_team *team, const vring_table *sources, double spacing, int margin, vring_table *points) {
+static vring_status cover(vring_team *team, const vring_table *sources, double spacing, int margin,
+                          vring_table *points) {
   TRY(vring_table_create(team, points, 3, sources->count));
   bool escaped = false;
   for (int64_t i = 0; i < sources->count; i++)
-    for (int d = 0; d < 2; d++) escaped |= !(fabs(vring_row(points, i)[d] = rint(vring_row(sources, i)[d] / spacing)) < VRING_LATTICE_RANGE);
+    for (int d = 0; d < 2; d++)
+      escaped |=
+          !(fabs(vring_row(points, i)[d] = rint(vring_row(sources, i)[d] / spacing)) < VRING_LATTICE_RANGE);
   TRY(vring_any(team, &escaped));
-  if (escaped) return FAIL("a blob is too far from the origin for the grid. The likely cause is a time step that is too large");
+  if (escaped)
+    return FAIL(
+        "a blob is too far from the origin for the grid. The likely cause is a time step that is too large");
   TRY(vring_lattice_merge(team, points));
   return vring_lattice_widen(team, margin, points);
 }
 
-vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, bool fine, double least, vring_table *blobs, vring_table *helpers) {
+vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, bool fine, double least,
+                                vring_table *blobs, vring_table *helpers) {
   vring_team *team = field->team;
   const double h = budget->settings->spacing, spacing = fine ? h / 2 : h;
   TABLE(sources);
@@ -56,5 +63,7 @@ vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, 
   }
   points.count = kept;
   TRY(vring_lattice_to_blobs(team, &points, h, fine, blobs, helpers));
-  return blobs->total > 0 ? VRING_OK : FAIL("rezoning left no blob: rezone.prune = %g removes them all; lower it", budget->settings->rezone.prune);
+  return blobs->total > 0 ? VRING_OK
+                          : FAIL("rezoning left no blob: rezone.prune = %g removes them all; lower it",
+                                 budget->settings->rezone.prune);
 }

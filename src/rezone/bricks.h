@@ -1,5 +1,5 @@
-/* The occupied part of a 3D grid, in bricks of 16^3 nodes. Each brick has one owner, who gets every point that
- * touches it. Bricks are ordered by x, then y, then z, over the ranks in turn. */
+/* The occupied part of a 3D grid, in bricks of 16^3 nodes. Each brick has one owner, who gets every point
+ * that touches it. Bricks are ordered by x, then y, then z, over the ranks in turn. */
 #ifndef VRING_REZONE_BRICKS_H
 #define VRING_REZONE_BRICKS_H
 
@@ -26,7 +26,8 @@ typedef struct {
 #define BRICKS(name) RELEASED_BY(vring_bricks_free) vring_bricks name = {0}
 
 /* Collective. Rows start with the position. Every rank gets about as many members. */
-vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice, const vring_table *points, vring_bricks *bricks);
+vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice, const vring_table *points,
+                                 vring_bricks *bricks);
 void vring_bricks_free(vring_bricks *bricks);
 
 static inline const double *vring_brick_member(const vring_bricks *bricks, int64_t m) {

@@ -4,8 +4,8 @@
 
 #include "state/particle.h"
 
-/* Collective. A row of eight global indices, in XDMF's order, for each cell of the grid whose corners all have a
- * particle that came from there. */
+/* Collective. A row of eight global indices, in XDMF's order, for each cell of the grid whose corners all
+ * have a particle that came from there. */
 vring_status vring_particle_cells(vring_team *team, const vring_table *particles, vring_table *cells);
 
 #endif

@@ -3,11 +3,14 @@
 #include "velocity/mesh/vortex_in_cell.h"
 #include "velocity/neighbours.h"
 
-vring_kernel_shape vring_particle_kernel(double h) { return (vring_kernel_shape){.type = VRING_KERNEL_GAUSSIAN_3D, .delta = 0.8 * h, .order = 4}; }
+vring_kernel_shape vring_particle_kernel(double h) {
+  return (vring_kernel_shape){.type = VRING_KERNEL_GAUSSIAN_3D, .delta = 0.8 * h, .order = 4};
+}
 
-/* The smoothed vorticity less the curl of the smoothed velocity. The kernel's cutoff is (5/2 - x) exp(-x) / (pi e^2)^(3/2),
- * with x = r2 / e^2 and e^2 = 2 delta^2. */
-static vring_status part_by_kernel(vring_field *field, double h, const vring_table *particles, vring_table *part) {
+/* The smoothed vorticity less the curl of the smoothed velocity. The kernel's cutoff is (5/2 - x) exp(-x) /
+ * (pi e^2)^(3/2), with x = r2 / e^2 and e^2 = 2 delta^2. */
+static vring_status part_by_kernel(vring_field *field, double h, const vring_table *particles,
+                                   vring_table *part) {
   vring_team *team = field->team;
   const double width = M_SQRT2 * field->kernel.shape.delta;
   const vring_kernel bump = vring_bump_kernel(3, width, 2.5, -1, 4.3 * width);
@@ -24,13 +27,15 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   for (int64_t i = 0; i < part->count; i++) {
     double curl[3];
     vring_curl_of(vring_row(&gradient, i), curl);
-    for (int d = 0; d < 3; d++) vring_row(part, i)[d] = vring_row(&smoothed, i)[d] / pow(sqrt(M_PI) * width, 3) - curl[d];
+    for (int d = 0; d < 3; d++)
+      vring_row(part, i)[d] = vring_row(&smoothed, i)[d] / pow(sqrt(M_PI) * width, 3) - curl[d];
     for (int d = 0; d < 3; d++) vring_row(part, i)[d] *= h * h * h;
   }
   return VRING_OK;
 }
 
-static vring_status part_by_mesh(vring_field *field, double h, const vring_table *particles, vring_table *part) {
+static vring_status part_by_mesh(vring_field *field, double h, const vring_table *particles,
+                                 vring_table *part) {
   vring_mesh *mesh = NULL;
   TRY(vring_field_cell_mesh(field, &mesh));
   TRY(vring_cell_divergent_part(mesh, particles, part));
@@ -38,9 +43,11 @@ static vring_status part_by_mesh(vring_field *field, double h, const vring_table
   return VRING_OK;
 }
 
-vring_status vring_divergent_part(vring_field *field, double h, const vring_table *particles, vring_table *part, double *share) {
+vring_status vring_divergent_part(vring_field *field, double h, const vring_table *particles,
+                                  vring_table *part, double *share) {
   TRY(vring_table_create(field->team, part, 3, particles->count));
-  TRY(field->settings.cells > 0 ? part_by_mesh(field, h, particles, part) : part_by_kernel(field, h, particles, part));
+  TRY(field->settings.cells > 0 ? part_by_mesh(field, h, particles, part)
+                                : part_by_kernel(field, h, particles, part));
   double sums[2] = {0, 0};
   for (int64_t i = 0; i < part->count; i++) {
     const double *strength = vring_particles_in(particles)[i].strength;
@@ -56,12 +63,14 @@ vring_status vring_divergent_part(vring_field *field, double h, const vring_tabl
 static void solve_spin(double inertia[3][3], const double *moment, double *spin) {
   double cofactor[3][3];
   for (int d = 0; d < 3; d++) cross3(inertia[(d + 1) % 3], inertia[(d + 2) % 3], cofactor[d]);
-  const double determinant = dot3(inertia[0], cofactor[0]), trace = inertia[0][0] + inertia[1][1] + inertia[2][2];
-  for (int d = 0; d < 3; d++) spin[d] = determinant > 1e-14 * trace * trace * trace ? dot3(cofactor[d], moment) / determinant : 0;
+  const double determinant = dot3(inertia[0], cofactor[0]),
+               trace = inertia[0][0] + inertia[1][1] + inertia[2][2];
+  for (int d = 0; d < 3; d++)
+    spin[d] = determinant > 1e-14 * trace * trace * trace ? dot3(cofactor[d], moment) / determinant : 0;
 }
 
-/* The part is removed only where there are particles, so its sum and its moment are not quite 0. They are given
- * back as a rigid motion, shift + spin x r, in proportion to each strength's size. */
+/* The part is removed only where there are particles, so its sum and its moment are not quite 0. They are
+ * given back as a rigid motion, shift + spin x r, in proportion to each strength's size. */
 vring_status vring_remove_divergence(vring_field *field, double h, vring_table *particles) {
   TABLE(part);
   double share = 0;
@@ -76,7 +85,8 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
   for (int64_t i = 0; i < part.count; i++) {
     const double weight = norm3(particle[i].strength);
     first.weight += weight;
-    for (int d = 0; d < 3; d++) first.centre[d] += weight * particle[i].position[d], first.shift[d] += vring_row(&part, i)[d];
+    for (int d = 0; d < 3; d++)
+      first.centre[d] += weight * particle[i].position[d], first.shift[d] += vring_row(&part, i)[d];
   }
   TRY(vring_sum(field->team, (double *)&first, WIDTH_OF(first)));
   for (int d = 0; d < 3; d++) first.centre[d] /= first.weight, first.shift[d] /= first.weight;
@@ -86,7 +96,8 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
     subtract3(particle[i].position, first.centre, arm);
     cross3(arm, vring_row(&part, i), product);
     for (int d = 0; d < 3; d++) second.moment[d] += product[d];
-    for (int n = 0; n < 9; n++) second.inertia[n / 3][n % 3] += weight * ((n / 3 == n % 3) * dot3(arm, arm) - arm[n / 3] * arm[n % 3]);
+    for (int n = 0; n < 9; n++)
+      second.inertia[n / 3][n % 3] += weight * ((n / 3 == n % 3) * dot3(arm, arm) - arm[n / 3] * arm[n % 3]);
   }
   TRY(vring_sum(field->team, (double *)&second, WIDTH_OF(second)));
   solve_spin(second.inertia, second.moment, spin);
@@ -94,7 +105,8 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
     const double weight = norm3(particle[i].strength);
     subtract3(particle[i].position, first.centre, arm);
     cross3(spin, arm, product);
-    for (int d = 0; d < 3; d++) particle[i].strength[d] += weight * (first.shift[d] + product[d]) - vring_row(&part, i)[d];
+    for (int d = 0; d < 3; d++)
+      particle[i].strength[d] += weight * (first.shift[d] + product[d]) - vring_row(&part, i)[d];
   }
   return VRING_OK;
 }

@@ -34,14 +34,16 @@ vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *poin
   return VRING_OK;
 }
 
-vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points, double h, bool fine, vring_table *blobs, vring_table *helpers) {
+vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points, double h, bool fine,
+                                    vring_table *blobs, vring_table *helpers) {
   const double spacing = fine ? h / 2 : h;
   TRY(vring_table_create(team, blobs, 3, 0));
   TRY(vring_table_create(team, helpers, 3, 0));
   for (int64_t i = 0; i < points->count; i++) {
     const double *point = vring_row(points, i);
     const bool helper = fine && (fmod(point[0], 2) != 0 || fmod(point[1], 2) != 0);
-    vring_table_append(helper ? helpers : blobs, (double[]){point[0] * spacing, point[1] * spacing, point[2]});
+    vring_table_append(helper ? helpers : blobs,
+                       (double[]){point[0] * spacing, point[1] * spacing, point[2]});
   }
   TRY(vring_table_commit(team, blobs));
   TRY(vring_table_commit(team, helpers));

@@ -16,9 +16,10 @@ typedef struct {
 /* The lattice of a case with particles. */
 vring_lattice vring_particle_lattice(const vring_settings *settings, vring_window_shape shape);
 
-/* Collective. Replaces rows that start with position and strength by particles in equal blocks, in an order that
- * does not depend on the ranks, without those weaker than `least`. */
-vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget, vring_window_shape shape, double least,
-                                    vring_table *particles, vring_pruned *pruned);
+/* Collective. Replaces rows that start with position and strength by particles in equal blocks, in an order
+ * that does not depend on the ranks, without those weaker than `least`. */
+vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
+                                    vring_window_shape shape, double least, vring_table *particles,
+                                    vring_pruned *pruned);
 
 #endif

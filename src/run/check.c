@@ -18,19 +18,26 @@ static double expected_steps(const vring_stepper *stepper) {
 
 static void describe_size(const vring_run *run, vring_text *text) {
   const vring_flow *flow = &run->flow;
-  const double count = fmax((double)vring_flow_targets(flow), vring_record_get(&flow->memory, VRING_EXPECTED_COUNT));
+  const double count =
+      fmax((double)vring_flow_targets(flow), vring_record_get(&flow->memory, VRING_EXPECTED_COUNT));
   vring_text_add(text, "#   memory    about ");
   vring_text_add_bytes(text, count * flow->budget.bytes_each);
-  vring_text_add(text, " over all ranks, for %.0f elements; these ranks can hold %.3g\n", count, flow->budget.most);
+  vring_text_add(text, " over all ranks, for %.0f elements; these ranks can hold %.3g\n", count,
+                 flow->budget.most);
 }
 
 static void describe_cost(const vring_run *run, const vring_cost_model *model, vring_text *text) {
-  const double steps = expected_steps(&run->stepper), step = run->stepper.evaluations * vring_cost_seconds(model, run->team.size);
+  const double steps = expected_steps(&run->stepper),
+               step = run->stepper.evaluations * vring_cost_seconds(model, run->team.size);
   vring_text_add(text, "#   cost      about ");
   vring_text_add_duration(text, isfinite(steps) ? steps * step : step);
-  vring_text_add(text, "%s on these ranks, in velocity sums at the initial size\n#\n", isfinite(steps) ? "" : " a step");
-  vring_text_add(text, "# Projection, not measurement: from the speed of this processor and %s network of %.2g us and %.2g GB/s.\n",
-                 model->network_measured ? "the measured" : "an assumed", 1e6 * model->latency, model->bandwidth / 1e9);
+  vring_text_add(text, "%s on these ranks, in velocity sums at the initial size\n#\n",
+                 isfinite(steps) ? "" : " a step");
+  vring_text_add(text,
+                 "# Projection, not measurement: from the speed of this processor and %s network of %.2g us "
+                 "and %.2g GB/s.\n",
+                 model->network_measured ? "the measured" : "an assumed", 1e6 * model->latency,
+                 model->bandwidth / 1e9);
   vring_text_add(text, "#   ranks  seconds an evaluation  efficiency\n");
   int useful = 1;
   for (int ranks = 1; ranks <= MOST_RANKS; ranks *= 2) {
@@ -39,8 +46,10 @@ static void describe_cost(const vring_run *run, const vring_cost_model *model, v
     if (efficiency >= 0.7) useful = ranks;
   }
   const long cores = sysconf(_SC_NPROCESSORS_ONLN);
-  vring_text_add(text, "# This case can use about %d ranks at 70%% efficiency: %.0f nodes of %ld cores, like this one.\n", useful,
-                 ceil((double)useful * run->team.threads / (double)cores), cores);
+  vring_text_add(
+      text,
+      "# This case can use about %d ranks at 70%% efficiency: %.0f nodes of %ld cores, like this one.\n",
+      useful, ceil((double)useful * run->team.threads / (double)cores), cores);
 }
 
 static vring_status check(vring_run *run) {
@@ -54,7 +63,8 @@ static vring_status check(vring_run *run) {
   vring_cost_model model;
   TRY(vring_cost_measure(&run->flow, &model));
   describe_cost(run, &model, &text);
-  vring_text_add(&text, "%s%s", run->flow.warning.length > 0 ? "# " : "", vring_text_string(&run->flow.warning));
+  vring_text_add(&text, "%s%s", run->flow.warning.length > 0 ? "# " : "",
+                 vring_text_string(&run->flow.warning));
   vring_progress_say(&run->progress, vring_text_string(&text));
   return vring_agree(&run->team, vring_text_status(&text));
 }

@@ -63,25 +63,38 @@ vring_status vring_cost_measure(vring_flow *flow, vring_cost_model *model) {
   const vring_field_settings *field = &flow->settings->field;
   TABLE(sources);
   TRY(flow->kind->sources(flow, &sources));
-  *model = (vring_cost_model){.method = vring_flow_method(flow), .count = (double)sources.total, .row_bytes = (double)sources.width * sizeof(double),
+  *model = (vring_cost_model){.method = vring_flow_method(flow),
+                              .count = (double)sources.total,
+                              .row_bytes = (double)sources.width * sizeof(double),
                               .dimension = flow->settings->dimension};
-  model->leaf = model->method == VRING_METHOD_FMM ? vring_fmm_leaf_size(&field->kernel, field->tolerance, VRING_VELOCITY) : 90;
+  model->leaf = model->method == VRING_METHOD_FMM
+                    ? vring_fmm_leaf_size(&field->kernel, field->tolerance, VRING_VELOCITY)
+                    : 90;
   TRY(measure_network(flow->team, model));
-  return model->method == VRING_METHOD_DIRECT ? time_direct(flow, &sources, &model->work) : time_fast(flow, &model->work);
+  return model->method == VRING_METHOD_DIRECT ? time_direct(flow, &sources, &model->work)
+                                              : time_fast(flow, &model->work);
 }
 
 double vring_cost_seconds(const vring_cost_model *model, double ranks) {
-  const double share = model->count / ranks, collective = model->latency * ceil(log2(ranks)) + (ranks - 1) * sizeof(double) / model->bandwidth;
+  const double share = model->count / ranks, collective = model->latency * ceil(log2(ranks)) +
+                                                          (ranks - 1) * sizeof(double) / model->bandwidth;
   if (ranks == 1) return model->work;
   if (model->method == VRING_METHOD_DIRECT) {
-    const double lanes = 8, collectives = 12, block = model->work / ranks / ranks * ceil(share / lanes) * lanes / share;
-    return ranks * block + (ranks - 1) * (model->latency + fmax(share * model->row_bytes / model->bandwidth - block, 0)) + collectives * collective;
+    const double lanes = 8, collectives = 12,
+                 block = model->work / ranks / ranks * ceil(share / lanes) * lanes / share;
+    return ranks * block +
+           (ranks - 1) * (model->latency + fmax(share * model->row_bytes / model->bandwidth - block, 0)) +
+           collectives * collective;
   }
-  /* A rank's boxes form a cube. It fetches a layer of boxes around it, and shares the work of those on its edge. */
-  const double side = fmax(pow(share / model->leaf, 1.0 / model->dimension), 1), halo = fmin(pow(side + 2, model->dimension) * model->leaf, model->count);
+  /* A rank's boxes form a cube. It fetches a layer of boxes around it, and shares the work of those on its
+   * edge. */
+  const double side = fmax(pow(share / model->leaf, 1.0 / model->dimension), 1),
+               halo = fmin(pow(side + 2, model->dimension) * model->leaf, model->count);
   const double collectives = 400, all_to_alls = 30, copies = model->method == VRING_METHOD_FMM ? 4 : 16;
   /* The mesh is cut into slabs, so its half of the work stops shrinking at one plane a rank. */
-  const double busy = model->method == VRING_METHOD_MESH ? 2 / (1 / ranks + 1 / fmin(ranks, 2 * cbrt(model->count))) : ranks;
-  return model->work / busy * (1 + model->leaf / share) + (halo + copies * share) * model->row_bytes / model->bandwidth +
-         collectives * collective + all_to_alls * model->latency * fmin(ranks - 1, 64);
+  const double busy =
+      model->method == VRING_METHOD_MESH ? 2 / (1 / ranks + 1 / fmin(ranks, 2 * cbrt(model->count))) : ranks;
+  return model->work / busy * (1 + model->leaf / share) +
+         (halo + copies * share) * model->row_bytes / model->bandwidth + collectives * collective +
+         all_to_alls * model->latency * fmin(ranks - 1, 64);
 }

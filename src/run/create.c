@@ -16,7 +16,8 @@ static vring_status resolve(const vring_case *input, vring_settings *settings) {
   return vring_kind_of(settings->elements)->prepare(settings);
 }
 
-vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result) {
+vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
+                               vring_run **result) {
   RELEASED_BY(vring_team_free) vring_team team;
   *result = NULL;
   TRY(vring_team_create(comm, &team));
@@ -40,8 +41,12 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
 static vring_status follow_moved_file(vring_settings *settings, const char *moved_to) {
   char moved[PATH_MAX];
   if (!settings->resume_file || vring_file_exists(settings->resume_file)) return VRING_OK;
-  if (!realpath(vring_path_of("%s%s", moved_to, strrchr(settings->resume_file, '/')).text, moved)) return VRING_OK;
-  return vring_settings_replace(settings, &(vring_entry){.key = "resume.file", .line = VRING_LINE_OVERRIDE, .type = VRING_VALUE_STRING, .string = moved});
+  if (!realpath(vring_path_of("%s%s", moved_to, strrchr(settings->resume_file, '/')).text, moved))
+    return VRING_OK;
+  return vring_settings_replace(
+      settings,
+      &(vring_entry){
+          .key = "resume.file", .line = VRING_LINE_OVERRIDE, .type = VRING_VALUE_STRING, .string = moved});
 }
 
 static vring_status clear_directory(vring_run *run, vring_text *notes) {
@@ -62,7 +67,8 @@ static vring_status write_case(const vring_run *run) {
 
 static vring_status make_state(vring_run *run, const vring_run_options *options, vring_text *notes) {
   const vring_team *team = &run->team;
-  if (!options->output) return options->restart ? REFUSE("a restart needs an output directory") : vring_flow_start(&run->flow);
+  if (!options->output)
+    return options->restart ? REFUSE("a restart needs an output directory") : vring_flow_start(&run->flow);
   run->directory.path = vring_path_of("%s", options->output);
   bool restored = false, exists = team->rank == 0 && vring_file_exists(options->output);
   TRY(vring_any(team, &exists));
@@ -71,7 +77,8 @@ static vring_status make_state(vring_run *run, const vring_run_options *options,
   run->flow.logs.directory = run->directory.path.text;
   if (options->restart) TRY(vring_checkpoint_restore(&run->flow, notes, &restored));
   if (!restored) {
-    if (options->restart) vring_text_add(notes, "There is no checkpoint in %s, so the run starts at step 0.\n", options->output);
+    if (options->restart)
+      vring_text_add(notes, "There is no checkpoint in %s, so the run starts at step 0.\n", options->output);
     TRY(vring_flow_start(&run->flow));
     if (!exists) TRY(ON_ROOT(team, vring_directory_claim(options->output, &run->directory)));
     TRY(ON_ROOT(team, clear_directory(run, notes)));
@@ -79,7 +86,8 @@ static vring_status make_state(vring_run *run, const vring_run_options *options,
   return ON_ROOT(team, write_case(run));
 }
 
-vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result) {
+vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
+                              vring_run **result) {
   const vring_run_options defaults = {0};
   if (!options) options = &defaults;
   TRY(vring_run_prepare(comm, input, options, result));
@@ -89,7 +97,8 @@ vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vrin
   TEXT(banner);
   run->idle_memory = vring_peak_memory();
   run->deadline.at = INFINITY;
-  if (run->team.rank == 0 && options->output) run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
+  if (run->team.rank == 0 && options->output)
+    run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
   TRY(make_state(run, options, &notes));
   run->failed = false;
   vring_run_describe(run, "", &banner);
@@ -106,7 +115,8 @@ static void warn_of_unused_options(vring_run *run) {
   if (PetscOptionsLeftGet(NULL, &count, &names, &values) != 0) return;
   for (PetscInt i = 0; i < count; i++)
     if (strncmp(names[i], "options_", 8) != 0)
-      vring_progress_say(&run->progress, vring_path_of("warning: PETSc did not use the option -%s.\n", names[i]).text);
+      vring_progress_say(&run->progress,
+                         vring_path_of("warning: PETSc did not use the option -%s.\n", names[i]).text);
   (void)PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }
 

@@ -24,8 +24,10 @@ static double parse_duration(const char *text) {
   for (char *end = NULL;; text = end + 1) {
     const long part = strtol(text, &end, 10);
     if (end == text) return INFINITY;
-    if (*end == '-') days = (double)part;
-    else seconds = 60 * seconds + (double)part;
+    if (*end == '-')
+      days = (double)part;
+    else
+      seconds = 60 * seconds + (double)part;
     if (*end != '-' && *end != ':') return 86400 * days + seconds;
   }
 }
@@ -48,10 +50,14 @@ vring_deadline vring_deadline_find(double wall_minutes) {
   const double closing = 2; /* seconds for the job step and its script to end */
   const double slurm = slurm_seconds_left() - closing;
   const double own = wall_minutes > 0 ? 60 * wall_minutes - (monotonic_seconds() - loaded_at) : INFINITY;
-  return (vring_deadline){.at = MPI_Wtime() + fmin(own, slurm), .reason = own <= slurm ? "time.wall_minutes" : "Slurm's time limit"};
+  return (vring_deadline){.at = MPI_Wtime() + fmin(own, slurm),
+                          .reason = own <= slurm ? "time.wall_minutes" : "Slurm's time limit"};
 }
 
 bool vring_deadline_is_near(const vring_deadline *deadline) {
   const double allowance = 2, start_and_end = 0.25; /* for steps that grow, and for the launcher */
-  return MPI_Wtime() + allowance * (deadline->longest_step + deadline->longest_output + deadline->longest_checkpoint) + start_and_end > deadline->at;
+  return MPI_Wtime() +
+             allowance * (deadline->longest_step + deadline->longest_output + deadline->longest_checkpoint) +
+             start_and_end >
+         deadline->at;
 }

@@ -9,7 +9,8 @@ static void describe_time(const vring_run *run, vring_text *text) {
   const vring_stepper *stepper = &run->stepper;
   vring_text_add(text, "%s", stepper->scheme);
   if (stepper->step > 0) vring_text_add(text, ", step %g", stepper->step);
-  if (run->settings.time.max_move > 0) vring_text_add(text, ", moves of at most %g", run->settings.time.max_move);
+  if (run->settings.time.max_move > 0)
+    vring_text_add(text, ", moves of at most %g", run->settings.time.max_move);
   if (stepper->last_step < INT32_MAX) vring_text_add(text, ", %" PRId64 " steps", stepper->last_step);
   if (isfinite(stepper->end)) vring_text_add(text, ", to t = %g", stepper->end);
 }
@@ -19,20 +20,33 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
   const vring_team *team = &run->team;
   vring_text_add(text, "%svring %s\n%s  case      ", prefix, vring_version(), prefix);
   vring_text_add_quoted(text, vring_text_string(&run->settings.source.name));
-  vring_text_add(text, "\n%s  size      %" PRId64 " %s", prefix, flow->rows[VRING_ELEMENTS].total, flow->kind->noun);
-  if (flow->rows[VRING_HELPERS].total > 0) vring_text_add(text, ", %" PRId64 " helper points", flow->rows[VRING_HELPERS].total);
-  if (flow->rows[VRING_TRACERS].total > 0) vring_text_add(text, ", %" PRId64 " tracers", flow->rows[VRING_TRACERS].total);
+  vring_text_add(text, "\n%s  size      %" PRId64 " %s", prefix, flow->rows[VRING_ELEMENTS].total,
+                 flow->kind->noun);
+  if (flow->rows[VRING_HELPERS].total > 0)
+    vring_text_add(text, ", %" PRId64 " helper points", flow->rows[VRING_HELPERS].total);
+  if (flow->rows[VRING_TRACERS].total > 0)
+    vring_text_add(text, ", %" PRId64 " tracers", flow->rows[VRING_TRACERS].total);
   const vring_field_settings *field = &run->settings.field;
   vring_text_add(text, "\n%s  velocity  ", prefix);
-  if (field->cells > 0) vring_text_add(text, "vortex-in-cell on %d^3 nodes", field->cells);
-  else vring_text_add(text, "%s kernel, delta = %g", vring_kernel_names[run->settings.kernel.name], field->kernel.delta);
+  if (field->cells > 0)
+    vring_text_add(text, "vortex-in-cell on %d^3 nodes", field->cells);
+  else
+    vring_text_add(text, "%s kernel, delta = %g", vring_kernel_names[run->settings.kernel.name],
+                   field->kernel.delta);
   vring_text_add(text, ", method %s\n%s  time      ", vring_method_names[vring_flow_method(flow)], prefix);
   describe_time(run, text);
-  vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s\n", prefix, team->size, team->size > 1 ? "s" : "", team->threads,
-                 team->threads > 1 ? "s" : "", flow->field.simd->name);
+  vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s\n", prefix, team->size,
+                 team->size > 1 ? "s" : "", team->threads, team->threads > 1 ? "s" : "",
+                 flow->field.simd->name);
   if (team->crowding > 1)
-    vring_text_add(text, "%swarning: the cores are oversubscribed, with %.3g threads to a core. Use fewer ranks or threads, or "
-                   "give each rank more cores with mpirun --map-by slot:PE=%d.\n", prefix, team->crowding, team->threads);
+    vring_text_add(text,
+                   "%swarning: the cores are oversubscribed, with %.3g threads to a core. Use fewer ranks or "
+                   "threads, or "
+                   "give each rank more cores with mpirun --map-by slot:PE=%d.\n",
+                   prefix, team->crowding, team->threads);
   if (run->directory.unguarded)
-    vring_text_add(text, "%swarning: this file system has no locks, so nothing keeps a second run out of the output directory.\n", prefix);
+    vring_text_add(text,
+                   "%swarning: this file system has no locks, so nothing keeps a second run out of the "
+                   "output directory.\n",
+                   prefix);
 }

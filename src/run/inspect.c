@@ -7,15 +7,23 @@
 
 vring_run_info vring_run_get_info(const vring_run *run) {
   const vring_table *rows = &run->flow.rows[VRING_ELEMENTS];
-  return (vring_run_info){.state = run->state, .step = run->flow.step, .time = run->flow.time,
-                          .dimension = run->settings.dimension, .strength_components = vring_space_components(run->settings.space),
-                          .count = rows->count, .first = rows->first, .total = rows->total};
+  return (vring_run_info){.state = run->state,
+                          .step = run->flow.step,
+                          .time = run->flow.time,
+                          .dimension = run->settings.dimension,
+                          .strength_components = vring_space_components(run->settings.space),
+                          .count = rows->count,
+                          .first = rows->first,
+                          .total = rows->total};
 }
 
-static vring_status require_state(const vring_run *run) { return run->failed ? FAIL("this run has failed, and cannot be read") : VRING_OK; }
+static vring_status require_state(const vring_run *run) {
+  return run->failed ? FAIL("this run has failed, and cannot be read") : VRING_OK;
+}
 
 static vring_status copy_out(const vring_table *table, int column, int columns, double *values) {
-  for (int64_t i = 0; i < table->count; i++) memcpy(values + i * columns, vring_row(table, i) + column, (size_t)columns * sizeof(double));
+  for (int64_t i = 0; i < table->count; i++)
+    memcpy(values + i * columns, vring_row(table, i) + column, (size_t)columns * sizeof(double));
   return VRING_OK;
 }
 

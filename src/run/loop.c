@@ -19,7 +19,8 @@ static bool is_multiple(int64_t step, int64_t every) { return step == 0 || (ever
 static double share_done(const vring_run *run) {
   if (vring_stepper_finished(&run->stepper)) return 1;
   const double start = vring_record_get(&run->flow.memory, VRING_START_TIME);
-  return fmax((double)run->flow.step / (double)run->stepper.last_step, (run->flow.time - start) / (run->stepper.end - start));
+  return fmax((double)run->flow.step / (double)run->stepper.last_step,
+              (run->flow.time - start) / (run->stepper.end - start));
 }
 
 static vring_status write_output(vring_run *run, bool last) {
@@ -44,13 +45,18 @@ static vring_status conclude(vring_run *run, const char *reason) {
   vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
   TRY(vring_usage_combine(&run->team, &usage));
   const char *directory = run->flow.logs.directory;
-  if (directory) TRY(ON_ROOT(&run->team, vring_summary_write(&run->flow, &usage, reason ? "stopped" : "finished", NULL)));
+  if (directory)
+    TRY(ON_ROOT(&run->team, vring_summary_write(&run->flow, &usage, reason ? "stopped" : "finished", NULL)));
   double seconds = 0;
   for (int p = 0; p < VRING_PHASE_COUNT; p++) seconds += usage.seconds[p];
   TEXT(line);
-  vring_text_add(&line, "%s%s at step %" PRId64 ", t = %g, after ", reason ? "Stopped by " : "Finished", reason ? reason : "", run->flow.step, run->flow.time);
+  vring_text_add(&line, "%s%s at step %" PRId64 ", t = %g, after ", reason ? "Stopped by " : "Finished",
+                 reason ? reason : "", run->flow.step, run->flow.time);
   vring_text_add_duration(&line, seconds);
-  if (directory) vring_text_add(&line, reason ? ". The checkpoint is in %s; continue with --restart" : ". The results are in %s", directory);
+  if (directory)
+    vring_text_add(&line,
+                   reason ? ". The checkpoint is in %s; continue with --restart" : ". The results are in %s",
+                   directory);
   vring_text_add(&line, ".\n");
   vring_progress_say(&run->progress, vring_text_string(&line));
   run->state = reason ? VRING_STOPPED : VRING_FINISHED;
@@ -65,7 +71,8 @@ static vring_status poll_reasons(vring_run *run, bool first, double reason[REASO
   reason[SIGNALLED] = stop_requested;
   reason[LATE] = vring_deadline_is_near(&run->deadline);
   /* Under a deadline, an early checkpoint measures how long one takes. */
-  reason[CHECKPOINT_IS_OLD] = first ? isfinite(run->deadline.at) : minutes > 0 && MPI_Wtime() - run->checkpoint_at >= 60 * minutes;
+  reason[CHECKPOINT_IS_OLD] =
+      first ? isfinite(run->deadline.at) : minutes > 0 && MPI_Wtime() - run->checkpoint_at >= 60 * minutes;
   return vring_max(&run->team, reason, REASONS);
 }
 
@@ -85,24 +92,31 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
   if (flow->warning.length > 0) vring_progress_say(&run->progress, flow->warning.data);
   vring_text_free(&flow->warning);
-  if (!first) vring_progress_show(&run->progress, MPI_Wtime(), share_done(run), flow->step, flow->time, flow->rows[VRING_ELEMENTS].total);
+  if (!first)
+    vring_progress_show(&run->progress, MPI_Wtime(), share_done(run), flow->step, flow->time,
+                        flow->rows[VRING_ELEMENTS].total);
   TRY(poll_reasons(run, first, reason));
   const bool ends = last || reason[SIGNALLED] != 0 || reason[LATE] != 0;
-  const bool due = reason[CHECKPOINT_IS_OLD] != 0 || (!first && is_multiple(flow->step, run->settings.checkpoint.every));
+  const bool due =
+      reason[CHECKPOINT_IS_OLD] != 0 || (!first && is_multiple(flow->step, run->settings.checkpoint.every));
   if (writes && (ends || due)) TRY(write_checkpoint(run, &lengths));
   if (!ends) return VRING_OK;
-  return conclude(run, last ? NULL : reason[SIGNALLED] != 0 || !run->deadline.reason ? "a signal" : run->deadline.reason);
+  return conclude(run, last                                              ? NULL
+                       : reason[SIGNALLED] != 0 || !run->deadline.reason ? "a signal"
+                                                                         : run->deadline.reason);
 }
 
 vring_status vring_run_fail(vring_run *run, vring_status status, int64_t step) {
   if (status == VRING_OK) return VRING_OK;
   char message[VRING_MESSAGE_SIZE];
-  snprintf(message, sizeof message, "at step %" PRId64 " (t = %g): %s", step, run->flow.time, vring_error_message());
+  snprintf(message, sizeof message, "at step %" PRId64 " (t = %g): %s", step, run->flow.time,
+           vring_error_message());
   run->failed = true;
   vring_progress_say(&run->progress, "");
   if (run->team.rank == 0 && run->flow.logs.directory) {
     const vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
-    (void)vring_summary_write(&run->flow, &usage, "failed", message); /* the first error is the one to report */
+    (void)vring_summary_write(&run->flow, &usage, "failed",
+                              message); /* the first error is the one to report */
   }
   return FAIL("%s", message);
 }

@@ -23,7 +23,8 @@ struct vring_run {
 };
 
 /* Collective. Checks the case and makes all but the rows. Free the run even if this fails. */
-vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options, vring_run **result);
+vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
+                               vring_run **result);
 
 /* Collective. Writes what is due at the present step, and decides whether the run goes on. */
 vring_status vring_run_observe(vring_run *run, bool first);

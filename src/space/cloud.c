@@ -32,7 +32,8 @@ static void sort_keyed(keyed *items, keyed *spare, int64_t count) {
   for (int b = 0; b < BUCKETS; b++) end[b + 1] += end[b];
   for (int64_t i = 0; i < count; i++) spare[end[(uint8_t)(items[i].key >> shift)]++] = items[i];
   memcpy(items, spare, (size_t)count * sizeof *items);
-  for (int64_t b = 0, begin = 0; b < BUCKETS; begin = end[b++]) sort_keyed(items + begin, spare, end[b] - begin);
+  for (int64_t b = 0, begin = 0; b < BUCKETS; begin = end[b++])
+    sort_keyed(items + begin, spare, end[b] - begin);
 }
 
 /* Sorts this rank's rows, and makes their keys. Keeps the cuts. */
@@ -41,13 +42,15 @@ static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
   SCRATCH(memory);
   SCRATCH(scratch);
   TABLE(sorted);
-  vring_curve_key *keys = NEW(&memory, vring_curve_key, rows->count), *cuts = NEW(&memory, vring_curve_key, team->size);
+  vring_curve_key *keys = NEW(&memory, vring_curve_key, rows->count),
+                  *cuts = NEW(&memory, vring_curve_key, team->size);
   keyed *items = NEW(&scratch, keyed, 2 * rows->count);
   memory.missed += scratch.missed;
   TRY(vring_scratch_agree(team, &memory));
   TRY(vring_table_create(team, &sorted, rows->width, rows->count));
 #pragma omp parallel for num_threads(team->threads)
-  for (int64_t i = 0; i < rows->count; i++) items[i] = (keyed){vring_key_of_point(&cloud->frame, vring_row(rows, i)), i};
+  for (int64_t i = 0; i < rows->count; i++)
+    items[i] = (keyed){vring_key_of_point(&cloud->frame, vring_row(rows, i)), i};
   sort_keyed(items, items + rows->count, rows->count);
 #pragma omp parallel for num_threads(team->threads)
   for (int64_t i = 0; i < rows->count; i++) {
@@ -76,7 +79,8 @@ vring_status vring_cloud_recut(vring_team *team, const double *running, vring_cl
   return sort_locally(team, cloud);
 }
 
-vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_table *rows, vring_cloud *cloud) {
+vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_table *rows,
+                                vring_cloud *cloud) {
   vring_cloud_free(cloud);
   cloud->frame = *frame;
   vring_table_move(&cloud->rows, rows);
@@ -113,7 +117,8 @@ vring_range vring_cloud_range(const vring_cloud *cloud, int level, vring_curve_k
                        vring_keys_below(cloud->keys, cloud->rows.count, (box + 1) << shift)};
 }
 
-static vring_status wrapped_copy(const vring_team *team, int dimension, const double period[3], const vring_table *rows, int width, vring_table *copy) {
+static vring_status wrapped_copy(const vring_team *team, int dimension, const double period[3],
+                                 const vring_table *rows, int width, vring_table *copy) {
   TRY(vring_table_create(team, copy, width, rows->count));
   for (int64_t i = 0; i < rows->count; i++) {
     double *row = vring_row(copy, i);
@@ -124,20 +129,24 @@ static vring_status wrapped_copy(const vring_team *team, int dimension, const do
   return VRING_OK;
 }
 
-vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, const double period[3], const vring_table *sources, vring_cloud *cloud) {
+vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, const double period[3],
+                                    const vring_table *sources, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(team, frame->dimension, period, sources, sources->width, &copy));
   return vring_cloud_create(team, frame, &copy, cloud);
 }
 
-vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, const double period[3], const vring_table *targets, vring_cloud *cloud) {
+vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, const double period[3],
+                                    const vring_table *targets, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(team, frame->dimension, period, targets, frame->dimension + 2, &copy));
-  for (int64_t i = 0; i < copy.count; i++) vring_row(&copy, i)[frame->dimension] = (double)i, vring_row(&copy, i)[frame->dimension + 1] = team->rank;
+  for (int64_t i = 0; i < copy.count; i++)
+    vring_row(&copy, i)[frame->dimension] = (double)i, vring_row(&copy, i)[frame->dimension + 1] = team->rank;
   return vring_cloud_create(team, frame, &copy, cloud);
 }
 
-vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, const vring_table *sorted, vring_table *results) {
+vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, const vring_table *sorted,
+                                  vring_table *results) {
   const int width = sorted->width;
   TABLE(leaving);
   leaving.width = width + 2;
@@ -147,10 +156,12 @@ vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, 
     memcpy(row, vring_row(sorted, i), (size_t)width * sizeof(double));
     row[width] = origin[0], row[width + 1] = origin[1];
     if (origin[1] != team->rank) vring_table_append(&leaving, row);
-    for (int c = 0; c < width && origin[1] == team->rank; c++) vring_row(results, (int64_t)origin[0])[c] += row[c];
+    for (int c = 0; c < width && origin[1] == team->rank; c++)
+      vring_row(results, (int64_t)origin[0])[c] += row[c];
   }
   TRY(vring_table_deliver(team, &leaving));
   for (int64_t i = 0; i < leaving.count; i++)
-    for (int c = 0; c < width; c++) vring_row(results, (int64_t)vring_row(&leaving, i)[width])[c] += vring_row(&leaving, i)[c];
+    for (int c = 0; c < width; c++)
+      vring_row(results, (int64_t)vring_row(&leaving, i)[width])[c] += vring_row(&leaving, i)[c];
   return VRING_OK;
 }

@@ -53,8 +53,10 @@ int64_t vring_keys_below(const vring_curve_key *keys, int64_t count, vring_curve
   int64_t low = 0, high = count;
   while (low < high) {
     const int64_t middle = (low + high) / 2;
-    if (keys[middle] < key) low = middle + 1;
-    else high = middle;
+    if (keys[middle] < key)
+      low = middle + 1;
+    else
+      high = middle;
   }
   return low;
 }
@@ -73,9 +75,11 @@ int64_t vring_keys_distinct(vring_curve_key *keys, int64_t count) {
 }
 
 /* Finds each cut one bit at a time, from the highest that any key has. */
-vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running, int64_t count, vring_curve_key *cuts) {
+vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running,
+                             int64_t count, vring_curve_key *cuts) {
   SCRATCH(scratch);
-  double *below = NEW(&scratch, double, team->size), total = running ? running[count] : (double)count, bits = 0;
+  double *below = NEW(&scratch, double, team->size), total = running ? running[count] : (double)count,
+         bits = 0;
   bool *settled = NEW(&scratch, bool, team->size);
   TRY(vring_scratch_agree(team, &scratch));
   while (count > 0 && keys[count - 1] >> (int)bits != 0) bits++;
@@ -101,7 +105,8 @@ vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys
   return VRING_OK;
 }
 
-vring_status vring_bounds(const vring_team *team, int dimension, const vring_table *first, const vring_table *second, double low[3], double high[3]) {
+vring_status vring_bounds(const vring_team *team, int dimension, const vring_table *first,
+                          const vring_table *second, double low[3], double high[3]) {
   double extreme[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY};
   const vring_table *tables[2] = {first, second};
   for (int t = 0; t < 2; t++) {

@@ -19,7 +19,9 @@ vring_curve_key vring_key_of_cell(int dimension, const int64_t *cell);
 void vring_cell_of_key(int dimension, vring_curve_key key, int64_t *cell);
 /* Points outside the frame count as on its edge. */
 vring_curve_key vring_key_of_point(const vring_frame *frame, const double *position);
-static inline int vring_level_shift(int dimension, int level) { return dimension * (VRING_LAST_LEVEL - level); }
+static inline int vring_level_shift(int dimension, int level) {
+  return dimension * (VRING_LAST_LEVEL - level);
+}
 
 /* How many of the sorted keys are below `key`. */
 int64_t vring_keys_below(const vring_curve_key *keys, int64_t count, vring_curve_key key);
@@ -29,12 +31,15 @@ int64_t vring_keys_distinct(vring_curve_key *keys, int64_t count);
 
 /* Collective. Rank r gets the keys from cuts[r] on, for equal weights to about 0.1%. `keys` are sorted, and
  * `running` holds the count + 1 partial sums of their weights, or is NULL for equal ones. */
-vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running, int64_t count, vring_curve_key *cuts);
-static inline int vring_curve_owner(const vring_team *team, const vring_curve_key *cuts, vring_curve_key key) {
+vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running,
+                             int64_t count, vring_curve_key *cuts);
+static inline int vring_curve_owner(const vring_team *team, const vring_curve_key *cuts,
+                                    vring_curve_key key) {
   return (int)vring_keys_below(cuts, team->size, key + 1) - 1;
 }
 
 /* Collective. The box around the positions of both tables. Empty tables give low > high. */
-vring_status vring_bounds(const vring_team *team, int dimension, const vring_table *first, const vring_table *second, double low[3], double high[3]);
+vring_status vring_bounds(const vring_team *team, int dimension, const vring_table *first,
+                          const vring_table *second, double low[3], double high[3]);
 
 #endif

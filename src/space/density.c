@@ -22,19 +22,23 @@ static double end_of_bin(int bin) {
   return distance;
 }
 
-static int by_value(const void *a, const void *b) { return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b); }
+static int by_value(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
 
-vring_status vring_typical_box(const vring_team *team, int dimension, const vring_table *points, double count, double *side) {
+vring_status vring_typical_box(const vring_team *team, int dimension, const vring_table *points, double count,
+                               double *side) {
   *side = INFINITY;
   if ((double)points->total <= count) return VRING_OK;
   double centre[CENTRES][3] = {{0}}, sides[CENTRES];
   for (int c = 0; c < CENTRES; c++) {
     const int64_t i = (int64_t)(scramble((uint64_t)c + 1) % (uint64_t)points->total) - points->first;
-    if (i >= 0 && i < points->count) memcpy(centre[c], vring_row(points, i), (size_t)dimension * sizeof(double));
+    if (i >= 0 && i < points->count)
+      memcpy(centre[c], vring_row(points, i), (size_t)dimension * sizeof(double));
   }
   TRY(vring_sum(team, centre[0], 3 * CENTRES));
   SCRATCH(scratch);
-  double *histogram = NEW(&scratch, double, (int64_t)CENTRES * BINS);
+  double *histogram = NEW(&scratch, double, (int64_t)CENTRES *BINS);
   TRY(vring_scratch_agree(team, &scratch));
   const uint64_t thinning = count >= 128 ? 4 : 1;
   for (int64_t i = 0; i < points->count; i++) {

@@ -20,7 +20,8 @@ static void free_questions(questions *asked) {
 
 static vring_curve_key arrived_box(const questions *asked, int64_t i) {
   vring_curve_key box = 0;
-  for (int piece = 0; piece < 3; piece++) box |= (vring_curve_key)(uint64_t)vring_row(&asked->arrived, i)[piece] << (piece * PIECE_BITS);
+  for (int piece = 0; piece < 3; piece++)
+    box |= (vring_curve_key)(uint64_t)vring_row(&asked->arrived, i)[piece] << (piece * PIECE_BITS);
   return box;
 }
 
@@ -42,15 +43,17 @@ static vring_status ask(vring_team *team, const vring_cloud *cloud, vring_boxes 
     const vring_curve_key box = boxes.keys[(int64_t)vring_row(&asked->sent, i)[0]];
     ranks[i] = (int)vring_row(&asked->sent, i)[1];
     for (int piece = 0; piece < 3; piece++)
-      vring_row(&pieces, i)[piece] = (double)((uint64_t)(box >> (piece * PIECE_BITS)) & (((uint64_t)1 << PIECE_BITS) - 1));
+      vring_row(&pieces, i)[piece] =
+          (double)((uint64_t)(box >> (piece * PIECE_BITS)) & (((uint64_t)1 << PIECE_BITS) - 1));
   }
   TRY(vring_route_create(team, ranks, pieces.count, &asked->route));
   return vring_route_send(team, &asked->route, &pieces, &asked->arrived);
 }
 
 /* Several ranks ask for one box, which is summarised once. */
-static vring_status answer(const vring_team *team, const vring_cloud *cloud, int level, const questions *asked, vring_box_summary *summarise,
-                           const void *context, vring_table *answers) {
+static vring_status answer(const vring_team *team, const vring_cloud *cloud, int level,
+                           const questions *asked, vring_box_summary *summarise, const void *context,
+                           vring_table *answers) {
   typedef struct {
     vring_curve_key box;
     int64_t question;
@@ -72,8 +75,9 @@ static vring_status answer(const vring_team *team, const vring_cloud *cloud, int
   return VRING_OK;
 }
 
-vring_status vring_query_summaries(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_box_summary *summarise,
-                                   const void *context, int width, vring_table *summaries) {
+vring_status vring_query_summaries(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
+                                   vring_box_summary *summarise, const void *context, int width,
+                                   vring_table *summaries) {
   RELEASED_BY(free_questions) questions asked = {0};
   TABLE(answers);
   TRY(ask(team, cloud, boxes, &asked));
@@ -93,12 +97,14 @@ static void count_rows(const void *context, vring_curve_key box, vring_range row
   *count = (double)(rows.end - rows.begin);
 }
 
-vring_status vring_query_counts(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_table *counts) {
+vring_status vring_query_counts(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
+                                vring_table *counts) {
   return vring_query_summaries(team, cloud, boxes, count_rows, NULL, 1, counts);
 }
 
 /* Rows arrive by sender and then by box, which is the order of the curve. */
-vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_table *rows) {
+vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
+                              vring_table *rows) {
   RELEASED_BY(free_questions) questions asked = {0};
   TRY(ask(team, cloud, boxes, &asked));
   SCRATCH(scratch);
@@ -113,7 +119,8 @@ vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_
   TRY(vring_table_create(team, rows, width + 1, count));
   double *row = rows->values;
   for (int r = 0; r < team->size; r++) {
-    for (int q = asked.route.receive_start[r]; q < asked.route.receive_start[r] + asked.route.receive_count[r]; q++) {
+    for (int q = asked.route.receive_start[r];
+         q < asked.route.receive_start[r] + asked.route.receive_count[r]; q++) {
       for (int64_t i = ranges[q].begin; i < ranges[q].end; i++, row += width + 1) {
         memcpy(row, vring_row(&cloud->rows, i), (size_t)width * sizeof(double));
         row[width] = r;

@@ -18,11 +18,14 @@ typedef void vring_box_summary(const void *context, vring_curve_key box, vring_r
 /* All collective. Each replaces its last argument. */
 
 /* A row of `width` for each box: the sum of the summaries of the ranks that share it. */
-vring_status vring_query_summaries(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_box_summary *summarise,
-                                   const void *context, int width, vring_table *summaries);
+vring_status vring_query_summaries(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
+                                   vring_box_summary *summarise, const void *context, int width,
+                                   vring_table *summaries);
 /* The number of rows in each box. */
-vring_status vring_query_counts(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_table *counts);
+vring_status vring_query_counts(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
+                                vring_table *counts);
 /* The rows themselves, box after box. */
-vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_table *rows);
+vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
+                              vring_table *rows);
 
 #endif

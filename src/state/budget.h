@@ -10,13 +10,14 @@
 typedef struct {
   const vring_settings *settings;
   double bytes_each;
-  double memory;   /* that all ranks may use */
-  double most;     /* elements */
-  bool under_way;  /* the run has started, so that too many is a failure and no longer bad input */
+  double memory;  /* that all ranks may use */
+  double most;    /* elements */
+  bool under_way; /* the run has started, so that too many is a failure and no longer bad input */
 } vring_budget;
 
 /* Collective. */
-vring_status vring_budget_create(const vring_team *team, const vring_settings *settings, double bytes_each, vring_budget *budget);
+vring_status vring_budget_create(const vring_team *team, const vring_settings *settings, double bytes_each,
+                                 vring_budget *budget);
 /* Refuses a `count` that does not fit, in the name of `key`. */
 vring_status vring_budget_admit(const vring_budget *budget, double count, const char *key);
 

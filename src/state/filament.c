@@ -22,16 +22,20 @@ static vring_status find_overhang(const vring_team *team, const vring_table *nod
   SCRATCH(scratch);
   block_ends *all = NEW(&scratch, block_ends, team->size);
   TRY(vring_scratch_agree(team, &scratch));
-  TRY_MPI(MPI_Allgather(&mine, WIDTH_OF(block_ends), MPI_DOUBLE, all, WIDTH_OF(block_ends), MPI_DOUBLE, team->comm));
+  TRY_MPI(MPI_Allgather(&mine, WIDTH_OF(block_ends), MPI_DOUBLE, all, WIDTH_OF(block_ends), MPI_DOUBLE,
+                        team->comm));
   *result = (overhang){nodes->first, nodes->first + count};
   for (int r = 0; r < team->size; r++) {
-    if (r < team->rank && all[r].last_filament == mine.first_filament) result->first_start -= (int64_t)all[r].last_run;
-    if (r > team->rank && all[r].first_filament == mine.last_filament) result->last_end += (int64_t)all[r].first_run;
+    if (r < team->rank && all[r].last_filament == mine.first_filament)
+      result->first_start -= (int64_t)all[r].last_run;
+    if (r > team->rank && all[r].first_filament == mine.last_filament)
+      result->last_end += (int64_t)all[r].first_run;
   }
   return VRING_OK;
 }
 
-static vring_status link_by(const vring_team *team, const vring_table *nodes, overhang reach, int shift, vring_lookup *lookup) {
+static vring_status link_by(const vring_team *team, const vring_table *nodes, overhang reach, int shift,
+                            vring_lookup *lookup) {
   SCRATCH(scratch);
   int64_t *neighbour = NEW(&scratch, int64_t, nodes->count);
   TRY(vring_scratch_agree(team, &scratch));
@@ -45,7 +49,8 @@ static vring_status link_by(const vring_team *team, const vring_table *nodes, ov
   return vring_lookup_create(team, nodes, neighbour, nodes->count, lookup);
 }
 
-vring_status vring_links_create(const vring_team *team, const vring_table *nodes, bool previous, vring_links *links) {
+vring_status vring_links_create(const vring_team *team, const vring_table *nodes, bool previous,
+                                vring_links *links) {
   overhang reach;
   TRY(find_overhang(team, nodes, &reach));
   TRY(link_by(team, nodes, reach, 1, &links->next));
@@ -57,13 +62,15 @@ void vring_links_free(vring_links *links) {
   vring_lookup_free(&links->previous);
 }
 
-vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links, vring_table *ends) {
+vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                vring_table *ends) {
   TABLE(positions);
   TRY(vring_table_columns(team, nodes, 0, 3, &positions));
   return vring_lookup_fetch(team, &links->next, &positions, ends);
 }
 
-vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links, vring_table *sources) {
+vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                   vring_table *sources) {
   TABLE(ends);
   TRY(vring_segment_ends(team, nodes, links, &ends));
   TRY(vring_table_create(team, sources, 6, nodes->count));

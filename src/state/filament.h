@@ -25,14 +25,17 @@ typedef struct {
 #define LINKS(name) RELEASED_BY(vring_links_free) vring_links name = {0}
 
 /* Collective. `previous` is made only on request. */
-vring_status vring_links_create(const vring_team *team, const vring_table *nodes, bool previous, vring_links *links);
+vring_status vring_links_create(const vring_team *team, const vring_table *nodes, bool previous,
+                                vring_links *links);
 void vring_links_free(vring_links *links);
 
 /* Collective. The position of each node's successor: the far end of its segment. */
-vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links, vring_table *ends);
+vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                vring_table *ends);
 
 /* Collective. Each segment as a source: its midpoint, and the circulation times its vector. */
-vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links, vring_table *sources);
+vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                   vring_table *sources);
 
 /* Collective. A row for each filament: the global index of its first node, and its circulation. */
 vring_status vring_filament_starts(const vring_team *team, const vring_table *nodes, vring_table *starts);

@@ -16,17 +16,20 @@ vring_status vring_snapshot_require(vring_h5 *snapshot, const char *kind) {
 }
 
 /* Copies a dataset with a row for each of the table's into its columns from `column` on. */
-static vring_status read_columns(vring_h5 *file, const char *name, int columns, vring_table *table, int column) {
+static vring_status read_columns(vring_h5 *file, const char *name, int columns, vring_table *table,
+                                 int column) {
   TABLE(part);
   TRY(vring_h5_read(file, name, columns, &part));
   if (part.total != table->total)
-    return REFUSE("%s: %s has %lld rows, but /position has %lld", file->path.text, name, (long long)part.total, (long long)table->total);
+    return REFUSE("%s: %s has %lld rows, but /position has %lld", file->path.text, name,
+                  (long long)part.total, (long long)table->total);
   vring_status status = VRING_OK;
   for (int64_t i = part.count - 1; i >= 0; i--) {
     for (int c = 0; c < columns; c++) {
       vring_row(table, i)[column + c] = vring_row(&part, i)[c];
       if (!isfinite(vring_row(&part, i)[c]))
-        status = REFUSE("%s: %s is not finite in row %lld, counting from 0", file->path.text, name, (long long)(part.first + i));
+        status = REFUSE("%s: %s is not finite in row %lld, counting from 0", file->path.text, name,
+                        (long long)(part.first + i));
     }
   }
   return vring_agree(file->team, status);
@@ -53,11 +56,13 @@ static vring_status write_segments(vring_h5 *snapshot, const vring_table *nodes,
   for (int64_t i = 0; i < nodes->count; i++) own.values[i] = (double)(nodes->first + i);
   TRY(vring_lookup_fetch(team, &links->next, &own, &next));
   TRY(vring_table_create(team, &own, 2, nodes->count));
-  for (int64_t i = 0; i < nodes->count; i++) vring_row(&own, i)[0] = (double)(nodes->first + i), vring_row(&own, i)[1] = next.values[i];
+  for (int64_t i = 0; i < nodes->count; i++)
+    vring_row(&own, i)[0] = (double)(nodes->first + i), vring_row(&own, i)[1] = next.values[i];
   TRY(vring_h5_write(snapshot, "/segments", &own, 0, 2, VRING_INT64));
   TRY(vring_segment_ends(team, nodes, links, &next));
   for (int64_t i = 0; i < nodes->count; i++)
-    vring_row(&own, i)[0] = distance3(vring_row(nodes, i), vring_row(&next, i)) / vring_nodes(nodes)[i].rest_length;
+    vring_row(&own, i)[0] =
+        distance3(vring_row(nodes, i), vring_row(&next, i)) / vring_nodes(nodes)[i].rest_length;
   return vring_h5_write(snapshot, "/stretch", &own, 0, 1, VRING_FLOAT64);
 }
 
@@ -83,7 +88,8 @@ static vring_status list_filaments(vring_h5 *snapshot, int64_t node_count, vring
   TRY(vring_h5_read(snapshot, "/filament_offsets", 1, &offsets));
   TRY(vring_h5_read(snapshot, "/filament_circulation", 1, &circulation));
   if (circulation.total == 0 || offsets.total != circulation.total + 1)
-    return REFUSE("%s: /filament_offsets must have one row more than /filament_circulation", snapshot->path.text);
+    return REFUSE("%s: /filament_offsets must have one row more than /filament_circulation",
+                  snapshot->path.text);
   SCRATCH(scratch);
   int64_t *wanted = NEW(&scratch, int64_t, 2 * circulation.count);
   TRY(vring_scratch_agree(team, &scratch));
@@ -98,11 +104,14 @@ static vring_status list_filaments(vring_h5 *snapshot, int64_t node_count, vring
     const int64_t number = circulation.first + i;
     if (!(start >= 0 && start + 3 <= end && end <= (double)node_count) || (number == 0 && start > 0) ||
         (number == circulation.total - 1 && end < (double)node_count) || !isfinite(circulation.values[i])) {
-      status = REFUSE("%s: filament %lld is broken: /filament_offsets must rise from 0 to the number of nodes in "
-                      "steps of at least 3, and its circulation be finite", snapshot->path.text, (long long)number);
+      status = REFUSE(
+          "%s: filament %lld is broken: /filament_offsets must rise from 0 to the number of nodes in "
+          "steps of at least 3, and its circulation be finite",
+          snapshot->path.text, (long long)number);
       break;
     }
-    for (int r = vring_block_owner(team, node_count, (int64_t)start); r <= vring_block_owner(team, node_count, (int64_t)end - 1); r++)
+    for (int r = vring_block_owner(team, node_count, (int64_t)start);
+         r <= vring_block_owner(team, node_count, (int64_t)end - 1); r++)
       vring_table_append(parts, (double[]){start, circulation.values[i], (double)number, r});
   }
   return vring_agree(team, status);

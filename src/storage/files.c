@@ -44,7 +44,8 @@ vring_status vring_file_write_at(const char *path, size_t offset, const vring_te
   if (descriptor < 0) return vring_file_error("write", path);
   size_t written = 0;
   while (written < text->length) {
-    const ssize_t more = pwrite(descriptor, text->data + written, text->length - written, (off_t)(offset + written));
+    const ssize_t more =
+        pwrite(descriptor, text->data + written, text->length - written, (off_t)(offset + written));
     if (more < 0 && errno == EINTR) continue;
     if (more <= 0) break;
     written += (size_t)more;

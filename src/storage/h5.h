@@ -31,8 +31,8 @@ bool vring_h5_recognise(const char *path);
 typedef enum { VRING_FLOAT64, VRING_INT64 } vring_number_type;
 
 /* `columns` of the table from `column` on. A single column makes a dataset of one dimension. */
-vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table *table, int column, int columns,
-                            vring_number_type type);
+vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table *table, int column,
+                            int columns, vring_number_type type);
 /* The shape of a dataset of one or two dimensions. `rows` is -1 if there is none of that name. */
 vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int *columns);
 /* Into equal blocks. Fails unless the dataset has `columns` columns. */

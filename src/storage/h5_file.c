@@ -22,15 +22,21 @@ vring_h5_printer vring_h5_silence(void) {
   return printer;
 }
 
-void vring_h5_restore(const vring_h5_printer *printer) { H5Eset_auto2(H5E_DEFAULT, printer->function, printer->data); }
+void vring_h5_restore(const vring_h5_printer *printer) {
+  H5Eset_auto2(H5E_DEFAULT, printer->function, printer->data);
+}
 
 vring_status vring_h5_agree(const vring_h5 *file, bool fine, const char *what) {
   if (fine) return vring_agree(file->team, VRING_OK);
-  if (file->writing) return vring_agree(file->team, FAIL("cannot write %s of %s; is the disk full?", what, file->path.text));
-  return vring_agree(file->team, REFUSE("%s: cannot read %s; the file is damaged, cut off or of another kind", file->path.text, what));
+  if (file->writing)
+    return vring_agree(file->team, FAIL("cannot write %s of %s; is the disk full?", what, file->path.text));
+  return vring_agree(file->team, REFUSE("%s: cannot read %s; the file is damaged, cut off or of another kind",
+                                        file->path.text, what));
 }
 
-static vring_path partial_path(const vring_h5 *file) { return vring_path_of("%s" VRING_PARTIAL, file->path.text); }
+static vring_path partial_path(const vring_h5 *file) {
+  return vring_path_of("%s" VRING_PARTIAL, file->path.text);
+}
 
 static vring_status claim_space(const vring_h5 *file, int64_t more) {
   const int descriptor = open(partial_path(file).text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
@@ -43,8 +49,9 @@ static vring_status claim_space(const vring_h5 *file, int64_t more) {
     error = EFBIG;
   } else if (fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, bytes) != 0) {
     /* Where space cannot be claimed, see at least that it is there. */
-    const bool full = errno == ENOSPC || (fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0 &&
-                                          (double)disk.f_bavail * (double)disk.f_frsize < (double)(more + METADATA_BYTES));
+    const bool full =
+        errno == ENOSPC || (fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0 &&
+                            (double)disk.f_bavail * (double)disk.f_frsize < (double)(more + METADATA_BYTES));
     error = errno == EDQUOT ? EDQUOT : full ? ENOSPC : 0;
   }
   close(descriptor);
@@ -61,8 +68,11 @@ static vring_status attach(vring_h5 *file) {
   H5_QUIET();
   HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
   /* The format of HDF5 1.8 has checksums on its metadata, and every ParaView reads it. */
-  TRY(vring_h5_agree(file, access >= 0 && H5Pset_fapl_mpio(access, file->team->comm, MPI_INFO_NULL) >= 0 &&
-                               (!file->writing || H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0), "the header"));
+  TRY(vring_h5_agree(
+      file,
+      access >= 0 && H5Pset_fapl_mpio(access, file->team->comm, MPI_INFO_NULL) >= 0 &&
+          (!file->writing || H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0),
+      "the header"));
   const hid_t id = file->writing ? H5Fcreate(partial_path(file).text, H5F_ACC_TRUNC, H5P_DEFAULT, access)
                                  : H5Fopen(file->path.text, H5F_ACC_RDONLY, access);
   TRY(vring_h5_agree(file, id >= 0, "the HDF5 header"));
@@ -79,7 +89,8 @@ vring_status vring_h5_create(vring_team *team, const char *path, vring_h5 *file)
 
 vring_status vring_h5_open(vring_team *team, const char *path, vring_h5 *file) {
   *file = (vring_h5){.team = team, .path = vring_path_of("%s", path)};
-  TRY(vring_agree(team, access(path, R_OK) == 0 ? VRING_OK : REFUSE("%s: cannot be read: %s", path, strerror(errno))));
+  TRY(vring_agree(
+      team, access(path, R_OK) == 0 ? VRING_OK : REFUSE("%s: cannot be read: %s", path, strerror(errno))));
   return attach(file);
 }
 
@@ -91,12 +102,14 @@ bool vring_h5_recognise(const char *path) {
 static vring_status publish(const vring_h5 *file, const char *backup) {
   const vring_path partial = partial_path(file);
   struct stat written; /* cutting the file at its own end frees the spare space */
-  if (stat(partial.text, &written) != 0 || truncate(partial.text, written.st_size) != 0) return vring_file_error("write", partial.text);
+  if (stat(partial.text, &written) != 0 || truncate(partial.text, written.st_size) != 0)
+    return vring_file_error("write", partial.text);
   TRY(vring_file_sync(partial.text));
   if (backup && vring_file_exists(file->path.text)) TRY(vring_file_rename(file->path.text, backup));
   TRY(vring_file_rename(partial.text, file->path.text));
   const char *slash = strrchr(partial.text, '/');
-  return vring_file_sync(vring_path_of("%.*s.", slash ? (int)(slash - partial.text + 1) : 0, partial.text).text);
+  return vring_file_sync(
+      vring_path_of("%.*s.", slash ? (int)(slash - partial.text + 1) : 0, partial.text).text);
 }
 
 vring_status vring_h5_finish(vring_h5 *file, const char *backup) {
@@ -119,7 +132,8 @@ void vring_h5_close(vring_h5 *file) {
   file->team = NULL;
 }
 
-static vring_status set_attribute(vring_h5 *file, const char *name, hid_t stored, hid_t given, const void *value) {
+static vring_status set_attribute(vring_h5 *file, const char *name, hid_t stored, hid_t given,
+                                  const void *value) {
   HANDLE space = H5Screate(H5S_SCALAR);
   HANDLE attribute = H5Acreate2(file->id, name, stored, space, H5P_DEFAULT, H5P_DEFAULT);
   return vring_h5_agree(file, attribute >= 0 && H5Awrite(attribute, given, value) >= 0, name);
@@ -127,7 +141,8 @@ static vring_status set_attribute(vring_h5 *file, const char *name, hid_t stored
 
 vring_status vring_h5_set_number(vring_h5 *file, const char *name, double value, vring_number_type type) {
   H5_QUIET();
-  return set_attribute(file, name, type == VRING_INT64 ? H5T_STD_I64LE : H5T_IEEE_F64LE, H5T_NATIVE_DOUBLE, &value);
+  return set_attribute(file, name, type == VRING_INT64 ? H5T_STD_I64LE : H5T_IEEE_F64LE, H5T_NATIVE_DOUBLE,
+                       &value);
 }
 
 vring_status vring_h5_set_string(vring_h5 *file, const char *name, const char *value) {
@@ -146,7 +161,9 @@ vring_status vring_h5_get_number(vring_h5 *file, const char *name, double *value
   H5_QUIET();
   const htri_t exists = H5Aexists(file->id, name);
   HANDLE attribute = exists > 0 ? H5Aopen(file->id, name, H5P_DEFAULT) : -1;
-  return vring_h5_agree(file, exists == 0 || (holds_one_value(attribute) && H5Aread(attribute, H5T_NATIVE_DOUBLE, value) >= 0), name);
+  return vring_h5_agree(
+      file, exists == 0 || (holds_one_value(attribute) && H5Aread(attribute, H5T_NATIVE_DOUBLE, value) >= 0),
+      name);
 }
 
 static bool read_string(hid_t attribute, char value[VRING_NAME_SIZE]) {
@@ -154,7 +171,8 @@ static bool read_string(hid_t attribute, char value[VRING_NAME_SIZE]) {
   HANDLE type = H5Tcopy(stored); /* the attribute's own cannot be changed */
   if (H5Tget_class(type) != H5T_STRING || !holds_one_value(attribute)) return false;
   if (H5Tis_variable_str(type) <= 0)
-    return H5Tset_size(type, VRING_NAME_SIZE) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 && H5Aread(attribute, type, value) >= 0;
+    return H5Tset_size(type, VRING_NAME_SIZE) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 &&
+           H5Aread(attribute, type, value) >= 0;
   char *string = NULL; /* as h5py writes it */
   if (H5Aread(attribute, type, &string) < 0 || !string) return false;
   snprintf(value, VRING_NAME_SIZE, "%s", string);

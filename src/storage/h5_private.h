@@ -11,7 +11,8 @@
 void vring_h5_release(const hid_t *id);
 
 /* Until the end of the enclosing scope, HDF5 prints no errors. */
-#define H5_QUIET() RELEASED_BY(vring_h5_restore) __attribute__((unused)) vring_h5_printer printer = vring_h5_silence()
+#define H5_QUIET() \
+  RELEASED_BY(vring_h5_restore) __attribute__((unused)) vring_h5_printer printer = vring_h5_silence()
 typedef struct {
   H5E_auto2_t function;
   void *data;

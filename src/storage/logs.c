@@ -6,7 +6,8 @@
 
 #include "storage/files.h"
 
-static vring_status append(vring_logs *logs, const char *name, const char *header, const vring_text *body, const char *footer) {
+static vring_status append(vring_logs *logs, const char *name, const char *header, const vring_text *body,
+                           const char *footer) {
   const vring_path path = vring_path_of("%s/%s", logs->directory, name);
   const size_t length = (size_t)vring_record_get(&logs->lengths, name);
   TRY(vring_text_status(body));
@@ -22,14 +23,16 @@ static vring_status append(vring_logs *logs, const char *name, const char *heade
   return VRING_FAILED;
 }
 
-vring_status vring_logs_append(vring_logs *logs, const char *name, const char *header, const vring_text *body, const char *footer) {
+vring_status vring_logs_append(vring_logs *logs, const char *name, const char *header, const vring_text *body,
+                               const char *footer) {
   return logs->directory ? ON_ROOT(logs->team, append(logs, name, header, body, footer)) : VRING_OK;
 }
 
 vring_status vring_logs_append_row(vring_logs *logs, const char *name, const vring_record *row) {
   TEXT(header);
   TEXT(body);
-  for (int i = 0; i < row->count; i++) vring_text_add(&header, "%s%s", row->name[i], i + 1 < row->count ? "," : "\n");
+  for (int i = 0; i < row->count; i++)
+    vring_text_add(&header, "%s%s", row->name[i], i + 1 < row->count ? "," : "\n");
   vring_text_add_row(&body, row->value, row->count);
   body.failed |= header.failed;
   return vring_logs_append(logs, name, vring_text_string(&header), &body, "");
@@ -56,4 +59,6 @@ static vring_status cut_back(vring_logs *logs, const vring_record *lengths) {
   return VRING_OK;
 }
 
-vring_status vring_logs_rewind(vring_logs *logs, const vring_record *lengths) { return ON_ROOT(logs->team, cut_back(logs, lengths)); }
+vring_status vring_logs_rewind(vring_logs *logs, const vring_record *lengths) {
+  return ON_ROOT(logs->team, cut_back(logs, lengths));
+}

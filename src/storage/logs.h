@@ -15,7 +15,8 @@ typedef struct {
 /* All are collective, and use rank 0's arguments. */
 
 /* Adds `body`, after `header` if the file is new, and ends the file with `footer`. */
-vring_status vring_logs_append(vring_logs *logs, const char *name, const char *header, const vring_text *body, const char *footer);
+vring_status vring_logs_append(vring_logs *logs, const char *name, const char *header, const vring_text *body,
+                               const char *footer);
 /* Adds a row to a CSV file. */
 vring_status vring_logs_append_row(vring_logs *logs, const char *name, const vring_record *row);
 vring_status vring_logs_sync(const vring_logs *logs);

@@ -58,7 +58,8 @@ static PetscErrorCode right_hand_side(TS ts, PetscReal time, Vec state, Vec rate
 }
 
 static vring_status set_defaults(TS ts, const vring_settings *settings) {
-  static const char *const tableaus[] = {[VRING_EULER] = TSRK1FE, [VRING_RK4] = TSRK4, [VRING_RK45] = TSRK5DP};
+  static const char *const tableaus[] = {
+      [VRING_EULER] = TSRK1FE, [VRING_RK4] = TSRK4, [VRING_RK45] = TSRK5DP};
   TSAdapt adapt = NULL;
   TRY_PETSC(TSSetType(ts, TSRK));
   TRY_PETSC(TSRKSetType(ts, tableaus[settings->time.integrator]));
@@ -80,8 +81,11 @@ static vring_status read_limits(vring_stepper *stepper) {
   TRY_PETSC(PetscOptionsGetInt(NULL, NULL, "-ts_max_steps", &steps, &by_steps));
   TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_max_time", &stepper->end, &by_time));
   if (!by_time && !settings->time.by_steps) stepper->end = settings->time.end;
-  stepper->last_step = by_steps ? steps : settings->time.by_steps && !by_time ? settings->time.steps : INT32_MAX;
-  if (stepper->step < 0 || (stepper->step == 0 && settings->time.max_move == 0 && stepper->last_step > 0 && stepper->end > 0))
+  stepper->last_step = by_steps                              ? steps
+                       : settings->time.by_steps && !by_time ? settings->time.steps
+                                                             : INT32_MAX;
+  if (stepper->step < 0 ||
+      (stepper->step == 0 && settings->time.max_move == 0 && stepper->last_step > 0 && stepper->end > 0))
     return FAIL("-ts_dt must be positive");
   return VRING_OK;
 }
@@ -107,7 +111,8 @@ static vring_status note_scheme(vring_stepper *stepper) {
   }
   stepper->last_stage_is_solution = same && stages > 1;
   stepper->evaluations = (int)stages - stepper->last_stage_is_solution;
-  snprintf(stepper->scheme, sizeof stepper->scheme, "%s%s%s", type, tableau, stepper->adaptive ? ", adaptive" : "");
+  snprintf(stepper->scheme, sizeof stepper->scheme, "%s%s%s", type, tableau,
+           stepper->adaptive ? ", adaptive" : "");
   return VRING_OK;
 }
 
@@ -124,7 +129,8 @@ static vring_status configure(vring_stepper *stepper) {
 
 vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper) {
   *stepper = (vring_stepper){.flow = flow};
-  if (vring_agree(flow->team, configure(stepper)) != VRING_OK) return REFUSE("a PETSc option is wrong: %s", vring_error_message());
+  if (vring_agree(flow->team, configure(stepper)) != VRING_OK)
+    return REFUSE("a PETSc option is wrong: %s", vring_error_message());
   flow->next_step = stepper->step;
   return VRING_OK;
 }
@@ -140,7 +146,8 @@ void vring_stepper_free(vring_stepper *stepper) {
 /* An implicit scheme gets no Jacobian: its Newton iteration works with products alone. */
 static vring_status solve_without_matrix(TS ts) {
   PetscBool implicit = PETSC_FALSE;
-  TRY_PETSC(PetscObjectTypeCompareAny((PetscObject)ts, &implicit, TSBEULER, TSCN, TSTHETA, TSBDF, TSALPHA, TSARKIMEX, ""));
+  TRY_PETSC(PetscObjectTypeCompareAny((PetscObject)ts, &implicit, TSBEULER, TSCN, TSTHETA, TSBDF, TSALPHA,
+                                      TSARKIMEX, ""));
   if (!implicit) return VRING_OK;
   SNES snes = NULL;
   TRY_PETSC(TSGetSNES(ts, &snes));
@@ -157,11 +164,13 @@ static vring_status resize(vring_stepper *stepper) {
     size += flow->rows[g].count * flow->rate[g].width;
     total += (double)(stepper->totals[g] = flow->rows[g].total) * flow->rate[g].width;
   }
-  if (total > (double)PETSC_MAX_INT) return FAIL("the state outgrew PETSc's 32-bit indices; use a PETSc built --with-64-bit-indices");
+  if (total > (double)PETSC_MAX_INT)
+    return FAIL("the state outgrew PETSc's 32-bit indices; use a PETSc built --with-64-bit-indices");
   DM shell = NULL;
   TRY_PETSC(TSReset(stepper->ts));
   TRY_PETSC(VecDestroy(&stepper->state));
-  TRY(vring_agree(flow->team, vring_petsc_status(VecCreateMPI(flow->team->comm, (PetscInt)size, PETSC_DETERMINE, &stepper->state))));
+  TRY(vring_agree(flow->team, vring_petsc_status(VecCreateMPI(flow->team->comm, (PetscInt)size,
+                                                              PETSC_DETERMINE, &stepper->state))));
   TRY_PETSC(DMShellCreate(flow->team->comm, &shell));
   TRY_PETSC(DMShellSetGlobalVector(shell, stepper->state));
   TRY_PETSC(TSSetDM(stepper->ts, shell));
@@ -202,17 +211,20 @@ static vring_status choose_step(vring_stepper *stepper, double *step) {
 
 bool vring_stepper_finished(const vring_stepper *stepper) {
   const vring_flow *flow = stepper->flow;
-  return flow->step >= stepper->last_step || flow->time >= stepper->end || vring_record_get(&flow->memory, VRING_EXHAUSTED) != 0;
+  return flow->step >= stepper->last_step || flow->time >= stepper->end ||
+         vring_record_get(&flow->memory, VRING_EXHAUSTED) != 0;
 }
 
 vring_status vring_stepper_advance(vring_stepper *stepper) {
   vring_flow *flow = stepper->flow;
-  const double clock = exp(-vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN)), left = (stepper->end - flow->time) / clock;
+  const double clock = exp(-vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN)),
+               left = (stepper->end - flow->time) / clock;
   double step = 0;
   TRY(vring_flow_evaluate(flow));
   TRY(choose_step(stepper, &step));
   /* A step that ends within round-off of the end keeps its length, so that a longer run repeats it. */
-  const double slack = 1e-13 * (1 + (double)flow->step / 1000) * fmax(fabs(flow->time) / clock, fmin(step, left));
+  const double slack =
+      1e-13 * (1 + (double)flow->step / 1000) * fmax(fabs(flow->time) / clock, fmin(step, left));
   if (step > left + slack) step = left;
   TRY(load_state(stepper));
   TRY_PETSC(TSSetTimeStep(stepper->ts, step));
@@ -228,7 +240,9 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
     TRY_PETSC(TSGetTime(stepper->ts, &reached));
     TRY_PETSC(TSGetTimeStep(stepper->ts, &flow->next_step));
     if (reached != flow->time + step) step = reached - flow->time;
-    if (step <= 0) return FAIL("the adaptive step shrank to nothing. The likely cause is a kernel.delta that is too small");
+    if (step <= 0)
+      return FAIL(
+          "the adaptive step shrank to nothing. The likely cause is a kernel.delta that is too small");
   }
   flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
   flow->step++;

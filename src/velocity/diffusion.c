@@ -10,10 +10,12 @@ static double cut_of(int dimension) { return dimension == 3 ? 16.3 : 24.2; }
 /* The symbol is (4 / e^2) ((2 + q) exp(-q) - 2), with q = k^2 e^2 / 4. */
 double vring_diffusion_bound(int dimension) { return 8 / square(width_of(dimension)); }
 
-vring_status vring_diffuse(const vring_field *field, double viscosity, double h, const vring_table *sources, const vring_table *rows, vring_table *rate) {
+vring_status vring_diffuse(const vring_field *field, double viscosity, double h, const vring_table *sources,
+                           const vring_table *rows, vring_table *rate) {
   const int dimension = rate->width == 6 ? 3 : 2, components = rate->width - dimension;
   const double width = width_of(dimension) * h, period = field->settings.period;
-  const vring_kernel bump = vring_bump_kernel(dimension, width, 2 + dimension / 2.0, -1, width * sqrt(cut_of(dimension)));
+  const vring_kernel bump =
+      vring_bump_kernel(dimension, width, 2 + dimension / 2.0, -1, width * sqrt(cut_of(dimension)));
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &bump, VRING_BUMP);
   TABLE(targets);
   TABLE(sums);
@@ -23,6 +25,8 @@ vring_status vring_diffuse(const vring_field *field, double viscosity, double h,
   const double scale = 4 * viscosity / square(width) * pow(h / (sqrt(M_PI) * width), dimension);
   for (int64_t i = 0; i < rows->count; i++)
     for (int c = 0; c < components; c++)
-      vring_row(rate, i)[dimension + c] += scale * (vring_row(&sums, i)[c] - vring_row(&sums, i)[components] * vring_row(rows, i)[dimension + c]);
+      vring_row(rate, i)[dimension + c] +=
+          scale *
+          (vring_row(&sums, i)[c] - vring_row(&sums, i)[components] * vring_row(rows, i)[dimension + c]);
   return VRING_OK;
 }

@@ -12,8 +12,9 @@
 /* The largest eigenvalue of the discrete Laplacian, times h^2. */
 double vring_diffusion_bound(int dimension);
 
-/* Collective. Adds the change of the strengths of `rows`, which start with position and strength, to the columns
- * of `rate` that follow the velocity. `sources` fill a grid of spacing h. */
-vring_status vring_diffuse(const vring_field *field, double viscosity, double h, const vring_table *sources, const vring_table *rows, vring_table *rate);
+/* Collective. Adds the change of the strengths of `rows`, which start with position and strength, to the
+ * columns of `rate` that follow the velocity. `sources` fill a grid of spacing h. */
+vring_status vring_diffuse(const vring_field *field, double viscosity, double h, const vring_table *sources,
+                           const vring_table *rows, vring_table *rate);
 
 #endif

@@ -9,7 +9,9 @@
 
 const char *const vring_method_names[] = {"auto", "direct", "fmm", "mesh", NULL};
 
-static bool sums_all_images(const vring_field_settings *settings) { return settings->period > 0 && settings->reach == 0; }
+static bool sums_all_images(const vring_field_settings *settings) {
+  return settings->period > 0 && settings->reach == 0;
+}
 
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field) {
   *field = (vring_field){.team = team, .settings = *settings};
@@ -30,17 +32,23 @@ void vring_field_free(vring_field *field) {
 }
 
 const char *vring_field_obstacle(const vring_field_settings *settings, vring_method method) {
-  const bool rough = settings->kernel.type == VRING_KERNEL_BALL || settings->kernel.type == VRING_KERNEL_CHORIN;
+  const bool rough =
+      settings->kernel.type == VRING_KERNEL_BALL || settings->kernel.type == VRING_KERNEL_CHORIN;
   if (sums_all_images(settings)) {
-    if (method == VRING_METHOD_DIRECT) return "cannot sum all periodic images; use \"mesh\", or give domain.reach for the nearest image alone";
-    if (method == VRING_METHOD_FMM) return "is for unbounded flows and the sheet; in a periodic box use \"mesh\"";
-    return rough && settings->kernel.delta > settings->period ? "needs a kernel.delta below the period" : NULL;
+    if (method == VRING_METHOD_DIRECT)
+      return "cannot sum all periodic images; use \"mesh\", or give domain.reach for the nearest image alone";
+    if (method == VRING_METHOD_FMM)
+      return "is for unbounded flows and the sheet; in a periodic box use \"mesh\"";
+    return rough && settings->kernel.delta > settings->period ? "needs a kernel.delta below the period"
+                                                              : NULL;
   }
-  if (method == VRING_METHOD_MESH) return "sums all images of a periodic box, so it needs domain.period, in 3D, and no domain.reach";
+  if (method == VRING_METHOD_MESH)
+    return "sums all images of a periodic box, so it needs domain.period, in 3D, and no domain.reach";
   if (method != VRING_METHOD_FMM) return NULL;
   if (settings->reach > 0) return "does not apply to nearest-image sums; use \"direct\"";
   if (settings->kernel.type == VRING_KERNEL_BESSEL)
-    return "cannot sum the Bessel class to a tolerance, since its tail oscillates and falls only as a power of the "
+    return "cannot sum the Bessel class to a tolerance, since its tail oscillates and falls only as a power "
+           "of the "
            "distance; use \"direct\", or the kernel \"compact8\" or \"gaussian\"";
   return NULL;
 }
@@ -51,42 +59,58 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
   if (sums_all_images(settings)) return VRING_METHOD_MESH;
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
   /* The tree costs a point about as much as this many pairs. */
-  const double pairs_per_point = fmax(4096, 30 * vring_fmm_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
-  return (double)sources * (double)targets > pairs_per_point * (double)(sources + targets) ? VRING_METHOD_FMM : VRING_METHOD_DIRECT;
+  const double pairs_per_point =
+      fmax(4096, 30 * vring_fmm_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
+  return (double)sources * (double)targets > pairs_per_point * (double)(sources + targets)
+             ? VRING_METHOD_FMM
+             : VRING_METHOD_DIRECT;
 }
 
 vring_status vring_field_cell_mesh(vring_field *field, vring_mesh **mesh) {
   *mesh = &field->mesh;
   if (field->mesh.grid.n > 0) return VRING_OK;
-  return vring_mesh_create(field->team, field->simd, field->settings.cells, field->settings.period, vring_window_of(VRING_WINDOW_M4_PRIME), *mesh);
+  return vring_mesh_create(field->team, field->simd, field->settings.cells, field->settings.period,
+                           vring_window_of(VRING_WINDOW_M4_PRIME), *mesh);
 }
 
-static vring_status sum_by_fmm(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets, vring_table *results) {
-  if (!field->operators.kernel) TRY(vring_agree(field->team, vring_operators_create(&field->kernel, field->settings.tolerance, &field->operators)));
+static vring_status sum_by_fmm(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                               const vring_table *targets, vring_table *results) {
+  if (!field->operators.kernel)
+    TRY(vring_agree(field->team,
+                    vring_operators_create(&field->kernel, field->settings.tolerance, &field->operators)));
   return vring_fmm_sum(field->team, &field->operators, field->simd, quantity, sources, targets, results);
 }
 
-static vring_status sum_by_mesh(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets, vring_table *results) {
+static vring_status sum_by_mesh(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                const vring_table *targets, vring_table *results) {
   const vring_field_settings *settings = &field->settings;
   vring_mesh *mesh = &field->mesh;
   if (settings->cells == 0)
-    return vring_ewald_sum(field->team, field->simd, &field->kernel, settings->period, settings->tolerance, mesh, quantity, sources, targets, results);
+    return vring_ewald_sum(field->team, field->simd, &field->kernel, settings->period, settings->tolerance,
+                           mesh, quantity, sources, targets, results);
   TRY(vring_field_cell_mesh(field, &mesh));
   return vring_mesh_sum(mesh, quantity, sources, targets, results);
 }
 
 static vring_status check_heights(const vring_team *team, const vring_table *sources) {
   bool too_high = false;
-  for (int64_t i = 0; i < sources->count; i++) too_high |= fabs(vring_row(sources, i)[1]) > VRING_SHEET_HEIGHT;
+  for (int64_t i = 0; i < sources->count; i++)
+    too_high |= fabs(vring_row(sources, i)[1]) > VRING_SHEET_HEIGHT;
   TRY(vring_any(team, &too_high));
-  return too_high ? FAIL("the sheet reaches past the limit |y| = %g. The likely cause is a time step that is too large", VRING_SHEET_HEIGHT) : VRING_OK;
+  return too_high ? FAIL(
+                        "the sheet reaches past the limit |y| = %g. The likely cause is a time step that is "
+                        "too large",
+                        VRING_SHEET_HEIGHT)
+                  : VRING_OK;
 }
 
-vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity, const vring_table *sources,
-                                     const vring_table *targets, vring_table *results) {
+vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
+                                     const vring_table *sources, const vring_table *targets,
+                                     vring_table *results) {
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, quantity);
   TRY(vring_table_create(field->team, results, sum.result_width, targets->count));
-  if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET) TRY(check_heights(field->team, sources));
+  if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET)
+    TRY(check_heights(field->team, sources));
   if (quantity == VRING_VORTICITY) {
     const double reach = vring_kernel_reach(&field->kernel.shape, 1e-17);
     if (isfinite(reach)) return vring_neighbour_sum(field->team, &sum, reach, 0, sources, targets, results);
@@ -98,24 +122,30 @@ vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vr
 
 vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                   const vring_table *targets, vring_table *results) {
-  return vring_field_evaluate_by(field, vring_field_method(field, sources->total, targets->total), quantity, sources, targets, results);
+  return vring_field_evaluate_by(field, vring_field_method(field, sources->total, targets->total), quantity,
+                                 sources, targets, results);
 }
 
-vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets,
-                                      const vring_table *results, int count, double *error) {
+vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                      const vring_table *targets, const vring_table *results, int count,
+                                      double *error) {
   const uint64_t one_in = (uint64_t)max64(targets->total / count, 1);
   TABLE(sample);
   TABLE(exact);
   sample.width = vring_space_dimension(vring_kernel_space(field->kernel.shape.type));
   for (int64_t i = 0; i < targets->count; i++)
-    if (scramble((uint64_t)(targets->first + i)) % one_in == 0) vring_table_append(&sample, vring_row(targets, i));
+    if (scramble((uint64_t)(targets->first + i)) % one_in == 0)
+      vring_table_append(&sample, vring_row(targets, i));
   TRY(vring_table_commit(field->team, &sample));
-  TRY(vring_field_evaluate_by(field, sums_all_images(&field->settings) ? VRING_METHOD_MESH : VRING_METHOD_DIRECT, quantity, sources, &sample, &exact));
+  TRY(vring_field_evaluate_by(field,
+                              sums_all_images(&field->settings) ? VRING_METHOD_MESH : VRING_METHOD_DIRECT,
+                              quantity, sources, &sample, &exact));
   double sums[2] = {0, 0};
   const double *expected = exact.values;
   for (int64_t i = 0; i < targets->count; i++) {
     if (scramble((uint64_t)(targets->first + i)) % one_in != 0) continue;
-    for (int c = 0; c < exact.width; c++, expected++) sums[0] += square(vring_row(results, i)[c] - *expected), sums[1] += square(*expected);
+    for (int c = 0; c < exact.width; c++, expected++)
+      sums[0] += square(vring_row(results, i)[c] - *expected), sums[1] += square(*expected);
   }
   TRY(vring_sum(field->team, sums, 2));
   *error = sums[0] == 0 ? 0 : sqrt(sums[0] / sums[1]);

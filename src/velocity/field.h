@@ -43,13 +43,15 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
 /* Collective. Replaces `results` by a row for each target. pair_sum.h describes the rows. */
 vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                   const vring_table *targets, vring_table *results);
-vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity, const vring_table *sources,
-                                     const vring_table *targets, vring_table *results);
+vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
+                                     const vring_table *sources, const vring_table *targets,
+                                     vring_table *results);
 
-/* Collective. The relative L2 error of `results` at about `count` of the targets, against the ring pass or, where
- * that does not apply, this field's own method. Rows may have more columns than are needed. */
-vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources, const vring_table *targets,
-                                      const vring_table *results, int count, double *error);
+/* Collective. The relative L2 error of `results` at about `count` of the targets, against the ring pass or,
+ * where that does not apply, this field's own method. Rows may have more columns than are needed. */
+vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                      const vring_table *targets, const vring_table *results, int count,
+                                      double *error);
 
 /* Collective. The mesh of a vortex-in-cell field. */
 vring_status vring_field_cell_mesh(vring_field *field, vring_mesh **mesh);

@@ -12,14 +12,16 @@ typedef struct {
   bool periodic;
 } cell_grid;
 
-static vring_status lay_cells(const vring_team *team, int dimension, double reach, double period, const vring_table *sources,
-                              const vring_table *targets, cell_grid *grid) {
+static vring_status lay_cells(const vring_team *team, int dimension, double reach, double period,
+                              const vring_table *sources, const vring_table *targets, cell_grid *grid) {
   *grid = (cell_grid){.frame.dimension = dimension, .periodic = period > 0};
   double high[3], extent = period;
   if (!grid->periodic) TRY(vring_bounds(team, dimension, sources, targets, grid->frame.origin, high));
-  for (int d = 0; d < dimension && !grid->periodic; d++) extent = fmax(extent, high[d] - grid->frame.origin[d]);
+  for (int d = 0; d < dimension && !grid->periodic; d++)
+    extent = fmax(extent, high[d] - grid->frame.origin[d]);
   const double most = ldexp(1, VRING_LAST_LEVEL - 2);
-  const double side = grid->periodic ? period / fmin(floor(period / reach), most) : fmax(reach, extent / most);
+  const double side =
+      grid->periodic ? period / fmin(floor(period / reach), most) : fmax(reach, extent / most);
   grid->across = grid->periodic ? llround(period / side) : (int64_t)(extent / side) + 1;
   while ((int64_t)1 << grid->level < grid->across + grid->periodic) grid->level++;
   grid->frame.size = ldexp(side, grid->level);
@@ -27,7 +29,8 @@ static vring_status lay_cells(const vring_team *team, int dimension, double reac
 }
 
 /* Neighbour n of the 3^dimension around a cell. False if it lies outside an unbounded grid. */
-static bool neighbour_of(const cell_grid *grid, const int64_t *cell, int n, vring_curve_key *key, int8_t image[3]) {
+static bool neighbour_of(const cell_grid *grid, const int64_t *cell, int n, vring_curve_key *key,
+                         int8_t image[3]) {
   int64_t other[3];
   for (int d = 0; d < grid->frame.dimension; d++, n /= 3) {
     image[d] = (int8_t)floor_divide(cell[d] + n % 3 - 1, grid->across);
@@ -38,15 +41,19 @@ static bool neighbour_of(const cell_grid *grid, const int64_t *cell, int n, vrin
   return true;
 }
 
-static vring_status sum_cells(vring_team *team, const vring_pair_sum *sum, const cell_grid *grid, double period, const vring_cloud *sources,
-                              const vring_cloud *targets, vring_table *sorted) {
-  const int dimension = grid->frame.dimension, shift = vring_level_shift(dimension, grid->level), around = dimension == 3 ? 27 : 9;
+static vring_status sum_cells(vring_team *team, const vring_pair_sum *sum, const cell_grid *grid,
+                              double period, const vring_cloud *sources, const vring_cloud *targets,
+                              vring_table *sorted) {
+  const int dimension = grid->frame.dimension, shift = vring_level_shift(dimension, grid->level),
+            around = dimension == 3 ? 27 : 9;
   int64_t cells = 0, pair_count = 0;
-  for (int64_t i = 0; i < targets->rows.count; i++) cells += i == 0 || targets->keys[i] >> shift != targets->keys[i - 1] >> shift;
+  for (int64_t i = 0; i < targets->rows.count; i++)
+    cells += i == 0 || targets->keys[i] >> shift != targets->keys[i - 1] >> shift;
   SCRATCH(scratch);
   vring_range *ranges = NEW(&scratch, vring_range, cells);
   vring_box_pair *pairs = NEW(&scratch, vring_box_pair, cells * around);
-  vring_curve_key *pair_keys = NEW(&scratch, vring_curve_key, cells * around), *keys = NEW(&scratch, vring_curve_key, cells * around);
+  vring_curve_key *pair_keys = NEW(&scratch, vring_curve_key, cells * around),
+                  *keys = NEW(&scratch, vring_curve_key, cells * around);
   TRY(vring_scratch_agree(team, &scratch));
   for (int64_t c = 0, i = 0; c < cells; i = ranges[c++].end) {
     int64_t cell[3];
@@ -60,21 +67,26 @@ static vring_status sum_cells(vring_team *team, const vring_pair_sum *sum, const
     }
   }
   const vring_boxes boxes = {grid->level, keys, vring_keys_distinct(keys, pair_count)};
-  for (int64_t p = 0; p < pair_count; p++) pairs[p].source = (int32_t)vring_keys_below(keys, boxes.count, pair_keys[p]);
+  for (int64_t p = 0; p < pair_count; p++)
+    pairs[p].source = (int32_t)vring_keys_below(keys, boxes.count, pair_keys[p]);
   TABLE(counts);
   TABLE(points);
   TRY(vring_query_counts(team, sources, boxes, &counts));
   TRY(vring_near_field_targets(team, sum, targets, &points));
-  return vring_near_field_sum(team, sum, &(vring_near_field){sources, boxes, counts.values, &points, ranges, pairs, pair_count, period}, sorted);
+  return vring_near_field_sum(
+      team, sum,
+      &(vring_near_field){sources, boxes, counts.values, &points, ranges, pairs, pair_count, period}, sorted);
 }
 
 vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach, double period,
-                                 const vring_table *sources, const vring_table *targets, vring_table *results) {
+                                 const vring_table *sources, const vring_table *targets,
+                                 vring_table *results) {
   const double periods[3] = {period, period, period};
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
   cell_grid grid;
   TRY(lay_cells(team, targets->width, reach, period, sources, targets, &grid));
-  if (!grid.periodic && grid.across <= 3) return vring_ring_pass(team, sum, sources, targets, results); /* nearly all are near */
+  if (!grid.periodic && grid.across <= 3)
+    return vring_ring_pass(team, sum, sources, targets, results); /* nearly all are near */
   CLOUD(source_cloud);
   CLOUD(target_cloud);
   TABLE(sorted);

@@ -9,6 +9,7 @@
  * in 3D, those are the sources' images, and the sum must itself drop the ones at or past `reach`.
  * Only the occupied part of space costs time or memory. */
 vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach, double period,
-                                 const vring_table *sources, const vring_table *targets, vring_table *results);
+                                 const vring_table *sources, const vring_table *targets,
+                                 vring_table *results);
 
 #endif

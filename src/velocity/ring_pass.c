@@ -19,8 +19,8 @@ static vring_status sum_block(vring_team *team, const vring_pair_sum *sum, const
   for (int64_t j = 0; j < count; j += SOURCE_BATCH) {
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
     for (int64_t i = 0; i < targets->count; i += VRING_TARGET_BATCH) {
-      sum->loop(sum->kernel, block + j * sum->source_width, min64(SOURCE_BATCH, count - j), vring_row(targets, i),
-                min64(VRING_TARGET_BATCH, targets->count - i), vring_row(results, i));
+      sum->loop(sum->kernel, block + j * sum->source_width, min64(SOURCE_BATCH, count - j),
+                vring_row(targets, i), min64(VRING_TARGET_BATCH, targets->count - i), vring_row(results, i));
       if (omp_get_thread_num() == 0 && !arrived && code == MPI_SUCCESS && count >= FEW_SOURCES)
         code = MPI_Testall(2, transfers, &arrived, MPI_STATUSES_IGNORE);
     }
@@ -50,8 +50,10 @@ vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const 
   const int64_t *counts = team->counts;
   int64_t largest = 0;
   TRY(share_counts(team, sources->count, &largest));
-  if (largest * width > INT32_MAX) return FAIL("a rank holds too many sources for one message; use more ranks");
-  double *buffer[2] = {NEW(&scratch, double, size > 1 ? largest * width : 0), NEW(&scratch, double, size > 2 ? largest * width : 0)};
+  if (largest * width > INT32_MAX)
+    return FAIL("a rank holds too many sources for one message; use more ranks");
+  double *buffer[2] = {NEW(&scratch, double, size > 1 ? largest * width : 0),
+                       NEW(&scratch, double, size > 2 ? largest * width : 0)};
   TRY(vring_scratch_agree(team, &scratch));
 
   const double *block = sources->values;
@@ -59,10 +61,10 @@ vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const 
     const int owner = (team->rank + turn) % size;
     MPI_Request transfers[2] = {MPI_REQUEST_NULL, MPI_REQUEST_NULL};
     if (turn + 1 < size) {
-      TRY_MPI(MPI_Irecv(buffer[turn % 2], (int)counts[(owner + 1) % size] * width, MPI_DOUBLE, (team->rank + 1) % size, 0,
-                        team->comm, &transfers[0]));
-      TRY_MPI(MPI_Isend(block, (int)counts[owner] * width, MPI_DOUBLE, (team->rank + size - 1) % size, 0, team->comm,
-                        &transfers[1]));
+      TRY_MPI(MPI_Irecv(buffer[turn % 2], (int)counts[(owner + 1) % size] * width, MPI_DOUBLE,
+                        (team->rank + 1) % size, 0, team->comm, &transfers[0]));
+      TRY_MPI(MPI_Isend(block, (int)counts[owner] * width, MPI_DOUBLE, (team->rank + size - 1) % size, 0,
+                        team->comm, &transfers[1]));
       team->bytes_sent += (double)counts[owner] * width * sizeof(double);
     }
     TRY(sum_block(team, sum, block, counts[owner], targets, results, transfers));

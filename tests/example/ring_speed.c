@@ -11,10 +11,12 @@ static void check(vring_status status) {
 int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   vring_case *input = NULL;
-  check(vring_case_parse("elements = 'filaments'\n"
-                         "kernel = {type = 'ball', delta = 0.1}\n"
-                         "time = {step = 0.1, end = 1}\n"
-                         "ring = [{radius = 1, circulation = 1, points = 64}]\n", &input));
+  check(
+      vring_case_parse("elements = 'filaments'\n"
+                       "kernel = {type = 'ball', delta = 0.1}\n"
+                       "time = {step = 0.1, end = 1}\n"
+                       "ring = [{radius = 1, circulation = 1, points = 64}]\n",
+                       &input));
   check(vring_case_set(input, "ring.0.points=256"));
 
   vring_run *run = NULL;
@@ -33,7 +35,8 @@ int main(int argc, char **argv) {
   double u[3];
   check(vring_velocity_create(MPI_COMM_WORLD, input, &velocity));
   check(vring_velocity_evaluate(velocity, info.count, positions, strengths, 1, centre, u));
-  if (info.first == 0 && info.count > 0) printf("ring speed %.3f, speed at the centre %.3f\n", centre[2] / info.time, u[2]);
+  if (info.first == 0 && info.count > 0)
+    printf("ring speed %.3f, speed at the centre %.3f\n", centre[2] / info.time, u[2]);
 
   free(positions);
   vring_velocity_free(velocity);

@@ -6,22 +6,72 @@ import numpy as np
 
 SMALL_RINGS = {f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in (("filaments", 5), ("points", 15))}
 CASES = {
-    "splitting": ("merger.toml", {**SMALL_RINGS, "time.integrator": "rk45", "refine.interpolation": "cubic",
-                                  "tracers.points": [[0, 0, 0], [0.1, 0, 0]], "refine.max_length": 0.021}),
-    "multipole": ("merger.toml", {"velocity.method": "fmm", "velocity.tolerance": 1e-3, "time.integrator": "euler",
-                                  "time.step": 5e-6, "kernel.delta": 0.006, "refine.max_length": 0.0165}),
+    "splitting": (
+        "merger.toml",
+        {
+            **SMALL_RINGS,
+            "time.integrator": "rk45",
+            "refine.interpolation": "cubic",
+            "tracers.points": [[0, 0, 0], [0.1, 0, 0]],
+            "refine.max_length": 0.021,
+        },
+    ),
+    "multipole": (
+        "merger.toml",
+        {
+            "velocity.method": "fmm",
+            "velocity.tolerance": 1e-3,
+            "time.integrator": "euler",
+            "time.step": 5e-6,
+            "kernel.delta": 0.006,
+            "refine.max_length": 0.0165,
+        },
+    ),
     "cascade": ("chorin.toml", {"cascade.max_segments": 120, "cascade.skip_steps": 2}),
-    "mesh": ("taylor-green.toml", {"taylor_green.lines": 2, "taylor_green.points": 16, "kernel.delta": 0.25,
-                                   "velocity.tolerance": 1e-3, "refine.max_length": 0.6, "time.integrator": "euler"}),
-    "blobs": ("nordmark-4.toml", {"grid.spacing": 0.1, "kernel.type": "compact8", "kernel.delta": 0.4,
-                                  "viscosity": 1e-4, "rezone.trigger": 1.05, "tracers.initial": True}),
-    "sheet": ("sheet-filtered.toml", {"sheet.points": 37, "sheet.precision": "double", "sheet.filter": 1e-9,
-                                      "time.step": 0.05, "kernel.delta": 0.2}),
-    "in_cell": ("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 20, "time.step": 0.2,
-                                             "tracers.points": [[1, 2, 3]]}),
-    "particles": ("ring.toml", {"elements": "particles", "ring.0.points": None, "ring.0.core_radius": 0.3,
-                                "kernel": None, "grid.spacing": 0.25, "viscosity": 0.01, "rezone.prune": 1e-2,
-                                "time.step": 0.1, "time.integrator": "euler"}),
+    "mesh": (
+        "taylor-green.toml",
+        {
+            "taylor_green.lines": 2,
+            "taylor_green.points": 16,
+            "kernel.delta": 0.25,
+            "velocity.tolerance": 1e-3,
+            "refine.max_length": 0.6,
+            "time.integrator": "euler",
+        },
+    ),
+    "blobs": (
+        "nordmark-4.toml",
+        {
+            "grid.spacing": 0.1,
+            "kernel.type": "compact8",
+            "kernel.delta": 0.4,
+            "viscosity": 1e-4,
+            "rezone.trigger": 1.05,
+            "tracers.initial": True,
+        },
+    ),
+    "sheet": (
+        "sheet-filtered.toml",
+        {"sheet.points": 37, "sheet.precision": "double", "sheet.filter": 1e-9, "time.step": 0.05, "kernel.delta": 0.2},
+    ),
+    "in_cell": (
+        "taylor-green-re1600.toml",
+        {"grid.spacing": 2 * np.pi / 20, "time.step": 0.2, "tracers.points": [[1, 2, 3]]},
+    ),
+    "particles": (
+        "ring.toml",
+        {
+            "elements": "particles",
+            "ring.0.points": None,
+            "ring.0.core_radius": 0.3,
+            "kernel": None,
+            "grid.spacing": 0.25,
+            "viscosity": 0.01,
+            "rezone.prune": 1e-2,
+            "time.step": 0.1,
+            "time.integrator": "euler",
+        },
+    ),
 }
 
 
@@ -49,7 +99,9 @@ def assert_close(first, second, tolerance=1e-10):
     expected, found = datasets(first.snapshots[-1]), datasets(second.snapshots[-1])
     assert expected.keys() == found.keys()
     for name, values in expected.items():
-        np.testing.assert_allclose(found[name], values, rtol=0, atol=tolerance * abs(values).max(initial=0), err_msg=name)
+        np.testing.assert_allclose(
+            found[name], values, rtol=0, atol=tolerance * abs(values).max(initial=0), err_msg=name
+        )
     for name, values in first.table().items():
         np.testing.assert_allclose(second[name], values, rtol=100 * tolerance, atol=tolerance, err_msg=name)
 

@@ -18,8 +18,15 @@ class Vring:
         return vring_command(INPUTS / case, self.output, keys or {}, ranks, options)
 
     def attempt(self, *arguments, threads=1, variables=None, **named):
-        return subprocess.run(self.command(*arguments, **named), env=environment(threads, **(variables or {})),
-                              cwd=self.directory, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=500)
+        return subprocess.run(
+            self.command(*arguments, **named),
+            env=environment(threads, **(variables or {})),
+            cwd=self.directory,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=500,
+        )
 
     def __call__(self, *arguments, **named):
         done = self.attempt(*arguments, **named)
@@ -36,8 +43,14 @@ class Vring:
         return done.stderr
 
     def start(self, *arguments, **named):
-        return subprocess.Popen(self.command(*arguments, **named), env=environment(), stdin=subprocess.DEVNULL,
-                                stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        return subprocess.Popen(
+            self.command(*arguments, **named),
+            env=environment(),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
 
     def write(self, name, content):
         path = self.directory / name

@@ -21,6 +21,13 @@ for number, time in enumerate(reader.TimestepValues):
     simple.ResetCamera(view)
     simple.SaveScreenshot(f"{pictures}{number}.png", view)
     data = reader.GetDataInformation()
-    found.append({"time": time, "points": data.GetNumberOfPoints(), "cells": shown.GetDataInformation().GetNumberOfCells(),
-                  "bounds": data.GetBounds(), "speed": reader.PointData["velocity"].GetRange(-1)[1]})
+    found.append(
+        {
+            "time": time,
+            "points": data.GetNumberOfPoints(),
+            "cells": shown.GetDataInformation().GetNumberOfCells(),
+            "bounds": data.GetBounds(),
+            "speed": reader.PointData["velocity"].GetRange(-1)[1],
+        }
+    )
 print(json.dumps(found))

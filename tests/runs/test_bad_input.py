@@ -15,8 +15,8 @@ REFUSALS = [
     ("merger", {"grid.spacing": 0.1}, 'does not apply to elements = "filaments"'),
     ("merger", {"kernel.type": "hald"}, "does not fit"),
     ("merger", {"viscosity": 0.1}, "particles"),
-    ("merger", {"ring.0.points": 10 ** 12}, "PB of memory"),
-    ("merger", {"ring.0.filaments": 10 ** 11}, "too large"),
+    ("merger", {"ring.0.points": 10**12}, "PB of memory"),
+    ("merger", {"ring.0.filaments": 10**11}, "too large"),
     ("merger", {"refine.max_length": 1e-12}, "refine.max_length: makes the case too large"),
     ("merger", {"velocity.tolerance": 0.1}, "from 1e-10 to 0.001"),
     ("merger", {"velocity.method": "mesh"}, "domain.period"),
@@ -42,11 +42,15 @@ def test_refused_before_any_work(vring, name, keys, cause):
     assert not vring.output.exists()
 
 
-@pytest.mark.parametrize("old, new, cause", [
-    ("radius = 0.1", "raduis = 0.1", "ring.0.raduis: unknown key; did you mean ring.0.radius?"),
-    ("delta = 0.012", "delta = nan", "kernel.delta: is nan, but must be finite"),
-    ("delta = 0.012", "delta = 0,012", "not valid TOML"),
-    ("[kernel]", "[[kernel]]", "kernel.0: must be written [kernel]")])
+@pytest.mark.parametrize(
+    "old, new, cause",
+    [
+        ("radius = 0.1", "raduis = 0.1", "ring.0.raduis: unknown key; did you mean ring.0.radius?"),
+        ("delta = 0.012", "delta = nan", "kernel.delta: is nan, but must be finite"),
+        ("delta = 0.012", "delta = 0,012", "not valid TOML"),
+        ("[kernel]", "[[kernel]]", "kernel.0: must be written [kernel]"),
+    ],
+)
 def test_an_error_names_its_file_and_line_once(vring, old, new, cause):
     text = (INPUTS / "merger.toml").read_text()
     path = vring.write("case.toml", text.replace(old, new, 1))
@@ -65,7 +69,9 @@ def test_other_mistakes(vring):
     assert subprocess.run([BUILD / "vring"], env=environment(), capture_output=True).returncode == 2
 
 
-@pytest.mark.parametrize("keys, cause", [({"time.step": 1e200}, "non-finite"), ({"time.step": 1e9, "refine.max_length": 0.1}, "outgrew")])
+@pytest.mark.parametrize(
+    "keys, cause", [({"time.step": 1e200}, "non-finite"), ({"time.step": 1e9, "refine.max_length": 0.1}, "outgrew")]
+)
 def test_a_run_that_goes_wrong_stops_and_stays_readable(vring, keys, cause):
     message = vring.error("merger.toml", keys, ranks=3, status=1)
     assert cause in message and "at step 1" in message and "likely cause" in message

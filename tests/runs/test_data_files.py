@@ -49,7 +49,9 @@ def test_variants_read_like_the_clean_file(vring, name):
 
 @pytest.mark.parametrize("content", BROKEN)
 def test_broken_files_name_the_line_and_cause(vring, content):
-    assert "cloud.csv" + BROKEN[content] in vring.error("wingtip.toml", {"cloud.file": vring.write("cloud.csv", content)})
+    assert "cloud.csv" + BROKEN[content] in vring.error(
+        "wingtip.toml", {"cloud.file": vring.write("cloud.csv", content)}
+    )
 
 
 def test_long_text_and_hdf5_on_several_ranks(vring):

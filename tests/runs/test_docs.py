@@ -7,9 +7,12 @@ import pytest
 from harness import BUILD, INPUTS, ROOT, environment, output_of
 
 # The inputs that are sized for minutes or for a cluster are run smaller.
-SMALLER = {"taylor-green": {"taylor_green.lines": 2, "taylor_green.points": 32, "kernel.delta": 0.4, "refine.max_length": 0.5},
-           "taylor-green-re1600": {"grid.spacing": 0.39269908169872414}, "merger-viscous": {"grid.spacing": 0.02},
-           "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9}}
+SMALLER = {
+    "taylor-green": {"taylor_green.lines": 2, "taylor_green.points": 32, "kernel.delta": 0.4, "refine.max_length": 0.5},
+    "taylor-green-re1600": {"grid.spacing": 0.39269908169872414},
+    "merger-viscous": {"grid.spacing": 0.02},
+    "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9},
+}
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in INPUTS.glob("*.toml")))
@@ -32,7 +35,14 @@ def test_every_command_of_the_tutorial_prints_what_it_says(tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```\s*(?:```text\n(.*?)```)?", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
     assert len(blocks) >= 4
     for commands, shown in blocks:
-        done = subprocess.run(["bash", "-e", "-c", commands], cwd=tmp_path, env=environment(), capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        done = subprocess.run(
+            ["bash", "-e", "-c", commands],
+            cwd=tmp_path,
+            env=environment(),
+            capture_output=True,
+            text=True,
+            stdin=subprocess.DEVNULL,
+        )
         assert done.returncode == 0, done.stderr
         assert shown in done.stdout
 

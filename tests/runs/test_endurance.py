@@ -40,7 +40,9 @@ def test_twenty_kills_each_followed_by_a_restart(vring, name):
 def test_a_full_disk_ends_the_job_with_the_checkpoint_whole(vring, kilobytes):
     disk = vring.directory / "run"
     disk.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", f"size={kilobytes}k", "tmpfs", disk], capture_output=True).returncode:
+    if subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", f"size={kilobytes}k", "tmpfs", disk], capture_output=True
+    ).returncode:
         pytest.skip("needs the right to mount a small file system")
     try:
         keys = {"checkpoint.every": 1, "output.every": 2}

@@ -8,8 +8,11 @@ from cases import CASES, case
 @pytest.mark.parametrize("name", CASES)
 def test_runs_restarts_and_resumes(vring, name):
     dimension = 2 if name in ("blobs", "sheet") else 3
-    sample = {"sample.0.origin": [0.1] * dimension, "sample.0.edges": np.eye(dimension).tolist(),
-              "sample.0.points": [2] * dimension}
+    sample = {
+        "sample.0.origin": [0.1] * dimension,
+        "sample.0.edges": np.eye(dimension).tolist(),
+        "sample.0.points": [2] * dimension,
+    }
     steps = 2 if name == "multipole" else 9
     vring(*case(name, steps - 1, **sample), ranks=3, output="run")
     result = vring(*case(name, steps, **sample), ranks=2, output="run", options=["--restart"])

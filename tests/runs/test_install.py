@@ -15,7 +15,16 @@ def prefix(tmp_path_factory):
 
 
 def test_the_installation_runs_and_plots(prefix, tmp_path):
-    output_of([str(prefix / "bin/vring"), str(prefix / "share/vring/inputs/wingtip.toml"), "--set", "time.end=0.1", "--output", str(tmp_path)])
+    output_of(
+        [
+            str(prefix / "bin/vring"),
+            str(prefix / "share/vring/inputs/wingtip.toml"),
+            "--set",
+            "time.end=0.1",
+            "--output",
+            str(tmp_path),
+        ]
+    )
     assert "report.html" in output_of([str(prefix / "bin/vring-plot"), str(tmp_path), "--no-animation"])
     assert (prefix / "share/man/man1/vring.1").exists()
     assert str(prefix) in output_of(["ldd", str(prefix / "bin/vring")])

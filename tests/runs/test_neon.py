@@ -3,9 +3,31 @@ from harness import ROOT, output_of
 
 
 def test_neon_matches_the_scalar_path(tmp_path):
-    sources = [*ROOT.glob("src/base/*.c"), *ROOT.glob("src/kernels/*.c"), ROOT / "tests/unit/check_paths.c",
-               *(ROOT / f"src/kernels/simd/{name}.c" for name in ("scalar", "portable", "neon"))]
-    output_of(["aarch64-linux-gnu-gcc", "-std=c11", "-O2", "-Wall", "-Wextra", "-Werror", "-ffp-contract=fast", "-static", "-D_GNU_SOURCE",
-               '-DVRING_VERSION="test"', f"-I{ROOT}/src", f"-I{ROOT}/include", *map(str, sources), "-lm", "-o", str(tmp_path / "check")])
+    sources = [
+        *ROOT.glob("src/base/*.c"),
+        *ROOT.glob("src/kernels/*.c"),
+        ROOT / "tests/unit/check_paths.c",
+        *(ROOT / f"src/kernels/simd/{name}.c" for name in ("scalar", "portable", "neon")),
+    ]
+    output_of(
+        [
+            "aarch64-linux-gnu-gcc",
+            "-std=c11",
+            "-O2",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-ffp-contract=fast",
+            "-static",
+            "-D_GNU_SOURCE",
+            '-DVRING_VERSION="test"',
+            f"-I{ROOT}/src",
+            f"-I{ROOT}/include",
+            *map(str, sources),
+            "-lm",
+            "-o",
+            str(tmp_path / "check"),
+        ]
+    )
     report = output_of(["qemu-aarch64", str(tmp_path / "check")])
     assert "checking neon" in report and " 0 failed" in report

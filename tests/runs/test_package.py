@@ -9,7 +9,17 @@ from harness import ROOT, output_of
 
 
 def run_and_plot(prefix, output):
-    output_of(["mpirun", "-n", "2", f"{prefix}/bin/vring", f"{prefix}/share/vring/inputs/merger.toml", "--output", str(output)])
+    output_of(
+        [
+            "mpirun",
+            "-n",
+            "2",
+            f"{prefix}/bin/vring",
+            f"{prefix}/share/vring/inputs/merger.toml",
+            "--output",
+            str(output),
+        ]
+    )
     assert "sections.png" in output_of([f"{prefix}/bin/vring-plot", str(output)])
 
 
@@ -25,7 +35,9 @@ def test_installed_copies_outlive_the_checkout(tmp_path):
 
     package = str(next(tmp_path.glob("vring_*.deb")))
     depends = output_of(["dpkg-deb", "--field", package, "Depends"])
-    assert all(name in depends for name in ("libpetsc", "libhdf5-openmpi", "libfftw3-mpi", "openmpi-bin", "python3-h5py"))
+    assert all(
+        name in depends for name in ("libpetsc", "libhdf5-openmpi", "libfftw3-mpi", "openmpi-bin", "python3-h5py")
+    )
     if os.geteuid() != 0 or shutil.which("vring"):
         pytest.skip("installing the package needs root, and no vring that it would replace")
     output_of(["dpkg", "--install", package])

@@ -2,7 +2,13 @@ import pytest
 
 from cases import CASES, assert_close, assert_identical, case
 
-TINY = {"ring.0.points": 7, "refine.max_length": 0.5, "refine.interpolation": "cubic", "kernel.delta": 0.5, "time.steps": 2}
+TINY = {
+    "ring.0.points": 7,
+    "refine.max_length": 0.5,
+    "refine.interpolation": "cubic",
+    "kernel.delta": 0.5,
+    "time.steps": 2,
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -17,9 +23,15 @@ def test_64_ranks_with_fewer_nodes(vring):
     assert_close(vring("ring.toml", TINY), vring("ring.toml", TINY, ranks=64), 1e-13)
 
 
-@pytest.mark.parametrize("name, keys", [("sheet", {"sheet.points": 5}), ("blobs", {"grid.spacing": 0.4, "kernel.delta": 1, "rezone.every": 1}),
-                                        ("in_cell", {"grid.spacing": 0.7853981633974483}),
-                                        ("splitting", {"velocity.method": "fmm", "ring.0.filaments": 1, "ring.1": None, "ring.0.points": 5})])
+@pytest.mark.parametrize(
+    "name, keys",
+    [
+        ("sheet", {"sheet.points": 5}),
+        ("blobs", {"grid.spacing": 0.4, "kernel.delta": 1, "rezone.every": 1}),
+        ("in_cell", {"grid.spacing": 0.7853981633974483}),
+        ("splitting", {"velocity.method": "fmm", "ring.0.filaments": 1, "ring.1": None, "ring.0.points": 5}),
+    ],
+)
 def test_empty_ranks(vring, name, keys):
     assert_close(vring(*case(name, 2, **keys)), vring(*case(name, 2, **keys), ranks=11))
 

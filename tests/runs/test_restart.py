@@ -10,7 +10,7 @@ from cases import CASES, assert_close, assert_identical, case, wait_for
 from harness import BUILD, Result, environment
 
 RESTART = {"output": "run", "options": ["--restart"]}
-ENDLESS = {"time.steps": 10 ** 6, "output.every": 0, "output.diagnostics_every": 1}
+ENDLESS = {"time.steps": 10**6, "output.every": 0, "output.diagnostics_every": 1}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -41,7 +41,9 @@ def flip_a_bit(path):
     path.write_bytes(content)
 
 
-@pytest.mark.parametrize("damage", [flip_a_bit, lambda path: os.truncate(path, 3000), lambda path: os.truncate(path, 0)])
+@pytest.mark.parametrize(
+    "damage", [flip_a_bit, lambda path: os.truncate(path, 3000), lambda path: os.truncate(path, 0)]
+)
 def test_a_damaged_checkpoint_is_named_and_the_one_before_used(vring, damage):
     often = {"checkpoint.every": 3}
     damage(vring(*case("blobs", 8, **often), **RESTART).directory / "checkpoint.h5")
@@ -96,7 +98,12 @@ def test_a_failure_on_one_rank_ends_the_job(vring, fault, cause):
 def test_a_file_size_limit_ends_the_run_with_the_checkpoint_whole(vring):
     keys = {"ring.0.points": 20000, "time.steps": 0, "velocity.method": "fmm", "velocity.tolerance": 1e-3}
     before = (vring("ring.toml", keys, output="run").directory / "checkpoint.h5").read_bytes()
-    done = subprocess.run(vring.command("ring.toml", keys, **RESTART), env=environment(PMIX_MCA_gds="hash"), text=True, capture_output=True,
-                          preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10 ** 6, 10 ** 6)))
+    done = subprocess.run(
+        vring.command("ring.toml", keys, **RESTART),
+        env=environment(PMIX_MCA_gds="hash"),
+        text=True,
+        capture_output=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6)),
+    )
     assert done.returncode == 1 and done.stderr.count("File too large") == 1
     assert (vring.output / "checkpoint.h5").read_bytes() == before and not list(vring.output.glob("*.partial"))

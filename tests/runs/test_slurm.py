@@ -13,7 +13,9 @@ in_cluster = pytest.mark.skipif("VRING_OWN_NETWORK" not in os.environ, reason="r
 
 @pytest.mark.skipif("VRING_OWN_NETWORK" in os.environ, reason="the cluster is up")
 def test_with_a_cluster(tmp_path):
-    subprocess.run([ROOT / "tests/cluster/slurm.sh", tmp_path, sys.executable, "-m", "pytest", "-q", __file__], check=True)
+    subprocess.run(
+        [ROOT / "tests/cluster/slurm.sh", tmp_path, sys.executable, "-m", "pytest", "-q", __file__], check=True
+    )
 
 
 def overrides(keys):
@@ -21,17 +23,32 @@ def overrides(keys):
 
 
 def submit(directory, script, *arguments, options=("--wait",), **variables):
-    command = [ROOT / "jobscripts/submit", "--parsable", "--ntasks=2", "--cpus-per-task=1", *options, ROOT / "jobscripts" / script, *arguments]
-    variables = environment(VRING_PROGRAM=str(BUILD / "vring"), VRING_PARTITION="test", VRING_PYTHON=sys.executable, **variables)
+    command = [
+        ROOT / "jobscripts/submit",
+        "--parsable",
+        "--ntasks=2",
+        "--cpus-per-task=1",
+        *options,
+        ROOT / "jobscripts" / script,
+        *arguments,
+    ]
+    variables = environment(
+        VRING_PROGRAM=str(BUILD / "vring"), VRING_PARTITION="test", VRING_PYTHON=sys.executable, **variables
+    )
     done = subprocess.run(command, cwd=directory, env=variables, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stderr + "".join(path.read_text() for path in directory.glob("slurm-*.out"))
     return done.stdout.strip()
 
 
 @in_cluster
-@pytest.mark.parametrize("script, stem, keys", [
-    ("merger", "merger", {}), ("merger-large", "merger-large", {"ring.0.filaments": 5, "ring.1.filaments": 5}),
-    ("taylor-green", "taylor-green-large", {"taylor_green.lines": 2, "taylor_green.points": 16, "refine": None})])
+@pytest.mark.parametrize(
+    "script, stem, keys",
+    [
+        ("merger", "merger", {}),
+        ("merger-large", "merger-large", {"ring.0.filaments": 5, "ring.1.filaments": 5}),
+        ("taylor-green", "taylor-green-large", {"taylor_green.lines": 2, "taylor_green.points": 16, "refine": None}),
+    ],
+)
 def test_plain_jobs_with_threads(tmp_path, script, stem, keys):
     submit(tmp_path, f"{script}.sbatch", *overrides({**keys, "time.steps": 2}), options=["--wait", "--cpus-per-task=2"])
     summary = Result(tmp_path / "out" / stem).summary
@@ -40,8 +57,13 @@ def test_plain_jobs_with_threads(tmp_path, script, stem, keys):
 
 @in_cluster
 def test_srun_as_the_launcher(tmp_path):
-    submit(tmp_path, "particles.sbatch", INPUTS / "taylor-green-re1600.toml", *overrides({"time.steps": 2, "grid.spacing": 0.39269908169872414}),
-           VRING_LAUNCHER="srun --mpi=pmix")
+    submit(
+        tmp_path,
+        "particles.sbatch",
+        INPUTS / "taylor-green-re1600.toml",
+        *overrides({"time.steps": 2, "grid.spacing": 0.39269908169872414}),
+        VRING_LAUNCHER="srun --mpi=pmix",
+    )
     assert Result(tmp_path / "out/taylor-green-re1600").summary["ranks"] == 2
 
 
@@ -60,7 +82,12 @@ def test_a_signalled_job_is_requeued_and_finishes(vring):
 
 @in_cluster
 def test_a_run_stops_by_itself_before_the_time_limit(tmp_path):
-    submit(tmp_path, "merger.sbatch", *overrides({"time.steps": 10 ** 8, "time.step": 1e-12, "output": None}), options=["--wait", "--time=1", "--ntasks=1"])
+    submit(
+        tmp_path,
+        "merger.sbatch",
+        *overrides({"time.steps": 10**8, "time.step": 1e-12, "output": None}),
+        options=["--wait", "--time=1", "--ntasks=1"],
+    )
     assert Result(tmp_path / "out/merger").summary["status"] == "stopped"
     assert "Slurm's time limit" in next(tmp_path.glob("slurm-*.out")).read_text()
 

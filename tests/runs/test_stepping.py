@@ -7,11 +7,22 @@ GROWING = {**SMALL_RINGS, "time.end": 8e-4, "refine.max_length": 0.0235}
 STEADY = {**SMALL_RINGS, "time.end": 4e-4, "refine": None, "kernel.type": "winckelmans", "kernel.delta": 0.03}
 
 
-@pytest.mark.parametrize("integrator, options, order", [("euler", [], 1), ("rk4", [], 4), ("rk4", ["-ts_rk_type", "3"], 3),
-                                                        ("rk4", ["-ts_type", "cn", "-snes_rtol", "1e-10"], 2)])
+@pytest.mark.parametrize(
+    "integrator, options, order",
+    [
+        ("euler", [], 1),
+        ("rk4", [], 4),
+        ("rk4", ["-ts_rk_type", "3"], 3),
+        ("rk4", ["-ts_type", "cn", "-snes_rtol", "1e-10"], 2),
+    ],
+)
 def test_order_of_convergence(vring, integrator, options, order):
-    ends = [vring("merger.toml", {**STEADY, "time.integrator": integrator, "time.step": 4e-4 / steps}, options=options)
-            .dataset("position") for steps in (16, 32, 64)]
+    ends = [
+        vring(
+            "merger.toml", {**STEADY, "time.integrator": integrator, "time.step": 4e-4 / steps}, options=options
+        ).dataset("position")
+        for steps in (16, 32, 64)
+    ]
     assert abs(orders(abs(np.diff(ends, axis=0)).max((1, 2))) - order) < 0.15
 
 
@@ -23,7 +34,9 @@ def test_a_change_of_size_leaves_no_stale_stage(vring, tableau):
     whole = vring("merger.toml", {**keys, "time.steps": 24}, options=["-ts_rk_type", tableau], ranks=2)
     step = int(np.flatnonzero(np.diff(whole["count"][:-1]))[-1]) + 1
     assert step > 1
-    fresh = vring("merger.toml", {**keys, "time.steps": 1, "resume.file": whole.snapshots[step]}, options=["-ts_rk_type", tableau])
+    fresh = vring(
+        "merger.toml", {**keys, "time.steps": 1, "resume.file": whole.snapshots[step]}, options=["-ts_rk_type", tableau]
+    )
     np.testing.assert_allclose(fresh.dataset("position"), whole.dataset("position", step + 1), atol=1e-13)
 
 

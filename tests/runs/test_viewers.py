@@ -13,13 +13,30 @@ from harness import BUILD, output_of
 
 
 @pytest.mark.parametrize("reader", ["xdmf2", "xdmf3"])
-@pytest.mark.parametrize("name, index, group", [("splitting", "run", ""), ("splitting", "tracers", "tracers/"), ("sheet", "run", ""), ("blobs", "run", ""),
-                                                ("blobs", "sample_0", "samples/0/"), ("particles", "run", "")])
+@pytest.mark.parametrize(
+    "name, index, group",
+    [
+        ("splitting", "run", ""),
+        ("splitting", "tracers", "tracers/"),
+        ("sheet", "run", ""),
+        ("blobs", "run", ""),
+        ("blobs", "sample_0", "samples/0/"),
+        ("particles", "run", ""),
+    ],
+)
 def test_paraview_renders_through_time(vring, reader, name, index, group):
-    sample = {"sample.0.origin": [-1, -1], "sample.0.edges": [[2, 0], [0, 2]], "sample.0.points": [9, 7]} if "sample" in index else {}
+    sample = (
+        {"sample.0.origin": [-1, -1], "sample.0.edges": [[2, 0], [0, 2]], "sample.0.points": [9, 7]}
+        if "sample" in index
+        else {}
+    )
     result = vring(*case(name, 4, **sample), ranks=2)
     probe = ["xvfb-run", "-a", "pvpython", str(Path(__file__).with_name("paraview_probe.py"))]
-    frames = json.loads(output_of([*probe, reader, str(result.directory / f"{index}.xmf"), str(vring.directory / "frame")]).splitlines()[-1])
+    frames = json.loads(
+        output_of(
+            [*probe, reader, str(result.directory / f"{index}.xmf"), str(vring.directory / "frame")]
+        ).splitlines()[-1]
+    )
     assert [frame["time"] for frame in frames] == pytest.approx(result["time"][[0, -1]])
     for number, frame in enumerate(frames):
         position = result.dataset(group + "position", number)
@@ -32,11 +49,22 @@ def test_paraview_renders_through_time(vring, reader, name, index, group):
 def test_the_report_shows_in_a_browser_by_itself(vring):
     directory = vring(*case("splitting"), output="<b>&run").directory
     output_of([str(BUILD / "vring-plot"), str(directory)])
-    probe = "<script>onload = () => document.title = [document.querySelector('h1').innerText, " \
-            "...[...document.images].map(image => image.naturalWidth > 0)].join(' ')</script>"
+    probe = (
+        "<script>onload = () => document.title = [document.querySelector('h1').innerText, "
+        "...[...document.images].map(image => image.naturalWidth > 0)].join(' ')</script>"
+    )
     page = vring.write("report.html", (directory / "plots/report.html").read_text() + probe)
     shutil.rmtree(directory)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
-    document = output_of(["chromium", *flags.split(), *(["--no-sandbox"] if os.geteuid() == 0 else []),
-                          f"--user-data-dir={vring.directory}/profile", "--dump-dom", page.as_uri()])
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync"
+    document = output_of(
+        [
+            "chromium",
+            *flags.split(),
+            *(["--no-sandbox"] if os.geteuid() == 0 else []),
+            f"--user-data-dir={vring.directory}/profile",
+            "--dump-dom",
+            page.as_uri(),
+        ]
+    )
     assert "<title>&lt;b&gt;&amp;run true true true true true</title>" in document

@@ -1,5 +1,6 @@
-/* Every vector path of this processor against the scalar one: each kernel, quantity and rule for images, at every
- * length from 0 past two tiles. Arrays have their exact size, so that the sanitizers see any overrun. */
+/* Every vector path of this processor against the scalar one: each kernel, quantity and rule for images, at
+ * every length from 0 past two tiles. Arrays have their exact size, so that the sanitizers see any overrun.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,48 +19,59 @@ static double *random_array(int64_t count, double scale) {
   return values;
 }
 
-static void compare(const char *what, const vring_simd *simd, const double *found, const double *expected, int64_t count, double tolerance) {
+static void compare(const char *what, const vring_simd *simd, const double *found, const double *expected,
+                    int64_t count, double tolerance) {
   double error = 0, size = 0;
   for (int64_t i = 0; i < count; i++) error += square(found[i] - expected[i]), size += square(expected[i]);
   const bool fine = error <= square(tolerance) * size;
   *(fine ? &passed : &failed) += 1;
-  if (!fine && failed < 20) printf("%s: %s is off by %g at length %lld\n", simd->name, what, sqrt(error / size), (long long)count);
+  if (!fine && failed < 20)
+    printf("%s: %s is off by %g at length %lld\n", simd->name, what, sqrt(error / size), (long long)count);
 }
 
-static void check_lengths(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity, int source_count, int target_count) {
+static void check_lengths(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity,
+                          int source_count, int target_count) {
   const vring_pair_sum sum = vring_pair_sum_for(simd, kernel, quantity);
   const int size = target_count * sum.result_width;
   const bool sheet = vring_kernel_space(kernel->shape.type) == VRING_SPACE_SHEET;
   /* Every third set is wide, to reach the short cuts and the Bessel kernels' tail. */
   const double scale = sheet || target_count % 3 ? 1 : 300;
-  double *sources = random_array(source_count * sum.source_width, scale), *targets = random_array(target_count * sum.target_width, scale);
+  double *sources = random_array(source_count * sum.source_width, scale),
+         *targets = random_array(target_count * sum.target_width, scale);
   double *found = random_array(size, 1e-3), *expected = random_array(size, 0);
   for (int i = 0; i < source_count + target_count && sheet; i++) {
-    vring_sheet_point *point = i < source_count ? (vring_sheet_point *)sources + i : (vring_sheet_point *)targets + (i - source_count);
+    vring_sheet_point *point = i < source_count ? (vring_sheet_point *)sources + i
+                                                : (vring_sheet_point *)targets + (i - source_count);
     *point = vring_sheet_point_from(3 * point->x, point->y, point->strength);
   }
-  if (source_count > 0 && target_count > 1) memcpy(targets, sources, (size_t)sum.target_width * sizeof(double)); /* a point on itself */
+  if (source_count > 0 && target_count > 1)
+    memcpy(targets, sources, (size_t)sum.target_width * sizeof(double)); /* a point on itself */
   memcpy(expected, found, (size_t)size * sizeof(double));
   sum.loop(kernel, sources, source_count, targets, target_count, found);
   scalar->find(kernel, quantity)(kernel, sources, source_count, targets, target_count, expected);
   char what[64];
-  snprintf(what, sizeof what, "kernel %d, images %d, quantity %d", kernel->shape.type, kernel->images, quantity);
-  compare(what, simd, found, expected, size, quantity == VRING_GRADIENT || kernel->images == VRING_IMAGES_SHORT_RANGE ? 1e-10 : 1e-12);
+  snprintf(what, sizeof what, "kernel %d, images %d, quantity %d", kernel->shape.type, kernel->images,
+           quantity);
+  compare(what, simd, found, expected, size,
+          quantity == VRING_GRADIENT || kernel->images == VRING_IMAGES_SHORT_RANGE ? 1e-10 : 1e-12);
   free(sources), free(targets), free(found), free(expected);
 }
 
 static void check_quantity(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity) {
   if (!scalar->find(kernel, quantity)) return;
   for (int targets = 0; targets <= MOST_TARGETS; targets++) check_lengths(simd, kernel, quantity, 7, targets);
-  for (int sources = 0; sources <= MOST_SOURCES; sources++) check_lengths(simd, kernel, quantity, sources, 10);
+  for (int sources = 0; sources <= MOST_SOURCES; sources++)
+    check_lengths(simd, kernel, quantity, sources, 10);
 }
 
 static void check_kernel(const vring_simd *simd, vring_kernel_shape shape) {
   vring_kernel kernel;
   if (vring_kernel_create(&shape, &kernel) != VRING_OK) abort();
-  for (int images = 0; images < (vring_kernel_space(shape.type) == VRING_SPACE_3D ? VRING_IMAGE_RULES : 1); images++) {
+  for (int images = 0; images < (vring_kernel_space(shape.type) == VRING_SPACE_3D ? VRING_IMAGE_RULES : 1);
+       images++) {
     kernel.images = images, kernel.period = 0.9, kernel.reach = 0.4;
-    if (images == VRING_IMAGES_SHORT_RANGE && vring_kernel_keep_short_range(&kernel, 4, 0.7) != VRING_OK) abort();
+    if (images == VRING_IMAGES_SHORT_RANGE && vring_kernel_keep_short_range(&kernel, 4, 0.7) != VRING_OK)
+      abort();
     for (int quantity = 0; quantity < VRING_BUMP; quantity++) check_quantity(simd, &kernel, quantity);
   }
   vring_kernel_free(&kernel);
@@ -67,8 +79,10 @@ static void check_kernel(const vring_simd *simd, vring_kernel_shape shape) {
 
 static void check_series(const vring_simd *simd, int dimension, int count) {
   enum { DEGREE = 5, SERIES = 2, SIZE = 56 * SERIES };
-  double *points = random_array(count * (dimension + SERIES), 1), moments[2][SIZE] = {{0}}, *values[2] = {random_array(count * SERIES, 0), random_array(count * SERIES, 0)};
-  const vring_series_task task = {dimension, DEGREE, SERIES, {0.1, 0, -0.1}, 0.6, points, count, dimension + SERIES};
+  double *points = random_array(count * (dimension + SERIES), 1), moments[2][SIZE] = {{0}},
+         *values[2] = {random_array(count * SERIES, 0), random_array(count * SERIES, 0)};
+  const vring_series_task task = {dimension, DEGREE, SERIES, {0.1, 0, -0.1},
+                                  0.6,       points, count,  dimension + SERIES};
   scalar->add_moments(&task, moments[0]);
   simd->add_moments(&task, moments[1]);
   compare("moments", simd, moments[1], moments[0], SIZE, 1e-13);
@@ -84,13 +98,18 @@ static void check_stencils(const vring_simd *simd, vring_window window, int coun
   double gathered[2][MOST][6] = {{{0}}}, *rows = random_array(6 * count, 5), *results[2][MOST];
   const double *points[MOST];
   int64_t offset[3][N + VRING_WIDEST_WINDOW];
-  const vring_node_map map = {{0.3, N, window}, {1 - window.width / 2, 1 - window.width / 2, 1 - window.width / 2}, {offset[0], offset[1], offset[2]}};
+  const vring_node_map map = {{0.3, N, window},
+                              {1 - window.width / 2, 1 - window.width / 2, 1 - window.width / 2},
+                              {offset[0], offset[1], offset[2]}};
   for (int d = 0, stride = SIZE / N; d < 3; d++, stride /= N)
-    for (int i = 0; i < N + window.width; i++) offset[d][i] = d < 2 && i == 3 ? VRING_ABSENT_NODE : i % N * stride;
-  for (int p = 0; p < count; p++) points[p] = rows + 6 * p, results[0][p] = gathered[0][p], results[1][p] = gathered[1][p];
+    for (int i = 0; i < N + window.width; i++)
+      offset[d][i] = d < 2 && i == 3 ? VRING_ABSENT_NODE : i % N * stride;
+  for (int p = 0; p < count; p++)
+    points[p] = rows + 6 * p, results[0][p] = gathered[0][p], results[1][p] = gathered[1][p];
   for (int which = 0; which < 2; which++) {
     (which ? simd : scalar)->spread(&map, points, count, grid[which]);
-    (which ? simd : scalar)->gather(&map, points, count, (const double *[]){grid[0], grid[0]}, 1 + count % 2, results[which]);
+    (which ? simd : scalar)
+        ->gather(&map, points, count, (const double *[]){grid[0], grid[0]}, 1 + count % 2, results[which]);
   }
   compare("spreading", simd, grid[1], grid[0], SIZE, 1e-13);
   compare("gathering", simd, (double *)gathered[1], (double *)gathered[0], 6 * count, 1e-13);
@@ -104,8 +123,12 @@ int main(void) {
     const vring_simd *simd = vring_simd_available(i);
     printf("checking %s\n", simd->name);
     for (int type = 0; type < VRING_KERNEL_TYPES; type++)
-      for (int order = 2; order <= (type == VRING_KERNEL_GAUSSIAN_2D ? 8 : type == VRING_KERNEL_GAUSSIAN_3D ? 4 : 2); order += 2)
-        check_kernel(simd, (vring_kernel_shape){type, type == VRING_KERNEL_EXPONENTIAL ? 0.4 : 0.11, order, 3, {1, 2, 4}});
+      for (int order = 2; order <= (type == VRING_KERNEL_GAUSSIAN_2D   ? 8
+                                    : type == VRING_KERNEL_GAUSSIAN_3D ? 4
+                                                                       : 2);
+           order += 2)
+        check_kernel(simd, (vring_kernel_shape){
+                               type, type == VRING_KERNEL_EXPONENTIAL ? 0.4 : 0.11, order, 3, {1, 2, 4}});
     check_kernel(simd, (vring_kernel_shape){.type = VRING_KERNEL_KRASNY});
     for (int dimension = 2; dimension <= 3; dimension++) {
       const vring_kernel bump = vring_bump_kernel(dimension, 0.2, 3, -1, 0.7);
@@ -113,7 +136,8 @@ int main(void) {
       for (int count = 0; count <= 2 * MOST_TARGETS; count++) check_series(simd, dimension, count);
     }
     for (int count = 0; count <= 34; count++) {
-      for (int shape = 0; shape < VRING_WINDOW_SEMICIRCLE; shape++) check_stencils(simd, vring_window_of(shape), count);
+      for (int shape = 0; shape < VRING_WINDOW_SEMICIRCLE; shape++)
+        check_stencils(simd, vring_window_of(shape), count);
       check_stencils(simd, (vring_window){VRING_WINDOW_SEMICIRCLE, 4 + 2 * (count % 5)}, count);
     }
   }

@@ -9,7 +9,8 @@
 enum { SENDS_BEFORE_FAULT = 300 };
 static bool out_of_memory;
 
-int MPI_Isend(const void *buffer, int count, MPI_Datatype type, int destination, int tag, MPI_Comm comm, MPI_Request *request) {
+int MPI_Isend(const void *buffer, int count, MPI_Datatype type, int destination, int tag, MPI_Comm comm,
+              MPI_Request *request) {
   static int sends;
   int rank = 0, size = 0;
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -22,10 +23,12 @@ int MPI_Isend(const void *buffer, int count, MPI_Datatype type, int destination,
   return PMPI_Isend(buffer, count, type, destination, tag, comm, request);
 }
 
-extern void *__libc_calloc(size_t count, size_t size);  // NOLINT(bugprone-reserved-identifier): glibc's own name
+extern void *__libc_calloc(size_t count,
+                           size_t size);  // NOLINT(bugprone-reserved-identifier): glibc's own name
 
 void *calloc(size_t count, size_t size) {
   Dl_info caller;
-  if (out_of_memory && dladdr(__builtin_return_address(0), &caller) && strstr(caller.dli_fname, "libvring")) return NULL;
+  if (out_of_memory && dladdr(__builtin_return_address(0), &caller) && strstr(caller.dli_fname, "libvring"))
+    return NULL;
   return __libc_calloc(count, size);
 }

@@ -2,8 +2,10 @@
 #include "support.h"
 #include "vring/vring.h"
 
-static const char ring[] = "elements = 'filaments'\nkernel = {type = 'rosenhead_moore', delta = 0.1}\ntime = {step = 0.1, steps = 3}\n"
-                           "[[ring]]\nradius = 1\ncirculation = 1\npoints = 200\n";
+static const char ring[] =
+    "elements = 'filaments'\nkernel = {type = 'rosenhead_moore', delta = 0.1}\ntime = {step = 0.1, steps = "
+    "3}\n"
+    "[[ring]]\nradius = 1\ncirculation = 1\npoints = 200\n";
 
 static bool petsc_runs(void) {
   PetscBool running = PETSC_FALSE;
@@ -64,7 +66,8 @@ TEST(bad_input_is_returned) {
   vring_case_free(input);
 }
 
-/* The source is on the last rank and the target on the first. In a box this large, the images add under 1e-4. */
+/* The source is on the last rank and the target on the first. In a box this large, the images add under 1e-4.
+ */
 TEST(velocities_for_own_arrays_by_every_method) {
   static const char *const methods[] = {"velocity.method=direct", "velocity.method=fmm", "domain.period=40"};
   for (int m = 0; m < LENGTH(methods); m++) {
@@ -75,9 +78,11 @@ TEST(velocities_for_own_arrays_by_every_method) {
     OK(vring_case_parse("elements = 'particles'\nkernel = {type = 'ball', delta = 0.1}", &input));
     OK(vring_case_set(input, methods[m]));
     OK(vring_velocity_create(MPI_COMM_WORLD, input, &velocity));
-    OK(vring_velocity_evaluate(velocity, sources, (double[]){0, 0, 0}, (double[]){0, 0, 4 * M_PI}, targets, (double[]){1, 0, 0}, targets ? u : NULL));
+    OK(vring_velocity_evaluate(velocity, sources, (double[]){0, 0, 0}, (double[]){0, 0, 4 * M_PI}, targets,
+                               (double[]){1, 0, 0}, targets ? u : NULL));
     BELOW(distance3(u, (double[]){0, targets, 0}), m == 2 ? 1e-4 : 1e-14);
-    assert_int_equal(vring_velocity_evaluate(velocity, sources, (double[]){NAN, 0, 0}, u, 0, NULL, NULL), VRING_BAD_INPUT);
+    assert_int_equal(vring_velocity_evaluate(velocity, sources, (double[]){NAN, 0, 0}, u, 0, NULL, NULL),
+                     VRING_BAD_INPUT);
     OK(vring_velocity_evaluate(velocity, 0, NULL, NULL, targets, (double[]){1, 0, 0}, u));
     BELOW(norm3(u), 0);
     vring_velocity_free(velocity);
@@ -86,5 +91,6 @@ TEST(velocities_for_own_arrays_by_every_method) {
   assert_false(petsc_runs());
 }
 
-RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned), cmocka_unit_test(velocities_for_own_arrays_by_every_method),
+RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned),
+          cmocka_unit_test(velocities_for_own_arrays_by_every_method),
           cmocka_unit_test(runs_on_part_of_the_ranks_and_leaves_petsc_as_found))

@@ -5,15 +5,19 @@
 #include "support.h"
 #include "velocity/field.h"
 
-/* With `far_off`, the targets are a cluster of their own, so that no near field hides the far field's error. */
-static double fmm_error(const char *shape, vring_kernel_shape kernel, double tolerance, vring_quantity quantity, int64_t count, double far_off) {
+/* With `far_off`, the targets are a cluster of their own, so that no near field hides the far field's error.
+ */
+static double fmm_error(const char *shape, vring_kernel_shape kernel, double tolerance,
+                        vring_quantity quantity, int64_t count, double far_off) {
   const vring_space space = vring_kernel_space(kernel.type);
   FIELD(field);
   TABLE(sources);
   TABLE(targets);
   TABLE(results);
   double error = 0;
-  OK(vring_field_create(&team, &(vring_field_settings){.kernel = kernel, .method = VRING_METHOD_FMM, .tolerance = tolerance}, &field));
+  OK(vring_field_create(
+      &team, &(vring_field_settings){.kernel = kernel, .method = VRING_METHOD_FMM, .tolerance = tolerance},
+      &field));
   OK(make_shape(&team, shape, space, count, &sources));
   OK(vring_table_columns(&team, &sources, 0, vring_space_dimension(space), &targets));
   for (int64_t i = 0; i < targets.count; i++) vring_row(&targets, i)[1] += far_off;
@@ -26,7 +30,8 @@ static double fmm_error(const char *shape, vring_kernel_shape kernel, double tol
 TEST(fmm_meets_its_tolerance_in_3d) {
   static const char *const shapes[] = {"rings", "spiral", "coincident", "clusters", "cube"};
   for (int type = 0; type <= VRING_KERNEL_GAUSSIAN_3D; type++) {
-    const vring_kernel_shape narrow = {.type = type, .delta = 0.004, .order = 4}, wide = {.type = type, .delta = 0.15, .order = 2};
+    const vring_kernel_shape narrow = {.type = type, .delta = 0.004, .order = 4},
+                             wide = {.type = type, .delta = 0.15, .order = 2};
     BELOW(fmm_error(shapes[type], narrow, 1e-4, VRING_VELOCITY, 8000, 0), 1e-4);
     BELOW(fmm_error("rings", wide, 1e-4, VRING_VELOCITY, 8000, 0), 1e-4);
   }
@@ -34,7 +39,8 @@ TEST(fmm_meets_its_tolerance_in_3d) {
   BELOW(fmm_error("rings", kernel, 1e-5, VRING_POTENTIAL, 8000, 0), 1e-5);
   BELOW(fmm_error("rings", kernel, 1e-5, VRING_GRADIENT, 8000, 0), 1e-5);
   BELOW(fmm_error("clusters", kernel, 1e-10, VRING_VELOCITY, 6000, 9), 1e-10);
-  for (int i = 0; i < 6; i++) BELOW(fmm_error(i % 2 ? "cube" : "rings", kernel, 1e-4, VRING_VELOCITY, 5000, 1.6 + 0.9 * i), 1e-4);
+  for (int i = 0; i < 6; i++)
+    BELOW(fmm_error(i % 2 ? "cube" : "rings", kernel, 1e-4, VRING_VELOCITY, 5000, 1.6 + 0.9 * i), 1e-4);
 }
 
 TEST(fmm_meets_its_tolerance_in_2d) {
@@ -45,20 +51,27 @@ TEST(fmm_meets_its_tolerance_in_2d) {
       BELOW(fmm_error(n % 2 ? "spiral" : "cube", kernel, tolerance, VRING_VELOCITY, 8000, 0), tolerance);
     }
   }
-  BELOW(fmm_error("spiral", (vring_kernel_shape){.type = VRING_KERNEL_KRASNY, .delta = 0.05}, 1e-7, VRING_POTENTIAL, 8000, 0), 1e-7);
+  BELOW(fmm_error("spiral", (vring_kernel_shape){.type = VRING_KERNEL_KRASNY, .delta = 0.05}, 1e-7,
+                  VRING_POTENTIAL, 8000, 0),
+        1e-7);
 }
 
 enum { SOURCES = 12, MODES = 40 };
 
-/* u = the sum over k of i k x alpha(k) transform / (k^2 volume), in a unit box, at the sources of this rank. */
+/* u = the sum over k of i k x alpha(k) transform / (k^2 volume), in a unit box, at the sources of this rank.
+ */
 static void fourier_sum(const vring_kernel *kernel, vring_table *velocity) {
   static double transform[MODES * MODES + 1];
   static double complex wave[SOURCES][3][2 * MODES + 1];
-  for (int k2 = 1; k2 <= MODES * MODES; k2++) transform[k2] = vring_kernel_transform(kernel, 4 * M_PI * M_PI * k2) / (2 * M_PI * k2);
+  for (int k2 = 1; k2 <= MODES * MODES; k2++)
+    transform[k2] = vring_kernel_transform(kernel, 4 * M_PI * M_PI * k2) / (2 * M_PI * k2);
   for (int j = 0; j < 3 * SOURCES; j++)
-    for (int k = -MODES; k <= MODES; k++) wave[j / 3][j % 3][k + MODES] = cexp(2 * M_PI * I * k * random_at(j / 3, j % 3));
-  for (int n = 0; n < (int)pow(2 * MODES + 1, 3) / 2; n++) { /* half of the modes; the others are their conjugates */
-    const int at[3] = {n / ((2 * MODES + 1) * (2 * MODES + 1)), n / (2 * MODES + 1) % (2 * MODES + 1), n % (2 * MODES + 1)};
+    for (int k = -MODES; k <= MODES; k++)
+      wave[j / 3][j % 3][k + MODES] = cexp(2 * M_PI * I * k * random_at(j / 3, j % 3));
+  for (int n = 0; n < (int)pow(2 * MODES + 1, 3) / 2;
+       n++) { /* half of the modes; the others are their conjugates */
+    const int at[3] = {n / ((2 * MODES + 1) * (2 * MODES + 1)), n / (2 * MODES + 1) % (2 * MODES + 1),
+                       n % (2 * MODES + 1)};
     const double k[3] = {at[0] - MODES, at[1] - MODES, at[2] - MODES};
     if (dot3(k, k) > MODES * MODES) continue;
     double complex phase[SOURCES], alpha[3] = {0};
@@ -68,30 +81,37 @@ static void fourier_sum(const vring_kernel *kernel, vring_table *velocity) {
     }
     for (int64_t i = 0; i < 3 * velocity->count; i++) {
       const int64_t a = (i + 1) % 3, b = (i + 2) % 3;
-      velocity->values[i] -= 2 * transform[(int)dot3(k, k)] * cimag((k[a] * alpha[b] - k[b] * alpha[a]) * phase[velocity->first + i / 3]);
+      velocity->values[i] -= 2 * transform[(int)dot3(k, k)] *
+                             cimag((k[a] * alpha[b] - k[b] * alpha[a]) * phase[velocity->first + i / 3]);
     }
   }
 }
 
-static double mesh_error(vring_kernel_shape kernel, double tolerance, const vring_table *sources, const vring_table *expected) {
+static double mesh_error(vring_kernel_shape kernel, double tolerance, const vring_table *sources,
+                         const vring_table *expected) {
   FIELD(field);
   TABLE(targets);
   TABLE(found);
-  OK(vring_field_create(&team, &(vring_field_settings){.kernel = kernel, .tolerance = tolerance, .period = 1}, &field));
+  OK(vring_field_create(&team, &(vring_field_settings){.kernel = kernel, .tolerance = tolerance, .period = 1},
+                        &field));
   OK(vring_table_columns(&team, sources, 0, 3, &targets));
-  for (int64_t i = 0; i < 3 * targets.count; i++) targets.values[i] += (double)(i % 5 - 2); /* by whole periods */
+  for (int64_t i = 0; i < 3 * targets.count; i++)
+    targets.values[i] += (double)(i % 5 - 2); /* by whole periods */
   OK(vring_field_evaluate(&field, VRING_VELOCITY, sources, &targets, &found));
   double sums[2] = {0};
-  for (int64_t i = 0; i < 3 * found.count; i++) sums[0] += square(found.values[i] - expected->values[i]), sums[1] += square(expected->values[i]);
+  for (int64_t i = 0; i < 3 * found.count; i++)
+    sums[0] += square(found.values[i] - expected->values[i]), sums[1] += square(expected->values[i]);
   OK(vring_sum(&team, sums, 2));
   return sqrt(sums[0] / sums[1]);
 }
 
-/* These transforms fall fast enough for a plain sum. Within delta, ball and chorin are 1/r^3 plus a term that is
- * local, so they are checked through a Gaussian too narrow to matter and that term. */
+/* These transforms fall fast enough for a plain sum. Within delta, ball and chorin are 1/r^3 plus a term that
+ * is local, so they are checked through a Gaussian too narrow to matter and that term. */
 TEST(mesh_meets_its_tolerance) {
-  const vring_kernel_shape smooth[] = {{VRING_KERNEL_GAUSSIAN_3D, 0.03, .order = 2}, {VRING_KERNEL_GAUSSIAN_3D, 0.032, .order = 4},
-                                       {VRING_KERNEL_GAUSSIAN_3D, 0.15, .order = 4}, {VRING_KERNEL_ROSENHEAD_MOORE, .delta = 0.14},
+  const vring_kernel_shape smooth[] = {{VRING_KERNEL_GAUSSIAN_3D, 0.03, .order = 2},
+                                       {VRING_KERNEL_GAUSSIAN_3D, 0.032, .order = 4},
+                                       {VRING_KERNEL_GAUSSIAN_3D, 0.15, .order = 4},
+                                       {VRING_KERNEL_ROSENHEAD_MOORE, .delta = 0.14},
                                        {VRING_KERNEL_WINCKELMANS, .delta = 0.15}};
   TABLE(sources);
   OK(make_shape(&team, "cube", VRING_SPACE_3D, SOURCES, &sources));
@@ -101,22 +121,28 @@ TEST(mesh_meets_its_tolerance) {
     OK(vring_kernel_create(&smooth[n], &kernel));
     OK(vring_table_create(&team, &expected, 3, sources.count));
     fourier_sum(&kernel, &expected);
-    for (int digits = 3 + n % 2; digits <= 10; digits += 2 + (n % 2 == 0 && digits == 7)) BELOW(mesh_error(smooth[n], pow(10, -digits), &sources, &expected), pow(10, -digits));
+    for (int digits = 3 + n % 2; digits <= 10; digits += 2 + (n % 2 == 0 && digits == 7))
+      BELOW(mesh_error(smooth[n], pow(10, -digits), &sources, &expected), pow(10, -digits));
     for (int type = VRING_KERNEL_BALL; type <= VRING_KERNEL_CHORIN && n == 0; type++) {
       const vring_kernel rough = {.shape = {type, .delta = 0.45}, .delta2 = 0.45 * 0.45};
       TABLE(corrected);
       OK(vring_table_columns(&team, &expected, 0, 3, &corrected));
       for (int64_t p = 0; p < corrected.count * SOURCES; p++) {
         double d[3], alpha[3], swirl[3];
-        for (int c = 0; c < 3; c++) d[c] = remainder(vring_row(&sources, p / SOURCES)[c] - random_at(p % SOURCES, c), 1), alpha[c] = (random_at(p % SOURCES, 3 + c) - 0.5) / SOURCES;
+        for (int c = 0; c < 3; c++)
+          d[c] = remainder(vring_row(&sources, p / SOURCES)[c] - random_at(p % SOURCES, c), 1),
+          alpha[c] = (random_at(p % SOURCES, 3 + c) - 0.5) / SOURCES;
         cross3(alpha, d, swirl);
-        const double g = vring_kernel_at(&rough, dot3(d, d)).factor - vring_kernel_at(&kernel, dot3(d, d)).factor;
+        const double g =
+            vring_kernel_at(&rough, dot3(d, d)).factor - vring_kernel_at(&kernel, dot3(d, d)).factor;
         for (int c = 0; c < 3; c++) vring_row(&corrected, p / SOURCES)[c] += g * swirl[c] / (4 * M_PI);
       }
-      for (int digits = 4; digits <= 10; digits += 3) BELOW(mesh_error(rough.shape, pow(10, -digits), &sources, &corrected), pow(10, -digits));
+      for (int digits = 4; digits <= 10; digits += 3)
+        BELOW(mesh_error(rough.shape, pow(10, -digits), &sources, &corrected), pow(10, -digits));
     }
     vring_kernel_free(&kernel);
   }
 }
 
-RUN_TESTS(false, cmocka_unit_test(fmm_meets_its_tolerance_in_3d), cmocka_unit_test(fmm_meets_its_tolerance_in_2d), cmocka_unit_test(mesh_meets_its_tolerance))
+RUN_TESTS(false, cmocka_unit_test(fmm_meets_its_tolerance_in_3d),
+          cmocka_unit_test(fmm_meets_its_tolerance_in_2d), cmocka_unit_test(mesh_meets_its_tolerance))

@@ -7,7 +7,9 @@
 #include "support.h"
 
 /* About a third of the ranks get no row. */
-static int64_t uneven_count(int seed, int most) { return random_at(seed, team.rank) < 0.35 ? 0 : (int64_t)(most * random_at(seed + 1000, team.rank)); }
+static int64_t uneven_count(int seed, int most) {
+  return random_at(seed, team.rank) < 0.35 ? 0 : (int64_t)(most * random_at(seed + 1000, team.rank));
+}
 
 static void number_rows(int seed, int64_t from, vring_table *table) {
   OK(vring_table_create(&team, table, 1, uneven_count(seed, 20)));
@@ -39,11 +41,13 @@ TEST(links_close_each_filament) {
     LINKS(links);
     OK(vring_table_create(&team, &nodes, WIDTH_OF(vring_node), uneven_count(seed, 20)));
     for (int64_t i = 0; i < nodes.count; i++)
-      vring_nodes(&nodes)[i] = (vring_node){{(double)(nodes.first + i)}, .filament = (double)floor_divide(nodes.first + i, length)};
+      vring_nodes(&nodes)[i] = (vring_node){{(double)(nodes.first + i)},
+                                            .filament = (double)floor_divide(nodes.first + i, length)};
     OK(vring_links_create(&team, &nodes, false, &links));
     OK(vring_segment_ends(&team, &nodes, &links, &ends));
     for (int64_t i = 0, next = nodes.first + 1; i < nodes.count; i++, next++)
-      assert_int_equal(vring_row(&ends, i)[0], next % length == 0 || next == nodes.total ? (next - 1) / length * length : next);
+      assert_int_equal(vring_row(&ends, i)[0],
+                       next % length == 0 || next == nodes.total ? (next - 1) / length * length : next);
   }
 }
 
@@ -52,12 +56,14 @@ TEST(fourier_matches_the_plain_sum_at_any_length) {
   for (int n = 0; n < LENGTH(lengths); n++) {
     TABLE(sequence);
     OK(vring_table_create_blocks(&team, &sequence, 2, lengths[n]));
-    for (int64_t i = 0; i < 2 * sequence.count; i++) sequence.values[i] = random_at(sequence.first + i / 2, (int)(i % 2));
+    for (int64_t i = 0; i < 2 * sequence.count; i++)
+      sequence.values[i] = random_at(sequence.first + i / 2, (int)(i % 2));
     OK(vring_fourier(&team, -1, &sequence));
     for (int64_t i = 0; i < sequence.count; i++) {
       double complex sum = 0;
       for (int j = 0; j < lengths[n]; j++)
-        sum += (random_at(j, 0) + I * random_at(j, 1)) * cexp(-2 * M_PI * I * (double)(j * (sequence.first + i) % lengths[n]) / lengths[n]);
+        sum += (random_at(j, 0) + I * random_at(j, 1)) *
+               cexp(-2 * M_PI * I * (double)(j * (sequence.first + i) % lengths[n]) / lengths[n]);
       BELOW(cabs(sum - vring_row(&sequence, i)[0] - I * vring_row(&sequence, i)[1]), 2e-15 * lengths[n]);
     }
   }
@@ -68,7 +74,8 @@ TEST(a_cloud_is_sorted_and_even) {
     TABLE(rows);
     CLOUD(cloud);
     OK(vring_table_create(&team, &rows, dimension, team.rank == 0 ? 3000 : uneven_count(dimension, 3000)));
-    for (int64_t i = 0; i < rows.count * dimension; i++) rows.values[i] = pow(random_at(rows.first * dimension + i, 0), 3);
+    for (int64_t i = 0; i < rows.count * dimension; i++)
+      rows.values[i] = pow(random_at(rows.first * dimension + i, 0), 3);
     const int64_t total = rows.total;
     OK(vring_cloud_create(&team, &(vring_frame){.dimension = dimension, .size = 1}, &rows, &cloud));
     assert_int_equal(cloud.rows.total, total);
@@ -76,7 +83,8 @@ TEST(a_cloud_is_sorted_and_even) {
     for (int64_t i = 0; i < cloud.rows.count; i++) {
       int64_t cell[3];
       vring_cell_of_key(dimension, cloud.keys[i], cell);
-      for (int d = 0; d < dimension; d++) assert_int_equal(cell[d], ldexp(vring_row(&cloud.rows, i)[d], VRING_LAST_LEVEL));
+      for (int d = 0; d < dimension; d++)
+        assert_int_equal(cell[d], ldexp(vring_row(&cloud.rows, i)[d], VRING_LAST_LEVEL));
       assert_true(i == 0 || cloud.keys[i - 1] <= cloud.keys[i]);
       assert_int_equal(vring_curve_owner(&team, cloud.cuts, cloud.keys[i]), team.rank);
     }
@@ -85,9 +93,12 @@ TEST(a_cloud_is_sorted_and_even) {
 
 TEST(one_rank_without_memory_fails_all) {
   TABLE(table);
-  assert_int_equal(vring_table_create(&team, &table, 8, team.rank == team.size - 1 ? (int64_t)1 << 50 : 1), VRING_FAILED);
+  assert_int_equal(vring_table_create(&team, &table, 8, team.rank == team.size - 1 ? (int64_t)1 << 50 : 1),
+                   VRING_FAILED);
   assert_non_null(strstr(vring_error_message(), "out of memory"));
 }
 
-RUN_TESTS(true, cmocka_unit_test(concatenating_keeps_the_order_and_balances), cmocka_unit_test(links_close_each_filament),
-          cmocka_unit_test(fourier_matches_the_plain_sum_at_any_length), cmocka_unit_test(a_cloud_is_sorted_and_even), cmocka_unit_test(one_rank_without_memory_fails_all))
+RUN_TESTS(true, cmocka_unit_test(concatenating_keeps_the_order_and_balances),
+          cmocka_unit_test(links_close_each_filament),
+          cmocka_unit_test(fourier_matches_the_plain_sum_at_any_length),
+          cmocka_unit_test(a_cloud_is_sorted_and_even), cmocka_unit_test(one_rank_without_memory_fails_all))

@@ -16,7 +16,8 @@ INLINE vec vec_inverse_root_estimate(vec x) { return _mm256_cvtps_pd(_mm_rsqrt_p
 
 INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]) {
   UNROLLED for (int k = 0; k < VRING_PIECE_TERMS; k += 2) {
-    const __m256d even = _mm256_loadu2_m128d(row[2] + k, row[0] + k), odd = _mm256_loadu2_m128d(row[3] + k, row[1] + k);
+    const __m256d even = _mm256_loadu2_m128d(row[2] + k, row[0] + k),
+                  odd = _mm256_loadu2_m128d(row[3] + k, row[1] + k);
     column[k] = _mm256_unpacklo_pd(even, odd);
     column[k + 1] = _mm256_unpackhi_pd(even, odd);
   }

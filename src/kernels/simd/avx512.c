@@ -20,13 +20,16 @@ INLINE vec vec_inverse(vec x) {
 }
 
 INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]) {
-  const __m512i low = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13), high = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
+  const __m512i low = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13),
+                high = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
   UNROLLED for (int k = 0; k < VRING_PIECE_TERMS; k += 4) {
     __m512d pair[4];
     UNROLLED for (int i = 0; i < 4; i++) {
-      pair[i] = _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(row[i] + k)), _mm256_load_pd(row[i + 4] + k), 1);
+      pair[i] = _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_load_pd(row[i] + k)),
+                                   _mm256_load_pd(row[i + 4] + k), 1);
     }
-    const __m512d even01 = _mm512_unpacklo_pd(pair[0], pair[1]), even23 = _mm512_unpacklo_pd(pair[2], pair[3]);
+    const __m512d even01 = _mm512_unpacklo_pd(pair[0], pair[1]),
+                  even23 = _mm512_unpacklo_pd(pair[2], pair[3]);
     const __m512d odd01 = _mm512_unpackhi_pd(pair[0], pair[1]), odd23 = _mm512_unpackhi_pd(pair[2], pair[3]);
     column[k] = _mm512_permutex2var_pd(even01, low, even23);
     column[k + 1] = _mm512_permutex2var_pd(odd01, low, odd23);

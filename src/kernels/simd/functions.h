@@ -41,8 +41,9 @@ typedef struct {
 
 /* For x >= 0. exp(-x) = 2^n exp(f) with |f| <= ln(2) / 2. */
 INLINE vec_decay vec_decay_by(vec x) {
-  static const double series[] = {1,         1.0 / 2,     1.0 / 6,      1.0 / 24,      1.0 / 120,      1.0 / 720,
-                                  1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600};
+  static const double series[] = {
+      1,          1.0 / 2,     1.0 / 6,      1.0 / 24,      1.0 / 120,      1.0 / 720,
+      1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600};
   x = vec_min(x, vec_all(200));
   const vec rounded = (ROUNDER + 1023) - M_LOG2E * x, f = ((ROUNDER + 1023) - rounded) * M_LN2 - x;
   const vec power = (vec)((vec_bits)rounded << 52), rest = f * vec_polynomial(series, 12, f);
@@ -51,7 +52,8 @@ INLINE vec_decay vec_decay_by(vec x) {
 
 /* For normal x > 0. x = 2^n m with m within a factor sqrt 2 of 1, and ln m = 2 artanh((m - 1) / (m + 1)). */
 INLINE vec vec_log(vec x) {
-  static const double series[] = {2, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+  static const double series[] = {2,        2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
+                                  2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
   const vec_bits biased = (vec_bits)(x * M_SQRT2) >> 52;
   const vec n = (vec)(biased + (vec_bits)vec_all(ROUNDER)) - (ROUNDER + 1023);
   const vec m = (vec)((vec_bits)x - ((biased - 1023) << 52)), z = (m - 1) * vec_inverse(m + 1);
@@ -60,8 +62,15 @@ INLINE vec vec_log(vec x) {
 
 /* To 1e-12, from Taylor's series for the half angle. */
 INLINE vec vec_cos(vec angle) {
-  static const double series[] = {1, -1.0 / 2, 1.0 / 24, -1.0 / 720, 1.0 / 40320, -1.0 / 3628800, 1.0 / 479001600,
-                                  -1.0 / 87178291200, 1.0 / 20922789888000};
+  static const double series[] = {1,
+                                  -1.0 / 2,
+                                  1.0 / 24,
+                                  -1.0 / 720,
+                                  1.0 / 40320,
+                                  -1.0 / 3628800,
+                                  1.0 / 479001600,
+                                  -1.0 / 87178291200,
+                                  1.0 / 20922789888000};
   const vec half = angle / 2 - M_PI * vec_round(angle * (0.5 / M_PI));
   const vec cosine = vec_polynomial(series, 9, half * half);
   return 2 * cosine * cosine - 1;
@@ -81,7 +90,8 @@ INLINE vec_fit vec_piecewise(const vring_piecewise *fit, vec x) {
   } piece = {rounded};
   __asm__("" : "+m"(piece)); /* read the lanes back from memory, which leaves the vector units free */
   const double *row[LANES];
-  UNROLLED for (int lane = 0; lane < LANES; lane++) row[lane] = fit->coefficients + (size_t)piece.half[2 * lane] * VRING_PIECE_TERMS;
+  UNROLLED for (int lane = 0; lane < LANES; lane++) row[lane] =
+      fit->coefficients + (size_t)piece.half[2 * lane] * VRING_PIECE_TERMS;
   vec c[VRING_PIECE_TERMS];
   vec_transpose_rows(row, c);
   /* Estrin's scheme, whose chain of dependent operations is short. */

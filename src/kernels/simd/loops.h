@@ -23,4 +23,5 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
   return loops[kernel->shape.type][kernel->images][quantity];
 }
 
-#define VECTOR_PATH(name) { name, find_loop, add_moments, add_series_values, spread, gather }
+#define VECTOR_PATH(name) \
+  { name, find_loop, add_moments, add_series_values, spread, gather }

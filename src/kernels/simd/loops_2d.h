@@ -19,13 +19,16 @@ INLINE vec bessel_margin(const vring_kernel *kernel, const double *source, const
 static vec bessel_tail(const vring_kernel *kernel, vec r, int extra) {
   const int order = kernel->shape.knot_count - 1 + extra;
   const double mu = 4.0 * order * order;
-  const vec s = r * (1 / kernel->shape.delta), inverse_root = vec_inverse_root(s), inverse = inverse_root * inverse_root;
+  const vec s = r * (1 / kernel->shape.delta), inverse_root = vec_inverse_root(s),
+            inverse = inverse_root * inverse_root;
   vec sum = vec_all(0);
   for (int i = 0; i < kernel->shape.knot_count; i++) {
     const double k = kernel->shape.knots[i];
     const vec over_z = inverse * (1 / k), over_z2 = over_z * over_z;
-    const vec phase = k * s - (2 * order + 1) * M_PI_4 + (mu - 1) * over_z * (1.0 / 8 + (mu - 25) / 384 * over_z2);
-    sum += kernel->bessel_weight[i] * (extra ? k : 1) * sqrt(M_2_PI / k) * (1 + (mu - 1) / 16 * over_z2) * vec_cos(phase);
+    const vec phase =
+        k * s - (2 * order + 1) * M_PI_4 + (mu - 1) * over_z * (1.0 / 8 + (mu - 25) / 384 * over_z2);
+    sum += kernel->bessel_weight[i] * (extra ? k : 1) * sqrt(M_2_PI / k) * (1 + (mu - 1) / 16 * over_z2) *
+           vec_cos(phase);
   }
   for (int i = 0; i < order; i++) sum *= inverse;
   return sum * inverse_root;
@@ -76,7 +79,8 @@ INLINE vec gaussian_2d_factor(const vring_kernel *kernel, bool general, vec r2) 
 INLINE vec gaussian_2d_cutoff(const vring_kernel *kernel, bool general, vec r2) {
   if (!general) return vec_all(0);
   const vec x = r2 * kernel->inverse_delta2;
-  return (kernel->inverse_delta2 / M_PI) * vec_polynomial(kernel->cutoff_polynomial, 4, x) * vec_decay_by(x).remaining;
+  return (kernel->inverse_delta2 / M_PI) * vec_polynomial(kernel->cutoff_polynomial, 4, x) *
+         vec_decay_by(x).remaining;
 }
 
 INLINE void finish_velocity_2d(const vec *target, vec *sum) {
@@ -90,19 +94,21 @@ INLINE void finish_as_is(const vec *target, vec *sum) { (void)target, (void)sum;
 static const pair_layout layout_velocity_2d = {3, 2, 2, 2, TILE}, layout_vorticity_2d = {3, 2, 1, 1, TILE};
 
 /* Defines name_loops from the functions name_factor and name_cutoff. */
-#define KERNEL_2D(name, margin)                                                                                           \
-  INLINE void name##_velocity_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) { \
-    const vec dx = target[0] - source[0], dy = target[1] - source[1];                                             \
-    const vec weight = source[2] * name##_factor(kernel, general, distance2_2d(source, target));                             \
-    sum[0] += weight * dy;                                                                                        \
-    sum[1] += weight * dx;                                                                                        \
-  }                                                                                                               \
-  INLINE void name##_vorticity_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) { \
-    sum[0] += source[2] * name##_cutoff(kernel, general, distance2_2d(source, target));                                      \
-  }                                                                                                               \
-  PAIR_LOOP(name##_velocity, layout_velocity_2d, margin, name##_velocity_term, finish_velocity_2d)                        \
-  PAIR_LOOP(name##_vorticity, layout_vorticity_2d, margin, name##_vorticity_term, finish_as_is)                           \
-  static vring_pair_loop *const name##_loops[1][VRING_QUANTITIES] = {                                             \
+#define KERNEL_2D(name, margin)                                                                     \
+  INLINE void name##_velocity_term(const vring_kernel *kernel, bool general, const double *source,  \
+                                   const vec *target, vec *sum) {                                   \
+    const vec dx = target[0] - source[0], dy = target[1] - source[1];                               \
+    const vec weight = source[2] * name##_factor(kernel, general, distance2_2d(source, target));    \
+    sum[0] += weight * dy;                                                                          \
+    sum[1] += weight * dx;                                                                          \
+  }                                                                                                 \
+  INLINE void name##_vorticity_term(const vring_kernel *kernel, bool general, const double *source, \
+                                    const vec *target, vec *sum) {                                  \
+    sum[0] += source[2] * name##_cutoff(kernel, general, distance2_2d(source, target));             \
+  }                                                                                                 \
+  PAIR_LOOP(name##_velocity, layout_velocity_2d, margin, name##_velocity_term, finish_velocity_2d)  \
+  PAIR_LOOP(name##_vorticity, layout_vorticity_2d, margin, name##_vorticity_term, finish_as_is)     \
+  static vring_pair_loop *const name##_loops[1][VRING_QUANTITIES] = {                               \
       {[VRING_VELOCITY] = name##_velocity, [VRING_VORTICITY] = name##_vorticity}};
 
 KERNEL_2D(bessel, bessel_margin)

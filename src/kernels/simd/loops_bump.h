@@ -5,18 +5,22 @@
 #include "kernels/simd/loops_2d.h"
 #include "kernels/simd/loops_3d.h"
 
-INLINE void add_bump_terms(const vring_kernel *kernel, vec r2, const double *strength, int components, vec *sum) {
-  const vec x = r2 * kernel->inverse_delta2, bump = vec_polynomial(kernel->cutoff_polynomial, 2, x) * vec_decay_by(x).remaining;
+INLINE void add_bump_terms(const vring_kernel *kernel, vec r2, const double *strength, int components,
+                           vec *sum) {
+  const vec x = r2 * kernel->inverse_delta2,
+            bump = vec_polynomial(kernel->cutoff_polynomial, 2, x) * vec_decay_by(x).remaining;
   const vec weight = vec_if_below(r2, vec_all(kernel->reach * kernel->reach), bump, vec_all(0));
   UNROLLED for (int c = 0; c < components; c++) sum[c] += weight * strength[c];
   sum[components] += weight;
 }
 
-INLINE void bump_3d_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) {
+INLINE void bump_3d_term(const vring_kernel *kernel, bool general, const double *source, const vec *target,
+                         vec *sum) {
   if (general) add_bump_terms(kernel, distance2_3d(source, target), source + 3, 3, sum);
 }
 
-INLINE void bump_2d_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) {
+INLINE void bump_2d_term(const vring_kernel *kernel, bool general, const double *source, const vec *target,
+                         vec *sum) {
   (void)general;
   add_bump_terms(kernel, distance2_2d(source, target), source + 2, 1, sum);
 }

@@ -11,7 +11,8 @@ enum { SERIES_TILE = 8, SERIES_POINTS = SERIES_TILE * LANES };
 typedef vec polynomial_table[3][VRING_HIGHEST_DEGREE + 1][SERIES_TILE];
 
 /* A column of the points from `first` on; 0 past the last. */
-INLINE void load_column(const vring_series_task *task, int64_t first, int column, double origin, vec *values) {
+INLINE void load_column(const vring_series_task *task, int64_t first, int column, double origin,
+                        vec *values) {
   double *lane = (double *)values;
   for (int i = 0; i < SERIES_POINTS; i++)
     lane[i] = first + i < task->point_count ? task->points[(first + i) * task->width + column] - origin : 0;
@@ -25,7 +26,8 @@ static void tabulate(const vring_series_task *task, int64_t first, polynomial_ta
     load_column(task, first, d, task->centre[d], t[axis][1]);
     UNROLLED for (int v = 0; v < SERIES_TILE; v++) t[axis][1][v] *= 1 / task->half_side;
     for (int n = 2; n <= task->degree; n++) {
-      UNROLLED for (int v = 0; v < SERIES_TILE; v++) t[axis][n][v] = 2 * t[axis][1][v] * t[axis][n - 1][v] - t[axis][n - 2][v];
+      UNROLLED for (int v = 0; v < SERIES_TILE; v++) t[axis][n][v] =
+          2 * t[axis][1][v] * t[axis][n - 1][v] - t[axis][n - 2][v];
     }
   }
 }

@@ -25,11 +25,13 @@ INLINE void add_sheet_terms(vec weight, vec re, vec im, const double *source, co
   sum[2] += weight * im;
 }
 
-INLINE void krasny_velocity_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) {
+INLINE void krasny_velocity_term(const vring_kernel *kernel, bool general, const double *source,
+                                 const vec *target, vec *sum) {
   (void)general;
   const vec re = target[RE] - source[RE], im = target[IM] - source[IM];
   const vec smoothing = (2 * kernel->delta2 * target[RADIUS]) * source[RADIUS] + SHEET_TINY;
-  add_sheet_terms(source[STRENGTH] * vec_inverse(re * re + (im * im + smoothing)), re, im, source, target, sum);
+  add_sheet_terms(source[STRENGTH] * vec_inverse(re * re + (im * im + smoothing)), re, im, source, target,
+                  sum);
 }
 
 /* The short cut is the point vortex. */
@@ -37,8 +39,10 @@ INLINE vec exponential_margin(const vring_kernel *kernel, const double *source, 
   return sheet_r2(source, target) - kernel->potential.end;
 }
 
-INLINE void exponential_velocity_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) {
-  const vec re = target[RE] - source[RE], im = target[IM] - source[IM], chord2 = (re * re + im * im) + SHEET_TINY;
+INLINE void exponential_velocity_term(const vring_kernel *kernel, bool general, const double *source,
+                                      const vec *target, vec *sum) {
+  const vec re = target[RE] - source[RE], im = target[IM] - source[IM],
+            chord2 = (re * re + im * im) + SHEET_TINY;
   vec weight = source[STRENGTH] * vec_inverse(chord2);
   if (general) weight *= vec_decay_by(sheet_r2(source, target) * kernel->inverse_delta2).lost;
   add_sheet_terms(weight, re, im, source, target, sum);
@@ -49,13 +53,15 @@ INLINE void finish_sheet_velocity(const vec *target, vec *sum) {
   sum[1] = target[RE] * sum[2] - target[IM] * sum[1];
 }
 
-INLINE void krasny_potential_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) {
+INLINE void krasny_potential_term(const vring_kernel *kernel, bool general, const double *source,
+                                  const vec *target, vec *sum) {
   (void)general;
   const vec r2 = sheet_r2(source, target) + kernel->delta2;
   sum[0] += source[STRENGTH] * vec_log(vec_if_below(r2, vec_all(SHEET_TINY), vec_all(1), r2));
 }
 
-INLINE void exponential_potential_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum) {
+INLINE void exponential_potential_term(const vring_kernel *kernel, bool general, const double *source,
+                                       const vec *target, vec *sum) {
   const vec r2 = sheet_r2(source, target), end = vec_all(kernel->potential.end);
   vec logarithm = vec_log(vec_max(r2, end));
   if (general) logarithm = vec_if_below(r2, end, -2 * vec_piecewise(&kernel->potential, r2).value, logarithm);
@@ -70,8 +76,8 @@ INLINE void finish_sheet_potential(const vec *target, vec *sum) {
 static const pair_layout layout_sheet_velocity = {SHEET_COLUMNS, SHEET_COLUMNS, 3, 2, TILE > 3 ? 3 : TILE};
 static const pair_layout layout_sheet_potential = {SHEET_COLUMNS, SHEET_COLUMNS, 1, 1, TILE};
 
-#define KERNEL_SHEET(name, margin)                                                                          \
-  PAIR_LOOP(name##_velocity, layout_sheet_velocity, margin, name##_velocity_term, finish_sheet_velocity)    \
+#define KERNEL_SHEET(name, margin)                                                                           \
+  PAIR_LOOP(name##_velocity, layout_sheet_velocity, margin, name##_velocity_term, finish_sheet_velocity)     \
   PAIR_LOOP(name##_potential, layout_sheet_potential, margin, name##_potential_term, finish_sheet_potential) \
   static vring_pair_loop *const name##_loops[1][VRING_QUANTITIES] = {{name##_velocity, name##_potential}};
 

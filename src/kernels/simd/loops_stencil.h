@@ -1,5 +1,5 @@
-/* Spreading to a grid and gathering from it, with a node's values across the lanes. The width is a constant in
- * each copy of a loop for the narrow windows, so that it unrolls. */
+/* Spreading to a grid and gathering from it, with a node's values across the lanes. The width is a constant
+ * in each copy of a loop for the narrow windows, so that it unrolls. */
 #ifndef VRING_KERNELS_SIMD_LOOPS_STENCIL_H
 #define VRING_KERNELS_SIMD_LOOPS_STENCIL_H
 
@@ -26,7 +26,8 @@ INLINE void make_stencil(int width, const vring_node_map *map, const double *poi
     }
     for (int k = 0; k < width; k += 4) {
       four_weights sum = {0};
-      FOR_WINDOW(n, width) sum = sum * past + *(const four_weights *)&vring_window_polynomials[window.shape][width - 1 - n][k];
+      FOR_WINDOW(n, width)
+      sum = sum * past + *(const four_weights *)&vring_window_polynomials[window.shape][width - 1 - n][k];
       *(four_weights *)&made->weight[d][k] = sum;
     }
   }
@@ -34,12 +35,13 @@ INLINE void make_stencil(int width, const vring_node_map *map, const double *poi
 
 /* Stencils are made for several points before any is used, so that their long chains of latency overlap. */
 enum { STENCILS = 16 };
-/* Points mostly follow each other along z, through more rows at once than the processor's prefetcher tracks. */
+/* Points mostly follow each other along z, through more rows at once than the processor's prefetcher tracks.
+ */
 enum { AHEAD = 32 * VRING_NODE_WIDTH };
 
-#define FOR_ROWS(at, width, i, j)                 \
-  for (int i = 0; (i) < (width); (i)++)           \
-    if ((at)->offset[0][i] != VRING_ABSENT_NODE)  \
+#define FOR_ROWS(at, width, i, j)                \
+  for (int i = 0; (i) < (width); (i)++)          \
+    if ((at)->offset[0][i] != VRING_ABSENT_NODE) \
   FOR_WINDOW(j, width) if ((at)->offset[1][j] != VRING_ABSENT_NODE)
 
 INLINE void spread_point(int width, const stencil *restrict at, const double *source, double *restrict grid) {
@@ -53,11 +55,12 @@ INLINE void spread_point(int width, const stencil *restrict at, const double *so
     const double weight = at->weight[0][i] * at->weight[1][j];
     const int64_t start = at->offset[0][i] + at->offset[1][j];
     if (width == 4 && j == 3) __builtin_prefetch(line[3] + start + AHEAD, 1);
-    FOR_WINDOW(k, width) *(node_values *)(line[k] + start) += weight * along[k];
+    FOR_WINDOW(k, width) * (node_values *)(line[k] + start) += weight * along[k];
   }
 }
 
-INLINE void spread_with(int width, const vring_node_map *restrict map, const double *const *sources, int count, double *restrict grid) {
+INLINE void spread_with(int width, const vring_node_map *restrict map, const double *const *sources,
+                        int count, double *restrict grid) {
   stencil at[STENCILS];
   for (int first = 0; first < count; first += STENCILS) {
     const int size = count - first < STENCILS ? count - first : STENCILS;
@@ -68,15 +71,21 @@ INLINE void spread_with(int width, const vring_node_map *restrict map, const dou
 
 static void spread(const vring_node_map *map, const double *const *sources, int count, double *grid) {
   const int width = map->lattice.window.width;
-  if (width == 4) spread_with(4, map, sources, count, grid);
-  else if (width == 6) spread_with(6, map, sources, count, grid);
-  else spread_with(width, map, sources, count, grid);
+  if (width == 4)
+    spread_with(4, map, sources, count, grid);
+  else if (width == 6)
+    spread_with(6, map, sources, count, grid);
+  else
+    spread_with(width, map, sources, count, grid);
 }
 
-INLINE void gather_point(int width, const stencil *restrict at, const double *const *grids, int grid_count, double *result) {
+INLINE void gather_point(int width, const stencil *restrict at, const double *const *grids, int grid_count,
+                         double *result) {
   node_values along[2][VRING_WIDEST_WINDOW];
   const double *line[2][VRING_WIDEST_WINDOW];
-  FOR_WINDOW(g, grid_count) FOR_WINDOW(k, width) along[g][k] = (node_values){0}, line[g][k] = grids[g] + at->offset[2][k];
+  FOR_WINDOW(g, grid_count)
+  FOR_WINDOW(k, width) along[g][k] = (node_values){0},
+                       line[g][k] = grids[g] + at->offset[2][k];
   FOR_ROWS(at, width, i, j) {
     const double weight = at->weight[0][i] * at->weight[1][j];
     const int64_t start = at->offset[0][i] + at->offset[1][j];
@@ -92,8 +101,8 @@ INLINE void gather_point(int width, const stencil *restrict at, const double *co
   }
 }
 
-INLINE void gather_with(int width, const vring_node_map *restrict map, const double *const *points, int count, const double *const *grids,
-                        int grid_count, double *const *results) {
+INLINE void gather_with(int width, const vring_node_map *restrict map, const double *const *points, int count,
+                        const double *const *grids, int grid_count, double *const *results) {
   stencil at[STENCILS];
   for (int first = 0; first < count; first += STENCILS) {
     const int size = count - first < STENCILS ? count - first : STENCILS;
@@ -102,11 +111,15 @@ INLINE void gather_with(int width, const vring_node_map *restrict map, const dou
   }
 }
 
-static void gather(const vring_node_map *map, const double *const *points, int count, const double *const *grids, int grid_count, double *const *results) {
+static void gather(const vring_node_map *map, const double *const *points, int count,
+                   const double *const *grids, int grid_count, double *const *results) {
   const int width = map->lattice.window.width;
-  if (width == 4 && grid_count == 2) gather_with(4, map, points, count, grids, 2, results);
-  else if (width == 8 && grid_count == 1) gather_with(8, map, points, count, grids, 1, results);
-  else gather_with(width, map, points, count, grids, grid_count, results);
+  if (width == 4 && grid_count == 2)
+    gather_with(4, map, points, count, grids, 2, results);
+  else if (width == 8 && grid_count == 1)
+    gather_with(8, map, points, count, grids, 1, results);
+  else
+    gather_with(width, map, points, count, grids, grid_count, results);
 }
 
 #endif

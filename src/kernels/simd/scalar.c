@@ -5,7 +5,8 @@
 #include "kernels/simd/paths.h"
 
 /* Sets d, and returns the radial functions over 4 pi under the kernel's rule for images. */
-static vring_radial radial_3d(const vring_kernel *kernel, const double *source, const double *target, double *d) {
+static vring_radial radial_3d(const vring_kernel *kernel, const double *source, const double *target,
+                              double *d) {
   subtract3(target, source, d);
   if (kernel->images == VRING_IMAGES_NEAREST)
     for (int i = 0; i < 3; i++) d[i] -= kernel->period * rint(d[i] / kernel->period);
@@ -20,20 +21,23 @@ static vring_radial radial_3d(const vring_kernel *kernel, const double *source, 
   return (vring_radial){radial.potential / (4 * M_PI), radial.factor / (4 * M_PI), radial.slope / (4 * M_PI)};
 }
 
-static void velocity_3d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void velocity_3d(const vring_kernel *kernel, const double *source, const double *target,
+                        double *result) {
   double d[3], swirl[3];
   const double g = radial_3d(kernel, source, target, d).factor;
   cross3(source + 3, d, swirl);
   for (int i = 0; i < 3; i++) result[i] += g * swirl[i];
 }
 
-static void potential_3d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void potential_3d(const vring_kernel *kernel, const double *source, const double *target,
+                         double *result) {
   double d[3];
   const double potential = radial_3d(kernel, source, target, d).potential;
   for (int i = 0; i < 3; i++) result[i] += potential * source[3 + i];
 }
 
-static void gradient_3d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void gradient_3d(const vring_kernel *kernel, const double *source, const double *target,
+                        double *result) {
   double d[3], swirl[3];
   const vring_radial radial = radial_3d(kernel, source, target, d);
   cross3(source + 3, d, swirl);
@@ -41,19 +45,23 @@ static void gradient_3d(const vring_kernel *kernel, const double *source, const 
     double turn[3];
     cross3(source + 3, (const double[]){j == 0, j == 1, j == 2}, turn);
     result[j] += radial.factor * swirl[j];
-    for (int i = 0; i < 3; i++) result[3 + 3 * i + j] += 2 * radial.slope * d[j] * swirl[i] + radial.factor * turn[i];
+    for (int i = 0; i < 3; i++)
+      result[3 + 3 * i + j] += 2 * radial.slope * d[j] * swirl[i] + radial.factor * turn[i];
   }
 }
 
-static void velocity_2d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void velocity_2d(const vring_kernel *kernel, const double *source, const double *target,
+                        double *result) {
   const double dx = target[0] - source[0], dy = target[1] - source[1];
   const double weight = source[2] * vring_kernel_at(kernel, dx * dx + dy * dy).factor / (2 * M_PI);
   result[0] -= weight * dy;
   result[1] += weight * dx;
 }
 
-static void vorticity_2d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
-  *result += source[2] * vring_kernel_cutoff(kernel, square(target[0] - source[0]) + square(target[1] - source[1]));
+static void vorticity_2d(const vring_kernel *kernel, const double *source, const double *target,
+                         double *result) {
+  *result +=
+      source[2] * vring_kernel_cutoff(kernel, square(target[0] - source[0]) + square(target[1] - source[1]));
 }
 
 /* cosh 2 pi dy - cos 2 pi dx, in half angles so that near points do not cancel. */
@@ -62,33 +70,42 @@ static vring_radial radial_sheet(const vring_kernel *kernel, const double *sourc
   return vring_kernel_at(kernel, 2 * (square(sinh(M_PI * dy)) + square(sin(M_PI * (dx - rint(dx))))));
 }
 
-static void velocity_sheet(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void velocity_sheet(const vring_kernel *kernel, const double *source, const double *target,
+                           double *result) {
   const double weight = source[2] * radial_sheet(kernel, source, target).factor / 2;
   result[0] -= weight * sinh(2 * M_PI * (target[1] - source[1]));
   result[1] += weight * sin(2 * M_PI * (target[0] - source[0]));
 }
 
-static void potential_sheet(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void potential_sheet(const vring_kernel *kernel, const double *source, const double *target,
+                            double *result) {
   *result += source[2] * radial_sheet(kernel, source, target).potential / (2 * M_PI);
 }
 
-static void bump(int dimension, int components, const vring_kernel *kernel, const double *source, const double *target, double *result) {
+static void bump(int dimension, int components, const vring_kernel *kernel, const double *source,
+                 const double *target, double *result) {
   double r2 = 0;
   for (int d = 0; d < dimension; d++) r2 += square(target[d] - source[d]);
   if (r2 >= square(kernel->reach)) return;
-  const double x = r2 * kernel->inverse_delta2, weight = (kernel->cutoff_polynomial[0] + kernel->cutoff_polynomial[1] * x) * exp(-x);
+  const double x = r2 * kernel->inverse_delta2,
+               weight = (kernel->cutoff_polynomial[0] + kernel->cutoff_polynomial[1] * x) * exp(-x);
   for (int c = 0; c <= components; c++) result[c] += weight * (c < components ? source[dimension + c] : 1);
 }
 
-static void bump_3d(const vring_kernel *kernel, const double *source, const double *target, double *result) { bump(3, 3, kernel, source, target, result); }
-static void bump_2d(const vring_kernel *kernel, const double *source, const double *target, double *result) { bump(2, 1, kernel, source, target, result); }
+static void bump_3d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+  bump(3, 3, kernel, source, target, result);
+}
+static void bump_2d(const vring_kernel *kernel, const double *source, const double *target, double *result) {
+  bump(2, 1, kernel, source, target, result);
+}
 
-#define LOOP(term, source_width, target_width, result_width)                                                    \
-  static void term##_loop(const vring_kernel *kernel, const double *sources, int64_t source_count,              \
-                          const double *targets, int64_t target_count, double *results) {                       \
-    for (int64_t i = 0; i < target_count; i++)                                                                  \
-      for (int64_t j = 0; j < source_count; j++)                                                                \
-        term(kernel, sources + j * (source_width), targets + i * (target_width), results + i * (result_width)); \
+#define LOOP(term, source_width, target_width, result_width)                                       \
+  static void term##_loop(const vring_kernel *kernel, const double *sources, int64_t source_count, \
+                          const double *targets, int64_t target_count, double *results) {          \
+    for (int64_t i = 0; i < target_count; i++)                                                     \
+      for (int64_t j = 0; j < source_count; j++)                                                   \
+        term(kernel, sources + j * (source_width), targets + i * (target_width),                   \
+             results + i * (result_width));                                                        \
   }
 
 enum { WIDE = sizeof(vring_sheet_point) / sizeof(double) };
@@ -112,14 +129,16 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
 }
 
 /* Adds point i's share to the moments, or else the series's values at it to `values`. */
-static void visit_terms(const vring_series_task *task, int64_t i, double *moments, const double *series, double *values) {
+static void visit_terms(const vring_series_task *task, int64_t i, double *moments, const double *series,
+                        double *values) {
   const int dimension = task->dimension, length = vring_series_length(dimension, task->degree);
   const double *row = task->points + i * task->width;
   double t[3][VRING_HIGHEST_DEGREE + 1] = {{1}, {1}, {1}};
   for (int d = 0; d < dimension; d++) {
     double *polynomial = t[d + 3 - dimension];
     polynomial[1] = (row[d] - task->centre[d]) / task->half_side;
-    for (int n = 2; n <= task->degree; n++) polynomial[n] = 2 * polynomial[1] * polynomial[n - 1] - polynomial[n - 2];
+    for (int n = 2; n <= task->degree; n++)
+      polynomial[n] = 2 * polynomial[1] * polynomial[n - 1] - polynomial[n - 2];
   }
   for (int s = 0; s < task->count; s++)
     for (int a = 0; a <= (dimension == 3 ? task->degree : 0); a++)
@@ -140,7 +159,8 @@ static void add_series_values(const vring_series_task *task, const double *serie
 }
 
 /* Spreads a source's strength to `to`, or else gathers `from` into `result`. */
-static void visit_nodes(const vring_node_map *map, const double *point, double *to, const double *from, double *result) {
+static void visit_nodes(const vring_node_map *map, const double *point, double *to, const double *from,
+                        double *result) {
   const int width = map->lattice.window.width;
   double weight[3][VRING_WIDEST_WINDOW], past = 0;
   const int64_t *offset[3];
@@ -163,9 +183,11 @@ static void spread(const vring_node_map *map, const double *const *sources, int 
   for (int p = 0; p < count; p++) visit_nodes(map, sources[p], grid, NULL, NULL);
 }
 
-static void gather(const vring_node_map *map, const double *const *points, int count, const double *const *grids, int grid_count, double *const *results) {
+static void gather(const vring_node_map *map, const double *const *points, int count,
+                   const double *const *grids, int grid_count, double *const *results) {
   for (int p = 0; p < count; p++)
-    for (ptrdiff_t g = 0; g < grid_count; g++) visit_nodes(map, points[p], NULL, grids[g], results[p] + 3 * g);
+    for (ptrdiff_t g = 0; g < grid_count; g++)
+      visit_nodes(map, points[p], NULL, grids[g], results[p] + 3 * g);
 }
 
 const vring_simd vring_scalar = {"scalar", find_loop, add_moments, add_series_values, spread, gather};

@@ -9,9 +9,11 @@ enum { MOST_COLUMNS = 8, MOST_SUMS = 14 };
 
 /* Adds one source's terms to `sum`. Most pairs of some kernels take a short cut: those of a Gaussian
  * that are far apart, say. `general` is false when the whole tile may take it. */
-typedef void pair_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, vec *sum);
+typedef void pair_term(const vring_kernel *kernel, bool general, const double *source, const vec *target,
+                       vec *sum);
 /* Negative in the lanes that may not take the short cut. One branch for a whole tile leaves the compiler
- * free to interleave its vectors, which hides the latency of table look-ups. NULL if there is no short cut. */
+ * free to interleave its vectors, which hides the latency of table look-ups. NULL if there is no short cut.
+ */
 typedef vec pair_margin(const vring_kernel *kernel, const double *source, const vec *target);
 /* Turns the finished sums into a row of results. */
 typedef void pair_finish(const vec *target, vec *sum);
@@ -21,9 +23,10 @@ typedef struct {
   int tile; /* vectors */
 } pair_layout;
 
-INLINE void sweep_tile(pair_layout layout, int tile, pair_margin *margin, pair_term *term, pair_finish *finish,
-                       const vring_kernel *restrict kernel, const double *restrict sources, int64_t source_count,
-                       const double *restrict targets, int64_t target_count, double *restrict results) {
+INLINE void sweep_tile(pair_layout layout, int tile, pair_margin *margin, pair_term *term,
+                       pair_finish *finish, const vring_kernel *restrict kernel,
+                       const double *restrict sources, int64_t source_count, const double *restrict targets,
+                       int64_t target_count, double *restrict results) {
   vec target[TILE][MOST_COLUMNS], sum[TILE][MOST_SUMS];
   double lanes[MOST_SUMS][TILE * LANES] __attribute__((aligned(sizeof(vec))));
   for (int64_t i = 0; i < (int64_t)tile * LANES; i++) { /* spare lanes repeat the first target */
@@ -37,7 +40,8 @@ INLINE void sweep_tile(pair_layout layout, int tile, pair_margin *margin, pair_t
   for (int64_t j = 0; j < source_count; j++) {
     const double *source = sources + j * layout.source_width;
     vec least = margin ? margin(kernel, source, target[0]) : vec_all(0);
-    UNROLLED for (int v = 1; v < tile; v++) least = margin ? vec_min(margin(kernel, source, target[v]), least) : least;
+    UNROLLED for (int v = 1; v < tile; v++) least =
+        margin ? vec_min(margin(kernel, source, target[v]), least) : least;
     if (!margin || vec_any_below(least, vec_all(0))) {
       UNROLLED for (int v = 0; v < tile; v++) term(kernel, true, source, target[v], sum[v]);
     } else {
@@ -46,25 +50,27 @@ INLINE void sweep_tile(pair_layout layout, int tile, pair_margin *margin, pair_t
   }
   UNROLLED for (int v = 0; v < tile; v++) {
     finish(target[v], sum[v]);
-    UNROLLED for (int c = 0; c < layout.result_width; c++) ((vec *)lanes[c])[v] = sum[v][c];
+    UNROLLED for (int c = 0; c < layout.result_width; c++)((vec *)lanes[c])[v] = sum[v][c];
   }
   for (int64_t i = 0; i < (int64_t)tile * LANES && i < target_count; i++) {
-    UNROLLED for (int c = 0; c < layout.result_width; c++) results[i * layout.result_width + c] += lanes[c][i];
+    UNROLLED for (int c = 0; c < layout.result_width; c++) results[i * layout.result_width + c] +=
+        lanes[c][i];
   }
 }
 
 /* Defines the vring_pair_loop `name`: whole tiles first, then single vectors. */
-#define PAIR_LOOP(name, layout, margin, term, finish)                                                               \
-  static void name(const vring_kernel *kernel, const double *sources, int64_t source_count,                 \
-                   const double *targets, int64_t target_count, double *results) {                          \
-    const pair_layout shape = layout;                                                                       \
-    int64_t i = 0;                                                                                          \
-    for (; shape.tile > 1 && target_count - i > (int64_t)(shape.tile - 1) * LANES; i += (int64_t)shape.tile * LANES) \
-      sweep_tile(shape, shape.tile, margin, term, finish, kernel, sources, source_count,                            \
-                 targets + i * shape.target_width, target_count - i, results + i * shape.result_width);     \
-    for (; i < target_count; i += LANES)                                                                    \
-      sweep_tile(shape, 1, margin, term, finish, kernel, sources, source_count, targets + i * shape.target_width,   \
-                 target_count - i, results + i * shape.result_width);                                       \
+#define PAIR_LOOP(name, layout, margin, term, finish)                                                   \
+  static void name(const vring_kernel *kernel, const double *sources, int64_t source_count,             \
+                   const double *targets, int64_t target_count, double *results) {                      \
+    const pair_layout shape = layout;                                                                   \
+    int64_t i = 0;                                                                                      \
+    for (; shape.tile > 1 && target_count - i > (int64_t)(shape.tile - 1) * LANES;                      \
+         i += (int64_t)shape.tile * LANES)                                                              \
+      sweep_tile(shape, shape.tile, margin, term, finish, kernel, sources, source_count,                \
+                 targets + i * shape.target_width, target_count - i, results + i * shape.result_width); \
+    for (; i < target_count; i += LANES)                                                                \
+      sweep_tile(shape, 1, margin, term, finish, kernel, sources, source_count,                         \
+                 targets + i * shape.target_width, target_count - i, results + i * shape.result_width); \
   }
 
 #endif

@@ -22,4 +22,6 @@ def write(run: Run, paint: Painter, path: Path) -> None:
         paint(figure.add_subplot(), snapshot)
         canvas.draw()
         frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
-    frames[0].save(path, save_all=True, append_images=frames[1:], duration=int(np.clip(5000 / len(frames), 80, 600)), loop=0)
+    frames[0].save(
+        path, save_all=True, append_images=frames[1:], duration=int(np.clip(5000 / len(frames), 80, 600)), loop=0
+    )

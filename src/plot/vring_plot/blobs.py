@@ -32,13 +32,18 @@ def painter(run: Run) -> Painter:
     def paint(axes: Axes, snapshot: Snapshot) -> None:
         position, vorticity = snapshot["position"], snapshot["vorticity"]
         kept = spread(len(position), MOST_BLOBS)
-        mesh = triangulate(position[kept], run.setting("grid", "spacing") * np.sqrt(len(position) / len(kept))) if on_grid else None
+        mesh = (
+            triangulate(position[kept], run.setting("grid", "spacing") * np.sqrt(len(position) / len(kept)))
+            if on_grid
+            else None
+        )
         if mesh is None:
             axes.scatter(*position[kept].T, c=vorticity[kept], s=4, cmap="coolwarm", vmin=-peak, vmax=peak)
         else:
             axes.tricontourf(mesh, vorticity[kept], levels, cmap="RdBu_r", extend="both")
             axes.tricontour(mesh, vorticity[kept], levels, colors="k", linewidths=0.3)
         frame(axes, limits, f"vorticity, {snapshot.title}")
+
     return paint
 
 

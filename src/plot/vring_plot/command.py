@@ -43,8 +43,10 @@ def compare(runs: list[Run], directory: Path) -> list[Path]:
 
 def main(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        prog="vring-plot", description="Writes the pictures that suit a run, an animation and report.html to DIR/plots. "
-        "Given several runs, overlays them in the first one's plots.")
+        prog="vring-plot",
+        description="Writes the pictures that suit a run, an animation and report.html to DIR/plots. "
+        "Given several runs, overlays them in the first one's plots.",
+    )
     parser.add_argument("directories", metavar="DIR", type=Path, nargs="+", help="an output directory of vring")
     parser.add_argument("--output", type=Path, help="write here instead")
     parser.add_argument("--no-animation", action="store_true", help="skip the animation")

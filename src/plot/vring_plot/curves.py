@@ -14,8 +14,18 @@ CURVES = {
     "reconnection": ["section_circulation"],
     "errors": ["vorticity_error", "velocity_error"],
     "sheet_curves": ["hamiltonian", "y_max", "arclength"],
-    "diagnostics": ["count", "max_speed", "energy", "length", "max_stretch", "max_vorticity", "divergence_error",
-                    "circulation", "angular_impulse", "rezonings"],
+    "diagnostics": [
+        "count",
+        "max_speed",
+        "energy",
+        "length",
+        "max_stretch",
+        "max_vorticity",
+        "divergence_error",
+        "circulation",
+        "angular_impulse",
+        "rezonings",
+    ],
 }
 
 
@@ -54,7 +64,9 @@ def energy_spectra(runs: list[Run]) -> Figure:
 
 def cascade(run: Run) -> Figure:
     figure, all_axes = panels(3)
-    for axes, (name, column) in zip(all_axes, [("table1.csv", "dimension"), ("table3.csv", "beta"), ("table4.csv", "time")]):
+    for axes, (name, column) in zip(
+        all_axes, [("table1.csv", "dimension"), ("table3.csv", "beta"), ("table4.csv", "time")]
+    ):
         table = run.table(name)
         axes.plot(table.get("step", []), table.get(column, []), ".", markersize=3)
         axes.set(xlabel="step", title="real time at each zoom" if column == "time" else f"estimates of {column}")

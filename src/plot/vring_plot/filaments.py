@@ -28,13 +28,14 @@ def some_segments(snapshot: Snapshot) -> tuple[Array, Array]:
     offsets = snapshot["filament_offsets"]
     count = len(offsets) - 1
     kept = np.zeros(count, bool)
-    kept[np.random.default_rng(0).permutation(count)[:max(1, count * MOST_SEGMENTS // int(offsets[-1]))]] = True
+    kept[np.random.default_rng(0).permutation(count)[: max(1, count * MOST_SEGMENTS // int(offsets[-1]))]] = True
     chosen = np.repeat(kept, np.diff(offsets))
     return snapshot["position"][snapshot["segments"][chosen]], snapshot["stretch"][chosen]
 
 
 def view_painter(run: Run, view: str = "corner") -> Painter:
     """In a frame that moves with the filaments, unless they are in a periodic box."""
+
     def projected(snapshot: Snapshot) -> tuple[Array, Array]:
         ends, stretch = some_segments(snapshot)
         centre = 0 if run.setting("domain", "period") else (ends.min((0, 1)) + ends.max((0, 1))) / 2
@@ -47,9 +48,12 @@ def view_painter(run: Run, view: str = "corner") -> Painter:
         ends, stretch = projected(snapshot)
         order = np.argsort(ends[:, :, 2].sum(1))
         width = float(np.clip(30 / np.sqrt(len(order)), 0.3, 1.5))
-        axes.add_collection(LineCollection(ends[order, :, :2], array=stretch[order], norm=colours, cmap="plasma", linewidths=width))
+        axes.add_collection(
+            LineCollection(ends[order, :, :2], array=stretch[order], norm=colours, cmap="plasma", linewidths=width)
+        )
         frame(axes, limits, f"{view}, {snapshot.title}")
         axes.set(xticks=[], yticks=[])
+
     return paint
 
 

@@ -22,6 +22,7 @@ Painter = Callable[[Axes, Snapshot], None]
 @dataclass(frozen=True)
 class Style:
     """How one kind of element is shown."""
+
     pictures: Callable[[Run], Pictures]
     painter: Callable[[Run], Painter]  # of the animation's frames
 
@@ -37,7 +38,9 @@ def frame(axes: Axes, limits: Array, title: str) -> None:
     axes.set(xlim=limits[0], ylim=limits[1], aspect="equal", title=title)
 
 
-def sequence(run: Run, paint: Painter, most: int = 6, columns: int = 3, size: tuple[float, float] = (3.6, 3.4)) -> Figure:
+def sequence(
+    run: Run, paint: Painter, most: int = 6, columns: int = 3, size: tuple[float, float] = (3.6, 3.4)
+) -> Figure:
     snapshots = run.some_snapshots(most)
     figure, all_axes = panels(len(snapshots), columns, size)
     for axes, snapshot in zip(all_axes, snapshots):

@@ -23,10 +23,14 @@ def image_painter(run: Run, directions: Array, level: float | None, label: str) 
 
     def visible(snapshot: Snapshot) -> tuple[Array, Array]:
         points, size = placed(run, snapshot, directions)
-        kept = slice(None) if level is None else abs(points[:, 2] - level) <= 0.51 * spacing * abs(directions[:, 2]).sum()
+        kept = (
+            slice(None) if level is None else abs(points[:, 2] - level) <= 0.51 * spacing * abs(directions[:, 2]).sum()
+        )
         return points[kept, :2], size[kept]
 
-    limits = common_limits(points[size >= 0.02 * size.max(initial=0)] for points, size in map(visible, run.some_snapshots(4)))
+    limits = common_limits(
+        points[size >= 0.02 * size.max(initial=0)] for points, size in map(visible, run.some_snapshots(4))
+    )
     pixel = max(spacing, float(np.ptp(limits, axis=1).max()) / MOST_PIXELS)
     low = np.floor(limits[:, 0] / pixel)
     shape = (np.ceil(limits[:, 1] / pixel) - low + 1).astype(int)
@@ -41,6 +45,7 @@ def image_painter(run: Run, directions: Array, level: float | None, label: str) 
         extent = pixel * np.column_stack([low - 0.5, low + shape - 0.5])
         axes.imshow(image.T, origin="lower", extent=extent.ravel(), cmap="magma_r", vmin=0, interpolation="bicubic")
         frame(axes, limits, f"{label} up to {image.max():.3g}, t = {snapshot.time:.4g}")
+
     return paint
 
 
@@ -54,7 +59,9 @@ def pictures(run: Run) -> Pictures:
         position, size = placed(run, run.snapshots[-1], np.eye(3))
         point = position[size.argmax()] if "taylor_green" in run.case else np.average(position, 0, size)
     yield "vorticity", sequence(run, painter(run))
-    yield "slices", sequence(run, image_painter(run, np.column_stack([across, up, normal]), float(point @ normal), "vorticity on a slice,"))
+    yield "slices", sequence(
+        run, image_painter(run, np.column_stack([across, up, normal]), float(point @ normal), "vorticity on a slice,")
+    )
 
 
 STYLE = Style(pictures, painter)

@@ -18,27 +18,36 @@ th { font-weight: 400; color: #555 } pre { background: #f5f5f5; padding: 1rem; o
 
 
 def table(title: str, facts: dict[str, Any]) -> str:
-    rows = "".join(f"<tr><th>{escape(name.replace('_', ' '))}</th><td>{escape(f'{value:.6g}' if isinstance(value, float) else str(value))}</td></tr>"
-                   for name, value in facts.items())
+    texts = {name: f"{value:.6g}" if isinstance(value, float) else str(value) for name, value in facts.items()}
+    rows = "".join(
+        f"<tr><th>{escape(name.replace('_', ' '))}</th><td>{escape(text)}</td></tr>" for name, text in texts.items()
+    )
     return f"<section><h2>{title}</h2><table>{rows}</table></section>" if facts else ""
 
 
 def figure(path: Path) -> str:
     name = escape(path.stem.replace("_", " ").capitalize())
     data = base64.b64encode(path.read_bytes()).decode()
-    return f'<figure><figcaption>{name}</figcaption><img alt="{name}" src="data:image/{path.suffix[1:]};base64,{data}"></figure>'
+    source = f"data:image/{path.suffix[1:]};base64,{data}"
+    return f'<figure><figcaption>{name}</figcaption><img alt="{name}" src="{source}"></figure>'
 
 
 def write(run: Run, pictures: list[Path], path: Path) -> None:
-    facts = {name: value for name, value in run.summary.items() if name != "seconds"} or {"status": "under way, or killed"}
+    facts = {name: value for name, value in run.summary.items() if name != "seconds"} or {
+        "status": "under way, or killed"
+    }
     seconds = run.summary.get("seconds", {})
     timings = {name: f"{value:.3g} s, {value / seconds['total']:.0%}" for name, value in seconds.items()}
     latest = {name: float(values[-1]) for name, values in run.diagnostics.items()}
-    path.write_text(f"""<!DOCTYPE html>
+    path.write_text(
+        f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <link rel="icon" href="data:,"><title>vring: {escape(run.name)}</title><style>{STYLE_SHEET}</style></head>
 <body><h1>{escape(run.name)}</h1>
 <div class="facts">{table("Run", facts)}{table("Timings", timings)}{table("Last diagnostics", latest)}</div>
 <h2>Pictures</h2>{"".join(map(figure, pictures))}
 <h2>Case</h2><pre>{escape(run.case_text)}</pre></body></html>
-""", encoding="utf-8", errors="replace")
+""",
+        encoding="utf-8",
+        errors="replace",
+    )

@@ -28,6 +28,7 @@ def painter(run: Run) -> Painter:
         for period in range(-1, 3):
             axes.plot(x + period, y, "k", linewidth=0.5)
         frame(axes, np.array([[0, 2], [-height, height]]), snapshot.title)
+
     return paint
 
 
@@ -35,7 +36,12 @@ def spectrum(run: Run) -> Figure:
     figure, (axes,) = panels(1, size=(5.5, 4.0))
     for snapshot in run.some_snapshots(8):
         k = snapshot["spectrum/wavenumber"]
-        axes.plot(k[k > 0], np.maximum(snapshot["spectrum/amplitude"][k > 0], 1e-20), linewidth=0.8, label=f"t = {snapshot.time:.4g}")
+        axes.plot(
+            k[k > 0],
+            np.maximum(snapshot["spectrum/amplitude"][k > 0], 1e-20),
+            linewidth=0.8,
+            label=f"t = {snapshot.time:.4g}",
+        )
     if run.setting("sheet", "filter"):
         axes.axhline(run.setting("sheet", "filter"), color="k", linestyle=":", label="filter")
     logarithmic(axes)

@@ -22,6 +22,7 @@ typedef struct {
 } vring_expansion;
 
 /* The matrix lives in `memory`. */
-vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memory, vring_expansion *expansion);
+vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memory,
+                          vring_expansion *expansion);
 
 #endif

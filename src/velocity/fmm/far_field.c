@@ -20,12 +20,19 @@ typedef struct {
   int64_t *moment_row; /* of each source box */
 } far_field;
 
-static vring_series_task task_for(const far_field *far, const vring_cloud *cloud, vring_curve_key box, vring_range rows, int count) {
-  vring_series_task task = {far->dimension, far->level->degree, count, .half_side = far->level->side / 2,
-                            .points = vring_row(&cloud->rows, rows.begin), .point_count = rows.end - rows.begin, .width = cloud->rows.width};
+static vring_series_task task_for(const far_field *far, const vring_cloud *cloud, vring_curve_key box,
+                                  vring_range rows, int count) {
+  vring_series_task task = {far->dimension,
+                            far->level->degree,
+                            count,
+                            .half_side = far->level->side / 2,
+                            .points = vring_row(&cloud->rows, rows.begin),
+                            .point_count = rows.end - rows.begin,
+                            .width = cloud->rows.width};
   int64_t cell[3];
   vring_cell_of_key(far->dimension, box, cell);
-  for (int d = 0; d < far->dimension; d++) task.centre[d] = cloud->frame.origin[d] + ((double)cell[d] + 0.5) * far->level->side;
+  for (int d = 0; d < far->dimension; d++)
+    task.centre[d] = cloud->frame.origin[d] + ((double)cell[d] + 0.5) * far->level->side;
   return task;
 }
 
@@ -36,7 +43,8 @@ static void take_moments(const void *context, vring_curve_key box, vring_range r
 }
 
 /* Adds `factor` times the derivative along `axis`, by c'_(n-1) = c'_(n+1) + 2 n c_n. */
-static void add_derivative(const far_field *far, const double *series, int axis, double factor, double *derivative) {
+static void add_derivative(const far_field *far, const double *series, int axis, double factor,
+                           double *derivative) {
   const int degree = far->level->degree, own = axis + 3 - far->dimension;
   factor *= 2 / far->level->side;
   for (int u = 0; u <= (far->dimension == 3 ? degree : 0); u++) {
@@ -48,14 +56,16 @@ static void add_derivative(const far_field *far, const double *series, int axis,
         power[own] = n;
         next[n % 2] += 2 * n * series[vring_series_index(far->dimension, power[0], power[1], power[2])];
         power[own] = n - 1;
-        derivative[vring_series_index(far->dimension, power[0], power[1], power[2])] += (n > 1 ? factor : factor / 2) * next[n % 2];
+        derivative[vring_series_index(far->dimension, power[0], power[1], power[2])] +=
+            (n > 1 ? factor : factor / 2) * next[n % 2];
       }
     }
   }
 }
 
 /* The series of the quantity, from those of the potential: u = curl psi, then its gradient. */
-static const double *series_of_quantity(const far_field *far, const double *potential, int count, double *series) {
+static const double *series_of_quantity(const far_field *far, const double *potential, int count,
+                                        double *series) {
   const ptrdiff_t length = far->length;
   if (far->quantity == VRING_POTENTIAL) return potential;
   memset(series, 0, (size_t)(count * length) * sizeof(double));
@@ -68,7 +78,8 @@ static const double *series_of_quantity(const far_field *far, const double *pote
       add_derivative(far, potential + j * length, k, -1, series + i * length);
     }
   }
-  for (int n = 0; n < 9 && far->quantity == VRING_GRADIENT; n++) add_derivative(far, series + n / 3 * length, n % 3, 1, series + (3 + n) * length);
+  for (int n = 0; n < 9 && far->quantity == VRING_GRADIENT; n++)
+    add_derivative(far, series + n / 3 * length, n % 3, 1, series + (3 + n) * length);
   return series;
 }
 
@@ -82,33 +93,45 @@ static int by_operator(const void *left, const void *right) {
   return a->order != b->order ? a->order - b->order : (a->pair > b->pair) - (a->pair < b->pair);
 }
 
-/* One product for pairs that share an operator. `potential` holds the series of the boxes from `first_box` on. */
-static void translate(const far_field *far, const ordered_pair *pairs, int count, double *work, int32_t first_box, double *potential) {
+/* One product for pairs that share an operator. `potential` holds the series of the boxes from `first_box`
+ * on. */
+static void translate(const far_field *far, const ordered_pair *pairs, int count, double *work,
+                      int32_t first_box, double *potential) {
   const vring_operators *operators = far->tree->operators;
   const vring_operator *base = vring_translation_of(far->level, pairs->pair)->base;
-  const int length = vring_series_length(far->dimension, base->degree), series_count = count * far->components;
+  const int length = vring_series_length(far->dimension, base->degree),
+            series_count = count * far->components;
   double *in = work, *out = work + (ptrdiff_t)SERIES_IN_PRODUCT * far->length;
   for (int pass = 0; pass < 2; pass++) {
     for (ptrdiff_t s = 0; s < series_count; s++) {
       const vring_box_pair *pair = pairs[s / far->components].pair;
       const vring_translation *translation = vring_translation_of(far->level, pair);
       const int *term = operators->term + (ptrdiff_t)translation->symmetry * operators->terms;
-      const double *sign = operators->sign + (ptrdiff_t)translation->symmetry * operators->terms, scale = translation->scale;
+      const double *sign = operators->sign + (ptrdiff_t)translation->symmetry * operators->terms,
+                   scale = translation->scale;
       if (pass == 0) {
-        const double *moments = vring_row(&far->moments, far->moment_row[pair->source]) + s % far->components * far->length;
+        const double *moments =
+            vring_row(&far->moments, far->moment_row[pair->source]) + s % far->components * far->length;
         for (int t = 0; t < length; t++) in[s * length + t] = scale * sign[t] * moments[term[t]];
       } else {
-        double *series = potential + ((ptrdiff_t)(pair->target - first_box) * far->components + s % far->components) * far->length;
+        double *series =
+            potential +
+            ((ptrdiff_t)(pair->target - first_box) * far->components + s % far->components) * far->length;
         for (int t = 0; t < length; t++) series[term[t]] += sign[t] * out[s * length + t];
       }
     }
-    if (pass == 0) vring_product(series_count, length, length, (vring_matrix){in, length, false}, (vring_matrix){base->matrix, length, true}, out);
+    if (pass == 0)
+      vring_product(series_count, length, length, (vring_matrix){in, length, false},
+                    (vring_matrix){base->matrix, length, true}, out);
   }
 }
 
-static int64_t work_size(const far_field *far) { return (int64_t)far->length * (2 * SERIES_IN_PRODUCT + BOXES_IN_TASK * far->components); }
+static int64_t work_size(const far_field *far) {
+  return (int64_t)far->length * (2 * SERIES_IN_PRODUCT + BOXES_IN_TASK * far->components);
+}
 
-static void run_task(const far_field *far, vring_range range, ordered_pair *ordered, double *work, vring_table *results) {
+static void run_task(const far_field *far, vring_range range, ordered_pair *ordered, double *work,
+                     vring_table *results) {
   const vring_level *level = far->level;
   const vring_box_pair *pairs = level->far.items + range.begin;
   const int64_t count = range.end - range.begin, box_size = (int64_t)far->components * far->length;
@@ -116,48 +139,63 @@ static void run_task(const far_field *far, vring_range range, ordered_pair *orde
   memset(potential, 0, (size_t)(BOXES_IN_TASK * box_size) * sizeof(double));
   for (int64_t p = 0; p < count; p++) {
     const int *offset = vring_translation_of(level, &pairs[p])->base->offset;
-    ordered[p] = (ordered_pair){(offset[0] * VRING_OFFSETS + offset[1]) * VRING_OFFSETS + offset[2], &pairs[p]};
+    ordered[p] =
+        (ordered_pair){(offset[0] * VRING_OFFSETS + offset[1]) * VRING_OFFSETS + offset[2], &pairs[p]};
   }
   qsort(ordered, (size_t)count, sizeof *ordered, by_operator);
   for (int64_t p = 0, q = 0; p < count; p = q) {
-    while (q < count && ordered[q].order == ordered[p].order && (q - p + 1) * far->components <= SERIES_IN_PRODUCT) q++;
+    while (q < count && ordered[q].order == ordered[p].order &&
+           (q - p + 1) * far->components <= SERIES_IN_PRODUCT)
+      q++;
     translate(far, ordered + p, (int)(q - p), work, pairs->target, potential);
   }
   for (int64_t p = 0; p < count; p++) {
     const int32_t box = pairs[p].target;
     if (p > 0 && box == pairs[p - 1].target) continue;
-    const vring_series_task task = task_for(far, far->tree->targets, level->targets.keys[box], level->rows[box], results->width);
-    const double *series = series_of_quantity(far, potential + (box - pairs->target) * box_size, results->width, work);
+    const vring_series_task task =
+        task_for(far, far->tree->targets, level->targets.keys[box], level->rows[box], results->width);
+    const double *series =
+        series_of_quantity(far, potential + (box - pairs->target) * box_size, results->width, work);
     far->simd->add_series_values(&task, series, vring_row(results, level->rows[box].begin));
   }
 }
 
 static void free_far_field(far_field *far) { vring_table_free(&far->moments); }
 
-vring_status vring_far_field_sum(const vring_tree *tree, const vring_level *level, const vring_simd *simd, vring_quantity quantity,
-                                 vring_table *results) {
+vring_status vring_far_field_sum(const vring_tree *tree, const vring_level *level, const vring_simd *simd,
+                                 vring_quantity quantity, vring_table *results) {
   if (level->degree < 0) return VRING_OK;
   vring_team *team = tree->team;
   const int dimension = tree->operators->dimension;
   const vring_pair_list *pairs = &level->far;
   SCRATCH(scratch);
-  RELEASED_BY(free_far_field) far_field far = {tree, level, simd, quantity, dimension, dimension == 3 ? 3 : 1, vring_series_length(dimension, level->degree),
-                                               .moment_row = NEW(&scratch, int64_t, level->sources.count)};
+  RELEASED_BY(free_far_field)
+  far_field far = {tree,
+                   level,
+                   simd,
+                   quantity,
+                   dimension,
+                   dimension == 3 ? 3 : 1,
+                   vring_series_length(dimension, level->degree),
+                   .moment_row = NEW(&scratch, int64_t, level->sources.count)};
   vring_curve_key *keys = NEW(&scratch, vring_curve_key, level->sources.count);
   vring_range *tasks = NEW(&scratch, vring_range, level->targets.count);
   ordered_pair *ordered = NEW(&scratch, ordered_pair, pairs->count);
-  double *work = NEW(&scratch, double, team->threads * work_size(&far));
+  double *work = NEW(&scratch, double, team->threads *work_size(&far));
   TRY(vring_scratch_agree(team, &scratch));
   int64_t needed = 0, task_count = 0;
   for (int64_t p = 0; p < pairs->count; p++) far.moment_row[pairs->items[p].source] = 1;
   for (int64_t b = 0; b < level->sources.count; b++)
     if (far.moment_row[b]) keys[far.moment_row[b] = needed++] = level->sources.keys[b];
-  TRY(vring_query_summaries(team, tree->sources, (vring_boxes){level->number, keys, needed}, take_moments, &far, far.components * far.length, &far.moments));
+  TRY(vring_query_summaries(team, tree->sources, (vring_boxes){level->number, keys, needed}, take_moments,
+                            &far, far.components * far.length, &far.moments));
   for (int64_t p = 0, q = 0; p < pairs->count; p = q) {
     while (q < pairs->count && pairs->items[q].target < pairs->items[p].target + BOXES_IN_TASK) q++;
     tasks[task_count++] = (vring_range){p, q};
   }
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
-  for (int64_t t = 0; t < task_count; t++) run_task(&far, tasks[t], ordered + tasks[t].begin, work + omp_get_thread_num() * work_size(&far), results);
+  for (int64_t t = 0; t < task_count; t++)
+    run_task(&far, tasks[t], ordered + tasks[t].begin, work + omp_get_thread_num() * work_size(&far),
+             results);
   return VRING_OK;
 }

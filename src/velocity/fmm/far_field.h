@@ -8,7 +8,7 @@
 #include "velocity/fmm/level.h"
 
 /* Collective. Adds to the row of `results` of each target in the tree's cloud. */
-vring_status vring_far_field_sum(const vring_tree *tree, const vring_level *level, const vring_simd *simd, vring_quantity quantity,
-                                 vring_table *results);
+vring_status vring_far_field_sum(const vring_tree *tree, const vring_level *level, const vring_simd *simd,
+                                 vring_quantity quantity, vring_table *results);
 
 #endif

@@ -13,14 +13,16 @@ static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantit
 
 double vring_fmm_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity) {
   const int dimension = vring_space_dimension(vring_kernel_space(kernel->type));
-  const double terms = vring_series_length(dimension, (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6)));
+  const double terms =
+      vring_series_length(dimension, (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6)));
   /* A box has 3^d near boxes and 6^d - 3^d far ones. */
   return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
 }
 
 /* Halving a box divides its points by 8, so the root is sized to give the leaves their best size. Sides are
  * on a ladder of few rungs, so that later sums find their operators made. */
-static vring_status choose_frame(const vring_tree *tree, double leaf_size, const vring_table *sources, const vring_table *targets, vring_frame *frame, int *leaf_level) {
+static vring_status choose_frame(const vring_tree *tree, double leaf_size, const vring_table *sources,
+                                 const vring_table *targets, vring_frame *frame, int *leaf_level) {
   const vring_operators *operators = tree->operators;
   double high[3], extent = 0, side = 1, leaf_side = 1;
   *frame = (vring_frame){.dimension = operators->dimension};
@@ -30,7 +32,9 @@ static vring_status choose_frame(const vring_tree *tree, double leaf_size, const
   if (tree->period == 0) {
     const double delta = operators->kernel->shape.delta * (1 + 1e-9), rungs = 8;
     TRY(vring_typical_box(tree->team, frame->dimension, sources, leaf_size, &leaf_side));
-    side = isfinite(leaf_side) && leaf_side > operators->rough_radius ? delta * exp2(fmod(round(rungs * log2(leaf_side / delta)) / rungs, 1)) : delta;
+    side = isfinite(leaf_side) && leaf_side > operators->rough_radius
+               ? delta * exp2(fmod(round(rungs * log2(leaf_side / delta)) / rungs, 1))
+               : delta;
   }
   frame->size = ldexp(side, (int)floor(log2(fmax(extent, side) / side)));
   while (frame->size <= extent) frame->size *= 2;
@@ -38,7 +42,8 @@ static vring_status choose_frame(const vring_tree *tree, double leaf_size, const
   return VRING_OK;
 }
 
-/* Whether nine sources in ten have about as many targets in their leaf, and there are not many more targets. */
+/* Whether nine sources in ten have about as many targets in their leaf, there are not many more targets, and
+ * the kernel is narrow enough to leave the near field its strength. */
 static vring_status find_if_among(vring_tree *tree, int level) {
   const vring_cloud *sources = tree->sources;
   const int shift = vring_level_shift(sources->frame.dimension, level);
@@ -47,7 +52,8 @@ static vring_status find_if_among(vring_tree *tree, int level) {
   TRY(vring_scratch_agree(tree->team, &scratch));
   vring_boxes boxes = {level, keys, 0};
   for (int64_t i = 0; i < sources->rows.count; i++)
-    if (i == 0 || sources->keys[i] >> shift != keys[boxes.count - 1]) keys[boxes.count++] = sources->keys[i] >> shift;
+    if (i == 0 || sources->keys[i] >> shift != keys[boxes.count - 1])
+      keys[boxes.count++] = sources->keys[i] >> shift;
   TABLE(source_counts);
   TABLE(target_counts);
   TRY(vring_query_counts(tree->team, sources, boxes, &source_counts));
@@ -55,10 +61,13 @@ static vring_status find_if_among(vring_tree *tree, int level) {
   double accompanied = 0;
   for (int64_t b = 0; b < boxes.count; b++) {
     const vring_range rows = vring_cloud_range(sources, level, keys[b]);
-    if (2 * target_counts.values[b] >= source_counts.values[b]) accompanied += (double)(rows.end - rows.begin);
+    if (2 * target_counts.values[b] >= source_counts.values[b])
+      accompanied += (double)(rows.end - rows.begin);
   }
   TRY(vring_sum(tree->team, &accompanied, 1));
-  tree->among_sources = level > 1 && accompanied >= 0.9 * (double)sources->rows.total && tree->targets->rows.total <= 3 * sources->rows.total;
+  const bool narrow = ldexp(sources->frame.size, -level) > 3 * tree->operators->kernel->shape.delta;
+  tree->among_sources = narrow && level > 1 && accompanied >= 0.9 * (double)sources->rows.total &&
+                        tree->targets->rows.total <= 3 * sources->rows.total;
   return VRING_OK;
 }
 
@@ -75,7 +84,8 @@ static vring_status share_work(const vring_tree *tree, vring_cloud *targets) {
       const bool near = p < level.near.count;
       const vring_box_pair *pair = near ? &level.near.items[p] : &level.far.items[p - level.near.count];
       const double each = near ? tree->pair_cost * level.sources.counts.values[pair->source]
-                               : ceil(vring_translation_cost(tree, vring_translation_of(&level, pair)) / level.targets.counts.values[pair->target]);
+                               : ceil(vring_translation_cost(tree, vring_translation_of(&level, pair)) /
+                                      level.targets.counts.values[pair->target]);
       work[level.rows[pair->target].begin + 1] += each;
       work[level.rows[pair->target].end + 1] -= each;
     }
@@ -85,8 +95,9 @@ static vring_status share_work(const vring_tree *tree, vring_cloud *targets) {
   return vring_cloud_recut(tree->team, work, targets);
 }
 
-vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const vring_simd *simd, vring_quantity quantity,
-                           const vring_table *sources, const vring_table *targets, vring_table *results) {
+vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const vring_simd *simd,
+                           vring_quantity quantity, const vring_table *sources, const vring_table *targets,
+                           vring_table *results) {
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
   ONE_BLAS_THREAD();
   vring_operators_trim(operators);
@@ -97,7 +108,14 @@ vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const v
   CLOUD(source_cloud);
   CLOUD(target_cloud);
   /* Opening at sqrt(2^d) times the best size leaves no box further from it than that factor. */
-  vring_tree tree = {team, operators, &source_cloud, &target_cloud, period[0], pair_cost(shape, quantity), leaf_size * exp2(operators->dimension / 2.0), false};
+  vring_tree tree = {team,
+                     operators,
+                     &source_cloud,
+                     &target_cloud,
+                     period[0],
+                     pair_cost(shape, quantity),
+                     leaf_size * exp2(operators->dimension / 2.0),
+                     false};
   vring_frame frame;
   int leaf_level = 0;
   TRY(choose_frame(&tree, leaf_size, sources, targets, &frame, &leaf_level));
@@ -114,8 +132,14 @@ vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const v
   for (bool more = true; more;) {
     TRY(vring_level_descend(&tree, &level, &more));
     TRY(vring_far_field_sum(&tree, &level, simd, quantity, &sorted));
-    const vring_near_field near = {&source_cloud, {level.number, level.sources.keys, level.sources.count}, level.sources.counts.values,
-                                   &points, level.rows, level.near.items, level.near.count, 0};
+    const vring_near_field near = {&source_cloud,
+                                   {level.number, level.sources.keys, level.sources.count},
+                                   level.sources.counts.values,
+                                   &points,
+                                   level.rows,
+                                   level.near.items,
+                                   level.near.count,
+                                   0};
     TRY(vring_near_field_sum(team, &sum, &near, &sorted));
   }
   return vring_cloud_add_back(team, &target_cloud, &sorted, results);

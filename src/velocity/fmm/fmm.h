@@ -10,7 +10,8 @@
 double vring_fmm_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity);
 
 /* Collective. As vring_ring_pass, to the operators' tolerance. Not for the vorticity or the bump. */
-vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const vring_simd *simd, vring_quantity quantity,
-                           const vring_table *sources, const vring_table *targets, vring_table *results);
+vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const vring_simd *simd,
+                           vring_quantity quantity, const vring_table *sources, const vring_table *targets,
+                           vring_table *results);
 
 #endif

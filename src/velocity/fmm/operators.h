@@ -16,10 +16,10 @@ enum { VRING_FARTHEST_OFFSET = 7, VRING_OFFSETS = 2 * VRING_FARTHEST_OFFSET + 1 
 
 typedef struct vring_operator {
   struct vring_operator *next;
-  double side;   /* 0 for the point vortex, whose operators only scale with the side */
+  double side; /* 0 for the point vortex, whose operators only scale with the side */
   double tolerance;
-  int offset[3]; /* not negative, and falling unless the kernel is the sheet's */
-  int degree;    /* negative if the boxes are not far apart */
+  int offset[3];   /* not negative, and falling unless the kernel is the sheet's */
+  int degree;      /* negative if the boxes are not far apart */
   double matrix[]; /* target term by source term, row after row */
 } vring_operator;
 
@@ -48,7 +48,8 @@ typedef struct {
 /* None of these is collective. An operator depends only on its arguments, not on what was made before. */
 vring_status vring_operators_create(const vring_kernel *kernel, double tolerance, vring_operators *operators);
 /* `offset` is the target's cell less the source's. */
-vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, bool among_sources, vring_translation *translation);
+vring_status vring_operators_find(vring_operators *operators, double side, const int *offset,
+                                  bool among_sources, vring_translation *translation);
 /* Frees the matrices if they have grown many, as they do while a flow changes its scale. */
 void vring_operators_trim(vring_operators *operators);
 void vring_operators_free(vring_operators *operators);

@@ -12,7 +12,8 @@ extern void openblas_set_num_threads(int threads) __attribute__((weak));
 void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product) {
   const PetscBLASInt m = columns, n = rows, k = inner, a_stride = a.stride, b_stride = b.stride;
   const double one = 1, zero = 0;
-  BLASgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &m, &n, &k, &one, b.values, &b_stride, a.values, &a_stride, &zero, product, &m);
+  BLASgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &m, &n, &k, &one, b.values, &b_stride,
+            a.values, &a_stride, &zero, product, &m);
 }
 
 int vring_blas_hold(void) {

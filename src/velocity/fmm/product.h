@@ -15,8 +15,10 @@ typedef struct {
 /* product = a b, with `rows` x `columns` values and no gaps; `inner` is the length of the sums. */
 void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product);
 
-/* OpenBLAS would start threads of its own inside each of ours, so it is held to one while this is in scope. */
-#define ONE_BLAS_THREAD() RELEASED_BY(vring_blas_restore) __attribute__((unused)) int blas_threads = vring_blas_hold()
+/* OpenBLAS would start threads of its own inside each of ours, so it is held to one while this is in scope.
+ */
+#define ONE_BLAS_THREAD() \
+  RELEASED_BY(vring_blas_restore) __attribute__((unused)) int blas_threads = vring_blas_hold()
 int vring_blas_hold(void);
 void vring_blas_restore(const int *threads);
 

@@ -15,8 +15,9 @@ typedef struct {
   int n;
   double period, spacing;
   int first_plane, planes; /* this rank's; in Fourier space, its rows of y are the same */
-  int64_t line_stride, plane_stride; /* in doubles; padded, or a window's rows would share their place in the cache */
-  int *owner;              /* of each plane */
+  int64_t line_stride,
+      plane_stride; /* in doubles; padded, or a window's rows would share their place in the cache */
+  int *owner;       /* of each plane */
   vring_scratch memory;
   double complex *by_plane, *by_row, *work; /* the half spectrum before and after the transpose */
   int *message;                             /* counts and starts of the transpose */
@@ -38,8 +39,10 @@ void vring_grid_free(vring_grid *grid);
 vring_status vring_grid_new_field(vring_grid *grid, double **field);
 vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field);
 
-/* Transforms `in`, without dividing by n^3, applies `change`, and transforms back into `out` unless that is NULL. */
-vring_status vring_grid_filter(vring_grid *grid, const double *in, vring_mode_function *change, void *context, double *out);
+/* Transforms `in`, without dividing by n^3, applies `change`, and transforms back into `out` unless that is
+ * NULL. */
+vring_status vring_grid_filter(vring_grid *grid, const double *in, vring_mode_function *change, void *context,
+                               double *out);
 
 /* The least size from n on that is even and has no prime factor above 5. */
 int vring_grid_good_size(double n);

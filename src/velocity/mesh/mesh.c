@@ -9,12 +9,14 @@ static double sharpening_at(vring_window window, double radians_per_node) {
   double integral = 0;
   for (int i = 0; i < POINTS; i++) {
     const double distance = (i + 0.5) * window.width / (2 * POINTS);
-    integral += vring_semicircle(window.width, distance) * cos(radians_per_node * distance) * window.width / POINTS;
+    integral +=
+        vring_semicircle(window.width, distance) * cos(radians_per_node * distance) * window.width / POINTS;
   }
   return 1 / integral;
 }
 
-vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, double period, vring_window window, vring_mesh *mesh) {
+vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, double period,
+                               vring_window window, vring_mesh *mesh) {
   vring_mesh_free(mesh);
   *mesh = (vring_mesh){.simd = simd, .window = window, .highest_k2 = 3 * (n / 2) * (n / 2)};
   TRY(vring_grid_create(team, n, period, &mesh->grid));
@@ -45,12 +47,15 @@ static void map_modes(void *context, int x, int y, double complex *const v[3]) {
   const vring_mesh *mesh = ((const mapping *)context)->mesh;
   const vring_mode_map map = ((const mapping *)context)->map;
   const double period = mesh->grid.period, unit = 2 * M_PI / period;
-  const double scale = square(mesh->sharpening[abs(x)] * mesh->sharpening[abs(y)] / unit) / (period * period * period);
+  const double scale =
+      square(mesh->sharpening[abs(x)] * mesh->sharpening[abs(y)] / unit) / (period * period * period);
   for (int z = 0; z <= mesh->grid.n / 2; z++) {
     const int k2 = x * x + y * y + z * z;
-    const double k[3] = {unit * x, unit * y, unit * z}, factor = scale * square(mesh->sharpening[z]) * mesh->smoothing[k2] / (k2 > 0 ? k2 : 1);
+    const double k[3] = {unit * x, unit * y, unit * z},
+                 factor = scale * square(mesh->sharpening[z]) * mesh->smoothing[k2] / (k2 > 0 ? k2 : 1);
     const double complex psi[3] = {factor * v[0][z], factor * v[1][z], factor * v[2][z]};
-    const double complex curl[3] = {k[1] * psi[2] - k[2] * psi[1], k[2] * psi[0] - k[0] * psi[2], k[0] * psi[1] - k[1] * psi[0]};
+    const double complex curl[3] = {k[1] * psi[2] - k[2] * psi[1], k[2] * psi[0] - k[0] * psi[2],
+                                    k[0] * psi[1] - k[1] * psi[0]};
     for (int c = 0; c < 3; c++) {
       v[c][z] = map == VRING_TO_VELOCITY         ? times_i(curl[c])
                 : map == VRING_TO_POTENTIAL      ? psi[c]
@@ -71,12 +76,14 @@ static vring_status spread(vring_mesh *mesh, const vring_table *sources) {
   return VRING_OK;
 }
 
-vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources, const vring_table *targets, vring_table *results) {
+vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
+                            const vring_table *targets, vring_table *results) {
   TRY(spread(mesh, sources));
   TRANSFER(transfer);
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, targets, &transfer));
   for (int part = 0; 3 * part < results->width; part++) {
-    TRY(vring_mesh_map(mesh, quantity == VRING_POTENTIAL ? VRING_TO_POTENTIAL : (vring_mode_map)(VRING_TO_VELOCITY + part)));
+    TRY(vring_mesh_map(
+        mesh, quantity == VRING_POTENTIAL ? VRING_TO_POTENTIAL : (vring_mode_map)(VRING_TO_VELOCITY + part)));
     TRY(vring_transfer_gather(&transfer, (const double *const[]){mesh->result}, 1, results, 3 * part));
   }
   return VRING_OK;
@@ -96,7 +103,8 @@ static void bin_modes(void *context, int x, int y, double complex *const v[3]) {
   for (int z = 0; z <= mesh->grid.n / 2; z++) {
     const int shell = (int)lround(sqrt(x * x + y * y + z * z));
     /* map_modes made up for a gathering that does not follow here. */
-    const double sharpened = square(mesh->sharpening[abs(x)] * mesh->sharpening[abs(y)] * mesh->sharpening[z]);
+    const double sharpened =
+        square(mesh->sharpening[abs(x)] * mesh->sharpening[abs(y)] * mesh->sharpening[z]);
     for (int c = 0; c < 3 && shell < bins->shells && sharpened > 0; c++)
       energy[shell] += (z > 0 ? 1 : 0.5) * (square(creal(v[c][z])) + square(cimag(v[c][z]))) / sharpened;
   }
@@ -104,7 +112,7 @@ static void bin_modes(void *context, int x, int y, double complex *const v[3]) {
 
 vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy) {
   SCRATCH(scratch);
-  binning bins = {mesh, shells, NEW(&scratch, double, (int64_t)mesh->grid.planes * shells)};
+  binning bins = {mesh, shells, NEW(&scratch, double, (int64_t)mesh->grid.planes *shells)};
   TRY(vring_scratch_agree(mesh->grid.team, &scratch));
   TRY(spread(mesh, sources));
   TRY(vring_grid_filter(&mesh->grid, mesh->strength, bin_modes, &bins, NULL));

@@ -17,16 +17,23 @@ typedef struct {
 #define MESH(name) RELEASED_BY(vring_mesh_free) vring_mesh name = {0}
 
 /* What a mode of the vorticity becomes. The gradient's rows follow each other. */
-typedef enum { VRING_TO_VELOCITY, VRING_TO_GRADIENT, VRING_TO_POTENTIAL = VRING_TO_GRADIENT + 3, VRING_TO_DIVERGENT_PART } vring_mode_map;
+typedef enum {
+  VRING_TO_VELOCITY,
+  VRING_TO_GRADIENT,
+  VRING_TO_POTENTIAL = VRING_TO_GRADIENT + 3,
+  VRING_TO_DIVERGENT_PART
+} vring_mode_map;
 
 /* All but vring_mesh_free are collective. */
-vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, double period, vring_window window, vring_mesh *mesh);
+vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, double period,
+                               vring_window window, vring_mesh *mesh);
 void vring_mesh_free(vring_mesh *mesh);
 
 /* Sets mesh->result from mesh->strength. */
 vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map);
 /* Sets the rows of `results`. */
-vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources, const vring_table *targets, vring_table *results);
+vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
+                            const vring_table *targets, vring_table *results);
 /* energy[s] is half the mean square of the velocity in the modes with |k| nearest to s whole wavenumbers. */
 vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy);
 

@@ -5,10 +5,13 @@
 
 enum { BATCH = 256 };
 
-static int64_t point_count(const vring_transfer *transfer) { return transfer->points->count + transfer->arrived.count; }
+static int64_t point_count(const vring_transfer *transfer) {
+  return transfer->points->count + transfer->arrived.count;
+}
 
 static const double *point_at(const vring_transfer *transfer, int64_t i) {
-  return i < transfer->points->count ? vring_row(transfer->points, i) : vring_row(&transfer->arrived, i - transfer->points->count);
+  return i < transfer->points->count ? vring_row(transfer->points, i)
+                                     : vring_row(&transfer->arrived, i - transfer->points->count);
 }
 
 /* The node below the point, within a period. */
@@ -17,9 +20,12 @@ static int64_t cell_of(const vring_transfer *transfer, double x) {
   return vring_lattice_locate(&transfer->lattice, x, &past) + transfer->lattice.window.width / 2 - 1;
 }
 
-static int64_t map_length(const vring_transfer *transfer) { return transfer->grid->n + transfer->lattice.window.width; }
+static int64_t map_length(const vring_transfer *transfer) {
+  return transfer->grid->n + transfer->lattice.window.width;
+}
 
-/* With only the planes from `begin` to `end`, counted from this rank's first, in the calling thread's tables. */
+/* With only the planes from `begin` to `end`, counted from this rank's first, in the calling thread's tables.
+ */
 static vring_node_map map_planes(const vring_transfer *transfer, int begin, int end) {
   const vring_grid *grid = transfer->grid;
   const int64_t stride[3] = {grid->plane_stride, grid->line_stride, VRING_NODE_WIDTH};
@@ -46,7 +52,8 @@ static vring_status send_copies(vring_transfer *transfer) {
     for (int k = 0; k < lattice->window.width; k++) {
       const int owner = grid->owner[vring_lattice_wrap(lattice, first + k)];
       bool fresh = owner != team->rank;
-      for (int before = 0; before < k && fresh; before++) fresh = grid->owner[vring_lattice_wrap(lattice, first + before)] != owner;
+      for (int before = 0; before < k && fresh; before++)
+        fresh = grid->owner[vring_lattice_wrap(lattice, first + before)] != owner;
       if (fresh) vring_table_append(&transfer->sent, (double[]){(double)i, owner});
     }
   }
@@ -57,7 +64,8 @@ static vring_status send_copies(vring_transfer *transfer) {
   TRY(vring_scratch_agree(team, &scratch));
   TRY(vring_table_create(team, &copies, points->width, transfer->sent.count));
   for (int64_t i = 0; i < copies.count; i++) {
-    memcpy(vring_row(&copies, i), vring_row(points, (int64_t)vring_row(&transfer->sent, i)[0]), (size_t)points->width * sizeof(double));
+    memcpy(vring_row(&copies, i), vring_row(points, (int64_t)vring_row(&transfer->sent, i)[0]),
+           (size_t)points->width * sizeof(double));
     owners[i] = (int)vring_row(&transfer->sent, i)[1];
   }
   TRY(vring_route_create(team, owners, copies.count, &transfer->route));
@@ -66,13 +74,16 @@ static vring_status send_copies(vring_transfer *transfer) {
 
 static int64_t bin_of(const vring_transfer *transfer, int64_t across, int64_t i) {
   int64_t bin = 0;
-  for (int d = 0; d < 3; d++) bin = bin * across + cell_of(transfer, point_at(transfer, i)[d]) * across / transfer->grid->n;
+  for (int d = 0; d < 3; d++)
+    bin = bin * across + cell_of(transfer, point_at(transfer, i)[d]) * across / transfer->grid->n;
   return bin;
 }
 
 /* Points that follow each other then touch the same nodes, which are in cache. */
 static vring_status order_by_bins(vring_transfer *transfer) {
-  const int64_t count = point_count(transfer), across = min64(transfer->grid->n / 8, (int64_t)cbrt((double)count)) + 1, bins = across * across * across;
+  const int64_t count = point_count(transfer),
+                across = min64(transfer->grid->n / 8, (int64_t)cbrt((double)count)) + 1,
+                bins = across * across * across;
   int64_t *start = NEW(&transfer->memory, int64_t, bins + 1);
   transfer->order = NEW(&transfer->memory, int32_t, count);
   TRY(vring_scratch_agree(transfer->grid->team, &transfer->memory));
@@ -82,9 +93,11 @@ static vring_status order_by_bins(vring_transfer *transfer) {
   return VRING_OK;
 }
 
-vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window, const vring_table *points, vring_transfer *transfer) {
+vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window,
+                                   const vring_table *points, vring_transfer *transfer) {
   vring_transfer_free(transfer);
-  *transfer = (vring_transfer){.grid = grid, .simd = simd, .lattice = {grid->spacing, grid->n, window}, .points = points};
+  *transfer = (vring_transfer){
+      .grid = grid, .simd = simd, .lattice = {grid->spacing, grid->n, window}, .points = points};
   transfer->offsets = NEW(&transfer->memory, int64_t, 3 * map_length(transfer) * grid->team->threads);
   TRY(vring_scratch_agree(grid->team, &transfer->memory));
   TRY(send_copies(transfer));
@@ -97,16 +110,20 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
   const vring_grid *grid = transfer->grid;
 #pragma omp parallel num_threads(grid->team->threads)
   {
-    const int begin = grid->planes * omp_get_thread_num() / omp_get_num_threads(), end = grid->planes * (omp_get_thread_num() + 1) / omp_get_num_threads();
+    const int begin = grid->planes * omp_get_thread_num() / omp_get_num_threads(),
+              end = grid->planes * (omp_get_thread_num() + 1) / omp_get_num_threads();
     const vring_node_map map = map_planes(transfer, begin, end);
     const int width = map.lattice.window.width;
     const double *sources[BATCH];
     int count = 0;
-    memset(field + begin * grid->plane_stride, 0, (size_t)((end - begin) * grid->plane_stride) * sizeof(double));
+    memset(field + begin * grid->plane_stride, 0,
+           (size_t)((end - begin) * grid->plane_stride) * sizeof(double));
     for (int64_t i = 0; i < point_count(transfer) && begin < end; i++) {
       sources[count] = point_at(transfer, transfer->order ? transfer->order[i] : i);
       const bool all_planes = end - begin == grid->n;
-      count += all_planes || wrap_index(cell_of(transfer, sources[count][0]) + width / 2 - grid->first_plane - begin, grid->n) < end - begin + width - 1;
+      count += all_planes ||
+               wrap_index(cell_of(transfer, sources[count][0]) + width / 2 - grid->first_plane - begin,
+                          grid->n) < end - begin + width - 1;
       if (count < BATCH && i + 1 < point_count(transfer)) continue;
       transfer->simd->spread(&map, sources, count, field);
       count = 0;
@@ -114,7 +131,8 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
   }
 }
 
-vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count, vring_table *results, int column) {
+vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count,
+                                   vring_table *results, int column) {
   vring_team *team = transfer->grid->team;
   const int64_t own = transfer->points->count;
   TABLE(answers);
@@ -138,7 +156,8 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const double 
   }
   TRY(vring_route_answer(team, &transfer->route, &answers, &answers));
   for (int64_t i = 0; i < answers.count; i++)
-    for (int c = 0; c < answers.width; c++) vring_row(results, (int64_t)vring_row(&transfer->sent, i)[0])[column + c] += vring_row(&answers, i)[c];
+    for (int c = 0; c < answers.width; c++)
+      vring_row(results, (int64_t)vring_row(&transfer->sent, i)[0])[column + c] += vring_row(&answers, i)[c];
   return VRING_OK;
 }
 

@@ -17,17 +17,19 @@ typedef struct {
   vring_route route;
   vring_scratch memory;
   int64_t *offsets; /* room for each thread's vring_node_map */
-  int32_t *order; /* in which to visit the points and then the copies; NULL for their own */
+  int32_t *order;   /* in which to visit the points and then the copies; NULL for their own */
 } vring_transfer;
 
 #define TRANSFER(name) RELEASED_BY(vring_transfer_free) vring_transfer name = {0}
 
 /* All but vring_transfer_free are collective. */
-vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window, const vring_table *points, vring_transfer *transfer);
+vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window,
+                                   const vring_table *points, vring_transfer *transfer);
 /* Sets `field` to the spread strengths of the points, which are sources. */
 void vring_transfer_spread(const vring_transfer *transfer, double *field);
 /* Sets the columns of `results` from column + 3 f on to the vector of field f at each point. */
-vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count, vring_table *results, int column);
+vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count,
+                                   vring_table *results, int column);
 void vring_transfer_free(vring_transfer *transfer);
 
 #endif

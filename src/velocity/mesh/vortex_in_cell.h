@@ -9,7 +9,8 @@
 #define VRING_GRID_LAPLACIAN_BOUND 16.0
 
 /* Sets the six columns of `rates`: the velocity, and d(strength)/dt from stretching and viscosity. */
-vring_status vring_cell_rates(vring_mesh *mesh, double viscosity, const vring_table *particles, vring_table *rates);
+vring_status vring_cell_rates(vring_mesh *mesh, double viscosity, const vring_table *particles,
+                              vring_table *rates);
 
 /* Sets `part` to the part of the vorticity that is a gradient, at each particle. */
 vring_status vring_cell_divergent_part(vring_mesh *mesh, const vring_table *particles, vring_table *part);

@@ -7,6 +7,9 @@
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
+/* glibc gives Clang no CMPLX. */
+#define COMPLEX(re, im) __builtin_complex((double)(re), (double)(im))
+
 static inline int64_t min64(int64_t a, int64_t b) { return a < b ? a : b; }
 static inline int64_t max64(int64_t a, int64_t b) { return a > b ? a : b; }
 static inline double square(double x) { return x * x; }

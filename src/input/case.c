@@ -64,7 +64,9 @@ static bool remove_key(vring_entries *entries, const char *key) {
   const size_t length = strlen(key);
   for (size_t i = 0; i < entries->count; i++) {
     vring_entry *entry = entries->items[i];
-    if (strncasecmp(entry->key, key, length) != 0 || (entry->key[length] != '\0' && entry->key[length] != '.')) continue;
+    if (strncasecmp(entry->key, key, length) != 0 ||
+        (entry->key[length] != '\0' && entry->key[length] != '.'))
+      continue;
     entry->type = VRING_VALUE_REMOVED;
     found = true;
   }

@@ -48,7 +48,7 @@ vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
       return (vring_radial){(3 * delta2 - r2) / (2 * delta2 * delta), 1 / (delta2 * delta), 0};
     case VRING_KERNEL_CHORIN: {
       if (r2 >= delta2) return point_3d(r2);
-      if (r2 == 0) return (vring_radial){.potential = 2 / delta};
+      if (r2 < VRING_CHORIN_CENTRE * delta2) return (vring_radial){.potential = 2 / delta};
       const double r = sqrt(r2);
       return (vring_radial){(2 * delta - r) / delta2, 1 / (r * delta2), -0.5 / (r2 * r * delta2)};
     }

@@ -31,6 +31,9 @@ typedef enum {
   VRING_KERNEL_TYPES
 } vring_kernel_type;
 
+/* Chorin's kernel jumps at r = 0. Below this r2 / delta^2, a distance is round-off and counts as 0. */
+#define VRING_CHORIN_CENTRE 1e-24
+
 enum { VRING_MOST_KNOTS = 8, VRING_LARGEST_KNOT = 32 };
 
 /* What the user chooses. */

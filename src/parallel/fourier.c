@@ -74,7 +74,7 @@ vring_status vring_fourier(vring_team *team, int sign, vring_table *sequence) {
   TRY(vring_table_create(team, &terms, 3, sequence->count));
   for (int64_t i = 0; i < terms.count; i++) {
     const double complex z =
-        CMPLX(vring_row(sequence, i)[0], vring_row(sequence, i)[1]) * chirp_at(sign, first + i, length);
+        COMPLEX(vring_row(sequence, i)[0], vring_row(sequence, i)[1]) * chirp_at(sign, first + i, length);
     double *term = vring_row(&terms, i);
     term[0] = creal(z), term[1] = cimag(z), term[2] = (double)(first + i);
     owners[i] = (int)((first + i) % work.rows / work.block);
@@ -82,7 +82,7 @@ vring_status vring_fourier(vring_team *team, int sign, vring_table *sequence) {
   TRY(vring_route_create(team, owners, terms.count, &route));
   TRY(vring_route_send(team, &route, &terms, &terms));
   for (double *term = terms.values; term < vring_row(&terms, terms.count); term += 3)
-    *element(&work, work.data, (int64_t)term[2]) = CMPLX(term[0], term[1]);
+    *element(&work, work.data, (int64_t)term[2]) = COMPLEX(term[0], term[1]);
   convolve(&work, sign, length);
   for (double *term = terms.values; term < vring_row(&terms, terms.count); term += 3) {
     const double complex z =

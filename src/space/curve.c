@@ -111,7 +111,7 @@ vring_status vring_bounds(const vring_team *team, int dimension, const vring_tab
   const vring_table *tables[2] = {first, second};
   for (int t = 0; t < 2; t++) {
     for (int64_t i = 0; i < tables[t]->count; i++) {
-      for (int d = 0; d < dimension; d++) {
+      for (int d = 0; d < dimension && d < 3; d++) {
         const double x = vring_row(tables[t], i)[d];
         if (x > extreme[d]) extreme[d] = x;
         if (-x > extreme[3 + d]) extreme[3 + d] = -x;
@@ -119,6 +119,6 @@ vring_status vring_bounds(const vring_team *team, int dimension, const vring_tab
     }
   }
   TRY(vring_max(team, extreme, 6));
-  for (int d = 0; d < dimension; d++) high[d] = extreme[d], low[d] = -extreme[3 + d];
+  for (int d = 0; d < dimension && d < 3; d++) high[d] = extreme[d], low[d] = -extreme[3 + d];
   return VRING_OK;
 }

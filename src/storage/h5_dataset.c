@@ -22,7 +22,7 @@ static bool select_block(hid_t space, block part) {
 static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hid_t type, block part,
                              void *data) {
   if (part.total == 0) return VRING_OK;
-  const hsize_t size = (hsize_t)(part.count * part.columns);
+  const hsize_t size = (hsize_t)part.count * (hsize_t)part.columns;
   HANDLE in_file = H5Dget_space(dataset);
   HANDLE in_memory = H5Screate_simple(1, &size, NULL);
   HANDLE mode = H5Pcreate(H5P_DATASET_XFER);

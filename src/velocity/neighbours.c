@@ -15,7 +15,7 @@ typedef struct {
 static vring_status lay_cells(const vring_team *team, int dimension, double reach, double period,
                               const vring_table *sources, const vring_table *targets, cell_grid *grid) {
   *grid = (cell_grid){.frame.dimension = dimension, .periodic = period > 0};
-  double high[3], extent = period;
+  double high[3] = {0}, extent = period;
   if (!grid->periodic) TRY(vring_bounds(team, dimension, sources, targets, grid->frame.origin, high));
   for (int d = 0; d < dimension && !grid->periodic; d++)
     extent = fmax(extent, high[d] - grid->frame.origin[d]);

@@ -27,7 +27,7 @@ def test_64_ranks_with_fewer_nodes(vring):
     "name, keys",
     [
         ("sheet", {"sheet.points": 5}),
-        ("blobs", {"grid.spacing": 0.4, "kernel.delta": 1, "rezone.every": 1}),
+        ("blobs", {"grid.spacing": 0.4, "kernel.delta": 1, "rezone.trigger": 1}),
         ("in_cell", {"grid.spacing": 0.7853981633974483}),
         ("splitting", {"velocity.method": "fmm", "ring.0.filaments": 1, "ring.1": None, "ring.0.points": 5}),
     ],

@@ -13,7 +13,7 @@ static int passed, failed;
 static const vring_simd *scalar;
 
 static double *random_array(int64_t count, double scale) {
-  double *values = malloc((size_t)count * sizeof(double) + (count == 0));
+  double *values = calloc((size_t)count * sizeof(double) + (count == 0), 1);
   if (!values) abort();
   for (int64_t i = 0; i < count; i++) values[i] = scale * (drand48() - 0.5);
   return values;

@@ -23,8 +23,7 @@ int MPI_Isend(const void *buffer, int count, MPI_Datatype type, int destination,
   return PMPI_Isend(buffer, count, type, destination, tag, comm, request);
 }
 
-extern void *__libc_calloc(size_t count,
-                           size_t size);  // NOLINT(bugprone-reserved-identifier): glibc's own name
+extern void *__libc_calloc(size_t count, size_t size);
 
 void *calloc(size_t count, size_t size) {
   Dl_info caller;

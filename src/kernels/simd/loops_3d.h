@@ -32,7 +32,7 @@ INLINE vec_radial ball(const vring_kernel *kernel, vec r2) {
 INLINE vec_radial chorin(const vring_kernel *kernel, vec r2) {
   const vec delta2 = vec_all(kernel->delta2), inverse = vec_inverse_root(vec_max(r2, vec_all(TINY)));
   const vec inverse2 = inverse * inverse;
-  const vec factor = vec_if_below(r2, vec_all(TINY), vec_all(0),
+  const vec factor = vec_if_below(r2, VRING_CHORIN_CENTRE * delta2, vec_all(0),
                                   inverse * vec_min(inverse2, vec_all(kernel->inverse_delta2)));
   const vec inside = (2 * kernel->shape.delta - r2 * inverse) * kernel->inverse_delta2;
   return (vec_radial){vec_if_below(r2, delta2, inside, inverse), factor,

@@ -8,6 +8,7 @@
 typedef double node_values __attribute__((vector_size(8 * VRING_NODE_WIDTH), may_alias));
 typedef double four_weights __attribute__((vector_size(32), aligned(8), may_alias));
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): k is declared
 #define FOR_WINDOW(k, width) _Pragma("GCC unroll 6") for (int k = 0; (k) < (width); (k)++)
 
 typedef struct {
@@ -39,10 +40,12 @@ enum { STENCILS = 16 };
  */
 enum { AHEAD = 32 * VRING_NODE_WIDTH };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): i is declared
 #define FOR_ROWS(at, width, i, j)                \
   for (int i = 0; (i) < (width); (i)++)          \
     if ((at)->offset[0][i] != VRING_ABSENT_NODE) \
   FOR_WINDOW(j, width) if ((at)->offset[1][j] != VRING_ABSENT_NODE)
+// NOLINTEND(bugprone-macro-parentheses)
 
 INLINE void spread_point(int width, const stencil *restrict at, const double *source, double *restrict grid) {
   node_values along[VRING_WIDEST_WINDOW];
@@ -84,8 +87,7 @@ INLINE void gather_point(int width, const stencil *restrict at, const double *co
   node_values along[2][VRING_WIDEST_WINDOW];
   const double *line[2][VRING_WIDEST_WINDOW];
   FOR_WINDOW(g, grid_count)
-  FOR_WINDOW(k, width) along[g][k] = (node_values){0},
-                       line[g][k] = grids[g] + at->offset[2][k];
+  FOR_WINDOW(k, width) along[g][k] = (node_values){0}, line[g][k] = grids[g] + at->offset[2][k];
   FOR_ROWS(at, width, i, j) {
     const double weight = at->weight[0][i] * at->weight[1][j];
     const int64_t start = at->offset[0][i] + at->offset[1][j];

@@ -50,7 +50,7 @@ static void add_derivative(const far_field *far, const double *series, int axis,
   for (int u = 0; u <= (far->dimension == 3 ? degree : 0); u++) {
     for (int v = 0; u + v < degree; v++) {
       double next[2] = {0, 0};
-      int power[3];
+      int power[3] = {0};
       power[own == 0 ? 1 : 0] = u, power[own == 2 ? 1 : 2] = v;
       for (int n = degree - u - v; n > 0; n--) {
         power[own] = n;

@@ -38,13 +38,20 @@ static vring_status choose_frame(const vring_tree *tree, double leaf_size, const
   }
   frame->size = ldexp(side, (int)floor(log2(fmax(extent, side) / side)));
   while (frame->size <= extent) frame->size *= 2;
-  *leaf_level = (int)fmin(fmax(round(log2(frame->size / leaf_side)), 0), VRING_LAST_LEVEL);
+  *leaf_level = (int)fmin(fmax(round(log2(frame->size / leaf_side)), 3), VRING_LAST_LEVEL);
   return VRING_OK;
 }
 
-/* Whether nine sources in ten have about as many targets in their leaf, there are not many more targets, and
- * the kernel is narrow enough to leave the near field its strength. */
-static vring_status find_if_among(vring_tree *tree, int level) {
+/* An operator's error is relative to its own share of the velocity, so what it may be depends on the other
+ * shares.
+ *
+ *   8     3D targets among the sources of a narrow kernel: the near field is the larger share, and the errors
+ * of some 200 boxes mostly cancel. Together they stay below a twentieth of one. 0.5   other targets among the
+ * sources, where the shares partly cancel. 0.05  targets elsewhere, where the shares may nearly cancel, as
+ * those of a ring do far from it.
+ *
+ * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
+static vring_status choose_slack(vring_tree *tree, int level) {
   const vring_cloud *sources = tree->sources;
   const int shift = vring_level_shift(sources->frame.dimension, level);
   SCRATCH(scratch);
@@ -65,9 +72,10 @@ static vring_status find_if_among(vring_tree *tree, int level) {
       accompanied += (double)(rows.end - rows.begin);
   }
   TRY(vring_sum(tree->team, &accompanied, 1));
+  const bool among = accompanied >= 0.9 * (double)sources->rows.total &&
+                     tree->targets->rows.total <= 4 * sources->rows.total;
   const bool narrow = ldexp(sources->frame.size, -level) > 3 * tree->operators->kernel->shape.delta;
-  tree->among_sources = narrow && level > 1 && accompanied >= 0.9 * (double)sources->rows.total &&
-                        tree->targets->rows.total <= 3 * sources->rows.total;
+  tree->slack = !among ? 0.05 : narrow && sources->frame.dimension == 3 ? 8 : 0.5;
   return VRING_OK;
 }
 
@@ -115,14 +123,14 @@ vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const v
                      period[0],
                      pair_cost(shape, quantity),
                      leaf_size * exp2(operators->dimension / 2.0),
-                     false};
+                     1};
   vring_frame frame;
   int leaf_level = 0;
   TRY(choose_frame(&tree, leaf_size, sources, targets, &frame, &leaf_level));
   TRY(vring_cloud_of_sources(team, &frame, period, sources, &source_cloud));
   TRY(vring_cloud_merge(team, &source_cloud));
   TRY(vring_cloud_of_targets(team, &frame, period, targets, &target_cloud));
-  TRY(find_if_among(&tree, leaf_level));
+  TRY(choose_slack(&tree, leaf_level));
   if (team->size > 1) TRY(share_work(&tree, &target_cloud));
   TABLE(points);
   TABLE(sorted);

@@ -57,7 +57,7 @@ static vring_status classify(const vring_tree *tree, vring_level *level, int64_t
   }
   vring_translation *translation = vring_translation_of(level, &pair);
   if (!translation->base)
-    TRY(vring_operators_find(tree->operators, level->side, offset, tree->among_sources, translation));
+    TRY(vring_operators_find(tree->operators, level->side, offset, tree->slack, translation));
   const bool far = translation->base->degree >= 0;
   if (far && vring_translation_cost(tree, translation) < targets * sources * tree->pair_cost) {
     level->degree = (int)max64(level->degree, translation->base->degree);

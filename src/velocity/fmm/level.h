@@ -13,10 +13,10 @@ typedef struct {
   vring_team *team;
   vring_operators *operators;
   const vring_cloud *sources, *targets;
-  double period;      /* along x; 0 if none */
-  double pair_cost;   /* of the pair loop, in multiply-adds of a matrix product */
-  double leaf_size;   /* the points in a box at which opening its pairs starts to pay */
-  bool among_sources; /* the targets are, for the most part */
+  double period;    /* along x; 0 if none */
+  double pair_cost; /* of the pair loop, in multiply-adds of a matrix product */
+  double leaf_size; /* the points in a box at which opening its pairs starts to pay */
+  double slack;     /* on the tolerance of each operator */
 } vring_tree;
 
 typedef struct {

@@ -7,11 +7,6 @@
 #include "kernels/series.h"
 #include "velocity/fmm/expansion.h"
 
-/* An operator's error is relative to its own share of the velocity. At targets among the sources in 3D, the
- * near field is the larger share, and the errors of some 200 boxes mostly cancel: together they stay below a
- * twentieth of that. Within a wide kernel it is the shares that cancel, and the tolerance is halved. */
-enum { SLACK = 8 };
-
 /* A symmetry is 8 times one of these, plus a bit for each mirrored axis. In 2D the first axis is idle. */
 static const int permutations[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
 
@@ -106,8 +101,8 @@ static vring_status make(vring_operators *operators, double side, const int offs
   return VRING_OK;
 }
 
-vring_status vring_operators_find(vring_operators *operators, double side, const int *offset,
-                                  bool among_sources, vring_translation *translation) {
+vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
+                                  vring_translation *translation) {
   const int idle = 3 - operators->dimension;
   int size[3] = {0}, mirrored = 0, order = 0;
   double gap = 0;
@@ -122,9 +117,7 @@ vring_status vring_operators_find(vring_operators *operators, double side, const
   const int base[3] = {size[axis[0]], size[axis[1]], size[axis[2]]};
   /* In 2D a change of scale only adds a constant to the potential, which blobs do not use. */
   const bool point = gap * side >= operators->point_radius;
-  const double tolerance =
-      operators->tolerance *
-      (idle ? 1 : among_sources ? SLACK : side < 2 * operators->kernel->shape.delta ? 0.5 : 1);
+  const double tolerance = operators->tolerance * slack;
   vring_operator *found = operators->made;
   while (found && (found->tolerance != tolerance || found->side != (point ? 0 : side) ||
                    memcmp(found->offset, base, sizeof base) != 0))

@@ -47,9 +47,9 @@ typedef struct {
 
 /* None of these is collective. An operator depends only on its arguments, not on what was made before. */
 vring_status vring_operators_create(const vring_kernel *kernel, double tolerance, vring_operators *operators);
-/* `offset` is the target's cell less the source's. */
-vring_status vring_operators_find(vring_operators *operators, double side, const int *offset,
-                                  bool among_sources, vring_translation *translation);
+/* `offset` is the target's cell less the source's. `slack` multiplies the tolerance. */
+vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
+                                  vring_translation *translation);
 /* Frees the matrices if they have grown many, as they do while a flow changes its scale. */
 void vring_operators_trim(vring_operators *operators);
 void vring_operators_free(vring_operators *operators);

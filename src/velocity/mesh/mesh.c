@@ -40,7 +40,7 @@ typedef struct {
   vring_mode_map map;
 } mapping;
 
-static inline double complex times_i(double complex z) { return CMPLX(-cimag(z), creal(z)); }
+static inline double complex times_i(double complex z) { return COMPLEX(-cimag(z), creal(z)); }
 
 /* psi = omega / k^2, u = i k x psi, and row i of the gradient is i k u_i. */
 static void map_modes(void *context, int x, int y, double complex *const v[3]) {

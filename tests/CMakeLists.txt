@@ -24,9 +24,15 @@ function(vring_test name labels)
   endif()
 endfunction()
 
+add_library(keep_modules OBJECT unit/keep_modules.c)
+if(VRING_SANITIZE)
+  set(sanitizer_support $<TARGET_OBJECTS:keep_modules>)
+  target_sources(vring_program PRIVATE ${sanitizer_support})
+endif()
+
 # A unit test runs on each of the given numbers of ranks.
 function(vring_unit_test name)
-  add_executable(test_${name} unit/test_${name}.c)
+  add_executable(test_${name} unit/test_${name}.c ${sanitizer_support})
   target_link_libraries(test_${name} PRIVATE shapes ${CMOCKA_LIBRARIES})
   foreach(ranks ${ARGN})
     vring_test(${name}_${ranks} "quick;sanitized" ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${name}>)

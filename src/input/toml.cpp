@@ -85,6 +85,29 @@ bool has_endless_key(std::string_view text) {
   return false;
 }
 
+// The first line with a character past ASCII outside strings and comments, or 0. TOML allows none, and
+// toml++ 3.3 has undefined behaviour on some.
+int stray_character_line(std::string_view text) {
+  int line = 1;
+  char within = 0, before = '\n';  // a quote, or # for a comment
+  for (size_t i = 0; i < text.size(); before = text[i++]) {
+    const char c = text[i];
+    if (c == '\n') {
+      line++, within = 0;
+    } else if (within == '"' && c == '\\' && i + 1 < text.size() && text[i + 1] != '\n') {
+      i++;
+    } else if (within) {
+      if (c == within && c != '#') within = 0;
+    } else if (c == '#' || ((c == '"' || c == '\'') &&
+                            std::string_view("\n\t =[{,.\"'").find(before) != std::string_view::npos)) {
+      within = c;
+    } else if (static_cast<unsigned char>(c) >= 0x80) {
+      return line;
+    }
+  }
+  return 0;
+}
+
 std::string_view line_of(std::string_view text, size_t line) {
   for (; line > 1 && text.find('\n') != std::string_view::npos; line--)
     text.remove_prefix(text.find('\n') + 1);
@@ -95,6 +118,11 @@ std::string_view line_of(std::string_view text, size_t line) {
 
 vring_status vring_toml_parse(const char *name, const char *text, vring_entries *entries) try {
   if (has_endless_key(text)) return REFUSE("%s: a key has over 1000 parts; no key has more than 3", name);
+  if (const int line = stray_character_line(text))
+    return REFUSE(
+        "%s:%d: not valid TOML: a special character stands outside plain quotes; retype any curly quote or "
+        "long dash",
+        name, line);
   return flattener{name, 0, entries}.add_members("", toml::parse(std::string_view(text)));
 } catch (const toml::parse_error &error) {
   const std::string_view line = line_of(text, error.source().begin.line);
@@ -107,8 +135,9 @@ vring_status vring_toml_parse(const char *name, const char *text, vring_entries 
 vring_status vring_toml_put(vring_entries *entries, const char *key, const char *value, int line) try {
   toml::table document{{"value", value}};
   try {
-    toml::table parsed =
-        has_endless_key(value) ? toml::table{} : toml::parse(std::string("value = ") + value);
+    toml::table parsed = has_endless_key(value) || stray_character_line(value)
+                             ? toml::table{}
+                             : toml::parse(std::string("value = ") + value);
     if (parsed.size() == 1) document = std::move(parsed);
   } catch (const toml::parse_error &) {  // a bare word, which stays a string
   }

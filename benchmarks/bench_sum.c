@@ -4,12 +4,12 @@
  *
  * SHAPE is from shapes.h, QUANTITY is velocity, potential, gradient or vorticity, and the keys are an
  * input's. With 0 repeats it only verifies. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "input/rules.h"
 #include "parallel/memory_limit.h"
-#include "parallel/petsc.h"
 #include "shapes.h"
 #include "yardstick.h"
 
@@ -90,11 +90,9 @@ int main(int argc, char **argv) {
   if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS) return VRING_FAILED;
   vring_team team;
   vring_status status = vring_team_create(MPI_COMM_WORLD, &team);
-  if (status == VRING_OK) status = vring_petsc_acquire(&team, 0, NULL);
   if (status == VRING_OK) status = measure(&team, argc, argv);
   if (status != VRING_OK && team.rank == 0) fprintf(stderr, "bench_sum: %s\n", vring_error_message());
   vring_team_free(&team);
-  vring_petsc_release();
   MPI_Finalize();
   return (int)status;
 }

@@ -43,28 +43,20 @@ def ring_speed() -> bool:
 
 
 def taylor_green() -> bool:
-    rows, errors = [], {}
-    for cells in (32, 64, 128):
-        keys = {"grid.spacing": 2 * np.pi / cells, "time.step": 0.05, "output.every": 0}
+    """The coarse grids stop at t = 4, since they cannot hold what follows."""
+    errors = {}
+    for cells, end in ((32, 4), (64, 4), (128, 10)):
+        keys = {"grid.spacing": 2 * np.pi / cells, "time.end": end, "output.every": 0}
         result = run("taylor-green-re1600.toml", f"re1600-{cells}", keys, ranks=2)
         errors[cells] = {time: result.at("enstrophy", time) / value - 1 for time, value in TAYLOR_GREEN_RE1600.items()}
-        peak = int(result["enstrophy"].argmax())
-        rows.append(
-            [
-                f"{cells}^3",
-                *(f"{error:+.2%}" for error in errors[cells].values()),
-                f"{result['enstrophy'][peak]:.2f} at t = {result['time'][peak]:.1f}",
-                f"{result['divergence_error'].max():.1e}",
-                f"{result.summary['seconds']['total']:.0f} s",
-            ]
-        )
+    peak = int(result["enstrophy"].argmax())
     print_table(
-        f"Taylor-Green at Re = 1600: enstrophy against the 512^3 run, "
-        f"whose peak is {TAYLOR_GREEN_PEAK[1]} at t = {TAYLOR_GREEN_PEAK[0]}",
-        ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600), "peak", "divergence", "on two ranks"],
-        rows,
+        f"Taylor-Green at Re = 1600: enstrophy against the 512^3 run. Its peak is {TAYLOR_GREEN_PEAK[1]} at t = "
+        f"{TAYLOR_GREEN_PEAK[0]}, and ours {result['enstrophy'][peak]:.2f} at t = {result['time'][peak]:.1f}",
+        ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600)],
+        ([f"{cells}^3", *(f"{error:+.2%}" for error in found.values())] for cells, found in errors.items()),
     )
-    within = all(abs(errors[128][time]) < (0.05 if time == 4 else 0.02) for time in (1, 2, 3, 4))
+    within = all(abs(error) < (0.05 if time == 4 else 0.02) for time, error in errors[128].items())
     return within and all(abs(errors[32][time]) > abs(errors[64][time]) > abs(errors[128][time]) for time in (3, 4))
 
 

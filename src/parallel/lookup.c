@@ -1,10 +1,8 @@
 #include "parallel/lookup.h"
 
-#include <petscsf.h>
+#include <string.h>
 
 #include "base/maths.h"
-#include "parallel/petsc.h"
-#include "parallel/scratch.h"
 
 /* The last rank whose first row is at or before `index`, which skips empty ranks. */
 static int owner_of(const int64_t *firsts, int ranks, int64_t index) {
@@ -16,43 +14,51 @@ static int owner_of(const int64_t *firsts, int ranks, int64_t index) {
   return low;
 }
 
-vring_status vring_lookup_create(const vring_team *team, const vring_table *layout, const int64_t *indices,
+vring_status vring_lookup_create(vring_team *team, const vring_table *layout, const int64_t *indices,
                                  int64_t count, vring_lookup *lookup) {
   vring_lookup_free(lookup);
   SCRATCH(scratch);
-  int64_t *firsts = NEW(&scratch, int64_t, team->size);
-  /* Rank and local row, since PetscInt may be too narrow for a global index. */
-  PetscSFNode *places = NEW(&scratch, PetscSFNode, count);
-  TRY(vring_scratch_agree(team, &scratch));
-  TRY_MPI(MPI_Allgather(&layout->first, 1, MPI_INT64_T, firsts, 1, MPI_INT64_T, team->comm));
-  for (int64_t i = 0; i < count; i++) {
-    places[i].rank = owner_of(firsts, team->size, indices[i]);
-    places[i].index = (PetscInt)(indices[i] - firsts[places[i].rank]);
-  }
+  TABLE(questions);
   lookup->count = count;
-  TRY_PETSC(PetscSFCreate(team->comm, &lookup->graph));
-  TRY(vring_agree(
-      team, vring_petsc_status(PetscSFSetGraph(lookup->graph, (PetscInt)layout->count, (PetscInt)count, NULL,
-                                               PETSC_COPY_VALUES, places, PETSC_COPY_VALUES))));
-  TRY_PETSC(PetscSFSetUp(lookup->graph));
-  return VRING_OK;
+  lookup->place = NEW(&lookup->memory, int32_t, count);
+  TRY(vring_scratch_agree(team, &lookup->memory));
+  questions.width = 1;
+  for (int64_t i = 0; i < count; i++) {
+    const int64_t row = indices[i] - layout->first;
+    const bool here = row >= 0 && row < layout->count;
+    lookup->place[i] = (int32_t)(here ? row : -1 - questions.count);
+    if (!here) vring_table_append(&questions, &(double){(double)indices[i]});
+  }
+  TRY(vring_table_commit(team, &questions));
+  int *owners = NEW(&scratch, int, questions.count);
+  TRY(vring_scratch_agree(team, &scratch));
+  TRY(vring_share_count(team, layout->first));
+  for (int64_t i = 0; i < questions.count; i++)
+    owners[i] = owner_of(team->counts, team->size, (int64_t)questions.values[i]);
+  TRY(vring_route_create(team, owners, questions.count, &lookup->route));
+  return vring_route_send(team, &lookup->route, &questions, &lookup->asked);
 }
 
 vring_status vring_lookup_fetch(vring_team *team, const vring_lookup *lookup, const vring_table *table,
                                 vring_table *rows) {
-  TIMED(team, VRING_PHASE_COMMUNICATION);
+  const size_t bytes = (size_t)table->width * sizeof(double);
+  TABLE(answers);
+  TRY(vring_table_create(team, &answers, table->width, lookup->asked.count));
+  for (int64_t i = 0; i < answers.count; i++)
+    memcpy(vring_row(&answers, i), vring_row(table, (int64_t)lookup->asked.values[i] - table->first), bytes);
+  TRY(vring_route_answer(team, &lookup->route, &answers, &answers));
   TRY(vring_table_create(team, rows, table->width, lookup->count));
-  MPI_Datatype row = MPI_DATATYPE_NULL;
-  TRY_MPI(MPI_Type_contiguous(table->width, MPI_DOUBLE, &row));
-  TRY_MPI(MPI_Type_commit(&row));
-  TRY_PETSC(PetscSFBcastBegin(lookup->graph, row, table->values, rows->values, MPI_REPLACE));
-  TRY_PETSC(PetscSFBcastEnd(lookup->graph, row, table->values, rows->values, MPI_REPLACE));
-  TRY_MPI(MPI_Type_free(&row));
+  for (int64_t i = 0; i < rows->count; i++) {
+    const int32_t place = lookup->place[i];
+    memcpy(vring_row(rows, i), place >= 0 ? vring_row(table, place) : vring_row(&answers, -1 - place), bytes);
+  }
   return VRING_OK;
 }
 
 void vring_lookup_free(vring_lookup *lookup) {
-  if (lookup->graph) (void)PetscSFDestroy(&lookup->graph);
+  vring_route_free(&lookup->route);
+  vring_table_free(&lookup->asked);
+  vring_scratch_free(&lookup->memory);
   *lookup = (vring_lookup){0};
 }
 

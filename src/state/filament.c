@@ -34,7 +34,7 @@ static vring_status find_overhang(const vring_team *team, const vring_table *nod
   return VRING_OK;
 }
 
-static vring_status link_by(const vring_team *team, const vring_table *nodes, overhang reach, int shift,
+static vring_status link_by(vring_team *team, const vring_table *nodes, overhang reach, int shift,
                             vring_lookup *lookup) {
   SCRATCH(scratch);
   int64_t *neighbour = NEW(&scratch, int64_t, nodes->count);
@@ -49,7 +49,7 @@ static vring_status link_by(const vring_team *team, const vring_table *nodes, ov
   return vring_lookup_create(team, nodes, neighbour, nodes->count, lookup);
 }
 
-vring_status vring_links_create(const vring_team *team, const vring_table *nodes, bool previous,
+vring_status vring_links_create(vring_team *team, const vring_table *nodes, bool previous,
                                 vring_links *links) {
   overhang reach;
   TRY(find_overhang(team, nodes, &reach));

@@ -25,7 +25,7 @@ typedef struct {
 #define LINKS(name) RELEASED_BY(vring_links_free) vring_links name = {0}
 
 /* Collective. `previous` is made only on request. */
-vring_status vring_links_create(const vring_team *team, const vring_table *nodes, bool previous,
+vring_status vring_links_create(vring_team *team, const vring_table *nodes, bool previous,
                                 vring_links *links);
 void vring_links_free(vring_links *links);
 

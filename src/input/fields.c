@@ -24,6 +24,16 @@ static vring_span trimmed(const char *start, const char *end) {
   }
 }
 
+/* A cell such as #N/A must be reported, and not skipped as a comment. */
+static bool is_spreadsheet_error(const char *text) {
+  static const char *const errors[] = {"#N/A",  "#NV",   "#DIV/0!", "#VALUE!",
+                                       "#REF!", "#NUM!", "#NAME?",  "#NULL!"};
+  for (int i = 0; i < LENGTH(errors); i++)
+    if (strncmp(text, errors[i], strlen(errors[i])) == 0) return true;
+  const size_t marks = strspn(text, "#"); /* a column too narrow for its number */
+  return marks > 2 && text[marks] && strchr(",;\t", text[marks]);
+}
+
 vring_span vring_without_comment(vring_span line) {
   if (strcspn(line.text, "#%!/\n") >= line.length) return line;
   bool quoted = false;
@@ -31,9 +41,10 @@ vring_span vring_without_comment(vring_span line) {
     const char c = line.text[i];
     const bool marker = c == '#' || c == '%' || c == '!' || (c == '/' && line.text[i + 1] == '/');
     quoted ^= c == '"';
-    /* Not within a word, as in 50% or a spreadsheet's #N/A. */
+    /* Not within a word, as in 50%. */
     const bool own_word = i == 0 || is_blank(line.text[i - 1]) || (c == '#' && is_blank(line.text[i + 1]));
-    if (marker && !quoted && own_word) return (vring_span){line.text, i};
+    if (marker && !quoted && own_word && !is_spreadsheet_error(line.text + i))
+      return (vring_span){line.text, i};
   }
   return line;
 }

@@ -127,7 +127,8 @@ static vring_status look_for_rows(vring_text_table *table, vring_span line, vrin
   const bool row_like =
       numbers > 0 &&
       (2 * numbers > filled || (begins_with_number && filled == table->columns && table->separator != ' '));
-  if (row_like || (under_header && numbers >= table->columns - 1 && numbers > 0))
+  if (row_like || (under_header && numbers > 0 &&
+                   (numbers >= table->columns - 1 || fields->count == table->header_fields)))
     return fix_layout(table, fields);
   if (table->line > MOST_TITLE_LINES)
     return BAD_LINE(table, table->line, "there is no row of numbers in the first %d lines", MOST_TITLE_LINES);

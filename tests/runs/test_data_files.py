@@ -27,6 +27,8 @@ VARIANTS = {
 BROKEN = {
     CLEAN.replace("0.125", "abc"): ':3: y is "abc"',
     BARE.replace("-1.25", "abc"): ':1: y is "abc"',
+    CLEAN.replace("0.5", "#N/A"): ':2: x is "#N/A"',
+    CLEAN.replace("0.5,-1.25", "(0.5),(1.25)"): ':2: x is "(0.5)"',
     CLEAN.replace("0.125", "nan"): ":3: y is",
     CLEAN.replace(",-3.5", ""): ":3: has 2 values",
     CLEAN.replace("strength", "mass"): ":1: the header has no column strength",

@@ -1,6 +1,7 @@
 #include "velocity/mesh/vortex_in_cell.h"
 
-/* d(alpha)/dt = (alpha . grad) u + viscosity Laplacian(alpha), by central differences of fourth order. */
+/* d(alpha_i)/dt = d(alpha_j u_i)/dx_j + viscosity Laplacian(alpha_i), by central differences of fourth order.
+ * Written as (alpha . grad) u, the stretching would feed the divergence wherever the grid is too coarse. */
 static void change_along_line(const vring_mesh *mesh, double viscosity, int64_t x, int64_t y) {
   const vring_grid *grid = &mesh->grid;
   const int64_t n = grid->n, line = grid->line_stride, start = x * grid->plane_stride + y * line;
@@ -21,7 +22,8 @@ static void change_along_line(const vring_mesh *mesh, double viscosity, int64_t 
 #pragma omp simd
       for (int c = 0; c < VRING_NODE_WIDTH; c++) {
         change[c] +=
-            first * alpha[d] * (8 * (u[at[2] + c] - u[at[1] + c]) - (u[at[3] + c] - u[at[0] + c])) +
+            first * (8 * (alpha[at[2] + d] * u[at[2] + c] - alpha[at[1] + d] * u[at[1] + c]) -
+                     (alpha[at[3] + d] * u[at[3] + c] - alpha[at[0] + d] * u[at[0] + c])) +
             second * (16 * (alpha[at[2] + c] + alpha[at[1] + c]) - (alpha[at[3] + c] + alpha[at[0] + c]));
       }
     }

@@ -52,6 +52,7 @@ typedef struct {
   vring_series_loop *add_series_values;
   vring_spread_loop *spread;
   vring_gather_loop *gather;
+  vring_line_loop *line_rates;
 } vring_simd;
 
 /* The path called `name`, or for NULL or "" the best one. Refuses one that the processor lacks. */

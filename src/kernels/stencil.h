@@ -1,4 +1,4 @@
-/* Moving values between points and the nodes of a 3D grid around them. */
+/* Loops over the nodes of a 3D grid around a point or a node. */
 #ifndef VRING_KERNELS_STENCIL_H
 #define VRING_KERNELS_STENCIL_H
 
@@ -19,9 +19,22 @@ typedef struct {
 /* Adds each source's weighted strength, columns 3 to 5, to its nodes. */
 typedef void vring_spread_loop(const vring_node_map *map, const double *const *sources, int count,
                                double *grid);
-/* Adds the weighted sum of the nodes of grid g to columns 3 g to 3 g + 2 of each point's result. 1 or 2
- * grids. */
+/* Sets each point's result to the weighted sum of its nodes. A node holds 1 or 2 vectors; with 2, every place
+ * is twice the map's, and the grid is aligned to 64 bytes. */
 typedef void vring_gather_loop(const vring_node_map *map, const double *const *points, int count,
-                               const double *const *grids, int grid_count, double *const *results);
+                               const double *grid, int vectors, double *const *results);
+
+/* By central differences of fourth order, with alpha the strength at a node:
+ *   d(alpha_i)/dt = d(alpha_j u_i)/dx_j + viscosity Laplacian(alpha_i)
+ * Written as (alpha . grad) u, the stretching would feed the divergence wherever the grid is too coarse. */
+typedef struct {
+  const double *strength, *velocity; /* at the first of `count` nodes that lie side by side */
+  double *rates;                     /* nodes of two vectors, set to u and d(alpha)/dt */
+  int64_t count;
+  int64_t neighbour[3][4];      /* from a node to those -2, -1, 1 and 2 further along each axis, in doubles */
+  double stretching, diffusion; /* 1 / (12 h), and viscosity / (12 h^2) */
+} vring_line_task;
+
+typedef void vring_line_loop(const vring_line_task *task);
 
 #endif

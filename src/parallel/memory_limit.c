@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -36,7 +37,15 @@ vring_status vring_memory_per_rank(const vring_team *team, double *bytes) {
   return VRING_OK;
 }
 
+/* Not getrusage, whose peak starts at that of the process that launched this one. */
 double vring_peak_memory(void) {
-  struct rusage usage;
-  return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * (double)usage.ru_maxrss : 0;
+  static const char label[] = "VmHWM:";
+  char line[256];
+  double kibibytes = 0;
+  FILE *file = fopen("/proc/self/status", "r");
+  if (!file) return 0;
+  while (fgets(line, sizeof line, file))
+    if (strncmp(line, label, strlen(label)) == 0) kibibytes = strtod(line + strlen(label), NULL);
+  fclose(file);
+  return 1024 * kibibytes;
 }

@@ -92,9 +92,10 @@ static void check_series(const vring_simd *simd, int dimension, int count) {
   free(points), free(values[0]), free(values[1]);
 }
 
-static void check_stencils(const vring_simd *simd, vring_window window, int count) {
-  enum { N = 6, SIZE = N * N * N * VRING_NODE_WIDTH, MOST = 40 };
-  _Alignas(32) double grid[2][SIZE] = {{0}};
+/* The points lie at random, in a file along z, or on nodes. */
+static void check_stencils(const vring_simd *simd, vring_window window, int count, int layout) {
+  enum { N = 10, SIZE = N * N * N * VRING_NODE_WIDTH, MOST = 40 };
+  _Alignas(64) double grid[2][SIZE] = {{0}}, field[2 * SIZE];
   double gathered[2][MOST][6] = {{{0}}}, *rows = random_array(6 * count, 5), *results[2][MOST];
   const double *points[MOST];
   int64_t offset[3][N + VRING_WIDEST_WINDOW];
@@ -104,16 +105,37 @@ static void check_stencils(const vring_simd *simd, vring_window window, int coun
   for (int d = 0, stride = SIZE / N; d < 3; d++, stride /= N)
     for (int i = 0; i < N + window.width; i++)
       offset[d][i] = d < 2 && i == 3 ? VRING_ABSENT_NODE : i % N * stride;
-  for (int p = 0; p < count; p++)
-    points[p] = rows + 6 * p, results[0][p] = gathered[0][p], results[1][p] = gathered[1][p];
+  for (int i = 0; i < 2 * SIZE; i++) field[i] = drand48();
+  for (int p = 0; p < count; p++) {
+    double *point = rows + 6 * p;
+    for (int d = 0; d < 3 && layout == 1; d++) point[d] = 0.3 * (d < 2 ? d + 1 : p) + 0.29 * drand48();
+    for (int d = 0; d < 3 && layout == 2; d++) point[d] = 0.3 * round(point[d] / 0.3);
+    points[p] = point, results[0][p] = gathered[0][p], results[1][p] = gathered[1][p];
+  }
   for (int which = 0; which < 2; which++) {
     (which ? simd : scalar)->spread(&map, points, count, grid[which]);
-    (which ? simd : scalar)
-        ->gather(&map, points, count, (const double *[]){grid[0], grid[0]}, 1 + count % 2, results[which]);
+    (which ? simd : scalar)->gather(&map, points, count, field, 1 + count % 2, results[which]);
   }
   compare("spreading", simd, grid[1], grid[0], SIZE, 1e-13);
   compare("gathering", simd, (double *)gathered[1], (double *)gathered[0], 6 * count, 1e-13);
   free(rows);
+}
+
+static void check_line_rates(const vring_simd *simd) {
+  enum { COUNT = 5, MARGIN = 20 * VRING_NODE_WIDTH, SIZE = COUNT * VRING_NODE_WIDTH };
+  _Alignas(64) double fields[2][SIZE + 2 * MARGIN + 4], rates[2][2 * SIZE] = {{0}};
+  for (int i = 0; i < LENGTH(fields[0]); i++)
+    for (int f = 0; f < 2; f++) fields[f][i] = i % VRING_NODE_WIDTH < 3 ? drand48() : 0;
+  for (int which = 0; which < 2; which++)
+    (which ? simd : scalar)
+        ->line_rates(&(vring_line_task){fields[0] + MARGIN,
+                                        fields[1] + MARGIN,
+                                        rates[which],
+                                        COUNT,
+                                        {{-80, -40, 40, 80}, {28, -12, 12, 24}, {-8, -4, 4, 8}},
+                                        0.7,
+                                        0.03});
+  compare("differences", simd, rates[1], rates[0], 2 * SIZE, 1e-13);
 }
 
 int main(void) {
@@ -137,9 +159,11 @@ int main(void) {
     }
     for (int count = 0; count <= 34; count++) {
       for (int shape = 0; shape < VRING_WINDOW_SEMICIRCLE; shape++)
-        check_stencils(simd, vring_window_of(shape), count);
-      check_stencils(simd, (vring_window){VRING_WINDOW_SEMICIRCLE, 4 + 2 * (count % 5)}, count);
+        for (int layout = 0; layout < 3; layout++)
+          check_stencils(simd, vring_window_of(shape), count, layout);
+      check_stencils(simd, (vring_window){VRING_WINDOW_SEMICIRCLE, 4 + 2 * (count % 5)}, count, count % 3);
     }
+    check_line_rates(simd);
   }
   printf("%d passed, %d failed\n", passed, failed);
   return failed > 0 || passed == 0;

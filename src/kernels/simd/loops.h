@@ -2,9 +2,11 @@
 #include "kernels/simd/loops_2d.h"
 #include "kernels/simd/loops_3d.h"
 #include "kernels/simd/loops_bump.h"
+#include "kernels/simd/loops_differences.h"
+#include "kernels/simd/loops_gather.h"
 #include "kernels/simd/loops_series.h"
 #include "kernels/simd/loops_sheet.h"
-#include "kernels/simd/loops_stencil.h"
+#include "kernels/simd/loops_spread.h"
 
 static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const(*const loops[VRING_KERNEL_TYPES])[VRING_QUANTITIES] = {
@@ -24,4 +26,4 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
 }
 
 #define VECTOR_PATH(name) \
-  { name, find_loop, add_moments, add_series_values, spread, gather }
+  { name, find_loop, add_moments, add_series_values, spread, gather, line_rates }

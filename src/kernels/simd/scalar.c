@@ -158,9 +158,9 @@ static void add_series_values(const vring_series_task *task, const double *serie
   for (int64_t i = 0; i < task->point_count; i++) visit_terms(task, i, NULL, series, values);
 }
 
-/* Spreads a source's strength to `to`, or else gathers `from` into `result`. */
+/* Spreads a source's strength to `to`, or else gathers `from`, whose nodes hold `vectors`, into `result`. */
 static void visit_nodes(const vring_node_map *map, const double *point, double *to, const double *from,
-                        double *result) {
+                        int vectors, double *result) {
   const int width = map->lattice.window.width;
   double weight[3][VRING_WIDEST_WINDOW], past = 0;
   const int64_t *offset[3];
@@ -174,20 +174,41 @@ static void visit_nodes(const vring_node_map *map, const double *point, double *
     const int64_t node = offset[0][i] + offset[1][j] + offset[2][k];
     for (int c = 0; c < 3; c++) {
       if (to) to[node + c] += weight[0][i] * weight[1][j] * weight[2][k] * point[3 + c];
-      if (from) result[c] += weight[0][i] * weight[1][j] * weight[2][k] * from[node + c];
+      if (from) result[c] += weight[0][i] * weight[1][j] * weight[2][k] * from[vectors * node + c];
     }
   }
 }
 
 static void spread(const vring_node_map *map, const double *const *sources, int count, double *grid) {
-  for (int p = 0; p < count; p++) visit_nodes(map, sources[p], grid, NULL, NULL);
+  for (int p = 0; p < count; p++) visit_nodes(map, sources[p], grid, NULL, 0, NULL);
 }
 
-static void gather(const vring_node_map *map, const double *const *points, int count,
-                   const double *const *grids, int grid_count, double *const *results) {
-  for (int p = 0; p < count; p++)
-    for (ptrdiff_t g = 0; g < grid_count; g++)
-      visit_nodes(map, points[p], NULL, grids[g], results[p] + 3 * g);
+static void gather(const vring_node_map *map, const double *const *points, int count, const double *grid,
+                   int vectors, double *const *results) {
+  for (int p = 0; p < count; p++) {
+    for (int c = 0; c < 3 * vectors; c++) results[p][c] = 0;
+    for (ptrdiff_t v = 0; v < vectors; v++)
+      visit_nodes(map, points[p], NULL, grid + v * VRING_NODE_WIDTH, vectors, results[p] + 3 * v);
+  }
 }
 
-const vring_simd vring_scalar = {"scalar", find_loop, add_moments, add_series_values, spread, gather};
+static void line_rates(const vring_line_task *task) {
+  static const double slope[4] = {1, -8, 8, -1}, curvature[4] = {-1, 16, 16, -1};
+  for (int64_t node = 0; node < task->count * VRING_NODE_WIDTH; node += VRING_NODE_WIDTH) {
+    const double *alpha = task->strength + node, *u = task->velocity + node;
+    for (int c = 0; c < 3; c++) {
+      double change = -90 * task->diffusion * alpha[c];
+      for (int d = 0; d < 3; d++) {
+        for (int s = 0; s < 4; s++) {
+          const int64_t at = task->neighbour[d][s];
+          change += task->stretching * slope[s] * alpha[at + d] * u[at + c] +
+                    task->diffusion * curvature[s] * alpha[at + c];
+        }
+      }
+      task->rates[2 * node + c] = u[c], task->rates[2 * node + VRING_NODE_WIDTH + c] = change;
+    }
+  }
+}
+
+const vring_simd vring_scalar = {"scalar", find_loop, add_moments, add_series_values,
+                                 spread,   gather,    line_rates};

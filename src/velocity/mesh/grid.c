@@ -80,11 +80,11 @@ void vring_grid_free(vring_grid *grid) {
   *grid = (vring_grid){0};
 }
 
-vring_status vring_grid_new_field(vring_grid *grid, double **field) {
+vring_status vring_grid_new_field(vring_grid *grid, int vectors, double **field) {
   const int ghosts = grid->planes > 0 ? VRING_GHOST_PLANES : 0;
-  double *storage = NEW(&grid->memory, double, (grid->planes + 2 * ghosts) * grid->plane_stride);
+  double *storage = NEW(&grid->memory, double, grid->plane_stride *vectors *(grid->planes + 2 * ghosts));
   TRY(vring_scratch_agree(grid->team, &grid->memory));
-  *field = storage + ghosts * grid->plane_stride;
+  *field = storage + grid->plane_stride * vectors * ghosts;
   return VRING_OK;
 }
 
@@ -105,6 +105,13 @@ vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field) {
     }
   }
   return VRING_OK;
+}
+
+void vring_grid_wrap_line(const vring_grid *grid, double *line) {
+  enum { GHOSTS = 2 * VRING_NODE_WIDTH };
+  double *end = line + (int64_t)grid->n * VRING_NODE_WIDTH;
+  memcpy(end, line, GHOSTS * sizeof *line);
+  memcpy(line - GHOSTS, end - GHOSTS, GHOSTS * sizeof *line);
 }
 
 /* by_plane is [y][own x][line], so that what goes to one rank is in one piece. */

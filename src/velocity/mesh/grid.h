@@ -34,10 +34,12 @@ typedef void vring_mode_function(void *context, int x, int y, double complex *co
 vring_status vring_grid_create(vring_team *team, int n, double period, vring_grid *grid);
 void vring_grid_free(vring_grid *grid);
 
-/* A zeroed field of vectors, [plane][y][z][VRING_NODE_WIDTH], that lives as long as the grid. It has ghost
- * planes before plane 0 and after the last. */
-vring_status vring_grid_new_field(vring_grid *grid, double **field);
+/* A zeroed field, [plane][y][z][vector][VRING_NODE_WIDTH], that lives as long as the grid. It has ghost
+ * planes before plane 0 and after the last. The strides and the ghosts' functions are for one vector. */
+vring_status vring_grid_new_field(vring_grid *grid, int vectors, double **field);
 vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field);
+/* Fills two ghost nodes at each end of a line along z, in the padding between lines. Not collective. */
+void vring_grid_wrap_line(const vring_grid *grid, double *line);
 
 /* Transforms `in`, without dividing by n^3, applies `change`, and transforms back into `out` unless that is
  * NULL. */

@@ -22,8 +22,8 @@ vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, 
   TRY(vring_grid_create(team, n, period, &mesh->grid));
   mesh->smoothing = NEW(&mesh->grid.memory, double, mesh->highest_k2 + 1);
   mesh->sharpening = NEW(&mesh->grid.memory, double, n / 2 + 1);
-  TRY(vring_grid_new_field(&mesh->grid, &mesh->strength));
-  TRY(vring_grid_new_field(&mesh->grid, &mesh->result));
+  TRY(vring_grid_new_field(&mesh->grid, 1, &mesh->strength));
+  TRY(vring_grid_new_field(&mesh->grid, 1, &mesh->result));
   for (int k2 = 1; k2 <= mesh->highest_k2; k2++) mesh->smoothing[k2] = 1;
   /* The highest mode of an even grid has no derivative, and is dropped. */
   for (int k = 0; 2 * k < n; k++) mesh->sharpening[k] = sharpening_at(window, 2 * M_PI * k / n);
@@ -84,7 +84,7 @@ vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vri
   for (int part = 0; 3 * part < results->width; part++) {
     TRY(vring_mesh_map(
         mesh, quantity == VRING_POTENTIAL ? VRING_TO_POTENTIAL : (vring_mode_map)(VRING_TO_VELOCITY + part)));
-    TRY(vring_transfer_gather(&transfer, (const double *const[]){mesh->result}, 1, results, 3 * part));
+    TRY(vring_transfer_gather(&transfer, mesh->result, 1, results, 3 * part));
   }
   return VRING_OK;
 }

@@ -8,7 +8,7 @@ typedef struct {
   vring_grid grid;
   const vring_simd *simd;
   vring_window window;
-  double *strength, *result, *spare; /* fields; `spare` is made by its first user */
+  double *strength, *result, *rates; /* fields; vortex-in-cell makes `rates`, of two vectors */
   double *smoothing;                 /* the factor on a mode, by its whole |k|^2; 1 until changed */
   double *sharpening;                /* undoes the window once, by |k| along an axis */
   int highest_k2;

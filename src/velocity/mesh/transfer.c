@@ -131,12 +131,12 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
   }
 }
 
-vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count,
+vring_status vring_transfer_gather(const vring_transfer *transfer, const double *field, int vectors,
                                    vring_table *results, int column) {
   vring_team *team = transfer->grid->team;
   const int64_t own = transfer->points->count;
   TABLE(answers);
-  TRY(vring_table_create(team, &answers, 3 * count, transfer->arrived.count));
+  TRY(vring_table_create(team, &answers, 3 * vectors, transfer->arrived.count));
 #pragma omp parallel num_threads(team->threads)
   {
     const vring_node_map map = map_planes(transfer, 0, transfer->grid->planes);
@@ -149,9 +149,8 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const double 
         const int64_t i = transfer->order ? transfer->order[first + n] : first + n;
         points[n] = point_at(transfer, i);
         out[n] = i < own ? vring_row(results, i) + column : vring_row(&answers, i - own);
-        for (int f = 0; f < count; f++) out[n][3 * f] = out[n][3 * f + 1] = out[n][3 * f + 2] = 0;
       }
-      transfer->simd->gather(&map, points, size, fields, count, out);
+      transfer->simd->gather(&map, points, size, field, vectors, out);
     }
   }
   TRY(vring_route_answer(team, &transfer->route, &answers, &answers));

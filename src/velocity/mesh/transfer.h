@@ -27,8 +27,8 @@ vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *sim
                                    const vring_table *points, vring_transfer *transfer);
 /* Sets `field` to the spread strengths of the points, which are sources. */
 void vring_transfer_spread(const vring_transfer *transfer, double *field);
-/* Sets the columns of `results` from column + 3 f on to the vector of field f at each point. */
-vring_status vring_transfer_gather(const vring_transfer *transfer, const double *const *fields, int count,
+/* Sets the columns of `results` from `column` on to the field's 1 or 2 vectors at each point. */
+vring_status vring_transfer_gather(const vring_transfer *transfer, const double *field, int vectors,
                                    vring_table *results, int column);
 void vring_transfer_free(vring_transfer *transfer);
 

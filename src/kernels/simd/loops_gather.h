@@ -1,0 +1,79 @@
+/* Gathering from a grid, with a node's values across the lanes. */
+#ifndef VRING_KERNELS_SIMD_LOOPS_GATHER_H
+#define VRING_KERNELS_SIMD_LOOPS_GATHER_H
+
+#include <string.h>
+
+#include "kernels/simd/stencils.h"
+
+INLINE void gather_vector(int width, const stencils *restrict at, int p, const double *grid, double *result) {
+  const int64_t *const *offset = at->offset[p];
+  node_values along[VRING_WIDEST_WINDOW], total = {0};
+  FOR_WINDOW(k, width) along[k] = total;
+  FOR_ROWS(offset, width, i, j) {
+    const double weight = at->weight[0][i][p] * at->weight[1][j][p],
+                 *row = grid + offset[0][i] + offset[1][j];
+    FOR_WINDOW(k, width) along[k] += weight * *(const node_values *)(row + offset[2][k]);
+  }
+  FOR_WINDOW(k, width) total += at->weight[2][k][p] * along[k];
+  UNROLLED for (int c = 0; c < 3; c++) result[c] = total[c];
+}
+
+/* A node of two vectors fills whole registers. */
+INLINE void gather_two_vectors(int width, const stencils *restrict at, int p, const double *grid,
+                               double *result) {
+  enum { PARTS = 2 * VRING_NODE_WIDTH / LANES };
+  const int64_t *const *offset = at->offset[p];
+  vec along[VRING_WIDEST_WINDOW][PARTS], total[PARTS] = {{0}};
+  const double *line[VRING_WIDEST_WINDOW];
+  FOR_WINDOW(k, width) {
+    line[k] = grid + 2 * offset[2][k];
+    FOR_WINDOW(n, PARTS) along[k][n] = (vec){0};
+  }
+  FOR_ROWS(offset, width, i, j) {
+    const vec weight = vec_all(at->weight[0][i][p]) * at->weight[1][j][p];
+    const int64_t start = 2 * (offset[0][i] + offset[1][j]);
+    if (j == width - 1) __builtin_prefetch(line[width - 1] + start + (ptrdiff_t)2 * AHEAD);
+    FOR_WINDOW(k, width) FOR_WINDOW(n, PARTS) along[k][n] += weight * ((const vec *)(line[k] + start))[n];
+  }
+  FOR_WINDOW(k, width) FOR_WINDOW(n, PARTS) total[n] += at->weight[2][k][p] * along[k][n];
+  /* By memcpy, since GCC 12 picks the wrong lanes with AVX-512 if they are named one by one. */
+  memcpy(result, total, 3 * sizeof *result);
+  memcpy(result + 3, (const double *)total + VRING_NODE_WIDTH, 3 * sizeof *result);
+}
+
+INLINE void gather_with(int width, bool polynomial, const vring_node_map *restrict map,
+                        const double *const *points, int count, const double *grid, int vectors,
+                        double *const *results) {
+  stencils at;
+  for (int first = 0; first < count; first += STENCILS) {
+    const int size = count - first < STENCILS ? count - first : STENCILS;
+    make_stencils(width, polynomial, map, points + first, size, &at);
+    for (int p = 0; p < size; p++) {
+      __builtin_prefetch(points[first + p] + ROWS_AHEAD);
+      __builtin_prefetch(results[first + p] + ROWS_AHEAD, 1);
+      if (at.on_nodes) {
+        const int64_t node = own_node(width, &at, p);
+        for (int c = 0; c < 3 * vectors; c++)
+          results[first + p][c] = node == VRING_ABSENT_NODE ? 0 : grid[vectors * node + c + c / 3];
+      } else if (vectors == 2) {
+        gather_two_vectors(width, &at, p, grid, results[first + p]);
+      } else {
+        gather_vector(width, &at, p, grid, results[first + p]);
+      }
+    }
+  }
+}
+
+static void gather(const vring_node_map *map, const double *const *points, int count, const double *grid,
+                   int vectors, double *const *results) {
+  const int width = map->lattice.window.width;
+  if (map->lattice.window.shape == VRING_WINDOW_M4_PRIME)
+    gather_with(4, true, map, points, count, grid, vectors, results);
+  else if (width == 8 && vectors == 1)
+    gather_with(8, false, map, points, count, grid, 1, results);
+  else
+    gather_with(width, false, map, points, count, grid, vectors, results);
+}
+
+#endif

@@ -156,7 +156,7 @@ static void warn_of_long_step(vring_flow *flow, double max_vorticity) {
 }
 
 static vring_status begin(vring_flow *flow) {
-  const double mesh_bytes = 150 * pow(flow->settings->field.cells, 3);
+  const double mesh_bytes = 180 * pow(flow->settings->field.cells, 3);
   TRY(vring_budget_admit(&flow->budget, mesh_bytes / flow->budget.bytes_each, "grid.spacing"));
   TRY(vring_gridded_note_peak(flow));
   warn_of_long_step(flow, vring_record_get(&flow->memory, "peak_strength") / pow(flow->settings->spacing, 3));
@@ -202,6 +202,16 @@ static const char *const pruned_names[WIDTH_OF(vring_pruned)] = {
     "pruned_vorticity", "pruned_x",         "pruned_y",        "pruned_z",
     "pruned_impulse_x", "pruned_impulse_y", "pruned_impulse_z"};
 
+static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
+  const double least = vring_gridded_least_strength(flow);
+  vring_mesh *mesh = NULL;
+  if (!is_in_cell(flow))
+    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, least,
+                                  particles_of(flow), pruned);
+  TRY(vring_field_cell_mesh(&flow->field, &mesh));
+  return vring_rezone_on_mesh(mesh, &flow->budget, VRING_WINDOW_M6_STAR, least, particles_of(flow), pruned);
+}
+
 static vring_status after_step(vring_flow *flow) {
   if (!vring_gridded_rezoning_is_due(flow)) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_REZONE);
@@ -209,8 +219,7 @@ static vring_status after_step(vring_flow *flow) {
     vring_pruned sums;
     double each[WIDTH_OF(vring_pruned)];
   } pruned;
-  TRY(vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR,
-                             vring_gridded_least_strength(flow), particles_of(flow), &pruned.sums));
+  TRY(rezone(flow, &pruned.sums));
   for (int i = 0; i < LENGTH(pruned_names); i++)
     vring_record_add(&flow->memory, pruned_names[i], pruned.each[i]);
   vring_record_add(&flow->memory, "rezonings", 1);

@@ -10,7 +10,7 @@ enum {
   PLANE = VRING_BRICK * LINE,
   BRICK_SIZE = VRING_BRICK * PLANE
 };
-enum { BRICK_NODES = VRING_BRICK * VRING_BRICK * VRING_BRICK, BRICKS_PER_THREAD = 4, BATCH = 256 };
+enum { BRICKS_PER_THREAD = 4, BATCH = 256 };
 
 vring_lattice vring_particle_lattice(const vring_settings *settings, vring_window_shape shape) {
   const int64_t nodes = llround(settings->field.period / settings->spacing);
@@ -46,19 +46,21 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
   }
 }
 
-static void harvest(const vring_lattice *lattice, const vring_brick *brick, const double *nodes, double least,
-                    vring_table *fresh, vring_pruned *pruned) {
-  for (int n = 0; n < BRICK_NODES; nodes += ++n % VRING_BRICK ? VRING_NODE_WIDTH : 2 * VRING_NODE_WIDTH) {
+/* Makes particles of `count` nodes along z, from the node `first` on. */
+static void harvest_line(double spacing, const int64_t first[3], int count, const double *nodes, double least,
+                         vring_table *fresh, vring_pruned *pruned) {
+  for (int z = 0; z < count; z++, nodes += VRING_NODE_WIDTH) {
     const double size2 = dot3(nodes, nodes);
     if (size2 == 0) continue;
-    const int64_t index[3] = {brick->first_node[0] + n / (VRING_BRICK * VRING_BRICK),
-                              brick->first_node[1] + n / VRING_BRICK % VRING_BRICK,
-                              brick->first_node[2] + n % VRING_BRICK};
+    const int64_t index[3] = {first[0], first[1], first[2] + z};
     vring_particle particle = {.node = vring_node_pack(index)};
     for (int d = 0; d < 3; d++)
-      particle.position[d] = (double)index[d] * lattice->spacing, particle.strength[d] = nodes[d];
+      particle.position[d] = (double)index[d] * spacing, particle.strength[d] = nodes[d];
     if (!(size2 < least * least)) { /* a NaN stays, to be reported */
-      vring_table_append(fresh, &particle);
+      if (fresh->count < fresh->capacity)
+        vring_particles_in(fresh)[fresh->count++] = particle;
+      else
+        vring_table_append(fresh, &particle);
       continue;
     }
     double moment[3];
@@ -66,6 +68,24 @@ static void harvest(const vring_lattice *lattice, const vring_brick *brick, cons
     pruned->size += sqrt(size2);
     for (int d = 0; d < 3; d++) pruned->strength[d] += nodes[d], pruned->impulse[d] += moment[d] / 2;
   }
+}
+
+static void harvest_brick(double spacing, const vring_brick *brick, const double *nodes, double least,
+                          vring_table *fresh, vring_pruned *pruned) {
+  const int64_t *first = brick->first_node;
+  for (int64_t x = 0; x < VRING_BRICK; x++)
+    for (int64_t y = 0; y < VRING_BRICK; y++)
+      harvest_line(spacing, (int64_t[]){first[0] + x, first[1] + y, first[2]}, VRING_BRICK,
+                   nodes + x * PLANE + y * LINE, least, fresh, pruned);
+}
+
+static vring_status finish(vring_team *team, const vring_budget *budget, vring_table *particles,
+                           vring_pruned *pruned) {
+  TRY(vring_sum(team, (double *)pruned, WIDTH_OF(vring_pruned)));
+  if (particles->total == 0)
+    return FAIL("rezoning left no particle: rezone.prune = %g removes them all; lower it",
+                budget->settings->rezone.prune);
+  return vring_table_balance(team, particles);
 }
 
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
@@ -91,17 +111,29 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
         fill_brick(simd, &lattice, &bricks, &bricks.items[first + b], offsets + b * 3 * map_length(&lattice),
                    nodes + b * BRICK_SIZE);
       for (int64_t b = 0; b < count; b++)
-        harvest(&lattice, &bricks.items[first + b], nodes + b * BRICK_SIZE, least, &fresh, pruned);
+        harvest_brick(lattice.spacing, &bricks.items[first + b], nodes + b * BRICK_SIZE, least, &fresh,
+                      pruned);
     }
   }
   TRY(vring_table_commit(team, &fresh));
   double most = (double)fresh.count / 2 * team->size; /* over the budget if any rank stopped short */
   TRY(vring_max(team, &most, 1));
   TRY(vring_budget_admit(budget, fmax((double)fresh.total, most), "grid.spacing"));
-  TRY(vring_sum(team, (double *)pruned, WIDTH_OF(vring_pruned)));
-  if (fresh.total == 0)
-    return FAIL("rezoning left no particle: rezone.prune = %g removes them all; lower it",
-                budget->settings->rezone.prune);
   vring_table_move(particles, &fresh);
-  return vring_table_balance(team, particles);
+  return finish(team, budget, particles, pruned);
+}
+
+vring_status vring_rezone_on_mesh(vring_mesh *mesh, const vring_budget *budget, vring_window_shape shape,
+                                  double least, vring_table *particles, vring_pruned *pruned) {
+  const vring_grid *grid = &mesh->grid;
+  TRY(vring_mesh_spread(mesh, vring_window_of(shape), particles));
+  *pruned = (vring_pruned){0};
+  particles->count = 0;
+  for (int64_t x = 0; x < grid->planes; x++)
+    for (int64_t y = 0; y < grid->n; y++)
+      harvest_line(grid->spacing, (int64_t[]){grid->first_plane + x, y, 0}, grid->n,
+                   mesh->strength + x * grid->plane_stride + y * grid->line_stride, least, particles, pruned);
+  TRY(vring_table_commit(grid->team, particles));
+  TRY(vring_budget_admit(budget, (double)particles->total, "grid.spacing"));
+  return finish(grid->team, budget, particles, pruned);
 }

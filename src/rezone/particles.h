@@ -6,6 +6,7 @@
 #include "rezone/bricks.h"
 #include "state/budget.h"
 #include "state/particle.h"
+#include "velocity/mesh/mesh.h"
 
 /* Sums over the particles that were dropped. */
 typedef struct {
@@ -21,5 +22,9 @@ vring_lattice vring_particle_lattice(const vring_settings *settings, vring_windo
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
                                     vring_window_shape shape, double least, vring_table *particles,
                                     vring_pruned *pruned);
+
+/* The same for vortex-in-cell, whose mesh holds every node anyway. The particles follow its slabs. */
+vring_status vring_rezone_on_mesh(vring_mesh *mesh, const vring_budget *budget, vring_window_shape shape,
+                                  double least, vring_table *particles, vring_pruned *pruned);
 
 #endif

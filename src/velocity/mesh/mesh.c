@@ -69,16 +69,16 @@ vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map) {
   return vring_grid_filter(&mesh->grid, mesh->strength, map_modes, &(mapping){mesh, map}, mesh->result);
 }
 
-static vring_status spread(vring_mesh *mesh, const vring_table *sources) {
+vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vring_table *sources) {
   TRANSFER(transfer);
-  TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, sources, &transfer));
+  TRY(vring_transfer_create(&mesh->grid, mesh->simd, window, sources, &transfer));
   vring_transfer_spread(&transfer, mesh->strength);
   return VRING_OK;
 }
 
 vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
                             const vring_table *targets, vring_table *results) {
-  TRY(spread(mesh, sources));
+  TRY(vring_mesh_spread(mesh, mesh->window, sources));
   TRANSFER(transfer);
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, targets, &transfer));
   for (int part = 0; 3 * part < results->width; part++) {
@@ -114,7 +114,7 @@ vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, i
   SCRATCH(scratch);
   binning bins = {mesh, shells, NEW(&scratch, double, (int64_t)mesh->grid.planes *shells)};
   TRY(vring_scratch_agree(mesh->grid.team, &scratch));
-  TRY(spread(mesh, sources));
+  TRY(vring_mesh_spread(mesh, mesh->window, sources));
   TRY(vring_grid_filter(&mesh->grid, mesh->strength, bin_modes, &bins, NULL));
   for (int s = 0; s < shells; s++) {
     energy[s] = 0;

@@ -29,6 +29,8 @@ vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, 
                                vring_window window, vring_mesh *mesh);
 void vring_mesh_free(vring_mesh *mesh);
 
+/* Sets mesh->strength. */
+vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vring_table *sources);
 /* Sets mesh->result from mesh->strength. */
 vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map);
 /* Sets the rows of `results`. */

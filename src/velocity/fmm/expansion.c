@@ -98,10 +98,12 @@ static vring_status expand_to(const vring_expansion_task *task, int degree, doub
   return VRING_OK;
 }
 
-/* The mean square gradient in x that the terms of each degree carry, where a term's degree is the higher of
- * its two. The mean square of T_n is 1/2, and that of its derivative grows as n^2 log n. */
+typedef double block_weights[VRING_HIGHEST_DEGREE + 1][VRING_HIGHEST_DEGREE + 1];
+
+/* The mean square gradient in x that the terms carry: by their degrees in x and y, and by the higher of the
+ * two. The mean square of T_n is 1/2, and that of its derivative grows as n^2 log n. */
 static void weigh_shells(int dimension, int degree, const double *matrix, double *mean_square,
-                         double *shell) {
+                         block_weights block, double *shell) {
   const ptrdiff_t length = vring_series_length(dimension, degree);
   for (int a = 0; a <= (dimension == 3 ? degree : 0); a++)
     for (int b = 0; a + b <= degree; b++)
@@ -114,9 +116,28 @@ static void weigh_shells(int dimension, int degree, const double *matrix, double
         double sum = 0;
         for (; column < vring_series_length(dimension, n2); column++)
           sum += square(matrix[row * length + column]) * mean_square[column];
+        block[n][n2] += steepness * mean_square[row] * sum;
         shell[n > n2 ? n : n2] += steepness * mean_square[row] * sum;
       }
     }
+  }
+}
+
+/* Terms that are of high degree in both x and y are by far the most, and the smallest. They are dropped from
+ * the matrix's corner, the least weight for their number first, until `allowed` is spent. */
+static void cut_corner(int dimension, block_weights block, double allowed, vring_expansion *expansion) {
+  int *reach = expansion->reach;
+  for (int n = 0; n <= expansion->degree; n++) reach[n] = expansion->degree;
+  for (;;) {
+    int best = 0;
+    double least = INFINITY;
+    for (int n = 2; n <= expansion->degree; n++) {
+      if (reach[n] < 2 || (n < expansion->degree && reach[n + 1] == reach[n])) continue;
+      const double each = block[n][reach[n]] / pow((n + 1) * (reach[n] + 1), dimension - 1);
+      if (each < least && block[n][reach[n]] <= allowed) least = each, best = n;
+    }
+    if (best == 0) return;
+    allowed -= block[best][reach[best]--];
   }
 }
 
@@ -126,11 +147,13 @@ vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memor
   for (int degree = 5;;) {
     const int64_t length = vring_series_length(task->dimension, degree);
     vring_scratch_free(memory);
-    *expansion = (vring_expansion){-1, NEW(memory, double, length *(length + 1)), (size_t)length};
+    *expansion = (vring_expansion){-1, NEW(memory, double, length *(length + 1)), (size_t)length, {0}};
     TRY(vring_scratch_status(memory));
     TRY(expand_to(task, degree, expansion->matrix));
     double shell[VRING_HIGHEST_DEGREE + 1], whole = 0;
-    weigh_shells(task->dimension, degree, expansion->matrix, expansion->matrix + length * length, shell);
+    block_weights block = {{0}};
+    weigh_shells(task->dimension, degree, expansion->matrix, expansion->matrix + length * length, block,
+                 shell);
     for (int n = 0; n <= degree; n++) whole += shell[n];
     /* The last shell stands for all beyond it, which fall geometrically. */
     const double allowed = square(task->tolerance) * whole, fall = sqrt(shell[degree] / shell[degree - 2]);
@@ -139,6 +162,7 @@ vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memor
       for (expansion->degree = degree - 1;
            expansion->degree > 1 && (dropped += shell[expansion->degree]) <= allowed;)
         expansion->degree--;
+      cut_corner(task->dimension, block, allowed / 10, expansion);
       return VRING_OK;
     }
     const double expected = fall < 1 ? degree + log(allowed / dropped) / log(fall) : INFINITY;

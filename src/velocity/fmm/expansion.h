@@ -3,6 +3,7 @@
 #ifndef VRING_VELOCITY_FMM_EXPANSION_H
 #define VRING_VELOCITY_FMM_EXPANSION_H
 
+#include "kernels/series.h"
 #include "parallel/scratch.h"
 
 typedef struct {
@@ -19,6 +20,8 @@ typedef struct {
   int degree; /* the least that meets the tolerance; negative if none does */
   double *matrix;
   size_t stride; /* between rows */
+  int reach[VRING_HIGHEST_DEGREE +
+            1]; /* for the terms in x of each degree, the highest degree in y that matters */
 } vring_expansion;
 
 /* The matrix lives in `memory`. */

@@ -94,35 +94,42 @@ static int by_operator(const void *left, const void *right) {
 }
 
 /* One product for pairs that share an operator. `potential` holds the series of the boxes from `first_box`
- * on. */
-static void translate(const far_field *far, const ordered_pair *pairs, int count, double *work,
-                      int32_t first_box, double *potential) {
+ * on. `components` is a constant in each copy, so that its loops unroll. */
+static inline __attribute__((always_inline)) void translate(const far_field *far, int components,
+                                                            const ordered_pair *pairs, int count,
+                                                            double *work, int32_t first_box,
+                                                            double *potential) {
   const vring_operators *operators = far->tree->operators;
   const vring_operator *base = vring_translation_of(far->level, pairs->pair)->base;
-  const int length = vring_series_length(far->dimension, base->degree),
-            series_count = count * far->components;
+  const int length = vring_series_length(far->dimension, base->degree), stride = far->length;
   double *in = work, *out = work + (ptrdiff_t)SERIES_IN_PRODUCT * far->length;
-  for (int pass = 0; pass < 2; pass++) {
-    for (ptrdiff_t s = 0; s < series_count; s++) {
-      const vring_box_pair *pair = pairs[s / far->components].pair;
-      const vring_translation *translation = vring_translation_of(far->level, pair);
-      const int *term = operators->term + (ptrdiff_t)translation->symmetry * operators->terms;
-      const double *sign = operators->sign + (ptrdiff_t)translation->symmetry * operators->terms,
-                   scale = translation->scale;
-      if (pass == 0) {
-        const double *moments =
-            vring_row(&far->moments, far->moment_row[pair->source]) + s % far->components * far->length;
-        for (int t = 0; t < length; t++) in[s * length + t] = scale * sign[t] * moments[term[t]];
-      } else {
-        double *series =
-            potential +
-            ((ptrdiff_t)(pair->target - first_box) * far->components + s % far->components) * far->length;
-        for (int t = 0; t < length; t++) series[term[t]] += sign[t] * out[s * length + t];
-      }
+  for (ptrdiff_t p = 0; p < count; p++) {
+    const vring_translation *translation = vring_translation_of(far->level, pairs[p].pair);
+    const int *term = operators->term + (ptrdiff_t)translation->symmetry * operators->terms;
+    const double *sign = operators->sign + (ptrdiff_t)translation->symmetry * operators->terms,
+                 *moments = vring_row(&far->moments, far->moment_row[pairs[p].pair->source]),
+                 scale = translation->scale;
+    for (ptrdiff_t t = 0; t < length; t++) {
+      const double factor = scale * sign[t], *from = moments + term[t];
+      for (ptrdiff_t c = 0; c < components; c++)
+        in[(p * components + c) * length + t] = factor * from[c * stride];
     }
-    if (pass == 0)
-      vring_product(series_count, length, length, (vring_matrix){in, length, false},
-                    (vring_matrix){base->matrix, length, true}, out);
+  }
+  for (const vring_band *band = base->bands; band < base->bands + base->band_count; band++)
+    vring_product_with_gaps(count * components, band->rows, band->columns, (vring_matrix){in, length, false},
+                            (vring_matrix){base->matrix + (ptrdiff_t)band->first * length, length, true},
+                            out + band->first, length);
+  for (ptrdiff_t p = 0; p < count; p++) {
+    const int symmetry = vring_translation_of(far->level, pairs[p].pair)->symmetry;
+    const int *term = operators->term + (ptrdiff_t)symmetry * operators->terms;
+    const double *sign = operators->sign + (ptrdiff_t)symmetry * operators->terms;
+    double *series = potential + (ptrdiff_t)(pairs[p].pair->target - first_box) * components * stride;
+    for (ptrdiff_t t = 0; t < length; t++) {
+      const double factor = sign[t];
+      double *to = series + term[t];
+      for (ptrdiff_t c = 0; c < components; c++)
+        to[c * stride] += factor * out[(p * components + c) * length + t];
+    }
   }
 }
 
@@ -147,7 +154,10 @@ static void run_task(const far_field *far, vring_range range, ordered_pair *orde
     while (q < count && ordered[q].order == ordered[p].order &&
            (q - p + 1) * far->components <= SERIES_IN_PRODUCT)
       q++;
-    translate(far, ordered + p, (int)(q - p), work, pairs->target, potential);
+    if (far->components == 3)
+      translate(far, 3, ordered + p, (int)(q - p), work, pairs->target, potential);
+    else
+      translate(far, 1, ordered + p, (int)(q - p), work, pairs->target, potential);
   }
   for (int64_t p = 0; p < count; p++) {
     const int32_t box = pairs[p].target;

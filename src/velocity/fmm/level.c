@@ -15,7 +15,7 @@ void vring_level_free(vring_level *level) {
 double vring_translation_cost(const vring_tree *tree, const vring_translation *translation) {
   const double length = vring_series_length(tree->operators->dimension, translation->base->degree),
                copying = 60;
-  return (tree->operators->dimension == 3 ? 3 : 1) * length * (length + copying);
+  return (tree->operators->dimension == 3 ? 3 : 1) * (translation->base->entries + length * copying);
 }
 
 /* The children of the parents that `first_child` marks, whose marks become the index of their first child. */

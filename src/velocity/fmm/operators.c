@@ -75,6 +75,21 @@ static bool may_be_far(const vring_operators *operators, double side, double gap
   return gap * side >= operators->rough_radius && (gap > 0 || side < 2 * smoothing);
 }
 
+/* A narrow band would make an inefficient product, so it takes in the next degree's rows. */
+static void list_bands(int dimension, const vring_expansion *expansion, vring_operator *made) {
+  enum { FEWEST_ROWS = 16 };
+  vring_band *band = NULL;
+  for (int n = 0, first = 0; n <= expansion->degree; n++) {
+    const int end = vring_series_length(dimension, n),
+              columns = vring_series_length(dimension, expansion->reach[n]);
+    if (!band || (band->rows >= FEWEST_ROWS && columns < band->columns))
+      *(band = &made->bands[made->band_count++]) = (vring_band){first, 0, columns};
+    band->rows += end - first;
+    made->entries += (end - first) * band->columns;
+    first = end;
+  }
+}
+
 static vring_status make(vring_operators *operators, double side, const int offset[3], double gap,
                          double tolerance, vring_operator **result) {
   vring_expansion_task task = {operators->dimension,
@@ -92,8 +107,9 @@ static vring_status make(vring_operators *operators, double side, const int offs
   const size_t bytes = sizeof(vring_operator) + length * length * sizeof(double);
   vring_operator *made = malloc(bytes);
   if (!made) return vring_out_of_memory((double)bytes);
-  *made =
-      (vring_operator){operators->made, side, tolerance, {offset[0], offset[1], offset[2]}, expansion.degree};
+  *made = (vring_operator){
+      operators->made, side, tolerance, {offset[0], offset[1], offset[2]}, .degree = expansion.degree};
+  list_bands(operators->dimension, &expansion, made);
   for (size_t row = 0; row < length; row++)
     memcpy(made->matrix + row * length, expansion.matrix + row * expansion.stride, length * sizeof(double));
   operators->bytes += (double)bytes;

@@ -9,17 +9,26 @@
 #define VRING_VELOCITY_FMM_OPERATORS_H
 
 #include "kernels/kernel.h"
+#include "kernels/series.h"
 #include "parallel/scratch.h"
 
 /* Boxes up to this many sides apart along each axis can have an operator. */
 enum { VRING_FARTHEST_OFFSET = 7, VRING_OFFSETS = 2 * VRING_FARTHEST_OFFSET + 1 };
 
+/* Rows of a matrix that matter only in their leading columns. */
+typedef struct {
+  int first, rows, columns;
+} vring_band;
+
 typedef struct vring_operator {
   struct vring_operator *next;
   double side; /* 0 for the point vortex, whose operators only scale with the side */
   double tolerance;
-  int offset[3];   /* not negative, and falling unless the kernel is the sheet's */
-  int degree;      /* negative if the boxes are not far apart */
+  int offset[3]; /* not negative, and falling unless the kernel is the sheet's */
+  int degree;    /* negative if the boxes are not far apart */
+  int band_count;
+  vring_band bands[VRING_HIGHEST_DEGREE + 1];
+  double entries;  /* in the bands */
   double matrix[]; /* target term by source term, row after row */
 } vring_operator;
 

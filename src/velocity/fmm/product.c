@@ -9,11 +9,17 @@ extern int openblas_get_num_threads(void) __attribute__((weak));
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
 /* BLAS stores column after column, so it is given the transposed product. */
-void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product) {
-  const PetscBLASInt m = columns, n = rows, k = inner, a_stride = a.stride, b_stride = b.stride;
+void vring_product_with_gaps(int rows, int columns, int inner, vring_matrix a, vring_matrix b,
+                             double *product, int stride) {
+  const PetscBLASInt m = columns, n = rows, k = inner, a_stride = a.stride, b_stride = b.stride,
+                     product_stride = stride;
   const double one = 1, zero = 0;
   BLASgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &m, &n, &k, &one, b.values, &b_stride,
-            a.values, &a_stride, &zero, product, &m);
+            a.values, &a_stride, &zero, product, &product_stride);
+}
+
+void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product) {
+  vring_product_with_gaps(rows, columns, inner, a, b, product, columns);
 }
 
 int vring_blas_hold(void) {

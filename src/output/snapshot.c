@@ -16,6 +16,16 @@ static vring_status write_motion(vring_flow *flow, vring_h5 *file, vring_group g
                         VRING_FLOAT64);
 }
 
+/* Where nothing joins the points, each is a cell. ParaView's XDMF 3 reader shows them only if they are
+ * listed. */
+static vring_status write_vertices(vring_flow *flow, vring_h5 *file, vring_group group, const char *prefix) {
+  if (vring_xdmf_cells(file, prefix)) return VRING_OK;
+  TABLE(vertices);
+  TRY(vring_table_create(flow->team, &vertices, 1, flow->rows[group].count));
+  for (int64_t i = 0; i < vertices.count; i++) vertices.values[i] = (double)(vertices.first + i);
+  return vring_h5_write(file, vring_path_of("%svertices", prefix).text, &vertices, 0, 1, VRING_INT64);
+}
+
 static vring_status write_spectrum(vring_flow *flow, const vring_table *sources, vring_h5 *file) {
   TABLE(spectrum);
   TEXT(rows);
@@ -57,6 +67,8 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(write_motion(flow, &file, VRING_ELEMENTS, "/"));
   if (has_tracers) TRY(write_motion(flow, &file, VRING_TRACERS, "/tracers/"));
   TRY(flow->kind->write(flow, &file));
+  TRY(write_vertices(flow, &file, VRING_ELEMENTS, "/"));
+  if (has_tracers) TRY(write_vertices(flow, &file, VRING_TRACERS, "/tracers/"));
   TRY(write_fields(flow, &file));
   TRY(vring_h5_finish(&file, NULL));
   TRY(vring_xdmf_append(&flow->logs, &(vring_series){"run.xmf", elements, "/"}, &file, flow->time));

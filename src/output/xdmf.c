@@ -28,19 +28,19 @@ static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_ser
                  strrchr(snapshot->path.text, '/') + 1, series->group, name);
 }
 
+const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group) {
+  static const char *const names[] = {"segments", "cells", "vertices", NULL};
+  const char *const *name = names;
+  while (*name && rows_of(snapshot, &(vring_series){.group = group}, *name) == 0) name++;
+  return *name;
+}
+
 static void add_topology(vring_text *text, const vring_h5 *snapshot, const vring_series *series) {
-  const char *cells = rows_of(snapshot, series, "segments") > 0 ? "segments"
-                      : rows_of(snapshot, series, "cells") > 0  ? "cells"
-                                                                : NULL;
-  if (!cells) {
-    vring_text_add(
-        text, "    <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%.0f\" NodesPerElement=\"1\"/>\n",
-        rows_of(snapshot, series, "position"));
-    return;
-  }
+  const char *cells = vring_xdmf_cells(snapshot, series->group);
   const int corners = columns_of(snapshot, series, cells);
   vring_text_add(text, "    <Topology TopologyType=\"%s\" NumberOfElements=\"%.0f\" NodesPerElement=\"%d\">",
-                 corners == 2   ? "Polyline"
+                 corners == 1   ? "Polyvertex"
+                 : corners == 2 ? "Polyline"
                  : corners == 4 ? "Quadrilateral"
                                 : "Hexahedron",
                  rows_of(snapshot, series, cells), corners);

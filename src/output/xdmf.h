@@ -11,8 +11,11 @@ typedef struct {
   const char *group; /* in the snapshot, with both slashes: "/" or "/tracers/" */
 } vring_series;
 
+/* The dataset that joins a group's points into cells, among those written so far; or NULL. */
+const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group);
+
 /* Collective. Adds the datasets of the series's group that have a row for each /position. The points
- * are joined by the group's /segments or /cells if it has them. */
+ * are joined by vring_xdmf_cells, which the group must have. */
 vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
                                double time);
 

@@ -373,4 +373,4 @@ TAYLOR_GREEN_INVISCID = {0.0: 0.3750, 0.5: 0.3849, 1.0: 0.4169, 1.5: 0.4769, 2.0
 
 # The same at Re = 1600, from the published spectral run on 512^3 that the AMReX-Combustion/PeleC repository keeps.
 TAYLOR_GREEN_RE1600 = {1.0: 0.415055, 2.0: 0.566048, 3.0: 0.901208, 4.0: 1.65296}
-TAYLOR_GREEN_PEAK = (8.97, 10.286)  # time and enstrophy
+TAYLOR_GREEN_PEAK = (8.97, 10.286, 0.01286)  # time, enstrophy and -dE/dt

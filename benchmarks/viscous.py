@@ -49,10 +49,17 @@ def taylor_green() -> bool:
         keys = {"grid.spacing": 2 * np.pi / cells, "time.end": end, "output.every": 0}
         result = run("taylor-green-re1600.toml", f"re1600-{cells}", keys, ranks=2)
         errors[cells] = {time: result.at("enstrophy", time) / value - 1 for time, value in TAYLOR_GREEN_RE1600.items()}
-    peak = int(result["enstrophy"].argmax())
+    times, enstrophy, decay = result["time"], result["enstrophy"], -np.gradient(result["energy"], result["time"])
     print_table(
-        f"Taylor-Green at Re = 1600: enstrophy against the 512^3 run. Its peak is {TAYLOR_GREEN_PEAK[1]} at t = "
-        f"{TAYLOR_GREEN_PEAK[0]}, and ours {result['enstrophy'][peak]:.2f} at t = {result['time'][peak]:.1f}",
+        "Taylor-Green at Re = 1600: the peaks",
+        ["run", "enstrophy", "at t", "-dE/dt", "at t"],
+        [
+            ["128^3", *(figure for curve in (enstrophy, decay) for figure in (curve.max(), times[curve.argmax()]))],
+            ["512^3, spectral", *(TAYLOR_GREEN_PEAK[i] for i in (1, 0, 2, 0))],
+        ],
+    )
+    print_table(
+        "The enstrophy against the 512^3 run",
         ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600)],
         ([f"{cells}^3", *(f"{error:+.2%}" for error in found.values())] for cells, found in errors.items()),
     )

@@ -87,24 +87,27 @@ def rezoning() -> None:
 
 def memory() -> None:
     """Each run sets up, splits or rezones, and writes; then it is restarted."""
-    fast = {"velocity.method": "fmm", "velocity.tolerance": 1e-3, "time.steps": 1}
+    fast = {"velocity.method": "fmm", "velocity.tolerance": 1e-3, "time.steps": 1, "time.integrator": "euler"}
     cases: dict[str, tuple[str, Keys]] = {
-        "filaments, direct": ("ring.toml", {"ring.0.points": 50000, "velocity.method": "direct", "time.steps": 1}),
+        "filaments, fmm": (
+            "merger.toml",
+            {**merger_keys(4e5, "fmm"), **fast, "refine.max_length": 0.004},
+        ),
         "blobs, fmm": (
             "nordmark-2.toml",
             {
                 **fast,
-                "grid.spacing": 0.003,
+                "grid.spacing": 0.002,
                 "kernel.type": "compact8",
-                "kernel.delta": 0.012,
+                "kernel.delta": 0.008,
                 "tracers": None,
                 "time.step": 0.01,
                 "rezone.method": "same_grid",
                 "rezone.every": 1,
             },
         ),
-        "sheet, fmm": ("sheet.toml", {**fast, "sheet.points": 400000, "sheet.filter": 1e-10}),
-        "particles, mesh": ("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 80, "time.steps": 1}),
+        "sheet, fmm": ("sheet.toml", {**fast, "sheet.points": 10**6, "sheet.filter": 1e-10}),
+        "particles, mesh": ("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 128, "time.steps": 1}),
     }
 
     def row(name: str, ranks: int) -> list[object]:

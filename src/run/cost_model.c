@@ -86,10 +86,11 @@ double vring_cost_seconds(const vring_cost_model *model, double ranks) {
            (ranks - 1) * (model->latency + fmax(share * model->row_bytes / model->bandwidth - block, 0)) +
            collectives * collective;
   }
-  /* A rank's boxes form a cube. It fetches a layer of boxes around it, and shares the work of those on its
-   * edge. */
+  /* A rank's boxes form a cube. It fetches the layers of boxes around it that are near or far, and shares the
+   * work of those on its edge. */
+  const double layers = model->method == VRING_METHOD_FMM ? 3 : 1;
   const double side = fmax(pow(share / model->leaf, 1.0 / model->dimension), 1),
-               halo = fmin(pow(side + 2, model->dimension) * model->leaf, model->count);
+               halo = fmin(pow(side + 2 * layers, model->dimension) * model->leaf, model->count);
   const double collectives = 400, all_to_alls = 30, copies = model->method == VRING_METHOD_FMM ? 4 : 16;
   /* The mesh is cut into slabs, so its half of the work stops shrinking at one plane a rank. */
   const double busy =

@@ -1,7 +1,7 @@
 /* How long a velocity evaluation takes on P ranks, from rates that are measured on the spot.
  *
- *   direct:  work / P + (P - 1) (latency + block bytes / bandwidth, as far as summing a block does not hide
- * it) fast:    work / P + (bytes of the halo, and of sorting or transposing) / bandwidth
+ *   direct:  work / P + (P - 1) (latency + the part of a block's transfer that summing does not hide)
+ *   fast:    work / P + (bytes of the halo, and of sorting or transposing) / bandwidth
  *
  * plus the latency of a fixed number of collectives. docs/performance.md compares it with measured runs. */
 #ifndef VRING_RUN_COST_MODEL_H

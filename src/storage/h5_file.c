@@ -64,13 +64,22 @@ vring_status vring_h5_reserve(vring_h5 *file, int64_t bytes) {
   return ON_ROOT(file->team, claim_space(file, bytes));
 }
 
+/* A few ranks buffer everyone's data in a collective call. Open MPI would give each of those 32 MiB. */
+static bool share_access(const vring_h5 *file, hid_t access) {
+  MPI_Info hints = MPI_INFO_NULL;
+  if (MPI_Info_create(&hints) != MPI_SUCCESS) return false;
+  const bool fine = MPI_Info_set(hints, "cb_buffer_size", "4194304") == MPI_SUCCESS &&
+                    H5Pset_fapl_mpio(access, file->team->comm, hints) >= 0;
+  return MPI_Info_free(&hints) == MPI_SUCCESS && fine;
+}
+
 static vring_status attach(vring_h5 *file) {
   H5_QUIET();
   HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
   /* The format of HDF5 1.8 has checksums on its metadata, and every ParaView reads it. */
   TRY(vring_h5_agree(
       file,
-      access >= 0 && H5Pset_fapl_mpio(access, file->team->comm, MPI_INFO_NULL) >= 0 &&
+      access >= 0 && share_access(file, access) &&
           (!file->writing || H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0),
       "the header"));
   const hid_t id = file->writing ? H5Fcreate(partial_path(file).text, H5F_ACC_TRUNC, H5P_DEFAULT, access)

@@ -89,10 +89,7 @@ def memory() -> None:
     """Each run sets up, splits or rezones, and writes; then it is restarted."""
     fast = {"velocity.method": "fmm", "velocity.tolerance": 1e-3, "time.steps": 1, "time.integrator": "euler"}
     cases: dict[str, tuple[str, Keys]] = {
-        "filaments, fmm": (
-            "merger.toml",
-            {**merger_keys(4e5, "fmm"), **fast, "refine.max_length": 0.004},
-        ),
+        "filaments, fmm": ("merger.toml", {**merger_keys(4e5, "fmm"), **fast, "refine.max_length": 0.004}),
         "blobs, fmm": (
             "nordmark-2.toml",
             {

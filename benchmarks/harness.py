@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any, Callable, Iterable, Mapping, Sequence
 
@@ -32,12 +33,16 @@ LOCAL_MPI = {
     "OMPI_MCA_orte_execute_quiet": "1",
 }
 
+MPI_DIRECTORIES = tempfile.TemporaryDirectory(prefix="vring-")
+
 Array = NDArray[Any]
 Keys = Mapping[str, Any]
 
 
 def environment(threads: int = 1, **more: str) -> dict[str, str]:
-    return {**LOCAL_MPI, **os.environ, "OMP_NUM_THREADS": str(threads), **more}
+    """Each launch gets a directory for Open MPI, since one that ends removes a shared one from under the others."""
+    own = {"OMP_NUM_THREADS": str(threads), "OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=MPI_DIRECTORIES.name)}
+    return {**LOCAL_MPI, **os.environ, **own, **more}
 
 
 def launcher(ranks: int) -> list[str]:

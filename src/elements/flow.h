@@ -72,9 +72,8 @@ struct vring_flow {
 #define VRING_LONGEST_STEP "longest_step" /* that is stable; 0 if there is no such limit */
 #define VRING_FIRST_INITIAL_TRACER "first_initial_tracer"
 #define VRING_START_TIME "start_time" /* of step 0 */
-#define VRING_EXPECTED_COUNT                                                     \
-  "expected_count" /* of elements after the first step, where more than at first \
-                    */
+/* Of elements after the first step, where more than at first. */
+#define VRING_EXPECTED_COUNT "expected_count"
 
 const vring_kind *vring_kind_of(vring_elements elements);
 

@@ -11,18 +11,18 @@ static void add_escaped(vring_text *text, const char *string) {
   }
 }
 
-static double rows_of(const vring_h5 *snapshot, const vring_series *series, const char *name) {
-  return vring_record_get(&snapshot->rows, vring_path_of("%s%s", series->group, name).text);
+static double rows_of(const vring_h5 *snapshot, const char *group, const char *name) {
+  return vring_record_get(&snapshot->rows, vring_path_of("%s%s", group, name).text);
 }
 
-static int columns_of(const vring_h5 *snapshot, const vring_series *series, const char *name) {
-  return (int)vring_record_get(&snapshot->columns, vring_path_of("%s%s", series->group, name).text);
+static int columns_of(const vring_h5 *snapshot, const char *group, const char *name) {
+  return (int)vring_record_get(&snapshot->columns, vring_path_of("%s%s", group, name).text);
 }
 
 static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_series *series, const char *name,
                      const char *type) {
-  const int columns = columns_of(snapshot, series, name);
-  vring_text_add(text, "<DataItem Dimensions=\"%.0f", rows_of(snapshot, series, name));
+  const int columns = columns_of(snapshot, series->group, name);
+  vring_text_add(text, "<DataItem Dimensions=\"%.0f", rows_of(snapshot, series->group, name));
   if (columns > 1) vring_text_add(text, " %d", columns);
   vring_text_add(text, "\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">%s:%s%s</DataItem>", type,
                  strrchr(snapshot->path.text, '/') + 1, series->group, name);
@@ -31,19 +31,19 @@ static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_ser
 const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group) {
   static const char *const names[] = {"segments", "cells", "vertices", NULL};
   const char *const *name = names;
-  while (*name && rows_of(snapshot, &(vring_series){.group = group}, *name) == 0) name++;
+  while (*name && rows_of(snapshot, group, *name) == 0) name++;
   return *name;
 }
 
 static void add_topology(vring_text *text, const vring_h5 *snapshot, const vring_series *series) {
   const char *cells = vring_xdmf_cells(snapshot, series->group);
-  const int corners = columns_of(snapshot, series, cells);
+  const int corners = columns_of(snapshot, series->group, cells);
   vring_text_add(text, "    <Topology TopologyType=\"%s\" NumberOfElements=\"%.0f\" NodesPerElement=\"%d\">",
                  corners == 1   ? "Polyvertex"
                  : corners == 2 ? "Polyline"
                  : corners == 4 ? "Quadrilateral"
                                 : "Hexahedron",
-                 rows_of(snapshot, series, cells), corners);
+                 rows_of(snapshot, series->group, cells), corners);
   add_data(text, snapshot, series, cells, "Int");
   vring_text_add(text, "</Topology>\n");
 }
@@ -52,9 +52,9 @@ static void add_attributes(vring_text *text, const vring_h5 *snapshot, const vri
   static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude",
                                       "strength", "stretch",   NULL};
   for (const char *const *name = names; *name; name++) {
-    if (rows_of(snapshot, series, *name) == 0) continue;
+    if (rows_of(snapshot, series->group, *name) == 0) continue;
     vring_text_add(text, "    <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", *name,
-                   columns_of(snapshot, series, *name) > 1 ? "Vector" : "Scalar",
+                   columns_of(snapshot, series->group, *name) > 1 ? "Vector" : "Scalar",
                    strcmp(*name, "stretch") == 0 ? "Cell" : "Node");
     add_data(text, snapshot, series, *name, "Float");
     vring_text_add(text, "</Attribute>\n");
@@ -77,7 +77,7 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
   vring_text_add(&grid, "\"/>\n");
   add_topology(&grid, snapshot, series);
   vring_text_add(&grid, "    <Geometry GeometryType=\"%s\">",
-                 columns_of(snapshot, series, "position") == 3 ? "XYZ" : "XY");
+                 columns_of(snapshot, series->group, "position") == 3 ? "XYZ" : "XY");
   add_data(&grid, snapshot, series, "position", "Float");
   vring_text_add(&grid, "</Geometry>\n");
   add_attributes(&grid, snapshot, series);

@@ -116,8 +116,9 @@ static void weigh_shells(int dimension, int degree, const double *matrix, double
         double sum = 0;
         for (; column < vring_series_length(dimension, n2); column++)
           sum += square(matrix[row * length + column]) * mean_square[column];
-        block[n][n2] += steepness * mean_square[row] * sum;
-        shell[n > n2 ? n : n2] += steepness * mean_square[row] * sum;
+        const double weight = steepness * mean_square[row] * sum;
+        block[n][n2] += weight;
+        shell[n > n2 ? n : n2] += weight;
       }
     }
   }

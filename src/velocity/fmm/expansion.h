@@ -20,8 +20,8 @@ typedef struct {
   int degree; /* the least that meets the tolerance; negative if none does */
   double *matrix;
   size_t stride; /* between rows */
-  int reach[VRING_HIGHEST_DEGREE +
-            1]; /* for the terms in x of each degree, the highest degree in y that matters */
+  /* For the terms in x of each degree, the highest degree in y that matters. */
+  int reach[VRING_HIGHEST_DEGREE + 1];
 } vring_expansion;
 
 /* The matrix lives in `memory`. */

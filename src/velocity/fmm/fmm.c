@@ -45,10 +45,10 @@ static vring_status choose_frame(const vring_tree *tree, double leaf_size, const
 /* An operator's error is relative to its own share of the velocity, so what it may be depends on the other
  * shares.
  *
- *   8     3D targets among the sources of a narrow kernel: the near field is the larger share, and the errors
- * of some 200 boxes mostly cancel. Together they stay below a twentieth of one. 0.5   other targets among the
- * sources, where the shares partly cancel. 0.05  targets elsewhere, where the shares may nearly cancel, as
- * those of a ring do far from it.
+ *   8     3D targets among the sources of a narrow kernel: the near field is the larger share, and the
+ *         errors of some 200 boxes mostly cancel. Together they stay below a twentieth of one.
+ *   0.5   other targets among the sources, where the shares partly cancel.
+ *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
  *
  * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
 static vring_status choose_slack(vring_tree *tree, int level) {

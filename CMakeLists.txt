@@ -28,7 +28,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Kernels.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c src/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/src/(main\\.c|(base|kernels|program)/(simd/)?[^/]*)$")
+list(FILTER library_sources EXCLUDE REGEX "/src/(main\\.c|run/(arguments|failure)\\.c|(base|kernels)/.*)$")
 add_library(vring SHARED ${library_sources} $<TARGET_OBJECTS:vring_kernels>)
 add_library(vring::vring ALIAS vring)
 set_target_properties(vring PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
@@ -37,7 +37,7 @@ target_include_directories(vring PRIVATE src PUBLIC $<BUILD_INTERFACE:${PROJECT_
 target_link_libraries(vring PUBLIC MPI::MPI_C PRIVATE vring_dependencies)
 target_compile_definitions(vring PUBLIC $<$<COMPILE_LANGUAGE:CXX>:OMPI_SKIP_MPICXX>)
 
-add_executable(vring_program src/main.c src/program/arguments.c src/program/failure.c)
+add_executable(vring_program src/main.c src/run/arguments.c src/run/failure.c)
 set_target_properties(vring_program PROPERTIES OUTPUT_NAME vring)
 target_include_directories(vring_program PRIVATE src)
 target_link_libraries(vring_program PRIVATE vring)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/maths.h"
-#include "state/snapshot_parts.h"
+#include "elements/snapshot_parts.h"
 
 double random_at(int64_t index, int stream) {
   return ldexp((double)(scramble((uint64_t)index * 16 + (uint64_t)stream + 1) >> 11), -53);

@@ -3,8 +3,8 @@
 #include <malloc.h>
 #include <signal.h>
 
-#include "program/arguments.h"
-#include "program/failure.h"
+#include "run/arguments.h"
+#include "run/failure.h"
 #include "vring/vring.h"
 
 static void on_stop_signal(int number) {

@@ -2,9 +2,9 @@
 #ifndef VRING_ELEMENTS_FLOW_H
 #define VRING_ELEMENTS_FLOW_H
 
-#include "state/budget.h"
-#include "storage/h5.h"
-#include "storage/logs.h"
+#include "elements/budget.h"
+#include "parallel/files/h5.h"
+#include "parallel/files/logs.h"
 
 /* Every row of every group starts with a position. Helpers and tracers move and induce nothing. */
 typedef enum { VRING_ELEMENTS, VRING_HELPERS, VRING_TRACERS, VRING_GROUPS } vring_group;

@@ -1,10 +1,10 @@
 /* The rows of step 0: elements from the input or a snapshot, then tracers. */
 #include <string.h>
 
+#include "elements/data_file.h"
 #include "elements/flow.h"
-#include "initial/data_file.h"
+#include "elements/formats.h"
 #include "parallel/lookup.h"
-#include "state/formats.h"
 
 static vring_status resume(vring_flow *flow) {
   const vring_settings *settings = flow->settings;

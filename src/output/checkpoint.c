@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/maths.h"
+#include "elements/formats.h"
 #include "input/resolved.h"
 #include "output/xdmf.h"
-#include "state/formats.h"
 
 static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
 static const char *const group_names[VRING_GROUPS] = {"/elements", "/helpers", "/tracers"};

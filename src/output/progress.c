@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "storage/files.h"
+#include "parallel/files/files.h"
 
 static vring_path output_of(long process) {
   vring_path target = {""};

@@ -2,11 +2,11 @@
 
 #include <inttypes.h>
 
-#include "analysis/spectrum.h"
+#include "elements/formats.h"
 #include "input/keys.h"
 #include "output/samples.h"
+#include "output/spectrum.h"
 #include "output/xdmf.h"
-#include "state/formats.h"
 
 static vring_status write_motion(vring_flow *flow, vring_h5 *file, vring_group group, const char *prefix) {
   const int dimension = flow->settings->dimension;

@@ -2,8 +2,8 @@
 #ifndef VRING_OUTPUT_XDMF_H
 #define VRING_OUTPUT_XDMF_H
 
-#include "storage/h5.h"
-#include "storage/logs.h"
+#include "parallel/files/h5.h"
+#include "parallel/files/logs.h"
 
 typedef struct {
   const char *index; /* the .xmf file */

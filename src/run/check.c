@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "input/resolved.h"
-#include "parallel/petsc.h"
 #include "run/cost_model.h"
+#include "run/petsc.h"
 #include "run/run.h"
 
 enum { MOST_RANKS = 4096 };

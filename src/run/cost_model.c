@@ -1,6 +1,6 @@
 #include "run/cost_model.h"
 
-#include "velocity/fmm/fmm.h"
+#include "velocity/multipole/multipole.h"
 
 /* The best of a few round trips, halved. */
 static vring_status time_message(const vring_team *team, double *buffer, int count, double *seconds) {

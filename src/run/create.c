@@ -7,7 +7,7 @@
 #include "input/rules.h"
 #include "output/checkpoint.h"
 #include "parallel/memory_limit.h"
-#include "parallel/petsc.h"
+#include "run/petsc.h"
 #include "run/run.h"
 
 static vring_status resolve(const vring_case *input, vring_settings *settings) {

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "output/diagnostics.h"
-#include "parallel/petsc.h"
+#include "run/petsc.h"
 #include "run/run.h"
 
 vring_run_info vring_run_get_info(const vring_run *run) {

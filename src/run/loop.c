@@ -7,7 +7,7 @@
 #include "output/diagnostics.h"
 #include "output/snapshot.h"
 #include "output/summary.h"
-#include "parallel/petsc.h"
+#include "run/petsc.h"
 #include "run/run.h"
 
 static volatile sig_atomic_t stop_requested;

@@ -3,9 +3,9 @@
 #define VRING_RUN_RUN_H
 
 #include "output/progress.h"
+#include "parallel/files/directory.h"
 #include "run/deadline.h"
-#include "storage/directory.h"
-#include "time/stepper.h"
+#include "run/stepper.h"
 #include "vring/run.h"
 
 struct vring_run {

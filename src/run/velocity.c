@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "elements/budget.h"
 #include "input/rules.h"
-#include "state/budget.h"
 
 struct vring_velocity {
   vring_team team;

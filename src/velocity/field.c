@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "velocity/fmm/fmm.h"
-#include "velocity/mesh/ewald.h"
+#include "velocity/direct/ring_pass.h"
+#include "velocity/ewald/ewald.h"
+#include "velocity/multipole/multipole.h"
 #include "velocity/neighbours.h"
-#include "velocity/ring_pass.h"
 
 const char *const vring_method_names[] = {"auto", "direct", "fmm", "mesh", NULL};
 

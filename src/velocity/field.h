@@ -2,8 +2,8 @@
 #ifndef VRING_VELOCITY_FIELD_H
 #define VRING_VELOCITY_FIELD_H
 
-#include "velocity/fmm/operators.h"
-#include "velocity/mesh/mesh.h"
+#include "mesh/mesh.h"
+#include "velocity/multipole/operators.h"
 
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
 extern const char *const vring_method_names[]; /* ends with NULL */

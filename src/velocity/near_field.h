@@ -3,7 +3,7 @@
 #define VRING_VELOCITY_NEAR_FIELD_H
 
 #include "kernels/pair_sum.h"
-#include "space/query.h"
+#include "parallel/query.h"
 
 typedef struct {
   int32_t target, source; /* indices of boxes */

@@ -1,8 +1,8 @@
 #include "velocity/neighbours.h"
 
 #include "base/maths.h"
+#include "velocity/direct/ring_pass.h"
 #include "velocity/near_field.h"
-#include "velocity/ring_pass.h"
 
 /* The cells are the boxes of one level of a frame. */
 typedef struct {

@@ -10,7 +10,7 @@
 #include <cmocka.h>
 
 #include "base/maths.h"
-#include "parallel/petsc.h"
+#include "run/petsc.h"
 #include "shapes.h"
 
 static vring_team team;

@@ -1,9 +1,9 @@
 /* Seeded properties of the distributed building blocks, with uneven and empty ranks. */
 #include <complex.h>
 
+#include "elements/filaments/nodes.h"
+#include "parallel/cloud.h"
 #include "parallel/fourier.h"
-#include "space/cloud.h"
-#include "state/filament.h"
 #include "support.h"
 
 /* About a third of the ranks get no row. */

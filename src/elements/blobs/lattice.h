@@ -1,0 +1,22 @@
+/* Sets of points of a square lattice, as rows that start with two whole numbers. All collective. */
+#ifndef VRING_ELEMENTS_BLOBS_LATTICE_H
+#define VRING_ELEMENTS_BLOBS_LATTICE_H
+
+#include "parallel/table.h"
+
+/* Indices must stay within this. */
+#define VRING_LATTICE_RANGE 5e11
+
+/* Sorts along the space-filling curve, and makes one row of those at one point, with their other columns
+ * summed. */
+vring_status vring_lattice_merge(vring_team *team, vring_table *points);
+
+/* Adds the points up to `margin` away along either axis, with 0 in their other columns, and merges. */
+vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *points);
+
+/* Turns rows (i, j, strength) of the lattice with spacing h, or with `fine` h / 2, into rows (x, y, strength)
+ * in equal blocks: `blobs` at whole multiples of h, and `helpers` at the other points. */
+vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points, double h, bool fine,
+                                    vring_table *blobs, vring_table *helpers);
+
+#endif

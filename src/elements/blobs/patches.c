@@ -1,0 +1,94 @@
+#include "elements/blobs/patches.h"
+
+#include "base/maths.h"
+#include "elements/blobs/lattice.h"
+
+/* Points on the edge belong to the patch, whatever round-off says. */
+static const double edge_slack = 1e-12;
+
+static double vorticity_at(const vring_patch *patch, double x, double y) {
+  const double x2 = square(x / patch->radius), y2 = square(y / patch->radius);
+  if (patch->shape == VRING_GAUSSIAN_PATCH) return patch->amplitude * exp(-x2 - y2);
+  if ((patch->shape == VRING_DISK ? x2 + y2 : fmax(x2, y2)) > 1 + 4 * edge_slack) return 0;
+  return patch->amplitude *
+         pow(fmax(patch->shape == VRING_DISK ? 1 - x2 - y2 : (1 - x2) * (1 - y2), 0), patch->power);
+}
+
+/* A Gaussian ends at the prune level. Without rezoning, viscosity needs blobs wherever the patch will spread.
+ */
+static double extent_of(const vring_settings *settings, const vring_patch *patch) {
+  const double duration =
+      settings->time.by_steps ? (double)settings->time.steps * settings->time.step : settings->time.end;
+  const double spread2 =
+      settings->rezone.method == VRING_REZONE_NONE ? 4 * settings->viscosity * duration : 0;
+  const double radii = sqrt(-log(fmin(fmax(settings->rezone.prune, 1e-16), 1e-6)));
+  if (patch->shape == VRING_GAUSSIAN_PATCH) return radii * sqrt(square(patch->radius) + spread2);
+  return patch->radius * (1 + edge_slack) + radii * sqrt(spread2);
+}
+
+/* This rank takes its share of the square around the patch. */
+static void lay_patch(const vring_team *team, const vring_settings *settings, const vring_patch *patch,
+                      double spacing, vring_table *points) {
+  const double extent = extent_of(settings, patch);
+  double low[2];
+  int64_t across[2];
+  for (int d = 0; d < 2; d++) {
+    low[d] = ceil((patch->center[d] - extent) / spacing);
+    across[d] = (int64_t)(floor((patch->center[d] + extent) / spacing) - low[d]) + 1;
+  }
+  const int64_t total = across[0] * across[1];
+  for (int64_t n = vring_block_first(team, total, team->rank);
+       n < vring_block_first(team, total, team->rank + 1); n++) {
+    const int64_t column = n / across[1];
+    const double i = low[0] + (double)column, j = low[1] + (double)(n % across[1]);
+    const double x = i * spacing - patch->center[0], y = j * spacing - patch->center[1];
+    if (patch->shape == VRING_SQUARE || hypot(x, y) <= extent)
+      vring_table_append(points,
+                         (double[]){i + 0, j + 0, vorticity_at(patch, x, y) * square(settings->spacing)});
+  }
+}
+
+vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget, vring_table *blobs,
+                                    vring_table *helpers) {
+  const vring_settings *settings = budget->settings;
+  const bool fine = settings->rezone.method == VRING_REZONE_FINE_GRID;
+  const double spacing = fine ? settings->spacing / 2 : settings->spacing;
+  double estimate = 0;
+  for (int p = 0; p < settings->patches.count; p++) {
+    const vring_patch *patch = &settings->patches.items[p];
+    estimate += (patch->shape == VRING_SQUARE ? 4 : M_PI) * square(extent_of(settings, patch) / spacing);
+    if (hypot(patch->center[0], patch->center[1]) / spacing > VRING_LATTICE_RANGE)
+      return BAD_KEY(settings, vring_key_of("patch", p, "center").text,
+                     "is over %g grid spacings from the origin; move it closer", VRING_LATTICE_RANGE);
+  }
+  TRY(vring_budget_admit(budget, estimate, "grid.spacing"));
+  TABLE(points);
+  points.width = 3;
+  for (int p = 0; p < settings->patches.count; p++) {
+    const int64_t before = points.count;
+    lay_patch(team, settings, &settings->patches.items[p], spacing, &points);
+    bool hit = points.failed;
+    for (int64_t i = before; i < points.count; i++) {
+      const double *point = vring_row(&points, i);
+      hit |= (point[2] != 0 || settings->patches.items[p].amplitude == 0) &&
+             (!fine || (fmod(point[0], 2) == 0 && fmod(point[1], 2) == 0));
+    }
+    TRY(vring_any(team, &hit));
+    if (!hit)
+      return BAD_KEY(settings, "grid.spacing",
+                     "is %g, which leaves no blob inside patch %d of radius %g; make it smaller",
+                     settings->spacing, p, settings->patches.items[p].radius);
+  }
+  TRY(vring_lattice_merge(team, &points));
+  return vring_lattice_to_blobs(team, &points, settings->spacing, fine, blobs, helpers);
+}
+
+double vring_patch_spin(const vring_patch *patch, double viscosity, double time, double r2) {
+  const double radius2 = square(patch->radius), spread2 = radius2 + 4 * viscosity * time;
+  if (r2 == 0) return patch->amplitude * radius2 / (2 * spread2);
+  const double enclosed =
+      patch->shape == VRING_GAUSSIAN_PATCH
+          ? -expm1(-r2 / spread2)
+          : -expm1((patch->power + 1) * log1p(-fmin(r2 / radius2, 1))) / (patch->power + 1);
+  return patch->amplitude * radius2 * enclosed / (2 * r2);
+}

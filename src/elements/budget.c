@@ -1,0 +1,35 @@
+#include "elements/budget.h"
+
+#include <math.h>
+
+#include "parallel/memory_limit.h"
+
+vring_status vring_budget_create(const vring_team *team, const vring_settings *settings, double bytes_each,
+                                 vring_budget *budget) {
+  const double usable_share = 0.8; /* the rest is for the system and the libraries */
+  double per_rank = 0;
+  TRY(vring_memory_per_rank(team, &per_rank));
+  per_rank *= usable_share;
+  *budget =
+      (vring_budget){.settings = settings,
+                     .bytes_each = bytes_each,
+                     .memory = per_rank * team->size,
+                     .most = floor(fmin(per_rank / bytes_each, VRING_MOST_ELEMENTS_PER_RANK)) * team->size};
+  return VRING_OK;
+}
+
+vring_status vring_budget_admit(const vring_budget *budget, double count, const char *key) {
+  if (count <= budget->most) return VRING_OK;
+  TEXT(size);
+  vring_text_add(&size, "about %.3g elements, which need ", count);
+  vring_text_add_bytes(&size, count * budget->bytes_each);
+  vring_text_add(&size, " of memory. The limit on these ranks is %.3g elements, in ", budget->most);
+  vring_text_add_bytes(&size, budget->memory);
+  if (budget->under_way)
+    return FAIL(
+        "the run outgrew its limit: %s now asks for %s. The likely cause is a time step that is too large; "
+        "otherwise coarsen %s or use more hosts",
+        key, vring_text_string(&size), key);
+  return BAD_KEY(budget->settings, key, "makes the case too large: %s. Coarsen it or use more hosts",
+                 vring_text_string(&size));
+}

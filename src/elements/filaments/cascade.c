@@ -1,0 +1,136 @@
+#include "elements/filaments/cascade.h"
+
+#include "elements/filaments/cascade_estimates.h"
+#include "elements/filaments/split.h"
+#include "elements/filaments/zoom.h"
+#include "elements/invariants.h"
+
+vring_status vring_cascade_rules(const vring_settings *settings) {
+  if (settings->field.period == 0)
+    return BAD_KEY(settings, "cascade", "zooms within a periodic box; give domain.period");
+  if (settings->refine.max_length == 0)
+    return BAD_KEY(settings, "cascade", "counts splittings; give refine.max_length");
+  if (settings->tracers.initial || settings->tracers.file || settings->tracers.points.count > 0)
+    return BAD_KEY(settings, "cascade",
+                   "throws most of the box away at a zoom, which tracers cannot follow; remove [tracers]");
+  return VRING_OK;
+}
+
+/* A running mean lives in the flow's memory as three sums. */
+static double sum_of(const vring_flow *flow, const char *name, const char *which) {
+  return vring_record_get(&flow->memory, vring_key_of(name, -1, which).text);
+}
+
+static void tally(vring_flow *flow, const char *name, double value) {
+  vring_record_add(&flow->memory, vring_key_of(name, -1, "count").text, 1);
+  vring_record_add(&flow->memory, vring_key_of(name, -1, "sum").text, value);
+  vring_record_add(&flow->memory, vring_key_of(name, -1, "squares").text, value * value);
+}
+
+static void report(const vring_flow *flow, const char *name, const char *error_name, vring_record *summary) {
+  const double count = sum_of(flow, name, "count"), mean = sum_of(flow, name, "sum") / count;
+  vring_record_set(summary, name, mean);
+  vring_record_set(
+      summary, error_name,
+      count > 1 ? sqrt(fmax(sum_of(flow, name, "squares") / count - mean * mean, 0) / (count - 1)) : NAN);
+}
+
+void vring_cascade_summarise(const vring_flow *flow, vring_record *summary) {
+  if (!flow->settings->cascade.present) return;
+  report(flow, "dimension", "dimension_error", summary);
+  report(flow, "beta", "beta_error", summary);
+  /* If the intervals between zooms go on halving, the time still to come is about the last one. */
+  vring_record_set(summary, "blowup_time", flow->time);
+  vring_record_set(
+      summary, "blowup_time_error",
+      vring_record_get(&flow->memory, "zooms") > 0 ? vring_record_get(&flow->memory, "zoom_interval") : NAN);
+  vring_record_set(summary, "zooms", vring_record_get(&flow->memory, "zooms"));
+}
+
+static vring_status record_estimates(vring_flow *flow, const vring_cascade_estimates *estimates) {
+  const double step = (double)flow->step;
+  TEXT(dimensions);
+  TEXT(scales);
+  TEXT(exponents);
+  if (flow->step >= flow->settings->cascade.skip_steps) {
+    for (int i = 0; i < estimates->dimensions; i++) {
+      vring_text_add_row(&dimensions, (double[]){step, i + 1, estimates->dimension[i]}, 3);
+      tally(flow, "dimension", estimates->dimension[i]);
+    }
+    for (int n = 0; n < estimates->scales; n++)
+      vring_text_add_row(&scales, (double[]){step, n + 1, estimates->vorticity[n], estimates->exponent[n]},
+                         4);
+    if (!isnan(estimates->beta))
+      vring_text_add_row(&exponents, (double[]){step, estimates->beta}, 2),
+          tally(flow, "beta", estimates->beta);
+  }
+  TRY(vring_logs_append(&flow->logs, "table1.csv", "step,i,dimension\n", &dimensions, ""));
+  TRY(vring_logs_append(&flow->logs, "table2.csv", "step,n,z,beta\n", &scales, ""));
+  return vring_logs_append(&flow->logs, "table3.csv", "step,beta\n", &exponents, "");
+}
+
+/* His (11), over the segments in the box and without their images, up to a constant factor. */
+static vring_status box_energy(vring_flow *flow, const vring_links *links, double *energy) {
+  const vring_field_settings *periodic = &flow->settings->field;
+  FIELD(open);
+  TABLE(sources);
+  TRY(vring_field_create(
+      flow->team, &(vring_field_settings){.kernel = periodic->kernel, .tolerance = periodic->tolerance},
+      &open));
+  TRY(vring_segment_sources(flow->team, &flow->rows[VRING_ELEMENTS], links, &sources));
+  for (int64_t i = 0; i < sources.count; i++)
+    for (int d = 0; d < 3; d++)
+      vring_row(&sources, i)[d] = wrap_into(vring_row(&sources, i)[d], periodic->period);
+  return vring_energy(&open, &sources, energy);
+}
+
+/* Real time then runs slower by the factor 2 sqrt(E0 / E1). */
+static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring_text *table) {
+  TIMED(flow->team, VRING_PHASE_REZONE);
+  vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  vring_record *memory = &flow->memory;
+  double before = 0, after = 0;
+  TRY(box_energy(flow, links, &before));
+  TRY(vring_zoom(flow->team, flow->settings->field.period, tag, links, nodes));
+  vring_flow_touch(flow);
+  TRY(vring_links_create(flow->team, nodes, flow->settings->refine.interpolation == VRING_CUBIC, links));
+  TRY(vring_split(flow->team, &flow->budget, false, nodes, links));
+  TRY(box_energy(flow, links, &after));
+  if (!(before > 0 && after > 0))
+    return FAIL(
+        "the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are "
+        "kept");
+  const double factor = 2 * sqrt(before / after),
+               steps = (double)flow->step - vring_record_get(memory, "zoom_step");
+  vring_record_add(memory, VRING_LOG_SLOWDOWN, log(factor));
+  vring_record_add(memory, "zooms", 1);
+  vring_record_set(memory, "zoom_interval", flow->time - vring_record_get(memory, "zoom_time"));
+  vring_record_set(memory, "zoom_step", (double)flow->step);
+  vring_record_set(memory, "zoom_time", flow->time);
+  vring_text_add_row(table,
+                     (double[]){vring_record_get(memory, "zooms"), (double)flow->step, steps, factor, before,
+                                after, flow->time},
+                     7);
+  return VRING_OK;
+}
+
+vring_status vring_cascade_step(vring_flow *flow, vring_links *links) {
+  const vring_settings *settings = flow->settings;
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  TABLE(ends);
+  TEXT(zooms);
+  vring_cascade_estimates estimates;
+  TRY(vring_segment_ends(flow->team, nodes, links, &ends));
+  TRY(vring_cascade_estimate(flow->team, settings, nodes, &ends,
+                             fmax(vring_record_get(&flow->memory, "tag_floor"), 1), &estimates));
+  vring_record_set(&flow->memory, "tag_floor", estimates.tag_floor);
+  TRY(record_estimates(flow, &estimates));
+  if (nodes->total > settings->cascade.max_segments) TRY(zoom(flow, links, estimates.tag_floor, &zooms));
+  /* Tags would soon overflow; or real time has converged short of time.end. */
+  const double slowdown = vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN);
+  if (estimates.tag_floor > 1e60 || slowdown > (settings->time.by_steps ? 300 : 36))
+    vring_record_set(&flow->memory, VRING_EXHAUSTED, 1);
+  return vring_logs_append(&flow->logs, "table4.csv",
+                           "zoom,step,steps_between,scaling_factor,energy_before,energy_after,time\n", &zooms,
+                           "");
+}

@@ -1,0 +1,11 @@
+/* Vortex rings as bundles of circular filaments. */
+#ifndef VRING_ELEMENTS_FILAMENTS_RINGS_H
+#define VRING_ELEMENTS_FILAMENTS_RINGS_H
+
+#include "elements/budget.h"
+#include "elements/filaments/nodes.h"
+
+/* Collective. The nodes of every [[ring]], in equal blocks. Leaves `rest_length` and `tag` unset. */
+vring_status vring_rings_to_filaments(const vring_team *team, const vring_budget *budget, vring_table *nodes);
+
+#endif

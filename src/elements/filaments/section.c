@@ -1,0 +1,65 @@
+#include "elements/filaments/section.h"
+
+#include "base/maths.h"
+#include "parallel/route.h"
+
+typedef struct {
+  double filament, distance, area, stretch;
+} crossing;
+
+/* A node within round-off of the plane counts as on it, whatever the number of ranks. */
+static double height_of(const vring_section *section, const double *position) {
+  double offset[3];
+  subtract3(position, section->point, offset);
+  const double height = dot3(offset, section->normal);
+  return fabs(height) < 1e-10 * (norm3(position) + norm3(offset)) ? 0 : height;
+}
+
+static void find_crossings(const vring_team *team, const vring_section *section, const vring_table *nodes,
+                           const vring_table *ends, vring_table *crossings) {
+  for (int64_t i = 0; i < nodes->count; i++) {
+    const vring_node *node = &vring_nodes(nodes)[i];
+    const double *end = vring_row(ends, i), from = height_of(section, node->position),
+                 to = height_of(section, end);
+    if (from == 0 ? to == 0 : from * to >= 0)
+      continue; /* a node in the plane belongs to the segment that it starts */
+    double offset[3];
+    for (int d = 0; d < 3; d++)
+      offset[d] = node->position[d] + (end[d] - node->position[d]) * from / (from - to) - section->point[d];
+    const struct {
+      crossing found;
+      double rank;
+    } row = {{node->filament, fabs(dot3(offset, section->across)),
+              node->area * node->rest_length / fabs(to - from),
+              distance3(node->position, end) / node->rest_length},
+             fmod(node->filament, team->size)};
+    vring_table_append(crossings, &row);
+  }
+}
+
+vring_status vring_section_cut(vring_team *team, const vring_section *section, const vring_table *nodes,
+                               const vring_table *ends, vring_cut *cut) {
+  TABLE(crossings);
+  crossings.width = WIDTH_OF(crossing) + 1;
+  find_crossings(team, section, nodes, ends, &crossings);
+  TRY(vring_table_deliver(team, &crossings));
+  const crossing *all = (const crossing *)crossings.values; /* in the order of the nodes */
+  enum { COUNT, DISTANCE, AREA, STRETCH, SUMS };
+  double sum[SUMS] = {0}, max_stretch = 0;
+  for (int64_t i = 0; i < crossings.count;) {
+    const crossing *nearest = &all[i];
+    for (; i < crossings.count && all[i].filament == nearest->filament; i++)
+      if (all[i].distance < nearest->distance * (1 - 1e-10)) nearest = &all[i];
+    sum[COUNT]++;
+    sum[DISTANCE] += nearest->distance;
+    sum[AREA] += nearest->area;
+    sum[STRETCH] += nearest->stretch;
+    max_stretch = fmax(max_stretch, nearest->stretch);
+  }
+  TRY(vring_sum(team, sum, SUMS));
+  TRY(vring_max(team, &max_stretch, 1));
+  *cut = sum[COUNT] == 0
+             ? (vring_cut){NAN, NAN, NAN, NAN}
+             : (vring_cut){sum[DISTANCE] / sum[COUNT], sum[AREA], max_stretch, sum[STRETCH] / sum[COUNT]};
+  return VRING_OK;
+}

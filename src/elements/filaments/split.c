@@ -1,0 +1,80 @@
+#include "elements/filaments/split.h"
+
+#include "base/maths.h"
+
+/* With a margin, so that round-off does not decide for segments of just the limit. */
+static double lengths_over_limit(const vring_settings *settings, const double *start, const double *end) {
+  return distance3(start, end) / settings->refine.max_length * (1 - 1e-12);
+}
+
+vring_status vring_split_admit(const vring_team *team, const vring_budget *budget, const vring_table *nodes,
+                               const vring_table *ends, double *count_after) {
+  *count_after = 0;
+  for (int64_t i = 0; i < nodes->count; i++) {
+    const double ratio = lengths_over_limit(budget->settings, vring_row(nodes, i), vring_row(ends, i));
+    *count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
+  }
+  TRY(vring_sum(team, count_after, 1));
+  return vring_budget_admit(budget, *count_after, "refine.max_length");
+}
+
+/* The middle of the cubic through four nodes in a row, with chord length as its parameter. */
+static void cubic_middle(const double *const point[4], double *middle) {
+  const double chord = distance3(point[1], point[2]);
+  /* A very short neighbour would carry round-off in its direction into the new node. */
+  const double before = fmax(distance3(point[0], point[1]) / chord, 1e-3),
+               after = fmax(distance3(point[2], point[3]) / chord, 1e-3);
+  const double place[4] = {-0.5 - before, -0.5, 0.5, 0.5 + after};
+  for (int d = 0; d < 3; d++) middle[d] = point[1][d];
+  for (int k = 0; k < 4; k++) {
+    double weight = 1;
+    for (int m = 0; m < 4; m++)
+      if (m != k) weight *= place[m] / (place[m] - place[k]);
+    for (int d = 0; d < 3; d++) middle[d] += weight * (point[k][d] - point[1][d]);
+  }
+}
+
+static vring_status halve_once(vring_team *team, const vring_settings *settings, bool stretched,
+                               vring_table *nodes, const vring_links *links, const vring_table *ends) {
+  const bool cubic = settings->refine.interpolation == VRING_CUBIC;
+  TABLE(before);
+  TABLE(after);
+  TABLE(finer);
+  if (cubic) {
+    TRY(vring_table_columns(team, nodes, 0, 3, &after));
+    TRY(vring_lookup_fetch(team, &links->previous, &after, &before));
+    TRY(vring_lookup_fetch(team, &links->next, ends, &after));
+  }
+  finer.width = nodes->width;
+  for (int64_t i = 0; i < nodes->count; i++) {
+    vring_node node = vring_nodes(nodes)[i];
+    const double *start = vring_row(nodes, i), *end = vring_row(ends, i);
+    if (lengths_over_limit(settings, start, end) > 1) {
+      node.rest_length /= 2;
+      node.tag *= stretched ? 2 : 1;
+      vring_table_append(&finer, &node);
+      for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
+      if (cubic)
+        cubic_middle((const double *const[]){vring_row(&before, i), start, end, vring_row(&after, i)},
+                     node.position);
+    }
+    vring_table_append(&finer, &node);
+  }
+  TRY(vring_table_commit(team, &finer));
+  vring_table_move(nodes, &finer);
+  return VRING_OK;
+}
+
+vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes,
+                         vring_links *links) {
+  for (;;) {
+    TABLE(ends);
+    double count_after = 0;
+    TRY(vring_segment_ends(team, nodes, links, &ends));
+    TRY(vring_split_admit(team, budget, nodes, &ends, &count_after));
+    if (count_after == (double)nodes->total) return VRING_OK;
+    TRY(halve_once(team, budget->settings, stretched, nodes, links, &ends));
+    TRY(vring_table_balance(team, nodes));
+    TRY(vring_links_create(team, nodes, budget->settings->refine.interpolation == VRING_CUBIC, links));
+  }
+}

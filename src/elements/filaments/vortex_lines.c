@@ -1,0 +1,172 @@
+#include "elements/filaments/vortex_lines.h"
+
+#include "base/maths.h"
+
+/* Lines are traced in phase, k x, along dx/dtau = vorticity, which slows where they bend near a null point.
+ */
+static const double trace_step = 0.02, null_level = 1e-7;
+enum { MOST_TRACE_STEPS = 200000 };
+
+void vring_taylor_green_vorticity(const double *phase, double *vorticity) {
+  const double sx = sin(phase[0]), cx = cos(phase[0]), sy = sin(phase[1]), cy = cos(phase[1]),
+               sz = sin(phase[2]);
+  vorticity[0] = -sx * cy * sz, vorticity[1] = -cx * sy * sz, vorticity[2] = -2 * cx * cy * cos(phase[2]);
+}
+
+typedef struct {
+  double phase[3], length; /* along the line from its seed */
+} trace;
+
+/* One step of classical Runge-Kutta. */
+static trace advance(trace from, double step) {
+  static const double reach[4] = {0, 0.5, 0.5, 1}, weight[4] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
+  trace to = from;
+  double slope[3] = {0}, stage[3];
+  for (int s = 0; s < 4; s++) {
+    for (int d = 0; d < 3; d++) stage[d] = from.phase[d] + reach[s] * step * slope[d];
+    vring_taylor_green_vorticity(stage, slope);
+    for (int d = 0; d < 3; d++) to.phase[d] += weight[s] * step * slope[d];
+    to.length += weight[s] * step * norm3(slope);
+  }
+  return to;
+}
+
+/* The point at `length`, which lies within the step after `from`, by Newton's method. */
+static trace land(trace from, double length) {
+  for (int i = 0; i < 4; i++) {
+    double vorticity[3];
+    vring_taylor_green_vorticity(from.phase, vorticity);
+    from = advance(from, (length - from.length) / norm3(vorticity));
+  }
+  return from;
+}
+
+/* The length once round; 0 if the vorticity vanishes at the seed, and infinite if the line never closes. */
+static double measure_loop(const double *seed) {
+  double tangent[3], offset[3], ahead = 0;
+  vring_taylor_green_vorticity(seed, tangent);
+  if (normalise3(tangent) < null_level) return 0;
+  trace at = {{seed[0], seed[1], seed[2]}, 0};
+  for (int step = 0; step < MOST_TRACE_STEPS; step++) {
+    trace next = advance(at, trace_step);
+    const double stride = next.length - at.length, behind = ahead;
+    if (stride < null_level * trace_step) break;
+    subtract3(next.phase, seed, offset);
+    ahead = dot3(offset, tangent);
+    if (behind < 0 && ahead >= 0 && norm3(offset) < 2 * stride) {
+      for (int i = 0; i < 3; i++) {
+        next = land(next, next.length - dot3(offset, tangent));
+        subtract3(next.phase, seed, offset);
+      }
+      return next.length;
+    }
+    at = next;
+  }
+  return INFINITY;
+}
+
+typedef struct {
+  double seed[3], circulation, length; /* seed and length in phase */
+  int64_t points, first;               /* first: the global index of its first node */
+} line;
+
+/* Appends those of the line's nodes, equally spaced, whose global indices are from `begin` to `end`. */
+static void lay_line(const line *loop, double k, double filament, int64_t begin, int64_t end,
+                     vring_table *nodes) {
+  const double spacing = loop->length / (double)loop->points;
+  trace at = {{loop->seed[0], loop->seed[1], loop->seed[2]}, 0}, next = advance(at, trace_step);
+  vring_node node = {.filament = filament, .circulation = loop->circulation};
+  for (int64_t half = 2 * max64(begin - loop->first, 0); half < 2 * min64(end - loop->first, loop->points);
+       half++) {
+    while (next.length < (double)half * spacing / 2) at = next, next = advance(at, trace_step);
+    const trace point = land(at, (double)half * spacing / 2);
+    for (int d = 0; d < 3 && half % 2 == 0; d++) node.position[d] = point.phase[d] / k;
+    if (half % 2 == 0) continue;
+    double vorticity[3]; /* at the middle of the segment */
+    vring_taylor_green_vorticity(point.phase, vorticity);
+    node.tag = 1 / norm3(vorticity);
+    node.area = fabs(loop->circulation) * node.tag / k;
+    vring_table_append(nodes, &node);
+  }
+}
+
+/* Every line crosses one of four squares of side pi upward once. Lines through a square's diagonals never
+ * close, so each of its four triangles gets m x m seeds of its own, at (a, a b). */
+static line field_line(int64_t index, int64_t m, int64_t points, double k) {
+  static const double centres[4][3] = {{M_PI, 0, 0}, {0, M_PI, 0}, {0, 0, M_PI}, {M_PI, M_PI, M_PI}};
+  static const double turns[4][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+  const int64_t i = index / m % m, j = index % m, triangle = index / (m * m);
+  const double *centre = centres[triangle / 4], *turn = turns[triangle % 4];
+  const double da = M_PI / (double)(2 * m), db = 2 / (double)m, a = ((double)i + 0.5) * da,
+               b = ((double)j + 0.5) * db - 1;
+  line loop = {{centre[0] + a * (turn[0] - b * turn[1]), centre[1] + a * (turn[1] + b * turn[0]), centre[2]},
+               .points = points,
+               .first = index * points};
+  double vorticity[3];
+  vring_taylor_green_vorticity(loop.seed, vorticity);
+  loop.circulation = vorticity[2] * a * da * db / k;
+  loop.length = measure_loop(loop.seed);
+  return loop;
+}
+
+static vring_status fill_box(const vring_team *team, const vring_budget *budget, double k,
+                             double first_filament, vring_table *nodes) {
+  const int64_t m = budget->settings->taylor_green.lines, points = budget->settings->taylor_green.points;
+  TRY(vring_budget_admit(budget, 16 * square((double)m) * (double)points, "taylor_green.lines"));
+  const int64_t total = 16 * m * m * points, begin = vring_block_first(team, total, team->rank),
+                end = vring_block_first(team, total, team->rank + 1);
+  for (int64_t index = begin / points; index * points < end; index++) {
+    const line loop = field_line(index, m, points, k);
+    if (!isfinite(loop.length) || loop.length == 0)
+      return BAD_KEY(budget->settings, "taylor_green.lines",
+                     "puts a line too close to a null point to be traced; use fewer");
+    lay_line(&loop, k, first_filament + (double)index, begin, end, nodes);
+  }
+  return VRING_OK;
+}
+
+static vring_status seed_line(const vring_settings *settings, int index, double k, line *loop) {
+  const double *seed = settings->taylor_green.seeds.values + (ptrdiff_t)3 * index;
+  *loop = (line){{k * seed[0], k * seed[1], k * seed[2]},
+                 settings->taylor_green.circulation,
+                 .first = loop->first + loop->points};
+  loop->length = measure_loop(loop->seed);
+  if (loop->length == 0 || !isfinite(loop->length))
+    return BAD_KEY(settings, "taylor_green.seeds", "seed %d, [%g, %g, %g]: %s; move it a little", index,
+                   seed[0], seed[1], seed[2],
+                   loop->length == 0 ? "the vorticity vanishes there"
+                                     : "its vortex line runs into a null point and never closes");
+  const double needed = settings->taylor_green.points > 0
+                            ? (double)settings->taylor_green.points
+                            : ceil(loop->length / k / settings->refine.max_length);
+  loop->points = (int64_t)fmin(fmax(needed, 3), 1e15);
+  return VRING_OK;
+}
+
+static vring_status follow_seeds(const vring_team *team, const vring_budget *budget, double k,
+                                 double first_filament, vring_table *nodes) {
+  const vring_settings *settings = budget->settings;
+  SCRATCH(scratch);
+  line *loops = NEW(&scratch, line, settings->taylor_green.seeds.count), loop = {0};
+  TRY(vring_scratch_status(&scratch));
+  for (int s = 0; s < settings->taylor_green.seeds.count; s++) {
+    TRY(seed_line(settings, s, k, &loop));
+    TRY(vring_budget_admit(budget, (double)(loop.first + loop.points),
+                           settings->taylor_green.points > 0 ? "taylor_green.points" : "refine.max_length"));
+    loops[s] = loop;
+  }
+  const int64_t total = loop.first + loop.points;
+  for (int s = 0; s < settings->taylor_green.seeds.count; s++)
+    lay_line(&loops[s], k, first_filament + s, vring_block_first(team, total, team->rank),
+             vring_block_first(team, total, team->rank + 1), nodes);
+  return VRING_OK;
+}
+
+vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budget, double first_filament,
+                                      vring_table *nodes) {
+  const double k = 2 * M_PI / budget->settings->field.period;
+  TRY(vring_table_create(team, nodes, WIDTH_OF(vring_node), 0));
+  TRY(vring_agree(team, (budget->settings->taylor_green.lines > 0 ? fill_box : follow_seeds)(
+                            team, budget, k, first_filament, nodes)));
+  return vring_table_commit(team, nodes);
+}

@@ -1,0 +1,139 @@
+/* Reading and writing datasets in blocks of rows. */
+#include <string.h>
+
+#include "parallel/files/h5_private.h"
+#include "parallel/scratch.h"
+
+enum { LONGEST_TEXT = 1 << 28 };
+
+/* This rank's part of a dataset. */
+typedef struct {
+  int64_t first, count, total;
+  int columns;
+} block;
+
+static bool select_block(hid_t space, block part) {
+  const hsize_t start[2] = {(hsize_t)part.first, 0}, count[2] = {(hsize_t)part.count, (hsize_t)part.columns};
+  return space >= 0 &&
+         (part.count == 0 ? H5Sselect_none(space)
+                          : H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL)) >= 0;
+}
+
+static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hid_t type, block part,
+                             void *data) {
+  if (part.total == 0) return VRING_OK;
+  const hsize_t size = (hsize_t)part.count * (hsize_t)part.columns;
+  HANDLE in_file = H5Dget_space(dataset);
+  HANDLE in_memory = H5Screate_simple(1, &size, NULL);
+  HANDLE mode = H5Pcreate(H5P_DATASET_XFER);
+  TRY(vring_h5_agree(file,
+                     select_block(in_file, part) && in_memory >= 0 &&
+                         (size > 0 || H5Sselect_none(in_memory) >= 0) &&
+                         H5Pset_dxpl_mpio(mode, H5FD_MPIO_COLLECTIVE) >= 0,
+                     name));
+  const herr_t result = file->writing ? H5Dwrite(dataset, type, in_memory, in_file, mode, data)
+                                      : H5Dread(dataset, type, in_memory, in_file, mode, data);
+  return vring_h5_agree(file, result >= 0, name);
+}
+
+static vring_status write_block(vring_h5 *file, const char *name, hid_t type, block part, void *data) {
+  TRY(vring_h5_reserve(file, part.total * part.columns * (int64_t)H5Tget_size(type) + 1024));
+  const hsize_t shape[2] = {(hsize_t)part.total, (hsize_t)part.columns};
+  HANDLE space = H5Screate_simple(part.columns > 1 ? 2 : 1, shape, NULL);
+  HANDLE links = H5Pcreate(H5P_LINK_CREATE);
+  HANDLE creation = H5Pcreate(H5P_DATASET_CREATE);
+  TRY(vring_h5_agree(file,
+                     space >= 0 && H5Pset_create_intermediate_group(links, 1) >= 0 &&
+                         H5Pset_obj_track_times(creation, false) >= 0,
+                     name));
+  HANDLE dataset = H5Dcreate2(file->id, name, type, space, links, creation, H5P_DEFAULT);
+  TRY(vring_h5_agree(file, dataset >= 0, name));
+  vring_record_set(&file->rows, name, (double)part.total);
+  vring_record_set(&file->columns, name, part.columns);
+  return transfer(file, name, dataset, type, part, data);
+}
+
+vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table *table, int column,
+                            int columns, vring_number_type type) {
+  H5_QUIET();
+  /* Converted here, since a conversion inside HDF5 would make the write independent. */
+  SCRATCH(scratch);
+  typedef union {
+    double real;
+    int64_t whole;
+  } number;
+  number *packed = NEW(&scratch, number, table->count * columns);
+  TRY(vring_scratch_agree(file->team, &scratch));
+  for (int64_t i = 0; i < table->count; i++) {
+    for (int c = 0; c < columns; c++) {
+      const double value = vring_row(table, i)[column + c];
+      packed[i * columns + c] =
+          type == VRING_INT64 ? (number){.whole = (int64_t)value} : (number){.real = value};
+    }
+  }
+  return write_block(file, name, type == VRING_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE,
+                     (block){table->first, table->count, table->total, columns}, packed);
+}
+
+vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int *columns) {
+  H5_QUIET();
+  const bool exists = H5Lexists(file->id, name, H5P_DEFAULT) > 0; /* negative under an absent group */
+  HANDLE dataset = exists ? H5Dopen2(file->id, name, H5P_DEFAULT) : -1;
+  HANDLE space = exists ? H5Dget_space(dataset) : -1;
+  const int dimensions = exists ? H5Sget_simple_extent_ndims(space) : 0;
+  hsize_t shape[2] = {0, 1};
+  TRY(vring_h5_agree(file,
+                     !exists || ((dimensions == 1 || dimensions == 2) &&
+                                 H5Sget_simple_extent_dims(space, shape, NULL) >= 0 && shape[0] < 1e15 &&
+                                 shape[1] < INT_MAX),
+                     name));
+  *rows = exists ? (int64_t)shape[0] : -1;
+  *columns = (int)shape[1];
+  return VRING_OK;
+}
+
+static vring_status read_block(vring_h5 *file, const char *name, hid_t type, block part, void *data) {
+  H5_QUIET();
+  HANDLE dataset = H5Dopen2(file->id, name, H5P_DEFAULT);
+  TRY(vring_h5_agree(file, dataset >= 0, name));
+  return transfer(file, name, dataset, type, part, data);
+}
+
+static vring_status require_shape(vring_h5 *file, const char *name, int columns, int64_t *rows) {
+  int found = 0;
+  TRY(vring_h5_shape(file, name, rows, &found));
+  if (*rows < 0) return vring_agree(file->team, REFUSE("%s: has no dataset %s", file->path.text, name));
+  if (found == columns) return vring_agree(file->team, VRING_OK);
+  return vring_agree(file->team,
+                     REFUSE("%s: %s is %lld x %d, but must have %d columns%s", file->path.text, name,
+                            (long long)*rows, found, columns, *rows == columns ? "; transpose it" : ""));
+}
+
+vring_status vring_h5_read(vring_h5 *file, const char *name, int columns, vring_table *table) {
+  int64_t rows = 0;
+  TRY(require_shape(file, name, columns, &rows));
+  TRY(vring_table_create_blocks(file->team, table, columns, rows));
+  return read_block(file, name, H5T_NATIVE_DOUBLE, (block){table->first, table->count, rows, columns},
+                    table->values);
+}
+
+vring_status vring_h5_write_text(vring_h5 *file, const char *name, const vring_text *text) {
+  H5_QUIET();
+  TRY(vring_agree(file->team, vring_text_status(text)));
+  int64_t length = (int64_t)text->length;
+  TRY_MPI(MPI_Bcast(&length, 1, MPI_INT64_T, 0, file->team->comm));
+  return write_block(file, name, H5T_NATIVE_UINT8, (block){0, file->team->rank == 0 ? length : 0, length, 1},
+                     (void *)vring_text_string(text));
+}
+
+vring_status vring_h5_read_text(vring_h5 *file, const char *name, vring_text *text) {
+  int64_t length = 0;
+  TRY(require_shape(file, name, 1, &length));
+  TRY(vring_h5_agree(file, length < LONGEST_TEXT, name));
+  vring_text_free(text);
+  vring_text_add(text, "%*s", (int)length, "");
+  TRY(vring_agree(file->team, vring_text_status(text)));
+  TRY(read_block(file, name, H5T_NATIVE_UINT8, (block){0, file->team->rank == 0 ? length : 0, length, 1},
+                 text->data));
+  return vring_share_text(file->team, text);
+}

@@ -1,0 +1,196 @@
+/* Opening and closing HDF5 files, and their attributes. */
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "parallel/files/h5_private.h"
+
+enum { METADATA_BYTES = 1 << 16 };
+
+void vring_h5_release(const hid_t *id) {
+  if (*id > 0) H5Idec_ref(*id);
+}
+
+vring_h5_printer vring_h5_silence(void) {
+  vring_h5_printer printer = {0};
+  H5Eget_auto2(H5E_DEFAULT, &printer.function, &printer.data);
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  return printer;
+}
+
+void vring_h5_restore(const vring_h5_printer *printer) {
+  H5Eset_auto2(H5E_DEFAULT, printer->function, printer->data);
+}
+
+vring_status vring_h5_agree(const vring_h5 *file, bool fine, const char *what) {
+  if (fine) return vring_agree(file->team, VRING_OK);
+  if (file->writing)
+    return vring_agree(file->team, FAIL("cannot write %s of %s; is the disk full?", what, file->path.text));
+  return vring_agree(file->team, REFUSE("%s: cannot read %s; the file is damaged, cut off or of another kind",
+                                        file->path.text, what));
+}
+
+static vring_path partial_path(const vring_h5 *file) {
+  return vring_path_of("%s" VRING_PARTIAL, file->path.text);
+}
+
+static vring_status claim_space(const vring_h5 *file, int64_t more) {
+  const int descriptor = open(partial_path(file).text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0) return vring_file_error("write", file->path.text);
+  const int64_t bytes = file->bytes + METADATA_BYTES;
+  struct rlimit limit;
+  struct statvfs disk;
+  int error = 0;
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < (rlim_t)bytes) {
+    error = EFBIG;
+  } else if (fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, bytes) != 0) {
+    /* Where space cannot be claimed, see at least that it is there. */
+    const bool full =
+        errno == ENOSPC || (fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0 &&
+                            (double)disk.f_bavail * (double)disk.f_frsize < (double)(more + METADATA_BYTES));
+    error = errno == EDQUOT ? EDQUOT : full ? ENOSPC : 0;
+  }
+  close(descriptor);
+  errno = error;
+  return error ? vring_file_error("write", file->path.text) : VRING_OK;
+}
+
+vring_status vring_h5_reserve(vring_h5 *file, int64_t bytes) {
+  file->bytes += bytes;
+  return ON_ROOT(file->team, claim_space(file, bytes));
+}
+
+/* A few ranks buffer everyone's data in a collective call. Open MPI would give each of those 32 MiB. */
+static bool share_access(const vring_h5 *file, hid_t access) {
+  MPI_Info hints = MPI_INFO_NULL;
+  if (MPI_Info_create(&hints) != MPI_SUCCESS) return false;
+  const bool fine = MPI_Info_set(hints, "cb_buffer_size", "4194304") == MPI_SUCCESS &&
+                    H5Pset_fapl_mpio(access, file->team->comm, hints) >= 0;
+  return MPI_Info_free(&hints) == MPI_SUCCESS && fine;
+}
+
+static vring_status attach(vring_h5 *file) {
+  H5_QUIET();
+  HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
+  /* The format of HDF5 1.8 has checksums on its metadata, and every ParaView reads it. */
+  TRY(vring_h5_agree(
+      file,
+      access >= 0 && share_access(file, access) &&
+          (!file->writing || H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0),
+      "the header"));
+  const hid_t id = file->writing ? H5Fcreate(partial_path(file).text, H5F_ACC_TRUNC, H5P_DEFAULT, access)
+                                 : H5Fopen(file->path.text, H5F_ACC_RDONLY, access);
+  TRY(vring_h5_agree(file, id >= 0, "the HDF5 header"));
+  file->id = id;
+  return VRING_OK;
+}
+
+vring_status vring_h5_create(vring_team *team, const char *path, vring_h5 *file) {
+  *file = (vring_h5){.team = team, .path = vring_path_of("%s", path), .writing = true};
+  TRY(vring_h5_reserve(file, 0));
+  TRY(attach(file));
+  return vring_h5_reserve(file, 0); /* again, since creating the file gave the space back */
+}
+
+vring_status vring_h5_open(vring_team *team, const char *path, vring_h5 *file) {
+  *file = (vring_h5){.team = team, .path = vring_path_of("%s", path)};
+  TRY(vring_agree(
+      team, access(path, R_OK) == 0 ? VRING_OK : REFUSE("%s: cannot be read: %s", path, strerror(errno))));
+  return attach(file);
+}
+
+bool vring_h5_recognise(const char *path) {
+  H5_QUIET();
+  return H5Fis_hdf5(path) > 0;
+}
+
+static vring_status publish(const vring_h5 *file, const char *backup) {
+  const vring_path partial = partial_path(file);
+  struct stat written; /* cutting the file at its own end frees the spare space */
+  if (stat(partial.text, &written) != 0 || truncate(partial.text, written.st_size) != 0)
+    return vring_file_error("write", partial.text);
+  TRY(vring_file_sync(partial.text));
+  if (backup && vring_file_exists(file->path.text)) TRY(vring_file_rename(file->path.text, backup));
+  TRY(vring_file_rename(partial.text, file->path.text));
+  const char *slash = strrchr(partial.text, '/');
+  return vring_file_sync(
+      vring_path_of("%.*s.", slash ? (int)(slash - partial.text + 1) : 0, partial.text).text);
+}
+
+vring_status vring_h5_finish(vring_h5 *file, const char *backup) {
+  H5_QUIET();
+  /* The flush makes every rank sync what it wrote. */
+  TRY(vring_h5_agree(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL) >= 0, "the end"));
+  const bool closed = H5Fclose(file->id) >= 0;
+  file->id = 0;
+  TRY(vring_h5_agree(file, closed, "the end"));
+  TRY(ON_ROOT(file->team, publish(file, backup)));
+  file->writing = false;
+  return VRING_OK;
+}
+
+void vring_h5_close(vring_h5 *file) {
+  if (!file->team) return;
+  H5_QUIET();
+  if (file->id > 0) H5Fclose(file->id);
+  if (file->writing && file->team->rank == 0) unlink(partial_path(file).text);
+  file->team = NULL;
+}
+
+static vring_status set_attribute(vring_h5 *file, const char *name, hid_t stored, hid_t given,
+                                  const void *value) {
+  HANDLE space = H5Screate(H5S_SCALAR);
+  HANDLE attribute = H5Acreate2(file->id, name, stored, space, H5P_DEFAULT, H5P_DEFAULT);
+  return vring_h5_agree(file, attribute >= 0 && H5Awrite(attribute, given, value) >= 0, name);
+}
+
+vring_status vring_h5_set_number(vring_h5 *file, const char *name, double value, vring_number_type type) {
+  H5_QUIET();
+  return set_attribute(file, name, type == VRING_INT64 ? H5T_STD_I64LE : H5T_IEEE_F64LE, H5T_NATIVE_DOUBLE,
+                       &value);
+}
+
+vring_status vring_h5_set_string(vring_h5 *file, const char *name, const char *value) {
+  H5_QUIET();
+  HANDLE type = H5Tcopy(H5T_C_S1); /* of fixed length: parallel HDF5 cannot write the other kind */
+  TRY(vring_h5_agree(file, type >= 0 && H5Tset_size(type, strlen(value) + 1) >= 0, name));
+  return set_attribute(file, name, type, type, value);
+}
+
+static bool holds_one_value(hid_t attribute) {
+  HANDLE space = H5Aget_space(attribute);
+  return space >= 0 && H5Sget_simple_extent_npoints(space) == 1;
+}
+
+vring_status vring_h5_get_number(vring_h5 *file, const char *name, double *value) {
+  H5_QUIET();
+  const htri_t exists = H5Aexists(file->id, name);
+  HANDLE attribute = exists > 0 ? H5Aopen(file->id, name, H5P_DEFAULT) : -1;
+  return vring_h5_agree(
+      file, exists == 0 || (holds_one_value(attribute) && H5Aread(attribute, H5T_NATIVE_DOUBLE, value) >= 0),
+      name);
+}
+
+static bool read_string(hid_t attribute, char value[VRING_NAME_SIZE]) {
+  HANDLE stored = H5Aget_type(attribute);
+  HANDLE type = H5Tcopy(stored); /* the attribute's own cannot be changed */
+  if (H5Tget_class(type) != H5T_STRING || !holds_one_value(attribute)) return false;
+  if (H5Tis_variable_str(type) <= 0)
+    return H5Tset_size(type, VRING_NAME_SIZE) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 &&
+           H5Aread(attribute, type, value) >= 0;
+  char *string = NULL; /* as h5py writes it */
+  if (H5Aread(attribute, type, &string) < 0 || !string) return false;
+  snprintf(value, VRING_NAME_SIZE, "%s", string);
+  return H5free_memory(string) >= 0;
+}
+
+vring_status vring_h5_get_string(vring_h5 *file, const char *name, char value[VRING_NAME_SIZE]) {
+  H5_QUIET();
+  const htri_t exists = H5Aexists(file->id, name);
+  HANDLE attribute = exists > 0 ? H5Aopen(file->id, name, H5P_DEFAULT) : -1;
+  return vring_h5_agree(file, exists == 0 || read_string(attribute, value), name);
+}

@@ -1,0 +1,94 @@
+#include "run/arguments.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+const char usage[] =
+    "Usage: [mpirun -n P | srun] vring INPUT.toml [options] [PETSc options]\n"
+    "\n"
+    "Computes a vortex flow and writes it for ParaView.\n"
+    "\n"
+    "  --output DIR      where to write; by default out/<the input's stem>\n"
+    "  --set KEY=VALUE   override a key, such as kernel.delta=0.01 or ring.0.points=90;\n"
+    "                    repeatable; KEY= removes a key\n"
+    "  --restart         continue from DIR's checkpoint, or start at step 0 if there is none\n"
+    "  --check           check the case, print it in full with its size, memory and cost, and stop\n"
+    "  --keys            list the input keys\n"
+    "  --help, --version\n"
+    "\n"
+    "Options with one dash, such as -ts_rk_type 5dp, go to PETSc.\n"
+    "VRING_SIMD=scalar|portable|avx2|avx512|neon forces a code path.\n"
+    "OMP_NUM_THREADS sets the threads in each rank.\n"
+    "Exit status: 0 finished, or stopped with a checkpoint; 1 failed; 2 bad input or usage.\n";
+
+#define COMPLAIN(parsed, ...) snprintf((parsed)->complaint, sizeof(parsed)->complaint, __VA_ARGS__)
+
+static bool is_option(const char *word) {
+  return word[0] == '-' && (isalpha((unsigned char)word[1]) || word[1] == '-');
+}
+
+static bool is_input_name(const char *word) {
+  const char *dot = strrchr(word, '.');
+  return dot && strcmp(dot, ".toml") == 0;
+}
+
+/* The value of "--name value" or "--name=value" at argv[*i], or NULL if that is another option. */
+static const char *value_of(const char *name, char **argv, int *i, arguments *parsed) {
+  const size_t length = strlen(name);
+  if (strncmp(argv[*i], name, length) != 0 || (argv[*i][length] != '=' && argv[*i][length] != '\0'))
+    return NULL;
+  const char *value = argv[*i][length]                           ? argv[*i] + length + 1
+                      : argv[*i + 1] && !is_option(argv[*i + 1]) ? argv[++*i]
+                                                                 : "";
+  if (!*value) COMPLAIN(parsed, "%s needs a value", name);
+  return value;
+}
+
+static bool take_flag(const char *word, arguments *parsed) {
+  const struct {
+    const char *name;
+    bool *flag;
+  } flags[] = {{"--restart", &parsed->restart}, {"--check", &parsed->check}, {"--keys", &parsed->keys},
+               {"--help", &parsed->help},       {"-h", &parsed->help},       {"--version", &parsed->version}};
+  for (size_t i = 0; i < sizeof flags / sizeof *flags; i++)
+    if (strcmp(word, flags[i].name) == 0) return *flags[i].flag = true;
+  return false;
+}
+
+static void name_default_output(arguments *parsed) {
+  const char *slash = strrchr(parsed->input, '/'), *name = slash ? slash + 1 : parsed->input,
+             *dot = strrchr(name, '.');
+  snprintf(parsed->output, sizeof parsed->output, "out/%.*s",
+           (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
+}
+
+void parse_arguments(int argc, char **argv, arguments *parsed) {
+  if (argc > MOST_WORDS) COMPLAIN(parsed, "the command line has over %d words", MOST_WORDS);
+  parsed->petsc_words[parsed->petsc_count++] = argv[0];
+  for (int i = 1; i < argc && !*parsed->complaint; i++) {
+    if (take_flag(argv[i], parsed)) continue;
+    const char *output = value_of("--output", argv, &i, parsed),
+               *override = output ? NULL : value_of("--set", argv, &i, parsed);
+    if (output) {
+      snprintf(parsed->output, sizeof parsed->output, "%s", output);
+    } else if (override) {
+      parsed->overrides[parsed->override_count++] = override;
+    } else if (strncmp(argv[i], "--", 2) == 0) {
+      COMPLAIN(parsed, "unknown option %s", argv[i]);
+    } else if (is_option(argv[i])) {
+      parsed->petsc_words[parsed->petsc_count++] = argv[i];
+      if (i + 1 < argc && !is_option(argv[i + 1]) && (parsed->input || !is_input_name(argv[i + 1])))
+        parsed->petsc_words[parsed->petsc_count++] = argv[++i];
+    } else if (parsed->input) {
+      COMPLAIN(parsed, "there are two inputs, %s and %s", parsed->input, argv[i]);
+    } else {
+      parsed->input = argv[i];
+    }
+  }
+  if (*parsed->complaint || parsed->help || parsed->version || parsed->keys) return;
+  if (!parsed->input)
+    COMPLAIN(parsed, "no input file is given");
+  else if (!*parsed->output)
+    name_default_output(parsed);
+}

@@ -1,0 +1,250 @@
+#include "run/stepper.h"
+
+#include <petscdmshell.h>
+#include <petscts.h>
+#include <string.h>
+
+#include "base/maths.h"
+#include "run/petsc.h"
+
+/* The state vector holds the leading columns of each group's rows, group after group. */
+static vring_status pack(const vring_flow *flow, const vring_table *tables, Vec vector) {
+  PetscScalar *values = NULL;
+  TRY_PETSC(VecGetArrayWrite(vector, &values));
+  PetscScalar *at = values;
+  for (int g = 0; g < VRING_GROUPS; g++)
+    for (int64_t i = 0; i < tables[g].count; i++)
+      for (int c = 0; c < flow->rate[g].width; c++) *at++ = vring_row(&tables[g], i)[c];
+  TRY_PETSC(VecRestoreArrayWrite(vector, &values));
+  return VRING_OK;
+}
+
+/* The rate stays current if nothing moved. So the first stage reuses the velocity of the output before it. */
+static vring_status unpack(vring_flow *flow, Vec vector) {
+  const PetscScalar *values = NULL;
+  TRY_PETSC(VecGetArrayRead(vector, &values));
+  const PetscScalar *at = values;
+  bool moved = false;
+  for (int g = 0; g < VRING_GROUPS; g++) {
+    for (int64_t i = 0; i < flow->rows[g].count; i++) {
+      const int width = flow->rate[g].width;
+      double *row = vring_row(&flow->rows[g], i);
+      for (int c = 0; c < width && !moved; c++) moved = row[c] != at[c];
+      for (int c = 0; c < width; c++) row[c] = *at++;
+    }
+  }
+  TRY_PETSC(VecRestoreArrayRead(vector, &values));
+  TRY(vring_any(flow->team, &moved));
+  flow->rate_is_current &= !moved;
+  return VRING_OK;
+}
+
+static vring_status rate_at(vring_flow *flow, Vec state, Vec rate) {
+  TRY(unpack(flow, state));
+  TRY(vring_flow_evaluate(flow));
+  return pack(flow, flow->rate, rate);
+}
+
+static PetscErrorCode right_hand_side(TS ts, PetscReal time, Vec state, Vec rate, void *context) {
+  (void)ts, (void)time;
+  vring_stepper *stepper = context;
+  if (stepper->status == VRING_OK) {
+    stepper->status = rate_at(stepper->flow, state, rate);
+    if (stepper->status == VRING_OK) return 0;
+    snprintf(stepper->message, sizeof stepper->message, "%s", vring_error_message());
+  }
+  /* An error here would leave PETSc's vectors locked, so the step runs out with no motion. */
+  return VecZeroEntries(rate);
+}
+
+static vring_status set_defaults(TS ts, const vring_settings *settings) {
+  static const char *const tableaus[] = {
+      [VRING_EULER] = TSRK1FE, [VRING_RK4] = TSRK4, [VRING_RK45] = TSRK5DP};
+  TSAdapt adapt = NULL;
+  TRY_PETSC(TSSetType(ts, TSRK));
+  TRY_PETSC(TSRKSetType(ts, tableaus[settings->time.integrator]));
+  TRY_PETSC(TSGetAdapt(ts, &adapt));
+  TRY_PETSC(TSAdaptSetType(adapt, settings->time.integrator == VRING_RK45 ? TSADAPTBASIC : TSADAPTNONE));
+  TRY_PETSC(TSSetTolerances(ts, settings->time.tolerance, NULL, settings->time.tolerance, NULL));
+  TRY_PETSC(TSSetMaxStepRejections(ts, 100));
+  return VRING_OK;
+}
+
+/* The loop, not TS, decides when to finish and how long a fixed step is, so it reads these itself. */
+static vring_status read_limits(vring_stepper *stepper) {
+  const vring_settings *settings = stepper->flow->settings;
+  PetscInt steps = 0;
+  PetscBool by_steps = PETSC_FALSE, by_time = PETSC_FALSE;
+  stepper->step = settings->time.step;
+  stepper->end = INFINITY;
+  TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_dt", &stepper->step, NULL));
+  TRY_PETSC(PetscOptionsGetInt(NULL, NULL, "-ts_max_steps", &steps, &by_steps));
+  TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_max_time", &stepper->end, &by_time));
+  if (!by_time && !settings->time.by_steps) stepper->end = settings->time.end;
+  stepper->last_step = by_steps                              ? steps
+                       : settings->time.by_steps && !by_time ? settings->time.steps
+                                                             : INT32_MAX;
+  if (stepper->step < 0 ||
+      (stepper->step == 0 && settings->time.max_move == 0 && stepper->last_step > 0 && stepper->end > 0))
+    return FAIL("-ts_dt must be positive");
+  return VRING_OK;
+}
+
+static vring_status note_scheme(vring_stepper *stepper) {
+  TSType type = NULL;
+  TSAdapt adapt = NULL;
+  TSAdaptType adapt_type = NULL;
+  TRY_PETSC(TSGetType(stepper->ts, &type));
+  TRY_PETSC(TSGetAdapt(stepper->ts, &adapt));
+  TRY_PETSC(TSAdaptGetType(adapt, &adapt_type));
+  stepper->adaptive = strcmp(adapt_type, TSADAPTNONE) != 0;
+  stepper->runge_kutta = strcmp(type, TSRK) == 0;
+  TSRKType tableau = "";
+  PetscInt stages = 4;
+  PetscBool same = PETSC_FALSE;
+  if (stepper->runge_kutta) {
+    const PetscReal *embedded = NULL;
+    TRY_PETSC(TSRKGetType(stepper->ts, &tableau));
+    TRY_PETSC(TSRKGetTableau(stepper->ts, &stages, NULL, NULL, NULL, &embedded, NULL, NULL, &same));
+    stepper->adaptive &= embedded != NULL;
+    if (!stepper->adaptive) TRY_PETSC(TSAdaptSetType(adapt, TSADAPTNONE));
+  }
+  stepper->last_stage_is_solution = same && stages > 1;
+  stepper->evaluations = (int)stages - stepper->last_stage_is_solution;
+  snprintf(stepper->scheme, sizeof stepper->scheme, "%s%s%s", type, tableau,
+           stepper->adaptive ? ", adaptive" : "");
+  return VRING_OK;
+}
+
+static vring_status configure(vring_stepper *stepper) {
+  TRY_PETSC(TSCreate(stepper->flow->team->comm, &stepper->ts));
+  TRY(set_defaults(stepper->ts, stepper->flow->settings));
+  TRY_PETSC(TSSetFromOptions(stepper->ts));
+  TRY_PETSC(TSSetMaxTime(stepper->ts, PETSC_MAX_REAL));
+  TRY_PETSC(TSSetMaxSteps(stepper->ts, INT32_MAX - 1));
+  TRY_PETSC(TSSetExactFinalTime(stepper->ts, TS_EXACTFINALTIME_STEPOVER));
+  TRY(read_limits(stepper));
+  return note_scheme(stepper);
+}
+
+vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper) {
+  *stepper = (vring_stepper){.flow = flow};
+  if (vring_agree(flow->team, configure(stepper)) != VRING_OK)
+    return REFUSE("a PETSc option is wrong: %s", vring_error_message());
+  flow->next_step = stepper->step;
+  return VRING_OK;
+}
+
+void vring_stepper_free(vring_stepper *stepper) {
+  if (stepper->state) {
+    (void)TSViewFromOptions(stepper->ts, NULL, "-ts_view");
+    (void)VecDestroy(&stepper->state);
+  }
+  if (stepper->ts) (void)TSDestroy(&stepper->ts);
+}
+
+/* An implicit scheme gets no Jacobian: its Newton iteration works with products alone. */
+static vring_status solve_without_matrix(TS ts) {
+  PetscBool implicit = PETSC_FALSE;
+  TRY_PETSC(PetscObjectTypeCompareAny((PetscObject)ts, &implicit, TSBEULER, TSCN, TSTHETA, TSBDF, TSALPHA,
+                                      TSARKIMEX, ""));
+  if (!implicit) return VRING_OK;
+  SNES snes = NULL;
+  TRY_PETSC(TSGetSNES(ts, &snes));
+  TRY_PETSC(SNESSetUseMatrixFree(snes, PETSC_FALSE, PETSC_TRUE));
+  return VRING_OK;
+}
+
+/* TSReset alone leaves the adaptor a work vector of the old size, which it gets from the DM. */
+static vring_status resize(vring_stepper *stepper) {
+  const vring_flow *flow = stepper->flow;
+  int64_t size = 0;
+  double total = 0;
+  for (int g = 0; g < VRING_GROUPS; g++) {
+    size += flow->rows[g].count * flow->rate[g].width;
+    total += (double)(stepper->totals[g] = flow->rows[g].total) * flow->rate[g].width;
+  }
+  if (total > (double)PETSC_MAX_INT)
+    return FAIL("the state outgrew PETSc's 32-bit indices; use a PETSc built --with-64-bit-indices");
+  DM shell = NULL;
+  TRY_PETSC(TSReset(stepper->ts));
+  TRY_PETSC(VecDestroy(&stepper->state));
+  TRY(vring_agree(flow->team, vring_petsc_status(VecCreateMPI(flow->team->comm, (PetscInt)size,
+                                                              PETSC_DETERMINE, &stepper->state))));
+  TRY_PETSC(DMShellCreate(flow->team->comm, &shell));
+  TRY_PETSC(DMShellSetGlobalVector(shell, stepper->state));
+  TRY_PETSC(TSSetDM(stepper->ts, shell));
+  TRY_PETSC(DMDestroy(&shell));
+  TRY_PETSC(TSSetSolution(stepper->ts, stepper->state));
+  TRY_PETSC(TSSetRHSFunction(stepper->ts, NULL, right_hand_side, stepper));
+  return solve_without_matrix(stepper->ts);
+}
+
+static vring_status load_state(vring_stepper *stepper) {
+  vring_flow *flow = stepper->flow;
+  bool resized = !stepper->state;
+  for (int g = 0; g < VRING_GROUPS; g++) resized |= stepper->totals[g] != flow->rows[g].total;
+  if (resized) TRY(resize(stepper));
+  TRY(pack(flow, flow->rows, stepper->state));
+  /* Without this TS would reuse stages of a state that has changed. Runge-Kutta steps always start
+   * afresh, so that a restart repeats them; the flow's own rate saves the evaluation. */
+  if (resized || flow->touched || stepper->runge_kutta) TRY_PETSC(TSRestartStep(stepper->ts));
+  flow->touched = false;
+  TRY_PETSC(TSSetTime(stepper->ts, flow->time));
+  TRY_PETSC(TSSetStepNumber(stepper->ts, (PetscInt)flow->step));
+  return VRING_OK;
+}
+
+static vring_status choose_step(vring_stepper *stepper, double *step) {
+  vring_flow *flow = stepper->flow;
+  *step = stepper->adaptive ? flow->next_step : stepper->step;
+  const double stable = vring_record_get(&flow->memory, VRING_LONGEST_STEP);
+  if (stable > 0 && (*step == 0 || stepper->adaptive)) *step = *step > 0 ? fmin(*step, stable) : stable;
+  if (flow->settings->time.max_move == 0) return VRING_OK;
+  double speed = 0;
+  TRY(vring_flow_max_speed(flow, &speed));
+  const double longest = flow->settings->time.max_move / speed;
+  *step = *step > 0 ? fmin(*step, longest) : longest;
+  if (isfinite(*step) || isfinite(stepper->end)) return VRING_OK;
+  return FAIL("nothing moves, so time.max_move sets no step; give time.step");
+}
+
+bool vring_stepper_finished(const vring_stepper *stepper) {
+  const vring_flow *flow = stepper->flow;
+  return flow->step >= stepper->last_step || flow->time >= stepper->end ||
+         vring_record_get(&flow->memory, VRING_EXHAUSTED) != 0;
+}
+
+vring_status vring_stepper_advance(vring_stepper *stepper) {
+  vring_flow *flow = stepper->flow;
+  const double clock = exp(-vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN)),
+               left = (stepper->end - flow->time) / clock;
+  double step = 0;
+  TRY(vring_flow_evaluate(flow));
+  TRY(choose_step(stepper, &step));
+  /* A step that ends within round-off of the end keeps its length, so that a longer run repeats it. */
+  const double slack =
+      1e-13 * (1 + (double)flow->step / 1000) * fmax(fabs(flow->time) / clock, fmin(step, left));
+  if (step > left + slack) step = left;
+  TRY(load_state(stepper));
+  TRY_PETSC(TSSetTimeStep(stepper->ts, step));
+  TRY_PETSC(TSSetUp(stepper->ts));
+  TRY_PETSC(TSMonitor(stepper->ts, (PetscInt)flow->step, flow->time, stepper->state));
+  const PetscErrorCode code = TSStep(stepper->ts);
+  if (stepper->status != VRING_OK) return vring_error_set("%s", stepper->message), stepper->status;
+  TRY_PETSC(code);
+  /* The last stage of such a scheme is the solution to round-off. Keeping it keeps its velocity too. */
+  if (!stepper->last_stage_is_solution) TRY(unpack(flow, stepper->state));
+  if (stepper->adaptive) {
+    PetscReal reached = 0;
+    TRY_PETSC(TSGetTime(stepper->ts, &reached));
+    TRY_PETSC(TSGetTimeStep(stepper->ts, &flow->next_step));
+    if (reached != flow->time + step) step = reached - flow->time;
+    if (step <= 0)
+      return FAIL(
+          "the adaptive step shrank to nothing. The likely cause is a kernel.delta that is too small");
+  }
+  flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
+  flow->step++;
+  return flow->kind->after_step(flow);
+}

@@ -1,0 +1,30 @@
+/* One time step at a time, by PETSc's TS, for a state whose size may change between steps. */
+#ifndef VRING_RUN_STEPPER_H
+#define VRING_RUN_STEPPER_H
+
+#include "elements/flow.h"
+
+typedef struct {
+  vring_flow *flow;
+  struct _p_TS *ts;
+  struct _p_Vec *state;
+  int64_t totals[VRING_GROUPS]; /* of the rows that `state` was made for */
+  /* When to finish and the fixed step, after the user's -ts_* options. */
+  int64_t last_step;
+  double end, step;
+  bool runge_kutta, adaptive, last_stage_is_solution;
+  int evaluations; /* in a step */
+  char scheme[64];
+  vring_status status; /* of the right-hand side, which PETSc cannot carry */
+  char message[VRING_MESSAGE_SIZE];
+} vring_stepper;
+
+/* Collective. Keeps `flow`. A wrong PETSc option is bad input. Free the stepper even if this fails. */
+vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper);
+void vring_stepper_free(vring_stepper *stepper);
+
+bool vring_stepper_finished(const vring_stepper *stepper);
+/* Collective. Advances the flow's rows, step and time, then lets the elements split, filter or rezone. */
+vring_status vring_stepper_advance(vring_stepper *stepper);
+
+#endif

@@ -1,0 +1,173 @@
+#include "velocity/multipole/expansion.h"
+
+#include "base/maths.h"
+#include "kernels/series.h"
+#include "velocity/multipole/product.h"
+
+/* K is interpolated in z = x - y, on [-2, 2] along each axis. A polynomial in z is one in x and y, so M
+ * follows from K's values by one contraction for each axis. */
+typedef struct {
+  int nodes, powers; /* along an axis: values of z, and degree + 1 */
+  double *place;     /* nodes */
+  double *weight;    /* nodes x powers x powers: the series in x and y of each node's Lagrange polynomial */
+} axis_rule;
+
+static vring_status make_rule(int degree, vring_scratch *memory, axis_rule *rule) {
+  const int p = degree + 1, m = degree + degree / 3 + 4;
+  *rule = (axis_rule){m, p, NEW(memory, double, m), NEW(memory, double, (int64_t)m *p *p)};
+  double *analysis = NEW(memory, double, (int64_t)m *m), *mixed = NEW(memory, double, (int64_t)m *m *m);
+  double *half = NEW(memory, double, (int64_t)m *p), *series = NEW(memory, double, (int64_t)m *p *p);
+  TRY(vring_scratch_status(memory));
+  /* analysis[i][n] takes values at the Chebyshev points to the coefficient of T_n. */
+  for (int i = 0; i < m; i++) {
+    rule->place[i] = 2 * cos(M_PI * (i + 0.5) / m);
+    for (int n = 0; n < m; n++) analysis[i * m + n] = (n ? 2.0 : 1.0) / m * cos(M_PI * n * (i + 0.5) / m);
+  }
+  for (int ij = 0; ij < m * m; ij++) { /* T_n((x_i - y_j) / 2) */
+    const double z = (rule->place[ij / m] - rule->place[ij % m]) / 4;
+    for (int n = 0; n < m; n++)
+      mixed[n * m * m + ij] =
+          n < 2 ? (n ? z : 1) : 2 * z * mixed[(n - 1) * m * m + ij] - mixed[(n - 2) * m * m + ij];
+  }
+  for (ptrdiff_t n = 0; n < m; n++) {
+    vring_product(m, p, m, (vring_matrix){mixed + n * m * m, m, false}, (vring_matrix){analysis, m, false},
+                  half);
+    vring_product(p, p, m, (vring_matrix){analysis, m, true}, (vring_matrix){half, p, false},
+                  series + n * p * p);
+  }
+  vring_product(m, p * p, m, (vring_matrix){analysis, m, false}, (vring_matrix){series, p * p, false},
+                rule->weight);
+  return VRING_OK;
+}
+
+/* The 2D matrix, over the last two axes, for the plane at `first` along the first axis. */
+static void expand_plane(const vring_expansion_task *task, const axis_rule *rule, double first, double *work,
+                         double *plane) {
+  const int m = rule->nodes, p = rule->powers, length = vring_series_length(2, p - 1);
+  double *values = work, *once = values + (ptrdiff_t)m * m, *twice = once + (ptrdiff_t)m * p * p;
+  for (int j = 0; j < m; j++)
+    for (int k = 0; k < m; k++)
+      values[j * m + k] = task->potential(
+          task->context, (double[]){first, task->side * (task->offset[1] + rule->place[j] / 2),
+                                    task->side * (task->offset[2] + rule->place[k] / 2)});
+  vring_product(m, p * p, m, (vring_matrix){values, m, false}, (vring_matrix){rule->weight, p * p, false},
+                once);
+  for (int b = 0; b < p; b++) { /* twice[b'][c][c'], for the c that the degree allows */
+    const int columns = (p - b) * p;
+    vring_product(p, columns, m, (vring_matrix){rule->weight + (ptrdiff_t)b * p, p * p, true},
+                  (vring_matrix){once, p * p, false}, twice);
+    for (int c = 0; b + c < p; c++)
+      for (int b2 = 0; b2 < p; b2++)
+        for (int c2 = 0; b2 + c2 < p; c2++)
+          plane[vring_series_index(2, 0, b, c) * length + vring_series_index(2, 0, b2, c2)] =
+              twice[b2 * columns + c * p + c2];
+  }
+}
+
+/* The 3D term (a, b, c) stands at the 2D index of (b, c), after all terms of lower total degree. */
+static void place_block(int degree, int a, int a2, const double *block, double *matrix) {
+  const ptrdiff_t length = vring_series_length(3, degree), plane_length = vring_series_length(2, degree);
+  for (int n = 0, row = 0; a + n <= degree; n++)
+    for (; row < vring_series_length(2, n); row++)
+      for (int n2 = 0, column = 0; a2 + n2 <= degree; n2++)
+        for (; column < vring_series_length(2, n2); column++)
+          matrix[(vring_series_length(3, a + n - 1) + row) * length + vring_series_length(3, a2 + n2 - 1) +
+                 column] = block[row * plane_length + column];
+}
+
+static vring_status expand_to(const vring_expansion_task *task, int degree, double *matrix) {
+  SCRATCH(scratch);
+  axis_rule rule;
+  TRY(make_rule(degree, &scratch, &rule));
+  const int m = rule.nodes, p = rule.powers, plane_length = vring_series_length(2, degree),
+            plane_size = plane_length * plane_length;
+  double *work = NEW(&scratch, double, (int64_t)m *m + (int64_t)(m + p) * p * p);
+  double *planes = NEW(&scratch, double, task->dimension == 3 ? (int64_t)(m + p) * plane_size : 0);
+  TRY(vring_scratch_status(&scratch));
+  if (task->dimension == 2) return expand_plane(task, &rule, 0, work, matrix), VRING_OK;
+  for (ptrdiff_t i = 0; i < m; i++)
+    expand_plane(task, &rule, task->side * (task->offset[0] + rule.place[i] / 2), work,
+                 planes + i * plane_size);
+  double *blocks = planes + (ptrdiff_t)m * plane_size;
+  for (int a = 0; a < p; a++) {
+    const int size = vring_series_length(2, degree - a) * plane_length;
+    vring_product(p, size, m, (vring_matrix){rule.weight + (ptrdiff_t)a * p, p * p, true},
+                  (vring_matrix){planes, plane_size, false}, blocks);
+    for (int a2 = 0; a2 < p; a2++) place_block(degree, a, a2, blocks + (ptrdiff_t)a2 * size, matrix);
+  }
+  return VRING_OK;
+}
+
+typedef double block_weights[VRING_HIGHEST_DEGREE + 1][VRING_HIGHEST_DEGREE + 1];
+
+/* The mean square gradient in x that the terms carry: by their degrees in x and y, and by the higher of the
+ * two. The mean square of T_n is 1/2, and that of its derivative grows as n^2 log n. */
+static void weigh_shells(int dimension, int degree, const double *matrix, double *mean_square,
+                         block_weights block, double *shell) {
+  const ptrdiff_t length = vring_series_length(dimension, degree);
+  for (int a = 0; a <= (dimension == 3 ? degree : 0); a++)
+    for (int b = 0; a + b <= degree; b++)
+      for (int c = 0; a + b + c <= degree; c++)
+        mean_square[vring_series_index(dimension, a, b, c)] = ldexp(1, -(a > 0) - (b > 0) - (c > 0));
+  for (int n = 0; n <= degree; n++) shell[n] = 0;
+  for (int n = 1, row = 1; n <= degree; n++) {
+    for (const double steepness = n * n * (2 + log(n)); row < vring_series_length(dimension, n); row++) {
+      for (int n2 = 0, column = 0; n2 <= degree; n2++) {
+        double sum = 0;
+        for (; column < vring_series_length(dimension, n2); column++)
+          sum += square(matrix[row * length + column]) * mean_square[column];
+        const double weight = steepness * mean_square[row] * sum;
+        block[n][n2] += weight;
+        shell[n > n2 ? n : n2] += weight;
+      }
+    }
+  }
+}
+
+/* Terms that are of high degree in both x and y are by far the most, and the smallest. They are dropped from
+ * the matrix's corner, the least weight for their number first, until `allowed` is spent. */
+static void cut_corner(int dimension, block_weights block, double allowed, vring_expansion *expansion) {
+  int *reach = expansion->reach;
+  for (int n = 0; n <= expansion->degree; n++) reach[n] = expansion->degree;
+  for (;;) {
+    int best = 0;
+    double least = INFINITY;
+    for (int n = 2; n <= expansion->degree; n++) {
+      if (reach[n] < 2 || (n < expansion->degree && reach[n + 1] == reach[n])) continue;
+      const double each = block[n][reach[n]] / pow((n + 1) * (reach[n] + 1), dimension - 1);
+      if (each < least && block[n][reach[n]] <= allowed) least = each, best = n;
+    }
+    if (best == 0) return;
+    allowed -= block[best][reach[best]--];
+  }
+}
+
+vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memory,
+                          vring_expansion *expansion) {
+  const int limit = task->highest_degree + 1;
+  for (int degree = 5;;) {
+    const int64_t length = vring_series_length(task->dimension, degree);
+    vring_scratch_free(memory);
+    *expansion = (vring_expansion){-1, NEW(memory, double, length *(length + 1)), (size_t)length, {0}};
+    TRY(vring_scratch_status(memory));
+    TRY(expand_to(task, degree, expansion->matrix));
+    double shell[VRING_HIGHEST_DEGREE + 1], whole = 0;
+    block_weights block = {{0}};
+    weigh_shells(task->dimension, degree, expansion->matrix, expansion->matrix + length * length, block,
+                 shell);
+    for (int n = 0; n <= degree; n++) whole += shell[n];
+    /* The last shell stands for all beyond it, which fall geometrically. */
+    const double allowed = square(task->tolerance) * whole, fall = sqrt(shell[degree] / shell[degree - 2]);
+    double dropped = 1.5 * fmax(shell[degree], shell[degree - 1] * fall * (fall < 1));
+    if (dropped <= allowed) {
+      for (expansion->degree = degree - 1;
+           expansion->degree > 1 && (dropped += shell[expansion->degree]) <= allowed;)
+        expansion->degree--;
+      cut_corner(task->dimension, block, allowed / 10, expansion);
+      return VRING_OK;
+    }
+    const double expected = fall < 1 ? degree + log(allowed / dropped) / log(fall) : INFINITY;
+    if (degree == limit || !isfinite(whole) || (degree >= 9 && expected > limit + 2)) return VRING_OK;
+    degree = (int)fmin(fmin(ceil(expected) + 0.5, 2 * degree - 1), limit);
+  }
+}

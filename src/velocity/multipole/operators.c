@@ -1,0 +1,162 @@
+#include "velocity/multipole/operators.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/maths.h"
+#include "kernels/series.h"
+#include "velocity/multipole/expansion.h"
+
+/* A symmetry is 8 times one of these, plus a bit for each mirrored axis. In 2D the first axis is idle. */
+static const int permutations[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
+
+static bool is_sheet(const vring_operators *operators) {
+  return vring_kernel_space(operators->kernel->shape.type) == VRING_SPACE_SHEET;
+}
+
+static void tabulate_symmetry(vring_operators *operators, int symmetry) {
+  const int *axis = permutations[symmetry / 8], dimension = operators->dimension,
+            degree = operators->highest_degree;
+  for (int a = 0; a <= (dimension == 3 ? degree : 0); a++) {
+    for (int b = 0; a + b <= degree; b++) {
+      for (int c = 0; a + b + c <= degree; c++) {
+        int own[3], odd = 0;
+        own[axis[0]] = a, own[axis[1]] = b, own[axis[2]] = c;
+        for (int d = 0; d < 3; d++) odd ^= (symmetry >> d) & own[d] & 1;
+        const int at = symmetry * operators->terms + vring_series_index(dimension, a, b, c);
+        operators->term[at] = vring_series_index(dimension, own[0], own[1], own[2]);
+        operators->sign[at] = odd ? -1 : 1;
+      }
+    }
+  }
+}
+
+vring_status vring_operators_create(const vring_kernel *kernel, double tolerance,
+                                    vring_operators *operators) {
+  const vring_kernel_type type = kernel->shape.type;
+  const int dimension = vring_space_dimension(vring_kernel_space(type)),
+            symmetries = dimension == 3 ? 48 : 16;
+  const bool rough =
+      type == VRING_KERNEL_BALL || type == VRING_KERNEL_CHORIN || type == VRING_KERNEL_COMPACT8;
+  /* Past degree 16 in 3D, a wider near field is cheaper than a larger matrix. */
+  *operators = (vring_operators){.kernel = kernel,
+                                 .dimension = dimension,
+                                 .highest_degree = dimension == 3 ? 16 : 32,
+                                 .tolerance = tolerance,
+                                 .rough_radius = rough ? kernel->shape.delta : 0,
+                                 .point_radius = vring_kernel_reach(&kernel->shape, tolerance / 100)};
+  operators->terms = vring_series_length(dimension, operators->highest_degree);
+  operators->term = NEW(&operators->memory, int, (int64_t)symmetries * operators->terms);
+  operators->sign = NEW(&operators->memory, double, (int64_t)symmetries * operators->terms);
+  TRY(vring_scratch_status(&operators->memory));
+  for (int s = 0; s < symmetries; s++) tabulate_symmetry(operators, s);
+  return VRING_OK;
+}
+
+/* The potential of a unit source, with the factor 1 / 4 pi or 1 / 2 pi. */
+static double smoothed_potential(const void *context, const double d[3]) {
+  const vring_kernel *kernel = context;
+  const vring_space space = vring_kernel_space(kernel->shape.type);
+  const double r2 =
+      space == VRING_SPACE_SHEET ? 2 * (square(sinh(M_PI * d[2])) + square(sin(M_PI * d[1]))) : dot3(d, d);
+  return vring_kernel_at(kernel, r2).potential / (space == VRING_SPACE_3D ? 4 * M_PI : 2 * M_PI);
+}
+
+static double point_potential(const void *context, const double d[3]) {
+  const vring_operators *operators = context;
+  return operators->dimension == 3 ? 1 / (4 * M_PI * norm3(d)) : -log(dot3(d, d)) / (4 * M_PI);
+}
+
+/* Boxes that touch have a chance only if the kernel is smooth across them. */
+static bool may_be_far(const vring_operators *operators, double side, double gap) {
+  const double smoothing = operators->kernel->shape.delta / (is_sheet(operators) ? M_PI * M_SQRT2 : 1);
+  if (is_sheet(operators) && side > 0.25 && gap == 0) return false;
+  if (is_sheet(operators) && side > 1) return false;
+  return gap * side >= operators->rough_radius && (gap > 0 || side < 2 * smoothing);
+}
+
+/* A narrow band would make an inefficient product, so it takes in the next degree's rows. */
+static void list_bands(int dimension, const vring_expansion *expansion, vring_operator *made) {
+  enum { FEWEST_ROWS = 16 };
+  vring_band *band = NULL;
+  for (int n = 0, first = 0; n <= expansion->degree; n++) {
+    const int end = vring_series_length(dimension, n),
+              columns = vring_series_length(dimension, expansion->reach[n]);
+    if (!band || (band->rows >= FEWEST_ROWS && columns < band->columns))
+      *(band = &made->bands[made->band_count++]) = (vring_band){first, 0, columns};
+    band->rows += end - first;
+    made->entries += (end - first) * band->columns;
+    first = end;
+  }
+}
+
+static vring_status make(vring_operators *operators, double side, const int offset[3], double gap,
+                         double tolerance, vring_operator **result) {
+  vring_expansion_task task = {operators->dimension,
+                               side > 0 ? side : 1,
+                               offset,
+                               side > 0 ? smoothed_potential : point_potential,
+                               side > 0 ? (const void *)operators->kernel : operators,
+                               tolerance,
+                               operators->highest_degree};
+  SCRATCH(scratch);
+  vring_expansion expansion = {.degree = -1};
+  if (side == 0 || may_be_far(operators, side, gap)) TRY(vring_expand(&task, &scratch, &expansion));
+  const size_t length =
+      expansion.degree < 0 ? 0 : (size_t)vring_series_length(operators->dimension, expansion.degree);
+  const size_t bytes = sizeof(vring_operator) + length * length * sizeof(double);
+  vring_operator *made = malloc(bytes);
+  if (!made) return vring_out_of_memory((double)bytes);
+  *made = (vring_operator){
+      operators->made, side, tolerance, {offset[0], offset[1], offset[2]}, .degree = expansion.degree};
+  list_bands(operators->dimension, &expansion, made);
+  for (size_t row = 0; row < length; row++)
+    memcpy(made->matrix + row * length, expansion.matrix + row * expansion.stride, length * sizeof(double));
+  operators->bytes += (double)bytes;
+  *result = operators->made = made;
+  return VRING_OK;
+}
+
+vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
+                                  vring_translation *translation) {
+  const int idle = 3 - operators->dimension;
+  int size[3] = {0}, mirrored = 0, order = 0;
+  double gap = 0;
+  for (int d = idle; d < 3; d++) {
+    size[d] = abs(offset[d - idle]);
+    mirrored |= (offset[d - idle] < 0) << d;
+    gap = hypot(gap, fmax(size[d] - 1, 0));
+  }
+  const int *axis = permutations[0];
+  while (!is_sheet(operators) && ((!idle && size[axis[0]] < size[axis[1]]) || size[axis[1]] < size[axis[2]]))
+    axis = permutations[++order];
+  const int base[3] = {size[axis[0]], size[axis[1]], size[axis[2]]};
+  /* In 2D a change of scale only adds a constant to the potential, which blobs do not use. */
+  const bool point = gap * side >= operators->point_radius;
+  const double tolerance = operators->tolerance * slack;
+  vring_operator *found = operators->made;
+  while (found && (found->tolerance != tolerance || found->side != (point ? 0 : side) ||
+                   memcmp(found->offset, base, sizeof base) != 0))
+    found = found->next;
+  if (!found) TRY(make(operators, point ? 0 : side, base, gap, tolerance, &found));
+  *translation = (vring_translation){found, point && !idle ? 1 / side : 1, 8 * order + mirrored};
+  return VRING_OK;
+}
+
+static void forget(vring_operators *operators) {
+  while (operators->made) {
+    vring_operator *next = operators->made->next;
+    free(operators->made);
+    operators->made = next;
+  }
+  operators->bytes = 0;
+}
+
+void vring_operators_trim(vring_operators *operators) {
+  if (operators->bytes > 400e6) forget(operators);
+}
+
+void vring_operators_free(vring_operators *operators) {
+  forget(operators);
+  vring_scratch_free(&operators->memory);
+}

@@ -1,0 +1,66 @@
+/* The far field between two boxes of one size, as a matrix from the Chebyshev moments of one to the
+ * Chebyshev series of the potential in the other.
+ *
+ * The matrices come from values of the smoothed potential alone, so they serve any kernel, algebraic tails
+ * and the periodic sheet too, and all three components of a strength share them. Each has the least
+ * degree that meets the tolerance. Where none does, the boxes are not far apart in this sense; where the
+ * kernel is smooth across a box, even a box and itself are. */
+#ifndef VRING_VELOCITY_MULTIPOLE_OPERATORS_H
+#define VRING_VELOCITY_MULTIPOLE_OPERATORS_H
+
+#include "kernels/kernel.h"
+#include "kernels/series.h"
+#include "parallel/scratch.h"
+
+/* Boxes up to this many sides apart along each axis can have an operator. */
+enum { VRING_FARTHEST_OFFSET = 7, VRING_OFFSETS = 2 * VRING_FARTHEST_OFFSET + 1 };
+
+/* Rows of a matrix that matter only in their leading columns. */
+typedef struct {
+  int first, rows, columns;
+} vring_band;
+
+typedef struct vring_operator {
+  struct vring_operator *next;
+  double side; /* 0 for the point vortex, whose operators only scale with the side */
+  double tolerance;
+  int offset[3]; /* not negative, and falling unless the kernel is the sheet's */
+  int degree;    /* negative if the boxes are not far apart */
+  int band_count;
+  vring_band bands[VRING_HIGHEST_DEGREE + 1];
+  double entries;  /* in the bands */
+  double matrix[]; /* target term by source term, row after row */
+} vring_operator;
+
+/* An operator as seen from one of the offsets that mirror or permute its own. */
+typedef struct {
+  const vring_operator *base;
+  double scale;
+  int symmetry;
+} vring_translation;
+
+typedef struct {
+  const vring_kernel *kernel;
+  int dimension, highest_degree;
+  double tolerance;
+  double rough_radius; /* the potential is not smooth, or not known, closer than this */
+  double point_radius; /* it is the point vortex's from here on */
+  vring_operator *made;
+  double bytes;
+  vring_scratch memory;
+  /* For each symmetry and each term of a base operator, the term that stands for it, and its sign. */
+  int *term;
+  double *sign;
+  int terms;
+} vring_operators;
+
+/* None of these is collective. An operator depends only on its arguments, not on what was made before. */
+vring_status vring_operators_create(const vring_kernel *kernel, double tolerance, vring_operators *operators);
+/* `offset` is the target's cell less the source's. `slack` multiplies the tolerance. */
+vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
+                                  vring_translation *translation);
+/* Frees the matrices if they have grown many, as they do while a flow changes its scale. */
+void vring_operators_trim(vring_operators *operators);
+void vring_operators_free(vring_operators *operators);
+
+#endif

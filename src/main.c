@@ -52,7 +52,8 @@ int main(int argc, char **argv) {
   parse_arguments(argc, argv, &parsed);
   if (!parsed.check) catch_signals();
   keep_freed_memory();
-  int threading = 0, rank = 0;
+  int threading = 0;
+  int rank = 0;
   if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS ||
       MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS)
     return VRING_FAILED;

@@ -12,7 +12,10 @@ static bool make_room(vring_text *text, size_t more) {
   const size_t capacity = 2 * text->length + more + 64;
   char *data = realloc(text->data, capacity);
   text->failed = !data;
-  if (data) text->data = data, text->capacity = capacity;
+  if (data) {
+    text->data = data;
+    text->capacity = capacity;
+  }
   return !text->failed;
 }
 

@@ -75,8 +75,8 @@ static vring_status read_hdf5(vring_team *team, const vring_budget *budget, cons
 
 static vring_status read_either(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
                                 vring_table *rows) {
-  static const char *const planar[] = {"x", "y", "strength"}, *const spatial[] = {"x",  "y",  "z",
-                                                                                  "ax", "ay", "az"};
+  static const char *const planar[] = {"x", "y", "strength"};
+  static const char *const spatial[] = {"x", "y", "z", "ax", "ay", "az"};
   const vring_settings *settings = budget->settings;
   const char *path = vring_entries_find(&settings->source.entries, key)->string;
   const int components = strengths ? vring_space_components(settings->space) : 0;

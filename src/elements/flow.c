@@ -50,7 +50,8 @@ vring_method vring_flow_method(const vring_flow *flow) {
 vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first) {
   const int dimension = flow->settings->dimension;
   const size_t bytes = (size_t)dimension * sizeof(double);
-  int64_t count = 0, at = 0;
+  int64_t count = 0;
+  int64_t at = 0;
   for (int g = first; g < VRING_GROUPS; g++) count += flow->rows[g].count;
   TABLE(targets);
   TABLE(velocity);

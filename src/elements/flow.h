@@ -83,7 +83,10 @@ vring_status vring_flow_create(vring_team *team, const vring_settings *settings,
 vring_status vring_flow_start(vring_flow *flow);
 void vring_flow_free(vring_flow *flow);
 
-static inline void vring_flow_touch(vring_flow *flow) { flow->rate_is_current = false, flow->touched = true; }
+static inline void vring_flow_touch(vring_flow *flow) {
+  flow->rate_is_current = false;
+  flow->touched = true;
+}
 
 /* The rows of all groups, and how their velocity is summed. */
 int64_t vring_flow_targets(const vring_flow *flow);

@@ -11,7 +11,8 @@ vring_status vring_gridded_check_prune(const vring_settings *settings) {
 
 vring_status vring_gridded_note_peak(vring_flow *flow) {
   const vring_table *rows = &flow->rows[VRING_ELEMENTS];
-  const int dimension = flow->settings->dimension, components = vring_space_components(flow->settings->space);
+  const int dimension = flow->settings->dimension;
+  const int components = vring_space_components(flow->settings->space);
   double peak2 = 0;
   for (int64_t i = 0; i < rows->count; i++)
     peak2 = fmax(peak2, dot(vring_row(rows, i) + dimension, vring_row(rows, i) + dimension, components));

@@ -32,8 +32,8 @@ vring_status vring_moments_2d(const vring_team *team, const vring_table *sources
   static const char *const names[] = {"circulation", "impulse_x", "impulse_y", "angular_impulse"};
   double sum[4] = {0};
   for (int64_t i = 0; i < sources->count; i++) {
-    const double *source = vring_row(sources, i),
-                 weight[4] = {1, source[1], -source[0], dot(source, source, 2)};
+    const double *source = vring_row(sources, i);
+    const double weight[4] = {1, source[1], -source[0], dot(source, source, 2)};
     for (int k = 0; k < 4; k++) sum[k] += source[2] * weight[k];
   }
   TRY(vring_sum(team, sum, 4));

@@ -56,8 +56,10 @@ static vring_status write_segments(vring_h5 *snapshot, const vring_table *nodes,
   for (int64_t i = 0; i < nodes->count; i++) own.values[i] = (double)(nodes->first + i);
   TRY(vring_lookup_fetch(team, &links->next, &own, &next));
   TRY(vring_table_create(team, &own, 2, nodes->count));
-  for (int64_t i = 0; i < nodes->count; i++)
-    vring_row(&own, i)[0] = (double)(nodes->first + i), vring_row(&own, i)[1] = next.values[i];
+  for (int64_t i = 0; i < nodes->count; i++) {
+    vring_row(&own, i)[0] = (double)(nodes->first + i);
+    vring_row(&own, i)[1] = next.values[i];
+  }
   TRY(vring_h5_write(snapshot, "/segments", &own, 0, 2, VRING_INT64));
   TRY(vring_segment_ends(team, nodes, links, &next));
   for (int64_t i = 0; i < nodes->count; i++)
@@ -100,7 +102,8 @@ static vring_status list_filaments(vring_h5 *snapshot, int64_t node_count, vring
   vring_status status = VRING_OK;
   parts->width = 4;
   for (int64_t i = 0; i < circulation.count && status == VRING_OK; i++) {
-    const double start = bounds.values[2 * i], end = bounds.values[2 * i + 1];
+    const double start = bounds.values[2 * i];
+    const double end = bounds.values[2 * i + 1];
     const int64_t number = circulation.first + i;
     if (!(start >= 0 && start + 3 <= end && end <= (double)node_count) || (number == 0 && start > 0) ||
         (number == circulation.total - 1 && end < (double)node_count) || !isfinite(circulation.values[i])) {

@@ -75,7 +75,8 @@ static bool remove_key(vring_entries *entries, const char *key) {
 
 vring_status vring_case_set(vring_case *input, const char *assignment) {
   TEXT(key);
-  const char *equals = strchr(assignment, '='), *c = assignment;
+  const char *equals = strchr(assignment, '=');
+  const char *c = assignment;
   for (; equals && c < equals; c++)
     if (!isspace((unsigned char)*c)) vring_text_append(&key, c, 1);
   TRY(vring_text_status(&key));

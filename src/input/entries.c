@@ -14,11 +14,13 @@ static int compare_keys(const void *a, const void *b) {
 static vring_entry *duplicate(const vring_entry *entry) {
   const char *string = entry->string ? entry->string : "";
   const size_t number_bytes = (size_t)entry->count * sizeof(double);
-  const size_t key_bytes = strlen(entry->key) + 1, string_bytes = strlen(string) + 1;
+  const size_t key_bytes = strlen(entry->key) + 1;
+  const size_t string_bytes = strlen(string) + 1;
   vring_entry *copy = malloc(sizeof *copy + number_bytes + key_bytes + string_bytes);
   if (!copy) return NULL;
   *copy = *entry;
-  char *numbers = (char *)(copy + 1), *key = numbers + number_bytes;
+  char *numbers = (char *)(copy + 1);
+  char *key = numbers + number_bytes;
   if (number_bytes > 0) memcpy(numbers, entry->numbers, number_bytes);
   for (size_t i = 0; i < key_bytes; i++) key[i] = (char)tolower((unsigned char)entry->key[i]);
   copy->numbers = (const double *)(copy + 1);

@@ -51,7 +51,10 @@ vring_span vring_without_comment(vring_span line) {
 
 char vring_guess_separator(vring_span line) {
   bool seen[256] = {false}, quoted = false, loose_comma = false;
-  while (line.length > 0 && is_blank(*line.text)) line.text++, line.length--;
+  while (line.length > 0 && is_blank(*line.text)) {
+    line.text++;
+    line.length--;
+  }
   while (line.length > 0 && (is_blank(line.text[line.length - 1]) || line.text[line.length - 1] == ';'))
     line.length--;
   int commas_in_word = 0;
@@ -73,7 +76,8 @@ char vring_guess_separator(vring_span line) {
 }
 
 void vring_split_fields(vring_span line, char separator, vring_fields *fields) {
-  const char *at = line.text, *end = at + line.length;
+  const char *at = line.text;
+  const char *end = at + line.length;
   for (fields->count = 0; at < end && fields->count < VRING_MOST_FIELDS; at++) {
     while (at < end && (separator == ' ' ? is_blank(*at) : *at == ' ')) at++;
     const char *start = at;

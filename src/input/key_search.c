@@ -53,7 +53,8 @@ static int edit_distance(const char *typed, const char *known) {
 }
 
 vring_key_name vring_key_nearest(const char *dotted) {
-  const char *last_dot = strrchr(dotted, '.'), *member = last_dot ? last_dot + 1 : dotted;
+  const char *last_dot = strrchr(dotted, '.');
+  const char *member = last_dot ? last_dot + 1 : dotted;
   vring_key_name best = {""};
   int least = INT_MAX;
   for (const vring_key_table *table = vring_key_tables; table->name; table++) {
@@ -63,7 +64,10 @@ vring_key_name vring_key_nearest(const char *dotted) {
       int distance = 2 * edit_distance(dotted, name.text);
       if (key->name && strcmp(member, key->name) == 0)
         distance = (int)min64(distance, 5); /* under the wrong table */
-      if (*name.text && distance < least) least = distance, best = name;
+      if (*name.text && distance < least) {
+        least = distance;
+        best = name;
+      }
       if (!key->name) break;
     }
   }

@@ -45,8 +45,8 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
                         vring_text *differences) {
   const vring_key *key = vring_key_find(name).key;
   if (!key || key->flags & VRING_KEY_MAY_CHANGE) return;
-  const vring_entry *was = vring_entries_find(earlier, name),
-                    *is = vring_entries_find(&settings->source.entries, name);
+  const vring_entry *was = vring_entries_find(earlier, name);
+  const vring_entry *is = vring_entries_find(&settings->source.entries, name);
   if (key->type == VRING_KEY_FILE && was && is) return; /* read only at the start, and free to move since */
   if (!was && is && is->line == VRING_LINE_DEFAULT && key->fallback) return; /* newer than the checkpoint */
   TEXT(before);

@@ -6,8 +6,8 @@
 #include "base/maths.h"
 
 vring_status vring_rules_one_of(vring_settings *settings, const char *first, const char *second) {
-  vring_entry *a = vring_entries_find(&settings->source.entries, first),
-              *b = vring_entries_find(&settings->source.entries, second);
+  vring_entry *a = vring_entries_find(&settings->source.entries, first);
+  vring_entry *b = vring_entries_find(&settings->source.entries, second);
   if (!a || !b) return VRING_OK;
   if ((a->line == VRING_LINE_OVERRIDE) == (b->line == VRING_LINE_OVERRIDE))
     return BAD_KEY(settings, second, "cannot stand beside %s; give one of the two", first);
@@ -35,8 +35,8 @@ static vring_status time_rules(vring_settings *settings) {
 
 static vring_status ring_rules(vring_settings *settings, int index) {
   vring_ring *ring = &settings->rings.items[index];
-  const vring_key_name start = vring_key_of("ring", index, "start"),
-                       core = vring_key_of("ring", index, "core_radius");
+  const vring_key_name start = vring_key_of("ring", index, "start");
+  const vring_key_name core = vring_key_of("ring", index, "core_radius");
   if (normalise3(ring->axis) == 0)
     return BAD_KEY(settings, vring_key_of("ring", index, "axis").text,
                    "is zero; give a direction, such as [0, 0, 1]");
@@ -63,8 +63,8 @@ static vring_status section_rules(vring_settings *settings) {
 
 static vring_status sample_rules(vring_settings *settings, int index) {
   const vring_sample *sample = &settings->samples.items[index];
-  const vring_key_name points = vring_key_of("sample", index, "points"),
-                       edges = vring_key_of("sample", index, "edges");
+  const vring_key_name points = vring_key_of("sample", index, "points");
+  const vring_key_name edges = vring_key_of("sample", index, "edges");
   TRY(vring_settings_default(settings, vring_key_of("sample", index, "name").text, "sample %d", index));
   if (sample->edges.count < 1 || sample->edges.count > settings->dimension)
     return BAD_KEY(settings, edges.text,

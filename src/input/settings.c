@@ -13,7 +13,8 @@
 typedef VRING_MANY(char) any_many;
 
 void vring_settings_blame(const vring_settings *settings, const char *key, const char *format, ...) {
-  char complaint[VRING_MESSAGE_SIZE], line[16] = "";
+  char complaint[VRING_MESSAGE_SIZE];
+  char line[16] = "";
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(complaint, sizeof complaint, format, arguments);
@@ -50,7 +51,8 @@ static vring_status anchor_file(vring_settings *settings, const vring_entry **en
     return VRING_OK;
   char here[PATH_MAX];
   if (!getcwd(here, sizeof here)) return FAIL("cannot find the working directory");
-  const char *input = vring_text_string(&settings->source.name), *slash = strrchr(input, '/');
+  const char *input = vring_text_string(&settings->source.name);
+  const char *slash = strrchr(input, '/');
   TEXT(path);
   vring_text_add(&path, "%s%s%.*s%s", *input == '/' ? "" : here, *input == '/' ? "" : "/",
                  slash ? (int)(slash - input + 1) : 0, input, (*entry)->string);

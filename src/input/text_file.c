@@ -33,7 +33,8 @@ static const char *wide_encoding(const vring_text *raw) {
 static size_t convert(iconv_t decoder, char *bytes, size_t count, vring_text *text) {
   size_t left = count;
   for (bool full = true; full;) {
-    char converted[4096], *out = converted;
+    char converted[4096];
+    char *out = converted;
     size_t room = sizeof converted;
     full = iconv(decoder, &bytes, &left, &out, &room) == SIZE_MAX && errno == E2BIG;
     vring_text_append(text, converted, sizeof converted - room);
@@ -70,7 +71,8 @@ static void unify_line_ends(vring_text_file *file, vring_text *text, size_t star
 
 vring_status vring_text_file_read(vring_text_file *file, vring_text *text) {
   char piece[PIECE];
-  const size_t got = fread(piece, 1, PIECE, file->stream), start = text->length;
+  const size_t got = fread(piece, 1, PIECE, file->stream);
+  const size_t start = text->length;
   if (ferror(file->stream)) return REFUSE("%s: cannot be read: %s", file->path, strerror(errno));
   file->ended = got < PIECE;
   vring_text_append(&file->raw, piece, got);

@@ -28,7 +28,8 @@ static vring_status next_line(vring_text_table *table, vring_span *line) {
   vring_text *buffer = &table->buffer;
   for (;;) {
     const size_t left = buffer->length - table->at;
-    const char *start = vring_text_string(buffer) + table->at, *end = memchr(start, '\n', left);
+    const char *start = vring_text_string(buffer) + table->at;
+    const char *end = memchr(start, '\n', left);
     if ((end ? (size_t)(end - start) : left) > LONGEST_LINE)
       return BAD_LINE(table, table->line + 1,
                       "the line is over the limit of %d bytes; write one point to a line", LONGEST_LINE);
@@ -51,12 +52,17 @@ static void list_names(const vring_text_table *table, vring_text *list) {
 
 /* Any line above the rows may be the header, a comment too. The last that names all columns counts. */
 static vring_status consider_header(vring_text_table *table, vring_span line) {
-  while (line.length > 0 && strchr("#%!/ ", *line.text)) line.text++, line.length--;
+  while (line.length > 0 && strchr("#%!/ ", *line.text)) {
+    line.text++;
+    line.length--;
+  }
   const char *colon = memchr(line.text, ':', line.length); /* as in "columns: x y z" */
   if (colon && colon[1] == ' ') line = (vring_span){colon + 1, line.length - (size_t)(colon + 1 - line.text)};
   vring_fields fields;
   vring_split_fields(line, vring_guess_separator(line), &fields);
-  int place[VRING_MOST_COLUMNS], found = 0, twice = -1;
+  int place[VRING_MOST_COLUMNS];
+  int found = 0;
+  int twice = -1;
   const char *lacking = NULL;
   for (int c = 0; c < table->columns; c++) {
     place[c] = -1;
@@ -110,7 +116,8 @@ static vring_status look_for_rows(vring_text_table *table, vring_span line, vrin
   const vring_span content = vring_without_comment(line);
   table->separator = vring_guess_separator(content);
   vring_split_fields(content, table->separator, fields);
-  int numbers = 0, filled = 0;
+  int numbers = 0;
+  int filled = 0;
   double value = 0;
   for (int f = 0; f < fields->count; f++) {
     filled += fields->field[f].length > 0;

@@ -15,7 +15,9 @@ static double largest_knot(const vring_kernel *kernel) { return kernel->shape.kn
  * each term times n for the cutoff. */
 static double series(const vring_kernel *kernel, double s, bool cutoff) {
   const int m = degree(kernel);
-  double symmetric[VRING_MOST_KNOTS], scale = 1.0 / (4 * (m + 1)), sum = 0;
+  double symmetric[VRING_MOST_KNOTS];
+  double scale = 1.0 / (4 * (m + 1));
+  double sum = 0;
   for (int i = 0; i <= m; i++) symmetric[i] = 1;
   for (int n = 1; n <= 32; n++) {
     for (int i = 0; i <= m; i++)

@@ -16,7 +16,8 @@ static bool includes_fourth_order_term(const vring_kernel *kernel, double xi) {
 }
 
 vring_radial vring_long_range_at(const vring_kernel *kernel, double xi, double r2) {
-  const double xi2 = xi * xi, x = xi2 * (has_algebraic_tail(kernel) ? r2 + kernel->delta2 : r2);
+  const double xi2 = xi * xi;
+  const double x = xi2 * (has_algebraic_tail(kernel) ? r2 + kernel->delta2 : r2);
   double f[VRING_BOYS_ORDERS];
   vring_boys(x, f);
   for (int n = 0; n < 3; n++) {
@@ -36,7 +37,9 @@ double vring_long_range_transform(const vring_kernel *kernel, double xi, double 
   const double step = 0.125;
   double sum = 0;
   for (int i = -288; i <= 32; i++) {
-    const double offset = exp(i * step), v = start + offset, t2_delta2 = k2 * kernel->delta2 / (4 * v);
+    const double offset = exp(i * step);
+    const double v = start + offset;
+    const double t2_delta2 = k2 * kernel->delta2 / (4 * v);
     sum +=
         offset * exp(-v - t2_delta2) * (kernel->shape.type == VRING_KERNEL_WINCKELMANS ? 1 + t2_delta2 : 1);
   }

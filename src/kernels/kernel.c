@@ -22,7 +22,9 @@ static double cubic(const double *c, double x) { return c[0] + x * (c[1] + x * (
  * At order 2, where L = 1, this is also the sheet's exponential blob. */
 static vring_radial laguerre_gaussian(const vring_kernel *kernel, double r2) {
   const double euler_gamma = 0.57721566490153286061;
-  const double x = r2 * kernel->inverse_delta2, decay = exp(-x), *q = kernel->velocity_polynomial;
+  const double x = r2 * kernel->inverse_delta2;
+  const double decay = exp(-x);
+  const double *q = kernel->velocity_polynomial;
   const double rise = x == 0 ? 1 : -expm1(-x) / x;
   /* q = (1 - L) / x is at most quadratic, and the integral of q exp(-x) is -(q + q' + q'') exp(-x). */
   const double tail = (cubic(q, x) + q[1] + 2 * q[2] * (x + 1)) * decay;
@@ -41,7 +43,8 @@ static vring_radial point_2d(double r2) {
 }
 
 vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
-  const double delta = kernel->shape.delta, delta2 = kernel->delta2;
+  const double delta = kernel->shape.delta;
+  const double delta2 = kernel->delta2;
   switch (kernel->shape.type) {
     case VRING_KERNEL_BALL:
       if (r2 >= delta2) return point_3d(r2);
@@ -82,7 +85,8 @@ vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
 
 double vring_kernel_cutoff(const vring_kernel *kernel, double r2) {
   if (kernel->shape.type == VRING_KERNEL_BESSEL) return vring_bessel_cutoff(kernel, sqrt(r2));
-  const double x = r2 * kernel->inverse_delta2, scale = kernel->inverse_delta2 / M_PI;
+  const double x = r2 * kernel->inverse_delta2;
+  const double scale = kernel->inverse_delta2 / M_PI;
   if (kernel->shape.type == VRING_KERNEL_GAUSSIAN_2D)
     return scale * cubic(kernel->cutoff_polynomial, x) * exp(-x);
   return x >= 1 ? 0 : 52 * scale * pow(1 - x, 9) * cubic((const double[]){1, -21, 105, -140}, x);
@@ -113,7 +117,8 @@ static double potential_of(const void *kernel, double r2) { return vring_kernel_
 vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *kernel) {
   static const double velocity[4][4] = {{0}, {1}, {2, -0.5}, {3, -1.5, 1.0 / 6}};
   static const double cutoff[4][4] = {{1}, {2, -1}, {3, -3, 0.5}, {4, -6, 2, -1.0 / 6}};
-  const double delta2 = square(shape->delta), end = GAUSSIAN_END * delta2;
+  const double delta2 = square(shape->delta);
+  const double end = GAUSSIAN_END * delta2;
   *kernel = (vring_kernel){.shape = *shape, .delta2 = delta2, .inverse_delta2 = delta2 > 0 ? 1 / delta2 : 0};
   if (shape->type == VRING_KERNEL_EXPONENTIAL && delta2 == 0) kernel->shape.type = VRING_KERNEL_KRASNY;
   switch (kernel->shape.type) {

@@ -53,7 +53,8 @@ int vring_result_width(vring_space space, vring_quantity quantity) {
 vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel,
                                   vring_quantity quantity) {
   const vring_space space = vring_kernel_space(kernel->shape.type);
-  const int dimension = vring_space_dimension(space), wide = sizeof(vring_sheet_point) / sizeof(double);
+  const int dimension = vring_space_dimension(space);
+  const int wide = sizeof(vring_sheet_point) / sizeof(double);
   return (vring_pair_sum){
       .kernel = kernel,
       .loop = simd->find(kernel, quantity),
@@ -65,8 +66,10 @@ vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *ke
 
 vring_sheet_point vring_sheet_point_from(double x, double y, double strength) {
   /* Seven periods above the highest source, the flow is uniform to round-off. */
-  const double limit = VRING_SHEET_HEIGHT + 7, height = y > limit ? limit : y < -limit ? -limit : y;
-  const double angle = 2 * M_PI * (x - rint(x)), radius = exp(2 * M_PI * height);
+  const double limit = VRING_SHEET_HEIGHT + 7;
+  const double height = y > limit ? limit : y < -limit ? -limit : y;
+  const double angle = 2 * M_PI * (x - rint(x));
+  const double radius = exp(2 * M_PI * height);
   return (vring_sheet_point){x,      height,          strength,  radius * cos(angle), radius * sin(angle),
                              radius, radius * radius, 1 / radius};
 }

@@ -31,7 +31,8 @@ vring_status vring_piecewise_fit(vring_function *function, const void *context, 
 }
 
 static double evaluate(const vring_piecewise *fit, double x, bool slope) {
-  const double place = fmin(x, fit->end) * fit->scale, piece = rint(place);
+  const double place = fmin(x, fit->end) * fit->scale;
+  const double piece = rint(place);
   const double *row = fit->coefficients + (size_t)piece * TERMS;
   double sum = 0;
   for (int k = TERMS - 1; k >= slope; k--)

@@ -38,7 +38,8 @@ static void add_to_runs(vring_table *runs, int64_t recent[RECENT], const int64_t
 /* The distinct bricks along one axis. A small period may wrap a window round to where it began. */
 static int bricks_along(const vring_lattice *lattice, double x, int64_t *bricks) {
   double past = 0;
-  const int64_t first = vring_lattice_locate(lattice, x, &past), last = first + lattice->window.width - 1;
+  const int64_t first = vring_lattice_locate(lattice, x, &past);
+  const int64_t last = first + lattice->window.width - 1;
   bricks[0] = floor_divide(vring_lattice_wrap(lattice, first), VRING_BRICK);
   if (lattice->nodes == 0 || (first >= 0 && last < lattice->nodes))
     return 1 + ((bricks[1] = floor_divide(last, VRING_BRICK)) != bricks[0]);
@@ -54,7 +55,8 @@ static int bricks_along(const vring_lattice *lattice, double x, int64_t *bricks)
  * bricks. */
 static inline int64_t situation_of(const vring_lattice *lattice, double x) {
   double past = 0;
-  const int64_t first = vring_lattice_locate(lattice, x, &past), last = first + lattice->window.width - 1;
+  const int64_t first = vring_lattice_locate(lattice, x, &past);
+  const int64_t last = first + lattice->window.width - 1;
   if (lattice->nodes > 0 && lattice->nodes % VRING_BRICK != 0 && (first < 0 || last >= lattice->nodes))
     return INT64_MIN + first + VRING_BRICK;
   return floor_divide(first, VRING_BRICK) + floor_divide(last, VRING_BRICK);
@@ -62,7 +64,8 @@ static inline int64_t situation_of(const vring_lattice *lattice, double x) {
 
 static vring_status list_runs(const vring_lattice *lattice, const vring_table *points, vring_table *runs) {
   const vring_lattice grid = *lattice;
-  int64_t recent[RECENT] = {0}, situation[3] = {0};
+  int64_t recent[RECENT] = {0};
+  int64_t situation[3] = {0};
   for (int64_t i = 0, begin = 0; i <= points->count; i++) {
     bool same = i < points->count;
     for (int d = 0; d < 3 && i < points->count; d++) {
@@ -89,7 +92,8 @@ static vring_status list_runs(const vring_lattice *lattice, const vring_table *p
 }
 
 static int by_brick(const void *left, const void *right) {
-  const double *a = left, *b = right;
+  const double *a = left;
+  const double *b = right;
   int c = 0;
   while (c < 3 && a[c] == b[c]) c++; /* and last by the first point */
   return (a[c] > b[c]) - (a[c] < b[c]);
@@ -100,12 +104,15 @@ static vring_status exchange(vring_team *team, vring_table *runs, vring_bricks *
   const vring_table *points = bricks->points;
   run *all = (run *)runs->values;
   SCRATCH(scratch);
-  vring_curve_key *keys = NEW(&scratch, vring_curve_key, runs->count),
-                  *cuts = NEW(&scratch, vring_curve_key, team->size);
-  double *running = NEW(&scratch, double, runs->count + 1), *row = NEW(&scratch, double, points->width + 4);
+  vring_curve_key *keys = NEW(&scratch, vring_curve_key, runs->count);
+  vring_curve_key *cuts = NEW(&scratch, vring_curve_key, team->size);
+  double *running = NEW(&scratch, double, runs->count + 1);
+  double *row = NEW(&scratch, double, points->width + 4);
   TRY(vring_scratch_agree(team, &scratch));
-  for (int64_t r = 0; r < runs->count; r++)
-    keys[r] = key_of(all[r].brick), running[r + 1] = running[r] + all[r].end - all[r].begin;
+  for (int64_t r = 0; r < runs->count; r++) {
+    keys[r] = key_of(all[r].brick);
+    running[r + 1] = running[r] + all[r].end - all[r].begin;
+  }
   TRY(vring_curve_cut(team, keys, running, runs->count, cuts));
   bricks->arrived.width = points->width + 4;
   int64_t kept = 0;
@@ -141,7 +148,8 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
   qsort(runs.values, (size_t)runs.count, sizeof(run), by_brick);
   if (team->size > 1) TRY(exchange(team, &runs, bricks));
   const run *all = (const run *)runs.values;
-  int64_t count = 0, members = 0;
+  int64_t count = 0;
+  int64_t members = 0;
   for (int64_t r = 0; r < runs.count; r++) {
     count += r == 0 || key_of(all[r].brick) != key_of(all[r - 1].brick);
     members += (int64_t)(all[r].end - all[r].begin);

@@ -30,10 +30,13 @@ int vring_grid_good_size(double n) {
 
 /* FFTW_ESTIMATE, since measured plans differ from run to run and a restart would not repeat the bits. */
 static vring_status plan(vring_grid *grid) {
-  const int n = grid->n, line = (int)line_size(grid), half = (int)modes_in_z(grid);
+  const int n = grid->n;
+  const int line = (int)line_size(grid);
+  const int half = (int)modes_in_z(grid);
   double *real = (double *)grid->work;
   double complex *block = grid->work + real_size(grid);
-  const fftw_iodim forward[2] = {{n, n, line}, {n, 1, 1}}, backward[2] = {{n, line, n}, {n, 1, 1}};
+  const fftw_iodim forward[2] = {{n, n, line}, {n, 1, 1}};
+  const fftw_iodim backward[2] = {{n, line, n}, {n, 1, 1}};
   grid->plane_plan[0] =
       fftw_plan_guru_dft_r2c(2, forward, 1, &(fftw_iodim){3, n * n, half}, real, block, FFTW_ESTIMATE);
   grid->plane_plan[1] =
@@ -51,8 +54,8 @@ vring_status vring_grid_create(vring_team *team, int n, double period, vring_gri
   vring_grid_free(grid);
   if (n > VRING_LARGEST_GRID)
     return FAIL("the mesh would need %d nodes along a side; the limit is %d", n, VRING_LARGEST_GRID);
-  const int first = (int)vring_block_first(team, n, team->rank),
-            planes = (int)vring_block_first(team, n, team->rank + 1) - first;
+  const int first = (int)vring_block_first(team, n, team->rank);
+  const int planes = (int)vring_block_first(team, n, team->rank + 1) - first;
   *grid = (vring_grid){
       team, n, period, period / n, first, planes, .line_stride = ((int64_t)n + 6) * VRING_NODE_WIDTH};
   grid->plane_stride = n * grid->line_stride + (int64_t)26 * VRING_NODE_WIDTH;
@@ -91,13 +94,14 @@ vring_status vring_grid_new_field(vring_grid *grid, int vectors, double **field)
 vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field) {
   TIMED(grid->team, VRING_PHASE_COMMUNICATION);
   const vring_team *team = grid->team;
-  const int size = (int)grid->plane_stride, holders = (int)min64(team->size, grid->n);
+  const int size = (int)grid->plane_stride;
+  const int holders = (int)min64(team->size, grid->n);
   if (grid->planes == 0) return VRING_OK;
   /* One layer at a time, so that a rank with a single plane passes on the ghost that it just got. */
   for (int layer = 1; layer <= VRING_GHOST_PLANES; layer++) {
     for (int up = 0; up < 2; up++) {
-      const int64_t sent = up ? grid->planes - layer : layer - 1,
-                    received = up ? -layer : grid->planes + layer - 1;
+      const int64_t sent = up ? grid->planes - layer : layer - 1;
+      const int64_t received = up ? -layer : grid->planes + layer - 1;
       const int step = up ? 1 : holders - 1;
       TRY_MPI(MPI_Sendrecv(field + sent * size, size, MPI_DOUBLE, (team->rank + step) % holders, 0,
                            field + received * size, size, MPI_DOUBLE, (team->rank + holders - step) % holders,
@@ -116,7 +120,8 @@ void vring_grid_wrap_line(const vring_grid *grid, double *line) {
 
 /* by_plane is [y][own x][line], so that what goes to one rank is in one piece. */
 static void transform_plane(const vring_grid *grid, int64_t x, const double *in) {
-  const int64_t area = (int64_t)grid->n * grid->n, line = line_size(grid);
+  const int64_t area = (int64_t)grid->n * grid->n;
+  const int64_t line = line_size(grid);
   double *real = (double *)own_work(grid);
   double complex *block = own_work(grid) + real_size(grid);
   for (int64_t y = 0; y < grid->n; y++)
@@ -129,7 +134,8 @@ static void transform_plane(const vring_grid *grid, int64_t x, const double *in)
 }
 
 static void restore_plane(const vring_grid *grid, int64_t x, double *out) {
-  const int64_t area = (int64_t)grid->n * grid->n, line = line_size(grid);
+  const int64_t area = (int64_t)grid->n * grid->n;
+  const int64_t line = line_size(grid);
   double *real = (double *)own_work(grid);
   double complex *block = own_work(grid) + real_size(grid);
   for (int64_t y = 0; y < grid->n; y++)
@@ -145,17 +151,18 @@ static void restore_plane(const vring_grid *grid, int64_t x, double *out) {
 static void copy_row(const vring_grid *grid, int64_t y, double complex *block, bool back) {
   const int64_t line = line_size(grid);
   for (int r = 0; r < grid->team->size; r++) {
-    const int64_t first = vring_block_first(grid->team, grid->n, r),
-                  count = vring_block_first(grid->team, grid->n, r + 1) - first;
-    double complex *stored = grid->by_row + (first * grid->planes + y * count) * line,
-                   *own = block + first * line;
+    const int64_t first = vring_block_first(grid->team, grid->n, r);
+    const int64_t count = vring_block_first(grid->team, grid->n, r + 1) - first;
+    double complex *stored = grid->by_row + (first * grid->planes + y * count) * line;
+    double complex *own = block + first * line;
     memcpy(back ? stored : own, back ? own : stored, (size_t)(count * line) * sizeof *block);
   }
 }
 
 static void filter_row(const vring_grid *grid, int y, vring_mode_function *change, void *context,
                        bool restore) {
-  const int n = grid->n, row = grid->first_plane + y;
+  const int n = grid->n;
+  const int row = grid->first_plane + y;
   double complex *block = own_work(grid) + real_size(grid);
   copy_row(grid, y, block, false);
   fftw_execute_dft(grid->column_plan[0], block, block);
@@ -173,7 +180,8 @@ static vring_status transpose(const vring_grid *grid, const double complex *from
   vring_team *team = grid->team;
   if (team->size == 1) return VRING_OK;
   TIMED(team, VRING_PHASE_COMMUNICATION);
-  const int *counts = grid->message, *starts = grid->message + team->size;
+  const int *counts = grid->message;
+  const int *starts = grid->message + team->size;
   MPI_Datatype line = MPI_DATATYPE_NULL;
   TRY_MPI(MPI_Type_contiguous(2 * (int)line_size(grid), MPI_DOUBLE, &line));
   TRY_MPI(MPI_Type_commit(&line));

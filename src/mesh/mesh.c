@@ -46,13 +46,14 @@ static inline double complex times_i(double complex z) { return COMPLEX(-cimag(z
 static void map_modes(void *context, int x, int y, double complex *const v[3]) {
   const vring_mesh *mesh = ((const mapping *)context)->mesh;
   const vring_mode_map map = ((const mapping *)context)->map;
-  const double period = mesh->grid.period, unit = 2 * M_PI / period;
+  const double period = mesh->grid.period;
+  const double unit = 2 * M_PI / period;
   const double scale =
       square(mesh->sharpening[abs(x)] * mesh->sharpening[abs(y)] / unit) / (period * period * period);
   for (int z = 0; z <= mesh->grid.n / 2; z++) {
     const int k2 = x * x + y * y + z * z;
-    const double k[3] = {unit * x, unit * y, unit * z},
-                 factor = scale * square(mesh->sharpening[z]) * mesh->smoothing[k2] / (k2 > 0 ? k2 : 1);
+    const double k[3] = {unit * x, unit * y, unit * z};
+    const double factor = scale * square(mesh->sharpening[z]) * mesh->smoothing[k2] / (k2 > 0 ? k2 : 1);
     const double complex psi[3] = {factor * v[0][z], factor * v[1][z], factor * v[2][z]};
     const double complex curl[3] = {k[1] * psi[2] - k[2] * psi[1], k[2] * psi[0] - k[0] * psi[2],
                                     k[0] * psi[1] - k[1] * psi[0]};

@@ -32,7 +32,8 @@ static vring_node_map map_planes(const vring_transfer *transfer, int begin, int 
   vring_node_map map = {.lattice = transfer->lattice};
   for (int d = 0; d < 3; d++) {
     int64_t *offset = transfer->offsets + (3 * omp_get_thread_num() + d) * map_length(transfer);
-    map.first[d] = 1 - map.lattice.window.width / 2, map.offset[d] = offset;
+    map.first[d] = 1 - map.lattice.window.width / 2;
+    map.offset[d] = offset;
     for (int64_t i = 0; i < map_length(transfer); i++) {
       const int64_t node = wrap_index(map.first[d] + i, grid->n) - (d == 0 ? grid->first_plane : 0);
       offset[i] = d == 0 && (node < begin || node >= end) ? VRING_ABSENT_NODE : node * stride[d];
@@ -81,9 +82,9 @@ static int64_t bin_of(const vring_transfer *transfer, int64_t across, int64_t i)
 
 /* Points that follow each other then touch the same nodes, which are in cache. */
 static vring_status order_by_bins(vring_transfer *transfer) {
-  const int64_t count = point_count(transfer),
-                across = min64(transfer->grid->n / 8, (int64_t)cbrt((double)count)) + 1,
-                bins = across * across * across;
+  const int64_t count = point_count(transfer);
+  const int64_t across = min64(transfer->grid->n / 8, (int64_t)cbrt((double)count)) + 1;
+  const int64_t bins = across * across * across;
   int64_t *start = NEW(&transfer->memory, int64_t, bins + 1);
   transfer->order = NEW(&transfer->memory, int32_t, count);
   TRY(vring_scratch_agree(transfer->grid->team, &transfer->memory));
@@ -110,8 +111,8 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
   const vring_grid *grid = transfer->grid;
 #pragma omp parallel num_threads(grid->team->threads)
   {
-    const int begin = grid->planes * omp_get_thread_num() / omp_get_num_threads(),
-              end = grid->planes * (omp_get_thread_num() + 1) / omp_get_num_threads();
+    const int begin = grid->planes * omp_get_thread_num() / omp_get_num_threads();
+    const int end = grid->planes * (omp_get_thread_num() + 1) / omp_get_num_threads();
     const vring_node_map map = map_planes(transfer, begin, end);
     const int width = map.lattice.window.width;
     const double *sources[BATCH];

@@ -2,7 +2,8 @@
 
 static void rates_along_line(const vring_mesh *mesh, double viscosity, int64_t x, int64_t y) {
   const vring_grid *grid = &mesh->grid;
-  const int64_t start = x * grid->plane_stride + y * grid->line_stride, steps[4] = {-2, -1, 1, 2};
+  const int64_t start = x * grid->plane_stride + y * grid->line_stride;
+  const int64_t steps[4] = {-2, -1, 1, 2};
   vring_line_task task = {mesh->strength + start,
                           mesh->result + start,
                           mesh->rates + 2 * start,

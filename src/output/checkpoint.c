@@ -28,7 +28,8 @@ static void free_texts(texts *held) {
 static uint64_t hash_at(uint64_t place, uint64_t bits) { return scramble(scramble(place + 1) ^ bits); }
 
 static vring_status checksum(const vring_flow *flow, const texts *held, char digits[VRING_NAME_SIZE]) {
-  uint64_t sums[VRING_GROUPS + 2] = {0}, all = 0;
+  uint64_t sums[VRING_GROUPS + 2] = {0};
+  uint64_t all = 0;
   for (int g = 0; g < VRING_GROUPS; g++) {
     const vring_table *rows = &flow->rows[g];
     for (int64_t i = 0; i < rows->count * rows->width; i++) {
@@ -58,7 +59,8 @@ static void write_record(int which, const vring_record *record, vring_text *text
 static void read_records(char *text, vring_record records[RECORDS]) {
   char *rest = NULL;
   for (char *which = strtok_r(text, " \n", &rest); which; which = strtok_r(NULL, " \n", &rest)) {
-    const char *name = strtok_r(NULL, " \n", &rest), *value = strtok_r(NULL, " \n", &rest);
+    const char *name = strtok_r(NULL, " \n", &rest);
+    const char *value = strtok_r(NULL, " \n", &rest);
     for (int r = 0; r < RECORDS && name && value; r++)
       if (strcmp(which, record_names[r]) == 0 && !strchr(name, '/'))
         vring_record_set(&records[r], name, strtod(value, NULL));
@@ -97,7 +99,8 @@ vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *length
 
 static vring_status load(vring_flow *flow, const char *path, texts *held, double *version) {
   H5_FILE(file);
-  char stored[VRING_NAME_SIZE] = "", computed[VRING_NAME_SIZE];
+  char stored[VRING_NAME_SIZE] = "";
+  char computed[VRING_NAME_SIZE];
   TRY(vring_h5_open(flow->team, path, &file));
   TRY(vring_h5_get_number(&file, "format_version", version));
   if (*version > VRING_CHECKPOINT_VERSION)

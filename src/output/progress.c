@@ -52,8 +52,8 @@ vring_progress vring_progress_start(FILE *stream, double now, double share) {
 static void update_pace(vring_progress *progress, double now, double share) {
   const double advance = share - progress->sampled_share;
   if (advance <= 0) return;
-  const double pace = (now - progress->sampled_at) / advance,
-               weight = progress->pace > 0 ? fmin(1, 20 * advance) : 1;
+  const double pace = (now - progress->sampled_at) / advance;
+  const double weight = progress->pace > 0 ? fmin(1, 20 * advance) : 1;
   progress->pace += weight * (pace - progress->pace);
   progress->sampled_at = now;
   progress->sampled_share = share;

@@ -25,12 +25,14 @@ static vring_status join_points(const vring_flow *flow, const vring_sample *samp
   for (int e = 0; e < sample->edges.count; e++) total *= (int64_t)sample->points.values[e] - 1;
   TRY(vring_table_create_blocks(flow->team, cells, 1 << sample->edges.count, total));
   for (int64_t i = 0; i < cells->count; i++) {
-    int64_t rest = cells->first + i, stride = 1;
+    int64_t rest = cells->first + i;
+    int64_t stride = 1;
     for (int e = 0; e < sample->edges.count; e++) {
       const int64_t along = (int64_t)sample->points.values[e];
       for (int c = 0; c < cells->width; c++)
         vring_row(cells, i)[c] += (double)(stride * (rest % (along - 1) + (corners[c] >> e & 1)));
-      rest /= along - 1, stride *= along;
+      rest /= along - 1;
+      stride *= along;
     }
   }
   return VRING_OK;
@@ -58,7 +60,8 @@ static vring_status sample_in_strip(vring_field *field, const vring_table *sourc
   TABLE(shifted);
   TRY(vring_table_create(field->team, vorticity, 1, points->count));
   for (int side = 0; side < 4 && step > 0; side++) {
-    const int axis = side / 2, sign = side % 2 ? 1 : -1;
+    const int axis = side / 2;
+    const int sign = side % 2 ? 1 : -1;
     TRY(vring_table_columns(field->team, points, 0, 2, &shifted));
     for (int64_t i = 0; i < points->count; i++) vring_row(&shifted, i)[axis] += sign * step;
     TRY(vring_field_evaluate(field, VRING_VELOCITY, sources, &shifted, velocity));

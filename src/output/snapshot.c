@@ -76,7 +76,8 @@ vring_status vring_snapshot_write(vring_flow *flow) {
     TRY(vring_xdmf_append(&flow->logs, &(vring_series){"tracers.xmf", "tracers", "/tracers/"}, &file,
                           flow->time));
   for (int s = 0; s < flow->settings->samples.count; s++) {
-    const vring_path index = vring_path_of("sample_%d.xmf", s), group = vring_sample_group(s);
+    const vring_path index = vring_path_of("sample_%d.xmf", s);
+    const vring_path group = vring_sample_group(s);
     TRY(vring_xdmf_append(&flow->logs,
                           &(vring_series){index.text, flow->settings->samples.items[s].name, group.text},
                           &file, flow->time));

@@ -24,7 +24,9 @@ vring_status vring_energy_spectrum(vring_field *field, const vring_table *source
   TRY(vring_scratch_agree(field->team, &scratch));
   TRY(vring_mesh_spectrum(mesh, sources, shells, energy));
   TRY(vring_table_create(field->team, spectrum, 2, field->team->rank == 0 ? shells - 1 : 0));
-  for (int s = 1; s <= spectrum->count; s++)
-    vring_row(spectrum, s - 1)[0] = s * unit, vring_row(spectrum, s - 1)[1] = energy[s] / unit;
+  for (int s = 1; s <= spectrum->count; s++) {
+    vring_row(spectrum, s - 1)[0] = s * unit;
+    vring_row(spectrum, s - 1)[1] = energy[s] / unit;
+  }
   return VRING_OK;
 }

@@ -18,8 +18,8 @@ vring_usage vring_usage_of_rank(vring_team *team, double idle_memory) {
 }
 
 vring_status vring_usage_combine(const vring_team *team, vring_usage *usage) {
-  double extremes[2] = {usage->most_memory, -usage->least_memory},
-         sums[2] = {usage->pair_seconds, usage->bytes_sent};
+  double extremes[2] = {usage->most_memory, -usage->least_memory};
+  double sums[2] = {usage->pair_seconds, usage->bytes_sent};
   TRY(vring_sum(team, usage->seconds, VRING_PHASE_COUNT));
   TRY(vring_sum(team, sums, 2));
   TRY(vring_max(team, extremes, 2));

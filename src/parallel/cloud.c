@@ -42,8 +42,8 @@ static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
   SCRATCH(memory);
   SCRATCH(scratch);
   TABLE(sorted);
-  vring_curve_key *keys = NEW(&memory, vring_curve_key, rows->count),
-                  *cuts = NEW(&memory, vring_curve_key, team->size);
+  vring_curve_key *keys = NEW(&memory, vring_curve_key, rows->count);
+  vring_curve_key *cuts = NEW(&memory, vring_curve_key, team->size);
   keyed *items = NEW(&scratch, keyed, 2 * rows->count);
   memory.missed += scratch.missed;
   TRY(vring_scratch_agree(team, &memory));
@@ -60,7 +60,9 @@ static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
   if (cloud->cuts) memcpy(cuts, cloud->cuts, (size_t)team->size * sizeof *cuts);
   vring_cloud_free(cloud);
   vring_table_move(&cloud->rows, &sorted);
-  cloud->keys = keys, cloud->cuts = cuts, cloud->memory = memory;
+  cloud->keys = keys;
+  cloud->cuts = cuts;
+  cloud->memory = memory;
   memory = (vring_scratch){0};
   return VRING_OK;
 }
@@ -140,8 +142,10 @@ vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, 
                                     const vring_table *targets, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(team, frame->dimension, period, targets, frame->dimension + 2, &copy));
-  for (int64_t i = 0; i < copy.count; i++)
-    vring_row(&copy, i)[frame->dimension] = (double)i, vring_row(&copy, i)[frame->dimension + 1] = team->rank;
+  for (int64_t i = 0; i < copy.count; i++) {
+    vring_row(&copy, i)[frame->dimension] = (double)i;
+    vring_row(&copy, i)[frame->dimension + 1] = team->rank;
+  }
   return vring_cloud_create(team, frame, &copy, cloud);
 }
 
@@ -154,7 +158,8 @@ vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, 
     const double *origin = vring_row(&targets->rows, i) + targets->frame.dimension;
     double row[32];
     memcpy(row, vring_row(sorted, i), (size_t)width * sizeof(double));
-    row[width] = origin[0], row[width + 1] = origin[1];
+    row[width] = origin[0];
+    row[width + 1] = origin[1];
     if (origin[1] != team->rank) vring_table_append(&leaving, row);
     for (int c = 0; c < width && origin[1] == team->rank; c++)
       vring_row(results, (int64_t)origin[0])[c] += row[c];

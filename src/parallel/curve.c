@@ -25,7 +25,8 @@ static uint64_t spread_bits(int dimension, uint64_t x) {
 }
 
 vring_curve_key vring_key_of_cell(int dimension, const int64_t *cell) {
-  uint64_t high = 0, low = 0;
+  uint64_t high = 0;
+  uint64_t low = 0;
   for (int d = 0; d < dimension; d++) {
     high |= spread_bits(dimension, (uint64_t)cell[d] >> HALF) << d;
     low |= spread_bits(dimension, (uint64_t)cell[d]) << d;
@@ -50,7 +51,8 @@ vring_curve_key vring_key_of_point(const vring_frame *frame, const double *posit
 }
 
 int64_t vring_keys_below(const vring_curve_key *keys, int64_t count, vring_curve_key key) {
-  int64_t low = 0, high = count;
+  int64_t low = 0;
+  int64_t high = count;
   while (low < high) {
     const int64_t middle = (low + high) / 2;
     if (keys[middle] < key)
@@ -62,7 +64,8 @@ int64_t vring_keys_below(const vring_curve_key *keys, int64_t count, vring_curve
 }
 
 int vring_compare_keys(const void *a, const void *b) {
-  const vring_curve_key first = *(const vring_curve_key *)a, second = *(const vring_curve_key *)b;
+  const vring_curve_key first = *(const vring_curve_key *)a;
+  const vring_curve_key second = *(const vring_curve_key *)b;
   return (first > second) - (first < second);
 }
 
@@ -78,15 +81,19 @@ int64_t vring_keys_distinct(vring_curve_key *keys, int64_t count) {
 vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running,
                              int64_t count, vring_curve_key *cuts) {
   SCRATCH(scratch);
-  double *below = NEW(&scratch, double, team->size), total = running ? running[count] : (double)count,
-         bits = 0;
+  double *below = NEW(&scratch, double, team->size);
+  double total = running ? running[count] : (double)count;
+  double bits = 0;
   bool *settled = NEW(&scratch, bool, team->size);
   TRY(vring_scratch_agree(team, &scratch));
   while (count > 0 && keys[count - 1] >> (int)bits != 0) bits++;
   TRY(vring_sum(team, &total, 1));
   TRY(vring_max(team, &bits, 1));
   const double share = total / team->size;
-  for (int r = 0; r < team->size; r++) cuts[r] = 0, settled[r] = r == 0;
+  for (int r = 0; r < team->size; r++) {
+    cuts[r] = 0;
+    settled[r] = r == 0;
+  }
   for (int bit = (int)bits - 1, open = team->size - 1; bit >= 0 && open > 0; bit--) {
     const vring_curve_key step = (vring_curve_key)1 << bit;
     for (int r = 0; r < team->size; r++) {
@@ -119,6 +126,9 @@ vring_status vring_bounds(const vring_team *team, int dimension, const vring_tab
     }
   }
   TRY(vring_max(team, extreme, 6));
-  for (int d = 0; d < dimension && d < 3; d++) high[d] = extreme[d], low[d] = -extreme[3 + d];
+  for (int d = 0; d < dimension && d < 3; d++) {
+    high[d] = extreme[d];
+    low[d] = -extreme[3 + d];
+  }
   return VRING_OK;
 }

@@ -30,7 +30,8 @@ vring_status vring_typical_box(const vring_team *team, int dimension, const vrin
                                double *side) {
   *side = INFINITY;
   if ((double)points->total <= count) return VRING_OK;
-  double centre[CENTRES][3] = {{0}}, sides[CENTRES];
+  double centre[CENTRES][3] = {{0}};
+  double sides[CENTRES];
   for (int c = 0; c < CENTRES; c++) {
     const int64_t i = (int64_t)(scramble((uint64_t)c + 1) % (uint64_t)points->total) - points->first;
     if (i >= 0 && i < points->count)

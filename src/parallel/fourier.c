@@ -27,7 +27,8 @@ static vring_status plan(const vring_team *team, int64_t least, convolution *wor
   work->block = (work->rows + team->size - 1) / team->size;
   fftw_mpi_init();
   const ptrdiff_t shape[2] = {work->rows, work->columns};
-  ptrdiff_t own_columns = 0, first_column = 0;
+  ptrdiff_t own_columns = 0;
+  ptrdiff_t first_column = 0;
   work->size = fftw_mpi_local_size_transposed(2, shape, team->comm, &work->own_rows, &work->first_row,
                                               &own_columns, &first_column);
   work->data = NEW(&work->memory, double complex, work->size);
@@ -65,7 +66,8 @@ static void convolve(const convolution *work, int sign, int64_t length) {
 }
 
 vring_status vring_fourier(vring_team *team, int sign, vring_table *sequence) {
-  const int64_t length = sequence->total, first = sequence->first;
+  const int64_t length = sequence->total;
+  const int64_t first = sequence->first;
   RELEASED_BY(free_convolution) convolution work = {0};
   int *owners = NEW(&work.memory, int, sequence->count);
   TRY(plan(team, 2 * length, &work));
@@ -76,7 +78,9 @@ vring_status vring_fourier(vring_team *team, int sign, vring_table *sequence) {
     const double complex z =
         COMPLEX(vring_row(sequence, i)[0], vring_row(sequence, i)[1]) * chirp_at(sign, first + i, length);
     double *term = vring_row(&terms, i);
-    term[0] = creal(z), term[1] = cimag(z), term[2] = (double)(first + i);
+    term[0] = creal(z);
+    term[1] = cimag(z);
+    term[2] = (double)(first + i);
     owners[i] = (int)((first + i) % work.rows / work.block);
   }
   TRY(vring_route_create(team, owners, terms.count, &route));
@@ -87,7 +91,8 @@ vring_status vring_fourier(vring_team *team, int sign, vring_table *sequence) {
   for (double *term = terms.values; term < vring_row(&terms, terms.count); term += 3) {
     const double complex z =
         *element(&work, work.data, (int64_t)term[2]) * chirp_at(sign, (int64_t)term[2], length);
-    term[0] = creal(z), term[1] = cimag(z);
+    term[0] = creal(z);
+    term[1] = cimag(z);
   }
   TRY(vring_route_answer(team, &route, &terms, &terms));
   return vring_table_columns(team, &terms, 0, 2, sequence);

@@ -6,7 +6,8 @@
 
 /* The last rank whose first row is at or before `index`, which skips empty ranks. */
 static int owner_of(const int64_t *firsts, int ranks, int64_t index) {
-  int low = 0, high = ranks;
+  int low = 0;
+  int high = ranks;
   while (high - low > 1) {
     const int middle = (low + high) / 2;
     *(firsts[middle] <= index ? &low : &high) = middle;
@@ -87,9 +88,10 @@ vring_status vring_table_balance(vring_team *team, vring_table *table) {
 }
 
 vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring_table *more) {
-  const int64_t total = table->total + more->total, seam = table->total;
-  const int64_t first = vring_block_first(team, total, team->rank),
-                end = vring_block_first(team, total, team->rank + 1);
+  const int64_t total = table->total + more->total;
+  const int64_t seam = table->total;
+  const int64_t first = vring_block_first(team, total, team->rank);
+  const int64_t end = vring_block_first(team, total, team->rank + 1);
   TRY(vring_table_recut(team, table, min64(end, seam) - min64(first, seam)));
   TRY(vring_table_recut(team, more, max64(end, seam) - max64(first, seam)));
   if (seam == 0) {

@@ -30,7 +30,10 @@ void vring_table_reserve(vring_table *table, int64_t capacity) {
   if (table->failed || capacity <= table->capacity) return;
   double *values = realloc(table->values, (size_t)(capacity * table->width) * sizeof(double));
   table->failed = !values;
-  if (values) table->values = values, table->capacity = capacity;
+  if (values) {
+    table->values = values;
+    table->capacity = capacity;
+  }
 }
 
 void vring_table_append(vring_table *table, const void *row) {

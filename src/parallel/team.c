@@ -120,7 +120,8 @@ int64_t vring_block_first(const vring_team *team, int64_t total, int rank) {
 }
 
 int vring_block_owner(const vring_team *team, int64_t total, int64_t index) {
-  const int64_t small = total / team->size, large_blocks = total % team->size;
+  const int64_t small = total / team->size;
+  const int64_t large_blocks = total % team->size;
   return (int)(index < large_blocks * (small + 1) ? index / (small + 1) : (index - large_blocks) / small);
 }
 

@@ -43,7 +43,8 @@ vring_status vring_team_create(MPI_Comm comm, vring_team *team);
 void vring_team_free(vring_team *team);
 /* Leaves `source` with nothing to free. */
 static inline void vring_team_move(vring_team *target, vring_team *source) {
-  *target = *source, *source = (vring_team){.comm = MPI_COMM_NULL};
+  *target = *source;
+  *source = (vring_team){.comm = MPI_COMM_NULL};
 }
 
 /* Collective. Gives every rank the status and message of the lowest rank that failed. */

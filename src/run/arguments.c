@@ -57,8 +57,9 @@ static bool take_flag(const char *word, arguments *parsed) {
 }
 
 static void name_default_output(arguments *parsed) {
-  const char *slash = strrchr(parsed->input, '/'), *name = slash ? slash + 1 : parsed->input,
-             *dot = strrchr(name, '.');
+  const char *slash = strrchr(parsed->input, '/');
+  const char *name = slash ? slash + 1 : parsed->input;
+  const char *dot = strrchr(name, '.');
   snprintf(parsed->output, sizeof parsed->output, "out/%.*s",
            (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
 }
@@ -68,8 +69,8 @@ void parse_arguments(int argc, char **argv, arguments *parsed) {
   parsed->petsc_words[parsed->petsc_count++] = argv[0];
   for (int i = 1; i < argc && !*parsed->complaint; i++) {
     if (take_flag(argv[i], parsed)) continue;
-    const char *output = value_of("--output", argv, &i, parsed),
-               *override = output ? NULL : value_of("--set", argv, &i, parsed);
+    const char *output = value_of("--output", argv, &i, parsed);
+    const char *override = output ? NULL : value_of("--set", argv, &i, parsed);
     if (output) {
       snprintf(parsed->output, sizeof parsed->output, "%s", output);
     } else if (override) {

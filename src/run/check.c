@@ -27,8 +27,8 @@ static void describe_size(const vring_run *run, vring_text *text) {
 }
 
 static void describe_cost(const vring_run *run, const vring_cost_model *model, vring_text *text) {
-  const double steps = expected_steps(&run->stepper),
-               step = run->stepper.evaluations * vring_cost_seconds(model, run->team.size);
+  const double steps = expected_steps(&run->stepper);
+  const double step = run->stepper.evaluations * vring_cost_seconds(model, run->team.size);
   vring_text_add(text, "#   cost      about ");
   vring_text_add_duration(text, isfinite(steps) ? steps * step : step);
   vring_text_add(text, "%s on these ranks, in velocity sums at the initial size\n#\n",
@@ -41,7 +41,8 @@ static void describe_cost(const vring_run *run, const vring_cost_model *model, v
   vring_text_add(text, "#   ranks  seconds an evaluation  efficiency\n");
   int useful = 1;
   for (int ranks = 1; ranks <= MOST_RANKS; ranks *= 2) {
-    const double seconds = vring_cost_seconds(model, ranks), efficiency = model->work / (ranks * seconds);
+    const double seconds = vring_cost_seconds(model, ranks);
+    const double efficiency = model->work / (ranks * seconds);
     vring_text_add(text, "#   %5d  %21.3g  %9.0f%%\n", ranks, seconds, 100 * efficiency);
     if (efficiency >= 0.7) useful = ranks;
   }

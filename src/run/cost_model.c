@@ -4,7 +4,8 @@
 
 /* The best of a few round trips, halved. */
 static vring_status time_message(const vring_team *team, double *buffer, int count, double *seconds) {
-  const int last = team->size - 1, other = last - team->rank;
+  const int last = team->size - 1;
+  const int other = last - team->rank;
   *seconds = team->rank == 0 ? INFINITY : 0;
   for (int trip = 0; trip < 20 && (team->rank == 0 || team->rank == last); trip++) {
     const double start = MPI_Wtime();
@@ -18,11 +19,13 @@ static vring_status time_message(const vring_team *team, double *buffer, int cou
 
 static vring_status measure_network(const vring_team *team, vring_cost_model *model) {
   enum { LONG_MESSAGE = 1 << 17 };
-  model->latency = 2e-6, model->bandwidth = 5e9;
+  model->latency = 2e-6;
+  model->bandwidth = 5e9;
   model->network_measured = team->size > 1;
   if (!model->network_measured) return VRING_OK;
   SCRATCH(scratch);
-  double *buffer = NEW(&scratch, double, LONG_MESSAGE), seconds = 0;
+  double *buffer = NEW(&scratch, double, LONG_MESSAGE);
+  double seconds = 0;
   TRY(vring_scratch_agree(team, &scratch));
   TRY(time_message(team, buffer, 1, &model->latency));
   TRY(time_message(team, buffer, LONG_MESSAGE, &seconds));
@@ -76,12 +79,14 @@ vring_status vring_cost_measure(vring_flow *flow, vring_cost_model *model) {
 }
 
 double vring_cost_seconds(const vring_cost_model *model, double ranks) {
-  const double share = model->count / ranks, collective = model->latency * ceil(log2(ranks)) +
-                                                          (ranks - 1) * sizeof(double) / model->bandwidth;
+  const double share = model->count / ranks;
+  const double collective =
+      model->latency * ceil(log2(ranks)) + (ranks - 1) * sizeof(double) / model->bandwidth;
   if (ranks == 1) return model->work;
   if (model->method == VRING_METHOD_DIRECT) {
-    const double lanes = 8, collectives = 12,
-                 block = model->work / ranks / ranks * ceil(share / lanes) * lanes / share;
+    const double lanes = 8;
+    const double collectives = 12;
+    const double block = model->work / ranks / ranks * ceil(share / lanes) * lanes / share;
     return ranks * block +
            (ranks - 1) * (model->latency + fmax(share * model->row_bytes / model->bandwidth - block, 0)) +
            collectives * collective;
@@ -89,9 +94,11 @@ double vring_cost_seconds(const vring_cost_model *model, double ranks) {
   /* A rank's boxes form a cube. It fetches the layers of boxes around it that are near or far, and shares the
    * work of those on its edge. */
   const double layers = model->method == VRING_METHOD_FMM ? 3 : 1;
-  const double side = fmax(pow(share / model->leaf, 1.0 / model->dimension), 1),
-               halo = fmin(pow(side + 2 * layers, model->dimension) * model->leaf, model->count);
-  const double collectives = 400, all_to_alls = 30, copies = model->method == VRING_METHOD_FMM ? 4 : 16;
+  const double side = fmax(pow(share / model->leaf, 1.0 / model->dimension), 1);
+  const double halo = fmin(pow(side + 2 * layers, model->dimension) * model->leaf, model->count);
+  const double collectives = 400;
+  const double all_to_alls = 30;
+  const double copies = model->method == VRING_METHOD_FMM ? 4 : 16;
   /* The mesh is cut into slabs, so its half of the work stops shrinking at one plane a rank. */
   const double busy =
       model->method == VRING_METHOD_MESH ? 2 / (1 / ranks + 1 / fmin(ranks, 2 * cbrt(model->count))) : ranks;

@@ -23,7 +23,10 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   TRY(vring_team_create(comm, &team));
   vring_run *run = calloc(1, sizeof *run);
   const vring_status status = vring_agree(&team, run ? VRING_OK : vring_out_of_memory(sizeof *run));
-  if (status != VRING_OK || !run) return free(run), VRING_FAILED;
+  if (status != VRING_OK || !run) {
+    free(run);
+    return VRING_FAILED;
+  }
   *result = run;
   vring_team_move(&run->team, &team);
   run->team.phase = VRING_PHASE_SETUP;
@@ -111,7 +114,8 @@ vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vrin
 
 static void warn_of_unused_options(vring_run *run) {
   PetscInt count = 0;
-  char **names = NULL, **values = NULL;
+  char **names = NULL;
+  char **values = NULL;
   if (PetscOptionsLeftGet(NULL, &count, &names, &values) != 0) return;
   for (PetscInt i = 0; i < count; i++)
     if (strncmp(names[i], "options_", 8) != 0)

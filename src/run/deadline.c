@@ -20,7 +20,8 @@ __attribute__((constructor)) static void note_start(void) { loaded_at = monotoni
 
 /* squeue writes [days-][hours:]minutes:seconds, or a word such as UNLIMITED. */
 static double parse_duration(const char *text) {
-  double seconds = 0, days = 0;
+  double seconds = 0;
+  double days = 0;
   for (char *end = NULL;; text = end + 1) {
     const long part = strtol(text, &end, 10);
     if (end == text) return INFINITY;
@@ -34,10 +35,12 @@ static double parse_duration(const char *text) {
 
 /* Slurm exports the job's end from version 23.02. Earlier versions have to be asked. */
 static double slurm_seconds_left(void) {
-  const char *end = getenv("SLURM_JOB_END_TIME"), *job = getenv("SLURM_JOB_ID");
+  const char *end = getenv("SLURM_JOB_END_TIME");
+  const char *job = getenv("SLURM_JOB_ID");
   if (end && strtod(end, NULL) > 0) return strtod(end, NULL) - (double)time(NULL) - 1;
   if (!job || strtoul(job, NULL, 10) == 0) return INFINITY;
-  char command[96], answer[64] = "";
+  char command[96];
+  char answer[64] = "";
   snprintf(command, sizeof command, "timeout 20 squeue -h -j %lu -o %%L 2>/dev/null", strtoul(job, NULL, 10));
   FILE *squeue = popen(command, "r");  // NOLINT(cert-env33-c): fixed words and a number
   if (!squeue) return INFINITY;
@@ -55,7 +58,8 @@ vring_deadline vring_deadline_find(double wall_minutes) {
 }
 
 bool vring_deadline_is_near(const vring_deadline *deadline) {
-  const double allowance = 2, start_and_end = 0.25; /* for steps that grow, and for the launcher */
+  const double allowance = 2;
+  const double start_and_end = 0.25; /* for steps that grow, and for the launcher */
   return MPI_Wtime() +
              allowance * (deadline->longest_step + deadline->longest_output + deadline->longest_checkpoint) +
              start_and_end >

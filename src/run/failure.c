@@ -32,7 +32,8 @@ static bool is_lowest_to_fail(int rank, int size, MPI_Request *pending) {
 }
 
 void report_failure(vring_status status) {
-  int rank = 0, size = 1;
+  int rank = 0;
+  int size = 1;
   MPI_Request everyone = MPI_REQUEST_NULL;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);

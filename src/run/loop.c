@@ -78,9 +78,11 @@ static vring_status poll_reasons(vring_run *run, bool first, double reason[REASO
 
 vring_status vring_run_observe(vring_run *run, bool first) {
   vring_flow *flow = &run->flow;
-  const bool last = vring_stepper_finished(&run->stepper), writes = flow->logs.directory != NULL;
+  const bool last = vring_stepper_finished(&run->stepper);
+  const bool writes = flow->logs.directory != NULL;
   const vring_record lengths = flow->logs.lengths;
-  double start = MPI_Wtime(), reason[REASONS];
+  double start = MPI_Wtime();
+  double reason[REASONS];
   if (first) {
     run->progress = vring_progress_start(run->progress.stream, start, share_done(run));
     run->checkpoint_at = start;

@@ -74,7 +74,8 @@ static vring_status set_defaults(TS ts, const vring_settings *settings) {
 static vring_status read_limits(vring_stepper *stepper) {
   const vring_settings *settings = stepper->flow->settings;
   PetscInt steps = 0;
-  PetscBool by_steps = PETSC_FALSE, by_time = PETSC_FALSE;
+  PetscBool by_steps = PETSC_FALSE;
+  PetscBool by_time = PETSC_FALSE;
   stepper->step = settings->time.step;
   stepper->end = INFINITY;
   TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_dt", &stepper->step, NULL));
@@ -217,8 +218,8 @@ bool vring_stepper_finished(const vring_stepper *stepper) {
 
 vring_status vring_stepper_advance(vring_stepper *stepper) {
   vring_flow *flow = stepper->flow;
-  const double clock = exp(-vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN)),
-               left = (stepper->end - flow->time) / clock;
+  const double clock = exp(-vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN));
+  const double left = (stepper->end - flow->time) / clock;
   double step = 0;
   TRY(vring_flow_evaluate(flow));
   TRY(choose_step(stepper, &step));
@@ -231,7 +232,10 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
   TRY_PETSC(TSSetUp(stepper->ts));
   TRY_PETSC(TSMonitor(stepper->ts, (PetscInt)flow->step, flow->time, stepper->state));
   const PetscErrorCode code = TSStep(stepper->ts);
-  if (stepper->status != VRING_OK) return vring_error_set("%s", stepper->message), stepper->status;
+  if (stepper->status != VRING_OK) {
+    vring_error_set("%s", stepper->message);
+    return stepper->status;
+  }
   TRY_PETSC(code);
   /* The last stage of such a scheme is the solution to round-off. Keeping it keeps its velocity too. */
   if (!stepper->last_stage_is_solution) TRY(unpack(flow, stepper->state));

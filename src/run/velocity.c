@@ -32,8 +32,10 @@ vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring
   TRY(vring_agree(&team, read_settings(input, &settings)));
   vring_velocity *velocity = calloc(1, sizeof *velocity);
   if (vring_agree(&team, velocity ? VRING_OK : vring_out_of_memory(sizeof *velocity)) != VRING_OK ||
-      !velocity)
-    return free(velocity), VRING_FAILED;
+      !velocity) {
+    free(velocity);
+    return VRING_FAILED;
+  }
   vring_team_move(&velocity->team, &team);
   const vring_status status = vring_field_create(&velocity->team, &settings, &velocity->field);
   if (status == VRING_OK)
@@ -65,7 +67,8 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
                                      double *velocities) {
   const vring_team *team = &velocity->team;
   const vring_space space = vring_kernel_space(velocity->field.settings.kernel.type);
-  const int dimension = vring_space_dimension(space), components = vring_space_components(space);
+  const int dimension = vring_space_dimension(space);
+  const int components = vring_space_components(space);
   vring_status status = check_array("source_positions", source_positions, source_count, dimension);
   if (status == VRING_OK) status = check_array("strengths", strengths, source_count, components);
   if (status == VRING_OK) status = check_array("target_positions", target_positions, target_count, dimension);

@@ -144,8 +144,10 @@ vring_status vring_field_sample_error(vring_field *field, vring_quantity quantit
   const double *expected = exact.values;
   for (int64_t i = 0; i < targets->count; i++) {
     if (scramble((uint64_t)(targets->first + i)) % one_in != 0) continue;
-    for (int c = 0; c < exact.width; c++, expected++)
-      sums[0] += square(vring_row(results, i)[c] - *expected), sums[1] += square(*expected);
+    for (int c = 0; c < exact.width; c++, expected++) {
+      sums[0] += square(vring_row(results, i)[c] - *expected);
+      sums[1] += square(*expected);
+    }
   }
   TRY(vring_sum(field->team, sums, 2));
   *error = sums[0] == 0 ? 0 : sqrt(sums[0] / sums[1]);

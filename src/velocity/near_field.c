@@ -28,7 +28,8 @@ static void run_task(const vring_pair_sum *sum, const vring_near_field *near, co
       for (int d = 0; d < 3; d++)
         for (int64_t i = held; pair->image[d] != 0 && i < held + more; i++)
           buffer[i * width + d] += pair->image[d] * near->period;
-      j += more, held += more;
+      j += more;
+      held += more;
       if (held < BUFFER_DOUBLES / width) continue;
       sum->loop(sum->kernel, buffer, held, targets, work.targets.end - work.targets.begin, out);
       held = 0;
@@ -41,7 +42,9 @@ vring_status vring_near_field_sum(vring_team *team, const vring_pair_sum *sum, c
                                   vring_table *results) {
   const int64_t boxes = near->source_boxes.count;
   SCRATCH(scratch);
-  int64_t *starts = NEW(&scratch, int64_t, boxes + 1), needed = 0, task_count = 0;
+  int64_t *starts = NEW(&scratch, int64_t, boxes + 1);
+  int64_t needed = 0;
+  int64_t task_count = 0;
   vring_curve_key *keys = NEW(&scratch, vring_curve_key, boxes);
   for (int64_t p = 0; p < near->pair_count; p++)
     task_count += p == 0 || near->pairs[p].target != near->pairs[p - 1].target;

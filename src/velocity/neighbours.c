@@ -15,7 +15,8 @@ typedef struct {
 static vring_status lay_cells(const vring_team *team, int dimension, double reach, double period,
                               const vring_table *sources, const vring_table *targets, cell_grid *grid) {
   *grid = (cell_grid){.frame.dimension = dimension, .periodic = period > 0};
-  double high[3] = {0}, extent = period;
+  double high[3] = {0};
+  double extent = period;
   if (!grid->periodic) TRY(vring_bounds(team, dimension, sources, targets, grid->frame.origin, high));
   for (int d = 0; d < dimension && !grid->periodic; d++)
     extent = fmax(extent, high[d] - grid->frame.origin[d]);
@@ -44,16 +45,18 @@ static bool neighbour_of(const cell_grid *grid, const int64_t *cell, int n, vrin
 static vring_status sum_cells(vring_team *team, const vring_pair_sum *sum, const cell_grid *grid,
                               double period, const vring_cloud *sources, const vring_cloud *targets,
                               vring_table *sorted) {
-  const int dimension = grid->frame.dimension, shift = vring_level_shift(dimension, grid->level),
-            around = dimension == 3 ? 27 : 9;
-  int64_t cells = 0, pair_count = 0;
+  const int dimension = grid->frame.dimension;
+  const int shift = vring_level_shift(dimension, grid->level);
+  const int around = dimension == 3 ? 27 : 9;
+  int64_t cells = 0;
+  int64_t pair_count = 0;
   for (int64_t i = 0; i < targets->rows.count; i++)
     cells += i == 0 || targets->keys[i] >> shift != targets->keys[i - 1] >> shift;
   SCRATCH(scratch);
   vring_range *ranges = NEW(&scratch, vring_range, cells);
   vring_box_pair *pairs = NEW(&scratch, vring_box_pair, cells * around);
-  vring_curve_key *pair_keys = NEW(&scratch, vring_curve_key, cells * around),
-                  *keys = NEW(&scratch, vring_curve_key, cells * around);
+  vring_curve_key *pair_keys = NEW(&scratch, vring_curve_key, cells * around);
+  vring_curve_key *keys = NEW(&scratch, vring_curve_key, cells * around);
   TRY(vring_scratch_agree(team, &scratch));
   for (int64_t c = 0, i = 0; c < cells; i = ranges[c++].end) {
     int64_t cell[3];

@@ -7,7 +7,8 @@
 static const double edge_slack = 1e-12;
 
 static double vorticity_at(const vring_patch *patch, double x, double y) {
-  const double x2 = square(x / patch->radius), y2 = square(y / patch->radius);
+  const double x2 = square(x / patch->radius);
+  const double y2 = square(y / patch->radius);
   if (patch->shape == VRING_GAUSSIAN_PATCH) return patch->amplitude * exp(-x2 - y2);
   if ((patch->shape == VRING_DISK ? x2 + y2 : fmax(x2, y2)) > 1 + 4 * edge_slack) return 0;
   return patch->amplitude *
@@ -40,8 +41,10 @@ static void lay_patch(const vring_team *team, const vring_settings *settings, co
   for (int64_t n = vring_block_first(team, total, team->rank);
        n < vring_block_first(team, total, team->rank + 1); n++) {
     const int64_t column = n / across[1];
-    const double i = low[0] + (double)column, j = low[1] + (double)(n % across[1]);
-    const double x = i * spacing - patch->center[0], y = j * spacing - patch->center[1];
+    const double i = low[0] + (double)column;
+    const double j = low[1] + (double)(n % across[1]);
+    const double x = i * spacing - patch->center[0];
+    const double y = j * spacing - patch->center[1];
     if (patch->shape == VRING_SQUARE || hypot(x, y) <= extent)
       vring_table_append(points,
                          (double[]){i + 0, j + 0, vorticity_at(patch, x, y) * square(settings->spacing)});
@@ -84,7 +87,8 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
 }
 
 double vring_patch_spin(const vring_patch *patch, double viscosity, double time, double r2) {
-  const double radius2 = square(patch->radius), spread2 = radius2 + 4 * viscosity * time;
+  const double radius2 = square(patch->radius);
+  const double spread2 = radius2 + 4 * viscosity * time;
   if (r2 == 0) return patch->amplitude * radius2 / (2 * spread2);
   const double enclosed =
       patch->shape == VRING_GAUSSIAN_PATCH

@@ -38,7 +38,8 @@ static vring_status cover(vring_team *team, const vring_table *sources, double s
 vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, bool fine, double least,
                                 vring_table *blobs, vring_table *helpers) {
   vring_team *team = field->team;
-  const double h = budget->settings->spacing, spacing = fine ? h / 2 : h;
+  const double h = budget->settings->spacing;
+  const double spacing = fine ? h / 2 : h;
   TABLE(sources);
   TABLE(points);
   TABLE(targets);

@@ -28,10 +28,13 @@ vring_status vring_velocity_error(const vring_team *team, const vring_settings *
   const vring_patch *patch = &settings->patches.items[0];
   double sum = 0;
   for (int64_t i = max64(first - tracers->first, 0); i < tracers->count; i++) {
-    const double *start = vring_row(tracers, i) + 2, *u = vring_row(velocity, i);
-    const double x = start[0] - patch->center[0], y = start[1] - patch->center[1], r2 = x * x + y * y;
-    const double angle = angle_turned(patch, settings->viscosity, time, r2),
-                 spin = vring_patch_spin(patch, settings->viscosity, time, r2);
+    const double *start = vring_row(tracers, i) + 2;
+    const double *u = vring_row(velocity, i);
+    const double x = start[0] - patch->center[0];
+    const double y = start[1] - patch->center[1];
+    const double r2 = x * x + y * y;
+    const double angle = angle_turned(patch, settings->viscosity, time, r2);
+    const double spin = vring_patch_spin(patch, settings->viscosity, time, r2);
     sum += square(u[0] + spin * (x * sin(angle) + y * cos(angle))) +
            square(u[1] - spin * (x * cos(angle) - y * sin(angle)));
   }

@@ -28,7 +28,8 @@ static void tally(vring_flow *flow, const char *name, double value) {
 }
 
 static void report(const vring_flow *flow, const char *name, const char *error_name, vring_record *summary) {
-  const double count = sum_of(flow, name, "count"), mean = sum_of(flow, name, "sum") / count;
+  const double count = sum_of(flow, name, "count");
+  const double mean = sum_of(flow, name, "sum") / count;
   vring_record_set(summary, name, mean);
   vring_record_set(
       summary, error_name,
@@ -60,9 +61,10 @@ static vring_status record_estimates(vring_flow *flow, const vring_cascade_estim
     for (int n = 0; n < estimates->scales; n++)
       vring_text_add_row(&scales, (double[]){step, n + 1, estimates->vorticity[n], estimates->exponent[n]},
                          4);
-    if (!isnan(estimates->beta))
-      vring_text_add_row(&exponents, (double[]){step, estimates->beta}, 2),
-          tally(flow, "beta", estimates->beta);
+    if (!isnan(estimates->beta)) {
+      vring_text_add_row(&exponents, (double[]){step, estimates->beta}, 2);
+      tally(flow, "beta", estimates->beta);
+    }
   }
   TRY(vring_logs_append(&flow->logs, "table1.csv", "step,i,dimension\n", &dimensions, ""));
   TRY(vring_logs_append(&flow->logs, "table2.csv", "step,n,z,beta\n", &scales, ""));
@@ -89,7 +91,8 @@ static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring
   TIMED(flow->team, VRING_PHASE_REZONE);
   vring_table *nodes = &flow->rows[VRING_ELEMENTS];
   vring_record *memory = &flow->memory;
-  double before = 0, after = 0;
+  double before = 0;
+  double after = 0;
   TRY(box_energy(flow, links, &before));
   TRY(vring_zoom(flow->team, flow->settings->field.period, tag, links, nodes));
   vring_flow_touch(flow);
@@ -100,8 +103,8 @@ static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring
     return FAIL(
         "the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are "
         "kept");
-  const double factor = 2 * sqrt(before / after),
-               steps = (double)flow->step - vring_record_get(memory, "zoom_step");
+  const double factor = 2 * sqrt(before / after);
+  const double steps = (double)flow->step - vring_record_get(memory, "zoom_step");
   vring_record_add(memory, VRING_LOG_SLOWDOWN, log(factor));
   vring_record_add(memory, "zooms", 1);
   vring_record_set(memory, "zoom_interval", flow->time - vring_record_get(memory, "zoom_time"));

@@ -46,8 +46,8 @@ static vring_status bin_vorticity(const vring_team *team, const vring_settings *
   do {
     memset(estimates->vorticity, 0, sizeof estimates->vorticity);
     for (int64_t i = 0; i < nodes->count; i++) {
-      const double tag = vring_nodes(nodes)[i].tag,
-                   length = distance3(vring_row(nodes, i), vring_row(ends, i));
+      const double tag = vring_nodes(nodes)[i].tag;
+      const double length = distance3(vring_row(nodes, i), vring_row(ends, i));
       const int bin = bin_of(sqrt(length * tag), scale_floor, settings->cascade.scale_ratio);
       if (bin >= 0) estimates->vorticity[bin] += length * length * tag;
     }
@@ -63,14 +63,18 @@ static vring_status bin_vorticity(const vring_team *team, const vring_settings *
  * equilibrium. */
 static void estimate_exponent(const vring_cascade *cascade, vring_cascade_estimates *estimates) {
   const double *z = estimates->vorticity;
-  int run = 0, longest = (int)cascade->min_bins - 1;
+  int run = 0;
+  int longest = (int)cascade->min_bins - 1;
   double sum = 0;
   estimates->beta = NAN;
   for (int n = 0; n < estimates->scales; n++) {
     const bool defined = n > 0 && z[n - 1] > 0 && z[n] > 0;
     estimates->exponent[n] = defined ? 2 - log(z[n] / z[n - 1]) / log(cascade->scale_ratio) : NAN;
     /* This one closes the run so far, and is left out of it. */
-    if (defined && run > longest) longest = run, estimates->beta = sum / run;
+    if (defined && run > longest) {
+      longest = run;
+      estimates->beta = sum / run;
+    }
     run = defined ? run + 1 : 0;
     sum = defined ? sum + estimates->exponent[n] : 0;
   }

@@ -145,7 +145,10 @@ static vring_status add_section(vring_flow *flow, const vring_table *ends, vring
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TABLE(table);
-  double energy = 0, length = 0, max_stretch = 0, enstrophy = 0;
+  double energy = 0;
+  double length = 0;
+  double max_stretch = 0;
+  double enstrophy = 0;
   TRY(sources(flow, &table));
   TRY(vring_energy(&flow->field, &table, &energy));
   vring_record_set(row, "energy", energy);

@@ -14,7 +14,10 @@ static vring_status find_overhang(const vring_team *team, const vring_table *nod
   const vring_node *node = vring_nodes(nodes);
   const int64_t count = nodes->count;
   block_ends mine = {.count = (double)count};
-  if (count > 0) mine.first_filament = node[0].filament, mine.last_filament = node[count - 1].filament;
+  if (count > 0) {
+    mine.first_filament = node[0].filament;
+    mine.last_filament = node[count - 1].filament;
+  }
   for (int64_t i = 0; i < count; i++) {
     mine.first_run += node[i].filament == mine.first_filament;
     mine.last_run += node[i].filament == mine.last_filament;

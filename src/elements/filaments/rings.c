@@ -17,7 +17,8 @@ static int64_t count_points(int64_t limit) {
 }
 
 static core_lattice lattice_of(const vring_ring *ring) {
-  int64_t low = 0, high = ring->filaments;
+  int64_t low = 0;
+  int64_t high = ring->filaments;
   while (low < high) {
     const int64_t middle = (low + high) / 2;
     if (count_points(middle) >= ring->filaments)
@@ -40,7 +41,8 @@ static double weight_at(const vring_ring *ring, core_lattice lattice, int64_t i)
 }
 
 static double total_weight(const vring_ring *ring, core_lattice lattice) {
-  double total = 0, column = 1;
+  double total = 0;
+  double column = 1;
   int64_t height = 0;
   for (int64_t i = half_width(lattice.limit, 0); i >= 0; i--) {
     while (height < half_width(lattice.limit, i)) column += 2 * weight_at(ring, lattice, ++height);
@@ -53,13 +55,14 @@ static double total_weight(const vring_ring *ring, core_lattice lattice) {
  */
 static void lay_ring(const vring_ring *ring, core_lattice lattice, int64_t first, int64_t first_filament,
                      vring_table *nodes) {
-  const int64_t begin = max64(nodes->first, first),
-                end = min64(nodes->first + nodes->count, first + lattice.count * ring->points);
+  const int64_t begin = max64(nodes->first, first);
+  const int64_t end = min64(nodes->first + nodes->count, first + lattice.count * ring->points);
   if (begin >= end) return;
   const double unit_circulation = ring->circulation / total_weight(ring, lattice);
   double side[3];
   cross3(ring->axis, ring->start, side);
-  int64_t i = -half_width(lattice.limit, 0), column_start = 0;
+  int64_t i = -half_width(lattice.limit, 0);
+  int64_t column_start = 0;
   for (int64_t index = begin; index < end; index++) {
     const int64_t filament = (index - first) / ring->points;
     while (filament > column_start + 2 * half_width(lattice.limit, i))
@@ -101,7 +104,8 @@ vring_status vring_rings_to_filaments(const vring_team *team, const vring_budget
   double total = 0;
   TRY(count_nodes(budget, &total));
   TRY(vring_table_create_blocks(team, nodes, WIDTH_OF(vring_node), (int64_t)total));
-  int64_t first = 0, first_filament = 0;
+  int64_t first = 0;
+  int64_t first_filament = 0;
   for (int r = 0; r < budget->settings->rings.count; r++) {
     const vring_ring *ring = &budget->settings->rings.items[r];
     const core_lattice lattice = lattice_of(ring);

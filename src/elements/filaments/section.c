@@ -19,8 +19,9 @@ static void find_crossings(const vring_team *team, const vring_section *section,
                            const vring_table *ends, vring_table *crossings) {
   for (int64_t i = 0; i < nodes->count; i++) {
     const vring_node *node = &vring_nodes(nodes)[i];
-    const double *end = vring_row(ends, i), from = height_of(section, node->position),
-                 to = height_of(section, end);
+    const double *end = vring_row(ends, i);
+    const double from = height_of(section, node->position);
+    const double to = height_of(section, end);
     if (from == 0 ? to == 0 : from * to >= 0)
       continue; /* a node in the plane belongs to the segment that it starts */
     double offset[3];
@@ -45,7 +46,8 @@ vring_status vring_section_cut(vring_team *team, const vring_section *section, c
   TRY(vring_table_deliver(team, &crossings));
   const crossing *all = (const crossing *)crossings.values; /* in the order of the nodes */
   enum { COUNT, DISTANCE, AREA, STRETCH, SUMS };
-  double sum[SUMS] = {0}, max_stretch = 0;
+  double sum[SUMS] = {0};
+  double max_stretch = 0;
   for (int64_t i = 0; i < crossings.count;) {
     const crossing *nearest = &all[i];
     for (; i < crossings.count && all[i].filament == nearest->filament; i++)

@@ -22,8 +22,8 @@ vring_status vring_split_admit(const vring_team *team, const vring_budget *budge
 static void cubic_middle(const double *const point[4], double *middle) {
   const double chord = distance3(point[1], point[2]);
   /* A very short neighbour would carry round-off in its direction into the new node. */
-  const double before = fmax(distance3(point[0], point[1]) / chord, 1e-3),
-               after = fmax(distance3(point[2], point[3]) / chord, 1e-3);
+  const double before = fmax(distance3(point[0], point[1]) / chord, 1e-3);
+  const double after = fmax(distance3(point[2], point[3]) / chord, 1e-3);
   const double place[4] = {-0.5 - before, -0.5, 0.5, 0.5 + after};
   for (int d = 0; d < 3; d++) middle[d] = point[1][d];
   for (int k = 0; k < 4; k++) {
@@ -48,7 +48,8 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
   finer.width = nodes->width;
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_node node = vring_nodes(nodes)[i];
-    const double *start = vring_row(nodes, i), *end = vring_row(ends, i);
+    const double *start = vring_row(nodes, i);
+    const double *end = vring_row(ends, i);
     if (lengths_over_limit(settings, start, end) > 1) {
       node.rest_length /= 2;
       node.tag *= stretched ? 2 : 1;

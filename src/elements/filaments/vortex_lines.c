@@ -8,9 +8,14 @@ static const double trace_step = 0.02, null_level = 1e-7;
 enum { MOST_TRACE_STEPS = 200000 };
 
 void vring_taylor_green_vorticity(const double *phase, double *vorticity) {
-  const double sx = sin(phase[0]), cx = cos(phase[0]), sy = sin(phase[1]), cy = cos(phase[1]),
-               sz = sin(phase[2]);
-  vorticity[0] = -sx * cy * sz, vorticity[1] = -cx * sy * sz, vorticity[2] = -2 * cx * cy * cos(phase[2]);
+  const double sx = sin(phase[0]);
+  const double cx = cos(phase[0]);
+  const double sy = sin(phase[1]);
+  const double cy = cos(phase[1]);
+  const double sz = sin(phase[2]);
+  vorticity[0] = -sx * cy * sz;
+  vorticity[1] = -cx * sy * sz;
+  vorticity[2] = -2 * cx * cy * cos(phase[2]);
 }
 
 typedef struct {
@@ -19,9 +24,11 @@ typedef struct {
 
 /* One step of classical Runge-Kutta. */
 static trace advance(trace from, double step) {
-  static const double reach[4] = {0, 0.5, 0.5, 1}, weight[4] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
+  static const double reach[4] = {0, 0.5, 0.5, 1};
+  static const double weight[4] = {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6};
   trace to = from;
-  double slope[3] = {0}, stage[3];
+  double slope[3] = {0};
+  double stage[3];
   for (int s = 0; s < 4; s++) {
     for (int d = 0; d < 3; d++) stage[d] = from.phase[d] + reach[s] * step * slope[d];
     vring_taylor_green_vorticity(stage, slope);
@@ -43,13 +50,16 @@ static trace land(trace from, double length) {
 
 /* The length once round; 0 if the vorticity vanishes at the seed, and infinite if the line never closes. */
 static double measure_loop(const double *seed) {
-  double tangent[3], offset[3], ahead = 0;
+  double tangent[3];
+  double offset[3];
+  double ahead = 0;
   vring_taylor_green_vorticity(seed, tangent);
   if (normalise3(tangent) < null_level) return 0;
   trace at = {{seed[0], seed[1], seed[2]}, 0};
   for (int step = 0; step < MOST_TRACE_STEPS; step++) {
     trace next = advance(at, trace_step);
-    const double stride = next.length - at.length, behind = ahead;
+    const double stride = next.length - at.length;
+    const double behind = ahead;
     if (stride < null_level * trace_step) break;
     subtract3(next.phase, seed, offset);
     ahead = dot3(offset, tangent);
@@ -74,11 +84,15 @@ typedef struct {
 static void lay_line(const line *loop, double k, double filament, int64_t begin, int64_t end,
                      vring_table *nodes) {
   const double spacing = loop->length / (double)loop->points;
-  trace at = {{loop->seed[0], loop->seed[1], loop->seed[2]}, 0}, next = advance(at, trace_step);
+  trace at = {{loop->seed[0], loop->seed[1], loop->seed[2]}, 0};
+  trace next = advance(at, trace_step);
   vring_node node = {.filament = filament, .circulation = loop->circulation};
   for (int64_t half = 2 * max64(begin - loop->first, 0); half < 2 * min64(end - loop->first, loop->points);
        half++) {
-    while (next.length < (double)half * spacing / 2) at = next, next = advance(at, trace_step);
+    while (next.length < (double)half * spacing / 2) {
+      at = next;
+      next = advance(at, trace_step);
+    }
     const trace point = land(at, (double)half * spacing / 2);
     for (int d = 0; d < 3 && half % 2 == 0; d++) node.position[d] = point.phase[d] / k;
     if (half % 2 == 0) continue;
@@ -95,10 +109,15 @@ static void lay_line(const line *loop, double k, double filament, int64_t begin,
 static line field_line(int64_t index, int64_t m, int64_t points, double k) {
   static const double centres[4][3] = {{M_PI, 0, 0}, {0, M_PI, 0}, {0, 0, M_PI}, {M_PI, M_PI, M_PI}};
   static const double turns[4][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-  const int64_t i = index / m % m, j = index % m, triangle = index / (m * m);
-  const double *centre = centres[triangle / 4], *turn = turns[triangle % 4];
-  const double da = M_PI / (double)(2 * m), db = 2 / (double)m, a = ((double)i + 0.5) * da,
-               b = ((double)j + 0.5) * db - 1;
+  const int64_t i = index / m % m;
+  const int64_t j = index % m;
+  const int64_t triangle = index / (m * m);
+  const double *centre = centres[triangle / 4];
+  const double *turn = turns[triangle % 4];
+  const double da = M_PI / (double)(2 * m);
+  const double db = 2 / (double)m;
+  const double a = ((double)i + 0.5) * da;
+  const double b = ((double)j + 0.5) * db - 1;
   line loop = {{centre[0] + a * (turn[0] - b * turn[1]), centre[1] + a * (turn[1] + b * turn[0]), centre[2]},
                .points = points,
                .first = index * points};
@@ -111,10 +130,12 @@ static line field_line(int64_t index, int64_t m, int64_t points, double k) {
 
 static vring_status fill_box(const vring_team *team, const vring_budget *budget, double k,
                              double first_filament, vring_table *nodes) {
-  const int64_t m = budget->settings->taylor_green.lines, points = budget->settings->taylor_green.points;
+  const int64_t m = budget->settings->taylor_green.lines;
+  const int64_t points = budget->settings->taylor_green.points;
   TRY(vring_budget_admit(budget, 16 * square((double)m) * (double)points, "taylor_green.lines"));
-  const int64_t total = 16 * m * m * points, begin = vring_block_first(team, total, team->rank),
-                end = vring_block_first(team, total, team->rank + 1);
+  const int64_t total = 16 * m * m * points;
+  const int64_t begin = vring_block_first(team, total, team->rank);
+  const int64_t end = vring_block_first(team, total, team->rank + 1);
   for (int64_t index = begin / points; index * points < end; index++) {
     const line loop = field_line(index, m, points, k);
     if (!isfinite(loop.length) || loop.length == 0)
@@ -147,7 +168,8 @@ static vring_status follow_seeds(const vring_team *team, const vring_budget *bud
                                  double first_filament, vring_table *nodes) {
   const vring_settings *settings = budget->settings;
   SCRATCH(scratch);
-  line *loops = NEW(&scratch, line, settings->taylor_green.seeds.count), loop = {0};
+  line *loops = NEW(&scratch, line, settings->taylor_green.seeds.count);
+  line loop = {0};
   TRY(vring_scratch_status(&scratch));
   for (int s = 0; s < settings->taylor_green.seeds.count; s++) {
     TRY(seed_line(settings, s, k, &loop));

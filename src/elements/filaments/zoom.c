@@ -51,7 +51,10 @@ vring_status vring_zoom(vring_team *team, double period, double tag, const vring
     for (int d = 0; d < 3; d++)
       node.position[d] = 2 * wrap_into(node.position[d], period) - (octant >> d & 1) * period;
     node.rest_length *= 2;
-    if (octant_of(vring_row(&ends, i), period) != octant) node.tag = tag, node.rest_length = 0;
+    if (octant_of(vring_row(&ends, i), period) != octant) {
+      node.tag = tag;
+      node.rest_length = 0;
+    }
     vring_table_append(&kept, &node);
   }
   TRY(vring_table_commit(team, &kept));

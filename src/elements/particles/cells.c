@@ -15,7 +15,9 @@ static void add_cells(const vring_bricks *bricks, const vring_brick *brick, vrin
     particle[at[0]][at[1]][at[2]] = fmax(particle[at[0]][at[1]][at[2]], row[3] + 1);
   }
   for (int n = 0; n < VRING_BRICK * VRING_BRICK * VRING_BRICK; n++) {
-    const int i = n / (VRING_BRICK * VRING_BRICK), j = n / VRING_BRICK % VRING_BRICK, k = n % VRING_BRICK;
+    const int i = n / (VRING_BRICK * VRING_BRICK);
+    const int j = n / VRING_BRICK % VRING_BRICK;
+    const int k = n % VRING_BRICK;
     double cell[8];
     int c = 0;
     while (c < 8 && (cell[c] = particle[i + corners[c][0]][j + corners[c][1]][k + corners[c][2]] - 1) >= 0)

@@ -63,8 +63,8 @@ vring_status vring_divergent_part(vring_field *field, double h, const vring_tabl
 static void solve_spin(double inertia[3][3], const double *moment, double *spin) {
   double cofactor[3][3];
   for (int d = 0; d < 3; d++) cross3(inertia[(d + 1) % 3], inertia[(d + 2) % 3], cofactor[d]);
-  const double determinant = dot3(inertia[0], cofactor[0]),
-               trace = inertia[0][0] + inertia[1][1] + inertia[2][2];
+  const double determinant = dot3(inertia[0], cofactor[0]);
+  const double trace = inertia[0][0] + inertia[1][1] + inertia[2][2];
   for (int d = 0; d < 3; d++)
     spin[d] = determinant > 1e-14 * trace * trace * trace ? dot3(cofactor[d], moment) / determinant : 0;
 }
@@ -85,12 +85,19 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
   for (int64_t i = 0; i < part.count; i++) {
     const double weight = norm3(particle[i].strength);
     first.weight += weight;
-    for (int d = 0; d < 3; d++)
-      first.centre[d] += weight * particle[i].position[d], first.shift[d] += vring_row(&part, i)[d];
+    for (int d = 0; d < 3; d++) {
+      first.centre[d] += weight * particle[i].position[d];
+      first.shift[d] += vring_row(&part, i)[d];
+    }
   }
   TRY(vring_sum(field->team, (double *)&first, WIDTH_OF(first)));
-  for (int d = 0; d < 3; d++) first.centre[d] /= first.weight, first.shift[d] /= first.weight;
-  double arm[3], product[3], spin[3];
+  for (int d = 0; d < 3; d++) {
+    first.centre[d] /= first.weight;
+    first.shift[d] /= first.weight;
+  }
+  double arm[3];
+  double product[3];
+  double spin[3];
   for (int64_t i = 0; i < part.count && field->settings.period == 0; i++) {
     const double weight = norm3(particle[i].strength);
     subtract3(particle[i].position, first.centre, arm);

@@ -27,13 +27,15 @@ static double distance_from_core(const vring_ring *ring, const double *position,
 /* Adds the nodes of one block, and to `flux` their strength over their circle's length. */
 static void sample_block(const vring_ring *ring, double extent, double h, const double *corner,
                          vring_table *rows, double *flux) {
-  double row[6], off_axis = 0;
+  double row[6];
+  double off_axis = 0;
   for (int d = 0; d < 3; d++) row[d] = (corner[d] + BLOCK / 2.0) * h;
   if (distance_from_core(ring, row, row + 3, &off_axis) > extent + BLOCK * h) return;
   for (int n = 0; n < BLOCK * BLOCK * BLOCK; n++) {
     const int step[3] = {n / (BLOCK * BLOCK), n / BLOCK % BLOCK, n % BLOCK};
     for (int d = 0; d < 3; d++) row[d] = (corner[d] + step[d]) * h;
-    const double s = distance_from_core(ring, row, row + 3, &off_axis), a = ring->core_radius;
+    const double s = distance_from_core(ring, row, row + 3, &off_axis);
+    const double a = ring->core_radius;
     if (s >= extent || off_axis < 1e-9 * h) continue;
     /* The edge of a uniform core is shared out over one cell. */
     const double profile =
@@ -47,7 +49,8 @@ static void sample_block(const vring_ring *ring, double extent, double h, const 
 static vring_status sample_ring(const vring_team *team, const vring_settings *settings,
                                 const vring_ring *ring, double h, vring_table *rows) {
   const double extent = core_extent(settings, ring);
-  double low[3], flux = 0;
+  double low[3];
+  double flux = 0;
   int64_t blocks[3];
   for (int d = 0; d < 3; d++) {
     const double reach = ring->radius * sqrt(fmax(1 - square(ring->axis[d]), 0)) + extent;
@@ -72,13 +75,17 @@ static vring_status sample_ring(const vring_team *team, const vring_settings *se
 }
 
 static void sample_taylor_green(const vring_team *team, double period, double h, vring_table *rows) {
-  const int64_t n = llround(period / h), total = n * n * n;
+  const int64_t n = llround(period / h);
+  const int64_t total = n * n * n;
   for (int64_t i = vring_block_first(team, total, team->rank);
        i < vring_block_first(team, total, team->rank + 1); i++) {
     const int64_t node[3] = {i / (n * n), i / n % n, i % n};
-    double row[6], phase[3];
-    for (int d = 0; d < 3; d++)
-      row[d] = (double)node[d] * h, phase[d] = 2 * M_PI * (double)node[d] / (double)n;
+    double row[6];
+    double phase[3];
+    for (int d = 0; d < 3; d++) {
+      row[d] = (double)node[d] * h;
+      phase[d] = 2 * M_PI * (double)node[d] / (double)n;
+    }
     vring_taylor_green_vorticity(phase, row + 3);
     for (int d = 3; d < 6; d++) row[d] *= 2 * M_PI / period * h * h * h;
     vring_table_append(rows, row);
@@ -126,7 +133,8 @@ vring_status vring_sample_filaments(const vring_budget *budget, double h, vring_
       double row[6];
       for (int d = 0; d < 3; d++) {
         const double piece = (vring_row(&ends, i)[d] - node->position[d]) / pieces;
-        row[d] = node->position[d] + ((double)p + 0.5) * piece, row[3 + d] = node->circulation * piece;
+        row[d] = node->position[d] + ((double)p + 0.5) * piece;
+        row[3 + d] = node->circulation * piece;
       }
       vring_table_append(rows, row);
     }

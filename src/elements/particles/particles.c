@@ -25,7 +25,9 @@ static double spacing_of(const vring_flow *flow) {
 }
 
 static vring_status check_grid(const vring_settings *settings) {
-  const double h = settings->spacing, period = settings->field.period, nodes = round(period / h);
+  const double h = settings->spacing;
+  const double period = settings->field.period;
+  const double nodes = round(period / h);
   if (period > 0 && (nodes < 8 || fabs(period / h - nodes) > 1e-6 * nodes))
     return BAD_KEY(settings, "grid.spacing",
                    "is %.10g, but must divide the period %.10g into at least 8 parts; use %.16g", h, period,
@@ -177,8 +179,10 @@ static vring_status rate_by_kernel(vring_flow *flow, const vring_table *table, v
                               &gradient));
   for (int64_t i = 0; i < rate->count; i++) {
     const double *u = vring_row(&gradient, i);
-    for (ptrdiff_t d = 0; d < 3; d++)
-      vring_row(rate, i)[d] = u[d], vring_row(rate, i)[3 + d] = dot3(u + 3 + 3 * d, vring_row(table, i) + 3);
+    for (ptrdiff_t d = 0; d < 3; d++) {
+      vring_row(rate, i)[d] = u[d];
+      vring_row(rate, i)[3 + d] = dot3(u + 3 + 3 * d, vring_row(table, i) + 3);
+    }
   }
   const double viscosity = flow->settings->viscosity;
   return viscosity > 0 ? vring_diffuse(&flow->field, viscosity, flow->settings->spacing, table, table, rate)
@@ -231,7 +235,8 @@ static vring_status after_step(vring_flow *flow) {
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   static const char *const total_names[] = {"vorticity_x", "vorticity_y", "vorticity_z"};
   TABLE(table);
-  double energy = 0, divergence = 0;
+  double energy = 0;
+  double divergence = 0;
   vring_particle_sums sums;
   TRY(sources(flow, &table));
   TRY(vring_energy(&flow->field, &table, &energy));

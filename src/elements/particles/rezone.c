@@ -26,11 +26,11 @@ static int64_t map_length(const vring_lattice *lattice) {
 
 static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_bricks *bricks,
                        const vring_brick *brick, int64_t *offsets, double *nodes) {
-  static const int64_t stride[3] = {PLANE, LINE, VRING_NODE_WIDTH},
-                       outside[3] = {VRING_ABSENT_NODE, VRING_ABSENT_NODE, LINE - VRING_NODE_WIDTH};
+  static const int64_t stride[3] = {PLANE, LINE, VRING_NODE_WIDTH};
+  static const int64_t outside[3] = {VRING_ABSENT_NODE, VRING_ABSENT_NODE, LINE - VRING_NODE_WIDTH};
   vring_node_map map = {.lattice = *lattice};
   for (int d = 0; d < 3; d++, offsets += map_length(lattice)) {
-    map.first[d] = (lattice->nodes > 0 ? 0 : brick->first_node[d]) - lattice->window.width,
+    map.first[d] = (lattice->nodes > 0 ? 0 : brick->first_node[d]) - lattice->window.width;
     map.offset[d] = offsets;
     for (int64_t i = 0; i < map_length(lattice); i++) {
       const int64_t node = vring_lattice_wrap(lattice, map.first[d] + i) - brick->first_node[d];
@@ -54,8 +54,10 @@ static void harvest_line(double spacing, const int64_t first[3], int count, cons
     if (size2 == 0) continue;
     const int64_t index[3] = {first[0], first[1], first[2] + z};
     vring_particle particle = {.node = vring_node_pack(index)};
-    for (int d = 0; d < 3; d++)
-      particle.position[d] = (double)index[d] * spacing, particle.strength[d] = nodes[d];
+    for (int d = 0; d < 3; d++) {
+      particle.position[d] = (double)index[d] * spacing;
+      particle.strength[d] = nodes[d];
+    }
     if (!(size2 < least * least)) { /* a NaN stays, to be reported */
       if (fresh->count < fresh->capacity)
         vring_particles_in(fresh)[fresh->count++] = particle;
@@ -66,7 +68,10 @@ static void harvest_line(double spacing, const int64_t first[3], int count, cons
     double moment[3];
     cross3(particle.position, nodes, moment);
     pruned->size += sqrt(size2);
-    for (int d = 0; d < 3; d++) pruned->strength[d] += nodes[d], pruned->impulse[d] += moment[d] / 2;
+    for (int d = 0; d < 3; d++) {
+      pruned->strength[d] += nodes[d];
+      pruned->impulse[d] += moment[d] / 2;
+    }
   }
 }
 

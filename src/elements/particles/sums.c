@@ -5,12 +5,14 @@
 /* The plane is smeared by an interpolating window, and its edge over one cell. */
 static double flux_of(const vring_settings *settings, const vring_particle *particle) {
   const vring_section *section = &settings->section;
-  const double h = settings->spacing, period = settings->field.period;
-  double offset[3], weight[4];
+  const double h = settings->spacing;
+  const double period = settings->field.period;
+  double offset[3];
+  double weight[4];
   subtract3(particle->position, section->point, offset);
   for (int d = 0; d < 3 && period > 0; d++) offset[d] -= period * rint(offset[d] / period);
-  const double height = dot3(offset, section->normal) / h,
-               side = fmin(fmax(dot3(offset, section->across) / h + 0.5, 0), 1);
+  const double height = dot3(offset, section->normal) / h;
+  const double side = fmin(fmax(dot3(offset, section->across) / h + 0.5, 0), 1);
   if (!(fabs(height) < 2)) return 0;
   vring_window_weights(vring_window_of(VRING_WINDOW_M4_PRIME), height - floor(height), weight);
   return side * weight[1 - (int)floor(height)] * dot3(particle->strength, section->normal) / h;
@@ -19,8 +21,8 @@ static double flux_of(const vring_settings *settings, const vring_particle *part
 vring_status vring_sum_particles(const vring_team *team, const vring_settings *settings,
                                  const vring_table *particles, const vring_table *rate,
                                  vring_particle_sums *sums) {
-  const double cell = pow(settings->spacing, 3),
-               box = settings->field.period > 0 ? pow(settings->field.period, 3) : 1;
+  const double cell = pow(settings->spacing, 3);
+  const double box = settings->field.period > 0 ? pow(settings->field.period, 3) : 1;
   double largest2 = 0;
   *sums = (vring_particle_sums){0};
   for (int64_t i = 0; i < particles->count; i++) {

@@ -43,7 +43,8 @@ vring_status vring_sheet_interpolate(vring_team *team, int64_t count, vring_tabl
   moved.width = 4;
   /* The last mode of an even length is a cosine, half at either sign. With fewer points, modes fold. */
   for (int64_t i = 0; i < modes.count; i++) {
-    const int64_t k = vring_wavenumber(modes.first + i, modes.total), halves = 2 * k == modes.total ? 2 : 1;
+    const int64_t k = vring_wavenumber(modes.first + i, modes.total);
+    const int64_t halves = 2 * k == modes.total ? 2 : 1;
     for (int half = 0; half < halves; half++) {
       const int64_t row = wrap_index(half ? -k : k, count);
       vring_table_append(&moved, (double[]){vring_row(&modes, i)[0] / (double)halves,

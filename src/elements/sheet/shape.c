@@ -6,7 +6,8 @@
 
 /* The point after this rank's last. */
 static vring_status fetch_successor(vring_team *team, const vring_table *points, vring_table *successor) {
-  const int64_t end = points->first + points->count, index = end % points->total;
+  const int64_t end = points->first + points->count;
+  const int64_t index = end % points->total;
   LOOKUP(lookup);
   TRY(vring_lookup_create(team, points, &index, 1, &lookup));
   TRY(vring_lookup_fetch(team, &lookup, points, successor));
@@ -18,10 +19,11 @@ vring_status vring_sheet_extent(vring_team *team, const vring_table *points, dou
                                 double *arclength) {
   TABLE(successor);
   TRY(fetch_successor(team, points, &successor));
-  *y_max = -INFINITY, *arclength = 0;
+  *y_max = -INFINITY;
+  *arclength = 0;
   for (int64_t i = 0; i < points->count; i++) {
-    const double *from = vring_row(points, i),
-                 *to = i + 1 < points->count ? from + points->width : successor.values;
+    const double *from = vring_row(points, i);
+    const double *to = i + 1 < points->count ? from + points->width : successor.values;
     *y_max = fmax(*y_max, from[1]);
     *arclength += hypot(to[0] - from[0], to[1] - from[1]);
   }
@@ -37,9 +39,11 @@ vring_status vring_sheet_intercepts(vring_team *team, const vring_table *points,
   TRY(fetch_successor(team, points, &successor));
   TRY(vring_table_create(team, intercepts, 2, 0));
   for (int64_t i = 0; i < points->count; i++) {
-    const double *start = vring_row(points, i),
-                 *end = i + 1 < points->count ? start + points->width : successor.values;
-    const double from = height_of(start), to = height_of(end), share = from / (from - to);
+    const double *start = vring_row(points, i);
+    const double *end = i + 1 < points->count ? start + points->width : successor.values;
+    const double from = height_of(start);
+    const double to = height_of(end);
+    const double share = from / (from - to);
     if (from == 0 ? to != 0 : from * to < 0)
       vring_table_append(intercepts,
                          (double[]){start[0] + share * (end[0] - start[0]),

@@ -80,7 +80,8 @@ static vring_status sources(vring_flow *flow, vring_table *table) {
   TRY(vring_table_create(flow->team, table, 3, points->count));
   for (int64_t i = 0; i < points->count; i++) {
     double *source = vring_row(table, i);
-    source[0] = vring_row(points, i)[0], source[1] = vring_row(points, i)[1],
+    source[0] = vring_row(points, i)[0];
+    source[1] = vring_row(points, i)[1];
     source[2] = 1 / (double)points->total;
   }
   return VRING_OK;
@@ -103,7 +104,9 @@ static vring_status after_step(vring_flow *flow) {
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TABLE(table);
-  double energy = 0, y_max = 0, arclength = 0;
+  double energy = 0;
+  double y_max = 0;
+  double arclength = 0;
   TRY(sources(flow, &table));
   TRY(vring_energy(&flow->field, &table, &energy));
   TRY(vring_sheet_extent(flow->team, points_of(flow), &y_max, &arclength));

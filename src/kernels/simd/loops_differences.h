@@ -15,8 +15,10 @@ static void line_rates(const vring_line_task *task) {
         strength[s] = *(const node_values *)(alpha + line.neighbour[d][s]);
         flux[s] = alpha[line.neighbour[d][s] + d] * *(const node_values *)(u + line.neighbour[d][s]);
       }
-      near += strength[2] + strength[1], far += strength[3] + strength[0];
-      near_flux += flux[2] - flux[1], far_flux += flux[3] - flux[0];
+      near += strength[2] + strength[1];
+      far += strength[3] + strength[0];
+      near_flux += flux[2] - flux[1];
+      far_flux += flux[3] - flux[0];
     }
     node_values *rates = (node_values *)line.rates + 2 * z;
     rates[0] = *(const node_values *)u;

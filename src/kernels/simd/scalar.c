@@ -205,7 +205,8 @@ static void line_rates(const vring_line_task *task) {
                     task->diffusion * curvature[s] * alpha[at + c];
         }
       }
-      task->rates[2 * node + c] = u[c], task->rates[2 * node + VRING_NODE_WIDTH + c] = change;
+      task->rates[2 * node + c] = u[c];
+      task->rates[2 * node + VRING_NODE_WIDTH + c] = change;
     }
   }
 }

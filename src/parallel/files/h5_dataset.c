@@ -13,7 +13,8 @@ typedef struct {
 } block;
 
 static bool select_block(hid_t space, block part) {
-  const hsize_t start[2] = {(hsize_t)part.first, 0}, count[2] = {(hsize_t)part.count, (hsize_t)part.columns};
+  const hsize_t start[2] = {(hsize_t)part.first, 0};
+  const hsize_t count[2] = {(hsize_t)part.count, (hsize_t)part.columns};
   return space >= 0 &&
          (part.count == 0 ? H5Sselect_none(space)
                           : H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL)) >= 0;

@@ -15,7 +15,8 @@ enum { FEW_SOURCES = 128 };
 static vring_status sum_block(vring_team *team, const vring_pair_sum *sum, const double *block, int64_t count,
                               const vring_table *targets, vring_table *results, MPI_Request transfers[2]) {
   const double start = MPI_Wtime();
-  int arrived = 0, code = MPI_SUCCESS;
+  int arrived = 0;
+  int code = MPI_SUCCESS;
   for (int64_t j = 0; j < count; j += SOURCE_BATCH) {
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
     for (int64_t i = 0; i < targets->count; i += VRING_TARGET_BATCH) {
@@ -46,7 +47,8 @@ vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const 
   TRY(vring_rows_for_loop(team, sum, sources, &wide_sources, &sources));
   TRY(vring_rows_for_loop(team, sum, targets, &wide_targets, &targets));
   SCRATCH(scratch);
-  const int size = team->size, width = sum->source_width;
+  const int size = team->size;
+  const int width = sum->source_width;
   const int64_t *counts = team->counts;
   int64_t largest = 0;
   TRY(share_counts(team, sources->count, &largest));

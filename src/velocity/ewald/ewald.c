@@ -19,7 +19,8 @@ typedef struct {
  */
 static vring_status choose_split(const vring_team *team, const vring_kernel *kernel, double period,
                                  double tolerance, const vring_table *sources, ewald_split *split) {
-  const double s2 = log(8 / tolerance), nodes_in_reach = oversampling * 2 * s2 / M_PI;
+  const double s2 = log(8 / tolerance);
+  const double nodes_in_reach = oversampling * 2 * s2 / M_PI;
   const bool gaussian = kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D;
   double side = 0;
   TRY(vring_typical_box(team, 3, sources, cell_sources, &side));
@@ -33,9 +34,9 @@ static vring_status choose_split(const vring_team *team, const vring_kernel *ker
   *split = (ewald_split){vring_grid_good_size(cells * nodes_in_reach), sqrt(s2) / reach, reach};
   if (!gaussian) return VRING_OK;
   /* A finer grid is worth it if it spares the cell lists altogether. */
-  const double xi = vring_gaussian_xi(kernel),
-               whole =
-                   oversampling * 2 * xi * sqrt(s2 + (kernel->shape.order > 2 ? log(s2) : 0)) * period / M_PI;
+  const double xi = vring_gaussian_xi(kernel);
+  const double whole =
+      oversampling * 2 * xi * sqrt(s2 + (kernel->shape.order > 2 ? log(s2) : 0)) * period / M_PI;
   if (whole < 1.35 * split->n) *split = (ewald_split){vring_grid_good_size(fmax(whole, 16)), xi, 0};
   return VRING_OK;
 }

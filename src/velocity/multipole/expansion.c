@@ -13,10 +13,13 @@ typedef struct {
 } axis_rule;
 
 static vring_status make_rule(int degree, vring_scratch *memory, axis_rule *rule) {
-  const int p = degree + 1, m = degree + degree / 3 + 4;
+  const int p = degree + 1;
+  const int m = degree + degree / 3 + 4;
   *rule = (axis_rule){m, p, NEW(memory, double, m), NEW(memory, double, (int64_t)m *p *p)};
-  double *analysis = NEW(memory, double, (int64_t)m *m), *mixed = NEW(memory, double, (int64_t)m *m *m);
-  double *half = NEW(memory, double, (int64_t)m *p), *series = NEW(memory, double, (int64_t)m *p *p);
+  double *analysis = NEW(memory, double, (int64_t)m *m);
+  double *mixed = NEW(memory, double, (int64_t)m *m *m);
+  double *half = NEW(memory, double, (int64_t)m *p);
+  double *series = NEW(memory, double, (int64_t)m *p *p);
   TRY(vring_scratch_status(memory));
   /* analysis[i][n] takes values at the Chebyshev points to the coefficient of T_n. */
   for (int i = 0; i < m; i++) {
@@ -43,8 +46,12 @@ static vring_status make_rule(int degree, vring_scratch *memory, axis_rule *rule
 /* The 2D matrix, over the last two axes, for the plane at `first` along the first axis. */
 static void expand_plane(const vring_expansion_task *task, const axis_rule *rule, double first, double *work,
                          double *plane) {
-  const int m = rule->nodes, p = rule->powers, length = vring_series_length(2, p - 1);
-  double *values = work, *once = values + (ptrdiff_t)m * m, *twice = once + (ptrdiff_t)m * p * p;
+  const int m = rule->nodes;
+  const int p = rule->powers;
+  const int length = vring_series_length(2, p - 1);
+  double *values = work;
+  double *once = values + (ptrdiff_t)m * m;
+  double *twice = once + (ptrdiff_t)m * p * p;
   for (int j = 0; j < m; j++)
     for (int k = 0; k < m; k++)
       values[j * m + k] = task->potential(
@@ -66,7 +73,8 @@ static void expand_plane(const vring_expansion_task *task, const axis_rule *rule
 
 /* The 3D term (a, b, c) stands at the 2D index of (b, c), after all terms of lower total degree. */
 static void place_block(int degree, int a, int a2, const double *block, double *matrix) {
-  const ptrdiff_t length = vring_series_length(3, degree), plane_length = vring_series_length(2, degree);
+  const ptrdiff_t length = vring_series_length(3, degree);
+  const ptrdiff_t plane_length = vring_series_length(2, degree);
   for (int n = 0, row = 0; a + n <= degree; n++)
     for (; row < vring_series_length(2, n); row++)
       for (int n2 = 0, column = 0; a2 + n2 <= degree; n2++)
@@ -79,12 +87,17 @@ static vring_status expand_to(const vring_expansion_task *task, int degree, doub
   SCRATCH(scratch);
   axis_rule rule;
   TRY(make_rule(degree, &scratch, &rule));
-  const int m = rule.nodes, p = rule.powers, plane_length = vring_series_length(2, degree),
-            plane_size = plane_length * plane_length;
+  const int m = rule.nodes;
+  const int p = rule.powers;
+  const int plane_length = vring_series_length(2, degree);
+  const int plane_size = plane_length * plane_length;
   double *work = NEW(&scratch, double, (int64_t)m *m + (int64_t)(m + p) * p * p);
   double *planes = NEW(&scratch, double, task->dimension == 3 ? (int64_t)(m + p) * plane_size : 0);
   TRY(vring_scratch_status(&scratch));
-  if (task->dimension == 2) return expand_plane(task, &rule, 0, work, matrix), VRING_OK;
+  if (task->dimension == 2) {
+    expand_plane(task, &rule, 0, work, matrix);
+    return VRING_OK;
+  }
   for (ptrdiff_t i = 0; i < m; i++)
     expand_plane(task, &rule, task->side * (task->offset[0] + rule.place[i] / 2), work,
                  planes + i * plane_size);
@@ -135,7 +148,10 @@ static void cut_corner(int dimension, block_weights block, double allowed, vring
     for (int n = 2; n <= expansion->degree; n++) {
       if (reach[n] < 2 || (n < expansion->degree && reach[n + 1] == reach[n])) continue;
       const double each = block[n][reach[n]] / pow((n + 1) * (reach[n] + 1), dimension - 1);
-      if (each < least && block[n][reach[n]] <= allowed) least = each, best = n;
+      if (each < least && block[n][reach[n]] <= allowed) {
+        least = each;
+        best = n;
+      }
     }
     if (best == 0) return;
     allowed -= block[best][reach[best]--];
@@ -151,13 +167,15 @@ vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memor
     *expansion = (vring_expansion){-1, NEW(memory, double, length *(length + 1)), (size_t)length, {0}};
     TRY(vring_scratch_status(memory));
     TRY(expand_to(task, degree, expansion->matrix));
-    double shell[VRING_HIGHEST_DEGREE + 1], whole = 0;
+    double shell[VRING_HIGHEST_DEGREE + 1];
+    double whole = 0;
     block_weights block = {{0}};
     weigh_shells(task->dimension, degree, expansion->matrix, expansion->matrix + length * length, block,
                  shell);
     for (int n = 0; n <= degree; n++) whole += shell[n];
     /* The last shell stands for all beyond it, which fall geometrically. */
-    const double allowed = square(task->tolerance) * whole, fall = sqrt(shell[degree] / shell[degree - 2]);
+    const double allowed = square(task->tolerance) * whole;
+    const double fall = sqrt(shell[degree] / shell[degree - 2]);
     double dropped = 1.5 * fmax(shell[degree], shell[degree - 1] * fall * (fall < 1));
     if (dropped <= allowed) {
       for (expansion->degree = degree - 1;

@@ -45,13 +45,15 @@ static void take_moments(const void *context, vring_curve_key box, vring_range r
 /* Adds `factor` times the derivative along `axis`, by c'_(n-1) = c'_(n+1) + 2 n c_n. */
 static void add_derivative(const far_field *far, const double *series, int axis, double factor,
                            double *derivative) {
-  const int degree = far->level->degree, own = axis + 3 - far->dimension;
+  const int degree = far->level->degree;
+  const int own = axis + 3 - far->dimension;
   factor *= 2 / far->level->side;
   for (int u = 0; u <= (far->dimension == 3 ? degree : 0); u++) {
     for (int v = 0; u + v < degree; v++) {
       double next[2] = {0, 0};
       int power[3] = {0};
-      power[own == 0 ? 1 : 0] = u, power[own == 2 ? 1 : 2] = v;
+      power[own == 0 ? 1 : 0] = u;
+      power[own == 2 ? 1 : 2] = v;
       for (int n = degree - u - v; n > 0; n--) {
         power[own] = n;
         next[n % 2] += 2 * n * series[vring_series_index(far->dimension, power[0], power[1], power[2])];
@@ -70,7 +72,8 @@ static const double *series_of_quantity(const far_field *far, const double *pote
   if (far->quantity == VRING_POTENTIAL) return potential;
   memset(series, 0, (size_t)(count * length) * sizeof(double));
   for (int i = 0; i < far->dimension; i++) {
-    const int j = (i + 1) % 3, k = (i + 2) % 3;
+    const int j = (i + 1) % 3;
+    const int k = (i + 2) % 3;
     if (far->dimension == 2) {
       add_derivative(far, potential, 1 - i, i == 0 ? 1 : -1, series + i * length);
     } else {
@@ -89,7 +92,8 @@ typedef struct {
 } ordered_pair;
 
 static int by_operator(const void *left, const void *right) {
-  const ordered_pair *a = left, *b = right;
+  const ordered_pair *a = left;
+  const ordered_pair *b = right;
   return a->order != b->order ? a->order - b->order : (a->pair > b->pair) - (a->pair < b->pair);
 }
 
@@ -101,16 +105,19 @@ static inline __attribute__((always_inline)) void translate(const far_field *far
                                                             double *potential) {
   const vring_operators *operators = far->tree->operators;
   const vring_operator *base = vring_translation_of(far->level, pairs->pair)->base;
-  const int length = vring_series_length(far->dimension, base->degree), stride = far->length;
-  double *in = work, *out = work + (ptrdiff_t)SERIES_IN_PRODUCT * far->length;
+  const int length = vring_series_length(far->dimension, base->degree);
+  const int stride = far->length;
+  double *in = work;
+  double *out = work + (ptrdiff_t)SERIES_IN_PRODUCT * far->length;
   for (ptrdiff_t p = 0; p < count; p++) {
     const vring_translation *translation = vring_translation_of(far->level, pairs[p].pair);
     const int *term = operators->term + (ptrdiff_t)translation->symmetry * operators->terms;
-    const double *sign = operators->sign + (ptrdiff_t)translation->symmetry * operators->terms,
-                 *moments = vring_row(&far->moments, far->moment_row[pairs[p].pair->source]),
-                 scale = translation->scale;
+    const double *sign = operators->sign + (ptrdiff_t)translation->symmetry * operators->terms;
+    const double *moments = vring_row(&far->moments, far->moment_row[pairs[p].pair->source]);
+    const double scale = translation->scale;
     for (ptrdiff_t t = 0; t < length; t++) {
-      const double factor = scale * sign[t], *from = moments + term[t];
+      const double factor = scale * sign[t];
+      const double *from = moments + term[t];
       for (ptrdiff_t c = 0; c < components; c++)
         in[(p * components + c) * length + t] = factor * from[c * stride];
     }
@@ -141,7 +148,8 @@ static void run_task(const far_field *far, vring_range range, ordered_pair *orde
                      vring_table *results) {
   const vring_level *level = far->level;
   const vring_box_pair *pairs = level->far.items + range.begin;
-  const int64_t count = range.end - range.begin, box_size = (int64_t)far->components * far->length;
+  const int64_t count = range.end - range.begin;
+  const int64_t box_size = (int64_t)far->components * far->length;
   double *potential = work + (ptrdiff_t)2 * SERIES_IN_PRODUCT * far->length;
   memset(potential, 0, (size_t)(BOXES_IN_TASK * box_size) * sizeof(double));
   for (int64_t p = 0; p < count; p++) {
@@ -193,7 +201,8 @@ vring_status vring_far_field_sum(const vring_tree *tree, const vring_level *leve
   ordered_pair *ordered = NEW(&scratch, ordered_pair, pairs->count);
   double *work = NEW(&scratch, double, team->threads *work_size(&far));
   TRY(vring_scratch_agree(team, &scratch));
-  int64_t needed = 0, task_count = 0;
+  int64_t needed = 0;
+  int64_t task_count = 0;
   for (int64_t p = 0; p < pairs->count; p++) far.moment_row[pairs->items[p].source] = 1;
   for (int64_t b = 0; b < level->sources.count; b++)
     if (far.moment_row[b]) keys[far.moment_row[b] = needed++] = level->sources.keys[b];

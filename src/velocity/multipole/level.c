@@ -13,8 +13,8 @@ void vring_level_free(vring_level *level) {
 }
 
 double vring_translation_cost(const vring_tree *tree, const vring_translation *translation) {
-  const double length = vring_series_length(tree->operators->dimension, translation->base->degree),
-               copying = 60;
+  const double length = vring_series_length(tree->operators->dimension, translation->base->degree);
+  const double copying = 60;
   return (tree->operators->dimension == 3 ? 3 : 1) * (translation->base->entries + length * copying);
 }
 
@@ -43,10 +43,12 @@ static vring_status list_children(const vring_tree *tree, const vring_cloud *clo
 }
 
 static vring_status classify(const vring_tree *tree, vring_level *level, int64_t target, int64_t source) {
-  const double targets = level->targets.counts.values[target], sources = level->sources.counts.values[source];
+  const double targets = level->targets.counts.values[target];
+  const double sources = level->sources.counts.values[source];
   if (sources == 0) return VRING_OK;
   vring_box_pair pair = {.target = (int32_t)target, .source = (int32_t)source};
-  int offset[3], farthest = 0;
+  int offset[3];
+  int farthest = 0;
   for (int d = 0; d < 3; d++) {
     int64_t cells = level->targets.cells[target][d] - level->sources.cells[source][d];
     const int64_t in_period = d == 0 && tree->period > 0 ? llround(tree->period / level->side) : 0;
@@ -100,8 +102,8 @@ vring_status vring_level_descend(const vring_tree *tree, vring_level *level, boo
   parent = *level;
   *level = (vring_level){.number = parent.side > 0 ? parent.number + 1 : 0, .degree = -1};
   level->side = ldexp(tree->sources->frame.size, -level->number);
-  int64_t *first_target = NEW(&parent.memory, int64_t, parent.targets.count),
-          *first_source = NEW(&parent.memory, int64_t, parent.sources.count);
+  int64_t *first_target = NEW(&parent.memory, int64_t, parent.targets.count);
+  int64_t *first_source = NEW(&parent.memory, int64_t, parent.sources.count);
   TRY(vring_scratch_agree(tree->team, &parent.memory));
   for (int64_t p = 0; p < parent.open.count; p++)
     first_target[parent.open.items[p].target] = first_source[parent.open.items[p].source] = 1;

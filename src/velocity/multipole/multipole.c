@@ -24,13 +24,20 @@ double vring_fmm_leaf_size(const vring_kernel_shape *kernel, double tolerance, v
 static vring_status choose_frame(const vring_tree *tree, double leaf_size, const vring_table *sources,
                                  const vring_table *targets, vring_frame *frame, int *leaf_level) {
   const vring_operators *operators = tree->operators;
-  double high[3], extent = 0, side = 1, leaf_side = 1;
+  double high[3];
+  double extent = 0;
+  double side = 1;
+  double leaf_side = 1;
   *frame = (vring_frame){.dimension = operators->dimension};
   TRY(vring_bounds(tree->team, frame->dimension, sources, targets, frame->origin, high));
-  if (tree->period > 0) frame->origin[0] = 0, high[0] = tree->period * (1 - 1e-9);
+  if (tree->period > 0) {
+    frame->origin[0] = 0;
+    high[0] = tree->period * (1 - 1e-9);
+  }
   for (int d = 0; d < frame->dimension; d++) extent = fmax(extent, high[d] - frame->origin[d]);
   if (tree->period == 0) {
-    const double delta = operators->kernel->shape.delta * (1 + 1e-9), rungs = 8;
+    const double delta = operators->kernel->shape.delta * (1 + 1e-9);
+    const double rungs = 8;
     TRY(vring_typical_box(tree->team, frame->dimension, sources, leaf_size, &leaf_side));
     side = isfinite(leaf_side) && leaf_side > operators->rough_radius
                ? delta * exp2(fmod(round(rungs * log2(leaf_side / delta)) / rungs, 1))

@@ -15,13 +15,17 @@ static bool is_sheet(const vring_operators *operators) {
 }
 
 static void tabulate_symmetry(vring_operators *operators, int symmetry) {
-  const int *axis = permutations[symmetry / 8], dimension = operators->dimension,
-            degree = operators->highest_degree;
+  const int *axis = permutations[symmetry / 8];
+  const int dimension = operators->dimension;
+  const int degree = operators->highest_degree;
   for (int a = 0; a <= (dimension == 3 ? degree : 0); a++) {
     for (int b = 0; a + b <= degree; b++) {
       for (int c = 0; a + b + c <= degree; c++) {
-        int own[3], odd = 0;
-        own[axis[0]] = a, own[axis[1]] = b, own[axis[2]] = c;
+        int own[3];
+        int odd = 0;
+        own[axis[0]] = a;
+        own[axis[1]] = b;
+        own[axis[2]] = c;
         for (int d = 0; d < 3; d++) odd ^= (symmetry >> d) & own[d] & 1;
         const int at = symmetry * operators->terms + vring_series_index(dimension, a, b, c);
         operators->term[at] = vring_series_index(dimension, own[0], own[1], own[2]);
@@ -34,8 +38,8 @@ static void tabulate_symmetry(vring_operators *operators, int symmetry) {
 vring_status vring_operators_create(const vring_kernel *kernel, double tolerance,
                                     vring_operators *operators) {
   const vring_kernel_type type = kernel->shape.type;
-  const int dimension = vring_space_dimension(vring_kernel_space(type)),
-            symmetries = dimension == 3 ? 48 : 16;
+  const int dimension = vring_space_dimension(vring_kernel_space(type));
+  const int symmetries = dimension == 3 ? 48 : 16;
   const bool rough =
       type == VRING_KERNEL_BALL || type == VRING_KERNEL_CHORIN || type == VRING_KERNEL_COMPACT8;
   /* Past degree 16 in 3D, a wider near field is cheaper than a larger matrix. */
@@ -80,8 +84,8 @@ static void list_bands(int dimension, const vring_expansion *expansion, vring_op
   enum { FEWEST_ROWS = 16 };
   vring_band *band = NULL;
   for (int n = 0, first = 0; n <= expansion->degree; n++) {
-    const int end = vring_series_length(dimension, n),
-              columns = vring_series_length(dimension, expansion->reach[n]);
+    const int end = vring_series_length(dimension, n);
+    const int columns = vring_series_length(dimension, expansion->reach[n]);
     if (!band || (band->rows >= FEWEST_ROWS && columns < band->columns))
       *(band = &made->bands[made->band_count++]) = (vring_band){first, 0, columns};
     band->rows += end - first;
@@ -120,7 +124,9 @@ static vring_status make(vring_operators *operators, double side, const int offs
 vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
                                   vring_translation *translation) {
   const int idle = 3 - operators->dimension;
-  int size[3] = {0}, mirrored = 0, order = 0;
+  int size[3] = {0};
+  int mirrored = 0;
+  int order = 0;
   double gap = 0;
   for (int d = idle; d < 3; d++) {
     size[d] = abs(offset[d - idle]);

@@ -11,9 +11,14 @@ extern void openblas_set_num_threads(int threads) __attribute__((weak));
 /* BLAS stores column after column, so it is given the transposed product. */
 void vring_product_with_gaps(int rows, int columns, int inner, vring_matrix a, vring_matrix b,
                              double *product, int stride) {
-  const PetscBLASInt m = columns, n = rows, k = inner, a_stride = a.stride, b_stride = b.stride,
-                     product_stride = stride;
-  const double one = 1, zero = 0;
+  const PetscBLASInt m = columns;
+  const PetscBLASInt n = rows;
+  const PetscBLASInt k = inner;
+  const PetscBLASInt a_stride = a.stride;
+  const PetscBLASInt b_stride = b.stride;
+  const PetscBLASInt product_stride = stride;
+  const double one = 1;
+  const double zero = 0;
   BLASgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &m, &n, &k, &one, b.values, &b_stride,
             a.values, &a_stride, &zero, product, &product_stride);
 }

@@ -4,6 +4,7 @@ project(vring VERSION 0.1.0 DESCRIPTION "A parallel vortex solver" LANGUAGES C C
 option(VRING_TESTS "Build the tests, if cmocka and pytest are there" ON)
 option(VRING_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(VRING_WERROR "Make warnings errors" OFF)
+option(VRING_SIMGRID "Build only libvring_simgrid.a, for a simulated cluster" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -26,6 +27,10 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Kernels.cmake)
+if(VRING_SIMGRID)
+  include(cmake/SimGrid.cmake)
+  return()
+endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c src/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/(main\\.c|run/(arguments|failure)\\.c|(base|kernels)/.*)$")

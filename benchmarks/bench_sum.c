@@ -68,7 +68,7 @@ static vring_status measure(vring_team *team, int argc, char **argv) {
   TRY(vring_field_create(team, &settings.field, &field));
   if (!field.simd->find(&field.kernel, quantity)) return REFUSE("this kernel has no %s", argv[3]);
   TRY(make_shape(team, argv[1], settings.space, (int64_t)strtod(argv[2], NULL), &sources));
-  TRY(vring_table_columns(team, &sources, 0, settings.dimension, &targets));
+  TRY(vring_table_columns(&sources, 0, settings.dimension, &targets));
   TRY(time_sums(&field, quantity, &sources, &targets, repeats, &results, seconds));
   most[0] += vring_peak_memory();
   most[1] = team->bytes_sent / (repeats + 1);

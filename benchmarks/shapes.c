@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/maths.h"
-#include "elements/snapshot_parts.h"
+#include "elements/filaments/datasets.h"
 
 double random_at(int64_t index, int stream) {
   return ldexp((double)(scramble((uint64_t)index * 16 + (uint64_t)stream + 1) >> 11), -53);
@@ -36,9 +36,9 @@ static vring_status from_snapshot(vring_team *team, const char *path, vring_spac
   TRY(vring_h5_open(team, path, &file));
   if (space != VRING_SPACE_3D) return vring_sources_read(&file, 2, 1, sources);
   TABLE(nodes);
-  LINKS(links);
+  vring_links links;
   TRY(vring_filaments_read(&file, &nodes));
-  TRY(vring_links_create(team, &nodes, false, &links));
+  TRY(vring_links_create(team, &nodes, &links));
   return vring_segment_sources(team, &nodes, &links, sources);
 }
 

@@ -16,14 +16,28 @@ if(DEFINED ENV{PETSC_DIR} AND DEFINED ENV{PETSC_ARCH})
   list(PREPEND CMAKE_PREFIX_PATH "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}")
 endif()
 
-find_package(MPI COMPONENTS C)
-if(NOT MPI_C_FOUND)
-  vring_missing("Open MPI" "libopenmpi-dev openmpi-bin" "module load openmpi, so that mpicc is on PATH")
-endif()
-
 find_package(OpenMP COMPONENTS C)
 if(NOT OpenMP_C_FOUND)
   vring_missing("a C compiler with OpenMP" "gcc" "module load gcc")
+endif()
+
+find_path(TOMLPP_INCLUDE_DIR toml++/toml.h)
+if(NOT TOMLPP_INCLUDE_DIR)
+  vring_missing("toml++ 3" "libtomlplusplus-dev" "it is headers alone: unpack it and pass -DTOMLPP_INCLUDE_DIR=<its include directory>")
+endif()
+
+# A simulated cluster brings its own MPI, and its clients link the rest.
+if(VRING_SIMGRID)
+  find_path(FFTW_INCLUDE_DIR fftw3.h)
+  if(NOT FFTW_INCLUDE_DIR)
+    vring_missing("FFTW 3" "libfftw3-dev" "module load fftw, or set FFTW_ROOT")
+  endif()
+  return()
+endif()
+
+find_package(MPI COMPONENTS C)
+if(NOT MPI_C_FOUND)
+  vring_missing("Open MPI" "libopenmpi-dev openmpi-bin" "module load openmpi, so that mpicc is on PATH")
 endif()
 
 set(HDF5_PREFER_PARALLEL ON)
@@ -42,11 +56,6 @@ endif()
 pkg_search_module(PETSC IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 if(NOT PETSC_FOUND)
   vring_missing("PETSc 3.18 or later" "libpetsc-real-dev" "module load petsc, or set PETSC_DIR and PETSC_ARCH")
-endif()
-
-find_path(TOMLPP_INCLUDE_DIR toml++/toml.h)
-if(NOT TOMLPP_INCLUDE_DIR)
-  vring_missing("toml++ 3" "libtomlplusplus-dev" "it is headers alone: unpack it and pass -DTOMLPP_INCLUDE_DIR=<its include directory>")
 endif()
 
 find_path(FFTW_INCLUDE_DIR fftw3-mpi.h)

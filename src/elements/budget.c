@@ -4,7 +4,7 @@
 
 #include "parallel/memory_limit.h"
 
-vring_status vring_budget_create(const vring_team *team, const vring_settings *settings, double bytes_each,
+vring_status vring_budget_create(vring_team *team, const vring_settings *settings, double bytes_each,
                                  vring_budget *budget) {
   const double usable_share = 0.8; /* the rest is for the system and the libraries */
   double per_rank = 0;

@@ -5,6 +5,7 @@
 #include "base/maths.h"
 #include "elements/snapshot_parts.h"
 #include "input/text_table.h"
+#include "parallel/blocks.h"
 
 /* An upper bound on the rows, counted no further than past `most`. */
 static vring_status count_lines(const char *path, double most, double *lines) {
@@ -33,8 +34,8 @@ static vring_status read_text(vring_team *team, const char *path, const char *co
   const int64_t share = lines / team->size + 1;
   TEXT_TABLE(text);
   TABLE(block);
-  TRY(vring_table_create(team, rows, columns, share));
-  TRY(vring_table_create(team, &block, columns, team->rank == 0 && team->size > 1 ? share : 0));
+  TRY(vring_table_create(rows, columns, share));
+  TRY(vring_table_create(&block, columns, team->rank == 0 && team->size > 1 ? share : 0));
   TRY(ON_ROOT(team, vring_text_table_open(path, names, columns, &text)));
   vring_status status = VRING_OK;
   if (team->rank == 0) {
@@ -57,20 +58,24 @@ static vring_status read_text(vring_team *team, const char *path, const char *co
     rows->count = values / columns;
   }
   TRY(vring_agree(team, status));
-  TRY(vring_table_commit(team, rows));
   return vring_table_balance(team, rows);
+}
+
+static vring_status read_datasets(vring_h5 *file, const vring_budget *budget, const char *key, int components,
+                                  vring_table *rows) {
+  int64_t count = 0;
+  int columns = 0;
+  TRY(vring_h5_shape(file, "/position", &count, &columns));
+  if (count == 0) return REFUSE("%s: /position has no rows", file->path.text);
+  TRY(vring_budget_admit(budget, (double)count, key));
+  return vring_sources_read(file, budget->settings->dimension, components, rows);
 }
 
 static vring_status read_hdf5(vring_team *team, const vring_budget *budget, const char *key, const char *path,
                               int components, vring_table *rows) {
   H5_FILE(file);
-  int64_t count = 0;
-  int columns = 0;
   TRY(vring_h5_open(team, path, &file));
-  TRY(vring_h5_shape(&file, "/position", &count, &columns));
-  if (count == 0) return REFUSE("%s: /position has no rows", path);
-  TRY(vring_budget_admit(budget, (double)count, key));
-  return vring_sources_read(&file, budget->settings->dimension, components, rows);
+  return vring_settle(team, read_datasets(&file, budget, key, components, rows));
 }
 
 static vring_status read_either(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
@@ -94,45 +99,4 @@ static vring_status read_either(vring_team *team, const vring_budget *budget, co
 vring_status vring_data_read(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
                              vring_table *rows) {
   return vring_settings_blame_file(budget->settings, key, read_either(team, budget, key, strengths, rows));
-}
-
-/* Drops each point that the next one repeats, as the first may repeat the last. */
-static vring_status drop_repeats(vring_team *team, vring_table *nodes) {
-  LINKS(links);
-  TABLE(ends);
-  TRY(vring_links_create(team, nodes, false, &links));
-  TRY(vring_segment_ends(team, nodes, &links, &ends));
-  double length = 0;
-  for (int64_t i = 0; i < nodes->count; i++) length += distance3(vring_row(nodes, i), vring_row(&ends, i));
-  TRY(vring_sum(team, &length, 1));
-  int64_t kept = 0;
-  for (int64_t i = 0; i < nodes->count; i++)
-    if (distance3(vring_row(nodes, i), vring_row(&ends, i)) > 1e-5 * length / (double)nodes->total)
-      vring_nodes(nodes)[kept++] = vring_nodes(nodes)[i];
-  nodes->count = kept;
-  return vring_table_commit(team, nodes);
-}
-
-vring_status vring_curves_append(vring_team *team, const vring_budget *budget, double first_filament,
-                                 vring_table *nodes) {
-  for (int c = 0; c < budget->settings->curves.count; c++) {
-    const vring_curve *curve = &budget->settings->curves.items[c];
-    const vring_key_name key = vring_key_of("curve", c, "file");
-    TABLE(points);
-    TABLE(more);
-    TRY(vring_data_read(team, budget, key.text, false, &points));
-    TRY(vring_budget_admit(budget, (double)(nodes->total + points.total), key.text));
-    TRY(vring_table_create(team, &more, WIDTH_OF(vring_node), points.count));
-    for (int64_t i = 0; i < points.count; i++) {
-      const double *x = vring_row(&points, i);
-      vring_nodes(&more)[i] =
-          (vring_node){{x[0], x[1], x[2]}, .filament = first_filament + c, .circulation = curve->circulation};
-    }
-    TRY(drop_repeats(team, &more));
-    if (more.total < 3)
-      return BAD_KEY(budget->settings, key.text, "%s has under 3 distinct points, too few for a closed curve",
-                     curve->file);
-    TRY(vring_table_concatenate(team, nodes, &more));
-  }
-  return VRING_OK;
 }

@@ -3,15 +3,10 @@
 #define VRING_ELEMENTS_DATA_FILE_H
 
 #include "elements/budget.h"
-#include "elements/filaments/nodes.h"
 
 /* Collective. Reads the file that the input's `key` names into equal blocks: position, then with
  * `strengths` the strength. Text is streamed through rank 0, which holds two blocks at most. */
 vring_status vring_data_read(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
                              vring_table *rows);
-
-/* Collective. Adds a filament for each [[curve]] to `nodes`, numbered from `first_filament`. */
-vring_status vring_curves_append(vring_team *team, const vring_budget *budget, double first_filament,
-                                 vring_table *nodes);
 
 #endif

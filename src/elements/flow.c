@@ -1,6 +1,6 @@
 #include "elements/flow.h"
 
-#include <string.h>
+#include <stdlib.h>
 
 #include "base/maths.h"
 #include "elements/kinds.h"
@@ -23,18 +23,50 @@ vring_status vring_flow_create(vring_team *team, const vring_settings *settings,
     TRY(vring_budget_admit(&flow->budget, vring_sample_size(&settings->samples.items[s]),
                            vring_key_of("sample", s, "points").text));
   for (int g = 0; g < VRING_GROUPS; g++)
-    TRY(vring_table_create(team, &flow->rows[g], settings->dimension, 0));
+    TRY(vring_table_create_blocks(team, &flow->rows[g], settings->dimension, 0));
+
+  flow->state = calloc(1, flow->kind->state_size);
+  if (!flow->state) return vring_out_of_memory((double)flow->kind->state_size);
   return vring_field_create(team, &settings->field, &flow->field);
 }
 
 void vring_flow_free(vring_flow *flow) {
-  if (flow->kind && flow->kind->release) flow->kind->release(flow);
+  if (flow->state && flow->kind->release) flow->kind->release(flow);
+  free(flow->state);
   for (int g = 0; g < VRING_GROUPS; g++) {
     vring_table_free(&flow->rows[g]);
     vring_table_free(&flow->rate[g]);
   }
   vring_field_free(&flow->field);
   vring_text_free(&flow->warning);
+}
+
+static const vring_member flow_members[] = {LASTING(vring_flow, start_time),
+                                            LASTING(vring_flow, longest_step),
+                                            LASTING(vring_flow, log_slowdown),
+                                            LASTING(vring_flow, exhausted),
+                                            LASTING(vring_flow, expected_count),
+                                            LASTING(vring_flow, first_initial_tracer),
+                                            {0}};
+
+static void save_members(const vring_member *members, const void *owner, vring_record *record) {
+  for (const vring_member *member = members; member->name; member++)
+    vring_record_set(record, member->name, *vring_member_in(owner, member));
+}
+
+static void load_members(const vring_member *members, void *owner, const vring_record *record) {
+  for (const vring_member *member = members; member->name; member++)
+    *vring_member_in(owner, member) = vring_record_get(record, member->name);
+}
+
+void vring_flow_save(const vring_flow *flow, vring_record *record) {
+  save_members(flow_members, flow, record);
+  save_members(flow->kind->members, flow->state, record);
+}
+
+void vring_flow_load(vring_flow *flow, const vring_record *record) {
+  load_members(flow_members, flow, record);
+  load_members(flow->kind->members, flow->state, record);
 }
 
 int64_t vring_flow_targets(const vring_flow *flow) {
@@ -47,45 +79,53 @@ vring_method vring_flow_method(const vring_flow *flow) {
   return vring_field_method(&flow->field, flow->rows[VRING_ELEMENTS].total, vring_flow_targets(flow));
 }
 
-vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first) {
-  const int dimension = flow->settings->dimension;
-  const size_t bytes = (size_t)dimension * sizeof(double);
-  int64_t count = 0;
+/* The positions of the groups from `first` on: on each rank, group after group. */
+static vring_status collect_targets(const vring_flow *flow, vring_group first, vring_table *targets) {
+  vring_table layout = {0};
+  for (int g = first; g < VRING_GROUPS; g++) {
+    layout.count += flow->rows[g].count;
+    layout.first += flow->rows[g].first;
+    layout.total += flow->rows[g].total;
+  }
+  TRY(vring_table_create_like(targets, flow->settings->dimension, &layout));
+
   int64_t at = 0;
-  for (int g = first; g < VRING_GROUPS; g++) count += flow->rows[g].count;
-  TABLE(targets);
-  TABLE(velocity);
-  TRY(vring_table_create(flow->team, &targets, dimension, count));
   for (int g = first; g < VRING_GROUPS; g++)
     for (int64_t i = 0; i < flow->rows[g].count; i++)
-      memcpy(vring_row(&targets, at++), vring_row(&flow->rows[g], i), bytes);
+      vring_copy_row(vring_row(targets, at++), vring_row(&flow->rows[g], i), targets->width);
+  return VRING_OK;
+}
+
+vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first) {
+  const int dimension = flow->settings->dimension;
+  TABLE(targets);
+  TABLE(velocity);
+  TRY(collect_targets(flow, first, &targets));
   if (targets.total > 0)
     TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, sources, &targets, &velocity));
-  at = 0;
+
+  int64_t at = 0;
   for (int g = first; g < VRING_GROUPS; g++) {
     vring_table *rate = &flow->rate[g];
     if (rate->total != flow->rows[g].total || rate->width != dimension) /* the total decides the blocks */
-      TRY(vring_table_create(flow->team, rate, dimension, flow->rows[g].count));
-    if (rate->count > 0) memcpy(rate->values, vring_row(&velocity, at), (size_t)rate->count * bytes);
-    at += rate->count;
+      TRY(vring_table_create_like(rate, dimension, &flow->rows[g]));
+    for (int64_t i = 0; i < rate->count; i++)
+      vring_copy_row(vring_row(rate, i), vring_row(&velocity, at++), dimension);
   }
   return VRING_OK;
 }
 
-static vring_status require_finite(const vring_flow *flow, const vring_table *tables, const char *what) {
+static vring_status require_finite(const vring_table *tables, const char *what) {
   double size = 0; /* a NaN or an infinity carries through the sum */
   for (int g = 0; g < VRING_GROUPS; g++) {
     const double *values = tables[g].values;
 #pragma omp simd reduction(+ : size)
     for (int64_t i = 0; i < tables[g].count * tables[g].width; i++) size += fabs(values[i]);
   }
-  bool broken = !(size <= 1e100);
-  TRY(vring_any(flow->team, &broken));
-  if (!broken) return VRING_OK;
+  if (size <= 1e100) return VRING_OK;
   return FAIL(
       "the %s turned non-finite, or grew past 1e100. The likely cause is a time.step that is too large, or a "
-      "kernel.delta "
-      "that is too small for the spacing of the elements",
+      "kernel.delta that is too small for the spacing of the elements",
       what);
 }
 
@@ -98,13 +138,12 @@ static vring_status advect_all(vring_flow *flow) {
 vring_status vring_flow_evaluate(vring_flow *flow) {
   if (flow->rate_is_current) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_VELOCITY);
-  TRY(require_finite(flow, flow->rows, "state"));
+  TRY(require_finite(flow->rows, "state"));
+  flow->field.serves_fast_run = vring_flow_method(flow) == VRING_METHOD_FMM;
   TRY(flow->kind->rate ? flow->kind->rate(flow) : advect_all(flow));
   flow->evaluations++;
-  {
-    TIMED(flow->team, VRING_PHASE_COMMUNICATION); /* the first wait for the slowest rank */
-    TRY(require_finite(flow, flow->rate, "velocity"));
-  }
+
+  TRY(vring_agree(flow->team, require_finite(flow->rate, "velocity")));
   flow->rate_is_current = true;
   return VRING_OK;
 }

@@ -11,11 +11,28 @@ typedef enum { VRING_ELEMENTS, VRING_HELPERS, VRING_TRACERS, VRING_GROUPS } vrin
 
 typedef struct vring_flow vring_flow;
 
+/* A double that lasts from step to step, and its name in a checkpoint. A list of them ends with no name. */
+typedef struct {
+  const char *name;
+  size_t offset;
+} vring_member;
+
+static inline double *vring_member_in(const void *owner, const vring_member *member) {
+  return (double *)((const char *)owner + member->offset);
+}
+
+/* For a struct that keeps such numbers in one called `lasting`. Renaming a member changes the format. */
+#define LASTING(type, member) \
+  { #member, offsetof(type, lasting.member) }
+
 /* All but `prepare` and `release` are collective. Those marked optional may be NULL. */
 typedef struct {
   const char *noun;  /* for one element, in the plural */
   double bytes_each; /* peak memory with rk4 and the ring pass */
   bool stretches;    /* its rate needs the velocity's gradient */
+
+  size_t state_size;           /* of its own struct, which starts zeroed at flow->state */
+  const vring_member *members; /* of that struct, which a checkpoint holds */
 
   /* Applies this kind's rules and defaults. */
   vring_status (*prepare)(vring_settings *settings);
@@ -39,7 +56,7 @@ typedef struct {
   vring_status (*write)(vring_flow *flow, vring_h5 *snapshot);
   /* Optional. Adds to summary.json. */
   void (*summarise)(const vring_flow *flow, vring_record *summary);
-  /* Optional. Frees flow->own. */
+  /* Optional. Frees what flow->state holds. */
   void (*release)(vring_flow *flow);
 } vring_kind;
 
@@ -55,7 +72,15 @@ struct vring_flow {
   int64_t step;
   double time, next_step;
   vring_table rows[VRING_GROUPS];
-  vring_record memory; /* numbers that last from step to step: a trigger's baseline, a filter's switch */
+  struct {
+    double start_time;           /* of step 0 */
+    double longest_step;         /* that is stable; 0 if there is no such limit */
+    double log_slowdown;         /* a step of dt advances the time by dt / exp(this) */
+    double exhausted;            /* nonzero: the run is over, whatever time.end says */
+    double expected_count;       /* of elements after the first step, where more than at first */
+    double first_initial_tracer; /* the index of the first that began as an element */
+  } lasting;
+  void *state; /* the kind's own */
 
   /* The time derivative of each row's leading columns, which are those that the time stepper advances. */
   vring_table rate[VRING_GROUPS];
@@ -63,17 +88,7 @@ struct vring_flow {
   bool touched; /* since the last step */
   int64_t evaluations;
   vring_text warning; /* lines for the user, which the time loop prints and clears */
-  void *own;
 };
-
-/* Names in `memory` that more than one file uses. */
-#define VRING_LOG_SLOWDOWN "log_slowdown" /* a step of dt advances the time by dt / exp(this) */
-#define VRING_EXHAUSTED "exhausted"       /* nonzero: the run is over, whatever time.end says */
-#define VRING_LONGEST_STEP "longest_step" /* that is stable; 0 if there is no such limit */
-#define VRING_FIRST_INITIAL_TRACER "first_initial_tracer"
-#define VRING_START_TIME "start_time" /* of step 0 */
-/* Of elements after the first step, where more than at first. */
-#define VRING_EXPECTED_COUNT "expected_count"
 
 const vring_kind *vring_kind_of(vring_elements elements);
 
@@ -82,6 +97,10 @@ vring_status vring_flow_create(vring_team *team, const vring_settings *settings,
 /* Collective. Makes the rows of step 0. */
 vring_status vring_flow_start(vring_flow *flow);
 void vring_flow_free(vring_flow *flow);
+
+/* The lasting numbers of the flow and its kind, to and from a checkpoint's record. One that it lacks is 0. */
+void vring_flow_save(const vring_flow *flow, vring_record *record);
+void vring_flow_load(vring_flow *flow, const vring_record *record);
 
 static inline void vring_flow_touch(vring_flow *flow) {
   flow->rate_is_current = false;

@@ -7,17 +7,12 @@
 /* Refuses a prune level that would remove everything. */
 vring_status vring_gridded_check_prune(const vring_settings *settings);
 
-/* Collective. Notes the largest strength of step 0, which is the peak that pruning refers to. */
-vring_status vring_gridded_note_peak(vring_flow *flow);
-double vring_gridded_least_strength(const vring_flow *flow);
+/* Collective. The largest strength; that of step 0 is the peak that pruning refers to. */
+vring_status vring_gridded_peak(vring_flow *flow, double *peak);
 bool vring_gridded_rezoning_is_due(const vring_flow *flow);
 
 /* Refuses a fixed step at which viscosity is unstable, and limits one that adapts. `bound` is the largest
  * eigenvalue of the discrete Laplacian times h^2. */
 vring_status vring_gridded_limit_step(vring_flow *flow, double bound);
-
-/* Collective. Makes flow->own a second vring_field, for rezoning. */
-vring_status vring_gridded_own_field(vring_flow *flow, const vring_field_settings *settings);
-void vring_gridded_release(vring_flow *flow);
 
 #endif

@@ -6,7 +6,7 @@ vring_status vring_energy(vring_field *field, const vring_table *sources, double
   const int dimension = vring_space_dimension(vring_kernel_space(field->settings.kernel.type));
   TABLE(targets);
   TABLE(potential);
-  TRY(vring_table_columns(field->team, sources, 0, dimension, &targets));
+  TRY(vring_table_columns(sources, 0, dimension, &targets));
   TRY(vring_field_evaluate(field, VRING_POTENTIAL, sources, &targets, &potential));
   *energy = 0;
   for (int64_t i = 0; i < sources->count; i++)
@@ -15,7 +15,7 @@ vring_status vring_energy(vring_field *field, const vring_table *sources, double
   return vring_sum(field->team, energy, 1);
 }
 
-vring_status vring_impulse_3d(const vring_team *team, const vring_table *sources, vring_record *row) {
+vring_status vring_impulse_3d(vring_team *team, const vring_table *sources, vring_record *row) {
   static const char *const names[] = {"impulse_x", "impulse_y", "impulse_z"};
   double impulse[3] = {0};
   for (int64_t i = 0; i < sources->count; i++) {
@@ -28,7 +28,7 @@ vring_status vring_impulse_3d(const vring_team *team, const vring_table *sources
   return VRING_OK;
 }
 
-vring_status vring_moments_2d(const vring_team *team, const vring_table *sources, vring_record *row) {
+vring_status vring_moments_2d(vring_team *team, const vring_table *sources, vring_record *row) {
   static const char *const names[] = {"circulation", "impulse_x", "impulse_y", "angular_impulse"};
   double sum[4] = {0};
   for (int64_t i = 0; i < sources->count; i++) {

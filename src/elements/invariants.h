@@ -12,9 +12,9 @@
 vring_status vring_energy(vring_field *field, const vring_table *sources, double *energy);
 
 /* Sets impulse_x, _y and _z: half the sum of x cross alpha. */
-vring_status vring_impulse_3d(const vring_team *team, const vring_table *sources, vring_record *row);
+vring_status vring_impulse_3d(vring_team *team, const vring_table *sources, vring_record *row);
 
 /* Sets circulation, impulse_x and _y, the sum of gamma (y, -x), and angular_impulse, of gamma r^2. */
-vring_status vring_moments_2d(const vring_team *team, const vring_table *sources, vring_record *row);
+vring_status vring_moments_2d(vring_team *team, const vring_table *sources, vring_record *row);
 
 #endif

@@ -1,8 +1,7 @@
-/* Elements to and from the datasets of a snapshot. All collective. */
+/* Rows from the datasets of a snapshot. All collective. */
 #ifndef VRING_ELEMENTS_SNAPSHOT_PARTS_H
 #define VRING_ELEMENTS_SNAPSHOT_PARTS_H
 
-#include "elements/filaments/nodes.h"
 #include "parallel/files/h5.h"
 
 /* Refuses a snapshot whose `elements` attribute is not `kind`. */
@@ -11,9 +10,10 @@ vring_status vring_snapshot_require(vring_h5 *snapshot, const char *kind);
 /* /position and /strength side by side, in equal blocks. Refuses values that are not finite. */
 vring_status vring_sources_read(vring_h5 *file, int dimension, int components, vring_table *sources);
 
-/* All that a snapshot holds of filaments but /position and /velocity. */
-vring_status vring_filaments_write(vring_h5 *snapshot, const vring_table *nodes, const vring_links *links);
-/* Leaves `area` and `tag` at 0 where the snapshot lacks them. */
-vring_status vring_filaments_read(vring_h5 *snapshot, vring_table *nodes);
+/* Makes a table of `width` in equal blocks, which starts with /position. */
+vring_status vring_snapshot_read_positions(vring_h5 *file, int dimension, int width, vring_table *table);
+/* Copies a dataset with a row for each of the table's into its columns from `column` on. */
+vring_status vring_snapshot_read_columns(vring_h5 *file, const char *name, int columns, vring_table *table,
+                                         int column);
 
 #endif

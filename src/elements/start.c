@@ -4,31 +4,35 @@
 #include "elements/data_file.h"
 #include "elements/flow.h"
 #include "elements/formats.h"
-#include "parallel/lookup.h"
+#include "parallel/blocks.h"
 
-static vring_status resume(vring_flow *flow) {
+static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
   const vring_settings *settings = flow->settings;
-  H5_FILE(file);
   double version = 0;
-  TRY(vring_h5_open(flow->team, settings->resume_file, &file));
-  TRY(vring_h5_get_number(&file, "format_version", &version));
-  TRY(vring_h5_get_number(&file, "time", &flow->time));
+  TRY(vring_h5_get_number(file, "format_version", &version));
+  TRY(vring_h5_get_number(file, "time", &flow->time));
   if (version > VRING_SNAPSHOT_VERSION)
-    return REFUSE("%s: has format version %g, from a later vring; this one reads up to %d", file.path.text,
+    return REFUSE("%s: has format version %g, from a later vring; this one reads up to %d", file->path.text,
                   version, VRING_SNAPSHOT_VERSION);
   if (!settings->time.by_steps && !(settings->time.end >= flow->time))
-    return REFUSE("%s: is at time %g, past time.end = %g; give a later end", file.path.text, flow->time,
+    return REFUSE("%s: is at time %g, past time.end = %g; give a later end", file->path.text, flow->time,
                   settings->time.end);
   int64_t rows = 0;
   int columns = 0;
-  TRY(vring_h5_shape(&file, "/position", &rows, &columns));
+  TRY(vring_h5_shape(file, "/position", &rows, &columns));
   if (rows <= 0)
-    return REFUSE("%s: is no snapshot, since it has no /position; name a snapshot_*.h5", file.path.text);
+    return REFUSE("%s: is no snapshot, since it has no /position; name a snapshot_*.h5", file->path.text);
   TRY(vring_budget_admit(&flow->budget, (double)rows, "resume.file"));
-  TRY(flow->kind->resume(flow, &file));
-  TRY(vring_h5_shape(&file, "/tracers/position", &rows, &columns));
-  return rows > 0 ? vring_h5_read(&file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS])
+  TRY(flow->kind->resume(flow, file));
+  TRY(vring_h5_shape(file, "/tracers/position", &rows, &columns));
+  return rows > 0 ? vring_h5_read(file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS])
                   : VRING_OK;
+}
+
+static vring_status resume(vring_flow *flow) {
+  H5_FILE(file);
+  TRY(vring_h5_open(flow->team, flow->settings->resume_file, &file));
+  return vring_settle(flow->team, read_snapshot(flow, &file));
 }
 
 static vring_status listed_tracers(vring_flow *flow, vring_table *tracers) {
@@ -56,12 +60,12 @@ static vring_status place_tracers(vring_flow *flow) {
     vring_table_move(&points, tracers);
   } else if (flow->settings->tracers.initial) {
     TABLE(more);
-    vring_record_set(&flow->memory, VRING_FIRST_INITIAL_TRACER, (double)points.total);
+    flow->lasting.first_initial_tracer = (double)points.total;
     TRY(vring_budget_admit(&flow->budget, 2 * (double)flow->rows[VRING_ELEMENTS].total, "tracers.initial"));
-    TRY(vring_table_columns(flow->team, &flow->rows[VRING_ELEMENTS], 0, dimension, &more));
+    TRY(vring_table_columns(&flow->rows[VRING_ELEMENTS], 0, dimension, &more));
     TRY(vring_table_concatenate(flow->team, &points, &more));
   }
-  TRY(vring_table_create(flow->team, tracers, 2 * dimension, points.count));
+  TRY(vring_table_create_like(tracers, 2 * dimension, &points));
   for (int64_t i = 0; i < points.count; i++)
     for (int c = 0; c < 2 * dimension; c++) vring_row(tracers, i)[c] = vring_row(&points, i)[c % dimension];
   return VRING_OK;
@@ -70,7 +74,7 @@ static vring_status place_tracers(vring_flow *flow) {
 vring_status vring_flow_start(vring_flow *flow) {
   TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow))
                                   : flow->kind->create(flow));
-  vring_record_set(&flow->memory, VRING_START_TIME, flow->time);
+  flow->lasting.start_time = flow->time;
   TRY(place_tracers(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));
   return flow->kind->begin ? flow->kind->begin(flow) : VRING_OK;

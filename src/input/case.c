@@ -7,7 +7,7 @@
 
 #include "input/keys.h"
 #include "input/text_file.h"
-#include "parallel/team.h"
+#include "parallel/meeting.h"
 
 enum { LARGEST_INPUT = 16 << 20 };
 

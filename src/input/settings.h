@@ -5,8 +5,8 @@
 
 #include <stdint.h>
 
+#include "base/scratch.h"
 #include "input/case.h"
-#include "parallel/scratch.h"
 #include "velocity/field.h"
 
 typedef enum { VRING_FILAMENTS, VRING_PARTICLES, VRING_BLOBS, VRING_SHEET } vring_elements;

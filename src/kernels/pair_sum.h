@@ -7,6 +7,7 @@
 #include "kernels/kernel.h"
 #include "kernels/series.h"
 #include "kernels/stencil.h"
+#include "kernels/translation.h"
 
 typedef enum {
   VRING_VELOCITY,
@@ -50,6 +51,7 @@ typedef struct {
   vring_pair_loop_finder *find;
   vring_moment_loop *add_moments;
   vring_series_loop *add_series_values;
+  vring_translation_loop *translate;
   vring_spread_loop *spread;
   vring_gather_loop *gather;
   vring_line_loop *line_rates;

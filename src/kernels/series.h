@@ -16,7 +16,7 @@ static inline int vring_series_index(int dimension, int a, int b, int c) {
   return vring_series_length(dimension, a + b + c - 1) + (dimension == 3 ? (b + c) * (b + c + 1) / 2 : 0) + c;
 }
 
-/* Points in a box, and `count` series of one degree, one after another. */
+/* Points in a box, and `count` series of one degree. Term t of series s stands at t * count + s. */
 typedef struct {
   int dimension, degree, count;
   double centre[3], half_side;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "parallel/curve.h"
+#include "parallel/cuts.h"
 #include "parallel/route.h"
 
 enum { KEY_BITS = 40, RECENT = 64 };
@@ -108,7 +108,7 @@ static vring_status exchange(vring_team *team, vring_table *runs, vring_bricks *
   vring_curve_key *cuts = NEW(&scratch, vring_curve_key, team->size);
   double *running = NEW(&scratch, double, runs->count + 1);
   double *row = NEW(&scratch, double, points->width + 4);
-  TRY(vring_scratch_agree(team, &scratch));
+  TRY(vring_scratch_status(&scratch));
   for (int64_t r = 0; r < runs->count; r++) {
     keys[r] = key_of(all[r].brick);
     running[r + 1] = running[r] + all[r].end - all[r].begin;
@@ -133,7 +133,7 @@ static vring_status exchange(vring_team *team, vring_table *runs, vring_bricks *
     add_to_runs(runs, recent, (int64_t[]){(int64_t)brick[0], (int64_t)brick[1], (int64_t)brick[2]},
                 points->count + i, points->count + i + 1);
   }
-  TRY(vring_table_commit(team, runs));
+  TRY(vring_table_status(runs));
   if (runs->count > kept) qsort(runs->values, (size_t)runs->count, sizeof(run), by_brick);
   return VRING_OK;
 }
@@ -142,9 +142,9 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
                                  vring_bricks *bricks) {
   *bricks = (vring_bricks){.points = points};
   TABLE(runs);
-  runs.width = WIDTH_OF(run);
-  TRY(vring_agree(team, list_runs(lattice, points, &runs)));
-  TRY(vring_table_commit(team, &runs));
+  TRY(vring_table_create(&runs, WIDTH_OF(run), 0));
+  TRY(list_runs(lattice, points, &runs));
+  TRY(vring_table_status(&runs));
   qsort(runs.values, (size_t)runs.count, sizeof(run), by_brick);
   if (team->size > 1) TRY(exchange(team, &runs, bricks));
   const run *all = (const run *)runs.values;
@@ -156,7 +156,7 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
   }
   bricks->items = NEW(&bricks->memory, vring_brick, count);
   bricks->members = NEW(&bricks->memory, int32_t, members);
-  TRY(vring_scratch_agree(team, &bricks->memory));
+  TRY(vring_scratch_status(&bricks->memory));
   members = 0;
   for (int64_t r = 0; r < runs.count; r++) {
     if (r == 0 || key_of(all[r].brick) != key_of(all[r - 1].brick)) {

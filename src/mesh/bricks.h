@@ -3,8 +3,8 @@
 #ifndef VRING_MESH_BRICKS_H
 #define VRING_MESH_BRICKS_H
 
+#include "base/scratch.h"
 #include "kernels/window.h"
-#include "parallel/scratch.h"
 #include "parallel/table.h"
 
 enum { VRING_BRICK = 16 };

@@ -6,6 +6,10 @@
 
 #include "base/maths.h"
 
+/* Spare nodes after a line, which hold its ghosts, and after a plane. Without them the rows of a window would
+ * be a power of 2 apart, and share their place in the cache. */
+enum { LINE_PADDING = 6, PLANE_PADDING = 26 };
+
 /* The transform runs plane by plane in y and z, then row by row in x, so that each piece stays in cache and
  * threads cannot change a result. A line is the three components' modes in z, for one x and y. */
 static int64_t modes_in_z(const vring_grid *grid) { return grid->n / 2 + 1; }
@@ -56,22 +60,29 @@ vring_status vring_grid_create(vring_team *team, int n, double period, vring_gri
     return FAIL("the mesh would need %d nodes along a side; the limit is %d", n, VRING_LARGEST_GRID);
   const int first = (int)vring_block_first(team, n, team->rank);
   const int planes = (int)vring_block_first(team, n, team->rank + 1) - first;
-  *grid = (vring_grid){
-      team, n, period, period / n, first, planes, .line_stride = ((int64_t)n + 6) * VRING_NODE_WIDTH};
-  grid->plane_stride = n * grid->line_stride + (int64_t)26 * VRING_NODE_WIDTH;
+  const int64_t line_stride = ((int64_t)n + LINE_PADDING) * VRING_NODE_WIDTH;
+  *grid = (vring_grid){.team = team,
+                       .n = n,
+                       .period = period,
+                       .spacing = period / n,
+                       .first_plane = first,
+                       .planes = planes,
+                       .line_stride = line_stride,
+                       .plane_stride = n * line_stride + (int64_t)PLANE_PADDING * VRING_NODE_WIDTH};
+
   grid->owner = NEW(&grid->memory, int, n);
   grid->message = NEW(&grid->memory, int, 2 * (int64_t)team->size);
   grid->by_plane = NEW(&grid->memory, double complex, (int64_t)planes *n *line_size(grid));
   grid->by_row = team->size == 1 ? grid->by_plane
                                  : NEW(&grid->memory, double complex, (int64_t)planes *n *line_size(grid));
   grid->work = NEW(&grid->memory, double complex, planes > 0 ? team->threads * work_size(grid) : 0);
-  TRY(vring_scratch_agree(team, &grid->memory));
+  TRY(vring_scratch_status(&grid->memory));
   for (int x = 0; x < n; x++) grid->owner[x] = vring_block_owner(team, n, x);
   for (int r = 0; r < team->size; r++) {
     grid->message[team->size + r] = planes * (int)vring_block_first(team, n, r);
     grid->message[r] = planes * (int)vring_block_first(team, n, r + 1) - grid->message[team->size + r];
   }
-  return vring_agree(team, planes > 0 ? plan(grid) : VRING_OK);
+  return planes > 0 ? plan(grid) : VRING_OK;
 }
 
 void vring_grid_free(vring_grid *grid) {
@@ -86,17 +97,19 @@ void vring_grid_free(vring_grid *grid) {
 vring_status vring_grid_new_field(vring_grid *grid, int vectors, double **field) {
   const int ghosts = grid->planes > 0 ? VRING_GHOST_PLANES : 0;
   double *storage = NEW(&grid->memory, double, grid->plane_stride *vectors *(grid->planes + 2 * ghosts));
-  TRY(vring_scratch_agree(grid->team, &grid->memory));
+  TRY(vring_scratch_status(&grid->memory));
   *field = storage + grid->plane_stride * vectors * ghosts;
   return VRING_OK;
 }
 
 vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field) {
   TIMED(grid->team, VRING_PHASE_COMMUNICATION);
-  const vring_team *team = grid->team;
+  vring_team *team = grid->team;
   const int size = (int)grid->plane_stride;
   const int holders = (int)min64(team->size, grid->n);
+  TRY(vring_agree(team, VRING_OK));
   if (grid->planes == 0) return VRING_OK;
+
   /* One layer at a time, so that a rank with a single plane passes on the ghost that it just got. */
   for (int layer = 1; layer <= VRING_GHOST_PLANES; layer++) {
     for (int up = 0; up < 2; up++) {
@@ -182,6 +195,8 @@ static vring_status transpose(const vring_grid *grid, const double complex *from
   TIMED(team, VRING_PHASE_COMMUNICATION);
   const int *counts = grid->message;
   const int *starts = grid->message + team->size;
+  TRY(vring_agree(team, VRING_OK));
+
   MPI_Datatype line = MPI_DATATYPE_NULL;
   TRY_MPI(MPI_Type_contiguous(2 * (int)line_size(grid), MPI_DOUBLE, &line));
   TRY_MPI(MPI_Type_commit(&line));

@@ -6,7 +6,7 @@
 #include <complex.h>
 
 #include "kernels/stencil.h"
-#include "parallel/scratch.h"
+#include "parallel/meeting.h"
 
 enum { VRING_GHOST_PLANES = 2, VRING_LARGEST_GRID = 8192 };
 
@@ -14,10 +14,9 @@ typedef struct {
   vring_team *team;
   int n;
   double period, spacing;
-  int first_plane, planes; /* this rank's; in Fourier space, its rows of y are the same */
-  int64_t line_stride,
-      plane_stride; /* in doubles; padded, or a window's rows would share their place in the cache */
-  int *owner;       /* of each plane */
+  int first_plane, planes;           /* this rank's; in Fourier space, its rows of y are the same */
+  int64_t line_stride, plane_stride; /* in doubles */
+  int *owner;                        /* of each plane */
   vring_scratch memory;
   double complex *by_plane, *by_row, *work; /* the half spectrum before and after the transpose */
   int *message;                             /* counts and starts of the transpose */
@@ -30,7 +29,7 @@ typedef struct {
  * each with its own y. */
 typedef void vring_mode_function(void *context, int x, int y, double complex *const v[3]);
 
-/* All but vring_grid_free are collective. */
+/* Only vring_grid_fill_ghosts and vring_grid_filter are collective. */
 vring_status vring_grid_create(vring_team *team, int n, double period, vring_grid *grid);
 void vring_grid_free(vring_grid *grid);
 

@@ -114,7 +114,7 @@ static void bin_modes(void *context, int x, int y, double complex *const v[3]) {
 vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy) {
   SCRATCH(scratch);
   binning bins = {mesh, shells, NEW(&scratch, double, (int64_t)mesh->grid.planes *shells)};
-  TRY(vring_scratch_agree(mesh->grid.team, &scratch));
+  TRY(vring_scratch_status(&scratch));
   TRY(vring_mesh_spread(mesh, mesh->window, sources));
   TRY(vring_grid_filter(&mesh->grid, mesh->strength, bin_modes, &bins, NULL));
   for (int s = 0; s < shells; s++) {

@@ -24,7 +24,7 @@ typedef enum {
   VRING_TO_DIVERGENT_PART
 } vring_mode_map;
 
-/* All but vring_mesh_free are collective. */
+/* All but these two are collective. */
 vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, double period,
                                vring_window window, vring_mesh *mesh);
 void vring_mesh_free(vring_mesh *mesh);

@@ -58,19 +58,19 @@ static vring_status send_copies(vring_transfer *transfer) {
       if (fresh) vring_table_append(&transfer->sent, (double[]){(double)i, owner});
     }
   }
-  TRY(vring_table_commit(team, &transfer->sent));
+  TRY(vring_table_status(&transfer->sent));
+
   SCRATCH(scratch);
   TABLE(copies);
   int *owners = NEW(&scratch, int, transfer->sent.count);
-  TRY(vring_scratch_agree(team, &scratch));
-  TRY(vring_table_create(team, &copies, points->width, transfer->sent.count));
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_table_create(&copies, points->width, transfer->sent.count));
   for (int64_t i = 0; i < copies.count; i++) {
     memcpy(vring_row(&copies, i), vring_row(points, (int64_t)vring_row(&transfer->sent, i)[0]),
            (size_t)points->width * sizeof(double));
     owners[i] = (int)vring_row(&transfer->sent, i)[1];
   }
-  TRY(vring_route_create(team, owners, copies.count, &transfer->route));
-  return vring_route_send(team, &transfer->route, &copies, &transfer->arrived);
+  return vring_route_send(team, owners, &copies, &transfer->route, &transfer->arrived);
 }
 
 static int64_t bin_of(const vring_transfer *transfer, int64_t across, int64_t i) {
@@ -87,7 +87,7 @@ static vring_status order_by_bins(vring_transfer *transfer) {
   const int64_t bins = across * across * across;
   int64_t *start = NEW(&transfer->memory, int64_t, bins + 1);
   transfer->order = NEW(&transfer->memory, int32_t, count);
-  TRY(vring_scratch_agree(transfer->grid->team, &transfer->memory));
+  TRY(vring_scratch_status(&transfer->memory));
   for (int64_t i = 0; i < count; i++) start[bin_of(transfer, across, i) + 1]++;
   for (int64_t b = 0; b < bins; b++) start[b + 1] += start[b];
   for (int64_t i = 0; i < count; i++) transfer->order[start[bin_of(transfer, across, i)]++] = (int32_t)i;
@@ -97,10 +97,12 @@ static vring_status order_by_bins(vring_transfer *transfer) {
 vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *simd, vring_window window,
                                    const vring_table *points, vring_transfer *transfer) {
   vring_transfer_free(transfer);
-  *transfer = (vring_transfer){
-      .grid = grid, .simd = simd, .lattice = {grid->spacing, grid->n, window}, .points = points};
+  *transfer = (vring_transfer){.grid = grid,
+                               .simd = simd,
+                               .lattice = {.spacing = grid->spacing, .nodes = grid->n, .window = window},
+                               .points = points};
   transfer->offsets = NEW(&transfer->memory, int64_t, 3 * map_length(transfer) * grid->team->threads);
-  TRY(vring_scratch_agree(grid->team, &transfer->memory));
+  TRY(vring_scratch_status(&transfer->memory));
   TRY(send_copies(transfer));
   /* The narrow windows serve particles, which rezoning keeps in order. */
   return window.shape == VRING_WINDOW_SEMICIRCLE ? order_by_bins(transfer) : VRING_OK;
@@ -137,7 +139,7 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const double 
   vring_team *team = transfer->grid->team;
   const int64_t own = transfer->points->count;
   TABLE(answers);
-  TRY(vring_table_create(team, &answers, 3 * vectors, transfer->arrived.count));
+  TRY(vring_table_create_like(&answers, 3 * vectors, &transfer->arrived));
 #pragma omp parallel num_threads(team->threads)
   {
     const vring_node_map map = map_planes(transfer, 0, transfer->grid->planes);
@@ -154,7 +156,7 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const double 
       transfer->simd->gather(&map, points, size, field, vectors, out);
     }
   }
-  TRY(vring_route_answer(team, &transfer->route, &answers, &answers));
+  TRY(vring_route_answer(&transfer->route, &answers, &answers));
   for (int64_t i = 0; i < answers.count; i++)
     for (int c = 0; c < answers.width; c++)
       vring_row(results, (int64_t)vring_row(&transfer->sent, i)[0])[column + c] += vring_row(&answers, i)[c];

@@ -42,7 +42,9 @@ static vring_status checksum(const vring_flow *flow, const texts *held, char dig
   for (int t = 0; t < 2 && flow->team->rank == 0; t++)
     for (size_t i = 0; i < text[t]->length; i++)
       sums[VRING_GROUPS + t] += hash_at(i, (unsigned char)text[t]->data[i]);
-  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, sums, LENGTH(sums), MPI_UINT64_T, MPI_SUM, flow->team->comm));
+
+  TRY(vring_agree(flow->team, VRING_OK));
+  TRY(vring_then_sum(flow->team, sums, LENGTH(sums), MPI_UINT64_T));
   for (int k = 0; k < LENGTH(sums); k++) all += hash_at((uint64_t)k, sums[k]);
   snprintf(digits, VRING_NAME_SIZE, "%016" PRIx64, all);
   return VRING_OK;
@@ -71,60 +73,78 @@ static vring_path path_of(const vring_flow *flow, const char *name) {
   return vring_path_of("%s/%s", flow->logs.directory, name);
 }
 
+static vring_status describe_state(const vring_flow *flow, const vring_record *lengths, texts *held) {
+  vring_record progress = {0};
+  vring_record memory = {0};
+  vring_record_set(&progress, "step", (double)flow->step);
+  vring_record_set(&progress, "time", flow->time);
+  vring_record_set(&progress, "next_step", flow->next_step);
+  vring_flow_save(flow, &memory);
+
+  write_record(PROGRESS, &progress, &held->scalars);
+  write_record(MEMORY, &memory, &held->scalars);
+  write_record(LOGS, lengths, &held->scalars);
+  TRY(vring_text_status(&held->scalars));
+  return vring_resolved_write(flow->settings, &held->toml);
+}
+
+static vring_status write_contents(const vring_flow *flow, const texts *held, vring_h5 *file) {
+  char digits[VRING_NAME_SIZE];
+  TRY(checksum(flow, held, digits));
+  TRY(vring_h5_set_number(file, "format_version", VRING_CHECKPOINT_VERSION, VRING_INT64));
+  TRY(vring_h5_set_number(file, "step", (double)flow->step, VRING_INT64));
+  TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
+  TRY(vring_h5_set_string(file, "checksum", digits));
+
+  TRY(vring_h5_write_text(file, "/case", &held->toml));
+  TRY(vring_h5_write_text(file, "/scalars", &held->scalars));
+  for (int g = 0; g < VRING_GROUPS; g++)
+    TRY(vring_h5_write(file, group_names[g], &flow->rows[g], 0, flow->rows[g].width, VRING_FLOAT64));
+  return VRING_OK;
+}
+
 vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *lengths) {
   TIMED(flow->team, VRING_PHASE_OUTPUT);
   RELEASED_BY(free_texts) texts held = {0};
-  TRY(vring_agree(flow->team, vring_resolved_write(flow->settings, &held.toml)));
-  write_record(
-      PROGRESS,
-      &(vring_record){3, {"step", "time", "next_step"}, {(double)flow->step, flow->time, flow->next_step}},
-      &held.scalars);
-  write_record(MEMORY, &flow->memory, &held.scalars);
-  write_record(LOGS, lengths, &held.scalars);
-  char digits[VRING_NAME_SIZE];
-  TRY(checksum(flow, &held, digits));
+  TRY(describe_state(flow, lengths, &held));
   TRY(vring_logs_sync(&flow->logs));
+
   H5_FILE(file);
   TRY(vring_h5_create(flow->team, path_of(flow, file_names[0]).text, &file));
-  TRY(vring_h5_set_number(&file, "format_version", VRING_CHECKPOINT_VERSION, VRING_INT64));
-  TRY(vring_h5_set_number(&file, "step", (double)flow->step, VRING_INT64));
-  TRY(vring_h5_set_number(&file, "time", flow->time, VRING_FLOAT64));
-  TRY(vring_h5_set_string(&file, "checksum", digits));
-  TRY(vring_h5_write_text(&file, "/case", &held.toml));
-  TRY(vring_h5_write_text(&file, "/scalars", &held.scalars));
-  for (int g = 0; g < VRING_GROUPS; g++)
-    TRY(vring_h5_write(&file, group_names[g], &flow->rows[g], 0, flow->rows[g].width, VRING_FLOAT64));
+  TRY(vring_settle(flow->team, write_contents(flow, &held, &file)));
   return vring_h5_finish(&file, path_of(flow, file_names[1]).text);
+}
+
+static vring_status read_contents(vring_flow *flow, vring_h5 *file, texts *held, double *version) {
+  const char *path = file->path.text;
+  char stored[VRING_NAME_SIZE] = "";
+  char computed[VRING_NAME_SIZE];
+  TRY(vring_h5_get_number(file, "format_version", version));
+  if (*version > VRING_CHECKPOINT_VERSION)
+    return REFUSE("%s has format version %g, from a later vring; this one reads up to %d", path, *version,
+                  VRING_CHECKPOINT_VERSION);
+  TRY(vring_h5_get_string(file, "checksum", stored));
+  TRY(vring_h5_read_text(file, "/case", &held->toml));
+  TRY(vring_h5_read_text(file, "/scalars", &held->scalars));
+  for (int g = 0; g < VRING_GROUPS; g++) {
+    int64_t rows = 0;
+    int columns = 0;
+    TRY(vring_h5_shape(file, group_names[g], &rows, &columns));
+    TRY(vring_h5_read(file, group_names[g], columns, &flow->rows[g]));
+  }
+  TRY(checksum(flow, held, computed));
+  return strcmp(stored, computed) == 0 ? VRING_OK : REFUSE("%s: is damaged: its checksum is wrong", path);
 }
 
 static vring_status load(vring_flow *flow, const char *path, texts *held, double *version) {
   H5_FILE(file);
-  char stored[VRING_NAME_SIZE] = "";
-  char computed[VRING_NAME_SIZE];
   TRY(vring_h5_open(flow->team, path, &file));
-  TRY(vring_h5_get_number(&file, "format_version", version));
-  if (*version > VRING_CHECKPOINT_VERSION)
-    return REFUSE("%s has format version %g, from a later vring; this one reads up to %d", path, *version,
-                  VRING_CHECKPOINT_VERSION);
-  TRY(vring_h5_get_string(&file, "checksum", stored));
-  TRY(vring_h5_read_text(&file, "/case", &held->toml));
-  TRY(vring_h5_read_text(&file, "/scalars", &held->scalars));
-  for (int g = 0; g < VRING_GROUPS; g++) {
-    int64_t rows = 0;
-    int columns = 0;
-    TRY(vring_h5_shape(&file, group_names[g], &rows, &columns));
-    TRY(vring_h5_read(&file, group_names[g], columns, &flow->rows[g]));
-  }
-  TRY(checksum(flow, held, computed));
-  return vring_agree(flow->team, strcmp(stored, computed) == 0
-                                     ? VRING_OK
-                                     : REFUSE("%s: is damaged: its checksum is wrong", path));
+  return vring_settle(flow->team, read_contents(flow, &file, held, version));
 }
 
 static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
   TEXT(differences);
-  TRY(vring_agree(flow->team,
-                  vring_resolved_compare(flow->settings, vring_text_string(&held->toml), &differences)));
+  TRY(vring_resolved_compare(flow->settings, vring_text_string(&held->toml), &differences));
   if (differences.length > 0)
     return REFUSE(
         "cannot restart from %s, since the case has changed: %s. Undo that, or start a new run from a "
@@ -135,7 +155,8 @@ static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
   flow->step = (int64_t)vring_record_get(&records[PROGRESS], "step");
   flow->time = vring_record_get(&records[PROGRESS], "time");
   flow->next_step = vring_record_get(&records[PROGRESS], "next_step");
-  flow->memory = records[MEMORY];
+  vring_flow_load(flow, &records[MEMORY]);
+
   const vring_settings *settings = flow->settings;
   if (settings->time.by_steps ? settings->time.steps < flow->step : settings->time.end < flow->time)
     return BAD_KEY(settings, settings->time.by_steps ? "time.steps" : "time.end",
@@ -160,6 +181,7 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool 
     if (status == VRING_FAILED || version > VRING_CHECKPOINT_VERSION) return status;
     if (status == VRING_BAD_INPUT) {
       vring_text_add(notes, "%s.\n", vring_error_message());
+      vring_recover(flow->team);
       newest_is_damaged = true;
       continue;
     }

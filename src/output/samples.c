@@ -41,7 +41,7 @@ static vring_status join_points(const vring_flow *flow, const vring_sample *samp
 static vring_status sample_in_space(vring_field *field, const vring_table *sources, const vring_table *points,
                                     vring_table *velocity, vring_table *vorticity) {
   TRY(vring_field_evaluate(field, VRING_GRADIENT, sources, points, velocity));
-  TRY(vring_table_create(field->team, vorticity, 3, points->count));
+  TRY(vring_table_create_like(vorticity, 3, points));
   for (int64_t i = 0; i < points->count; i++) vring_curl_of(vring_row(velocity, i), vring_row(vorticity, i));
   return VRING_OK;
 }
@@ -58,11 +58,11 @@ static vring_status sample_in_strip(vring_field *field, const vring_table *sourc
                                     vring_table *velocity, vring_table *vorticity) {
   const double step = 1e-3 * field->kernel.shape.delta;
   TABLE(shifted);
-  TRY(vring_table_create(field->team, vorticity, 1, points->count));
+  TRY(vring_table_create_like(vorticity, 1, points));
   for (int side = 0; side < 4 && step > 0; side++) {
     const int axis = side / 2;
     const int sign = side % 2 ? 1 : -1;
-    TRY(vring_table_columns(field->team, points, 0, 2, &shifted));
+    TRY(vring_table_columns(points, 0, 2, &shifted));
     for (int64_t i = 0; i < points->count; i++) vring_row(&shifted, i)[axis] += sign * step;
     TRY(vring_field_evaluate(field, VRING_VELOCITY, sources, &shifted, velocity));
     for (int64_t i = 0; i < points->count; i++)

@@ -21,7 +21,7 @@ static vring_status write_motion(vring_flow *flow, vring_h5 *file, vring_group g
 static vring_status write_vertices(vring_flow *flow, vring_h5 *file, vring_group group, const char *prefix) {
   if (vring_xdmf_cells(file, prefix)) return VRING_OK;
   TABLE(vertices);
-  TRY(vring_table_create(flow->team, &vertices, 1, flow->rows[group].count));
+  TRY(vring_table_create_like(&vertices, 1, &flow->rows[group]));
   for (int64_t i = 0; i < vertices.count; i++) vertices.values[i] = (double)(vertices.first + i);
   return vring_h5_write(file, vring_path_of("%svertices", prefix).text, &vertices, 0, 1, VRING_INT64);
 }
@@ -51,36 +51,42 @@ static vring_status write_fields(vring_flow *flow, vring_h5 *file) {
   return periodic ? write_spectrum(flow, &sources, file) : VRING_OK;
 }
 
-vring_status vring_snapshot_write(vring_flow *flow) {
-  const char *elements = vring_element_names[flow->settings->elements];
+static vring_status write_contents(vring_flow *flow, vring_h5 *file) {
   const bool has_tracers = flow->rows[VRING_TRACERS].total > 0;
+  TRY(vring_h5_set_number(file, "format_version", VRING_SNAPSHOT_VERSION, VRING_INT64));
+  TRY(vring_h5_set_number(file, "step", (double)flow->step, VRING_INT64));
+  TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
+  TRY(vring_h5_set_string(file, "elements", vring_element_names[flow->settings->elements]));
+
+  TRY(write_motion(flow, file, VRING_ELEMENTS, "/"));
+  if (has_tracers) TRY(write_motion(flow, file, VRING_TRACERS, "/tracers/"));
+  TRY(flow->kind->write(flow, file));
+  TRY(write_vertices(flow, file, VRING_ELEMENTS, "/"));
+  if (has_tracers) TRY(write_vertices(flow, file, VRING_TRACERS, "/tracers/"));
+  return write_fields(flow, file);
+}
+
+static vring_status add_to_series(vring_flow *flow, const vring_h5 *file, const char *index,
+                                  const char *title, const char *group) {
+  return vring_xdmf_append(&flow->logs, &(vring_series){.index = index, .title = title, .group = group}, file,
+                           flow->time);
+}
+
+vring_status vring_snapshot_write(vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
   TRY(vring_flow_evaluate(flow));
   TIMED(flow->team, VRING_PHASE_OUTPUT);
   H5_FILE(file);
-  TRY(vring_h5_create(flow->team,
-                      vring_path_of("%s/snapshot_%06" PRId64 ".h5", flow->logs.directory, flow->step).text,
-                      &file));
-  TRY(vring_h5_set_number(&file, "format_version", VRING_SNAPSHOT_VERSION, VRING_INT64));
-  TRY(vring_h5_set_number(&file, "step", (double)flow->step, VRING_INT64));
-  TRY(vring_h5_set_number(&file, "time", flow->time, VRING_FLOAT64));
-  TRY(vring_h5_set_string(&file, "elements", elements));
-  TRY(write_motion(flow, &file, VRING_ELEMENTS, "/"));
-  if (has_tracers) TRY(write_motion(flow, &file, VRING_TRACERS, "/tracers/"));
-  TRY(flow->kind->write(flow, &file));
-  TRY(write_vertices(flow, &file, VRING_ELEMENTS, "/"));
-  if (has_tracers) TRY(write_vertices(flow, &file, VRING_TRACERS, "/tracers/"));
-  TRY(write_fields(flow, &file));
+  const vring_path path = vring_path_of("%s/snapshot_%06" PRId64 ".h5", flow->logs.directory, flow->step);
+  TRY(vring_h5_create(flow->team, path.text, &file));
+  TRY(vring_settle(flow->team, write_contents(flow, &file)));
   TRY(vring_h5_finish(&file, NULL));
-  TRY(vring_xdmf_append(&flow->logs, &(vring_series){"run.xmf", elements, "/"}, &file, flow->time));
-  if (has_tracers)
-    TRY(vring_xdmf_append(&flow->logs, &(vring_series){"tracers.xmf", "tracers", "/tracers/"}, &file,
-                          flow->time));
-  for (int s = 0; s < flow->settings->samples.count; s++) {
-    const vring_path index = vring_path_of("sample_%d.xmf", s);
-    const vring_path group = vring_sample_group(s);
-    TRY(vring_xdmf_append(&flow->logs,
-                          &(vring_series){index.text, flow->settings->samples.items[s].name, group.text},
-                          &file, flow->time));
-  }
+
+  TRY(add_to_series(flow, &file, "run.xmf", vring_element_names[settings->elements], "/"));
+  if (flow->rows[VRING_TRACERS].total > 0)
+    TRY(add_to_series(flow, &file, "tracers.xmf", "tracers", "/tracers/"));
+  for (int s = 0; s < settings->samples.count; s++)
+    TRY(add_to_series(flow, &file, vring_path_of("sample_%d.xmf", s).text, settings->samples.items[s].name,
+                      vring_sample_group(s).text));
   return VRING_OK;
 }

@@ -21,9 +21,12 @@ vring_status vring_energy_spectrum(vring_field *field, const vring_table *source
   TRY(shells > 0 ? vring_field_cell_mesh(field, &mesh) : make_mesh(field, sources->total, &own, &shells));
   SCRATCH(scratch);
   double *energy = NEW(&scratch, double, shells);
-  TRY(vring_scratch_agree(field->team, &scratch));
+  TRY(vring_scratch_status(&scratch));
   TRY(vring_mesh_spectrum(mesh, sources, shells, energy));
-  TRY(vring_table_create(field->team, spectrum, 2, field->team->rank == 0 ? shells - 1 : 0));
+
+  const int64_t rows = shells - 1;
+  const int64_t count = field->team->rank == 0 ? rows : 0;
+  TRY(vring_table_create_like(spectrum, 2, &(vring_table){.count = count, .first = rows - count, .total = rows}));
   for (int s = 1; s <= spectrum->count; s++) {
     vring_row(spectrum, s - 1)[0] = s * unit;
     vring_row(spectrum, s - 1)[1] = energy[s] / unit;

@@ -12,22 +12,27 @@ vring_usage vring_usage_of_rank(vring_team *team, double idle_memory) {
   vring_usage usage = {.pair_seconds = team->pair_seconds,
                        .bytes_sent = team->bytes_sent,
                        .most_memory = memory,
-                       .least_memory = memory};
+                       .least_memory = memory,
+                       .imbalance = NAN};
   memcpy(usage.seconds, team->seconds, sizeof usage.seconds);
   return usage;
 }
 
-vring_status vring_usage_combine(const vring_team *team, vring_usage *usage) {
-  double extremes[2] = {usage->most_memory, -usage->least_memory};
+vring_status vring_usage_combine(vring_team *team, vring_usage *usage) {
+  enum { MOST_MEMORY, NEGATED_LEAST_MEMORY, MOST_WORK, MAXIMA };
+  double maxima[MAXIMA] = {[MOST_MEMORY] = usage->most_memory,
+                           [NEGATED_LEAST_MEMORY] = -usage->least_memory,
+                           [MOST_WORK] = usage->seconds[VRING_PHASE_VELOCITY]};
   double sums[2] = {usage->pair_seconds, usage->bytes_sent};
   TRY(vring_sum(team, usage->seconds, VRING_PHASE_COUNT));
-  TRY(vring_sum(team, sums, 2));
-  TRY(vring_max(team, extremes, 2));
+  TRY(vring_meet(team, sums, LENGTH(sums), maxima, MAXIMA));
+
   for (int p = 0; p < VRING_PHASE_COUNT; p++) usage->seconds[p] /= team->size;
   usage->pair_seconds = sums[0] / team->size;
   usage->bytes_sent = sums[1] / team->size;
-  usage->most_memory = extremes[0];
-  usage->least_memory = -extremes[1];
+  usage->most_memory = maxima[MOST_MEMORY];
+  usage->least_memory = -maxima[NEGATED_LEAST_MEMORY];
+  usage->imbalance = maxima[MOST_WORK] / usage->seconds[VRING_PHASE_VELOCITY];
   return VRING_OK;
 }
 
@@ -67,12 +72,18 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
   add_string(&json, "elements", vring_element_names[flow->settings->elements]);
   add_string(&json, "simd", flow->field.simd->name);
   add_string(&json, "velocity_method", vring_method_names[vring_flow_method(flow)]);
-  vring_record numbers = {9,
-                          {"steps", "time", "count", "ranks", "threads", "velocity_evaluations",
-                           "bytes_sent_per_rank", "most_memory", "least_memory"},
-                          {(double)flow->step, flow->time, (double)flow->rows[VRING_ELEMENTS].total,
-                           flow->team->size, flow->team->threads, (double)flow->evaluations,
-                           usage->bytes_sent, usage->most_memory, usage->least_memory}};
+
+  vring_record numbers = {0};
+  vring_record_set(&numbers, "steps", (double)flow->step);
+  vring_record_set(&numbers, "time", flow->time);
+  vring_record_set(&numbers, "count", (double)flow->rows[VRING_ELEMENTS].total);
+  vring_record_set(&numbers, "ranks", flow->team->size);
+  vring_record_set(&numbers, "threads", flow->team->threads);
+  vring_record_set(&numbers, "velocity_evaluations", (double)flow->evaluations);
+  vring_record_set(&numbers, "imbalance", usage->imbalance);
+  vring_record_set(&numbers, "bytes_sent_per_rank", usage->bytes_sent);
+  vring_record_set(&numbers, "most_memory", usage->most_memory);
+  vring_record_set(&numbers, "least_memory", usage->least_memory);
   if (flow->kind->summarise) flow->kind->summarise(flow, &numbers);
   add_numbers(&json, &numbers, "  ", ",");
   vring_text_add(&json, "  \"seconds\": {\n");

@@ -8,11 +8,12 @@
 typedef struct {
   double seconds[VRING_PHASE_COUNT], pair_seconds, bytes_sent;
   double most_memory, least_memory;
+  double imbalance; /* the busiest rank's time in velocity sums, without waiting, over the mean */
 } vring_usage;
 
 /* This rank's own figures, and then collectively those of all. */
 vring_usage vring_usage_of_rank(vring_team *team, double idle_memory);
-vring_status vring_usage_combine(const vring_team *team, vring_usage *usage);
+vring_status vring_usage_combine(vring_team *team, vring_usage *usage);
 
 /* Not collective, so that it also serves when other ranks are stuck. `error` may be NULL. */
 vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status,

@@ -5,106 +5,37 @@
 #include "base/maths.h"
 #include "parallel/route.h"
 
-typedef struct {
-  vring_curve_key key;
-  int64_t row;
-} keyed;
+enum { WIDEST_RESULT = 12 }; /* a velocity and its gradient */
 
-/* A stable radix sort from the highest byte in which the keys differ, with insertion for short runs. */
-static void sort_keyed(keyed *items, keyed *spare, int64_t count) {
-  enum { SHORT_RUN = 48, BUCKETS = 256 };
-  if (count <= SHORT_RUN) {
-    for (int64_t i = 1; i < count; i++) {
-      const keyed item = items[i];
-      int64_t j = i;
-      for (; j > 0 && items[j - 1].key > item.key; j--) items[j] = items[j - 1];
-      items[j] = item;
-    }
-    return;
-  }
-  vring_curve_key differing = 0;
-  for (int64_t i = 1; i < count; i++) differing |= items[i].key ^ items[0].key;
-  if (differing == 0) return;
-  int shift = 0;
-  while (differing >> shift >= BUCKETS) shift++;
-  int64_t end[BUCKETS + 1] = {0};
-  for (int64_t i = 0; i < count; i++) end[(uint8_t)(items[i].key >> shift) + 1]++;
-  for (int b = 0; b < BUCKETS; b++) end[b + 1] += end[b];
-  for (int64_t i = 0; i < count; i++) spare[end[(uint8_t)(items[i].key >> shift)]++] = items[i];
-  memcpy(items, spare, (size_t)count * sizeof *items);
-  for (int64_t b = 0, begin = 0; b < BUCKETS; begin = end[b++])
-    sort_keyed(items + begin, spare, end[b] - begin);
-}
-
-/* Sorts this rank's rows, and makes their keys. Keeps the cuts. */
 static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
-  const vring_table *rows = &cloud->rows;
-  SCRATCH(memory);
-  SCRATCH(scratch);
-  TABLE(sorted);
-  vring_curve_key *keys = NEW(&memory, vring_curve_key, rows->count);
-  vring_curve_key *cuts = NEW(&memory, vring_curve_key, team->size);
-  keyed *items = NEW(&scratch, keyed, 2 * rows->count);
-  memory.missed += scratch.missed;
-  TRY(vring_scratch_agree(team, &memory));
-  TRY(vring_table_create(team, &sorted, rows->width, rows->count));
-#pragma omp parallel for num_threads(team->threads)
-  for (int64_t i = 0; i < rows->count; i++)
-    items[i] = (keyed){vring_key_of_point(&cloud->frame, vring_row(rows, i)), i};
-  sort_keyed(items, items + rows->count, rows->count);
-#pragma omp parallel for num_threads(team->threads)
-  for (int64_t i = 0; i < rows->count; i++) {
-    keys[i] = items[i].key;
-    memcpy(vring_row(&sorted, i), vring_row(rows, items[i].row), (size_t)rows->width * sizeof(double));
-  }
-  if (cloud->cuts) memcpy(cuts, cloud->cuts, (size_t)team->size * sizeof *cuts);
-  vring_cloud_free(cloud);
-  vring_table_move(&cloud->rows, &sorted);
-  cloud->keys = keys;
-  cloud->cuts = cuts;
-  cloud->memory = memory;
-  memory = (vring_scratch){0};
-  return VRING_OK;
+  cloud->keys = NEW(&cloud->memory, vring_curve_key, cloud->rows.count);
+  TRY(vring_scratch_status(&cloud->memory));
+  return vring_curve_sort(&cloud->frame, team->threads, &cloud->rows, cloud->keys, NULL);
 }
 
-vring_status vring_cloud_recut(vring_team *team, const double *running, vring_cloud *cloud) {
-  if (team->size == 1) return VRING_OK;
-  const int64_t count = cloud->rows.count;
-  TRY(vring_curve_cut(team, cloud->keys, running, count, cloud->cuts));
-  SCRATCH(scratch);
-  ROUTE(route);
-  int *owners = NEW(&scratch, int, count);
-  TRY(vring_scratch_agree(team, &scratch));
-  for (int64_t i = 0; i < count; i++) owners[i] = vring_curve_owner(team, cloud->cuts, cloud->keys[i]);
-  TRY(vring_route_create(team, owners, count, &route));
-  TRY(vring_route_send(team, &route, &cloud->rows, &cloud->rows));
-  return sort_locally(team, cloud);
+static vring_status send_to_owners(vring_team *team, vring_cloud *cloud) {
+  EXCHANGE(exchange);
+  TRY(vring_exchange_create(team, NULL, &exchange));
+  for (int64_t i = 0, r = 0; i < cloud->rows.count; i++) {
+    while (r + 1 < team->size && cloud->cuts[r + 1] <= cloud->keys[i]) r++;
+    exchange.counts[r]++;
+  }
+  return vring_exchange_send(&exchange, &cloud->rows, &cloud->rows);
 }
 
 vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_table *rows,
                                 vring_cloud *cloud) {
   vring_cloud_free(cloud);
   cloud->frame = *frame;
+  cloud->cuts = NEW(&cloud->memory, vring_curve_key, team->size);
+  TRY(vring_table_status(rows));
   vring_table_move(&cloud->rows, rows);
   TRY(sort_locally(team, cloud));
-  return vring_cloud_recut(team, NULL, cloud);
-}
+  if (team->size == 1) return VRING_OK;
 
-vring_status vring_cloud_merge(const vring_team *team, vring_cloud *cloud) {
-  vring_table *rows = &cloud->rows;
-  const int dimension = cloud->frame.dimension;
-  int64_t kept = 0;
-  for (int64_t i = 0; i < rows->count; i++) {
-    const double *row = vring_row(rows, i);
-    bool repeat = kept > 0;
-    for (int d = 0; d < dimension && repeat; d++) repeat = row[d] == vring_row(rows, kept - 1)[d];
-    kept += !repeat;
-    double *merged = vring_row(rows, kept - 1);
-    cloud->keys[kept - 1] = cloud->keys[i];
-    for (int c = 0; c < rows->width; c++) merged[c] = repeat && c >= dimension ? merged[c] + row[c] : row[c];
-  }
-  rows->count = kept;
-  return vring_table_commit(team, rows);
+  TRY(vring_curve_cut(team, cloud->keys, NULL, cloud->rows.count, cloud->cuts));
+  TRY(send_to_owners(team, cloud));
+  return sort_locally(team, cloud);
 }
 
 void vring_cloud_free(vring_cloud *cloud) {
@@ -119,9 +50,9 @@ vring_range vring_cloud_range(const vring_cloud *cloud, int level, vring_curve_k
                        vring_keys_below(cloud->keys, cloud->rows.count, (box + 1) << shift)};
 }
 
-static vring_status wrapped_copy(const vring_team *team, int dimension, const double period[3],
-                                 const vring_table *rows, int width, vring_table *copy) {
-  TRY(vring_table_create(team, copy, width, rows->count));
+static vring_status wrapped_copy(int dimension, const double period[3], const vring_table *rows, int width,
+                                 vring_table *copy) {
+  TRY(vring_table_create_like(copy, width, rows));
   for (int64_t i = 0; i < rows->count; i++) {
     double *row = vring_row(copy, i);
     for (int c = 0; c < rows->width; c++) row[c] = vring_row(rows, i)[c];
@@ -134,14 +65,14 @@ static vring_status wrapped_copy(const vring_team *team, int dimension, const do
 vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, const double period[3],
                                     const vring_table *sources, vring_cloud *cloud) {
   TABLE(copy);
-  TRY(wrapped_copy(team, frame->dimension, period, sources, sources->width, &copy));
+  TRY(wrapped_copy(frame->dimension, period, sources, sources->width, &copy));
   return vring_cloud_create(team, frame, &copy, cloud);
 }
 
 vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, const double period[3],
                                     const vring_table *targets, vring_cloud *cloud) {
   TABLE(copy);
-  TRY(wrapped_copy(team, frame->dimension, period, targets, frame->dimension + 2, &copy));
+  TRY(wrapped_copy(frame->dimension, period, targets, frame->dimension + 2, &copy));
   for (int64_t i = 0; i < copy.count; i++) {
     vring_row(&copy, i)[frame->dimension] = (double)i;
     vring_row(&copy, i)[frame->dimension + 1] = team->rank;
@@ -156,7 +87,7 @@ vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, 
   leaving.width = width + 2;
   for (int64_t i = 0; i < sorted->count; i++) {
     const double *origin = vring_row(&targets->rows, i) + targets->frame.dimension;
-    double row[32];
+    double row[WIDEST_RESULT + 2];
     memcpy(row, vring_row(sorted, i), (size_t)width * sizeof(double));
     row[width] = origin[0];
     row[width + 1] = origin[1];

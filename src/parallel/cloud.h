@@ -3,12 +3,11 @@
 #ifndef VRING_PARALLEL_CLOUD_H
 #define VRING_PARALLEL_CLOUD_H
 
-#include "parallel/curve.h"
-#include "parallel/scratch.h"
+#include "parallel/cuts.h"
 
 typedef struct {
   vring_frame frame;
-  vring_table rows; /* each starts with its position */
+  vring_table rows; /* each starts with its position; uncounted */
   vring_scratch memory;
   vring_curve_key *keys; /* of the rows */
   vring_curve_key *cuts; /* each rank's first key */
@@ -25,11 +24,6 @@ typedef struct {
 /* Takes over `rows`. Rows in one place keep their order, so the result does not depend on the ranks. */
 vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_table *rows,
                                 vring_cloud *cloud);
-/* Moves the cuts so that each rank has the same weight. `running` holds the partial sums of the rows'
- * weights. */
-vring_status vring_cloud_recut(vring_team *team, const double *running, vring_cloud *cloud);
-/* Makes one row of those with the very same position, with the sums of their other columns. */
-vring_status vring_cloud_merge(const vring_team *team, vring_cloud *cloud);
 void vring_cloud_free(vring_cloud *cloud);
 
 /* This rank's rows in a box. */

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
-#include "parallel/scratch.h"
 
 enum { HALF = VRING_LAST_LEVEL / 2 };
 
@@ -77,58 +76,59 @@ int64_t vring_keys_distinct(vring_curve_key *keys, int64_t count) {
   return kept;
 }
 
-/* Finds each cut one bit at a time, from the highest that any key has. */
-vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running,
-                             int64_t count, vring_curve_key *cuts) {
-  SCRATCH(scratch);
-  double *below = NEW(&scratch, double, team->size);
-  double total = running ? running[count] : (double)count;
-  double bits = 0;
-  bool *settled = NEW(&scratch, bool, team->size);
-  TRY(vring_scratch_agree(team, &scratch));
-  while (count > 0 && keys[count - 1] >> (int)bits != 0) bits++;
-  TRY(vring_sum(team, &total, 1));
-  TRY(vring_max(team, &bits, 1));
-  const double share = total / team->size;
-  for (int r = 0; r < team->size; r++) {
-    cuts[r] = 0;
-    settled[r] = r == 0;
-  }
-  for (int bit = (int)bits - 1, open = team->size - 1; bit >= 0 && open > 0; bit--) {
-    const vring_curve_key step = (vring_curve_key)1 << bit;
-    for (int r = 0; r < team->size; r++) {
-      const int64_t i = vring_keys_below(keys, count, cuts[r] + step);
-      below[r] = running ? running[i] : (double)i;
+typedef struct {
+  vring_curve_key key;
+  int64_t row;
+} keyed;
+
+/* A stable radix sort from the highest byte in which the keys differ, with insertion for short runs. */
+static void sort_keyed(keyed *items, keyed *spare, int64_t count) {
+  enum { SHORT_RUN = 48, BUCKETS = 256 };
+  if (count <= SHORT_RUN) {
+    for (int64_t i = 1; i < count; i++) {
+      const keyed item = items[i];
+      int64_t j = i;
+      for (; j > 0 && items[j - 1].key > item.key; j--) items[j] = items[j - 1];
+      items[j] = item;
     }
-    TRY(vring_sum(team, below, team->size));
-    for (int r = 0; r < team->size; r++) {
-      if (settled[r]) continue;
-      settled[r] = fabs(below[r] - r * share) <= fmax(1e-3 * share, 0.5);
-      open -= settled[r];
-      if (settled[r] || below[r] < r * share) cuts[r] += step;
-    }
+    return;
   }
-  for (int r = 1; r < team->size; r++) cuts[r] = cuts[r] < cuts[r - 1] ? cuts[r - 1] : cuts[r];
-  return VRING_OK;
+  vring_curve_key differing = 0;
+  for (int64_t i = 1; i < count; i++) differing |= items[i].key ^ items[0].key;
+  if (differing == 0) return;
+  int shift = 0;
+  while (differing >> shift >= BUCKETS) shift++;
+  int64_t end[BUCKETS + 1] = {0};
+  for (int64_t i = 0; i < count; i++) end[(uint8_t)(items[i].key >> shift) + 1]++;
+  for (int b = 0; b < BUCKETS; b++) end[b + 1] += end[b];
+  for (int64_t i = 0; i < count; i++) spare[end[(uint8_t)(items[i].key >> shift)]++] = items[i];
+  memcpy(items, spare, (size_t)count * sizeof *items);
+  for (int64_t b = 0, begin = 0; b < BUCKETS; begin = end[b++])
+    sort_keyed(items + begin, spare, end[b] - begin);
 }
 
-vring_status vring_bounds(const vring_team *team, int dimension, const vring_table *first,
-                          const vring_table *second, double low[3], double high[3]) {
-  double extreme[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY};
-  const vring_table *tables[2] = {first, second};
-  for (int t = 0; t < 2; t++) {
-    for (int64_t i = 0; i < tables[t]->count; i++) {
-      for (int d = 0; d < dimension && d < 3; d++) {
-        const double x = vring_row(tables[t], i)[d];
-        if (x > extreme[d]) extreme[d] = x;
-        if (-x > extreme[3 + d]) extreme[3 + d] = -x;
-      }
-    }
+vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table *rows, vring_curve_key *keys,
+                              int32_t *origins) {
+  SCRATCH(scratch);
+  SCRATCH(spare_memory);
+  keyed *items = NEW(&scratch, keyed, rows->count);
+  keyed *spare = NEW(&spare_memory, keyed, rows->count);
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_scratch_status(&spare_memory));
+#pragma omp parallel for num_threads(threads)
+  for (int64_t i = 0; i < rows->count; i++)
+    items[i] = (keyed){.key = vring_key_of_point(frame, vring_row(rows, i)), .row = i};
+  sort_keyed(items, spare, rows->count);
+  vring_scratch_free(&spare_memory);
+
+  TABLE(sorted);
+  TRY(vring_table_create(&sorted, rows->width, rows->count));
+#pragma omp parallel for num_threads(threads)
+  for (int64_t i = 0; i < rows->count; i++) {
+    keys[i] = items[i].key;
+    if (origins) origins[i] = (int32_t)items[i].row;
+    vring_copy_row(vring_row(&sorted, i), vring_row(rows, items[i].row), rows->width);
   }
-  TRY(vring_max(team, extreme, 6));
-  for (int d = 0; d < dimension && d < 3; d++) {
-    high[d] = extreme[d];
-    low[d] = -extreme[3 + d];
-  }
+  vring_table_move(rows, &sorted);
   return VRING_OK;
 }

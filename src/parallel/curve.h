@@ -1,4 +1,5 @@
-/* Morton's space-filling curve through a cube, or a square, and cutting it between the ranks. */
+/* Morton's space-filling curve through a cube, or a square, and sorting along it. Nothing here is collective.
+ */
 #ifndef VRING_PARALLEL_CURVE_H
 #define VRING_PARALLEL_CURVE_H
 
@@ -29,17 +30,9 @@ int vring_compare_keys(const void *a, const void *b); /* of structs that start w
 /* Sorts, drops repeats, and returns how many are left. */
 int64_t vring_keys_distinct(vring_curve_key *keys, int64_t count);
 
-/* Collective. Rank r gets the keys from cuts[r] on, for equal weights to about 0.1%. `keys` are sorted, and
- * `running` holds the count + 1 partial sums of their weights, or is NULL for equal ones. */
-vring_status vring_curve_cut(const vring_team *team, const vring_curve_key *keys, const double *running,
-                             int64_t count, vring_curve_key *cuts);
-static inline int vring_curve_owner(const vring_team *team, const vring_curve_key *cuts,
-                                    vring_curve_key key) {
-  return (int)vring_keys_below(cuts, team->size, key + 1) - 1;
-}
-
-/* Collective. The box around the positions of both tables. Empty tables give low > high. */
-vring_status vring_bounds(const vring_team *team, int dimension, const vring_table *first,
-                          const vring_table *second, double low[3], double high[3]);
+/* Sorts rows that start with a position. Sets the key of each, and unless `origins` is NULL its former place.
+ * Rows with one key keep their order. */
+vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table *rows, vring_curve_key *keys,
+                              int32_t *origins);
 
 #endif

@@ -21,7 +21,7 @@ static double number_in_file(const char *path) {
   return value;
 }
 
-vring_status vring_memory_per_rank(const vring_team *team, double *bytes) {
+vring_status vring_memory_per_rank(vring_team *team, double *bytes) {
   const double mebibyte = 1 << 20;
   double host = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
   host = fmin(host, number_in_file("/sys/fs/cgroup/memory.max"));
@@ -33,7 +33,10 @@ vring_status vring_memory_per_rank(const vring_team *team, double *bytes) {
   struct rlimit limit;
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
     share = fmin(share, (double)limit.rlim_cur);
-  TRY_MPI(MPI_Allreduce(&share, bytes, 1, MPI_DOUBLE, MPI_MIN, team->comm));
+
+  double negated = -share;
+  TRY(vring_max(team, &negated, 1));
+  *bytes = -negated;
   return VRING_OK;
 }
 

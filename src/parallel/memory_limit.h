@@ -2,11 +2,11 @@
 #ifndef VRING_PARALLEL_MEMORY_LIMIT_H
 #define VRING_PARALLEL_MEMORY_LIMIT_H
 
-#include "parallel/team.h"
+#include "parallel/meeting.h"
 
 /* Collective. The smallest share of any rank, in bytes: its host's memory, control group or Slurm
  * allocation over the ranks there, or its address-space limit. */
-vring_status vring_memory_per_rank(const vring_team *team, double *bytes);
+vring_status vring_memory_per_rank(vring_team *team, double *bytes);
 
 /* The most that this process has held at once, in bytes. */
 double vring_peak_memory(void);

@@ -1,28 +1,40 @@
 #include "parallel/table.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "parallel/scratch.h"
-
-vring_status vring_table_create(const vring_team *team, vring_table *table, int width, int64_t count) {
+vring_status vring_table_create(vring_table *table, int width, int64_t count) {
   vring_table_free(table);
-  *table = (vring_table){.width = width, .count = count, .capacity = count};
-  table->values = vring_allocate((size_t)(count * width + 1) * sizeof(double));
-  table->failed = !table->values;
-  return vring_table_commit(team, table);
+  const size_t bytes = (size_t)(count * width + 1) * sizeof(double);
+  double *values = vring_allocate(bytes);
+  if (!values) return vring_out_of_memory((double)bytes);
+  *table = (vring_table){.values = values,
+                         .width = width,
+                         .count = count,
+                         .first = VRING_UNCOUNTED,
+                         .total = VRING_UNCOUNTED,
+                         .capacity = count};
+  return VRING_OK;
+}
+
+vring_status vring_table_create_like(vring_table *table, int width, const vring_table *layout) {
+  const vring_table shape = *layout;
+  TRY(vring_table_create(table, width, shape.count));
+  table->first = shape.first;
+  table->total = shape.total;
+  return VRING_OK;
 }
 
 vring_status vring_table_create_blocks(const vring_team *team, vring_table *table, int width, int64_t total) {
   const int64_t first = vring_block_first(team, total, team->rank);
-  return vring_table_create(team, table, width, vring_block_first(team, total, team->rank + 1) - first);
+  const int64_t end = vring_block_first(team, total, team->rank + 1);
+  return vring_table_create_like(table, width,
+                                 &(vring_table){.count = end - first, .first = first, .total = total});
 }
 
-vring_status vring_table_columns(const vring_team *team, const vring_table *table, int column, int width,
-                                 vring_table *copy) {
-  TRY(vring_table_create(team, copy, width, table->count));
+vring_status vring_table_columns(const vring_table *table, int column, int width, vring_table *copy) {
+  TRY(vring_table_create_like(copy, width, table));
   for (int64_t i = 0; i < table->count; i++)
-    for (int c = 0; c < width; c++) vring_row(copy, i)[c] = vring_row(table, i)[column + c];
+    vring_copy_row(vring_row(copy, i), vring_row(table, i) + column, width);
   return VRING_OK;
 }
 
@@ -30,29 +42,44 @@ void vring_table_reserve(vring_table *table, int64_t capacity) {
   if (table->failed || capacity <= table->capacity) return;
   double *values = realloc(table->values, (size_t)(capacity * table->width) * sizeof(double));
   table->failed = !values;
-  if (values) {
-    table->values = values;
-    table->capacity = capacity;
-  }
+  if (!values) return;
+  table->values = values;
+  table->capacity = capacity;
 }
 
-void vring_table_append(vring_table *table, const void *row) {
-  if (table->count == table->capacity) vring_table_reserve(table, table->capacity + table->capacity / 2 + 64);
-  if (!table->failed) memcpy(vring_row(table, table->count++), row, (size_t)table->width * sizeof(double));
+vring_status vring_table_status(const vring_table *table) {
+  return table->failed ? vring_out_of_memory((double)(table->count + 1) * table->width * sizeof(double))
+                       : VRING_OK;
 }
 
-vring_status vring_table_commit(const vring_team *team, vring_table *table) {
-  if (!table->values && !table->failed) table->failed = !(table->values = malloc(sizeof(double)));
-  TRY(vring_share_count(team, table->failed ? -1 : table->count));
+/* `counts` has the count of each rank at every `stride`-th place. */
+static void note_place(const vring_team *team, const int64_t *counts, int64_t stride, vring_table *table) {
   table->total = 0;
   for (int r = 0; r < team->size; r++) {
-    if (team->counts[r] < 0)
-      return vring_agree(team, table->failed
-                                   ? vring_out_of_memory((double)table->count * table->width * sizeof(double))
-                                   : VRING_OK);
     if (r == team->rank) table->first = table->total;
-    table->total += team->counts[r];
+    table->total += counts[r * stride];
   }
+}
+
+vring_status vring_table_commit(vring_team *team, vring_table *table) {
+  if (table->width > 0) vring_table_reserve(table, 1); /* so that its values are never NULL */
+  TRY(vring_table_status(table));
+  TRY(vring_share_count(team, table->count));
+  note_place(team, team->counts, 1, table);
+  return VRING_OK;
+}
+
+vring_status vring_table_commit_both(vring_team *team, vring_table *one, vring_table *other) {
+  SCRATCH(scratch);
+  int64_t *counts = NEW(&scratch, int64_t, 2 * (int64_t)team->size);
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_table_status(one));
+  TRY(vring_table_status(other));
+
+  const int64_t own[2] = {one->count, other->count};
+  TRY(vring_share(team, own, sizeof own, counts));
+  note_place(team, counts, 2, one);
+  note_place(team, counts + 1, 2, other);
   return VRING_OK;
 }
 

@@ -1,21 +1,16 @@
 #include "parallel/team.h"
 
 #include <sched.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/maths.h"
+#include "parallel/meeting.h"
 
 enum { MOST_THREADS = 1024 };
 
-vring_status vring_mpi_status(int code, const char *call) {
-  if (code == MPI_SUCCESS) return VRING_OK;
-  char reason[MPI_MAX_ERROR_STRING] = "unknown error";
-  int length = 0;
-  MPI_Error_string(code, reason, &length);
-  return FAIL("%.*s failed: %s", (int)strcspn(call, "("), call, reason);
-}
+#define NO_TEAM \
+  ((vring_team){.comm = MPI_COMM_NULL, .tally_type = MPI_DATATYPE_NULL, .tally_operation = MPI_OP_NULL})
 
 /* One thread unless asked: OpenMP's own default, every core in every rank, oversubscribes. */
 static vring_status choose_threads(int *threads) {
@@ -48,71 +43,46 @@ static vring_status survey_host(vring_team *team) {
   return vring_max(team, &team->crowding, 1);
 }
 
+static vring_status equip(vring_team *team) {
+  team->counts = NEW(&team->memory, int64_t, team->size);
+  team->contacts.told = NEW(&team->memory, bool, team->size);
+  TRY(vring_scratch_status(&team->memory));
+
+  /* Never touched in a healthy run, so it takes no real memory. */
+  const size_t sink_bytes = sizeof(double) * VRING_AWAITED_MESSAGES * VRING_LONGEST_MESSAGE;
+  team->sink = malloc(sink_bytes);
+  return team->sink ? choose_threads(&team->threads) : vring_out_of_memory((double)sink_bytes);
+}
+
 vring_status vring_team_create(MPI_Comm comm, vring_team *team) {
-  *team = (vring_team){.comm = MPI_COMM_NULL};
+  *team = NO_TEAM;
   int started = 0;
   TRY_MPI(MPI_Initialized(&started));
   if (!started) return FAIL("call MPI_Init before vring");
+
   team->phase_start = MPI_Wtime();
   TRY_MPI(MPI_Comm_dup(comm, &team->comm));
   TRY_MPI(MPI_Comm_set_errhandler(team->comm, MPI_ERRORS_RETURN));
   TRY_MPI(MPI_Comm_rank(team->comm, &team->rank));
   TRY_MPI(MPI_Comm_size(team->comm, &team->size));
-  team->counts = calloc((size_t)team->size, sizeof *team->counts);
-  TRY(vring_agree(team, team->counts ? choose_threads(&team->threads) : FAIL("out of memory")));
+  TRY(vring_meetings_prepare(team));
+
+  TRY(vring_agree(team, equip(team)));
   return survey_host(team);
 }
 
 void vring_team_free(vring_team *team) {
+  if (team->tally_type != MPI_DATATYPE_NULL) MPI_Type_free(&team->tally_type);
+  if (team->tally_operation != MPI_OP_NULL) MPI_Op_free(&team->tally_operation);
   if (team->comm != MPI_COMM_NULL) MPI_Comm_free(&team->comm);
-  free(team->counts);
-  team->counts = NULL;
+  vring_scratch_free(&team->memory);
+  free(team->sink);
+  *team = NO_TEAM;
 }
 
-vring_status vring_agree(const vring_team *team, vring_status status) {
-  int culprit = status == VRING_OK ? team->size : team->rank;
-  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, team->comm));
-  if (culprit == team->size) return VRING_OK;
-  struct {
-    vring_status status;
-    char message[VRING_MESSAGE_SIZE];
-  } report = {.status = status};
-  snprintf(report.message, sizeof report.message, "%s", vring_error_message());
-  TRY_MPI(MPI_Bcast(&report, sizeof report, MPI_BYTE, culprit, team->comm));
-  vring_error_set("%s", report.message);
-  return report.status;
-}
-
-vring_status vring_sum(const vring_team *team, double *values, int count) {
-  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, team->comm));
-  return VRING_OK;
-}
-
-vring_status vring_max(const vring_team *team, double *values, int count) {
-  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, team->comm));
-  return VRING_OK;
-}
-
-vring_status vring_any(const vring_team *team, bool *flag) {
-  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, flag, 1, MPI_C_BOOL, MPI_LOR, team->comm));
-  return VRING_OK;
-}
-
-vring_status vring_share_count(const vring_team *team, int64_t count) {
-  TRY_MPI(MPI_Allgather(&count, 1, MPI_INT64_T, team->counts, 1, MPI_INT64_T, team->comm));
-  return VRING_OK;
-}
-
-vring_status vring_share_text(const vring_team *team, vring_text *text) {
-  int length = (int)text->length;
-  TRY_MPI(MPI_Bcast(&length, 1, MPI_INT, 0, team->comm));
-  if (team->rank != 0) {
-    vring_text_free(text);
-    vring_text_add(text, "%*s", length, "");
-  }
-  TRY(vring_agree(team, vring_text_status(text)));
-  if (length > 0) TRY_MPI(MPI_Bcast(text->data, length, MPI_CHAR, 0, team->comm));
-  return VRING_OK;
+void vring_team_move(vring_team *target, vring_team *source) {
+  *target = *source;
+  *source = NO_TEAM;
 }
 
 int64_t vring_block_first(const vring_team *team, int64_t total, int rank) {

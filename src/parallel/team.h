@@ -1,7 +1,4 @@
-/* The ranks and threads that work on one problem: agreeing on errors, reductions, and a stopwatch.
- *
- * A collective function returns the same status on every rank. Code that can fail on one rank alone
- * passes its status through vring_agree before the next collective call. */
+/* The ranks and threads that work on one problem, and a stopwatch for their phases. */
 #ifndef VRING_PARALLEL_TEAM_H
 #define VRING_PARALLEL_TEAM_H
 
@@ -9,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "base/text.h"
+#include "base/scratch.h"
 
 typedef enum {
   VRING_PHASE_OTHER,
@@ -22,44 +19,43 @@ typedef enum {
   VRING_PHASE_COUNT
 } vring_phase;
 
+/* Who tells whom how many rows are coming. It outlasts an exchange, so that the next need not ask all ranks.
+ */
+typedef struct {
+  bool *told;  /* for each rank: whether this one tells it */
+  int tellers; /* how many ranks tell this one */
+} vring_contacts;
+
+/* A rank awaits at most so many messages of a transit at once, each of at most so many doubles. */
+enum { VRING_AWAITED_MESSAGES = 2, VRING_LONGEST_MESSAGE = 1 << 18 };
+
 typedef struct {
   MPI_Comm comm; /* a private duplicate, on which errors return */
   int rank, size;
   int threads;     /* in this rank */
   int host_ranks;  /* that share this rank's memory */
   double crowding; /* threads to a core, where that is highest */
-  int64_t *counts; /* of each rank, from the latest vring_share_count */
+
+  /* For meeting.h and exchange.h. */
+  MPI_Datatype tally_type;
+  MPI_Op tally_operation;
+  bool failure_is_shared; /* all ranks know of the error that is being passed up */
+  vring_scratch memory;
+  int64_t *counts;         /* of each rank, from the latest vring_share_count */
+  double *sink;            /* takes the messages that there is no memory for */
+  vring_contacts contacts; /* of the exchanges that have none of their own */
+
   vring_phase phase;
   double phase_start, seconds[VRING_PHASE_COUNT]; /* each second counts in one phase */
   double pair_seconds;                            /* in the pair loops, whatever the phase */
-  double bytes_sent;                              /* by the ring pass and by routes */
+  double bytes_sent;                              /* from this rank to single others */
 } vring_team;
-
-vring_status vring_mpi_status(int code, const char *call);
-#define TRY_MPI(call) TRY(vring_mpi_status(call, #call))
 
 /* Collective. Free the team even if this fails. */
 vring_status vring_team_create(MPI_Comm comm, vring_team *team);
 void vring_team_free(vring_team *team);
 /* Leaves `source` with nothing to free. */
-static inline void vring_team_move(vring_team *target, vring_team *source) {
-  *target = *source;
-  *source = (vring_team){.comm = MPI_COMM_NULL};
-}
-
-/* Collective. Gives every rank the status and message of the lowest rank that failed. */
-vring_status vring_agree(const vring_team *team, vring_status status);
-/* Collective. Evaluates `call` on rank 0 alone. */
-#define ON_ROOT(team, call) vring_agree(team, (team)->rank == 0 ? (call) : VRING_OK)
-
-/* Collective, in place. */
-vring_status vring_sum(const vring_team *team, double *values, int count);
-vring_status vring_max(const vring_team *team, double *values, int count);
-vring_status vring_any(const vring_team *team, bool *flag);
-/* Collective. Fills team->counts. */
-vring_status vring_share_count(const vring_team *team, int64_t count);
-/* Collective. Gives every rank the text of rank 0. */
-vring_status vring_share_text(const vring_team *team, vring_text *text);
+void vring_team_move(vring_team *target, vring_team *source);
 
 /* Equal blocks: rank r owns indices vring_block_first(r) up to vring_block_first(r + 1). */
 int64_t vring_block_first(const vring_team *team, int64_t total, int rank);

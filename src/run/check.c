@@ -18,8 +18,7 @@ static double expected_steps(const vring_stepper *stepper) {
 
 static void describe_size(const vring_run *run, vring_text *text) {
   const vring_flow *flow = &run->flow;
-  const double count =
-      fmax((double)vring_flow_targets(flow), vring_record_get(&flow->memory, VRING_EXPECTED_COUNT));
+  const double count = fmax((double)vring_flow_targets(flow), flow->lasting.expected_count);
   vring_text_add(text, "#   memory    about ");
   vring_text_add_bytes(text, count * flow->budget.bytes_each);
   vring_text_add(text, " over all ranks, for %.0f elements; these ranks can hold %.3g\n", count,
@@ -57,7 +56,7 @@ static vring_status check(vring_run *run) {
   PETSC_QUIET();
   TRY(vring_flow_start(&run->flow));
   TEXT(text);
-  TRY(vring_agree(&run->team, vring_resolved_write(&run->settings, &text)));
+  TRY(vring_resolved_write(&run->settings, &text));
   vring_text_add(&text, "\n");
   vring_run_describe(run, "# ", &text);
   describe_size(run, &text);
@@ -67,7 +66,7 @@ static vring_status check(vring_run *run) {
   vring_text_add(&text, "%s%s", run->flow.warning.length > 0 ? "# " : "",
                  vring_text_string(&run->flow.warning));
   vring_progress_say(&run->progress, vring_text_string(&text));
-  return vring_agree(&run->team, vring_text_status(&text));
+  return vring_text_status(&text);
 }
 
 static void free_run(vring_run **run) { vring_run_free(*run); }
@@ -75,5 +74,5 @@ static void free_run(vring_run **run) { vring_run_free(*run); }
 vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options) {
   RELEASED_BY(free_run) vring_run *run = NULL;
   TRY(vring_run_prepare(comm, input, options ? options : &(vring_run_options){0}, &run));
-  return check(run);
+  return vring_settle(&run->team, check(run));
 }

@@ -3,7 +3,7 @@
 #include "velocity/multipole/multipole.h"
 
 /* The best of a few round trips, halved. */
-static vring_status time_message(const vring_team *team, double *buffer, int count, double *seconds) {
+static vring_status time_message(vring_team *team, double *buffer, int count, double *seconds) {
   const int last = team->size - 1;
   const int other = last - team->rank;
   *seconds = team->rank == 0 ? INFINITY : 0;
@@ -17,7 +17,7 @@ static vring_status time_message(const vring_team *team, double *buffer, int cou
   return vring_max(team, seconds, 1);
 }
 
-static vring_status measure_network(const vring_team *team, vring_cost_model *model) {
+static vring_status measure_network(vring_team *team, vring_cost_model *model) {
   enum { LONG_MESSAGE = 1 << 17 };
   model->latency = 2e-6;
   model->bandwidth = 5e9;
@@ -26,7 +26,7 @@ static vring_status measure_network(const vring_team *team, vring_cost_model *mo
   SCRATCH(scratch);
   double *buffer = NEW(&scratch, double, LONG_MESSAGE);
   double seconds = 0;
-  TRY(vring_scratch_agree(team, &scratch));
+  TRY(vring_agree(team, vring_scratch_status(&scratch)));
   TRY(time_message(team, buffer, 1, &model->latency));
   TRY(time_message(team, buffer, LONG_MESSAGE, &seconds));
   model->bandwidth = LONG_MESSAGE * sizeof(double) / seconds;
@@ -40,7 +40,8 @@ static vring_status time_direct(vring_flow *flow, const vring_table *sources, do
   some.count = min64(some.count, VRING_TARGET_BATCH * (1 + (int64_t)(1e6 / (double)sources->total)));
   TABLE(targets);
   TABLE(results);
-  TRY(vring_table_columns(flow->team, &some, 0, flow->settings->dimension, &targets));
+  TRY(vring_table_columns(&some, 0, flow->settings->dimension, &targets));
+  TRY(vring_table_commit(flow->team, &targets));
   *work = INFINITY;
   for (int repeat = 0; repeat < 3; repeat++) {
     double seconds = -flow->team->pair_seconds;
@@ -71,7 +72,7 @@ vring_status vring_cost_measure(vring_flow *flow, vring_cost_model *model) {
                               .row_bytes = (double)sources.width * sizeof(double),
                               .dimension = flow->settings->dimension};
   model->leaf = model->method == VRING_METHOD_FMM
-                    ? vring_fmm_leaf_size(&field->kernel, field->tolerance, VRING_VELOCITY)
+                    ? vring_multipole_leaf_size(&field->kernel, field->tolerance, VRING_VELOCITY)
                     : 90;
   TRY(measure_network(flow->team, model));
   return model->method == VRING_METHOD_DIRECT ? time_direct(flow, &sources, &model->work)

@@ -36,7 +36,7 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   TRY(vring_petsc_acquire(&run->team, options->petsc_argc, options->petsc_argv));
   run->holds_petsc = true;
   PETSC_QUIET();
-  TRY(vring_flow_create(&run->team, &run->settings, &run->flow));
+  TRY(vring_settle(&run->team, vring_flow_create(&run->team, &run->settings, &run->flow)));
   return vring_stepper_create(&run->flow, &run->stepper);
 }
 
@@ -69,7 +69,7 @@ static vring_status write_case(const vring_run *run) {
 }
 
 static vring_status make_state(vring_run *run, const vring_run_options *options, vring_text *notes) {
-  const vring_team *team = &run->team;
+  vring_team *team = &run->team;
   if (!options->output)
     return options->restart ? REFUSE("a restart needs an output directory") : vring_flow_start(&run->flow);
   run->directory.path = vring_path_of("%s", options->output);
@@ -102,14 +102,14 @@ vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vrin
   run->deadline.at = INFINITY;
   if (run->team.rank == 0 && options->output)
     run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
-  TRY(make_state(run, options, &notes));
+  TRY(vring_settle(&run->team, make_state(run, options, &notes)));
   run->failed = false;
   vring_run_describe(run, "", &banner);
   vring_progress_say(&run->progress, vring_text_string(&banner));
   vring_progress_say(&run->progress, vring_text_string(&notes));
   run->flow.budget.under_way = true;
   vring_phase_enter(&run->team, VRING_PHASE_OTHER);
-  return vring_run_fail(run, vring_run_observe(run, true), run->flow.step);
+  return vring_run_settle(run, vring_run_observe(run, true), run->flow.step);
 }
 
 static void warn_of_unused_options(vring_run *run) {

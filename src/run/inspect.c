@@ -27,9 +27,7 @@ static vring_status copy_out(const vring_table *table, int column, int columns, 
   return VRING_OK;
 }
 
-vring_status vring_run_read(vring_run *run, vring_readable what, double *values) {
-  TRY(require_state(run));
-  PETSC_QUIET();
+static vring_status read_rows(vring_run *run, vring_readable what, double *values) {
   vring_flow *flow = &run->flow;
   const int dimension = run->settings.dimension;
   TABLE(sources);
@@ -46,11 +44,20 @@ vring_status vring_run_read(vring_run *run, vring_readable what, double *values)
   return REFUSE("vring_run_read: %d is not a vring_readable", (int)what);
 }
 
+vring_status vring_run_read(vring_run *run, vring_readable what, double *values) {
+  TRY(require_state(run));
+  PETSC_QUIET();
+  vring_recover(&run->team);
+  return vring_settle(&run->team, read_rows(run, what, values));
+}
+
 vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value) {
   TRY(require_state(run));
   PETSC_QUIET();
   vring_record row;
-  TRY(vring_diagnostics_measure(&run->flow, &row));
+  vring_recover(&run->team);
+  TRY(vring_settle(&run->team, vring_diagnostics_measure(&run->flow, &row)));
+
   TEXT(names);
   for (int i = 0; i < row.count; i++) {
     *value = row.value[i];

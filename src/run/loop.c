@@ -18,7 +18,7 @@ static bool is_multiple(int64_t step, int64_t every) { return step == 0 || (ever
 
 static double share_done(const vring_run *run) {
   if (vring_stepper_finished(&run->stepper)) return 1;
-  const double start = vring_record_get(&run->flow.memory, VRING_START_TIME);
+  const double start = run->flow.lasting.start_time;
   return fmax((double)run->flow.step / (double)run->stepper.last_step,
               (run->flow.time - start) / (run->stepper.end - start));
 }
@@ -108,8 +108,10 @@ vring_status vring_run_observe(vring_run *run, bool first) {
                                                                          : run->deadline.reason);
 }
 
-vring_status vring_run_fail(vring_run *run, vring_status status, int64_t step) {
+vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step) {
+  status = vring_settle(&run->team, status);
   if (status == VRING_OK) return VRING_OK;
+
   char message[VRING_MESSAGE_SIZE];
   snprintf(message, sizeof message, "at step %" PRId64 " (t = %g): %s", step, run->flow.time,
            vring_error_message());
@@ -123,16 +125,21 @@ vring_status vring_run_fail(vring_run *run, vring_status status, int64_t step) {
   return FAIL("%s", message);
 }
 
+static vring_status take_step(vring_run *run) {
+  const double start = MPI_Wtime();
+  TRY(vring_stepper_advance(&run->stepper));
+  /* A slow step long ago counts less than the latest. */
+  run->deadline.longest_step = fmax(0.99 * run->deadline.longest_step, MPI_Wtime() - start);
+  return vring_run_observe(run, false);
+}
+
 vring_status vring_run_step(vring_run *run) {
   if (run->failed) return FAIL("this run has failed, and cannot go on");
   if (run->state != VRING_RUNNING) return VRING_OK;
   PETSC_QUIET();
+  vring_recover(&run->team);
   const int64_t step = run->flow.step + 1;
-  const double start = MPI_Wtime();
-  TRY(vring_run_fail(run, vring_stepper_advance(&run->stepper), step));
-  /* A slow step long ago counts less than the latest. */
-  run->deadline.longest_step = fmax(0.99 * run->deadline.longest_step, MPI_Wtime() - start);
-  return vring_run_fail(run, vring_run_observe(run, false), step);
+  return vring_run_settle(run, take_step(run), step);
 }
 
 vring_status vring_run_finish(vring_run *run) {

@@ -18,6 +18,7 @@ static PetscErrorCode remember_error(MPI_Comm comm, int line, const char *functi
 
 vring_status vring_petsc_status(PetscErrorCode code) {
   if (code == 0) return VRING_OK;
+  vring_note_stranding();
   if (*first_complaint) {
     vring_error_set("PETSc: %s", first_complaint);
   } else {
@@ -33,7 +34,7 @@ void vring_petsc_restore(const bool *silenced) {
   if (*silenced) (void)PetscPopErrorHandler();
 }
 
-static vring_status start(const vring_team *team, int count, char **words) {
+static vring_status start(vring_team *team, int count, char **words) {
   world_before = PETSC_COMM_WORLD;
   TRY_MPI(MPI_Comm_dup(team->comm, &own_world));
   PETSC_COMM_WORLD = own_world;
@@ -44,7 +45,7 @@ static vring_status start(const vring_team *team, int count, char **words) {
   return VRING_OK;
 }
 
-vring_status vring_petsc_acquire(const vring_team *team, int count, char **words) {
+vring_status vring_petsc_acquire(vring_team *team, int count, char **words) {
   PetscBool running = PETSC_FALSE;
   TRY_PETSC(PetscInitialized(&running));
   if (!running) TRY(start(team, count, words));

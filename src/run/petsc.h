@@ -4,14 +4,14 @@
 
 #include <petscsys.h>
 
-#include "parallel/team.h"
+#include "parallel/meeting.h"
 
 vring_status vring_petsc_status(PetscErrorCode code);
 #define TRY_PETSC(call) TRY(vring_petsc_status(call))
 
 /* Collective. Starts PETSc unless it runs, with `count` command-line words as its options.
  * The last release stops it, if it was started here. */
-vring_status vring_petsc_acquire(const vring_team *team, int count, char **words);
+vring_status vring_petsc_acquire(vring_team *team, int count, char **words);
 void vring_petsc_release(void);
 
 /* Until the end of the enclosing scope, PETSc's errors set vring's message and print nothing. */

@@ -28,8 +28,8 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
 
 /* Collective. Writes what is due at the present step, and decides whether the run goes on. */
 vring_status vring_run_observe(vring_run *run, bool first);
-/* Not collective. Records a failure under way, and puts the step into its message. */
-vring_status vring_run_fail(vring_run *run, vring_status status, int64_t step);
+/* Collective, as vring_settle. Records a failure under way, and puts the step into its message. */
+vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step);
 
 /* Lines for the case, its size and the ranks, and any warnings, each after `prefix`. */
 void vring_run_describe(const vring_run *run, const char *prefix, vring_text *text);

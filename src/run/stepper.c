@@ -49,8 +49,10 @@ static PetscErrorCode right_hand_side(TS ts, PetscReal time, Vec state, Vec rate
   (void)ts, (void)time;
   vring_stepper *stepper = context;
   if (stepper->status == VRING_OK) {
-    stepper->status = rate_at(stepper->flow, state, rate);
-    if (stepper->status == VRING_OK) return 0;
+    const vring_status status = rate_at(stepper->flow, state, rate);
+    if (status == VRING_OK) return 0;
+    /* The other ranks must know before this one goes back into PETSc. */
+    stepper->status = vring_settle(stepper->flow->team, status);
     snprintf(stepper->message, sizeof stepper->message, "%s", vring_error_message());
   }
   /* An error here would leave PETSc's vectors locked, so the step runs out with no motion. */
@@ -199,7 +201,7 @@ static vring_status load_state(vring_stepper *stepper) {
 static vring_status choose_step(vring_stepper *stepper, double *step) {
   vring_flow *flow = stepper->flow;
   *step = stepper->adaptive ? flow->next_step : stepper->step;
-  const double stable = vring_record_get(&flow->memory, VRING_LONGEST_STEP);
+  const double stable = flow->lasting.longest_step;
   if (stable > 0 && (*step == 0 || stepper->adaptive)) *step = *step > 0 ? fmin(*step, stable) : stable;
   if (flow->settings->time.max_move == 0) return VRING_OK;
   double speed = 0;
@@ -212,13 +214,12 @@ static vring_status choose_step(vring_stepper *stepper, double *step) {
 
 bool vring_stepper_finished(const vring_stepper *stepper) {
   const vring_flow *flow = stepper->flow;
-  return flow->step >= stepper->last_step || flow->time >= stepper->end ||
-         vring_record_get(&flow->memory, VRING_EXHAUSTED) != 0;
+  return flow->step >= stepper->last_step || flow->time >= stepper->end || flow->lasting.exhausted != 0;
 }
 
 vring_status vring_stepper_advance(vring_stepper *stepper) {
   vring_flow *flow = stepper->flow;
-  const double clock = exp(-vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN));
+  const double clock = exp(-flow->lasting.log_slowdown);
   const double left = (stepper->end - flow->time) / clock;
   double step = 0;
   TRY(vring_flow_evaluate(flow));
@@ -250,5 +251,6 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
   }
   flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
   flow->step++;
+  vring_field_repartition(&flow->field);
   return flow->kind->after_step(flow);
 }

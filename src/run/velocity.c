@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "elements/budget.h"
 #include "input/rules.h"
 
 struct vring_velocity {
@@ -37,7 +36,8 @@ vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring
     return VRING_FAILED;
   }
   vring_team_move(&velocity->team, &team);
-  const vring_status status = vring_field_create(&velocity->team, &settings, &velocity->field);
+  const vring_status status =
+      vring_agree(&velocity->team, vring_field_create(&velocity->team, &settings, &velocity->field));
   if (status == VRING_OK)
     *result = velocity;
   else
@@ -58,34 +58,57 @@ static vring_status check_array(const char *name, const double *values, int64_t 
 
 static void copy_in(vring_table *table, int column, int columns, const double *values) {
   for (int64_t i = 0; i < table->count; i++)
-    memcpy(vring_row(table, i) + column, values + i * columns, (size_t)columns * sizeof(double));
+    vring_copy_row(vring_row(table, i) + column, values + i * columns, columns);
+}
+
+/* The caller's arrays. */
+typedef struct {
+  int64_t source_count, target_count;
+  const double *source_positions, *strengths, *target_positions;
+  double *velocities;
+} arrays;
+
+static vring_status evaluate(vring_field *field, const arrays *given) {
+  const vring_space space = vring_kernel_space(field->settings.kernel.type);
+  const int dimension = vring_space_dimension(space);
+  const int components = vring_space_components(space);
+  TRY(check_array("source_positions", given->source_positions, given->source_count, dimension));
+  TRY(check_array("strengths", given->strengths, given->source_count, components));
+  TRY(check_array("target_positions", given->target_positions, given->target_count, dimension));
+  TRY(check_array("velocities", given->velocities, given->target_count, 0));
+
+  TABLE(sources);
+  TABLE(targets);
+  TRY(vring_table_create(&sources, dimension + components, given->source_count));
+  TRY(vring_table_create(&targets, dimension, given->target_count));
+  copy_in(&sources, 0, dimension, given->source_positions);
+  copy_in(&sources, dimension, components, given->strengths);
+  copy_in(&targets, 0, dimension, given->target_positions);
+  TRY(vring_table_commit_both(field->team, &sources, &targets));
+
+  TABLE(results);
+  vring_field_repartition(field);
+  TRY(vring_field_evaluate(field, VRING_VELOCITY, &sources, &targets, &results));
+  if (results.count > 0)
+    memcpy(given->velocities, results.values, (size_t)(results.count * dimension) * sizeof(double));
+  return VRING_OK;
 }
 
 vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_count,
                                      const double *source_positions, const double *strengths,
                                      int64_t target_count, const double *target_positions,
                                      double *velocities) {
-  const vring_team *team = &velocity->team;
-  const vring_space space = vring_kernel_space(velocity->field.settings.kernel.type);
-  const int dimension = vring_space_dimension(space);
-  const int components = vring_space_components(space);
-  vring_status status = check_array("source_positions", source_positions, source_count, dimension);
-  if (status == VRING_OK) status = check_array("strengths", strengths, source_count, components);
-  if (status == VRING_OK) status = check_array("target_positions", target_positions, target_count, dimension);
-  if (status == VRING_OK) status = check_array("velocities", velocities, target_count, 0);
-  TRY(vring_agree(team, status));
-  TABLE(sources);
-  TABLE(targets);
-  TABLE(results);
-  TRY(vring_table_create(team, &sources, dimension + components, source_count));
-  TRY(vring_table_create(team, &targets, dimension, target_count));
-  copy_in(&sources, 0, dimension, source_positions);
-  copy_in(&sources, dimension, components, strengths);
-  copy_in(&targets, 0, dimension, target_positions);
-  TRY(vring_field_evaluate(&velocity->field, VRING_VELOCITY, &sources, &targets, &results));
-  if (target_count > 0)
-    memcpy(velocities, results.values, (size_t)(target_count * dimension) * sizeof(double));
-  return VRING_OK;
+  const arrays given = {.source_count = source_count,
+                        .target_count = target_count,
+                        .source_positions = source_positions,
+                        .strengths = strengths,
+                        .target_positions = target_positions,
+                        .velocities = velocities};
+  vring_recover(&velocity->team);
+  const vring_status status = vring_settle(&velocity->team, evaluate(&velocity->field, &given));
+  /* Ranks that failed at different places may keep different plans. */
+  if (status == VRING_FAILED) vring_field_forget(&velocity->field);
+  return status;
 }
 
 void vring_velocity_free(vring_velocity *velocity) {

@@ -1,10 +1,12 @@
 #include "velocity/batches.h"
 
+#include "base/maths.h"
+
 vring_status vring_rows_for_loop(const vring_team *team, const vring_pair_sum *sum, const vring_table *plain,
                                  vring_table *storage, const vring_table **ready) {
   *ready = plain;
   if (vring_kernel_space(sum->kernel->shape.type) != VRING_SPACE_SHEET) return VRING_OK;
-  TRY(vring_table_create(team, storage, WIDTH_OF(vring_sheet_point), plain->count));
+  TRY(vring_table_create_like(storage, WIDTH_OF(vring_sheet_point), plain));
   vring_sheet_point *points = (vring_sheet_point *)storage->values;
 #pragma omp parallel for num_threads(team->threads)
   for (int64_t i = 0; i < plain->count; i++) {
@@ -13,4 +15,51 @@ vring_status vring_rows_for_loop(const vring_team *team, const vring_pair_sum *s
   }
   *ready = storage;
   return VRING_OK;
+}
+
+void vring_sum_all_pairs(vring_team *team, const vring_pair_sum *sum, const vring_table *sources,
+                         const double *targets, int64_t target_count, double *results) {
+  enum { SOURCES_IN_CACHE = 4096 };
+  const double start = MPI_Wtime();
+  for (int64_t j = 0; j < sources->count; j += SOURCES_IN_CACHE) {
+#pragma omp parallel for schedule(dynamic) num_threads(team->threads)
+    for (int64_t i = 0; i < target_count; i += VRING_TARGET_BATCH)
+      sum->loop(sum->kernel, vring_row(sources, j), min64(SOURCES_IN_CACHE, sources->count - j),
+                targets + i * sum->target_width, min64(VRING_TARGET_BATCH, target_count - i),
+                results + i * sum->result_width);
+  }
+  team->pair_seconds += MPI_Wtime() - start;
+}
+
+void vring_batch_start(vring_batch *batch, const vring_pair_sum *sum, const double *targets,
+                       int64_t target_count, double *results) {
+  batch->sum = sum;
+  batch->targets = targets;
+  batch->target_count = target_count;
+  batch->results = results;
+  batch->held = 0;
+}
+
+void vring_batch_add(vring_batch *batch, const double *sources, int64_t count, const double shift[3]) {
+  const int width = batch->sum->source_width;
+  const int64_t capacity = VRING_BATCH_DOUBLES / width;
+  while (count > 0) {
+    const int64_t more = min64(count, capacity - batch->held);
+    double *copies = batch->sources + batch->held * width;
+    memcpy(copies, sources, (size_t)(more * width) * sizeof(double));
+    for (int64_t i = 0; shift && i < more; i++)
+      for (int d = 0; d < 3; d++) copies[i * width + d] += shift[d];
+
+    sources += more * width;
+    count -= more;
+    batch->held += more;
+    if (batch->held == capacity) vring_batch_flush(batch);
+  }
+}
+
+void vring_batch_flush(vring_batch *batch) {
+  const vring_pair_sum *sum = batch->sum;
+  if (batch->held > 0)
+    sum->loop(sum->kernel, batch->sources, batch->held, batch->targets, batch->target_count, batch->results);
+  batch->held = 0;
 }

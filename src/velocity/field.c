@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "velocity/direct/ring_pass.h"
+#include "velocity/direct/direct.h"
 #include "velocity/ewald/ewald.h"
 #include "velocity/multipole/multipole.h"
 #include "velocity/neighbours.h"
@@ -15,8 +15,8 @@ static bool sums_all_images(const vring_field_settings *settings) {
 
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field) {
   *field = (vring_field){.team = team, .settings = *settings};
-  TRY(vring_agree(team, vring_simd_choose(getenv("VRING_SIMD"), &field->simd)));
-  TRY(vring_agree(team, vring_kernel_create(&settings->kernel, &field->kernel)));
+  TRY(vring_simd_choose(getenv("VRING_SIMD"), &field->simd));
+  TRY(vring_kernel_create(&settings->kernel, &field->kernel));
   if (settings->reach > 0) {
     field->kernel.images = VRING_IMAGES_NEAREST;
     field->kernel.period = settings->period;
@@ -25,9 +25,13 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
   return VRING_OK;
 }
 
-void vring_field_free(vring_field *field) {
-  vring_operators_free(&field->operators);
+void vring_field_forget(vring_field *field) {
+  vring_multipole_free(&field->multipole);
   vring_mesh_free(&field->mesh);
+}
+
+void vring_field_free(vring_field *field) {
+  vring_field_forget(field);
   vring_kernel_free(&field->kernel);
 }
 
@@ -60,7 +64,7 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
   /* The tree costs a point about as much as this many pairs. */
   const double pairs_per_point =
-      fmax(4096, 30 * vring_fmm_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
+      fmax(4096, 30 * vring_multipole_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
   return (double)sources * (double)targets > pairs_per_point * (double)(sources + targets)
              ? VRING_METHOD_FMM
              : VRING_METHOD_DIRECT;
@@ -73,12 +77,11 @@ vring_status vring_field_cell_mesh(vring_field *field, vring_mesh **mesh) {
                            vring_window_of(VRING_WINDOW_M4_PRIME), *mesh);
 }
 
-static vring_status sum_by_fmm(vring_field *field, vring_quantity quantity, const vring_table *sources,
-                               const vring_table *targets, vring_table *results) {
-  if (!field->operators.kernel)
-    TRY(vring_agree(field->team,
-                    vring_operators_create(&field->kernel, field->settings.tolerance, &field->operators)));
-  return vring_fmm_sum(field->team, &field->operators, field->simd, quantity, sources, targets, results);
+static vring_status sum_by_multipole(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                     const vring_table *targets, vring_table *results) {
+  if (!field->multipole.team)
+    TRY(vring_multipole_create(field->team, &field->kernel, field->settings.tolerance, &field->multipole));
+  return vring_multipole_sum(&field->multipole, field->simd, quantity, sources, targets, results);
 }
 
 static vring_status sum_by_mesh(vring_field *field, vring_quantity quantity, const vring_table *sources,
@@ -92,30 +95,35 @@ static vring_status sum_by_mesh(vring_field *field, vring_quantity quantity, con
   return vring_mesh_sum(mesh, quantity, sources, targets, results);
 }
 
-static vring_status check_heights(const vring_team *team, const vring_table *sources) {
-  bool too_high = false;
+static vring_status check_heights(const vring_table *sources) {
   for (int64_t i = 0; i < sources->count; i++)
-    too_high |= fabs(vring_row(sources, i)[1]) > VRING_SHEET_HEIGHT;
-  TRY(vring_any(team, &too_high));
-  return too_high ? FAIL(
-                        "the sheet reaches past the limit |y| = %g. The likely cause is a time step that is "
-                        "too large",
-                        VRING_SHEET_HEIGHT)
-                  : VRING_OK;
+    if (fabs(vring_row(sources, i)[1]) > VRING_SHEET_HEIGHT)
+      return FAIL(
+          "the sheet reaches past the limit |y| = %g. The likely cause is a time step that is too large",
+          VRING_SHEET_HEIGHT);
+  return VRING_OK;
+}
+
+/* Beside the multipole method, a ring's turn for every rank would soon cost more than all else. */
+static bool avoids_ring(const vring_field *field, const vring_table *sources) {
+  return field->serves_fast_run ||
+         vring_field_method(field, sources->total, sources->total) == VRING_METHOD_FMM;
 }
 
 vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
                                      const vring_table *sources, const vring_table *targets,
                                      vring_table *results) {
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, quantity);
-  TRY(vring_table_create(field->team, results, sum.result_width, targets->count));
-  if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET)
-    TRY(check_heights(field->team, sources));
+  TRY(vring_table_create_like(results, sum.result_width, targets));
+  if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET) TRY(check_heights(sources));
   if (quantity == VRING_VORTICITY) {
     const double reach = vring_kernel_reach(&field->kernel.shape, 1e-17);
     if (isfinite(reach)) return vring_neighbour_sum(field->team, &sum, reach, 0, sources, targets, results);
   }
-  if (method == VRING_METHOD_FMM) return sum_by_fmm(field, quantity, sources, targets, results);
+
+  if (method == VRING_METHOD_DIRECT && avoids_ring(field, sources))
+    return vring_sum_at_shared_targets(field->team, &sum, sources, targets, results);
+  if (method == VRING_METHOD_FMM) return sum_by_multipole(field, quantity, sources, targets, results);
   if (method == VRING_METHOD_MESH) return sum_by_mesh(field, quantity, sources, targets, results);
   return vring_ring_pass(field->team, &sum, sources, targets, results);
 }
@@ -132,7 +140,7 @@ vring_status vring_field_sample_error(vring_field *field, vring_quantity quantit
   const uint64_t one_in = (uint64_t)max64(targets->total / count, 1);
   TABLE(sample);
   TABLE(exact);
-  sample.width = vring_space_dimension(vring_kernel_space(field->kernel.shape.type));
+  TRY(vring_table_create(&sample, vring_space_dimension(vring_kernel_space(field->kernel.shape.type)), 0));
   for (int64_t i = 0; i < targets->count; i++)
     if (scramble((uint64_t)(targets->first + i)) % one_in == 0)
       vring_table_append(&sample, vring_row(targets, i));

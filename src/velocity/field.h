@@ -3,7 +3,7 @@
 #define VRING_VELOCITY_FIELD_H
 
 #include "mesh/mesh.h"
-#include "velocity/multipole/operators.h"
+#include "velocity/multipole/multipole.h"
 
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
 extern const char *const vring_method_names[]; /* ends with NULL */
@@ -24,14 +24,17 @@ typedef struct {
   vring_field_settings settings;
   vring_kernel kernel;
   const vring_simd *simd;
-  vring_operators operators; /* these two are made on first use */
+  vring_multipole multipole; /* these two are made on first use */
   vring_mesh mesh;
+  bool serves_fast_run; /* whose small sums must then avoid the ring pass too */
 } vring_field;
 
 #define FIELD(name) RELEASED_BY(vring_field_free) vring_field name = {0}
 
-/* Collective. Keeps `team`. Free the field even if this fails. */
+/* Not collective. Keeps `team`. Free the field even if this fails. */
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field);
+/* Frees what earlier sums left for later ones. */
+void vring_field_forget(vring_field *field);
 void vring_field_free(vring_field *field);
 
 /* Why `method` cannot serve these settings, as the end of a sentence; NULL if it can. */
@@ -40,14 +43,18 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
 /* The method for sums of this size. It depends on nothing else, so a restart repeats it. */
 vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets);
 
-/* Collective. Replaces `results` by a row for each target. pair_sum.h describes the rows. */
+/* Has the next multipole sum share out its work anew, for those that follow. Call it on all ranks. */
+static inline void vring_field_repartition(vring_field *field) { field->multipole.partition.is_due = true; }
+
+/* Collective. Replaces `results` by a row for each target. pair_sum.h describes the rows, which are counted.
+ */
 vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                   const vring_table *targets, vring_table *results);
 vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
                                      const vring_table *sources, const vring_table *targets,
                                      vring_table *results);
 
-/* Collective. The relative L2 error of `results` at about `count` of the targets, against the ring pass or,
+/* Collective. The relative L2 error of `results` at about `count` of the targets, against the direct sum or,
  * where that does not apply, this field's own method. Rows may have more columns than are needed. */
 vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                       const vring_table *targets, const vring_table *results, int count,

@@ -19,7 +19,7 @@ static double fmm_error(const char *shape, vring_kernel_shape kernel, double tol
       &team, &(vring_field_settings){.kernel = kernel, .method = VRING_METHOD_FMM, .tolerance = tolerance},
       &field));
   OK(make_shape(&team, shape, space, count, &sources));
-  OK(vring_table_columns(&team, &sources, 0, vring_space_dimension(space), &targets));
+  OK(vring_table_columns(&sources, 0, vring_space_dimension(space), &targets));
   for (int64_t i = 0; i < targets.count; i++) vring_row(&targets, i)[1] += far_off;
   OK(vring_field_evaluate(&field, quantity, &sources, &targets, &results));
   OK(vring_field_sample_error(&field, quantity, &sources, &targets, &results, 300, &error));
@@ -94,7 +94,7 @@ static double mesh_error(vring_kernel_shape kernel, double tolerance, const vrin
   TABLE(found);
   OK(vring_field_create(&team, &(vring_field_settings){.kernel = kernel, .tolerance = tolerance, .period = 1},
                         &field));
-  OK(vring_table_columns(&team, sources, 0, 3, &targets));
+  OK(vring_table_columns(sources, 0, 3, &targets));
   for (int64_t i = 0; i < 3 * targets.count; i++)
     targets.values[i] += (double)(i % 5 - 2); /* by whole periods */
   OK(vring_field_evaluate(&field, VRING_VELOCITY, sources, &targets, &found));
@@ -119,14 +119,14 @@ TEST(mesh_meets_its_tolerance) {
     vring_kernel kernel;
     TABLE(expected);
     OK(vring_kernel_create(&smooth[n], &kernel));
-    OK(vring_table_create(&team, &expected, 3, sources.count));
+    OK(vring_table_create_like(&expected, 3, &sources));
     fourier_sum(&kernel, &expected);
     for (int digits = 3 + n % 2; digits <= 10; digits += 2 + (n % 2 == 0 && digits == 7))
       BELOW(mesh_error(smooth[n], pow(10, -digits), &sources, &expected), pow(10, -digits));
     for (int type = VRING_KERNEL_BALL; type <= VRING_KERNEL_CHORIN && n == 0; type++) {
       const vring_kernel rough = {.shape = {type, .delta = 0.45}, .delta2 = 0.45 * 0.45};
       TABLE(corrected);
-      OK(vring_table_columns(&team, &expected, 0, 3, &corrected));
+      OK(vring_table_columns(&expected, 0, 3, &corrected));
       for (int64_t p = 0; p < corrected.count * SOURCES; p++) {
         double d[3], alpha[3], swirl[3];
         for (int c = 0; c < 3; c++)

@@ -2,8 +2,9 @@
 #include <complex.h>
 
 #include "elements/filaments/nodes.h"
+#include "elements/sheet/fourier.h"
+#include "parallel/blocks.h"
 #include "parallel/cloud.h"
-#include "parallel/fourier.h"
 #include "support.h"
 
 /* About a third of the ranks get no row. */
@@ -12,7 +13,8 @@ static int64_t uneven_count(int seed, int most) {
 }
 
 static void number_rows(int seed, int64_t from, vring_table *table) {
-  OK(vring_table_create(&team, table, 1, uneven_count(seed, 20)));
+  OK(vring_table_create(table, 1, uneven_count(seed, 20)));
+  OK(vring_table_commit(&team, table));
   for (int64_t i = 0; i < table->count; i++) table->values[i] = (double)(from + table->first + i);
 }
 
@@ -38,12 +40,13 @@ TEST(links_close_each_filament) {
     const int64_t length = 1 + seed;
     TABLE(nodes);
     TABLE(ends);
-    LINKS(links);
-    OK(vring_table_create(&team, &nodes, WIDTH_OF(vring_node), uneven_count(seed, 20)));
+    vring_links links;
+    OK(vring_table_create(&nodes, WIDTH_OF(vring_node), uneven_count(seed, 20)));
+    OK(vring_table_commit(&team, &nodes));
     for (int64_t i = 0; i < nodes.count; i++)
       vring_nodes(&nodes)[i] = (vring_node){{(double)(nodes.first + i)},
                                             .filament = (double)floor_divide(nodes.first + i, length)};
-    OK(vring_links_create(&team, &nodes, false, &links));
+    OK(vring_links_create(&team, &nodes, &links));
     OK(vring_segment_ends(&team, &nodes, &links, &ends));
     for (int64_t i = 0, next = nodes.first + 1; i < nodes.count; i++, next++)
       assert_int_equal(vring_row(&ends, i)[0],
@@ -58,7 +61,8 @@ TEST(fourier_matches_the_plain_sum_at_any_length) {
     OK(vring_table_create_blocks(&team, &sequence, 2, lengths[n]));
     for (int64_t i = 0; i < 2 * sequence.count; i++)
       sequence.values[i] = random_at(sequence.first + i / 2, (int)(i % 2));
-    OK(vring_fourier(&team, -1, &sequence));
+    FOURIER_PLAN(plan);
+    OK(vring_fourier(&team, &plan, -1, &sequence));
     for (int64_t i = 0; i < sequence.count; i++) {
       double complex sum = 0;
       for (int j = 0; j < lengths[n]; j++)
@@ -73,11 +77,13 @@ TEST(a_cloud_is_sorted_and_even) {
   for (int dimension = 2; dimension <= 3; dimension++) {
     TABLE(rows);
     CLOUD(cloud);
-    OK(vring_table_create(&team, &rows, dimension, team.rank == 0 ? 3000 : uneven_count(dimension, 3000)));
+    OK(vring_table_create(&rows, dimension, team.rank == 0 ? 3000 : uneven_count(dimension, 3000)));
+    OK(vring_table_commit(&team, &rows));
     for (int64_t i = 0; i < rows.count * dimension; i++)
       rows.values[i] = pow(random_at(rows.first * dimension + i, 0), 3);
     const int64_t total = rows.total;
     OK(vring_cloud_create(&team, &(vring_frame){.dimension = dimension, .size = 1}, &rows, &cloud));
+    OK(vring_table_commit(&team, &cloud.rows));
     assert_int_equal(cloud.rows.total, total);
     BELOW(fabs((double)cloud.rows.count * team.size / (double)total - 1), 0.01);
     for (int64_t i = 0; i < cloud.rows.count; i++) {
@@ -93,8 +99,9 @@ TEST(a_cloud_is_sorted_and_even) {
 
 TEST(one_rank_without_memory_fails_all) {
   TABLE(table);
-  assert_int_equal(vring_table_create(&team, &table, 8, team.rank == team.size - 1 ? (int64_t)1 << 50 : 1),
-                   VRING_FAILED);
+  vring_status status = vring_table_create(&table, 8, team.rank == team.size - 1 ? (int64_t)1 << 50 : 1);
+  if (status == VRING_OK) status = vring_table_balance(&team, &table);
+  assert_int_equal(vring_settle(&team, status), VRING_FAILED);
   assert_non_null(strstr(vring_error_message(), "out of memory"));
 }
 

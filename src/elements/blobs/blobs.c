@@ -8,8 +8,27 @@
 #include "elements/kinds.h"
 #include "elements/snapshot_parts.h"
 #include "input/rules.h"
+#include "parallel/blocks.h"
 #include "velocity/diffusion.h"
 
+typedef struct {
+  struct {
+    double peak_strength;  /* of step 0 */
+    double baseline_error; /* the vorticity's, after the latest rezoning, which the trigger compares with */
+    double rezonings;
+  } lasting;
+  vring_field fine_field; /* of the fine grid, whose delta is smaller by sqrt 2 */
+} blob_state;
+
+static const vring_member members[] = {LASTING(blob_state, peak_strength),
+                                       LASTING(blob_state, baseline_error),
+                                       LASTING(blob_state, rezonings),
+                                       {0}};
+
+static blob_state *state_of(const vring_flow *flow) { return flow->state; }
+static bool has_fine_grid(const vring_flow *flow) {
+  return flow->settings->rezone.method == VRING_REZONE_FINE_GRID;
+}
 static vring_table *blobs_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
 /* Nordmark's rule: 0.3 sqrt(h) suits Hald's cutoff, and any other gets the same height at its centre. */
@@ -66,13 +85,14 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   return vring_sources_read(snapshot, 2, 1, blobs_of(flow));
 }
 
-/* flow->own is the field of the fine grid, whose delta is smaller by sqrt 2. */
 static vring_status connect(vring_flow *flow) {
-  if (flow->settings->rezone.method != VRING_REZONE_FINE_GRID) return VRING_OK;
+  if (!has_fine_grid(flow)) return VRING_OK;
   vring_field_settings fine = flow->settings->field;
   fine.kernel.delta *= M_SQRT1_2;
-  return vring_gridded_own_field(flow, &fine);
+  return vring_field_create(flow->team, &fine, &state_of(flow)->fine_field);
 }
+
+static void release(vring_flow *flow) { vring_field_free(&state_of(flow)->fine_field); }
 
 static vring_status vorticity_error(vring_flow *flow, double *error) {
   return vring_vorticity_error(&flow->field, flow->settings->spacing, blobs_of(flow), error);
@@ -83,20 +103,17 @@ static bool has_trigger(const vring_flow *flow) {
 }
 
 static vring_status note_baseline(vring_flow *flow) {
-  double error = 0;
-  if (has_trigger(flow)) TRY(vorticity_error(flow, &error));
-  vring_record_set(&flow->memory, "baseline_error", error);
-  return VRING_OK;
+  return has_trigger(flow) ? vorticity_error(flow, &state_of(flow)->lasting.baseline_error) : VRING_OK;
 }
 
 static vring_status begin(vring_flow *flow) {
-  TRY(vring_gridded_note_peak(flow));
+  TRY(vring_gridded_peak(flow, &state_of(flow)->lasting.peak_strength));
   TRY(vring_gridded_limit_step(flow, vring_diffusion_bound(2)));
   return note_baseline(flow);
 }
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
-  return vring_table_columns(flow->team, blobs_of(flow), 0, 3, table);
+  return vring_table_columns(blobs_of(flow), 0, 3, table);
 }
 
 /* With viscosity the strengths of blobs and helpers change too, so their rates get a third column. */
@@ -106,7 +123,7 @@ static vring_status rate(vring_flow *flow) {
   for (int g = VRING_ELEMENTS; g <= VRING_HELPERS && settings->viscosity > 0; g++) {
     if (flow->rows[g].total == 0) continue;
     TABLE(wide);
-    TRY(vring_table_create(flow->team, &wide, 3, flow->rows[g].count));
+    TRY(vring_table_create_like(&wide, 3, &flow->rows[g]));
     for (int64_t i = 0; i < wide.count; i++)
       for (int d = 0; d < 2; d++) vring_row(&wide, i)[d] = vring_row(&flow->rate[g], i)[d];
     TRY(vring_diffuse(&flow->field, settings->viscosity, settings->spacing, blobs_of(flow), &flow->rows[g],
@@ -118,16 +135,17 @@ static vring_status rate(vring_flow *flow) {
 
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
+  blob_state *state = state_of(flow);
   double error = 0;
   if (has_trigger(flow)) TRY(vorticity_error(flow, &error));
-  const bool triggered =
-      error > flow->settings->rezone.trigger * vring_record_get(&flow->memory, "baseline_error");
+  const bool triggered = error > flow->settings->rezone.trigger * state->lasting.baseline_error;
   if (!triggered && !vring_gridded_rezoning_is_due(flow)) return VRING_OK;
+
   vring_table *helpers = &flow->rows[VRING_HELPERS];
-  vring_field *field = helpers->total > 0 ? flow->own : &flow->field;
-  TRY(vring_rezone_blobs(field, &flow->budget, flow->own != NULL, vring_gridded_least_strength(flow),
-                         blobs_of(flow), helpers));
-  vring_record_add(&flow->memory, "rezonings", 1);
+  vring_field *field = helpers->total > 0 ? &state->fine_field : &flow->field;
+  const double least = flow->settings->rezone.prune * state->lasting.peak_strength;
+  TRY(vring_rezone_blobs(field, &flow->budget, has_fine_grid(flow), least, blobs_of(flow), helpers));
+  state->lasting.rezonings++;
   vring_flow_touch(flow);
   return note_baseline(flow);
 }
@@ -137,11 +155,10 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TRY(vring_moments_2d(flow->team, blobs_of(flow), row));
   TRY(vorticity_error(flow, &error));
   vring_record_set(row, "vorticity_error", error);
-  vring_record_set(row, "rezonings", vring_record_get(&flow->memory, "rezonings"));
+  vring_record_set(row, "rezonings", state_of(flow)->lasting.rezonings);
   if (!vring_velocity_error_is_known(flow->settings)) return VRING_OK;
   TRY(vring_velocity_error(flow->team, flow->settings, flow->time, &flow->rows[VRING_TRACERS],
-                           &flow->rate[VRING_TRACERS],
-                           (int64_t)vring_record_get(&flow->memory, VRING_FIRST_INITIAL_TRACER), &error));
+                           &flow->rate[VRING_TRACERS], (int64_t)flow->lasting.first_initial_tracer, &error));
   vring_record_set(row, "velocity_error", error);
   return VRING_OK;
 }
@@ -149,7 +166,7 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(vorticity);
   TRY(vring_h5_write(snapshot, "/strength", blobs_of(flow), 2, 1, VRING_FLOAT64));
-  TRY(vring_table_columns(flow->team, blobs_of(flow), 2, 1, &vorticity));
+  TRY(vring_table_columns(blobs_of(flow), 2, 1, &vorticity));
   for (int64_t i = 0; i < vorticity.count; i++) vorticity.values[i] /= square(flow->settings->spacing);
   return vring_h5_write(snapshot, "/vorticity", &vorticity, 0, 1, VRING_FLOAT64);
 }
@@ -157,6 +174,8 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 const vring_kind vring_blobs = {
     .noun = "blobs",
     .bytes_each = 700,
+    .state_size = sizeof(blob_state),
+    .members = members,
     .prepare = prepare,
     .create = create,
     .resume = resume,
@@ -167,5 +186,5 @@ const vring_kind vring_blobs = {
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,
-    .release = vring_gridded_release,
+    .release = release,
 };

@@ -1,52 +1,84 @@
 #include "elements/blobs/lattice.h"
 
-#include <math.h>
-#include <string.h>
-
+#include "base/maths.h"
+#include "parallel/blocks.h"
 #include "parallel/cloud.h"
-#include "parallel/lookup.h"
+
+static vring_frame lattice_frame(void) {
+  const double half = ldexp(1, VRING_LAST_LEVEL - 1);
+  return (vring_frame){.dimension = 2, .origin = {-half, -half}, .size = 2 * half};
+}
+
+/* Of sorted rows. */
+static void merge_repeats(vring_table *points) {
+  int64_t kept = 0;
+  for (int64_t i = 0; i < points->count; i++) {
+    const double *row = vring_row(points, i);
+    double *last = vring_row(points, kept > 0 ? kept - 1 : 0);
+    if (kept > 0 && last[0] == row[0] && last[1] == row[1]) {
+      last[2] += row[2];
+    } else {
+      vring_copy_row(vring_row(points, kept++), row, points->width);
+    }
+  }
+  points->count = kept;
+}
 
 vring_status vring_lattice_merge(vring_team *team, vring_table *points) {
-  const double half = ldexp(1, VRING_LAST_LEVEL - 1);
-  const vring_frame frame = {2, {-half, -half}, 2 * half};
+  const vring_frame frame = lattice_frame();
   CLOUD(cloud);
-  TRY(vring_table_commit(team, points));
   TRY(vring_cloud_create(team, &frame, points, &cloud));
-  TRY(vring_cloud_merge(team, &cloud));
   vring_table_move(points, &cloud.rows);
+  merge_repeats(points);
+  return vring_table_commit(team, points);
+}
+
+/* Adds the points `shift` away on either side, on this rank alone. */
+static vring_status add_shifted(const vring_team *team, int axis, int shift, vring_table *points) {
+  const int64_t count = points->count;
+  vring_table_reserve(points, 3 * count);
+  for (int64_t i = 0; i < 2 * count; i++) {
+    double row[3] = {0};
+    vring_copy_row(row, vring_row(points, i / 2), 2);
+    row[axis] += i % 2 ? shift : -shift;
+    vring_table_append(points, row);
+  }
+  TRY(vring_table_status(points));
+
+  const vring_frame frame = lattice_frame();
+  SCRATCH(scratch);
+  vring_curve_key *keys = NEW(&scratch, vring_curve_key, points->count);
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_curve_sort(&frame, team->threads, points, keys, NULL));
+  merge_repeats(points);
   return VRING_OK;
 }
 
-/* Each round triples the width that is covered, so the rows never more than triple. */
+/* Each round triples the width that is covered, so the rows never more than triple. A rank's points lie
+ * together, so it widens them alone, and only their rims are repeated on other ranks. */
 vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *points) {
   for (int axis = 0; axis < 2; axis++) {
-    for (int covered = 0, shift = 1; covered < margin; covered += shift, shift = 2 * covered + 1) {
-      if (shift > margin - covered) shift = margin - covered;
-      for (int64_t i = 0, count = points->count; i < 2 * count; i++) {
-        double row[3] = {0};
-        memcpy(row, vring_row(points, i / 2), 2 * sizeof(double));
-        row[axis] += i % 2 ? shift : -shift;
-        vring_table_append(points, row);
-      }
-      TRY(vring_lattice_merge(team, points));
+    for (int covered = 0; covered < margin;) {
+      const int shift = (int)min64(2 * covered + 1, margin - covered);
+      TRY(add_shifted(team, axis, shift, points));
+      covered += shift;
     }
   }
-  return VRING_OK;
+  return vring_lattice_merge(team, points);
 }
 
 vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points, double h, bool fine,
                                     vring_table *blobs, vring_table *helpers) {
   const double spacing = fine ? h / 2 : h;
-  TRY(vring_table_create(team, blobs, 3, 0));
-  TRY(vring_table_create(team, helpers, 3, 0));
+  TRY(vring_table_create(blobs, 3, 0));
+  TRY(vring_table_create(helpers, 3, 0));
   for (int64_t i = 0; i < points->count; i++) {
     const double *point = vring_row(points, i);
     const bool helper = fine && (fmod(point[0], 2) != 0 || fmod(point[1], 2) != 0);
     vring_table_append(helper ? helpers : blobs,
                        (double[]){point[0] * spacing, point[1] * spacing, point[2]});
   }
-  TRY(vring_table_commit(team, blobs));
-  TRY(vring_table_commit(team, helpers));
+
   TRY(vring_table_balance(team, blobs));
   return vring_table_balance(team, helpers);
 }

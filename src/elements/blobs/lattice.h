@@ -1,4 +1,4 @@
-/* Sets of points of a square lattice, as rows that start with two whole numbers. All collective. */
+/* Sets of points of a square lattice, as rows of two whole numbers and a strength. All collective. */
 #ifndef VRING_ELEMENTS_BLOBS_LATTICE_H
 #define VRING_ELEMENTS_BLOBS_LATTICE_H
 
@@ -7,11 +7,11 @@
 /* Indices must stay within this. */
 #define VRING_LATTICE_RANGE 5e11
 
-/* Sorts along the space-filling curve, and makes one row of those at one point, with their other columns
+/* Sorts along the space-filling curve, and makes one row of those at one point, with their strengths
  * summed. */
 vring_status vring_lattice_merge(vring_team *team, vring_table *points);
 
-/* Adds the points up to `margin` away along either axis, with 0 in their other columns, and merges. */
+/* Adds to merged points those up to `margin` away along either axis, with no strength, and merges. */
 vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *points);
 
 /* Turns rows (i, j, strength) of the lattice with spacing h, or with `fine` h / 2, into rows (x, y, strength)

@@ -28,7 +28,7 @@ static double extent_of(const vring_settings *settings, const vring_patch *patch
 }
 
 /* This rank takes its share of the square around the patch. */
-static void lay_patch(const vring_team *team, const vring_settings *settings, const vring_patch *patch,
+static void lay_patch(vring_team *team, const vring_settings *settings, const vring_patch *patch,
                       double spacing, vring_table *points) {
   const double extent = extent_of(settings, patch);
   double low[2];

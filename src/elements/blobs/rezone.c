@@ -8,7 +8,7 @@ enum { MARGIN = 3 };
 vring_status vring_vorticity_error(vring_field *field, double h, const vring_table *blobs, double *error) {
   TABLE(targets);
   TABLE(vorticity);
-  TRY(vring_table_columns(field->team, blobs, 0, 2, &targets));
+  TRY(vring_table_columns(blobs, 0, 2, &targets));
   TRY(vring_field_evaluate(field, VRING_VORTICITY, blobs, &targets, &vorticity));
   double sum = 0;
   for (int64_t i = 0; i < blobs->count; i++)
@@ -21,16 +21,17 @@ vring_status vring_vorticity_error(vring_field *field, double h, const vring_tab
 /* The lattice points near any source. */
 static vring_status cover(vring_team *team, const vring_table *sources, double spacing, int margin,
                           vring_table *points) {
-  TRY(vring_table_create(team, points, 3, sources->count));
-  bool escaped = false;
-  for (int64_t i = 0; i < sources->count; i++)
-    for (int d = 0; d < 2; d++)
-      escaped |=
-          !(fabs(vring_row(points, i)[d] = rint(vring_row(sources, i)[d] / spacing)) < VRING_LATTICE_RANGE);
-  TRY(vring_any(team, &escaped));
-  if (escaped)
-    return FAIL(
-        "a blob is too far from the origin for the grid. The likely cause is a time step that is too large");
+  TRY(vring_table_create_like(points, 3, sources));
+  for (int64_t i = 0; i < sources->count; i++) {
+    for (int d = 0; d < 2; d++) {
+      const double index = rint(vring_row(sources, i)[d] / spacing);
+      if (!(fabs(index) < VRING_LATTICE_RANGE))
+        return FAIL(
+            "a blob is too far from the origin for the grid. The likely cause is a time step that is too "
+            "large");
+      vring_row(points, i)[d] = index;
+    }
+  }
   TRY(vring_lattice_merge(team, points));
   return vring_lattice_widen(team, margin, points);
 }
@@ -46,13 +47,13 @@ vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, 
   TABLE(vorticity);
   /* Blobs from a file or a snapshot have no helpers yet, and carry all the circulation themselves. */
   const double share = helpers->total > 0 ? 0.25 : 1;
-  TRY(vring_table_columns(team, blobs, 0, 3, &sources));
+  TRY(vring_table_columns(blobs, 0, 3, &sources));
   for (int64_t i = 0; i < helpers->count; i++) vring_table_append(&sources, vring_row(helpers, i));
   TRY(vring_table_commit(team, &sources));
   for (int64_t i = 0; i < sources.count; i++) vring_row(&sources, i)[2] *= share;
   TRY(cover(team, &sources, spacing, fine ? 2 * MARGIN : MARGIN, &points));
   TRY(vring_budget_admit(budget, (double)points.total, "grid.spacing"));
-  TRY(vring_table_columns(team, &points, 0, 2, &targets));
+  TRY(vring_table_columns(&points, 0, 2, &targets));
   for (int64_t i = 0; i < 2 * targets.count; i++) targets.values[i] *= spacing;
   TRY(vring_field_evaluate(field, VRING_VORTICITY, &sources, &targets, &vorticity));
   int64_t kept = 0;

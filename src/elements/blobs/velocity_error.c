@@ -22,7 +22,7 @@ static double angle_turned(const vring_patch *patch, double viscosity, double ti
   return sum * time / (3 * intervals);
 }
 
-vring_status vring_velocity_error(const vring_team *team, const vring_settings *settings, double time,
+vring_status vring_velocity_error(vring_team *team, const vring_settings *settings, double time,
                                   const vring_table *tracers, const vring_table *velocity, int64_t first,
                                   double *error) {
   const vring_patch *patch = &settings->patches.items[0];

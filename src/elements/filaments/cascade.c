@@ -16,39 +16,35 @@ vring_status vring_cascade_rules(const vring_settings *settings) {
   return VRING_OK;
 }
 
-/* A running mean lives in the flow's memory as three sums. */
-static double sum_of(const vring_flow *flow, const char *name, const char *which) {
-  return vring_record_get(&flow->memory, vring_key_of(name, -1, which).text);
+static void add_to_tally(vring_tally *tally, double value) {
+  tally->count++;
+  tally->sum += value;
+  tally->squares += value * value;
 }
 
-static void tally(vring_flow *flow, const char *name, double value) {
-  vring_record_add(&flow->memory, vring_key_of(name, -1, "count").text, 1);
-  vring_record_add(&flow->memory, vring_key_of(name, -1, "sum").text, value);
-  vring_record_add(&flow->memory, vring_key_of(name, -1, "squares").text, value * value);
-}
-
-static void report(const vring_flow *flow, const char *name, const char *error_name, vring_record *summary) {
-  const double count = sum_of(flow, name, "count");
-  const double mean = sum_of(flow, name, "sum") / count;
+static void report(const vring_tally *tally, const char *name, const char *error_name,
+                   vring_record *summary) {
+  const double mean = tally->sum / tally->count;
+  const double variance = fmax(tally->squares / tally->count - mean * mean, 0);
   vring_record_set(summary, name, mean);
-  vring_record_set(
-      summary, error_name,
-      count > 1 ? sqrt(fmax(sum_of(flow, name, "squares") / count - mean * mean, 0) / (count - 1)) : NAN);
+  vring_record_set(summary, error_name, tally->count > 1 ? sqrt(variance / (tally->count - 1)) : NAN);
 }
 
 void vring_cascade_summarise(const vring_flow *flow, vring_record *summary) {
   if (!flow->settings->cascade.present) return;
-  report(flow, "dimension", "dimension_error", summary);
-  report(flow, "beta", "beta_error", summary);
+  const vring_filament_state *state = vring_filament_state_of(flow);
+  report(&state->lasting.dimension, "dimension", "dimension_error", summary);
+  report(&state->lasting.beta, "beta", "beta_error", summary);
+
   /* If the intervals between zooms go on halving, the time still to come is about the last one. */
   vring_record_set(summary, "blowup_time", flow->time);
-  vring_record_set(
-      summary, "blowup_time_error",
-      vring_record_get(&flow->memory, "zooms") > 0 ? vring_record_get(&flow->memory, "zoom_interval") : NAN);
-  vring_record_set(summary, "zooms", vring_record_get(&flow->memory, "zooms"));
+  vring_record_set(summary, "blowup_time_error",
+                   state->lasting.zooms > 0 ? state->lasting.zoom_interval : NAN);
+  vring_record_set(summary, "zooms", state->lasting.zooms);
 }
 
 static vring_status record_estimates(vring_flow *flow, const vring_cascade_estimates *estimates) {
+  vring_filament_state *state = vring_filament_state_of(flow);
   const double step = (double)flow->step;
   TEXT(dimensions);
   TEXT(scales);
@@ -56,14 +52,14 @@ static vring_status record_estimates(vring_flow *flow, const vring_cascade_estim
   if (flow->step >= flow->settings->cascade.skip_steps) {
     for (int i = 0; i < estimates->dimensions; i++) {
       vring_text_add_row(&dimensions, (double[]){step, i + 1, estimates->dimension[i]}, 3);
-      tally(flow, "dimension", estimates->dimension[i]);
+      add_to_tally(&state->lasting.dimension, estimates->dimension[i]);
     }
     for (int n = 0; n < estimates->scales; n++)
       vring_text_add_row(&scales, (double[]){step, n + 1, estimates->vorticity[n], estimates->exponent[n]},
                          4);
     if (!isnan(estimates->beta)) {
       vring_text_add_row(&exponents, (double[]){step, estimates->beta}, 2);
-      tally(flow, "beta", estimates->beta);
+      add_to_tally(&state->lasting.beta, estimates->beta);
     }
   }
   TRY(vring_logs_append(&flow->logs, "table1.csv", "step,i,dimension\n", &dimensions, ""));
@@ -87,16 +83,17 @@ static vring_status box_energy(vring_flow *flow, const vring_links *links, doubl
 }
 
 /* Real time then runs slower by the factor 2 sqrt(E0 / E1). */
-static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring_text *table) {
+static vring_status zoom(vring_flow *flow, double tag, vring_text *table) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   vring_table *nodes = &flow->rows[VRING_ELEMENTS];
-  vring_record *memory = &flow->memory;
+  vring_filament_state *state = vring_filament_state_of(flow);
+  vring_links *links = &state->links;
   double before = 0;
   double after = 0;
   TRY(box_energy(flow, links, &before));
   TRY(vring_zoom(flow->team, flow->settings->field.period, tag, links, nodes));
   vring_flow_touch(flow);
-  TRY(vring_links_create(flow->team, nodes, flow->settings->refine.interpolation == VRING_CUBIC, links));
+  TRY(vring_links_create(flow->team, nodes, links));
   TRY(vring_split(flow->team, &flow->budget, false, nodes, links));
   TRY(box_energy(flow, links, &after));
   if (!(before > 0 && after > 0))
@@ -104,35 +101,36 @@ static vring_status zoom(vring_flow *flow, vring_links *links, double tag, vring
         "the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are "
         "kept");
   const double factor = 2 * sqrt(before / after);
-  const double steps = (double)flow->step - vring_record_get(memory, "zoom_step");
-  vring_record_add(memory, VRING_LOG_SLOWDOWN, log(factor));
-  vring_record_add(memory, "zooms", 1);
-  vring_record_set(memory, "zoom_interval", flow->time - vring_record_get(memory, "zoom_time"));
-  vring_record_set(memory, "zoom_step", (double)flow->step);
-  vring_record_set(memory, "zoom_time", flow->time);
-  vring_text_add_row(table,
-                     (double[]){vring_record_get(memory, "zooms"), (double)flow->step, steps, factor, before,
-                                after, flow->time},
-                     7);
+  const double steps = (double)flow->step - state->lasting.zoom_step;
+  flow->lasting.log_slowdown += log(factor);
+  state->lasting.zooms++;
+  state->lasting.zoom_interval = flow->time - state->lasting.zoom_time;
+  state->lasting.zoom_step = (double)flow->step;
+  state->lasting.zoom_time = flow->time;
+
+  const double row[] = {state->lasting.zooms, (double)flow->step, steps, factor, before, after, flow->time};
+  vring_text_add_row(table, row, LENGTH(row));
   return VRING_OK;
 }
 
-vring_status vring_cascade_step(vring_flow *flow, vring_links *links) {
+vring_status vring_cascade_step(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  vring_filament_state *state = vring_filament_state_of(flow);
   TABLE(ends);
-  TEXT(zooms);
   vring_cascade_estimates estimates;
-  TRY(vring_segment_ends(flow->team, nodes, links, &ends));
-  TRY(vring_cascade_estimate(flow->team, settings, nodes, &ends,
-                             fmax(vring_record_get(&flow->memory, "tag_floor"), 1), &estimates));
-  vring_record_set(&flow->memory, "tag_floor", estimates.tag_floor);
+  TRY(vring_segment_ends(flow->team, nodes, &state->links, &ends));
+  TRY(vring_cascade_estimate(flow->team, settings, nodes, &ends, fmax(state->lasting.tag_floor, 1),
+                             &estimates));
+  state->lasting.tag_floor = estimates.tag_floor;
   TRY(record_estimates(flow, &estimates));
-  if (nodes->total > settings->cascade.max_segments) TRY(zoom(flow, links, estimates.tag_floor, &zooms));
+
+  TEXT(zooms);
+  if (nodes->total > settings->cascade.max_segments) TRY(zoom(flow, estimates.tag_floor, &zooms));
+
   /* Tags would soon overflow; or real time has converged short of time.end. */
-  const double slowdown = vring_record_get(&flow->memory, VRING_LOG_SLOWDOWN);
-  if (estimates.tag_floor > 1e60 || slowdown > (settings->time.by_steps ? 300 : 36))
-    vring_record_set(&flow->memory, VRING_EXHAUSTED, 1);
+  if (estimates.tag_floor > 1e60 || flow->lasting.log_slowdown > (settings->time.by_steps ? 300 : 36))
+    flow->lasting.exhausted = 1;
   return vring_logs_append(&flow->logs, "table4.csv",
                            "zoom,step,steps_between,scaling_factor,energy_before,energy_after,time\n", &zooms,
                            "");

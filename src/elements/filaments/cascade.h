@@ -3,12 +3,11 @@
 #ifndef VRING_ELEMENTS_FILAMENTS_CASCADE_H
 #define VRING_ELEMENTS_FILAMENTS_CASCADE_H
 
-#include "elements/filaments/nodes.h"
-#include "elements/flow.h"
+#include "elements/filaments/state.h"
 
 vring_status vring_cascade_rules(const vring_settings *settings);
 /* Collective. Follows the splitting. */
-vring_status vring_cascade_step(vring_flow *flow, vring_links *links);
+vring_status vring_cascade_step(vring_flow *flow);
 void vring_cascade_summarise(const vring_flow *flow, vring_record *summary);
 
 #endif

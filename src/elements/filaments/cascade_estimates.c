@@ -11,8 +11,8 @@ static int bin_of(double value, double floor_value, double ratio) {
 }
 
 /* volume[n] is his Delta V over h: the sum of 1 / q. Doubles a while the first bins grow. */
-static vring_status bin_volumes(const vring_team *team, double ratio, const vring_table *nodes,
-                                double *tag_floor, double *volume) {
+static vring_status bin_volumes(vring_team *team, double ratio, const vring_table *nodes, double *tag_floor,
+                                double *volume) {
   for (;; *tag_floor *= 2) {
     memset(volume, 0, BINS * sizeof(double));
     for (int64_t i = 0; i < nodes->count; i++) {
@@ -39,9 +39,8 @@ static void estimate_dimensions(double ratio, double *volume, vring_cascade_esti
 
 /* Z_n is the sum of length^2 q over the segments whose inverse scale sqrt(length q) is in bin n. His c starts
  * at the scale of a fresh segment tagged a, and doubles while the list is too long. */
-static vring_status bin_vorticity(const vring_team *team, const vring_settings *settings,
-                                  const vring_table *nodes, const vring_table *ends,
-                                  vring_cascade_estimates *estimates) {
+static vring_status bin_vorticity(vring_team *team, const vring_settings *settings, const vring_table *nodes,
+                                  const vring_table *ends, vring_cascade_estimates *estimates) {
   double scale_floor = sqrt(estimates->tag_floor * settings->refine.max_length / 2);
   do {
     memset(estimates->vorticity, 0, sizeof estimates->vorticity);
@@ -80,7 +79,7 @@ static void estimate_exponent(const vring_cascade *cascade, vring_cascade_estima
   }
 }
 
-vring_status vring_cascade_estimate(const vring_team *team, const vring_settings *settings,
+vring_status vring_cascade_estimate(vring_team *team, const vring_settings *settings,
                                     const vring_table *nodes, const vring_table *ends, double tag_floor,
                                     vring_cascade_estimates *estimates) {
   double volume[BINS];

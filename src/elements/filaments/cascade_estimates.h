@@ -17,7 +17,7 @@ typedef struct {
 } vring_cascade_estimates;
 
 /* Collective. `tag_floor` is the a of the step before, and 1 at first. */
-vring_status vring_cascade_estimate(const vring_team *team, const vring_settings *settings,
+vring_status vring_cascade_estimate(vring_team *team, const vring_settings *settings,
                                     const vring_table *nodes, const vring_table *ends, double tag_floor,
                                     vring_cascade_estimates *estimates);
 

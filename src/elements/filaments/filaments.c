@@ -1,22 +1,24 @@
 /* Closed vortex filaments in three dimensions. */
-#include <stdlib.h>
 
 #include "base/maths.h"
-#include "elements/data_file.h"
 #include "elements/filaments/cascade.h"
+#include "elements/filaments/curves.h"
+#include "elements/filaments/datasets.h"
 #include "elements/filaments/rings.h"
 #include "elements/filaments/section.h"
 #include "elements/filaments/split.h"
 #include "elements/filaments/vortex_lines.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
-#include "elements/snapshot_parts.h"
 #include "input/rules.h"
+#include "parallel/blocks.h"
 
 static vring_table *nodes_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
+static vring_links *links_of(vring_flow *flow) { return &vring_filament_state_of(flow)->links; }
+
 static vring_status segment_ends(vring_flow *flow, vring_table *ends) {
-  return vring_segment_ends(flow->team, nodes_of(flow), flow->own, ends);
+  return vring_segment_ends(flow->team, nodes_of(flow), links_of(flow), ends);
 }
 
 static vring_status taylor_green_rules(vring_settings *settings) {
@@ -71,15 +73,7 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
 }
 
 static vring_status connect(vring_flow *flow) {
-  flow->own = calloc(1, sizeof(vring_links));
-  TRY(vring_agree(flow->team, flow->own ? VRING_OK : vring_out_of_memory(sizeof(vring_links))));
-  return vring_links_create(flow->team, nodes_of(flow), flow->settings->refine.interpolation == VRING_CUBIC,
-                            flow->own);
-}
-
-static void release(vring_flow *flow) {
-  if (flow->own) vring_links_free(flow->own);
-  free(flow->own);
+  return vring_links_create(flow->team, nodes_of(flow), links_of(flow));
 }
 
 /* Gives the members that the initial state left at 0 their plain values. */
@@ -103,41 +97,43 @@ static vring_status begin(vring_flow *flow) {
   TABLE(ends);
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
-  double count = 0;
+
+  vring_split_forecast forecast = {0};
   if (settings->refine.max_length > 0)
-    TRY(vring_split_admit(flow->team, &flow->budget, nodes_of(flow), &ends, &count));
-  vring_record_set(&flow->memory, VRING_EXPECTED_COUNT, count);
+    TRY(vring_split_admit(flow->team, &flow->budget, nodes_of(flow), &ends, &forecast));
+  flow->lasting.expected_count = forecast.count_after;
+
   if (!settings->section.present) return VRING_OK;
   vring_cut cut;
   TRY(vring_section_cut(flow->team, &settings->section, nodes_of(flow), &ends, &cut));
-  vring_record_set(&flow->memory, "first_separation", cut.separation);
-  vring_record_set(&flow->memory, "first_area", cut.area);
+  vring_filament_state_of(flow)->lasting.first_separation = cut.separation;
+  vring_filament_state_of(flow)->lasting.first_area = cut.area;
   return VRING_OK;
 }
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
-  return vring_segment_sources(flow->team, nodes_of(flow), flow->own, table);
+  return vring_segment_sources(flow->team, nodes_of(flow), links_of(flow), table);
 }
 
 static vring_status split(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   const int64_t before = nodes_of(flow)->total;
-  TRY(vring_split(flow->team, &flow->budget, true, nodes_of(flow), flow->own));
+  TRY(vring_split(flow->team, &flow->budget, true, nodes_of(flow), links_of(flow)));
   if (nodes_of(flow)->total != before) vring_flow_touch(flow);
   return VRING_OK;
 }
 
 static vring_status after_step(vring_flow *flow) {
   if (flow->settings->refine.max_length > 0) TRY(split(flow));
-  return flow->settings->cascade.present ? vring_cascade_step(flow, flow->own) : VRING_OK;
+  return flow->settings->cascade.present ? vring_cascade_step(flow) : VRING_OK;
 }
 
 static vring_status add_section(vring_flow *flow, const vring_table *ends, vring_record *row) {
+  const vring_filament_state *state = vring_filament_state_of(flow);
   vring_cut cut;
   TRY(vring_section_cut(flow->team, &flow->settings->section, nodes_of(flow), ends, &cut));
-  vring_record_set(row, "core_separation",
-                   cut.separation / vring_record_get(&flow->memory, "first_separation"));
-  vring_record_set(row, "core_area", cut.area / vring_record_get(&flow->memory, "first_area"));
+  vring_record_set(row, "core_separation", cut.separation / state->lasting.first_separation);
+  vring_record_set(row, "core_area", cut.area / state->lasting.first_area);
   vring_record_set(row, "section_max_stretch", cut.max_stretch);
   vring_record_set(row, "section_mean_stretch", cut.mean_stretch);
   return VRING_OK;
@@ -146,41 +142,52 @@ static vring_status add_section(vring_flow *flow, const vring_table *ends, vring
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TABLE(table);
   double energy = 0;
-  double length = 0;
-  double max_stretch = 0;
-  double enstrophy = 0;
   TRY(sources(flow, &table));
   TRY(vring_energy(&flow->field, &table, &energy));
   vring_record_set(row, "energy", energy);
   TRY(vring_impulse_3d(flow->team, &table, row));
+
   TABLE(ends);
+  enum { ARC_LENGTH, ENSTROPHY, SUMS };
+  double sums[SUMS] = {0};
+  double max_stretch = 0;
   TRY(segment_ends(flow, &ends));
   for (int64_t i = 0; i < ends.count; i++) {
     const vring_node *node = &vring_nodes(nodes_of(flow))[i];
     const double segment = distance3(node->position, vring_row(&ends, i));
-    length += segment;
+    sums[ARC_LENGTH] += segment;
     /* A tube keeps its volume, so its vorticity is circulation / area times its stretch. */
-    enstrophy += square(node->circulation * segment) / (2 * node->area * node->rest_length);
+    sums[ENSTROPHY] += square(node->circulation * segment) / (2 * node->area * node->rest_length);
     max_stretch = fmax(max_stretch, segment / node->rest_length);
   }
-  TRY(vring_sum(flow->team, &length, 1));
-  TRY(vring_sum(flow->team, &enstrophy, 1));
-  TRY(vring_max(flow->team, &max_stretch, 1));
-  vring_record_set(row, "length", length);
+  TRY(vring_meet(flow->team, sums, SUMS, &max_stretch, 1));
+  vring_record_set(row, "length", sums[ARC_LENGTH]);
   vring_record_set(row, "max_stretch", max_stretch);
+
   if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
   if (flow->settings->taylor_green.lines > 0)
-    vring_record_set(row, "enstrophy", enstrophy / pow(flow->settings->field.period, 3));
+    vring_record_set(row, "enstrophy", sums[ENSTROPHY] / pow(flow->settings->field.period, 3));
   return VRING_OK;
 }
 
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
-  return vring_filaments_write(snapshot, nodes_of(flow), flow->own);
+  return vring_filaments_write(snapshot, nodes_of(flow), links_of(flow));
 }
+
+static const vring_member members[] = {
+    LASTING(vring_filament_state, first_separation),  LASTING(vring_filament_state, first_area),
+    LASTING(vring_filament_state, dimension.count),   LASTING(vring_filament_state, dimension.sum),
+    LASTING(vring_filament_state, dimension.squares), LASTING(vring_filament_state, beta.count),
+    LASTING(vring_filament_state, beta.sum),          LASTING(vring_filament_state, beta.squares),
+    LASTING(vring_filament_state, tag_floor),         LASTING(vring_filament_state, zooms),
+    LASTING(vring_filament_state, zoom_step),         LASTING(vring_filament_state, zoom_time),
+    LASTING(vring_filament_state, zoom_interval),     {0}};
 
 const vring_kind vring_filaments = {
     .noun = "filament nodes",
     .bytes_each = 800,
+    .state_size = sizeof(vring_filament_state),
+    .members = members,
     .prepare = prepare,
     .create = create,
     .resume = resume,
@@ -191,5 +198,5 @@ const vring_kind vring_filaments = {
     .diagnose = diagnose,
     .write = write_datasets,
     .summarise = vring_cascade_summarise,
-    .release = release,
+
 };

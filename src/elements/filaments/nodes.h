@@ -3,7 +3,7 @@
 #ifndef VRING_ELEMENTS_FILAMENTS_NODES_H
 #define VRING_ELEMENTS_FILAMENTS_NODES_H
 
-#include "parallel/lookup.h"
+#include "parallel/table.h"
 
 /* The members from `rest_length` on describe the segment that starts at the node. */
 typedef struct {
@@ -17,17 +17,26 @@ typedef struct {
 
 static inline vring_node *vring_nodes(const vring_table *table) { return (vring_node *)table->values; }
 
-/* Each node's neighbours along its filament. Make the links again after the table's rows change. */
+/* The ranks with which this one shares its first and its last filament, or VRING_NO_RANK. They hold while
+ * each rank keeps its part of each filament, however finely that is split. */
 typedef struct {
-  vring_lookup next, previous;
+  int before; /* has the node before this rank's first */
+  int after;  /* has the node after its last */
+  int head;   /* has the start of its first filament, if that ends here */
+  int tail;   /* has the end of its last filament, if that starts here */
 } vring_links;
 
-#define LINKS(name) RELEASED_BY(vring_links_free) vring_links name = {0}
+enum { VRING_NO_RANK = -1 };
 
-/* Collective. `previous` is made only on request. */
-vring_status vring_links_create(vring_team *team, const vring_table *nodes, bool previous,
-                                vring_links *links);
-void vring_links_free(vring_links *links);
+/* Collective. */
+vring_status vring_links_create(vring_team *team, const vring_table *nodes, vring_links *links);
+
+/* Collective. `values` has a row for each node. Each node gets the first `width` columns, up to 3, of that of
+ * the next node round its filament, or of the previous one. */
+vring_status vring_fetch_next(vring_team *team, const vring_table *nodes, const vring_links *links,
+                              const vring_table *values, int width, vring_table *fetched);
+vring_status vring_fetch_previous(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                  const vring_table *values, int width, vring_table *fetched);
 
 /* Collective. The position of each node's successor: the far end of its segment. */
 vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
@@ -38,8 +47,8 @@ vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, c
                                    vring_table *sources);
 
 /* Collective. A row for each filament: the global index of its first node, and its circulation. */
-vring_status vring_filament_starts(const vring_team *team, const vring_table *nodes, vring_table *starts);
+vring_status vring_filament_starts(vring_team *team, const vring_table *nodes, vring_table *starts);
 /* Collective. Closes the gaps in the filaments' numbers. */
-vring_status vring_filaments_renumber(const vring_team *team, vring_table *nodes);
+vring_status vring_filaments_renumber(vring_team *team, vring_table *nodes);
 
 #endif

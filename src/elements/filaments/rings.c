@@ -30,7 +30,8 @@ static core_lattice lattice_of(const vring_ring *ring) {
   /* A Gaussian core cut off at E radii loses exp(-E^2), and its lattice aliases exp(-pi count / E^2).
    * The two are equal at E = (pi count)^(1/4). */
   const double radii = ring->profile == VRING_GAUSSIAN_CORE ? fmin(3, pow(M_PI * (double)count, 0.25)) : 1;
-  return (core_lattice){low, count, radii * ring->core_radius * sqrt(M_PI / (double)count)};
+  return (core_lattice){
+      .limit = low, .count = count, .spacing = radii * ring->core_radius * sqrt(M_PI / (double)count)};
 }
 
 /* A filament's weight is the product of this for i and for j. */
@@ -99,8 +100,7 @@ static vring_status count_nodes(const vring_budget *budget, double *total) {
   return VRING_OK;
 }
 
-vring_status vring_rings_to_filaments(const vring_team *team, const vring_budget *budget,
-                                      vring_table *nodes) {
+vring_status vring_rings_to_filaments(vring_team *team, const vring_budget *budget, vring_table *nodes) {
   double total = 0;
   TRY(count_nodes(budget, &total));
   TRY(vring_table_create_blocks(team, nodes, WIDTH_OF(vring_node), (int64_t)total));

@@ -6,6 +6,6 @@
 #include "elements/filaments/nodes.h"
 
 /* Collective. The nodes of every [[ring]], in equal blocks. Leaves `rest_length` and `tag` unset. */
-vring_status vring_rings_to_filaments(const vring_team *team, const vring_budget *budget, vring_table *nodes);
+vring_status vring_rings_to_filaments(vring_team *team, const vring_budget *budget, vring_table *nodes);
 
 #endif

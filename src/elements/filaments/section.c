@@ -15,7 +15,7 @@ static double height_of(const vring_section *section, const double *position) {
   return fabs(height) < 1e-10 * (norm3(position) + norm3(offset)) ? 0 : height;
 }
 
-static void find_crossings(const vring_team *team, const vring_section *section, const vring_table *nodes,
+static void find_crossings(vring_team *team, const vring_section *section, const vring_table *nodes,
                            const vring_table *ends, vring_table *crossings) {
   for (int64_t i = 0; i < nodes->count; i++) {
     const vring_node *node = &vring_nodes(nodes)[i];
@@ -30,10 +30,11 @@ static void find_crossings(const vring_team *team, const vring_section *section,
     const struct {
       crossing found;
       double rank;
-    } row = {{node->filament, fabs(dot3(offset, section->across)),
-              node->area * node->rest_length / fabs(to - from),
-              distance3(node->position, end) / node->rest_length},
-             fmod(node->filament, team->size)};
+    } row = {.found = {.filament = node->filament,
+                       .distance = fabs(dot3(offset, section->across)),
+                       .area = node->area * node->rest_length / fabs(to - from),
+                       .stretch = distance3(node->position, end) / node->rest_length},
+             .rank = fmod(node->filament, team->size)};
     vring_table_append(crossings, &row);
   }
 }
@@ -58,10 +59,12 @@ vring_status vring_section_cut(vring_team *team, const vring_section *section, c
     sum[STRETCH] += nearest->stretch;
     max_stretch = fmax(max_stretch, nearest->stretch);
   }
-  TRY(vring_sum(team, sum, SUMS));
-  TRY(vring_max(team, &max_stretch, 1));
-  *cut = sum[COUNT] == 0
-             ? (vring_cut){NAN, NAN, NAN, NAN}
-             : (vring_cut){sum[DISTANCE] / sum[COUNT], sum[AREA], max_stretch, sum[STRETCH] / sum[COUNT]};
+  TRY(vring_meet(team, sum, SUMS, &max_stretch, 1));
+
+  const double missing = sum[COUNT] == 0 ? NAN : 0;
+  *cut = (vring_cut){.separation = sum[DISTANCE] / sum[COUNT] + missing,
+                     .area = sum[AREA] + missing,
+                     .max_stretch = max_stretch + missing,
+                     .mean_stretch = sum[STRETCH] / sum[COUNT] + missing};
   return VRING_OK;
 }

@@ -1,21 +1,22 @@
 #include "elements/filaments/split.h"
 
 #include "base/maths.h"
+#include "parallel/blocks.h"
 
 /* With a margin, so that round-off does not decide for segments of just the limit. */
 static double lengths_over_limit(const vring_settings *settings, const double *start, const double *end) {
   return distance3(start, end) / settings->refine.max_length * (1 - 1e-12);
 }
 
-vring_status vring_split_admit(const vring_team *team, const vring_budget *budget, const vring_table *nodes,
-                               const vring_table *ends, double *count_after) {
-  *count_after = 0;
+vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_table *nodes,
+                               const vring_table *ends, vring_split_forecast *forecast) {
+  *forecast = (vring_split_forecast){.count = (double)nodes->count};
   for (int64_t i = 0; i < nodes->count; i++) {
     const double ratio = lengths_over_limit(budget->settings, vring_row(nodes, i), vring_row(ends, i));
-    *count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
+    forecast->count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
   }
-  TRY(vring_sum(team, count_after, 1));
-  return vring_budget_admit(budget, *count_after, "refine.max_length");
+  TRY(vring_sum(team, (double *)forecast, WIDTH_OF(vring_split_forecast)));
+  return vring_budget_admit(budget, forecast->count_after, "refine.max_length");
 }
 
 /* The middle of the cubic through four nodes in a row, with chord length as its parameter. */
@@ -41,11 +42,16 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
   TABLE(after);
   TABLE(finer);
   if (cubic) {
-    TRY(vring_table_columns(team, nodes, 0, 3, &after));
-    TRY(vring_lookup_fetch(team, &links->previous, &after, &before));
-    TRY(vring_lookup_fetch(team, &links->next, ends, &after));
+    TRY(vring_fetch_previous(team, nodes, links, nodes, 3, &before));
+    TRY(vring_fetch_next(team, nodes, links, ends, 3, &after));
   }
+
+  int64_t long_segments = 0;
+  for (int64_t i = 0; i < nodes->count; i++)
+    long_segments += lengths_over_limit(settings, vring_row(nodes, i), vring_row(ends, i)) > 1;
   finer.width = nodes->width;
+  vring_table_reserve(&finer, nodes->count + long_segments);
+
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_node node = vring_nodes(nodes)[i];
     const double *start = vring_row(nodes, i);
@@ -61,21 +67,31 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
     }
     vring_table_append(&finer, &node);
   }
-  TRY(vring_table_commit(team, &finer));
+  TRY(vring_table_status(&finer));
   vring_table_move(nodes, &finer);
   return VRING_OK;
 }
 
+static vring_status rebalance(vring_team *team, vring_table *nodes, vring_links *links) {
+  TRY(vring_table_balance(team, nodes));
+  return vring_links_create(team, nodes, links);
+}
+
 vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes,
                          vring_links *links) {
-  for (;;) {
+  /* A rank's nodes at most double in a halving, so they need not move after each. */
+  enum { HALVINGS_BETWEEN_MOVES = 2 };
+  for (int halvings = 0;; halvings++) {
     TABLE(ends);
-    double count_after = 0;
+    vring_split_forecast forecast;
+    if (halvings == HALVINGS_BETWEEN_MOVES) {
+      TRY(rebalance(team, nodes, links));
+      halvings = 0;
+    }
     TRY(vring_segment_ends(team, nodes, links, &ends));
-    TRY(vring_split_admit(team, budget, nodes, &ends, &count_after));
-    if (count_after == (double)nodes->total) return VRING_OK;
+    TRY(vring_split_admit(team, budget, nodes, &ends, &forecast));
+    if (forecast.count_after == forecast.count)
+      return halvings > 0 ? rebalance(team, nodes, links) : VRING_OK;
     TRY(halve_once(team, budget->settings, stretched, nodes, links, &ends));
-    TRY(vring_table_balance(team, nodes));
-    TRY(vring_links_create(team, nodes, budget->settings->refine.interpolation == VRING_CUBIC, links));
   }
 }

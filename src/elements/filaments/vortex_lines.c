@@ -1,22 +1,12 @@
 #include "elements/filaments/vortex_lines.h"
 
 #include "base/maths.h"
+#include "elements/taylor_green.h"
 
 /* Lines are traced in phase, k x, along dx/dtau = vorticity, which slows where they bend near a null point.
  */
 static const double trace_step = 0.02, null_level = 1e-7;
 enum { MOST_TRACE_STEPS = 200000 };
-
-void vring_taylor_green_vorticity(const double *phase, double *vorticity) {
-  const double sx = sin(phase[0]);
-  const double cx = cos(phase[0]);
-  const double sy = sin(phase[1]);
-  const double cy = cos(phase[1]);
-  const double sz = sin(phase[2]);
-  vorticity[0] = -sx * cy * sz;
-  vorticity[1] = -cx * sy * sz;
-  vorticity[2] = -2 * cx * cy * cos(phase[2]);
-}
 
 typedef struct {
   double phase[3], length; /* along the line from its seed */
@@ -55,7 +45,7 @@ static double measure_loop(const double *seed) {
   double ahead = 0;
   vring_taylor_green_vorticity(seed, tangent);
   if (normalise3(tangent) < null_level) return 0;
-  trace at = {{seed[0], seed[1], seed[2]}, 0};
+  trace at = {.phase = {seed[0], seed[1], seed[2]}};
   for (int step = 0; step < MOST_TRACE_STEPS; step++) {
     trace next = advance(at, trace_step);
     const double stride = next.length - at.length;
@@ -84,7 +74,7 @@ typedef struct {
 static void lay_line(const line *loop, double k, double filament, int64_t begin, int64_t end,
                      vring_table *nodes) {
   const double spacing = loop->length / (double)loop->points;
-  trace at = {{loop->seed[0], loop->seed[1], loop->seed[2]}, 0};
+  trace at = {.phase = {loop->seed[0], loop->seed[1], loop->seed[2]}};
   trace next = advance(at, trace_step);
   vring_node node = {.filament = filament, .circulation = loop->circulation};
   for (int64_t half = 2 * max64(begin - loop->first, 0); half < 2 * min64(end - loop->first, loop->points);
@@ -118,9 +108,10 @@ static line field_line(int64_t index, int64_t m, int64_t points, double k) {
   const double db = 2 / (double)m;
   const double a = ((double)i + 0.5) * da;
   const double b = ((double)j + 0.5) * db - 1;
-  line loop = {{centre[0] + a * (turn[0] - b * turn[1]), centre[1] + a * (turn[1] + b * turn[0]), centre[2]},
-               .points = points,
-               .first = index * points};
+  line loop = {
+      .seed = {centre[0] + a * (turn[0] - b * turn[1]), centre[1] + a * (turn[1] + b * turn[0]), centre[2]},
+      .points = points,
+      .first = index * points};
   double vorticity[3];
   vring_taylor_green_vorticity(loop.seed, vorticity);
   loop.circulation = vorticity[2] * a * da * db / k;
@@ -128,8 +119,8 @@ static line field_line(int64_t index, int64_t m, int64_t points, double k) {
   return loop;
 }
 
-static vring_status fill_box(const vring_team *team, const vring_budget *budget, double k,
-                             double first_filament, vring_table *nodes) {
+static vring_status fill_box(vring_team *team, const vring_budget *budget, double k, double first_filament,
+                             vring_table *nodes) {
   const int64_t m = budget->settings->taylor_green.lines;
   const int64_t points = budget->settings->taylor_green.points;
   TRY(vring_budget_admit(budget, 16 * square((double)m) * (double)points, "taylor_green.lines"));
@@ -148,8 +139,8 @@ static vring_status fill_box(const vring_team *team, const vring_budget *budget,
 
 static vring_status seed_line(const vring_settings *settings, int index, double k, line *loop) {
   const double *seed = settings->taylor_green.seeds.values + (ptrdiff_t)3 * index;
-  *loop = (line){{k * seed[0], k * seed[1], k * seed[2]},
-                 settings->taylor_green.circulation,
+  *loop = (line){.seed = {k * seed[0], k * seed[1], k * seed[2]},
+                 .circulation = settings->taylor_green.circulation,
                  .first = loop->first + loop->points};
   loop->length = measure_loop(loop->seed);
   if (loop->length == 0 || !isfinite(loop->length))
@@ -164,7 +155,7 @@ static vring_status seed_line(const vring_settings *settings, int index, double 
   return VRING_OK;
 }
 
-static vring_status follow_seeds(const vring_team *team, const vring_budget *budget, double k,
+static vring_status follow_seeds(vring_team *team, const vring_budget *budget, double k,
                                  double first_filament, vring_table *nodes) {
   const vring_settings *settings = budget->settings;
   SCRATCH(scratch);
@@ -187,8 +178,11 @@ static vring_status follow_seeds(const vring_team *team, const vring_budget *bud
 vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budget, double first_filament,
                                       vring_table *nodes) {
   const double k = 2 * M_PI / budget->settings->field.period;
-  TRY(vring_table_create(team, nodes, WIDTH_OF(vring_node), 0));
-  TRY(vring_agree(team, (budget->settings->taylor_green.lines > 0 ? fill_box : follow_seeds)(
-                            team, budget, k, first_filament, nodes)));
+  TRY(vring_table_create(nodes, WIDTH_OF(vring_node), 0));
+  if (budget->settings->taylor_green.lines > 0) {
+    TRY(fill_box(team, budget, k, first_filament, nodes));
+  } else {
+    TRY(follow_seeds(team, budget, k, first_filament, nodes));
+  }
   return vring_table_commit(team, nodes);
 }

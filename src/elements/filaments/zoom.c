@@ -1,6 +1,7 @@
 #include "elements/filaments/zoom.h"
 
 #include "base/maths.h"
+#include "parallel/blocks.h"
 
 static int octant_of(const double *position, double period) {
   int octant = 0;
@@ -8,8 +9,7 @@ static int octant_of(const double *position, double period) {
   return octant;
 }
 
-static vring_status fullest_octant(const vring_team *team, double period, const vring_table *nodes,
-                                   int *fullest) {
+static vring_status fullest_octant(vring_team *team, double period, const vring_table *nodes, int *fullest) {
   double count[8] = {0};
   for (int64_t i = 0; i < nodes->count; i++) count[octant_of(vring_row(nodes, i), period)]++;
   TRY(vring_sum(team, count, 8));
@@ -21,12 +21,12 @@ static vring_status fullest_octant(const vring_team *team, double period, const 
 /* A node that is its own successor's successor is on a filament of one or two nodes. Joining segments, whose
  * rest length is 0, start unstretched. */
 static vring_status finish_joins(vring_team *team, vring_table *nodes) {
-  LINKS(links);
+  vring_links links;
   TABLE(next);
   TABLE(after_next);
-  TRY(vring_links_create(team, nodes, false, &links));
+  TRY(vring_links_create(team, nodes, &links));
   TRY(vring_segment_ends(team, nodes, &links, &next));
-  TRY(vring_lookup_fetch(team, &links.next, &next, &after_next));
+  TRY(vring_fetch_next(team, nodes, &links, &next, 3, &after_next));
   int64_t kept = 0;
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_node node = vring_nodes(nodes)[i];

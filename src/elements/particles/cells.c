@@ -29,7 +29,7 @@ static void add_cells(const vring_bricks *bricks, const vring_brick *brick, vrin
 vring_status vring_particle_cells(vring_team *team, const vring_table *particles, vring_table *cells) {
   TABLE(nodes);
   BRICKS(bricks);
-  TRY(vring_table_create(team, &nodes, 4, particles->count));
+  TRY(vring_table_create_like(&nodes, 4, particles));
   /* Node i is a corner of the cells i - 1 and i, which a window of two covers from i - 1. */
   for (int64_t i = 0; i < nodes.count; i++) {
     for (int d = 0; d < 3; d++)
@@ -37,7 +37,7 @@ vring_status vring_particle_cells(vring_team *team, const vring_table *particles
     vring_row(&nodes, i)[3] = (double)(particles->first + i);
   }
   TRY(vring_bricks_create(team, &(vring_lattice){.spacing = 1, .window.width = 2}, &nodes, &bricks));
-  TRY(vring_table_create(team, cells, 8, 0));
+  TRY(vring_table_create(cells, 8, 0));
   for (int64_t b = 0; b < bricks.count; b++) add_cells(&bricks, &bricks.items[b], cells);
   return vring_table_commit(team, cells);
 }

@@ -19,10 +19,10 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   TABLE(targets);
   TABLE(gradient);
   TABLE(smoothed);
-  TRY(vring_table_columns(team, particles, 0, 6, &sources));
-  TRY(vring_table_columns(team, particles, 0, 3, &targets));
+  TRY(vring_table_columns(particles, 0, 6, &sources));
+  TRY(vring_table_columns(particles, 0, 3, &targets));
   TRY(vring_field_evaluate(field, VRING_GRADIENT, &sources, &targets, &gradient));
-  TRY(vring_table_create(team, &smoothed, sum.result_width, targets.count));
+  TRY(vring_table_create_like(&smoothed, sum.result_width, &targets));
   TRY(vring_neighbour_sum(team, &sum, bump.reach, field->settings.period, &sources, &targets, &smoothed));
   for (int64_t i = 0; i < part->count; i++) {
     double curl[3];
@@ -45,7 +45,7 @@ static vring_status part_by_mesh(vring_field *field, double h, const vring_table
 
 vring_status vring_divergent_part(vring_field *field, double h, const vring_table *particles,
                                   vring_table *part, double *share) {
-  TRY(vring_table_create(field->team, part, 3, particles->count));
+  TRY(vring_table_create_like(part, 3, particles));
   TRY(field->settings.cells > 0 ? part_by_mesh(field, h, particles, part)
                                 : part_by_kernel(field, h, particles, part));
   double sums[2] = {0, 0};

@@ -1,8 +1,8 @@
 #include "elements/particles/fields.h"
 
 #include "base/maths.h"
-#include "elements/filaments/vortex_lines.h"
-#include "elements/snapshot_parts.h"
+#include "elements/filaments/datasets.h"
+#include "elements/taylor_green.h"
 
 /* The box around a ring is searched in blocks of this many nodes a side, so that its empty part costs little.
  */
@@ -46,8 +46,8 @@ static void sample_block(const vring_ring *ring, double extent, double h, const 
   }
 }
 
-static vring_status sample_ring(const vring_team *team, const vring_settings *settings,
-                                const vring_ring *ring, double h, vring_table *rows) {
+static vring_status sample_ring(vring_team *team, const vring_settings *settings, const vring_ring *ring,
+                                double h, vring_table *rows) {
   const double extent = core_extent(settings, ring);
   double low[3];
   double flux = 0;
@@ -74,7 +74,7 @@ static vring_status sample_ring(const vring_team *team, const vring_settings *se
   return VRING_OK;
 }
 
-static void sample_taylor_green(const vring_team *team, double period, double h, vring_table *rows) {
+static void sample_taylor_green(vring_team *team, double period, double h, vring_table *rows) {
   const int64_t n = llround(period / h);
   const int64_t total = n * n * n;
   for (int64_t i = vring_block_first(team, total, team->rank);
@@ -92,15 +92,14 @@ static void sample_taylor_green(const vring_team *team, double period, double h,
   }
 }
 
-vring_status vring_sample_fields(const vring_team *team, const vring_budget *budget, double h,
-                                 vring_table *rows) {
+vring_status vring_sample_fields(vring_team *team, const vring_budget *budget, double h, vring_table *rows) {
   const vring_settings *settings = budget->settings;
   double estimate = settings->taylor_green.present ? pow(settings->field.period / h, 3) : 0;
   for (int r = 0; r < settings->rings.count; r++)
     estimate += 2 * square(M_PI * core_extent(settings, &settings->rings.items[r])) *
                 settings->rings.items[r].radius / (h * h * h);
   TRY(vring_budget_admit(budget, estimate, "grid.spacing"));
-  TRY(vring_table_create(team, rows, 6, 0));
+  TRY(vring_table_create(rows, 6, 0));
   for (int r = 0; r < settings->rings.count; r++)
     TRY(sample_ring(team, settings, &settings->rings.items[r], h, rows));
   if (settings->taylor_green.present) sample_taylor_green(team, settings->field.period, h, rows);
@@ -116,16 +115,16 @@ vring_status vring_sample_filaments(const vring_budget *budget, double h, vring_
   vring_team *team = snapshot->team;
   TABLE(nodes);
   TABLE(ends);
-  LINKS(links);
+  vring_links links;
   TRY(vring_filaments_read(snapshot, &nodes));
-  TRY(vring_links_create(team, &nodes, false, &links));
+  TRY(vring_links_create(team, &nodes, &links));
   TRY(vring_segment_ends(team, &nodes, &links, &ends));
   double total = 0;
   for (int64_t i = 0; i < nodes.count; i++)
     total += pieces_of(&vring_nodes(&nodes)[i], vring_row(&ends, i), h);
   TRY(vring_sum(team, &total, 1));
   TRY(vring_budget_admit(budget, total, "grid.spacing"));
-  TRY(vring_table_create(team, rows, 6, 0));
+  TRY(vring_table_create(rows, 6, 0));
   for (int64_t i = 0; i < nodes.count; i++) {
     const vring_node *node = &vring_nodes(&nodes)[i];
     const double pieces = pieces_of(node, vring_row(&ends, i), h);

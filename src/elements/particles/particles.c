@@ -13,11 +13,37 @@
 #include "elements/snapshot_parts.h"
 #include "input/rules.h"
 #include "mesh/vortex_in_cell.h"
+#include "parallel/blocks.h"
 #include "velocity/diffusion.h"
 
 /* Removing the divergence costs about one right-hand side, and it grows slowly. */
 enum { REZONINGS_PER_PROJECTION = 8 };
 
+typedef struct {
+  struct {
+    double peak_strength; /* of step 0 */
+    double rezonings;
+    double warned_of_step;
+  } lasting;
+  vring_pruned pruned;   /* so far */
+  vring_field projector; /* finds the divergent part, unless the mesh does */
+} particle_state;
+
+/* The first are columns of the diagnostics too. */
+enum { PRUNED_MEMBERS = WIDTH_OF(vring_pruned) };
+static const vring_member members[] = {{"pruned_vorticity", offsetof(particle_state, pruned.size)},
+                                       {"pruned_x", offsetof(particle_state, pruned.strength[0])},
+                                       {"pruned_y", offsetof(particle_state, pruned.strength[1])},
+                                       {"pruned_z", offsetof(particle_state, pruned.strength[2])},
+                                       {"pruned_impulse_x", offsetof(particle_state, pruned.impulse[0])},
+                                       {"pruned_impulse_y", offsetof(particle_state, pruned.impulse[1])},
+                                       {"pruned_impulse_z", offsetof(particle_state, pruned.impulse[2])},
+                                       LASTING(particle_state, peak_strength),
+                                       LASTING(particle_state, rezonings),
+                                       LASTING(particle_state, warned_of_step),
+                                       {0}};
+
+static particle_state *state_of(const vring_flow *flow) { return flow->state; }
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 static bool is_in_cell(const vring_flow *flow) { return flow->settings->field.cells > 0; }
 static double spacing_of(const vring_flow *flow) {
@@ -84,10 +110,10 @@ static vring_status prepare(vring_settings *settings) {
 
 static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
   vring_pruned pruned;
-  TRY(vring_gridded_note_peak(flow));
+  double peak = 0;
+  TRY(vring_gridded_peak(flow, &peak));
   /* Only what is lost in round-off: the nodes where the Taylor-Green field vanishes, say. */
-  const double least =
-      fmin(vring_gridded_least_strength(flow), 1e-12 * vring_record_get(&flow->memory, "peak_strength"));
+  const double least = fmin(flow->settings->rezone.prune, 1e-12) * peak;
   return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, window, least,
                                 particles_of(flow), &pruned);
 }
@@ -95,7 +121,7 @@ static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
 /* Rows of position and strength become particles where they are. */
 static vring_status append_as_given(vring_flow *flow, const vring_table *rows) {
   TABLE(more);
-  TRY(vring_table_create(flow->team, &more, WIDTH_OF(vring_particle), rows->count));
+  TRY(vring_table_create_like(&more, WIDTH_OF(vring_particle), rows));
   for (int64_t i = 0; i < rows->count; i++) {
     int64_t index[3];
     for (int d = 0; d < 3; d++)
@@ -134,47 +160,50 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   return spacing < flow->settings->spacing * (1 - 1e-6) ? put_on_grid(flow, VRING_WINDOW_M6_STAR) : VRING_OK;
 }
 
-/* flow->own is the field that finds the divergent part, unless the mesh does. */
 static vring_status connect(vring_flow *flow) {
   vring_field_settings settings = flow->settings->field;
   settings.kernel = vring_particle_kernel(flow->settings->spacing);
   settings.tolerance = fmax(settings.tolerance, 1e-5);
-  return is_in_cell(flow) ? VRING_OK : vring_gridded_own_field(flow, &settings);
+  return is_in_cell(flow) ? VRING_OK : vring_field_create(flow->team, &settings, &state_of(flow)->projector);
 }
 
-static vring_field *projector_of(vring_flow *flow) { return flow->own ? flow->own : &flow->field; }
+static void release(vring_flow *flow) { vring_field_free(&state_of(flow)->projector); }
+
+static vring_field *projector_of(vring_flow *flow) {
+  return is_in_cell(flow) ? &flow->field : &state_of(flow)->projector;
+}
 
 /* A particle turns at half the vorticity, and stretching changes it at up to that rate again. */
 static void warn_of_long_step(vring_flow *flow, double max_vorticity) {
   const double longest = (flow->settings->time.integrator == VRING_EULER ? 0.2 : 2.8) / max_vorticity;
   if (flow->settings->time.integrator == VRING_RK45 || flow->next_step <= longest ||
-      vring_record_get(&flow->memory, "warned_of_step") != 0)
+      state_of(flow)->lasting.warned_of_step != 0)
     return;
   vring_text_add(&flow->warning,
                  "warning: time.step = %g is likely to be unstable where the vorticity is %.3g; use a step "
                  "of at most %.3g.\n",
                  flow->next_step, max_vorticity, longest / 2);
-  vring_record_set(&flow->memory, "warned_of_step", 1);
+  state_of(flow)->lasting.warned_of_step = 1;
 }
 
 static vring_status begin(vring_flow *flow) {
   const double mesh_bytes = 180 * pow(flow->settings->field.cells, 3);
   TRY(vring_budget_admit(&flow->budget, mesh_bytes / flow->budget.bytes_each, "grid.spacing"));
-  TRY(vring_gridded_note_peak(flow));
-  warn_of_long_step(flow, vring_record_get(&flow->memory, "peak_strength") / pow(flow->settings->spacing, 3));
+  TRY(vring_gridded_peak(flow, &state_of(flow)->lasting.peak_strength));
+  warn_of_long_step(flow, state_of(flow)->lasting.peak_strength / pow(flow->settings->spacing, 3));
   return vring_gridded_limit_step(flow,
                                   is_in_cell(flow) ? VRING_GRID_LAPLACIAN_BOUND : vring_diffusion_bound(3));
 }
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
-  return vring_table_columns(flow->team, particles_of(flow), 0, 6, table);
+  return vring_table_columns(particles_of(flow), 0, 6, table);
 }
 
 /* d(alpha)/dt = (alpha . grad) u, with the gradient from the same pass as the velocity. */
 static vring_status rate_by_kernel(vring_flow *flow, const vring_table *table, vring_table *rate) {
   TABLE(targets);
   TABLE(gradient);
-  TRY(vring_table_columns(flow->team, table, 0, 3, &targets));
+  TRY(vring_table_columns(table, 0, 3, &targets));
   TRY(vring_field_evaluate_by(&flow->field, vring_flow_method(flow), VRING_GRADIENT, table, &targets,
                               &gradient));
   for (int64_t i = 0; i < rate->count; i++) {
@@ -193,8 +222,7 @@ static vring_status rate(vring_flow *flow) {
   vring_table *own = &flow->rate[VRING_ELEMENTS];
   vring_mesh *mesh = NULL;
   TABLE(table);
-  if (own->total != particles_of(flow)->total)
-    TRY(vring_table_create(flow->team, own, 6, particles_of(flow)->count));
+  if (own->total != particles_of(flow)->total) TRY(vring_table_create_like(own, 6, particles_of(flow)));
   if (!is_in_cell(flow) || flow->rows[VRING_TRACERS].total > 0) TRY(sources(flow, &table));
   if (is_in_cell(flow)) TRY(vring_field_cell_mesh(&flow->field, &mesh));
   TRY(mesh ? vring_cell_rates(mesh, flow->settings->viscosity, particles_of(flow), own)
@@ -202,12 +230,8 @@ static vring_status rate(vring_flow *flow) {
   return vring_flow_advect(flow, &table, VRING_HELPERS);
 }
 
-static const char *const pruned_names[WIDTH_OF(vring_pruned)] = {
-    "pruned_vorticity", "pruned_x",         "pruned_y",        "pruned_z",
-    "pruned_impulse_x", "pruned_impulse_y", "pruned_impulse_z"};
-
 static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
-  const double least = vring_gridded_least_strength(flow);
+  const double least = flow->settings->rezone.prune * state_of(flow)->lasting.peak_strength;
   vring_mesh *mesh = NULL;
   if (!is_in_cell(flow))
     return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, least,
@@ -219,16 +243,17 @@ static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
 static vring_status after_step(vring_flow *flow) {
   if (!vring_gridded_rezoning_is_due(flow)) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_REZONE);
-  union {
-    vring_pruned sums;
-    double each[WIDTH_OF(vring_pruned)];
-  } pruned;
-  TRY(rezone(flow, &pruned.sums));
-  for (int i = 0; i < LENGTH(pruned_names); i++)
-    vring_record_add(&flow->memory, pruned_names[i], pruned.each[i]);
-  vring_record_add(&flow->memory, "rezonings", 1);
+  particle_state *state = state_of(flow);
+  vring_pruned pruned;
+  TRY(rezone(flow, &pruned));
+  state->pruned.size += pruned.size;
+  for (int d = 0; d < 3; d++) {
+    state->pruned.strength[d] += pruned.strength[d];
+    state->pruned.impulse[d] += pruned.impulse[d];
+  }
+  state->lasting.rezonings++;
   vring_flow_touch(flow);
-  if (fmod(vring_record_get(&flow->memory, "rezonings"), REZONINGS_PER_PROJECTION) != 0) return VRING_OK;
+  if (fmod(state_of(flow)->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0) return VRING_OK;
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
 }
 
@@ -251,8 +276,8 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TRY(vring_divergent_part(projector_of(flow), spacing_of(flow), particles_of(flow), &table, &divergence));
   vring_record_set(row, "divergence_error", divergence);
   for (int d = 0; d < 3; d++) vring_record_set(row, total_names[d], sums.vorticity[d]);
-  for (int i = 0; i < LENGTH(pruned_names); i++)
-    vring_record_set(row, pruned_names[i], vring_record_get(&flow->memory, pruned_names[i]));
+  for (int i = 0; i < PRUNED_MEMBERS; i++)
+    vring_record_set(row, members[i].name, *vring_member_in(flow->state, &members[i]));
   warn_of_long_step(flow, sums.max_vorticity);
   return VRING_OK;
 }
@@ -263,7 +288,7 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(table);
   TRY(vring_h5_set_number(snapshot, "spacing", flow->settings->spacing, VRING_FLOAT64));
   TRY(vring_h5_write(snapshot, "/strength", particles, 3, 3, VRING_FLOAT64));
-  TRY(vring_table_create(flow->team, &table, 1, particles->count));
+  TRY(vring_table_create_like(&table, 1, particles));
   for (int64_t i = 0; i < table.count; i++)
     table.values[i] = norm3(vring_particles_in(particles)[i].strength) / cell;
   TRY(vring_h5_write(snapshot, "/vorticity_magnitude", &table, 0, 1, VRING_FLOAT64));
@@ -275,6 +300,8 @@ const vring_kind vring_particles = {
     .noun = "particles",
     .bytes_each = 1000,
     .stretches = true,
+    .state_size = sizeof(particle_state),
+    .members = members,
     .prepare = prepare,
     .create = create,
     .resume = resume,
@@ -285,5 +312,5 @@ const vring_kind vring_particles = {
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,
-    .release = vring_gridded_release,
+    .release = release,
 };

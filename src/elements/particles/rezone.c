@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "parallel/lookup.h"
+#include "parallel/blocks.h"
 
 /* A line of a brick has one more node, which takes what falls outside. */
 enum {
@@ -14,8 +14,9 @@ enum { BRICKS_PER_THREAD = 4, BATCH = 256 };
 
 vring_lattice vring_particle_lattice(const vring_settings *settings, vring_window_shape shape) {
   const int64_t nodes = llround(settings->field.period / settings->spacing);
-  return (vring_lattice){nodes > 0 ? settings->field.period / (double)nodes : settings->spacing, nodes,
-                         vring_window_of(shape)};
+  return (vring_lattice){.spacing = nodes > 0 ? settings->field.period / (double)nodes : settings->spacing,
+                         .nodes = nodes,
+                         .window = vring_window_of(shape)};
 }
 
 /* The nodes that the members of a brick may reach along an axis: a whole period, or the brick and a margin.
@@ -59,10 +60,7 @@ static void harvest_line(double spacing, const int64_t first[3], int count, cons
       particle.strength[d] = nodes[d];
     }
     if (!(size2 < least * least)) { /* a NaN stays, to be reported */
-      if (fresh->count < fresh->capacity)
-        vring_particles_in(fresh)[fresh->count++] = particle;
-      else
-        vring_table_append(fresh, &particle);
+      vring_table_push(fresh, &particle, sizeof particle);
       continue;
     }
     double moment[3];
@@ -104,7 +102,7 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
     TRY(vring_bricks_create(team, &lattice, particles, &bricks));
     double *nodes = NEW(&bricks.memory, double, batch *BRICK_SIZE);
     int64_t *offsets = NEW(&bricks.memory, int64_t, batch * 3 * map_length(&lattice));
-    TRY(vring_scratch_agree(team, &bricks.memory));
+    TRY(vring_scratch_status(&bricks.memory));
     fresh.width = WIDTH_OF(vring_particle);
     vring_table_reserve(&fresh, particles->count + particles->count / 64);
     *pruned = (vring_pruned){0};

@@ -18,7 +18,7 @@ static double flux_of(const vring_settings *settings, const vring_particle *part
   return side * weight[1 - (int)floor(height)] * dot3(particle->strength, section->normal) / h;
 }
 
-vring_status vring_sum_particles(const vring_team *team, const vring_settings *settings,
+vring_status vring_sum_particles(vring_team *team, const vring_settings *settings,
                                  const vring_table *particles, const vring_table *rate,
                                  vring_particle_sums *sums) {
   const double cell = pow(settings->spacing, 3);
@@ -34,8 +34,8 @@ vring_status vring_sum_particles(const vring_team *team, const vring_settings *s
     if (settings->section.present) sums->section_circulation += flux_of(settings, particle);
     largest2 = size2 > largest2 ? size2 : largest2;
   }
-  TRY(vring_sum(team, (double *)sums, WIDTH_OF(vring_particle_sums)));
-  TRY(vring_max(team, &largest2, 1));
+  TRY(vring_meet(team, (double *)sums, WIDTH_OF(vring_particle_sums), &largest2, 1));
+
   sums->section_circulation = fabs(sums->section_circulation);
   sums->max_vorticity = sqrt(largest2) / cell;
   return VRING_OK;

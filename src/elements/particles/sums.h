@@ -13,7 +13,7 @@ typedef struct {
 } vring_particle_sums;
 
 /* Collective. A row of `rate` starts with the particle's velocity. */
-vring_status vring_sum_particles(const vring_team *team, const vring_settings *settings,
+vring_status vring_sum_particles(vring_team *team, const vring_settings *settings,
                                  const vring_table *particles, const vring_table *rate,
                                  vring_particle_sums *sums);
 

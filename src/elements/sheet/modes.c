@@ -1,45 +1,48 @@
 #include "elements/sheet/modes.h"
 
 #include "base/maths.h"
-#include "parallel/fourier.h"
 #include "parallel/route.h"
 
-vring_status vring_sheet_modes(vring_team *team, const vring_table *points, vring_table *modes) {
+vring_status vring_sheet_modes(vring_team *team, vring_fourier_plan *plan, const vring_table *points,
+                               vring_table *modes) {
   const double length = (double)points->total;
-  TRY(vring_table_columns(team, points, 0, 2, modes));
+  TRY(vring_table_columns(points, 0, 2, modes));
   for (int64_t i = 0; i < modes->count; i++) vring_row(modes, i)[0] -= (double)(modes->first + i) / length;
-  TRY(vring_fourier(team, -1, modes));
+  TRY(vring_fourier(team, plan, -1, modes));
   for (int64_t i = 0; i < 2 * modes->count; i++) modes->values[i] /= length;
   return VRING_OK;
 }
 
-static vring_status to_points(vring_team *team, vring_table *modes, vring_table *points) {
-  TRY(vring_fourier(team, 1, modes));
+static vring_status to_points(vring_team *team, vring_fourier_plan *plan, vring_table *modes,
+                              vring_table *points) {
+  TRY(vring_fourier(team, plan, 1, modes));
   for (int64_t i = 0; i < modes->count; i++)
     vring_row(modes, i)[0] += (double)(modes->first + i) / (double)modes->total;
   vring_table_move(points, modes);
   return VRING_OK;
 }
 
-vring_status vring_sheet_filter(vring_team *team, double level, vring_table *points, bool *needed) {
+vring_status vring_sheet_filter(vring_team *team, vring_fourier_plan *plan, double level, vring_table *points,
+                                bool *needed) {
   TABLE(modes);
-  TRY(vring_sheet_modes(team, points, &modes));
+  TRY(vring_sheet_modes(team, plan, points, &modes));
   *needed = false;
   for (int64_t i = 0; i < modes.count; i++) {
     double *mode = vring_row(&modes, i);
     if (hypot(mode[0], mode[1]) >= level) continue;
     mode[0] = mode[1] = 0;
-    *needed |= 2 * (modes.first + i) % modes.total !=
-               0; /* symmetry keeps the mean and the last mode at 0 for ever */
+    /* Symmetry keeps the mean and the last mode at 0 for ever. */
+    *needed |= 2 * (modes.first + i) % modes.total != 0;
   }
   TRY(vring_any(team, needed));
-  return *needed ? to_points(team, &modes, points) : VRING_OK;
+  return *needed ? to_points(team, plan, &modes, points) : VRING_OK;
 }
 
 vring_status vring_sheet_interpolate(vring_team *team, int64_t count, vring_table *points) {
+  FOURIER_PLAN(plan);
   TABLE(modes);
   TABLE(moved);
-  TRY(vring_sheet_modes(team, points, &modes));
+  TRY(vring_sheet_modes(team, &plan, points, &modes));
   moved.width = 4;
   /* The last mode of an even length is a cosine, half at either sign. With fewer points, modes fold. */
   for (int64_t i = 0; i < modes.count; i++) {
@@ -57,5 +60,5 @@ vring_status vring_sheet_interpolate(vring_team *team, int64_t count, vring_tabl
   for (int64_t i = 0; i < moved.count; i++)
     for (int c = 0; c < 2; c++)
       vring_row(&modes, (int64_t)vring_row(&moved, i)[2] - modes.first)[c] += vring_row(&moved, i)[c];
-  return to_points(team, &modes, points);
+  return to_points(team, &plan, &modes, points);
 }

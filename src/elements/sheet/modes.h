@@ -3,12 +3,14 @@
 #ifndef VRING_ELEMENTS_SHEET_MODES_H
 #define VRING_ELEMENTS_SHEET_MODES_H
 
-#include "parallel/table.h"
+#include "elements/sheet/fourier.h"
 
-vring_status vring_sheet_modes(vring_team *team, const vring_table *points, vring_table *modes);
+vring_status vring_sheet_modes(vring_team *team, vring_fourier_plan *plan, const vring_table *points,
+                               vring_table *modes);
 
 /* Krasny's filter: zeroes the modes below `level`. `*needed` is false, and nothing changes, once none is. */
-vring_status vring_sheet_filter(vring_team *team, double level, vring_table *points, bool *needed);
+vring_status vring_sheet_filter(vring_team *team, vring_fourier_plan *plan, double level, vring_table *points,
+                                bool *needed);
 
 /* Replaces the points by `count` on the trigonometric polynomial through them. */
 vring_status vring_sheet_interpolate(vring_team *team, int64_t count, vring_table *points);

@@ -2,15 +2,13 @@
 
 #include <math.h>
 
-#include "parallel/lookup.h"
+#include "parallel/blocks.h"
 
 /* The point after this rank's last. */
 static vring_status fetch_successor(vring_team *team, const vring_table *points, vring_table *successor) {
   const int64_t end = points->first + points->count;
   const int64_t index = end % points->total;
-  LOOKUP(lookup);
-  TRY(vring_lookup_create(team, points, &index, 1, &lookup));
-  TRY(vring_lookup_fetch(team, &lookup, points, successor));
+  TRY(vring_table_look_up(team, points, &index, 1, successor));
   successor->values[0] += end == points->total;
   return VRING_OK;
 }
@@ -27,8 +25,7 @@ vring_status vring_sheet_extent(vring_team *team, const vring_table *points, dou
     *y_max = fmax(*y_max, from[1]);
     *arclength += hypot(to[0] - from[0], to[1] - from[1]);
   }
-  TRY(vring_max(team, y_max, 1));
-  return vring_sum(team, arclength, 1);
+  return vring_meet(team, arclength, 1, y_max, 1);
 }
 
 /* Points that symmetry keeps on the axis stray from it by grown round-off. */
@@ -37,7 +34,7 @@ static double height_of(const double *point) { return fabs(point[1]) < 1e-12 ? 0
 vring_status vring_sheet_intercepts(vring_team *team, const vring_table *points, vring_table *intercepts) {
   TABLE(successor);
   TRY(fetch_successor(team, points, &successor));
-  TRY(vring_table_create(team, intercepts, 2, 0));
+  TRY(vring_table_create(intercepts, 2, 0));
   for (int64_t i = 0; i < points->count; i++) {
     const double *start = vring_row(points, i);
     const double *end = i + 1 < points->count ? start + points->width : successor.values;

@@ -6,8 +6,17 @@
 #include "elements/sheet/shape.h"
 #include "elements/snapshot_parts.h"
 #include "input/rules.h"
-#include "parallel/fourier.h"
 
+typedef struct {
+  struct {
+    double filter_off_step; /* at which the filter found nothing to remove; 0 until then */
+  } lasting;
+  vring_fourier_plan filter_plan;
+} sheet_state;
+
+static const vring_member members[] = {LASTING(sheet_state, filter_off_step), {0}};
+
+static sheet_state *state_of(const vring_flow *flow) { return flow->state; }
 static vring_table *points_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
 static vring_status check_modes(const vring_settings *settings) {
@@ -77,7 +86,7 @@ static vring_status round_if_single(vring_flow *flow) {
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
   const vring_table *points = points_of(flow);
-  TRY(vring_table_create(flow->team, table, 3, points->count));
+  TRY(vring_table_create_like(table, 3, points));
   for (int64_t i = 0; i < points->count; i++) {
     double *source = vring_row(table, i);
     source[0] = vring_row(points, i)[0];
@@ -88,16 +97,22 @@ static vring_status sources(vring_flow *flow, vring_table *table) {
 }
 
 static bool filter_is_on(const vring_flow *flow) {
-  return flow->settings->sheet.filter > 0 && vring_record_get(&flow->memory, "filter_off_step") == 0;
+  return flow->settings->sheet.filter > 0 && state_of(flow)->lasting.filter_off_step == 0;
 }
+
+static void release(vring_flow *flow) { vring_fourier_free(&state_of(flow)->filter_plan); }
 
 static vring_status after_step(vring_flow *flow) {
   TRY(round_if_single(flow));
   if (!filter_is_on(flow)) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_REZONE);
   bool needed = false;
-  TRY(vring_sheet_filter(flow->team, flow->settings->sheet.filter, points_of(flow), &needed));
-  if (!needed) vring_record_set(&flow->memory, "filter_off_step", (double)flow->step);
+  TRY(vring_sheet_filter(flow->team, &state_of(flow)->filter_plan, flow->settings->sheet.filter,
+                         points_of(flow), &needed));
+  if (!needed) {
+    state_of(flow)->lasting.filter_off_step = (double)flow->step;
+    release(flow);
+  }
   vring_flow_touch(flow);
   return round_if_single(flow);
 }
@@ -121,8 +136,10 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
 }
 
 static vring_status write_spectrum(vring_flow *flow, vring_h5 *snapshot) {
+  FOURIER_PLAN(own_plan);
   TABLE(modes);
-  TRY(vring_sheet_modes(flow->team, points_of(flow), &modes));
+  vring_fourier_plan *plan = filter_is_on(flow) ? &state_of(flow)->filter_plan : &own_plan;
+  TRY(vring_sheet_modes(flow->team, plan, points_of(flow), &modes));
   for (int64_t i = 0; i < modes.count; i++) {
     double *mode = vring_row(&modes, i);
     mode[1] = hypot(mode[0], mode[1]);
@@ -137,9 +154,12 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(table);
   TRY(sources(flow, &table));
   TRY(vring_h5_write(snapshot, "/strength", &table, 2, 1, VRING_FLOAT64));
-  TRY(vring_table_create(
-      flow->team, &table, 2,
-      points->count - (points->count > 0 && points->first + points->count == points->total)));
+
+  /* Every point but the last starts a segment. */
+  const int64_t first = min64(points->first, points->total - 1);
+  const int64_t end = min64(points->first + points->count, points->total - 1);
+  TRY(vring_table_create_like(
+      &table, 2, &(vring_table){.count = end - first, .first = first, .total = points->total - 1}));
   for (int64_t i = 0; i < 2 * table.count; i++) table.values[i] = (double)(points->first + ((i + 1) >> 1));
   TRY(vring_h5_write(snapshot, "/segments", &table, 0, 2, VRING_INT64));
   TRY(vring_sheet_intercepts(flow->team, points, &table));
@@ -151,6 +171,8 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 const vring_kind vring_sheet = {
     .noun = "sheet points",
     .bytes_each = 700,
+    .state_size = sizeof(sheet_state),
+    .members = members,
     .prepare = prepare,
     .create = create,
     .resume = resume,
@@ -159,4 +181,5 @@ const vring_kind vring_sheet = {
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,
+    .release = release,
 };

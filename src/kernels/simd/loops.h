@@ -7,6 +7,7 @@
 #include "kernels/simd/loops_series.h"
 #include "kernels/simd/loops_sheet.h"
 #include "kernels/simd/loops_spread.h"
+#include "kernels/simd/loops_translation.h"
 
 static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const(*const loops[VRING_KERNEL_TYPES])[VRING_QUANTITIES] = {
@@ -26,4 +27,4 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
 }
 
 #define VECTOR_PATH(name) \
-  { name, find_loop, add_moments, add_series_values, spread, gather, line_rates }
+  { name, find_loop, add_moments, add_series_values, translate, spread, gather, line_rates }

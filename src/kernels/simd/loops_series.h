@@ -45,7 +45,6 @@ static void add_moments(const vring_series_task *task, double *series) {
   for (int64_t first = 0; first < task->point_count; first += SERIES_POINTS) {
     tabulate(task, first, t);
     for (int s = 0; s < task->count; s++) {
-      double *moments = series + (ptrdiff_t)s * vring_series_length(dimension, degree);
       vec strength[SERIES_TILE], weight[SERIES_TILE];
       load_column(task, first, dimension + s, 0, strength);
       for (int a = 0; a <= (dimension == 3 ? degree : 0); a++) {
@@ -54,7 +53,7 @@ static void add_moments(const vring_series_task *task, double *series) {
           for (int c = 0; a + b + c <= degree; c++) {
             vec sum[2] = {vec_all(0), vec_all(0)};
             UNROLLED for (int v = 0; v < SERIES_TILE; v++) sum[v % 2] += weight[v] * t[2][c][v];
-            moments[vring_series_index(dimension, a, b, c)] += sum_of_lanes(sum[0] + sum[1]);
+            series[vring_series_index(dimension, a, b, c) * task->count + s] += sum_of_lanes(sum[0] + sum[1]);
           }
         }
       }
@@ -68,13 +67,12 @@ static void add_series_values(const vring_series_task *task, const double *serie
   for (int64_t first = 0; first < task->point_count; first += SERIES_POINTS) {
     tabulate(task, first, t);
     for (int s = 0; s < task->count; s++) {
-      const double *terms = series + (ptrdiff_t)s * vring_series_length(dimension, degree);
       vec total[SERIES_TILE] = {{0}};
       for (int a = 0; a <= (dimension == 3 ? degree : 0); a++) {
         for (int b = 0; a + b <= degree; b++) {
           vec sum[SERIES_TILE] = {{0}};
           for (int c = 0; a + b + c <= degree; c++) {
-            const double term = terms[vring_series_index(dimension, a, b, c)];
+            const double term = series[vring_series_index(dimension, a, b, c) * task->count + s];
             UNROLLED for (int v = 0; v < SERIES_TILE; v++) sum[v] += term * t[2][c][v];
           }
           UNROLLED for (int v = 0; v < SERIES_TILE; v++) total[v] += sum[v] * t[0][a][v] * t[1][b][v];

@@ -131,7 +131,7 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
 /* Adds point i's share to the moments, or else the series's values at it to `values`. */
 static void visit_terms(const vring_series_task *task, int64_t i, double *moments, const double *series,
                         double *values) {
-  const int dimension = task->dimension, length = vring_series_length(dimension, task->degree);
+  const int dimension = task->dimension;
   const double *row = task->points + i * task->width;
   double t[3][VRING_HIGHEST_DEGREE + 1] = {{1}, {1}, {1}};
   for (int d = 0; d < dimension; d++) {
@@ -144,7 +144,7 @@ static void visit_terms(const vring_series_task *task, int64_t i, double *moment
     for (int a = 0; a <= (dimension == 3 ? task->degree : 0); a++)
       for (int b = 0; a + b <= task->degree; b++)
         for (int c = 0; a + b + c <= task->degree; c++) {
-          const int term = s * length + vring_series_index(dimension, a, b, c);
+          const int term = vring_series_index(dimension, a, b, c) * task->count + s;
           if (moments) moments[term] += row[dimension + s] * t[0][a] * t[1][b] * t[2][c];
           if (series) values[i * task->count + s] += series[term] * t[0][a] * t[1][b] * t[2][c];
         }
@@ -156,6 +156,28 @@ static void add_moments(const vring_series_task *task, double *series) {
 
 static void add_series_values(const vring_series_task *task, const double *series, double *values) {
   for (int64_t i = 0; i < task->point_count; i++) visit_terms(task, i, NULL, series, values);
+}
+
+static void translate_one(const vring_panels *matrix, int components, const vring_translation_task *task) {
+  const double *panel = matrix->entries;
+  for (int row = 0; row < matrix->length; row++) {
+    const int columns = matrix->columns[row / VRING_PANEL_ROWS];
+    for (int k = 0; k < components; k++) {
+      double sum = 0;
+      for (int c = 0; c < columns; c++)
+        sum += panel[c * VRING_PANEL_ROWS + row % VRING_PANEL_ROWS] * task->sign[c] *
+               task->moments[task->term[c] * components + k];
+      task->series[task->term[row] * vring_series_width(components) + k] +=
+          task->scale * task->sign[row] * sum;
+    }
+    if ((row + 1) % VRING_PANEL_ROWS == 0) panel += columns * VRING_PANEL_ROWS;
+  }
+}
+
+static void translate(const vring_panels *matrix, int components, const vring_translation_task *tasks,
+                      int count, double *work) {
+  (void)work;
+  for (int n = 0; n < count; n++) translate_one(matrix, components, &tasks[n]);
 }
 
 /* Spreads a source's strength to `to`, or else gathers `from`, whose nodes hold `vectors`, into `result`. */
@@ -211,5 +233,5 @@ static void line_rates(const vring_line_task *task) {
   }
 }
 
-const vring_simd vring_scalar = {"scalar", find_loop, add_moments, add_series_values,
-                                 spread,   gather,    line_rates};
+const vring_simd vring_scalar = {"scalar",  find_loop, add_moments, add_series_values,
+                                 translate, spread,    gather,      line_rates};

@@ -15,7 +15,8 @@ typedef struct {
   vring_record rows, columns; /* of the datasets written so far */
 } vring_h5;
 
-/* A file that is still being written when it leaves scope is deleted. */
+/* A file that is still being written when it leaves scope is deleted. Closing it is collective, so pass the
+ * status of the work on it through vring_settle before then. */
 #define H5_FILE(name) RELEASED_BY(vring_h5_close) vring_h5 name = {0}
 
 /* Writes under a temporary name. vring_h5_finish syncs the file and gives it its own name, after

@@ -1,8 +1,8 @@
 /* Reading and writing datasets in blocks of rows. */
 #include <string.h>
 
+#include "base/scratch.h"
 #include "parallel/files/h5_private.h"
-#include "parallel/scratch.h"
 
 enum { LONGEST_TEXT = 1 << 28 };
 
@@ -11,6 +11,14 @@ typedef struct {
   int64_t first, count, total;
   int columns;
 } block;
+
+static block block_of(const vring_table *table, int columns) {
+  return (block){.first = table->first, .count = table->count, .total = table->total, .columns = columns};
+}
+
+static block block_of_text(const vring_h5 *file, int64_t length) {
+  return (block){.count = file->team->rank == 0 ? length : 0, .total = length, .columns = 1};
+}
 
 static bool select_block(hid_t space, block part) {
   const hsize_t start[2] = {(hsize_t)part.first, 0};
@@ -57,6 +65,8 @@ static vring_status write_block(vring_h5 *file, const char *name, hid_t type, bl
 vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table *table, int column,
                             int columns, vring_number_type type) {
   H5_QUIET();
+  if (table->total == VRING_UNCOUNTED) return FAIL("the rows of %s were never counted", name);
+
   /* Converted here, since a conversion inside HDF5 would make the write independent. */
   SCRATCH(scratch);
   typedef union {
@@ -64,7 +74,7 @@ vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table 
     int64_t whole;
   } number;
   number *packed = NEW(&scratch, number, table->count * columns);
-  TRY(vring_scratch_agree(file->team, &scratch));
+  TRY(vring_scratch_status(&scratch));
   for (int64_t i = 0; i < table->count; i++) {
     for (int c = 0; c < columns; c++) {
       const double value = vring_row(table, i)[column + c];
@@ -73,7 +83,7 @@ vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table 
     }
   }
   return write_block(file, name, type == VRING_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE,
-                     (block){table->first, table->count, table->total, columns}, packed);
+                     block_of(table, columns), packed);
 }
 
 vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int *columns) {
@@ -114,8 +124,7 @@ vring_status vring_h5_read(vring_h5 *file, const char *name, int columns, vring_
   int64_t rows = 0;
   TRY(require_shape(file, name, columns, &rows));
   TRY(vring_table_create_blocks(file->team, table, columns, rows));
-  return read_block(file, name, H5T_NATIVE_DOUBLE, (block){table->first, table->count, rows, columns},
-                    table->values);
+  return read_block(file, name, H5T_NATIVE_DOUBLE, block_of(table, columns), table->values);
 }
 
 vring_status vring_h5_write_text(vring_h5 *file, const char *name, const vring_text *text) {
@@ -123,7 +132,7 @@ vring_status vring_h5_write_text(vring_h5 *file, const char *name, const vring_t
   TRY(vring_agree(file->team, vring_text_status(text)));
   int64_t length = (int64_t)text->length;
   TRY_MPI(MPI_Bcast(&length, 1, MPI_INT64_T, 0, file->team->comm));
-  return write_block(file, name, H5T_NATIVE_UINT8, (block){0, file->team->rank == 0 ? length : 0, length, 1},
+  return write_block(file, name, H5T_NATIVE_UINT8, block_of_text(file, length),
                      (void *)vring_text_string(text));
 }
 
@@ -134,7 +143,6 @@ vring_status vring_h5_read_text(vring_h5 *file, const char *name, vring_text *te
   vring_text_free(text);
   vring_text_add(text, "%*s", (int)length, "");
   TRY(vring_agree(file->team, vring_text_status(text)));
-  TRY(read_block(file, name, H5T_NATIVE_UINT8, (block){0, file->team->rank == 0 ? length : 0, length, 1},
-                 text->data));
+  TRY(read_block(file, name, H5T_NATIVE_UINT8, block_of_text(file, length), text->data));
   return vring_share_text(file->team, text);
 }

@@ -4,10 +4,10 @@
 #define VRING_PARALLEL_FILES_LOGS_H
 
 #include "base/record.h"
-#include "parallel/team.h"
+#include "parallel/meeting.h"
 
 typedef struct {
-  const vring_team *team;
+  vring_team *team;
   const char *directory; /* NULL: write nothing */
   vring_record lengths;  /* by file name, without the footer; kept on rank 0 */
 } vring_logs;

@@ -1,7 +1,7 @@
 #include "velocity/ewald/ewald.h"
 
 #include "kernels/gaussian_mixture.h"
-#include "parallel/density.h"
+#include "parallel/survey.h"
 #include "velocity/neighbours.h"
 
 /* Sources in a cell at which the two parts cost about the same, and the most nodes to spend on a source. */
@@ -17,15 +17,16 @@ typedef struct {
 
 /* The rest falls as exp(-xi^2 r^2) and the modes as exp(-k^2 / 4 xi^2). Both are cut where that is exp(-s^2).
  */
-static vring_status choose_split(const vring_team *team, const vring_kernel *kernel, double period,
+static vring_status choose_split(vring_team *team, const vring_kernel *kernel, double period,
                                  double tolerance, const vring_table *sources, ewald_split *split) {
   const double s2 = log(8 / tolerance);
   const double nodes_in_reach = oversampling * 2 * s2 / M_PI;
   const bool gaussian = kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D;
-  double side = 0;
-  TRY(vring_typical_box(team, 3, sources, cell_sources, &side));
+  vring_survey survey;
+  TRY(vring_survey_points(team, 3, sources, &(vring_table){0}, cell_sources, &survey));
+
   const double even_side = period * cbrt(cell_sources / fmax((double)sources->total, 1));
-  double cells = round(period / fmin(side, even_side));
+  double cells = round(period / fmin(survey.typical_side, even_side));
   cells = fmin(cells, cbrt(fmax(nodes_per_source * (double)sources->total, 1e5)) / nodes_in_reach);
   cells = fmax(floor(cells), 2);
   if (kernel->shape.type == VRING_KERNEL_BALL || kernel->shape.type == VRING_KERNEL_CHORIN)
@@ -50,8 +51,7 @@ static vring_status prepare(vring_team *team, const vring_simd *simd, vring_kern
                               ? 0
                               : vring_long_range_transform(kernel, split.xi, k2 * square(2 * M_PI / period));
   kernel->reach = 0;
-  return vring_agree(
-      team, split.reach > 0 ? vring_kernel_keep_short_range(kernel, split.xi, split.reach) : VRING_OK);
+  return split.reach > 0 ? vring_kernel_keep_short_range(kernel, split.xi, split.reach) : VRING_OK;
 }
 
 vring_status vring_ewald_sum(vring_team *team, const vring_simd *simd, vring_kernel *kernel, double period,

@@ -3,8 +3,8 @@
 #ifndef VRING_VELOCITY_MULTIPOLE_EXPANSION_H
 #define VRING_VELOCITY_MULTIPOLE_EXPANSION_H
 
+#include "base/scratch.h"
 #include "kernels/series.h"
-#include "parallel/scratch.h"
 
 typedef struct {
   int dimension;

@@ -1,51 +1,91 @@
 #include "velocity/multipole/multipole.h"
 
 #include "base/maths.h"
-#include "parallel/density.h"
-#include "velocity/multipole/far_field.h"
-#include "velocity/multipole/product.h"
+#include "parallel/survey.h"
+#include "velocity/multipole/migration.h"
+#include "velocity/multipole/near_field.h"
+#include "velocity/multipole/passes.h"
 
-/* Of one pair, in multiply-adds of a matrix product. Fixed numbers, so that every run makes the same tree. */
-static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantity) {
-  const bool planar = vring_kernel_space(kernel->type) != VRING_SPACE_3D;
-  return quantity == VRING_GRADIENT ? 24 : planar && quantity == VRING_POTENTIAL ? 20 : planar ? 8 : 10;
+/* All that one sum holds. */
+typedef struct {
+  vring_pair_sum sum;
+  int leaf_level; /* of a typical leaf */
+  vring_tree tree;
+  vring_migration migration;
+  vring_walk walk;
+  vring_halo halo;
+  vring_near_field near;
+  vring_passes passes;
+  vring_table sorted; /* the results at the tree's targets */
+} evaluation;
+
+static void free_evaluation(evaluation *work) {
+  vring_table_free(&work->sorted);
+  vring_mail_free(&work->passes.shared_series);
+  vring_scratch_free(&work->passes.memory);
+  vring_near_field_free(&work->near);
+  vring_halo_free(&work->halo);
+  vring_walk_free(&work->walk);
+  vring_migration_free(&work->migration);
+  vring_tree_free(&work->tree);
 }
 
-double vring_fmm_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity) {
+/* Of one pair, in multiply-adds of a translation. Fixed numbers, so that every run makes the same tree. */
+static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantity) {
+  if (quantity == VRING_GRADIENT) return 44;
+  if (vring_kernel_space(kernel->type) == VRING_SPACE_3D) return 18;
+  return quantity == VRING_POTENTIAL ? 30 : 13;
+}
+
+double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance,
+                                 vring_quantity quantity) {
   const int dimension = vring_space_dimension(vring_kernel_space(kernel->type));
-  const double terms =
-      vring_series_length(dimension, (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6)));
+  const int degree = (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6));
+  const double terms = vring_series_length(dimension, degree);
   /* A box has 3^d near boxes and 6^d - 3^d far ones. */
   return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
 }
 
+vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
+                                    vring_multipole *multipole) {
+  *multipole = (vring_multipole){.team = team};
+  multipole->partition.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
+  multipole->migration_contacts.told = NEW(&multipole->memory, bool, team->size);
+  multipole->halo_contacts.told = NEW(&multipole->memory, bool, team->size);
+  TRY(vring_scratch_status(&multipole->memory));
+  return vring_operators_create(kernel, tolerance, &multipole->operators);
+}
+
+void vring_multipole_free(vring_multipole *multipole) {
+  vring_operators_free(&multipole->operators);
+  vring_scratch_free(&multipole->memory);
+  *multipole = (vring_multipole){0};
+}
+
 /* Halving a box divides its points by 8, so the root is sized to give the leaves their best size. Sides are
  * on a ladder of few rungs, so that later sums find their operators made. */
-static vring_status choose_frame(const vring_tree *tree, double leaf_size, const vring_table *sources,
-                                 const vring_table *targets, vring_frame *frame, int *leaf_level) {
-  const vring_operators *operators = tree->operators;
-  double high[3];
-  double extent = 0;
-  double side = 1;
-  double leaf_side = 1;
-  *frame = (vring_frame){.dimension = operators->dimension};
-  TRY(vring_bounds(tree->team, frame->dimension, sources, targets, frame->origin, high));
+static vring_status choose_frame(const vring_operators *operators, double leaf_size,
+                                 const vring_table *sources, const vring_table *targets, evaluation *work) {
+  enum { RUNGS = 8 };
+  vring_tree *tree = &work->tree;
+  vring_frame *frame = &tree->frame;
+  vring_survey survey;
+  TRY(vring_survey_points(tree->team, frame->dimension, sources, targets,
+                          tree->period > 0 ? INFINITY : leaf_size, &survey));
+  vring_copy_row(frame->origin, survey.low, frame->dimension);
+
+  double side = operators->kernel->shape.delta * (1 + 1e-9);
   if (tree->period > 0) {
     frame->origin[0] = 0;
-    high[0] = tree->period * (1 - 1e-9);
+    side = survey.typical_side = tree->period;
+    survey.extent = fmax(tree->period * (1 - 1e-9), survey.high[1] - survey.low[1]);
+  } else if (isfinite(survey.typical_side) && survey.typical_side > operators->rough_radius) {
+    side *= exp2(fmod(round(RUNGS * log2(survey.typical_side / side)) / RUNGS, 1));
   }
-  for (int d = 0; d < frame->dimension; d++) extent = fmax(extent, high[d] - frame->origin[d]);
-  if (tree->period == 0) {
-    const double delta = operators->kernel->shape.delta * (1 + 1e-9);
-    const double rungs = 8;
-    TRY(vring_typical_box(tree->team, frame->dimension, sources, leaf_size, &leaf_side));
-    side = isfinite(leaf_side) && leaf_side > operators->rough_radius
-               ? delta * exp2(fmod(round(rungs * log2(leaf_side / delta)) / rungs, 1))
-               : delta;
-  }
-  frame->size = ldexp(side, (int)floor(log2(fmax(extent, side) / side)));
-  while (frame->size <= extent) frame->size *= 2;
-  *leaf_level = (int)fmin(fmax(round(log2(frame->size / leaf_side)), 3), VRING_LAST_LEVEL);
+
+  frame->size = ldexp(side, (int)floor(log2(fmax(survey.extent, side) / side)));
+  while (frame->size <= survey.extent) frame->size *= 2;
+  work->leaf_level = (int)fmin(fmax(round(log2(frame->size / survey.typical_side)), 3), VRING_LAST_LEVEL);
   return VRING_OK;
 }
 
@@ -58,104 +98,121 @@ static vring_status choose_frame(const vring_tree *tree, double leaf_size, const
  *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
  *
  * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
-static vring_status choose_slack(vring_tree *tree, int level) {
-  const vring_cloud *sources = tree->sources;
-  const int shift = vring_level_shift(sources->frame.dimension, level);
-  SCRATCH(scratch);
-  vring_curve_key *keys = NEW(&scratch, vring_curve_key, sources->rows.count);
-  TRY(vring_scratch_agree(tree->team, &scratch));
-  vring_boxes boxes = {level, keys, 0};
-  for (int64_t i = 0; i < sources->rows.count; i++)
-    if (i == 0 || sources->keys[i] >> shift != keys[boxes.count - 1])
-      keys[boxes.count++] = sources->keys[i] >> shift;
-  TABLE(source_counts);
-  TABLE(target_counts);
-  TRY(vring_query_counts(tree->team, sources, boxes, &source_counts));
-  TRY(vring_query_counts(tree->team, tree->targets, boxes, &target_counts));
+static vring_status choose_slack(evaluation *work) {
+  const vring_tree *tree = &work->tree;
   double accompanied = 0;
-  for (int64_t b = 0; b < boxes.count; b++) {
-    const vring_range rows = vring_cloud_range(sources, level, keys[b]);
-    if (2 * target_counts.values[b] >= source_counts.values[b])
-      accompanied += (double)(rows.end - rows.begin);
+  for (int32_t b = 0; b < tree->own_end; b++) {
+    const vring_box *box = vring_box_at(tree, b);
+    if (box->source_rows > 0 && 2 * box->targets >= box->sources) accompanied += (double)box->sources;
   }
   TRY(vring_sum(tree->team, &accompanied, 1));
-  const bool among = accompanied >= 0.9 * (double)sources->rows.total &&
-                     tree->targets->rows.total <= 4 * sources->rows.total;
-  const bool narrow = ldexp(sources->frame.size, -level) > 3 * tree->operators->kernel->shape.delta;
-  tree->slack = !among ? 0.05 : narrow && sources->frame.dimension == 3 ? 8 : 0.5;
+
+  const vring_box *root = vring_box_at(tree, 0);
+  const bool among = accompanied >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources;
+  const bool narrow = ldexp(tree->frame.size, -work->leaf_level) > 3 * work->sum.kernel->shape.delta;
+  work->walk.slack = !among ? 0.05 : narrow && tree->frame.dimension == 3 ? 8 : 0.5;
   return VRING_OK;
 }
 
-/* Walks the tree without summing, and moves the targets so that every rank has the same work. */
-static vring_status share_work(const vring_tree *tree, vring_cloud *targets) {
-  SCRATCH(scratch);
-  const int64_t count = targets->rows.count;
-  double *work = NEW(&scratch, double, count + 2); /* first as differences from one target to the next */
-  TRY(vring_scratch_agree(tree->team, &scratch));
-  LEVEL(level);
-  for (bool more = true; more;) {
-    TRY(vring_level_descend(tree, &level, &more));
-    for (int64_t p = 0; p < level.near.count + level.far.count; p++) {
-      const bool near = p < level.near.count;
-      const vring_box_pair *pair = near ? &level.near.items[p] : &level.far.items[p - level.near.count];
-      const double each = near ? tree->pair_cost * level.sources.counts.values[pair->source]
-                               : ceil(vring_translation_cost(tree, vring_translation_of(&level, pair)) /
-                                      level.targets.counts.values[pair->target]);
-      work[level.rows[pair->target].begin + 1] += each;
-      work[level.rows[pair->target].end + 1] -= each;
-    }
-  }
-  for (int pass = 0; pass < 2; pass++)
-    for (int64_t i = 1; i <= count; i++) work[i] += work[i - 1];
-  return vring_cloud_recut(tree->team, work, targets);
+/* Completes the locally essential tree, and lists its pairs. */
+static vring_status find_pairs(vring_multipole *multipole, evaluation *work) {
+  vring_walk *walk = &work->walk;
+  EXCHANGE(partners);
+  TRY(vring_exchange_create(multipole->team, &multipole->halo_contacts, &partners));
+  TRY(vring_walk_scout(walk, &work->tree, &partners));
+  TRY(vring_halo_graft(&partners, &work->tree));
+  TRY(vring_walk_tree(walk, &work->tree));
+
+  double anywhere[2] = {walk->degree, -walk->top_level};
+  TRY(vring_max(multipole->team, anywhere, LENGTH(anywhere)));
+  walk->degree = (int)anywhere[0];
+  walk->top_level = -(int)anywhere[1];
+  return VRING_OK;
 }
 
-vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const vring_simd *simd,
-                           vring_quantity quantity, const vring_table *sources, const vring_table *targets,
-                           vring_table *results) {
+static vring_status prepare_passes(const vring_simd *simd, vring_quantity quantity, evaluation *work) {
+  const vring_operators *operators = work->walk.operators;
+  vring_passes *passes = &work->passes;
+  *passes = (vring_passes){.tree = &work->tree,
+                           .walk = &work->walk,
+                           .simd = simd,
+                           .quantity = quantity,
+                           .components = operators->components};
+  TRY(vring_algebra_create(operators->dimension, (int)max64(work->walk.degree, 0), &passes->memory,
+                           &passes->algebra));
+
+  passes->work_size = vring_translation_work_size(passes->algebra.length);
+  passes->work = NEW(&passes->memory, double, work->tree.team->threads * passes->work_size);
+  TRY(vring_scratch_status(&passes->memory));
+  TRY(vring_upward_prepare(passes));
+  return vring_across_prepare(passes);
+}
+
+/* The walk counted the pairs. Each point also costs a few multiply-adds for each term of its leaf's series.
+ */
+static void add_work_of_points(const evaluation *work) {
+  const double each = 3.0 * work->passes.algebra.length;
+  for (int32_t b = 0; b < work->tree.own_end; b++) {
+    const vring_box *box = vring_box_at(&work->tree, b);
+    if (box->source_rows > 0 && box->owner == work->tree.team->rank)
+      work->walk.work[b] += each * (double)box->sources * work->passes.components;
+  }
+  for (int64_t v = 0; v < work->walk.visits.count; v++) {
+    const vring_visit *visit = vring_visit_at(&work->walk, v);
+    if (visit->is_leaf) work->walk.work[visit->box] += each * visit->target_count * work->sum.result_width;
+  }
+}
+
+/* From here on only MPI can fail. Sends are awaited last, since their receivers are busy too. */
+static vring_status sum_tree(evaluation *work, vring_table *results) {
+  vring_halo *halo = &work->halo;
+  TRY(vring_halo_send_points(&work->tree, halo));
+  TRY(vring_upward_pass(&work->passes));
+  TRY(vring_halo_send_moments(&work->tree, halo));
+  TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
+  TRY(vring_across_pass(&work->passes));
+  TRY(vring_downward_pass(&work->passes, &work->sorted));
+  TRY(vring_migrate_back(&work->migration, &work->sorted, results));
+
+  TRY(vring_transit_finish(&halo->points.transit));
+  TRY(vring_transit_finish(&halo->moments.transit));
+  return vring_transit_finish(&work->passes.shared_series.transit);
+}
+
+vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *simd, vring_quantity quantity,
+                                 const vring_table *sources, const vring_table *targets,
+                                 vring_table *results) {
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
-  ONE_BLAS_THREAD();
+  vring_operators *operators = &multipole->operators;
   vring_operators_trim(operators);
   const vring_kernel_shape *shape = &operators->kernel->shape;
-  const vring_pair_sum sum = vring_pair_sum_for(simd, operators->kernel, quantity);
-  const double leaf_size = vring_fmm_leaf_size(shape, operators->tolerance, quantity);
-  const double period[3] = {vring_kernel_space(shape->type) == VRING_SPACE_SHEET};
-  CLOUD(source_cloud);
-  CLOUD(target_cloud);
-  /* Opening at sqrt(2^d) times the best size leaves no box further from it than that factor. */
-  vring_tree tree = {team,
-                     operators,
-                     &source_cloud,
-                     &target_cloud,
-                     period[0],
-                     pair_cost(shape, quantity),
-                     leaf_size * exp2(operators->dimension / 2.0),
-                     1};
-  vring_frame frame;
-  int leaf_level = 0;
-  TRY(choose_frame(&tree, leaf_size, sources, targets, &frame, &leaf_level));
-  TRY(vring_cloud_of_sources(team, &frame, period, sources, &source_cloud));
-  TRY(vring_cloud_merge(team, &source_cloud));
-  TRY(vring_cloud_of_targets(team, &frame, period, targets, &target_cloud));
-  TRY(choose_slack(&tree, leaf_level));
-  if (team->size > 1) TRY(share_work(&tree, &target_cloud));
-  TABLE(points);
-  TABLE(sorted);
-  TRY(vring_near_field_targets(team, &sum, &target_cloud, &points));
-  TRY(vring_table_create(team, &sorted, sum.result_width, points.count));
-  LEVEL(level);
-  for (bool more = true; more;) {
-    TRY(vring_level_descend(&tree, &level, &more));
-    TRY(vring_far_field_sum(&tree, &level, simd, quantity, &sorted));
-    const vring_near_field near = {&source_cloud,
-                                   {level.number, level.sources.keys, level.sources.count},
-                                   level.sources.counts.values,
-                                   &points,
-                                   level.rows,
-                                   level.near.items,
-                                   level.near.count,
-                                   0};
-    TRY(vring_near_field_sum(team, &sum, &near, &sorted));
+  const double leaf_size = vring_multipole_leaf_size(shape, operators->tolerance, quantity);
+
+  /* Dividing at sqrt(2^d) times the best size leaves no box further from it than that factor. */
+  RELEASED_BY(free_evaluation)
+  evaluation work = {.sum = vring_pair_sum_for(simd, operators->kernel, quantity),
+                     .tree = {.team = multipole->team,
+                              .frame.dimension = operators->dimension,
+                              .period = vring_kernel_space(shape->type) == VRING_SPACE_SHEET,
+                              .leaf_size = leaf_size * exp2(operators->dimension / 2.0)},
+                     .walk = {.operators = operators, .pair_cost = pair_cost(shape, quantity)}};
+  TRY(choose_frame(operators, leaf_size, sources, targets, &work));
+  TRY(vring_migrate(&multipole->partition, &multipole->migration_contacts, sources, targets,
+                    work.sum.result_width, &work.tree, &work.migration));
+  TRY(vring_tree_grow_branches(&work.tree));
+  TRY(choose_slack(&work));
+  TRY(find_pairs(multipole, &work));
+
+  TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, work.sum.source_width, operators->components,
+                       &work.halo));
+  TRY(vring_near_field_prepare(&work.tree, &work.walk, &work.sum, &work.near));
+  TRY(prepare_passes(simd, quantity, &work));
+  TRY(vring_table_create(&work.sorted, work.sum.result_width, work.tree.targets.count));
+  TRY(vring_agree(multipole->team, VRING_OK));
+
+  if (multipole->partition.is_due) {
+    add_work_of_points(&work);
+    TRY(vring_partition_by_work(&multipole->partition, &work.tree, work.walk.work));
   }
-  return vring_cloud_add_back(team, &target_cloud, &sorted, results);
+  return sum_tree(&work, results);
 }

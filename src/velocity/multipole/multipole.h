@@ -3,15 +3,29 @@
 #define VRING_VELOCITY_MULTIPOLE_MULTIPOLE_H
 
 #include "kernels/pair_sum.h"
-#include "parallel/table.h"
 #include "velocity/multipole/operators.h"
+#include "velocity/multipole/partition.h"
+
+/* What lasts from one sum to the next. It saves time, and changes no bit of a result. */
+typedef struct {
+  vring_team *team;
+  vring_operators operators;
+  vring_partition partition;
+  vring_contacts migration_contacts, halo_contacts;
+  vring_scratch memory;
+} vring_multipole;
 
 /* The points in a leaf at which the near and the far field cost the same. */
-double vring_fmm_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity);
+double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity);
 
-/* Collective. As vring_ring_pass, to the operators' tolerance. Not for the vorticity or the bump. */
-vring_status vring_fmm_sum(vring_team *team, vring_operators *operators, const vring_simd *simd,
-                           vring_quantity quantity, const vring_table *sources, const vring_table *targets,
-                           vring_table *results);
+/* Not collective. Keeps `team` and `kernel`. Free it even if this fails. */
+vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
+                                    vring_multipole *multipole);
+void vring_multipole_free(vring_multipole *multipole);
+
+/* Collective. As vring_ring_pass, to the tolerance, for counted tables. Not for the vorticity or the bump. */
+vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *simd, vring_quantity quantity,
+                                 const vring_table *sources, const vring_table *targets,
+                                 vring_table *results);
 
 #endif

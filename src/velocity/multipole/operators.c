@@ -6,6 +6,7 @@
 #include "base/maths.h"
 #include "kernels/series.h"
 #include "velocity/multipole/expansion.h"
+#include "velocity/multipole/product.h"
 
 /* A symmetry is 8 times one of these, plus a bit for each mirrored axis. In 2D the first axis is idle. */
 static const int permutations[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
@@ -45,6 +46,7 @@ vring_status vring_operators_create(const vring_kernel *kernel, double tolerance
   /* Past degree 16 in 3D, a wider near field is cheaper than a larger matrix. */
   *operators = (vring_operators){.kernel = kernel,
                                  .dimension = dimension,
+                                 .components = vring_space_components(vring_kernel_space(type)),
                                  .highest_degree = dimension == 3 ? 16 : 32,
                                  .tolerance = tolerance,
                                  .rough_radius = rough ? kernel->shape.delta : 0,
@@ -79,50 +81,90 @@ static bool may_be_far(const vring_operators *operators, double side, double gap
   return gap * side >= operators->rough_radius && (gap > 0 || side < 2 * smoothing);
 }
 
-/* A narrow band would make an inefficient product, so it takes in the next degree's rows. */
-static void list_bands(int dimension, const vring_expansion *expansion, vring_operator *made) {
-  enum { FEWEST_ROWS = 16 };
-  vring_band *band = NULL;
-  for (int n = 0, first = 0; n <= expansion->degree; n++) {
-    const int end = vring_series_length(dimension, n);
-    const int columns = vring_series_length(dimension, expansion->reach[n]);
-    if (!band || (band->rows >= FEWEST_ROWS && columns < band->columns))
-      *(band = &made->bands[made->band_count++]) = (vring_band){first, 0, columns};
-    band->rows += end - first;
-    made->entries += (end - first) * band->columns;
-    first = end;
+/* A panel reaches as far as its first row needs, since later rows need no more. */
+static vring_status store_panels(const vring_operators *operators, const vring_expansion *expansion,
+                                 vring_operator *made) {
+  const int dimension = operators->dimension;
+  const int length = vring_series_length(dimension, expansion->degree);
+  int *columns = NEW(&made->memory, int, vring_panel_count(length));
+  TRY(vring_scratch_status(&made->memory));
+  int64_t size = 0;
+  for (int p = 0, degree = 0; p < vring_panel_count(length); p++) {
+    while (vring_series_length(dimension, degree) <= p * VRING_PANEL_ROWS) degree++;
+    columns[p] = vring_series_length(dimension, expansion->reach[degree]);
+    size += columns[p] * VRING_PANEL_ROWS;
   }
+
+  double *entries = NEW(&made->memory, double, size);
+  TRY(vring_scratch_status(&made->memory));
+  made->matrix = (vring_panels){.length = length, .columns = columns, .entries = entries};
+  for (int p = 0; p < vring_panel_count(length); p++)
+    for (int c = 0; c < columns[p]; c++)
+      for (int row = p * VRING_PANEL_ROWS; row < (p + 1) * VRING_PANEL_ROWS; row++)
+        *entries++ = row < length ? expansion->matrix[row * expansion->stride + c] : 0;
+
+  const double copying = operators->components == 3 ? 20 : 40; /* of a number, in and out */
+  made->cost = operators->components * ((double)size + copying * length);
+  return VRING_OK;
+}
+
+static void free_operator(vring_operator *made) {
+  vring_scratch_free(&made->memory);
+  free(made);
 }
 
 static vring_status make(vring_operators *operators, double side, const int offset[3], double gap,
                          double tolerance, vring_operator **result) {
-  vring_expansion_task task = {operators->dimension,
-                               side > 0 ? side : 1,
-                               offset,
-                               side > 0 ? smoothed_potential : point_potential,
-                               side > 0 ? (const void *)operators->kernel : operators,
-                               tolerance,
-                               operators->highest_degree};
+  const vring_expansion_task task = {.dimension = operators->dimension,
+                                     .side = side > 0 ? side : 1,
+                                     .offset = offset,
+                                     .potential = side > 0 ? smoothed_potential : point_potential,
+                                     .context = side > 0 ? (const void *)operators->kernel : operators,
+                                     .tolerance = tolerance,
+                                     .highest_degree = operators->highest_degree};
+  ONE_BLAS_THREAD();
   SCRATCH(scratch);
   vring_expansion expansion = {.degree = -1};
   if (side == 0 || may_be_far(operators, side, gap)) TRY(vring_expand(&task, &scratch, &expansion));
-  const size_t length =
-      expansion.degree < 0 ? 0 : (size_t)vring_series_length(operators->dimension, expansion.degree);
-  const size_t bytes = sizeof(vring_operator) + length * length * sizeof(double);
-  vring_operator *made = malloc(bytes);
-  if (!made) return vring_out_of_memory((double)bytes);
-  *made = (vring_operator){
-      operators->made, side, tolerance, {offset[0], offset[1], offset[2]}, .degree = expansion.degree};
-  list_bands(operators->dimension, &expansion, made);
-  for (size_t row = 0; row < length; row++)
-    memcpy(made->matrix + row * length, expansion.matrix + row * expansion.stride, length * sizeof(double));
-  operators->bytes += (double)bytes;
-  *result = operators->made = made;
+
+  vring_operator *made = malloc(sizeof *made);
+  if (!made) return vring_out_of_memory(sizeof *made);
+  *made = (vring_operator){.next = operators->made,
+                           .side = side,
+                           .tolerance = tolerance,
+                           .offset = {offset[0], offset[1], offset[2]},
+                           .degree = expansion.degree};
+  const vring_status status = made->degree < 0 ? VRING_OK : store_panels(operators, &expansion, made);
+  if (status != VRING_OK) {
+    free_operator(made);
+    return status;
+  }
+
+  operators->bytes += sizeof *made + made->cost / operators->components * sizeof(double);
+  operators->made = made;
+  *result = made;
   return VRING_OK;
 }
 
-vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
-                                  vring_translation *translation) {
+vring_status vring_operators_level(vring_operators *operators, double side, double slack,
+                                   vring_level **level) {
+  const double tolerance = operators->tolerance * slack;
+  for (*level = operators->levels; *level; *level = (*level)->next)
+    if ((*level)->side == side && (*level)->tolerance == tolerance) return VRING_OK;
+
+  vring_level *fresh = calloc(1, sizeof *fresh);
+  if (!fresh) return vring_out_of_memory(sizeof *fresh);
+  fresh->next = operators->levels;
+  fresh->side = side;
+  fresh->tolerance = tolerance;
+  operators->bytes += sizeof *fresh;
+  operators->levels = fresh;
+  *level = fresh;
+  return VRING_OK;
+}
+
+vring_status vring_operators_find(vring_operators *operators, vring_level *level, const int offset[3]) {
+  const double side = level->side;
   const int idle = 3 - operators->dimension;
   int size[3] = {0};
   int mirrored = 0;
@@ -139,21 +181,28 @@ vring_status vring_operators_find(vring_operators *operators, double side, const
   const int base[3] = {size[axis[0]], size[axis[1]], size[axis[2]]};
   /* In 2D a change of scale only adds a constant to the potential, which blobs do not use. */
   const bool point = gap * side >= operators->point_radius;
-  const double tolerance = operators->tolerance * slack;
+  const double tolerance = level->tolerance;
+
   vring_operator *found = operators->made;
   while (found && (found->tolerance != tolerance || found->side != (point ? 0 : side) ||
                    memcmp(found->offset, base, sizeof base) != 0))
     found = found->next;
   if (!found) TRY(make(operators, point ? 0 : side, base, gap, tolerance, &found));
-  *translation = (vring_translation){found, point && !idle ? 1 / side : 1, 8 * order + mirrored};
+  level->by_offset[vring_offset_index(offset)] = (vring_translation){
+      .base = found, .scale = point && !idle ? 1 / side : 1, .symmetry = 8 * order + mirrored};
   return VRING_OK;
 }
 
 static void forget(vring_operators *operators) {
   while (operators->made) {
     vring_operator *next = operators->made->next;
-    free(operators->made);
+    free_operator(operators->made);
     operators->made = next;
+  }
+  while (operators->levels) {
+    vring_level *next = operators->levels->next;
+    free(operators->levels);
+    operators->levels = next;
   }
   operators->bytes = 0;
 }

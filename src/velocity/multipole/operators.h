@@ -8,28 +8,23 @@
 #ifndef VRING_VELOCITY_MULTIPOLE_OPERATORS_H
 #define VRING_VELOCITY_MULTIPOLE_OPERATORS_H
 
+#include "base/scratch.h"
 #include "kernels/kernel.h"
 #include "kernels/series.h"
-#include "parallel/scratch.h"
+#include "kernels/translation.h"
 
 /* Boxes up to this many sides apart along each axis can have an operator. */
 enum { VRING_FARTHEST_OFFSET = 7, VRING_OFFSETS = 2 * VRING_FARTHEST_OFFSET + 1 };
-
-/* Rows of a matrix that matter only in their leading columns. */
-typedef struct {
-  int first, rows, columns;
-} vring_band;
 
 typedef struct vring_operator {
   struct vring_operator *next;
   double side; /* 0 for the point vortex, whose operators only scale with the side */
   double tolerance;
-  int offset[3]; /* not negative, and falling unless the kernel is the sheet's */
-  int degree;    /* negative if the boxes are not far apart */
-  int band_count;
-  vring_band bands[VRING_HIGHEST_DEGREE + 1];
-  double entries;  /* in the bands */
-  double matrix[]; /* target term by source term, row after row */
+  int offset[3];       /* not negative, and falling unless the kernel is the sheet's */
+  int degree;          /* negative if the boxes are not far apart */
+  vring_panels matrix; /* target term by source term */
+  double cost;         /* of one use, in multiply-adds */
+  vring_scratch memory;
 } vring_operator;
 
 /* An operator as seen from one of the offsets that mirror or permute its own. */
@@ -39,13 +34,28 @@ typedef struct {
   int symmetry;
 } vring_translation;
 
+/* The translations between the boxes of one size, as far as they have been asked for. */
+typedef struct vring_level {
+  struct vring_level *next;
+  double side, tolerance;
+  vring_translation by_offset[VRING_OFFSETS * VRING_OFFSETS * VRING_OFFSETS];
+} vring_level;
+
+/* `offset` is the target's cell less the source's. */
+static inline int vring_offset_index(const int offset[3]) {
+  int index = 0;
+  for (int d = 0; d < 3; d++) index = index * VRING_OFFSETS + offset[d] + VRING_FARTHEST_OFFSET;
+  return index;
+}
+
 typedef struct {
   const vring_kernel *kernel;
-  int dimension, highest_degree;
+  int dimension, components, highest_degree;
   double tolerance;
   double rough_radius; /* the potential is not smooth, or not known, closer than this */
   double point_radius; /* it is the point vortex's from here on */
   vring_operator *made;
+  vring_level *levels;
   double bytes;
   vring_scratch memory;
   /* For each symmetry and each term of a base operator, the term that stands for it, and its sign. */
@@ -56,9 +66,11 @@ typedef struct {
 
 /* None of these is collective. An operator depends only on its arguments, not on what was made before. */
 vring_status vring_operators_create(const vring_kernel *kernel, double tolerance, vring_operators *operators);
-/* `offset` is the target's cell less the source's. `slack` multiplies the tolerance. */
-vring_status vring_operators_find(vring_operators *operators, double side, const int *offset, double slack,
-                                  vring_translation *translation);
+/* `slack` multiplies the tolerance. The level lasts until the next trim. */
+vring_status vring_operators_level(vring_operators *operators, double side, double slack,
+                                   vring_level **level);
+/* Fills in the level's translation for one offset. */
+vring_status vring_operators_find(vring_operators *operators, vring_level *level, const int offset[3]);
 /* Frees the matrices if they have grown many, as they do while a flow changes its scale. */
 void vring_operators_trim(vring_operators *operators);
 void vring_operators_free(vring_operators *operators);

@@ -1,30 +1,21 @@
 #include "velocity/multipole/product.h"
 
-#include <petscsys.h>
-/* after petscsys.h */
-#include <petscblaslapack.h>
+/* BLAS's Fortran interface, which every implementation has. */
+extern void dgemm_(const char *a_form, const char *b_form, const int *rows, const int *columns,
+                   const int *inner, const double *factor, const double *a, const int *a_stride,
+                   const double *b, const int *b_stride, const double *kept, double *product,
+                   const int *stride, size_t a_form_length, size_t b_form_length);
 
 /* Null with any other BLAS. */
 extern int openblas_get_num_threads(void) __attribute__((weak));
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
 /* BLAS stores column after column, so it is given the transposed product. */
-void vring_product_with_gaps(int rows, int columns, int inner, vring_matrix a, vring_matrix b,
-                             double *product, int stride) {
-  const PetscBLASInt m = columns;
-  const PetscBLASInt n = rows;
-  const PetscBLASInt k = inner;
-  const PetscBLASInt a_stride = a.stride;
-  const PetscBLASInt b_stride = b.stride;
-  const PetscBLASInt product_stride = stride;
+void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product) {
   const double one = 1;
   const double zero = 0;
-  BLASgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &m, &n, &k, &one, b.values, &b_stride,
-            a.values, &a_stride, &zero, product, &product_stride);
-}
-
-void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product) {
-  vring_product_with_gaps(rows, columns, inner, a, b, product, columns);
+  dgemm_(b.transposed ? "T" : "N", a.transposed ? "T" : "N", &columns, &rows, &inner, &one, b.values,
+         &b.stride, a.values, &a.stride, &zero, product, &columns, 1, 1);
 }
 
 int vring_blas_hold(void) {

@@ -15,12 +15,7 @@ typedef struct {
 /* product = a b, with `rows` x `columns` values and no gaps; `inner` is the length of the sums. */
 void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product);
 
-/* The same, with `stride` values from one row of the product to the next. */
-void vring_product_with_gaps(int rows, int columns, int inner, vring_matrix a, vring_matrix b,
-                             double *product, int stride);
-
-/* OpenBLAS would start threads of its own inside each of ours, so it is held to one while this is in scope.
- */
+/* OpenBLAS would start a thread on every core, in every rank, so it is held to one while this is in scope. */
 #define ONE_BLAS_THREAD() \
   RELEASED_BY(vring_blas_restore) __attribute__((unused)) int blas_threads = vring_blas_hold()
 int vring_blas_hold(void);

@@ -2,12 +2,15 @@
  *
  *   SCRATCH(scratch);
  *   double *weight = NEW(&scratch, double, count);
- *   TRY(vring_scratch_agree(team, &scratch));
+ *   TRY(vring_scratch_status(&scratch));
  */
-#ifndef VRING_PARALLEL_SCRATCH_H
-#define VRING_PARALLEL_SCRATCH_H
+#ifndef VRING_BASE_SCRATCH_H
+#define VRING_BASE_SCRATCH_H
 
-#include "parallel/team.h"
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
 
 typedef struct {
   void *newest;  /* each block starts with a pointer to the one before */
@@ -19,9 +22,8 @@ typedef struct {
 
 /* Zeroed and aligned to 64 bytes; NULL only on failure, even for a count of 0. */
 void *vring_scratch_new(vring_scratch *scratch, int64_t count, size_t size);
-/* Fails if an allocation did: on this rank, or collectively on any rank. */
+/* Fails if an allocation did. */
 vring_status vring_scratch_status(const vring_scratch *scratch);
-vring_status vring_scratch_agree(const vring_team *team, const vring_scratch *scratch);
 void vring_scratch_free(vring_scratch *scratch);
 
 /* calloc, in huge pages if the block is large and the system has them. */

@@ -1,4 +1,4 @@
-#include "parallel/scratch.h"
+#include "base/scratch.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -35,10 +35,6 @@ vring_status vring_out_of_memory(double bytes) {
 
 vring_status vring_scratch_status(const vring_scratch *scratch) {
   return scratch->missed > 0 ? vring_out_of_memory(scratch->missed) : VRING_OK;
-}
-
-vring_status vring_scratch_agree(const vring_team *team, const vring_scratch *scratch) {
-  return vring_agree(team, vring_scratch_status(scratch));
 }
 
 void vring_scratch_free(vring_scratch *scratch) {

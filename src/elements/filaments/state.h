@@ -1,0 +1,29 @@
+/* What filaments keep beside their nodes. */
+#ifndef VRING_ELEMENTS_FILAMENTS_STATE_H
+#define VRING_ELEMENTS_FILAMENTS_STATE_H
+
+#include "elements/filaments/nodes.h"
+#include "elements/flow.h"
+
+/* For a running mean and its error. */
+typedef struct {
+  double count, sum, squares;
+} vring_tally;
+
+typedef struct {
+  struct {
+    double first_separation, first_area; /* of the section, at step 0 */
+
+    /* Chorin's study. */
+    vring_tally dimension, beta;
+    double tag_floor; /* his a; 0 before the first step */
+    double zooms;
+    double zoom_step, zoom_time; /* of the latest zoom */
+    double zoom_interval;        /* the time from the one before to it */
+  } lasting;
+  vring_links links;
+} vring_filament_state;
+
+static inline vring_filament_state *vring_filament_state_of(const vring_flow *flow) { return flow->state; }
+
+#endif

@@ -1,0 +1,93 @@
+#include "parallel/blocks.h"
+
+#include "base/maths.h"
+#include "parallel/route.h"
+
+static int64_t overlap(int64_t first, int64_t end, int64_t other_first, int64_t other_end) {
+  return max64(min64(end, other_end) - max64(first, other_first), 0);
+}
+
+/* Copies the table into `blocks`, from the global row `offset` on. team->counts has each rank's count. */
+static vring_status ship_into(vring_team *team, const vring_table *table, int64_t offset,
+                              vring_table *blocks) {
+  SCRATCH(scratch);
+  vring_parcels out = {.items = NEW(&scratch, vring_parcel, team->size)};
+  vring_parcels in = {.items = NEW(&scratch, vring_parcel, team->size)};
+  TRY(vring_scratch_status(&scratch));
+
+  const int64_t own_first = offset + table->first;
+  int64_t their_first = offset;
+  for (int r = 0; r < team->size; r++) {
+    const int64_t block_first = vring_block_first(team, blocks->total, r);
+    const int64_t block_end = vring_block_first(team, blocks->total, r + 1);
+    const int64_t their_end = their_first + team->counts[r];
+    vring_parcels_add(&out, r, overlap(own_first, own_first + table->count, block_first, block_end));
+    vring_parcels_add(&in, r, overlap(their_first, their_end, blocks->first, blocks->first + blocks->count));
+    their_first = their_end;
+  }
+
+  const int64_t skipped = overlap(0, offset, blocks->first, blocks->first + blocks->count);
+  return vring_ship(team, &(vring_shipment){.out = &out,
+                                            .in = &in,
+                                            .from = table->values,
+                                            .to = vring_row(blocks, skipped),
+                                            .width = blocks->width});
+}
+
+/* By team->counts. */
+static bool is_in_blocks(const vring_team *team, int64_t total) {
+  for (int r = 0; r < team->size; r++)
+    if (team->counts[r] != vring_block_first(team, total, r + 1) - vring_block_first(team, total, r))
+      return false;
+  return true;
+}
+
+vring_status vring_table_balance(vring_team *team, vring_table *table) {
+  TRY(vring_table_commit(team, table));
+  if (is_in_blocks(team, table->total)) return VRING_OK;
+
+  TABLE(blocks);
+  TRY(vring_table_create_blocks(team, &blocks, table->width, table->total));
+  TRY(ship_into(team, table, 0, &blocks));
+  vring_table_move(table, &blocks);
+  return VRING_OK;
+}
+
+vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring_table *more) {
+  if (table->total == 0) {
+    vring_table_move(table, more);
+    return vring_table_balance(team, table);
+  }
+
+  TABLE(blocks);
+  TRY(vring_table_create_blocks(team, &blocks, table->width, table->total + more->total));
+  TRY(vring_share_count(team, table->count));
+  TRY(ship_into(team, table, 0, &blocks));
+  TRY(vring_share_count(team, more->count));
+  TRY(ship_into(team, more, table->total, &blocks));
+  vring_table_move(table, &blocks);
+  vring_table_free(more);
+  return VRING_OK;
+}
+
+vring_status vring_table_look_up(vring_team *team, const vring_table *table, const int64_t *indices,
+                                 int64_t count, vring_table *rows) {
+  SCRATCH(scratch);
+  TABLE(questions);
+  int *owners = NEW(&scratch, int, count);
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_table_create(&questions, 1, count));
+  for (int64_t i = 0; i < count; i++) {
+    questions.values[i] = (double)indices[i];
+    owners[i] = vring_block_owner(team, table->total, indices[i]);
+  }
+
+  ROUTE(route);
+  TABLE(answers);
+  TRY(vring_route_send(team, owners, &questions, &route, &questions));
+  TRY(vring_table_create(&answers, table->width, questions.count));
+  for (int64_t i = 0; i < answers.count; i++)
+    vring_copy_row(vring_row(&answers, i), vring_row(table, (int64_t)questions.values[i] - table->first),
+                   table->width);
+  return vring_route_answer(&route, &answers, rows);
+}

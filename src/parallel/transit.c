@@ -1,0 +1,127 @@
+#include "parallel/transit.h"
+
+#include <string.h>
+
+#include "base/maths.h"
+
+vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit) {
+  vring_transit_free(transit);
+  transit->team = team;
+  transit->sends = NEW(&transit->memory, MPI_Request, parcels + doubles / VRING_LONGEST_MESSAGE);
+  return vring_scratch_status(&transit->memory);
+}
+
+void vring_transit_free(vring_transit *transit) {
+  vring_scratch_free(&transit->memory);
+  *transit = (vring_transit){0};
+}
+
+/* How many parcels are of lower ranks than this one. */
+static int parcels_below(const vring_parcels *parcels, int rank) {
+  int count = 0;
+  while (count < parcels->count && parcels->items[count].rank < rank) count++;
+  return count;
+}
+
+static vring_status send_parcel(vring_transit *transit, const vring_parcel *parcel) {
+  const vring_shipment *shipment = &transit->shipment;
+  const double *values = shipment->from + parcel->start * shipment->width;
+  const int64_t size = parcel->count * shipment->width;
+  vring_team *team = transit->team;
+
+  if (parcel->rank == team->rank) {
+    const vring_parcel *own = &shipment->in->items[parcels_below(shipment->in, team->rank)];
+    if (shipment->to)
+      memcpy(shipment->to + own->start * shipment->width, values, (size_t)size * sizeof *values);
+    return VRING_OK;
+  }
+
+  for (int64_t sent = 0; sent < size; sent += VRING_LONGEST_MESSAGE)
+    TRY_MPI(MPI_Issend(values + sent, (int)min64(size - sent, VRING_LONGEST_MESSAGE), MPI_DOUBLE,
+                       parcel->rank, (int)shipment->tag, team->comm, &transit->sends[transit->send_count++]));
+  team->bytes_sent += (double)size * sizeof *values;
+  return VRING_OK;
+}
+
+/* Each rank starts with the sender just below it, so that they do not all ask the same one first. */
+static vring_status post_receives(vring_transit *transit) {
+  const vring_shipment *shipment = &transit->shipment;
+  const vring_parcels *in = shipment->in;
+  const vring_team *team = transit->team;
+
+  while (transit->awaited_count < VRING_AWAITED_MESSAGES && transit->parcels_posted < in->count) {
+    const vring_parcel *parcel =
+        &in->items[wrap_index(transit->first_parcel - transit->parcels_posted, in->count)];
+    const int64_t left =
+        parcel->rank == team->rank ? 0 : parcel->count * shipment->width - transit->doubles_posted;
+    if (left == 0) {
+      transit->parcels_posted++;
+      transit->doubles_posted = 0;
+      continue;
+    }
+
+    const int size = (int)min64(left, VRING_LONGEST_MESSAGE);
+    double *place = shipment->to ? shipment->to + parcel->start * shipment->width + transit->doubles_posted
+                                 : team->sink + (int64_t)transit->awaited_count * VRING_LONGEST_MESSAGE;
+    TRY_MPI(MPI_Irecv(place, size, MPI_DOUBLE, parcel->rank, (int)shipment->tag, team->comm,
+                      &transit->awaited[transit->awaited_count++]));
+    transit->doubles_posted += size;
+  }
+  return VRING_OK;
+}
+
+vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment) {
+  TIMED(transit->team, VRING_PHASE_COMMUNICATION);
+  const int rank = transit->team->rank;
+  transit->shipment = *shipment;
+  if (!shipment->tag) transit->shipment.tag = VRING_TAG_ROWS;
+  transit->first_parcel = parcels_below(shipment->in, rank) - 1;
+  transit->parcels_posted = 0;
+  TRY(post_receives(transit));
+
+  const vring_parcels *out = shipment->out;
+  const int first = parcels_below(out, rank);
+  for (int p = 0; p < out->count; p++) TRY(send_parcel(transit, &out->items[(first + p) % out->count]));
+  return VRING_OK;
+}
+
+static vring_status wait_for(MPI_Request *requests, int *count) {
+  for (int i = 0; i < *count; i++) TRY_MPI(MPI_Wait(&requests[i], MPI_STATUS_IGNORE));
+  *count = 0;
+  return VRING_OK;
+}
+
+vring_status vring_transit_advance(vring_transit *transit) {
+  TIMED(transit->team, VRING_PHASE_COMMUNICATION);
+  TRY(wait_for(transit->awaited, &transit->awaited_count));
+  TRY(post_receives(transit));
+
+  /* Some transports move a long message only while both ends are inside MPI. With so few partners, they are
+   * receiving now, and would otherwise wait for this rank's work. */
+  const bool few = transit->shipment.out->count <= VRING_AWAITED_MESSAGES;
+  return few && vring_transit_has_arrived(transit) ? wait_for(transit->sends, &transit->send_count)
+                                                   : VRING_OK;
+}
+
+vring_status vring_transit_receive(vring_transit *transit) {
+  TIMED(transit->team, VRING_PHASE_COMMUNICATION);
+  while (!vring_transit_has_arrived(transit)) {
+    TRY(wait_for(transit->awaited, &transit->awaited_count));
+    TRY(post_receives(transit));
+  }
+  return VRING_OK;
+}
+
+vring_status vring_transit_finish(vring_transit *transit) {
+  TIMED(transit->team, VRING_PHASE_COMMUNICATION);
+  TRY(vring_transit_receive(transit));
+  return wait_for(transit->sends, &transit->send_count);
+}
+
+vring_status vring_ship(vring_team *team, const vring_shipment *shipment) {
+  TRANSIT(transit);
+  TRY(vring_transit_reserve(team, shipment->out->count, shipment->out->rows * shipment->width, &transit));
+  TRY(vring_agree(team, VRING_OK));
+  TRY(vring_transit_start(&transit, shipment));
+  return vring_transit_finish(&transit);
+}

@@ -1,0 +1,161 @@
+#include "velocity/multipole/halo.h"
+
+#include "kernels/series.h"
+
+/* What other ranks learn of a box. A rank sends those at the start of its branches, then all below. */
+typedef struct {
+  int64_t sources;
+  int32_t source_rows, children;
+} outline;
+
+typedef struct {
+  int32_t box;    /* by its owner's index */
+  int16_t degree; /* of the moments; negative for none */
+  bool points;
+} order;
+
+static void add_outline(const vring_box *box, vring_table *outlines) {
+  const outline shape = {.sources = box->sources, .source_rows = box->source_rows, .children = box->children};
+  vring_table_push(outlines, &shape, sizeof shape);
+}
+
+static void graft_rank(vring_tree *tree, int rank, const outline *outlines, int64_t count) {
+  const int32_t *branches = tree->branches + tree->first_branch[rank];
+  const int32_t branch_count = tree->first_branch[rank + 1] - tree->first_branch[rank];
+  tree->renumbering[rank] = tree->top_count - (int32_t)tree->boxes.count;
+  for (int64_t i = 0; i < count; i++) {
+    vring_box *box = vring_box_at(tree, i < branch_count ? branches[i] : (int32_t)tree->boxes.count++);
+    if (i >= branch_count)
+      *box = (vring_box){.owner = rank, .first_rank = rank, .last_rank = rank, .needed_degree = -1};
+    box->sources = outlines[i].sources;
+    box->source_rows = outlines[i].source_rows;
+    box->divides = outlines[i].children != 0;
+    box->children = box->divides ? outlines[i].children - tree->renumbering[rank] : 0;
+  }
+}
+
+vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree) {
+  const int rank = tree->team->rank;
+  TABLE(outlines);
+  outlines.width = WIDTH_OF(outline);
+  for (int32_t b = tree->first_branch[rank]; b < tree->first_branch[rank + 1]; b++)
+    add_outline(vring_box_at(tree, tree->branches[b]), &outlines);
+  for (int32_t b = tree->top_count; b < tree->own_end; b++) add_outline(vring_box_at(tree, b), &outlines);
+  TRY(vring_table_status(&outlines));
+  TRY(vring_exchange_fetch(partners, &outlines, &outlines));
+
+  vring_table_reserve(&tree->boxes, tree->boxes.count + outlines.count);
+  TRY(vring_table_status(&tree->boxes));
+  for (int p = 0; p < partners->in.count; p++) {
+    const vring_parcel *parcel = &partners->in.items[p];
+    graft_rank(tree, parcel->rank, (const outline *)vring_row(&outlines, parcel->start), parcel->count);
+  }
+  return VRING_OK;
+}
+
+static int terms_of(const vring_tree *tree, int degree) {
+  return degree < 0 ? 0 : vring_series_length(tree->frame.dimension, degree);
+}
+
+static order order_of(const vring_tree *tree, int32_t index) {
+  const vring_box *box = vring_box_at(tree, index);
+  return (order){.box = index < tree->top_count ? index : index + tree->renumbering[box->owner],
+                 .degree = box->needed_degree,
+                 .points = box->needs_points && !box->divides};
+}
+
+static bool is_empty(order wanted) { return wanted.degree < 0 && !wanted.points; }
+
+/* Lists the orders by rank, and counts what each rank will send. */
+static vring_status list_orders(const vring_tree *tree, vring_halo *halo, vring_table *orders) {
+  const int ranks = tree->team->size;
+  int64_t *counts = halo->exchange.counts;
+  int64_t *next = NEW(&halo->exchange.memory, int64_t, ranks + 1);
+  TRY(vring_scratch_status(&halo->exchange.memory));
+  for (int32_t b = 0; b < tree->boxes.count; b++)
+    if (!is_empty(order_of(tree, b))) counts[vring_box_at(tree, b)->owner]++;
+  for (int r = 0; r < ranks; r++) next[r + 1] = next[r] + counts[r];
+
+  TRY(vring_table_create(orders, WIDTH_OF(order), next[ranks]));
+  for (int32_t b = 0; b < tree->boxes.count; b++) {
+    const order wanted = order_of(tree, b);
+    const vring_box *box = vring_box_at(tree, b);
+    if (is_empty(wanted)) continue;
+    ((order *)orders->values)[next[box->owner]++] = wanted;
+    halo->points.in.rows[box->owner] += wanted.points ? box->source_rows : 0;
+    halo->moments.in.rows[box->owner] += terms_of(tree, wanted.degree);
+  }
+  return VRING_OK;
+}
+
+static const order *order_at(const vring_halo *halo, int64_t index) {
+  return (const order *)halo->orders.values + index;
+}
+
+static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
+  const vring_parcels *in = &halo->exchange.in;
+  for (const vring_parcel *parcel = in->items; parcel < in->items + in->count; parcel++) {
+    for (int64_t i = parcel->start; i < parcel->start + parcel->count; i++) {
+      const order *wanted = order_at(halo, i);
+      halo->points.out.rows[parcel->rank] +=
+          wanted->points ? vring_box_at(tree, wanted->box)->source_rows : 0;
+      halo->moments.out.rows[parcel->rank] += terms_of(tree, wanted->degree);
+    }
+  }
+}
+
+vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, int source_width, int components,
+                              vring_halo *halo) {
+  TRY(vring_exchange_create(tree->team, contacts, &halo->exchange));
+  TRY(vring_mail_open(tree->team, source_width, VRING_TAG_ROWS, &halo->points));
+  TRY(vring_mail_open(tree->team, components, VRING_TAG_MOMENTS, &halo->moments));
+  TRY(list_orders(tree, halo, &halo->orders));
+  TRY(vring_exchange_send(&halo->exchange, &halo->orders, &halo->orders));
+
+  count_deliveries(tree, halo);
+  TRY(vring_mail_seal(&halo->points));
+  TRY(vring_mail_seal(&halo->moments));
+  for (int32_t b = 0; b < tree->boxes.count; b++) {
+    const order wanted = order_of(tree, b);
+    vring_box *box = vring_box_at(tree, b);
+    if (wanted.points)
+      box->points = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->source_rows);
+    if (wanted.degree >= 0)
+      box->moments =
+          vring_mail_next(&halo->moments, &halo->moments.in, box->owner, terms_of(tree, wanted.degree));
+  }
+  return VRING_OK;
+}
+
+/* The orders came by rank, so what they name is packed in their own order. */
+
+vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo) {
+  double *next = halo->points.out.values;
+  for (int64_t i = 0; i < halo->orders.count; i++) {
+    if (!order_at(halo, i)->points) continue;
+    const vring_box *box = vring_box_at(tree, order_at(halo, i)->box);
+    const size_t size = (size_t)box->source_rows * (size_t)halo->points.width;
+    memcpy(next, box->points, size * sizeof(double));
+    next += size;
+  }
+  return vring_mail_send(&halo->points);
+}
+
+vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
+  double *next = halo->moments.out.values;
+  for (int64_t i = 0; i < halo->orders.count; i++) {
+    const order *wanted = order_at(halo, i);
+    if (wanted->degree < 0) continue;
+    const size_t size = (size_t)terms_of(tree, wanted->degree) * (size_t)halo->moments.width;
+    memcpy(next, vring_box_at(tree, wanted->box)->moments, size * sizeof(double));
+    next += size;
+  }
+  return vring_mail_send(&halo->moments);
+}
+
+void vring_halo_free(vring_halo *halo) {
+  vring_exchange_free(&halo->exchange);
+  vring_table_free(&halo->orders);
+  vring_mail_free(&halo->points);
+  vring_mail_free(&halo->moments);
+}

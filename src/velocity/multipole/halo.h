@@ -1,0 +1,30 @@
+/* What a rank needs of its partners' boxes: first their shape, then the points of the near ones and the
+ * moments of the far ones, each only to the degree that is used. */
+#ifndef VRING_VELOCITY_MULTIPOLE_HALO_H
+#define VRING_VELOCITY_MULTIPOLE_HALO_H
+
+#include "parallel/exchange.h"
+#include "parallel/mail.h"
+#include "velocity/multipole/tree.h"
+
+typedef struct {
+  vring_exchange exchange;
+  vring_table orders; /* from other ranks */
+  vring_mail points, moments;
+} vring_halo;
+
+/* Collective. Adds the branches of the ranks that have a count in `partners` to the tree. */
+vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree);
+
+/* Collective. Orders what the walk noted in the tree, and points those boxes at where it will arrive. */
+vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, int source_width, int components,
+                              vring_halo *halo);
+
+/* These follow a meeting, and start the transits. This rank's boxes must have their points, or their moments.
+ */
+vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo);
+vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo);
+
+void vring_halo_free(vring_halo *halo);
+
+#endif

@@ -1,0 +1,115 @@
+#include "velocity/multipole/near_field.h"
+
+#include "base/maths.h"
+#include "velocity/batches.h"
+
+enum { KIN, STRANGERS, PARTS };
+
+/* The parts of one leaf from `first_part` up to `end_part`. */
+typedef struct vring_near_task {
+  int32_t visit;
+  int16_t first_part, end_part;
+} near_task;
+
+static int part_of(const vring_pair *pair) { return pair->kin ? KIN : STRANGERS; }
+
+/* How many of a leaf's parts, in their order, have all their sources on this rank. */
+static int count_local_parts(const vring_near_field *near, int32_t leaf) {
+  int count = PARTS;
+  for (int32_t v = leaf; v >= 0; v = vring_visit_at(near->walk, v)->parent) {
+    const vring_visit *visit = vring_visit_at(near->walk, v);
+    for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
+      const vring_pair *pair = vring_pair_at(&near->walk->near, p);
+      if (vring_box_at(near->tree, pair->source)->needs_points) count = (int)min64(count, part_of(pair));
+    }
+  }
+  return count;
+}
+
+vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *walk,
+                                      const vring_pair_sum *sum, vring_near_field *near) {
+  *near = (vring_near_field){.tree = tree, .walk = walk, .sum = *sum};
+  const vring_table *sources = NULL;
+  TRY(vring_rows_for_loop(tree->team, sum, &tree->sources, &near->wide_sources, &sources));
+  TRY(vring_rows_for_loop(tree->team, sum, &tree->targets, &near->wide_targets, &near->targets));
+  for (int32_t b = 0; b < tree->own_end; b++) {
+    vring_box *box = vring_box_at(tree, b);
+    if (box->owner == tree->team->rank && !box->divides) box->points = vring_row(sources, box->first_source);
+  }
+
+  near->early = NEW(&near->memory, near_task, walk->visits.count);
+  near->late = NEW(&near->memory, near_task, walk->visits.count);
+  TRY(vring_scratch_status(&near->memory));
+  for (int32_t v = 0; v < walk->visits.count; v++) {
+    if (!vring_visit_at(walk, v)->is_leaf) continue;
+    const int16_t local = (int16_t)count_local_parts(near, v);
+    if (local > 0)
+      near->early[near->early_count++] = (near_task){.visit = v, .first_part = 0, .end_part = local};
+    if (local < PARTS)
+      near->late[near->late_count++] = (near_task){.visit = v, .first_part = local, .end_part = PARTS};
+  }
+  return VRING_OK;
+}
+
+static void add_sources(const vring_tree *tree, const vring_box *box, vring_batch *batch) {
+  if (!box->divides) vring_batch_add(batch, box->points, box->source_rows, NULL);
+  for (int c = 0; box->divides && box->sources > 0 && c < vring_child_count(tree); c++)
+    add_sources(tree, vring_box_at(tree, box->children + c), batch);
+}
+
+static void run_task(const vring_near_field *near, near_task task, vring_table *results) {
+  const vring_walk *walk = near->walk;
+  const vring_visit *leaf = vring_visit_at(walk, task.visit);
+  vring_batch batch;
+  vring_batch_start(&batch, &near->sum, vring_row(near->targets, leaf->first_target), leaf->target_count,
+                    vring_row(results, leaf->first_target));
+
+  for (int part = task.first_part; part < task.end_part; part++) {
+    for (int32_t v = task.visit; v >= 0; v = vring_visit_at(walk, v)->parent) {
+      const vring_visit *visit = vring_visit_at(walk, v);
+      for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
+        const vring_pair *pair = vring_pair_at(&walk->near, p);
+        if (part_of(pair) == part) add_sources(near->tree, vring_box_at(near->tree, pair->source), &batch);
+      }
+    }
+    vring_batch_flush(&batch);
+  }
+}
+
+/* The transit that is next to need attention, or NULL. */
+static vring_transit *pending_transit(vring_halo *halo) {
+  if (!vring_transit_has_arrived(&halo->points.transit)) return &halo->points.transit;
+  return vring_transit_has_arrived(&halo->moments.transit) ? NULL : &halo->moments.transit;
+}
+
+/* While messages are due, each thread does a few tasks between calls to MPI. */
+static vring_status run_tasks(const vring_near_field *near, const near_task *tasks, int32_t count,
+                              vring_halo *halo, vring_table *results) {
+  vring_team *team = near->tree->team;
+  const int32_t few = team->threads == 1 ? 1 : 4 * team->threads;
+  for (int32_t first = 0, end = 0; first < count; first = end) {
+    vring_transit *transit = pending_transit(halo);
+    end = transit ? (int32_t)min64(first + few, count) : count;
+
+    const double start = MPI_Wtime();
+#pragma omp parallel for schedule(dynamic) num_threads(team->threads)
+    for (int32_t t = first; t < end; t++) run_task(near, tasks[t], results);
+    team->pair_seconds += MPI_Wtime() - start;
+
+    if (transit) TRY(vring_transit_advance(transit));
+  }
+  return VRING_OK;
+}
+
+vring_status vring_near_field_sum(const vring_near_field *near, vring_halo *halo, vring_table *results) {
+  TRY(run_tasks(near, near->early, near->early_count, halo, results));
+  TRY(vring_transit_receive(&halo->points.transit));
+  TRY(run_tasks(near, near->late, near->late_count, halo, results));
+  return vring_transit_receive(&halo->moments.transit);
+}
+
+void vring_near_field_free(vring_near_field *near) {
+  vring_table_free(&near->wide_sources);
+  vring_table_free(&near->wide_targets);
+  vring_scratch_free(&near->memory);
+}

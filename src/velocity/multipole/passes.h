@@ -1,0 +1,70 @@
+/* The passes over a tree that has been walked: up to the moments, across to the series, and down to the
+ * targets.
+ *
+ * Each box's sums run in an order that the tree fixes, so no bit depends on the ranks, the cuts or the
+ * threads. All memory is taken beforehand, so that only MPI can fail while messages are under way. */
+#ifndef VRING_VELOCITY_MULTIPOLE_PASSES_H
+#define VRING_VELOCITY_MULTIPOLE_PASSES_H
+
+#include <math.h>
+
+#include "kernels/pair_sum.h"
+#include "velocity/multipole/algebra.h"
+#include "velocity/multipole/halo.h"
+#include "velocity/multipole/walk.h"
+
+typedef struct {
+  const vring_tree *tree;
+  const vring_walk *walk; /* whose degree and top level are now those of all ranks */
+  const vring_simd *simd;
+  vring_quantity quantity;
+  int components;
+  vring_algebra algebra;
+  vring_scratch memory;
+  double *work; /* for each thread */
+  int64_t work_size;
+
+  /* Upward. */
+  int32_t *rising; /* the boxes with moments that span this rank, each after its children */
+  int32_t rising_count;
+
+  /* Across and downward. */
+  double *series;     /* of the potential, for each visit */
+  int32_t *receivers; /* the visits with far pairs: the shared ones, then the rest by level */
+  int32_t shared_receivers, receiver_count;
+  struct vring_far_item *items; /* room to sort each thread's far pairs */
+  int32_t most_items;
+  vring_mail shared_series; /* from the owners of shared boxes to the other ranks that span them */
+} vring_passes;
+
+static inline double *vring_series_of(const vring_passes *passes, int64_t visit) {
+  return passes->series + visit * passes->algebra.length * vring_series_width(passes->components);
+}
+
+/* The points of a box, for the series loops. Leaves `count` and the points unset. */
+static inline vring_series_task vring_series_task_for(const vring_passes *passes, vring_curve_key key,
+                                                      int level) {
+  const vring_frame *frame = &passes->tree->frame;
+  const double side = ldexp(frame->size, -level);
+  vring_series_task task = {
+      .dimension = frame->dimension, .degree = passes->algebra.degree, .half_side = side / 2};
+  int64_t cell[3];
+  vring_cell_of_key(frame->dimension, key, cell);
+  for (int d = 0; d < frame->dimension; d++)
+    task.centre[d] = frame->origin[d] + ((double)cell[d] + 0.5) * side;
+  return task;
+}
+
+/* upward.c. The ranks of a shared box send its owner their children's moments, which is a reduction along the
+ * tree itself. */
+vring_status vring_upward_prepare(vring_passes *passes);
+vring_status vring_upward_pass(const vring_passes *passes);
+
+/* across.c. Needs the halo's moments, and starts the transit of shared series. */
+vring_status vring_across_prepare(vring_passes *passes);
+vring_status vring_across_pass(vring_passes *passes);
+
+/* downward.c. Adds to the row of `results` of each of the tree's targets. */
+vring_status vring_downward_pass(vring_passes *passes, vring_table *results);
+
+#endif

@@ -1,0 +1,76 @@
+/* The locally essential tree: the boxes that this rank owns, and as much of the others as its targets need.
+ *
+ * Whether a box divides depends only on the points in it and in its parent, so the tree is the same on any
+ * ranks. A leaf belongs to one rank. A box whose leaves are on several is shared: all ranks know those and
+ * their children, which together make the top. Below the top hang the branches, each wholly on one rank. */
+#ifndef VRING_VELOCITY_MULTIPOLE_TREE_H
+#define VRING_VELOCITY_MULTIPOLE_TREE_H
+
+#include "parallel/curve.h"
+
+typedef struct {
+  vring_curve_key key;      /* among the boxes of its level; not known in other ranks' branches */
+  int64_t sources, targets; /* on all ranks together; nor are the targets */
+  int32_t level;
+  int32_t children;              /* index of the first of 2^dimension; 0 if there are none here */
+  int32_t owner;                 /* who keeps its moments, and translates into its series */
+  int32_t first_rank, last_rank; /* that own leaves of it */
+  int32_t first_target;          /* of this rank's own boxes, in the tree's table */
+  int32_t first_source;
+  int32_t source_rows; /* of a leaf: its sources, once those in one place are merged */
+  bool divides;
+  bool needs_points;     /* of another rank's leaf: this rank sums its sources directly */
+  int16_t needed_degree; /* of another rank's box: the highest that this rank translates; else negative */
+  const double *points;  /* a leaf's sources, as the pair loop takes them */
+  double *moments;
+} vring_box;
+
+typedef struct {
+  vring_team *team;
+  vring_frame frame;
+  double period;    /* along x; 0 if none */
+  double leaf_size; /* a box with more sources or targets than this divides */
+  vring_scratch memory;
+
+  vring_table boxes; /* the top, this rank's branches, then those of others; a child follows its parent */
+  int32_t top_count, own_end;
+  int32_t *branches;     /* the boxes at which branches start, along the curve */
+  int32_t *first_branch; /* of each rank among those, and then their number */
+  int32_t *renumbering;  /* by rank: its own index of one of its boxes below the top, less the index here */
+
+  vring_table sources, targets; /* this rank's, along the curve */
+  vring_curve_key *source_keys, *target_keys;
+} vring_tree;
+
+static inline vring_box *vring_box_at(const vring_tree *tree, int32_t index) {
+  return (vring_box *)tree->boxes.values + index;
+}
+
+static inline int vring_child_count(const vring_tree *tree) { return 1 << tree->frame.dimension; }
+static inline int64_t vring_box_points(const vring_box *box) { return box->sources + box->targets; }
+static inline bool vring_box_is_shared(const vring_box *box) { return box->first_rank < box->last_rank; }
+
+/* Whether this rank is among those from its first to its last. */
+static inline bool vring_box_spans(const vring_tree *tree, const vring_box *box) {
+  return box->first_rank <= tree->team->rank && tree->team->rank <= box->last_rank;
+}
+
+static inline vring_curve_key vring_box_start(const vring_tree *tree, vring_curve_key key, int level) {
+  return key << vring_level_shift(tree->frame.dimension, level);
+}
+
+/* `parent` is NULL for the root. */
+bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring_box *parent);
+
+/* The fullest child. A box is owned with it, so the way from a leaf to the root seldom changes rank. */
+int32_t vring_box_heir(const vring_tree *tree, const vring_box *box);
+
+/* Gives a box empty children of the same owner. This may move all boxes. */
+vring_status vring_tree_add_children(vring_tree *tree, int32_t parent);
+
+/* Builds this rank's branches from its sorted points, and merges the sources that are in one place. */
+vring_status vring_tree_grow_branches(vring_tree *tree);
+
+void vring_tree_free(vring_tree *tree);
+
+#endif

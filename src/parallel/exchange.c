@@ -2,6 +2,8 @@
 
 #include <limits.h>
 
+#include "base/maths.h"
+
 vring_status vring_exchange_create(vring_team *team, vring_contacts *contacts, vring_exchange *exchange) {
   vring_exchange_free(exchange);
   vring_scratch *memory = &exchange->memory;
@@ -58,12 +60,12 @@ static vring_status wait_for_requests(const vring_exchange *exchange, int count)
 static vring_status announce_counts(vring_exchange *exchange) {
   vring_team *team = exchange->team;
   const vring_contacts *contacts = exchange->contacts;
-  bool strangers = false;
-  for (int r = 0; r < team->size; r++) strangers |= is_needed(exchange, r) && !contacts->told[r];
-  TRY(vring_any(team, &strangers));
+  double strangers = 0;
+  for (int r = 0; r < team->size; r++) strangers += is_needed(exchange, r) && !contacts->told[r];
+  TRY(vring_meet(team, &strangers, 1, exchange->maxima, LENGTH(exchange->maxima)));
 
   TIMED(team, VRING_PHASE_COMMUNICATION);
-  if (strangers) TRY(renew_contacts(exchange));
+  if (strangers > 0) TRY(renew_contacts(exchange));
 
   int sent = 0;
   for (int r = 0; r < team->size; r++) {

@@ -14,6 +14,7 @@ typedef struct {
   vring_scratch memory;
   int64_t *counts; /* the caller sets the rows for each rank */
   bool *expected;  /* and may mark ranks that a later exchange will need as contacts */
+  double maxima[2]; /* and may set numbers for the exchange's meeting to reduce */
   vring_parcels out, in;
   int64_t *announced;
   MPI_Request *requests;

@@ -4,8 +4,7 @@
 
 /* What other ranks learn of a box. A rank sends those at the start of its branches, then all below. */
 typedef struct {
-  int64_t sources;
-  int32_t source_rows, children;
+  int32_t sources, children;
 } outline;
 
 typedef struct {
@@ -15,7 +14,7 @@ typedef struct {
 } order;
 
 static void add_outline(const vring_box *box, vring_table *outlines) {
-  const outline shape = {.sources = box->sources, .source_rows = box->source_rows, .children = box->children};
+  const outline shape = {.sources = (int32_t)box->sources, .children = box->children};
   vring_table_push(outlines, &shape, sizeof shape);
 }
 
@@ -28,7 +27,7 @@ static void graft_rank(vring_tree *tree, int rank, const outline *outlines, int6
     if (i >= branch_count)
       *box = (vring_box){.owner = rank, .first_rank = rank, .last_rank = rank, .needed_degree = -1};
     box->sources = outlines[i].sources;
-    box->source_rows = outlines[i].source_rows;
+    
     box->divides = outlines[i].children != 0;
     box->children = box->divides ? outlines[i].children - tree->renumbering[rank] : 0;
   }
@@ -82,7 +81,7 @@ static vring_status list_orders(const vring_tree *tree, vring_halo *halo, vring_
     const vring_box *box = vring_box_at(tree, b);
     if (is_empty(wanted)) continue;
     ((order *)orders->values)[next[box->owner]++] = wanted;
-    halo->points.in.rows[box->owner] += wanted.points ? box->source_rows : 0;
+    halo->points.in.rows[box->owner] += wanted.points ? box->sources : 0;
     halo->moments.in.rows[box->owner] += terms_of(tree, wanted.degree);
   }
   return VRING_OK;
@@ -98,19 +97,25 @@ static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
     for (int64_t i = parcel->start; i < parcel->start + parcel->count; i++) {
       const order *wanted = order_at(halo, i);
       halo->points.out.rows[parcel->rank] +=
-          wanted->points ? vring_box_at(tree, wanted->box)->source_rows : 0;
+          wanted->points ? vring_box_at(tree, wanted->box)->sources : 0;
       halo->moments.out.rows[parcel->rank] += terms_of(tree, wanted->degree);
     }
   }
 }
 
-vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, int source_width, int components,
+vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
                               vring_halo *halo) {
   TRY(vring_exchange_create(tree->team, contacts, &halo->exchange));
   TRY(vring_mail_open(tree->team, source_width, VRING_TAG_ROWS, &halo->points));
-  TRY(vring_mail_open(tree->team, components, VRING_TAG_MOMENTS, &halo->moments));
+  TRY(vring_mail_open(tree->team, walk->operators->components, VRING_TAG_MOMENTS, &halo->moments));
   TRY(list_orders(tree, halo, &halo->orders));
+  
+  double *anywhere = halo->exchange.maxima;
+  anywhere[0] = walk->degree;
+  anywhere[1] = -walk->top_level;
   TRY(vring_exchange_send(&halo->exchange, &halo->orders, &halo->orders));
+  walk->degree = (int)anywhere[0];
+  walk->top_level = -(int)anywhere[1];
 
   count_deliveries(tree, halo);
   TRY(vring_mail_seal(&halo->points));
@@ -119,7 +124,7 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, int so
     const order wanted = order_of(tree, b);
     vring_box *box = vring_box_at(tree, b);
     if (wanted.points)
-      box->points = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->source_rows);
+      box->rows = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->sources);
     if (wanted.degree >= 0)
       box->moments =
           vring_mail_next(&halo->moments, &halo->moments.in, box->owner, terms_of(tree, wanted.degree));
@@ -134,8 +139,8 @@ vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo) {
   for (int64_t i = 0; i < halo->orders.count; i++) {
     if (!order_at(halo, i)->points) continue;
     const vring_box *box = vring_box_at(tree, order_at(halo, i)->box);
-    const size_t size = (size_t)box->source_rows * (size_t)halo->points.width;
-    memcpy(next, box->points, size * sizeof(double));
+    const size_t size = (size_t)box->sources * (size_t)halo->points.width;
+    memcpy(next, box->rows, size * sizeof(double));
     next += size;
   }
   return vring_mail_send(&halo->points);

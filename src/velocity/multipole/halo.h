@@ -3,9 +3,8 @@
 #ifndef VRING_VELOCITY_MULTIPOLE_HALO_H
 #define VRING_VELOCITY_MULTIPOLE_HALO_H
 
-#include "parallel/exchange.h"
 #include "parallel/mail.h"
-#include "velocity/multipole/tree.h"
+#include "velocity/multipole/walk.h"
 
 typedef struct {
   vring_exchange exchange;
@@ -16,8 +15,9 @@ typedef struct {
 /* Collective. Adds the branches of the ranks that have a count in `partners` to the tree. */
 vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree);
 
-/* Collective. Orders what the walk noted in the tree, and points those boxes at where it will arrive. */
-vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, int source_width, int components,
+/* Collective. Orders what the walk noted in the tree, and points those boxes at where it will arrive.
+ * The walk's degree and top level become those of all ranks. */
+vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
                               vring_halo *halo);
 
 /* These follow a meeting, and start the transits. This rank's boxes must have their points, or their moments.

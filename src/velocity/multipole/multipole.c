@@ -98,20 +98,12 @@ static vring_status choose_frame(const vring_operators *operators, double leaf_s
  *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
  *
  * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
-static vring_status choose_slack(evaluation *work) {
+static void choose_slack(double accompanied, evaluation *work) {
   const vring_tree *tree = &work->tree;
-  double accompanied = 0;
-  for (int32_t b = 0; b < tree->own_end; b++) {
-    const vring_box *box = vring_box_at(tree, b);
-    if (box->source_rows > 0 && 2 * box->targets >= box->sources) accompanied += (double)box->sources;
-  }
-  TRY(vring_sum(tree->team, &accompanied, 1));
-
-  const vring_box *root = vring_box_at(tree, 0);
+const vring_box *root = vring_box_at(tree, 0);
   const bool among = accompanied >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources;
   const bool narrow = ldexp(tree->frame.size, -work->leaf_level) > 3 * work->sum.kernel->shape.delta;
   work->walk.slack = !among ? 0.05 : narrow && tree->frame.dimension == 3 ? 8 : 0.5;
-  return VRING_OK;
 }
 
 /* Completes the locally essential tree, and lists its pairs. */
@@ -121,13 +113,7 @@ static vring_status find_pairs(vring_multipole *multipole, evaluation *work) {
   TRY(vring_exchange_create(multipole->team, &multipole->halo_contacts, &partners));
   TRY(vring_walk_scout(walk, &work->tree, &partners));
   TRY(vring_halo_graft(&partners, &work->tree));
-  TRY(vring_walk_tree(walk, &work->tree));
-
-  double anywhere[2] = {walk->degree, -walk->top_level};
-  TRY(vring_max(multipole->team, anywhere, LENGTH(anywhere)));
-  walk->degree = (int)anywhere[0];
-  walk->top_level = -(int)anywhere[1];
-  return VRING_OK;
+  return vring_walk_tree(walk, &work->tree);
 }
 
 static vring_status prepare_passes(const vring_simd *simd, vring_quantity quantity, evaluation *work) {
@@ -152,10 +138,9 @@ static vring_status prepare_passes(const vring_simd *simd, vring_quantity quanti
  */
 static void add_work_of_points(const evaluation *work) {
   const double each = 3.0 * work->passes.algebra.length;
-  for (int32_t b = 0; b < work->tree.own_end; b++) {
-    const vring_box *box = vring_box_at(&work->tree, b);
-    if (box->source_rows > 0 && box->owner == work->tree.team->rank)
-      work->walk.work[b] += each * (double)box->sources * work->passes.components;
+  for (int32_t i = 0; i < work->passes.rising_count; i++) {
+    const vring_box *box = vring_box_at(&work->tree, work->passes.rising[i]);
+    if (!box->divides) work->walk.work[work->passes.rising[i]] += each * (double)box->sources * work->passes.components;
   }
   for (int64_t v = 0; v < work->walk.visits.count; v++) {
     const vring_visit *visit = vring_visit_at(&work->walk, v);
@@ -199,11 +184,12 @@ vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *s
   TRY(choose_frame(operators, leaf_size, sources, targets, &work));
   TRY(vring_migrate(&multipole->partition, &multipole->migration_contacts, sources, targets,
                     work.sum.result_width, &work.tree, &work.migration));
-  TRY(vring_tree_grow_branches(&work.tree));
-  TRY(choose_slack(&work));
+  double accompanied = 0;
+  TRY(vring_tree_grow_branches(&work.tree, &accompanied));
+  choose_slack(accompanied, &work);
   TRY(find_pairs(multipole, &work));
 
-  TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, work.sum.source_width, operators->components,
+  TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, &work.walk, work.sum.source_width,
                        &work.halo));
   TRY(vring_near_field_prepare(&work.tree, &work.walk, &work.sum, &work.near));
   TRY(prepare_passes(simd, quantity, &work));

@@ -34,7 +34,7 @@ vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *
   TRY(vring_rows_for_loop(tree->team, sum, &tree->targets, &near->wide_targets, &near->targets));
   for (int32_t b = 0; b < tree->own_end; b++) {
     vring_box *box = vring_box_at(tree, b);
-    if (box->owner == tree->team->rank && !box->divides) box->points = vring_row(sources, box->first_source);
+    if (box->owner == tree->team->rank && !box->divides) box->rows = vring_row(sources, box->first_source);
   }
 
   near->early = NEW(&near->memory, near_task, walk->visits.count);
@@ -52,7 +52,7 @@ vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *
 }
 
 static void add_sources(const vring_tree *tree, const vring_box *box, vring_batch *batch) {
-  if (!box->divides) vring_batch_add(batch, box->points, box->source_rows, NULL);
+  if (!box->divides) vring_batch_add(batch, box->rows, box->sources, NULL);
   for (int c = 0; box->divides && box->sources > 0 && c < vring_child_count(tree); c++)
     add_sources(tree, vring_box_at(tree, box->children + c), batch);
 }

@@ -76,7 +76,8 @@ static vring_status build_top(vring_tree *tree, const vring_curve_key *marks, in
     for (int c = 0; box->children && c < vring_child_count(tree); c++) {
       box->sources += vring_box_at(tree, box->children + c)->sources;
       box->targets += vring_box_at(tree, box->children + c)->targets;
-    }
+ }
+ box->points = box->sources + box->targets;
   }
   return VRING_OK;
 }
@@ -100,8 +101,8 @@ static void give(const vring_tree *tree, vring_box *box, int rank) {
 static void deal_whole(dealer *deal, vring_box *box) {
   const vring_tree *tree = deal->tree;
   const int ranks = tree->team->size;
-  const double points = (double)vring_box_points(box);
-  const double share = (deal->points_so_far + points / 2) / (double)vring_box_points(vring_box_at(tree, 0));
+  const double points = (double)box->points;
+  const double share = (deal->points_so_far + points / 2) / (double)vring_box_at(tree, 0)->points;
   const vring_curve_key start = vring_box_start(tree, box->key, box->level);
   while (deal->rank + 1 < ranks &&
          (deal->cuts ? deal->cuts[deal->rank + 1] <= start : deal->rank + 1 <= share * ranks)) {
@@ -127,7 +128,7 @@ static void deal_box(dealer *deal, vring_box *box, const vring_box *parent) {
   box->first_rank = tree->team->size;
   for (int c = 0; c < vring_child_count(tree); c++) {
     vring_box *child = vring_box_at(tree, box->children + c);
-    if (vring_box_points(child) == 0) continue;
+    if (child->points == 0) continue;
     deal_box(deal, child, box);
     box->first_rank = (int32_t)min64(box->first_rank, child->first_rank);
     box->last_rank = child->last_rank;
@@ -147,7 +148,7 @@ static void list_branches(vring_tree *tree, int32_t index, int32_t *count) {
   const vring_box *box = vring_box_at(tree, index);
   for (int c = 0; box->children && c < vring_child_count(tree); c++)
     list_branches(tree, box->children + c, count);
-  if (box->children || vring_box_points(box) == 0) return;
+  if (box->children || box->points == 0) return;
   tree->branches[(*count)++] = index;
   tree->first_branch[box->owner + 1]++;
 }
@@ -180,7 +181,7 @@ static vring_status sample_marks(const vring_tree *tree, const vring_table *sour
  * up. */
 static bool deal_by_cuts(const vring_tree *tree, const vring_curve_key *cuts, int64_t points) {
   const double allowed = 2.5 * (double)points / tree->team->size + 4 * tree->leaf_size;
-  return vring_box_points(vring_box_at(tree, 0)) == points && deal_top(tree, cuts) <= allowed;
+  return vring_box_at(tree, 0)->points == points && deal_top(tree, cuts) <= allowed;
 }
 
 static vring_status choose_owners(vring_partition *partition, const vring_table *sources,

@@ -14,7 +14,7 @@ bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring
 int32_t vring_box_heir(const vring_tree *tree, const vring_box *box) {
   int32_t heir = box->children;
   for (int32_t child = heir + 1; child < box->children + vring_child_count(tree); child++)
-    if (vring_box_points(vring_box_at(tree, child)) > vring_box_points(vring_box_at(tree, heir)))
+    if (vring_box_at(tree, child)->points > vring_box_at(tree, heir)->points)
       heir = child;
   return heir;
 }
@@ -52,7 +52,7 @@ static void merge_sources(vring_tree *tree, vring_box *leaf, int32_t *kept) {
     }
   }
   leaf->first_source = first;
-  leaf->source_rows = *kept - first;
+  leaf->sources = *kept - first;
 }
 
 /* Shares a box's points among its children. */
@@ -68,40 +68,74 @@ static void count_children(const vring_tree *tree, const vring_box *box) {
         vring_keys_below(tree->source_keys + source, box->first_source + box->sources - source, end);
     child->targets =
         vring_keys_below(tree->target_keys + target, box->first_target + box->targets - target, end);
-    child->divides = vring_box_divides(tree, child, box);
+    child->points = child->sources + child->targets;
+ child->divides = vring_box_divides(tree, child, box);
     source += child->sources;
     target += child->targets;
   }
 }
 
-static vring_status grow(vring_tree *tree, int32_t index, int32_t *kept) {
+static void sum_children(const vring_tree *tree, vring_box *box) {
+  box->sources = 0;
+  for (int c = 0; c < vring_child_count(tree); c++) box->sources += vring_box_at(tree, box->children + c)->sources;
+}
+
+typedef struct {
+  int32_t kept;       /* rows of sources so far */
+  double accompanied; /* of those */
+} growth;
+
+static vring_status grow(vring_tree *tree, int32_t index, growth *so_far) {
   if (!vring_box_at(tree, index)->divides) {
-    merge_sources(tree, vring_box_at(tree, index), kept);
+    vring_box *leaf = vring_box_at(tree, index);
+    merge_sources(tree, leaf, &so_far->kept);
+    if (2 * leaf->targets >= leaf->sources) so_far->accompanied += (double)leaf->sources;
     return VRING_OK;
   }
+
   TRY(vring_tree_add_children(tree, index));
   count_children(tree, vring_box_at(tree, index));
-  for (int c = 0; c < vring_child_count(tree); c++)
-    TRY(grow(tree, vring_box_at(tree, index)->children + c, kept));
+  for (int c = 0; c < vring_child_count(tree); c++) TRY(grow(tree, vring_box_at(tree, index)->children + c, so_far));
+  sum_children(tree, vring_box_at(tree, index));
   return VRING_OK;
 }
 
-vring_status vring_tree_grow_branches(vring_tree *tree) {
-  const int rank = tree->team->rank;
+/* Follows a meeting. `counts` has the merged sources of this rank's branches, and 0 for the others. */
+static vring_status recount_top(const vring_tree *tree, int64_t *counts) {
+  const int32_t branch_count = tree->first_branch[tree->team->size];
+  TRY(vring_then_sum(tree->team, counts, branch_count, MPI_INT64_T));
+  for (int32_t b = 0; b < branch_count; b++) vring_box_at(tree, tree->branches[b])->sources = counts[b];
+  for (int32_t b = tree->top_count - 1; b >= 0; b--)
+    if (vring_box_is_shared(vring_box_at(tree, b))) sum_children(tree, vring_box_at(tree, b));
+  return VRING_OK;
+}
+
+vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied) {
+  vring_team *team = tree->team;
+  SCRATCH(scratch);
+  int64_t *counts = NEW(&scratch, int64_t, tree->first_branch[team->size]);
+  TRY(vring_scratch_status(&scratch));
+
   int32_t source = 0;
   int32_t target = 0;
-  int32_t kept = 0;
-  for (int32_t b = tree->first_branch[rank]; b < tree->first_branch[rank + 1]; b++) {
+  growth so_far = {0};
+  for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++) {
     vring_box *branch = vring_box_at(tree, tree->branches[b]);
     branch->first_source = source;
     branch->first_target = target;
     source += (int32_t)branch->sources;
     target += (int32_t)branch->targets;
-    TRY(grow(tree, tree->branches[b], &kept));
+    TRY(grow(tree, tree->branches[b], &so_far));
+    counts[b] = vring_box_at(tree, tree->branches[b])->sources;
   }
-  tree->sources.count = kept;
+  tree->sources.count = so_far.kept;
   tree->own_end = (int32_t)tree->boxes.count;
-  return VRING_OK;
+
+  enum { ACCOMPANIED, MERGED_AWAY, SUMS };
+  double sums[SUMS] = {[ACCOMPANIED] = so_far.accompanied, [MERGED_AWAY] = source - so_far.kept};
+  TRY(vring_sum(team, sums, SUMS));
+  *accompanied = sums[ACCOMPANIED];
+  return sums[MERGED_AWAY] > 0 ? recount_top(tree, counts) : VRING_OK;
 }
 
 void vring_tree_free(vring_tree *tree) {

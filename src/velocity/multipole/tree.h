@@ -10,18 +10,18 @@
 
 typedef struct {
   vring_curve_key key;      /* among the boxes of its level; not known in other ranks' branches */
-  int64_t sources, targets; /* on all ranks together; nor are the targets */
+  int64_t sources;          /* on all ranks together; once the branches are grown, those in one place count once */
+  int64_t targets, points;  /* `points` are the sources and targets as they came; nor are these known there */
   int32_t level;
   int32_t children;              /* index of the first of 2^dimension; 0 if there are none here */
   int32_t owner;                 /* who keeps its moments, and translates into its series */
   int32_t first_rank, last_rank; /* that own leaves of it */
   int32_t first_target;          /* of this rank's own boxes, in the tree's table */
   int32_t first_source;
-  int32_t source_rows; /* of a leaf: its sources, once those in one place are merged */
   bool divides;
   bool needs_points;     /* of another rank's leaf: this rank sums its sources directly */
   int16_t needed_degree; /* of another rank's box: the highest that this rank translates; else negative */
-  const double *points;  /* a leaf's sources, as the pair loop takes them */
+  const double *rows; /* a leaf's sources, as the pair loop takes them */
   double *moments;
 } vring_box;
 
@@ -47,7 +47,6 @@ static inline vring_box *vring_box_at(const vring_tree *tree, int32_t index) {
 }
 
 static inline int vring_child_count(const vring_tree *tree) { return 1 << tree->frame.dimension; }
-static inline int64_t vring_box_points(const vring_box *box) { return box->sources + box->targets; }
 static inline bool vring_box_is_shared(const vring_box *box) { return box->first_rank < box->last_rank; }
 
 /* Whether this rank is among those from its first to its last. */
@@ -68,8 +67,9 @@ int32_t vring_box_heir(const vring_tree *tree, const vring_box *box);
 /* Gives a box empty children of the same owner. This may move all boxes. */
 vring_status vring_tree_add_children(vring_tree *tree, int32_t parent);
 
-/* Builds this rank's branches from its sorted points, and merges the sources that are in one place. */
-vring_status vring_tree_grow_branches(vring_tree *tree);
+/* Collective. Builds this rank's branches from its sorted points, and merges the sources that are in one place.
+ * Counts the sources whose leaf has at least half as many targets. */
+vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied);
 
 void vring_tree_free(vring_tree *tree);
 

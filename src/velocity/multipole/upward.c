@@ -30,7 +30,7 @@ static void take_moments(const vring_passes *passes, const vring_box *leaf) {
   vring_series_task task = vring_series_task_for(passes, leaf->key, leaf->level);
   task.count = passes->components;
   task.points = vring_row(sources, leaf->first_source);
-  task.point_count = leaf->source_rows;
+  task.point_count = leaf->sources;
   task.width = sources->width;
   passes->simd->add_moments(&task, leaf->moments);
 }

@@ -69,7 +69,7 @@ static void add_near(walker *on, target_box *target, int32_t source, bool kin) {
   }
   const vring_pair pair = {.source = source, .kin = kin};
   vring_table_push(&on->walk->near, &pair, sizeof pair);
-  target->near_sources += box->divides ? (double)box->sources : box->source_rows;
+  target->near_sources += (double)box->sources;
 }
 
 static void add_open(walker *on, int32_t source, const int offset[3]) {

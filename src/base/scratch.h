@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/error.h"
+#include "base/memory.h"
 
 typedef struct {
   void *newest;  /* each block starts with a pointer to the one before */
@@ -19,15 +19,14 @@ typedef struct {
 
 #define SCRATCH(name) RELEASED_BY(vring_scratch_free) vring_scratch name = {0}
 #define NEW(scratch, type, count) ((type *)vring_scratch_new(scratch, count, sizeof(type)))
+#define NEW_UNSET(scratch, type, count) ((type *)vring_scratch_new_unset(scratch, count, sizeof(type)))
 
 /* Zeroed and aligned to 64 bytes; NULL only on failure, even for a count of 0. */
 void *vring_scratch_new(vring_scratch *scratch, int64_t count, size_t size);
+/* The same, for an array that is about to be filled. */
+void *vring_scratch_new_unset(vring_scratch *scratch, int64_t count, size_t size);
 /* Fails if an allocation did. */
 vring_status vring_scratch_status(const vring_scratch *scratch);
 void vring_scratch_free(vring_scratch *scratch);
-
-/* calloc, in huge pages if the block is large and the system has them. */
-void *vring_allocate(size_t bytes);
-vring_status vring_out_of_memory(double bytes);
 
 #endif

@@ -111,8 +111,8 @@ vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table
                               int32_t *origins) {
   SCRATCH(scratch);
   SCRATCH(spare_memory);
-  keyed *items = NEW(&scratch, keyed, rows->count);
-  keyed *spare = NEW(&spare_memory, keyed, rows->count);
+  keyed *items = NEW_UNSET(&scratch, keyed, rows->count);
+  keyed *spare = NEW_UNSET(&spare_memory, keyed, rows->count);
   TRY(vring_scratch_status(&scratch));
   TRY(vring_scratch_status(&spare_memory));
 #pragma omp parallel for num_threads(threads)
@@ -122,7 +122,7 @@ vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table
   vring_scratch_free(&spare_memory);
 
   TABLE(sorted);
-  TRY(vring_table_create(&sorted, rows->width, rows->count));
+  TRY(vring_table_create_unset(&sorted, rows->width, rows->count));
 #pragma omp parallel for num_threads(threads)
   for (int64_t i = 0; i < rows->count; i++) {
     keys[i] = items[i].key;

@@ -95,7 +95,7 @@ static vring_status move_rows(const vring_exchange *exchange, vring_transit *tra
   TABLE(room);
   const vring_status status = exchange->in.rows > INT_MAX
                                   ? FAIL("a rank needs over 2^31 rows; use more ranks")
-                                  : vring_table_create(&room, rows->width, exchange->in.rows);
+                                  : vring_table_create_unset(&room, rows->width, exchange->in.rows);
   const vring_shipment shipment = {.out = &exchange->out,
                                    .in = &exchange->in,
                                    .from = rows->values,
@@ -121,7 +121,7 @@ vring_status vring_exchange_send(vring_exchange *exchange, const vring_table *ro
 vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_table *answers,
                                    vring_table *returned) {
   TABLE(room);
-  TRY(vring_table_create(&room, answers->width, exchange->out.rows));
+  TRY(vring_table_create_unset(&room, answers->width, exchange->out.rows));
   const vring_shipment shipment = {.out = &exchange->in,
                                    .in = &exchange->out,
                                    .from = answers->values,

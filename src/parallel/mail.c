@@ -19,9 +19,11 @@ static vring_status seal_bag(vring_mail *mail, vring_mailbag *bag) {
     bag->rows[r] = start;
   }
 
-  /* One more, which a vector may read. */
-  bag->values = NEW(&mail->memory, double, bag->parcels.rows * mail->width + 1);
-  return vring_scratch_status(&mail->memory);
+  const int64_t size = bag->parcels.rows * mail->width;
+  bag->values = NEW_UNSET(&mail->memory, double, size + 1);
+  TRY(vring_scratch_status(&mail->memory));
+  bag->values[size] = 0; /* which a vector may read */
+  return VRING_OK;
 }
 
 vring_status vring_mail_seal(vring_mail *mail) {

@@ -8,7 +8,7 @@ static vring_status pack(vring_team *team, const int *destinations, const vring_
   route->slot = NEW(&exchange->memory, int, rows->count);
   int *next_slot = NEW(&exchange->memory, int, team->size);
   TRY(vring_scratch_status(&exchange->memory));
-  TRY(vring_table_create(packed, width, rows->count));
+  TRY(vring_table_create_unset(packed, width, rows->count));
 
   for (int64_t i = 0; i < rows->count; i++) exchange->counts[destinations[i]]++;
   for (int r = 1; r < team->size; r++) next_slot[r] = next_slot[r - 1] + (int)exchange->counts[r - 1];
@@ -30,7 +30,7 @@ vring_status vring_route_send(vring_team *team, const int *destinations, const v
 vring_status vring_route_answer(const vring_route *route, const vring_table *answers, vring_table *returned) {
   TABLE(packed);
   TRY(vring_exchange_answer(&route->exchange, answers, &packed));
-  TRY(vring_table_create(returned, packed.width, packed.count));
+  TRY(vring_table_create_unset(returned, packed.width, packed.count));
   for (int64_t i = 0; i < packed.count; i++)
     vring_copy_row(vring_row(returned, i), vring_row(&packed, route->slot[i]), packed.width);
   return VRING_OK;

@@ -4,8 +4,8 @@
 
 #include "base/maths.h"
 
-/* Distances from a few centres are binned by their exponent and four leading bits, down from the extent. */
-enum { CENTRES = 15, BIN_SHIFT = 48, OCTAVES = 36, BINS = OCTAVES * 16 };
+/* Distances from a few centres are binned by their exponent and three leading bits, down from the extent. */
+enum { CENTRES = 15, BIN_SHIFT = 49, OCTAVES = 36, BINS = OCTAVES * 8 };
 
 static int64_t leading_bits(double distance) {
   uint64_t bits = 0;

@@ -7,7 +7,7 @@
 typedef struct {
   double low[3], high[3]; /* the box around all sources and targets; low > high if there are none */
   double extent;          /* its longest side */
-  /* Of a cube that holds a given number of sources, around a typical one of them, to a few per cent; infinite
+  /* Of a cube that holds a given number of sources, around a typical one of them, to a tenth; infinite
    * if there are no more than that. */
   double typical_side;
 } vring_survey;

@@ -1,11 +1,10 @@
 #include "parallel/table.h"
 
-#include <stdlib.h>
 
-vring_status vring_table_create(vring_table *table, int width, int64_t count) {
+static vring_status create(void *allocate(size_t bytes), vring_table *table, int width, int64_t count) {
   vring_table_free(table);
   const size_t bytes = (size_t)(count * width + 1) * sizeof(double);
-  double *values = vring_allocate(bytes);
+  double *values = allocate(bytes);
   if (!values) return vring_out_of_memory((double)bytes);
   *table = (vring_table){.values = values,
                          .width = width,
@@ -14,6 +13,14 @@ vring_status vring_table_create(vring_table *table, int width, int64_t count) {
                          .total = VRING_UNCOUNTED,
                          .capacity = count};
   return VRING_OK;
+}
+
+vring_status vring_table_create(vring_table *table, int width, int64_t count) {
+  return create(vring_allocate, table, width, count);
+}
+
+vring_status vring_table_create_unset(vring_table *table, int width, int64_t count) {
+  return create(vring_allocate_unset, table, width, count);
 }
 
 vring_status vring_table_create_like(vring_table *table, int width, const vring_table *layout) {
@@ -40,7 +47,8 @@ vring_status vring_table_columns(const vring_table *table, int column, int width
 
 void vring_table_reserve(vring_table *table, int64_t capacity) {
   if (table->failed || capacity <= table->capacity) return;
-  double *values = realloc(table->values, (size_t)(capacity * table->width) * sizeof(double));
+  const size_t row_bytes = (size_t)table->width * sizeof(double);
+  double *values = vring_reallocate(table->values, (size_t)table->count * row_bytes, (size_t)capacity * row_bytes);
   table->failed = !values;
   if (!values) return;
   table->values = values;
@@ -90,6 +98,6 @@ void vring_table_move(vring_table *target, vring_table *source) {
 }
 
 void vring_table_free(vring_table *table) {
-  free(table->values);
+  vring_release(table->values);
   *table = (vring_table){0};
 }

@@ -40,6 +40,8 @@ static inline void vring_copy_row(double *to, const double *from, int width) {
 vring_status vring_table_create(vring_table *table, int width, int64_t count);
 vring_status vring_table_create_like(vring_table *table, int width, const vring_table *layout);
 vring_status vring_table_create_blocks(const vring_team *team, vring_table *table, int width, int64_t total);
+/* As vring_table_create, for rows that are about to be filled. */
+vring_status vring_table_create_unset(vring_table *table, int width, int64_t count);
 /* Replaces `copy` by `width` columns of `table`, from `column` on. */
 vring_status vring_table_columns(const vring_table *table, int column, int width, vring_table *copy);
 

@@ -49,7 +49,7 @@ static vring_status equip(vring_team *team) {
   TRY(vring_scratch_status(&team->memory));
 
   /* Never touched in a healthy run, so it takes no real memory. */
-  const size_t sink_bytes = sizeof(double) * VRING_AWAITED_MESSAGES * VRING_LONGEST_MESSAGE;
+  const size_t sink_bytes = sizeof(double) * VRING_LONGEST_MESSAGE;
   team->sink = malloc(sink_bytes);
   return team->sink ? choose_threads(&team->threads) : vring_out_of_memory((double)sink_bytes);
 }

@@ -49,7 +49,7 @@ static vring_status post_receives(vring_transit *transit) {
   const vring_parcels *in = shipment->in;
   const vring_team *team = transit->team;
 
-  while (transit->awaited_count < VRING_AWAITED_MESSAGES && transit->parcels_posted < in->count) {
+  while (transit->messages_posted - transit->messages_arrived < transit->window && transit->parcels_posted < in->count) {
     const vring_parcel *parcel =
         &in->items[wrap_index(transit->first_parcel - transit->parcels_posted, in->count)];
     const int64_t left =
@@ -61,13 +61,21 @@ static vring_status post_receives(vring_transit *transit) {
     }
 
     const int size = (int)min64(left, VRING_LONGEST_MESSAGE);
-    double *place = shipment->to ? shipment->to + parcel->start * shipment->width + transit->doubles_posted
-                                 : team->sink + (int64_t)transit->awaited_count * VRING_LONGEST_MESSAGE;
+    const int64_t slot = transit->messages_posted++ % VRING_AWAITED_MESSAGES;
+ double *place = shipment->to ? shipment->to + parcel->start * shipment->width + transit->doubles_posted
+                                 : team->sink;
     TRY_MPI(MPI_Irecv(place, size, MPI_DOUBLE, parcel->rank, (int)shipment->tag, team->comm,
-                      &transit->awaited[transit->awaited_count++]));
+                      &transit->awaited[slot]));
     transit->doubles_posted += size;
+ transit->doubles_asked_for += size;
   }
   return VRING_OK;
+}
+
+static int window_for(const vring_team *team) {
+  enum { RANKS_AT_FULL_WINDOW = 64 };
+  const double share = square((double)RANKS_AT_FULL_WINDOW / team->size);
+  return (int)fmax(VRING_AWAITED_MESSAGES * fmin(share, 1), 2);
 }
 
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment) {
@@ -75,38 +83,60 @@ vring_status vring_transit_start(vring_transit *transit, const vring_shipment *s
   const int rank = transit->team->rank;
   transit->shipment = *shipment;
   if (!shipment->tag) transit->shipment.tag = VRING_TAG_ROWS;
-  transit->first_parcel = parcels_below(shipment->in, rank) - 1;
-  transit->parcels_posted = 0;
-  TRY(post_receives(transit));
-
-  const vring_parcels *out = shipment->out;
+  transit->window = shipment->to ? window_for(transit->team) : 1;
+ transit->first_parcel = parcels_below(shipment->in, rank) - 1;
+  for (int p = 0; p < shipment->in->count; p++)
+    if (shipment->in->items[p].rank != rank) transit->doubles_due += shipment->in->items[p].count * shipment->width;
+  
+ const vring_parcels *out = shipment->out;
   const int first = parcels_below(out, rank);
   for (int p = 0; p < out->count; p++) TRY(send_parcel(transit, &out->items[(first + p) % out->count]));
   return VRING_OK;
 }
 
-static vring_status wait_for(MPI_Request *requests, int *count) {
-  for (int i = 0; i < *count; i++) TRY_MPI(MPI_Wait(&requests[i], MPI_STATUS_IGNORE));
-  *count = 0;
+static vring_status wait_for_sends(vring_transit *transit) {
+  for (int i = 0; i < transit->send_count; i++) TRY_MPI(MPI_Wait(&transit->sends[i], MPI_STATUS_IGNORE));
+  transit->send_count = 0;
   return VRING_OK;
 }
 
-vring_status vring_transit_advance(vring_transit *transit) {
-  TIMED(transit->team, VRING_PHASE_COMMUNICATION);
-  TRY(wait_for(transit->awaited, &transit->awaited_count));
-  TRY(post_receives(transit));
+static bool is_awaiting(const vring_transit *transit) { return transit->messages_arrived < transit->messages_posted; }
 
-  /* Some transports move a long message only while both ends are inside MPI. With so few partners, they are
-   * receiving now, and would otherwise wait for this rank's work. */
-  const bool few = transit->shipment.out->count <= VRING_AWAITED_MESSAGES;
-  return few && vring_transit_has_arrived(transit) ? wait_for(transit->sends, &transit->send_count)
-                                                   : VRING_OK;
+static bool has_arrived(const vring_transit *transit) {
+  return transit->doubles_asked_for == transit->doubles_due && !is_awaiting(transit);
+}
+
+static vring_status wait_for_oldest(vring_transit *transit) {
+  TRY_MPI(MPI_Wait(&transit->awaited[transit->messages_arrived++ % VRING_AWAITED_MESSAGES], MPI_STATUS_IGNORE));
+  return VRING_OK;
+}
+
+/* Some transports move a long message only while both ends are inside MPI. With so few partners, each gets there
+ * at the start of its work, and the ranks see their messages through together. */
+static bool has_few_partners(const vring_transit *transit) {
+  return transit->shipment.in->count <= 2 && transit->shipment.out->count <= 2;
+}
+
+double vring_transit_next_share(const vring_transit *transit) {
+  if (has_few_partners(transit)) return has_arrived(transit) && transit->send_count == 0 ? INFINITY : 0;
+  return has_arrived(transit) ? INFINITY : (double)transit->doubles_asked_for / (double)transit->doubles_due;
+}
+
+vring_status vring_transit_advance(vring_transit *transit, double share) {
+  if (has_few_partners(transit)) return vring_transit_finish(transit);
+  TIMED(transit->team, VRING_PHASE_COMMUNICATION);
+  while (vring_transit_next_share(transit) <= share) {
+    while (is_awaiting(transit)) TRY(wait_for_oldest(transit));
+    TRY(post_receives(transit));
+  }
+  return VRING_OK;
 }
 
 vring_status vring_transit_receive(vring_transit *transit) {
   TIMED(transit->team, VRING_PHASE_COMMUNICATION);
-  while (!vring_transit_has_arrived(transit)) {
-    TRY(wait_for(transit->awaited, &transit->awaited_count));
+  TRY(post_receives(transit));
+ while (is_awaiting(transit)) {
+ TRY(wait_for_oldest(transit));
     TRY(post_receives(transit));
   }
   return VRING_OK;
@@ -115,7 +145,7 @@ vring_status vring_transit_receive(vring_transit *transit) {
 vring_status vring_transit_finish(vring_transit *transit) {
   TIMED(transit->team, VRING_PHASE_COMMUNICATION);
   TRY(vring_transit_receive(transit));
-  return wait_for(transit->sends, &transit->send_count);
+  return wait_for_sends(transit);
 }
 
 vring_status vring_ship(vring_team *team, const vring_shipment *shipment) {

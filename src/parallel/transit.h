@@ -1,8 +1,8 @@
 /* Rows on their way between ranks that both know how many to expect. A transit holds no meeting: the caller
  * reserves it, meets, and starts it. Work may go on until it is finished.
  *
- * All sends start at once, and a rank receives a few messages at a time, so that hundreds of partners do not
- * swamp it. Sends are synchronous, so that MPI buffers none of them. */
+ * All sends start at once, and a rank receives some messages at a time: the more ranks, the fewer, so that
+ * together they do not swamp the network. Sends are synchronous, so that MPI buffers none of them. */
 #ifndef VRING_PARALLEL_TRANSIT_H
 #define VRING_PARALLEL_TRANSIT_H
 
@@ -52,8 +52,10 @@ typedef struct {
   vring_scratch memory;
   MPI_Request *sends;
   int send_count;
-  MPI_Request awaited[VRING_AWAITED_MESSAGES];
-  int awaited_count;
+  MPI_Request awaited[VRING_AWAITED_MESSAGES]; /* a ring */
+  int window; /* how many of those it uses */
+ int64_t messages_posted, messages_arrived;
+  int64_t doubles_due, doubles_asked_for; /* from other ranks */
   int first_parcel, parcels_posted; /* of `in`, which is taken downward from this rank */
   int64_t doubles_posted;           /* of the next parcel */
 } vring_transit;
@@ -64,13 +66,13 @@ typedef struct {
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit);
 void vring_transit_free(vring_transit *transit);
 
-/* Only MPI can fail in these. The shipment's lists and buffers must last until the finish. */
+/* Only MPI can fail in these. The shipment's lists and buffers must last until the finish. Starting only sends. */
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment);
-/* Waits for the messages that are awaited, and asks for the next ones. Call it between pieces of work. */
-vring_status vring_transit_advance(vring_transit *transit);
-static inline bool vring_transit_has_arrived(const vring_transit *transit) {
-  return transit->awaited_count == 0;
-}
+/* For between pieces of work, of which `share` is done: asks for messages at that pace, so that each has had time
+ * to arrive when it is waited for. */
+vring_status vring_transit_advance(vring_transit *transit, double share);
+/* The share of the work at which that is next worth calling; infinite once all has arrived. */
+double vring_transit_next_share(const vring_transit *transit);
 /* Wait until all has arrived here; and until all has also left. */
 vring_status vring_transit_receive(vring_transit *transit);
 vring_status vring_transit_finish(vring_transit *transit);

@@ -9,6 +9,7 @@
 struct vring_velocity {
   vring_team team;
   vring_field field;
+  vring_pool pool;
 };
 
 static vring_status read_settings(const vring_case *input, vring_field_settings *field) {
@@ -79,8 +80,8 @@ static vring_status evaluate(vring_field *field, const arrays *given) {
 
   TABLE(sources);
   TABLE(targets);
-  TRY(vring_table_create(&sources, dimension + components, given->source_count));
-  TRY(vring_table_create(&targets, dimension, given->target_count));
+  TRY(vring_table_create_unset(&sources, dimension + components, given->source_count));
+  TRY(vring_table_create_unset(&targets, dimension, given->target_count));
   copy_in(&sources, 0, dimension, given->source_positions);
   copy_in(&sources, dimension, components, given->strengths);
   copy_in(&targets, 0, dimension, given->target_positions);
@@ -104,6 +105,7 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
                         .strengths = strengths,
                         .target_positions = target_positions,
                         .velocities = velocities};
+  POOLED(&velocity->pool);
   vring_recover(&velocity->team);
   const vring_status status = vring_settle(&velocity->team, evaluate(&velocity->field, &given));
   /* Ranks that failed at different places may keep different plans. */
@@ -114,6 +116,7 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
 void vring_velocity_free(vring_velocity *velocity) {
   if (!velocity) return;
   vring_field_free(&velocity->field);
+  vring_pool_free(&velocity->pool);
   vring_team_free(&velocity->team);
   free(velocity);
 }

@@ -64,7 +64,7 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
   /* The tree costs a point about as much as this many pairs. */
   const double pairs_per_point =
-      fmax(4096, 30 * vring_multipole_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
+      fmax(4096, 27 * vring_multipole_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
   return (double)sources * (double)targets > pairs_per_point * (double)(sources + targets)
              ? VRING_METHOD_FMM
              : VRING_METHOD_DIRECT;

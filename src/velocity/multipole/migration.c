@@ -3,7 +3,16 @@
 #include "base/maths.h"
 #include "parallel/exchange.h"
 
-/* A rank's parcel is one column of doubles: the number of its sources, the sources, and then the targets. */
+/* A rank's parcel is one column of doubles: the number of its sources, the sources, and then the targets.
+ * A negative number says that the targets are where the sources are, and so are left out. */
+
+static bool are_same_points(const vring_table *sources, const vring_table *targets) {
+  if (sources->count != targets->count) return false;
+  for (int64_t i = 0; i < sources->count; i++)
+    for (int d = 0; d < targets->width; d++)
+      if (vring_row(sources, i)[d] != vring_row(targets, i)[d]) return false;
+  return true;
+}
 
 static void pack_row(const vring_tree *tree, const double *row, int width, double *place) {
   vring_copy_row(place, row, width);
@@ -24,51 +33,73 @@ static vring_status pack(const vring_tree *tree, const vring_table *sources, con
   for (int64_t i = 0; i < sources->count; i++) source_counts[owners.sources[i]]++;
   for (int64_t i = 0; i < targets->count; i++) target_counts[owners.targets[i]]++;
 
+  const bool same = owners.targets == owners.sources;
+  const int target_width = same ? 0 : targets->width;
   int64_t size = 0;
   for (int r = 0; r < ranks; r++) {
-    const int64_t doubles = source_counts[r] * sources->width + target_counts[r] * targets->width;
+    const int64_t doubles = source_counts[r] * sources->width + target_counts[r] * target_width;
     exchange->counts[r] = doubles > 0 ? 1 + doubles : 0;
     next_double[r] = size;
     next_slot[r] = r == 0 ? 0 : next_slot[r - 1] + (int32_t)target_counts[r - 1];
     size += exchange->counts[r];
   }
-  TRY(vring_table_create(packed, 1, size));
+  TRY(vring_table_create_unset(packed, 1, size));
 
   for (int r = 0; r < ranks; r++)
-    if (exchange->counts[r] > 0) packed->values[next_double[r]++] = (double)source_counts[r];
+    if (exchange->counts[r] > 0) packed->values[next_double[r]++] = (double)(same ? -source_counts[r] : source_counts[r]);
   for (int64_t i = 0; i < sources->count; i++) {
     pack_row(tree, vring_row(sources, i), sources->width, packed->values + next_double[owners.sources[i]]);
     next_double[owners.sources[i]] += sources->width;
   }
   for (int64_t i = 0; i < targets->count; i++) {
-    pack_row(tree, vring_row(targets, i), targets->width, packed->values + next_double[owners.targets[i]]);
-    next_double[owners.targets[i]] += targets->width;
     migration->slots[i] = next_slot[owners.targets[i]]++;
-  }
+    if (same) continue;
+    pack_row(tree, vring_row(targets, i), target_width, packed->values + next_double[owners.targets[i]]);
+    next_double[owners.targets[i]] += target_width;
+}
   return VRING_OK;
+}
+
+typedef struct {
+  const double *sources, *targets;
+  int64_t source_count, target_count;
+  int target_stride;
+} contents;
+
+static contents open_parcel(const vring_parcel *parcel, const vring_table *arrived, int source_width, int dimension) {
+  const double *values = arrived->values + parcel->start;
+  contents found = {.sources = values + 1, .source_count = (int64_t)fabs(values[0])};
+  const bool same = values[0] < 0;
+  const int64_t source_doubles = found.source_count * source_width;
+  found.targets = same ? found.sources : found.sources + source_doubles;
+  found.target_count = same ? found.source_count : (parcel->count - 1 - source_doubles) / dimension;
+  found.target_stride = same ? source_width : dimension;
+  return found;
 }
 
 /* Fills the tree's tables, and sets how many results each rank gets back. */
 static vring_status unpack(const vring_parcels *parcels, const vring_table *arrived, int source_width,
                            vring_tree *tree, vring_migration *migration) {
   const int dimension = tree->frame.dimension;
-  int64_t source_count = 0;
-  for (int p = 0; p < parcels->count; p++) source_count += (int64_t)arrived->values[parcels->items[p].start];
-  const int64_t target_count = (arrived->count - parcels->count - source_count * source_width) / dimension;
-  TRY(vring_table_create(&tree->sources, source_width, source_count));
-  TRY(vring_table_create(&tree->targets, dimension, target_count));
+  int64_t sources = 0;
+  int64_t targets = 0;
+  for (int p = 0; p < parcels->count; p++) {
+    const contents found = open_parcel(&parcels->items[p], arrived, source_width, dimension);
+    sources += found.source_count;
+    targets += found.target_count;
+    migration->results.out.rows[parcels->items[p].rank] = found.target_count;
+  }
+  TRY(vring_table_create_unset(&tree->sources, source_width, sources));
+  TRY(vring_table_create_unset(&tree->targets, dimension, targets));
 
-  double *next_source = tree->sources.values;
-  double *next_target = tree->targets.values;
-  for (const vring_parcel *parcel = parcels->items; parcel < parcels->items + parcels->count; parcel++) {
-    const double *values = arrived->values + parcel->start;
-    const int64_t source_doubles = (int64_t)values[0] * source_width;
-    const int64_t target_doubles = parcel->count - 1 - source_doubles;
-    memcpy(next_source, values + 1, (size_t)source_doubles * sizeof(double));
-    memcpy(next_target, values + 1 + source_doubles, (size_t)target_doubles * sizeof(double));
-    next_source += source_doubles;
-    next_target += target_doubles;
-    migration->results.out.rows[parcel->rank] = target_doubles / dimension;
+  sources = 0;
+  targets = 0;
+  for (int p = 0; p < parcels->count; p++) {
+    const contents found = open_parcel(&parcels->items[p], arrived, source_width, dimension);
+    memcpy(vring_row(&tree->sources, sources), found.sources, (size_t)(found.source_count * source_width) * sizeof(double));
+    sources += found.source_count;
+    for (int64_t i = 0; i < found.target_count; i++)
+      vring_copy_row(vring_row(&tree->targets, targets++), found.targets + i * found.target_stride, dimension);
   }
   return VRING_OK;
 }
@@ -77,9 +108,9 @@ static vring_status move_points(vring_partition *partition, vring_contacts *cont
                                 const vring_table *sources, const vring_table *targets, vring_tree *tree,
                                 vring_migration *migration) {
   SCRATCH(scratch);
-  const vring_owners owners = {.sources = NEW(&scratch, int32_t, sources->count),
-                               .targets = NEW(&scratch, int32_t, targets->count)};
-  TRY(vring_scratch_status(&scratch));
+  vring_owners owners = {.sources = NEW(&scratch, int32_t, sources->count)};
+  owners.targets = are_same_points(sources, targets) ? owners.sources : NEW(&scratch, int32_t, targets->count);
+TRY(vring_scratch_status(&scratch));
   TRY(vring_partition_points(partition, sources, targets, tree, owners));
 
   EXCHANGE(exchange);
@@ -98,8 +129,8 @@ vring_status vring_migrate(vring_partition *partition, vring_contacts *contacts,
   TRY(vring_scratch_status(&migration->memory));
   TRY(move_points(partition, contacts, sources, targets, tree, migration));
 
-  tree->source_keys = NEW(&tree->memory, vring_curve_key, tree->sources.count);
-  tree->target_keys = NEW(&tree->memory, vring_curve_key, tree->targets.count);
+  tree->source_keys = NEW_UNSET(&tree->memory, vring_curve_key, tree->sources.count);
+  tree->target_keys = NEW_UNSET(&tree->memory, vring_curve_key, tree->targets.count);
   migration->origins = NEW(&migration->memory, int32_t, tree->targets.count);
   TRY(vring_scratch_status(&tree->memory));
   TRY(vring_scratch_status(&migration->memory));

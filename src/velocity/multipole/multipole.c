@@ -6,6 +6,9 @@
 #include "velocity/multipole/near_field.h"
 #include "velocity/multipole/passes.h"
 
+/* A kernel is narrow for leaves wider than so many delta. */
+static const double narrow_leaf = 3;
+
 /* All that one sum holds. */
 typedef struct {
   vring_pair_sum sum;
@@ -32,7 +35,7 @@ static void free_evaluation(evaluation *work) {
 
 /* Of one pair, in multiply-adds of a translation. Fixed numbers, so that every run makes the same tree. */
 static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantity) {
-  if (quantity == VRING_GRADIENT) return 44;
+  if (quantity == VRING_GRADIENT) return 60;
   if (vring_kernel_space(kernel->type) == VRING_SPACE_3D) return 18;
   return quantity == VRING_POTENTIAL ? 30 : 13;
 }
@@ -42,8 +45,8 @@ double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolera
   const int dimension = vring_space_dimension(vring_kernel_space(kernel->type));
   const int degree = (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6));
   const double terms = vring_series_length(dimension, degree);
-  /* A box has 3^d near boxes and 6^d - 3^d far ones. */
-  return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
+  /* A box has 3^d near boxes and 6^d - 3^d far ones. The factor is from timing rings, cubes and sheets. */
+  return 1.5 * sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
 }
 
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
@@ -64,28 +67,40 @@ void vring_multipole_free(vring_multipole *multipole) {
 
 /* Halving a box divides its points by 8, so the root is sized to give the leaves their best size. Sides are
  * on a ladder of few rungs, so that later sums find their operators made. */
-static vring_status choose_frame(const vring_operators *operators, double leaf_size,
-                                 const vring_table *sources, const vring_table *targets, evaluation *work) {
-  enum { RUNGS = 8 };
+static double choose_leaf_side(const vring_operators *operators, double typical_side, double *leaf_size) {
+  enum { RUNGS = 8, RUNGS_TO_NARROW = 3 };
+  const double delta = operators->kernel->shape.delta * (1 + 1e-9);
+  if (!isfinite(typical_side) || typical_side <= operators->rough_radius) return delta;
+  const double rung = round(RUNGS * log2(typical_side / delta));
+
+  /* Leaves that are a little fuller cost less than the operators of a kernel that is not narrow. */
+  const double short_by = ceil(RUNGS * log2(narrow_leaf)) - rung;
+  const double climb = operators->dimension == 3 && short_by > 0 && short_by <= RUNGS_TO_NARROW ? short_by : 0;
+  *leaf_size *= exp2(3 * climb / RUNGS);
+  return delta * exp2((rung + climb) / RUNGS);
+}
+
+static vring_status choose_frame(const vring_operators *operators, double leaf_size, const vring_table *sources,
+                                 const vring_table *targets, evaluation *work) {
   vring_tree *tree = &work->tree;
   vring_frame *frame = &tree->frame;
   vring_survey survey;
-  TRY(vring_survey_points(tree->team, frame->dimension, sources, targets,
-                          tree->period > 0 ? INFINITY : leaf_size, &survey));
+  TRY(vring_survey_points(tree->team, frame->dimension, sources, targets, tree->period > 0 ? INFINITY : leaf_size,
+                          &survey));
   vring_copy_row(frame->origin, survey.low, frame->dimension);
-
-  double side = operators->kernel->shape.delta * (1 + 1e-9);
   if (tree->period > 0) {
     frame->origin[0] = 0;
-    side = survey.typical_side = tree->period;
     survey.extent = fmax(tree->period * (1 - 1e-9), survey.high[1] - survey.low[1]);
-  } else if (isfinite(survey.typical_side) && survey.typical_side > operators->rough_radius) {
-    side *= exp2(fmod(round(RUNGS * log2(survey.typical_side / side)) / RUNGS, 1));
   }
 
+  const double side = tree->period > 0 ? tree->period : choose_leaf_side(operators, survey.typical_side, &leaf_size);
   frame->size = ldexp(side, (int)floor(log2(fmax(survey.extent, side) / side)));
   while (frame->size <= survey.extent) frame->size *= 2;
-  work->leaf_level = (int)fmin(fmax(round(log2(frame->size / survey.typical_side)), 3), VRING_LAST_LEVEL);
+
+  const double levels = isfinite(survey.typical_side) ? round(log2(frame->size / side)) : 0;
+  work->leaf_level = (int)fmin(fmax(levels, 3), VRING_LAST_LEVEL);
+  /* Dividing at sqrt(2^d) times the best size leaves no box further from it than that factor. */
+  tree->leaf_size = leaf_size * exp2(frame->dimension / 2.0);
   return VRING_OK;
 }
 
@@ -102,7 +117,7 @@ static void choose_slack(double accompanied, evaluation *work) {
   const vring_tree *tree = &work->tree;
 const vring_box *root = vring_box_at(tree, 0);
   const bool among = accompanied >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources;
-  const bool narrow = ldexp(tree->frame.size, -work->leaf_level) > 3 * work->sum.kernel->shape.delta;
+  const bool narrow = ldexp(tree->frame.size, -work->leaf_level) > narrow_leaf * work->sum.kernel->shape.delta;
   work->walk.slack = !among ? 0.05 : narrow && tree->frame.dimension == 3 ? 8 : 0.5;
 }
 
@@ -151,8 +166,8 @@ static void add_work_of_points(const evaluation *work) {
 /* From here on only MPI can fail. Sends are awaited last, since their receivers are busy too. */
 static vring_status sum_tree(evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
-  TRY(vring_halo_send_points(&work->tree, halo));
   TRY(vring_upward_pass(&work->passes));
+  TRY(vring_halo_send_points(&work->tree, halo));
   TRY(vring_halo_send_moments(&work->tree, halo));
   TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
   TRY(vring_across_pass(&work->passes));
@@ -173,13 +188,11 @@ vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *s
   const vring_kernel_shape *shape = &operators->kernel->shape;
   const double leaf_size = vring_multipole_leaf_size(shape, operators->tolerance, quantity);
 
-  /* Dividing at sqrt(2^d) times the best size leaves no box further from it than that factor. */
   RELEASED_BY(free_evaluation)
   evaluation work = {.sum = vring_pair_sum_for(simd, operators->kernel, quantity),
                      .tree = {.team = multipole->team,
                               .frame.dimension = operators->dimension,
-                              .period = vring_kernel_space(shape->type) == VRING_SPACE_SHEET,
-                              .leaf_size = leaf_size * exp2(operators->dimension / 2.0)},
+                              .period = vring_kernel_space(shape->type) == VRING_SPACE_SHEET},
                      .walk = {.operators = operators, .pair_cost = pair_cost(shape, quantity)}};
   TRY(choose_frame(operators, leaf_size, sources, targets, &work));
   TRY(vring_migrate(&multipole->partition, &multipole->migration_contacts, sources, targets,

@@ -3,7 +3,7 @@
 #include "base/maths.h"
 #include "velocity/batches.h"
 
-enum { KIN, STRANGERS, PARTS };
+enum { PARTS = 3 };
 
 /* The parts of one leaf from `first_part` up to `end_part`. */
 typedef struct vring_near_task {
@@ -11,7 +11,10 @@ typedef struct vring_near_task {
   int16_t first_part, end_part;
 } near_task;
 
-static int part_of(const vring_pair *pair) { return pair->kin ? KIN : STRANGERS; }
+/* `visit` is the leaf or an ancestor, whose neighbours are large and seldom on one rank. */
+static int part_of(const vring_pair *pair, int32_t visit, int32_t leaf) {
+  return visit == leaf ? (int)min64(pair->remoteness, PARTS - 1) : PARTS - 1;
+}
 
 /* How many of a leaf's parts, in their order, have all their sources on this rank. */
 static int count_local_parts(const vring_near_field *near, int32_t leaf) {
@@ -20,7 +23,7 @@ static int count_local_parts(const vring_near_field *near, int32_t leaf) {
     const vring_visit *visit = vring_visit_at(near->walk, v);
     for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
       const vring_pair *pair = vring_pair_at(&near->walk->near, p);
-      if (vring_box_at(near->tree, pair->source)->needs_points) count = (int)min64(count, part_of(pair));
+      if (vring_box_at(near->tree, pair->source)->needs_points) count = (int)min64(count, part_of(pair, v, leaf));
     }
   }
   return count;
@@ -69,43 +72,34 @@ static void run_task(const vring_near_field *near, near_task task, vring_table *
       const vring_visit *visit = vring_visit_at(walk, v);
       for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
         const vring_pair *pair = vring_pair_at(&walk->near, p);
-        if (part_of(pair) == part) add_sources(near->tree, vring_box_at(near->tree, pair->source), &batch);
+        if (part_of(pair, v, task.visit) == part) add_sources(near->tree, vring_box_at(near->tree, pair->source), &batch);
       }
     }
     vring_batch_flush(&batch);
   }
 }
 
-/* The transit that is next to need attention, or NULL. */
-static vring_transit *pending_transit(vring_halo *halo) {
-  if (!vring_transit_has_arrived(&halo->points.transit)) return &halo->points.transit;
-  return vring_transit_has_arrived(&halo->moments.transit) ? NULL : &halo->moments.transit;
-}
 
-/* While messages are due, each thread does a few tasks between calls to MPI. */
+/* Sums the tasks, with pauses in which the transit advances. */
 static vring_status run_tasks(const vring_near_field *near, const near_task *tasks, int32_t count,
-                              vring_halo *halo, vring_table *results) {
+                              vring_transit *transit, vring_table *results) {
   vring_team *team = near->tree->team;
-  const int32_t few = team->threads == 1 ? 1 : 4 * team->threads;
+  const int32_t fewest = team->threads == 1 ? 1 : 8 * team->threads; /* between pauses, to keep all threads busy */
   for (int32_t first = 0, end = 0; first < count; first = end) {
-    vring_transit *transit = pending_transit(halo);
-    end = transit ? (int32_t)min64(first + few, count) : count;
+    TRY(vring_transit_advance(transit, (double)first / count));
+    end = (int32_t)fmin(fmax(ceil(vring_transit_next_share(transit) * count), first + fewest), count);
 
     const double start = MPI_Wtime();
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
     for (int32_t t = first; t < end; t++) run_task(near, tasks[t], results);
     team->pair_seconds += MPI_Wtime() - start;
-
-    if (transit) TRY(vring_transit_advance(transit));
   }
-  return VRING_OK;
+  return vring_transit_receive(transit);
 }
 
 vring_status vring_near_field_sum(const vring_near_field *near, vring_halo *halo, vring_table *results) {
-  TRY(run_tasks(near, near->early, near->early_count, halo, results));
-  TRY(vring_transit_receive(&halo->points.transit));
-  TRY(run_tasks(near, near->late, near->late_count, halo, results));
-  return vring_transit_receive(&halo->moments.transit);
+  TRY(run_tasks(near, near->early, near->early_count, &halo->points.transit, results));
+  return run_tasks(near, near->late, near->late_count, &halo->moments.transit, results);
 }
 
 void vring_near_field_free(vring_near_field *near) {

@@ -29,14 +29,13 @@ static vring_curve_key key_of_row(const vring_tree *tree, const double *row) {
   return vring_key_of_point(&tree->frame, (const double[3]){wrap_into(row[0], tree->period), row[1]});
 }
 
-/* Finds the smallest box of the top that holds each point, and counts it at every second place of `counts`.
+/* Finds the smallest box of the top that holds each point.
  */
-static void place_points(const vring_tree *tree, const vring_table *points, int32_t *places,
-                         uint32_t *counts) {
+static void place_points(const vring_tree *tree, const vring_table *points, int32_t *places) {
   const int dimension = tree->frame.dimension;
   if (tree->boxes.count == 1) {
     memset(places, 0, (size_t)points->count * sizeof *places);
-    counts[0] = (uint32_t)points->count;
+    
     return;
   }
 
@@ -50,7 +49,7 @@ static void place_points(const vring_tree *tree, const vring_table *points, int3
     }
     places[i] = index;
   }
-  for (int64_t i = 0; i < points->count; i++) counts[2 * (int64_t)places[i]]++;
+  
 }
 
 /* Makes the top that has a box's edge at every mark, and counts the points of all ranks in it. */
@@ -64,8 +63,11 @@ static vring_status build_top(vring_tree *tree, const vring_curve_key *marks, in
   SCRATCH(scratch);
   uint32_t *counts = NEW(&scratch, uint32_t, 2 * (int64_t)tree->top_count);
   TRY(vring_scratch_status(&scratch));
-  place_points(tree, sources, places.sources, counts);
-  place_points(tree, targets, places.targets, counts + 1);
+  place_points(tree, sources, places.sources);
+  if (places.targets != places.sources) place_points(tree, targets, places.targets);
+  for (int64_t i = 0; i < sources->count; i++) counts[2 * (int64_t)places.sources[i]]++;
+  for (int64_t i = 0; i < targets->count; i++) counts[2 * (int64_t)places.targets[i] + 1]++;
+
   TRY(vring_agree(tree->team, VRING_OK));
   TRY(vring_then_sum(tree->team, counts, 2 * tree->top_count, MPI_UINT32_T));
 
@@ -211,8 +213,7 @@ vring_status vring_partition_points(vring_partition *partition, const vring_tabl
   TRY(choose_owners(partition, sources, targets, tree, owners));
   for (int64_t i = 0; i < sources->count; i++)
     owners.sources[i] = vring_box_at(tree, owners.sources[i])->owner;
-  for (int64_t i = 0; i < targets->count; i++)
-    owners.targets[i] = vring_box_at(tree, owners.targets[i])->owner;
+  for (int64_t i = 0; i < targets->count && owners.targets != owners.sources; i++) owners.targets[i] = vring_box_at(tree, owners.targets[i])->owner;
 
   const int ranks = tree->team->size;
   tree->branches = NEW(&tree->memory, int32_t, tree->top_count);

@@ -12,7 +12,7 @@ typedef struct {
   bool is_due;           /* they are to be made anew, from the work of the next sum */
 } vring_partition;
 
-/* The rank that is to get each source and each target. */
+/* The rank that is to get each source and each target. One array serves where they are the same points. */
 typedef struct {
   int32_t *sources, *targets;
 } vring_owners;

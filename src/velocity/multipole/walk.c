@@ -11,6 +11,7 @@ enum { TARGETS_IN_VECTOR = 8 };
 typedef struct {
   int32_t source;
   int8_t offset[3]; /* the target's cell less the source's */
+ int8_t remoteness;
 } open_pair;
 
 typedef struct {
@@ -61,25 +62,25 @@ static void add_far(walker *on, target_box *target, int32_t source, int offset, 
     box->needed_degree = (int16_t)max64(box->needed_degree, base->degree);
 }
 
-static void add_near(walker *on, target_box *target, int32_t source, bool kin) {
+static void add_near(walker *on, target_box *target, int32_t source, int remoteness) {
   const vring_box *box = vring_box_at(on->tree, source);
   if (on->partners) {
     ask_for_branches(on, box);
     return;
   }
-  const vring_pair pair = {.source = source, .kin = kin};
+  const vring_pair pair = {.source = source, .remoteness = (int8_t)remoteness};
   vring_table_push(&on->walk->near, &pair, sizeof pair);
   target->near_sources += (double)box->sources;
 }
 
-static void add_open(walker *on, int32_t source, const int offset[3]) {
+static void add_open(walker *on, int32_t source, const int offset[3], int remoteness) {
   const vring_box *box = vring_box_at(on->tree, source);
   if (!box->children) { /* only while scouting */
     ask_for_branches(on, box);
     return;
   }
   const open_pair pair = {.source = source,
-                          .offset = {(int8_t)offset[0], (int8_t)offset[1], (int8_t)offset[2]}};
+                          .offset = {(int8_t)offset[0], (int8_t)offset[1], (int8_t)offset[2]}, .remoteness = (int8_t)remoteness};
   vring_table_push(&on->open, &pair, sizeof pair);
 }
 
@@ -94,7 +95,7 @@ static bool is_worth_opening(const walker *on, const target_box *target, const v
          level->side >= 0.75 * on->walk->operators->rough_radius;
 }
 
-static vring_status classify(walker *on, target_box *target, int32_t source, const int offset[3], bool kin) {
+static vring_status classify(walker *on, target_box *target, int32_t source, const int offset[3], int remoteness) {
   vring_walk *walk = on->walk;
   const vring_box *box = vring_box_at(on->tree, source);
   if (box->sources == 0 || (on->partners && is_own_branch(on->tree, box))) return VRING_OK;
@@ -108,9 +109,9 @@ static vring_status classify(walker *on, target_box *target, int32_t source, con
   if (base->degree >= 0 && base->cost < near_cost) {
     add_far(on, target, source, index, base);
   } else if (base->degree < 0 && is_worth_opening(on, target, box, level, offset)) {
-    add_open(on, source, offset);
+    add_open(on, source, offset, remoteness);
   } else {
-    add_near(on, target, source, kin);
+    add_near(on, target, source, remoteness);
   }
   return VRING_OK;
 }
@@ -122,12 +123,12 @@ static vring_status classify_children(walker *on, const target_box *parent, targ
   const int digit = (int)target->visit.key & (vring_child_count(tree) - 1);
   for (int64_t p = parent->first_open; p < parent->open_end; p++) {
     const open_pair pair = ((const open_pair *)on->open.values)[p];
-    const bool kin = pair.offset[0] == 0 && pair.offset[1] == 0 && pair.offset[2] == 0;
+    const bool one_parent = pair.offset[0] == 0 && pair.offset[1] == 0 && pair.offset[2] == 0;
     for (int c = 0; c < vring_child_count(tree); c++) {
       int offset[3];
       for (int d = 0; d < 3; d++) offset[d] = 2 * pair.offset[d] + (digit >> d & 1) - (c >> d & 1);
       if (in_period > 1) offset[0] = (int)(wrap_index(offset[0] + in_period / 2, in_period) - in_period / 2);
-      TRY(classify(on, target, vring_box_at(tree, pair.source)->children + c, offset, kin));
+      TRY(classify(on, target, vring_box_at(tree, pair.source)->children + c, offset, one_parent ? 0 : pair.remoteness + 1));
     }
   }
   return VRING_OK;
@@ -176,7 +177,7 @@ static vring_status list_pairs(walker *on, const target_box *parent, target_box 
   visit->first_near = (int32_t)walk->near.count;
   visit->first_far = (int32_t)walk->far.count;
   target->first_open = on->open.count;
-  TRY(parent ? classify_children(on, parent, target) : classify(on, target, 0, (const int[3]){0}, true));
+  TRY(parent ? classify_children(on, parent, target) : classify(on, target, 0, (const int[3]){0}, 0));
   visit->near_count = (int32_t)walk->near.count - visit->first_near;
   visit->far_count = (int32_t)walk->far.count - visit->first_far;
   target->open_end = on->open.count;

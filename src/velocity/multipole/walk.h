@@ -13,7 +13,7 @@
 typedef struct {
   int32_t source; /* a box */
   int16_t offset; /* of a far pair, as its level indexes it */
-  bool kin;       /* of a near pair: the boxes have one parent, so they are most likely on one rank */
+  int8_t remoteness; /* of a near pair: 0 if its boxes have one parent, 1 if one grandparent, and so on */
 } vring_pair;
 
 /* A box of targets. Next to crowded sources these go on below the tree's leaves. */

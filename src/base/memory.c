@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { SMALLEST_POOLED = 16 << 10, HUGE_PAGE = 2 << 20, MOST_IDLE_TURNS = 3 };
+enum { SMALL_BLOCK = 4 << 10, HUGE_PAGE = 2 << 20, MOST_IDLE_TURNS = 3 };
 
 static _Thread_local vring_pool *current_pool;
 
@@ -22,13 +22,13 @@ static void *take_from_pool(vring_pool *pool, size_t bytes) {
   int best = -1;
   for (int i = 0; i < pool->count; i++) {
     const size_t size = pool->items[i].bytes;
-    if (size >= bytes && size / 2 < bytes && (best < 0 || size < pool->items[best].bytes)) best = i;
+    if (size >= bytes && size < 2 * bytes + SMALL_BLOCK && (best < 0 || size < pool->items[best].bytes)) best = i;
   }
   return best < 0 ? NULL : take_out(pool, best);
 }
 
 static void *allocate(size_t bytes, bool zeroed) {
-  if (current_pool && bytes >= SMALLEST_POOLED) {
+  if (current_pool) {
     void *used = take_from_pool(current_pool, bytes);
     if (used) return zeroed ? memset(used, 0, bytes) : used;
     bytes += bytes / 4; /* so that it also fits the next sum */
@@ -45,7 +45,7 @@ void *vring_allocate(size_t bytes) { return allocate(bytes, true); }
 void *vring_allocate_unset(size_t bytes) { return allocate(bytes, false); }
 
 void *vring_reallocate(void *block, size_t used, size_t bytes) {
-  if (!current_pool || bytes < SMALLEST_POOLED) return realloc(block, bytes);
+  if (!current_pool) return realloc(block, bytes);
   if (block && malloc_usable_size(block) >= bytes) return block;
   void *larger = vring_allocate_unset(bytes);
   if (!larger) return NULL;
@@ -56,13 +56,12 @@ void *vring_reallocate(void *block, size_t used, size_t bytes) {
 
 void vring_release(void *block) {
   vring_pool *pool = current_pool;
-  const size_t bytes = pool && block ? malloc_usable_size(block) : 0;
-  if (bytes < SMALLEST_POOLED || pool->count == VRING_POOLED_BLOCKS) {
-    free(block);
+  if (!pool || !block || pool->count == VRING_POOLED_BLOCKS) {
+free(block);
     return;
   }
   pool->items[pool->count].block = block;
-  pool->items[pool->count].bytes = bytes;
+  pool->items[pool->count].bytes = malloc_usable_size(block);
   pool->items[pool->count++].idle_turns = 0;
 }
 

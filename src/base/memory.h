@@ -18,7 +18,7 @@ void *vring_reallocate(void *block, size_t used, size_t bytes);
 void vring_release(void *block);
 vring_status vring_out_of_memory(double bytes);
 
-enum { VRING_POOLED_BLOCKS = 128 };
+enum { VRING_POOLED_BLOCKS = 256 };
 
 typedef struct {
   struct {

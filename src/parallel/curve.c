@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "parallel/threads.h"
 
 enum { HALF = VRING_LAST_LEVEL / 2 };
 
@@ -107,6 +108,30 @@ static void sort_keyed(keyed *items, keyed *spare, int64_t count) {
     sort_keyed(items + begin, spare, end[b] - begin);
 }
 
+typedef struct {
+  const vring_frame *frame;
+  const vring_table *rows;
+  keyed *items;
+  vring_table *sorted;
+  vring_curve_key *keys;
+  int32_t *origins;
+} sorting;
+
+static void find_keys(const void *context, vring_chunk chunk) {
+  const sorting *sort = context;
+  for (int64_t i = chunk.begin; i < chunk.end; i++)
+    sort->items[i] = (keyed){.key = vring_key_of_point(sort->frame, vring_row(sort->rows, i)), .row = i};
+}
+
+static void move_rows(const void *context, vring_chunk chunk) {
+  const sorting *sort = context;
+  for (int64_t i = chunk.begin; i < chunk.end; i++) {
+    sort->keys[i] = sort->items[i].key;
+    if (sort->origins) sort->origins[i] = (int32_t)sort->items[i].row;
+    vring_copy_row(vring_row(sort->sorted, i), vring_row(sort->rows, sort->items[i].row), sort->rows->width);
+  }
+}
+
 vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table *rows, vring_curve_key *keys,
                               int32_t *origins) {
   SCRATCH(scratch);
@@ -115,20 +140,16 @@ vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table
   keyed *spare = NEW_UNSET(&spare_memory, keyed, rows->count);
   TRY(vring_scratch_status(&scratch));
   TRY(vring_scratch_status(&spare_memory));
-#pragma omp parallel for num_threads(threads)
-  for (int64_t i = 0; i < rows->count; i++)
-    items[i] = (keyed){.key = vring_key_of_point(frame, vring_row(rows, i)), .row = i};
+
+  enum { GRAIN = 4096 };
+  TABLE(sorted);
+  const sorting sort = {.frame = frame, .rows = rows, .items = items, .sorted = &sorted, .keys = keys, .origins = origins};
+  vring_for_chunks(threads, 0, rows->count, GRAIN, find_keys, &sort);
   sort_keyed(items, spare, rows->count);
   vring_scratch_free(&spare_memory);
 
-  TABLE(sorted);
   TRY(vring_table_create_unset(&sorted, rows->width, rows->count));
-#pragma omp parallel for num_threads(threads)
-  for (int64_t i = 0; i < rows->count; i++) {
-    keys[i] = items[i].key;
-    if (origins) origins[i] = (int32_t)items[i].row;
-    vring_copy_row(vring_row(&sorted, i), vring_row(rows, items[i].row), rows->width);
-  }
-  vring_table_move(rows, &sorted);
+  vring_for_chunks(threads, 0, rows->count, GRAIN, move_rows, &sort);
+vring_table_move(rows, &sorted);
   return VRING_OK;
 }

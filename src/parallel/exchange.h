@@ -1,7 +1,7 @@
 /* Sending rows to ranks that do not know what is coming, with one meeting.
  *
- * A rank first tells its contacts how many rows they get. Only if some rank has rows for a stranger do all
- * ranks count their contacts anew, which is the one step whose size grows with the ranks. */
+ * Each of a rank's contacts hears from it, in a round. Only if some rank has rows for a stranger do all ranks
+ * count their contacts anew, which is the one step whose size grows with the ranks. */
 #ifndef VRING_PARALLEL_EXCHANGE_H
 #define VRING_PARALLEL_EXCHANGE_H
 
@@ -16,8 +16,6 @@ typedef struct {
   bool *expected;  /* and may mark ranks that a later exchange will need as contacts */
   double maxima[2]; /* and may set numbers for the exchange's meeting to reduce */
   vring_parcels out, in;
-  int64_t *announced;
-  MPI_Request *requests;
 } vring_exchange;
 
 #define EXCHANGE(name) RELEASED_BY(vring_exchange_free) vring_exchange name = {0}
@@ -33,7 +31,7 @@ vring_status vring_exchange_send(vring_exchange *exchange, const vring_table *ro
 /* Follows that, with a row for each that arrived. */
 vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_table *answers,
                                    vring_table *returned);
-/* Gets all of `offer` from each rank whose count is not 0. Sets `in`. */
+/* Gets all of `offer` from each other rank whose count is not 0. Sets `in`. */
 vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *offer, vring_table *fetched);
 
 #endif

@@ -19,11 +19,8 @@ static vring_status seal_bag(vring_mail *mail, vring_mailbag *bag) {
     bag->rows[r] = start;
   }
 
-  const int64_t size = bag->parcels.rows * mail->width;
-  bag->values = NEW_UNSET(&mail->memory, double, size + 1);
-  TRY(vring_scratch_status(&mail->memory));
-  bag->values[size] = 0; /* which a vector may read */
-  return VRING_OK;
+  bag->values = NEW_UNSET(&mail->memory, double, bag->parcels.rows * mail->width);
+ return vring_scratch_status(&mail->memory);
 }
 
 vring_status vring_mail_seal(vring_mail *mail) {

@@ -26,8 +26,7 @@ typedef struct {
   int tellers; /* how many ranks tell this one */
 } vring_contacts;
 
-/* A rank awaits at most so many messages of a transit at once, each of at most so many doubles. */
-enum { VRING_AWAITED_MESSAGES = 32, VRING_LONGEST_MESSAGE = 1 << 18 };
+enum { VRING_LONGEST_MESSAGE = 1 << 18 }; /* doubles */
 
 typedef struct {
   MPI_Comm comm; /* a private duplicate, on which errors return */

@@ -4,6 +4,11 @@
 
 #include "base/maths.h"
 
+int vring_message_window(const vring_team *team) {
+  enum { MESSAGES_IN_NETWORK = 2048 };
+  return (int)min64(max64(MESSAGES_IN_NETWORK / team->size, 2), VRING_AWAITED_MESSAGES);
+}
+
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit) {
   vring_transit_free(transit);
   transit->team = team;
@@ -16,12 +21,6 @@ void vring_transit_free(vring_transit *transit) {
   *transit = (vring_transit){0};
 }
 
-/* How many parcels are of lower ranks than this one. */
-static int parcels_below(const vring_parcels *parcels, int rank) {
-  int count = 0;
-  while (count < parcels->count && parcels->items[count].rank < rank) count++;
-  return count;
-}
 
 static vring_status send_parcel(vring_transit *transit, const vring_parcel *parcel) {
   const vring_shipment *shipment = &transit->shipment;
@@ -30,7 +29,7 @@ static vring_status send_parcel(vring_transit *transit, const vring_parcel *parc
   vring_team *team = transit->team;
 
   if (parcel->rank == team->rank) {
-    const vring_parcel *own = &shipment->in->items[parcels_below(shipment->in, team->rank)];
+    const vring_parcel *own = &shipment->in->items[vring_parcels_below(shipment->in, team->rank)];
     if (shipment->to)
       memcpy(shipment->to + own->start * shipment->width, values, (size_t)size * sizeof *values);
     return VRING_OK;
@@ -72,30 +71,25 @@ static vring_status post_receives(vring_transit *transit) {
   return VRING_OK;
 }
 
-static int window_for(const vring_team *team) {
-  enum { RANKS_AT_FULL_WINDOW = 64 };
-  const double share = square((double)RANKS_AT_FULL_WINDOW / team->size);
-  return (int)fmax(VRING_AWAITED_MESSAGES * fmin(share, 1), 2);
-}
 
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment) {
   TIMED(transit->team, VRING_PHASE_COMMUNICATION);
   const int rank = transit->team->rank;
   transit->shipment = *shipment;
   if (!shipment->tag) transit->shipment.tag = VRING_TAG_ROWS;
-  transit->window = shipment->to ? window_for(transit->team) : 1;
- transit->first_parcel = parcels_below(shipment->in, rank) - 1;
+  transit->window = shipment->to ? vring_message_window(transit->team) : 1;
+ transit->first_parcel = vring_parcels_below(shipment->in, rank) - 1;
   for (int p = 0; p < shipment->in->count; p++)
     if (shipment->in->items[p].rank != rank) transit->doubles_due += shipment->in->items[p].count * shipment->width;
   
  const vring_parcels *out = shipment->out;
-  const int first = parcels_below(out, rank);
+  const int first = vring_parcels_below(out, rank);
   for (int p = 0; p < out->count; p++) TRY(send_parcel(transit, &out->items[(first + p) % out->count]));
   return VRING_OK;
 }
 
 static vring_status wait_for_sends(vring_transit *transit) {
-  for (int i = 0; i < transit->send_count; i++) TRY_MPI(MPI_Wait(&transit->sends[i], MPI_STATUS_IGNORE));
+  if (transit->send_count > 0) TRY_MPI(MPI_Waitall(transit->send_count, transit->sends, MPI_STATUSES_IGNORE));
   transit->send_count = 0;
   return VRING_OK;
 }

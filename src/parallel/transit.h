@@ -28,11 +28,18 @@ static inline void vring_parcels_add(vring_parcels *parcels, int rank, int64_t c
   parcels->rows += count;
 }
 
+/* How many parcels are of lower ranks than this one. */
+static inline int vring_parcels_below(const vring_parcels *parcels, int rank) {
+  int count = 0;
+  while (count < parcels->count && parcels->items[count].rank < rank) count++;
+  return count;
+}
+
 /* Transits that are under way together need different tags. */
 typedef enum {
   VRING_TAG_ROWS = 1,
-  VRING_TAG_COUNT,
-  VRING_TAG_SIZE,
+  VRING_TAG_FIRST,
+ VRING_TAG_OFFER,
   VRING_TAG_MOMENTS,
   VRING_TAG_UPWARD,
   VRING_TAG_DOWNWARD
@@ -46,8 +53,10 @@ typedef struct {
   vring_tag tag; /* by default VRING_TAG_ROWS */
 } vring_shipment;
 
+enum { VRING_AWAITED_MESSAGES = 32 }; /* at most */
+
 typedef struct {
-  vring_team *team;
+ vring_team *team;
   vring_shipment shipment;
   vring_scratch memory;
   MPI_Request *sends;
@@ -61,6 +70,9 @@ typedef struct {
 } vring_transit;
 
 #define TRANSIT(name) RELEASED_BY(vring_transit_free) vring_transit name = {0}
+
+/* How many messages a rank awaits at once. */
+int vring_message_window(const vring_team *team);
 
 /* Makes room to send up to so many parcels, with up to so many doubles in all. */
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit);

@@ -1,6 +1,4 @@
 /* The far pairs: the moments of each source box become terms of its target box's series. */
-#include <omp.h>
-
 #include "base/maths.h"
 #include "velocity/multipole/passes.h"
 
@@ -94,11 +92,12 @@ static vring_translation_task task_of(const vring_passes *passes, far_item item)
       .scale = translation->scale};
 }
 
-static void translate_boxes(const vring_passes *passes, const int32_t *visits, int32_t count) {
+static void translate_boxes(const void *context, vring_chunk chunk) {
+  const vring_passes *passes = context;
   const int most = VRING_TRANSLATED_SERIES / passes->components;
-  far_item *items = passes->items + (int64_t)omp_get_thread_num() * passes->most_items;
-  double *work = passes->work + omp_get_thread_num() * passes->work_size;
-  const int32_t item_count = sort_pairs(passes->walk, visits, count, items);
+  far_item *items = passes->items + (int64_t)chunk.thread * passes->most_items;
+  double *work = passes->work + chunk.thread * passes->work_size;
+  const int32_t item_count = sort_pairs(passes->walk, passes->receivers + chunk.begin, (int32_t)(chunk.end - chunk.begin), items);
 
   for (int32_t i = 0; i < item_count;) {
     const vring_operator *base = translation_of(passes->walk, items[i])->base;
@@ -110,11 +109,6 @@ static void translate_boxes(const vring_passes *passes, const int32_t *visits, i
   }
 }
 
-static void translate_receivers(const vring_passes *passes, int32_t begin, int32_t end) {
-#pragma omp parallel for schedule(dynamic) num_threads(passes->tree->team->threads)
-  for (int32_t first = begin; first < end; first += BOXES_IN_TASK)
-    translate_boxes(passes, passes->receivers + first, (int32_t)min64(BOXES_IN_TASK, end - first));
-}
 
 static vring_status send_shared_series(vring_passes *passes) {
   vring_mail *mail = &passes->shared_series;
@@ -129,8 +123,9 @@ static vring_status send_shared_series(vring_passes *passes) {
 }
 
 vring_status vring_across_pass(vring_passes *passes) {
-  translate_receivers(passes, 0, passes->shared_receivers);
+  const int threads = passes->tree->team->threads;
+ vring_for_chunks(threads, 0, passes->shared_receivers, BOXES_IN_TASK, translate_boxes, passes);
   TRY(send_shared_series(passes));
-  translate_receivers(passes, passes->shared_receivers, passes->receiver_count);
+  vring_for_chunks(threads, passes->shared_receivers, passes->receiver_count, BOXES_IN_TASK, translate_boxes, passes);
   return VRING_OK;
 }

@@ -1,6 +1,4 @@
 /* Series from parents to children, and their values at the targets in the leaves. */
-#include <omp.h>
-
 #include "velocity/multipole/passes.h"
 
 static void inherit_series(const vring_passes *passes, int64_t index, double *work) {
@@ -46,9 +44,10 @@ static void derive_quantity(const vring_passes *passes, double half_side, double
                          component_of(series, count, 3 + n));
 }
 
-static void evaluate_leaf(const vring_passes *passes, int64_t index, vring_table *results) {
+static void evaluate_leaf(const vring_passes *passes, int64_t index, double *work) {
+ const vring_table *results = passes->results;
   const vring_visit *leaf = vring_visit_at(passes->walk, index);
-  double *work = passes->work + omp_get_thread_num() * passes->work_size;
+  
   vring_series_task task = vring_series_task_for(passes, leaf->key, leaf->level);
   task.count = results->width;
   task.points = vring_row(&passes->tree->targets, leaf->first_target);
@@ -60,7 +59,15 @@ static void evaluate_leaf(const vring_passes *passes, int64_t index, vring_table
   passes->simd->add_series_values(&task, work, vring_row(results, leaf->first_target));
 }
 
-vring_status vring_downward_pass(vring_passes *passes, vring_table *results) {
+static void evaluate_leaves(const void *context, vring_chunk chunk) {
+  const vring_passes *passes = context;
+  for (int64_t v = chunk.begin; v < chunk.end; v++) {
+    const vring_visit *visit = vring_visit_at(passes->walk, v);
+    if (visit->is_leaf && visit->has_series) evaluate_leaf(passes, v, passes->work + chunk.thread * passes->work_size);
+  }
+}
+
+vring_status vring_downward_pass(vring_passes *passes) {
   const vring_walk *walk = passes->walk;
   const vring_team *team = passes->tree->team;
   vring_mail *mail = &passes->shared_series;
@@ -74,9 +81,7 @@ vring_status vring_downward_pass(vring_passes *passes, vring_table *results) {
     if (!visit->is_leaf) inherit_series(passes, v, passes->work);
   }
 
-#pragma omp parallel for schedule(dynamic, 4) num_threads(team->threads)
-  for (int64_t v = 0; v < walk->visits.count; v++)
-    if (vring_visit_at(walk, v)->is_leaf && vring_visit_at(walk, v)->has_series)
-      evaluate_leaf(passes, v, results);
-  return VRING_OK;
+enum { GRAIN = 4 };
+vring_for_chunks(team->threads, 0, walk->visits.count, GRAIN, evaluate_leaves, passes);
+return VRING_OK;
 }

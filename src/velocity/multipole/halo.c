@@ -1,6 +1,7 @@
 #include "velocity/multipole/halo.h"
 
 #include "kernels/series.h"
+#include "base/shortened.h"
 
 /* What other ranks learn of a box. A rank sends those at the start of its branches, then all below. */
 typedef struct {
@@ -52,8 +53,17 @@ vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree) {
   return VRING_OK;
 }
 
-static int terms_of(const vring_tree *tree, int degree) {
-  return degree < 0 ? 0 : vring_series_length(tree->frame.dimension, degree);
+typedef struct vring_arrival {
+  const double *packed;
+  int64_t count;
+} arrival;
+
+static int64_t moment_count(const vring_tree *tree, const vring_halo *halo, int degree) {
+  return degree < 0 ? 0 : (int64_t)halo->components * vring_series_length(tree->frame.dimension, degree);
+}
+
+static int64_t packed_size(const vring_tree *tree, const vring_halo *halo, int degree) {
+  return vring_packed_size(moment_count(tree, halo, degree), halo->moment_bytes);
 }
 
 static order order_of(const vring_tree *tree, int32_t index) {
@@ -82,7 +92,7 @@ static vring_status list_orders(const vring_tree *tree, vring_halo *halo, vring_
     if (is_empty(wanted)) continue;
     ((order *)orders->values)[next[box->owner]++] = wanted;
     halo->points.in.rows[box->owner] += wanted.points ? box->sources : 0;
-    halo->moments.in.rows[box->owner] += terms_of(tree, wanted.degree);
+    halo->moments.in.rows[box->owner] += packed_size(tree, halo, wanted.degree);
   }
   return VRING_OK;
 }
@@ -98,16 +108,49 @@ static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
       const order *wanted = order_at(halo, i);
       halo->points.out.rows[parcel->rank] +=
           wanted->points ? vring_box_at(tree, wanted->box)->sources : 0;
-      halo->moments.out.rows[parcel->rank] += terms_of(tree, wanted->degree);
+      halo->moments.out.rows[parcel->rank] += packed_size(tree, halo, wanted->degree);
     }
   }
 }
 
+/* Points each box at where its points and its moments will be. */
+static vring_status place_arrivals(const vring_tree *tree, vring_halo *halo) {
+  int64_t boxes = 0;
+  int64_t size = 0;
+  for (int32_t b = 0; b < tree->boxes.count; b++) {
+    boxes += vring_box_at(tree, b)->needed_degree >= 0;
+    size += moment_count(tree, halo, vring_box_at(tree, b)->needed_degree);
+  }
+  halo->arrivals = NEW_UNSET(&halo->memory, arrival, boxes);
+  halo->unpacked = NEW_UNSET(&halo->memory, double, size + 1);
+  TRY(vring_scratch_status(&halo->memory));
+  halo->unpacked[size] = 0; /* which a vector may read */
+
+  double *next = halo->unpacked;
+  for (int32_t b = 0; b < tree->boxes.count; b++) {
+    const order wanted = order_of(tree, b);
+    vring_box *box = vring_box_at(tree, b);
+    if (wanted.points) box->rows = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->sources);
+    if (wanted.degree < 0) continue;
+    arrival *moments = &halo->arrivals[halo->arrival_count++];
+    moments->packed = vring_mail_next(&halo->moments, &halo->moments.in, box->owner, packed_size(tree, halo, wanted.degree));
+    moments->count = moment_count(tree, halo, wanted.degree);
+    box->moments = next;
+    next += moments->count;
+  }
+  return VRING_OK;
+}
+
 vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
                               vring_halo *halo) {
+  /* The terms of a translation partly cancel, so the moments keep two digits to spare. */
+  const double rounding = walk->operators->tolerance * fmin(walk->slack, 1) / 100;
+  halo->moment_bytes = vring_bytes_for(rounding);
+  halo->components = walk->operators->components;
+
   TRY(vring_exchange_create(tree->team, contacts, &halo->exchange));
   TRY(vring_mail_open(tree->team, source_width, VRING_TAG_ROWS, &halo->points));
-  TRY(vring_mail_open(tree->team, walk->operators->components, VRING_TAG_MOMENTS, &halo->moments));
+  TRY(vring_mail_open(tree->team, 1, VRING_TAG_MOMENTS, &halo->moments));
   TRY(list_orders(tree, halo, &halo->orders));
   
   double *anywhere = halo->exchange.maxima;
@@ -120,16 +163,7 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_
   count_deliveries(tree, halo);
   TRY(vring_mail_seal(&halo->points));
   TRY(vring_mail_seal(&halo->moments));
-  for (int32_t b = 0; b < tree->boxes.count; b++) {
-    const order wanted = order_of(tree, b);
-    vring_box *box = vring_box_at(tree, b);
-    if (wanted.points)
-      box->rows = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->sources);
-    if (wanted.degree >= 0)
-      box->moments =
-          vring_mail_next(&halo->moments, &halo->moments.in, box->owner, terms_of(tree, wanted.degree));
-  }
-  return VRING_OK;
+  return place_arrivals(tree, halo);
 }
 
 /* The orders came by rank, so what they name is packed in their own order. */
@@ -151,14 +185,22 @@ vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
   for (int64_t i = 0; i < halo->orders.count; i++) {
     const order *wanted = order_at(halo, i);
     if (wanted->degree < 0) continue;
-    const size_t size = (size_t)terms_of(tree, wanted->degree) * (size_t)halo->moments.width;
-    memcpy(next, vring_box_at(tree, wanted->box)->moments, size * sizeof(double));
-    next += size;
-  }
+    vring_pack_shortened(vring_box_at(tree, wanted->box)->moments, moment_count(tree, halo, wanted->degree), halo->moment_bytes, next);
+    next += packed_size(tree, halo, wanted->degree);
+}
   return vring_mail_send(&halo->moments);
 }
 
+void vring_halo_unpack_moments(const vring_halo *halo) {
+  double *next = halo->unpacked;
+  for (const arrival *box = halo->arrivals; box < halo->arrivals + halo->arrival_count; box++) {
+    vring_unpack_shortened(box->packed, box->count, halo->moment_bytes, next);
+    next += box->count;
+  }
+}
+
 void vring_halo_free(vring_halo *halo) {
+  vring_scratch_free(&halo->memory);
   vring_exchange_free(&halo->exchange);
   vring_table_free(&halo->orders);
   vring_mail_free(&halo->points);

@@ -1,5 +1,5 @@
 /* What a rank needs of its partners' boxes: first their shape, then the points of the near ones and the
- * moments of the far ones, each only to the degree that is used. */
+ * moments of the far ones, each only to the degree and the digits that are used. */
 #ifndef VRING_VELOCITY_MULTIPOLE_HALO_H
 #define VRING_VELOCITY_MULTIPOLE_HALO_H
 
@@ -10,6 +10,12 @@ typedef struct {
   vring_exchange exchange;
   vring_table orders; /* from other ranks */
   vring_mail points, moments;
+  int components;
+  int moment_bytes;  /* of each number, on the way */
+  double *unpacked;  /* the moments that arrived, box after box */
+  struct vring_arrival *arrivals; /* for each of those boxes */
+  int32_t arrival_count;
+  vring_scratch memory;
 } vring_halo;
 
 /* Collective. Adds the branches of the ranks that have a count in `partners` to the tree. */
@@ -24,6 +30,9 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_
  */
 vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo);
 vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo);
+
+/* Once they have arrived. */
+void vring_halo_unpack_moments(const vring_halo *halo);
 
 void vring_halo_free(vring_halo *halo);
 

@@ -138,7 +138,7 @@ static vring_status prepare_passes(const vring_simd *simd, vring_quantity quanti
                            .walk = &work->walk,
                            .simd = simd,
                            .quantity = quantity,
-                           .components = operators->components};
+                           .components = operators->components, .results = &work->sorted};
   TRY(vring_algebra_create(operators->dimension, (int)max64(work->walk.degree, 0), &passes->memory,
                            &passes->algebra));
 
@@ -166,12 +166,14 @@ static void add_work_of_points(const evaluation *work) {
 /* From here on only MPI can fail. Sends are awaited last, since their receivers are busy too. */
 static vring_status sum_tree(evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
-  TRY(vring_upward_pass(&work->passes));
   TRY(vring_halo_send_points(&work->tree, halo));
+ TRY(vring_upward_pass(&work->passes));
+  vring_upward_round(&work->passes, halo->moment_bytes);
   TRY(vring_halo_send_moments(&work->tree, halo));
   TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
+  vring_halo_unpack_moments(halo);
   TRY(vring_across_pass(&work->passes));
-  TRY(vring_downward_pass(&work->passes, &work->sorted));
+  TRY(vring_downward_pass(&work->passes));
   TRY(vring_migrate_back(&work->migration, &work->sorted, results));
 
   TRY(vring_transit_finish(&halo->points.transit));

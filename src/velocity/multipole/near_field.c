@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "velocity/batches.h"
+#include "parallel/threads.h"
 
 enum { PARTS = 3 };
 
@@ -80,6 +81,17 @@ static void run_task(const vring_near_field *near, near_task task, vring_table *
 }
 
 
+typedef struct {
+  const vring_near_field *near;
+  const near_task *tasks;
+  vring_table *results;
+} task_list;
+
+static void run_chunk(const void *context, vring_chunk chunk) {
+  const task_list *list = context;
+  for (int64_t t = chunk.begin; t < chunk.end; t++) run_task(list->near, list->tasks[t], list->results);
+}
+
 /* Sums the tasks, with pauses in which the transit advances. */
 static vring_status run_tasks(const vring_near_field *near, const near_task *tasks, int32_t count,
                               vring_transit *transit, vring_table *results) {
@@ -90,9 +102,8 @@ static vring_status run_tasks(const vring_near_field *near, const near_task *tas
     end = (int32_t)fmin(fmax(ceil(vring_transit_next_share(transit) * count), first + fewest), count);
 
     const double start = MPI_Wtime();
-#pragma omp parallel for schedule(dynamic) num_threads(team->threads)
-    for (int32_t t = first; t < end; t++) run_task(near, tasks[t], results);
-    team->pair_seconds += MPI_Wtime() - start;
+vring_for_chunks(team->threads, first, end, 1, run_chunk, &(task_list){.near = near, .tasks = tasks, .results = results});
+team->pair_seconds += MPI_Wtime() - start;
   }
   return vring_transit_receive(transit);
 }

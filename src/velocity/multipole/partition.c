@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "parallel/cuts.h"
+#include "parallel/threads.h"
 
 /* Divides a box until none of the sorted `marks` lies strictly inside a child. */
 static vring_status divide_at(vring_tree *tree, int32_t index, const vring_curve_key *marks, int64_t count) {
@@ -29,27 +30,32 @@ static vring_curve_key key_of_row(const vring_tree *tree, const double *row) {
   return vring_key_of_point(&tree->frame, (const double[3]){wrap_into(row[0], tree->period), row[1]});
 }
 
-/* Finds the smallest box of the top that holds each point.
- */
-static void place_points(const vring_tree *tree, const vring_table *points, int32_t *places) {
-  const int dimension = tree->frame.dimension;
-  if (tree->boxes.count == 1) {
-    memset(places, 0, (size_t)points->count * sizeof *places);
-    
-    return;
-  }
+typedef struct {
+  const vring_tree *tree;
+  const vring_table *points;
+  int32_t *places;
+} placing;
 
-#pragma omp parallel for num_threads(tree->team->threads)
-  for (int64_t i = 0; i < points->count; i++) {
-    const vring_curve_key key = key_of_row(tree, vring_row(points, i));
+static void place_chunk(const void *context, vring_chunk chunk) {
+  const placing *place = context;
+  const vring_tree *tree = place->tree;
+  const int dimension = tree->frame.dimension;
+  for (int64_t i = chunk.begin; i < chunk.end; i++) {
+    const vring_curve_key key = tree->top_count > 1 ? key_of_row(tree, vring_row(place->points, i)) : 0;
     int32_t index = 0;
     for (int level = 1; vring_box_at(tree, index)->children; level++) {
       const unsigned digit = (unsigned)(key >> vring_level_shift(dimension, level)) & ((1U << dimension) - 1);
       index = vring_box_at(tree, index)->children + (int32_t)digit;
     }
-    places[i] = index;
+    place->places[i] = index;
   }
-  
+}
+
+/* Finds the smallest box of the top that holds each point. */
+static void place_points(const vring_tree *tree, const vring_table *points, int32_t *places) {
+  enum { GRAIN = 4096 };
+  vring_for_chunks(tree->team->threads, 0, points->count, GRAIN, place_chunk,
+                   &(placing){.tree = tree, .points = points, .places = places});
 }
 
 /* Makes the top that has a box's edge at every mark, and counts the points of all ranks in it. */

@@ -12,6 +12,7 @@
 #include "velocity/multipole/algebra.h"
 #include "velocity/multipole/halo.h"
 #include "velocity/multipole/walk.h"
+#include "parallel/threads.h"
 
 typedef struct {
   const vring_tree *tree;
@@ -19,6 +20,7 @@ typedef struct {
   const vring_simd *simd;
   vring_quantity quantity;
   int components;
+  vring_table *results; /* at the tree's targets */
   vring_algebra algebra;
   vring_scratch memory;
   double *work; /* for each thread */
@@ -27,6 +29,9 @@ typedef struct {
   /* Upward. */
   int32_t *rising; /* the boxes with moments that span this rank, each after its children */
   int32_t rising_count;
+  double *moments; /* for each of those */
+  double *arrived_moments; /* of the children that other ranks own */
+  MPI_Request *arrivals;
 
   /* Across and downward. */
   double *series;     /* of the potential, for each visit */
@@ -59,12 +64,14 @@ static inline vring_series_task vring_series_task_for(const vring_passes *passes
  * tree itself. */
 vring_status vring_upward_prepare(vring_passes *passes);
 vring_status vring_upward_pass(const vring_passes *passes);
+/* Cuts this rank's moments to the digits that other ranks get of them. */
+void vring_upward_round(const vring_passes *passes, int bytes);
 
 /* across.c. Needs the halo's moments, and starts the transit of shared series. */
 vring_status vring_across_prepare(vring_passes *passes);
 vring_status vring_across_pass(vring_passes *passes);
 
-/* downward.c. Adds to the row of `results` of each of the tree's targets. */
-vring_status vring_downward_pass(vring_passes *passes, vring_table *results);
+/* downward.c. Adds to the results. */
+vring_status vring_downward_pass(vring_passes *passes);
 
 #endif

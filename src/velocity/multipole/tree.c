@@ -7,8 +7,8 @@ static double fullness(const vring_box *box) { return (double)max64(box->sources
 /* A sliver of a crowded box divides early, or each of its many neighbours would sum all of it directly. */
 bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring_box *parent) {
   const double leaf = tree->leaf_size;
-  if (box->level == VRING_LAST_LEVEL || fullness(box) <= leaf / 8) return false;
-  return fullness(box) > leaf || (parent && fullness(box) * fullness(parent) > 16 * leaf * leaf);
+  if (box->level == VRING_LAST_LEVEL || fullness(box) <= leaf / 16) return false;
+  return fullness(box) > leaf || (parent && fullness(box) * fullness(parent) > 3 * leaf * leaf);
 }
 
 int32_t vring_box_heir(const vring_tree *tree, const vring_box *box) {

@@ -1,6 +1,8 @@
 /* Sources to moments in the leaves, and moments from children to parents. */
 #include "velocity/multipole/passes.h"
 
+#include "base/shortened.h"
+
 static void list_rising(vring_passes *passes, int32_t index) {
   const vring_tree *tree = passes->tree;
   const vring_box *box = vring_box_at(tree, index);
@@ -9,18 +11,32 @@ static void list_rising(vring_passes *passes, int32_t index) {
   if (box->level >= passes->walk->top_level) passes->rising[passes->rising_count++] = index;
 }
 
+/* Child c of a box, if this rank owns the box and another has moments for that child; else NULL. */
+static const vring_box *foreign_child(const vring_tree *tree, const vring_box *box, int c) {
+  if (!vring_box_is_shared(box) || box->owner != tree->team->rank) return NULL;
+  const vring_box *child = vring_box_at(tree, box->children + c);
+  return child->sources > 0 && child->owner != box->owner ? child : NULL;
+}
+
 vring_status vring_upward_prepare(vring_passes *passes) {
   const vring_tree *tree = passes->tree;
   passes->rising = NEW(&passes->memory, int32_t, tree->own_end);
   TRY(vring_scratch_status(&passes->memory));
   list_rising(passes, 0);
 
+  int64_t foreign = 0;
+  for (int32_t i = 0; i < passes->rising_count; i++)
+    for (int c = 0; c < vring_child_count(tree); c++)
+      foreign += foreign_child(tree, vring_box_at(tree, passes->rising[i]), c) != NULL;
+
   const int64_t size = (int64_t)passes->algebra.length * passes->components;
-  double *moments = NEW(&passes->memory, double, passes->rising_count *size + 1);
+  passes->arrived_moments = NEW_UNSET(&passes->memory, double, foreign * size);
+ passes->arrivals = NEW(&passes->memory, MPI_Request, foreign);
+ passes->moments = NEW(&passes->memory, double, passes->rising_count *size + 1);
   TRY(vring_scratch_status(&passes->memory));
   for (int32_t i = 0; i < passes->rising_count; i++) {
     vring_box *box = vring_box_at(tree, passes->rising[i]);
-    if (box->owner == tree->team->rank) box->moments = moments + i * size;
+    if (box->owner == tree->team->rank) box->moments = passes->moments + i * size;
   }
   return VRING_OK;
 }
@@ -35,6 +51,14 @@ static void take_moments(const vring_passes *passes, const vring_box *leaf) {
   passes->simd->add_moments(&task, leaf->moments);
 }
 
+static void take_moments_of_leaves(const void *context, vring_chunk chunk) {
+  const vring_passes *passes = context;
+  for (int64_t i = chunk.begin; i < chunk.end; i++) {
+    const vring_box *box = vring_box_at(passes->tree, passes->rising[i]);
+    if (!box->divides) take_moments(passes, box);
+  }
+}
+
 static vring_status send_moments(vring_team *team, const double *moments, int size, int rank) {
   TIMED(team, VRING_PHASE_COMMUNICATION);
   TRY_MPI(MPI_Send(moments, size, MPI_DOUBLE, rank, VRING_TAG_UPWARD, team->comm));
@@ -42,18 +66,35 @@ static vring_status send_moments(vring_team *team, const double *moments, int si
   return VRING_OK;
 }
 
-static vring_status receive_moments(vring_team *team, double *moments, int size, int rank) {
+/* All at the start, so that each can travel the moment that it is ready. */
+static vring_status await_children(const vring_passes *passes) {
+  const vring_tree *tree = passes->tree;
+  const int size = passes->algebra.length * passes->components;
+  int64_t count = 0;
+  for (int32_t i = 0; i < passes->rising_count; i++) {
+    for (int c = 0; c < vring_child_count(tree); c++) {
+      const vring_box *child = foreign_child(tree, vring_box_at(tree, passes->rising[i]), c);
+      if (!child) continue;
+      TRY_MPI(MPI_Irecv(passes->arrived_moments + count * size, size, MPI_DOUBLE, child->owner, VRING_TAG_UPWARD,
+                        tree->team->comm, &passes->arrivals[count]));
+      count++;
+    }
+  }
+  return VRING_OK;
+}
+
+static vring_status wait_for_child(vring_team *team, MPI_Request *arrival) {
   TIMED(team, VRING_PHASE_COMMUNICATION);
-  TRY_MPI(MPI_Recv(moments, size, MPI_DOUBLE, rank, VRING_TAG_UPWARD, team->comm, MPI_STATUS_IGNORE));
+  TRY_MPI(MPI_Wait(arrival, MPI_STATUS_IGNORE));
   return VRING_OK;
 }
 
 /* All ranks take shared boxes and their children in one order, so none waits for a rank that waits for it. */
-static vring_status gather_children(const vring_passes *passes, const vring_box *box) {
-  const vring_tree *tree = passes->tree;
-  vring_team *team = tree->team;
+static vring_status gather_children(const vring_passes *passes, const vring_box *box, int64_t *arrived) {
+ const vring_tree *tree = passes->tree;
+ vring_team *team = tree->team;
   const int size = passes->algebra.length * passes->components;
-  double *arrived = passes->work + size;
+  
   for (int c = 0; c < vring_child_count(tree); c++) {
     const vring_box *child = vring_box_at(tree, box->children + c);
     const bool child_is_here = child->owner == team->rank;
@@ -62,27 +103,31 @@ static vring_status gather_children(const vring_passes *passes, const vring_box 
       if (child_is_here) TRY(send_moments(team, child->moments, size, box->owner));
       continue;
     }
-    if (!child_is_here) TRY(receive_moments(team, arrived, size, child->owner));
-    vring_add_moments_to_parent(&passes->algebra, c, passes->components,
-                                child_is_here ? child->moments : arrived, passes->work, box->moments);
+    
+    const double *moments = child_is_here ? child->moments : passes->arrived_moments + *arrived * size;
+    if (!child_is_here) TRY(wait_for_child(team, &passes->arrivals[(*arrived)++]));
+    vring_add_moments_to_parent(&passes->algebra, c, passes->components, moments, passes->work, box->moments);
   }
   return VRING_OK;
 }
 
 vring_status vring_upward_pass(const vring_passes *passes) {
   const vring_tree *tree = passes->tree;
-#pragma omp parallel for schedule(dynamic, 8) num_threads(tree->team->threads)
-  for (int32_t i = 0; i < passes->rising_count; i++) {
-    const vring_box *box = vring_box_at(tree, passes->rising[i]);
-    if (!box->divides) take_moments(passes, box);
-  }
+enum { GRAIN = 8 };
+ TRY(await_children(passes));
+vring_for_chunks(tree->team->threads, 0, passes->rising_count, GRAIN, take_moments_of_leaves, passes);
 
-  /* This rank's own branches first, since they wait for nobody. */
-  for (int shared = 0; shared < 2; shared++) {
+/* This rank's own branches first, since they wait for nobody. */
+  int64_t arrived = 0;
+ for (int shared = 0; shared < 2; shared++) {
     for (int32_t i = 0; i < passes->rising_count; i++) {
       const vring_box *box = vring_box_at(tree, passes->rising[i]);
-      if (box->divides && vring_box_is_shared(box) == shared) TRY(gather_children(passes, box));
+      if (box->divides && vring_box_is_shared(box) == shared) TRY(gather_children(passes, box, &arrived));
     }
   }
   return VRING_OK;
+}
+
+void vring_upward_round(const vring_passes *passes, int bytes) {
+  vring_shorten(passes->moments, (int64_t)passes->rising_count * passes->algebra.length * passes->components, bytes);
 }

@@ -84,12 +84,12 @@ static void add_open(walker *on, int32_t source, const int offset[3], int remote
   vring_table_push(&on->open, &pair, sizeof pair);
 }
 
-/* Opening pays for two full boxes, and keeps a rank from fetching a crowded box for a few targets. */
+/* Opening pays for two boxes that are about half full, and keeps a rank from fetching a crowded box for a few targets. */
 static bool is_worth_opening(const walker *on, const target_box *target, const vring_box *source,
                              const vring_level *level, const int offset[3]) {
   const double leaf = on->tree->leaf_size;
   const double sources = (double)source->sources;
-  const bool crowded = sources > 8 * leaf || (target->divides && target->targets * sources > leaf * leaf);
+  const bool crowded = sources > 2 * leaf || (target->divides && target->targets * sources > leaf * leaf / 5);
   const int64_t farthest = max64(max64(abs(offset[0]), abs(offset[1])), abs(offset[2]));
   return source->divides && crowded && farthest <= VRING_FARTHEST_OFFSET / 2 &&
          level->side >= 0.75 * on->walk->operators->rough_radius;

@@ -16,3 +16,9 @@ target_link_libraries(bench_sum PRIVATE shapes yardstick_plain)
 
 add_executable(bench_baselines EXCLUDE_FROM_ALL bench_baselines.c)
 target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain yardstick_native)
+
+add_library(mpi_count MODULE cluster/mpi_count.c)
+target_link_libraries(mpi_count PRIVATE MPI::MPI_C)
+
+add_executable(two_rings cluster/two_rings.c)
+target_link_libraries(two_rings PRIVATE vring m)

@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("VRING_BUILD", ROOT / "build"))
 INPUTS = ROOT / "inputs"
 RESULTS = Path(os.environ.get("VRING_RESULTS", ROOT / "out" / "benchmarks"))
+RELEASE = "5a78890"
 
 # Open MPI on one machine: as root if need be, with more ranks than cores, and through shared memory alone.
 LOCAL_MPI = {
@@ -68,6 +69,18 @@ def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str
     return done.stdout
 
 
+def released_build() -> Path:
+    """Builds the release that figures are compared with, from this checkout's history."""
+    source = RESULTS / f"release-{RELEASE}"
+    if not source.exists():
+        source.mkdir(parents=True)
+        output_of(["git", "-C", str(ROOT), "archive", "-o", str(source / "files.tar"), RELEASE])
+        output_of(["tar", "-xf", str(source / "files.tar"), "-C", str(source)])
+    output_of(["cmake", "-S", str(source), "-B", str(source / "build"), "-DVRING_TESTS=OFF"])
+    output_of(["cmake", "--build", str(source / "build"), "--parallel", str(os.cpu_count())])
+    return source / "build"
+
+
 class Result:
     """An output directory."""
 
@@ -106,16 +119,17 @@ def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 
 
 
 def bench_sum(
-    shape: str, count: float, keys: Keys, quantity: str = "velocity", repeats: int = 2, ranks: int = 1, **variables: str
+    shape: str,
+    count: float,
+    keys: Keys,
+    quantity: str = "velocity",
+    repeats: int = 2,
+    ranks: int = 1,
+    build: Path = BUILD,
 ) -> Any:
-    program = BUILD / "benchmarks" / "bench_sum"
-    return json.loads(
-        output_of(
-            [*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)],
-            1,
-            **variables,
-        )
-    )
+    program = build / "benchmarks" / "bench_sum"
+    command = [*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)]
+    return json.loads(output_of(command))
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

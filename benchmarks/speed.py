@@ -1,5 +1,6 @@
 """Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
 import sums
+import traffic
 import whole_runs
 from harness import run_parts
 
@@ -9,7 +10,8 @@ PARTS = {
     "mesh": sums.mesh,
     "fmm": sums.fmm,
     "fmm-accuracy": sums.fmm_accuracy,
-    "traffic": sums.traffic,
+    "release": sums.against_release,
+    "traffic": traffic.report,
     "efficiency": whole_runs.efficiency,
     "particles": whole_runs.particles,
     "rezoning": whole_runs.rezoning,

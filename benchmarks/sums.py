@@ -4,7 +4,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from harness import BUILD, Keys, bench_sum, output_of, print_table, run
+from harness import BUILD, Keys, bench_sum, output_of, print_table, released_build, run
+from scaling import merger_keys
 
 SPATIAL, PLANAR, SHEET = {"elements": "filaments"}, {"elements": "blobs"}, {"elements": "sheet"}
 
@@ -169,13 +170,29 @@ def fmm_accuracy() -> bool:
     return all(error <= trial[0] for found in errors.values() for error, trial in zip(found, trials))
 
 
-def traffic() -> None:
-    def sent(method: str, ranks: int) -> str:
-        keys = {**SPATIAL, "velocity.method": method, "kernel.delta": 0.01}
-        return f"{bench_sum('cube', 1e5, keys, repeats=0, ranks=ranks)['bytes_sent'] / 1e6:.2f}"
-
+def against_release() -> bool:
+    """Each sum in turn by this build and by the release, on one rank."""
+    rings = str(run("merger.toml", "rings", {**merger_keys(3e5, "fmm"), "time.steps": 0}, ranks=2).snapshots[-1])
+    gaussian = {**SPATIAL, "kernel.type": "gaussian", "kernel.order": 4, "kernel.delta": 0.017}
+    cases: dict[str, tuple[str, float, str, Keys]] = {
+        "rings, 1e-4": (rings, 0, "velocity", {**SPATIAL, "kernel.delta": 0.003, "velocity.tolerance": 1e-4}),
+        "rings, 1e-6": (rings, 0, "velocity", {**SPATIAL, "kernel.delta": 0.003}),
+        "cube, 1e-6": ("cube", 1e6, "velocity", {**SPATIAL, "kernel.delta": 0.005}),
+        "particles' gradient, 1e-6": ("lattice", 1e5, "gradient", gaussian),
+        "blobs, 1e-6": ("cube", 1e6, "velocity", {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.001}),
+        "sheet, 1e-6": ("spiral", 1e6, "velocity", {**SHEET, "kernel.type": "krasny", "kernel.delta": 0.01}),
+    }
+    builds = (BUILD, released_build())
+    found = {
+        name: [bench_sum(shape, count, {**keys, "velocity.method": "fmm"}, quantity, build=build) for build in builds]
+        for name, (shape, count, quantity, keys) in cases.items()
+    }
     print_table(
-        "Megabytes that the busiest rank sends in one sum over 100,000 random points",
-        ["ranks", "direct", "fmm"],
-        ([ranks, sent("direct", ranks), sent("fmm", ranks)] for ranks in (2, 4, 16, 64)),
+        "One multipole sum on one rank, beside release 5a78890",
+        ["case", "N", "seconds", "error", "times as fast", "its error"],
+        (
+            [name, f"{new['count']:,}", new["seconds"], new["error"], old["seconds"] / new["seconds"], old["error"]]
+            for name, (new, old) in found.items()
+        ),
     )
+    return all(new["seconds"] <= old["seconds"] for new, old in found.values())

@@ -17,27 +17,35 @@ static void *take_out(vring_pool *pool, int index) {
   return block;
 }
 
-/* The smallest block that is large enough, unless it would be half wasted. */
-static void *take_from_pool(vring_pool *pool, size_t bytes) {
+/* The `usual` block or else the smallest, of those that are large enough and would not be half wasted. */
+static void *take_from_pool(vring_pool *pool, size_t bytes, const void *usual) {
   int best = -1;
   for (int i = 0; i < pool->count; i++) {
     const size_t size = pool->items[i].bytes;
-    if (size >= bytes && size < 2 * bytes + SMALL_BLOCK && (best < 0 || size < pool->items[best].bytes)) best = i;
+    if (size < bytes || size > 2 * bytes + SMALL_BLOCK) continue;
+    if (pool->items[i].block == usual) return take_out(pool, i);
+    if (best < 0 || size < pool->items[best].bytes) best = i;
   }
   return best < 0 ? NULL : take_out(pool, best);
 }
 
-static void *allocate(size_t bytes, bool zeroed) {
-  if (current_pool) {
-    void *used = take_from_pool(current_pool, bytes);
-    if (used) return zeroed ? memset(used, 0, bytes) : used;
-    bytes += bytes / 4; /* so that it also fits the next sum */
-  }
-
+static void *allocate_afresh(size_t bytes, bool zeroed) {
   char *block = zeroed ? calloc(bytes, 1) : malloc(bytes);
   const size_t skipped = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
   if (block && bytes > (size_t)8 * HUGE_PAGE) /* only a hint */
     (void)madvise(block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+  return block;
+}
+
+static void *allocate(size_t bytes, bool zeroed) {
+  vring_pool *pool = current_pool;
+  if (!pool) return allocate_afresh(bytes, zeroed);
+
+  void **given = &pool->given[pool->requests++ % VRING_REMEMBERED_REQUESTS];
+  void *block = take_from_pool(pool, bytes, *given);
+  if (block && zeroed) memset(block, 0, bytes);
+  if (!block) block = allocate_afresh(bytes + bytes / 4, zeroed); /* so that it also fits the next sum */
+  *given = block;
   return block;
 }
 
@@ -46,7 +54,7 @@ void *vring_allocate_unset(size_t bytes) { return allocate(bytes, false); }
 
 void *vring_reallocate(void *block, size_t used, size_t bytes) {
   if (!current_pool) return realloc(block, bytes);
-  if (block && malloc_usable_size(block) >= bytes) return block;
+
   void *larger = vring_allocate_unset(bytes);
   if (!larger) return NULL;
   if (block) memcpy(larger, block, used);
@@ -57,7 +65,7 @@ void *vring_reallocate(void *block, size_t used, size_t bytes) {
 void vring_release(void *block) {
   vring_pool *pool = current_pool;
   if (!pool || !block || pool->count == VRING_POOLED_BLOCKS) {
-free(block);
+    free(block);
     return;
   }
   pool->items[pool->count].block = block;
@@ -66,11 +74,13 @@ free(block);
 }
 
 vring_status vring_out_of_memory(double bytes) {
-  return FAIL("out of memory: a rank could not get %.3g MB more. Use more hosts or a smaller case", bytes / 1e6);
+  return FAIL("out of memory: a rank could not get %.3g MB more. Use more hosts or a smaller case",
+              bytes / 1e6);
 }
 
 vring_pool *vring_pool_enter(vring_pool *pool) {
   for (int i = 0; i < pool->count; i++) pool->items[i].idle_turns++;
+  pool->requests = 0;
   current_pool = pool;
   return pool;
 }
@@ -84,3 +94,11 @@ void vring_pool_leave(vring_pool **pool) {
 void vring_pool_free(vring_pool *pool) {
   while (pool->count > 0) free(take_out(pool, 0));
 }
+
+vring_pool *vring_pool_pause(void) {
+  vring_pool *pool = current_pool;
+  current_pool = NULL;
+  return pool;
+}
+
+void vring_pool_resume(vring_pool **pool) { current_pool = *pool; }

@@ -1,8 +1,6 @@
 #include "base/scratch.h"
 
-
 enum { ALIGNMENT = 64 };
-
 
 static void *add_block(vring_scratch *scratch, void *allocate(size_t bytes), int64_t count, size_t size) {
   const double bytes = (double)count * (double)size;
@@ -16,7 +14,6 @@ static void *add_block(vring_scratch *scratch, void *allocate(size_t bytes), int
   scratch->newest = block;
   return (char *)block + (ALIGNMENT - (uintptr_t)block % ALIGNMENT);
 }
-
 
 void *vring_scratch_new(vring_scratch *scratch, int64_t count, size_t size) {
   return add_block(scratch, vring_allocate, count, size);

@@ -1,5 +1,5 @@
-/* Doubles cut to their leading bytes, for messages that need not carry all digits. They keep their whole range,
- * so no unit matters, and n bytes keep 8 n - 11 bits. For little-endian processors. */
+/* Doubles cut to their leading bytes, for messages that need not carry all digits. They keep their whole
+ * range, so no unit matters, and n bytes keep 8 n - 11 bits. For little-endian processors. */
 #ifndef VRING_BASE_SHORTENED_H
 #define VRING_BASE_SHORTENED_H
 
@@ -8,7 +8,9 @@
 #include <string.h>
 
 /* The fewest bytes, from 4 to 8, that round by less than this share. */
-static inline int vring_bytes_for(double error) { return (int)fmin(fmax(ceil((11 - log2(error)) / 8), 4), 8); }
+static inline int vring_bytes_for(double error) {
+  return (int)fmin(fmax(ceil((11 - log2(error)) / 8), 4), 8);
+}
 
 /* Rounds in place, so that packing loses nothing more. */
 static inline void vring_shorten(double *values, int64_t count, int bytes) {
@@ -22,7 +24,9 @@ static inline void vring_shorten(double *values, int64_t count, int bytes) {
 }
 
 /* The doubles that so many take when packed, with room for the last to be moved as a whole one. */
-static inline int64_t vring_packed_size(int64_t count, int bytes) { return count == 0 ? 0 : ((count - 1) * bytes + 15) / 8; }
+static inline int64_t vring_packed_size(int64_t count, int bytes) {
+  return count == 0 ? 0 : ((count - 1) * bytes + 15) / 8;
+}
 
 static inline void vring_pack_shortened(const double *values, int64_t count, int bytes, double *packed) {
   if (count > 0) packed[vring_packed_size(count, bytes) - 1] = 0;

@@ -26,7 +26,8 @@ vring_status vring_energy_spectrum(vring_field *field, const vring_table *source
 
   const int64_t rows = shells - 1;
   const int64_t count = field->team->rank == 0 ? rows : 0;
-  TRY(vring_table_create_like(spectrum, 2, &(vring_table){.count = count, .first = rows - count, .total = rows}));
+  TRY(vring_table_create_like(spectrum, 2,
+                              &(vring_table){.count = count, .first = rows - count, .total = rows}));
   for (int s = 1; s <= spectrum->count; s++) {
     vring_row(spectrum, s - 1)[0] = s * unit;
     vring_row(spectrum, s - 1)[1] = energy[s] / unit;

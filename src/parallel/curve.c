@@ -143,13 +143,14 @@ vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table
 
   enum { GRAIN = 4096 };
   TABLE(sorted);
-  const sorting sort = {.frame = frame, .rows = rows, .items = items, .sorted = &sorted, .keys = keys, .origins = origins};
+  const sorting sort = {
+      .frame = frame, .rows = rows, .items = items, .sorted = &sorted, .keys = keys, .origins = origins};
   vring_for_chunks(threads, 0, rows->count, GRAIN, find_keys, &sort);
   sort_keyed(items, spare, rows->count);
   vring_scratch_free(&spare_memory);
 
   TRY(vring_table_create_unset(&sorted, rows->width, rows->count));
   vring_for_chunks(threads, 0, rows->count, GRAIN, move_rows, &sort);
-vring_table_move(rows, &sorted);
+  vring_table_move(rows, &sorted);
   return VRING_OK;
 }

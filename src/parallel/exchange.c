@@ -1,6 +1,5 @@
 #include "parallel/exchange.h"
 
-
 #include "base/maths.h"
 #include "parallel/round.h"
 
@@ -13,7 +12,7 @@ vring_status vring_exchange_create(vring_team *team, vring_contacts *contacts, v
   exchange->expected = NEW(memory, bool, team->size);
   exchange->out.items = NEW(memory, vring_parcel, team->size);
   exchange->in.items = NEW(memory, vring_parcel, team->size);
-  
+
   return vring_scratch_status(memory);
 }
 
@@ -30,8 +29,8 @@ static bool is_needed(const vring_exchange *exchange, int rank) {
 static vring_status renew_contacts(const vring_exchange *exchange, int32_t *marks) {
   enum { SPARE_CONTACTS = 16 };
   vring_team *team = exchange->team;
- TIMED(team, VRING_PHASE_COMMUNICATION);
- vring_contacts *contacts = exchange->contacts;
+  TIMED(team, VRING_PHASE_COMMUNICATION);
+  vring_contacts *contacts = exchange->contacts;
   int needed = 0;
   int idle = 0;
   for (int r = 0; r < team->size; r++) {
@@ -39,7 +38,6 @@ static vring_status renew_contacts(const vring_exchange *exchange, int32_t *mark
     idle += contacts->told[r] && !is_needed(exchange, r);
   }
 
-  
   for (int r = 0; r < team->size; r++) {
     contacts->told[r] = is_needed(exchange, r) || (contacts->told[r] && idle <= needed / 4 + SPARE_CONTACTS);
     marks[r] = contacts->told[r];
@@ -84,8 +82,11 @@ vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_t
                                    vring_table *returned) {
   TABLE(room);
   TRY(vring_table_create_unset(&room, answers->width, exchange->out.rows));
-  const vring_shipment shipment = {
-      .out = &exchange->in, .in = &exchange->out, .from = answers->values, .to = room.values, .width = room.width};
+  const vring_shipment shipment = {.out = &exchange->in,
+                                   .in = &exchange->out,
+                                   .from = answers->values,
+                                   .to = room.values,
+                                   .width = room.width};
   TRY(vring_ship(exchange->team, &shipment));
   vring_table_move(returned, &room);
   return VRING_OK;
@@ -111,7 +112,8 @@ vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *o
   TRY(vring_round_talk(&questions, exchange->contacts->tellers));
 
   for (int r = 0; r < team->size; r++)
-    if (questions.heard_counts[r] > 0) vring_round_add(&offers, (vring_parcel){.rank = r, .count = offer->count});
+    if (questions.heard_counts[r] > 0)
+      vring_round_add(&offers, (vring_parcel){.rank = r, .count = offer->count});
   TRY(vring_round_talk(&offers, asked));
   return vring_round_finish(&offers, &exchange->in, fetched);
 }

@@ -12,8 +12,8 @@ typedef struct {
   vring_team *team;
   vring_contacts *contacts; /* not owned */
   vring_scratch memory;
-  int64_t *counts; /* the caller sets the rows for each rank */
-  bool *expected;  /* and may mark ranks that a later exchange will need as contacts */
+  int64_t *counts;  /* the caller sets the rows for each rank */
+  bool *expected;   /* and may mark ranks that a later exchange will need as contacts */
   double maxima[2]; /* and may set numbers for the exchange's meeting to reduce */
   vring_parcels out, in;
 } vring_exchange;

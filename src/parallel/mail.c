@@ -20,7 +20,7 @@ static vring_status seal_bag(vring_mail *mail, vring_mailbag *bag) {
   }
 
   bag->values = NEW_UNSET(&mail->memory, double, bag->parcels.rows * mail->width);
- return vring_scratch_status(&mail->memory);
+  return vring_scratch_status(&mail->memory);
 }
 
 vring_status vring_mail_seal(vring_mail *mail) {

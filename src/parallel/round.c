@@ -1,5 +1,7 @@
 #include "parallel/round.h"
 
+#include "base/maths.h"
+
 /* The most doubles in a first message. The team's sink has room for a window of those. */
 enum { SHORT_PARCEL = VRING_LONGEST_MESSAGE / VRING_AWAITED_MESSAGES };
 
@@ -24,7 +26,8 @@ void vring_round_free(vring_round *round) {
 }
 
 static bool is_short(const vring_round *round, const vring_parcel *parcel) {
-  return parcel->count == 0 || (parcel->rank != round->team->rank && parcel->count * round->rows->width <= SHORT_PARCEL);
+  return parcel->count == 0 ||
+         (parcel->rank != round->team->rank && parcel->count * round->rows->width <= SHORT_PARCEL);
 }
 
 /* A count has 4 bytes, which tells it from any number of doubles. */
@@ -61,17 +64,21 @@ static vring_status keep_first(vring_round *round, const MPI_Status *message, co
   return VRING_OK;
 }
 
+/* Half of the window is awaited at a time, while the other half fills. */
 static vring_status hear_firsts(vring_round *round, int senders) {
   const vring_team *team = round->team;
   const int window = vring_message_window(team);
   MPI_Request awaited[VRING_AWAITED_MESSAGES];
-  for (int posted = 0, heard = 0; heard < senders; heard++) {
+  for (int posted = 0, heard = 0; heard < senders;) {
     for (; posted < senders && posted < heard + window; posted++)
       TRY_MPI(MPI_Irecv(team->sink + posted % window * SHORT_PARCEL, SHORT_PARCEL * sizeof(double), MPI_BYTE,
                         MPI_ANY_SOURCE, (int)round->tag, team->comm, &awaited[posted % window]));
-    MPI_Status message;
-    TRY_MPI(MPI_Wait(&awaited[heard % window], &message));
-    TRY(keep_first(round, &message, team->sink + heard % window * SHORT_PARCEL));
+
+    const int count = (int)min64(window / 2, senders - heard);
+    MPI_Status messages[VRING_AWAITED_MESSAGES];
+    TRY_MPI(MPI_Waitall(count, &awaited[heard % window], messages));
+    for (int m = 0; m < count; m++, heard++)
+      TRY(keep_first(round, &messages[m], team->sink + heard % window * SHORT_PARCEL));
   }
   return VRING_OK;
 }
@@ -102,8 +109,11 @@ static vring_status move_long_parcels(vring_round *round, const vring_parcels *i
   for (int p = 0; p < in->count; p++)
     if (!is_short(round, &in->items[p])) round->long_in.items[round->long_in.count++] = in->items[p];
 
-  const vring_shipment shipment = {
-      .out = &long_out, .in = &round->long_in, .from = round->rows->values, .to = room, .width = round->rows->width};
+  const vring_shipment shipment = {.out = &long_out,
+                                   .in = &round->long_in,
+                                   .from = round->rows->values,
+                                   .to = room,
+                                   .width = round->rows->width};
   TRY(vring_transit_start(&round->transit, &shipment));
   return vring_transit_finish(&round->transit);
 }

@@ -11,8 +11,8 @@
 typedef struct {
   vring_team *team;
   vring_tag tag;
-  const vring_table *rows; /* to send from */
-  vring_parcels out;       /* may be empty ones, and may overlap */
+  const vring_table *rows;             /* to send from */
+  vring_parcels out;                   /* may be empty ones, and may overlap */
   int32_t *sent_counts, *heard_counts; /* of rows, by rank */
   vring_table kept;                    /* the short parcels that arrived */
   int64_t *kept_at;                    /* by rank: where its own starts there */
@@ -30,11 +30,13 @@ vring_status vring_round_prepare(vring_team *team, vring_tag tag, const vring_ta
 void vring_round_free(vring_round *round);
 
 /* In the order of the ranks. */
-static inline void vring_round_add(vring_round *round, vring_parcel parcel) { round->out.items[round->out.count++] = parcel; }
+static inline void vring_round_add(vring_round *round, vring_parcel parcel) {
+  round->out.items[round->out.count++] = parcel;
+}
 /* Sends the first messages, and takes so many from other ranks. Only MPI can fail. */
 vring_status vring_round_talk(vring_round *round, int senders);
-/* Replaces `arrived` by all rows, in the order of their senders, and lists them. A rank with no room for them still
- * takes and drops them before it fails, so that its partners get to the next meeting. */
+/* Replaces `arrived` by all rows, in the order of their senders, and lists them. A rank with no room for them
+ * still takes and drops them before it fails, so that its partners get to the next meeting. */
 vring_status vring_round_finish(vring_round *round, vring_parcels *in, vring_table *arrived);
 
 #endif

@@ -1,6 +1,5 @@
 #include "parallel/table.h"
 
-
 static vring_status create(void *allocate(size_t bytes), vring_table *table, int width, int64_t count) {
   vring_table_free(table);
   const size_t bytes = (size_t)(count * width + 1) * sizeof(double);
@@ -48,7 +47,8 @@ vring_status vring_table_columns(const vring_table *table, int column, int width
 void vring_table_reserve(vring_table *table, int64_t capacity) {
   if (table->failed || capacity <= table->capacity) return;
   const size_t row_bytes = (size_t)table->width * sizeof(double);
-  double *values = vring_reallocate(table->values, (size_t)table->count * row_bytes, (size_t)capacity * row_bytes);
+  double *values =
+      vring_reallocate(table->values, (size_t)table->count * row_bytes, (size_t)capacity * row_bytes);
   table->failed = !values;
   if (!values) return;
   table->values = values;

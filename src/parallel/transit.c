@@ -6,7 +6,7 @@
 
 int vring_message_window(const vring_team *team) {
   enum { MESSAGES_IN_NETWORK = 2048 };
-  return (int)min64(max64(MESSAGES_IN_NETWORK / team->size, 2), VRING_AWAITED_MESSAGES);
+  return 2 * (int)min64(max64(MESSAGES_IN_NETWORK / 2 / team->size, 1), VRING_AWAITED_MESSAGES / 2);
 }
 
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit) {
@@ -20,7 +20,6 @@ void vring_transit_free(vring_transit *transit) {
   vring_scratch_free(&transit->memory);
   *transit = (vring_transit){0};
 }
-
 
 static vring_status send_parcel(vring_transit *transit, const vring_parcel *parcel) {
   const vring_shipment *shipment = &transit->shipment;
@@ -48,7 +47,8 @@ static vring_status post_receives(vring_transit *transit) {
   const vring_parcels *in = shipment->in;
   const vring_team *team = transit->team;
 
-  while (transit->messages_posted - transit->messages_arrived < transit->window && transit->parcels_posted < in->count) {
+  while (transit->messages_posted - transit->messages_arrived < transit->window &&
+         transit->parcels_posted < in->count) {
     const vring_parcel *parcel =
         &in->items[wrap_index(transit->first_parcel - transit->parcels_posted, in->count)];
     const int64_t left =
@@ -60,17 +60,16 @@ static vring_status post_receives(vring_transit *transit) {
     }
 
     const int size = (int)min64(left, VRING_LONGEST_MESSAGE);
-    const int64_t slot = transit->messages_posted++ % VRING_AWAITED_MESSAGES;
- double *place = shipment->to ? shipment->to + parcel->start * shipment->width + transit->doubles_posted
-                                 : team->sink;
+    const int64_t slot = transit->messages_posted++ % transit->window;
+    double *place =
+        shipment->to ? shipment->to + parcel->start * shipment->width + transit->doubles_posted : team->sink;
     TRY_MPI(MPI_Irecv(place, size, MPI_DOUBLE, parcel->rank, (int)shipment->tag, team->comm,
                       &transit->awaited[slot]));
     transit->doubles_posted += size;
- transit->doubles_asked_for += size;
+    transit->doubles_asked_for += size;
   }
   return VRING_OK;
 }
-
 
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment) {
   TIMED(transit->team, VRING_PHASE_COMMUNICATION);
@@ -78,11 +77,12 @@ vring_status vring_transit_start(vring_transit *transit, const vring_shipment *s
   transit->shipment = *shipment;
   if (!shipment->tag) transit->shipment.tag = VRING_TAG_ROWS;
   transit->window = shipment->to ? vring_message_window(transit->team) : 1;
- transit->first_parcel = vring_parcels_below(shipment->in, rank) - 1;
+  transit->first_parcel = vring_parcels_below(shipment->in, rank) - 1;
   for (int p = 0; p < shipment->in->count; p++)
-    if (shipment->in->items[p].rank != rank) transit->doubles_due += shipment->in->items[p].count * shipment->width;
-  
- const vring_parcels *out = shipment->out;
+    if (shipment->in->items[p].rank != rank)
+      transit->doubles_due += shipment->in->items[p].count * shipment->width;
+
+  const vring_parcels *out = shipment->out;
   const int first = vring_parcels_below(out, rank);
   for (int p = 0; p < out->count; p++) TRY(send_parcel(transit, &out->items[(first + p) % out->count]));
   return VRING_OK;
@@ -94,19 +94,26 @@ static vring_status wait_for_sends(vring_transit *transit) {
   return VRING_OK;
 }
 
-static bool is_awaiting(const vring_transit *transit) { return transit->messages_arrived < transit->messages_posted; }
+static bool is_awaiting(const vring_transit *transit) {
+  return transit->messages_arrived < transit->messages_posted;
+}
 
 static bool has_arrived(const vring_transit *transit) {
   return transit->doubles_asked_for == transit->doubles_due && !is_awaiting(transit);
 }
 
+/* For the older half of the window. */
 static vring_status wait_for_oldest(vring_transit *transit) {
-  TRY_MPI(MPI_Wait(&transit->awaited[transit->messages_arrived++ % VRING_AWAITED_MESSAGES], MPI_STATUS_IGNORE));
+  const int first = (int)(transit->messages_arrived % transit->window);
+  const int most = (int)min64((transit->window + 1) / 2, transit->window - first);
+  const int count = (int)min64(most, transit->messages_posted - transit->messages_arrived);
+  TRY_MPI(MPI_Waitall(count, &transit->awaited[first], MPI_STATUSES_IGNORE));
+  transit->messages_arrived += count;
   return VRING_OK;
 }
 
-/* Some transports move a long message only while both ends are inside MPI. With so few partners, each gets there
- * at the start of its work, and the ranks see their messages through together. */
+/* Some transports move a long message only while both ends are inside MPI. With so few partners, each gets
+ * there at the start of its work, and the ranks see their messages through together. */
 static bool has_few_partners(const vring_transit *transit) {
   return transit->shipment.in->count <= 2 && transit->shipment.out->count <= 2;
 }
@@ -129,8 +136,8 @@ vring_status vring_transit_advance(vring_transit *transit, double share) {
 vring_status vring_transit_receive(vring_transit *transit) {
   TIMED(transit->team, VRING_PHASE_COMMUNICATION);
   TRY(post_receives(transit));
- while (is_awaiting(transit)) {
- TRY(wait_for_oldest(transit));
+  while (is_awaiting(transit)) {
+    TRY(wait_for_oldest(transit));
     TRY(post_receives(transit));
   }
   return VRING_OK;

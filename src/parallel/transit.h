@@ -39,7 +39,7 @@ static inline int vring_parcels_below(const vring_parcels *parcels, int rank) {
 typedef enum {
   VRING_TAG_ROWS = 1,
   VRING_TAG_FIRST,
- VRING_TAG_OFFER,
+  VRING_TAG_OFFER,
   VRING_TAG_MOMENTS,
   VRING_TAG_UPWARD,
   VRING_TAG_DOWNWARD
@@ -56,32 +56,33 @@ typedef struct {
 enum { VRING_AWAITED_MESSAGES = 32 }; /* at most */
 
 typedef struct {
- vring_team *team;
+  vring_team *team;
   vring_shipment shipment;
   vring_scratch memory;
   MPI_Request *sends;
   int send_count;
   MPI_Request awaited[VRING_AWAITED_MESSAGES]; /* a ring */
-  int window; /* how many of those it uses */
- int64_t messages_posted, messages_arrived;
+  int window;                                  /* how many of those it uses */
+  int64_t messages_posted, messages_arrived;
   int64_t doubles_due, doubles_asked_for; /* from other ranks */
-  int first_parcel, parcels_posted; /* of `in`, which is taken downward from this rank */
-  int64_t doubles_posted;           /* of the next parcel */
+  int first_parcel, parcels_posted;       /* of `in`, which is taken downward from this rank */
+  int64_t doubles_posted;                 /* of the next parcel */
 } vring_transit;
 
 #define TRANSIT(name) RELEASED_BY(vring_transit_free) vring_transit name = {0}
 
-/* How many messages a rank awaits at once. */
+/* How many messages a rank awaits at once; an even number. */
 int vring_message_window(const vring_team *team);
 
 /* Makes room to send up to so many parcels, with up to so many doubles in all. */
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit);
 void vring_transit_free(vring_transit *transit);
 
-/* Only MPI can fail in these. The shipment's lists and buffers must last until the finish. Starting only sends. */
+/* Only MPI can fail in these. The shipment's lists and buffers must last until the finish. Starting only
+ * sends. */
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment);
-/* For between pieces of work, of which `share` is done: asks for messages at that pace, so that each has had time
- * to arrive when it is waited for. */
+/* For between pieces of work, of which `share` is done: asks for messages at that pace, so that each has had
+ * time to arrive when it is waited for. */
 vring_status vring_transit_advance(vring_transit *transit, double share);
 /* The share of the work at which that is next worth calling; infinite once all has arrived. */
 double vring_transit_next_share(const vring_transit *transit);

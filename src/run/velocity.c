@@ -92,7 +92,11 @@ static vring_status evaluate(vring_field *field, const arrays *given) {
   TRY(vring_field_evaluate(field, VRING_VELOCITY, &sources, &targets, &results));
   if (results.count > 0)
     memcpy(given->velocities, results.values, (size_t)(results.count * dimension) * sizeof(double));
-  return VRING_OK;
+
+  /* Nothing can fail after the multipole method's last meeting. */
+  const bool has_met = sources.total > 0 && targets.total > 0 &&
+                       vring_field_method(field, sources.total, targets.total) == VRING_METHOD_FMM;
+  return has_met ? VRING_OK : vring_agree(field->team, VRING_OK);
 }
 
 vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_count,
@@ -107,7 +111,8 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
                         .velocities = velocities};
   POOLED(&velocity->pool);
   vring_recover(&velocity->team);
-  const vring_status status = vring_settle(&velocity->team, evaluate(&velocity->field, &given));
+  vring_status status = evaluate(&velocity->field, &given);
+  if (status != VRING_OK) status = vring_settle(&velocity->team, status);
   /* Ranks that failed at different places may keep different plans. */
   if (status == VRING_FAILED) vring_field_forget(&velocity->field);
   return status;

@@ -75,6 +75,16 @@ CASES = {
 }
 
 
+# Changes that make the cases small enough to keep, or to run thousands of times.
+SMALL_CASES = {
+    **{name: {} for name in CASES},
+    "multipole": {"ring.0.filaments": 9, "ring.1.filaments": 9},
+    "blobs": {"grid.spacing": 0.2, "kernel.delta": 0.6},
+    "in_cell": {"grid.spacing": 2 * np.pi / 8},
+    "particles": {"grid.spacing": 0.3, "rezone.prune": 0.05},
+}
+
+
 def case(name, steps=10, **more):
     path, keys = CASES[name]
     return path, {**keys, "time.steps": steps, "output.every": 4, "output.diagnostics_every": 3, **more}

@@ -92,6 +92,35 @@ static void check_series(const vring_simd *simd, int dimension, int count) {
   free(points), free(values[0]), free(values[1]);
 }
 
+/* The matrix is cut off in its second panel, and the tasks all have one permutation and share two series. */
+static void check_translation(const vring_simd *simd, int components, int count) {
+  enum { TERMS = 11, SHORT = 4, SIZE = 2 * TERMS * 4 };
+  _Alignas(64) double work[(2 * TERMS + VRING_PANEL_ROWS + 1) * VRING_TRANSLATED_SERIES] = {0};
+  double *entries = random_array((TERMS + SHORT) * VRING_PANEL_ROWS, 1);
+  double *moments = random_array(count * TERMS * components + 1, 1);
+  double *sign = random_array(TERMS, 1);
+  double series[2][SIZE] = {{0}};
+  int term[TERMS];
+  for (int t = 0; t < TERMS; t++) term[t] = 7 * t % TERMS;
+
+  const vring_panels matrix = {.length = TERMS, .columns = (const int[]){TERMS, SHORT}, .entries = entries};
+  for (int which = 0; which < 2; which++) {
+    vring_translation_task tasks[VRING_TRANSLATED_SERIES];
+    for (int n = 0; n < count; n++)
+      tasks[n] = (vring_translation_task){.moments = moments + n * TERMS * components,
+                                          .series = series[which] + n % 2 * SIZE / 2,
+                                          .term = term,
+                                          .sign = sign,
+                                          .scale = 1 + n};
+    (which ? simd : scalar)->translate(&matrix, components, tasks, count, work);
+    for (int spare = 3; spare < SIZE && components == 3; spare += 4) series[which][spare] = 0;
+  }
+  compare("translation", simd, series[1], series[0], SIZE, 1e-13);
+  free(entries);
+  free(moments);
+  free(sign);
+}
+
 /* The points lie at random, in a file along z, or on nodes. */
 static void check_stencils(const vring_simd *simd, vring_window window, int count, int layout) {
   enum { N = 10, SIZE = N * N * N * VRING_NODE_WIDTH, MOST = 40 };
@@ -163,6 +192,9 @@ int main(void) {
           check_stencils(simd, vring_window_of(shape), count, layout);
       check_stencils(simd, (vring_window){VRING_WINDOW_SEMICIRCLE, 4 + 2 * (count % 5)}, count, count % 3);
     }
+    for (int components = 1; components <= 3; components += 2)
+      for (int count = 1; count * components <= VRING_TRANSLATED_SERIES; count++)
+        check_translation(simd, components, count);
     check_line_rates(simd);
   }
   printf("%d passed, %d failed\n", passed, failed);

@@ -1,5 +1,6 @@
 /* Preloaded into vring by the tests, to make the last rank alone fail partway through a run.
- * VRING_TEST_FAULT is "memory" or "message". */
+ * VRING_TEST_FAULT is "memory" or "message"; or "ring", which fails the first turn of any ring pass on all.
+ */
 #include <dlfcn.h>
 #include <mpi.h>
 #include <stdbool.h>
@@ -16,6 +17,7 @@ int MPI_Isend(const void *buffer, int count, MPI_Datatype type, int destination,
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
   PMPI_Comm_size(MPI_COMM_WORLD, &size);
   const char *fault = getenv("VRING_TEST_FAULT");
+  if (fault && strcmp(fault, "ring") == 0 && type == MPI_DOUBLE) return MPI_ERR_INTERN;
   if (fault && rank == size - 1 && type == MPI_DOUBLE && ++sends == SENDS_BEFORE_FAULT) {
     if (strcmp(fault, "message") == 0) return MPI_ERR_INTERN;
     out_of_memory = true;

@@ -51,6 +51,10 @@ TEST(links_close_each_filament) {
     for (int64_t i = 0, next = nodes.first + 1; i < nodes.count; i++, next++)
       assert_int_equal(vring_row(&ends, i)[0],
                        next % length == 0 || next == nodes.total ? (next - 1) / length * length : next);
+
+    OK(vring_fetch_previous(&team, &nodes, &links, &nodes, 1, &ends));
+    for (int64_t i = 0, own = nodes.first; i < nodes.count; i++, own++)
+      assert_int_equal(ends.values[i], (own % length == 0 ? min64(own + length, nodes.total) : own) - 1);
   }
 }
 

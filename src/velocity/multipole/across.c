@@ -97,7 +97,8 @@ static void translate_boxes(const void *context, vring_chunk chunk) {
   const int most = VRING_TRANSLATED_SERIES / passes->components;
   far_item *items = passes->items + (int64_t)chunk.thread * passes->most_items;
   double *work = passes->work + chunk.thread * passes->work_size;
-  const int32_t item_count = sort_pairs(passes->walk, passes->receivers + chunk.begin, (int32_t)(chunk.end - chunk.begin), items);
+  const int32_t item_count =
+      sort_pairs(passes->walk, passes->receivers + chunk.begin, (int32_t)(chunk.end - chunk.begin), items);
 
   for (int32_t i = 0; i < item_count;) {
     const vring_operator *base = translation_of(passes->walk, items[i])->base;
@@ -108,7 +109,6 @@ static void translate_boxes(const void *context, vring_chunk chunk) {
     passes->simd->translate(&base->matrix, passes->components, tasks, held, work);
   }
 }
-
 
 static vring_status send_shared_series(vring_passes *passes) {
   vring_mail *mail = &passes->shared_series;
@@ -124,8 +124,9 @@ static vring_status send_shared_series(vring_passes *passes) {
 
 vring_status vring_across_pass(vring_passes *passes) {
   const int threads = passes->tree->team->threads;
- vring_for_chunks(threads, 0, passes->shared_receivers, BOXES_IN_TASK, translate_boxes, passes);
+  vring_for_chunks(threads, 0, passes->shared_receivers, BOXES_IN_TASK, translate_boxes, passes);
   TRY(send_shared_series(passes));
-  vring_for_chunks(threads, passes->shared_receivers, passes->receiver_count, BOXES_IN_TASK, translate_boxes, passes);
+  vring_for_chunks(threads, passes->shared_receivers, passes->receiver_count, BOXES_IN_TASK, translate_boxes,
+                   passes);
   return VRING_OK;
 }

@@ -45,9 +45,9 @@ static void derive_quantity(const vring_passes *passes, double half_side, double
 }
 
 static void evaluate_leaf(const vring_passes *passes, int64_t index, double *work) {
- const vring_table *results = passes->results;
+  const vring_table *results = passes->results;
   const vring_visit *leaf = vring_visit_at(passes->walk, index);
-  
+
   vring_series_task task = vring_series_task_for(passes, leaf->key, leaf->level);
   task.count = results->width;
   task.points = vring_row(&passes->tree->targets, leaf->first_target);
@@ -63,7 +63,8 @@ static void evaluate_leaves(const void *context, vring_chunk chunk) {
   const vring_passes *passes = context;
   for (int64_t v = chunk.begin; v < chunk.end; v++) {
     const vring_visit *visit = vring_visit_at(passes->walk, v);
-    if (visit->is_leaf && visit->has_series) evaluate_leaf(passes, v, passes->work + chunk.thread * passes->work_size);
+    if (visit->is_leaf && visit->has_series)
+      evaluate_leaf(passes, v, passes->work + chunk.thread * passes->work_size);
   }
 }
 
@@ -81,7 +82,7 @@ vring_status vring_downward_pass(vring_passes *passes) {
     if (!visit->is_leaf) inherit_series(passes, v, passes->work);
   }
 
-enum { GRAIN = 4 };
-vring_for_chunks(team->threads, 0, walk->visits.count, GRAIN, evaluate_leaves, passes);
-return VRING_OK;
+  enum { GRAIN = 4 };
+  vring_for_chunks(team->threads, 0, walk->visits.count, GRAIN, evaluate_leaves, passes);
+  return VRING_OK;
 }

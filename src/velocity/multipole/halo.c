@@ -1,7 +1,7 @@
 #include "velocity/multipole/halo.h"
 
-#include "kernels/series.h"
 #include "base/shortened.h"
+#include "kernels/series.h"
 
 /* What other ranks learn of a box. A rank sends those at the start of its branches, then all below. */
 typedef struct {
@@ -28,7 +28,7 @@ static void graft_rank(vring_tree *tree, int rank, const outline *outlines, int6
     if (i >= branch_count)
       *box = (vring_box){.owner = rank, .first_rank = rank, .last_rank = rank, .needed_degree = -1};
     box->sources = outlines[i].sources;
-    
+
     box->divides = outlines[i].children != 0;
     box->children = box->divides ? outlines[i].children - tree->renumbering[rank] : 0;
   }
@@ -106,8 +106,7 @@ static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
   for (const vring_parcel *parcel = in->items; parcel < in->items + in->count; parcel++) {
     for (int64_t i = parcel->start; i < parcel->start + parcel->count; i++) {
       const order *wanted = order_at(halo, i);
-      halo->points.out.rows[parcel->rank] +=
-          wanted->points ? vring_box_at(tree, wanted->box)->sources : 0;
+      halo->points.out.rows[parcel->rank] += wanted->points ? vring_box_at(tree, wanted->box)->sources : 0;
       halo->moments.out.rows[parcel->rank] += packed_size(tree, halo, wanted->degree);
     }
   }
@@ -133,7 +132,8 @@ static vring_status place_arrivals(const vring_tree *tree, vring_halo *halo) {
     if (wanted.points) box->rows = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->sources);
     if (wanted.degree < 0) continue;
     arrival *moments = &halo->arrivals[halo->arrival_count++];
-    moments->packed = vring_mail_next(&halo->moments, &halo->moments.in, box->owner, packed_size(tree, halo, wanted.degree));
+    moments->packed = vring_mail_next(&halo->moments, &halo->moments.in, box->owner,
+                                      packed_size(tree, halo, wanted.degree));
     moments->count = moment_count(tree, halo, wanted.degree);
     box->moments = next;
     next += moments->count;
@@ -152,7 +152,7 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_
   TRY(vring_mail_open(tree->team, source_width, VRING_TAG_ROWS, &halo->points));
   TRY(vring_mail_open(tree->team, 1, VRING_TAG_MOMENTS, &halo->moments));
   TRY(list_orders(tree, halo, &halo->orders));
-  
+
   double *anywhere = halo->exchange.maxima;
   anywhere[0] = walk->degree;
   anywhere[1] = -walk->top_level;
@@ -185,9 +185,10 @@ vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
   for (int64_t i = 0; i < halo->orders.count; i++) {
     const order *wanted = order_at(halo, i);
     if (wanted->degree < 0) continue;
-    vring_pack_shortened(vring_box_at(tree, wanted->box)->moments, moment_count(tree, halo, wanted->degree), halo->moment_bytes, next);
+    vring_pack_shortened(vring_box_at(tree, wanted->box)->moments, moment_count(tree, halo, wanted->degree),
+                         halo->moment_bytes, next);
     next += packed_size(tree, halo, wanted->degree);
-}
+  }
   return vring_mail_send(&halo->moments);
 }
 

@@ -11,8 +11,8 @@ typedef struct {
   vring_table orders; /* from other ranks */
   vring_mail points, moments;
   int components;
-  int moment_bytes;  /* of each number, on the way */
-  double *unpacked;  /* the moments that arrived, box after box */
+  int moment_bytes;               /* of each number, on the way */
+  double *unpacked;               /* the moments that arrived, box after box */
   struct vring_arrival *arrivals; /* for each of those boxes */
   int32_t arrival_count;
   vring_scratch memory;

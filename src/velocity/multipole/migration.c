@@ -1,7 +1,7 @@
 #include "velocity/multipole/migration.h"
 
 #include "base/maths.h"
-#include "parallel/exchange.h"
+#include "parallel/relay.h"
 
 /* A rank's parcel is one column of doubles: the number of its sources, the sources, and then the targets.
  * A negative number says that the targets are where the sources are, and so are left out. */
@@ -46,7 +46,8 @@ static vring_status pack(const vring_tree *tree, const vring_table *sources, con
   TRY(vring_table_create_unset(packed, 1, size));
 
   for (int r = 0; r < ranks; r++)
-    if (exchange->counts[r] > 0) packed->values[next_double[r]++] = (double)(same ? -source_counts[r] : source_counts[r]);
+    if (exchange->counts[r] > 0)
+      packed->values[next_double[r]++] = (double)(same ? -source_counts[r] : source_counts[r]);
   for (int64_t i = 0; i < sources->count; i++) {
     pack_row(tree, vring_row(sources, i), sources->width, packed->values + next_double[owners.sources[i]]);
     next_double[owners.sources[i]] += sources->width;
@@ -56,7 +57,7 @@ static vring_status pack(const vring_tree *tree, const vring_table *sources, con
     if (same) continue;
     pack_row(tree, vring_row(targets, i), target_width, packed->values + next_double[owners.targets[i]]);
     next_double[owners.targets[i]] += target_width;
-}
+  }
   return VRING_OK;
 }
 
@@ -66,7 +67,8 @@ typedef struct {
   int target_stride;
 } contents;
 
-static contents open_parcel(const vring_parcel *parcel, const vring_table *arrived, int source_width, int dimension) {
+static contents open_parcel(const vring_parcel *parcel, const vring_table *arrived, int source_width,
+                            int dimension) {
   const double *values = arrived->values + parcel->start;
   contents found = {.sources = values + 1, .source_count = (int64_t)fabs(values[0])};
   const bool same = values[0] < 0;
@@ -96,38 +98,44 @@ static vring_status unpack(const vring_parcels *parcels, const vring_table *arri
   targets = 0;
   for (int p = 0; p < parcels->count; p++) {
     const contents found = open_parcel(&parcels->items[p], arrived, source_width, dimension);
-    memcpy(vring_row(&tree->sources, sources), found.sources, (size_t)(found.source_count * source_width) * sizeof(double));
+    memcpy(vring_row(&tree->sources, sources), found.sources,
+           (size_t)(found.source_count * source_width) * sizeof(double));
     sources += found.source_count;
     for (int64_t i = 0; i < found.target_count; i++)
-      vring_copy_row(vring_row(&tree->targets, targets++), found.targets + i * found.target_stride, dimension);
+      vring_copy_row(vring_row(&tree->targets, targets++), found.targets + i * found.target_stride,
+                     dimension);
   }
   return VRING_OK;
 }
 
-static vring_status move_points(vring_partition *partition, vring_contacts *contacts,
-                                const vring_table *sources, const vring_table *targets, vring_tree *tree,
-                                vring_migration *migration) {
+static vring_status move_points(vring_partition *partition, const vring_table *sources,
+                                const vring_table *targets, vring_tree *tree, vring_migration *migration) {
   SCRATCH(scratch);
   vring_owners owners = {.sources = NEW(&scratch, int32_t, sources->count)};
-  owners.targets = are_same_points(sources, targets) ? owners.sources : NEW(&scratch, int32_t, targets->count);
-TRY(vring_scratch_status(&scratch));
+  owners.targets =
+      are_same_points(sources, targets) ? owners.sources : NEW(&scratch, int32_t, targets->count);
+  TRY(vring_scratch_status(&scratch));
   TRY(vring_partition_points(partition, sources, targets, tree, owners));
 
   EXCHANGE(exchange);
   TABLE(parcels);
-  TRY(vring_exchange_create(tree->team, contacts, &exchange));
+  TRY(vring_exchange_create(tree->team, &migration->contacts->direct, &exchange));
   TRY(pack(tree, sources, targets, owners, &exchange, migration, &parcels));
-  TRY(vring_exchange_send(&exchange, &parcels, &parcels));
+  TRY(migration->is_relayed ? vring_relay_send(&exchange, migration->contacts->hops, &parcels, &parcels)
+                            : vring_exchange_send(&exchange, &parcels, &parcels));
   return unpack(&exchange.in, &parcels, sources->width, tree, migration);
 }
 
-vring_status vring_migrate(vring_partition *partition, vring_contacts *contacts, const vring_table *sources,
-                           const vring_table *targets, int result_width, vring_tree *tree,
-                           vring_migration *migration) {
+vring_status vring_migrate(vring_partition *partition, vring_migration_contacts *contacts,
+                           const vring_table *sources, const vring_table *targets, int result_width,
+                           vring_tree *tree, vring_migration *migration) {
+  migration->contacts = contacts;
+  migration->is_relayed = vring_relay_pays(
+      tree->team, (double)(sources->total * sources->width + targets->total * targets->width));
   TRY(vring_mail_open(tree->team, result_width, VRING_TAG_ROWS, &migration->results));
   migration->slots = NEW(&migration->memory, int32_t, targets->count);
   TRY(vring_scratch_status(&migration->memory));
-  TRY(move_points(partition, contacts, sources, targets, tree, migration));
+  TRY(move_points(partition, sources, targets, tree, migration));
 
   tree->source_keys = NEW_UNSET(&tree->memory, vring_curve_key, tree->sources.count);
   tree->target_keys = NEW_UNSET(&tree->memory, vring_curve_key, tree->targets.count);
@@ -140,13 +148,31 @@ vring_status vring_migrate(vring_partition *partition, vring_contacts *contacts,
   return vring_mail_seal(&migration->results);
 }
 
+/* Does what sending the mail would. */
+static vring_status relay_results(vring_migration *migration) {
+  const vring_mail *mail = &migration->results;
+  const vring_parcels *out = &mail->out.parcels;
+  EXCHANGE(exchange);
+  TABLE(arrived);
+  TRY(vring_exchange_create(mail->team, NULL, &exchange));
+  for (int p = 0; p < out->count; p++) exchange.counts[out->items[p].rank] = out->items[p].count;
+  const vring_table rows = {.values = mail->out.values, .width = mail->width, .count = out->rows};
+  TRY(vring_relay_send(&exchange, migration->contacts->hops, &rows, &arrived));
+  memcpy(mail->in.values, arrived.values, (size_t)(arrived.count * arrived.width) * sizeof(double));
+  return vring_agree(mail->team, VRING_OK);
+}
+
 vring_status vring_migrate_back(vring_migration *migration, const vring_table *sorted, vring_table *results) {
   vring_mail *mail = &migration->results;
   const int64_t width = sorted->width;
   for (int64_t i = 0; i < sorted->count; i++)
     vring_copy_row(mail->out.values + migration->origins[i] * width, vring_row(sorted, i), sorted->width);
-  TRY(vring_mail_send(mail));
-  TRY(vring_transit_finish(&mail->transit));
+  if (migration->is_relayed) {
+    TRY(relay_results(migration));
+  } else {
+    TRY(vring_mail_send(mail));
+    TRY(vring_transit_finish(&mail->transit));
+  }
 
   for (int64_t i = 0; i < results->count; i++)
     for (int c = 0; c < width; c++)

@@ -2,7 +2,7 @@
 
 #include "base/maths.h"
 #include "parallel/survey.h"
-#include "velocity/multipole/migration.h"
+#include "velocity/multipole/balance.h"
 #include "velocity/multipole/near_field.h"
 #include "velocity/multipole/passes.h"
 
@@ -53,8 +53,10 @@ vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel
                                     vring_multipole *multipole) {
   *multipole = (vring_multipole){.team = team};
   multipole->partition.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
-  multipole->migration_contacts.told = NEW(&multipole->memory, bool, team->size);
-  multipole->halo_contacts.told = NEW(&multipole->memory, bool, team->size);
+  vring_migration_contacts *migration = &multipole->migration_contacts;
+  vring_contacts *all[] = {&migration->direct, &migration->hops[0], &migration->hops[1],
+                           &multipole->halo_contacts};
+  for (int i = 0; i < LENGTH(all); i++) all[i]->told = NEW(&multipole->memory, bool, team->size);
   TRY(vring_scratch_status(&multipole->memory));
   return vring_operators_create(kernel, tolerance, &multipole->operators);
 }
@@ -75,25 +77,27 @@ static double choose_leaf_side(const vring_operators *operators, double typical_
 
   /* Leaves that are a little fuller cost less than the operators of a kernel that is not narrow. */
   const double short_by = ceil(RUNGS * log2(narrow_leaf)) - rung;
-  const double climb = operators->dimension == 3 && short_by > 0 && short_by <= RUNGS_TO_NARROW ? short_by : 0;
+  const double climb =
+      operators->dimension == 3 && short_by > 0 && short_by <= RUNGS_TO_NARROW ? short_by : 0;
   *leaf_size *= exp2(3 * climb / RUNGS);
   return delta * exp2((rung + climb) / RUNGS);
 }
 
-static vring_status choose_frame(const vring_operators *operators, double leaf_size, const vring_table *sources,
-                                 const vring_table *targets, evaluation *work) {
+static vring_status choose_frame(const vring_operators *operators, double leaf_size,
+                                 const vring_table *sources, const vring_table *targets, evaluation *work) {
   vring_tree *tree = &work->tree;
   vring_frame *frame = &tree->frame;
   vring_survey survey;
-  TRY(vring_survey_points(tree->team, frame->dimension, sources, targets, tree->period > 0 ? INFINITY : leaf_size,
-                          &survey));
+  TRY(vring_survey_points(tree->team, frame->dimension, sources, targets,
+                          tree->period > 0 ? INFINITY : leaf_size, &survey));
   vring_copy_row(frame->origin, survey.low, frame->dimension);
   if (tree->period > 0) {
     frame->origin[0] = 0;
     survey.extent = fmax(tree->period * (1 - 1e-9), survey.high[1] - survey.low[1]);
   }
 
-  const double side = tree->period > 0 ? tree->period : choose_leaf_side(operators, survey.typical_side, &leaf_size);
+  const double side =
+      tree->period > 0 ? tree->period : choose_leaf_side(operators, survey.typical_side, &leaf_size);
   frame->size = ldexp(side, (int)floor(log2(fmax(survey.extent, side) / side)));
   while (frame->size <= survey.extent) frame->size *= 2;
 
@@ -115,9 +119,10 @@ static vring_status choose_frame(const vring_operators *operators, double leaf_s
  * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
 static void choose_slack(double accompanied, evaluation *work) {
   const vring_tree *tree = &work->tree;
-const vring_box *root = vring_box_at(tree, 0);
+  const vring_box *root = vring_box_at(tree, 0);
   const bool among = accompanied >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources;
-  const bool narrow = ldexp(tree->frame.size, -work->leaf_level) > narrow_leaf * work->sum.kernel->shape.delta;
+  const bool narrow =
+      ldexp(tree->frame.size, -work->leaf_level) > narrow_leaf * work->sum.kernel->shape.delta;
   work->walk.slack = !among ? 0.05 : narrow && tree->frame.dimension == 3 ? 8 : 0.5;
 }
 
@@ -138,7 +143,8 @@ static vring_status prepare_passes(const vring_simd *simd, vring_quantity quanti
                            .walk = &work->walk,
                            .simd = simd,
                            .quantity = quantity,
-                           .components = operators->components, .results = &work->sorted};
+                           .components = operators->components,
+                           .results = &work->sorted};
   TRY(vring_algebra_create(operators->dimension, (int)max64(work->walk.degree, 0), &passes->memory,
                            &passes->algebra));
 
@@ -155,7 +161,8 @@ static void add_work_of_points(const evaluation *work) {
   const double each = 3.0 * work->passes.algebra.length;
   for (int32_t i = 0; i < work->passes.rising_count; i++) {
     const vring_box *box = vring_box_at(&work->tree, work->passes.rising[i]);
-    if (!box->divides) work->walk.work[work->passes.rising[i]] += each * (double)box->sources * work->passes.components;
+    if (!box->divides)
+      work->walk.work[work->passes.rising[i]] += each * (double)box->sources * work->passes.components;
   }
   for (int64_t v = 0; v < work->walk.visits.count; v++) {
     const vring_visit *visit = vring_visit_at(&work->walk, v);
@@ -163,22 +170,30 @@ static void add_work_of_points(const evaluation *work) {
   }
 }
 
-/* From here on only MPI can fail. Sends are awaited last, since their receivers are busy too. */
+static vring_status repartition(const evaluation *work, vring_partition *partition) {
+  add_work_of_points(work);
+  partition->is_due = false;
+  partition->frame_size = work->tree.frame.size;
+  return vring_cut_by_work(&work->tree, work->walk.work, partition->cuts);
+}
+
+/* Only MPI can fail while messages are under way. Sends are awaited last, since their receivers are busy too.
+ */
 static vring_status sum_tree(evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
   TRY(vring_halo_send_points(&work->tree, halo));
- TRY(vring_upward_pass(&work->passes));
+  TRY(vring_upward_pass(&work->passes));
   vring_upward_round(&work->passes, halo->moment_bytes);
   TRY(vring_halo_send_moments(&work->tree, halo));
   TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
   vring_halo_unpack_moments(halo);
   TRY(vring_across_pass(&work->passes));
   TRY(vring_downward_pass(&work->passes));
-  TRY(vring_migrate_back(&work->migration, &work->sorted, results));
 
   TRY(vring_transit_finish(&halo->points.transit));
   TRY(vring_transit_finish(&halo->moments.transit));
-  return vring_transit_finish(&work->passes.shared_series.transit);
+  TRY(vring_transit_finish(&work->passes.shared_series.transit));
+  return vring_migrate_back(&work->migration, &work->sorted, results);
 }
 
 vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *simd, vring_quantity quantity,
@@ -204,16 +219,13 @@ vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *s
   choose_slack(accompanied, &work);
   TRY(find_pairs(multipole, &work));
 
-  TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, &work.walk, work.sum.source_width,
-                       &work.halo));
+  TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, &work.walk, work.sum.source_width, &work.halo));
   TRY(vring_near_field_prepare(&work.tree, &work.walk, &work.sum, &work.near));
   TRY(prepare_passes(simd, quantity, &work));
   TRY(vring_table_create(&work.sorted, work.sum.result_width, work.tree.targets.count));
   TRY(vring_agree(multipole->team, VRING_OK));
 
-  if (multipole->partition.is_due) {
-    add_work_of_points(&work);
-    TRY(vring_partition_by_work(&multipole->partition, &work.tree, work.walk.work));
-  }
+  if (multipole->partition.is_due && multipole->team->size > 1)
+    TRY(repartition(&work, &multipole->partition));
   return sum_tree(&work, results);
 }

@@ -3,15 +3,16 @@
 #define VRING_VELOCITY_MULTIPOLE_MULTIPOLE_H
 
 #include "kernels/pair_sum.h"
+#include "velocity/multipole/migration.h"
 #include "velocity/multipole/operators.h"
-#include "velocity/multipole/partition.h"
 
 /* What lasts from one sum to the next. It saves time, and changes no bit of a result. */
 typedef struct {
   vring_team *team;
   vring_operators operators;
   vring_partition partition;
-  vring_contacts migration_contacts, halo_contacts;
+  vring_migration_contacts migration_contacts;
+  vring_contacts halo_contacts;
   vring_scratch memory;
 } vring_multipole;
 

@@ -1,8 +1,8 @@
 #include "velocity/multipole/near_field.h"
 
 #include "base/maths.h"
-#include "velocity/batches.h"
 #include "parallel/threads.h"
+#include "velocity/batches.h"
 
 enum { PARTS = 3 };
 
@@ -24,7 +24,8 @@ static int count_local_parts(const vring_near_field *near, int32_t leaf) {
     const vring_visit *visit = vring_visit_at(near->walk, v);
     for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
       const vring_pair *pair = vring_pair_at(&near->walk->near, p);
-      if (vring_box_at(near->tree, pair->source)->needs_points) count = (int)min64(count, part_of(pair, v, leaf));
+      if (vring_box_at(near->tree, pair->source)->needs_points)
+        count = (int)min64(count, part_of(pair, v, leaf));
     }
   }
   return count;
@@ -73,13 +74,13 @@ static void run_task(const vring_near_field *near, near_task task, vring_table *
       const vring_visit *visit = vring_visit_at(walk, v);
       for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
         const vring_pair *pair = vring_pair_at(&walk->near, p);
-        if (part_of(pair, v, task.visit) == part) add_sources(near->tree, vring_box_at(near->tree, pair->source), &batch);
+        if (part_of(pair, v, task.visit) == part)
+          add_sources(near->tree, vring_box_at(near->tree, pair->source), &batch);
       }
     }
     vring_batch_flush(&batch);
   }
 }
-
 
 typedef struct {
   const vring_near_field *near;
@@ -96,14 +97,16 @@ static void run_chunk(const void *context, vring_chunk chunk) {
 static vring_status run_tasks(const vring_near_field *near, const near_task *tasks, int32_t count,
                               vring_transit *transit, vring_table *results) {
   vring_team *team = near->tree->team;
-  const int32_t fewest = team->threads == 1 ? 1 : 8 * team->threads; /* between pauses, to keep all threads busy */
+  const int32_t fewest =
+      team->threads == 1 ? 1 : 8 * team->threads; /* between pauses, to keep all threads busy */
   for (int32_t first = 0, end = 0; first < count; first = end) {
     TRY(vring_transit_advance(transit, (double)first / count));
     end = (int32_t)fmin(fmax(ceil(vring_transit_next_share(transit) * count), first + fewest), count);
 
     const double start = MPI_Wtime();
-vring_for_chunks(team->threads, first, end, 1, run_chunk, &(task_list){.near = near, .tasks = tasks, .results = results});
-team->pair_seconds += MPI_Wtime() - start;
+    vring_for_chunks(team->threads, first, end, 1, run_chunk,
+                     &(task_list){.near = near, .tasks = tasks, .results = results});
+    team->pair_seconds += MPI_Wtime() - start;
   }
   return vring_transit_receive(transit);
 }

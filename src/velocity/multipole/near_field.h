@@ -1,7 +1,7 @@
 /* The near pairs, by the pair loops, while the halo travels.
  *
- * A leaf always sums its sources in the same parts, the closest in the tree first. As many of those as need no
- * other rank's points are done while the points arrive, and the rest while the moments do. */
+ * A leaf always sums its sources in the same parts, the closest in the tree first. As many of those as need
+ * no other rank's points are done while the points arrive, and the rest while the moments do. */
 #ifndef VRING_VELOCITY_MULTIPOLE_NEAR_FIELD_H
 #define VRING_VELOCITY_MULTIPOLE_NEAR_FIELD_H
 

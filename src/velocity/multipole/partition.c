@@ -1,8 +1,11 @@
 #include "velocity/multipole/partition.h"
 
 #include "base/maths.h"
-#include "parallel/cuts.h"
 #include "parallel/threads.h"
+#include "velocity/multipole/balance.h"
+
+/* Room that spares the table of boxes most of its growing. What is not used is never touched. */
+enum { USUAL_BOXES = 1 << 14, BOXES_FOR_CUT = 24 };
 
 /* Divides a box until none of the sorted `marks` lies strictly inside a child. */
 static vring_status divide_at(vring_tree *tree, int32_t index, const vring_curve_key *marks, int64_t count) {
@@ -25,11 +28,6 @@ static vring_status divide_at(vring_tree *tree, int32_t index, const vring_curve
   return VRING_OK;
 }
 
-static vring_curve_key key_of_row(const vring_tree *tree, const double *row) {
-  if (tree->period == 0) return vring_key_of_point(&tree->frame, row);
-  return vring_key_of_point(&tree->frame, (const double[3]){wrap_into(row[0], tree->period), row[1]});
-}
-
 typedef struct {
   const vring_tree *tree;
   const vring_table *points;
@@ -41,7 +39,7 @@ static void place_chunk(const void *context, vring_chunk chunk) {
   const vring_tree *tree = place->tree;
   const int dimension = tree->frame.dimension;
   for (int64_t i = chunk.begin; i < chunk.end; i++) {
-    const vring_curve_key key = tree->top_count > 1 ? key_of_row(tree, vring_row(place->points, i)) : 0;
+    const vring_curve_key key = tree->top_count > 1 ? vring_tree_key(tree, vring_row(place->points, i)) : 0;
     int32_t index = 0;
     for (int level = 1; vring_box_at(tree, index)->children; level++) {
       const unsigned digit = (unsigned)(key >> vring_level_shift(dimension, level)) & ((1U << dimension) - 1);
@@ -58,12 +56,14 @@ static void place_points(const vring_tree *tree, const vring_table *points, int3
                    &(placing){.tree = tree, .points = points, .places = places});
 }
 
-/* Makes the top that has a box's edge at every mark, and counts the points of all ranks in it. */
-static vring_status build_top(vring_tree *tree, const vring_curve_key *marks, int64_t mark_count,
-                              const vring_table *sources, const vring_table *targets, vring_owners places) {
+/* Makes the top that has a box's edge at every cut, and counts the points of all ranks in it. */
+static vring_status build_top(vring_tree *tree, const vring_curve_key *cuts, const vring_table *sources,
+                              const vring_table *targets, vring_owners places) {
   TRY(vring_table_create(&tree->boxes, WIDTH_OF(vring_box), 1));
+  vring_table_reserve(&tree->boxes, USUAL_BOXES + (int64_t)BOXES_FOR_CUT * tree->team->size);
+  TRY(vring_table_status(&tree->boxes));
   vring_box_at(tree, 0)->needed_degree = -1;
-  TRY(divide_at(tree, 0, marks, vring_keys_below(marks, mark_count, vring_box_start(tree, 1, 0))));
+  TRY(divide_at(tree, 0, cuts, vring_keys_below(cuts, tree->team->size, vring_box_start(tree, 1, 0))));
   tree->top_count = (int32_t)tree->boxes.count;
 
   SCRATCH(scratch);
@@ -84,8 +84,8 @@ static vring_status build_top(vring_tree *tree, const vring_curve_key *marks, in
     for (int c = 0; box->children && c < vring_child_count(tree); c++) {
       box->sources += vring_box_at(tree, box->children + c)->sources;
       box->targets += vring_box_at(tree, box->children + c)->targets;
- }
- box->points = box->sources + box->targets;
+    }
+    box->points = box->sources + box->targets;
   }
   return VRING_OK;
 }
@@ -93,9 +93,9 @@ static vring_status build_top(vring_tree *tree, const vring_curve_key *marks, in
 /* Hands out the boxes of the top along the curve. */
 typedef struct {
   const vring_tree *tree;
-  const vring_curve_key *cuts; /* NULL: by the number of points */
-  int rank;                    /* that got the latest box */
-  double points_so_far, points_of_rank, most_points;
+  const vring_curve_key *cuts;
+  int rank; /* that got the latest box */
+  double points_of_rank, most_points;
 } dealer;
 
 static void give(const vring_tree *tree, vring_box *box, int rank) {
@@ -108,19 +108,14 @@ static void give(const vring_tree *tree, vring_box *box, int rank) {
 
 static void deal_whole(dealer *deal, vring_box *box) {
   const vring_tree *tree = deal->tree;
-  const int ranks = tree->team->size;
-  const double points = (double)box->points;
-  const double share = (deal->points_so_far + points / 2) / (double)vring_box_at(tree, 0)->points;
   const vring_curve_key start = vring_box_start(tree, box->key, box->level);
-  while (deal->rank + 1 < ranks &&
-         (deal->cuts ? deal->cuts[deal->rank + 1] <= start : deal->rank + 1 <= share * ranks)) {
+  while (deal->rank + 1 < tree->team->size && deal->cuts[deal->rank + 1] <= start) {
     deal->rank++;
     deal->points_of_rank = 0;
   }
 
   give(tree, box, deal->rank);
-  deal->points_so_far += points;
-  deal->points_of_rank += points;
+  deal->points_of_rank += (double)box->points;
   deal->most_points = fmax(deal->most_points, deal->points_of_rank);
 }
 
@@ -161,30 +156,6 @@ static void list_branches(vring_tree *tree, int32_t index, int32_t *count) {
   tree->first_branch[box->owner + 1]++;
 }
 
-/* The key with the most trailing zeros that is above `low` and not above `high`. */
-static vring_curve_key roundest_between(vring_curve_key low, vring_curve_key high) {
-  for (vring_curve_key rounder = high & (high - 1); rounder > low; rounder &= rounder - 1) high = rounder;
-  return high;
-}
-
-/* Follows a meeting. Makes marks between the points of a random sample, and counts them. */
-static vring_status sample_marks(const vring_tree *tree, const vring_table *sources,
-                                 const vring_table *targets, vring_curve_key *marks, int64_t *count) {
-  const int64_t total = sources->total + targets->total;
-  const int length = (int)fmin(vring_sample_length(tree->team), ceil(4 * (double)total / tree->leaf_size));
-  for (int s = 0; s < length; s++) {
-    const int64_t index = (int64_t)(scramble((uint64_t)s + 1) % (uint64_t)total);
-    const vring_table *points = index < sources->total ? sources : targets;
-    const int64_t row = (index < sources->total ? index : index - sources->total) - points->first;
-    marks[s] = row >= 0 && row < points->count ? key_of_row(tree, vring_row(points, row)) : 0;
-  }
-  TRY(vring_then_share_keys(tree->team, marks, length));
-
-  *count = vring_keys_distinct(marks, length) - 1;
-  for (int64_t m = 0; m < *count; m++) marks[m] = roundest_between(marks[m], marks[m + 1]);
-  return VRING_OK;
-}
-
 /* Equal work can mean unequal points, but not by as much as this allows. Counts that overflowed do not add
  * up. */
 static bool deal_by_cuts(const vring_tree *tree, const vring_curve_key *cuts, int64_t points) {
@@ -196,21 +167,21 @@ static vring_status choose_owners(vring_partition *partition, const vring_table 
                                   const vring_table *targets, vring_tree *tree, vring_owners places) {
   vring_team *team = tree->team;
   SCRATCH(scratch);
-  vring_curve_key *marks = NEW(&scratch, vring_curve_key, vring_sample_length(team));
+  const vring_census census = {.marks = NEW_UNSET(&scratch, vring_curve_key, vring_sample_length(team)),
+                               .counts = NEW_UNSET(&scratch, int64_t, vring_sample_length(team))};
   TRY(vring_scratch_status(&scratch));
 
   if (team->size == 1 || partition->frame_size == tree->frame.size) {
-    TRY(build_top(tree, partition->cuts, team->size, sources, targets, places));
+    TRY(build_top(tree, partition->cuts, sources, targets, places));
     if (deal_by_cuts(tree, partition->cuts, sources->total + targets->total)) return VRING_OK;
   } else {
     TRY(vring_agree(team, VRING_OK));
   }
 
-  int64_t mark_count = 0;
-  TRY(sample_marks(tree, sources, targets, marks, &mark_count));
-  TRY(build_top(tree, marks, mark_count, sources, targets, places));
-  deal_top(tree, NULL);
   partition->is_due = true;
+  TRY(vring_cut_by_number(tree, sources, targets, census, partition->cuts));
+  TRY(build_top(tree, partition->cuts, sources, targets, places));
+  deal_top(tree, partition->cuts);
   return VRING_OK;
 }
 
@@ -219,7 +190,8 @@ vring_status vring_partition_points(vring_partition *partition, const vring_tabl
   TRY(choose_owners(partition, sources, targets, tree, owners));
   for (int64_t i = 0; i < sources->count; i++)
     owners.sources[i] = vring_box_at(tree, owners.sources[i])->owner;
-  for (int64_t i = 0; i < targets->count && owners.targets != owners.sources; i++) owners.targets[i] = vring_box_at(tree, owners.targets[i])->owner;
+  for (int64_t i = 0; i < targets->count && owners.targets != owners.sources; i++)
+    owners.targets[i] = vring_box_at(tree, owners.targets[i])->owner;
 
   const int ranks = tree->team->size;
   tree->branches = NEW(&tree->memory, int32_t, tree->top_count);
@@ -230,60 +202,4 @@ vring_status vring_partition_points(vring_partition *partition, const vring_tabl
   list_branches(tree, 0, &count);
   for (int r = 0; r < ranks; r++) tree->first_branch[r + 1] += tree->first_branch[r];
   return VRING_OK;
-}
-
-/* Goes through this rank's leaves, and sets the cuts that fall among them. Work is in whole numbers. */
-typedef struct {
-  const vring_tree *tree;
-  const double *work;
-  double work_so_far, share;
-  int next_cut;
-  vring_curve_key *cuts;
-} cutter;
-
-static void cut_within(cutter *cut, int32_t index) {
-  const vring_tree *tree = cut->tree;
-  const vring_box *box = vring_box_at(tree, index);
-  for (int c = 0; box->children && c < vring_child_count(tree); c++) cut_within(cut, box->children + c);
-  if (box->children) return;
-
-  const double middle = cut->work_so_far + cut->work[index] / 2;
-  cut->work_so_far += cut->work[index];
-  for (; cut->next_cut < tree->team->size && cut->next_cut * cut->share < cut->work_so_far; cut->next_cut++)
-    cut->cuts[cut->next_cut] =
-        vring_box_start(tree, box->key + (cut->next_cut * cut->share > middle), box->level);
-}
-
-vring_status vring_partition_by_work(vring_partition *partition, const vring_tree *tree, double *work) {
-  vring_team *team = tree->team;
-  partition->is_due = false;
-  if (team->size == 1) return VRING_OK;
-
-  /* A box goes where its heir goes, so its work counts for that. */
-  int64_t own = 0;
-  for (int32_t b = 0; b < tree->own_end; b++) {
-    const vring_box *box = vring_box_at(tree, b);
-    work[b] = ceil(work[b]);
-    if (box->children) {
-      work[vring_box_heir(tree, box)] += work[b];
-    } else {
-      own += (int64_t)work[b];
-    }
-  }
-  TRY(vring_then_share(team, &own, sizeof own, team->counts));
-
-  cutter cut = {.tree = tree, .work = work, .cuts = partition->cuts};
-  double total = 0;
-  for (int r = 0; r < team->size; r++) {
-    if (r == team->rank) cut.work_so_far = total;
-    total += (double)team->counts[r];
-    partition->cuts[r] = 0;
-  }
-  cut.share = total / team->size;
-  while (cut.next_cut < team->size && cut.next_cut * cut.share < cut.work_so_far) cut.next_cut++;
-  for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++)
-    cut_within(&cut, tree->branches[b]);
-
-  partition->frame_size = tree->frame.size;
-  return vring_then_share_keys(team, partition->cuts, team->size);
 }

@@ -22,7 +22,4 @@ typedef struct {
 vring_status vring_partition_points(vring_partition *partition, const vring_table *sources,
                                     const vring_table *targets, vring_tree *tree, vring_owners owners);
 
-/* Follows a meeting. Makes new cuts from `work`, which has that of each box up to own_end, and is used up. */
-vring_status vring_partition_by_work(vring_partition *partition, const vring_tree *tree, double *work);
-
 #endif

@@ -9,10 +9,10 @@
 #include <math.h>
 
 #include "kernels/pair_sum.h"
+#include "parallel/threads.h"
 #include "velocity/multipole/algebra.h"
 #include "velocity/multipole/halo.h"
 #include "velocity/multipole/walk.h"
-#include "parallel/threads.h"
 
 typedef struct {
   const vring_tree *tree;
@@ -29,7 +29,7 @@ typedef struct {
   /* Upward. */
   int32_t *rising; /* the boxes with moments that span this rank, each after its children */
   int32_t rising_count;
-  double *moments; /* for each of those */
+  double *moments;         /* for each of those */
   double *arrived_moments; /* of the children that other ranks own */
   MPI_Request *arrivals;
 

@@ -14,8 +14,7 @@ bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring
 int32_t vring_box_heir(const vring_tree *tree, const vring_box *box) {
   int32_t heir = box->children;
   for (int32_t child = heir + 1; child < box->children + vring_child_count(tree); child++)
-    if (vring_box_at(tree, child)->points > vring_box_at(tree, heir)->points)
-      heir = child;
+    if (vring_box_at(tree, child)->points > vring_box_at(tree, heir)->points) heir = child;
   return heir;
 }
 
@@ -69,7 +68,7 @@ static void count_children(const vring_tree *tree, const vring_box *box) {
     child->targets =
         vring_keys_below(tree->target_keys + target, box->first_target + box->targets - target, end);
     child->points = child->sources + child->targets;
- child->divides = vring_box_divides(tree, child, box);
+    child->divides = vring_box_divides(tree, child, box);
     source += child->sources;
     target += child->targets;
   }
@@ -77,7 +76,8 @@ static void count_children(const vring_tree *tree, const vring_box *box) {
 
 static void sum_children(const vring_tree *tree, vring_box *box) {
   box->sources = 0;
-  for (int c = 0; c < vring_child_count(tree); c++) box->sources += vring_box_at(tree, box->children + c)->sources;
+  for (int c = 0; c < vring_child_count(tree); c++)
+    box->sources += vring_box_at(tree, box->children + c)->sources;
 }
 
 typedef struct {
@@ -95,7 +95,8 @@ static vring_status grow(vring_tree *tree, int32_t index, growth *so_far) {
 
   TRY(vring_tree_add_children(tree, index));
   count_children(tree, vring_box_at(tree, index));
-  for (int c = 0; c < vring_child_count(tree); c++) TRY(grow(tree, vring_box_at(tree, index)->children + c, so_far));
+  for (int c = 0; c < vring_child_count(tree); c++)
+    TRY(grow(tree, vring_box_at(tree, index)->children + c, so_far));
   sum_children(tree, vring_box_at(tree, index));
   return VRING_OK;
 }

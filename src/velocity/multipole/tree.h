@@ -6,12 +6,13 @@
 #ifndef VRING_VELOCITY_MULTIPOLE_TREE_H
 #define VRING_VELOCITY_MULTIPOLE_TREE_H
 
+#include "base/maths.h"
 #include "parallel/curve.h"
 
 typedef struct {
-  vring_curve_key key;      /* among the boxes of its level; not known in other ranks' branches */
-  int64_t sources;          /* on all ranks together; once the branches are grown, those in one place count once */
-  int64_t targets, points;  /* `points` are the sources and targets as they came; nor are these known there */
+  vring_curve_key key; /* among the boxes of its level; not known in other ranks' branches */
+  int64_t sources;     /* on all ranks together; once the branches are grown, those in one place count once */
+  int64_t targets, points; /* `points` are the sources and targets as they came; nor are these known there */
   int32_t level;
   int32_t children;              /* index of the first of 2^dimension; 0 if there are none here */
   int32_t owner;                 /* who keeps its moments, and translates into its series */
@@ -21,7 +22,7 @@ typedef struct {
   bool divides;
   bool needs_points;     /* of another rank's leaf: this rank sums its sources directly */
   int16_t needed_degree; /* of another rank's box: the highest that this rank translates; else negative */
-  const double *rows; /* a leaf's sources, as the pair loop takes them */
+  const double *rows;    /* a leaf's sources, as the pair loop takes them */
   double *moments;
 } vring_box;
 
@@ -58,6 +59,11 @@ static inline vring_curve_key vring_box_start(const vring_tree *tree, vring_curv
   return key << vring_level_shift(tree->frame.dimension, level);
 }
 
+static inline vring_curve_key vring_tree_key(const vring_tree *tree, const double *row) {
+  if (tree->period == 0) return vring_key_of_point(&tree->frame, row);
+  return vring_key_of_point(&tree->frame, (const double[3]){wrap_into(row[0], tree->period), row[1]});
+}
+
 /* `parent` is NULL for the root. */
 bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring_box *parent);
 
@@ -67,8 +73,8 @@ int32_t vring_box_heir(const vring_tree *tree, const vring_box *box);
 /* Gives a box empty children of the same owner. This may move all boxes. */
 vring_status vring_tree_add_children(vring_tree *tree, int32_t parent);
 
-/* Collective. Builds this rank's branches from its sorted points, and merges the sources that are in one place.
- * Counts the sources whose leaf has at least half as many targets. */
+/* Collective. Builds this rank's branches from its sorted points, and merges the sources that are in one
+ * place. Counts the sources whose leaf has at least half as many targets. */
 vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied);
 
 void vring_tree_free(vring_tree *tree);

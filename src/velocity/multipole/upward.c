@@ -30,9 +30,9 @@ vring_status vring_upward_prepare(vring_passes *passes) {
       foreign += foreign_child(tree, vring_box_at(tree, passes->rising[i]), c) != NULL;
 
   const int64_t size = (int64_t)passes->algebra.length * passes->components;
-  passes->arrived_moments = NEW_UNSET(&passes->memory, double, foreign * size);
- passes->arrivals = NEW(&passes->memory, MPI_Request, foreign);
- passes->moments = NEW(&passes->memory, double, passes->rising_count *size + 1);
+  passes->arrived_moments = NEW_UNSET(&passes->memory, double, foreign *size);
+  passes->arrivals = NEW(&passes->memory, MPI_Request, foreign);
+  passes->moments = NEW(&passes->memory, double, passes->rising_count *size + 1);
   TRY(vring_scratch_status(&passes->memory));
   for (int32_t i = 0; i < passes->rising_count; i++) {
     vring_box *box = vring_box_at(tree, passes->rising[i]);
@@ -75,8 +75,8 @@ static vring_status await_children(const vring_passes *passes) {
     for (int c = 0; c < vring_child_count(tree); c++) {
       const vring_box *child = foreign_child(tree, vring_box_at(tree, passes->rising[i]), c);
       if (!child) continue;
-      TRY_MPI(MPI_Irecv(passes->arrived_moments + count * size, size, MPI_DOUBLE, child->owner, VRING_TAG_UPWARD,
-                        tree->team->comm, &passes->arrivals[count]));
+      TRY_MPI(MPI_Irecv(passes->arrived_moments + count * size, size, MPI_DOUBLE, child->owner,
+                        VRING_TAG_UPWARD, tree->team->comm, &passes->arrivals[count]));
       count++;
     }
   }
@@ -91,10 +91,10 @@ static vring_status wait_for_child(vring_team *team, MPI_Request *arrival) {
 
 /* All ranks take shared boxes and their children in one order, so none waits for a rank that waits for it. */
 static vring_status gather_children(const vring_passes *passes, const vring_box *box, int64_t *arrived) {
- const vring_tree *tree = passes->tree;
- vring_team *team = tree->team;
+  const vring_tree *tree = passes->tree;
+  vring_team *team = tree->team;
   const int size = passes->algebra.length * passes->components;
-  
+
   for (int c = 0; c < vring_child_count(tree); c++) {
     const vring_box *child = vring_box_at(tree, box->children + c);
     const bool child_is_here = child->owner == team->rank;
@@ -103,7 +103,7 @@ static vring_status gather_children(const vring_passes *passes, const vring_box 
       if (child_is_here) TRY(send_moments(team, child->moments, size, box->owner));
       continue;
     }
-    
+
     const double *moments = child_is_here ? child->moments : passes->arrived_moments + *arrived * size;
     if (!child_is_here) TRY(wait_for_child(team, &passes->arrivals[(*arrived)++]));
     vring_add_moments_to_parent(&passes->algebra, c, passes->components, moments, passes->work, box->moments);
@@ -113,13 +113,13 @@ static vring_status gather_children(const vring_passes *passes, const vring_box 
 
 vring_status vring_upward_pass(const vring_passes *passes) {
   const vring_tree *tree = passes->tree;
-enum { GRAIN = 8 };
- TRY(await_children(passes));
-vring_for_chunks(tree->team->threads, 0, passes->rising_count, GRAIN, take_moments_of_leaves, passes);
+  enum { GRAIN = 8 };
+  TRY(await_children(passes));
+  vring_for_chunks(tree->team->threads, 0, passes->rising_count, GRAIN, take_moments_of_leaves, passes);
 
-/* This rank's own branches first, since they wait for nobody. */
+  /* This rank's own branches first, since they wait for nobody. */
   int64_t arrived = 0;
- for (int shared = 0; shared < 2; shared++) {
+  for (int shared = 0; shared < 2; shared++) {
     for (int32_t i = 0; i < passes->rising_count; i++) {
       const vring_box *box = vring_box_at(tree, passes->rising[i]);
       if (box->divides && vring_box_is_shared(box) == shared) TRY(gather_children(passes, box, &arrived));
@@ -129,5 +129,6 @@ vring_for_chunks(tree->team->threads, 0, passes->rising_count, GRAIN, take_momen
 }
 
 void vring_upward_round(const vring_passes *passes, int bytes) {
-  vring_shorten(passes->moments, (int64_t)passes->rising_count * passes->algebra.length * passes->components, bytes);
+  vring_shorten(passes->moments, (int64_t)passes->rising_count * passes->algebra.length * passes->components,
+                bytes);
 }

@@ -11,7 +11,7 @@ enum { TARGETS_IN_VECTOR = 8 };
 typedef struct {
   int32_t source;
   int8_t offset[3]; /* the target's cell less the source's */
- int8_t remoteness;
+  int8_t remoteness;
 } open_pair;
 
 typedef struct {
@@ -80,11 +80,13 @@ static void add_open(walker *on, int32_t source, const int offset[3], int remote
     return;
   }
   const open_pair pair = {.source = source,
-                          .offset = {(int8_t)offset[0], (int8_t)offset[1], (int8_t)offset[2]}, .remoteness = (int8_t)remoteness};
+                          .offset = {(int8_t)offset[0], (int8_t)offset[1], (int8_t)offset[2]},
+                          .remoteness = (int8_t)remoteness};
   vring_table_push(&on->open, &pair, sizeof pair);
 }
 
-/* Opening pays for two boxes that are about half full, and keeps a rank from fetching a crowded box for a few targets. */
+/* Opening pays for two boxes that are about half full, and keeps a rank from fetching a crowded box for a few
+ * targets. */
 static bool is_worth_opening(const walker *on, const target_box *target, const vring_box *source,
                              const vring_level *level, const int offset[3]) {
   const double leaf = on->tree->leaf_size;
@@ -95,7 +97,8 @@ static bool is_worth_opening(const walker *on, const target_box *target, const v
          level->side >= 0.75 * on->walk->operators->rough_radius;
 }
 
-static vring_status classify(walker *on, target_box *target, int32_t source, const int offset[3], int remoteness) {
+static vring_status classify(walker *on, target_box *target, int32_t source, const int offset[3],
+                             int remoteness) {
   vring_walk *walk = on->walk;
   const vring_box *box = vring_box_at(on->tree, source);
   if (box->sources == 0 || (on->partners && is_own_branch(on->tree, box))) return VRING_OK;
@@ -128,7 +131,8 @@ static vring_status classify_children(walker *on, const target_box *parent, targ
       int offset[3];
       for (int d = 0; d < 3; d++) offset[d] = 2 * pair.offset[d] + (digit >> d & 1) - (c >> d & 1);
       if (in_period > 1) offset[0] = (int)(wrap_index(offset[0] + in_period / 2, in_period) - in_period / 2);
-      TRY(classify(on, target, vring_box_at(tree, pair.source)->children + c, offset, one_parent ? 0 : pair.remoteness + 1));
+      TRY(classify(on, target, vring_box_at(tree, pair.source)->children + c, offset,
+                   one_parent ? 0 : pair.remoteness + 1));
     }
   }
   return VRING_OK;

@@ -11,8 +11,8 @@
 #include "velocity/multipole/tree.h"
 
 typedef struct {
-  int32_t source; /* a box */
-  int16_t offset; /* of a far pair, as its level indexes it */
+  int32_t source;    /* a box */
+  int16_t offset;    /* of a far pair, as its level indexes it */
   int8_t remoteness; /* of a near pair: 0 if its boxes have one parent, 1 if one grandparent, and so on */
 } vring_pair;
 

@@ -1,0 +1,127 @@
+"""One multipole sum on the simulated cluster of cluster/cluster.xml, beside what --check projects.
+
+SimGrid runs the real code, a rank at a time. It times their work on this processor and simulates the network, so
+run it on a quiet machine. scripts/simulate builds what it needs.
+"""
+from __future__ import annotations
+
+import argparse
+import csv
+import re
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from harness import INPUTS, RESULTS, ROOT, output_of, print_table, vring_command
+
+CLUSTER = ROOT / "benchmarks" / "cluster"
+SIMULATED_BUILD = ROOT / "build-simgrid"
+OPTIONS = ["smpi/host-speed:1Gf", "smpi/coll-selector:ompi", "network/model:CM02", "network/crosstraffic:0"]
+
+STRONG_NODES, NODES_EACH = 1_024_000, 10_000
+SERIES = {"strong": [1, 4, 16, 64, 256], "weak": [16, 64, 256, 1024]}
+GOALS = {("strong", 64): 0.75, ("strong", 256): 0.5, ("weak", 1024): 0.6}
+MODEL_ERROR = 0.3
+
+
+class Point(NamedTuple):
+    series: str
+    ranks: int
+    nodes: int
+    simulated_seconds: float
+    projected_seconds: float
+    efficiency: float
+
+
+def build_client() -> Path:
+    program = SIMULATED_BUILD / "two_rings"
+    compiled = str(program.with_suffix(".o"))
+    source = str(CLUSTER / "two_rings.c")
+    output_of(["smpicc", "-O2", "-DSMPI_NO_OVERRIDE_MALLOC", f"-I{ROOT / 'include'}", "-c", source, "-o", compiled])
+    libraries = [str(SIMULATED_BUILD / "libvring_simgrid.a"), "-lopenblas", "-lfftw3", "-fopenmp"]
+    output_of(["smpicxx", compiled, *libraries, "-o", str(program)])
+    return program
+
+
+def simulate(program: Path, ranks: int, nodes: int, sums: int) -> float:
+    platform = ["-platform", str(CLUSTER / "cluster.xml"), *(f"--cfg={option}" for option in OPTIONS)]
+    log = output_of(["smpirun", "-np", str(ranks), *platform, str(program), str(nodes), str(sums)])
+    return float(log.split("seconds")[1].split()[0])
+
+
+def project(ranks: int, nodes: int) -> float:
+    """For rings like the client's, from the ranks' table of --check on one rank."""
+    sizes = {"filaments": nodes // 1000, "points": 500}
+    keys = {
+        **{f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in sizes.items()},
+        "kernel.delta": 0.002 * (1e6 / nodes) ** (1 / 3),
+    }
+    log = output_of(vring_command(INPUTS / "merger-large.toml", RESULTS / "unused", keys, options=["--check"]))
+    found = re.search(rf"^# +{ranks} +(\S+) +\d+%", log, re.MULTILINE)
+    assert found, log
+    return float(found[1])
+
+
+def run_series(program: Path, series: str, arguments: argparse.Namespace) -> list[Point]:
+    points: list[Point] = []
+    for ranks in (count for count in SERIES[series] if count <= arguments.most_ranks):
+        nodes = STRONG_NODES if series == "strong" else NODES_EACH * ranks
+        seconds = simulate(program, ranks, nodes, arguments.sums)
+        first = points[0] if points else Point(series, ranks, nodes, seconds, 0, 1)
+        efficiency = first.simulated_seconds * first.ranks / first.nodes / (seconds * ranks / nodes)
+        points.append(Point(series, ranks, nodes, seconds, project(ranks, nodes), efficiency))
+        print(f"{series}, {ranks} ranks: {seconds} s", file=sys.stderr, flush=True)
+    return points
+
+
+def draw(points: list[Point], path: Path) -> None:
+    figure = Figure(figsize=(9, 3.4), constrained_layout=True)
+    titles = {"strong": f"strong: {STRONG_NODES:,} nodes", "weak": f"weak: {NODES_EACH:,} nodes a rank"}
+    for axes, (series, title) in zip(figure.subplots(1, 2), titles.items()):
+        own = [point for point in points if point.series == series]
+        ranks = [point.ranks for point in own]
+        projected = [point.efficiency * point.simulated_seconds / point.projected_seconds for point in own]
+        axes.semilogx(ranks, [point.efficiency for point in own], "o-", label="simulated")
+        axes.semilogx(ranks, projected, "x--", label="projected by --check")
+        axes.set(title=title, xlabel="ranks", ylabel="efficiency", ylim=(0, 1.2))
+        axes.set_xticks(ranks, [str(count) for count in ranks])
+        axes.minorticks_off()
+        axes.legend(loc="lower left")
+    figure.suptitle("One multipole sum on a simulated cluster: 400 MB/s and 2 \N{MICRO SIGN}s for each rank")
+    figure.savefig(path)
+
+
+def misses(points: list[Point]) -> list[str]:
+    found = []
+    for point in points:
+        name, goal = f"{point.series} on {point.ranks} ranks", GOALS.get((point.series, point.ranks), 0)
+        if point.efficiency < goal:
+            found.append(f"{name} is below {goal:.0%}")
+        if abs(point.projected_seconds / point.simulated_seconds - 1) > MODEL_ERROR:
+            found.append(f"the projection of {name} is over {MODEL_ERROR:.0%} off")
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--series", choices=SERIES, nargs="+", default=list(SERIES))
+    parser.add_argument("--most-ranks", type=int, default=1024)
+    parser.add_argument("--sums", type=int, default=3, help="in each simulation, of which the fastest counts")
+    arguments = parser.parse_args()
+    program = build_client()
+    points = [point for series in arguments.series for point in run_series(program, series, arguments)]
+
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    stem = RESULTS / "simulated"
+    with stem.with_suffix(".csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([Point._fields, *points])
+    draw(points, stem.with_suffix(".png"))
+    print_table(f"Simulated; written to {stem}.csv and .png", Point._fields, points)
+    if missed := misses(points):
+        sys.exit(f"\nOutside the stated bounds: {'; '.join(missed)}")
+
+
+if __name__ == "__main__":
+    main()

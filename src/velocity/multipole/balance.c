@@ -1,0 +1,105 @@
+#include "velocity/multipole/balance.h"
+
+/* The key with the most trailing zeros that is above `low` and not above `high`: a cut there divides few
+ * boxes. */
+static vring_curve_key roundest_between(vring_curve_key low, vring_curve_key high) {
+  for (vring_curve_key rounder = high & (high - 1); rounder > low; rounder &= rounder - 1) high = rounder;
+  return high;
+}
+
+/* Makes marks between the points of a random sample, a few for a leaf at most. The first is 0. */
+static vring_status sample_marks(const vring_tree *tree, const vring_table *sources,
+                                 const vring_table *targets, vring_curve_key *marks, int *count) {
+  const int64_t total = sources->total + targets->total;
+  const int length = (int)fmin(vring_sample_length(tree->team), ceil(8 * (double)total / tree->leaf_size));
+  for (int s = 0; s < length; s++) {
+    const int64_t index = (int64_t)(scramble((uint64_t)s + 1) % (uint64_t)total);
+    const vring_table *points = index < sources->total ? sources : targets;
+    const int64_t row = (index < sources->total ? index : index - sources->total) - points->first;
+    marks[s] = row >= 0 && row < points->count ? vring_tree_key(tree, vring_row(points, row)) : 0;
+  }
+  TRY(vring_then_share_keys(tree->team, marks, length));
+
+  *count = (int)vring_keys_distinct(marks, length);
+  for (int m = *count - 1; m > 0; m--) marks[m] = roundest_between(marks[m - 1], marks[m]);
+  marks[0] = 0;
+  return VRING_OK;
+}
+
+static void count_points(const vring_tree *tree, const vring_table *points, vring_census census, int length) {
+  for (int64_t i = 0; i < points->count; i++)
+    census
+        .counts[vring_keys_below(census.marks, length, vring_tree_key(tree, vring_row(points, i)) + 1) - 1]++;
+}
+
+vring_status vring_cut_by_number(const vring_tree *tree, const vring_table *sources,
+                                 const vring_table *targets, vring_census census, vring_curve_key *cuts) {
+  int length = 0;
+  TRY(sample_marks(tree, sources, targets, census.marks, &length));
+  for (int m = 0; m < length; m++) census.counts[m] = 0;
+  count_points(tree, sources, census, length);
+  count_points(tree, targets, census, length);
+  TRY(vring_then_sum(tree->team, census.counts, length, MPI_INT64_T));
+
+  const double share = (double)(sources->total + targets->total) / tree->team->size;
+  double below = 0;
+  for (int r = 0, m = 0; r < tree->team->size; r++) {
+    while (m + 1 < length && below + (double)census.counts[m] / 2 < r * share)
+      below += (double)census.counts[m++];
+    cuts[r] = census.marks[m];
+  }
+  return VRING_OK;
+}
+
+/* Goes through this rank's leaves, and sets the cuts that fall among them. Work is in whole numbers. */
+typedef struct {
+  const vring_tree *tree;
+  const double *work;
+  double work_so_far, share;
+  int next_cut;
+  vring_curve_key *cuts;
+} cutter;
+
+static void cut_within(cutter *cut, int32_t index) {
+  const vring_tree *tree = cut->tree;
+  const vring_box *box = vring_box_at(tree, index);
+  for (int c = 0; box->children && c < vring_child_count(tree); c++) cut_within(cut, box->children + c);
+  if (box->children) return;
+
+  const double middle = cut->work_so_far + cut->work[index] / 2;
+  cut->work_so_far += cut->work[index];
+  for (; cut->next_cut < tree->team->size && cut->next_cut * cut->share < cut->work_so_far; cut->next_cut++)
+    cut->cuts[cut->next_cut] =
+        vring_box_start(tree, box->key + (cut->next_cut * cut->share > middle), box->level);
+}
+
+vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve_key *cuts) {
+  vring_team *team = tree->team;
+
+  /* A box goes where its heir goes, so its work counts for that. */
+  int64_t own = 0;
+  for (int32_t b = 0; b < tree->own_end; b++) {
+    const vring_box *box = vring_box_at(tree, b);
+    work[b] = ceil(work[b]);
+    if (box->children) {
+      work[vring_box_heir(tree, box)] += work[b];
+    } else {
+      own += (int64_t)work[b];
+    }
+  }
+  TRY(vring_then_share(team, &own, sizeof own, team->counts));
+
+  cutter cut = {.tree = tree, .work = work, .cuts = cuts};
+  double total = 0;
+  for (int r = 0; r < team->size; r++) {
+    if (r == team->rank) cut.work_so_far = total;
+    total += (double)team->counts[r];
+    cuts[r] = 0;
+  }
+  cut.share = total / team->size;
+  while (cut.next_cut < team->size && cut.next_cut * cut.share < cut.work_so_far) cut.next_cut++;
+  for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++)
+    cut_within(&cut, tree->branches[b]);
+
+  return vring_then_share_keys(team, cuts, team->size);
+}

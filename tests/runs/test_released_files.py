@@ -1,0 +1,41 @@
+"""Runs that release 5a78890 stopped at step 5 go on as it went on. tests/data/README.md says how they were made."""
+import shutil
+
+import numpy as np
+import pytest
+
+from cases import CASES, SMALL_CASES, case, datasets
+from harness import ROOT, Result
+
+STORED = ROOT / "tests" / "data" / "format-1"
+
+
+def tolerance_of(name):
+    """A fast sum keeps its tolerance from release to release, and not its round-off."""
+    return {"multipole": 1e-3, "mesh": 1e-3, "particles": 1e-6}.get(name, 1e-9)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_released_checkpoint_restarts(vring, name):
+    shutil.copytree(STORED / name, vring.directory / "run")
+    result = vring(*case(name, **SMALL_CASES[name]), ranks=3, output="run", options=["--restart"])
+    assert "checkpoint.h5 at step 5" in result.log
+    for path in (STORED / name).glob("*.csv"):
+        expected, found = Result(STORED / name).table(path.name), result.table(path.name)
+        assert list(found) == list(expected)
+        for column in set(expected) - {"fmm_error"}:
+            size = np.nanmax(abs(expected[column]), initial=0)
+            np.testing.assert_allclose(
+                found[column], expected[column], rtol=0, atol=tolerance_of(name) * max(size, 1e-3), err_msg=column
+            )
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_released_snapshot_resumes(vring, name):
+    snapshot = STORED / name / "snapshot_000005.h5"
+    result = vring(*case(name, 2, **SMALL_CASES[name], **{"resume.file": snapshot}), ranks=2)
+    stored, resumed = datasets(snapshot), datasets(result.snapshots[0])
+    assert stored.keys() == resumed.keys() and result.summary["steps"] == 2
+    np.testing.assert_array_equal(resumed["position"], stored["position"])
+    speed = abs(stored["velocity"]).max()
+    np.testing.assert_allclose(resumed["velocity"], stored["velocity"], rtol=0, atol=tolerance_of(name) * speed)

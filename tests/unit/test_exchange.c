@@ -1,0 +1,147 @@
+/* Seeded properties of meetings and exchanges, against what each rank can work out alone. */
+#include "base/shortened.h"
+#include "parallel/cuts.h"
+#include "parallel/relay.h"
+#include "support.h"
+
+/* None for half of the pairs, and otherwise from a few rows to several messages. */
+static int64_t rows_between(int seed, int sender, int receiver) {
+  const double draw = random_at((seed * 100 + sender) * 100 + receiver, 0);
+  return draw < 0.5 ? 0 : (int64_t)pow(1.5 * VRING_LONGEST_MESSAGE, 2 * draw - 1);
+}
+
+static double value_of(int sender, int receiver, int64_t row) {
+  return sender + 100.0 * receiver + 1e4 * (double)row;
+}
+
+static void send_by_seed(int seed, vring_exchange *exchange, vring_table *rows, vring_table *arrived) {
+  OK(vring_exchange_create(&team, NULL, exchange));
+  OK(vring_table_create(rows, 2, 0));
+  for (int r = 0; r < team.size; r++) {
+    exchange->counts[r] = rows_between(seed, team.rank, r);
+    for (int64_t i = 0; i < exchange->counts[r]; i++)
+      vring_table_append(rows, (double[]){value_of(team.rank, r, i), seed});
+  }
+  OK(vring_exchange_send(exchange, rows, arrived));
+}
+
+/* Each pattern comes twice, so that the second time its contacts are known. */
+TEST(rows_arrive_by_sender_and_answers_return) {
+  for (int turn = 0; turn < 24; turn++) {
+    EXCHANGE(exchange);
+    TABLE(rows);
+    TABLE(arrived);
+    send_by_seed(turn / 2, &exchange, &rows, &arrived);
+    int64_t at = 0;
+    for (int r = 0; r < team.size; r++)
+      for (int64_t i = 0; i < rows_between(turn / 2, r, team.rank); i++)
+        assert_true(at < arrived.count && vring_row(&arrived, at++)[0] == value_of(r, team.rank, i));
+    assert_int_equal(at, arrived.count);
+
+    OK(vring_exchange_answer(&exchange, &arrived, &arrived));
+    assert_int_equal(arrived.count, rows.count);
+    assert_memory_equal(arrived.values, rows.values, (size_t)rows.count * 2 * sizeof(double));
+  }
+}
+
+TEST(a_relay_delivers_what_an_exchange_does) {
+  static bool told[2][64];
+  vring_contacts hops[2] = {{.told = told[0]}, {.told = told[1]}};
+  for (int seed = 0; seed < 8; seed++) {
+    EXCHANGE(direct);
+    EXCHANGE(relayed);
+    TABLE(rows);
+    TABLE(expected);
+    send_by_seed(seed, &direct, &rows, &expected);
+    OK(vring_exchange_create(&team, NULL, &relayed));
+    memcpy(relayed.counts, direct.counts, (size_t)team.size * sizeof *direct.counts);
+    OK(vring_relay_send(&relayed, hops, &rows, &rows));
+
+    assert_int_equal(rows.count, expected.count);
+    assert_memory_equal(rows.values, expected.values, (size_t)rows.count * 2 * sizeof(double));
+    assert_int_equal(relayed.in.count, direct.in.count);
+    for (int p = 0; p < direct.in.count; p++)
+      assert_true(relayed.in.items[p].rank == direct.in.items[p].rank &&
+                  relayed.in.items[p].start == direct.in.items[p].start);
+  }
+}
+
+TEST(a_rank_fetches_the_offers_that_it_asks_for) {
+  for (int seed = 0; seed < 12; seed++) {
+    EXCHANGE(exchange);
+    TABLE(offer);
+    TABLE(fetched);
+    OK(vring_exchange_create(&team, NULL, &exchange));
+    OK(vring_table_create(&offer, 1, rows_between(seed, team.rank, team.rank)));
+    for (int64_t i = 0; i < offer.count; i++) offer.values[i] = value_of(team.rank, 0, i);
+    for (int r = 0; r < team.size; r++)
+      exchange.counts[r] = r != team.rank && rows_between(seed, team.rank, r) > 0;
+    OK(vring_exchange_fetch(&exchange, &offer, &fetched));
+
+    int64_t at = 0;
+    for (int r = 0; r < team.size; r++)
+      for (int64_t i = 0; i < exchange.counts[r] * rows_between(seed, r, r); i++)
+        assert_true(at < fetched.count && fetched.values[at++] == value_of(r, 0, i));
+    assert_int_equal(at, fetched.count);
+  }
+}
+
+static vring_status work_in_stages(int failing_rank, int failing_stage) {
+  for (int stage = 0; stage < 3; stage++) {
+    if (team.rank == failing_rank && stage == failing_stage) return REFUSE("stage %d", stage);
+    double sums[2 * VRING_MOST_SUMS] = {0};
+    TRY(stage == 1 ? vring_share_count(&team, 1) : vring_sum(&team, sums, stage == 0 ? 1 : LENGTH(sums)));
+  }
+  return VRING_OK;
+}
+
+TEST(a_failure_reaches_whichever_meeting_is_next) {
+  for (int stage = 0; stage < 3; stage++) {
+    assert_int_equal(vring_settle(&team, work_in_stages(stage % team.size, stage)), VRING_BAD_INPUT);
+    assert_int_equal(vring_error_message()[strlen("stage ")], '0' + stage);
+    vring_recover(&team);
+    OK(vring_settle(&team, work_in_stages(-1, 0)));
+  }
+}
+
+/* The keys are 1, 2, 3 and so on, dealt round the ranks, and each weighs as much as it is large. */
+TEST(cuts_share_the_weight) {
+  enum { EACH = 5000 };
+  static vring_curve_key keys[EACH];
+  static double running[EACH + 1];
+  vring_curve_key cuts[64];
+  for (int i = 0; i < EACH; i++) {
+    keys[i] = (vring_curve_key)i * (unsigned)team.size + (unsigned)team.rank + 1;
+    running[i + 1] = running[i] + (double)keys[i];
+  }
+  OK(vring_curve_cut(&team, keys, running, EACH, cuts));
+  for (int r = 0; r < team.size; r++)
+    BELOW(fabs(square((double)cuts[r] / EACH / team.size) * team.size - r), 0.01);
+}
+
+TEST(shortened_numbers_keep_their_digits_at_any_size) {
+  enum { COUNT = 37 };
+  for (int digits = 3; digits <= 16; digits++) {
+    const int bytes = vring_bytes_for(pow(10, -digits));
+    double values[COUNT];
+    double rounded[COUNT];
+    double unpacked[COUNT];
+    for (int i = 0; i < COUNT; i++) values[i] = (random_at(i, 0) - 0.5) * pow(10, 16 * i - 290);
+    memcpy(rounded, values, sizeof values);
+    vring_shorten(rounded, COUNT, bytes);
+    for (int i = 0; i < COUNT; i++) BELOW(fabs(rounded[i] / values[i] - 1), pow(10, -digits));
+
+    TABLE(packed);
+    OK(vring_table_create(&packed, 1, vring_packed_size(COUNT, bytes)));
+    vring_pack_shortened(rounded, COUNT, bytes, packed.values);
+    vring_unpack_shortened(packed.values, COUNT, bytes, unpacked);
+    assert_memory_equal(unpacked, rounded, sizeof rounded);
+  }
+}
+
+RUN_TESTS(false, cmocka_unit_test(rows_arrive_by_sender_and_answers_return),
+          cmocka_unit_test(a_relay_delivers_what_an_exchange_does),
+          cmocka_unit_test(a_rank_fetches_the_offers_that_it_asks_for),
+          cmocka_unit_test(a_failure_reaches_whichever_meeting_is_next),
+          cmocka_unit_test(cuts_share_the_weight),
+          cmocka_unit_test(shortened_numbers_keep_their_digits_at_any_size))

@@ -1,0 +1,145 @@
+/* The multipole method's passes, and that neither the ranks nor earlier sums change a bit of its result. */
+#include "support.h"
+#include "velocity/direct/direct.h"
+#include "velocity/field.h"
+#include "velocity/multipole/algebra.h"
+
+enum { DEGREE = 7, TERMS = 120, WIDTH = 4 };
+
+/* For one point in the child with this digit of the box from -1 to 1. */
+static vring_series_task task_in_child(int dimension, int digit, int count, double *point) {
+  vring_series_task task = {.dimension = dimension,
+                            .degree = DEGREE,
+                            .count = count,
+                            .half_side = 0.5,
+                            .points = point,
+                            .point_count = 1};
+  for (int d = 0; d < dimension; d++) {
+    task.centre[d] = digit >> d & 1 ? 0.5 : -0.5;
+    point[d] = task.centre[d] + random_at(digit, d) - 0.5;
+  }
+  for (int c = 0; c < 3; c++) point[dimension + c] = c - 1.5;
+  return task;
+}
+
+TEST(moments_and_series_move_between_parent_and_child_exactly) {
+  const vring_simd *plain = NULL;
+  OK(vring_simd_choose("scalar", &plain));
+  for (int dimension = 2; dimension <= 3; dimension++) {
+    SCRATCH(scratch);
+    vring_algebra algebra;
+    OK(vring_algebra_create(dimension, DEGREE, &scratch, &algebra));
+    const int components = dimension == 3 ? 3 : 1;
+    for (int digit = 0; digit < 1 << dimension; digit++) {
+      double point[6];
+      double work[TERMS * WIDTH];
+      double child[TERMS * WIDTH] = {0};
+      double parent[2][TERMS * WIDTH] = {{0}};
+      vring_series_task small = task_in_child(dimension, digit, components, point);
+      vring_series_task large = {.dimension = dimension,
+                                 .degree = DEGREE,
+                                 .count = components,
+                                 .half_side = 1,
+                                 .points = point,
+                                 .point_count = 1};
+      plain->add_moments(&small, child);
+      plain->add_moments(&large, parent[0]);
+      vring_add_moments_to_parent(&algebra, digit, components, child, work, parent[1]);
+      for (int i = 0; i < TERMS * WIDTH; i++) BELOW(fabs(parent[1][i] - parent[0][i]), 1e-14);
+
+      double values[2][WIDTH] = {{0}};
+      small.count = large.count = vring_series_width(components);
+      for (int i = 0; i < TERMS * WIDTH; i++) parent[0][i] = random_at(i, 0) - 0.5;
+      memset(child, 0, sizeof child);
+      vring_add_series_to_child(&algebra, digit, small.count, parent[0], work, child);
+      plain->add_series_values(&large, parent[0], values[0]);
+      plain->add_series_values(&small, child, values[1]);
+      for (int c = 0; c < WIDTH; c++) BELOW(fabs(values[1][c] - values[0][c]), 1e-13);
+    }
+  }
+}
+
+typedef struct {
+  const char *shape;
+  vring_kernel_shape kernel;
+  vring_quantity quantity;
+  int64_t count;
+  double target_scale; /* 1: the targets are the sources' own points */
+} sum_case;
+
+static void sum_on(vring_field *field, const sum_case *sum, vring_table *results) {
+  const vring_space space = vring_kernel_space(sum->kernel.type);
+  TABLE(sources);
+  TABLE(targets);
+  OK(make_shape(field->team, sum->shape, space, sum->count, &sources));
+  OK(vring_table_columns(&sources, 0, vring_space_dimension(space), &targets));
+  for (int64_t i = 0; i < targets.count * targets.width; i++) targets.values[i] *= sum->target_scale;
+  vring_field_repartition(field);
+  OK(vring_field_evaluate(field, sum->quantity, &sources, &targets, results));
+}
+
+/* The first sum cuts by number and the second by work. The third follows other points, whose cuts do not
+ * suit. */
+static void check_bits(vring_team *alone, const sum_case *sum) {
+  const vring_field_settings settings = {
+      .kernel = sum->kernel, .method = VRING_METHOD_FMM, .tolerance = 1e-3};
+  FIELD(serial);
+  FIELD(parallel);
+  TABLE(expected);
+  TABLE(found);
+  OK(vring_field_create(alone, &settings, &serial));
+  OK(vring_field_create(&team, &settings, &parallel));
+  sum_on(&serial, sum, &expected);
+  for (int turn = 0; turn < 3; turn++) {
+    sum_case other = *sum;
+    other.target_scale = 0.1;
+    if (turn == 2) sum_on(&parallel, &other, &found);
+    sum_on(&parallel, sum, &found);
+    assert_memory_equal(found.values, vring_row(&expected, found.first),
+                        (size_t)(found.count * found.width) * sizeof(double));
+  }
+}
+
+TEST(any_ranks_and_any_history_give_the_same_bits) {
+  const vring_kernel_shape ball = {.type = VRING_KERNEL_BALL, .delta = 0.004};
+  const vring_kernel_shape wide = {.type = VRING_KERNEL_ROSENHEAD_MOORE, .delta = 0.5};
+  const sum_case sums[] = {
+      {"rings", ball, VRING_VELOCITY, 6000, 1},
+      {"cube", ball, VRING_GRADIENT, 4000, 0.9},
+      {"coincident", ball, VRING_VELOCITY, 3000, 1},
+      {"clusters", ball, VRING_POTENTIAL, 3000, 1},
+      {"cube", wide, VRING_VELOCITY, 3000, 3},
+      {"cube", {.type = VRING_KERNEL_BALL, .delta = 0.4}, VRING_VELOCITY, 2000, 1},
+      {"cube", ball, VRING_VELOCITY, 5, 0.9},
+      {"lattice", {.type = VRING_KERNEL_COMPACT8, .delta = 0.02}, VRING_VELOCITY, 5000, 1},
+      {"spiral", {.type = VRING_KERNEL_KRASNY, .delta = 0.01}, VRING_VELOCITY, 5000, 2.5},
+  };
+  RELEASED_BY(vring_team_free) vring_team alone;
+  OK(vring_team_create(MPI_COMM_SELF, &alone));
+  for (int n = 0; n < LENGTH(sums); n++) check_bits(&alone, &sums[n]);
+}
+
+/* More targets than are shared at once, and sources on some ranks alone. */
+TEST(shared_targets_get_what_the_ring_pass_gives) {
+  FIELD(field);
+  TABLE(sources);
+  TABLE(targets);
+  TABLE(expected);
+  TABLE(found);
+  OK(vring_field_create(&team, &(vring_field_settings){.kernel = {.type = VRING_KERNEL_KRASNY, .delta = 0.1}},
+                        &field));
+  const vring_pair_sum sum = vring_pair_sum_for(field.simd, &field.kernel, VRING_VELOCITY);
+  OK(make_shape(&team, "cube", VRING_SPACE_SHEET, VRING_SHARED_TARGETS + 100, &sources));
+  OK(vring_table_columns(&sources, 0, 2, &targets));
+  sources.count = team.rank % 3 == 0 ? 10 : 0;
+  OK(vring_table_create_like(&expected, 2, &targets));
+  OK(vring_table_create_like(&found, 2, &targets));
+  OK(vring_ring_pass(&team, &sum, &sources, &targets, &expected));
+  OK(vring_sum_at_shared_targets(&team, &sum, &sources, &targets, &found));
+  assert_true(fabs(expected.values[0]) > 1e-9);
+  for (int64_t i = 0; i < 2 * found.count; i++) BELOW(fabs(found.values[i] - expected.values[i]), 1e-18);
+}
+
+RUN_TESTS(false, cmocka_unit_test(moments_and_series_move_between_parent_and_child_exactly),
+          cmocka_unit_test(any_ranks_and_any_history_give_the_same_bits),
+          cmocka_unit_test(shared_targets_get_what_the_ring_pass_gives))

@@ -15,7 +15,7 @@ from scaling import merger_keys
 MERGER = {
     **merger_keys(50000, "fmm"),
     "velocity.tolerance": 1e-4,
-    "refine.max_length": 0.0071,
+    "refine.max_length": 0.0039,
     "output.every": 0,
     "output.diagnostics_every": 0,
 }

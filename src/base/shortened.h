@@ -3,14 +3,8 @@
 #ifndef VRING_BASE_SHORTENED_H
 #define VRING_BASE_SHORTENED_H
 
-#include <math.h>
 #include <stdint.h>
 #include <string.h>
-
-/* The fewest bytes, from 4 to 8, that round by less than this share. */
-static inline int vring_bytes_for(double error) {
-  return (int)fmin(fmax(ceil((11 - log2(error)) / 8), 4), 8);
-}
 
 /* Rounds in place, so that packing loses nothing more. */
 static inline void vring_shorten(double *values, int64_t count, int bytes) {

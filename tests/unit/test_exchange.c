@@ -121,15 +121,14 @@ TEST(cuts_share_the_weight) {
 
 TEST(shortened_numbers_keep_their_digits_at_any_size) {
   enum { COUNT = 37 };
-  for (int digits = 3; digits <= 16; digits++) {
-    const int bytes = vring_bytes_for(pow(10, -digits));
+  for (int bytes = 4; bytes <= 8; bytes++) {
     double values[COUNT];
     double rounded[COUNT];
     double unpacked[COUNT];
     for (int i = 0; i < COUNT; i++) values[i] = (random_at(i, 0) - 0.5) * pow(10, 16 * i - 290);
     memcpy(rounded, values, sizeof values);
     vring_shorten(rounded, COUNT, bytes);
-    for (int i = 0; i < COUNT; i++) BELOW(fabs(rounded[i] / values[i] - 1), pow(10, -digits));
+    for (int i = 0; i < COUNT; i++) BELOW(fabs(rounded[i] / values[i] - 1), exp2(11 - 8 * bytes));
 
     TABLE(packed);
     OK(vring_table_create(&packed, 1, vring_packed_size(COUNT, bytes)));

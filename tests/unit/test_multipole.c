@@ -3,6 +3,8 @@
 #include "velocity/direct/direct.h"
 #include "velocity/field.h"
 #include "velocity/multipole/algebra.h"
+#include "velocity/multipole/parcel.h"
+#include "velocity/segment.h"
 
 enum { DEGREE = 7, TERMS = 120, WIDTH = 4 };
 
@@ -56,6 +58,43 @@ TEST(moments_and_series_move_between_parent_and_child_exactly) {
       plain->add_series_values(&small, child, values[1]);
       for (int c = 0; c < WIDTH; c++) BELOW(fabs(values[1][c] - values[0][c]), 1e-13);
     }
+  }
+}
+
+/* Stretches of particles, of segments and of unrelated points; a parcel lacks some sources and some targets.
+ */
+TEST(a_parcel_keeps_every_bit_and_is_short_for_filaments) {
+  enum { COUNT = 600, STRETCH = 50 };
+  for (int seed = 0; seed < 20; seed++) {
+    vring_table tables[4] = {{0}};
+    int32_t rows[2][COUNT];
+    int32_t counts[2] = {0, 0};
+    for (int t = 0; t < 4; t++) OK(vring_table_create(&tables[t], t % 2 ? 3 : 6, COUNT + 1));
+    for (int t = 0; t < 2; t++)
+      for (int64_t i = 0; i < (COUNT + 1) * tables[t].width; i++) tables[t].values[i] = random_at(i, t) - 0.5;
+    for (int32_t i = 0; i < COUNT; i++) {
+      const int kind = seed == 0 ? 0 : (i / STRETCH + seed) % 3;
+      const double *start = vring_row(&tables[1], i);
+      if (kind == 0)
+        vring_segment_source(start, start + 3, random_at(i / STRETCH, 2), vring_row(&tables[0], i));
+      if (kind == 1) vring_copy_row(vring_row(&tables[0], i), start, 3);
+      for (int t = 0; t < 2; t++)
+        if (random_at(i, 3 + t) >= seed / 20.0) rows[t][counts[t]++] = i;
+    }
+
+    static double parcel[10 * COUNT + 1];
+    const vring_parcel_contents contents = {&tables[0], &tables[1], rows[0], rows[1], counts[0], counts[1]};
+    const int64_t size = vring_parcel_pack(&contents, parcel);
+    BELOW((double)size, seed == 0 ? 3.2 * COUNT : 1 + 7 * counts[0] + 3 * counts[1]);
+    tables[2].count = tables[3].count = 0;
+    vring_parcel_unpack(parcel, &tables[2], &tables[3]);
+    for (int t = 0; t < 2; t++) {
+      assert_int_equal(tables[2 + t].count, counts[t]);
+      for (int32_t i = 0; i < counts[t]; i++)
+        assert_memory_equal(vring_row(&tables[2 + t], i), vring_row(&tables[t], rows[t][i]),
+                            (size_t)tables[t].width * sizeof(double));
+    }
+    for (int t = 0; t < 4; t++) vring_table_free(&tables[t]);
   }
 }
 
@@ -141,5 +180,6 @@ TEST(shared_targets_get_what_the_ring_pass_gives) {
 }
 
 RUN_TESTS(false, cmocka_unit_test(moments_and_series_move_between_parent_and_child_exactly),
+          cmocka_unit_test(a_parcel_keeps_every_bit_and_is_short_for_filaments),
           cmocka_unit_test(any_ranks_and_any_history_give_the_same_bits),
           cmocka_unit_test(shared_targets_get_what_the_ring_pass_gives))

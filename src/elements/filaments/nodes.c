@@ -1,6 +1,7 @@
 #include "elements/filaments/nodes.h"
 
 #include "parallel/transit.h"
+#include "velocity/segment.h"
 
 /* The filaments of a rank's first and last node; both negative if it has none. */
 typedef struct {
@@ -118,12 +119,7 @@ vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, c
   TRY(vring_table_create_like(sources, 6, nodes));
   for (int64_t i = 0; i < nodes->count; i++) {
     const vring_node *node = &vring_nodes(nodes)[i];
-    const double *end = vring_row(&ends, i);
-    double *source = vring_row(sources, i);
-    for (int d = 0; d < 3; d++) {
-      source[d] = (node->position[d] + end[d]) / 2;
-      source[3 + d] = node->circulation * (end[d] - node->position[d]);
-    }
+    vring_segment_source(node->position, vring_row(&ends, i), node->circulation, vring_row(sources, i));
   }
   return VRING_OK;
 }

@@ -143,9 +143,9 @@ static vring_status place_arrivals(const vring_tree *tree, vring_halo *halo) {
 
 vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
                               vring_halo *halo) {
-  /* The terms of a translation partly cancel, so the moments keep two digits to spare. */
-  const double rounding = walk->operators->tolerance * fmin(walk->slack, 1) / 100;
-  halo->moment_bytes = vring_bytes_for(rounding);
+  /* Six bytes round by 7e-12. With fewer, states that differ by round-off on other ranks would come to differ
+   * by more than that. */
+  halo->moment_bytes = walk->operators->tolerance * walk->slack >= 1e-8 ? 6 : sizeof(double);
   halo->components = walk->operators->components;
 
   TRY(vring_exchange_create(tree->team, contacts, &halo->exchange));

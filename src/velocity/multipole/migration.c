@@ -2,9 +2,7 @@
 
 #include "base/maths.h"
 #include "parallel/relay.h"
-
-/* A rank's parcel is one column of doubles: the number of its sources, the sources, and then the targets.
- * A negative number says that the targets are where the sources are, and so are left out. */
+#include "velocity/multipole/parcel.h"
 
 static bool are_same_points(const vring_table *sources, const vring_table *targets) {
   if (sources->count != targets->count) return false;
@@ -14,97 +12,70 @@ static bool are_same_points(const vring_table *sources, const vring_table *targe
   return true;
 }
 
-static void pack_row(const vring_tree *tree, const double *row, int width, double *place) {
-  vring_copy_row(place, row, width);
-  if (tree->period > 0) place[0] = wrap_into(place[0], tree->period);
+/* Lists the rows by owner, and sets where each rank's start in that list. `starts` is zeroed, with room for
+ * two more. */
+static void list_by_owner(const int32_t *owners, int64_t count, int ranks, int32_t *starts, int32_t *rows) {
+  for (int64_t i = 0; i < count; i++) starts[owners[i] + 2]++;
+  for (int r = 0; r < ranks; r++) starts[r + 2] += starts[r + 1];
+  for (int32_t i = 0; i < count; i++) rows[starts[owners[i] + 1]++] = i;
 }
 
 /* Sets the exchange's counts, and how many results each rank will send back. */
-static vring_status pack(const vring_tree *tree, const vring_table *sources, const vring_table *targets,
-                         vring_owners owners, vring_exchange *exchange, vring_migration *migration,
-                         vring_table *packed) {
-  const int ranks = tree->team->size;
+static vring_status pack(const vring_table *sources, const vring_table *targets, vring_owners owners,
+                         vring_exchange *exchange, vring_migration *migration, vring_table *packed) {
+  const int ranks = exchange->team->size;
   SCRATCH(scratch);
-  int64_t *source_counts = NEW(&scratch, int64_t, ranks);
-  int64_t *next_double = NEW(&scratch, int64_t, ranks);
-  int32_t *next_slot = NEW(&scratch, int32_t, ranks);
+  int32_t *source_starts = NEW(&scratch, int32_t, ranks + 2);
+  int32_t *target_starts = NEW(&scratch, int32_t, ranks + 2);
+  int32_t *source_rows = NEW_UNSET(&scratch, int32_t, sources->count);
   TRY(vring_scratch_status(&scratch));
-  int64_t *target_counts = migration->results.in.rows;
-  for (int64_t i = 0; i < sources->count; i++) source_counts[owners.sources[i]]++;
-  for (int64_t i = 0; i < targets->count; i++) target_counts[owners.targets[i]]++;
+  list_by_owner(owners.sources, sources->count, ranks, source_starts, source_rows);
+  list_by_owner(owners.targets, targets->count, ranks, target_starts, migration->homes);
 
-  const bool same = owners.targets == owners.sources;
-  const int target_width = same ? 0 : targets->width;
-  int64_t size = 0;
+  const int64_t most = (int64_t)ranks * VRING_PARCEL_OVERHEAD + targets->count * targets->width +
+                       sources->count * (sources->width + VRING_SOURCE_OVERHEAD);
+  TRY(vring_table_create_unset(packed, 1, most));
+  packed->count = 0;
   for (int r = 0; r < ranks; r++) {
-    const int64_t doubles = source_counts[r] * sources->width + target_counts[r] * target_width;
-    exchange->counts[r] = doubles > 0 ? 1 + doubles : 0;
-    next_double[r] = size;
-    next_slot[r] = r == 0 ? 0 : next_slot[r - 1] + (int32_t)target_counts[r - 1];
-    size += exchange->counts[r];
-  }
-  TRY(vring_table_create_unset(packed, 1, size));
-
-  for (int r = 0; r < ranks; r++)
-    if (exchange->counts[r] > 0)
-      packed->values[next_double[r]++] = (double)(same ? -source_counts[r] : source_counts[r]);
-  for (int64_t i = 0; i < sources->count; i++) {
-    pack_row(tree, vring_row(sources, i), sources->width, packed->values + next_double[owners.sources[i]]);
-    next_double[owners.sources[i]] += sources->width;
-  }
-  for (int64_t i = 0; i < targets->count; i++) {
-    migration->slots[i] = next_slot[owners.targets[i]]++;
-    if (same) continue;
-    pack_row(tree, vring_row(targets, i), target_width, packed->values + next_double[owners.targets[i]]);
-    next_double[owners.targets[i]] += target_width;
+    const vring_parcel_contents contents = {.sources = sources,
+                                            .targets = targets,
+                                            .source_rows = source_rows + source_starts[r],
+                                            .target_rows = migration->homes + target_starts[r],
+                                            .source_count = source_starts[r + 1] - source_starts[r],
+                                            .target_count = target_starts[r + 1] - target_starts[r]};
+    if (contents.source_count + contents.target_count == 0) continue;
+    exchange->counts[r] = vring_parcel_pack(&contents, packed->values + packed->count);
+    packed->count += exchange->counts[r];
+    migration->results.in.rows[r] = contents.target_count;
   }
   return VRING_OK;
 }
 
-typedef struct {
-  const double *sources, *targets;
-  int64_t source_count, target_count;
-  int target_stride;
-} contents;
-
-static contents open_parcel(const vring_parcel *parcel, const vring_table *arrived, int source_width,
-                            int dimension) {
-  const double *values = arrived->values + parcel->start;
-  contents found = {.sources = values + 1, .source_count = (int64_t)fabs(values[0])};
-  const bool same = values[0] < 0;
-  const int64_t source_doubles = found.source_count * source_width;
-  found.targets = same ? found.sources : found.sources + source_doubles;
-  found.target_count = same ? found.source_count : (parcel->count - 1 - source_doubles) / dimension;
-  found.target_stride = same ? source_width : dimension;
-  return found;
+static void wrap_rows(double period, vring_table *points) {
+  for (int64_t i = 0; period > 0 && i < points->count; i++)
+    vring_row(points, i)[0] = wrap_into(vring_row(points, i)[0], period);
 }
 
 /* Fills the tree's tables, and sets how many results each rank gets back. */
 static vring_status unpack(const vring_parcels *parcels, const vring_table *arrived, int source_width,
                            vring_tree *tree, vring_migration *migration) {
-  const int dimension = tree->frame.dimension;
   int64_t sources = 0;
   int64_t targets = 0;
   for (int p = 0; p < parcels->count; p++) {
-    const contents found = open_parcel(&parcels->items[p], arrived, source_width, dimension);
-    sources += found.source_count;
-    targets += found.target_count;
-    migration->results.out.rows[parcels->items[p].rank] = found.target_count;
+    const vring_parcel_size size = vring_parcel_size_of(arrived->values + parcels->items[p].start);
+    sources += size.sources;
+    targets += size.targets;
+    migration->results.out.rows[parcels->items[p].rank] = size.targets;
   }
   TRY(vring_table_create_unset(&tree->sources, source_width, sources));
-  TRY(vring_table_create_unset(&tree->targets, dimension, targets));
+  TRY(vring_table_create_unset(&tree->targets, tree->frame.dimension, targets));
 
-  sources = 0;
-  targets = 0;
-  for (int p = 0; p < parcels->count; p++) {
-    const contents found = open_parcel(&parcels->items[p], arrived, source_width, dimension);
-    memcpy(vring_row(&tree->sources, sources), found.sources,
-           (size_t)(found.source_count * source_width) * sizeof(double));
-    sources += found.source_count;
-    for (int64_t i = 0; i < found.target_count; i++)
-      vring_copy_row(vring_row(&tree->targets, targets++), found.targets + i * found.target_stride,
-                     dimension);
-  }
+  tree->sources.count = 0;
+  tree->targets.count = 0;
+  for (int p = 0; p < parcels->count; p++)
+    vring_parcel_unpack(arrived->values + parcels->items[p].start, &tree->sources, &tree->targets);
+  wrap_rows(tree->period, &tree->sources);
+  wrap_rows(tree->period, &tree->targets);
   return VRING_OK;
 }
 
@@ -120,7 +91,7 @@ static vring_status move_points(vring_partition *partition, const vring_table *s
   EXCHANGE(exchange);
   TABLE(parcels);
   TRY(vring_exchange_create(tree->team, &migration->contacts->direct, &exchange));
-  TRY(pack(tree, sources, targets, owners, &exchange, migration, &parcels));
+  TRY(pack(sources, targets, owners, &exchange, migration, &parcels));
   TRY(migration->is_relayed ? vring_relay_send(&exchange, migration->contacts->hops, &parcels, &parcels)
                             : vring_exchange_send(&exchange, &parcels, &parcels));
   return unpack(&exchange.in, &parcels, sources->width, tree, migration);
@@ -133,7 +104,7 @@ vring_status vring_migrate(vring_partition *partition, vring_migration_contacts 
   migration->is_relayed = vring_relay_pays(
       tree->team, (double)(sources->total * sources->width + targets->total * targets->width));
   TRY(vring_mail_open(tree->team, result_width, VRING_TAG_ROWS, &migration->results));
-  migration->slots = NEW(&migration->memory, int32_t, targets->count);
+  migration->homes = NEW(&migration->memory, int32_t, targets->count);
   TRY(vring_scratch_status(&migration->memory));
   TRY(move_points(partition, sources, targets, tree, migration));
 
@@ -176,7 +147,7 @@ vring_status vring_migrate_back(vring_migration *migration, const vring_table *s
 
   for (int64_t i = 0; i < results->count; i++)
     for (int c = 0; c < width; c++)
-      vring_row(results, i)[c] += mail->in.values[migration->slots[i] * width + c];
+      vring_row(results, migration->homes[i])[c] += mail->in.values[i * width + c];
   return VRING_OK;
 }
 

@@ -13,7 +13,7 @@ typedef struct {
   vring_migration_contacts *contacts;
   bool is_relayed;
   vring_scratch memory;
-  int32_t *slots;   /* of each of the caller's targets, among the results that come back */
+  int32_t *homes;   /* of each result that comes back, among the caller's targets */
   int32_t *origins; /* of each of the tree's targets, among the results that go back */
   vring_mail results;
 } vring_migration;

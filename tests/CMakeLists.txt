@@ -42,6 +42,7 @@ endfunction()
 
 vring_unit_test(kernels 1)
 vring_unit_test(readers 1)
+vring_unit_test(pool 1)
 vring_unit_test(parallel 1 5)
 vring_unit_test(exchange 1 6)
 vring_unit_test(fast_sums 3)

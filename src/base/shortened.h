@@ -32,8 +32,9 @@ static inline void vring_pack_shortened(const double *values, int64_t count, int
   }
 }
 
+/* From the last to the first, so `values` may overlap `packed` if they start no lower. */
 static inline void vring_unpack_shortened(const double *packed, int64_t count, int bytes, double *values) {
-  for (int64_t i = 0; i < count; i++) {
+  for (int64_t i = count - 1; i >= 0; i--) {
     uint64_t bits = 0;
     memcpy(&bits, (const char *)packed + i * bytes, sizeof bits);
     bits <<= 8 * (8 - bytes);

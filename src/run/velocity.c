@@ -115,13 +115,15 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
   if (status != VRING_OK) status = vring_settle(&velocity->team, status);
   /* Ranks that failed at different places may keep different plans. */
   if (status == VRING_FAILED) vring_field_forget(&velocity->field);
+  vring_pool_end_turn(&velocity->pool);
   return status;
 }
 
 void vring_velocity_free(vring_velocity *velocity) {
   if (!velocity) return;
+  POOLED(&velocity->pool);
   vring_field_free(&velocity->field);
-  vring_pool_free(&velocity->pool);
   vring_team_free(&velocity->team);
+  vring_pool_free(&velocity->pool);
   free(velocity);
 }

@@ -7,14 +7,14 @@ from cases import case
 from harness import BUILD, Result
 
 # By `benchmarks/speed.py traffic`, for the same steps.
-BYTES_OF_5A78890 = {4: 0, 32: 0}
+BYTES_OF_5A78890 = {4: 22.8e6, 32: 15.8e6}
 
 
 @pytest.mark.parametrize("ranks", [4, 32])
 def test_a_step_that_splits_takes_few_collectives_and_half_the_bytes(tmp_path, ranks):
     step = traffic.of_step(ranks, tmp_path)
-    earlier = Result(tmp_path / "previous.1")["count"]
-    assert earlier[0] < earlier[-1] < Result(tmp_path)["count"][-1]
+    longer = Result(tmp_path / "previous.1")["count"]
+    assert longer[0] < Result(tmp_path)["count"][-1] < longer[-1]
     assert 0 < step.collectives <= 120 and step.dense <= 16
     assert 0 < step.bytes <= BYTES_OF_5A78890[ranks] / 2
 
@@ -35,7 +35,7 @@ def test_collectives_do_not_grow_with_the_ranks(vring, name):
 def test_only_a_direct_run_passes_sources_round_the_ring(vring, method):
     """The run has tracers that are summed apart, a few samples, and a check of the fast sum."""
     keys = {
-        "grid.spacing": 0.07,
+        "grid.spacing": 0.055,
         "velocity.method": method,
         "velocity.tolerance": 1e-3,
         "tracers.points": [[0, 0, 0], [0, 0, 1]],

@@ -53,11 +53,6 @@ vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree) {
   return VRING_OK;
 }
 
-typedef struct vring_arrival {
-  const double *packed;
-  int64_t count;
-} arrival;
-
 static int64_t moment_count(const vring_tree *tree, const vring_halo *halo, int degree) {
   return degree < 0 ? 0 : (int64_t)halo->components * vring_series_length(tree->frame.dimension, degree);
 }
@@ -85,14 +80,22 @@ static vring_status list_orders(const vring_tree *tree, vring_halo *halo, vring_
     if (!is_empty(order_of(tree, b))) counts[vring_box_at(tree, b)->owner]++;
   for (int r = 0; r < ranks; r++) next[r + 1] = next[r] + counts[r];
 
-  TRY(vring_table_create(orders, WIDTH_OF(order), next[ranks]));
+  halo->ordered_count = next[ranks];
+  halo->ordered = NEW_UNSET(&halo->memory, int32_t, halo->ordered_count);
+  TRY(vring_scratch_status(&halo->memory));
+  TRY(vring_table_create(orders, WIDTH_OF(order), halo->ordered_count));
+  halo->moments.in.spare = 1; /* which a vector may read */
   for (int32_t b = 0; b < tree->boxes.count; b++) {
     const order wanted = order_of(tree, b);
     const vring_box *box = vring_box_at(tree, b);
     if (is_empty(wanted)) continue;
+    halo->ordered[next[box->owner]] = b;
     ((order *)orders->values)[next[box->owner]++] = wanted;
+
+    const int64_t packed = packed_size(tree, halo, wanted.degree);
     halo->points.in.rows[box->owner] += wanted.points ? box->sources : 0;
-    halo->moments.in.rows[box->owner] += packed_size(tree, halo, wanted.degree);
+    halo->moments.in.rows[box->owner] += packed;
+    halo->moments.in.spare += moment_count(tree, halo, wanted.degree) - packed;
   }
   return VRING_OK;
 }
@@ -112,33 +115,23 @@ static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
   }
 }
 
-/* Points each box at where its points and its moments will be. */
-static vring_status place_arrivals(const vring_tree *tree, vring_halo *halo) {
-  int64_t boxes = 0;
-  int64_t size = 0;
-  for (int32_t b = 0; b < tree->boxes.count; b++) {
-    boxes += vring_box_at(tree, b)->needed_degree >= 0;
-    size += moment_count(tree, halo, vring_box_at(tree, b)->needed_degree);
+/* Points each box at where its points will be, and its moments once they are unpacked in place. */
+static void place_arrivals(const vring_tree *tree, vring_halo *halo) {
+  const double *rows = halo->points.in.values;
+  double *moments = halo->moments.in.values;
+  for (int64_t i = 0; i < halo->ordered_count; i++) {
+    const order wanted = order_of(tree, halo->ordered[i]);
+    vring_box *box = vring_box_at(tree, halo->ordered[i]);
+    if (wanted.points) {
+      box->rows = rows;
+      rows += box->sources * halo->points.width;
+    }
+    if (wanted.degree >= 0) {
+      box->moments = moments;
+      moments += moment_count(tree, halo, wanted.degree);
+    }
   }
-  halo->arrivals = NEW_UNSET(&halo->memory, arrival, boxes);
-  halo->unpacked = NEW_UNSET(&halo->memory, double, size + 1);
-  TRY(vring_scratch_status(&halo->memory));
-  halo->unpacked[size] = 0; /* which a vector may read */
-
-  double *next = halo->unpacked;
-  for (int32_t b = 0; b < tree->boxes.count; b++) {
-    const order wanted = order_of(tree, b);
-    vring_box *box = vring_box_at(tree, b);
-    if (wanted.points) box->rows = vring_mail_next(&halo->points, &halo->points.in, box->owner, box->sources);
-    if (wanted.degree < 0) continue;
-    arrival *moments = &halo->arrivals[halo->arrival_count++];
-    moments->packed = vring_mail_next(&halo->moments, &halo->moments.in, box->owner,
-                                      packed_size(tree, halo, wanted.degree));
-    moments->count = moment_count(tree, halo, wanted.degree);
-    box->moments = next;
-    next += moments->count;
-  }
-  return VRING_OK;
+  *moments = 0;
 }
 
 vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
@@ -163,7 +156,8 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_
   count_deliveries(tree, halo);
   TRY(vring_mail_seal(&halo->points));
   TRY(vring_mail_seal(&halo->moments));
-  return place_arrivals(tree, halo);
+  place_arrivals(tree, halo);
+  return VRING_OK;
 }
 
 /* The orders came by rank, so what they name is packed in their own order. */
@@ -192,11 +186,14 @@ vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
   return vring_mail_send(&halo->moments);
 }
 
-void vring_halo_unpack_moments(const vring_halo *halo) {
-  double *next = halo->unpacked;
-  for (const arrival *box = halo->arrivals; box < halo->arrivals + halo->arrival_count; box++) {
-    vring_unpack_shortened(box->packed, box->count, halo->moment_bytes, next);
-    next += box->count;
+/* The last box first, since each grows over those after it. */
+void vring_halo_unpack_moments(const vring_tree *tree, const vring_halo *halo) {
+  const double *packed = halo->moments.in.values + halo->moments.in.parcels.rows;
+  for (int64_t i = halo->ordered_count - 1; i >= 0; i--) {
+    const vring_box *box = vring_box_at(tree, halo->ordered[i]);
+    packed -= packed_size(tree, halo, box->needed_degree);
+    vring_unpack_shortened(packed, moment_count(tree, halo, box->needed_degree), halo->moment_bytes,
+                           box->moments);
   }
 }
 

@@ -11,10 +11,9 @@ typedef struct {
   vring_table orders; /* from other ranks */
   vring_mail points, moments;
   int components;
-  int moment_bytes;               /* of each number, on the way */
-  double *unpacked;               /* the moments that arrived, box after box */
-  struct vring_arrival *arrivals; /* for each of those boxes */
-  int32_t arrival_count;
+  int moment_bytes; /* of each number, on the way */
+  int32_t *ordered; /* the boxes that this rank ordered, by owner */
+  int64_t ordered_count;
   vring_scratch memory;
 } vring_halo;
 
@@ -32,7 +31,7 @@ vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo);
 vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo);
 
 /* Once they have arrived. */
-void vring_halo_unpack_moments(const vring_halo *halo);
+void vring_halo_unpack_moments(const vring_tree *tree, const vring_halo *halo);
 
 void vring_halo_free(vring_halo *halo);
 

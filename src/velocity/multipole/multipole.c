@@ -186,7 +186,7 @@ static vring_status sum_tree(evaluation *work, vring_table *results) {
   vring_upward_round(&work->passes, halo->moment_bytes);
   TRY(vring_halo_send_moments(&work->tree, halo));
   TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
-  vring_halo_unpack_moments(halo);
+  vring_halo_unpack_moments(&work->tree, halo);
   TRY(vring_across_pass(&work->passes));
   TRY(vring_downward_pass(&work->passes));
 

@@ -123,7 +123,7 @@ static vring_status make(vring_operators *operators, double side, const int offs
                                      .tolerance = tolerance,
                                      .highest_degree = operators->highest_degree};
   ONE_BLAS_THREAD();
-  UNPOOLED();
+  POOLED(NULL); /* later sums do not repeat this */
   SCRATCH(scratch);
   vring_expansion expansion = {.degree = -1};
   if (side == 0 || may_be_far(operators, side, gap)) TRY(vring_expand(&task, &scratch, &expansion));

@@ -4,8 +4,8 @@
 #include "parallel/threads.h"
 #include "velocity/multipole/balance.h"
 
-/* Room that spares the table of boxes most of its growing. What is not used is never touched. */
-enum { USUAL_BOXES = 1 << 14, BOXES_FOR_CUT = 24 };
+/* Room that spares the table of boxes most of its growing. */
+enum { USUAL_BOXES = 1 << 12, BOXES_FOR_CUT = 24 };
 
 /* Divides a box until none of the sorted `marks` lies strictly inside a child. */
 static vring_status divide_at(vring_tree *tree, int32_t index, const vring_curve_key *marks, int64_t count) {

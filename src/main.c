@@ -30,8 +30,11 @@ static void keep_freed_memory(void) {
 }
 
 static vring_status run_case(arguments *parsed) {
-  const vring_run_options options = {parsed->output, parsed->restart, stdout, parsed->petsc_count,
-                                     parsed->petsc_words};
+  const vring_run_options options = {.output = parsed->output,
+                                     .restart = parsed->restart,
+                                     .log = stdout,
+                                     .petsc_argc = parsed->petsc_count,
+                                     .petsc_argv = parsed->petsc_words};
   vring_case *input = NULL;
   vring_run *run = NULL;
   vring_status status = vring_case_read(MPI_COMM_WORLD, parsed->input, &input);

@@ -28,7 +28,32 @@ static vring_status fill(vring_text_table *text, int64_t most, vring_table *bloc
   return VRING_OK;
 }
 
-/* Rank 0 reads each rank's share in turn. */
+/* Reads each rank's share in turn. After a bad row, the remaining ranks get empty ones. */
+static vring_status deal_shares(const vring_team *team, const char *path, vring_text_table *text,
+                                int64_t share, vring_table *block, vring_table *own) {
+  vring_status status = fill(text, share, own);
+  for (int r = 1; r < team->size; r++) {
+    if (status == VRING_OK) status = fill(text, share, block);
+    const int values = status == VRING_OK ? (int)block->count * block->width : 0;
+    TRY_MPI(MPI_Send(block->values, values, MPI_DOUBLE, r, 0, team->comm));
+  }
+  TRY(status);
+
+  double row[VRING_MOST_COLUMNS];
+  bool more = false;
+  TRY(vring_text_table_next(text, row, &more));
+  return more ? REFUSE("%s: grew while it was being read", path) : VRING_OK;
+}
+
+static vring_status receive_share(const vring_team *team, int64_t share, vring_table *own) {
+  MPI_Status message;
+  int values = 0;
+  TRY_MPI(MPI_Recv(own->values, (int)share * own->width, MPI_DOUBLE, 0, 0, team->comm, &message));
+  TRY_MPI(MPI_Get_count(&message, MPI_DOUBLE, &values));
+  own->count = values / own->width;
+  return VRING_OK;
+}
+
 static vring_status read_text(vring_team *team, const char *path, const char *const *names, int columns,
                               int64_t lines, vring_table *rows) {
   const int64_t share = lines / team->size + 1;
@@ -37,27 +62,9 @@ static vring_status read_text(vring_team *team, const char *path, const char *co
   TRY(vring_table_create(rows, columns, share));
   TRY(vring_table_create(&block, columns, team->rank == 0 && team->size > 1 ? share : 0));
   TRY(ON_ROOT(team, vring_text_table_open(path, names, columns, &text)));
-  vring_status status = VRING_OK;
-  if (team->rank == 0) {
-    for (int r = 0; r < team->size; r++) {
-      vring_table *next = r == 0 ? rows : &block;
-      if (status == VRING_OK) status = fill(&text, share, next);
-      if (r > 0)
-        TRY_MPI(MPI_Send(next->values, status == VRING_OK ? (int)next->count * columns : 0, MPI_DOUBLE, r, 0,
-                         team->comm));
-    }
-    double row[VRING_MOST_COLUMNS];
-    bool more = false;
-    if (status == VRING_OK) status = vring_text_table_next(&text, row, &more);
-    if (status == VRING_OK && more) status = REFUSE("%s: grew while it was being read", path);
-  } else {
-    MPI_Status message;
-    int values = 0;
-    TRY_MPI(MPI_Recv(rows->values, (int)share * columns, MPI_DOUBLE, 0, 0, team->comm, &message));
-    TRY_MPI(MPI_Get_count(&message, MPI_DOUBLE, &values));
-    rows->count = values / columns;
-  }
-  TRY(vring_agree(team, status));
+
+  TRY(vring_settle(team, team->rank == 0 ? deal_shares(team, path, &text, share, &block, rows)
+                                         : receive_share(team, share, rows)));
   return vring_table_balance(team, rows);
 }
 

@@ -17,6 +17,7 @@ static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
   if (!settings->time.by_steps && !(settings->time.end >= flow->time))
     return REFUSE("%s: is at time %g, past time.end = %g; give a later end", file->path.text, flow->time,
                   settings->time.end);
+
   int64_t rows = 0;
   int columns = 0;
   TRY(vring_h5_shape(file, "/position", &rows, &columns));
@@ -24,6 +25,7 @@ static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
     return REFUSE("%s: is no snapshot, since it has no /position; name a snapshot_*.h5", file->path.text);
   TRY(vring_budget_admit(&flow->budget, (double)rows, "resume.file"));
   TRY(flow->kind->resume(flow, file));
+
   TRY(vring_h5_shape(file, "/tracers/position", &rows, &columns));
   return rows > 0 ? vring_h5_read(file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS])
                   : VRING_OK;
@@ -65,6 +67,7 @@ static vring_status place_tracers(vring_flow *flow) {
     TRY(vring_table_columns(&flow->rows[VRING_ELEMENTS], 0, dimension, &more));
     TRY(vring_table_concatenate(flow->team, &points, &more));
   }
+
   TRY(vring_table_create_like(tracers, 2 * dimension, &points));
   for (int64_t i = 0; i < points.count; i++)
     for (int c = 0; c < 2 * dimension; c++) vring_row(tracers, i)[c] = vring_row(&points, i)[c % dimension];

@@ -79,6 +79,7 @@ static vring_status list_runs(const vring_lattice *lattice, const vring_table *p
       situation[d] = now;
     }
     if (same || i == 0) continue;
+
     int64_t along[3][VRING_WIDEST_WINDOW];
     int count[3];
     for (int d = 0; d < 3; d++) count[d] = bricks_along(&grid, vring_row(points, begin)[d], along[d]);
@@ -109,11 +110,13 @@ static vring_status exchange(vring_team *team, vring_table *runs, vring_bricks *
   double *running = NEW(&scratch, double, runs->count + 1);
   double *row = NEW(&scratch, double, points->width + 4);
   TRY(vring_scratch_status(&scratch));
+
   for (int64_t r = 0; r < runs->count; r++) {
     keys[r] = key_of(all[r].brick);
     running[r + 1] = running[r] + all[r].end - all[r].begin;
   }
   TRY(vring_curve_cut(team, keys, running, runs->count, cuts));
+
   bricks->arrived.width = points->width + 4;
   int64_t kept = 0;
   for (int64_t r = 0; r < runs->count; r++) {
@@ -127,6 +130,7 @@ static vring_status exchange(vring_team *team, vring_table *runs, vring_bricks *
   }
   runs->count = kept;
   TRY(vring_table_deliver(team, &bricks->arrived));
+
   int64_t recent[RECENT] = {0};
   for (int64_t i = 0; i < bricks->arrived.count; i++) {
     const double *brick = vring_row(&bricks->arrived, i) + points->width;
@@ -147,6 +151,7 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
   TRY(vring_table_status(&runs));
   qsort(runs.values, (size_t)runs.count, sizeof(run), by_brick);
   if (team->size > 1) TRY(exchange(team, &runs, bricks));
+
   const run *all = (const run *)runs.values;
   int64_t count = 0;
   int64_t members = 0;
@@ -157,6 +162,7 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
   bricks->items = NEW(&bricks->memory, vring_brick, count);
   bricks->members = NEW(&bricks->memory, int32_t, members);
   TRY(vring_scratch_status(&bricks->memory));
+
   members = 0;
   for (int64_t r = 0; r < runs.count; r++) {
     if (r == 0 || key_of(all[r].brick) != key_of(all[r - 1].brick)) {

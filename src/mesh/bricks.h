@@ -31,7 +31,8 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
 void vring_bricks_free(vring_bricks *bricks);
 
 static inline const double *vring_brick_member(const vring_bricks *bricks, int64_t m) {
-  const int64_t i = bricks->members[m], own = bricks->points->count;
+  const int64_t i = bricks->members[m];
+  const int64_t own = bricks->points->count;
   return i < own ? vring_row(bricks->points, i) : vring_row(&bricks->arrived, i - own);
 }
 

@@ -39,12 +39,14 @@ static vring_status plan(vring_grid *grid) {
   const int half = (int)modes_in_z(grid);
   double *real = (double *)grid->work;
   double complex *block = grid->work + real_size(grid);
+
   const fftw_iodim forward[2] = {{n, n, line}, {n, 1, 1}};
   const fftw_iodim backward[2] = {{n, line, n}, {n, 1, 1}};
   grid->plane_plan[0] =
       fftw_plan_guru_dft_r2c(2, forward, 1, &(fftw_iodim){3, n * n, half}, real, block, FFTW_ESTIMATE);
   grid->plane_plan[1] =
       fftw_plan_guru_dft_c2r(2, backward, 1, &(fftw_iodim){3, half, n * n}, block, real, FFTW_ESTIMATE);
+
   for (int back = 0; back < 2; back++) {
     grid->column_plan[back] = fftw_plan_many_dft(1, &n, line, block, NULL, line, 1, block, NULL, line, 1,
                                                  back ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);

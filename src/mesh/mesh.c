@@ -50,6 +50,7 @@ static void map_modes(void *context, int x, int y, double complex *const v[3]) {
   const double unit = 2 * M_PI / period;
   const double scale =
       square(mesh->sharpening[abs(x)] * mesh->sharpening[abs(y)] / unit) / (period * period * period);
+
   for (int z = 0; z <= mesh->grid.n / 2; z++) {
     const int k2 = x * x + y * y + z * z;
     const double k[3] = {unit * x, unit * y, unit * z};
@@ -67,7 +68,8 @@ static void map_modes(void *context, int x, int y, double complex *const v[3]) {
 }
 
 vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map) {
-  return vring_grid_filter(&mesh->grid, mesh->strength, map_modes, &(mapping){mesh, map}, mesh->result);
+  return vring_grid_filter(&mesh->grid, mesh->strength, map_modes, &(mapping){.mesh = mesh, .map = map},
+                           mesh->result);
 }
 
 vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vring_table *sources) {
@@ -100,7 +102,7 @@ static void bin_modes(void *context, int x, int y, double complex *const v[3]) {
   const binning *bins = context;
   const vring_mesh *mesh = bins->mesh;
   double *energy = bins->energy + (wrap_index(y, mesh->grid.n) - mesh->grid.first_plane) * bins->shells;
-  map_modes(&(mapping){mesh, VRING_TO_VELOCITY}, x, y, v);
+  map_modes(&(mapping){.mesh = mesh, .map = VRING_TO_VELOCITY}, x, y, v);
   for (int z = 0; z <= mesh->grid.n / 2; z++) {
     const int shell = (int)lround(sqrt(x * x + y * y + z * z));
     /* map_modes made up for a gathering that does not follow here. */
@@ -113,7 +115,8 @@ static void bin_modes(void *context, int x, int y, double complex *const v[3]) {
 
 vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy) {
   SCRATCH(scratch);
-  binning bins = {mesh, shells, NEW(&scratch, double, (int64_t)mesh->grid.planes *shells)};
+  binning bins = {
+      .mesh = mesh, .shells = shells, .energy = NEW(&scratch, double, (int64_t)mesh->grid.planes *shells)};
   TRY(vring_scratch_status(&scratch));
   TRY(vring_mesh_spread(mesh, mesh->window, sources));
   TRY(vring_grid_filter(&mesh->grid, mesh->strength, bin_modes, &bins, NULL));

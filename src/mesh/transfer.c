@@ -119,6 +119,7 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
     const int width = map.lattice.window.width;
     const double *sources[BATCH];
     int count = 0;
+
     memset(field + begin * grid->plane_stride, 0,
            (size_t)((end - begin) * grid->plane_stride) * sizeof(double));
     for (int64_t i = 0; i < point_count(transfer) && begin < end; i++) {
@@ -156,6 +157,7 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const double 
       transfer->simd->gather(&map, points, size, field, vectors, out);
     }
   }
+
   TRY(vring_route_answer(&transfer->route, &answers, &answers));
   for (int64_t i = 0; i < answers.count; i++)
     for (int c = 0; c < answers.width; c++)

@@ -4,10 +4,10 @@ static void rates_along_line(const vring_mesh *mesh, double viscosity, int64_t x
   const vring_grid *grid = &mesh->grid;
   const int64_t start = x * grid->plane_stride + y * grid->line_stride;
   const int64_t steps[4] = {-2, -1, 1, 2};
-  vring_line_task task = {mesh->strength + start,
-                          mesh->result + start,
-                          mesh->rates + 2 * start,
-                          grid->n,
+  vring_line_task task = {.strength = mesh->strength + start,
+                          .velocity = mesh->result + start,
+                          .rates = mesh->rates + 2 * start,
+                          .count = grid->n,
                           .stretching = 1 / (12 * grid->spacing),
                           .diffusion = viscosity / (12 * square(grid->spacing))};
   for (int s = 0; s < 4; s++) {
@@ -15,6 +15,7 @@ static void rates_along_line(const vring_mesh *mesh, double viscosity, int64_t x
     task.neighbour[1][s] = (wrap_index(y + steps[s], grid->n) - y) * grid->line_stride;
     task.neighbour[2][s] = steps[s] * VRING_NODE_WIDTH;
   }
+
   vring_grid_wrap_line(grid, mesh->strength + start);
   vring_grid_wrap_line(grid, mesh->result + start);
   mesh->simd->line_rates(&task);

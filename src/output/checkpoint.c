@@ -123,6 +123,7 @@ static vring_status read_contents(vring_flow *flow, vring_h5 *file, texts *held,
   if (*version > VRING_CHECKPOINT_VERSION)
     return REFUSE("%s has format version %g, from a later vring; this one reads up to %d", path, *version,
                   VRING_CHECKPOINT_VERSION);
+
   TRY(vring_h5_get_string(file, "checksum", stored));
   TRY(vring_h5_read_text(file, "/case", &held->toml));
   TRY(vring_h5_read_text(file, "/scalars", &held->scalars));
@@ -132,6 +133,7 @@ static vring_status read_contents(vring_flow *flow, vring_h5 *file, texts *held,
     TRY(vring_h5_shape(file, group_names[g], &rows, &columns));
     TRY(vring_h5_read(file, group_names[g], columns, &flow->rows[g]));
   }
+
   TRY(checksum(flow, held, computed));
   return strcmp(stored, computed) == 0 ? VRING_OK : REFUSE("%s: is damaged: its checksum is wrong", path);
 }
@@ -175,6 +177,7 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool 
     bool exists = flow->team->rank == 0 && vring_file_exists(path.text);
     TRY(vring_any(flow->team, &exists));
     if (!exists) continue;
+
     RELEASED_BY(free_texts) texts held = {0};
     double version = 0;
     const vring_status status = load(flow, path.text, &held, &version);
@@ -185,6 +188,7 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool 
       newest_is_damaged = true;
       continue;
     }
+
     *found = true;
     TRY(adopt(flow, path.text, &held));
     vring_text_add(notes, "Restarting from %s at step %" PRId64 ".\n", path.text, flow->step);
@@ -193,6 +197,7 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool 
     return ON_ROOT(flow->team, vring_file_rename(path_of(flow, file_names[0]).text,
                                                  path_of(flow, "checkpoint.damaged.h5").text));
   }
+
   if (!newest_is_damaged) return VRING_OK;
   return REFUSE(
       "%sNo whole checkpoint is left. Start from a snapshot with [resume], or afresh without --restart",

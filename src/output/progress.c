@@ -68,6 +68,7 @@ void vring_progress_show(vring_progress *progress, double now, double share, int
   const bool next_tenth = floor(10 * share) > floor(10 * progress->shown_share);
   if (!next_tenth && waited < (progress->terminal ? 0.1 : fmin(300, fmax(10, (now - progress->began) / 4))))
     return;
+
   TEXT(line);
   const int filled = (int)(BAR * fmin(fmax(share, 0), 1));
   if (progress->terminal)
@@ -77,6 +78,7 @@ void vring_progress_show(vring_progress *progress, double now, double share, int
   vring_text_add_duration(&line, progress->pace * (1 - share));
   fprintf(progress->stream, "%s left%s", vring_text_string(&line), progress->terminal ? "\033[K" : "\n");
   fflush(progress->stream);
+
   progress->bar_is_shown = progress->terminal;
   progress->shown_at = now;
   progress->shown_share = share;

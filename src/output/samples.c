@@ -24,6 +24,7 @@ static vring_status join_points(const vring_flow *flow, const vring_sample *samp
   int64_t total = 1;
   for (int e = 0; e < sample->edges.count; e++) total *= (int64_t)sample->points.values[e] - 1;
   TRY(vring_table_create_blocks(flow->team, cells, 1 << sample->edges.count, total));
+
   for (int64_t i = 0; i < cells->count; i++) {
     int64_t rest = cells->first + i;
     int64_t stride = 1;
@@ -79,17 +80,20 @@ vring_status vring_sample_write(vring_flow *flow, const vring_table *sources, in
                                                             [VRING_SPACE_SHEET] = sample_in_strip};
   const vring_sample *sample = &flow->settings->samples.items[index];
   const vring_path group = vring_sample_group(index);
+
   TABLE(points);
   TABLE(velocity);
   TABLE(vorticity);
   TRY(lay_points(flow, sample, &points));
   TRY(samplers[flow->settings->space](&flow->field, sources, &points, &velocity, &vorticity));
+
   TRY(vring_h5_write(snapshot, vring_path_of("%sposition", group.text).text, &points, 0, points.width,
                      VRING_FLOAT64));
   TRY(vring_h5_write(snapshot, vring_path_of("%svelocity", group.text).text, &velocity, 0, points.width,
                      VRING_FLOAT64));
   TRY(vring_h5_write(snapshot, vring_path_of("%svorticity", group.text).text, &vorticity, 0, vorticity.width,
                      VRING_FLOAT64));
+
   TRY(join_points(flow, sample, &points));
   return vring_h5_write(snapshot, vring_path_of("%scells", group.text).text, &points, 0, points.width,
                         VRING_INT64);

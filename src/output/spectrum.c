@@ -7,7 +7,7 @@ static vring_status make_mesh(const vring_field *field, int64_t sources, vring_m
   *shells =
       (int)fmax(fmin(4 / (unit * field->kernel.shape.delta), fmax(cbrt((double)sources) / 2, 16)), 4) + 1;
   TRY(vring_mesh_create(field->team, field->simd, vring_grid_good_size(3 * *shells), field->settings.period,
-                        (vring_window){VRING_WINDOW_SEMICIRCLE, 8}, mesh));
+                        (vring_window){.shape = VRING_WINDOW_SEMICIRCLE, .width = 8}, mesh));
   for (int k2 = 1; k2 <= *shells * *shells; k2++)
     mesh->smoothing[k2] = vring_kernel_transform(&field->kernel, k2 * unit * unit);
   return VRING_OK;

@@ -85,6 +85,7 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
   vring_record_set(&numbers, "most_memory", usage->most_memory);
   vring_record_set(&numbers, "least_memory", usage->least_memory);
   if (flow->kind->summarise) flow->kind->summarise(flow, &numbers);
+
   add_numbers(&json, &numbers, "  ", ",");
   vring_text_add(&json, "  \"seconds\": {\n");
   numbers = seconds_of(usage);

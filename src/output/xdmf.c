@@ -69,6 +69,7 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n  <Grid Name=\"");
   add_escaped(&header, series->title);
   vring_text_add(&header, "\" GridType=\"Collection\" CollectionType=\"Temporal\">\n");
+
   TEXT(grid);
   vring_text_add(&grid, "   <Grid Name=\"");
   add_escaped(&grid, series->title);
@@ -82,6 +83,7 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
   vring_text_add(&grid, "</Geometry>\n");
   add_attributes(&grid, snapshot, series);
   vring_text_add(&grid, "   </Grid>\n");
+
   grid.failed |= header.failed;
   return vring_logs_append(logs, series->index, vring_text_string(&header), &grid, footer);
 }

@@ -46,8 +46,8 @@ void vring_cloud_free(vring_cloud *cloud) {
 
 vring_range vring_cloud_range(const vring_cloud *cloud, int level, vring_curve_key box) {
   const int shift = vring_level_shift(cloud->frame.dimension, level);
-  return (vring_range){vring_keys_below(cloud->keys, cloud->rows.count, box << shift),
-                       vring_keys_below(cloud->keys, cloud->rows.count, (box + 1) << shift)};
+  return (vring_range){.begin = vring_keys_below(cloud->keys, cloud->rows.count, box << shift),
+                       .end = vring_keys_below(cloud->keys, cloud->rows.count, (box + 1) << shift)};
 }
 
 static vring_status wrapped_copy(int dimension, const double period[3], const vring_table *rows, int width,
@@ -95,6 +95,7 @@ vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, 
     for (int c = 0; c < width && origin[1] == team->rank; c++)
       vring_row(results, (int64_t)origin[0])[c] += row[c];
   }
+
   TRY(vring_table_deliver(team, &leaving));
   for (int64_t i = 0; i < leaving.count; i++)
     for (int c = 0; c < width; c++)

@@ -94,16 +94,19 @@ static void sort_keyed(keyed *items, keyed *spare, int64_t count) {
     }
     return;
   }
+
   vring_curve_key differing = 0;
   for (int64_t i = 1; i < count; i++) differing |= items[i].key ^ items[0].key;
   if (differing == 0) return;
   int shift = 0;
   while (differing >> shift >= BUCKETS) shift++;
+
   int64_t end[BUCKETS + 1] = {0};
   for (int64_t i = 0; i < count; i++) end[(uint8_t)(items[i].key >> shift) + 1]++;
   for (int b = 0; b < BUCKETS; b++) end[b + 1] += end[b];
   for (int64_t i = 0; i < count; i++) spare[end[(uint8_t)(items[i].key >> shift)]++] = items[i];
   memcpy(items, spare, (size_t)count * sizeof *items);
+
   for (int64_t b = 0, begin = 0; b < BUCKETS; begin = end[b++])
     sort_keyed(items + begin, spare, end[b] - begin);
 }

@@ -96,7 +96,7 @@ int vring_block_owner(const vring_team *team, int64_t total, int64_t index) {
 }
 
 vring_phase_visit vring_phase_enter(vring_team *team, vring_phase phase) {
-  const vring_phase_visit visit = {team, team->phase};
+  const vring_phase_visit visit = {.team = team, .outer = team->phase};
   const double now = MPI_Wtime();
   team->seconds[team->phase] += now - team->phase_start;
   team->phase = phase;

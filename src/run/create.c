@@ -27,11 +27,13 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
     free(run);
     return VRING_FAILED;
   }
+
   *result = run;
   vring_team_move(&run->team, &team);
   run->team.phase = VRING_PHASE_SETUP;
   run->failed = true; /* until it has a state */
   run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
+
   TRY(vring_agree(&run->team, resolve(input, &run->settings)));
   TRY(vring_petsc_acquire(&run->team, options->petsc_argc, options->petsc_argv));
   run->holds_petsc = true;
@@ -72,9 +74,12 @@ static vring_status make_state(vring_run *run, const vring_run_options *options,
   vring_team *team = &run->team;
   if (!options->output)
     return options->restart ? REFUSE("a restart needs an output directory") : vring_flow_start(&run->flow);
+
   run->directory.path = vring_path_of("%s", options->output);
-  bool restored = false, exists = team->rank == 0 && vring_file_exists(options->output);
+  bool restored = false;
+  bool exists = team->rank == 0 && vring_file_exists(options->output);
   TRY(vring_any(team, &exists));
+
   /* A directory that is there is claimed first, and a new one last, so that bad input leaves none behind. */
   if (exists) TRY(ON_ROOT(team, vring_directory_claim(options->output, &run->directory)));
   run->flow.logs.directory = run->directory.path.text;
@@ -95,15 +100,18 @@ vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vrin
   if (!options) options = &defaults;
   TRY(vring_run_prepare(comm, input, options, result));
   vring_run *run = *result;
+
   PETSC_QUIET();
   TEXT(notes);
   TEXT(banner);
+
   run->idle_memory = vring_peak_memory();
   run->deadline.at = INFINITY;
   if (run->team.rank == 0 && options->output)
     run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
   TRY(vring_settle(&run->team, make_state(run, options, &notes)));
   run->failed = false;
+
   vring_run_describe(run, "", &banner);
   vring_progress_say(&run->progress, vring_text_string(&banner));
   vring_progress_say(&run->progress, vring_text_string(&notes));

@@ -26,6 +26,7 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
     vring_text_add(text, ", %" PRId64 " helper points", flow->rows[VRING_HELPERS].total);
   if (flow->rows[VRING_TRACERS].total > 0)
     vring_text_add(text, ", %" PRId64 " tracers", flow->rows[VRING_TRACERS].total);
+
   const vring_field_settings *field = &run->settings.field;
   vring_text_add(text, "\n%s  velocity  ", prefix);
   if (field->cells > 0)
@@ -34,15 +35,16 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
     vring_text_add(text, "%s kernel, delta = %g", vring_kernel_names[run->settings.kernel.name],
                    field->kernel.delta);
   vring_text_add(text, ", method %s\n%s  time      ", vring_method_names[vring_flow_method(flow)], prefix);
+
   describe_time(run, text);
   vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s\n", prefix, team->size,
                  team->size > 1 ? "s" : "", team->threads, team->threads > 1 ? "s" : "",
                  flow->field.simd->name);
+
   if (team->crowding > 1)
     vring_text_add(text,
                    "%swarning: the cores are oversubscribed, with %.3g threads to a core. Use fewer ranks or "
-                   "threads, or "
-                   "give each rank more cores with mpirun --map-by slot:PE=%d.\n",
+                   "threads, or give each rank more cores with mpirun --map-by slot:PE=%d.\n",
                    prefix, team->crowding, team->threads);
   if (run->directory.unguarded)
     vring_text_add(text,

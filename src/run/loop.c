@@ -47,6 +47,7 @@ static vring_status conclude(vring_run *run, const char *reason) {
   const char *directory = run->flow.logs.directory;
   if (directory)
     TRY(ON_ROOT(&run->team, vring_summary_write(&run->flow, &usage, reason ? "stopped" : "finished", NULL)));
+
   double seconds = 0;
   for (int p = 0; p < VRING_PHASE_COUNT; p++) seconds += usage.seconds[p];
   TEXT(line);
@@ -59,6 +60,7 @@ static vring_status conclude(vring_run *run, const char *reason) {
                    directory);
   vring_text_add(&line, ".\n");
   vring_progress_say(&run->progress, vring_text_string(&line));
+
   run->state = reason ? VRING_STOPPED : VRING_FINISHED;
   return VRING_OK;
 }
@@ -83,6 +85,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   const vring_record lengths = flow->logs.lengths;
   double start = MPI_Wtime();
   double reason[REASONS];
+
   if (first) {
     run->progress = vring_progress_start(run->progress.stream, start, share_done(run));
     run->checkpoint_at = start;
@@ -90,6 +93,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
     run->deadline.longest_step = (MPI_Wtime() - start) * run->stepper.evaluations;
     start = MPI_Wtime();
   }
+
   if (writes) TRY(write_output(run, last));
   run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
   if (flow->warning.length > 0) vring_progress_say(&run->progress, flow->warning.data);
@@ -97,11 +101,13 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   if (!first)
     vring_progress_show(&run->progress, MPI_Wtime(), share_done(run), flow->step, flow->time,
                         flow->rows[VRING_ELEMENTS].total);
+
   TRY(poll_reasons(run, first, reason));
   const bool ends = last || reason[SIGNALLED] != 0 || reason[LATE] != 0;
   const bool due =
       reason[CHECKPOINT_IS_OLD] != 0 || (!first && is_multiple(flow->step, run->settings.checkpoint.every));
   if (writes && (ends || due)) TRY(write_checkpoint(run, &lengths));
+
   if (!ends) return VRING_OK;
   return conclude(run, last                                              ? NULL
                        : reason[SIGNALLED] != 0 || !run->deadline.reason ? "a signal"

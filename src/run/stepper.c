@@ -24,6 +24,7 @@ static vring_status unpack(vring_flow *flow, Vec vector) {
   const PetscScalar *values = NULL;
   TRY_PETSC(VecGetArrayRead(vector, &values));
   const PetscScalar *at = values;
+
   bool moved = false;
   for (int g = 0; g < VRING_GROUPS; g++) {
     for (int64_t i = 0; i < flow->rows[g].count; i++) {
@@ -34,6 +35,7 @@ static vring_status unpack(vring_flow *flow, Vec vector) {
     }
   }
   TRY_PETSC(VecRestoreArrayRead(vector, &values));
+
   TRY(vring_any(flow->team, &moved));
   flow->rate_is_current &= !moved;
   return VRING_OK;
@@ -80,13 +82,16 @@ static vring_status read_limits(vring_stepper *stepper) {
   PetscBool by_time = PETSC_FALSE;
   stepper->step = settings->time.step;
   stepper->end = INFINITY;
+
   TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_dt", &stepper->step, NULL));
   TRY_PETSC(PetscOptionsGetInt(NULL, NULL, "-ts_max_steps", &steps, &by_steps));
   TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_max_time", &stepper->end, &by_time));
+
   if (!by_time && !settings->time.by_steps) stepper->end = settings->time.end;
   stepper->last_step = by_steps                              ? steps
                        : settings->time.by_steps && !by_time ? settings->time.steps
                                                              : INT32_MAX;
+
   if (stepper->step < 0 ||
       (stepper->step == 0 && settings->time.max_move == 0 && stepper->last_step > 0 && stepper->end > 0))
     return FAIL("-ts_dt must be positive");
@@ -102,6 +107,7 @@ static vring_status note_scheme(vring_stepper *stepper) {
   TRY_PETSC(TSAdaptGetType(adapt, &adapt_type));
   stepper->adaptive = strcmp(adapt_type, TSADAPTNONE) != 0;
   stepper->runge_kutta = strcmp(type, TSRK) == 0;
+
   TSRKType tableau = "";
   PetscInt stages = 4;
   PetscBool same = PETSC_FALSE;
@@ -112,6 +118,7 @@ static vring_status note_scheme(vring_stepper *stepper) {
     stepper->adaptive &= embedded != NULL;
     if (!stepper->adaptive) TRY_PETSC(TSAdaptSetType(adapt, TSADAPTNONE));
   }
+
   stepper->last_stage_is_solution = same && stages > 1;
   stepper->evaluations = (int)stages - stepper->last_stage_is_solution;
   snprintf(stepper->scheme, sizeof stepper->scheme, "%s%s%s", type, tableau,
@@ -165,10 +172,12 @@ static vring_status resize(vring_stepper *stepper) {
   double total = 0;
   for (int g = 0; g < VRING_GROUPS; g++) {
     size += flow->rows[g].count * flow->rate[g].width;
-    total += (double)(stepper->totals[g] = flow->rows[g].total) * flow->rate[g].width;
+    total += (double)flow->rows[g].total * flow->rate[g].width;
+    stepper->totals[g] = flow->rows[g].total;
   }
   if (total > (double)PETSC_MAX_INT)
     return FAIL("the state outgrew PETSc's 32-bit indices; use a PETSc built --with-64-bit-indices");
+
   DM shell = NULL;
   TRY_PETSC(TSReset(stepper->ts));
   TRY_PETSC(VecDestroy(&stepper->state));
@@ -178,6 +187,7 @@ static vring_status resize(vring_stepper *stepper) {
   TRY_PETSC(DMShellSetGlobalVector(shell, stepper->state));
   TRY_PETSC(TSSetDM(stepper->ts, shell));
   TRY_PETSC(DMDestroy(&shell));
+
   TRY_PETSC(TSSetSolution(stepper->ts, stepper->state));
   TRY_PETSC(TSSetRHSFunction(stepper->ts, NULL, right_hand_side, stepper));
   return solve_without_matrix(stepper->ts);
@@ -222,12 +232,14 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
   const double clock = exp(-flow->lasting.log_slowdown);
   const double left = (stepper->end - flow->time) / clock;
   double step = 0;
+
   TRY(vring_flow_evaluate(flow));
   TRY(choose_step(stepper, &step));
   /* A step that ends within round-off of the end keeps its length, so that a longer run repeats it. */
   const double slack =
       1e-13 * (1 + (double)flow->step / 1000) * fmax(fabs(flow->time) / clock, fmin(step, left));
   if (step > left + slack) step = left;
+
   TRY(load_state(stepper));
   TRY_PETSC(TSSetTimeStep(stepper->ts, step));
   TRY_PETSC(TSSetUp(stepper->ts));
@@ -238,6 +250,7 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
     return stepper->status;
   }
   TRY_PETSC(code);
+
   /* The last stage of such a scheme is the solution to round-off. Keeping it keeps its velocity too. */
   if (!stepper->last_stage_is_solution) TRY(unpack(flow, stepper->state));
   if (stepper->adaptive) {
@@ -249,6 +262,7 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
       return FAIL(
           "the adaptive step shrank to nothing. The likely cause is a kernel.delta that is too small");
   }
+
   flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
   flow->step++;
   vring_field_repartition(&flow->field);

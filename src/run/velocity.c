@@ -30,12 +30,14 @@ vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring
   *result = NULL;
   TRY(vring_team_create(comm, &team));
   TRY(vring_agree(&team, read_settings(input, &settings)));
+
   vring_velocity *velocity = calloc(1, sizeof *velocity);
   if (vring_agree(&team, velocity ? VRING_OK : vring_out_of_memory(sizeof *velocity)) != VRING_OK ||
       !velocity) {
     free(velocity);
     return VRING_FAILED;
   }
+
   vring_team_move(&velocity->team, &team);
   const vring_status status =
       vring_agree(&velocity->team, vring_field_create(&velocity->team, &settings, &velocity->field));

@@ -19,11 +19,13 @@ vring_status vring_diffuse(const vring_field *field, double viscosity, double h,
   const vring_kernel bump =
       vring_bump_kernel(dimension, width, 2 + dimension / 2.0, -1, width * sqrt(cut_of(dimension)));
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &bump, VRING_BUMP);
+
   TABLE(targets);
   TABLE(sums);
   TRY(vring_table_columns(rows, 0, dimension, &targets));
   TRY(vring_table_create_like(&sums, sum.result_width, rows));
   TRY(vring_neighbour_sum(field->team, &sum, bump.reach, period, sources, &targets, &sums));
+
   const double scale = 4 * viscosity / square(width) * pow(h / (sqrt(M_PI) * width), dimension);
   for (int64_t i = 0; i < rows->count; i++)
     for (int c = 0; c < components; c++)

@@ -46,14 +46,14 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
     return rough && settings->kernel.delta > settings->period ? "needs a kernel.delta below the period"
                                                               : NULL;
   }
+
   if (method == VRING_METHOD_MESH)
     return "sums all images of a periodic box, so it needs domain.period, in 3D, and no domain.reach";
   if (method != VRING_METHOD_FMM) return NULL;
   if (settings->reach > 0) return "does not apply to nearest-image sums; use \"direct\"";
   if (settings->kernel.type == VRING_KERNEL_BESSEL)
     return "cannot sum the Bessel class to a tolerance, since its tail oscillates and falls only as a power "
-           "of the "
-           "distance; use \"direct\", or the kernel \"compact8\" or \"gaussian\"";
+           "of the distance; use \"direct\", or the kernel \"compact8\" or \"gaussian\"";
   return NULL;
 }
 
@@ -145,9 +145,11 @@ vring_status vring_field_sample_error(vring_field *field, vring_quantity quantit
     if (scramble((uint64_t)(targets->first + i)) % one_in == 0)
       vring_table_append(&sample, vring_row(targets, i));
   TRY(vring_table_commit(field->team, &sample));
+
   TRY(vring_field_evaluate_by(field,
                               sums_all_images(&field->settings) ? VRING_METHOD_MESH : VRING_METHOD_DIRECT,
                               quantity, sources, &sample, &exact));
+
   double sums[2] = {0, 0};
   const double *expected = exact.values;
   for (int64_t i = 0; i < targets->count; i++) {
@@ -157,6 +159,7 @@ vring_status vring_field_sample_error(vring_field *field, vring_quantity quantit
       sums[1] += square(*expected);
     }
   }
+
   TRY(vring_sum(field->team, sums, 2));
   *error = sums[0] == 0 ? 0 : sqrt(sums[0] / sums[1]);
   return VRING_OK;

@@ -52,6 +52,7 @@ static vring_status prepare(vring_settings *settings) {
         !vring_settings_given(settings, power.text))
       return BAD_KEY(settings, power.text, "is missing; a disk or square needs it, and 0 is uniform");
   }
+
   TRY(vring_settings_default(settings, "rezone.method", "none"));
   if (settings->rezone.method == VRING_REZONE_INTERPOLATE)
     return BAD_KEY(settings, "rezone.method",
@@ -61,12 +62,14 @@ static vring_status prepare(vring_settings *settings) {
     return BAD_KEY(
         settings, "rezone.method",
         "\"fine_grid\" cannot mix a [cloud], which has no fine grid, with a [[patch]]; use \"same_grid\"");
+
   TRY(vring_rules_one_of(settings, "rezone.trigger", "rezone.every"));
   if (!vring_settings_given(settings, "rezone.every")) settings->rezone.every = 0;
   if (settings->rezone.every > 0)
     settings->rezone.trigger = 0;
   else if (settings->rezone.method != VRING_REZONE_NONE)
     TRY(vring_settings_default(settings, "rezone.trigger", "1.25"));
+
   TRY(vring_gridded_check_prune(settings));
   TRY(vring_rules_for_field(settings, "compact8"));
   return settings->field.kernel.delta > 0 ? VRING_OK : choose_delta(settings);

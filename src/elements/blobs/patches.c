@@ -37,6 +37,7 @@ static void lay_patch(vring_team *team, const vring_settings *settings, const vr
     low[d] = ceil((patch->center[d] - extent) / spacing);
     across[d] = (int64_t)(floor((patch->center[d] + extent) / spacing) - low[d]) + 1;
   }
+
   const int64_t total = across[0] * across[1];
   for (int64_t n = vring_block_first(team, total, team->rank);
        n < vring_block_first(team, total, team->rank + 1); n++) {
@@ -65,11 +66,13 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
                      "is over %g grid spacings from the origin; move it closer", VRING_LATTICE_RANGE);
   }
   TRY(vring_budget_admit(budget, estimate, "grid.spacing"));
+
   TABLE(points);
   points.width = 3;
   for (int p = 0; p < settings->patches.count; p++) {
     const int64_t before = points.count;
     lay_patch(team, settings, &settings->patches.items[p], spacing, &points);
+
     bool hit = points.failed;
     for (int64_t i = before; i < points.count; i++) {
       const double *point = vring_row(&points, i);
@@ -82,6 +85,7 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
                      "is %g, which leaves no blob inside patch %d of radius %g; make it smaller",
                      settings->spacing, p, settings->patches.items[p].radius);
   }
+
   TRY(vring_lattice_merge(team, &points));
   return vring_lattice_to_blobs(team, &points, settings->spacing, fine, blobs, helpers);
 }

@@ -45,17 +45,21 @@ vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, 
   TABLE(points);
   TABLE(targets);
   TABLE(vorticity);
+
   /* Blobs from a file or a snapshot have no helpers yet, and carry all the circulation themselves. */
   const double share = helpers->total > 0 ? 0.25 : 1;
   TRY(vring_table_columns(blobs, 0, 3, &sources));
   for (int64_t i = 0; i < helpers->count; i++) vring_table_append(&sources, vring_row(helpers, i));
   TRY(vring_table_commit(team, &sources));
   for (int64_t i = 0; i < sources.count; i++) vring_row(&sources, i)[2] *= share;
+
   TRY(cover(team, &sources, spacing, fine ? 2 * MARGIN : MARGIN, &points));
   TRY(vring_budget_admit(budget, (double)points.total, "grid.spacing"));
+
   TRY(vring_table_columns(&points, 0, 2, &targets));
   for (int64_t i = 0; i < 2 * targets.count; i++) targets.values[i] *= spacing;
   TRY(vring_field_evaluate(field, VRING_VORTICITY, &sources, &targets, &vorticity));
+
   int64_t kept = 0;
   for (int64_t i = 0; i < points.count; i++) {
     const double row[3] = {vring_row(&points, i)[0], vring_row(&points, i)[1], h * h * vorticity.values[i]};
@@ -64,6 +68,7 @@ vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, 
     kept++;
   }
   points.count = kept;
+
   TRY(vring_lattice_to_blobs(team, &points, h, fine, blobs, helpers));
   return blobs->total > 0 ? VRING_OK
                           : FAIL("rezoning left no blob: rezone.prune = %g removes them all; lower it",

@@ -38,6 +38,7 @@ vring_status vring_velocity_error(vring_team *team, const vring_settings *settin
     sum += square(u[0] + spin * (x * sin(angle) + y * cos(angle))) +
            square(u[1] - spin * (x * cos(angle) - y * sin(angle)));
   }
+
   TRY(vring_sum(team, &sum, 1));
   *error = settings->spacing * sqrt(sum);
   return VRING_OK;

@@ -49,6 +49,7 @@ static vring_status record_estimates(vring_flow *flow, const vring_cascade_estim
   TEXT(dimensions);
   TEXT(scales);
   TEXT(exponents);
+
   if (flow->step >= flow->settings->cascade.skip_steps) {
     for (int i = 0; i < estimates->dimensions; i++) {
       vring_text_add_row(&dimensions, (double[]){step, i + 1, estimates->dimension[i]}, 3);
@@ -62,6 +63,7 @@ static vring_status record_estimates(vring_flow *flow, const vring_cascade_estim
       add_to_tally(&state->lasting.beta, estimates->beta);
     }
   }
+
   TRY(vring_logs_append(&flow->logs, "table1.csv", "step,i,dimension\n", &dimensions, ""));
   TRY(vring_logs_append(&flow->logs, "table2.csv", "step,n,z,beta\n", &scales, ""));
   return vring_logs_append(&flow->logs, "table3.csv", "step,beta\n", &exponents, "");
@@ -88,6 +90,7 @@ static vring_status zoom(vring_flow *flow, double tag, vring_text *table) {
   vring_table *nodes = &flow->rows[VRING_ELEMENTS];
   vring_filament_state *state = vring_filament_state_of(flow);
   vring_links *links = &state->links;
+
   double before = 0;
   double after = 0;
   TRY(box_energy(flow, links, &before));
@@ -100,6 +103,7 @@ static vring_status zoom(vring_flow *flow, double tag, vring_text *table) {
     return FAIL(
         "the zoom leaves no energy to scale the time by. Raise cascade.max_segments. The results so far are "
         "kept");
+
   const double factor = 2 * sqrt(before / after);
   const double steps = (double)flow->step - state->lasting.zoom_step;
   flow->lasting.log_slowdown += log(factor);

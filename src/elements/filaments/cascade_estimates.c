@@ -66,6 +66,7 @@ static void estimate_exponent(const vring_cascade *cascade, vring_cascade_estima
   int longest = (int)cascade->min_bins - 1;
   double sum = 0;
   estimates->beta = NAN;
+
   for (int n = 0; n < estimates->scales; n++) {
     const bool defined = n > 0 && z[n - 1] > 0 && z[n] > 0;
     estimates->exponent[n] = defined ? 2 - log(z[n] / z[n - 1]) / log(cascade->scale_ratio) : NAN;

@@ -31,12 +31,14 @@ vring_status vring_curves_append(vring_team *team, const vring_budget *budget, d
     TABLE(more);
     TRY(vring_data_read(team, budget, key.text, false, &points));
     TRY(vring_budget_admit(budget, (double)(nodes->total + points.total), key.text));
+
     TRY(vring_table_create_like(&more, WIDTH_OF(vring_node), &points));
     for (int64_t i = 0; i < points.count; i++) {
       const double *x = vring_row(&points, i);
       vring_nodes(&more)[i] = (vring_node){
           .position = {x[0], x[1], x[2]}, .filament = first_filament + c, .circulation = curve->circulation};
     }
+
     TRY(drop_repeats(team, &more));
     if (more.total < 3)
       return BAD_KEY(budget->settings, key.text, "%s has under 3 distinct points, too few for a closed curve",

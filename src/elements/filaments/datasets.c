@@ -15,12 +15,14 @@ static vring_status write_segments(vring_h5 *snapshot, const vring_table *nodes,
   TRY(vring_table_create_like(&own, 1, nodes));
   for (int64_t i = 0; i < nodes->count; i++) own.values[i] = (double)(nodes->first + i);
   TRY(vring_fetch_next(team, nodes, links, &own, 1, &next));
+
   TRY(vring_table_create_like(&own, 2, nodes));
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_row(&own, i)[0] = (double)(nodes->first + i);
     vring_row(&own, i)[1] = next.values[i];
   }
   TRY(vring_h5_write(snapshot, "/segments", &own, 0, 2, VRING_INT64));
+
   TRY(vring_segment_ends(team, nodes, links, &next));
   for (int64_t i = 0; i < nodes->count; i++)
     vring_row(&own, i)[0] =
@@ -72,6 +74,7 @@ static vring_status list_filaments(vring_h5 *snapshot, int64_t node_count, vring
           snapshot->path.text, (long long)number);
       break;
     }
+
     for (int r = vring_block_owner(team, node_count, (int64_t)start);
          r <= vring_block_owner(team, node_count, (int64_t)end - 1); r++)
       vring_table_append(parts, (double[]){start, circulation.values[i], (double)number, r});
@@ -93,6 +96,7 @@ vring_status vring_filaments_read(vring_h5 *snapshot, vring_table *nodes) {
   TRY(read_optional(snapshot, "/stretch", nodes, COLUMN(rest_length)));
   TRY(read_optional(snapshot, "/tube_area", nodes, COLUMN(area)));
   TRY(read_optional(snapshot, "/tag", nodes, COLUMN(tag)));
+
   TRY(list_filaments(snapshot, nodes->total, &parts));
   TRY(vring_table_deliver(team, &parts));
   vring_node *node = vring_nodes(nodes);
@@ -101,6 +105,7 @@ vring_status vring_filaments_read(vring_h5 *snapshot, vring_table *nodes) {
     node[i].circulation = vring_row(&parts, p)[1];
     node[i].filament = vring_row(&parts, p)[2];
   }
+
   vring_links links;
   TABLE(ends);
   TRY(vring_links_create(team, nodes, &links));

@@ -160,6 +160,7 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
     sums[ENSTROPHY] += square(node->circulation * segment) / (2 * node->area * node->rest_length);
     max_stretch = fmax(max_stretch, segment / node->rest_length);
   }
+
   TRY(vring_meet(flow->team, sums, SUMS, &max_stretch, 1));
   vring_record_set(row, "length", sums[ARC_LENGTH]);
   vring_record_set(row, "max_stretch", max_stretch);

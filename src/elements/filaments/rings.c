@@ -59,16 +59,19 @@ static void lay_ring(const vring_ring *ring, core_lattice lattice, int64_t first
   const int64_t begin = max64(nodes->first, first);
   const int64_t end = min64(nodes->first + nodes->count, first + lattice.count * ring->points);
   if (begin >= end) return;
+
   const double unit_circulation = ring->circulation / total_weight(ring, lattice);
   double side[3];
   cross3(ring->axis, ring->start, side);
   int64_t i = -half_width(lattice.limit, 0);
   int64_t column_start = 0;
+
   for (int64_t index = begin; index < end; index++) {
     const int64_t filament = (index - first) / ring->points;
     while (filament > column_start + 2 * half_width(lattice.limit, i))
       column_start += 2 * half_width(lattice.limit, i++) + 1;
     const int64_t j = filament - column_start - half_width(lattice.limit, i);
+
     const double radius = ring->radius + (double)i * lattice.spacing;
     const double angle = 2 * M_PI * (double)((index - first) % ring->points) / (double)ring->points;
     vring_node *node = &vring_nodes(nodes)[index - nodes->first];
@@ -88,6 +91,7 @@ static vring_status count_nodes(const vring_budget *budget, double *total) {
     const vring_key_name larger =
         vring_key_of("ring", r, ring->filaments > ring->points ? "filaments" : "points");
     TRY(vring_budget_admit(budget, *total + (double)ring->filaments * (double)ring->points, larger.text));
+
     const core_lattice lattice = lattice_of(ring);
     const double reach = (double)half_width(lattice.limit, 0) * lattice.spacing;
     if (reach >= ring->radius)

@@ -24,6 +24,7 @@ static void find_crossings(vring_team *team, const vring_section *section, const
     const double to = height_of(section, end);
     if (from == 0 ? to == 0 : from * to >= 0)
       continue; /* a node in the plane belongs to the segment that it starts */
+
     double offset[3];
     for (int d = 0; d < 3; d++)
       offset[d] = node->position[d] + (end[d] - node->position[d]) * from / (from - to) - section->point[d];
@@ -45,6 +46,7 @@ vring_status vring_section_cut(vring_team *team, const vring_section *section, c
   crossings.width = WIDTH_OF(crossing) + 1;
   find_crossings(team, section, nodes, ends, &crossings);
   TRY(vring_table_deliver(team, &crossings));
+
   const crossing *all = (const crossing *)crossings.values; /* in the order of the nodes */
   enum { COUNT, DISTANCE, AREA, STRETCH, SUMS };
   double sum[SUMS] = {0};
@@ -59,6 +61,7 @@ vring_status vring_section_cut(vring_team *team, const vring_section *section, c
     sum[STRETCH] += nearest->stretch;
     max_stretch = fmax(max_stretch, nearest->stretch);
   }
+
   TRY(vring_meet(team, sum, SUMS, &max_stretch, 1));
 
   const double missing = sum[COUNT] == 0 ? NAN : 0;

@@ -67,6 +67,7 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
     }
     vring_table_append(&finer, &node);
   }
+
   TRY(vring_table_status(&finer));
   vring_table_move(nodes, &finer);
   return VRING_OK;

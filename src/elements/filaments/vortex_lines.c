@@ -45,12 +45,14 @@ static double measure_loop(const double *seed) {
   double ahead = 0;
   vring_taylor_green_vorticity(seed, tangent);
   if (normalise3(tangent) < null_level) return 0;
+
   trace at = {.phase = {seed[0], seed[1], seed[2]}};
   for (int step = 0; step < MOST_TRACE_STEPS; step++) {
     trace next = advance(at, trace_step);
     const double stride = next.length - at.length;
     const double behind = ahead;
     if (stride < null_level * trace_step) break;
+
     subtract3(next.phase, seed, offset);
     ahead = dot3(offset, tangent);
     if (behind < 0 && ahead >= 0 && norm3(offset) < 2 * stride) {
@@ -77,15 +79,18 @@ static void lay_line(const line *loop, double k, double filament, int64_t begin,
   trace at = {.phase = {loop->seed[0], loop->seed[1], loop->seed[2]}};
   trace next = advance(at, trace_step);
   vring_node node = {.filament = filament, .circulation = loop->circulation};
+
   for (int64_t half = 2 * max64(begin - loop->first, 0); half < 2 * min64(end - loop->first, loop->points);
        half++) {
     while (next.length < (double)half * spacing / 2) {
       at = next;
       next = advance(at, trace_step);
     }
+
     const trace point = land(at, (double)half * spacing / 2);
     for (int d = 0; d < 3 && half % 2 == 0; d++) node.position[d] = point.phase[d] / k;
     if (half % 2 == 0) continue;
+
     double vorticity[3]; /* at the middle of the segment */
     vring_taylor_green_vorticity(point.phase, vorticity);
     node.tag = 1 / norm3(vorticity);
@@ -104,6 +109,7 @@ static line field_line(int64_t index, int64_t m, int64_t points, double k) {
   const int64_t triangle = index / (m * m);
   const double *centre = centres[triangle / 4];
   const double *turn = turns[triangle % 4];
+
   const double da = M_PI / (double)(2 * m);
   const double db = 2 / (double)m;
   const double a = ((double)i + 0.5) * da;
@@ -112,6 +118,7 @@ static line field_line(int64_t index, int64_t m, int64_t points, double k) {
       .seed = {centre[0] + a * (turn[0] - b * turn[1]), centre[1] + a * (turn[1] + b * turn[0]), centre[2]},
       .points = points,
       .first = index * points};
+
   double vorticity[3];
   vring_taylor_green_vorticity(loop.seed, vorticity);
   loop.circulation = vorticity[2] * a * da * db / k;
@@ -162,12 +169,14 @@ static vring_status follow_seeds(vring_team *team, const vring_budget *budget, d
   line *loops = NEW(&scratch, line, settings->taylor_green.seeds.count);
   line loop = {0};
   TRY(vring_scratch_status(&scratch));
+
   for (int s = 0; s < settings->taylor_green.seeds.count; s++) {
     TRY(seed_line(settings, s, k, &loop));
     TRY(vring_budget_admit(budget, (double)(loop.first + loop.points),
                            settings->taylor_green.points > 0 ? "taylor_green.points" : "refine.max_length"));
     loops[s] = loop;
   }
+
   const int64_t total = loop.first + loop.points;
   for (int s = 0; s < settings->taylor_green.seeds.count; s++)
     lay_line(&loops[s], k, first_filament + s, vring_block_first(team, total, team->rank),

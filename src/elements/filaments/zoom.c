@@ -44,6 +44,7 @@ vring_status vring_zoom(vring_team *team, double period, double tag, const vring
   TABLE(kept);
   TRY(fullest_octant(team, period, nodes, &octant));
   TRY(vring_segment_ends(team, nodes, links, &ends));
+
   kept.width = nodes->width;
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_node node = vring_nodes(nodes)[i];
@@ -57,13 +58,14 @@ vring_status vring_zoom(vring_team *team, double period, double tag, const vring
     }
     vring_table_append(&kept, &node);
   }
+
   TRY(vring_table_commit(team, &kept));
   TRY(finish_joins(team, &kept));
   if (kept.total == 0)
     return FAIL(
         "the zoom leaves nothing: no filament has three nodes in the fullest octant. Raise "
-        "cascade.max_segments or shorten "
-        "refine.max_length. The results so far are kept");
+        "cascade.max_segments or shorten refine.max_length. The results so far are kept");
+
   TRY(vring_table_balance(team, &kept));
   vring_table_move(nodes, &kept);
   return vring_filaments_renumber(team, nodes);

@@ -14,6 +14,7 @@ static void add_cells(const vring_bricks *bricks, const vring_brick *brick, vrin
     for (int d = 0; d < 3; d++) at[d] = (int64_t)row[d] + 1 - brick->first_node[d];
     particle[at[0]][at[1]][at[2]] = fmax(particle[at[0]][at[1]][at[2]], row[3] + 1);
   }
+
   for (int n = 0; n < VRING_BRICK * VRING_BRICK * VRING_BRICK; n++) {
     const int i = n / (VRING_BRICK * VRING_BRICK);
     const int j = n / VRING_BRICK % VRING_BRICK;

@@ -15,6 +15,7 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   const double width = M_SQRT2 * field->kernel.shape.delta;
   const vring_kernel bump = vring_bump_kernel(3, width, 2.5, -1, 4.3 * width);
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &bump, VRING_BUMP);
+
   TABLE(sources);
   TABLE(targets);
   TABLE(gradient);
@@ -24,6 +25,7 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   TRY(vring_field_evaluate(field, VRING_GRADIENT, &sources, &targets, &gradient));
   TRY(vring_table_create_like(&smoothed, sum.result_width, &targets));
   TRY(vring_neighbour_sum(team, &sum, bump.reach, field->settings.period, &sources, &targets, &smoothed));
+
   for (int64_t i = 0; i < part->count; i++) {
     double curl[3];
     vring_curl_of(vring_row(&gradient, i), curl);
@@ -75,6 +77,7 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
   TABLE(part);
   double share = 0;
   TRY(vring_divergent_part(field, h, particles, &part, &share));
+
   vring_particle *particle = vring_particles_in(particles);
   struct {
     double weight, centre[3], shift[3];
@@ -95,6 +98,7 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
     first.centre[d] /= first.weight;
     first.shift[d] /= first.weight;
   }
+
   double arm[3];
   double product[3];
   double spin[3];
@@ -108,6 +112,7 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
   }
   TRY(vring_sum(field->team, (double *)&second, WIDTH_OF(second)));
   solve_spin(second.inertia, second.moment, spin);
+
   for (int64_t i = 0; i < part.count; i++) {
     const double weight = norm3(particle[i].strength);
     subtract3(particle[i].position, first.centre, arm);

@@ -31,12 +31,14 @@ static void sample_block(const vring_ring *ring, double extent, double h, const 
   double off_axis = 0;
   for (int d = 0; d < 3; d++) row[d] = (corner[d] + BLOCK / 2.0) * h;
   if (distance_from_core(ring, row, row + 3, &off_axis) > extent + BLOCK * h) return;
+
   for (int n = 0; n < BLOCK * BLOCK * BLOCK; n++) {
     const int step[3] = {n / (BLOCK * BLOCK), n / BLOCK % BLOCK, n % BLOCK};
     for (int d = 0; d < 3; d++) row[d] = (corner[d] + step[d]) * h;
     const double s = distance_from_core(ring, row, row + 3, &off_axis);
     const double a = ring->core_radius;
     if (s >= extent || off_axis < 1e-9 * h) continue;
+
     /* The edge of a uniform core is shared out over one cell. */
     const double profile =
         ring->profile == VRING_GAUSSIAN_CORE ? exp(-square(s / a)) : fmin((a - s) / h + 0.5, 1);
@@ -60,6 +62,7 @@ static vring_status sample_ring(vring_team *team, const vring_settings *settings
   if ((double)blocks[0] * (double)blocks[1] * (double)blocks[2] > 1e9 * team->size)
     return BAD_KEY(settings, "grid.spacing",
                    "is too fine for a ring of radius %g; use filaments for so thin a ring", ring->radius);
+
   const int64_t before = rows->count;
   for (int64_t b = team->rank; b < blocks[0] * blocks[1] * blocks[2]; b += team->size) {
     const int64_t at[3] = {b / (blocks[1] * blocks[2]), b / blocks[2] % blocks[1], b % blocks[2]};
@@ -68,6 +71,7 @@ static vring_status sample_ring(vring_team *team, const vring_settings *settings
                             low[2] + BLOCK * (double)at[2]},
                  rows, &flux);
   }
+
   TRY(vring_sum(team, &flux, 1));
   for (int64_t i = before; i < rows->count; i++)
     for (int d = 3; d < 6; d++) vring_row(rows, i)[d] *= ring->circulation / flux;
@@ -119,11 +123,13 @@ vring_status vring_sample_filaments(const vring_budget *budget, double h, vring_
   TRY(vring_filaments_read(snapshot, &nodes));
   TRY(vring_links_create(team, &nodes, &links));
   TRY(vring_segment_ends(team, &nodes, &links, &ends));
+
   double total = 0;
   for (int64_t i = 0; i < nodes.count; i++)
     total += pieces_of(&vring_nodes(&nodes)[i], vring_row(&ends, i), h);
   TRY(vring_sum(team, &total, 1));
   TRY(vring_budget_admit(budget, total, "grid.spacing"));
+
   TRY(vring_table_create(rows, 6, 0));
   for (int64_t i = 0; i < nodes.count; i++) {
     const vring_node *node = &vring_nodes(&nodes)[i];

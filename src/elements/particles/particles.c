@@ -58,6 +58,7 @@ static vring_status check_grid(const vring_settings *settings) {
     return BAD_KEY(settings, "grid.spacing",
                    "is %.10g, but must divide the period %.10g into at least 8 parts; use %.16g", h, period,
                    period / fmax(nodes, 8));
+
   for (int r = 0; r < settings->rings.count && !settings->resume_file; r++) {
     const double core = settings->rings.items[r].core_radius;
     if (core < h * (1 - 1e-9))
@@ -84,6 +85,7 @@ static vring_status choose_kernel(vring_settings *settings) {
     settings->field.cells = (int)nodes;
     return vring_rules_for_domain(settings);
   }
+
   if (!vring_settings_given(settings, "kernel.type"))
     TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
   TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
@@ -146,6 +148,7 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
     TRY(vring_sample_filaments(&flow->budget, spacing_of(flow), snapshot, particles_of(flow)));
     return put_on_grid(flow, VRING_WINDOW_B_SPLINE);
   }
+
   TABLE(rows);
   double spacing = flow->settings->spacing;
   TRY(vring_snapshot_require(snapshot, "particles"));
@@ -155,6 +158,7 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
         "%s: has the spacing %g, and its particles cannot fill a finer grid; use that grid.spacing or a "
         "larger one",
         snapshot->path.text, spacing);
+
   TRY(vring_sources_read(snapshot, 3, 3, &rows));
   TRY(append_as_given(flow, &rows));
   return spacing < flow->settings->spacing * (1 - 1e-6) ? put_on_grid(flow, VRING_WINDOW_M6_STAR) : VRING_OK;
@@ -267,12 +271,14 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TRY(vring_energy(&flow->field, &table, &energy));
   TRY(vring_sum_particles(flow->team, flow->settings, particles_of(flow), &flow->rate[VRING_ELEMENTS],
                           &sums));
+
   vring_record_set(row, "energy", energy);
   vring_record_set(row, "enstrophy", sums.enstrophy);
   TRY(vring_impulse_3d(flow->team, &table, row));
   vring_record_set(row, "helicity", sums.helicity);
   vring_record_set(row, "max_vorticity", sums.max_vorticity);
   if (flow->settings->section.present) vring_record_set(row, "section_circulation", sums.section_circulation);
+
   TRY(vring_divergent_part(projector_of(flow), spacing_of(flow), particles_of(flow), &table, &divergence));
   vring_record_set(row, "divergence_error", divergence);
   for (int d = 0; d < 3; d++) vring_record_set(row, total_names[d], sums.vorticity[d]);

@@ -38,6 +38,7 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
       offsets[i] = node >= 0 && node < VRING_BRICK ? node * stride[d] : outside[d];
     }
   }
+
   memset(nodes, 0, BRICK_SIZE * sizeof(double));
   for (int64_t first = brick->begin; first < brick->end; first += BATCH) {
     const double *sources[BATCH];
@@ -53,6 +54,7 @@ static void harvest_line(double spacing, const int64_t first[3], int count, cons
   for (int z = 0; z < count; z++, nodes += VRING_NODE_WIDTH) {
     const double size2 = dot3(nodes, nodes);
     if (size2 == 0) continue;
+
     const int64_t index[3] = {first[0], first[1], first[2] + z};
     vring_particle particle = {.node = vring_node_pack(index)};
     for (int d = 0; d < 3; d++) {
@@ -63,6 +65,7 @@ static void harvest_line(double spacing, const int64_t first[3], int count, cons
       vring_table_push(fresh, &particle, sizeof particle);
       continue;
     }
+
     double moment[3];
     cross3(particle.position, nodes, moment);
     pruned->size += sqrt(size2);
@@ -103,6 +106,7 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
     double *nodes = NEW(&bricks.memory, double, batch *BRICK_SIZE);
     int64_t *offsets = NEW(&bricks.memory, int64_t, batch * 3 * map_length(&lattice));
     TRY(vring_scratch_status(&bricks.memory));
+
     fresh.width = WIDTH_OF(vring_particle);
     vring_table_reserve(&fresh, particles->count + particles->count / 64);
     *pruned = (vring_pruned){0};

@@ -43,6 +43,7 @@ vring_status vring_sheet_interpolate(vring_team *team, int64_t count, vring_tabl
   TABLE(modes);
   TABLE(moved);
   TRY(vring_sheet_modes(team, &plan, points, &modes));
+
   moved.width = 4;
   /* The last mode of an even length is a cosine, half at either sign. With fewer points, modes fold. */
   for (int64_t i = 0; i < modes.count; i++) {
@@ -55,6 +56,7 @@ vring_status vring_sheet_interpolate(vring_team *team, int64_t count, vring_tabl
                                             vring_block_owner(team, count, row)});
     }
   }
+
   TRY(vring_table_deliver(team, &moved));
   TRY(vring_table_create_blocks(team, &modes, 2, count));
   for (int64_t i = 0; i < moved.count; i++)

@@ -35,10 +35,12 @@ vring_status vring_directory_claim(const char *path, vring_directory *directory)
     return REFUSE("the output directory's name is empty or too long");
   directory->path = vring_path_of("%s", path);
   TRY(make_directories(&directory->path));
+
   directory->lock = open(vring_path_of("%s/.lock", path).text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
   if (directory->lock < 0) return unwritable(path);
   directory->held = true;
   if (access(path, W_OK) != 0) return unwritable(path);
+
   /* Ranks outlive a killed mpirun by a second or two. */
   for (int tenths = 0; tenths < 30; tenths++) {
     if (fcntl(directory->lock, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) == 0)
@@ -73,6 +75,7 @@ vring_status vring_directory_set_aside(const vring_directory *directory, vring_p
   *moved_to->text = '\0';
   regex_t own;
   if (regcomp(&own, OWN_FILES, REG_EXTENDED | REG_NOSUB) != 0) return FAIL("out of memory");
+
   struct dirent **files = NULL;
   const int count = scandir(path, &files, NULL, alphasort);
   vring_status status = count < 0 ? unwritable(path) : VRING_OK;
@@ -83,6 +86,7 @@ vring_status vring_directory_set_aside(const vring_directory *directory, vring_p
   }
   free(files);
   regfree(&own);
+
   if (status == VRING_OK && *moved_to->text && vring_file_exists(vring_path_of("%s/plots", path).text))
     status = move_aside(path, "plots", moved_to);
   return status;

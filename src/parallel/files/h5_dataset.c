@@ -82,6 +82,7 @@ vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table 
           type == VRING_INT64 ? (number){.whole = (int64_t)value} : (number){.real = value};
     }
   }
+
   return write_block(file, name, type == VRING_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE,
                      block_of(table, columns), packed);
 }

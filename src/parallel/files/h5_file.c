@@ -41,6 +41,7 @@ static vring_path partial_path(const vring_h5 *file) {
 static vring_status claim_space(const vring_h5 *file, int64_t more) {
   const int descriptor = open(partial_path(file).text, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
   if (descriptor < 0) return vring_file_error("write", file->path.text);
+
   const int64_t bytes = file->bytes + METADATA_BYTES;
   struct rlimit limit;
   struct statvfs disk;
@@ -54,6 +55,7 @@ static vring_status claim_space(const vring_h5 *file, int64_t more) {
                             (double)disk.f_bavail * (double)disk.f_frsize < (double)(more + METADATA_BYTES));
     error = errno == EDQUOT ? EDQUOT : full ? ENOSPC : 0;
   }
+
   close(descriptor);
   errno = error;
   return error ? vring_file_error("write", file->path.text) : VRING_OK;

@@ -53,6 +53,7 @@ vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const 
                         0, team->comm, &transfers[1]));
       team->bytes_sent += (double)counts[owner] * width * sizeof(double);
     }
+
     block.count = counts[owner];
     TRY(sum_block(team, sum, &block, targets, results, transfers));
     block.values = buffer[turn % 2];

@@ -32,19 +32,21 @@ static vring_status choose_split(vring_team *team, const vring_kernel *kernel, d
   if (kernel->shape.type == VRING_KERNEL_BALL || kernel->shape.type == VRING_KERNEL_CHORIN)
     cells = fmin(cells, floor(period / kernel->shape.delta));
   const double reach = period / cells * (1 - 1e-12);
-  *split = (ewald_split){vring_grid_good_size(cells * nodes_in_reach), sqrt(s2) / reach, reach};
+  *split = (ewald_split){
+      .n = vring_grid_good_size(cells * nodes_in_reach), .xi = sqrt(s2) / reach, .reach = reach};
   if (!gaussian) return VRING_OK;
   /* A finer grid is worth it if it spares the cell lists altogether. */
   const double xi = vring_gaussian_xi(kernel);
   const double whole =
       oversampling * 2 * xi * sqrt(s2 + (kernel->shape.order > 2 ? log(s2) : 0)) * period / M_PI;
-  if (whole < 1.35 * split->n) *split = (ewald_split){vring_grid_good_size(fmax(whole, 16)), xi, 0};
+  if (whole < 1.35 * split->n) *split = (ewald_split){.n = vring_grid_good_size(fmax(whole, 16)), .xi = xi};
   return VRING_OK;
 }
 
 static vring_status prepare(vring_team *team, const vring_simd *simd, vring_kernel *kernel, double period,
                             double tolerance, ewald_split split, vring_mesh *mesh) {
-  const vring_window window = {VRING_WINDOW_SEMICIRCLE, 2 * (int)ceil((1.7 - log10(tolerance)) / 2)};
+  const vring_window window = {.shape = VRING_WINDOW_SEMICIRCLE,
+                               .width = 2 * (int)ceil((1.7 - log10(tolerance)) / 2)};
   TRY(vring_mesh_create(team, simd, split.n, period, window, mesh));
   for (int k2 = 1; k2 <= mesh->highest_k2; k2++)
     mesh->smoothing[k2] = 4 * k2 > split.n * split.n

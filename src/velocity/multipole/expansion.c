@@ -15,31 +15,34 @@ typedef struct {
 static vring_status make_rule(int degree, vring_scratch *memory, axis_rule *rule) {
   const int p = degree + 1;
   const int m = degree + degree / 3 + 4;
-  *rule = (axis_rule){m, p, NEW(memory, double, m), NEW(memory, double, (int64_t)m *p *p)};
+  *rule = (axis_rule){.nodes = m,
+                      .powers = p,
+                      .place = NEW(memory, double, m),
+                      .weight = NEW(memory, double, (int64_t)m *p *p)};
   double *analysis = NEW(memory, double, (int64_t)m *m);
   double *mixed = NEW(memory, double, (int64_t)m *m *m);
   double *half = NEW(memory, double, (int64_t)m *p);
   double *series = NEW(memory, double, (int64_t)m *p *p);
   TRY(vring_scratch_status(memory));
+
   /* analysis[i][n] takes values at the Chebyshev points to the coefficient of T_n. */
   for (int i = 0; i < m; i++) {
     rule->place[i] = 2 * cos(M_PI * (i + 0.5) / m);
     for (int n = 0; n < m; n++) analysis[i * m + n] = (n ? 2.0 : 1.0) / m * cos(M_PI * n * (i + 0.5) / m);
   }
+
   for (int ij = 0; ij < m * m; ij++) { /* T_n((x_i - y_j) / 2) */
     const double z = (rule->place[ij / m] - rule->place[ij % m]) / 4;
     for (int n = 0; n < m; n++)
       mixed[n * m * m + ij] =
           n < 2 ? (n ? z : 1) : 2 * z * mixed[(n - 1) * m * m + ij] - mixed[(n - 2) * m * m + ij];
   }
+
   for (ptrdiff_t n = 0; n < m; n++) {
-    vring_product(m, p, m, (vring_matrix){mixed + n * m * m, m, false}, (vring_matrix){analysis, m, false},
-                  half);
-    vring_product(p, p, m, (vring_matrix){analysis, m, true}, (vring_matrix){half, p, false},
-                  series + n * p * p);
+    vring_product(m, p, m, vring_matrix_at(mixed + n * m * m, m), vring_matrix_at(analysis, m), half);
+    vring_product(p, p, m, vring_transpose_of(analysis, m), vring_matrix_at(half, p), series + n * p * p);
   }
-  vring_product(m, p * p, m, (vring_matrix){analysis, m, false}, (vring_matrix){series, p * p, false},
-                rule->weight);
+  vring_product(m, p * p, m, vring_matrix_at(analysis, m), vring_matrix_at(series, p * p), rule->weight);
   return VRING_OK;
 }
 
@@ -52,17 +55,18 @@ static void expand_plane(const vring_expansion_task *task, const axis_rule *rule
   double *values = work;
   double *once = values + (ptrdiff_t)m * m;
   double *twice = once + (ptrdiff_t)m * p * p;
+
   for (int j = 0; j < m; j++)
     for (int k = 0; k < m; k++)
       values[j * m + k] = task->potential(
           task->context, (double[]){first, task->side * (task->offset[1] + rule->place[j] / 2),
                                     task->side * (task->offset[2] + rule->place[k] / 2)});
-  vring_product(m, p * p, m, (vring_matrix){values, m, false}, (vring_matrix){rule->weight, p * p, false},
-                once);
+
+  vring_product(m, p * p, m, vring_matrix_at(values, m), vring_matrix_at(rule->weight, p * p), once);
   for (int b = 0; b < p; b++) { /* twice[b'][c][c'], for the c that the degree allows */
     const int columns = (p - b) * p;
-    vring_product(p, columns, m, (vring_matrix){rule->weight + (ptrdiff_t)b * p, p * p, true},
-                  (vring_matrix){once, p * p, false}, twice);
+    vring_product(p, columns, m, vring_transpose_of(rule->weight + (ptrdiff_t)b * p, p * p),
+                  vring_matrix_at(once, p * p), twice);
     for (int c = 0; b + c < p; c++)
       for (int b2 = 0; b2 < p; b2++)
         for (int c2 = 0; b2 + c2 < p; c2++)
@@ -94,18 +98,21 @@ static vring_status expand_to(const vring_expansion_task *task, int degree, doub
   double *work = NEW(&scratch, double, (int64_t)m *m + (int64_t)(m + p) * p * p);
   double *planes = NEW(&scratch, double, task->dimension == 3 ? (int64_t)(m + p) * plane_size : 0);
   TRY(vring_scratch_status(&scratch));
+
   if (task->dimension == 2) {
     expand_plane(task, &rule, 0, work, matrix);
     return VRING_OK;
   }
+
   for (ptrdiff_t i = 0; i < m; i++)
     expand_plane(task, &rule, task->side * (task->offset[0] + rule.place[i] / 2), work,
                  planes + i * plane_size);
+
   double *blocks = planes + (ptrdiff_t)m * plane_size;
   for (int a = 0; a < p; a++) {
     const int size = vring_series_length(2, degree - a) * plane_length;
-    vring_product(p, size, m, (vring_matrix){rule.weight + (ptrdiff_t)a * p, p * p, true},
-                  (vring_matrix){planes, plane_size, false}, blocks);
+    vring_product(p, size, m, vring_transpose_of(rule.weight + (ptrdiff_t)a * p, p * p),
+                  vring_matrix_at(planes, plane_size), blocks);
     for (int a2 = 0; a2 < p; a2++) place_block(degree, a, a2, blocks + (ptrdiff_t)a2 * size, matrix);
   }
   return VRING_OK;
@@ -122,6 +129,7 @@ static void weigh_shells(int dimension, int degree, const double *matrix, double
     for (int b = 0; a + b <= degree; b++)
       for (int c = 0; a + b + c <= degree; c++)
         mean_square[vring_series_index(dimension, a, b, c)] = ldexp(1, -(a > 0) - (b > 0) - (c > 0));
+
   for (int n = 0; n <= degree; n++) shell[n] = 0;
   for (int n = 1, row = 1; n <= degree; n++) {
     for (const double steepness = n * n * (2 + log(n)); row < vring_series_length(dimension, n); row++) {
@@ -164,15 +172,18 @@ vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memor
   for (int degree = 5;;) {
     const int64_t length = vring_series_length(task->dimension, degree);
     vring_scratch_free(memory);
-    *expansion = (vring_expansion){-1, NEW(memory, double, length *(length + 1)), (size_t)length, {0}};
+    *expansion = (vring_expansion){
+        .degree = -1, .matrix = NEW(memory, double, length *(length + 1)), .stride = (size_t)length};
     TRY(vring_scratch_status(memory));
     TRY(expand_to(task, degree, expansion->matrix));
+
     double shell[VRING_HIGHEST_DEGREE + 1];
     double whole = 0;
     block_weights block = {{0}};
     weigh_shells(task->dimension, degree, expansion->matrix, expansion->matrix + length * length, block,
                  shell);
     for (int n = 0; n <= degree; n++) whole += shell[n];
+
     /* The last shell stands for all beyond it, which fall geometrically. */
     const double allowed = square(task->tolerance) * whole;
     const double fall = sqrt(shell[degree] / shell[degree - 2]);
@@ -184,6 +195,7 @@ vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memor
       cut_corner(task->dimension, block, allowed / 10, expansion);
       return VRING_OK;
     }
+
     const double expected = fall < 1 ? degree + log(allowed / dropped) / log(fall) : INFINITY;
     if (degree == limit || !isfinite(whole) || (degree >= 9 && expected > limit + 2)) return VRING_OK;
     degree = (int)fmin(fmin(ceil(expected) + 0.5, 2 * degree - 1), limit);

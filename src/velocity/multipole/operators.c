@@ -43,6 +43,7 @@ vring_status vring_operators_create(const vring_kernel *kernel, double tolerance
   const int symmetries = dimension == 3 ? 48 : 16;
   const bool rough =
       type == VRING_KERNEL_BALL || type == VRING_KERNEL_CHORIN || type == VRING_KERNEL_COMPACT8;
+
   /* Past degree 16 in 3D, a wider near field is cheaper than a larger matrix. */
   *operators = (vring_operators){.kernel = kernel,
                                  .dimension = dimension,
@@ -51,6 +52,7 @@ vring_status vring_operators_create(const vring_kernel *kernel, double tolerance
                                  .tolerance = tolerance,
                                  .rough_radius = rough ? kernel->shape.delta : 0,
                                  .point_radius = vring_kernel_reach(&kernel->shape, tolerance / 100)};
+
   operators->terms = vring_series_length(dimension, operators->highest_degree);
   operators->term = NEW(&operators->memory, int, (int64_t)symmetries * operators->terms);
   operators->sign = NEW(&operators->memory, double, (int64_t)symmetries * operators->terms);
@@ -176,10 +178,12 @@ vring_status vring_operators_find(vring_operators *operators, vring_level *level
     mirrored |= (offset[d - idle] < 0) << d;
     gap = hypot(gap, fmax(size[d] - 1, 0));
   }
+
   const int *axis = permutations[0];
   while (!is_sheet(operators) && ((!idle && size[axis[0]] < size[axis[1]]) || size[axis[1]] < size[axis[2]]))
     axis = permutations[++order];
   const int base[3] = {size[axis[0]], size[axis[1]], size[axis[2]]};
+
   /* In 2D a change of scale only adds a constant to the potential, which blobs do not use. */
   const bool point = gap * side >= operators->point_radius;
   const double tolerance = level->tolerance;

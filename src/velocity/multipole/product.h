@@ -12,6 +12,14 @@ typedef struct {
   bool transposed;
 } vring_matrix;
 
+static inline vring_matrix vring_matrix_at(const double *values, int stride) {
+  return (vring_matrix){.values = values, .stride = stride};
+}
+
+static inline vring_matrix vring_transpose_of(const double *values, int stride) {
+  return (vring_matrix){.values = values, .stride = stride, .transposed = true};
+}
+
 /* product = a b, with `rows` x `columns` values and no gaps; `inner` is the length of the sums. */
 void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product);
 

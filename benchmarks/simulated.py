@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import argparse
 import csv
+import os
 import re
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,9 +23,10 @@ SIMULATED_BUILD = ROOT / "build-simgrid"
 OPTIONS = ["smpi/host-speed:1Gf", "smpi/coll-selector:ompi", "network/model:CM02", "network/crosstraffic:0"]
 
 STRONG_NODES, NODES_EACH = 1_024_000, 10_000
-SERIES = {"strong": [1, 4, 16, 64, 256], "weak": [16, 64, 256, 1024]}
+SERIES = {"strong": [1, 4, 16, 64, 256], "weak": [16, 64, 256, 1024, 4096]}
 GOALS = {("strong", 64): 0.75, ("strong", 256): 0.5, ("weak", 1024): 0.6}
 MODEL_ERROR = 0.3
+BYTES_FOR_RANK = 23e6  # of the weak series, all in one process
 
 
 class Point(NamedTuple):
@@ -33,6 +36,7 @@ class Point(NamedTuple):
     simulated_seconds: float
     projected_seconds: float
     efficiency: float
+    checksum: str
 
 
 def build_client() -> Path:
@@ -45,33 +49,34 @@ def build_client() -> Path:
     return program
 
 
-def simulate(program: Path, ranks: int, nodes: int, sums: int) -> float:
+def simulate(program: Path, ranks: int, nodes: int, sums: int) -> tuple[float, str]:
+    """The seconds, and the checksum of the velocities."""
     platform = ["-platform", str(CLUSTER / "cluster.xml"), *(f"--cfg={option}" for option in OPTIONS)]
     log = output_of(["smpirun", "-np", str(ranks), *platform, str(program), str(nodes), str(sums)])
-    return float(log.split("seconds")[1].split()[0])
+    seconds, _, checksum = log.split("seconds")[1].split()[:3]
+    return float(seconds), checksum
 
 
-def project(ranks: int, nodes: int) -> float:
-    """For rings like the client's, from the ranks' table of --check on one rank."""
+@cache
+def projections(nodes: int) -> dict[int, float]:
+    """Seconds by ranks, from --check on one rank, for rings like the client's."""
     sizes = {"filaments": nodes // 1000, "points": 500}
     keys = {
         **{f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in sizes.items()},
         "kernel.delta": 0.002 * (1e6 / nodes) ** (1 / 3),
     }
     log = output_of(vring_command(INPUTS / "merger-large.toml", RESULTS / "unused", keys, options=["--check"]))
-    found = re.search(rf"^# +{ranks} +(\S+) +\d+%", log, re.MULTILINE)
-    assert found, log
-    return float(found[1])
+    return {int(ranks): float(seconds) for ranks, seconds in re.findall(r"^# +(\d+) +(\S+) +\d+%", log, re.MULTILINE)}
 
 
 def run_series(program: Path, series: str, arguments: argparse.Namespace) -> list[Point]:
     points: list[Point] = []
     for ranks in (count for count in SERIES[series] if count <= arguments.most_ranks):
         nodes = STRONG_NODES if series == "strong" else NODES_EACH * ranks
-        seconds = simulate(program, ranks, nodes, arguments.sums)
-        first = points[0] if points else Point(series, ranks, nodes, seconds, 0, 1)
+        seconds, checksum = simulate(program, ranks, nodes, arguments.sums)
+        first = points[0] if points else Point(series, ranks, nodes, seconds, 0, 1, checksum)
         efficiency = first.simulated_seconds * first.ranks / first.nodes / (seconds * ranks / nodes)
-        points.append(Point(series, ranks, nodes, seconds, project(ranks, nodes), efficiency))
+        points.append(Point(series, ranks, nodes, seconds, projections(nodes)[ranks], efficiency, checksum))
         print(f"{series}, {ranks} ranks: {seconds} s", file=sys.stderr, flush=True)
     return points
 
@@ -95,6 +100,8 @@ def draw(points: list[Point], path: Path) -> None:
 
 def misses(points: list[Point]) -> list[str]:
     found = []
+    if len({point.checksum for point in points if point.series == "strong"}) > 1:
+        found.append("the velocities depend on the ranks")
     for point in points:
         name, goal = f"{point.series} on {point.ranks} ranks", GOALS.get((point.series, point.ranks), 0)
         if point.efficiency < goal:
@@ -107,7 +114,13 @@ def misses(points: list[Point]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--series", choices=SERIES, nargs="+", default=list(SERIES))
-    parser.add_argument("--most-ranks", type=int, default=1024)
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    parser.add_argument(
+        "--most-ranks",
+        type=int,
+        default=min(1024, int(memory / BYTES_FOR_RANK)),
+        help="by default 1,024, or as many as this machine's memory holds (%(default)s)",
+    )
     parser.add_argument("--sums", type=int, default=3, help="in each simulation, of which the fastest counts")
     arguments = parser.parse_args()
     program = build_client()

@@ -3,13 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The C library keeps blocks up to this size by itself. */
-enum { SMALL_BLOCK = 2 << 10 };
-
 static _Thread_local vring_pool *current_pool;
 
 static void *allocate(size_t bytes, bool zeroed) {
-  void *block = current_pool && bytes > SMALL_BLOCK ? vring_pool_take(current_pool, bytes) : NULL;
+  void *block = current_pool ? vring_pool_take(current_pool, bytes) : NULL;
   if (block) return zeroed ? memset(block, 0, bytes) : block;
 
   block = zeroed ? calloc(bytes, 1) : malloc(bytes);

@@ -9,7 +9,7 @@ vring_status vring_exchange_create(vring_team *team, vring_contacts *contacts, v
   exchange->team = team;
   exchange->contacts = contacts ? contacts : &team->contacts;
   exchange->counts = NEW(memory, int64_t, team->size);
-  exchange->expected = NEW(memory, bool, team->size);
+  exchange->circle = team->size;
   exchange->out.items = NEW(memory, vring_parcel, team->size);
   exchange->in.items = NEW(memory, vring_parcel, team->size);
 
@@ -22,7 +22,7 @@ void vring_exchange_free(vring_exchange *exchange) {
 }
 
 static bool is_needed(const vring_exchange *exchange, int rank) {
-  return rank != exchange->team->rank && (exchange->counts[rank] > 0 || exchange->expected[rank]);
+  return rank != exchange->team->rank && exchange->counts[rank] > 0;
 }
 
 /* Old contacts are kept while they are few, since patterns recur. */
@@ -66,6 +66,7 @@ vring_status vring_exchange_send(vring_exchange *exchange, const vring_table *ro
   vring_team *team = exchange->team;
   ROUND(round);
   TRY(vring_round_prepare(team, VRING_TAG_FIRST, rows, rows->count, &round));
+  round.window = vring_message_window(exchange->circle);
   TRY(meet_contacts(exchange));
 
   TIMED(team, VRING_PHASE_COMMUNICATION);

@@ -13,7 +13,7 @@ typedef struct {
   vring_contacts *contacts; /* not owned */
   vring_scratch memory;
   int64_t *counts;  /* the caller sets the rows for each rank */
-  bool *expected;   /* and may mark ranks that a later exchange will need as contacts */
+  int circle;       /* and may lower this bound on the ranks that talk among themselves */
   double maxima[2]; /* and may set numbers for the exchange's meeting to reduce */
   vring_parcels out, in;
 } vring_exchange;

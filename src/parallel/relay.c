@@ -60,6 +60,7 @@ static vring_status hop(vring_team *team, vring_contacts *contacts, bool last_ho
   EXCHANGE(exchange);
   TABLE(sorted);
   TRY(vring_exchange_create(team, contacts, &exchange));
+  exchange.circle = last_hop ? team->size / columns : columns;
   int64_t *next = NEW(&exchange.memory, int64_t, team->size + 1);
   TRY(vring_scratch_status(&exchange.memory));
   TRY(vring_table_create_unset(&sorted, 1, parcels->count));

@@ -7,7 +7,11 @@ enum { SHORT_PARCEL = VRING_LONGEST_MESSAGE / VRING_AWAITED_MESSAGES };
 
 vring_status vring_round_prepare(vring_team *team, vring_tag tag, const vring_table *rows, int64_t most_rows,
                                  vring_round *round) {
-  *round = (vring_round){.team = team, .tag = tag, .rows = rows, .kept.width = rows->width};
+  *round = (vring_round){.team = team,
+                         .tag = tag,
+                         .window = vring_message_window(team->size),
+                         .rows = rows,
+                         .kept.width = rows->width};
   vring_scratch *memory = &round->memory;
   round->out.items = NEW_UNSET(memory, vring_parcel, team->size);
   round->sent_counts = NEW_UNSET(memory, int32_t, team->size);
@@ -67,7 +71,7 @@ static vring_status keep_first(vring_round *round, const MPI_Status *message, co
 /* Half of the window is awaited at a time, while the other half fills. */
 static vring_status hear_firsts(vring_round *round, int senders) {
   const vring_team *team = round->team;
-  const int window = vring_message_window(team);
+  const int window = round->window;
   MPI_Request awaited[VRING_AWAITED_MESSAGES];
   for (int posted = 0, heard = 0; heard < senders;) {
     for (; posted < senders && posted < heard + window; posted++)

@@ -11,6 +11,7 @@
 typedef struct {
   vring_team *team;
   vring_tag tag;
+  int window;                          /* of first messages; may be changed before talking */
   const vring_table *rows;             /* to send from */
   vring_parcels out;                   /* may be empty ones, and may overlap */
   int32_t *sent_counts, *heard_counts; /* of rows, by rank */

@@ -4,9 +4,9 @@
 
 #include "base/maths.h"
 
-int vring_message_window(const vring_team *team) {
+int vring_message_window(int ranks) {
   enum { MESSAGES_IN_NETWORK = 2048 };
-  return 2 * (int)min64(max64(MESSAGES_IN_NETWORK / 2 / team->size, 1), VRING_AWAITED_MESSAGES / 2);
+  return 2 * (int)min64(max64(MESSAGES_IN_NETWORK / 2 / ranks, 1), VRING_AWAITED_MESSAGES / 2);
 }
 
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit) {
@@ -76,7 +76,7 @@ vring_status vring_transit_start(vring_transit *transit, const vring_shipment *s
   const int rank = transit->team->rank;
   transit->shipment = *shipment;
   if (!shipment->tag) transit->shipment.tag = VRING_TAG_ROWS;
-  transit->window = shipment->to ? vring_message_window(transit->team) : 1;
+  transit->window = shipment->to ? vring_message_window(transit->team->size) : 1;
   transit->first_parcel = vring_parcels_below(shipment->in, rank) - 1;
   for (int p = 0; p < shipment->in->count; p++)
     if (shipment->in->items[p].rank != rank)

@@ -71,8 +71,8 @@ typedef struct {
 
 #define TRANSIT(name) RELEASED_BY(vring_transit_free) vring_transit name = {0}
 
-/* How many messages a rank awaits at once; an even number. */
-int vring_message_window(const vring_team *team);
+/* How many messages a rank awaits at once, where so many talk among themselves; an even number. */
+int vring_message_window(int ranks);
 
 /* Makes room to send up to so many parcels, with up to so many doubles in all. */
 vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t doubles, vring_transit *transit);

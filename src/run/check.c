@@ -1,13 +1,13 @@
 /* --check: the resolved case, with its size, memory and cost as comments. */
 #include <math.h>
-#include <unistd.h>
 
 #include "input/resolved.h"
-#include "run/cost_model.h"
+#include "run/calibration.h"
 #include "run/petsc.h"
 #include "run/run.h"
 
 enum { MOST_RANKS = 4096 };
+static const double worthwhile_efficiency = 0.7;
 
 /* Infinite where the steps adapt. */
 static double expected_steps(const vring_stepper *stepper) {
@@ -32,24 +32,28 @@ static void describe_cost(const vring_run *run, const vring_cost_model *model, v
   vring_text_add_duration(text, isfinite(steps) ? steps * step : step);
   vring_text_add(text, "%s on these ranks, in velocity sums at the initial size\n#\n",
                  isfinite(steps) ? "" : " a step");
+}
+
+static void describe_scaling(const vring_cost_model *model, vring_text *text) {
+  const vring_network *network = &model->between_hosts;
   vring_text_add(text,
-                 "# Projection, not measurement: from the speed of this processor and %s network of %.2g us "
-                 "and %.2g GB/s.\n",
-                 model->network_measured ? "the measured" : "an assumed", 1e6 * model->latency,
-                 model->bandwidth / 1e9);
+                 "# Projection, not measurement: from the speed of this processor, %d ranks on a host, and "
+                 "%s network\n# between hosts of %.2g us and %.2g GB/s for each rank.\n",
+                 model->host_ranks, network->is_measured ? "the measured" : "an assumed",
+                 1e6 * network->latency, network->bandwidth / 1e9);
+
   vring_text_add(text, "#   ranks  seconds an evaluation  efficiency\n");
   int useful = 1;
   for (int ranks = 1; ranks <= MOST_RANKS; ranks *= 2) {
     const double seconds = vring_cost_seconds(model, ranks);
     const double efficiency = model->work / (ranks * seconds);
     vring_text_add(text, "#   %5d  %21.3g  %9.0f%%\n", ranks, seconds, 100 * efficiency);
-    if (efficiency >= 0.7) useful = ranks;
+    if (efficiency >= worthwhile_efficiency) useful = ranks;
   }
-  const long cores = sysconf(_SC_NPROCESSORS_ONLN);
-  vring_text_add(
-      text,
-      "# This case can use about %d ranks at 70%% efficiency: %.0f nodes of %ld cores, like this one.\n",
-      useful, ceil((double)useful * run->team.threads / (double)cores), cores);
+
+  const int hosts = (useful + model->host_ranks - 1) / model->host_ranks;
+  vring_text_add(text, "# This case can use about %d ranks at %.0f%% efficiency: %d host%s like this one.\n",
+                 useful, 100 * worthwhile_efficiency, hosts, hosts > 1 ? "s" : "");
 }
 
 static vring_status check(vring_run *run) {
@@ -60,9 +64,12 @@ static vring_status check(vring_run *run) {
   vring_text_add(&text, "\n");
   vring_run_describe(run, "# ", &text);
   describe_size(run, &text);
+
   vring_cost_model model;
-  TRY(vring_cost_measure(&run->flow, &model));
+  TRY(vring_calibrate(&run->flow, &model));
   describe_cost(run, &model, &text);
+  describe_scaling(&model, &text);
+
   vring_text_add(&text, "%s%s", run->flow.warning.length > 0 ? "# " : "",
                  vring_text_string(&run->flow.warning));
   vring_progress_say(&run->progress, vring_text_string(&text));

@@ -55,7 +55,7 @@ vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel
   multipole->partition.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
   vring_migration_contacts *migration = &multipole->migration_contacts;
   vring_contacts *all[] = {&migration->direct, &migration->hops[0], &migration->hops[1],
-                           &multipole->halo_contacts};
+                           &multipole->graft_contacts, &multipole->halo_contacts};
   for (int i = 0; i < LENGTH(all); i++) all[i]->told = NEW(&multipole->memory, bool, team->size);
   TRY(vring_scratch_status(&multipole->memory));
   return vring_operators_create(kernel, tolerance, &multipole->operators);
@@ -130,7 +130,7 @@ static void choose_slack(double accompanied, evaluation *work) {
 static vring_status find_pairs(vring_multipole *multipole, evaluation *work) {
   vring_walk *walk = &work->walk;
   EXCHANGE(partners);
-  TRY(vring_exchange_create(multipole->team, &multipole->halo_contacts, &partners));
+  TRY(vring_exchange_create(multipole->team, &multipole->graft_contacts, &partners));
   TRY(vring_walk_scout(walk, &work->tree, &partners));
   TRY(vring_halo_graft(&partners, &work->tree));
   return vring_walk_tree(walk, &work->tree);

@@ -12,7 +12,7 @@ typedef struct {
   vring_operators operators;
   vring_partition partition;
   vring_migration_contacts migration_contacts;
-  vring_contacts halo_contacts;
+  vring_contacts graft_contacts, halo_contacts;
   vring_scratch memory;
 } vring_multipole;
 

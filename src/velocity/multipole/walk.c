@@ -47,11 +47,7 @@ static void add_far(walker *on, target_box *target, int32_t source, int offset, 
   vring_walk *walk = on->walk;
   vring_box *box = vring_box_at(on->tree, source);
   target->visit.has_far = true;
-  if (!target->is_owned) return;
-  if (on->partners) {
-    on->partners->expected[box->owner] = true;
-    return;
-  }
+  if (!target->is_owned || on->partners) return;
 
   const vring_pair pair = {.source = source, .offset = (int16_t)offset};
   vring_table_push(&walk->far, &pair, sizeof pair);

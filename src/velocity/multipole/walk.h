@@ -55,7 +55,7 @@ static inline const vring_pair *vring_pair_at(const vring_table *pairs, int64_t 
 /* None of these is collective. Set a walk's first three members, and zero the rest. */
 
 /* Walks as far as the top and this rank's branches allow. Gives a count to each rank whose branches the whole
- * walk will need, and expects the owners of far boxes. */
+ * walk will need. */
 vring_status vring_walk_scout(vring_walk *walk, vring_tree *tree, vring_exchange *partners);
 /* With those branches in the tree: lists the pairs, and notes in other ranks' boxes what is needed of them.
  */

@@ -137,11 +137,10 @@ void vring_transfer_spread(const vring_transfer *transfer, double *field) {
 
 vring_status vring_transfer_gather(const vring_transfer *transfer, const double *field, int vectors,
                                    vring_table *results, int column) {
-  vring_team *team = transfer->grid->team;
   const int64_t own = transfer->points->count;
   TABLE(answers);
   TRY(vring_table_create_like(&answers, 3 * vectors, &transfer->arrived));
-#pragma omp parallel num_threads(team->threads)
+#pragma omp parallel num_threads(transfer->grid->team->threads)
   {
     const vring_node_map map = map_planes(transfer, 0, transfer->grid->planes);
 #pragma omp for

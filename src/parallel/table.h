@@ -10,11 +10,11 @@
 #include "parallel/meeting.h"
 
 typedef struct {
-  double *values; /* count x width, row after row; owned */
-  int width;
+  double *values;       /* count x width, row after row; owned */
   int64_t count;        /* rows on this rank */
   int64_t first, total; /* global index of this rank's first row; rows on all ranks; or VRING_UNCOUNTED */
   int64_t capacity;
+  int width;
   bool failed; /* it ran out of memory while growing */
 } vring_table;
 

@@ -62,14 +62,24 @@ static vring_status time_direct(vring_flow *flow, const vring_table *sources, do
   return VRING_OK;
 }
 
-/* The first evaluation makes the operators or the plans, and the second is timed. */
+/* The first evaluation makes the operators or the plans. Of the others the fastest counts. */
 static vring_status time_fast(vring_flow *flow, double *work) {
+  enum { MOST_REPEATS = 3 };
+  const double patience = 5; /* seconds */
   TRY(vring_flow_evaluate(flow));
-  *work = -flow->team->seconds[VRING_PHASE_VELOCITY];
-  vring_flow_touch(flow);
-  TRY(vring_flow_evaluate(flow));
-  *work += flow->team->seconds[VRING_PHASE_VELOCITY];
-  return vring_sum(flow->team, work, 1);
+
+  *work = INFINITY;
+  double spent = 0;
+  for (int repeat = 0; repeat < MOST_REPEATS && spent < patience; repeat++) {
+    double seconds = -flow->team->seconds[VRING_PHASE_VELOCITY];
+    vring_flow_touch(flow);
+    TRY(vring_flow_evaluate(flow));
+    seconds += flow->team->seconds[VRING_PHASE_VELOCITY];
+    TRY(vring_sum(flow->team, &seconds, 1));
+    *work = fmin(*work, seconds);
+    spent += seconds / flow->team->size;
+  }
+  return VRING_OK;
 }
 
 vring_status vring_calibrate(vring_flow *flow, vring_cost_model *model) {

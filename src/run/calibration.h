@@ -5,7 +5,7 @@
 #include "elements/flow.h"
 #include "run/cost_model.h"
 
-/* Collective. Takes a fraction of a second, or for a fast method two evaluations. */
+/* Collective. Takes a fraction of a second, or for a fast method two to four evaluations. */
 vring_status vring_calibrate(vring_flow *flow, vring_cost_model *model);
 
 #endif

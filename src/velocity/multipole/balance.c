@@ -80,6 +80,7 @@ vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve
   int64_t own = 0;
   for (int32_t b = 0; b < tree->own_end; b++) {
     const vring_box *box = vring_box_at(tree, b);
+    if (box->children >= tree->own_end) continue; /* another rank's branch */
     work[b] = ceil(work[b]);
     if (box->children) {
       work[vring_box_heir(tree, box)] += work[b];

@@ -71,7 +71,7 @@ static void add_near(walker *on, target_box *target, int32_t source, int remoten
 
 static void add_open(walker *on, int32_t source, const int offset[3], int remoteness) {
   const vring_box *box = vring_box_at(on->tree, source);
-  if (!box->children) { /* only while scouting */
+  if (on->partners && !box->children) { /* another rank's branch, which is not here yet */
     ask_for_branches(on, box);
     return;
   }

@@ -1,0 +1,65 @@
+/* The space that a flow fills: along each axis unbounded, periodic, or bounded by one or two mirrors.
+ * A mirror is a plane of symmetry, and so a slip wall. A zeroed domain is unbounded and at rest. */
+#ifndef VRING_BASE_DOMAIN_H
+#define VRING_BASE_DOMAIN_H
+
+#include <stdbool.h>
+
+enum { VRING_LOW_END, VRING_HIGH_END, VRING_ENDS };
+
+typedef struct {
+  double period; /* 0 unless periodic */
+  bool mirrored[VRING_ENDS];
+  double mirror[VRING_ENDS]; /* where those are */
+} vring_axis;
+
+typedef struct {
+  vring_axis axis[3];
+  double stream[3]; /* a uniform velocity */
+} vring_domain;
+
+/* What a mirror does to a vector. */
+typedef enum {
+  VRING_POLAR,       /* as the velocity: it reverses the normal component */
+  VRING_AXIAL,       /* as the vorticity: it reverses the other two */
+  VRING_GRADIENT_ROW /* plus i: as the gradient of a polar vector's component i */
+} vring_symmetry;
+
+static inline double vring_mirror_sign(vring_symmetry symmetry, int axis, int component) {
+  const bool unlike_polar = symmetry == VRING_AXIAL || (int)symmetry == VRING_GRADIENT_ROW + axis;
+  return (axis == component) != unlike_polar ? -1 : 1;
+}
+
+static inline bool vring_axis_is_mirrored(const vring_axis *axis) {
+  return axis->mirrored[VRING_LOW_END] || axis->mirrored[VRING_HIGH_END];
+}
+
+/* Where the mirror is, of an axis that has one. */
+static inline double vring_axis_mirror(const vring_axis *axis) {
+  return axis->mirror[axis->mirrored[VRING_LOW_END] ? VRING_LOW_END : VRING_HIGH_END];
+}
+
+/* The period, or the distance between two mirrors; 0 if an end is open. */
+double vring_axis_length(const vring_axis *axis);
+
+/* 0 if any end is open. */
+double vring_domain_volume(const vring_domain *domain);
+/* The side of a triply periodic cube; 0 for any other domain. */
+double vring_domain_cube(const vring_domain *domain);
+bool vring_domain_has_mirrors(const vring_domain *domain);
+/* Whether it has no period and no mirror. */
+bool vring_domain_is_unbounded(const vring_domain *domain);
+/* Whether the images of a point have no end, as with a period or two mirrors on an axis. */
+bool vring_domain_repeats(const vring_domain *domain);
+
+/* Reflects a point that is behind a mirror into the flow. Returns a bit for each axis that it reversed. */
+unsigned vring_domain_fold(const vring_domain *domain, double position[3]);
+/* Does to a vector what the mirrors of those axes do. */
+void vring_reflect_vector(vring_symmetry symmetry, unsigned axes, double vector[3]);
+
+/* Whether the point is behind no mirror. */
+bool vring_domain_holds(const vring_domain *domain, const double position[3]);
+/* The share of its cell that a particle there stands for: a half for each mirror that it is on. */
+double vring_domain_share(const vring_domain *domain, const double position[3]);
+
+#endif

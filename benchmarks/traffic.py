@@ -41,11 +41,13 @@ def difference(ranks: int, shorter: Sequence[str], longer: Sequence[str], units:
     return Traffic(*(count(ranks, longer).max(0) - count(ranks, shorter).max(0)) / units)
 
 
-def of_step(ranks: int, output: Path, keys: Keys = MERGER, steps: int = 2, build: Path = BUILD) -> Traffic:
+def of_step(
+    ranks: int, output: Path, keys: Keys = MERGER, steps: int = 2, build: Path = BUILD, case: str = "merger.toml"
+) -> Traffic:
     """The mean of some RK4 steps after the first."""
 
     def command(length: int) -> list[str]:
-        words = vring_command(INPUTS / "merger.toml", output, {**keys, "time.steps": length})
+        words = vring_command(INPUTS / case, output, {**keys, "time.steps": length})
         return [str(build / "vring"), *words[1:]]
 
     return difference(ranks, command(1), command(1 + steps), steps)
@@ -79,4 +81,14 @@ def report() -> None:
             ),
             (row(f"call {n} of the C API", ranks, of_call(ranks, n)) for n in (1, 2) for ranks in (4, 32)),
         ),
+    )
+
+
+def on_mesh() -> None:
+    ranks, nodes = 64, 128**3
+    found = of_step(ranks, RESULTS / "traffic", {"output": None}, case="taylor-green-re1600.toml")
+    print_table(
+        "The busiest of 64 ranks in an RK4 step of vortex-in-cell, periodic on 128^3",
+        ["collectives", "dense", "messages", "bytes for each node of its own"],
+        [[f"{found.collectives:g}", f"{found.dense:g}", f"{found.messages:.0f}", round(found.bytes * ranks / nodes)]],
     )

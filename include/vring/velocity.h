@@ -12,8 +12,9 @@ extern "C" {
 
 typedef struct vring_velocity vring_velocity;
 
-/* Collective. Takes `elements`, [kernel], [velocity] and [domain] from the case, and needs no other key.
- * `elements` sets the space: 3D, the plane, or the sheet's periodic strip. On failure `*result` is NULL. */
+/* Collective. Takes `elements`, [kernel], [velocity], [domain] and [[mirror]] from the case, and needs no
+ * other key. `elements` sets the space: 3D, the plane, or the sheet's periodic strip. On failure `*result` is
+ * NULL. */
 vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring_velocity **result);
 
 /* Collective. Sets the velocity at this rank's targets that the sources of all ranks induce. Arrays hold

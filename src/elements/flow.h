@@ -27,9 +27,10 @@ static inline double *vring_member_in(const void *owner, const vring_member *mem
 
 /* All but `prepare` and `release` are collective. Those marked optional may be NULL. */
 typedef struct {
-  const char *noun;  /* for one element, in the plural */
-  double bytes_each; /* peak memory with rk4 and the ring pass */
-  bool stretches;    /* its rate needs the velocity's gradient */
+  const char *noun;   /* for one element, in the plural */
+  double bytes_each;  /* peak memory with rk4 and the ring pass */
+  bool stretches;     /* its rate needs the velocity's gradient */
+  bool writes_motion; /* `write` adds the position and the velocity too, in an order of its own */
 
   size_t state_size;           /* of its own struct, which starts zeroed at flow->state */
   const vring_member *members; /* of that struct, which a checkpoint holds */
@@ -96,6 +97,9 @@ const vring_kind *vring_kind_of(vring_elements elements);
 vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow);
 /* Collective. Makes the rows of step 0. */
 vring_status vring_flow_start(vring_flow *flow);
+/* Collective. Refuses rows of vorticity that are behind a mirror, and blames `key`. */
+vring_status vring_flow_refuse_behind_mirrors(const vring_flow *flow, const vring_table *rows,
+                                              const char *key);
 void vring_flow_free(vring_flow *flow);
 
 /* The lasting numbers of the flow and its kind, to and from a checkpoint's record. One that it lacks is 0. */

@@ -12,8 +12,11 @@ vring_status vring_gridded_peak(vring_flow *flow, double *peak) {
   const int dimension = flow->settings->dimension;
   const int components = vring_space_components(flow->settings->space);
   double peak2 = 0;
-  for (int64_t i = 0; i < rows->count; i++)
-    peak2 = fmax(peak2, dot(vring_row(rows, i) + dimension, vring_row(rows, i) + dimension, components));
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *strength = vring_row(rows, i) + dimension;
+    const double share = vring_domain_share(&flow->settings->field.domain, vring_row(rows, i));
+    peak2 = fmax(peak2, dot(strength, strength, components) / square(share));
+  }
   TRY(vring_max(flow->team, &peak2, 1));
   *peak = sqrt(peak2);
   return peak2 > 0 ? VRING_OK
@@ -25,13 +28,23 @@ bool vring_gridded_rezoning_is_due(const vring_flow *flow) {
   return flow->settings->rezone.method != VRING_REZONE_NONE && every > 0 && flow->step % every == 0;
 }
 
+static double longest_step(const vring_settings *settings, double bound) {
+  const double stability_interval = settings->time.integrator == VRING_EULER ? 2 : 2.78;
+  return stability_interval * square(settings->spacing) / (settings->viscosity * bound);
+}
+
+bool vring_gridded_step_is_stable(const vring_flow *flow, double bound) {
+  const vring_settings *settings = flow->settings;
+  return settings->viscosity == 0 || settings->time.integrator == VRING_RK45 ||
+         flow->next_step <= longest_step(settings, bound);
+}
+
 vring_status vring_gridded_limit_step(vring_flow *flow, double bound) {
   const vring_settings *settings = flow->settings;
   if (settings->viscosity == 0) return VRING_OK;
-  const double stability_interval = settings->time.integrator == VRING_EULER ? 2 : 2.78;
-  const double longest = stability_interval * square(settings->spacing) / (settings->viscosity * bound);
+  const double longest = longest_step(settings, bound);
   flow->lasting.longest_step = longest;
-  if (settings->time.integrator == VRING_RK45 || flow->next_step <= longest) return VRING_OK;
+  if (vring_gridded_step_is_stable(flow, bound)) return VRING_OK;
   return BAD_KEY(
       settings, "time.step",
       "is %g, which is unstable with viscosity %g on a grid of spacing %g; use a step of at most %.3g",

@@ -14,5 +14,7 @@ bool vring_gridded_rezoning_is_due(const vring_flow *flow);
 /* Refuses a fixed step at which viscosity is unstable, and limits one that adapts. `bound` is the largest
  * eigenvalue of the discrete Laplacian times h^2. */
 vring_status vring_gridded_limit_step(vring_flow *flow, double bound);
+/* Whether that would take the step. */
+bool vring_gridded_step_is_stable(const vring_flow *flow, double bound);
 
 #endif

@@ -11,7 +11,8 @@ vring_status vring_energy(vring_field *field, const vring_table *sources, double
   *energy = 0;
   for (int64_t i = 0; i < sources->count; i++)
     *energy += dot(vring_row(sources, i) + dimension, vring_row(&potential, i), potential.width) / 2;
-  if (field->settings.period > 0) *energy /= pow(field->settings.period, 3);
+  const double volume = vring_domain_volume(&field->settings.domain);
+  if (volume > 0) *energy /= volume;
   return vring_sum(field->team, energy, 1);
 }
 

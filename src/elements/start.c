@@ -74,6 +74,26 @@ static vring_status place_tracers(vring_flow *flow) {
   return VRING_OK;
 }
 
+static vring_status find_row_behind_mirror(const vring_settings *settings, const vring_table *rows,
+                                           const char *key) {
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *x = vring_row(rows, i);
+    if (!vring_domain_holds(&settings->field.domain, x))
+      return BAD_KEY(
+          settings, key,
+          "there is vorticity behind a mirror, at [%g, %g, %g]. Give only the flow's side of it, or change "
+          "the mirror's `at` or `side`",
+          x[0], x[1], x[2]);
+  }
+  return VRING_OK;
+}
+
+vring_status vring_flow_refuse_behind_mirrors(const vring_flow *flow, const vring_table *rows,
+                                              const char *key) {
+  if (!vring_domain_has_mirrors(&flow->settings->field.domain)) return VRING_OK;
+  return vring_agree(flow->team, find_row_behind_mirror(flow->settings, rows, key));
+}
+
 vring_status vring_flow_start(vring_flow *flow) {
   TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow))
                                   : flow->kind->create(flow));

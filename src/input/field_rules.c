@@ -71,12 +71,18 @@ static vring_status knot_rules(vring_settings *settings, vring_list knots) {
 
 vring_status vring_rules_for_domain(const vring_settings *settings) {
   const vring_field_settings *field = &settings->field;
-  if (field->reach > 0 && field->period == 0)
+  const double period = vring_domain_cube(&field->domain);
+  if (!field->suits_cells && period == 0 && vring_domain_repeats(&field->domain))
+    return BAD_KEY(
+        settings, vring_settings_given(settings, "domain.period") ? "domain.period" : "mirror.0",
+        "makes a domain that only the mesh can sum, with particles that name no kernel or method. A kernel "
+        "needs one period for all axes, or none, and then at most one mirror on each");
+  if (field->reach > 0 && period == 0)
     return BAD_KEY(settings, "domain.reach", "needs a periodic box; give domain.period");
-  if (field->reach > field->period / 2)
+  if (field->reach > period / 2)
     return BAD_KEY(settings, "domain.reach",
                    "is %g, but must be at most half the period, %g, so that one image of a segment counts",
-                   field->reach, field->period / 2);
+                   field->reach, period / 2);
   const char *obstacle = vring_field_obstacle(field, field->method);
   return obstacle
              ? BAD_KEY(settings, "velocity.method", "\"%s\" %s", vring_method_names[field->method], obstacle)

@@ -80,8 +80,14 @@ const vring_key_table vring_key_tables[] = {
   {"resume", KEYS(
     KEY("file",              FILE,    ALL,       AT(resume_file), REQUIRED)), ALL, .optional = true},
   {"domain", KEYS(
-    KEY("period",            REAL,    SPATIAL,   AT(field.period), POSITIVE),
+    KEY("period",            LENGTHS, SPATIAL,   AT(periods), POSITIVE),
+    KEY("stream",            POINT,   SPATIAL,   AT(field.domain.stream), SIGNED),
     KEY("reach",             REAL,    FILAMENTS, AT(field.reach), POSITIVE)), .elements = SPATIAL},
+  {"mirror", KEYS(
+    KEY("axis",              CHOICE,  SPATIAL,   offsetof(vring_mirror, axis), ONE_OF("x", "y", "z"), REQUIRED),
+    KEY("at",                REAL,    SPATIAL,   offsetof(vring_mirror, at), SIGNED, REQUIRED),
+    KEY("side",              CHOICE,  SPATIAL,   offsetof(vring_mirror, side), ONE_OF("above", "below"))),
+    SPATIAL, MANY(mirrors, vring_mirror, 6)},
   {"grid", KEYS(
     KEY("spacing",           REAL,    GRIDDED,   AT(spacing), POSITIVE, REQUIRED)), .elements = GRIDDED},
   {"kernel", KEYS(

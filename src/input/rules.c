@@ -82,11 +82,12 @@ static vring_status sample_rules(vring_settings *settings, int index) {
 }
 
 vring_status vring_rules_apply(vring_settings *settings) {
+  TRY(vring_rules_lay_domain(settings));
   TRY(time_rules(settings));
   for (int i = 0; i < settings->rings.count; i++) TRY(ring_rules(settings, i));
   for (int i = 0; i < settings->samples.count; i++) TRY(sample_rules(settings, i));
   if (settings->section.present) TRY(section_rules(settings));
-  if (settings->taylor_green.present && settings->field.period == 0)
+  if (settings->taylor_green.present && vring_domain_volume(&settings->field.domain) == 0)
     return BAD_KEY(settings, "taylor_green", "needs a periodic box; give domain.period");
   return VRING_OK;
 }

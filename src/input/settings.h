@@ -20,6 +20,7 @@ typedef enum {
   VRING_REZONE_FINE_GRID,
   VRING_REZONE_INTERPOLATE
 } vring_rezone_method;
+typedef enum { VRING_ABOVE, VRING_BELOW } vring_side;
 typedef enum { VRING_DOUBLE, VRING_SINGLE } vring_precision;
 
 typedef struct {
@@ -38,6 +39,12 @@ typedef struct {
   vring_patch_shape shape;
   double center[3], radius, power, amplitude;
 } vring_patch;
+
+typedef struct {
+  int axis;
+  double at;
+  vring_side side; /* of the flow */
+} vring_mirror;
 
 typedef struct {
   const char *file;
@@ -83,6 +90,8 @@ typedef struct {
   vring_elements elements;
   double viscosity, spacing;
   vring_field_settings field;
+  double periods[3]; /* these two as written; field.domain has the result */
+  VRING_MANY(vring_mirror) mirrors;
   struct {
     int name;
     int64_t order;

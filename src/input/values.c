@@ -96,6 +96,19 @@ static vring_status store_numbers(const vring_settings *settings, const vring_ke
   return VRING_OK;
 }
 
+static vring_status store_lengths(const vring_settings *settings, const vring_key *key,
+                                  const vring_entry *entry, double *lengths) {
+  const bool is_one = entry->type == VRING_VALUE_INTEGER || entry->type == VRING_VALUE_REAL;
+  if (!is_one && (entry->type != VRING_VALUE_LIST || entry->count != settings->dimension))
+    return mismatch(settings, entry,
+                    "a number, or one for each axis with 0 where there is none, as [0, 0, 8.5]");
+  for (int d = 0; d < settings->dimension; d++) {
+    lengths[d] = is_one ? entry->number : entry->numbers[d];
+    if (is_one || lengths[d] != 0) TRY(check_range(settings, key, entry, lengths[d]));
+  }
+  return VRING_OK;
+}
+
 vring_status vring_value_store(const vring_settings *settings, const vring_key *key, const vring_entry *entry,
                                void *destination) {
   const bool number = entry->type == VRING_VALUE_INTEGER || entry->type == VRING_VALUE_REAL;
@@ -115,6 +128,8 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
       return entry->type == VRING_VALUE_BOOLEAN ? VRING_OK : mismatch(settings, entry, "true or false");
     case VRING_KEY_CHOICE:
       return store_choice(settings, key, entry, destination);
+    case VRING_KEY_LENGTHS:
+      return store_lengths(settings, key, entry, destination);
     case VRING_KEY_STRING:
     case VRING_KEY_FILE:
       *(const char **)destination = entry->string;

@@ -24,15 +24,23 @@ typedef void vring_spread_loop(const vring_node_map *map, const double *const *s
 typedef void vring_gather_loop(const vring_node_map *map, const double *const *points, int count,
                                const double *grid, int vectors, double *const *results);
 
-/* By central differences of fourth order, with alpha the strength at a node:
+/* The weight of f(x + step h) - f(x - step h) in h f'(x), for central differences of that reach. */
+static inline double vring_slope_weight(int reach, int step) {
+  static const double weights[][4] = {
+      {2.0 / 3, -1.0 / 12}, {3.0 / 4, -3.0 / 20, 1.0 / 60}, {4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280}};
+  return weights[reach - 2][step - 1];
+}
+
+/* By central differences, with alpha the strength at a node:
  *   d(alpha_i)/dt = d(alpha_j u_i)/dx_j + viscosity Laplacian(alpha_i)
  * Written as (alpha . grad) u, the stretching would feed the divergence wherever the grid is too coarse. */
 typedef struct {
   const double *strength, *velocity; /* at the first of `count` nodes that lie side by side */
   double *rates;                     /* nodes of two vectors, set to u and d(alpha)/dt */
   int64_t count;
-  int64_t neighbour[3][4];      /* from a node to those -2, -1, 1 and 2 further along each axis, in doubles */
-  double stretching, diffusion; /* 1 / (12 h), and viscosity / (12 h^2) */
+  int64_t stride[2];            /* from a node to the next along x and y, in doubles */
+  int reach;                    /* of the stretching's differences: 2 to 4 nodes. The Laplacian's is 2 */
+  double stretching, diffusion; /* 1 / h, and viscosity / (12 h^2) */
 } vring_line_task;
 
 typedef void vring_line_loop(const vring_line_task *task);

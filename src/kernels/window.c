@@ -1,6 +1,6 @@
 #include "kernels/window.h"
 
-const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][6][8] = {
+const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][8][8] = {
     [VRING_WINDOW_M4_PRIME] = {{0, 1, 0, 0},
                                {-1.0 / 2, 0, 1.0 / 2, 0},
                                {1, -5.0 / 2, 2, -1.0 / 2},
@@ -15,6 +15,20 @@ const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][6][8] = {
                               {-3.0 / 8, 13.0 / 8, -35.0 / 12, 11.0 / 4, -11.0 / 8, 7.0 / 24},
                               {13.0 / 24, -8.0 / 3, 21.0 / 4, -31.0 / 6, 61.0 / 24, -1.0 / 2},
                               {-5.0 / 24, 25.0 / 24, -25.0 / 12, 25.0 / 12, -25.0 / 24, 5.0 / 24}},
+    /* Hermite's polynomial through two nodes, with three derivatives from seven points about each. M4' and
+     * M6* are the same with one from three and two from five. */
+    [VRING_WINDOW_M8_STAR] = {{0, 0, 0, 1, 0, 0, 0, 0},
+                              {-1.0 / 60, 3.0 / 20, -3.0 / 4, 0, 3.0 / 4, -3.0 / 20, 1.0 / 60, 0},
+                              {1.0 / 180, -3.0 / 40, 3.0 / 4, -49.0 / 36, 3.0 / 4, -3.0 / 40, 1.0 / 180, 0},
+                              {1.0 / 48, -1.0 / 6, 13.0 / 48, 0, -13.0 / 48, 1.0 / 6, -1.0 / 48, 0},
+                              {7.0 / 36, -191.0 / 144, 95.0 / 24, -959.0 / 144, 61.0 / 9, -199.0 / 48,
+                               101.0 / 72, -29.0 / 144},
+                              {-37.0 / 72, 2581.0 / 720, -429.0 / 40, 2569.0 / 144, -1283.0 / 72, 171.0 / 16,
+                               -1283.0 / 360, 367.0 / 720},
+                              {13.0 / 30, -2183.0 / 720, 1091.0 / 120, -727.0 / 48, 545.0 / 36, -2179.0 / 240,
+                               121.0 / 40, -311.0 / 720},
+                              {-89.0 / 720, 623.0 / 720, -623.0 / 240, 623.0 / 144, -623.0 / 144, 623.0 / 240,
+                               -623.0 / 720, 89.0 / 720}},
 };
 
 double vring_semicircle(int width, double distance) {

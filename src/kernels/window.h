@@ -8,6 +8,7 @@ typedef enum {
   VRING_WINDOW_M4_PRIME,  /* Monaghan's: interpolates, and keeps moments up to the second */
   VRING_WINDOW_B_SPLINE,  /* cubic: smooths, is never negative, and keeps the sum and the first moment */
   VRING_WINDOW_M6_STAR,   /* interpolates, and keeps moments up to the fourth */
+  VRING_WINDOW_M8_STAR,   /* the next of that family: keeps them up to the sixth */
   VRING_WINDOW_SEMICIRCLE /* exp(beta (sqrt(1 - z^2) - 1)), of any width, for spectral accuracy */
 } vring_window_shape;
 
@@ -19,11 +20,11 @@ typedef struct {
 } vring_window;
 
 static inline vring_window vring_window_of(vring_window_shape shape) {
-  return (vring_window){shape, shape == VRING_WINDOW_M6_STAR ? 6 : 4};
+  return (vring_window){shape, shape == VRING_WINDOW_M8_STAR ? 8 : shape == VRING_WINDOW_M6_STAR ? 6 : 4};
 }
 
 /* [shape][power][node]: a node's weight as a polynomial in how far the point is past the node below it. */
-extern const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][6][8];
+extern const double vring_window_polynomials[VRING_WINDOW_SEMICIRCLE][8][8];
 
 /* The weights of the window's nodes, for a point that is `past` of a spacing past the node below it. */
 void vring_window_weights(vring_window window, double past, double *weight);
@@ -32,22 +33,22 @@ double vring_semicircle(int width, double distance);
 /* A grid with nodes at whole multiples of its spacing, and the window through which points touch them. */
 typedef struct {
   double spacing;
-  int64_t nodes; /* along a period; 0 if unbounded */
+  int64_t nodes[3]; /* in each axis's period; 0 if it has none */
   vring_window window;
 } vring_lattice;
 
-static inline int64_t vring_lattice_wrap(const vring_lattice *lattice, int64_t node) {
-  return lattice->nodes == 0 || (node >= 0 && node < lattice->nodes) ? node
-                                                                     : wrap_index(node, lattice->nodes);
+static inline int64_t vring_lattice_wrap(const vring_lattice *lattice, int axis, int64_t node) {
+  const int64_t period = lattice->nodes[axis];
+  return period == 0 || (node >= 0 && node < period) ? node : wrap_index(node, period);
 }
 
 /* The first node of a point's window, for the image of the point in the first period. A point within
  * round-off of a node is on it. */
-static inline int64_t vring_lattice_locate(const vring_lattice *lattice, double x, double *past) {
+static inline int64_t vring_lattice_locate(const vring_lattice *lattice, int axis, double x, double *past) {
   const double rounder = 0x1.8p52, place = x * (1 / lattice->spacing), nearest = (place + rounder) - rounder;
   const double beyond = fabs(place - nearest) <= 1e-15 * fabs(nearest) ? 0 : place - nearest;
   *past = beyond + (beyond < 0);
-  return vring_lattice_wrap(lattice, (int64_t)nearest - (beyond < 0)) + 1 - lattice->window.width / 2;
+  return vring_lattice_wrap(lattice, axis, (int64_t)nearest - (beyond < 0)) + 1 - lattice->window.width / 2;
 }
 
 #endif

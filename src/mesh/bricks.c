@@ -36,16 +36,16 @@ static void add_to_runs(vring_table *runs, int64_t recent[RECENT], const int64_t
 }
 
 /* The distinct bricks along one axis. A small period may wrap a window round to where it began. */
-static int bricks_along(const vring_lattice *lattice, double x, int64_t *bricks) {
+static int bricks_along(const vring_lattice *lattice, int d, double x, int64_t *bricks) {
   double past = 0;
-  const int64_t first = vring_lattice_locate(lattice, x, &past);
+  const int64_t first = vring_lattice_locate(lattice, d, x, &past);
   const int64_t last = first + lattice->window.width - 1;
-  bricks[0] = floor_divide(vring_lattice_wrap(lattice, first), VRING_BRICK);
-  if (lattice->nodes == 0 || (first >= 0 && last < lattice->nodes))
+  bricks[0] = floor_divide(vring_lattice_wrap(lattice, d, first), VRING_BRICK);
+  if (lattice->nodes[d] == 0 || (first >= 0 && last < lattice->nodes[d]))
     return 1 + ((bricks[1] = floor_divide(last, VRING_BRICK)) != bricks[0]);
   int count = 1;
   for (int64_t node = first + 1; node <= last; node++) {
-    bricks[count] = vring_lattice_wrap(lattice, node) / VRING_BRICK;
+    bricks[count] = vring_lattice_wrap(lattice, d, node) / VRING_BRICK;
     count += bricks[count] != bricks[count - 1] && bricks[count] != bricks[0];
   }
   return count;
@@ -53,11 +53,12 @@ static int bricks_along(const vring_lattice *lattice, double x, int64_t *bricks)
 
 /* Where a window lies against the bricks along one axis. Points for which all three are the same share their
  * bricks. */
-static inline int64_t situation_of(const vring_lattice *lattice, double x) {
+static inline int64_t situation_of(const vring_lattice *lattice, int d, double x) {
   double past = 0;
-  const int64_t first = vring_lattice_locate(lattice, x, &past);
+  const int64_t first = vring_lattice_locate(lattice, d, x, &past);
   const int64_t last = first + lattice->window.width - 1;
-  if (lattice->nodes > 0 && lattice->nodes % VRING_BRICK != 0 && (first < 0 || last >= lattice->nodes))
+  if (lattice->nodes[d] > 0 && lattice->nodes[d] % VRING_BRICK != 0 &&
+      (first < 0 || last >= lattice->nodes[d]))
     return INT64_MIN + first + VRING_BRICK;
   return floor_divide(first, VRING_BRICK) + floor_divide(last, VRING_BRICK);
 }
@@ -74,7 +75,7 @@ static vring_status list_runs(const vring_lattice *lattice, const vring_table *p
         return FAIL(
             "a particle is not finite, or too far from the origin for the grid. The likely cause is a time "
             "step that is too large");
-      const int64_t now = situation_of(&grid, x);
+      const int64_t now = situation_of(&grid, d, x);
       same &= now == situation[d];
       situation[d] = now;
     }
@@ -82,7 +83,7 @@ static vring_status list_runs(const vring_lattice *lattice, const vring_table *p
 
     int64_t along[3][VRING_WIDEST_WINDOW];
     int count[3];
-    for (int d = 0; d < 3; d++) count[d] = bricks_along(&grid, vring_row(points, begin)[d], along[d]);
+    for (int d = 0; d < 3; d++) count[d] = bricks_along(&grid, d, vring_row(points, begin)[d], along[d]);
     for (int a = 0; a < count[0]; a++)
       for (int b = 0; b < count[1]; b++)
         for (int c = 0; c < count[2]; c++)

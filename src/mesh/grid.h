@@ -1,51 +1,56 @@
-/* A periodic grid of n^3 nodes, cut into slabs of x planes, and products with it in Fourier space.
- * Ranks beyond the first n hold no planes. */
+/* The nodes of a shape, shared among the ranks in blocks, and fields on them. Nothing here is collective.
+ *
+ * Blocks are cut along x and y, so each holds whole lines along z. Ghost nodes surround a block on all six
+ * sides. Ranks beyond the number of blocks hold nothing. */
 #ifndef VRING_MESH_GRID_H
 #define VRING_MESH_GRID_H
 
-#include <complex.h>
-
 #include "kernels/stencil.h"
-#include "parallel/meeting.h"
-
-enum { VRING_GHOST_PLANES = 2, VRING_LARGEST_GRID = 8192 };
+#include "mesh/shape.h"
+#include "mesh/stretch.h"
 
 typedef struct {
   vring_team *team;
-  int n;
-  double period, spacing;
-  int first_plane, planes;           /* this rank's; in Fourier space, its rows of y are the same */
-  int64_t line_stride, plane_stride; /* in doubles */
-  int *owner;                        /* of each plane */
-  vring_scratch memory;
-  double complex *by_plane, *by_row, *work; /* the half spectrum before and after the transpose */
-  int *message;                             /* counts and starts of the transpose */
-  struct fftw_plan_s *plane_plan[2], *column_plan[2];
+  vring_grid_shape shape;
+  int parts[3];         /* blocks along each axis */
+  int part[3];          /* this rank's */
+  bool is_idle;         /* it has none */
+  vring_stretch own[3]; /* counted from the shape's first node */
+  int ghosts;           /* layers */
+  int64_t stride[3];    /* in doubles, for a field of one vector */
 } vring_grid;
 
-#define GRID(name) RELEASED_BY(vring_grid_free) vring_grid name = {0}
+/* Nodes of one or two vectors, each VRING_NODE_WIDTH wide. */
+typedef struct {
+  double *values; /* at the block's first node that is no ghost */
+  int vectors;
+  vring_symmetry symmetry[2];
+} vring_grid_field;
 
-/* Changes the modes v[component][z] of the wavenumbers (x, y, 0 to n / 2) in place. Threads call it at once,
- * each with its own y. */
-typedef void vring_mode_function(void *context, int x, int y, double complex *const v[3]);
+vring_grid vring_grid_of(vring_team *team, const vring_grid_shape *shape, int ghosts);
 
-/* Only vring_grid_fill_ghosts and vring_grid_filter are collective. */
-vring_status vring_grid_create(vring_team *team, int n, double period, vring_grid *grid);
-void vring_grid_free(vring_grid *grid);
+/* Sets field->values to zeros from `memory`. */
+vring_status vring_grid_allocate(const vring_grid *grid, vring_scratch *memory, vring_grid_field *field);
 
-/* A zeroed field, [plane][y][z][vector][VRING_NODE_WIDTH], that lives as long as the grid. It has ghost
- * planes before plane 0 and after the last. The strides and the ghosts' functions are for one vector. */
-vring_status vring_grid_new_field(vring_grid *grid, int vectors, double **field);
-vring_status vring_grid_fill_ghosts(const vring_grid *grid, double *field);
-/* Fills two ghost nodes at each end of a line along z, in the padding between lines. Not collective. */
-void vring_grid_wrap_line(const vring_grid *grid, double *line);
+/* The rank whose block is at `part` along an axis, and level with this one along the others. */
+static inline int vring_grid_partner(const vring_grid *grid, int axis, int part) {
+  return grid->team->rank + (part - grid->part[axis]) * (axis == 0 ? grid->parts[1] : 1);
+}
 
-/* Transforms `in`, without dividing by n^3, applies `change`, and transforms back into `out` unless that is
- * NULL. */
-vring_status vring_grid_filter(vring_grid *grid, const double *in, vring_mode_function *change, void *context,
-                               double *out);
+/* The rank that holds the line at these nodes of the lattice, or the nearest line. */
+int vring_grid_owner(const vring_grid *grid, int64_t x, int64_t y);
 
-/* The least size from n on that is even and has no prime factor above 5. */
-int vring_grid_good_size(double n);
+/* The lattice's index of the block's first node. */
+static inline int64_t vring_grid_first(const vring_grid *grid, int axis) {
+  return grid->shape.first[axis] + grid->own[axis].begin;
+}
+
+/* The first node of a line along z. x and y count from the block's first. */
+static inline double *vring_grid_line(const vring_grid *grid, const vring_grid_field *field, int64_t x,
+                                      int64_t y) {
+  return field->values + field->vectors * (x * grid->stride[0] + y * grid->stride[1]);
+}
+
+vring_lattice vring_lattice_of(const vring_domain *domain, double spacing, vring_window window);
 
 #endif

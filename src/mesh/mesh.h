@@ -1,33 +1,36 @@
-/* Fields of sources in a periodic box, by way of a grid: spread, multiply in Fourier space, gather. */
+/* Fields of sources by way of a grid: spread, multiply in Fourier space, gather. */
 #ifndef VRING_MESH_MESH_H
 #define VRING_MESH_MESH_H
 
+#include "mesh/poisson.h"
 #include "mesh/transfer.h"
 
+/* It points into itself, so it must not be moved. */
 typedef struct {
   vring_grid grid;
+  vring_poisson poisson;
   const vring_simd *simd;
   vring_window window;
-  double *strength, *result, *rates; /* fields; vortex-in-cell makes `rates`, of two vectors */
-  double *smoothing;                 /* the factor on a mode, by its whole |k|^2; 1 until changed */
-  double *sharpening;                /* undoes the window once, by |k| along an axis */
-  int highest_k2;
+  vring_scratch memory;
+  vring_grid_field strength, result;
+  vring_grid_field rates; /* vortex-in-cell makes it on first use */
 } vring_mesh;
 
 #define MESH(name) RELEASED_BY(vring_mesh_free) vring_mesh name = {0}
 
-/* What a mode of the vorticity becomes. The gradient's rows follow each other. */
-typedef enum {
-  VRING_TO_VELOCITY,
-  VRING_TO_GRADIENT,
-  VRING_TO_POTENTIAL = VRING_TO_GRADIENT + 3,
-  VRING_TO_DIVERGENT_PART
-} vring_mode_map;
+/* On all ranks together, with `rates`. */
+double vring_mesh_bytes(const vring_grid_shape *shape, int ranks);
 
-/* All but these two are collective. */
-vring_status vring_mesh_create(vring_team *team, const vring_simd *simd, int n, double period,
-                               vring_window window, vring_mesh *mesh);
+/* Not collective. Replaces the mesh. The grid must have ghosts for half of every window that is used on it.
+ */
+vring_status vring_mesh_create(const vring_grid *grid, const vring_simd *simd, vring_window window,
+                               vring_mesh *mesh);
+/* Not collective. The same for n^3 nodes in a periodic cube. */
+vring_status vring_mesh_create_cube(vring_team *team, const vring_simd *simd, int n, double period,
+                                    vring_window window, vring_mesh *mesh);
 void vring_mesh_free(vring_mesh *mesh);
+
+/* The rest are collective. */
 
 /* Sets mesh->strength. */
 vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vring_table *sources);
@@ -36,7 +39,7 @@ vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map);
 /* Sets the rows of `results`. */
 vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
                             const vring_table *targets, vring_table *results);
-/* energy[s] is half the mean square of the velocity in the modes with |k| nearest to s whole wavenumbers. */
+/* As vring_poisson_spectrum. */
 vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy);
 
 #endif

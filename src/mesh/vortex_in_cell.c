@@ -1,49 +1,136 @@
 #include "mesh/vortex_in_cell.h"
 
-static void rates_along_line(const vring_mesh *mesh, double viscosity, int64_t x, int64_t y) {
-  const vring_grid *grid = &mesh->grid;
-  const int64_t start = x * grid->plane_stride + y * grid->line_stride;
-  const int64_t steps[4] = {-2, -1, 1, 2};
-  vring_line_task task = {.strength = mesh->strength + start,
-                          .velocity = mesh->result + start,
-                          .rates = mesh->rates + 2 * start,
-                          .count = grid->n,
-                          .stretching = 1 / (12 * grid->spacing),
-                          .diffusion = viscosity / (12 * square(grid->spacing))};
-  for (int s = 0; s < 4; s++) {
-    task.neighbour[0][s] = steps[s] * grid->plane_stride;
-    task.neighbour[1][s] = (wrap_index(y + steps[s], grid->n) - y) * grid->line_stride;
-    task.neighbour[2][s] = steps[s] * VRING_NODE_WIDTH;
-  }
+#include "mesh/ghosts.h"
+#include "parallel/threads.h"
 
-  vring_grid_wrap_line(grid, mesh->strength + start);
-  vring_grid_wrap_line(grid, mesh->result + start);
-  mesh->simd->line_rates(&task);
+const vring_cell_scheme *vring_cell_scheme_of(int order) {
+  static const vring_cell_scheme of_format_1 = {.order = VRING_FORMAT_1_CELL_ORDER,
+                                                .transfer = VRING_WINDOW_M4_PRIME,
+                                                .rezoning = VRING_WINDOW_M6_STAR};
+  static const vring_cell_scheme present = {.order = VRING_CELL_ORDER,
+                                            .transfer = VRING_WINDOW_M4_PRIME,
+                                            .rezoning = VRING_WINDOW_M8_STAR,
+                                            .keeps_fringe = true};
+  return order == VRING_FORMAT_1_CELL_ORDER ? &of_format_1 : &present;
 }
 
-static vring_status map_particles(vring_mesh *mesh, const vring_table *particles, vring_mode_map map,
+/* In nodes: of the widest window, and of the differences. */
+static int reach_of(const vring_cell_scheme *scheme) {
+  return (int)max64(vring_window_of(scheme->rezoning).width, scheme->order) / 2;
+}
+
+vring_grid_shape vring_cells_shape(const vring_cell_scheme *scheme, const vring_domain *domain,
+                                   double spacing, const vring_bounds *bounds) {
+  return vring_shape_around(domain, spacing, bounds, reach_of(scheme) + 1);
+}
+
+vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape *shape) {
+  const int *nodes = shape->nodes;
+  if (vring_shape_is_too_long(shape))
+    return FAIL("the mesh would need over %d nodes along a side, which is the limit", VRING_LARGEST_GRID);
+
+  const double bytes = vring_mesh_bytes(shape, cells->team->size);
+  if (bytes <= cells->memory) return VRING_OK;
+  TEXT(sizes);
+  vring_text_add_bytes(&sizes, bytes);
+  vring_text_add(&sizes, " of memory, and these ranks have ");
+  vring_text_add_bytes(&sizes, fmax(cells->memory, 0));
+  return FAIL("a mesh of %d x %d x %d nodes would need %s for it", nodes[0], nodes[1], nodes[2],
+              vring_text_string(&sizes));
+}
+
+vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bounds, vring_mesh *mesh) {
+  const vring_grid_shape *home = &cells->home;
+  const vring_grid_shape shape = vring_shape_holds(home, bounds, reach_of(cells->scheme))
+                                     ? *home
+                                     : vring_cells_shape(cells->scheme, &home->domain, home->spacing, bounds);
+  if (vring_shapes_match(&shape, &mesh->grid.shape)) {
+    mesh->grid.shape = shape;
+    return VRING_OK;
+  }
+
+  if (vring_cells_admit(cells, &shape) != VRING_OK)
+    return FAIL("the box outgrew its limit: %s. %s", vring_error_message(),
+                mesh == &cells->mesh
+                    ? "Unless time.step is too large, raise grid.spacing or rezone.prune, or use more hosts"
+                    : "It must reach the tracers and samples; keep those nearer the vorticity");
+  const vring_grid grid = vring_grid_of(cells->team, &shape, reach_of(cells->scheme));
+  return vring_mesh_create(&grid, cells->simd, vring_window_of(cells->scheme->transfer), mesh);
+}
+
+vring_status vring_cells_follow(vring_cells *cells, const vring_table *points) {
+  vring_bounds bounds = VRING_NO_BOUNDS;
+  TRY(vring_bounds_widen(cells->team, &cells->home.domain, points, &bounds));
+  return vring_cells_fit(cells, &bounds, &cells->mesh);
+}
+
+typedef struct {
+  const vring_cells *cells;
+  double viscosity;
+} differencing;
+
+static void rates_in_planes(const void *context, vring_chunk chunk) {
+  const differencing *work = context;
+  const vring_mesh *mesh = &work->cells->mesh;
+  const vring_grid *grid = &mesh->grid;
+  vring_line_task task = {.count = grid->own[2].count,
+                          .stride = {grid->stride[0], grid->stride[1]},
+                          .reach = work->cells->scheme->order / 2,
+                          .stretching = 1 / grid->shape.spacing,
+                          .diffusion = work->viscosity / (12 * square(grid->shape.spacing))};
+
+  /* Line by line across the chunk's planes, which keeps the neighbours in the cache. */
+  for (int64_t y = 0; y < grid->own[1].count; y++) {
+    for (int64_t x = chunk.begin; x < chunk.end; x++) {
+      task.strength = vring_grid_line(grid, &mesh->strength, x, y);
+      task.velocity = vring_grid_line(grid, &mesh->result, x, y);
+      task.rates = vring_grid_line(grid, &mesh->rates, x, y);
+      mesh->simd->line_rates(&task);
+    }
+  }
+}
+
+static vring_status map_particles(vring_cells *cells, const vring_table *particles, vring_mode_map map,
                                   vring_transfer *transfer) {
+  vring_mesh *mesh = &cells->mesh;
+  TRY(vring_cells_follow(cells, particles));
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, particles, transfer));
-  vring_transfer_spread(transfer, mesh->strength);
+  TRY(vring_transfer_spread(transfer, &mesh->strength));
   return vring_mesh_map(mesh, map);
 }
 
-vring_status vring_cell_rates(vring_mesh *mesh, double viscosity, const vring_table *particles,
-                              vring_table *rates) {
-  vring_grid *grid = &mesh->grid;
-  if (!mesh->rates) TRY(vring_grid_new_field(grid, 2, &mesh->rates));
-  TRANSFER(transfer);
-  TRY(map_particles(mesh, particles, VRING_TO_VELOCITY, &transfer));
-  TRY(vring_grid_fill_ghosts(grid, mesh->strength));
-  TRY(vring_grid_fill_ghosts(grid, mesh->result));
-#pragma omp parallel for num_threads(grid->team->threads)
-  for (int x = 0; x < grid->planes; x++)
-    for (int y = 0; y < grid->n; y++) rates_along_line(mesh, viscosity, x, y);
-  return vring_transfer_gather(&transfer, mesh->rates, 2, rates, 0);
+/* A node stands for a whole cell, and a particle on a mirror for a share of one. */
+static void take_shares(const vring_domain *domain, const vring_table *particles, vring_table *table,
+                        int column) {
+  if (!vring_domain_has_mirrors(domain)) return;
+  for (int64_t i = 0; i < particles->count; i++) {
+    const double share = vring_domain_share(domain, vring_row(particles, i));
+    for (int c = 0; c < 3 && share < 1; c++) vring_row(table, i)[column + c] *= share;
+  }
 }
 
-vring_status vring_cell_divergent_part(vring_mesh *mesh, const vring_table *particles, vring_table *part) {
+vring_status vring_cell_rates(vring_cells *cells, double viscosity, const vring_table *particles,
+                              vring_table *rates) {
+  enum { PLANES_AT_ONCE = 8 };
+  vring_mesh *mesh = &cells->mesh;
+  const vring_grid *grid = &mesh->grid;
   TRANSFER(transfer);
-  TRY(map_particles(mesh, particles, VRING_TO_DIVERGENT_PART, &transfer));
-  return vring_transfer_gather(&transfer, mesh->result, 1, part, 0);
+  TRY(map_particles(cells, particles, VRING_TO_VELOCITY, &transfer));
+  if (!mesh->rates.values) TRY(vring_grid_allocate(grid, &mesh->memory, &mesh->rates));
+
+  TRY(vring_ghosts_fill(grid, &mesh->strength, cells->scheme->order / 2));
+  TRY(vring_ghosts_fill(grid, &mesh->result, cells->scheme->order / 2));
+  vring_for_chunks(cells->team->threads, 0, grid->own[0].count, PLANES_AT_ONCE, rates_in_planes,
+                   &(differencing){.cells = cells, .viscosity = viscosity});
+  TRY(vring_transfer_gather(&transfer, &mesh->rates, rates, 0));
+  take_shares(&grid->shape.domain, particles, rates, 3);
+  return VRING_OK;
+}
+
+vring_status vring_cell_divergent_part(vring_cells *cells, const vring_table *particles, vring_table *part) {
+  TRANSFER(transfer);
+  TRY(map_particles(cells, particles, VRING_TO_DIVERGENT_PART, &transfer));
+  TRY(vring_transfer_gather(&transfer, &cells->mesh.result, part, 0));
+  take_shares(&cells->home.domain, particles, part, 0);
+  return VRING_OK;
 }

@@ -1,5 +1,5 @@
 /* Vortex-in-cell: the rates of particles from the mesh of their own rezoning grid.
- * A particle's row starts with its position and its strength. All collective. */
+ * A particle's row starts with its position and its strength. */
 #ifndef VRING_MESH_VORTEX_IN_CELL_H
 #define VRING_MESH_VORTEX_IN_CELL_H
 
@@ -8,11 +8,47 @@
 /* The largest eigenvalue of the grid's Laplacian, times the spacing squared. */
 #define VRING_GRID_LAPLACIAN_BOUND 16.0
 
+typedef struct {
+  int order; /* of the differences that stretch */
+  vring_window_shape transfer, rezoning;
+  bool
+      keeps_fringe; /* with viscosity, rezoning keeps weak nodes beside strong ones, for it to diffuse into */
+} vring_cell_scheme;
+
+/* New runs take the present order. Runs from a checkpoint of format 1 go on with theirs. */
+enum { VRING_FORMAT_1_CELL_ORDER = 4, VRING_CELL_ORDER = 8 };
+const vring_cell_scheme *vring_cell_scheme_of(int order);
+
+typedef struct {
+  vring_team *team;
+  const vring_simd *simd;
+  const vring_cell_scheme *scheme; /* NULL if there is no vortex-in-cell */
+  double memory;                   /* bytes that a mesh may take, on all ranks together */
+  vring_grid_shape home;           /* the mesh's shape, while that holds the particles */
+  vring_mesh mesh;
+  vring_mesh wide_mesh; /* for targets outside the other */
+} vring_cells;
+
+/* These three are not collective. */
+
+/* The shape for particles within these bounds. It leaves them room to move by a spacing. */
+vring_grid_shape vring_cells_shape(const vring_cell_scheme *scheme, const vring_domain *domain,
+                                   double spacing, const vring_bounds *bounds);
+/* Fails, with what to change, if a mesh of that shape is past the limits. */
+vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape *shape);
+/* Makes `mesh` hold points within these bounds. Its shape depends on them and on cells->home alone. */
+vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bounds, vring_mesh *mesh);
+
+/* The rest are collective. */
+
+/* Makes cells->mesh hold the points. */
+vring_status vring_cells_follow(vring_cells *cells, const vring_table *points);
+
 /* Sets the six columns of `rates`: the velocity, and d(strength)/dt from stretching and viscosity. */
-vring_status vring_cell_rates(vring_mesh *mesh, double viscosity, const vring_table *particles,
+vring_status vring_cell_rates(vring_cells *cells, double viscosity, const vring_table *particles,
                               vring_table *rates);
 
 /* Sets `part` to the part of the vorticity that is a gradient, at each particle. */
-vring_status vring_cell_divergent_part(vring_mesh *mesh, const vring_table *particles, vring_table *part);
+vring_status vring_cell_divergent_part(vring_cells *cells, const vring_table *particles, vring_table *part);
 
 #endif

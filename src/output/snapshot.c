@@ -43,7 +43,8 @@ static vring_status write_spectrum(vring_flow *flow, const vring_table *sources,
 /* What comes from the velocity field and not from the elements alone. */
 static vring_status write_fields(vring_flow *flow, vring_h5 *file) {
   const vring_settings *settings = flow->settings;
-  const bool periodic = vring_flow_method(flow) == VRING_METHOD_MESH;
+  const bool periodic =
+      vring_flow_method(flow) == VRING_METHOD_MESH && vring_domain_cube(&settings->field.domain) > 0;
   if (!periodic && settings->samples.count == 0) return VRING_OK;
   TABLE(sources);
   TRY(flow->kind->sources(flow, &sources));
@@ -58,7 +59,7 @@ static vring_status write_contents(vring_flow *flow, vring_h5 *file) {
   TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
   TRY(vring_h5_set_string(file, "elements", vring_element_names[flow->settings->elements]));
 
-  TRY(write_motion(flow, file, VRING_ELEMENTS, "/"));
+  if (!flow->kind->writes_motion) TRY(write_motion(flow, file, VRING_ELEMENTS, "/"));
   if (has_tracers) TRY(write_motion(flow, file, VRING_TRACERS, "/tracers/"));
   TRY(flow->kind->write(flow, file));
   TRY(write_vertices(flow, file, VRING_ELEMENTS, "/"));

@@ -2,23 +2,31 @@
 
 #include "kernels/gaussian_mixture.h"
 
-static vring_status make_mesh(const vring_field *field, int64_t sources, vring_mesh *mesh, int *shells) {
-  const double unit = 2 * M_PI / field->settings.period;
+static vring_status make_mesh(const vring_field *field, double period, int64_t sources, vring_mesh *mesh,
+                              int *shells) {
+  const double unit = 2 * M_PI / period;
   *shells =
       (int)fmax(fmin(4 / (unit * field->kernel.shape.delta), fmax(cbrt((double)sources) / 2, 16)), 4) + 1;
-  TRY(vring_mesh_create(field->team, field->simd, vring_grid_good_size(3 * *shells), field->settings.period,
-                        (vring_window){.shape = VRING_WINDOW_SEMICIRCLE, .width = 8}, mesh));
-  for (int k2 = 1; k2 <= *shells * *shells; k2++)
-    mesh->smoothing[k2] = vring_kernel_transform(&field->kernel, k2 * unit * unit);
+  TRY(vring_mesh_create_cube(field->team, field->simd, vring_good_size(3 * *shells), period,
+                             (vring_window){.shape = VRING_WINDOW_SEMICIRCLE, .width = 8}, mesh));
+
+  const int count = *shells * *shells + 1;
+  SCRATCH(scratch);
+  double *smoothing = NEW(&scratch, double, count);
+  TRY(vring_scratch_status(&scratch));
+  for (int k2 = 1; k2 < count; k2++) smoothing[k2] = vring_kernel_transform(&field->kernel, k2 * unit * unit);
+  vring_poisson_smooth(&mesh->poisson, smoothing, count);
   return VRING_OK;
 }
 
 vring_status vring_energy_spectrum(vring_field *field, const vring_table *sources, vring_table *spectrum) {
-  const double unit = 2 * M_PI / field->settings.period;
+  const double period = vring_domain_cube(&field->settings.domain);
+  const double unit = 2 * M_PI / period;
   MESH(own);
-  vring_mesh *mesh = &own;
-  int shells = field->settings.cells / 2;
-  TRY(shells > 0 ? vring_field_cell_mesh(field, &mesh) : make_mesh(field, sources->total, &own, &shells));
+  vring_mesh *mesh = vring_field_is_in_cell(field) ? &field->cells.mesh : &own;
+  int shells = field->cells.home.nodes[0] / 2;
+  TRY(mesh == &own ? make_mesh(field, period, sources->total, &own, &shells)
+                   : vring_cells_follow(&field->cells, sources));
   SCRATCH(scratch);
   double *energy = NEW(&scratch, double, shells);
   TRY(vring_scratch_status(&scratch));

@@ -74,7 +74,8 @@ static vring_status post_receives(vring_transit *transit) {
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment) {
   TIMED(transit->team, VRING_PHASE_COMMUNICATION);
   const int rank = transit->team->rank;
-  transit->shipment = *shipment;
+  *transit = (vring_transit){
+      .team = transit->team, .shipment = *shipment, .memory = transit->memory, .sends = transit->sends};
   if (!shipment->tag) transit->shipment.tag = VRING_TAG_ROWS;
   transit->window = shipment->to ? vring_message_window(transit->team->size) : 1;
   transit->first_parcel = vring_parcels_below(shipment->in, rank) - 1;

@@ -79,7 +79,7 @@ vring_status vring_transit_reserve(vring_team *team, int parcels, int64_t double
 void vring_transit_free(vring_transit *transit);
 
 /* Only MPI can fail in these. The shipment's lists and buffers must last until the finish. Starting only
- * sends. */
+ * sends. A finished transit may start again. */
 vring_status vring_transit_start(vring_transit *transit, const vring_shipment *shipment);
 /* For between pieces of work, of which `share` is done: asks for messages at that pace, so that each has had
  * time to arrive when it is waited for. */

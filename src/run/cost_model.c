@@ -61,13 +61,12 @@ static double multipole_seconds(const layout *on) {
          collective_seconds(on, COLLECTIVES) + top_of_tree * on->ranks;
 }
 
-/* The mesh is cut into slabs, so its half of the work stops shrinking at one plane a rank. */
+/* Each of the four transpositions has a message for every rank in a row of the square of blocks. */
 static double mesh_seconds(const layout *on) {
-  enum { TRAVELLING_ROWS = 5, TRANSPOSES = 2, COLLECTIVES = 30 };
-  const double slabs = fmin(on->ranks, 2 * cbrt(on->model->count));
-  const double work = on->model->work / 2 * (1 / on->ranks + 1 / slabs) * (1 + on->model->leaf / on->share);
+  enum { TRAVELLING_ROWS = 5, TRANSPOSITIONS = 4, COLLECTIVES = 30 };
+  const double work = on->model->work / on->ranks * (1 + on->model->leaf / on->share);
   return work + transfer_seconds(on, halo_sources(on, 1) + TRAVELLING_ROWS * on->share) +
-         message_seconds(on, TRANSPOSES * (slabs - 1)) + collective_seconds(on, COLLECTIVES);
+         message_seconds(on, TRANSPOSITIONS * (sqrt(on->ranks) - 1)) + collective_seconds(on, COLLECTIVES);
 }
 
 double vring_cost_seconds(const vring_cost_model *model, int ranks) {

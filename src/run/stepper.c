@@ -173,7 +173,7 @@ static vring_status resize(vring_stepper *stepper) {
   for (int g = 0; g < VRING_GROUPS; g++) {
     size += flow->rows[g].count * flow->rate[g].width;
     total += (double)flow->rows[g].total * flow->rate[g].width;
-    stepper->totals[g] = flow->rows[g].total;
+    stepper->counts[g] = flow->rows[g].count;
   }
   if (total > (double)PETSC_MAX_INT)
     return FAIL("the state outgrew PETSc's 32-bit indices; use a PETSc built --with-64-bit-indices");
@@ -196,7 +196,8 @@ static vring_status resize(vring_stepper *stepper) {
 static vring_status load_state(vring_stepper *stepper) {
   vring_flow *flow = stepper->flow;
   bool resized = !stepper->state;
-  for (int g = 0; g < VRING_GROUPS; g++) resized |= stepper->totals[g] != flow->rows[g].total;
+  for (int g = 0; g < VRING_GROUPS; g++) resized |= stepper->counts[g] != flow->rows[g].count;
+  TRY(vring_any(flow->team, &resized));
   if (resized) TRY(resize(stepper));
   TRY(pack(flow, flow->rows, stepper->state));
   /* Without this TS would reuse stages of a state that has changed. Runge-Kutta steps always start

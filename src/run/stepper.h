@@ -8,7 +8,7 @@ typedef struct {
   vring_flow *flow;
   struct _p_TS *ts;
   struct _p_Vec *state;
-  int64_t totals[VRING_GROUPS]; /* of the rows that `state` was made for */
+  int64_t counts[VRING_GROUPS]; /* of the rows that `state` was made for */
   /* When to finish and the fixed step, after the user's -ts_* options. */
   int64_t last_step;
   double end, step;

@@ -15,7 +15,7 @@ vring_status vring_diffuse(const vring_field *field, double viscosity, double h,
   const int dimension = rate->width == 6 ? 3 : 2;
   const int components = rate->width - dimension;
   const double width = width_of(dimension) * h;
-  const double period = field->settings.period;
+  const double period = vring_domain_cube(&field->settings.domain);
   const vring_kernel bump =
       vring_bump_kernel(dimension, width, 2 + dimension / 2.0, -1, width * sqrt(cut_of(dimension)));
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &bump, VRING_BUMP);

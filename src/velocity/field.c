@@ -2,15 +2,17 @@
 
 #include <stdlib.h>
 
+#include "velocity/cell_sum.h"
 #include "velocity/direct/direct.h"
 #include "velocity/ewald/ewald.h"
+#include "velocity/images.h"
 #include "velocity/multipole/multipole.h"
 #include "velocity/neighbours.h"
 
 const char *const vring_method_names[] = {"auto", "direct", "fmm", "mesh", NULL};
 
 static bool sums_all_images(const vring_field_settings *settings) {
-  return settings->period > 0 && settings->reach == 0;
+  return vring_domain_repeats(&settings->domain) && settings->reach == 0;
 }
 
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field) {
@@ -19,7 +21,7 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
   TRY(vring_kernel_create(&settings->kernel, &field->kernel));
   if (settings->reach > 0) {
     field->kernel.images = VRING_IMAGES_NEAREST;
-    field->kernel.period = settings->period;
+    field->kernel.period = vring_domain_cube(&settings->domain);
     field->kernel.reach = settings->reach;
   }
   return VRING_OK;
@@ -28,6 +30,8 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
 void vring_field_forget(vring_field *field) {
   vring_multipole_free(&field->multipole);
   vring_mesh_free(&field->mesh);
+  vring_mesh_free(&field->cells.mesh);
+  vring_mesh_free(&field->cells.wide_mesh);
 }
 
 void vring_field_free(vring_field *field) {
@@ -43,12 +47,13 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
       return "cannot sum all periodic images; use \"mesh\", or give domain.reach for the nearest image alone";
     if (method == VRING_METHOD_FMM)
       return "is for unbounded flows and the sheet; in a periodic box use \"mesh\"";
-    return rough && settings->kernel.delta > settings->period ? "needs a kernel.delta below the period"
-                                                              : NULL;
+    return rough && settings->kernel.delta > vring_domain_cube(&settings->domain)
+               ? "needs a kernel.delta below the period"
+               : NULL;
   }
 
-  if (method == VRING_METHOD_MESH)
-    return "sums all images of a periodic box, so it needs domain.period, in 3D, and no domain.reach";
+  if (method == VRING_METHOD_MESH && !settings->suits_cells)
+    return "needs domain.period, in 3D, and no domain.reach; or particles that name no kernel";
   if (method != VRING_METHOD_FMM) return NULL;
   if (settings->reach > 0) return "does not apply to nearest-image sums; use \"direct\"";
   if (settings->kernel.type == VRING_KERNEL_BESSEL)
@@ -57,10 +62,7 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
   return NULL;
 }
 
-vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets) {
-  const vring_field_settings *settings = &field->settings;
-  if (settings->method != VRING_METHOD_AUTO) return settings->method;
-  if (sums_all_images(settings)) return VRING_METHOD_MESH;
+static vring_method best_by_kernel(const vring_field_settings *settings, int64_t sources, int64_t targets) {
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
   /* The tree costs a point about as much as this many pairs. */
   const double pairs_per_point =
@@ -70,11 +72,11 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
              : VRING_METHOD_DIRECT;
 }
 
-vring_status vring_field_cell_mesh(vring_field *field, vring_mesh **mesh) {
-  *mesh = &field->mesh;
-  if (field->mesh.grid.n > 0) return VRING_OK;
-  return vring_mesh_create(field->team, field->simd, field->settings.cells, field->settings.period,
-                           vring_window_of(VRING_WINDOW_M4_PRIME), *mesh);
+vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets) {
+  const vring_field_settings *settings = &field->settings;
+  if (settings->method != VRING_METHOD_AUTO) return settings->method;
+  if (vring_field_is_in_cell(field) || sums_all_images(settings)) return VRING_METHOD_MESH;
+  return best_by_kernel(settings, sources, targets);
 }
 
 static vring_status sum_by_multipole(vring_field *field, vring_quantity quantity, const vring_table *sources,
@@ -82,17 +84,6 @@ static vring_status sum_by_multipole(vring_field *field, vring_quantity quantity
   if (!field->multipole.team)
     TRY(vring_multipole_create(field->team, &field->kernel, field->settings.tolerance, &field->multipole));
   return vring_multipole_sum(&field->multipole, field->simd, quantity, sources, targets, results);
-}
-
-static vring_status sum_by_mesh(vring_field *field, vring_quantity quantity, const vring_table *sources,
-                                const vring_table *targets, vring_table *results) {
-  const vring_field_settings *settings = &field->settings;
-  vring_mesh *mesh = &field->mesh;
-  if (settings->cells == 0)
-    return vring_ewald_sum(field->team, field->simd, &field->kernel, settings->period, settings->tolerance,
-                           mesh, quantity, sources, targets, results);
-  TRY(vring_field_cell_mesh(field, &mesh));
-  return vring_mesh_sum(mesh, quantity, sources, targets, results);
 }
 
 static vring_status check_heights(const vring_table *sources) {
@@ -104,28 +95,69 @@ static vring_status check_heights(const vring_table *sources) {
   return VRING_OK;
 }
 
-/* Beside the multipole method, a ring's turn for every rank would soon cost more than all else. */
+/* Beside a fast method, a ring's turn for every rank would soon cost more than all else. */
 static bool avoids_ring(const vring_field *field, const vring_table *sources) {
-  return field->serves_fast_run ||
+  return field->serves_fast_run || vring_field_is_in_cell(field) ||
          vring_field_method(field, sources->total, sources->total) == VRING_METHOD_FMM;
 }
 
-vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
-                                     const vring_table *sources, const vring_table *targets,
-                                     vring_table *results) {
+static vring_status sum_by_kernel(vring_field *field, vring_method method, vring_quantity quantity,
+                                  const vring_table *sources, const vring_table *targets,
+                                  vring_table *results) {
+  const vring_field_settings *settings = &field->settings;
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, quantity);
-  TRY(vring_table_create_like(results, sum.result_width, targets));
   if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET) TRY(check_heights(sources));
   if (quantity == VRING_VORTICITY) {
     const double reach = vring_kernel_reach(&field->kernel.shape, 1e-17);
     if (isfinite(reach)) return vring_neighbour_sum(field->team, &sum, reach, 0, sources, targets, results);
   }
+  if (method == VRING_METHOD_MESH)
+    return vring_ewald_sum(field->team, field->simd, &field->kernel, vring_domain_cube(&settings->domain),
+                           settings->tolerance, &field->mesh, quantity, sources, targets, results);
 
-  if (method == VRING_METHOD_DIRECT && avoids_ring(field, sources))
-    return vring_sum_at_shared_targets(field->team, &sum, sources, targets, results);
-  if (method == VRING_METHOD_FMM) return sum_by_multipole(field, quantity, sources, targets, results);
-  if (method == VRING_METHOD_MESH) return sum_by_mesh(field, quantity, sources, targets, results);
-  return vring_ring_pass(field->team, &sum, sources, targets, results);
+  TABLE(with_images);
+  const bool has_mirrors = vring_domain_has_mirrors(&settings->domain);
+  if (has_mirrors) TRY(vring_add_images(&settings->domain, sources, &with_images));
+  const vring_table *all = has_mirrors ? &with_images : sources;
+  if (method == VRING_METHOD_FMM) return sum_by_multipole(field, quantity, all, targets, results);
+  if (avoids_ring(field, sources))
+    return vring_sum_at_shared_targets(field->team, &sum, all, targets, results);
+  return vring_ring_pass(field->team, &sum, all, targets, results);
+}
+
+static vring_status sum_by_cells(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                 const vring_table *targets, vring_table *results) {
+  TABLE(outside);
+  TRY(vring_cell_sum(&field->cells, quantity, sources, targets, results, &outside));
+  if (outside.total == 0) return VRING_OK;
+
+  TABLE(points);
+  TABLE(found);
+  TRY(vring_table_columns(&outside, 0, 3, &points));
+  TRY(vring_table_create_like(&found, results->width, &points));
+  TRY(sum_by_kernel(field, best_by_kernel(&field->settings, sources->total, points.total), quantity, sources,
+                    &points, &found));
+  for (int64_t i = 0; i < found.count; i++)
+    vring_copy_row(vring_row(results, (int64_t)vring_row(&outside, i)[3]), vring_row(&found, i), found.width);
+  return VRING_OK;
+}
+
+void vring_field_add_stream(const vring_field *field, vring_table *velocity) {
+  const double *stream = field->settings.domain.stream;
+  if (dot3(stream, stream) == 0) return;
+  for (int64_t i = 0; i < velocity->count; i++)
+    for (int d = 0; d < 3; d++) vring_row(velocity, i)[d] += stream[d];
+}
+
+vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
+                                     const vring_table *sources, const vring_table *targets,
+                                     vring_table *results) {
+  const vring_space space = vring_kernel_space(field->kernel.shape.type);
+  TRY(vring_table_create_like(results, vring_result_width(space, quantity), targets));
+  TRY(vring_field_is_in_cell(field) ? sum_by_cells(field, quantity, sources, targets, results)
+                                    : sum_by_kernel(field, method, quantity, sources, targets, results));
+  if (quantity == VRING_VELOCITY || quantity == VRING_GRADIENT) vring_field_add_stream(field, results);
+  return VRING_OK;
 }
 
 vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, const vring_table *sources,

@@ -2,7 +2,7 @@
 #ifndef VRING_VELOCITY_FIELD_H
 #define VRING_VELOCITY_FIELD_H
 
-#include "mesh/mesh.h"
+#include "mesh/vortex_in_cell.h"
 #include "velocity/multipole/multipole.h"
 
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
@@ -15,8 +15,10 @@ typedef struct {
   vring_kernel_shape kernel;
   vring_method method;
   double tolerance;
-  double period, reach; /* 0: unbounded; 0: the whole periodic sum */
-  int cells; /* along the period, for vortex-in-cell, which has no kernel and no tolerance; else 0 */
+  vring_domain domain;
+  double reach;     /* of the nearest image; 0 for the whole periodic sum */
+  double spacing;   /* of the grid, which divides the periods exactly; 0 if there is none */
+  bool suits_cells; /* it may use vortex-in-cell, which needs no kernel and no tolerance */
 } vring_field_settings;
 
 typedef struct {
@@ -25,8 +27,9 @@ typedef struct {
   vring_kernel kernel;
   const vring_simd *simd;
   vring_multipole multipole; /* these two are made on first use */
-  vring_mesh mesh;
-  bool serves_fast_run; /* whose small sums must then avoid the ring pass too */
+  vring_mesh mesh;           /* Ewald's */
+  vring_cells cells;         /* particles turn it on */
+  bool serves_fast_run;      /* whose small sums must then avoid the ring pass too */
 } vring_field;
 
 #define FIELD(name) RELEASED_BY(vring_field_free) vring_field name = {0}
@@ -36,6 +39,8 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
 /* Frees what earlier sums left for later ones. */
 void vring_field_forget(vring_field *field);
 void vring_field_free(vring_field *field);
+
+static inline bool vring_field_is_in_cell(const vring_field *field) { return field->cells.scheme; }
 
 /* Why `method` cannot serve these settings, as the end of a sentence; NULL if it can. */
 const char *vring_field_obstacle(const vring_field_settings *settings, vring_method method);
@@ -47,20 +52,20 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
 static inline void vring_field_repartition(vring_field *field) { field->multipole.partition.is_due = true; }
 
 /* Collective. Replaces `results` by a row for each target. pair_sum.h describes the rows, which are counted.
- */
+ * They include the sources' images, and a velocity includes the stream. */
 vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                   const vring_table *targets, vring_table *results);
 vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
                                      const vring_table *sources, const vring_table *targets,
                                      vring_table *results);
 
+/* To the first three columns. */
+void vring_field_add_stream(const vring_field *field, vring_table *velocity);
+
 /* Collective. The relative L2 error of `results` at about `count` of the targets, against the direct sum or,
  * where that does not apply, this field's own method. Rows may have more columns than are needed. */
 vring_status vring_field_sample_error(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                       const vring_table *targets, const vring_table *results, int count,
                                       double *error);
-
-/* Collective. The mesh of a vortex-in-cell field. */
-vring_status vring_field_cell_mesh(vring_field *field, vring_mesh **mesh);
 
 #endif

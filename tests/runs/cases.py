@@ -70,6 +70,19 @@ CASES = {
             "rezone.prune": 1e-2,
             "time.step": 0.1,
             "time.integrator": "euler",
+            "velocity.method": "direct",
+        },
+    ),
+    "open_mesh": (
+        "ring-wall.toml",
+        {
+            "ring.0.core_radius": 0.3,
+            "grid.spacing": 0.25,
+            "domain.stream": [1, 0, 0],
+            "rezone.prune": 1e-2,
+            "time.step": 0.1,
+            "time.integrator": "euler",
+            "tracers.points": [[0, 0, 1], [9, 0, 1]],
         },
     ),
 }
@@ -82,6 +95,7 @@ SMALL_CASES = {
     "blobs": {"grid.spacing": 0.2, "kernel.delta": 0.6},
     "in_cell": {"grid.spacing": 2 * np.pi / 8},
     "particles": {"grid.spacing": 0.3, "rezone.prune": 0.05},
+    "open_mesh": {"rezone.prune": 0.1},
 }
 
 

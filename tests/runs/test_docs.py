@@ -10,7 +10,10 @@ from harness import BUILD, INPUTS, ROOT, environment, output_of
 SMALLER = {
     "taylor-green": {"taylor_green.lines": 2, "taylor_green.points": 32, "kernel.delta": 0.4, "refine.max_length": 0.5},
     "taylor-green-re1600": {"grid.spacing": 0.39269908169872414},
+    "taylor-green-mirrors": {"grid.spacing": 0.39269908169872414},
     "merger-viscous": {"grid.spacing": 0.02},
+    "ring-wall": {"grid.spacing": 0.2},
+    "collision": {"grid.spacing": 0.2},
     "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9},
 }
 

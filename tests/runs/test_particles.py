@@ -64,12 +64,13 @@ def test_every_method_gives_the_exact_first_stretching(vring):
         assert abs((result.dataset("strength") - strength) / 1e-4 - exact).max() < 0.006 * abs(exact).max()
 
 
-def test_rezoning_conserves_but_for_what_it_reports(vring):
+@pytest.mark.parametrize("method", ["direct", "mesh"])
+def test_rezoning_conserves_but_for_what_it_reports(vring, method):
     """With a vanishing step only the rezoning acts. The eighth also removes the divergence."""
     rows = np.random.default_rng(7).normal(size=(300, 6)) * 0.3
     np.savetxt(vring.directory / "cloud.txt", rows)
     keys = {**RING, "ring": None, "cloud.file": "cloud.txt", "time.step": 1e-30, "time.steps": 8, "rezone.prune": 1e-2}
-    result = vring("ring.toml", keys, ranks=3)
+    result = vring("ring.toml", {**keys, "velocity.method": method}, ranks=3)
     for axis, total, impulse in zip("xyz", rows[:, 3:].sum(0), np.cross(rows[:, :3], rows[:, 3:]).sum(0) / 2):
         np.testing.assert_allclose(result[f"vorticity_{axis}"] + result[f"pruned_{axis}"], total, atol=1e-11)
         np.testing.assert_allclose(result[f"impulse_{axis}"] + result[f"pruned_impulse_{axis}"], impulse, atol=1e-11)
@@ -77,12 +78,10 @@ def test_rezoning_conserves_but_for_what_it_reports(vring):
     np.testing.assert_allclose(result.dataset("position") / 0.2, np.rint(result.dataset("position") / 0.2), atol=1e-12)
 
 
-def test_viscosity_takes_energy_at_the_rate_of_the_enstrophy(vring):
-    result = vring(
-        "ring.toml",
-        {**RING, "viscosity": 0.01, "grid.spacing": 0.125, "time.steps": 2, "velocity.tolerance": 1e-4},
-        ranks=2,
-    )
+@pytest.mark.parametrize("method", ["direct", "mesh"])
+def test_viscosity_takes_energy_at_the_rate_of_the_enstrophy(vring, method):
+    keys = {**RING, "viscosity": 0.01, "grid.spacing": 0.125, "time.steps": 2, "velocity.method": method}
+    result = vring("ring.toml", keys, ranks=2)
     assert (result["energy"][0] - result["energy"][2]) / 0.2 == pytest.approx(
         2 * 0.01 * result["enstrophy"][1], rel=0.05
     )
@@ -100,7 +99,7 @@ def test_multipole_run_reports_its_error_and_follows_the_direct_one(vring):
 
 def test_filaments_become_particles(vring):
     filaments = vring("merger.toml", {"time.steps": 0})
-    keys = {"domain": None, "ring": None, "resume.file": filaments.snapshots[0], "time.end": 0, "grid.spacing": 0.01}
+    keys = {"ring": None, "resume.file": filaments.snapshots[0], "time.end": 0, "grid.spacing": 0.01}
     assert vring("merger-viscous.toml", keys, ranks=3)["impulse_z"][0] == pytest.approx(
         filaments["impulse_z"][0], rel=1e-10
     )

@@ -4,10 +4,11 @@ import shutil
 import numpy as np
 import pytest
 
-from cases import CASES, SMALL_CASES, case, datasets
+from cases import SMALL_CASES, case, datasets
 from harness import ROOT, Result
 
 STORED = ROOT / "tests" / "data" / "format-1"
+NAMES = sorted(path.name for path in STORED.iterdir())
 
 
 def tolerance_of(name):
@@ -15,10 +16,11 @@ def tolerance_of(name):
     return {"multipole": 1e-3, "mesh": 1e-3, "particles": 1e-6}.get(name, 1e-9)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_released_checkpoint_restarts(vring, name):
     shutil.copytree(STORED / name, vring.directory / "run")
-    result = vring(*case(name, **SMALL_CASES[name]), ranks=3, output="run", options=["--restart"])
+    keys = {**SMALL_CASES[name], **({"velocity.method": "auto"} if name == "particles" else {})}
+    result = vring(*case(name, **keys), ranks=3, output="run", options=["--restart"])
     assert "checkpoint.h5 at step 5" in result.log
     for path in (STORED / name).glob("*.csv"):
         expected, found = Result(STORED / name).table(path.name), result.table(path.name)
@@ -30,7 +32,7 @@ def test_a_released_checkpoint_restarts(vring, name):
             )
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", NAMES)
 def test_a_released_snapshot_resumes(vring, name):
     snapshot = STORED / name / "snapshot_000005.h5"
     result = vring(*case(name, 2, **SMALL_CASES[name], **{"resume.file": snapshot}), ranks=2)

@@ -24,7 +24,7 @@ def test_one_sum_takes_few_collectives(ranks, number):
     assert 0 < traffic.of_call(ranks, number).collectives <= 20
 
 
-@pytest.mark.parametrize("name", ["blobs", "particles", "in_cell", "sheet", "mesh"])
+@pytest.mark.parametrize("name", ["blobs", "particles", "in_cell", "open_mesh", "sheet", "mesh"])
 def test_collectives_do_not_grow_with_the_ranks(vring, name):
     """Finding new contacts takes one more, which more ranks do more often."""
     few, many = (traffic.count(ranks, vring.command(*case(name, 2)))[:, 0].max() for ranks in (3, 12))
@@ -36,6 +36,8 @@ def test_only_a_direct_run_passes_sources_round_the_ring(vring, method):
     """The run has tracers that are summed apart, a few samples, and a check of the fast sum."""
     keys = {
         "grid.spacing": 0.055,
+        "kernel.delta": 0.044,
+        "kernel.order": 4,
         "velocity.method": method,
         "velocity.tolerance": 1e-3,
         "tracers.points": [[0, 0, 0], [0, 0, 1]],

@@ -128,7 +128,7 @@ static void check_stencils(const vring_simd *simd, vring_window window, int coun
   double gathered[2][MOST][6] = {{{0}}}, *rows = random_array(6 * count, 5), *results[2][MOST];
   const double *points[MOST];
   int64_t offset[3][N + VRING_WIDEST_WINDOW];
-  const vring_node_map map = {{0.3, N, window},
+  const vring_node_map map = {{0.3, {N, N, N}, window},
                               {1 - window.width / 2, 1 - window.width / 2, 1 - window.width / 2},
                               {offset[0], offset[1], offset[2]}};
   for (int d = 0, stride = SIZE / N; d < 3; d++, stride /= N)
@@ -150,20 +150,15 @@ static void check_stencils(const vring_simd *simd, vring_window window, int coun
   free(rows);
 }
 
-static void check_line_rates(const vring_simd *simd) {
-  enum { COUNT = 5, MARGIN = 20 * VRING_NODE_WIDTH, SIZE = COUNT * VRING_NODE_WIDTH };
+static void check_line_rates(const vring_simd *simd, int reach) {
+  enum { COUNT = 5, MARGIN = 40 * VRING_NODE_WIDTH, SIZE = COUNT * VRING_NODE_WIDTH };
   _Alignas(64) double fields[2][SIZE + 2 * MARGIN + 4], rates[2][2 * SIZE] = {{0}};
   for (int i = 0; i < LENGTH(fields[0]); i++)
     for (int f = 0; f < 2; f++) fields[f][i] = i % VRING_NODE_WIDTH < 3 ? drand48() : 0;
   for (int which = 0; which < 2; which++)
     (which ? simd : scalar)
-        ->line_rates(&(vring_line_task){fields[0] + MARGIN,
-                                        fields[1] + MARGIN,
-                                        rates[which],
-                                        COUNT,
-                                        {{-80, -40, 40, 80}, {28, -12, 12, 24}, {-8, -4, 4, 8}},
-                                        0.7,
-                                        0.03});
+        ->line_rates(&(vring_line_task){
+            fields[0] + MARGIN, fields[1] + MARGIN, rates[which], COUNT, {40, 12}, reach, 0.7, 0.03});
   compare("differences", simd, rates[1], rates[0], 2 * SIZE, 1e-13);
 }
 
@@ -195,7 +190,7 @@ int main(void) {
     for (int components = 1; components <= 3; components += 2)
       for (int count = 1; count * components <= VRING_TRANSLATED_SERIES; count++)
         check_translation(simd, components, count);
-    check_line_rates(simd);
+    for (int reach = 2; reach <= 4; reach++) check_line_rates(simd, reach);
   }
   printf("%d passed, %d failed\n", passed, failed);
   return failed > 0 || passed == 0;

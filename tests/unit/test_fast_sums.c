@@ -92,8 +92,11 @@ static double mesh_error(vring_kernel_shape kernel, double tolerance, const vrin
   FIELD(field);
   TABLE(targets);
   TABLE(found);
-  OK(vring_field_create(&team, &(vring_field_settings){.kernel = kernel, .tolerance = tolerance, .period = 1},
-                        &field));
+  OK(vring_field_create(
+      &team,
+      &(vring_field_settings){
+          .kernel = kernel, .tolerance = tolerance, .domain = vring_shape_of_cube(1, 1).domain},
+      &field));
   OK(vring_table_columns(sources, 0, 3, &targets));
   for (int64_t i = 0; i < 3 * targets.count; i++)
     targets.values[i] += (double)(i % 5 - 2); /* by whole periods */

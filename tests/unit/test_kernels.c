@@ -121,10 +121,12 @@ TEST(transforms_match_the_kernels) {
 }
 
 TEST(windows_keep_their_moments) {
-  static const int kept[] = {
-      [VRING_WINDOW_M4_PRIME] = 2, [VRING_WINDOW_B_SPLINE] = 1, [VRING_WINDOW_M6_STAR] = 4};
+  static const int kept[] = {[VRING_WINDOW_M4_PRIME] = 2,
+                             [VRING_WINDOW_B_SPLINE] = 1,
+                             [VRING_WINDOW_M6_STAR] = 4,
+                             [VRING_WINDOW_M8_STAR] = 6};
   for (int n = 0; n < 300; n++) {
-    const vring_window window = vring_window_of(n % 3);
+    const vring_window window = vring_window_of(n % LENGTH(kept));
     const double past = random_at(n, 2);
     double weight[VRING_WIDEST_WINDOW];
     vring_window_weights(window, past, weight);

@@ -6,7 +6,7 @@
 #include "elements/invariants.h"
 
 vring_status vring_cascade_rules(const vring_settings *settings) {
-  if (settings->field.period == 0)
+  if (vring_domain_cube(&settings->field.domain) == 0)
     return BAD_KEY(settings, "cascade", "zooms within a periodic box; give domain.period");
   if (settings->refine.max_length == 0)
     return BAD_KEY(settings, "cascade", "counts splittings; give refine.max_length");
@@ -80,7 +80,7 @@ static vring_status box_energy(vring_flow *flow, const vring_links *links, doubl
   TRY(vring_segment_sources(flow->team, &flow->rows[VRING_ELEMENTS], links, &sources));
   for (int64_t i = 0; i < sources.count; i++)
     for (int d = 0; d < 3; d++)
-      vring_row(&sources, i)[d] = wrap_into(vring_row(&sources, i)[d], periodic->period);
+      vring_row(&sources, i)[d] = wrap_into(vring_row(&sources, i)[d], vring_domain_cube(&periodic->domain));
   return vring_energy(&open, &sources, energy);
 }
 
@@ -94,7 +94,7 @@ static vring_status zoom(vring_flow *flow, double tag, vring_text *table) {
   double before = 0;
   double after = 0;
   TRY(box_energy(flow, links, &before));
-  TRY(vring_zoom(flow->team, flow->settings->field.period, tag, links, nodes));
+  TRY(vring_zoom(flow->team, vring_domain_cube(&flow->settings->field.domain), tag, links, nodes));
   vring_flow_touch(flow);
   TRY(vring_links_create(flow->team, nodes, links));
   TRY(vring_split(flow->team, &flow->budget, false, nodes, links));

@@ -95,6 +95,7 @@ static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
 static vring_status begin(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   TABLE(ends);
+  TRY(vring_flow_refuse_behind_mirrors(flow, nodes_of(flow), "elements"));
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
 
@@ -167,7 +168,7 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
 
   if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
   if (flow->settings->taylor_green.lines > 0)
-    vring_record_set(row, "enstrophy", sums[ENSTROPHY] / pow(flow->settings->field.period, 3));
+    vring_record_set(row, "enstrophy", sums[ENSTROPHY] / vring_domain_volume(&flow->settings->field.domain));
   return VRING_OK;
 }
 

@@ -186,7 +186,7 @@ static vring_status follow_seeds(vring_team *team, const vring_budget *budget, d
 
 vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budget, double first_filament,
                                       vring_table *nodes) {
-  const double k = 2 * M_PI / budget->settings->field.period;
+  const double k = 2 * M_PI / vring_domain_cube(&budget->settings->field.domain);
   TRY(vring_table_create(nodes, WIDTH_OF(vring_node), 0));
   if (budget->settings->taylor_green.lines > 0) {
     TRY(fill_box(team, budget, k, first_filament, nodes));

@@ -24,7 +24,8 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   TRY(vring_table_columns(particles, 0, 3, &targets));
   TRY(vring_field_evaluate(field, VRING_GRADIENT, &sources, &targets, &gradient));
   TRY(vring_table_create_like(&smoothed, sum.result_width, &targets));
-  TRY(vring_neighbour_sum(team, &sum, bump.reach, field->settings.period, &sources, &targets, &smoothed));
+  TRY(vring_neighbour_sum(team, &sum, bump.reach, vring_domain_cube(&field->settings.domain), &sources,
+                          &targets, &smoothed));
 
   for (int64_t i = 0; i < part->count; i++) {
     double curl[3];
@@ -38,9 +39,7 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
 
 static vring_status part_by_mesh(vring_field *field, double h, const vring_table *particles,
                                  vring_table *part) {
-  vring_mesh *mesh = NULL;
-  TRY(vring_field_cell_mesh(field, &mesh));
-  TRY(vring_cell_divergent_part(mesh, particles, part));
+  TRY(vring_cell_divergent_part(&field->cells, particles, part));
   for (int64_t i = 0; i < 3 * part->count; i++) part->values[i] *= h * h * h;
   return VRING_OK;
 }
@@ -48,13 +47,14 @@ static vring_status part_by_mesh(vring_field *field, double h, const vring_table
 vring_status vring_divergent_part(vring_field *field, double h, const vring_table *particles,
                                   vring_table *part, double *share) {
   TRY(vring_table_create_like(part, 3, particles));
-  TRY(field->settings.cells > 0 ? part_by_mesh(field, h, particles, part)
-                                : part_by_kernel(field, h, particles, part));
+  TRY(vring_field_is_in_cell(field) ? part_by_mesh(field, h, particles, part)
+                                    : part_by_kernel(field, h, particles, part));
   double sums[2] = {0, 0};
   for (int64_t i = 0; i < part->count; i++) {
     const double *strength = vring_particles_in(particles)[i].strength;
-    sums[0] += dot3(vring_row(part, i), vring_row(part, i));
-    sums[1] += dot3(strength, strength);
+    const double volume = vring_domain_share(&field->settings.domain, vring_row(particles, i));
+    sums[0] += dot3(vring_row(part, i), vring_row(part, i)) / volume;
+    sums[1] += dot3(strength, strength) / volume;
   }
   TRY(vring_sum(field->team, sums, 2));
   *share = sqrt(sums[0] / sums[1]);
@@ -98,11 +98,18 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
     first.centre[d] /= first.weight;
     first.shift[d] /= first.weight;
   }
+  /* With the images, the centre is on each mirror, and what a mirror reverses sums to 0. */
+  const vring_domain *domain = &field->settings.domain;
+  for (int d = 0; d < 3; d++) {
+    if (!vring_axis_is_mirrored(&domain->axis[d])) continue;
+    first.centre[d] = vring_axis_mirror(&domain->axis[d]);
+    first.shift[(d + 1) % 3] = first.shift[(d + 2) % 3] = 0;
+  }
 
   double arm[3];
   double product[3];
   double spin[3];
-  for (int64_t i = 0; i < part.count && field->settings.period == 0; i++) {
+  for (int64_t i = 0; i < part.count && !vring_domain_repeats(domain); i++) {
     const double weight = norm3(particle[i].strength);
     subtract3(particle[i].position, first.centre, arm);
     cross3(arm, vring_row(&part, i), product);
@@ -111,6 +118,11 @@ vring_status vring_remove_divergence(vring_field *field, double h, vring_table *
       second.inertia[n / 3][n % 3] += weight * ((n / 3 == n % 3) * dot3(arm, arm) - arm[n / 3] * arm[n % 3]);
   }
   TRY(vring_sum(field->team, (double *)&second, WIDTH_OF(second)));
+  for (int d = 0; d < 3; d++) {
+    if (!vring_axis_is_mirrored(&domain->axis[d])) continue;
+    second.moment[d] = 0;
+    for (int e = (d + 1) % 3; e != d; e = (e + 1) % 3) second.inertia[d][e] = second.inertia[e][d] = 0;
+  }
   solve_spin(second.inertia, second.moment, spin);
 
   for (int64_t i = 0; i < part.count; i++) {

@@ -2,7 +2,9 @@
 
 #include "base/maths.h"
 #include "elements/filaments/datasets.h"
+#include "elements/particles/rules.h"
 #include "elements/taylor_green.h"
+#include "mesh/shape.h"
 
 /* The box around a ring is searched in blocks of this many nodes a side, so that its empty part costs little.
  */
@@ -73,32 +75,41 @@ static vring_status sample_ring(vring_team *team, const vring_settings *settings
   }
 
   TRY(vring_sum(team, &flux, 1));
+  /* What is behind such a mirror is folded onto the half in front, which must not count twice. */
+  for (int m = 0; m < settings->mirrors.count; m++)
+    if (vring_mirror_halves_ring(&settings->mirrors.items[m], ring)) flux *= 2;
   for (int64_t i = before; i < rows->count; i++)
     for (int d = 3; d < 6; d++) vring_row(rows, i)[d] *= ring->circulation / flux;
   return VRING_OK;
 }
 
-static void sample_taylor_green(vring_team *team, double period, double h, vring_table *rows) {
-  const int64_t n = llround(period / h);
-  const int64_t total = n * n * n;
+static void sample_taylor_green(vring_team *team, const vring_domain *domain, double h, vring_table *rows) {
+  const vring_grid_shape shape = vring_shape_around(domain, h, &VRING_NO_BOUNDS, 0);
+  const double wavelength = vring_taylor_green_wavelength(domain);
+  const double nodes_in_wave = round(wavelength / h);
+  const int64_t total = (int64_t)vring_shape_size(&shape);
   for (int64_t i = vring_block_first(team, total, team->rank);
        i < vring_block_first(team, total, team->rank + 1); i++) {
-    const int64_t node[3] = {i / (n * n), i / n % n, i % n};
+    const int64_t line = i / shape.nodes[2];
+    const int64_t index[3] = {line / shape.nodes[1], line % shape.nodes[1], i % shape.nodes[2]};
     double row[6];
     double phase[3];
     for (int d = 0; d < 3; d++) {
-      row[d] = (double)node[d] * h;
-      phase[d] = 2 * M_PI * (double)node[d] / (double)n;
+      const double node = (double)(shape.first[d] + index[d]);
+      row[d] = node * h;
+      phase[d] = 2 * M_PI * node / nodes_in_wave;
     }
+
     vring_taylor_green_vorticity(phase, row + 3);
-    for (int d = 3; d < 6; d++) row[d] *= 2 * M_PI / period * h * h * h;
+    for (int d = 3; d < 6; d++) row[d] *= 2 * M_PI / wavelength * h * h * h * vring_domain_share(domain, row);
     vring_table_append(rows, row);
   }
 }
 
 vring_status vring_sample_fields(vring_team *team, const vring_budget *budget, double h, vring_table *rows) {
   const vring_settings *settings = budget->settings;
-  double estimate = settings->taylor_green.present ? pow(settings->field.period / h, 3) : 0;
+  double estimate =
+      settings->taylor_green.present ? vring_domain_volume(&settings->field.domain) / (h * h * h) : 0;
   for (int r = 0; r < settings->rings.count; r++)
     estimate += 2 * square(M_PI * core_extent(settings, &settings->rings.items[r])) *
                 settings->rings.items[r].radius / (h * h * h);
@@ -106,7 +117,7 @@ vring_status vring_sample_fields(vring_team *team, const vring_budget *budget, d
   TRY(vring_table_create(rows, 6, 0));
   for (int r = 0; r < settings->rings.count; r++)
     TRY(sample_ring(team, settings, &settings->rings.items[r], h, rows));
-  if (settings->taylor_green.present) sample_taylor_green(team, settings->field.period, h, rows);
+  if (settings->taylor_green.present) sample_taylor_green(team, &settings->field.domain, h, rows);
   return vring_table_commit(team, rows);
 }
 

@@ -1,33 +1,20 @@
 /* Vortex particles in three dimensions, which stretch, diffuse and are rezoned. */
-#include <string.h>
-
-#include "elements/data_file.h"
 #include "elements/gridded.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
-#include "elements/particles/cells.h"
+#include "elements/particles/datasets.h"
 #include "elements/particles/divergence.h"
-#include "elements/particles/fields.h"
-#include "elements/particles/rezone.h"
+#include "elements/particles/meshing.h"
+#include "elements/particles/rules.h"
+#include "elements/particles/start.h"
+#include "elements/particles/state.h"
 #include "elements/particles/sums.h"
-#include "elements/snapshot_parts.h"
-#include "input/rules.h"
-#include "mesh/vortex_in_cell.h"
-#include "parallel/blocks.h"
 #include "velocity/diffusion.h"
 
 /* Removing the divergence costs about one right-hand side, and it grows slowly. */
 enum { REZONINGS_PER_PROJECTION = 8 };
 
-typedef struct {
-  struct {
-    double peak_strength; /* of step 0 */
-    double rezonings;
-    double warned_of_step;
-  } lasting;
-  vring_pruned pruned;   /* so far */
-  vring_field projector; /* finds the divergent part, unless the mesh does */
-} particle_state;
+typedef vring_particle_state particle_state;
 
 /* The first are columns of the diagnostics too. */
 enum { PRUNED_MEMBERS = WIDTH_OF(vring_pruned) };
@@ -41,134 +28,20 @@ static const vring_member members[] = {{"pruned_vorticity", offsetof(particle_st
                                        LASTING(particle_state, peak_strength),
                                        LASTING(particle_state, rezonings),
                                        LASTING(particle_state, warned_of_step),
+                                       LASTING(particle_state, cell_order),
                                        {0}};
 
 static particle_state *state_of(const vring_flow *flow) { return flow->state; }
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
-static bool is_in_cell(const vring_flow *flow) { return flow->settings->field.cells > 0; }
-static double spacing_of(const vring_flow *flow) {
-  return vring_particle_lattice(flow->settings, VRING_WINDOW_M6_STAR).spacing;
-}
-
-static vring_status check_grid(const vring_settings *settings) {
-  const double h = settings->spacing;
-  const double period = settings->field.period;
-  const double nodes = round(period / h);
-  if (period > 0 && (nodes < 8 || fabs(period / h - nodes) > 1e-6 * nodes))
-    return BAD_KEY(settings, "grid.spacing",
-                   "is %.10g, but must divide the period %.10g into at least 8 parts; use %.16g", h, period,
-                   period / fmax(nodes, 8));
-
-  for (int r = 0; r < settings->rings.count && !settings->resume_file; r++) {
-    const double core = settings->rings.items[r].core_radius;
-    if (core < h * (1 - 1e-9))
-      return BAD_KEY(settings, vring_key_of("ring", r, "core_radius").text,
-                     "is %g, thinner than a grid of spacing %g can hold; make it at least "
-                     "that, or grid.spacing at most %g and better %g",
-                     core, h, core, core / 3);
-  }
-  return VRING_OK;
-}
-
-static vring_status choose_kernel(vring_settings *settings) {
-  const bool given = vring_settings_given(settings, "kernel.type") ||
-                     vring_settings_given(settings, "kernel.delta") ||
-                     vring_settings_given(settings, "kernel.order");
-  const vring_kernel_shape suitable = vring_particle_kernel(settings->spacing);
-  if (!given && settings->field.period > 0) {
-    const double nodes = round(settings->field.period / settings->spacing);
-    if (nodes > VRING_LARGEST_GRID)
-      return BAD_KEY(settings, "grid.spacing",
-                     "makes the case too large: %g nodes along the period; the limit is %d", nodes,
-                     VRING_LARGEST_GRID);
-    settings->field.kernel = suitable;
-    settings->field.cells = (int)nodes;
-    return vring_rules_for_domain(settings);
-  }
-
-  if (!vring_settings_given(settings, "kernel.type"))
-    TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
-  TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
-  TRY(vring_rules_for_field(settings, "gaussian"));
-  if (settings->field.kernel.type != VRING_KERNEL_CHORIN) return VRING_OK;
-  return BAD_KEY(settings, "kernel.type",
-                 "\"chorin\" has an unbounded gradient, so it cannot stretch particles; use \"gaussian\" or "
-                 "\"winckelmans\"");
-}
-
-static vring_status prepare(vring_settings *settings) {
-  if (settings->rings.count == 0 && !settings->taylor_green.present && !settings->cloud_file &&
-      !settings->resume_file)
-    return BAD_KEY(settings, "elements",
-                   "there are no particles; add a [[ring]], [taylor_green], [cloud] or [resume]");
-  TRY(vring_settings_default(settings, "rezone.method", "interpolate"));
-  if (settings->rezone.method != VRING_REZONE_INTERPOLATE && settings->rezone.method != VRING_REZONE_NONE)
-    return BAD_KEY(settings, "rezone.method", "is for blobs; particles take \"interpolate\" or \"none\"");
-  TRY(vring_settings_default(settings, "rezone.every", "1"));
-  TRY(vring_gridded_check_prune(settings));
-  TRY(check_grid(settings));
-  return choose_kernel(settings);
-}
-
-static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
-  vring_pruned pruned;
-  double peak = 0;
-  TRY(vring_gridded_peak(flow, &peak));
-  /* Only what is lost in round-off: the nodes where the Taylor-Green field vanishes, say. */
-  const double least = fmin(flow->settings->rezone.prune, 1e-12) * peak;
-  return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, window, least,
-                                particles_of(flow), &pruned);
-}
-
-/* Rows of position and strength become particles where they are. */
-static vring_status append_as_given(vring_flow *flow, const vring_table *rows) {
-  TABLE(more);
-  TRY(vring_table_create_like(&more, WIDTH_OF(vring_particle), rows));
-  for (int64_t i = 0; i < rows->count; i++) {
-    int64_t index[3];
-    for (int d = 0; d < 3; d++)
-      index[d] = llround(fmod(vring_row(rows, i)[d] / flow->settings->spacing, VRING_NODE_RANGE));
-    memcpy(vring_row(&more, i), vring_row(rows, i), 6 * sizeof(double));
-    vring_particles_in(&more)[i].node = vring_node_pack(index);
-  }
-  return vring_table_concatenate(flow->team, particles_of(flow), &more);
-}
-
-static vring_status create(vring_flow *flow) {
-  TRY(vring_sample_fields(flow->team, &flow->budget, spacing_of(flow), particles_of(flow)));
-  if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
-  if (!flow->settings->cloud_file) return VRING_OK;
-  TABLE(cloud);
-  TRY(vring_data_read(flow->team, &flow->budget, "cloud.file", true, &cloud));
-  return append_as_given(flow, &cloud);
-}
-
-static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
-  if (vring_snapshot_require(snapshot, "filaments") == VRING_OK) {
-    TRY(vring_sample_filaments(&flow->budget, spacing_of(flow), snapshot, particles_of(flow)));
-    return put_on_grid(flow, VRING_WINDOW_B_SPLINE);
-  }
-
-  TABLE(rows);
-  double spacing = flow->settings->spacing;
-  TRY(vring_snapshot_require(snapshot, "particles"));
-  TRY(vring_h5_get_number(snapshot, "spacing", &spacing));
-  if (spacing > flow->settings->spacing * (1 + 1e-6))
-    return REFUSE(
-        "%s: has the spacing %g, and its particles cannot fill a finer grid; use that grid.spacing or a "
-        "larger one",
-        snapshot->path.text, spacing);
-
-  TRY(vring_sources_read(snapshot, 3, 3, &rows));
-  TRY(append_as_given(flow, &rows));
-  return spacing < flow->settings->spacing * (1 - 1e-6) ? put_on_grid(flow, VRING_WINDOW_M6_STAR) : VRING_OK;
-}
+static bool is_in_cell(const vring_flow *flow) { return vring_field_is_in_cell(&flow->field); }
+static double spacing_of(const vring_flow *flow) { return flow->settings->field.spacing; }
 
 static vring_status connect(vring_flow *flow) {
   vring_field_settings settings = flow->settings->field;
   settings.kernel = vring_particle_kernel(flow->settings->spacing);
   settings.tolerance = fmax(settings.tolerance, 1e-5);
-  return is_in_cell(flow) ? VRING_OK : vring_field_create(flow->team, &settings, &state_of(flow)->projector);
+  TRY(vring_field_create(flow->team, &settings, &state_of(flow)->projector));
+  return vring_meshing_connect(flow);
 }
 
 static void release(vring_flow *flow) { vring_field_free(&state_of(flow)->projector); }
@@ -191,8 +64,6 @@ static void warn_of_long_step(vring_flow *flow, double max_vorticity) {
 }
 
 static vring_status begin(vring_flow *flow) {
-  const double mesh_bytes = 180 * pow(flow->settings->field.cells, 3);
-  TRY(vring_budget_admit(&flow->budget, mesh_bytes / flow->budget.bytes_each, "grid.spacing"));
   TRY(vring_gridded_peak(flow, &state_of(flow)->lasting.peak_strength));
   warn_of_long_step(flow, state_of(flow)->lasting.peak_strength / pow(flow->settings->spacing, 3));
   return vring_gridded_limit_step(flow,
@@ -222,26 +93,36 @@ static vring_status rate_by_kernel(vring_flow *flow, const vring_table *table, v
                        : VRING_OK;
 }
 
+static vring_status rate_in_cell(vring_flow *flow, vring_table *rate) {
+  TRY(vring_cell_rates(&flow->field.cells, flow->settings->viscosity, particles_of(flow), rate));
+  vring_field_add_stream(&flow->field, rate);
+  return VRING_OK;
+}
+
 static vring_status rate(vring_flow *flow) {
+  const vring_table *particles = particles_of(flow);
   vring_table *own = &flow->rate[VRING_ELEMENTS];
-  vring_mesh *mesh = NULL;
+  if (own->total != particles->total || own->first != particles->first || own->count != particles->count)
+    TRY(vring_table_create_like(own, 6, particles));
+
   TABLE(table);
-  if (own->total != particles_of(flow)->total) TRY(vring_table_create_like(own, 6, particles_of(flow)));
   if (!is_in_cell(flow) || flow->rows[VRING_TRACERS].total > 0) TRY(sources(flow, &table));
-  if (is_in_cell(flow)) TRY(vring_field_cell_mesh(&flow->field, &mesh));
-  TRY(mesh ? vring_cell_rates(mesh, flow->settings->viscosity, particles_of(flow), own)
-           : rate_by_kernel(flow, &table, own));
+  TRY(is_in_cell(flow) ? rate_in_cell(flow, own) : rate_by_kernel(flow, &table, own));
   return vring_flow_advect(flow, &table, VRING_HELPERS);
 }
 
 static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
-  const double least = flow->settings->rezone.prune * state_of(flow)->lasting.peak_strength;
-  vring_mesh *mesh = NULL;
+  vring_cells *cells = &flow->field.cells;
+  vring_rezoning rezoning = {.window = VRING_WINDOW_M6_STAR,
+                             .least = flow->settings->rezone.prune * state_of(flow)->lasting.peak_strength};
   if (!is_in_cell(flow))
-    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, least,
-                                  particles_of(flow), pruned);
-  TRY(vring_field_cell_mesh(&flow->field, &mesh));
-  return vring_rezone_on_mesh(mesh, &flow->budget, VRING_WINDOW_M6_STAR, least, particles_of(flow), pruned);
+    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, rezoning, particles_of(flow),
+                                  pruned);
+
+  rezoning.window = cells->scheme->rezoning;
+  rezoning.keeps_fringe = cells->scheme->keeps_fringe && flow->settings->viscosity > 0;
+  TRY(vring_rezone_on_mesh(cells, &flow->budget, rezoning, particles_of(flow), pruned));
+  return vring_meshing_follow(flow);
 }
 
 static vring_status after_step(vring_flow *flow) {
@@ -289,28 +170,19 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
 }
 
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
-  const vring_table *particles = particles_of(flow);
-  const double cell = pow(flow->settings->spacing, 3);
-  TABLE(table);
-  TRY(vring_h5_set_number(snapshot, "spacing", flow->settings->spacing, VRING_FLOAT64));
-  TRY(vring_h5_write(snapshot, "/strength", particles, 3, 3, VRING_FLOAT64));
-  TRY(vring_table_create_like(&table, 1, particles));
-  for (int64_t i = 0; i < table.count; i++)
-    table.values[i] = norm3(vring_particles_in(particles)[i].strength) / cell;
-  TRY(vring_h5_write(snapshot, "/vorticity_magnitude", &table, 0, 1, VRING_FLOAT64));
-  TRY(vring_particle_cells(flow->team, particles, &table));
-  return vring_h5_write(snapshot, "/cells", &table, 0, 8, VRING_INT64);
+  return vring_particles_write(flow, vring_particles_are_in_blocks(flow), snapshot);
 }
 
 const vring_kind vring_particles = {
     .noun = "particles",
     .bytes_each = 1000,
     .stretches = true,
+    .writes_motion = true,
     .state_size = sizeof(particle_state),
     .members = members,
-    .prepare = prepare,
-    .create = create,
-    .resume = resume,
+    .prepare = vring_particle_rules,
+    .create = vring_particles_create,
+    .resume = vring_particles_resume,
     .connect = connect,
     .begin = begin,
     .sources = sources,

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "mesh/ghosts.h"
 #include "parallel/blocks.h"
 
 /* A line of a brick has one more node, which takes what falls outside. */
@@ -12,17 +13,11 @@ enum {
 };
 enum { BRICKS_PER_THREAD = 4, BATCH = 256 };
 
-vring_lattice vring_particle_lattice(const vring_settings *settings, vring_window_shape shape) {
-  const int64_t nodes = llround(settings->field.period / settings->spacing);
-  return (vring_lattice){.spacing = nodes > 0 ? settings->field.period / (double)nodes : settings->spacing,
-                         .nodes = nodes,
-                         .window = vring_window_of(shape)};
-}
-
 /* The nodes that the members of a brick may reach along an axis: a whole period, or the brick and a margin.
  */
 static int64_t map_length(const vring_lattice *lattice) {
-  return (lattice->nodes > 0 ? lattice->nodes : VRING_BRICK) + (int64_t)2 * lattice->window.width;
+  const int64_t longest = max64(max64(lattice->nodes[0], lattice->nodes[1]), lattice->nodes[2]);
+  return max64(longest, VRING_BRICK) + (int64_t)2 * lattice->window.width;
 }
 
 static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_bricks *bricks,
@@ -31,10 +26,10 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
   static const int64_t outside[3] = {VRING_ABSENT_NODE, VRING_ABSENT_NODE, LINE - VRING_NODE_WIDTH};
   vring_node_map map = {.lattice = *lattice};
   for (int d = 0; d < 3; d++, offsets += map_length(lattice)) {
-    map.first[d] = (lattice->nodes > 0 ? 0 : brick->first_node[d]) - lattice->window.width;
+    map.first[d] = (lattice->nodes[d] > 0 ? 0 : brick->first_node[d]) - lattice->window.width;
     map.offset[d] = offsets;
     for (int64_t i = 0; i < map_length(lattice); i++) {
-      const int64_t node = vring_lattice_wrap(lattice, map.first[d] + i) - brick->first_node[d];
+      const int64_t node = vring_lattice_wrap(lattice, d, map.first[d] + i) - brick->first_node[d];
       offsets[i] = node >= 0 && node < VRING_BRICK ? node * stride[d] : outside[d];
     }
   }
@@ -48,58 +43,84 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
   }
 }
 
-/* Makes particles of `count` nodes along z, from the node `first` on. */
-static void harvest_line(double spacing, const int64_t first[3], int count, const double *nodes, double least,
-                         vring_table *fresh, vring_pruned *pruned) {
+/* Turns nodes into particles. */
+typedef struct {
+  const vring_field_settings *field;
+  double least;
+  const int64_t *stride; /* to a node's neighbours, if the fringe is kept */
+  vring_table *fresh;
+  vring_pruned *pruned;
+} harvest;
+
+/* A NaN counts as strong, so that it stays to be reported. */
+static bool is_strong(const harvest *crop, const double *node) {
+  const double size2 = dot3(node, node);
+  return size2 != 0 && !(size2 < square(crop->least));
+}
+
+static bool is_kept(const harvest *crop, const double *node) {
+  if (is_strong(crop, node)) return true;
+  for (int d = 0; d < 3 && crop->stride; d++)
+    if (is_strong(crop, node - crop->stride[d]) || is_strong(crop, node + crop->stride[d])) return true;
+  return false;
+}
+
+static void note_pruned(const vring_particle *particle, vring_pruned *pruned) {
+  double moment[3];
+  cross3(particle->position, particle->strength, moment);
+  pruned->size += norm3(particle->strength);
+  for (int d = 0; d < 3; d++) {
+    pruned->strength[d] += particle->strength[d];
+    pruned->impulse[d] += moment[d] / 2;
+  }
+}
+
+/* `count` nodes along z, from the node `first` on. */
+static void harvest_line(const harvest *crop, const int64_t first[3], int count, const double *nodes) {
+  const vring_domain *domain = &crop->field->domain;
+  const bool has_mirrors = vring_domain_has_mirrors(domain);
   for (int z = 0; z < count; z++, nodes += VRING_NODE_WIDTH) {
-    const double size2 = dot3(nodes, nodes);
-    if (size2 == 0) continue;
+    const bool kept = is_kept(crop, nodes);
+    if (!kept && dot3(nodes, nodes) == 0) continue;
 
     const int64_t index[3] = {first[0], first[1], first[2] + z};
     vring_particle particle = {.node = vring_node_pack(index)};
-    for (int d = 0; d < 3; d++) {
-      particle.position[d] = (double)index[d] * spacing;
-      particle.strength[d] = nodes[d];
-    }
-    if (!(size2 < least * least)) { /* a NaN stays, to be reported */
-      vring_table_push(fresh, &particle, sizeof particle);
-      continue;
-    }
+    for (int d = 0; d < 3; d++) particle.position[d] = (double)index[d] * crop->field->spacing;
+    const double share = has_mirrors ? vring_domain_share(domain, particle.position) : 1;
+    for (int d = 0; d < 3; d++) particle.strength[d] = share * nodes[d];
 
-    double moment[3];
-    cross3(particle.position, nodes, moment);
-    pruned->size += sqrt(size2);
-    for (int d = 0; d < 3; d++) {
-      pruned->strength[d] += nodes[d];
-      pruned->impulse[d] += moment[d] / 2;
+    if (kept) {
+      vring_table_push(crop->fresh, &particle, sizeof particle);
+    } else {
+      note_pruned(&particle, crop->pruned);
     }
   }
 }
 
-static void harvest_brick(double spacing, const vring_brick *brick, const double *nodes, double least,
-                          vring_table *fresh, vring_pruned *pruned) {
+static void harvest_brick(const harvest *crop, const vring_brick *brick, const double *nodes) {
   const int64_t *first = brick->first_node;
   for (int64_t x = 0; x < VRING_BRICK; x++)
     for (int64_t y = 0; y < VRING_BRICK; y++)
-      harvest_line(spacing, (int64_t[]){first[0] + x, first[1] + y, first[2]}, VRING_BRICK,
-                   nodes + x * PLANE + y * LINE, least, fresh, pruned);
+      harvest_line(crop, (int64_t[]){first[0] + x, first[1] + y, first[2]}, VRING_BRICK,
+                   nodes + x * PLANE + y * LINE);
 }
 
-static vring_status finish(vring_team *team, const vring_budget *budget, vring_table *particles,
+static vring_status finish(vring_team *team, const vring_budget *budget, const vring_table *particles,
                            vring_pruned *pruned) {
   TRY(vring_sum(team, (double *)pruned, WIDTH_OF(vring_pruned)));
-  if (particles->total == 0)
-    return FAIL("rezoning left no particle: rezone.prune = %g removes them all; lower it",
-                budget->settings->rezone.prune);
-  return vring_table_balance(team, particles);
+  if (particles->total > 0) return VRING_OK;
+  return FAIL("rezoning left no particle: rezone.prune = %g removes them all; lower it",
+              budget->settings->rezone.prune);
 }
 
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_window_shape shape, double least, vring_table *particles,
-                                    vring_pruned *pruned) {
-  const vring_lattice lattice = vring_particle_lattice(budget->settings, shape);
+                                    vring_rezoning rezoning, vring_table *particles, vring_pruned *pruned) {
+  const vring_field_settings *field = &budget->settings->field;
+  const vring_lattice lattice =
+      vring_lattice_of(&field->domain, field->spacing, vring_window_of(rezoning.window));
   const int64_t batch = (int64_t)BRICKS_PER_THREAD * team->threads;
   TABLE(fresh);
+  const harvest crop = {.field = field, .least = rezoning.least, .fresh = &fresh, .pruned = pruned};
   {
     BRICKS(bricks);
     TRY(vring_bricks_create(team, &lattice, particles, &bricks));
@@ -118,8 +139,7 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
         fill_brick(simd, &lattice, &bricks, &bricks.items[first + b], offsets + b * 3 * map_length(&lattice),
                    nodes + b * BRICK_SIZE);
       for (int64_t b = 0; b < count; b++)
-        harvest_brick(lattice.spacing, &bricks.items[first + b], nodes + b * BRICK_SIZE, least, &fresh,
-                      pruned);
+        harvest_brick(&crop, &bricks.items[first + b], nodes + b * BRICK_SIZE);
     }
   }
   TRY(vring_table_commit(team, &fresh));
@@ -127,19 +147,35 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
   TRY(vring_max(team, &most, 1));
   TRY(vring_budget_admit(budget, fmax((double)fresh.total, most), "grid.spacing"));
   vring_table_move(particles, &fresh);
-  return finish(team, budget, particles, pruned);
+  TRY(finish(team, budget, particles, pruned));
+  return vring_table_balance(team, particles);
 }
 
-vring_status vring_rezone_on_mesh(vring_mesh *mesh, const vring_budget *budget, vring_window_shape shape,
-                                  double least, vring_table *particles, vring_pruned *pruned) {
+vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, vring_rezoning rezoning,
+                                  vring_table *particles, vring_pruned *pruned) {
+  vring_mesh *mesh = &cells->mesh;
   const vring_grid *grid = &mesh->grid;
-  TRY(vring_mesh_spread(mesh, vring_window_of(shape), particles));
+  TRY(vring_cells_follow(cells, particles));
+  TRY(vring_mesh_spread(mesh, vring_window_of(rezoning.window), particles));
+  if (rezoning.keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
+
+  const harvest crop = {.field = &budget->settings->field,
+                        .least = rezoning.least,
+                        .stride = rezoning.keeps_fringe ? grid->stride : NULL,
+                        .fresh = particles,
+                        .pruned = pruned};
   *pruned = (vring_pruned){0};
+  if (particles->width != WIDTH_OF(vring_particle))
+    TRY(vring_table_create(particles, WIDTH_OF(vring_particle), 0));
   particles->count = 0;
-  for (int64_t x = 0; x < grid->planes; x++)
-    for (int64_t y = 0; y < grid->n; y++)
-      harvest_line(grid->spacing, (int64_t[]){grid->first_plane + x, y, 0}, grid->n,
-                   mesh->strength + x * grid->plane_stride + y * grid->line_stride, least, particles, pruned);
+  for (int64_t x = 0; x < grid->own[0].count; x++) {
+    for (int64_t y = 0; y < grid->own[1].count; y++) {
+      const int64_t first[3] = {vring_grid_first(grid, 0) + x, vring_grid_first(grid, 1) + y,
+                                vring_grid_first(grid, 2)};
+      harvest_line(&crop, first, grid->own[2].count, vring_grid_line(grid, &mesh->strength, x, y));
+    }
+  }
+
   TRY(vring_table_commit(grid->team, particles));
   TRY(vring_budget_admit(budget, (double)particles->total, "grid.spacing"));
   return finish(grid->team, budget, particles, pruned);

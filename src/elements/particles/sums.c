@@ -6,11 +6,13 @@
 static double flux_of(const vring_settings *settings, const vring_particle *particle) {
   const vring_section *section = &settings->section;
   const double h = settings->spacing;
-  const double period = settings->field.period;
   double offset[3];
   double weight[4];
   subtract3(particle->position, section->point, offset);
-  for (int d = 0; d < 3 && period > 0; d++) offset[d] -= period * rint(offset[d] / period);
+  for (int d = 0; d < 3; d++) {
+    const double period = settings->field.domain.axis[d].period;
+    if (period > 0) offset[d] -= period * rint(offset[d] / period);
+  }
   const double height = dot3(offset, section->normal) / h;
   const double side = fmin(fmax(dot3(offset, section->across) / h + 0.5, 0), 1);
   if (!(fabs(height) < 2)) return 0;
@@ -18,20 +20,36 @@ static double flux_of(const vring_settings *settings, const vring_particle *part
   return side * weight[1 - (int)floor(height)] * dot3(particle->strength, section->normal) / h;
 }
 
+/* A section on a mirror, or near one, is smeared over the images too. */
+static double flux_with_images(const vring_settings *settings, const vring_particle *particle) {
+  double flux = flux_of(settings, particle);
+  for (int d = 0; d < 3; d++) {
+    const vring_axis *axis = &settings->field.domain.axis[d];
+    for (int end = 0; end < VRING_ENDS && fabs(settings->section.normal[d]) == 1; end++) {
+      vring_particle image = *particle;
+      image.position[d] = 2 * axis->mirror[end] - image.position[d];
+      if (axis->mirrored[end]) flux += flux_of(settings, &image);
+    }
+  }
+  return flux;
+}
+
 vring_status vring_sum_particles(vring_team *team, const vring_settings *settings,
                                  const vring_table *particles, const vring_table *rate,
                                  vring_particle_sums *sums) {
   const double cell = pow(settings->spacing, 3);
-  const double box = settings->field.period > 0 ? pow(settings->field.period, 3) : 1;
+  const vring_domain *domain = &settings->field.domain;
+  const double box = vring_domain_volume(domain) > 0 ? vring_domain_volume(domain) : 1;
   double largest2 = 0;
   *sums = (vring_particle_sums){0};
   for (int64_t i = 0; i < particles->count; i++) {
     const vring_particle *particle = &vring_particles_in(particles)[i];
-    const double size2 = dot3(particle->strength, particle->strength);
-    sums->enstrophy += size2 / (2 * cell * box);
+    const double share = vring_domain_share(domain, particle->position);
+    const double size2 = dot3(particle->strength, particle->strength) / square(share);
+    sums->enstrophy += share * size2 / (2 * cell * box);
     sums->helicity += dot3(particle->strength, vring_row(rate, i)) / box;
     for (int d = 0; d < 3; d++) sums->vorticity[d] += particle->strength[d];
-    if (settings->section.present) sums->section_circulation += flux_of(settings, particle);
+    if (settings->section.present) sums->section_circulation += flux_with_images(settings, particle);
     largest2 = size2 > largest2 ? size2 : largest2;
   }
   TRY(vring_meet(team, (double *)sums, WIDTH_OF(vring_particle_sums), &largest2, 1));

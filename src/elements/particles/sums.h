@@ -5,7 +5,7 @@
 #include "elements/particles/particle.h"
 #include "input/settings.h"
 
-/* Enstrophy and helicity are per unit volume in a periodic box. */
+/* Enstrophy and helicity are per unit volume in a closed domain. */
 typedef struct {
   double enstrophy, helicity, vorticity[3];
   double section_circulation; /* the size of the flux through the section's half plane on its `across` side */

@@ -4,26 +4,39 @@
 
 #include "kernels/simd/stencils.h"
 
-static void line_rates(const vring_line_task *task) {
+INLINE void line_rates_with(int reach, const vring_line_task *task) {
   const vring_line_task line = *task;
+  const int64_t stride[3] = {line.stride[0], line.stride[1], VRING_NODE_WIDTH};
   for (int64_t z = 0; z < line.count; z++) {
-    const double *alpha = line.strength + z * VRING_NODE_WIDTH, *u = line.velocity + z * VRING_NODE_WIDTH;
-    node_values near = {0}, far = {0}, near_flux = {0}, far_flux = {0};
-    UNROLLED for (int d = 0; d < 3; d++) {
-      node_values strength[4], flux[4];
-      UNROLLED for (int s = 0; s < 4; s++) {
-        strength[s] = *(const node_values *)(alpha + line.neighbour[d][s]);
-        flux[s] = alpha[line.neighbour[d][s] + d] * *(const node_values *)(u + line.neighbour[d][s]);
+    const double *alpha = line.strength + z * VRING_NODE_WIDTH;
+    const double *u = line.velocity + z * VRING_NODE_WIDTH;
+    node_values stretching = {0};
+    node_values around[2] = {{0}, {0}};
+    FOR_WINDOW(n, reach) {
+      node_values flux = {0};
+      UNROLLED for (int d = 0; d < 3; d++) {
+        const int64_t step = (n + 1) * stride[d];
+        flux += alpha[step + d] * *(const node_values *)(u + step) -
+                alpha[d - step] * *(const node_values *)(u - step);
+        if (n < 2) around[n] += *(const node_values *)(alpha + step) + *(const node_values *)(alpha - step);
       }
-      near += strength[2] + strength[1];
-      far += strength[3] + strength[0];
-      near_flux += flux[2] - flux[1];
-      far_flux += flux[3] - flux[0];
+      stretching += vring_slope_weight(reach, n + 1) * flux;
     }
+
     node_values *rates = (node_values *)line.rates + 2 * z;
     rates[0] = *(const node_values *)u;
-    rates[1] = line.stretching * (8 * near_flux - far_flux) +
-               line.diffusion * (16 * near - far - 90 * *(const node_values *)alpha);
+    rates[1] = line.stretching * stretching +
+               line.diffusion * (16 * around[0] - around[1] - 90 * *(const node_values *)alpha);
+  }
+}
+
+static void line_rates(const vring_line_task *task) {
+  if (task->reach == 2) {
+    line_rates_with(2, task);
+  } else if (task->reach == 3) {
+    line_rates_with(3, task);
+  } else {
+    line_rates_with(4, task);
   }
 }
 

@@ -4,6 +4,10 @@
 
 #include "kernels/simd/stencils.h"
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its counter
+#define FOR_CHAIN(n, width, length) \
+  _Pragma("GCC unroll 10") for (int n = 0; (n) < (width) + (length)-1; (n)++)
+
 /* Points from p on form a chain if their windows follow each other along z, through nodes that lie side by
  * side. */
 INLINE bool is_chain(int width, const stencils *at, int p) {
@@ -26,14 +30,14 @@ INLINE void spread_chain(int width, int length, const stencils *restrict at, int
     const node_values strength = {sources[p + q][3], sources[p + q][4], sources[p + q][5], 0};
     FOR_WINDOW(k, width) along[q][k] = strength * at->weight[2][k][p + q];
   }
-  FOR_WINDOW(n, width + length - 1)
+  FOR_CHAIN(n, width, length)
   line[n] = grid + (length > 1 ? offset[2][0] + (int64_t)n * VRING_NODE_WIDTH : offset[2][n]);
   FOR_ROWS(offset, width, i, j) {
     const int64_t start = offset[0][i] + offset[1][j];
     double weight[CHAIN];
     FOR_WINDOW(q, length) weight[q] = at->weight[0][i][p + q] * at->weight[1][j][p + q];
-    if (width == 4 && j == 3) __builtin_prefetch(line[3] + start + AHEAD, 1);
-    FOR_WINDOW(n, width + length - 1) {
+    if (length > 1 && j == width - 1) __builtin_prefetch(line[width - 1] + start + AHEAD, 1);
+    FOR_CHAIN(n, width, length) {
       node_values sum = *(node_values *)(line[n] + start);
       FOR_WINDOW(q, length) if (n >= q && n - q < width) sum += weight[q] * along[q][n - q];
       *(node_values *)(line[n] + start) = sum;
@@ -70,8 +74,10 @@ static void spread(const vring_node_map *map, const double *const *sources, int 
     spread_with(window.width, false, map, sources, count, grid);
   else if (window.width == 4)
     spread_with(4, true, map, sources, count, grid);
-  else
+  else if (window.width == 6)
     spread_with(6, true, map, sources, count, grid);
+  else
+    spread_with(8, true, map, sources, count, grid);
 }
 
 #endif

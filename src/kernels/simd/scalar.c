@@ -187,7 +187,7 @@ static void visit_nodes(const vring_node_map *map, const double *point, double *
   double weight[3][VRING_WIDEST_WINDOW], past = 0;
   const int64_t *offset[3];
   for (int d = 0; d < 3; d++) {
-    offset[d] = map->offset[d] + (vring_lattice_locate(&map->lattice, point[d], &past) - map->first[d]);
+    offset[d] = map->offset[d] + (vring_lattice_locate(&map->lattice, d, point[d], &past) - map->first[d]);
     vring_window_weights(map->lattice.window, past, weight[d]);
   }
   for (int n = 0; n < width * width * width; n++) {
@@ -215,16 +215,18 @@ static void gather(const vring_node_map *map, const double *const *points, int c
 }
 
 static void line_rates(const vring_line_task *task) {
-  static const double slope[4] = {1, -8, 8, -1}, curvature[4] = {-1, 16, 16, -1};
+  static const double curvature[] = {0, 16, -1, 0, 0};
+  const int64_t stride[3] = {task->stride[0], task->stride[1], VRING_NODE_WIDTH};
   for (int64_t node = 0; node < task->count * VRING_NODE_WIDTH; node += VRING_NODE_WIDTH) {
     const double *alpha = task->strength + node, *u = task->velocity + node;
     for (int c = 0; c < 3; c++) {
       double change = -90 * task->diffusion * alpha[c];
       for (int d = 0; d < 3; d++) {
-        for (int s = 0; s < 4; s++) {
-          const int64_t at = task->neighbour[d][s];
-          change += task->stretching * slope[s] * alpha[at + d] * u[at + c] +
-                    task->diffusion * curvature[s] * alpha[at + c];
+        for (int step = 1; step <= task->reach; step++) {
+          const int64_t at = step * stride[d];
+          change += task->stretching * vring_slope_weight(task->reach, step) *
+                        (alpha[d + at] * u[c + at] - alpha[d - at] * u[c - at]) +
+                    task->diffusion * curvature[step] * (alpha[c + at] + alpha[c - at]);
         }
       }
       task->rates[2 * node + c] = u[c];

@@ -42,7 +42,7 @@ INLINE void make_stencils(int width, bool polynomial, const vring_node_map *map,
                           int count, stencils *restrict made) {
   const vring_lattice lattice = map->lattice;
   const vring_window_shape shape = lattice.window.shape;
-  made->on_nodes = shape == VRING_WINDOW_M4_PRIME || shape == VRING_WINDOW_M6_STAR;
+  made->on_nodes = shape != VRING_WINDOW_B_SPLINE && shape != VRING_WINDOW_SEMICIRCLE;
   _Alignas(vec) double place[3][STENCILS];
   for (int p = 0; p < STENCILS; p++)
     UNROLLED for (int d = 0; d < 3; d++) place[d][p] = points[p < count ? p : 0][d];
@@ -69,7 +69,7 @@ INLINE void make_stencils(int width, bool polynomial, const vring_node_map *map,
   UNROLLED for (int d = 0; d < 3; d++) {
     const int64_t *offset = map->offset[d], shift = 1 - width / 2 - map->first[d];
     for (int p = 0; p < count; p++)
-      made->offset[p][d] = offset + (shift + vring_lattice_wrap(&lattice, (int64_t)place[d][p]));
+      made->offset[p][d] = offset + (shift + vring_lattice_wrap(&lattice, d, (int64_t)place[d][p]));
   }
 }
 

@@ -32,14 +32,14 @@ static vring_status choose_split(vring_team *team, const vring_kernel *kernel, d
   if (kernel->shape.type == VRING_KERNEL_BALL || kernel->shape.type == VRING_KERNEL_CHORIN)
     cells = fmin(cells, floor(period / kernel->shape.delta));
   const double reach = period / cells * (1 - 1e-12);
-  *split = (ewald_split){
-      .n = vring_grid_good_size(cells * nodes_in_reach), .xi = sqrt(s2) / reach, .reach = reach};
+  *split =
+      (ewald_split){.n = vring_good_size(cells * nodes_in_reach), .xi = sqrt(s2) / reach, .reach = reach};
   if (!gaussian) return VRING_OK;
   /* A finer grid is worth it if it spares the cell lists altogether. */
   const double xi = vring_gaussian_xi(kernel);
   const double whole =
       oversampling * 2 * xi * sqrt(s2 + (kernel->shape.order > 2 ? log(s2) : 0)) * period / M_PI;
-  if (whole < 1.35 * split->n) *split = (ewald_split){.n = vring_grid_good_size(fmax(whole, 16)), .xi = xi};
+  if (whole < 1.35 * split->n) *split = (ewald_split){.n = vring_good_size(fmax(whole, 16)), .xi = xi};
   return VRING_OK;
 }
 
@@ -47,11 +47,16 @@ static vring_status prepare(vring_team *team, const vring_simd *simd, vring_kern
                             double tolerance, ewald_split split, vring_mesh *mesh) {
   const vring_window window = {.shape = VRING_WINDOW_SEMICIRCLE,
                                .width = 2 * (int)ceil((1.7 - log10(tolerance)) / 2)};
-  TRY(vring_mesh_create(team, simd, split.n, period, window, mesh));
-  for (int k2 = 1; k2 <= mesh->highest_k2; k2++)
-    mesh->smoothing[k2] = 4 * k2 > split.n * split.n
-                              ? 0
-                              : vring_long_range_transform(kernel, split.xi, k2 * square(2 * M_PI / period));
+  TRY(vring_mesh_create_cube(team, simd, split.n, period, window, mesh));
+
+  const int count = split.n * split.n / 4 + 1;
+  SCRATCH(scratch);
+  double *smoothing = NEW(&scratch, double, count);
+  TRY(vring_scratch_status(&scratch));
+  for (int k2 = 1; k2 < count; k2++)
+    smoothing[k2] = vring_long_range_transform(kernel, split.xi, k2 * square(2 * M_PI / period));
+  vring_poisson_smooth(&mesh->poisson, smoothing, count);
+
   kernel->reach = 0;
   return split.reach > 0 ? vring_kernel_keep_short_range(kernel, split.xi, split.reach) : VRING_OK;
 }
@@ -61,7 +66,7 @@ vring_status vring_ewald_sum(vring_team *team, const vring_simd *simd, vring_ker
                              const vring_table *sources, const vring_table *targets, vring_table *results) {
   ewald_split split;
   TRY(choose_split(team, kernel, period, tolerance, sources, &split));
-  if (split.n != mesh->grid.n || split.reach != kernel->reach)
+  if (split.n != mesh->grid.shape.nodes[0] || split.reach != kernel->reach)
     TRY(prepare(team, simd, kernel, period, tolerance, split, mesh));
   TRY(vring_mesh_sum(mesh, quantity, sources, targets, results));
   if (split.reach == 0) return VRING_OK;

@@ -1,0 +1,48 @@
+#include "elements/particles/datasets.h"
+
+#include "elements/particles/cells.h"
+#include "elements/particles/placement.h"
+
+static vring_status write_particles(const vring_flow *flow, const vring_table *particles,
+                                    vring_h5 *snapshot) {
+  const double cell = pow(flow->settings->spacing, 3);
+  TRY(vring_h5_set_number(snapshot, "spacing", flow->settings->spacing, VRING_FLOAT64));
+  TRY(vring_h5_write(snapshot, "/position", particles, 0, 3, VRING_FLOAT64));
+  TRY(vring_h5_write(snapshot, "/strength", particles, 3, 3, VRING_FLOAT64));
+
+  TABLE(table);
+  TRY(vring_table_create_like(&table, 1, particles));
+  for (int64_t i = 0; i < table.count; i++) {
+    const vring_particle *particle = &vring_particles_in(particles)[i];
+    table.values[i] = norm3(particle->strength) /
+                      (cell * vring_domain_share(&flow->settings->field.domain, particle->position));
+  }
+  TRY(vring_h5_write(snapshot, "/vorticity_magnitude", &table, 0, 1, VRING_FLOAT64));
+  TRY(vring_particle_cells(flow->team, particles, &table));
+  return vring_h5_write(snapshot, "/cells", &table, 0, 8, VRING_INT64);
+}
+
+/* Writes the velocity, and leaves the particles in its order. */
+static vring_status write_sorted_velocity(const vring_flow *flow, vring_h5 *snapshot,
+                                          vring_table *particles) {
+  const vring_table *own = &flow->rows[VRING_ELEMENTS];
+  TABLE(both);
+  TRY(vring_table_create_like(&both, own->width + 3, own));
+  for (int64_t i = 0; i < own->count; i++) {
+    vring_copy_row(vring_row(&both, i), vring_row(own, i), own->width);
+    vring_copy_row(vring_row(&both, i) + own->width, vring_row(&flow->rate[VRING_ELEMENTS], i), 3);
+  }
+  TRY(vring_sort_by_node(flow->team, &both));
+  TRY(vring_h5_write(snapshot, "/velocity", &both, own->width, 3, VRING_FLOAT64));
+  return vring_table_columns(&both, 0, own->width, particles);
+}
+
+vring_status vring_particles_write(const vring_flow *flow, bool sorts, vring_h5 *snapshot) {
+  if (!sorts || flow->team->size == 1) {
+    TRY(vring_h5_write(snapshot, "/velocity", &flow->rate[VRING_ELEMENTS], 0, 3, VRING_FLOAT64));
+    return write_particles(flow, &flow->rows[VRING_ELEMENTS], snapshot);
+  }
+  TABLE(sorted);
+  TRY(write_sorted_velocity(flow, snapshot, &sorted));
+  return write_particles(flow, &sorted, snapshot);
+}

@@ -1,0 +1,123 @@
+#include "elements/particles/rules.h"
+
+#include "elements/gridded.h"
+#include "elements/particles/divergence.h"
+#include "input/rules.h"
+
+bool vring_mirror_halves_ring(const vring_mirror *mirror, const vring_ring *ring) {
+  return fabs(ring->axis[mirror->axis]) < 1e-6 &&
+         fabs(ring->center[mirror->axis] - mirror->at) < 1e-6 * ring->radius;
+}
+
+static vring_status check_ring(const vring_settings *settings, int index) {
+  const vring_ring *ring = &settings->rings.items[index];
+  const double h = settings->spacing;
+  const double core = ring->core_radius;
+  if (core < h * (1 - 1e-9))
+    return BAD_KEY(settings, vring_key_of("ring", index, "core_radius").text,
+                   "is %g, thinner than a grid of spacing %g can hold; make it at least "
+                   "that, or grid.spacing at most %g and better %g",
+                   core, h, core, core / 3);
+
+  for (const vring_mirror *mirror = settings->mirrors.items;
+       mirror < settings->mirrors.items + settings->mirrors.count; mirror++) {
+    const int d = mirror->axis;
+    const vring_axis *axis = &settings->field.domain.axis[d];
+    const double inward = axis->mirrored[VRING_LOW_END] && axis->mirror[VRING_LOW_END] == mirror->at ? 1 : -1;
+    const double reach = ring->radius * sqrt(fmax(1 - square(ring->axis[d]), 0)) + core;
+    if (vring_mirror_halves_ring(mirror, ring) ||
+        inward * (ring->center[d] - mirror->at) >= reach * (1 - 1e-9))
+      continue;
+    return BAD_KEY(
+        settings, vring_key_of("ring", index, "center").text,
+        "puts vorticity behind the mirror at %c = %g. Move the centre to %c = %g or %s, or onto the mirror "
+        "with the ring's axis along it",
+        "xyz"[d], mirror -> at, "xyz"[d], mirror -> at + inward * reach, inward > 0 ? "more" : "less");
+  }
+  return VRING_OK;
+}
+
+static double repeat_along(const vring_axis *axis) {
+  return (axis->period > 0 ? 1 : 2) * vring_axis_length(axis);
+}
+
+double vring_taylor_green_wavelength(const vring_domain *domain) { return repeat_along(&domain->axis[0]); }
+
+/* u = (cos x sin y cos z, -sin x cos y cos z, 0) is symmetric about x, y = pi / 2 and z = 0, and every pi on.
+ */
+static vring_status check_taylor_green(const vring_settings *settings) {
+  const vring_domain *domain = &settings->field.domain;
+  const double wavelength = vring_taylor_green_wavelength(domain);
+  for (int d = 0; d < 3; d++) {
+    const vring_axis *axis = &domain->axis[d];
+    const double first_plane = d < 2 ? wavelength / 4 : 0;
+    if (fabs(repeat_along(axis) - wavelength) > 1e-6 * wavelength)
+      return BAD_KEY(
+          settings, "taylor_green",
+          "needs the same wavelength along each axis, but has %g along x and %g along %c. A period is one "
+          "wavelength, and two mirrors are half of one apart",
+          wavelength, repeat_along(axis), "xyz"[d]);
+    if (axis->period == 0 &&
+        fabs(remainder(axis->mirror[VRING_LOW_END] - first_plane, wavelength / 2)) > 1e-6 * wavelength)
+      return BAD_KEY(settings, "taylor_green",
+                     "is not symmetric about the mirror at %c = %g; put the two at %.16g and %.16g", "xyz"[d],
+                     axis -> mirror[VRING_LOW_END], first_plane, first_plane + wavelength / 2);
+  }
+  return VRING_OK;
+}
+
+static vring_status check_mesh_size(const vring_settings *settings) {
+  for (int d = 0; d < 3; d++) {
+    const vring_axis *axis = &settings->field.domain.axis[d];
+    const double nodes = round(vring_axis_length(axis) / settings->spacing);
+    if (nodes > VRING_LARGEST_GRID)
+      return BAD_KEY(settings, "grid.spacing", "makes the case too large: %g nodes %s; the limit is %d",
+                     nodes, axis->period > 0 ? "along the period" : "between the mirrors",
+                     VRING_LARGEST_GRID);
+  }
+  return VRING_OK;
+}
+
+/* In an unbounded domain `auto` may leave the mesh, so the kernel gets its defaults there too. */
+static vring_status choose_kernel(vring_settings *settings) {
+  vring_field_settings *field = &settings->field;
+  const bool given = vring_settings_given(settings, "kernel.type") ||
+                     vring_settings_given(settings, "kernel.delta") ||
+                     vring_settings_given(settings, "kernel.order");
+  const vring_kernel_shape suitable = vring_particle_kernel(settings->spacing);
+  const bool is_unbounded = vring_domain_is_unbounded(&field->domain);
+  field->suits_cells = !given && (field->method == VRING_METHOD_AUTO || field->method == VRING_METHOD_MESH);
+  if (!field->suits_cells && vring_domain_has_mirrors(&field->domain))
+    return BAD_KEY(settings, given ? "kernel" : "velocity.method",
+                   "does not fit particles beside mirrors, which run on the mesh alone; remove it");
+  if (!given && !is_unbounded) {
+    field->kernel = suitable;
+    TRY(check_mesh_size(settings));
+    return vring_rules_for_domain(settings);
+  }
+
+  if (!vring_settings_given(settings, "kernel.type"))
+    TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
+  TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
+  TRY(vring_rules_for_field(settings, "gaussian"));
+  if (field->kernel.type != VRING_KERNEL_CHORIN) return VRING_OK;
+  return BAD_KEY(settings, "kernel.type",
+                 "\"chorin\" has an unbounded gradient, so it cannot stretch particles; use \"gaussian\" or "
+                 "\"winckelmans\"");
+}
+
+vring_status vring_particle_rules(vring_settings *settings) {
+  if (settings->rings.count == 0 && !settings->taylor_green.present && !settings->cloud_file &&
+      !settings->resume_file)
+    return BAD_KEY(settings, "elements",
+                   "there are no particles; add a [[ring]], [taylor_green], [cloud] or [resume]");
+  TRY(vring_settings_default(settings, "rezone.method", "interpolate"));
+  if (settings->rezone.method != VRING_REZONE_INTERPOLATE && settings->rezone.method != VRING_REZONE_NONE)
+    return BAD_KEY(settings, "rezone.method", "is for blobs; particles take \"interpolate\" or \"none\"");
+  TRY(vring_settings_default(settings, "rezone.every", "1"));
+  TRY(vring_gridded_check_prune(settings));
+
+  for (int r = 0; r < settings->rings.count && !settings->resume_file; r++) TRY(check_ring(settings, r));
+  if (settings->taylor_green.present && !settings->resume_file) TRY(check_taylor_green(settings));
+  return choose_kernel(settings);
+}

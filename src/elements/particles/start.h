@@ -1,0 +1,11 @@
+/* The particles of step 0, in equal blocks: from the input's tables, or from a snapshot. Both are collective.
+ */
+#ifndef VRING_ELEMENTS_PARTICLES_START_H
+#define VRING_ELEMENTS_PARTICLES_START_H
+
+#include "elements/flow.h"
+
+vring_status vring_particles_create(vring_flow *flow);
+vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot);
+
+#endif

@@ -1,0 +1,19 @@
+/* What a flow of particles keeps besides its rows. */
+#ifndef VRING_ELEMENTS_PARTICLES_STATE_H
+#define VRING_ELEMENTS_PARTICLES_STATE_H
+
+#include "elements/flow.h"
+#include "elements/particles/rezone.h"
+
+typedef struct {
+  struct {
+    double peak_strength; /* of step 0 */
+    double rezonings;
+    double warned_of_step;
+    double cell_order; /* of vortex-in-cell; 0 for sums by kernel */
+  } lasting;
+  vring_pruned pruned;   /* so far */
+  vring_field projector; /* finds the divergent part, unless the mesh does */
+} vring_particle_state;
+
+#endif

@@ -1,0 +1,185 @@
+#include "mesh/ghosts.h"
+
+#include "base/maths.h"
+#include "parallel/mail.h"
+
+/* Filling goes along x, y and then z, and each axis passes on the ghosts of those before it, which brings the
+ * corners. Folding goes backward. */
+typedef struct {
+  const vring_grid *grid;
+  const vring_grid_field *field;
+  int depth, axis;
+  bool folds;
+  int count[2]; /* of a layer's nodes along the other two axes */
+  vring_mail mail;
+} sweep;
+
+typedef struct {
+  sweep along[3];
+} sweeps;
+
+static void free_sweeps(sweeps *all) {
+  for (int d = 0; d < 3; d++) vring_mail_free(&all->along[d].mail);
+}
+
+/* A plane of nodes across the sweep's axis, in the field or in a message. */
+typedef struct {
+  double *values;
+  int64_t step[2], vector_step;
+} layer;
+
+static int other_axis(const sweep *pass, int which) { return which + (which >= pass->axis); }
+
+static layer layer_in_field(const sweep *pass, int node) {
+  const vring_grid *grid = pass->grid;
+  const int vectors = pass->field->vectors;
+  layer found = {.values = pass->field->values, .vector_step = VRING_NODE_WIDTH};
+  found.values += (node - grid->own[pass->axis].begin) * grid->stride[pass->axis] * vectors;
+  for (int which = 0; which < 2; which++) {
+    const int d = other_axis(pass, which);
+    found.step[which] = grid->stride[d] * vectors;
+    if (d < pass->axis) found.values -= pass->depth * found.step[which];
+  }
+  return found;
+}
+
+static layer layer_in_mail(sweep *pass, vring_mailbag *bag, int part) {
+  const int64_t node = (int64_t)3 * pass->field->vectors;
+  return (layer){
+      .values = vring_mail_next(&pass->mail, bag, vring_grid_partner(pass->grid, pass->axis, part), 1),
+      .step = {node * pass->count[1], node},
+      .vector_step = 3};
+}
+
+/* to = from, or to += from; as its mirror image if `reflects`; times `scale`. */
+static void copy_layer(const sweep *pass, layer to, layer from, bool adds, bool reflects, double scale) {
+  for (int v = 0; v < pass->field->vectors; v++) {
+    double factor[3] = {scale, scale, scale};
+    vring_reflect_vector(pass->field->symmetry[v], (unsigned)reflects << pass->axis, factor);
+    for (int64_t i = 0; i < pass->count[0]; i++) {
+      double *target = to.values + v * to.vector_step + i * to.step[0];
+      const double *source = from.values + v * from.vector_step + i * from.step[0];
+      for (int j = 0; j < pass->count[1]; j++, target += to.step[1], source += from.step[1])
+        for (int c = 0; c < 3; c++)
+          target[c] = adds ? target[c] + factor[c] * source[c] : factor[c] * source[c];
+    }
+  }
+}
+
+/* A layer of ghosts, and the layer of nodes that it stands for. */
+typedef struct {
+  int ghost, node;
+  int ghost_part, node_part;
+  bool reflects;
+} link;
+
+/* False past an open end. */
+static bool find_node(const sweep *pass, link *found) {
+  const vring_axis *axis = &pass->grid->shape.domain.axis[pass->axis];
+  const int nodes = pass->grid->shape.nodes[pass->axis];
+  found->node = axis->period > 0 ? (int)wrap_index(found->ghost, nodes) : found->ghost;
+  while (found->node < 0 || found->node >= nodes) {
+    if (!axis->mirrored[found->node < 0 ? VRING_LOW_END : VRING_HIGH_END]) return false;
+    found->node = found->node < 0 ? -found->node : 2 * (nodes - 1) - found->node;
+    found->reflects = !found->reflects;
+  }
+  found->node_part = vring_part_with(nodes, pass->grid->parts[pass->axis], found->node);
+  return true;
+}
+
+typedef enum { COUNT, PACK, COPY_WITHIN, UNPACK } stage;
+
+static void treat_link(sweep *pass, stage now, link joined) {
+  const int own = pass->grid->part[pass->axis];
+  const int from_part = pass->folds ? joined.ghost_part : joined.node_part;
+  const int to_part = pass->folds ? joined.node_part : joined.ghost_part;
+  const int from = pass->folds ? joined.ghost : joined.node;
+  const int to = pass->folds ? joined.node : joined.ghost;
+  vring_mail *mail = &pass->mail;
+
+  if (from_part == own && to_part == own) {
+    if (now == COPY_WITHIN)
+      copy_layer(pass, layer_in_field(pass, to), layer_in_field(pass, from), pass->folds, joined.reflects, 1);
+  } else if (from_part == own) {
+    if (now == COUNT) mail->out.rows[vring_grid_partner(pass->grid, pass->axis, to_part)]++;
+    if (now == PACK)
+      copy_layer(pass, layer_in_mail(pass, &mail->out, to_part), layer_in_field(pass, from), false, false, 1);
+  } else if (to_part == own) {
+    if (now == COUNT) mail->in.rows[vring_grid_partner(pass->grid, pass->axis, from_part)]++;
+    if (now == UNPACK)
+      copy_layer(pass, layer_in_field(pass, to), layer_in_mail(pass, &mail->in, from_part), pass->folds,
+                 joined.reflects, 1);
+  }
+}
+
+/* Every rank goes through the ghosts of all blocks in its row in the same order, so messages need no labels.
+ */
+static void treat_links(sweep *pass, stage now) {
+  const vring_grid *grid = pass->grid;
+  for (int part = 0; part < grid->parts[pass->axis]; part++) {
+    const vring_stretch block = vring_part_of(grid->shape.nodes[pass->axis], grid->parts[pass->axis], part);
+    for (int n = -pass->depth; n < pass->depth; n++) {
+      link joined = {.ghost = block.begin + (n < 0 ? n : block.count + n), .ghost_part = part};
+      if (find_node(pass, &joined)) treat_link(pass, now, joined);
+    }
+  }
+}
+
+/* node = scale (node + its image). */
+static void join_mirrors_to_images(const sweep *pass, double scale) {
+  const vring_grid *grid = pass->grid;
+  const int d = pass->axis;
+  for (int end = 0; end < VRING_ENDS; end++) {
+    const int node = end == VRING_LOW_END ? 0 : grid->shape.nodes[d] - 1;
+    if (!grid->shape.domain.axis[d].mirrored[end] ||
+        vring_part_with(grid->shape.nodes[d], grid->parts[d], node) != grid->part[d])
+      continue;
+    const layer mirror = layer_in_field(pass, node);
+    copy_layer(pass, mirror, mirror, true, true, 1);
+    if (scale != 1) copy_layer(pass, mirror, mirror, false, false, scale);
+  }
+}
+
+static vring_status prepare_sweep(sweep *pass) {
+  for (int which = 0; which < 2; which++) {
+    const int d = other_axis(pass, which);
+    pass->count[which] = pass->grid->own[d].count + (d < pass->axis ? 2 * pass->depth : 0);
+  }
+  if (pass->grid->parts[pass->axis] == 1) return VRING_OK;
+
+  const int width = pass->count[0] * pass->count[1] * 3 * pass->field->vectors;
+  TRY(vring_mail_open(pass->grid->team, width, VRING_TAG_ROWS, &pass->mail));
+  treat_links(pass, COUNT);
+  return vring_mail_seal(&pass->mail);
+}
+
+static vring_status run_sweep(sweep *pass) {
+  const bool has_mail = pass->grid->parts[pass->axis] > 1;
+  if (!pass->folds) join_mirrors_to_images(pass, 0.5);
+  treat_links(pass, PACK);
+  if (has_mail) TRY(vring_mail_send(&pass->mail));
+  treat_links(pass, COPY_WITHIN);
+  if (has_mail) TRY(vring_transit_finish(&pass->mail.transit));
+  treat_links(pass, UNPACK);
+  if (pass->folds) join_mirrors_to_images(pass, 1);
+  return VRING_OK;
+}
+
+static vring_status exchange(const vring_grid *grid, const vring_grid_field *field, int depth, bool folds) {
+  RELEASED_BY(free_sweeps) sweeps all = {0};
+  for (int d = 0; d < 3 && !grid->is_idle; d++) {
+    all.along[d] = (sweep){.grid = grid, .field = field, .depth = depth, .axis = d, .folds = folds};
+    TRY(prepare_sweep(&all.along[d]));
+  }
+  TRY(vring_agree(grid->team, VRING_OK));
+  for (int n = 0; n < 3 && !grid->is_idle; n++) TRY(run_sweep(&all.along[folds ? 2 - n : n]));
+  return VRING_OK;
+}
+
+vring_status vring_ghosts_fill(const vring_grid *grid, const vring_grid_field *field, int depth) {
+  return exchange(grid, field, depth, false);
+}
+
+vring_status vring_ghosts_fold(const vring_grid *grid, const vring_grid_field *field, int depth) {
+  return exchange(grid, field, depth, true);
+}

@@ -1,0 +1,143 @@
+#include "mesh/lines.h"
+
+#include <fftw3.h> /* after complex.h, so that it takes C's complex type */
+
+#include "kernels/stencil.h"
+#include "mesh/stretch.h"
+
+enum { IN_CACHE_LINE = 64 / sizeof(double complex) };
+
+/* An odd number of cache lines apart, so that the lines do not share their places in the cache. */
+void vring_bundle_allocate(vring_scratch *memory, vring_bundle *bundle) {
+  bundle->pitch = (int64_t)((bundle->circle->length / IN_CACHE_LINE + 1) | 1) * IN_CACHE_LINE;
+  bundle->padded = NEW(memory, double complex, VRING_BUNDLE * bundle->pitch);
+  bundle->modes = NEW(memory, double complex, VRING_BUNDLE * bundle->pitch);
+  bundle->restored = NEW(memory, double complex, VRING_BUNDLE * bundle->pitch);
+}
+
+/* FFTW_ESTIMATE, since measured plans differ from run to run and a restart would not repeat the bits. Forward
+ * plans leave their input alone. */
+vring_status vring_line_plans_create(const vring_bundle *example, vring_line_plans *plans) {
+  const int length = example->circle->length;
+  if (example->axis == 2) {
+    plans->forward = fftw_plan_dft_r2c_1d(length, (double *)example->padded, example->modes, FFTW_ESTIMATE);
+    plans->backward =
+        fftw_plan_dft_c2r_1d(length, example->modes, (double *)example->restored, FFTW_ESTIMATE);
+  } else {
+    plans->forward = fftw_plan_dft_1d(length, example->padded, example->modes, FFTW_FORWARD, FFTW_ESTIMATE);
+    plans->backward =
+        fftw_plan_dft_1d(length, example->modes, example->restored, FFTW_BACKWARD, FFTW_ESTIMATE);
+  }
+  return plans->forward && plans->backward ? VRING_OK
+                                           : FAIL("FFTW cannot plan a transform of size %d", length);
+}
+
+void vring_line_plans_free(vring_line_plans *plans) {
+  if (plans->forward) fftw_destroy_plan(plans->forward);
+  if (plans->backward) fftw_destroy_plan(plans->backward);
+  *plans = (vring_line_plans){0};
+}
+
+/* Between rows and lines. Rows are far apart, so the next bundle's part of each is asked for meanwhile. */
+static inline void copy_rows(const vring_bundle *bundle, const vring_circle *placing, vring_columns columns,
+                             int count, double complex *lines, bool to_lines) {
+  const int64_t pitch = bundle->pitch;
+  for (int i = 0; i < placing->nodes; i++) {
+    double complex *row = columns.rows[i] + columns.first;
+    double complex *place = lines + vring_circle_place(placing, i);
+    for (int l = 0; l < count; l += IN_CACHE_LINE) __builtin_prefetch(row + VRING_BUNDLE + l, 0, 2);
+#pragma GCC unroll 12
+    for (int l = 0; l < count; l++)
+      memcpy(to_lines ? place + l * pitch : row + l, to_lines ? row + l : place + l * pitch, sizeof *row);
+  }
+}
+
+static void load(const vring_bundle *bundle, vring_circle placing, vring_columns columns,
+                 double complex *lines) {
+  if (columns.count == VRING_BUNDLE) {
+    copy_rows(bundle, &placing, columns, VRING_BUNDLE, lines, true);
+  } else {
+    copy_rows(bundle, &placing, columns, columns.count, lines, true);
+  }
+}
+
+static void store(const vring_bundle *bundle, vring_circle placing, vring_columns columns,
+                  double complex *lines) {
+  if (columns.count == VRING_BUNDLE) {
+    copy_rows(bundle, &placing, columns, VRING_BUNDLE, lines, false);
+  } else {
+    copy_rows(bundle, &placing, columns, columns.count, lines, false);
+  }
+}
+
+/* The kept modes lie on the circle as nodes would. */
+static vring_circle placing_of_modes(const vring_circle *circle) {
+  return (vring_circle){.nodes = circle->modes, .length = circle->length, .is_mirrored = circle->is_mirrored};
+}
+
+/* The places other than 0 that hold nodes. The image of place p is at length - p. */
+static vring_stretch places_with_images(const vring_circle *circle) {
+  return (vring_stretch){.begin = circle->shift > 0 ? circle->shift : 1,
+                         .count = circle->is_mirrored ? circle->nodes - 1 : 0};
+}
+
+static void add_images(const vring_circle *circle, double sign, double complex *line) {
+  const vring_stretch places = places_with_images(circle);
+  double complex *end = line + circle->length;
+  for (int p = places.begin; p < places.begin + places.count; p++) end[-p] = sign * line[p];
+}
+
+void vring_bundle_transform(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns nodes) {
+  load(bundle, *bundle->circle, nodes, bundle->padded);
+  for (int l = 0; l < nodes.count; l++) {
+    double complex *line = bundle->padded + l * bundle->pitch;
+    add_images(bundle->circle, vring_mirror_sign(symmetry, bundle->axis, l % 3), line);
+    fftw_execute_dft(bundle->plans->forward, line, bundle->modes + l * bundle->pitch);
+  }
+}
+
+void vring_bundle_restore(const vring_bundle *bundle, vring_columns nodes) {
+  for (int l = 0; l < nodes.count; l++)
+    fftw_execute_dft(bundle->plans->backward, bundle->modes + l * bundle->pitch,
+                     bundle->restored + l * bundle->pitch);
+  store(bundle, *bundle->circle, nodes, bundle->restored);
+}
+
+void vring_bundle_store_modes(const vring_bundle *bundle, vring_columns modes) {
+  store(bundle, placing_of_modes(bundle->circle), modes, bundle->modes);
+}
+
+void vring_bundle_load_modes(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns modes) {
+  const vring_circle placing = placing_of_modes(bundle->circle);
+  load(bundle, placing, modes, bundle->modes);
+  for (int l = 0; l < modes.count; l++)
+    add_images(&placing, vring_mirror_sign(symmetry, bundle->axis, l % 3), bundle->modes + l * bundle->pitch);
+}
+
+void vring_bundle_transform_real(const vring_bundle *bundle, vring_symmetry symmetry, const double *nodes) {
+  const vring_circle circle = *bundle->circle;
+  const int64_t pitch = 2 * bundle->pitch;
+  double *lines = (double *)bundle->padded;
+  for (int64_t i = 0; i < circle.nodes; i++)
+    for (int c = 0; c < 3; c++)
+      lines[c * pitch + vring_circle_place(&circle, (int)i)] = nodes[i * VRING_NODE_WIDTH + c];
+
+  const vring_stretch places = places_with_images(&circle);
+  for (int c = 0; c < 3; c++) {
+    const double sign = vring_mirror_sign(symmetry, bundle->axis, c);
+    double *line = lines + c * pitch;
+    for (int p = places.begin; p < places.begin + places.count; p++) line[circle.length - p] = sign * line[p];
+    fftw_execute_dft_r2c(bundle->plans->forward, line, bundle->modes + c * bundle->pitch);
+  }
+}
+
+void vring_bundle_restore_real(const vring_bundle *bundle, double *nodes) {
+  const vring_circle circle = *bundle->circle;
+  const int64_t pitch = 2 * bundle->pitch;
+  double *lines = (double *)bundle->restored;
+  for (int c = 0; c < 3; c++)
+    fftw_execute_dft_c2r(bundle->plans->backward, bundle->modes + c * bundle->pitch, lines + c * pitch);
+  for (int64_t i = 0; i < circle.nodes; i++)
+    for (int c = 0; c < 3; c++)
+      nodes[i * VRING_NODE_WIDTH + c] = lines[c * pitch + vring_circle_place(&circle, (int)i)];
+}

@@ -1,0 +1,179 @@
+#include "mesh/poisson.h"
+
+#include "base/maths.h"
+#include "mesh/green.h"
+
+/* One over the window's Fourier transform, by the midpoint rule. An interpolating window is left as it is. */
+static double sharpening_at(vring_window window, double radians_per_node) {
+  enum { POINTS = 400 };
+  if (window.shape != VRING_WINDOW_SEMICIRCLE) return 1;
+  double integral = 0;
+  for (int i = 0; i < POINTS; i++) {
+    const double distance = (i + 0.5) * window.width / (2 * POINTS);
+    integral +=
+        vring_semicircle(window.width, distance) * cos(radians_per_node * distance) * window.width / POINTS;
+  }
+  return 1 / integral;
+}
+
+/* The highest mode of an even circle has no derivative, and is dropped. */
+static vring_status tabulate_axis(vring_window window, int d, vring_poisson *poisson) {
+  const vring_circle *circle = &poisson->transform.circle[d];
+  const vring_stretch modes = poisson->transform.modes[d];
+  poisson->wavenumber[d] = NEW(&poisson->memory, double, modes.count);
+  poisson->sharpening[d] = NEW(&poisson->memory, double, modes.count);
+  TRY(vring_scratch_status(&poisson->memory));
+
+  for (int m = 0; m < modes.count; m++) {
+    const double radians = 2 * M_PI * vring_circle_waves(circle, modes.begin + m) / circle->length;
+    poisson->wavenumber[d][m] = radians / poisson->transform.grid->shape.spacing;
+    poisson->sharpening[d][m] = 2 * (modes.begin + m) == circle->length ? 0 : sharpening_at(window, radians);
+  }
+  return VRING_OK;
+}
+
+/* A node's strength is its vorticity times h^3, and G has the unit h^2. */
+static void scale_green(vring_poisson *poisson) {
+  const vring_transform *transform = &poisson->transform;
+  double scale = 1 / transform->grid->shape.spacing;
+  for (int d = 0; d < 3; d++) scale /= transform->circle[d].length;
+
+  for (int y = 0; y < transform->modes[1].count; y++) {
+    for (int z = 0; z < transform->modes[2].count; z++) {
+      const double across = scale * square(poisson->sharpening[1][y] * poisson->sharpening[2][z]);
+      double *line = vring_green_line(transform, poisson->green, y, z);
+      for (int x = 0; x < vring_green_line_size(transform); x++)
+        line[x] *= across * square(poisson->sharpening[0][x]);
+    }
+  }
+}
+
+vring_status vring_poisson_create(const vring_grid *grid, vring_window window, vring_poisson *poisson) {
+  *poisson = (vring_poisson){0};
+  const vring_transform *transform = &poisson->transform;
+  TRY(vring_transform_create(grid, &poisson->transform));
+  for (int d = 0; d < 3; d++) TRY(tabulate_axis(window, d, poisson));
+
+  const int64_t lines = (int64_t)transform->modes[1].count * transform->modes[2].count;
+  poisson->green = NEW_UNSET(&poisson->memory, double, lines *vring_green_line_size(transform));
+  TRY(vring_scratch_status(&poisson->memory));
+  TRY(vring_green_tabulate(transform, poisson->green));
+  scale_green(poisson);
+  return VRING_OK;
+}
+
+void vring_poisson_free(vring_poisson *poisson) {
+  vring_transform_free(&poisson->transform);
+  vring_scratch_free(&poisson->memory);
+}
+
+/* The sum of the squares of the waves in y and z. */
+static int waves_across2(const vring_transform *transform, int y, int z) {
+  const int in_y = vring_circle_waves(&transform->circle[1], transform->modes[1].begin + y);
+  const int in_z = transform->modes[2].begin + z;
+  return in_y * in_y + in_z * in_z;
+}
+
+void vring_poisson_smooth(vring_poisson *poisson, const double *factor, int count) {
+  const vring_transform *transform = &poisson->transform;
+  for (int y = 0; y < transform->modes[1].count; y++) {
+    for (int z = 0; z < transform->modes[2].count; z++) {
+      double *line = vring_green_line(transform, poisson->green, y, z);
+      for (int x = 0; x < vring_green_line_size(transform); x++) {
+        const int waves2 = x * x + waves_across2(transform, y, z);
+        line[x] *= waves2 < count ? factor[waves2] : 0;
+      }
+    }
+  }
+}
+
+static inline double complex times_i(double complex z) { return COMPLEX(-cimag(z), creal(z)); }
+
+/* psi = G omega, u = i k x psi, and row i of the gradient is i k u_i. */
+__attribute__((always_inline)) static inline void map_line(const vring_poisson *poisson, vring_mode_map map,
+                                                           const vring_mode_line *line) {
+  const int length = poisson->transform.circle[0].length;
+  const double *green = vring_green_line(&poisson->transform, poisson->green, line->y, line->z);
+  const double *along = poisson->wavenumber[0];
+  double complex *const v[3] = {line->component[0], line->component[1], line->component[2]};
+  double k[3] = {0, poisson->wavenumber[1][line->y], poisson->wavenumber[2][line->z]};
+
+  for (int x = 0; x < length; x++) {
+    k[0] = along[x];
+    const double factor = green[min64(x, length - x)];
+    const double complex psi[3] = {factor * v[0][x], factor * v[1][x], factor * v[2][x]};
+    const double complex curl[3] = {k[1] * psi[2] - k[2] * psi[1], k[2] * psi[0] - k[0] * psi[2],
+                                    k[0] * psi[1] - k[1] * psi[0]};
+    for (int c = 0; c < 3; c++) {
+      v[c][x] = map == VRING_TO_VELOCITY         ? times_i(curl[c])
+                : map == VRING_TO_POTENTIAL      ? psi[c]
+                : map == VRING_TO_DIVERGENT_PART ? k[c] * (k[0] * psi[0] + k[1] * psi[1] + k[2] * psi[2])
+                                                 : -k[c] * curl[map - VRING_TO_GRADIENT];
+    }
+  }
+}
+
+typedef struct {
+  const vring_poisson *poisson;
+  vring_mode_map map;
+} mapping;
+
+static void map_modes(void *context, const vring_mode_line *line) {
+  const mapping *chosen = context;
+  if (chosen->map == VRING_TO_VELOCITY) { /* a copy of the loop with no choice inside */
+    map_line(chosen->poisson, VRING_TO_VELOCITY, line);
+  } else {
+    map_line(chosen->poisson, chosen->map, line);
+  }
+}
+
+vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, vring_grid_field *result) {
+  result->symmetry[0] = map == VRING_TO_VELOCITY ? VRING_POLAR
+                        : map >= VRING_TO_POTENTIAL
+                            ? VRING_AXIAL
+                            : (vring_symmetry)(VRING_GRADIENT_ROW + (map - VRING_TO_GRADIENT));
+  return vring_transform_filter(&poisson->transform, map_modes, &(mapping){.poisson = poisson, .map = map},
+                                result);
+}
+
+typedef struct {
+  const vring_poisson *poisson;
+  int shells;
+  double *energy; /* [own mode in y][shell] */
+} binning;
+
+static void bin_modes(void *context, const vring_mode_line *line) {
+  const binning *bins = context;
+  const vring_poisson *poisson = bins->poisson;
+  const vring_transform *transform = &poisson->transform;
+  double *energy = bins->energy + (int64_t)line->y * bins->shells;
+  const double half =
+      transform->modes[2].begin + line->z > 0 ? 1 : 0.5; /* the conjugate mode is not stored */
+  map_line(poisson, VRING_TO_VELOCITY, line);
+
+  for (int x = 0; x < transform->circle[0].length; x++) {
+    const double waves2 =
+        square(vring_circle_waves(&transform->circle[0], x)) + waves_across2(transform, line->y, line->z);
+    const int shell = (int)lround(sqrt(waves2));
+    /* The solver makes up for a gathering that does not follow here. */
+    const double sharpened =
+        square(poisson->sharpening[0][x] * poisson->sharpening[1][line->y] * poisson->sharpening[2][line->z]);
+    for (int c = 0; c < 3 && shell < bins->shells && sharpened > 0; c++)
+      energy[shell] +=
+          half * (square(creal(line->component[c][x])) + square(cimag(line->component[c][x]))) / sharpened;
+  }
+}
+
+vring_status vring_poisson_spectrum(vring_poisson *poisson, int shells, double *energy) {
+  const int rows = poisson->transform.modes[1].count;
+  SCRATCH(scratch);
+  binning bins = {
+      .poisson = poisson, .shells = shells, .energy = NEW(&scratch, double, (int64_t)rows *shells)};
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_transform_filter(&poisson->transform, bin_modes, &bins, NULL));
+  for (int s = 0; s < shells; s++) {
+    energy[s] = 0;
+    for (int y = 0; y < rows; y++) energy[s] += bins.energy[y * shells + s];
+  }
+  return vring_sum(poisson->transform.grid->team, energy, shells);
+}

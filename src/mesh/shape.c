@@ -1,0 +1,124 @@
+#include "mesh/shape.h"
+
+#include "base/maths.h"
+
+enum { FEWEST_OPEN_NODES = 16, TOO_MANY = VRING_LARGEST_GRID + 2 };
+
+int vring_good_size(double n) {
+  for (int size = 2 * (int)ceil(fmax(fmin(n, 2 * VRING_LARGEST_GRID), 2) / 2);; size += 2) {
+    int rest = size;
+    for (int factor = 2; factor <= 5; factor++)
+      while (rest % factor == 0) rest /= factor;
+    if (rest == 1) return size;
+  }
+}
+
+static void stretch(const double position[3], vring_bounds *bounds) {
+  for (int d = 0; d < 3; d++) {
+    if (position[d] < bounds->low[d]) bounds->low[d] = position[d];
+    if (position[d] > bounds->high[d]) bounds->high[d] = position[d];
+  }
+}
+
+void vring_bounds_add(const vring_domain *domain, const double position[3], vring_bounds *bounds) {
+  double folded[3] = {position[0], position[1], position[2]};
+  vring_domain_fold(domain, folded);
+  stretch(folded, bounds);
+}
+
+vring_status vring_bounds_join(vring_team *team, vring_bounds *bounds) {
+  double extremes[6];
+  for (int d = 0; d < 3; d++) {
+    extremes[d] = bounds->high[d];
+    extremes[3 + d] = -bounds->low[d];
+  }
+  TRY(vring_max(team, extremes, LENGTH(extremes)));
+  for (int d = 0; d < 3; d++) {
+    bounds->high[d] = extremes[d];
+    bounds->low[d] = -extremes[3 + d];
+  }
+  return VRING_OK;
+}
+
+vring_status vring_bounds_widen(vring_team *team, const vring_domain *domain, const vring_table *points,
+                                vring_bounds *bounds) {
+  if (vring_domain_volume(domain) > 0) return VRING_OK;
+  vring_bounds own = VRING_NO_BOUNDS;
+  for (int64_t i = 0; i < points->count; i++) stretch(vring_row(points, i), &own);
+
+  if (points->count > 0 && vring_domain_holds(domain, own.low) && vring_domain_holds(domain, own.high)) {
+    stretch(own.low, bounds);
+    stretch(own.high, bounds);
+  } else {
+    for (int64_t i = 0; i < points->count; i++) vring_bounds_add(domain, vring_row(points, i), bounds);
+  }
+  return vring_bounds_join(team, bounds);
+}
+
+/* The outermost node that is needed at one end. The slack keeps round-off from deciding. */
+static double end_node(const vring_grid_shape *shape, const vring_bounds *bounds, int margin, int d,
+                       int end) {
+  const double slack = 1e-3;
+  const vring_axis *axis = &shape->domain.axis[d];
+  if (axis->mirrored[end]) return round(axis->mirror[end] / shape->spacing);
+  return end == VRING_LOW_END ? floor(bounds->low[d] / shape->spacing + slack) - margin
+                              : ceil(bounds->high[d] / shape->spacing - slack) + margin;
+}
+
+static void lay_axis(const vring_bounds *bounds, int margin, int d, vring_grid_shape *shape) {
+  const vring_axis *axis = &shape->domain.axis[d];
+  if (axis->period > 0) {
+    shape->nodes[d] = (int)fmin(round(axis->period / shape->spacing), TOO_MANY);
+    return;
+  }
+
+  const double low = end_node(shape, bounds, margin, d, VRING_LOW_END);
+  const double high = end_node(shape, bounds, margin, d, VRING_HIGH_END);
+  const double needed = high - low + 1;
+  const double nodes =
+      vring_axis_length(axis) > 0 ? needed : vring_good_size(fmax(needed, FEWEST_OPEN_NODES));
+  if (!(needed > 0)) return; /* no bounds, and so no nodes */
+  if (!(nodes < TOO_MANY && fabs(low) < 1e15)) {
+    shape->nodes[d] = TOO_MANY;
+    return;
+  }
+
+  const double spare = nodes - needed;
+  const double spare_below = axis->mirrored[VRING_LOW_END]    ? 0
+                             : axis->mirrored[VRING_HIGH_END] ? spare
+                                                              : floor(spare / 2);
+  shape->first[d] = (int64_t)(low - spare_below);
+  shape->nodes[d] = (int)nodes;
+}
+
+vring_grid_shape vring_shape_around(const vring_domain *domain, double spacing, const vring_bounds *bounds,
+                                    int margin) {
+  vring_grid_shape shape = {.domain = *domain, .spacing = spacing};
+  for (int d = 0; d < 3; d++) lay_axis(bounds, margin, d, &shape);
+  return shape;
+}
+
+vring_grid_shape vring_shape_of_cube(double period, int nodes) {
+  const vring_axis axis = {.period = period};
+  return (vring_grid_shape){
+      .domain.axis = {axis, axis, axis}, .spacing = period / nodes, .nodes = {nodes, nodes, nodes}};
+}
+
+bool vring_shape_is_too_long(const vring_grid_shape *shape) {
+  return shape->nodes[0] == TOO_MANY || shape->nodes[1] == TOO_MANY || shape->nodes[2] == TOO_MANY;
+}
+
+bool vring_shape_holds(const vring_grid_shape *shape, const vring_bounds *bounds, int margin) {
+  if (vring_shape_size(shape) == 0) return false;
+  for (int d = 0; d < 3; d++) {
+    if (vring_axis_length(&shape->domain.axis[d]) > 0) continue;
+    if (end_node(shape, bounds, margin, d, VRING_LOW_END) < (double)shape->first[d] ||
+        end_node(shape, bounds, margin, d, VRING_HIGH_END) >= (double)(shape->first[d] + shape->nodes[d]))
+      return false;
+  }
+  return true;
+}
+
+bool vring_shapes_match(const vring_grid_shape *a, const vring_grid_shape *b) {
+  return a->spacing == b->spacing && memcmp(a->nodes, b->nodes, sizeof a->nodes) == 0;
+}

@@ -1,0 +1,293 @@
+/* The buffers hold rows: the three components of each of this rank's modes in z.
+ *
+ *   before the row's transposition      [receiver][x][own y][the receiver's row]
+ *   after it                            [sender][x][the sender's y][row]
+ *   before the column's transposition   [mode in y][own x][row]
+ *   after it                            [sender][own mode in y][the sender's x][row]
+ *
+ * With blocks that are whole planes, a plane goes through z and y at once, and stays in the cache. */
+#include "mesh/transform.h"
+
+#include "base/maths.h"
+#include "parallel/threads.h"
+
+typedef struct vring_workbench {
+  vring_bundle along[3];
+  double complex *plane;
+  double complex **from, **to; /* rows */
+} workbench;
+
+static int row_size(const vring_transform *transform) { return 3 * transform->modes[2].count; }
+static bool has_whole_planes(const vring_transform *transform) { return transform->grid->parts[1] == 1; }
+
+static double complex *lines_along_x(const vring_transform *transform) {
+  return transform->grid->parts[0] > 1 ? transform->after : transform->before;
+}
+
+/* The ranks along `axis` give up whole lines along the next axis for whole lines along it. A node and a mode
+ * stand for `each` numbers. */
+static vring_status plan_transposition(vring_transform *transform, int axis, int64_t each,
+                                       vring_transposition *plan) {
+  const vring_grid *grid = transform->grid;
+  const int parts = grid->parts[axis];
+  plan->before.items = NEW(&transform->memory, vring_parcel, parts);
+  plan->after.items = NEW(&transform->memory, vring_parcel, parts);
+  TRY(vring_scratch_status(&transform->memory));
+
+  for (int part = 0; part < parts; part++) {
+    const int rank = vring_grid_partner(grid, axis, part);
+    const vring_stretch modes = vring_part_of(transform->circle[axis + 1].modes, parts, part);
+    const vring_stretch nodes = vring_part_of(grid->shape.nodes[axis], parts, part);
+    vring_parcels_add(&plan->before, rank, each * grid->own[axis].count * modes.count);
+    vring_parcels_add(&plan->after, rank, each * nodes.count * transform->modes[axis + 1].count);
+  }
+  transform->buffer_size = max64(transform->buffer_size, max64(plan->before.rows, plan->after.rows));
+  return VRING_OK;
+}
+
+/* With room for what is prefetched past the last row. */
+static double complex *new_buffer(vring_transform *transform, int64_t size) {
+  return NEW_UNSET(&transform->memory, double complex, size + 2 * VRING_BUNDLE);
+}
+
+static vring_status make_benches(vring_transform *transform) {
+  vring_scratch *memory = &transform->memory;
+  const vring_circle *circle = transform->circle;
+  const int threads = transform->grid->team->threads;
+  transform->benches = NEW(memory, workbench, threads);
+  TRY(vring_scratch_status(memory));
+
+  for (workbench *bench = transform->benches; bench < transform->benches + threads; bench++) {
+    for (int d = 0; d < 3; d++) {
+      bench->along[d] = (vring_bundle){.circle = &circle[d], .plans = &transform->plans[d], .axis = d};
+      vring_bundle_allocate(memory, &bench->along[d]);
+    }
+    if (has_whole_planes(transform))
+      bench->plane = new_buffer(transform, (int64_t)circle[1].nodes * row_size(transform));
+    bench->from = NEW(memory, double complex *, max64(circle[0].nodes, circle[1].length));
+    bench->to = NEW(memory, double complex *, max64(circle[0].nodes, circle[1].length));
+  }
+  return vring_scratch_status(memory);
+}
+
+vring_status vring_transform_create(const vring_grid *grid, vring_transform *transform) {
+  *transform = (vring_transform){.grid = grid};
+  for (int d = 0; d < 3; d++) transform->circle[d] = vring_circle_of(&grid->shape, d);
+  if (grid->is_idle) return VRING_OK;
+  transform->modes[0].count = transform->circle[0].modes;
+  for (int d = 1; d < 3; d++)
+    transform->modes[d] = vring_part_of(transform->circle[d].modes, grid->parts[d - 1], grid->part[d - 1]);
+
+  TRY(plan_transposition(transform, 1, (int64_t)3 * grid->own[0].count, &transform->row));
+  TRY(plan_transposition(transform, 0, row_size(transform), &transform->column));
+  TRY(vring_transit_reserve(grid->team, grid->parts[0] + grid->parts[1], 2 * transform->buffer_size,
+                            &transform->transit));
+  transform->before = new_buffer(transform, transform->buffer_size);
+  if (grid->parts[0] * grid->parts[1] > 1) transform->after = new_buffer(transform, transform->buffer_size);
+
+  TRY(make_benches(transform));
+  for (int d = 0; d < 3; d++)
+    TRY(vring_line_plans_create(&transform->benches->along[d], &transform->plans[d]));
+  return VRING_OK;
+}
+
+void vring_transform_free(vring_transform *transform) {
+  for (int d = 0; d < 3; d++) vring_line_plans_free(&transform->plans[d]);
+  vring_transit_free(&transform->transit);
+  vring_scratch_free(&transform->memory);
+  *transform = (vring_transform){0};
+}
+
+/* One pass over all of a rank's planes or modes in y. */
+typedef struct {
+  const vring_transform *transform;
+  const vring_grid_field *field;
+  vring_mode_function *change;
+  void *context;
+} pass;
+
+/* Which of how many planes, or modes in y, in a buffer. */
+typedef struct {
+  double complex *buffer;
+  int64_t index, count;
+} sheet;
+
+/* The rows of a sheet that has been transposed along `axis`. */
+static void list_arrived_rows(const vring_transform *transform, int axis, sheet in, double complex **rows) {
+  const vring_grid *grid = transform->grid;
+  for (int part = 0; part < grid->parts[axis]; part++) {
+    const vring_stretch nodes = vring_part_of(grid->shape.nodes[axis], grid->parts[axis], part);
+    const int64_t first = in.count * nodes.begin + in.index * nodes.count;
+    for (int i = 0; i < nodes.count; i++)
+      rows[nodes.begin + i] = in.buffer + (first + i) * row_size(transform);
+  }
+}
+
+static sheet plane_in(const vring_transform *transform, const workbench *bench, double complex *buffer,
+                      int64_t x) {
+  if (has_whole_planes(transform)) return (sheet){.buffer = bench->plane, .count = 1};
+  return (sheet){.buffer = buffer, .index = x, .count = transform->grid->own[0].count};
+}
+
+/* Between the bundle and the rows for each rank of the row. */
+static inline void deal_modes(const vring_transform *transform, const vring_bundle *bundle, sheet plane,
+                              int64_t y, bool back) {
+  const vring_grid *grid = transform->grid;
+  const int64_t lines = grid->own[1].count;
+  for (int part = 0; part < grid->parts[1]; part++) {
+    const vring_stretch modes = vring_part_of(transform->circle[2].modes, grid->parts[1], part);
+    double complex *row =
+        plane.buffer + 3 * (plane.count * lines * modes.begin + (plane.index * lines + y) * modes.count);
+    double complex *line = bundle->modes + modes.begin;
+    const int64_t pitch = bundle->pitch;
+    for (int z = 0; z < modes.count; z++, line++)
+      for (int c = 0; c < 3; c++, row++)
+        memcpy(back ? line + c * pitch : row, back ? row : line + c * pitch, sizeof *row);
+  }
+}
+
+static void transform_along_z(const void *context, vring_chunk chunk) {
+  const pass *work = context;
+  const vring_transform *transform = work->transform;
+  const workbench *bench = &transform->benches[chunk.thread];
+  for (int64_t x = chunk.begin; x < chunk.end; x++) {
+    for (int64_t y = 0; y < transform->grid->own[1].count; y++) {
+      vring_bundle_transform_real(&bench->along[2], transform->symmetry,
+                                  vring_grid_line(transform->grid, work->field, x, y));
+      deal_modes(transform, &bench->along[2], plane_in(transform, bench, transform->before, x), y, false);
+    }
+  }
+}
+
+static void restore_along_z(const void *context, vring_chunk chunk) {
+  const pass *work = context;
+  const vring_transform *transform = work->transform;
+  const workbench *bench = &transform->benches[chunk.thread];
+  for (int64_t x = chunk.begin; x < chunk.end; x++) {
+    for (int64_t y = 0; y < transform->grid->own[1].count; y++) {
+      deal_modes(transform, &bench->along[2], plane_in(transform, bench, transform->before, x), y, true);
+      vring_bundle_restore_real(&bench->along[2], vring_grid_line(transform->grid, work->field, x, y));
+    }
+  }
+}
+
+static vring_columns bundle_at(const vring_transform *transform, double complex *const *rows, int first) {
+  return (vring_columns){
+      .rows = rows, .first = first, .count = (int)min64(VRING_BUNDLE, row_size(transform) - first)};
+}
+
+/* Nodes along y go in bench->from, and modes in bench->to. */
+static void list_rows_of_plane(const vring_transform *transform, const workbench *bench, int64_t x) {
+  list_arrived_rows(transform, 1, plane_in(transform, bench, transform->after, x), bench->from);
+  for (int64_t y = 0; y < transform->circle[1].modes; y++)
+    bench->to[y] = transform->before + (y * transform->grid->own[0].count + x) * row_size(transform);
+}
+
+static void transform_along_y(const void *context, vring_chunk chunk) {
+  const vring_transform *transform = ((const pass *)context)->transform;
+  const workbench *bench = &transform->benches[chunk.thread];
+  for (int64_t x = chunk.begin; x < chunk.end; x++) {
+    if (has_whole_planes(transform))
+      transform_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
+    list_rows_of_plane(transform, bench, x);
+    for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
+      vring_bundle_transform(&bench->along[1], transform->symmetry, bundle_at(transform, bench->from, first));
+      vring_bundle_store_modes(&bench->along[1], bundle_at(transform, bench->to, first));
+    }
+  }
+}
+
+static void restore_along_y(const void *context, vring_chunk chunk) {
+  const pass *work = context;
+  const vring_transform *transform = work->transform;
+  const workbench *bench = &transform->benches[chunk.thread];
+  for (int64_t x = chunk.begin; x < chunk.end; x++) {
+    list_rows_of_plane(transform, bench, x);
+    for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
+      vring_bundle_load_modes(&bench->along[1], work->field->symmetry[0],
+                              bundle_at(transform, bench->to, first));
+      vring_bundle_restore(&bench->along[1], bundle_at(transform, bench->from, first));
+    }
+    if (has_whole_planes(transform))
+      restore_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
+  }
+}
+
+static void change_bundle(const pass *work, const vring_bundle *bundle, int y, vring_columns columns) {
+  for (int l = 0; l < columns.count; l += 3) {
+    vring_mode_line line = {.y = y, .z = (columns.first + l) / 3};
+    for (int c = 0; c < 3; c++) line.component[c] = bundle->modes + (l + c) * bundle->pitch;
+    work->change(work->context, &line);
+  }
+}
+
+static void filter_along_x(const void *context, vring_chunk chunk) {
+  const pass *work = context;
+  const vring_transform *transform = work->transform;
+  const workbench *bench = &transform->benches[chunk.thread];
+  for (int64_t y = chunk.begin; y < chunk.end; y++) {
+    sheet rows = {.buffer = lines_along_x(transform), .index = y, .count = transform->modes[1].count};
+    list_arrived_rows(transform, 0, rows, bench->to);
+    if (transform->is_kept) rows.buffer = transform->kept;
+    list_arrived_rows(transform, 0, rows, bench->from);
+
+    for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
+      vring_bundle_transform(&bench->along[0], transform->symmetry, bundle_at(transform, bench->from, first));
+      change_bundle(work, &bench->along[0], (int)y, bundle_at(transform, bench->from, first));
+      if (work->field) vring_bundle_restore(&bench->along[0], bundle_at(transform, bench->to, first));
+    }
+  }
+}
+
+static void run(const pass *work, vring_loop_body *body, int count) {
+  vring_for_chunks(work->transform->grid->team->threads, 0, count, 1, body, work);
+}
+
+static vring_status transpose(vring_transform *transform, const vring_transposition *plan, bool back) {
+  const vring_shipment shipment = {.out = back ? &plan->after : &plan->before,
+                                   .in = back ? &plan->before : &plan->after,
+                                   .from = (const double *)(back ? transform->after : transform->before),
+                                   .to = (double *)(back ? transform->before : transform->after),
+                                   .width = 2};
+  TRY(vring_transit_start(&transform->transit, &shipment));
+  return vring_transit_finish(&transform->transit);
+}
+
+vring_status vring_transform_forward(vring_transform *transform, const vring_grid_field *field, bool keeps) {
+  const vring_grid *grid = transform->grid;
+  if (keeps && !transform->kept) transform->kept = new_buffer(transform, transform->column.after.rows);
+  TRY(vring_scratch_status(&transform->memory));
+  TRY(vring_agree(grid->team, VRING_OK));
+  if (grid->is_idle) return VRING_OK;
+  transform->symmetry = field->symmetry[0];
+  transform->is_kept = keeps;
+
+  const pass work = {.transform = transform, .field = field};
+  if (!has_whole_planes(transform)) {
+    run(&work, transform_along_z, grid->own[0].count);
+    TRY(transpose(transform, &transform->row, false));
+  }
+  run(&work, transform_along_y, grid->own[0].count);
+  if (grid->parts[0] > 1) TRY(transpose(transform, &transform->column, false));
+  if (keeps)
+    memcpy(transform->kept, lines_along_x(transform),
+           (size_t)transform->column.after.rows * sizeof(double complex));
+  return VRING_OK;
+}
+
+vring_status vring_transform_filter(vring_transform *transform, vring_mode_function *change, void *context,
+                                    const vring_grid_field *out) {
+  const vring_grid *grid = transform->grid;
+  TRY(vring_agree(grid->team, VRING_OK));
+  if (grid->is_idle) return VRING_OK;
+  const pass work = {.transform = transform, .field = out, .change = change, .context = context};
+  run(&work, filter_along_x, transform->modes[1].count);
+  if (!out) return VRING_OK;
+
+  if (grid->parts[0] > 1) TRY(transpose(transform, &transform->column, true));
+  run(&work, restore_along_y, grid->own[0].count);
+  if (has_whole_planes(transform)) return VRING_OK;
+  TRY(transpose(transform, &transform->row, true));
+  run(&work, restore_along_z, grid->own[0].count);
+  return VRING_OK;
+}

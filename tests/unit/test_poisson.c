@@ -1,0 +1,195 @@
+/* The mesh's solver in every kind of domain, against sums that use no grid. */
+#include <complex.h>
+
+#include "mesh/vortex_in_cell.h"
+#include "support.h"
+
+typedef enum { OPEN, PERIODIC, MIRROR_BELOW, MIRROR_ABOVE, TWO_MIRRORS, KINDS } axis_kind;
+
+/* All lengths are in spacings, and then scaled by one that is not 1. */
+static const double h = 0.37;
+static const double radius = 3;
+static const int length[3] = {10, 9, 12};
+static const int first_mirror[3] = {-4, 3, 0};
+static const double centre[3] = {0.3, 6.4, 5.1};
+static const double moment[3] = {0.7, -0.4, 1.1};
+enum { REACH = 14 }; /* where the Gaussian has fallen to 3e-10 */
+
+static vring_domain domain_of(const axis_kind kind[3]) {
+  vring_domain domain = {0};
+  for (int d = 0; d < 3; d++) {
+    vring_axis *axis = &domain.axis[d];
+    if (kind[d] == PERIODIC) axis->period = length[d] * h;
+    axis->mirrored[VRING_LOW_END] = kind[d] == MIRROR_BELOW || kind[d] == TWO_MIRRORS;
+    axis->mirrored[VRING_HIGH_END] = kind[d] == MIRROR_ABOVE || kind[d] == TWO_MIRRORS;
+    axis->mirror[VRING_LOW_END] = first_mirror[d] * h;
+    axis->mirror[VRING_HIGH_END] = (first_mirror[d] + length[d]) * h;
+  }
+  return domain;
+}
+
+/* The vorticity is moment exp(-r^2 / radius^2), which has a divergence and a total. Particles behind a mirror
+ * stand for their images in front. */
+static void make_gaussian(vring_table *sources) {
+  enum { SIDE = 2 * REACH + 1 };
+  OK(vring_table_create_blocks(&team, sources, 6, SIDE * SIDE * SIDE));
+  for (int64_t i = 0; i < sources->count; i++) {
+    double *row = vring_row(sources, i);
+    double r2 = 0;
+    for (int64_t d = 0, rest = sources->first + i; d < 3; d++, rest /= SIDE) {
+      const double node = round(centre[d]) + (double)(rest % SIDE - REACH);
+      row[d] = node * h;
+      r2 += square(node - centre[d]);
+    }
+    for (int d = 0; d < 3; d++) row[3 + d] = moment[d] * exp(-r2 / square(radius)) * h * h * h;
+  }
+}
+
+/* The Gaussian and its images along one axis, after they have diffused until they are exp(-x^2 / width2) /
+ * sqrt(pi width2): their sum and its slope, for a component that a mirror multiplies by `sign`. */
+static void spread_images(const vring_axis *axis, double source, double x, double width2, double sign,
+                          double sum[2]) {
+  const double repeat = (axis->period > 0 ? 1 : 2) * vring_axis_length(axis);
+  sum[0] = sum[1] = 0;
+  for (int image = 0; image <= vring_axis_is_mirrored(axis); image++) {
+    const double away = x - (image ? 2 * vring_axis_mirror(axis) - source : source);
+    const double weight = image ? sign : 1;
+    if (repeat > 0 && width2 > 4 * square(repeat)) { /* they have merged, to exp(-39) */
+      sum[0] += weight / repeat;
+      continue;
+    }
+    for (int n = repeat > 0 ? -20 : 0; n <= (repeat > 0 ? 20 : 0); n++) {
+      const double value = weight * exp(-square(away + n * repeat) / width2) / sqrt(M_PI * width2);
+      sum[0] += value;
+      sum[1] -= 2 * (away + n * repeat) / width2 * value;
+    }
+  }
+}
+
+/* u = curl of the integral over time of the diffusing vorticity, by the trapezoidal rule in the time's
+ * logarithm. */
+static void exact_velocity(const vring_domain *domain, const double x[3], double u[3]) {
+  const double step = 0.4;
+  const double total = pow(sqrt(M_PI) * radius * h, 3);
+  u[0] = u[1] = u[2] = 0;
+  for (int n = -55; n < 130; n++) {
+    const double time = exp(n * step) * h * h;
+    double sum[3][2][2]; /* by axis, odd or even, and derivative */
+    for (int d = 0; d < 3; d++)
+      for (int even = 0; even < 2; even++)
+        spread_images(&domain->axis[d], centre[d] * h, x[d], square(radius * h) + 4 * time, even ? 1 : -1,
+                      sum[d][even]);
+
+    for (int c = 0; c < 3; c++) {
+      const int a = (c + 1) % 3;
+      const int b = (c + 2) % 3;
+      const double weight = step * time * total * moment[c] * sum[c][1][0];
+      u[a] += weight * sum[a][0][0] * sum[b][0][1];
+      u[b] -= weight * sum[a][0][1] * sum[b][0][0];
+    }
+  }
+}
+
+/* In free space that has a closed form. */
+TEST(the_reference_is_right_in_free_space) {
+  const double x[3] = {4 * h, 5 * h, -1 * h};
+  double arm[3];
+  double u[3];
+  double expected[3];
+  for (int d = 0; d < 3; d++) arm[d] = x[d] - centre[d] * h;
+  const double s = norm3(arm) / (radius * h);
+  const double enclosed = erf(s) - 2 / sqrt(M_PI) * s * exp(-s * s);
+  cross3(moment, arm, expected);
+  for (int d = 0; d < 3; d++) expected[d] *= pow(M_PI, 1.5) * enclosed / (4 * M_PI * s * s * s);
+  exact_velocity(&(vring_domain){0}, x, u);
+  BELOW(distance3(u, expected), 1e-9 * norm3(expected));
+}
+
+static vring_cells cells_for(const vring_domain *domain) {
+  vring_cells cells = {.team = &team,
+                       .scheme = vring_cell_scheme_of(VRING_CELL_ORDER),
+                       .memory = INFINITY,
+                       .home = vring_shape_around(domain, h, &VRING_NO_BOUNDS, 0)};
+  OK(vring_simd_choose(NULL, &cells.simd));
+  return cells;
+}
+
+/* Targets are nodes all over the Gaussian, behind the mirrors and in other periods too. */
+static double velocity_error(const vring_domain *domain, const vring_table *sources) {
+  enum { EVERY = 997 };
+  TABLE(targets);
+  TABLE(found);
+  OK(vring_table_create(&targets, 3, 0));
+  for (int64_t i = 0; i < sources->count; i++)
+    if ((sources->first + i) % EVERY == 0) vring_table_append(&targets, vring_row(sources, i));
+  OK(vring_table_commit(&team, &targets));
+  OK(vring_table_create_like(&found, 3, &targets));
+
+  vring_cells cells = cells_for(domain);
+  OK(vring_cells_follow(&cells, sources));
+  OK(vring_mesh_sum(&cells.mesh, VRING_VELOCITY, sources, &targets, &found));
+  vring_mesh_free(&cells.mesh);
+
+  double largest[2] = {0, 0};
+  for (int64_t i = 0; i < targets.count; i++) {
+    double u[3];
+    exact_velocity(domain, vring_row(&targets, i), u);
+    largest[0] = fmax(largest[0], distance3(u, vring_row(&found, i)));
+    largest[1] = fmax(largest[1], norm3(u));
+  }
+  OK(vring_max(&team, largest, 2));
+  return largest[0] / largest[1];
+}
+
+/* Each kind meets each other on every pair of axes in 25 cases; VRING_TEST_ALL_DOMAINS asks for all 125. */
+TEST(the_velocity_is_the_sum_over_all_images) {
+  TABLE(sources);
+  make_gaussian(&sources);
+  double worst = 0;
+  for (int n = 0; n < KINDS * KINDS * KINDS; n++) {
+    const axis_kind kind[3] = {n % KINDS, n / KINDS % KINDS, n / (KINDS * KINDS)};
+    if ((kind[0] + kind[1] + 3 * kind[2]) % KINDS != 0 && !getenv("VRING_TEST_ALL_DOMAINS")) continue;
+    const vring_domain domain = domain_of(kind);
+    const double error = velocity_error(&domain, &sources);
+    if (!(error < 1e-7))
+      fail_msg("the error is %g for the kinds %d, %d and %d", error, kind[0], kind[1], kind[2]);
+    worst = fmax(worst, error);
+  }
+  if (team.rank == 0) print_message("the largest error is %.1e\n", worst);
+}
+
+static double potential_at(const axis_kind kind[3], const double x[3]) {
+  const vring_domain domain = domain_of(kind);
+  vring_cells cells = cells_for(&domain);
+  TABLE(sources);
+  TABLE(target);
+  TABLE(found);
+  make_gaussian(&sources);
+  OK(vring_table_create_blocks(&team, &target, 3, 1));
+  OK(vring_table_create_like(&found, 3, &target));
+  if (target.count > 0) vring_copy_row(target.values, x, 3);
+  OK(vring_cells_follow(&cells, &sources));
+  OK(vring_mesh_sum(&cells.mesh, VRING_POTENTIAL, &sources, &target, &found));
+  vring_mesh_free(&cells.mesh);
+
+  double potential = found.count > 0 ? found.values[2] / (moment[2] * pow(sqrt(M_PI) * radius * h, 3)) : 0;
+  OK(vring_sum(&team, &potential, 1));
+  return potential;
+}
+
+/* At the Gaussian's edge, where its images have merged into a line or a sheet. */
+TEST(the_potential_is_that_of_a_point_a_line_or_a_sheet) {
+  const double x[3] = {-REACH * h, (6 + REACH) * h, (5 + REACH) * h};
+  double arm[3];
+  for (int d = 0; d < 3; d++) arm[d] = x[d] - centre[d] * h;
+  const double point = 1 / (4 * M_PI * norm3(arm));
+  const double line = -log(hypot(arm[0], arm[2]) / (length[1] * h)) / (2 * M_PI * length[1] * h);
+  const double sheet = -fabs(arm[2]) / (2 * length[0] * length[1] * h * h);
+  BELOW(fabs(potential_at((axis_kind[]){OPEN, OPEN, OPEN}, x) / point - 1), 1e-8);
+  BELOW(fabs(potential_at((axis_kind[]){OPEN, PERIODIC, OPEN}, x) / line - 1), 1e-5);
+  BELOW(fabs(potential_at((axis_kind[]){PERIODIC, PERIODIC, OPEN}, x) / sheet - 1), 1e-4);
+}
+
+RUN_TESTS(false, cmocka_unit_test(the_reference_is_right_in_free_space),
+          cmocka_unit_test(the_velocity_is_the_sum_over_all_images),
+          cmocka_unit_test(the_potential_is_that_of_a_point_a_line_or_a_sheet))

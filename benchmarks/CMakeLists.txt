@@ -14,6 +14,9 @@ target_link_libraries(shapes PUBLIC vring_internals)
 add_executable(bench_sum bench_sum.c)
 target_link_libraries(bench_sum PRIVATE shapes yardstick_plain)
 
+add_executable(bench_poisson bench_poisson.c)
+target_link_libraries(bench_poisson PRIVATE vring_internals)
+
 add_executable(bench_baselines EXCLUDE_FROM_ALL bench_baselines.c)
 target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain yardstick_native)
 

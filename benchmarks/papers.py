@@ -15,6 +15,7 @@ PARTS = {
     "taylor-green": chorin.whole_field,
     "viscous-ring": viscous.ring_speed,
     "re1600": viscous.taylor_green,
+    "re1600-peak": viscous.taylor_green_peak,
     "reconnection": viscous.reconnection,
     "core-thickness": merger.core_thickness,
 }

@@ -120,6 +120,21 @@ def mesh() -> None:
     )
 
 
+def poisson() -> None:
+    transform = baselines()["fft_128_seconds"]
+
+    def row(ends: str) -> list[object]:
+        found = json.loads(output_of([str(BUILD / "benchmarks" / "bench_poisson"), ends, "128"]))
+        return [ends, found["seconds"], found["seconds"] / transform, found["setup_seconds"] / transform]
+
+    print_table(
+        f"Velocity from vorticity at 128^3 on one rank, where one real FFTW transform takes {1e3 * transform:.1f} ms. "
+        "An axis is periodic (p), open (o), or has 1 or 2 mirrors",
+        ["axes", "seconds", "in transforms", "set-up, in transforms"],
+        map(row, ("ppp", "ppo", "poo", "ooo", "oo1", "222")),
+    )
+
+
 def fmm() -> None:
     growth_table(
         "The multipole method on random points, tree building included",

@@ -67,18 +67,30 @@ def taylor_green() -> bool:
     return within and all(abs(errors[32][time]) > abs(errors[64][time]) > abs(errors[128][time]) for time in (3, 4))
 
 
+def taylor_green_peak() -> bool:
+    result = run("taylor-green-mirrors.toml", "re1600-mirrors", {"output.every": 0}, ranks=2)
+    times, enstrophy = result["time"], result["enstrophy"]
+    error, seconds = float(enstrophy.max() / TAYLOR_GREEN_PEAK[1] - 1), result.summary["seconds"]["total"]
+    print_table(
+        "Taylor-Green at Re = 1600 between mirrors, at a spacing of 2 pi / 256",
+        ["peak of the enstrophy", "at t", "against the 512^3 run", "seconds on two ranks"],
+        [[f"{enstrophy.max():.2f}", times[enstrophy.argmax()], f"{error:+.1%}", round(seconds)]],
+    )
+    return abs(error) < 0.05
+
+
 def reconnection() -> bool:
     results = {
-        cells: run("merger-viscous.toml", f"merger-viscous-{cells}", {"grid.spacing": 0.8 / cells}, ranks=2)
-        for cells in (120, 160)
+        spacing: run("merger-viscous.toml", f"merger-viscous-{spacing:.2g}", {"grid.spacing": spacing}, ranks=2)
+        for spacing in (0.02 / 3, 0.005)
     }
     coarse, fine = (result["section_circulation"] / 20 for result in results.values())
     shown = np.linspace(0, len(fine) - 1, 7).round().astype(int)
     gap = float(abs(coarse - fine).max() / fine.max())
     print_table(
         f"Reconnected share of the circulation. The curves differ by at most {gap:.1%} of their height; "
-        f"160^3 took {results[160].summary['seconds']['total']:.0f} s on two ranks",
-        ["t", "120^3", "160^3"],
-        ([float(results[160]["time"][i]), f"{coarse[i]:.3f}", f"{fine[i]:.3f}"] for i in shown),
+        f"the finer took {results[0.005].summary['seconds']['total']:.0f} s on two ranks",
+        ["t", "h = 0.0067", "h = 0.005"],
+        ([float(results[0.005]["time"][i]), f"{coarse[i]:.3f}", f"{fine[i]:.3f}"] for i in shown),
     )
     return bool(fine.max() > 0.5 and gap < 0.1)

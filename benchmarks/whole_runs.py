@@ -44,21 +44,32 @@ def efficiency() -> None:
 
 
 def particles() -> None:
-    keys = {"time.steps": 16, "output": None}
-    summary, transform = run("taylor-green-re1600.toml", "in-cell", keys).summary, baselines()["fft_128_seconds"]
-    seconds = summary["seconds"]
-    rate = seconds["velocity"] / summary["velocity_evaluations"]
+    unit = baselines()
+    transform = unit["fft_128_seconds"]
+    cases = {
+        "Taylor-Green, periodic 128^3": "taylor-green-re1600.toml",
+        "Taylor-Green, 129^3 between mirrors": "taylor-green-mirrors.toml",
+        "the viscous merger in free space": "merger-viscous.toml",
+    }
+
+    def row(name: str) -> list[object]:
+        steps = 16
+        result = run(cases[name], "in-cell", {"time.steps": steps, "output": None})
+        summary, seconds = result.summary, result.summary["seconds"]
+        stepping = sum(seconds[phase] for phase in ("rezone", "velocity", "communication", "other"))
+        return [
+            name,
+            f"{summary['count']:,}",
+            seconds["velocity"] / summary["velocity_evaluations"] / transform,
+            int(stepping / steps * unit["plain_pairs"] / result["count"].mean()),
+            f"{seconds['rezone'] / stepping:.0%}",
+            int(summary["most_memory"] / summary["count"]),
+        ]
+
     print_table(
-        f"Vortex-in-cell at 128^3 on one rank, where one real FFTW transform takes {1e3 * transform:.1f} ms",
-        ["right-hand side", "in transforms", "rezoning's share of a step", "bytes a particle"],
-        [
-            [
-                f"{rate:.3f} s",
-                rate / transform,
-                f"{seconds['rezone'] / sum(seconds[p] for p in ('rezone', 'velocity', 'communication', 'other')):.0%}",
-                int(summary["most_memory"] / summary["count"]),
-            ]
-        ],
+        f"Vortex-in-cell on one rank, where one real FFTW transform of 128^3 takes {1e3 * transform:.1f} ms",
+        ["case", "particles", "right-hand side, in transforms", "plain pairs a particle a step", "rezoning", "bytes"],
+        map(row, cases),
     )
 
 

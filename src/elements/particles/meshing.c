@@ -7,7 +7,7 @@
 /* A step of the multipole method costs a particle about as much as one on the mesh costs this many nodes. */
 static const double most_nodes_for_particle = 60;
 /* Of a particle: its row, its rate, and the time stepper's copies. */
-static const double bytes_beside_mesh = 750;
+static const double bytes_beside_mesh = 850;
 
 static vring_particle_state *state_of(const vring_flow *flow) { return flow->state; }
 

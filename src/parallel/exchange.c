@@ -100,6 +100,7 @@ vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *o
   ROUND(questions);
   ROUND(offers);
   TRY(vring_round_prepare(team, VRING_TAG_FIRST, &question, 0, &questions));
+  questions.only_counts = true;
   TRY(vring_round_prepare(team, VRING_TAG_OFFER, offer, team->size * offer->count, &offers));
   TRY(meet_contacts(exchange));
 

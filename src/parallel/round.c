@@ -60,6 +60,7 @@ static vring_status keep_first(vring_round *round, const MPI_Status *message, co
 
   vring_table *kept = &round->kept;
   *count = bytes / (int)sizeof(double) / kept->width;
+  if (round->only_counts) return VRING_OK;
   round->kept_at[message->MPI_SOURCE] = kept->count;
   if (kept->count + *count > kept->capacity) vring_table_reserve(kept, 2 * (kept->count + *count));
   if (kept->failed) return VRING_OK;

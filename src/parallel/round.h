@@ -11,9 +11,10 @@
 typedef struct {
   vring_team *team;
   vring_tag tag;
-  int window;                          /* of first messages; may be changed before talking */
-  const vring_table *rows;             /* to send from */
-  vring_parcels out;                   /* may be empty ones, and may overlap */
+  bool only_counts;        /* the caller may set it: the rows are not kept, and the round is not finished */
+  int window;              /* of first messages; may be changed before talking */
+  const vring_table *rows; /* to send from */
+  vring_parcels out;       /* may be empty ones, and may overlap */
   int32_t *sent_counts, *heard_counts; /* of rows, by rank */
   vring_table kept;                    /* the short parcels that arrived */
   int64_t *kept_at;                    /* by rank: where its own starts there */

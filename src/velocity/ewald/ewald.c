@@ -26,7 +26,9 @@ static vring_status choose_split(vring_team *team, const vring_kernel *kernel, d
   TRY(vring_survey_points(team, 3, sources, &(vring_table){0}, cell_sources, &survey));
 
   const double even_side = period * cbrt(cell_sources / fmax((double)sources->total, 1));
-  double cells = round(period / fmin(survey.typical_side, even_side));
+  /* The survey is rough, and a grid's memory grows as the cube, so only plain crowding makes the cells
+   * smaller. */
+  double cells = round(period / (survey.typical_side < 0.8 * even_side ? survey.typical_side : even_side));
   cells = fmin(cells, cbrt(fmax(nodes_per_source * (double)sources->total, 1e5)) / nodes_in_reach);
   cells = fmax(floor(cells), 2);
   if (kernel->shape.type == VRING_KERNEL_BALL || kernel->shape.type == VRING_KERNEL_CHORIN)

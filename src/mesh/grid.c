@@ -13,10 +13,10 @@ static double block_cost(const vring_grid_shape *shape, int x_parts, int y_parts
 
 static void choose_parts(const vring_grid_shape *shape, int ranks, int parts[3]) {
   double least = INFINITY;
-  for (int x_parts = (int)min64(ranks, shape->nodes[0]); x_parts >= 1; x_parts--) {
+  for (int x_parts = 1; x_parts <= ranks && x_parts <= shape->nodes[0]; x_parts++) {
     const int y_parts = (int)min64(ranks / x_parts, shape->nodes[1]);
     const double cost = block_cost(shape, x_parts, y_parts);
-    if (cost >= least) continue;
+    if (y_parts < 1 || cost > least) continue;
     least = cost;
     parts[0] = x_parts;
     parts[1] = y_parts;

@@ -4,9 +4,10 @@
 
 #include "kernels/simd/stencils.h"
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its counter
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares its counter
 #define FOR_CHAIN(n, width, length) \
   _Pragma("GCC unroll 10") for (int n = 0; (n) < (width) + (length)-1; (n)++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Points from p on form a chain if their windows follow each other along z, through nodes that lie side by
  * side. */

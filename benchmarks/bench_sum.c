@@ -20,7 +20,6 @@ static vring_status read_settings(int count, char **assignments, vring_settings 
   vring_status status = vring_case_parse("", &input);
   for (int i = 0; i < count && status == VRING_OK; i++) status = vring_case_set(input, assignments[i]);
   if (status == VRING_OK) status = vring_settings_read(input, false, settings);
-  if (status == VRING_OK) status = vring_rules_lay_domain(settings);
   vring_case_free(input);
   return status == VRING_OK ? vring_rules_for_field(settings, "ball") : status;
 }

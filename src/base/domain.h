@@ -30,6 +30,8 @@ static inline double vring_mirror_sign(vring_symmetry symmetry, int axis, int co
   return (axis == component) != unlike_polar ? -1 : 1;
 }
 
+static inline char vring_axis_name(int axis) { return "xyz"[axis]; }
+
 static inline bool vring_axis_is_mirrored(const vring_axis *axis) {
   return axis->mirrored[VRING_LOW_END] || axis->mirrored[VRING_HIGH_END];
 }

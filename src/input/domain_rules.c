@@ -1,9 +1,6 @@
-/* From domain.period and the [[mirror]] tables to a domain. */
+#include "input/domain_rules.h"
+
 #include <math.h>
-
-#include "input/rules.h"
-
-static const char axis_names[] = "xyz";
 
 static vring_key_name mirror_key(int index, const char *member) {
   return vring_key_of("mirror", index, member);
@@ -18,11 +15,11 @@ static vring_status find_other_mirror(const vring_settings *settings, int index,
     if (*other >= 0)
       return BAD_KEY(settings, mirror_key(m, "axis").text,
                      "makes a third mirror across %c; an axis takes two at most",
-                     axis_names[mirrors[m].axis]);
+                     vring_axis_name(mirrors[m].axis));
     if (mirrors[m].at == mirrors[index].at)
       return BAD_KEY(settings, mirror_key(m, "at").text,
                      "is %g for both mirrors across %c; remove one, or move it", mirrors[m].at,
-                     axis_names[mirrors[m].axis]);
+                     vring_axis_name(mirrors[m].axis));
     *other = m;
   }
   return VRING_OK;
@@ -32,7 +29,7 @@ static vring_status add_mirror(vring_settings *settings, int index) {
   const vring_mirror *mirror = &settings->mirrors.items[index];
   vring_domain *domain = &settings->field.domain;
   vring_axis *axis = &domain->axis[mirror->axis];
-  const char name = axis_names[mirror->axis];
+  const char name = vring_axis_name(mirror->axis);
   if (axis->period > 0)
     return BAD_KEY(
         settings, mirror_key(index, "axis").text,
@@ -58,8 +55,7 @@ static vring_status add_mirror(vring_settings *settings, int index) {
   return VRING_OK;
 }
 
-/* Periods and mirrors that are within round-off of the grid are moved onto it, so that nodes lie exactly
- * there. */
+/* The first period sets the exact spacing, and mirrors within round-off of a node are moved onto it. */
 static vring_status fit_period_to_grid(vring_settings *settings, const vring_axis *axis, bool sets_spacing) {
   const double h = settings->field.spacing;
   const double nodes = round(axis->period / h);
@@ -103,12 +99,12 @@ static vring_status check_widths(const vring_settings *settings) {
     if (length > 0 && length < (FEWEST_CELLS - 0.5) * settings->spacing)
       return BAD_KEY(settings, "grid.spacing",
                      "is %g, but must divide the %g between the mirrors across %c into at least %d parts",
-                     settings->spacing, length, axis_names[d], FEWEST_CELLS);
+                     settings->spacing, length, vring_axis_name(d), FEWEST_CELLS);
   }
   return VRING_OK;
 }
 
-vring_status vring_rules_lay_domain(vring_settings *settings) {
+vring_status vring_settings_lay_domain(vring_settings *settings) {
   for (int d = 0; d < 3; d++) settings->field.domain.axis[d] = (vring_axis){.period = settings->periods[d]};
   if (settings->spacing > 0) TRY(fit_to_grid(settings));
   for (int m = 0; m < settings->mirrors.count; m++) TRY(add_mirror(settings, m));

@@ -82,7 +82,6 @@ static vring_status sample_rules(vring_settings *settings, int index) {
 }
 
 vring_status vring_rules_apply(vring_settings *settings) {
-  TRY(vring_rules_lay_domain(settings));
   TRY(time_rules(settings));
   for (int i = 0; i < settings->rings.count; i++) TRY(ring_rules(settings, i));
   for (int i = 0; i < settings->samples.count; i++) TRY(sample_rules(settings, i));

@@ -4,11 +4,8 @@
 
 #include "input/settings.h"
 
-/* The domain, time, output, rings, the section and samples. */
+/* Time, output, rings, the section and samples. */
 vring_status vring_rules_apply(vring_settings *settings);
-
-/* Fills in settings->field.domain and, where there is a grid, its spacing. */
-vring_status vring_rules_lay_domain(vring_settings *settings);
 
 /* Fills in settings->field.kernel, all but a missing delta, then checks the domain and the method. */
 vring_status vring_rules_for_field(vring_settings *settings, const char *default_kernel);

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/maths.h"
+#include "input/domain_rules.h"
 #include "input/values.h"
 
 typedef VRING_MANY(char) any_many;
@@ -201,7 +202,7 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
     for (int i = 0; i < many.count; i++)
       TRY(read_table(settings, table, table->item_size > 0 ? i : -1, whole));
   }
-  return VRING_OK;
+  return vring_settings_lay_domain(settings);
 }
 
 void vring_settings_free(vring_settings *settings) {

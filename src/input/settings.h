@@ -146,8 +146,8 @@ typedef struct {
   vring_cascade cascade;
 } vring_settings;
 
-/* Checks each key by itself, and for a `whole` case that none is missing. Free the settings even if this
- * fails. */
+/* Checks each key by itself, and for a `whole` case that none is missing. Then lays out the domain. Free the
+ * settings even if this fails. */
 vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings);
 void vring_settings_free(vring_settings *settings);
 

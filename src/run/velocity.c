@@ -19,7 +19,6 @@ static vring_status read_settings(const vring_case *input, vring_field_settings 
     return BAD_KEY(&settings, "kernel.type", "is missing; name the kernel");
   if (!vring_settings_given(&settings, "kernel.delta"))
     return BAD_KEY(&settings, "kernel.delta", "is missing; give the smoothing length");
-  TRY(vring_rules_lay_domain(&settings));
   TRY(vring_rules_for_field(&settings, ""));
   *field = settings.field;
   return VRING_OK;

@@ -6,6 +6,8 @@
 #ifndef VRING_MESH_CIRCLE_H
 #define VRING_MESH_CIRCLE_H
 
+#include <math.h>
+
 #include "mesh/shape.h"
 
 typedef struct {
@@ -25,6 +27,10 @@ static inline int vring_circle_place(const vring_circle *circle, int node) {
 /* A mode's waves round the circle, with their sign. */
 static inline int vring_circle_waves(const vring_circle *circle, int mode) {
   return 2 * mode > circle->length ? mode - circle->length : mode;
+}
+
+static inline double vring_circle_radians(const vring_circle *circle, int mode) {
+  return 2 * M_PI * vring_circle_waves(circle, mode) / circle->length; /* from one place to the next */
 }
 
 #endif

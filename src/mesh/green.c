@@ -21,10 +21,6 @@ typedef struct {
   double *table;
 } integral;
 
-static double radians_per_node(const vring_circle *circle, int mode) {
-  return 2 * M_PI * vring_circle_waves(circle, mode) / circle->length;
-}
-
 /* Gauss-Legendre in v = sqrt(t0 / t), in which the tail is smooth. */
 static void add_panel(double low, double high, integral *sum) {
   static const double abscissa[] = {0.1834346424956498, 0.5255324099163290, 0.7966664774136267,
@@ -66,7 +62,7 @@ static vring_status tabulate_open_axis(const integral *sum, int d) {
   double *cosine = NEW(&scratch, double, circle->length);
   double *sample = NEW(&scratch, double, half + 1);
   TRY(vring_scratch_status(&scratch));
-  for (int j = 0; j < circle->length; j++) cosine[j] = cos(radians_per_node(circle, j));
+  for (int j = 0; j < circle->length; j++) cosine[j] = cos(vring_circle_radians(circle, j));
 
   for (int64_t q = 0; q < sum->count; q++) {
     const double t = sum->time[q];
@@ -90,7 +86,7 @@ static void tabulate_closed_axis(const integral *sum, int d) {
   for (int64_t q = 0; q < sum->count; q++) {
     for (int m = 0; m < modes.count; m++) {
       const double exponent =
-          square(radians_per_node(&sum->transform->circle[d], modes.begin + m)) * sum->time[q];
+          square(vring_circle_radians(&sum->transform->circle[d], modes.begin + m)) * sum->time[q];
       sum->factor[d][q * modes.count + m] = exponent > NEGLIGIBLE_EXPONENT ? 0 : exp(-exponent);
     }
   }
@@ -108,11 +104,11 @@ static void tabulate_lines(const void *context, vring_chunk chunk) {
   for (int64_t n = chunk.begin; n < chunk.end; n++) {
     const int y = (int)(n / modes[2].count);
     const int z = (int)(n % modes[2].count);
-    const double across2 = square(radians_per_node(&circle[1], modes[1].begin + y)) +
-                           square(radians_per_node(&circle[2], modes[2].begin + z));
+    const double across2 = square(vring_circle_radians(&circle[1], modes[1].begin + y)) +
+                           square(vring_circle_radians(&circle[2], modes[2].begin + z));
     double *line = vring_green_line(sum->transform, sum->table, y, z);
     for (int x = 0; x < modes[0].count; x++)
-      line[x] = early_part(across2 + square(radians_per_node(&circle[0], x)), sum->start);
+      line[x] = early_part(across2 + square(vring_circle_radians(&circle[0], x)), sum->start);
 
     for (int64_t q = 0; q < sum->count; q++) {
       const double weight =

@@ -52,21 +52,16 @@ static inline void copy_rows(const vring_bundle *bundle, const vring_circle *pla
   }
 }
 
-static void load(const vring_bundle *bundle, vring_circle placing, vring_columns columns,
-                 double complex *lines) {
-  if (columns.count == VRING_BUNDLE) {
-    copy_rows(bundle, &placing, columns, VRING_BUNDLE, lines, true);
-  } else {
-    copy_rows(bundle, &placing, columns, columns.count, lines, true);
-  }
-}
+typedef enum { TO_LINES, TO_ROWS } direction;
 
-static void store(const vring_bundle *bundle, vring_circle placing, vring_columns columns,
-                  double complex *lines) {
+/* A whole bundle gets a copy of the loop that unrolls. */
+__attribute__((always_inline)) static inline void copy_bundle(const vring_bundle *bundle,
+                                                              vring_circle placing, vring_columns columns,
+                                                              double complex *lines, direction way) {
   if (columns.count == VRING_BUNDLE) {
-    copy_rows(bundle, &placing, columns, VRING_BUNDLE, lines, false);
+    copy_rows(bundle, &placing, columns, VRING_BUNDLE, lines, way == TO_LINES);
   } else {
-    copy_rows(bundle, &placing, columns, columns.count, lines, false);
+    copy_rows(bundle, &placing, columns, columns.count, lines, way == TO_LINES);
   }
 }
 
@@ -88,7 +83,7 @@ static void add_images(const vring_circle *circle, double sign, double complex *
 }
 
 void vring_bundle_transform(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns nodes) {
-  load(bundle, *bundle->circle, nodes, bundle->padded);
+  copy_bundle(bundle, *bundle->circle, nodes, bundle->padded, TO_LINES);
   for (int l = 0; l < nodes.count; l++) {
     double complex *line = bundle->padded + l * bundle->pitch;
     add_images(bundle->circle, vring_mirror_sign(symmetry, bundle->axis, l % 3), line);
@@ -100,16 +95,16 @@ void vring_bundle_restore(const vring_bundle *bundle, vring_columns nodes) {
   for (int l = 0; l < nodes.count; l++)
     fftw_execute_dft(bundle->plans->backward, bundle->modes + l * bundle->pitch,
                      bundle->restored + l * bundle->pitch);
-  store(bundle, *bundle->circle, nodes, bundle->restored);
+  copy_bundle(bundle, *bundle->circle, nodes, bundle->restored, TO_ROWS);
 }
 
 void vring_bundle_store_modes(const vring_bundle *bundle, vring_columns modes) {
-  store(bundle, placing_of_modes(bundle->circle), modes, bundle->modes);
+  copy_bundle(bundle, placing_of_modes(bundle->circle), modes, bundle->modes, TO_ROWS);
 }
 
 void vring_bundle_load_modes(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns modes) {
   const vring_circle placing = placing_of_modes(bundle->circle);
-  load(bundle, placing, modes, bundle->modes);
+  copy_bundle(bundle, placing, modes, bundle->modes, TO_LINES);
   for (int l = 0; l < modes.count; l++)
     add_images(&placing, vring_mirror_sign(symmetry, bundle->axis, l % 3), bundle->modes + l * bundle->pitch);
 }

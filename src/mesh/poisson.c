@@ -25,7 +25,7 @@ static vring_status tabulate_axis(vring_window window, int d, vring_poisson *poi
   TRY(vring_scratch_status(&poisson->memory));
 
   for (int m = 0; m < modes.count; m++) {
-    const double radians = 2 * M_PI * vring_circle_waves(circle, modes.begin + m) / circle->length;
+    const double radians = vring_circle_radians(circle, modes.begin + m);
     poisson->wavenumber[d][m] = radians / poisson->transform.grid->shape.spacing;
     poisson->sharpening[d][m] = 2 * (modes.begin + m) == circle->length ? 0 : sharpening_at(window, radians);
   }

@@ -13,17 +13,10 @@ int vring_good_size(double n) {
   }
 }
 
-static void stretch(const double position[3], vring_bounds *bounds) {
-  for (int d = 0; d < 3; d++) {
-    if (position[d] < bounds->low[d]) bounds->low[d] = position[d];
-    if (position[d] > bounds->high[d]) bounds->high[d] = position[d];
-  }
-}
-
 void vring_bounds_add(const vring_domain *domain, const double position[3], vring_bounds *bounds) {
   double folded[3] = {position[0], position[1], position[2]};
   vring_domain_fold(domain, folded);
-  stretch(folded, bounds);
+  vring_bounds_stretch(folded, bounds);
 }
 
 vring_status vring_bounds_join(vring_team *team, vring_bounds *bounds) {
@@ -44,11 +37,11 @@ vring_status vring_bounds_widen(vring_team *team, const vring_domain *domain, co
                                 vring_bounds *bounds) {
   if (vring_domain_volume(domain) > 0) return VRING_OK;
   vring_bounds own = VRING_NO_BOUNDS;
-  for (int64_t i = 0; i < points->count; i++) stretch(vring_row(points, i), &own);
+  for (int64_t i = 0; i < points->count; i++) vring_bounds_stretch(vring_row(points, i), &own);
 
   if (points->count > 0 && vring_domain_holds(domain, own.low) && vring_domain_holds(domain, own.high)) {
-    stretch(own.low, bounds);
-    stretch(own.high, bounds);
+    vring_bounds_stretch(own.low, bounds);
+    vring_bounds_stretch(own.high, bounds);
   } else {
     for (int64_t i = 0; i < points->count; i++) vring_bounds_add(domain, vring_row(points, i), bounds);
   }

@@ -25,6 +25,15 @@ typedef struct {
 #define VRING_NO_BOUNDS \
   ((vring_bounds){.low = {INFINITY, INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY, -INFINITY}})
 
+/* To a point as it is. */
+static inline void vring_bounds_stretch(const double position[3], vring_bounds *bounds) {
+  for (int d = 0; d < 3; d++) {
+    if (position[d] < bounds->low[d]) bounds->low[d] = position[d];
+    if (position[d] > bounds->high[d]) bounds->high[d] = position[d];
+  }
+}
+
+/* The same, once it is folded. */
 void vring_bounds_add(const vring_domain *domain, const double position[3], vring_bounds *bounds);
 /* Collective. Widens the bounds to those of all ranks. */
 vring_status vring_bounds_join(vring_team *team, vring_bounds *bounds);

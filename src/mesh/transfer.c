@@ -51,8 +51,7 @@ static vring_status check_place(const vring_transfer *transfer, const double *po
     if (node < 0 || node >= shape->nodes[d])
       return FAIL(
           "a point is not finite, or too far from the origin for the grid. The likely cause is a time step "
-          "that "
-          "is too large");
+          "that is too large");
   }
   return VRING_OK;
 }

@@ -5,12 +5,9 @@
 
 const vring_cell_scheme *vring_cell_scheme_of(int order) {
   static const vring_cell_scheme of_format_1 = {.order = VRING_FORMAT_1_CELL_ORDER,
-                                                .transfer = VRING_WINDOW_M4_PRIME,
                                                 .rezoning = VRING_WINDOW_M6_STAR};
-  static const vring_cell_scheme present = {.order = VRING_CELL_ORDER,
-                                            .transfer = VRING_WINDOW_M4_PRIME,
-                                            .rezoning = VRING_WINDOW_M8_STAR,
-                                            .keeps_fringe = true};
+  static const vring_cell_scheme present = {
+      .order = VRING_CELL_ORDER, .rezoning = VRING_WINDOW_M8_STAR, .keeps_fringe = true};
   return order == VRING_FORMAT_1_CELL_ORDER ? &of_format_1 : &present;
 }
 
@@ -55,7 +52,7 @@ vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bound
                     ? "Unless time.step is too large, raise grid.spacing or rezone.prune, or use more hosts"
                     : "It must reach the tracers and samples; keep those nearer the vorticity");
   const vring_grid grid = vring_grid_of(cells->team, &shape, reach_of(cells->scheme));
-  return vring_mesh_create(&grid, cells->simd, vring_window_of(cells->scheme->transfer), mesh);
+  return vring_mesh_create(&grid, cells->simd, vring_window_of(VRING_WINDOW_M4_PRIME), mesh);
 }
 
 vring_status vring_cells_follow(vring_cells *cells, const vring_table *points) {

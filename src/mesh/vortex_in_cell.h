@@ -10,7 +10,7 @@
 
 typedef struct {
   int order; /* of the differences that stretch */
-  vring_window_shape transfer, rezoning;
+  vring_window_shape rezoning;
   bool
       keeps_fringe; /* with viscosity, rezoning keeps weak nodes beside strong ones, for it to diffuse into */
 } vring_cell_scheme;

@@ -19,15 +19,19 @@ static vring_status part_targets(const vring_mesh *mesh, const vring_table *targ
   return vring_table_commit_both(mesh->grid.team, inside, outside);
 }
 
+void vring_cell_place_results(const vring_table *part, const vring_table *found, vring_table *results) {
+  for (int64_t i = 0; i < found->count; i++)
+    vring_copy_row(vring_row(results, (int64_t)vring_row(part, i)[INDEX_COLUMN]), vring_row(found, i),
+                   found->width);
+}
+
 static vring_status sum_inside(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
                                const vring_table *inside, vring_table *results) {
   if (inside->total == 0) return VRING_OK;
   TABLE(found);
   TRY(vring_table_create_like(&found, results->width, inside));
   TRY(vring_mesh_sum(mesh, quantity, sources, inside, &found));
-  for (int64_t i = 0; i < found.count; i++)
-    vring_copy_row(vring_row(results, (int64_t)vring_row(inside, i)[INDEX_COLUMN]), vring_row(&found, i),
-                   found.width);
+  vring_cell_place_results(inside, &found, results);
   return VRING_OK;
 }
 

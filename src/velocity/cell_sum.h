@@ -10,4 +10,7 @@
 vring_status vring_cell_sum(vring_cells *cells, vring_quantity quantity, const vring_table *sources,
                             const vring_table *targets, vring_table *results, vring_table *outside);
 
+/* Copies what was found at such a part of the targets to their rows of `results`. */
+void vring_cell_place_results(const vring_table *part, const vring_table *found, vring_table *results);
+
 #endif

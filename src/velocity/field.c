@@ -137,8 +137,7 @@ static vring_status sum_by_cells(vring_field *field, vring_quantity quantity, co
   TRY(vring_table_create_like(&found, results->width, &points));
   TRY(sum_by_kernel(field, best_by_kernel(&field->settings, sources->total, points.total), quantity, sources,
                     &points, &found));
-  for (int64_t i = 0; i < found.count; i++)
-    vring_copy_row(vring_row(results, (int64_t)vring_row(&outside, i)[3]), vring_row(&found, i), found.width);
+  vring_cell_place_results(&outside, &found, results);
   return VRING_OK;
 }
 

@@ -57,7 +57,7 @@ static vring_status sample_ring(vring_team *team, const vring_settings *settings
   double flux = 0;
   int64_t blocks[3];
   for (int d = 0; d < 3; d++) {
-    const double reach = ring->radius * sqrt(fmax(1 - square(ring->axis[d]), 0)) + extent;
+    const double reach = vring_ring_reach(ring, d) + extent;
     low[d] = floor((ring->center[d] - reach) / h);
     blocks[d] = (int64_t)((2 * reach / h + 2) / BLOCK) + 1;
   }

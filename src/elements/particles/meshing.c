@@ -9,12 +9,10 @@ static const double most_nodes_for_particle = 60;
 /* Of a particle: its row, its rate, and the time stepper's copies. */
 static const double bytes_beside_mesh = 850;
 
-static vring_particle_state *state_of(const vring_flow *flow) { return flow->state; }
-
 static void set_order(vring_flow *flow, int order) {
   const vring_field_settings *field = &flow->settings->field;
   vring_cells *cells = &flow->field.cells;
-  state_of(flow)->lasting.cell_order = order;
+  vring_particle_state_of(flow)->lasting.cell_order = order;
   cells->scheme = order > 0 ? vring_cell_scheme_of(order) : NULL;
   cells->team = flow->team;
   cells->simd = flow->field.simd;
@@ -34,7 +32,7 @@ void vring_meshing_start(vring_flow *flow) {
 }
 
 bool vring_particles_are_in_blocks(const vring_flow *flow) {
-  return vring_field_is_in_cell(&flow->field) && state_of(flow)->lasting.rezonings > 0;
+  return vring_field_is_in_cell(&flow->field) && vring_particle_state_of(flow)->lasting.rezonings > 0;
 }
 
 static bool is_mostly_empty(const vring_grid_shape *shape, int64_t particles) {
@@ -78,7 +76,7 @@ vring_status vring_meshing_connect(vring_flow *flow) {
   const vring_field_settings *field = &flow->settings->field;
   vring_cells *cells = &flow->field.cells;
   /* A checkpoint of format 1 has no order. It had a mesh just where the domain was periodic. */
-  const int order = (int)state_of(flow)->lasting.cell_order;
+  const int order = (int)vring_particle_state_of(flow)->lasting.cell_order;
   const bool had_mesh = field->suits_cells && vring_domain_repeats(&field->domain);
   set_order(flow, order == 0 && had_mesh ? VRING_FORMAT_1_CELL_ORDER : order);
   if (cells->scheme) TRY(find_home(flow));

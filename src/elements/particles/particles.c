@@ -14,24 +14,22 @@
 /* Removing the divergence costs about one right-hand side, and it grows slowly. */
 enum { REZONINGS_PER_PROJECTION = 8 };
 
-typedef vring_particle_state particle_state;
-
 /* The first are columns of the diagnostics too. */
 enum { PRUNED_MEMBERS = WIDTH_OF(vring_pruned) };
-static const vring_member members[] = {{"pruned_vorticity", offsetof(particle_state, pruned.size)},
-                                       {"pruned_x", offsetof(particle_state, pruned.strength[0])},
-                                       {"pruned_y", offsetof(particle_state, pruned.strength[1])},
-                                       {"pruned_z", offsetof(particle_state, pruned.strength[2])},
-                                       {"pruned_impulse_x", offsetof(particle_state, pruned.impulse[0])},
-                                       {"pruned_impulse_y", offsetof(particle_state, pruned.impulse[1])},
-                                       {"pruned_impulse_z", offsetof(particle_state, pruned.impulse[2])},
-                                       LASTING(particle_state, peak_strength),
-                                       LASTING(particle_state, rezonings),
-                                       LASTING(particle_state, warned_of_step),
-                                       LASTING(particle_state, cell_order),
-                                       {0}};
+static const vring_member members[] = {
+    {"pruned_vorticity", offsetof(vring_particle_state, pruned.size)},
+    {"pruned_x", offsetof(vring_particle_state, pruned.strength[0])},
+    {"pruned_y", offsetof(vring_particle_state, pruned.strength[1])},
+    {"pruned_z", offsetof(vring_particle_state, pruned.strength[2])},
+    {"pruned_impulse_x", offsetof(vring_particle_state, pruned.impulse[0])},
+    {"pruned_impulse_y", offsetof(vring_particle_state, pruned.impulse[1])},
+    {"pruned_impulse_z", offsetof(vring_particle_state, pruned.impulse[2])},
+    LASTING(vring_particle_state, peak_strength),
+    LASTING(vring_particle_state, rezonings),
+    LASTING(vring_particle_state, warned_of_step),
+    LASTING(vring_particle_state, cell_order),
+    {0}};
 
-static particle_state *state_of(const vring_flow *flow) { return flow->state; }
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 static bool is_in_cell(const vring_flow *flow) { return vring_field_is_in_cell(&flow->field); }
 static double spacing_of(const vring_flow *flow) { return flow->settings->field.spacing; }
@@ -40,32 +38,33 @@ static vring_status connect(vring_flow *flow) {
   vring_field_settings settings = flow->settings->field;
   settings.kernel = vring_particle_kernel(flow->settings->spacing);
   settings.tolerance = fmax(settings.tolerance, 1e-5);
-  TRY(vring_field_create(flow->team, &settings, &state_of(flow)->projector));
+  TRY(vring_field_create(flow->team, &settings, &vring_particle_state_of(flow)->projector));
   return vring_meshing_connect(flow);
 }
 
-static void release(vring_flow *flow) { vring_field_free(&state_of(flow)->projector); }
+static void release(vring_flow *flow) { vring_field_free(&vring_particle_state_of(flow)->projector); }
 
 static vring_field *projector_of(vring_flow *flow) {
-  return is_in_cell(flow) ? &flow->field : &state_of(flow)->projector;
+  return is_in_cell(flow) ? &flow->field : &vring_particle_state_of(flow)->projector;
 }
 
 /* A particle turns at half the vorticity, and stretching changes it at up to that rate again. */
 static void warn_of_long_step(vring_flow *flow, double max_vorticity) {
   const double longest = (flow->settings->time.integrator == VRING_EULER ? 0.2 : 2.8) / max_vorticity;
   if (flow->settings->time.integrator == VRING_RK45 || flow->next_step <= longest ||
-      state_of(flow)->lasting.warned_of_step != 0)
+      vring_particle_state_of(flow)->lasting.warned_of_step != 0)
     return;
   vring_text_add(&flow->warning,
                  "warning: time.step = %g is likely to be unstable where the vorticity is %.3g; use a step "
                  "of at most %.3g.\n",
                  flow->next_step, max_vorticity, longest / 2);
-  state_of(flow)->lasting.warned_of_step = 1;
+  vring_particle_state_of(flow)->lasting.warned_of_step = 1;
 }
 
 static vring_status begin(vring_flow *flow) {
-  TRY(vring_gridded_peak(flow, &state_of(flow)->lasting.peak_strength));
-  warn_of_long_step(flow, state_of(flow)->lasting.peak_strength / pow(flow->settings->spacing, 3));
+  TRY(vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength));
+  warn_of_long_step(flow,
+                    vring_particle_state_of(flow)->lasting.peak_strength / pow(flow->settings->spacing, 3));
   return vring_gridded_limit_step(flow,
                                   is_in_cell(flow) ? VRING_GRID_LAPLACIAN_BOUND : vring_diffusion_bound(3));
 }
@@ -113,8 +112,9 @@ static vring_status rate(vring_flow *flow) {
 
 static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
   vring_cells *cells = &flow->field.cells;
-  vring_rezoning rezoning = {.window = VRING_WINDOW_M6_STAR,
-                             .least = flow->settings->rezone.prune * state_of(flow)->lasting.peak_strength};
+  vring_rezoning rezoning = {
+      .window = VRING_WINDOW_M6_STAR,
+      .least = flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength};
   if (!is_in_cell(flow))
     return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, rezoning, particles_of(flow),
                                   pruned);
@@ -128,7 +128,7 @@ static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
 static vring_status after_step(vring_flow *flow) {
   if (!vring_gridded_rezoning_is_due(flow)) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_REZONE);
-  particle_state *state = state_of(flow);
+  vring_particle_state *state = vring_particle_state_of(flow);
   vring_pruned pruned;
   TRY(rezone(flow, &pruned));
   state->pruned.size += pruned.size;
@@ -138,7 +138,7 @@ static vring_status after_step(vring_flow *flow) {
   }
   state->lasting.rezonings++;
   vring_flow_touch(flow);
-  if (fmod(state_of(flow)->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0) return VRING_OK;
+  if (fmod(vring_particle_state_of(flow)->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0) return VRING_OK;
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
 }
 
@@ -178,7 +178,7 @@ const vring_kind vring_particles = {
     .bytes_each = 1000,
     .stretches = true,
     .writes_motion = true,
-    .state_size = sizeof(particle_state),
+    .state_size = sizeof(vring_particle_state),
     .members = members,
     .prepare = vring_particle_rules,
     .create = vring_particles_create,

@@ -24,11 +24,10 @@ vring_status vring_node_bounds(vring_team *team, const vring_domain *domain, dou
   *bounds = VRING_NO_BOUNDS;
   if (vring_domain_volume(domain) > 0) return VRING_OK;
   for (int64_t i = 0; i < particles->count; i++) {
-    for (int d = 0; d < 3; d++) {
-      const double x = (double)index_of(&vring_particles_in(particles)[i], spacing, d) * spacing;
-      if (x < bounds->low[d]) bounds->low[d] = x;
-      if (x > bounds->high[d]) bounds->high[d] = x;
-    }
+    double node[3];
+    for (int d = 0; d < 3; d++)
+      node[d] = (double)index_of(&vring_particles_in(particles)[i], spacing, d) * spacing;
+    vring_bounds_stretch(node, bounds);
   }
   return vring_bounds_join(team, bounds);
 }

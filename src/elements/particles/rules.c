@@ -4,6 +4,10 @@
 #include "elements/particles/divergence.h"
 #include "input/rules.h"
 
+double vring_ring_reach(const vring_ring *ring, int axis) {
+  return ring->radius * sqrt(fmax(1 - square(ring->axis[axis]), 0));
+}
+
 bool vring_mirror_halves_ring(const vring_mirror *mirror, const vring_ring *ring) {
   return fabs(ring->axis[mirror->axis]) < 1e-6 &&
          fabs(ring->center[mirror->axis] - mirror->at) < 1e-6 * ring->radius;
@@ -24,7 +28,7 @@ static vring_status check_ring(const vring_settings *settings, int index) {
     const int d = mirror->axis;
     const vring_axis *axis = &settings->field.domain.axis[d];
     const double inward = axis->mirrored[VRING_LOW_END] && axis->mirror[VRING_LOW_END] == mirror->at ? 1 : -1;
-    const double reach = ring->radius * sqrt(fmax(1 - square(ring->axis[d]), 0)) + core;
+    const double reach = vring_ring_reach(ring, d) + core;
     if (vring_mirror_halves_ring(mirror, ring) ||
         inward * (ring->center[d] - mirror->at) >= reach * (1 - 1e-9))
       continue;
@@ -32,7 +36,8 @@ static vring_status check_ring(const vring_settings *settings, int index) {
         settings, vring_key_of("ring", index, "center").text,
         "puts vorticity behind the mirror at %c = %g. Move the centre to %c = %g or %s, or onto the mirror "
         "with the ring's axis along it",
-        "xyz"[d], mirror -> at, "xyz"[d], mirror -> at + inward * reach, inward > 0 ? "more" : "less");
+        vring_axis_name(d), mirror->at, vring_axis_name(d), mirror->at + inward * reach,
+        inward > 0 ? "more" : "less");
   }
   return VRING_OK;
 }
@@ -56,12 +61,13 @@ static vring_status check_taylor_green(const vring_settings *settings) {
           settings, "taylor_green",
           "needs the same wavelength along each axis, but has %g along x and %g along %c. A period is one "
           "wavelength, and two mirrors are half of one apart",
-          wavelength, repeat_along(axis), "xyz"[d]);
+          wavelength, repeat_along(axis), vring_axis_name(d));
     if (axis->period == 0 &&
         fabs(remainder(axis->mirror[VRING_LOW_END] - first_plane, wavelength / 2)) > 1e-6 * wavelength)
       return BAD_KEY(settings, "taylor_green",
-                     "is not symmetric about the mirror at %c = %g; put the two at %.16g and %.16g", "xyz"[d],
-                     axis -> mirror[VRING_LOW_END], first_plane, first_plane + wavelength / 2);
+                     "is not symmetric about the mirror at %c = %g; put the two at %.16g and %.16g",
+                     vring_axis_name(d), axis->mirror[VRING_LOW_END], first_plane,
+                     first_plane + wavelength / 2);
   }
   return VRING_OK;
 }

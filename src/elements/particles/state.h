@@ -16,4 +16,6 @@ typedef struct {
   vring_field projector; /* finds the divergent part, unless the mesh does */
 } vring_particle_state;
 
+static inline vring_particle_state *vring_particle_state_of(const vring_flow *flow) { return flow->state; }
+
 #endif

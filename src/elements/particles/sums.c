@@ -26,9 +26,10 @@ static double flux_with_images(const vring_settings *settings, const vring_parti
   for (int d = 0; d < 3; d++) {
     const vring_axis *axis = &settings->field.domain.axis[d];
     for (int end = 0; end < VRING_ENDS && fabs(settings->section.normal[d]) == 1; end++) {
+      if (!axis->mirrored[end]) continue;
       vring_particle image = *particle;
       image.position[d] = 2 * axis->mirror[end] - image.position[d];
-      if (axis->mirrored[end]) flux += flux_of(settings, &image);
+      flux += flux_of(settings, &image);
     }
   }
   return flux;

@@ -1,5 +1,17 @@
 #include "elements/gridded.h"
 
+static const char *const kernel_keys[] = {"kernel.type", "kernel.delta", "kernel.order", "kernel.knots"};
+
+bool vring_gridded_names_kernel(const vring_settings *settings) {
+  for (int k = 0; k < LENGTH(kernel_keys); k++)
+    if (vring_settings_given(settings, kernel_keys[k])) return true;
+  return false;
+}
+
+void vring_gridded_imply_kernel(vring_settings *settings) {
+  for (int k = 0; k < LENGTH(kernel_keys); k++) vring_settings_imply(settings, kernel_keys[k]);
+}
+
 vring_status vring_gridded_check_prune(const vring_settings *settings) {
   if (settings->rezone.prune < 1) return VRING_OK;
   return BAD_KEY(settings, "rezone.prune",

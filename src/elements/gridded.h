@@ -4,6 +4,10 @@
 
 #include "elements/flow.h"
 
+bool vring_gridded_names_kernel(const vring_settings *settings);
+/* For a case that suits vortex-in-cell, whose resolved copy must not name the kernel that stands by. */
+void vring_gridded_imply_kernel(vring_settings *settings);
+
 /* Refuses a prune level that would remove everything. */
 vring_status vring_gridded_check_prune(const vring_settings *settings);
 

@@ -23,8 +23,9 @@ typedef enum {
   VRING_VALUE_REMOVED
 } vring_value_type;
 
-/* Lines of entries that come from no file. */
-enum { VRING_LINE_DEFAULT = 0, VRING_LINE_OVERRIDE = -1 };
+/* Lines of entries that come from no file. An implied one is a default that the resolved copy leaves out,
+ * since to give it would mean something else. */
+enum { VRING_LINE_DEFAULT = 0, VRING_LINE_OVERRIDE = -1, VRING_LINE_IMPLIED = -2 };
 
 typedef struct {
   const char *key;

@@ -23,7 +23,7 @@ static void write_table(const vring_settings *settings, const vring_key_table *t
   for (const vring_key *key = table->keys; key->name; key++) {
     const vring_entry *entry =
         vring_entries_find(&settings->source.entries, vring_key_of(table->name, index, key->name).text);
-    if (!entry) continue;
+    if (!entry || entry->line == VRING_LINE_IMPLIED) continue;
     vring_text_add(&body, "%s = ", key->name);
     write_value(settings, key, entry, &body);
     vring_text_add(&body, "\n");
@@ -49,6 +49,7 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
   const vring_entry *is = vring_entries_find(&settings->source.entries, name);
   if (key->type == VRING_KEY_FILE && was && is) return; /* read only at the start, and free to move since */
   if (!was && is && is->line == VRING_LINE_DEFAULT && key->fallback) return; /* newer than the checkpoint */
+  if (!was && is && is->line == VRING_LINE_IMPLIED) return;
   TEXT(before);
   TEXT(after);
   write_value(settings, key, was, &before);

@@ -13,6 +13,10 @@
 
 typedef VRING_MANY(char) any_many;
 
+static bool is_given(const vring_entry *entry) {
+  return entry && entry->line != VRING_LINE_DEFAULT && entry->line != VRING_LINE_IMPLIED;
+}
+
 void vring_settings_blame(const vring_settings *settings, const char *key, const char *format, ...) {
   char complaint[VRING_MESSAGE_SIZE];
   char line[16] = "";
@@ -24,7 +28,7 @@ void vring_settings_blame(const vring_settings *settings, const char *key, const
   vring_key_name name = vring_key_of("", -1, key);
   const vring_entry *entry = vring_entries_find(&settings->source.entries, key);
   const bool overridden = entry && entry->line == VRING_LINE_OVERRIDE;
-  for (char *dot = NULL; (!entry || entry->line == VRING_LINE_DEFAULT) && (dot = strrchr(name.text, '.'));) {
+  for (char *dot = NULL; !is_given(entry) && (dot = strrchr(name.text, '.'));) {
     *dot = '\0';
     entry = vring_entries_find(&settings->source.entries, name.text);
   }
@@ -41,8 +45,12 @@ vring_status vring_settings_blame_file(const vring_settings *settings, const cha
 }
 
 bool vring_settings_given(const vring_settings *settings, const char *key) {
-  const vring_entry *entry = vring_entries_find(&settings->source.entries, key);
-  return entry && entry->line != VRING_LINE_DEFAULT;
+  return is_given(vring_entries_find(&settings->source.entries, key));
+}
+
+void vring_settings_imply(vring_settings *settings, const char *key) {
+  vring_entry *entry = vring_entries_find(&settings->source.entries, key);
+  if (entry && !is_given(entry)) entry->line = VRING_LINE_IMPLIED;
 }
 
 /* Makes a file name absolute. One in the file is relative to the file, an override to the working directory.

@@ -156,6 +156,8 @@ bool vring_settings_given(const vring_settings *settings, const char *key);
 /* Gives a key that is absent a default that depends on other keys. `format` makes its TOML text. */
 vring_status vring_settings_default(vring_settings *settings, const char *key, const char *format, ...)
     PRINTF_LIKE(3);
+/* Keeps a key's default, if it has one, out of the resolved copy. */
+void vring_settings_imply(vring_settings *settings, const char *key);
 /* Changes a key's value, as an override would. */
 vring_status vring_settings_replace(vring_settings *settings, const vring_entry *entry);
 

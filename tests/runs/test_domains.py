@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from cases import assert_close
+from cases import assert_close, assert_identical
 
 SMALL = {"grid.spacing": 0.1, "ring.0.core_radius": 0.3, "ring.0.radius": 0.6, "output.diagnostics_every": 0}
 
@@ -115,6 +115,11 @@ def test_auto_takes_the_mesh_unless_a_kernel_suits_better(vring):
     assert method(**{f"ring.1.{key}": far[key] for key in far}) == "direct"
     assert method(**{"kernel.type": "gaussian"}) == "direct"
     assert method(viscosity=0.1) == "direct"  # whose step would be unstable on the mesh
+
+
+def test_the_resolved_copy_of_a_run_on_the_mesh_runs_on_the_mesh(vring):
+    first = vring("ring-wall.toml", {**SMALL, "mirror": None, "grid.spacing": 0.2, "time.steps": 1})
+    assert_identical(first, vring(first.directory / "input.toml"))
 
 
 def test_a_box_that_empties_is_left_and_a_restart_knows(vring):

@@ -87,9 +87,7 @@ static vring_status check_mesh_size(const vring_settings *settings) {
 /* In an unbounded domain `auto` may leave the mesh, so the kernel gets its defaults there too. */
 static vring_status choose_kernel(vring_settings *settings) {
   vring_field_settings *field = &settings->field;
-  const bool given = vring_settings_given(settings, "kernel.type") ||
-                     vring_settings_given(settings, "kernel.delta") ||
-                     vring_settings_given(settings, "kernel.order");
+  const bool given = vring_gridded_names_kernel(settings);
   const vring_kernel_shape suitable = vring_particle_kernel(settings->spacing);
   const bool is_unbounded = vring_domain_is_unbounded(&field->domain);
   field->suits_cells = !given && (field->method == VRING_METHOD_AUTO || field->method == VRING_METHOD_MESH);
@@ -106,6 +104,7 @@ static vring_status choose_kernel(vring_settings *settings) {
     TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
   TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
   TRY(vring_rules_for_field(settings, "gaussian"));
+  if (field->suits_cells) vring_gridded_imply_kernel(settings);
   if (field->kernel.type != VRING_KERNEL_CHORIN) return VRING_OK;
   return BAD_KEY(settings, "kernel.type",
                  "\"chorin\" has an unbounded gradient, so it cannot stretch particles; use \"gaussian\" or "

@@ -35,7 +35,8 @@ static vring_status measure(const char *axes, int n) {
   const vring_grid grid = vring_grid_of(&team, &shape, 4);
   MESH(mesh);
   double setup = -MPI_Wtime();
-  TRY(vring_agree(&team, vring_mesh_create(&grid, NULL, vring_window_of(VRING_WINDOW_M4_PRIME), &mesh)));
+  TRY(vring_agree(&team,
+                  vring_mesh_create(&grid, NULL, NULL, vring_window_of(VRING_WINDOW_M4_PRIME), &mesh)));
   setup += MPI_Wtime();
   fill_with_noise(&mesh);
 

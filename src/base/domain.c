@@ -12,7 +12,7 @@ double vring_axis_length(const vring_axis *axis) {
 
 double vring_domain_volume(const vring_domain *domain) {
   double volume = 1;
-  for (int d = 0; d < 3; d++) volume *= vring_axis_length(&domain->axis[d]);
+  for (int d = 0; d < 3; d++) volume *= domain->axis[d].is_flat ? 1 : vring_axis_length(&domain->axis[d]);
   return volume;
 }
 
@@ -55,9 +55,10 @@ static bool fold_along(const vring_axis *axis, double *x) {
   return past > length;
 }
 
-unsigned vring_domain_fold(const vring_domain *domain, double position[3]) {
+unsigned vring_domain_fold(const vring_domain *domain, double *position) {
   unsigned axes = 0;
-  for (int d = 0; d < 3; d++) axes |= (unsigned)fold_along(&domain->axis[d], &position[d]) << d;
+  for (int d = 0; d < vring_domain_dimension(domain); d++)
+    axes |= (unsigned)fold_along(&domain->axis[d], &position[d]) << d;
   return axes;
 }
 
@@ -66,17 +67,30 @@ void vring_reflect_vector(vring_symmetry symmetry, unsigned axes, double vector[
     for (int c = 0; c < 3 && axes >> d & 1; c++) vector[c] *= vring_mirror_sign(symmetry, d, c);
 }
 
-bool vring_domain_holds(const vring_domain *domain, const double position[3]) {
+void vring_reflect_strength(const vring_domain *domain, unsigned axes, double *strength) {
+  if (vring_domain_dimension(domain) == 3) {
+    vring_reflect_vector(VRING_AXIAL, axes, strength);
+  } else if (__builtin_parity(axes)) {
+    *strength = -*strength;
+  }
+}
+
+unsigned vring_domain_mirrors_under(const vring_domain *domain, const double *position) {
+  unsigned axes = 0;
   for (int d = 0; d < 3; d++)
+    for (int end = 0; end < VRING_ENDS; end++)
+      if (domain->axis[d].mirrored[end] && position[d] == domain->axis[d].mirror[end]) axes |= 1U << d;
+  return axes;
+}
+
+bool vring_domain_holds(const vring_domain *domain, const double *position) {
+  for (int d = 0; d < vring_domain_dimension(domain); d++)
     for (int end = 0; end < VRING_ENDS; end++)
       if (is_behind(&domain->axis[d], end, position[d])) return false;
   return true;
 }
 
-double vring_domain_share(const vring_domain *domain, const double position[3]) {
-  double share = 1;
-  for (int d = 0; d < 3; d++)
-    for (int end = 0; end < VRING_ENDS; end++)
-      if (domain->axis[d].mirrored[end] && position[d] == domain->axis[d].mirror[end]) share /= 2;
-  return share;
+double vring_domain_share(const vring_domain *domain, const double *position) {
+  static const double by_axes[] = {1, 0.5, 0.5, 0.25, 0.5, 0.25, 0.25, 0.125};
+  return by_axes[vring_domain_mirrors_under(domain, position)];
 }

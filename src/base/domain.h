@@ -11,6 +11,7 @@ typedef struct {
   double period; /* 0 unless periodic */
   bool mirrored[VRING_ENDS];
   double mirror[VRING_ENDS]; /* where those are */
+  bool is_flat;              /* nothing varies along it, and the flow has a depth of 1: z for blobs */
 } vring_axis;
 
 typedef struct {
@@ -44,6 +45,23 @@ static inline double vring_axis_mirror(const vring_axis *axis) {
 /* The period, or the distance between two mirrors; 0 if an end is open. */
 double vring_axis_length(const vring_axis *axis);
 
+/* The distance after which the images repeat; 0 if they do not. */
+static inline double vring_axis_repeat(const vring_axis *axis) {
+  return (axis->period > 0 ? 1 : 2) * vring_axis_length(axis);
+}
+
+static inline bool vring_axis_is_open(const vring_axis *axis) {
+  return !axis->is_flat && vring_axis_length(axis) == 0;
+}
+
+/* The coordinates of a position, and the components of a strength. */
+static inline int vring_domain_dimension(const vring_domain *domain) {
+  return domain->axis[2].is_flat ? 2 : 3;
+}
+static inline int vring_domain_components(const vring_domain *domain) {
+  return domain->axis[2].is_flat ? 1 : 3;
+}
+
 /* 0 if any end is open. */
 double vring_domain_volume(const vring_domain *domain);
 /* The side of a triply periodic cube; 0 for any other domain. */
@@ -55,13 +73,18 @@ bool vring_domain_is_unbounded(const vring_domain *domain);
 bool vring_domain_repeats(const vring_domain *domain);
 
 /* Reflects a point that is behind a mirror into the flow. Returns a bit for each axis that it reversed. */
-unsigned vring_domain_fold(const vring_domain *domain, double position[3]);
+unsigned vring_domain_fold(const vring_domain *domain, double *position);
 /* Does to a vector what the mirrors of those axes do. */
 void vring_reflect_vector(vring_symmetry symmetry, unsigned axes, double vector[3]);
 
+/* The same to a strength of the domain's own kind. */
+void vring_reflect_strength(const vring_domain *domain, unsigned axes, double *strength);
+
+/* A bit for each axis with a mirror that the point is on. */
+unsigned vring_domain_mirrors_under(const vring_domain *domain, const double *position);
 /* Whether the point is behind no mirror. */
-bool vring_domain_holds(const vring_domain *domain, const double position[3]);
+bool vring_domain_holds(const vring_domain *domain, const double *position);
 /* The share of its cell that a particle there stands for: a half for each mirror that it is on. */
-double vring_domain_share(const vring_domain *domain, const double position[3]);
+double vring_domain_share(const vring_domain *domain, const double *position);
 
 #endif

@@ -16,8 +16,7 @@ vring_status vring_flow_create(vring_team *team, const vring_settings *settings,
                        .kind = vring_kind_of(settings->elements),
                        .logs = {.team = team},
                        .next_step = settings->time.step};
-  const bool ewald = vring_domain_cube(&settings->field.domain) > 0 && settings->field.reach == 0 &&
-                     !settings->field.suits_cells;
+  const bool ewald = vring_field_needs_ewald(&settings->field) && !settings->field.suits_cells;
   TRY(vring_budget_create(team, settings, flow->kind->bytes_each + (ewald ? VRING_EWALD_BYTES : 0),
                           &flow->budget));
   for (int s = 0; s < settings->samples.count; s++)

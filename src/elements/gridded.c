@@ -8,8 +8,17 @@ bool vring_gridded_names_kernel(const vring_settings *settings) {
   return false;
 }
 
-void vring_gridded_imply_kernel(vring_settings *settings) {
+vring_status vring_gridded_suit_cells(vring_settings *settings) {
   for (int k = 0; k < LENGTH(kernel_keys); k++) vring_settings_imply(settings, kernel_keys[k]);
+  for (int d = 0; d < 3; d++) {
+    const vring_axis *axis = &settings->field.domain.axis[d];
+    const double nodes = round(vring_axis_length(axis) / settings->spacing);
+    if (nodes > VRING_LARGEST_GRID)
+      return BAD_KEY(settings, "grid.spacing", "makes the case too large: %g nodes %s; the limit is %d",
+                     nodes, axis->period > 0 ? "along the period" : "between the mirrors",
+                     VRING_LARGEST_GRID);
+  }
+  return VRING_OK;
 }
 
 vring_status vring_gridded_check_prune(const vring_settings *settings) {
@@ -17,6 +26,13 @@ vring_status vring_gridded_check_prune(const vring_settings *settings) {
   return BAD_KEY(settings, "rezone.prune",
                  "is %g of the peak vorticity, which removes every element; use a small share, such as 1e-6",
                  settings->rezone.prune);
+}
+
+void vring_gridded_snap_to_mirrors(const vring_settings *settings, double *position) {
+  for (const vring_mirror *mirror = settings->mirrors.items;
+       mirror < settings->mirrors.items + settings->mirrors.count; mirror++)
+    if (fabs(position[mirror->axis] - mirror->at) < 1e-3 * settings->spacing)
+      position[mirror->axis] = mirror->at;
 }
 
 vring_status vring_gridded_peak(vring_flow *flow, double *peak) {
@@ -33,6 +49,59 @@ vring_status vring_gridded_peak(vring_flow *flow, double *peak) {
   *peak = sqrt(peak2);
   return peak2 > 0 ? VRING_OK
                    : BAD_KEY(flow->settings, "elements", "there is no vorticity: every strength is 0");
+}
+
+typedef struct {
+  double size, total[3], squares[3];
+} strength_sums;
+
+static vring_status sum_strengths(const vring_flow *flow, strength_sums *sums) {
+  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
+  const int components = vring_space_components(flow->settings->space);
+  *sums = (strength_sums){0};
+  for (int64_t i = 0; i < rows->count; i++) {
+    double strength[3] = {0};
+    vring_copy_row(strength + 3 - components, vring_row(rows, i) + flow->settings->dimension, components);
+    sums->size += norm3(strength);
+    for (int c = 0; c < 3; c++) {
+      sums->total[c] += strength[c];
+      sums->squares[c] += square(strength[c]);
+    }
+  }
+  return vring_sum(flow->team, (double *)sums, WIDTH_OF(strength_sums));
+}
+
+static bool is_periodic_across(const vring_domain *domain, int axis) {
+  return domain->axis[(axis + 1) % 3].period > 0 && domain->axis[(axis + 2) % 3].period > 0;
+}
+
+/* A snapshot's total is what its run lost to pruning, and that of random particles is their noise. */
+vring_status vring_gridded_check_total(vring_flow *flow) {
+  const double worth_a_warning = 1e-3;
+  const double too_much = 0.02;
+  const vring_settings *settings = flow->settings;
+  if (!vring_domain_repeats(&settings->field.domain)) return VRING_OK;
+  strength_sums sums;
+  TRY(sum_strengths(flow, &sums));
+
+  for (int c = 0; c < 3; c++) {
+    const double share = fabs(sums.total[c]) / sums.size;
+    if (!is_periodic_across(&settings->field.domain, c) || share <= worth_a_warning) continue;
+    const bool is_noise = settings->dimension == 3 && square(sums.total[c] / 4) < sums.squares[c];
+    TEXT(fact);
+    vring_text_add(&fact,
+                   "the total vorticity along %c is %.3g, or %.2g of all there is, but a domain that is "
+                   "periodic in %c and %c holds none",
+                   vring_axis_name(c), sums.total[c], share, vring_axis_name((c + 1) % 3),
+                   vring_axis_name((c + 2) % 3));
+    if (share > too_much && !is_noise && !settings->resume_file)
+      return BAD_KEY(settings, "domain.period",
+                     "%s. Add as much of the opposite sign, or give one of those axes a period of 0",
+                     vring_text_string(&fact));
+    vring_text_add(&flow->warning, "warning: %s. The velocity is that of the rest.\n",
+                   vring_text_string(&fact));
+  }
+  return VRING_OK;
 }
 
 bool vring_gridded_rezoning_is_due(const vring_flow *flow) {

@@ -5,14 +5,22 @@
 #include "elements/flow.h"
 
 bool vring_gridded_names_kernel(const vring_settings *settings);
-/* For a case that suits vortex-in-cell, whose resolved copy must not name the kernel that stands by. */
-void vring_gridded_imply_kernel(vring_settings *settings);
+/* For a case that suits vortex-in-cell. Refuses a domain with too many nodes, and keeps the kernel that
+ * stands by out of the resolved copy. */
+vring_status vring_gridded_suit_cells(vring_settings *settings);
 
 /* Refuses a prune level that would remove everything. */
 vring_status vring_gridded_check_prune(const vring_settings *settings);
 
+/* A file's digits may leave an element just off the mirror that it is on. */
+void vring_gridded_snap_to_mirrors(const vring_settings *settings, double *position);
+
 /* Collective. The largest strength; that of step 0 is the peak that pruning refers to. */
 vring_status vring_gridded_peak(vring_flow *flow, double *peak);
+/* Collective. The velocity has no circulation round a periodic cell, so the vorticity through it must add up
+ * to 0. Refuses a start that is far from that, and warns of one that is near. */
+vring_status vring_gridded_check_total(vring_flow *flow);
+
 bool vring_gridded_rezoning_is_due(const vring_flow *flow);
 
 /* Refuses a fixed step at which viscosity is unstable, and limits one that adapts. `bound` is the largest

@@ -83,7 +83,7 @@ static vring_status find_row_behind_mirror(const vring_settings *settings, const
           settings, key,
           "there is vorticity behind a mirror, at [%g, %g, %g]. Give only the flow's side of it, or change "
           "the mirror's `at` or `side`",
-          x[0], x[1], x[2]);
+          x[0], x[1], settings->dimension == 3 ? x[2] : 0);
   }
   return VRING_OK;
 }

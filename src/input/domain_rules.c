@@ -30,6 +30,9 @@ static vring_status add_mirror(vring_settings *settings, int index) {
   vring_domain *domain = &settings->field.domain;
   vring_axis *axis = &domain->axis[mirror->axis];
   const char name = vring_axis_name(mirror->axis);
+  if (axis->is_flat)
+    return BAD_KEY(settings, mirror_key(index, "axis").text,
+                   "is \"z\", but blobs lie in the plane of x and y; use one of those");
   if (axis->period > 0)
     return BAD_KEY(
         settings, mirror_key(index, "axis").text,
@@ -106,6 +109,7 @@ static vring_status check_widths(const vring_settings *settings) {
 
 vring_status vring_settings_lay_domain(vring_settings *settings) {
   for (int d = 0; d < 3; d++) settings->field.domain.axis[d] = (vring_axis){.period = settings->periods[d]};
+  settings->field.domain.axis[2].is_flat = settings->space == VRING_SPACE_2D;
   if (settings->spacing > 0) TRY(fit_to_grid(settings));
   for (int m = 0; m < settings->mirrors.count; m++) TRY(add_mirror(settings, m));
   return check_widths(settings);

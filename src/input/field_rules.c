@@ -69,16 +69,12 @@ static vring_status knot_rules(vring_settings *settings, vring_list knots) {
   return VRING_OK;
 }
 
-vring_status vring_rules_for_domain(const vring_settings *settings) {
+vring_status vring_rules_for_method(const vring_settings *settings) {
   const vring_field_settings *field = &settings->field;
   const double period = vring_domain_cube(&field->domain);
-  if (!field->suits_cells && period == 0 && vring_domain_repeats(&field->domain))
-    return BAD_KEY(
-        settings, vring_settings_given(settings, "domain.period") ? "domain.period" : "mirror.0",
-        "makes a domain that only the mesh can sum, with particles that name no kernel or method. A kernel "
-        "needs one period for all axes, or none, and then at most one mirror on each");
   if (field->reach > 0 && period == 0)
-    return BAD_KEY(settings, "domain.reach", "needs a periodic box; give domain.period");
+    return BAD_KEY(settings, "domain.reach",
+                   "needs a periodic box with equal sides; give domain.period as one number");
   if (field->reach > period / 2)
     return BAD_KEY(settings, "domain.reach",
                    "is %g, but must be at most half the period, %g, so that one image of a segment counts",
@@ -103,5 +99,5 @@ vring_status vring_rules_for_field(vring_settings *settings, const char *default
       (delta > 0 || settings->space != VRING_SPACE_SHEET))
     return BAD_KEY(settings, "kernel.delta", "is %g, but must be positive, from 1e-15; only a sheet takes 0",
                    delta);
-  return vring_rules_for_domain(settings);
+  return vring_rules_for_method(settings);
 }

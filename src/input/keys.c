@@ -14,7 +14,8 @@ enum {
   SHEET = 1 << VRING_SHEET,
   SPATIAL = FILAMENTS | PARTICLES,
   GRIDDED = PARTICLES | BLOBS,
-  ALL = SPATIAL | BLOBS | SHEET
+  PLACED = SPATIAL | BLOBS, /* in a domain */
+  ALL = PLACED | SHEET
 };
 
 /* Sizes stay where their squares and cubes are safe in the vector paths. */
@@ -80,14 +81,14 @@ const vring_key_table vring_key_tables[] = {
   {"resume", KEYS(
     KEY("file",              FILE,    ALL,       AT(resume_file), REQUIRED)), ALL, .optional = true},
   {"domain", KEYS(
-    KEY("period",            LENGTHS, SPATIAL,   AT(periods), POSITIVE),
-    KEY("stream",            POINT,   SPATIAL,   AT(field.domain.stream), SIGNED),
-    KEY("reach",             REAL,    FILAMENTS, AT(field.reach), POSITIVE)), .elements = SPATIAL},
+    KEY("period",            LENGTHS, PLACED,    AT(periods), POSITIVE),
+    KEY("stream",            POINT,   PLACED,    AT(field.domain.stream), SIGNED),
+    KEY("reach",             REAL,    FILAMENTS, AT(field.reach), POSITIVE)), .elements = PLACED},
   {"mirror", KEYS(
-    KEY("axis",              CHOICE,  SPATIAL,   offsetof(vring_mirror, axis), ONE_OF("x", "y", "z"), REQUIRED),
-    KEY("at",                REAL,    SPATIAL,   offsetof(vring_mirror, at), SIGNED, REQUIRED),
-    KEY("side",              CHOICE,  SPATIAL,   offsetof(vring_mirror, side), ONE_OF("above", "below"))),
-    SPATIAL, MANY(mirrors, vring_mirror, 6)},
+    KEY("axis",              CHOICE,  PLACED,    offsetof(vring_mirror, axis), ONE_OF("x", "y", "z"), REQUIRED),
+    KEY("at",                REAL,    PLACED,    offsetof(vring_mirror, at), SIGNED, REQUIRED),
+    KEY("side",              CHOICE,  PLACED,    offsetof(vring_mirror, side), ONE_OF("above", "below"))),
+    PLACED, MANY(mirrors, vring_mirror, 6)},
   {"grid", KEYS(
     KEY("spacing",           REAL,    GRIDDED,   AT(spacing), POSITIVE, REQUIRED)), .elements = GRIDDED},
   {"kernel", KEYS(

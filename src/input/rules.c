@@ -88,5 +88,10 @@ vring_status vring_rules_apply(vring_settings *settings) {
   if (settings->section.present) TRY(section_rules(settings));
   if (settings->taylor_green.present && vring_domain_volume(&settings->field.domain) == 0)
     return BAD_KEY(settings, "taylor_green", "needs a periodic box; give domain.period");
+  if (settings->taylor_green.present && settings->elements == VRING_FILAMENTS &&
+      vring_domain_cube(&settings->field.domain) == 0)
+    return BAD_KEY(
+        settings, "taylor_green",
+        "needs a periodic cube for its filaments; give domain.period as one number, or use particles");
   return VRING_OK;
 }

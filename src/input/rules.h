@@ -7,9 +7,10 @@
 /* Time, output, rings, the section and samples. */
 vring_status vring_rules_apply(vring_settings *settings);
 
-/* Fills in settings->field.kernel, all but a missing delta, then checks the domain and the method. */
+/* Fills in settings->field.kernel, all but a missing delta, and ends with the next function. */
 vring_status vring_rules_for_field(vring_settings *settings, const char *default_kernel);
-vring_status vring_rules_for_domain(const vring_settings *settings);
+/* Refuses a method that cannot sum that kernel in that domain. */
+vring_status vring_rules_for_method(const vring_settings *settings);
 
 /* Refuses both keys at once, unless one is an override, which then removes the other. */
 vring_status vring_rules_one_of(vring_settings *settings, const char *first, const char *second);

@@ -101,7 +101,9 @@ static vring_status store_lengths(const vring_settings *settings, const vring_ke
   const bool is_one = entry->type == VRING_VALUE_INTEGER || entry->type == VRING_VALUE_REAL;
   if (!is_one && (entry->type != VRING_VALUE_LIST || entry->count != settings->dimension))
     return mismatch(settings, entry,
-                    "a number, or one for each axis with 0 where there is none, as [0, 0, 8.5]");
+                    settings->dimension == 3
+                        ? "a number, or one for each axis with 0 where there is none, as [0, 0, 8.5]"
+                        : "a number, or one for each axis with 0 where there is none, as [8.5, 0]");
   for (int d = 0; d < settings->dimension; d++) {
     lengths[d] = is_one ? entry->number : entry->numbers[d];
     if (is_one || lengths[d] != 0) TRY(check_range(settings, key, entry, lengths[d]));

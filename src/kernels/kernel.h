@@ -45,7 +45,7 @@ typedef struct {
   double knots[VRING_MOST_KNOTS]; /* of the Bessel class, rising from 1 */
 } vring_kernel_shape;
 
-/* Which images of a source count, in 3D. */
+/* Which images of a source count. The nearest is only for 3D. */
 typedef enum {
   VRING_IMAGES_NONE,
   VRING_IMAGES_NEAREST,     /* the nearest one, if it is closer than `reach` */
@@ -79,6 +79,15 @@ vring_kernel vring_bump_kernel(int dimension, double width, double constant, dou
 vring_space vring_kernel_space(vring_kernel_type type);
 static inline int vring_space_dimension(vring_space space) { return space == VRING_SPACE_3D ? 3 : 2; }
 static inline int vring_space_components(vring_space space) { return space == VRING_SPACE_3D ? 3 : 1; }
+
+static inline bool vring_kernel_is_gaussian(vring_kernel_type type) {
+  return type == VRING_KERNEL_GAUSSIAN_3D || type == VRING_KERNEL_GAUSSIAN_2D;
+}
+
+/* Whether it is a point vortex's from delta on. */
+static inline bool vring_kernel_is_compact(vring_kernel_type type) {
+  return type == VRING_KERNEL_BALL || type == VRING_KERNEL_CHORIN || type == VRING_KERNEL_COMPACT8;
+}
 
 /* The plain formulas. The Bessel class has no potential, nor has compact8 inside delta. */
 vring_radial vring_kernel_at(const vring_kernel *kernel, double r2);

@@ -4,7 +4,7 @@ vring_circle vring_circle_of(const vring_grid_shape *shape, int axis) {
   const vring_axis *ends = &shape->domain.axis[axis];
   const int nodes = shape->nodes[axis];
   vring_circle circle = {
-      .nodes = nodes, .is_open = vring_axis_length(ends) == 0, .is_mirrored = vring_axis_is_mirrored(ends)};
+      .nodes = nodes, .is_open = vring_axis_is_open(ends), .is_mirrored = vring_axis_is_mirrored(ends)};
 
   if (circle.is_open) {
     circle.length = (circle.is_mirrored ? 4 : 2) * nodes;

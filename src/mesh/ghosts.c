@@ -143,7 +143,8 @@ static void join_mirrors_to_images(const sweep *pass, double scale) {
 static vring_status prepare_sweep(sweep *pass) {
   for (int which = 0; which < 2; which++) {
     const int d = other_axis(pass, which);
-    pass->count[which] = pass->grid->own[d].count + (d < pass->axis ? 2 * pass->depth : 0);
+    const bool has_ghosts = d < pass->axis && !pass->grid->shape.domain.axis[d].is_flat;
+    pass->count[which] = pass->grid->own[d].count + (has_ghosts ? 2 * pass->depth : 0);
   }
   if (pass->grid->parts[pass->axis] == 1) return VRING_OK;
 

@@ -1,28 +1,49 @@
 #include "mesh/green.h"
 
 #include "base/maths.h"
+#include "kernels/gaussian_mixture.h"
 #include "parallel/threads.h"
 
 enum {
   GAUSS_POINTS = 8,
-  MOST_PANELS = 18,
+  MOST_PANELS = 128,
   MOST_TIMES = GAUSS_POINTS * MOST_PANELS,
   NEGLIGIBLE_EXPONENT = 40
 };
 
-/* The integral from t0 on, as a sum over some times. */
+/* What the integral adds to (1 - exp(-k^2 t0)) / k^2, as a sum over some times. */
 typedef struct {
   const vring_transform *transform;
+  const vring_green_problem *problem;
   vring_stretch modes[3];
-  double start; /* t0; infinite in a closed domain */
-  int count;
+  double start;     /* t0; infinite in a closed domain */
+  int count, early; /* the first `early` times are before t0 */
   double time[MOST_TIMES], weight[MOST_TIMES];
   double *factor[3]; /* g, by time and mode */
   double *table;
 } integral;
 
-/* Gauss-Legendre in v = sqrt(t0 / t), in which the tail is smooth. */
-static void add_panel(double low, double high, integral *sum) {
+vring_green_problem vring_green_of_points(const vring_grid_shape *shape) {
+  const double h = shape->spacing;
+  return (vring_green_problem){.cell = {h, vring_shape_is_flat(shape) ? 1 : h, h}};
+}
+
+static double circumference(const integral *sum, int d) {
+  return sum->transform->circle[d].length * sum->problem->cell[d];
+}
+
+static double wavenumber(const integral *sum, int d, int mode) {
+  return vring_circle_radians(&sum->transform->circle[d], mode) / sum->problem->cell[d];
+}
+
+static bool has_weights(const integral *sum) {
+  return sum->problem->kernel && vring_has_algebraic_tail(sum->problem->kernel);
+}
+
+static double delay_of(const integral *sum) { return 1 / (4 * square(sum->problem->xi)); }
+
+/* Gauss-Legendre: early in the time itself, and `late` in v = sqrt(t0 / t), in which the tail is smooth. */
+static void add_panel(double low, double high, bool late, integral *sum) {
   static const double abscissa[] = {0.1834346424956498, 0.5255324099163290, 0.7966664774136267,
                                     0.9602898564975363};
   static const double weight[] = {0.3626837833783620, 0.3137066458778873, 0.2223810344533745,
@@ -30,28 +51,45 @@ static void add_panel(double low, double high, integral *sum) {
   const double half = (high - low) / 2;
   for (int i = 0; i < GAUSS_POINTS; i++, sum->count++) {
     const double v = low + half * (1 + (i % 2 ? 1 : -1) * abscissa[i / 2]);
-    sum->time[sum->count] = sum->start / square(v);
-    sum->weight[sum->count] = half * weight[i / 2] * 2 * sum->time[sum->count] / v;
+    sum->time[sum->count] = late ? sum->start / square(v) : v;
+    sum->weight[sum->count] = half * weight[i / 2] * (late ? 2 * sum->time[sum->count] / v : 1);
   }
 }
 
 /* At t0 the Gaussian has fallen to exp(-25) half way round the shortest open circle. With 32 places or more,
- * so have its aliases. Panels halve until it is wider than every circle. */
+ * so have its aliases. Panels double until it is wider than every circle, and than the kernel. */
 static void choose_times(integral *sum) {
   double longest = 0;
   sum->start = INFINITY;
-  for (const vring_circle *circle = sum->transform->circle; circle < sum->transform->circle + 3; circle++) {
-    longest = fmax(longest, circle->length);
-    if (circle->is_open) sum->start = fmin(sum->start, square(circle->length / 2.0) / 100);
+  for (int d = 0; d < 3; d++) {
+    if (sum->transform->circle[d].length > 1) longest = fmax(longest, circumference(sum, d));
+    if (sum->transform->circle[d].is_open)
+      sum->start = fmin(sum->start, square(circumference(sum, d) / 2) / 100);
   }
+
+  const double end = has_weights(sum) ? fmin(sum->start, square(longest)) : 0;
+  for (double low = 0; low < end && sum->count < MOST_TIMES / 2;) {
+    const double high = fmin(fmax(2 * low, delay_of(sum)), end);
+    add_panel(low, high, false, sum);
+    low = high;
+  }
+  sum->early = sum->count;
   if (isinf(sum->start)) return;
 
+  if (has_weights(sum)) longest = fmax(longest, sum->problem->kernel->shape.delta);
   double high = 1;
-  while (sqrt(sum->start) / high < longest) {
-    add_panel(high / 2, high, sum);
+  while (sqrt(sum->start) / high < longest && sum->count + GAUSS_POINTS < MOST_TIMES) {
+    add_panel(high / 2, high, true, sum);
     high /= 2;
   }
-  add_panel(0, high, sum);
+  add_panel(0, high, true, sum);
+}
+
+/* The early times' share with a weight of 1 is known exactly. */
+static void weigh_times(integral *sum) {
+  for (int q = 0; q < sum->count && has_weights(sum); q++)
+    sum->weight[q] *=
+        vring_mixture_weight(sum->problem->kernel, delay_of(sum) + sum->time[q]) - (q < sum->early);
 }
 
 static vring_status tabulate_open_axis(const integral *sum, int d) {
@@ -64,8 +102,8 @@ static vring_status tabulate_open_axis(const integral *sum, int d) {
   TRY(vring_scratch_status(&scratch));
   for (int j = 0; j < circle->length; j++) cosine[j] = cos(vring_circle_radians(circle, j));
 
-  for (int64_t q = 0; q < sum->count; q++) {
-    const double t = sum->time[q];
+  for (int64_t q = sum->early; q < sum->count; q++) {
+    const double t = sum->time[q] / square(sum->problem->cell[d]);
     for (int j = 0; j <= half; j++)
       sample[j] = (j == 0 || j == half ? 1 : 2) * exp(-square(j) / (4 * t)) / sqrt(4 * M_PI * t);
     for (int m = 0; m < modes.count; m++) {
@@ -81,12 +119,12 @@ static vring_status tabulate_open_axis(const integral *sum, int d) {
   return VRING_OK;
 }
 
-static void tabulate_closed_axis(const integral *sum, int d) {
+/* For the first `count` times, at which no open end is felt. */
+static void tabulate_uncut(const integral *sum, int d, int count) {
   const vring_stretch modes = sum->modes[d];
-  for (int64_t q = 0; q < sum->count; q++) {
+  for (int64_t q = 0; q < count; q++) {
     for (int m = 0; m < modes.count; m++) {
-      const double exponent =
-          square(vring_circle_radians(&sum->transform->circle[d], modes.begin + m)) * sum->time[q];
+      const double exponent = square(wavenumber(sum, d, modes.begin + m)) * sum->time[q];
       sum->factor[d][q * modes.count + m] = exponent > NEGLIGIBLE_EXPONENT ? 0 : exp(-exponent);
     }
   }
@@ -97,18 +135,30 @@ static double early_part(double k2, double start) {
   return k2 * start > NEGLIGIBLE_EXPONENT ? 1 / k2 : -expm1(-k2 * start) / k2;
 }
 
+/* Modes outside the ellipsoid that the grid resolves are dropped. */
+static void smooth_line(const integral *sum, int y, int z, double *line) {
+  const vring_circle *circle = sum->transform->circle;
+  const double across2 = square(wavenumber(sum, 1, y)) + square(wavenumber(sum, 2, z));
+  const double room = square(M_PI) * (1 + 1e-12) - square(vring_circle_radians(&circle[1], y)) -
+                      square(vring_circle_radians(&circle[2], z));
+  for (int x = 0; x < sum->modes[0].count; x++)
+    line[x] *= square(vring_circle_radians(&circle[0], x)) > room
+                   ? 0
+                   : vring_long_range_smoothing(sum->problem->kernel, sum->problem->xi,
+                                                across2 + square(wavenumber(sum, 0, x)));
+}
+
 static void tabulate_lines(const void *context, vring_chunk chunk) {
   const integral *sum = context;
-  const vring_circle *circle = sum->transform->circle;
   const vring_stretch *modes = sum->modes;
   for (int64_t n = chunk.begin; n < chunk.end; n++) {
     const int y = (int)(n / modes[2].count);
     const int z = (int)(n % modes[2].count);
-    const double across2 = square(vring_circle_radians(&circle[1], modes[1].begin + y)) +
-                           square(vring_circle_radians(&circle[2], modes[2].begin + z));
+    const double across2 =
+        square(wavenumber(sum, 1, modes[1].begin + y)) + square(wavenumber(sum, 2, modes[2].begin + z));
     double *line = vring_green_line(sum->transform, sum->table, y, z);
     for (int x = 0; x < modes[0].count; x++)
-      line[x] = early_part(across2 + square(vring_circle_radians(&circle[0], x)), sum->start);
+      line[x] = early_part(across2 + square(wavenumber(sum, 0, x)), sum->start);
 
     for (int64_t q = 0; q < sum->count; q++) {
       const double weight =
@@ -118,6 +168,7 @@ static void tabulate_lines(const void *context, vring_chunk chunk) {
 #pragma omp simd
       for (int x = 0; x < modes[0].count; x++) line[x] += weight * along[x];
     }
+    if (sum->problem->kernel) smooth_line(sum, modes[1].begin + y, modes[2].begin + z, line);
   }
 }
 
@@ -131,39 +182,41 @@ static double gauge_of_mean(const integral *sum) {
   for (int d = 0; d < 3; d++) {
     const vring_circle *circle = &sum->transform->circle[d];
     open += circle->is_open;
-    places *= circle->is_open ? circle->length : 1;
-    if (!circle->is_open) length = circle->is_mirrored ? circle->nodes - 1 : circle->nodes;
+    places *= circle->is_open ? circumference(sum, d) : 1;
+    if (!circle->is_open) length = circumference(sum, d) / (circle->is_mirrored ? 2 : 1);
   }
   if (open == 0 || open == 3) return 0;
 
   double constant = open == 1 ? -sqrt(sum->start / M_PI)
                               : (euler_gamma + log(square(length) / (4 * sum->start))) / (4 * M_PI);
-  for (int q = 0; q < sum->count; q++) constant -= sum->weight[q] * pow(4 * M_PI * sum->time[q], -open / 2.0);
+  for (int q = sum->early; q < sum->count; q++)
+    constant -= sum->weight[q] * pow(4 * M_PI * sum->time[q], -open / 2.0);
   return constant * places;
 }
 
-vring_status vring_green_tabulate(const vring_transform *transform, double *table) {
+vring_status vring_green_tabulate(const vring_transform *transform, const vring_green_problem *problem,
+                                  double *table) {
   enum { GRAIN = 16 };
   integral sum = {
       .transform = transform,
+      .problem = problem,
       .modes = {{.count = vring_green_line_size(transform)}, transform->modes[1], transform->modes[2]},
       .table = table};
   const int64_t lines = (int64_t)sum.modes[1].count * sum.modes[2].count;
   if (lines == 0) return VRING_OK;
   choose_times(&sum);
+  const double gauge = gauge_of_mean(&sum);
+  weigh_times(&sum);
 
   SCRATCH(scratch);
   for (int d = 0; d < 3; d++) {
     sum.factor[d] = NEW(&scratch, double, (int64_t)sum.count *sum.modes[d].count);
     TRY(vring_scratch_status(&scratch));
-    if (transform->circle[d].is_open) {
-      TRY(tabulate_open_axis(&sum, d));
-    } else {
-      tabulate_closed_axis(&sum, d);
-    }
+    tabulate_uncut(&sum, d, transform->circle[d].is_open ? sum.early : sum.count);
+    if (transform->circle[d].is_open) TRY(tabulate_open_axis(&sum, d));
   }
 
   vring_for_chunks(transform->grid->team->threads, 0, lines, GRAIN, tabulate_lines, &sum);
-  if (sum.modes[1].begin == 0 && sum.modes[2].begin == 0) table[0] += gauge_of_mean(&sum);
+  if (sum.modes[1].begin == 0 && sum.modes[2].begin == 0) table[0] = isinf(sum.start) ? 0 : table[0] + gauge;
   return VRING_OK;
 }

@@ -29,11 +29,12 @@ static void choose_strides(vring_grid *grid) {
   enum { NODES_IN_PAGE = 4096 / (VRING_NODE_WIDTH * sizeof(double)), PLANE_SHIFT = 26 };
   int64_t line = grid->own[2].count + 2 * grid->ghosts;
   if (line % 4 == 0) line += 2;
-  int64_t plane = line * (grid->own[1].count + 2 * grid->ghosts);
+  const bool is_flat = vring_shape_is_flat(&grid->shape);
+  int64_t plane = is_flat ? line : line * (grid->own[1].count + 2 * grid->ghosts);
   plane += wrap_index(PLANE_SHIFT - plane, NODES_IN_PAGE);
 
   grid->stride[0] = plane * VRING_NODE_WIDTH;
-  grid->stride[1] = line * VRING_NODE_WIDTH;
+  grid->stride[1] = is_flat ? 0 : line * VRING_NODE_WIDTH;
   grid->stride[2] = VRING_NODE_WIDTH;
 }
 

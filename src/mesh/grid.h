@@ -1,7 +1,8 @@
 /* The nodes of a shape, shared among the ranks in blocks, and fields on them. Nothing here is collective.
  *
  * Blocks are cut along x and y, so each holds whole lines along z. Ghost nodes surround a block on all six
- * sides. Ranks beyond the number of blocks hold nothing. */
+ * sides. Along a flat axis the stride is 0, so that a node is its own ghost. Ranks beyond the number of
+ * blocks hold nothing. */
 #ifndef VRING_MESH_GRID_H
 #define VRING_MESH_GRID_H
 

@@ -82,19 +82,28 @@ static void add_images(const vring_circle *circle, double sign, double complex *
   for (int p = places.begin; p < places.begin + places.count; p++) end[-p] = sign * line[p];
 }
 
+/* Clears the result, and so spares the transform, if line l is a component that the flow lacks. */
+static bool skips(const vring_bundle *bundle, vring_symmetry symmetry, int l, double complex *results) {
+  if (!bundle->is_flat || vring_mirror_sign(symmetry, 1, l % 3) > 0) return false;
+  memset(results + l * bundle->pitch, 0, (size_t)bundle->pitch * sizeof *results);
+  return true;
+}
+
 void vring_bundle_transform(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns nodes) {
   copy_bundle(bundle, *bundle->circle, nodes, bundle->padded, TO_LINES);
   for (int l = 0; l < nodes.count; l++) {
+    if (skips(bundle, symmetry, l, bundle->modes)) continue;
     double complex *line = bundle->padded + l * bundle->pitch;
     add_images(bundle->circle, vring_mirror_sign(symmetry, bundle->axis, l % 3), line);
     fftw_execute_dft(bundle->plans->forward, line, bundle->modes + l * bundle->pitch);
   }
 }
 
-void vring_bundle_restore(const vring_bundle *bundle, vring_columns nodes) {
+void vring_bundle_restore(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns nodes) {
   for (int l = 0; l < nodes.count; l++)
-    fftw_execute_dft(bundle->plans->backward, bundle->modes + l * bundle->pitch,
-                     bundle->restored + l * bundle->pitch);
+    if (!skips(bundle, symmetry, l, bundle->restored))
+      fftw_execute_dft(bundle->plans->backward, bundle->modes + l * bundle->pitch,
+                       bundle->restored + l * bundle->pitch);
   copy_bundle(bundle, *bundle->circle, nodes, bundle->restored, TO_ROWS);
 }
 
@@ -119,6 +128,7 @@ void vring_bundle_transform_real(const vring_bundle *bundle, vring_symmetry symm
 
   const vring_stretch places = places_with_images(&circle);
   for (int c = 0; c < 3; c++) {
+    if (skips(bundle, symmetry, c, bundle->modes)) continue;
     const double sign = vring_mirror_sign(symmetry, bundle->axis, c);
     double *line = lines + c * pitch;
     for (int p = places.begin; p < places.begin + places.count; p++) line[circle.length - p] = sign * line[p];
@@ -126,12 +136,13 @@ void vring_bundle_transform_real(const vring_bundle *bundle, vring_symmetry symm
   }
 }
 
-void vring_bundle_restore_real(const vring_bundle *bundle, double *nodes) {
+void vring_bundle_restore_real(const vring_bundle *bundle, vring_symmetry symmetry, double *nodes) {
   const vring_circle circle = *bundle->circle;
   const int64_t pitch = 2 * bundle->pitch;
   double *lines = (double *)bundle->restored;
   for (int c = 0; c < 3; c++)
-    fftw_execute_dft_c2r(bundle->plans->backward, bundle->modes + c * bundle->pitch, lines + c * pitch);
+    if (!skips(bundle, symmetry, c, bundle->restored))
+      fftw_execute_dft_c2r(bundle->plans->backward, bundle->modes + c * bundle->pitch, lines + c * pitch);
   for (int64_t i = 0; i < circle.nodes; i++)
     for (int c = 0; c < 3; c++)
       nodes[i * VRING_NODE_WIDTH + c] = lines[c * pitch + vring_circle_place(&circle, (int)i)];

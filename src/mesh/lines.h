@@ -18,6 +18,7 @@ typedef struct {
   const vring_circle *circle;
   const vring_line_plans *plans;
   int axis;
+  bool is_flat; /* the flow is, and so lacks the components that a mirror across y would reverse */
   int64_t pitch;
   double complex *padded; /* stays zero where no node or image lies */
   double complex *modes, *restored;
@@ -37,12 +38,12 @@ typedef struct {
 
 /* Along x or y. The first two go between nodes and bundle->modes; the others copy the modes that are kept. */
 void vring_bundle_transform(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns nodes);
-void vring_bundle_restore(const vring_bundle *bundle, vring_columns nodes);
+void vring_bundle_restore(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns nodes);
 void vring_bundle_store_modes(const vring_bundle *bundle, vring_columns modes);
 void vring_bundle_load_modes(const vring_bundle *bundle, vring_symmetry symmetry, vring_columns modes);
 
 /* Along z, between one line of a field and the first three lines of bundle->modes. */
 void vring_bundle_transform_real(const vring_bundle *bundle, vring_symmetry symmetry, const double *nodes);
-void vring_bundle_restore_real(const vring_bundle *bundle, double *nodes);
+void vring_bundle_restore_real(const vring_bundle *bundle, vring_symmetry symmetry, double *nodes);
 
 #endif

@@ -9,8 +9,8 @@ double vring_mesh_bytes(const vring_grid_shape *shape, int ranks) {
          lines * (buffers * x.nodes * 3 * sizeof(double complex) + x.length / 2.0 * sizeof(double));
 }
 
-vring_status vring_mesh_create(const vring_grid *grid, const vring_simd *simd, vring_window window,
-                               vring_mesh *mesh) {
+vring_status vring_mesh_create(const vring_grid *grid, const vring_green_problem *problem,
+                               const vring_simd *simd, vring_window window, vring_mesh *mesh) {
   vring_mesh_free(mesh);
   *mesh = (vring_mesh){.grid = *grid,
                        .simd = simd,
@@ -20,16 +20,8 @@ vring_status vring_mesh_create(const vring_grid *grid, const vring_simd *simd, v
                        .rates = {.vectors = 2, .symmetry = {VRING_POLAR, VRING_AXIAL}}};
   TRY(vring_grid_allocate(grid, &mesh->memory, &mesh->strength));
   TRY(vring_grid_allocate(grid, &mesh->memory, &mesh->result));
-  return vring_poisson_create(&mesh->grid, window, &mesh->poisson);
-}
-
-vring_status vring_mesh_create_cube(vring_team *team, const vring_simd *simd, int n, double period,
-                                    vring_window window, vring_mesh *mesh) {
-  if (n > VRING_LARGEST_GRID)
-    return FAIL("the mesh would need %d nodes along a side; the limit is %d", n, VRING_LARGEST_GRID);
-  const vring_grid_shape shape = vring_shape_of_cube(period, n);
-  const vring_grid grid = vring_grid_of(team, &shape, window.width / 2);
-  return vring_mesh_create(&grid, simd, window, mesh);
+  const vring_green_problem points = vring_green_of_points(&grid->shape);
+  return vring_poisson_create(&mesh->grid, problem ? problem : &points, window, &mesh->poisson);
 }
 
 void vring_mesh_free(vring_mesh *mesh) {
@@ -53,10 +45,11 @@ vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vri
                             const vring_table *targets, vring_table *results) {
   const int vectors = results->width / 3;
   TRY(vring_mesh_spread(mesh, mesh->window, sources));
-  TRY(vring_transform_forward(&mesh->poisson.transform, &mesh->strength, vectors > 1));
-
   TRANSFER(transfer);
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, targets, &transfer));
+  if (quantity == VRING_VORTICITY) return vring_transfer_gather(&transfer, &mesh->strength, results, 0);
+
+  TRY(vring_transform_forward(&mesh->poisson.transform, &mesh->strength, vectors > 1));
   for (int v = 0; v < vectors; v++) {
     const vring_mode_map map =
         quantity == VRING_POTENTIAL ? VRING_TO_POTENTIAL : (vring_mode_map)(VRING_TO_VELOCITY + v);

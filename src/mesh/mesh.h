@@ -22,12 +22,9 @@ typedef struct {
 double vring_mesh_bytes(const vring_grid_shape *shape, int ranks);
 
 /* Not collective. Replaces the mesh. The grid must have ghosts for half of every window that is used on it.
- */
-vring_status vring_mesh_create(const vring_grid *grid, const vring_simd *simd, vring_window window,
-                               vring_mesh *mesh);
-/* Not collective. The same for n^3 nodes in a periodic cube. */
-vring_status vring_mesh_create_cube(vring_team *team, const vring_simd *simd, int n, double period,
-                                    vring_window window, vring_mesh *mesh);
+ * With no `problem` it is for point vortices. */
+vring_status vring_mesh_create(const vring_grid *grid, const vring_green_problem *problem,
+                               const vring_simd *simd, vring_window window, vring_mesh *mesh);
 void vring_mesh_free(vring_mesh *mesh);
 
 /* The rest are collective. */
@@ -36,7 +33,7 @@ void vring_mesh_free(vring_mesh *mesh);
 vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vring_table *sources);
 /* Sets mesh->result from mesh->strength. */
 vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map);
-/* Sets the rows of `results`. */
+/* Sets the rows of `results`. For VRING_VORTICITY they get the strength of a cell. */
 vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
                             const vring_table *targets, vring_table *results);
 /* As vring_poisson_spectrum. */

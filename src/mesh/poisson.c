@@ -1,7 +1,6 @@
 #include "mesh/poisson.h"
 
 #include "base/maths.h"
-#include "mesh/green.h"
 
 /* One over the window's Fourier transform, by the midpoint rule. An interpolating window is left as it is. */
 static double sharpening_at(vring_window window, double radians_per_node) {
@@ -16,8 +15,8 @@ static double sharpening_at(vring_window window, double radians_per_node) {
   return 1 / integral;
 }
 
-/* The highest mode of an even circle has no derivative, and is dropped. */
-static vring_status tabulate_axis(vring_window window, int d, vring_poisson *poisson) {
+/* The highest mode of an even circle has no derivative, and is dropped. A flat axis has no window. */
+static vring_status tabulate_axis(vring_window window, int d, double cell, vring_poisson *poisson) {
   const vring_circle *circle = &poisson->transform.circle[d];
   const vring_stretch modes = poisson->transform.modes[d];
   poisson->wavenumber[d] = NEW(&poisson->memory, double, modes.count);
@@ -26,17 +25,19 @@ static vring_status tabulate_axis(vring_window window, int d, vring_poisson *poi
 
   for (int m = 0; m < modes.count; m++) {
     const double radians = vring_circle_radians(circle, modes.begin + m);
-    poisson->wavenumber[d][m] = radians / poisson->transform.grid->shape.spacing;
-    poisson->sharpening[d][m] = 2 * (modes.begin + m) == circle->length ? 0 : sharpening_at(window, radians);
+    poisson->wavenumber[d][m] = radians / cell;
+    poisson->sharpening[d][m] = 2 * (modes.begin + m) == circle->length ? 0
+                                : circle->length == 1                   ? 1
+                                                                        : sharpening_at(window, radians);
   }
   return VRING_OK;
 }
 
-/* A node's strength is its vorticity times h^3, and G has the unit h^2. */
-static void scale_green(vring_poisson *poisson) {
+/* A node's strength is its vorticity times its cell's volume. */
+static void scale_green(const double cell[3], vring_poisson *poisson) {
   const vring_transform *transform = &poisson->transform;
-  double scale = 1 / transform->grid->shape.spacing;
-  for (int d = 0; d < 3; d++) scale /= transform->circle[d].length;
+  double scale = 1;
+  for (int d = 0; d < 3; d++) scale /= transform->circle[d].length * cell[d];
 
   for (int y = 0; y < transform->modes[1].count; y++) {
     for (int z = 0; z < transform->modes[2].count; z++) {
@@ -48,17 +49,18 @@ static void scale_green(vring_poisson *poisson) {
   }
 }
 
-vring_status vring_poisson_create(const vring_grid *grid, vring_window window, vring_poisson *poisson) {
+vring_status vring_poisson_create(const vring_grid *grid, const vring_green_problem *problem,
+                                  vring_window window, vring_poisson *poisson) {
   *poisson = (vring_poisson){0};
   const vring_transform *transform = &poisson->transform;
   TRY(vring_transform_create(grid, &poisson->transform));
-  for (int d = 0; d < 3; d++) TRY(tabulate_axis(window, d, poisson));
+  for (int d = 0; d < 3; d++) TRY(tabulate_axis(window, d, problem->cell[d], poisson));
 
   const int64_t lines = (int64_t)transform->modes[1].count * transform->modes[2].count;
   poisson->green = NEW_UNSET(&poisson->memory, double, lines *vring_green_line_size(transform));
   TRY(vring_scratch_status(&poisson->memory));
-  TRY(vring_green_tabulate(transform, poisson->green));
-  scale_green(poisson);
+  TRY(vring_green_tabulate(transform, problem, poisson->green));
+  scale_green(problem->cell, poisson);
   return VRING_OK;
 }
 

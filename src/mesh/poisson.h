@@ -2,7 +2,7 @@
 #ifndef VRING_MESH_POISSON_H
 #define VRING_MESH_POISSON_H
 
-#include "mesh/transform.h"
+#include "mesh/green.h"
 
 typedef struct {
   vring_transform transform;
@@ -22,7 +22,8 @@ typedef enum {
 
 /* Not collective. Makes up for spreading and gathering through `window`, unless that interpolates. Keeps
  * `grid`. Free the solver even if this fails. */
-vring_status vring_poisson_create(const vring_grid *grid, vring_window window, vring_poisson *poisson);
+vring_status vring_poisson_create(const vring_grid *grid, const vring_green_problem *problem,
+                                  vring_window window, vring_poisson *poisson);
 void vring_poisson_free(vring_poisson *poisson);
 
 /* Not collective; for a periodic cube. Multiplies the mode of (i, j, k) waves by factor[i^2 + j^2 + k^2], or

@@ -13,8 +13,8 @@ int vring_good_size(double n) {
   }
 }
 
-void vring_bounds_add(const vring_domain *domain, const double position[3], vring_bounds *bounds) {
-  double folded[3] = {position[0], position[1], position[2]};
+void vring_bounds_add(const vring_domain *domain, const double *position, vring_bounds *bounds) {
+  double folded[3] = {position[0], position[1], vring_domain_dimension(domain) == 3 ? position[2] : 0};
   vring_domain_fold(domain, folded);
   vring_bounds_stretch(folded, bounds);
 }
@@ -36,10 +36,11 @@ vring_status vring_bounds_join(vring_team *team, vring_bounds *bounds) {
 vring_status vring_bounds_widen(vring_team *team, const vring_domain *domain, const vring_table *points,
                                 vring_bounds *bounds) {
   if (vring_domain_volume(domain) > 0) return VRING_OK;
+  const int64_t in_space = vring_domain_dimension(domain) == 3 ? points->count : 0;
   vring_bounds own = VRING_NO_BOUNDS;
-  for (int64_t i = 0; i < points->count; i++) vring_bounds_stretch(vring_row(points, i), &own);
+  for (int64_t i = 0; i < in_space; i++) vring_bounds_stretch(vring_row(points, i), &own);
 
-  if (points->count > 0 && vring_domain_holds(domain, own.low) && vring_domain_holds(domain, own.high)) {
+  if (in_space > 0 && vring_domain_holds(domain, own.low) && vring_domain_holds(domain, own.high)) {
     vring_bounds_stretch(own.low, bounds);
     vring_bounds_stretch(own.high, bounds);
   } else {
@@ -60,8 +61,8 @@ static double end_node(const vring_grid_shape *shape, const vring_bounds *bounds
 
 static void lay_axis(const vring_bounds *bounds, int margin, int d, vring_grid_shape *shape) {
   const vring_axis *axis = &shape->domain.axis[d];
-  if (axis->period > 0) {
-    shape->nodes[d] = (int)fmin(round(axis->period / shape->spacing), TOO_MANY);
+  if (axis->period > 0 || axis->is_flat) {
+    shape->nodes[d] = axis->is_flat ? 1 : (int)fmin(round(axis->period / shape->spacing), TOO_MANY);
     return;
   }
 
@@ -104,7 +105,7 @@ bool vring_shape_is_too_long(const vring_grid_shape *shape) {
 bool vring_shape_holds(const vring_grid_shape *shape, const vring_bounds *bounds, int margin) {
   if (vring_shape_size(shape) == 0) return false;
   for (int d = 0; d < 3; d++) {
-    if (vring_axis_length(&shape->domain.axis[d]) > 0) continue;
+    if (!vring_axis_is_open(&shape->domain.axis[d])) continue;
     if (end_node(shape, bounds, margin, d, VRING_LOW_END) < (double)shape->first[d] ||
         end_node(shape, bounds, margin, d, VRING_HIGH_END) >= (double)(shape->first[d] + shape->nodes[d]))
       return false;
@@ -114,4 +115,15 @@ bool vring_shape_holds(const vring_grid_shape *shape, const vring_bounds *bounds
 
 bool vring_shapes_match(const vring_grid_shape *a, const vring_grid_shape *b) {
   return a->spacing == b->spacing && memcmp(a->nodes, b->nodes, sizeof a->nodes) == 0;
+}
+
+void vring_shape_describe(const vring_grid_shape *shape, vring_text *text) {
+  const int *nodes = shape->nodes;
+  if (vring_domain_cube(&shape->domain) > 0) {
+    vring_text_add(text, "%d^3 nodes", nodes[0]);
+  } else if (vring_shape_is_flat(shape)) {
+    vring_text_add(text, "%d x %d nodes", nodes[0], nodes[2]);
+  } else {
+    vring_text_add(text, "%d x %d x %d nodes", nodes[0], nodes[1], nodes[2]);
+  }
 }

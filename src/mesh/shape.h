@@ -1,7 +1,8 @@
 /* Which nodes of a lattice a grid holds. Nodes are at whole multiples of the spacing.
  *
  * Along a periodic axis it holds one period from node 0, and between two mirrors all nodes, theirs too.
- * Towards an open end it goes just past the points that it is made for. */
+ * Towards an open end it goes just past the points that it is made for. A flat axis has one node, and must be
+ * y; see plane.h. */
 #ifndef VRING_MESH_SHAPE_H
 #define VRING_MESH_SHAPE_H
 
@@ -34,7 +35,7 @@ static inline void vring_bounds_stretch(const double position[3], vring_bounds *
 }
 
 /* The same, once it is folded. */
-void vring_bounds_add(const vring_domain *domain, const double position[3], vring_bounds *bounds);
+void vring_bounds_add(const vring_domain *domain, const double *position, vring_bounds *bounds);
 /* Collective. Widens the bounds to those of all ranks. */
 vring_status vring_bounds_join(vring_team *team, vring_bounds *bounds);
 /* Collective. Widens them to the points of all ranks. A closed domain needs none, and gets none. */
@@ -53,9 +54,16 @@ bool vring_shape_holds(const vring_grid_shape *shape, const vring_bounds *bounds
 /* Whether they differ at most by a shift, given the same domain. */
 bool vring_shapes_match(const vring_grid_shape *a, const vring_grid_shape *b);
 
+static inline bool vring_shape_is_flat(const vring_grid_shape *shape) {
+  return shape->domain.axis[1].is_flat;
+}
+
 static inline double vring_shape_size(const vring_grid_shape *shape) {
   return (double)shape->nodes[0] * shape->nodes[1] * shape->nodes[2];
 }
+
+/* Adds words such as "32 x 48 x 16 nodes". */
+void vring_shape_describe(const vring_grid_shape *shape, vring_text *text);
 
 /* The least size from n on that is even and has no prime factor above 5. */
 int vring_good_size(double n);

@@ -163,7 +163,8 @@ vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *sim
   return window.shape == VRING_WINDOW_SEMICIRCLE ? order_by_bins(transfer) : VRING_OK;
 }
 
-/* Places count from the first ghost. Along x it has only some planes, and counts those from there too. */
+/* Places count from the first ghost. Along x it has only some planes, and counts those from there too. Along
+ * a flat axis it has one node. */
 static vring_node_map map_planes(const vring_transfer *transfer, vring_stretch planes, int thread) {
   const vring_grid *grid = transfer->grid;
   vring_node_map map = {.lattice = transfer->lattice};
@@ -172,7 +173,8 @@ static vring_node_map map_planes(const vring_transfer *transfer, vring_stretch p
     map.first[d] = vring_grid_first(grid, d) - grid->ghosts;
     map.offset[d] = offset;
     for (int i = 0; i < grid->own[d].count + 2 * grid->ghosts; i++) {
-      const bool is_absent = d == 0 && (i < planes.begin || i >= planes.begin + planes.count);
+      const bool is_absent = d == 0 ? i < planes.begin || i >= planes.begin + planes.count
+                                    : grid->shape.domain.axis[d].is_flat && i != grid->ghosts;
       *offset++ = is_absent ? VRING_ABSENT_NODE : i * grid->stride[d];
     }
     /* Round-off may move a point onto the node past the block. Its window then ends with a weight of 0. */

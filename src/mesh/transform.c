@@ -5,7 +5,13 @@
  *   before the column's transposition   [mode in y][own x][row]
  *   after it                            [sender][own mode in y][the sender's x][row]
  *
- * With blocks that are whole planes, a plane goes through z and y at once, and stays in the cache. */
+ * With blocks that are whole planes, a plane goes through z and y at once, and stays in the cache.
+ *
+ * A flat grid has nothing to do along y. Its one transposition is the column's, which shares out the modes in
+ * z:
+ *
+ *   before it                           [receiver][own x][the receiver's row]
+ *   after it                            [x][row] */
 #include "mesh/transform.h"
 
 #include "base/maths.h"
@@ -18,7 +24,13 @@ typedef struct vring_workbench {
 } workbench;
 
 static int row_size(const vring_transform *transform) { return 3 * transform->modes[2].count; }
-static bool has_whole_planes(const vring_transform *transform) { return transform->grid->parts[1] == 1; }
+static bool is_flat(const vring_transform *transform) { return vring_shape_is_flat(&transform->grid->shape); }
+static bool has_whole_planes(const vring_transform *transform) {
+  return transform->grid->parts[1] == 1 && !is_flat(transform);
+}
+
+/* The axis along which the ranks share out the modes in z. */
+static int dealing_axis(const vring_transform *transform) { return is_flat(transform) ? 0 : 1; }
 
 static double complex *lines_along_x(const vring_transform *transform) {
   return transform->grid->parts[0] > 1 ? transform->after : transform->before;
@@ -30,16 +42,17 @@ static vring_status plan_transposition(vring_transform *transform, int axis, int
                                        vring_transposition *plan) {
   const vring_grid *grid = transform->grid;
   const int parts = grid->parts[axis];
+  const int next = axis == dealing_axis(transform) ? 2 : 1;
   plan->before.items = NEW(&transform->memory, vring_parcel, parts);
   plan->after.items = NEW(&transform->memory, vring_parcel, parts);
   TRY(vring_scratch_status(&transform->memory));
 
   for (int part = 0; part < parts; part++) {
     const int rank = vring_grid_partner(grid, axis, part);
-    const vring_stretch modes = vring_part_of(transform->circle[axis + 1].modes, parts, part);
+    const vring_stretch modes = vring_part_of(transform->circle[next].modes, parts, part);
     const vring_stretch nodes = vring_part_of(grid->shape.nodes[axis], parts, part);
     vring_parcels_add(&plan->before, rank, each * grid->own[axis].count * modes.count);
-    vring_parcels_add(&plan->after, rank, each * nodes.count * transform->modes[axis + 1].count);
+    vring_parcels_add(&plan->after, rank, each * nodes.count * transform->modes[next].count);
   }
   transform->buffer_size = max64(transform->buffer_size, max64(plan->before.rows, plan->after.rows));
   return VRING_OK;
@@ -59,7 +72,8 @@ static vring_status make_benches(vring_transform *transform) {
 
   for (workbench *bench = transform->benches; bench < transform->benches + threads; bench++) {
     for (int d = 0; d < 3; d++) {
-      bench->along[d] = (vring_bundle){.circle = &circle[d], .plans = &transform->plans[d], .axis = d};
+      bench->along[d] = (vring_bundle){
+          .circle = &circle[d], .plans = &transform->plans[d], .axis = d, .is_flat = is_flat(transform)};
       vring_bundle_allocate(memory, &bench->along[d]);
     }
     if (has_whole_planes(transform))
@@ -75,11 +89,14 @@ vring_status vring_transform_create(const vring_grid *grid, vring_transform *tra
   for (int d = 0; d < 3; d++) transform->circle[d] = vring_circle_of(&grid->shape, d);
   if (grid->is_idle) return VRING_OK;
   transform->modes[0].count = transform->circle[0].modes;
-  for (int d = 1; d < 3; d++)
-    transform->modes[d] = vring_part_of(transform->circle[d].modes, grid->parts[d - 1], grid->part[d - 1]);
+  for (int d = 1; d < 3; d++) {
+    const int along = d == 2 ? dealing_axis(transform) : 1 - dealing_axis(transform);
+    transform->modes[d] = vring_part_of(transform->circle[d].modes, grid->parts[along], grid->part[along]);
+  }
 
-  TRY(plan_transposition(transform, 1, (int64_t)3 * grid->own[0].count, &transform->row));
-  TRY(plan_transposition(transform, 0, row_size(transform), &transform->column));
+  if (!is_flat(transform))
+    TRY(plan_transposition(transform, 1, (int64_t)3 * grid->own[0].count, &transform->row));
+  TRY(plan_transposition(transform, 0, is_flat(transform) ? 3 : row_size(transform), &transform->column));
   TRY(vring_transit_reserve(grid->team, grid->parts[0] + grid->parts[1], 2 * transform->buffer_size,
                             &transform->transit));
   transform->before = new_buffer(transform, transform->buffer_size);
@@ -129,15 +146,19 @@ static sheet plane_in(const vring_transform *transform, const workbench *bench, 
   return (sheet){.buffer = buffer, .index = x, .count = transform->grid->own[0].count};
 }
 
-/* Between the bundle and the rows for each rank of the row. */
-static inline void deal_modes(const vring_transform *transform, const vring_bundle *bundle, sheet plane,
-                              int64_t y, bool back) {
+/* Between the bundle, which has the line at x and y, and the rows for each rank. */
+static inline void deal_modes(const vring_transform *transform, const workbench *bench, int64_t x, int64_t y,
+                              bool back) {
   const vring_grid *grid = transform->grid;
-  const int64_t lines = grid->own[1].count;
-  for (int part = 0; part < grid->parts[1]; part++) {
-    const vring_stretch modes = vring_part_of(transform->circle[2].modes, grid->parts[1], part);
-    double complex *row =
-        plane.buffer + 3 * (plane.count * lines * modes.begin + (plane.index * lines + y) * modes.count);
+  const vring_bundle *bundle = &bench->along[2];
+  const int axis = dealing_axis(transform);
+  const sheet plane = is_flat(transform) ? (sheet){.buffer = transform->before, .count = 1}
+                                         : plane_in(transform, bench, transform->before, x);
+  const int64_t lines = grid->own[axis].count;
+  const int64_t index = plane.index * lines + (axis == 0 ? x : y);
+  for (int part = 0; part < grid->parts[axis]; part++) {
+    const vring_stretch modes = vring_part_of(transform->circle[2].modes, grid->parts[axis], part);
+    double complex *row = plane.buffer + 3 * (plane.count * lines * modes.begin + index * modes.count);
     double complex *line = bundle->modes + modes.begin;
     const int64_t pitch = bundle->pitch;
     for (int z = 0; z < modes.count; z++, line++)
@@ -154,7 +175,7 @@ static void transform_along_z(const void *context, vring_chunk chunk) {
     for (int64_t y = 0; y < transform->grid->own[1].count; y++) {
       vring_bundle_transform_real(&bench->along[2], transform->symmetry,
                                   vring_grid_line(transform->grid, work->field, x, y));
-      deal_modes(transform, &bench->along[2], plane_in(transform, bench, transform->before, x), y, false);
+      deal_modes(transform, bench, x, y, false);
     }
   }
 }
@@ -165,8 +186,9 @@ static void restore_along_z(const void *context, vring_chunk chunk) {
   const workbench *bench = &transform->benches[chunk.thread];
   for (int64_t x = chunk.begin; x < chunk.end; x++) {
     for (int64_t y = 0; y < transform->grid->own[1].count; y++) {
-      deal_modes(transform, &bench->along[2], plane_in(transform, bench, transform->before, x), y, true);
-      vring_bundle_restore_real(&bench->along[2], vring_grid_line(transform->grid, work->field, x, y));
+      deal_modes(transform, bench, x, y, true);
+      vring_bundle_restore_real(&bench->along[2], work->field->symmetry[0],
+                                vring_grid_line(transform->grid, work->field, x, y));
     }
   }
 }
@@ -206,7 +228,8 @@ static void restore_along_y(const void *context, vring_chunk chunk) {
     for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
       vring_bundle_load_modes(&bench->along[1], work->field->symmetry[0],
                               bundle_at(transform, bench->to, first));
-      vring_bundle_restore(&bench->along[1], bundle_at(transform, bench->from, first));
+      vring_bundle_restore(&bench->along[1], work->field->symmetry[0],
+                           bundle_at(transform, bench->from, first));
     }
     if (has_whole_planes(transform))
       restore_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
@@ -221,20 +244,32 @@ static void change_bundle(const pass *work, const vring_bundle *bundle, int y, v
   }
 }
 
+/* A thread takes a mode in y at a time. A flat grid has only one, which is cut in pieces. */
+static int pieces_of_sheet(const vring_transform *transform) {
+  return is_flat(transform) ? transform->grid->team->threads : 1;
+}
+
 static void filter_along_x(const void *context, vring_chunk chunk) {
   const pass *work = context;
   const vring_transform *transform = work->transform;
   const workbench *bench = &transform->benches[chunk.thread];
-  for (int64_t y = chunk.begin; y < chunk.end; y++) {
+  const int pieces = pieces_of_sheet(transform);
+  for (int64_t n = chunk.begin; n < chunk.end; n++) {
+    const int y = (int)(n / pieces);
     sheet rows = {.buffer = lines_along_x(transform), .index = y, .count = transform->modes[1].count};
     list_arrived_rows(transform, 0, rows, bench->to);
     if (transform->is_kept) rows.buffer = transform->kept;
     list_arrived_rows(transform, 0, rows, bench->from);
 
-    for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
-      vring_bundle_transform(&bench->along[0], transform->symmetry, bundle_at(transform, bench->from, first));
-      change_bundle(work, &bench->along[0], (int)y, bundle_at(transform, bench->from, first));
-      if (work->field) vring_bundle_restore(&bench->along[0], bundle_at(transform, bench->to, first));
+    const vring_stretch bundles =
+        vring_part_of((row_size(transform) + VRING_BUNDLE - 1) / VRING_BUNDLE, pieces, (int)(n % pieces));
+    for (int b = bundles.begin; b < bundles.begin + bundles.count; b++) {
+      const vring_columns from = bundle_at(transform, bench->from, b * VRING_BUNDLE);
+      vring_bundle_transform(&bench->along[0], transform->symmetry, from);
+      change_bundle(work, &bench->along[0], y, from);
+      if (work->field)
+        vring_bundle_restore(&bench->along[0], work->field->symmetry[0],
+                             bundle_at(transform, bench->to, from.first));
     }
   }
 }
@@ -263,11 +298,9 @@ vring_status vring_transform_forward(vring_transform *transform, const vring_gri
   transform->is_kept = keeps;
 
   const pass work = {.transform = transform, .field = field};
-  if (!has_whole_planes(transform)) {
-    run(&work, transform_along_z, grid->own[0].count);
-    TRY(transpose(transform, &transform->row, false));
-  }
-  run(&work, transform_along_y, grid->own[0].count);
+  if (!has_whole_planes(transform)) run(&work, transform_along_z, grid->own[0].count);
+  if (grid->parts[1] > 1) TRY(transpose(transform, &transform->row, false));
+  if (!is_flat(transform)) run(&work, transform_along_y, grid->own[0].count);
   if (grid->parts[0] > 1) TRY(transpose(transform, &transform->column, false));
   if (keeps)
     memcpy(transform->kept, lines_along_x(transform),
@@ -281,13 +314,12 @@ vring_status vring_transform_filter(vring_transform *transform, vring_mode_funct
   TRY(vring_agree(grid->team, VRING_OK));
   if (grid->is_idle) return VRING_OK;
   const pass work = {.transform = transform, .field = out, .change = change, .context = context};
-  run(&work, filter_along_x, transform->modes[1].count);
+  run(&work, filter_along_x, transform->modes[1].count * pieces_of_sheet(transform));
   if (!out) return VRING_OK;
 
   if (grid->parts[0] > 1) TRY(transpose(transform, &transform->column, true));
-  run(&work, restore_along_y, grid->own[0].count);
-  if (has_whole_planes(transform)) return VRING_OK;
-  TRY(transpose(transform, &transform->row, true));
-  run(&work, restore_along_z, grid->own[0].count);
+  if (!is_flat(transform)) run(&work, restore_along_y, grid->own[0].count);
+  if (grid->parts[1] > 1) TRY(transpose(transform, &transform->row, true));
+  if (!has_whole_planes(transform)) run(&work, restore_along_z, grid->own[0].count);
   return VRING_OK;
 }

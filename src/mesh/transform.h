@@ -16,7 +16,7 @@ typedef struct {
   double complex *component[3];
 } vring_mode_line;
 
-/* Changes the modes in place. Threads call it at once, each with its own y. */
+/* Changes the modes in place. Threads call it at once, each with its own y unless the grid is flat. */
 typedef void vring_mode_function(void *context, const vring_mode_line *line);
 
 /* How the ranks of a row or a column trade stretches of nodes for stretches of modes. */

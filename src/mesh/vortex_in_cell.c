@@ -22,7 +22,6 @@ vring_grid_shape vring_cells_shape(const vring_cell_scheme *scheme, const vring_
 }
 
 vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape *shape) {
-  const int *nodes = shape->nodes;
   if (vring_shape_is_too_long(shape))
     return FAIL("the mesh would need over %d nodes along a side, which is the limit", VRING_LARGEST_GRID);
 
@@ -32,8 +31,9 @@ vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape 
   vring_text_add_bytes(&sizes, bytes);
   vring_text_add(&sizes, " of memory, and these ranks have ");
   vring_text_add_bytes(&sizes, fmax(cells->memory, 0));
-  return FAIL("a mesh of %d x %d x %d nodes would need %s for it", nodes[0], nodes[1], nodes[2],
-              vring_text_string(&sizes));
+  TEXT(nodes);
+  vring_shape_describe(shape, &nodes);
+  return FAIL("a mesh of %s would need %s for it", vring_text_string(&nodes), vring_text_string(&sizes));
 }
 
 vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bounds, vring_mesh *mesh) {
@@ -52,7 +52,7 @@ vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bound
                     ? "Unless time.step is too large, raise grid.spacing or rezone.prune, or use more hosts"
                     : "It must reach the tracers and samples; keep those nearer the vorticity");
   const vring_grid grid = vring_grid_of(cells->team, &shape, reach_of(cells->scheme));
-  return vring_mesh_create(&grid, cells->simd, vring_window_of(VRING_WINDOW_M4_PRIME), mesh);
+  return vring_mesh_create(&grid, NULL, cells->simd, vring_window_of(VRING_WINDOW_M4_PRIME), mesh);
 }
 
 vring_status vring_cells_follow(vring_cells *cells, const vring_table *points) {

@@ -5,8 +5,8 @@
 
 #include "mesh/mesh.h"
 
-/* The largest eigenvalue of the grid's Laplacian, times the spacing squared. */
-#define VRING_GRID_LAPLACIAN_BOUND 16.0
+/* The largest eigenvalue of the grid's second derivative along one axis, times the spacing squared. */
+#define VRING_GRID_CURVATURE_BOUND (16.0 / 3)
 
 typedef struct {
   int order; /* of the differences that stretch */

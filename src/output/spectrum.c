@@ -7,8 +7,10 @@ static vring_status make_mesh(const vring_field *field, double period, int64_t s
   const double unit = 2 * M_PI / period;
   *shells =
       (int)fmax(fmin(4 / (unit * field->kernel.shape.delta), fmax(cbrt((double)sources) / 2, 16)), 4) + 1;
-  TRY(vring_mesh_create_cube(field->team, field->simd, vring_good_size(3 * *shells), period,
-                             (vring_window){.shape = VRING_WINDOW_SEMICIRCLE, .width = 8}, mesh));
+  const vring_window window = {.shape = VRING_WINDOW_SEMICIRCLE, .width = 8};
+  const vring_grid_shape shape = vring_shape_of_cube(period, vring_good_size(3 * *shells));
+  const vring_grid grid = vring_grid_of(field->team, &shape, window.width / 2);
+  TRY(vring_mesh_create(&grid, NULL, field->simd, window, mesh));
 
   const int count = *shells * *shells + 1;
   SCRATCH(scratch);

@@ -29,14 +29,13 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
 
   const vring_field_settings *field = &run->settings.field;
   vring_text_add(text, "\n%s  velocity  ", prefix);
-  const int *nodes = flow->field.cells.home.nodes;
-  if (vring_field_is_in_cell(&flow->field) && vring_domain_cube(&field->domain) > 0)
-    vring_text_add(text, "vortex-in-cell on %d^3 nodes", nodes[0]);
-  else if (vring_field_is_in_cell(&flow->field))
-    vring_text_add(text, "vortex-in-cell on %d x %d x %d nodes", nodes[0], nodes[1], nodes[2]);
-  else
+  if (vring_field_is_in_cell(&flow->field)) {
+    vring_text_add(text, "vortex-in-cell on ");
+    vring_shape_describe(&flow->field.cells.home, text);
+  } else {
     vring_text_add(text, "%s kernel, delta = %g", vring_kernel_names[run->settings.kernel.name],
                    field->kernel.delta);
+  }
   vring_text_add(text, ", method %s\n%s  time      ", vring_method_names[vring_flow_method(flow)], prefix);
 
   describe_time(run, text);

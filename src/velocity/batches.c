@@ -48,7 +48,7 @@ void vring_batch_add(vring_batch *batch, const double *sources, int64_t count, c
     double *copies = batch->sources + batch->held * width;
     memcpy(copies, sources, (size_t)(more * width) * sizeof(double));
     for (int64_t i = 0; shift && i < more; i++)
-      for (int d = 0; d < 3; d++) copies[i * width + d] += shift[d];
+      for (int d = 0; d < batch->sum->target_width; d++) copies[i * width + d] += shift[d];
 
     sources += more * width;
     count -= more;

@@ -29,7 +29,7 @@ typedef struct {
 
 void vring_batch_start(vring_batch *batch, const vring_pair_sum *sum, const double *targets,
                        int64_t target_count, double *results);
-/* `shift` is added to the positions, in 3D, and may be NULL. */
+/* `shift` is added to the positions, and may be NULL. */
 void vring_batch_add(vring_batch *batch, const double *sources, int64_t count, const double shift[3]);
 /* Sums what is still held. */
 void vring_batch_flush(vring_batch *batch);

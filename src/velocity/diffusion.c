@@ -15,7 +15,7 @@ vring_status vring_diffuse(const vring_field *field, double viscosity, double h,
   const int dimension = rate->width == 6 ? 3 : 2;
   const int components = rate->width - dimension;
   const double width = width_of(dimension) * h;
-  const double period = vring_domain_cube(&field->settings.domain);
+  const vring_domain *domain = &field->settings.domain;
   const vring_kernel bump =
       vring_bump_kernel(dimension, width, 2 + dimension / 2.0, -1, width * sqrt(cut_of(dimension)));
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &bump, VRING_BUMP);
@@ -24,13 +24,15 @@ vring_status vring_diffuse(const vring_field *field, double viscosity, double h,
   TABLE(sums);
   TRY(vring_table_columns(rows, 0, dimension, &targets));
   TRY(vring_table_create_like(&sums, sum.result_width, rows));
-  TRY(vring_neighbour_sum(field->team, &sum, bump.reach, period, sources, &targets, &sums));
+  TRY(vring_neighbour_sum(field->team, &sum, bump.reach, domain, sources, &targets, &sums));
 
   const double scale = 4 * viscosity / square(width) * pow(h / (sqrt(M_PI) * width), dimension);
-  for (int64_t i = 0; i < rows->count; i++)
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *sum_of = vring_row(&sums, i);
+    const double share = vring_domain_share(domain, vring_row(rows, i));
     for (int c = 0; c < components; c++)
       vring_row(rate, i)[dimension + c] +=
-          scale *
-          (vring_row(&sums, i)[c] - vring_row(&sums, i)[components] * vring_row(rows, i)[dimension + c]);
+          scale * (share * sum_of[c] - sum_of[components] * vring_row(rows, i)[dimension + c]);
+  }
   return VRING_OK;
 }

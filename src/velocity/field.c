@@ -4,15 +4,20 @@
 
 #include "velocity/cell_sum.h"
 #include "velocity/direct/direct.h"
-#include "velocity/ewald/ewald.h"
+
 #include "velocity/images.h"
 #include "velocity/multipole/multipole.h"
 #include "velocity/neighbours.h"
+#include "velocity/subset.h"
 
 const char *const vring_method_names[] = {"auto", "direct", "fmm", "mesh", NULL};
 
 static bool sums_all_images(const vring_field_settings *settings) {
   return vring_domain_repeats(&settings->domain) && settings->reach == 0;
+}
+
+bool vring_field_needs_ewald(const vring_field_settings *settings) {
+  return sums_all_images(settings) || settings->method == VRING_METHOD_MESH;
 }
 
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field) {
@@ -29,7 +34,7 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
 
 void vring_field_forget(vring_field *field) {
   vring_multipole_free(&field->multipole);
-  vring_mesh_free(&field->mesh);
+  vring_ewald_free(&field->ewald);
   vring_mesh_free(&field->cells.mesh);
   vring_mesh_free(&field->cells.wide_mesh);
 }
@@ -39,21 +44,30 @@ void vring_field_free(vring_field *field) {
   vring_kernel_free(&field->kernel);
 }
 
-const char *vring_field_obstacle(const vring_field_settings *settings, vring_method method) {
-  const bool rough =
-      settings->kernel.type == VRING_KERNEL_BALL || settings->kernel.type == VRING_KERNEL_CHORIN;
-  if (sums_all_images(settings)) {
-    if (method == VRING_METHOD_DIRECT)
-      return "cannot sum all periodic images; use \"mesh\", or give domain.reach for the nearest image alone";
-    if (method == VRING_METHOD_FMM)
-      return "is for unbounded flows and the sheet; in a periodic box use \"mesh\"";
-    return rough && settings->kernel.delta > vring_domain_cube(&settings->domain)
-               ? "needs a kernel.delta below the period"
-               : NULL;
+static const char *obstacle_to_ewald(const vring_field_settings *settings) {
+  const vring_kernel_shape *kernel = &settings->kernel;
+  if (vring_kernel_space(kernel->type) == VRING_SPACE_SHEET)
+    return "does not apply to the sheet; use \"fmm\"";
+  if (settings->reach > 0)
+    return "does not apply to nearest-image sums; use \"direct\", or remove domain.reach";
+  if (kernel->type == VRING_KERNEL_BESSEL)
+    return "cannot sum the Bessel class on a mesh or over endless images, since its tail oscillates and "
+           "falls only as a power of the distance; use the kernel \"compact8\" or \"gaussian\"";
+  for (int d = 0; d < 3 && vring_kernel_is_compact(kernel->type) && !settings->suits_cells; d++) {
+    const double repeat = vring_axis_repeat(&settings->domain.axis[d]);
+    if (repeat > 0 && kernel->delta > repeat)
+      return "needs a kernel.delta below the period, and below twice the distance between two mirrors";
   }
+  return NULL;
+}
 
-  if (method == VRING_METHOD_MESH && !settings->suits_cells)
-    return "needs domain.period, in 3D, and no domain.reach; or particles that name no kernel";
+const char *vring_field_obstacle(const vring_field_settings *settings, vring_method method) {
+  if (sums_all_images(settings) && method == VRING_METHOD_DIRECT)
+    return "cannot sum all periodic images; use \"mesh\", or for filaments in a cube give domain.reach for "
+           "the nearest image alone";
+  if (sums_all_images(settings) && method == VRING_METHOD_FMM)
+    return "cannot sum the endless images of a period or of two facing mirrors; use \"mesh\"";
+  if (sums_all_images(settings) || method == VRING_METHOD_MESH) return obstacle_to_ewald(settings);
   if (method != VRING_METHOD_FMM) return NULL;
   if (settings->reach > 0) return "does not apply to nearest-image sums; use \"direct\"";
   if (settings->kernel.type == VRING_KERNEL_BESSEL)
@@ -63,6 +77,7 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
 }
 
 static vring_method best_by_kernel(const vring_field_settings *settings, int64_t sources, int64_t targets) {
+  if (sums_all_images(settings)) return VRING_METHOD_MESH;
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
   /* The tree costs a point about as much as this many pairs. */
   const double pairs_per_point =
@@ -75,7 +90,7 @@ static vring_method best_by_kernel(const vring_field_settings *settings, int64_t
 vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets) {
   const vring_field_settings *settings = &field->settings;
   if (settings->method != VRING_METHOD_AUTO) return settings->method;
-  if (vring_field_is_in_cell(field) || sums_all_images(settings)) return VRING_METHOD_MESH;
+  if (vring_field_is_in_cell(field)) return VRING_METHOD_MESH;
   return best_by_kernel(settings, sources, targets);
 }
 
@@ -109,15 +124,21 @@ static vring_status sum_by_kernel(vring_field *field, vring_method method, vring
   if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET) TRY(check_heights(sources));
   if (quantity == VRING_VORTICITY) {
     const double reach = vring_kernel_reach(&field->kernel.shape, 1e-17);
-    if (isfinite(reach)) return vring_neighbour_sum(field->team, &sum, reach, 0, sources, targets, results);
+    if (isfinite(reach))
+      return vring_neighbour_sum(field->team, &sum, reach, &settings->domain, sources, targets, results);
   }
-  if (method == VRING_METHOD_MESH)
-    return vring_ewald_sum(field->team, field->simd, &field->kernel, vring_domain_cube(&settings->domain),
-                           settings->tolerance, &field->mesh, quantity, sources, targets, results);
+  if (method == VRING_METHOD_MESH) {
+    const vring_ewald_problem problem = {.team = field->team,
+                                         .simd = field->simd,
+                                         .kernel = &field->kernel,
+                                         .domain = &settings->domain,
+                                         .tolerance = settings->tolerance};
+    return vring_ewald_sum(&problem, &field->ewald, quantity, sources, targets, results);
+  }
 
   TABLE(with_images);
   const bool has_mirrors = vring_domain_has_mirrors(&settings->domain);
-  if (has_mirrors) TRY(vring_add_images(&settings->domain, sources, &with_images));
+  if (has_mirrors) TRY(vring_add_images(field->team, &settings->domain, INFINITY, sources, &with_images));
   const vring_table *all = has_mirrors ? &with_images : sources;
   if (method == VRING_METHOD_FMM) return sum_by_multipole(field, quantity, all, targets, results);
   if (avoids_ring(field, sources))
@@ -133,11 +154,11 @@ static vring_status sum_by_cells(vring_field *field, vring_quantity quantity, co
 
   TABLE(points);
   TABLE(found);
-  TRY(vring_table_columns(&outside, 0, 3, &points));
+  TRY(vring_subset_pick(&outside, targets, &points));
   TRY(vring_table_create_like(&found, results->width, &points));
   TRY(sum_by_kernel(field, best_by_kernel(&field->settings, sources->total, points.total), quantity, sources,
                     &points, &found));
-  vring_cell_place_results(&outside, &found, results);
+  vring_subset_place(&outside, &found, results);
   return VRING_OK;
 }
 
@@ -145,7 +166,8 @@ void vring_field_add_stream(const vring_field *field, vring_table *velocity) {
   const double *stream = field->settings.domain.stream;
   if (dot3(stream, stream) == 0) return;
   for (int64_t i = 0; i < velocity->count; i++)
-    for (int d = 0; d < 3; d++) vring_row(velocity, i)[d] += stream[d];
+    for (int d = 0; d < vring_domain_dimension(&field->settings.domain); d++)
+      vring_row(velocity, i)[d] += stream[d];
 }
 
 vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
@@ -155,7 +177,9 @@ vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vr
   TRY(vring_table_create_like(results, vring_result_width(space, quantity), targets));
   TRY(vring_field_is_in_cell(field) ? sum_by_cells(field, quantity, sources, targets, results)
                                     : sum_by_kernel(field, method, quantity, sources, targets, results));
-  if (quantity == VRING_VELOCITY || quantity == VRING_GRADIENT) vring_field_add_stream(field, results);
+  if (quantity != VRING_VELOCITY && quantity != VRING_GRADIENT) return VRING_OK;
+  vring_impose_symmetry(&field->settings.domain, targets, results);
+  vring_field_add_stream(field, results);
   return VRING_OK;
 }
 

@@ -3,12 +3,13 @@
 #define VRING_VELOCITY_FIELD_H
 
 #include "mesh/vortex_in_cell.h"
+#include "velocity/ewald/ewald.h"
 #include "velocity/multipole/multipole.h"
 
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
 extern const char *const vring_method_names[]; /* ends with NULL */
 
-/* Memory for a source on the mesh of a whole periodic sum. */
+/* Memory for a source in Ewald's sum. */
 #define VRING_EWALD_BYTES 2000
 
 typedef struct {
@@ -27,9 +28,9 @@ typedef struct {
   vring_kernel kernel;
   const vring_simd *simd;
   vring_multipole multipole; /* these two are made on first use */
-  vring_mesh mesh;           /* Ewald's */
-  vring_cells cells;         /* particles turn it on */
-  bool serves_fast_run;      /* whose small sums must then avoid the ring pass too */
+  vring_ewald ewald;
+  vring_cells cells;    /* particles and blobs turn it on */
+  bool serves_fast_run; /* whose small sums must then avoid the ring pass too */
 } vring_field;
 
 #define FIELD(name) RELEASED_BY(vring_field_free) vring_field name = {0}
@@ -41,6 +42,9 @@ void vring_field_forget(vring_field *field);
 void vring_field_free(vring_field *field);
 
 static inline bool vring_field_is_in_cell(const vring_field *field) { return field->cells.scheme; }
+
+/* Whether its sums by kernel are Ewald's. */
+bool vring_field_needs_ewald(const vring_field_settings *settings);
 
 /* Why `method` cannot serve these settings, as the end of a sentence; NULL if it can. */
 const char *vring_field_obstacle(const vring_field_settings *settings, vring_method method);
@@ -59,7 +63,7 @@ vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vr
                                      const vring_table *sources, const vring_table *targets,
                                      vring_table *results);
 
-/* To the first three columns. */
+/* To the columns of the velocity, which come first. */
 void vring_field_add_stream(const vring_field *field, vring_table *velocity);
 
 /* Collective. The relative L2 error of `results` at about `count` of the targets, against the direct sum or,

@@ -1,11 +1,18 @@
-/* Sums by kernel beside mirrors, where each axis has at most one. */
+/* Mirror images of sources, for sums that know of no mirrors. */
 #ifndef VRING_VELOCITY_IMAGES_H
 #define VRING_VELOCITY_IMAGES_H
 
 #include "base/domain.h"
 #include "parallel/table.h"
 
-/* Not collective. Replaces `all` by the 3D sources, each followed by its images. */
-vring_status vring_add_images(const vring_domain *domain, const vring_table *sources, vring_table *all);
+/* Collective. Replaces `all` by the sources, each followed by its images in the mirrors that it is within
+ * `reach` of. A source on a mirror and its image become one. With an infinite reach only the first mirror of
+ * an axis counts, and two mirrors become a period of vring_axis_repeat. */
+vring_status vring_add_images(vring_team *team, const vring_domain *domain, double reach,
+                              const vring_table *sources, vring_table *all);
+
+/* Not collective. At a target on a mirror, clears the round-off in what symmetry makes 0, so that it stays
+ * there. Rows of `results` hold a velocity, and may go on with its gradient. */
+void vring_impose_symmetry(const vring_domain *domain, const vring_table *targets, vring_table *results);
 
 #endif

@@ -2,14 +2,14 @@
 #ifndef VRING_VELOCITY_NEIGHBOURS_H
 #define VRING_VELOCITY_NEIGHBOURS_H
 
+#include "base/domain.h"
 #include "kernels/pair_sum.h"
 #include "parallel/table.h"
 
-/* Collective. Adds to `results` the terms of at least all sources closer than `reach`. With a `period`,
- * in 3D, those are the sources' images, and the sum must itself drop the ones at or past `reach`.
- * Only the occupied part of space costs time or memory. */
-vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach, double period,
-                                 const vring_table *sources, const vring_table *targets,
-                                 vring_table *results);
+/* Collective. Adds to `results` the terms of at least all sources, and images of sources, that are closer
+ * than `reach`. Only the occupied part of space costs time or memory. */
+vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach,
+                                 const vring_domain *domain, const vring_table *sources,
+                                 const vring_table *targets, vring_table *results);
 
 #endif

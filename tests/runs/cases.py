@@ -85,6 +85,17 @@ CASES = {
             "tracers.points": [[0, 0, 1], [9, 0, 1]],
         },
     ),
+    "plane_mesh": (
+        "shear-layer.toml",
+        {
+            "grid.spacing": 0.1,
+            "mirror.0.axis": "y",
+            "mirror.0.at": -0.3,
+            "time.step": 0.1,
+            "time.integrator": "euler",
+            "tracers.points": [[0, 0.1], [1, 40]],
+        },
+    ),
 }
 
 

@@ -19,7 +19,7 @@ REFUSALS = [
     ("merger", {"ring.0.filaments": 10**11}, "too large"),
     ("merger", {"refine.max_length": 1e-12}, "refine.max_length: makes the case too large"),
     ("merger", {"velocity.tolerance": 0.1}, "from 1e-10 to 0.001"),
-    ("merger", {"velocity.method": "mesh"}, "domain.period"),
+    ("sheet", {"velocity.method": "mesh"}, "does not apply to the sheet"),
     ("nordmark-2", {"kernel.type": "bessel", "kernel.knots": [1, 3, 2]}, "start at 1 and rise"),
     ("nordmark-2", {"velocity.method": "fmm"}, "Bessel class"),
     ("nordmark-2", {"grid.spacing": 5, "patch.0.center": [2, 2]}, "leaves no blob"),

@@ -74,6 +74,48 @@ def test_a_filament_over_the_ground_moves_as_beside_its_image(vring):
     np.testing.assert_allclose(2 * one["energy"], both["energy"], rtol=1e-12)
 
 
+def test_a_filament_between_walls_moves_as_in_the_periodic_row_of_it_and_its_image(vring):
+    """A plain sum over 400 periods checks the velocity of the tracers."""
+    points = [[0.3, 0.2, 0.1], [2, 0, 1.9], [0, 9, -7]]
+    keys = {"ring.0.center": [0, 0, 1], "ring.0.axis": [0.3, 0, 1], "ring.0.points": 40, "tracers.points": points}
+    keys.update({"time.steps": 2, "kernel.type": "ball", "kernel.delta": 0.2})
+    one = vring("ring.toml", {**keys, **mirror(0, "z", 0), **mirror(1, "z", 2)}, ranks=3)
+    image = {"center": [0, 0, -1], "axis": [0.3, 0, -1], "radius": 1, "circulation": 1, "points": 40}
+    both = vring("ring.toml", {**keys, "domain.period": [0, 0, 4], **{f"ring.1.{key}": image[key] for key in image}})
+    np.testing.assert_allclose(one.dataset("position"), both.dataset("position")[:40], atol=1e-7)
+
+    ends = both.dataset("position", 0)[both.dataset("segments", 0)]
+    middle, strength = ends.mean(1), ends[:, 1] - ends[:, 0]
+    expected = sum(biot_savart(middle + [0, 0, 4 * period], strength, points) for period in range(-200, 201))
+    np.testing.assert_allclose(one.dataset("tracers/velocity", 0), expected, atol=1e-6)
+    np.testing.assert_allclose(2 * one["energy"], both["energy"], rtol=1e-6)
+
+
+def test_the_mesh_serves_a_kernel_in_open_space(vring):
+    keys = {"time.steps": 1, "sample.0.origin": [1, 0, 0], "sample.0.edges": [[9, 1, 1]], "sample.0.points": [7]}
+    assert_close(vring("ring.toml", keys), vring("ring.toml", {**keys, "velocity.method": "mesh"}, ranks=2), 1e-5)
+
+
+def test_particles_with_a_kernel_beside_mirrors_follow_the_whole(vring):
+    """Some lie on a mirror. Eight steps include a removal of the divergence."""
+    keys = {**SMALL, "grid.spacing": 0.2, "kernel.type": "gaussian"}
+    keys.update({"time.steps": 8, "time.step": 0.05, "time.integrator": "euler", "rezone.prune": 1e-4})
+    ring = {"center": [0, 0, -0.8], "radius": 0.6, "core_radius": 0.3, "circulation": 1, "profile": "gaussian"}
+    whole = vring("collision.toml", {**keys, "mirror": None, **{f"ring.1.{key}": ring[key] for key in ring}})
+    eighth = vring("collision.toml", keys, ranks=2)
+    assert (eighth.dataset("position") >= 0).all()
+    for column, share in (("energy", 8), ("enstrophy", 8), ("max_speed", 1), ("divergence_error", 1)):
+        np.testing.assert_allclose(share * eighth[column], whole[column], rtol=1e-4, err_msg=column)
+
+
+def test_a_total_vorticity_is_refused_where_a_period_forbids_it(vring):
+    """A column of particles along z."""
+    cloud = vring.write("column.csv", "x,y,z,ax,ay,az\n" + "".join(f"1,1,{z / 4},0,0,1\n" for z in range(32)))
+    keys = {"mirror": None, "ring": None, "cloud.file": cloud, "grid.spacing": 0.25, "time.steps": 0}
+    assert "total vorticity along z is 32" in vring.error("ring-wall.toml", {**keys, "domain.period": 8})
+    assert "total vorticity" not in vring("ring-wall.toml", {**keys, "domain.period": [8, 0, 8]}).log
+
+
 @pytest.mark.parametrize(
     "name, keys, tolerance",
     [("ring.toml", {"time.steps": 2, "time.step": 0.05}, 1e-12), ("ring-wall.toml", {**SMALL, "time.steps": 2}, 1e-4)],
@@ -146,10 +188,17 @@ def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
         ("ring-wall", {"mirror.0.side": "below"}, "puts vorticity behind the mirror"),
         ("ring-wall", {**mirror(1, "z", 4), **mirror(2, "z", 5)}, "a third mirror"),
         ("ring-wall", mirror(1, "z", 4, "above"), "faces away"),
-        ("ring-wall", {"kernel.delta": 0.1}, "on the mesh alone"),
-        ("ring-wall", {"ring.0.center": [0, 0, 1000]}, "nodes along a side"),
+        ("ring-wall", {"ring.0.center": [0, 0, 1000], "velocity.method": "mesh"}, "nodes along a side"),
         ("ring", mirror(0, "x", 0), "vorticity behind a mirror"),
-        ("ring", {"domain.period": [0, 0, 8]}, "only the mesh can sum"),
+        ("ring", {"domain.period": [0, 0, 8], "velocity.method": "fmm"}, "endless images"),
+        ("ring", {"domain.period": [9, 9, 8], "domain.reach": 3}, "equal sides"),
+        ("taylor-green", {"domain.period": [6, 6, 3]}, "needs a periodic cube"),
+        ("shear-layer", {"domain.period": 2}, "periodic in x and y holds none"),
+        ("shear-layer", mirror(0, "y", 0), "patch.0.center: puts vorticity behind the mirror"),
+        ("shear-layer", mirror(0, "z", 0), "in the plane of x and y"),
+        ("shear-layer", {"kernel.type": "hald"}, "Bessel class"),
+        ("shear-layer", {"kernel.type": "compact8", "rezone.method": "interpolate"}, "name no kernel"),
+        ("shear-layer", {"patch.0.center": [0, 100]}, "nodes along a side"),
         ("taylor-green-mirrors", {"mirror.0.at": 0, "mirror.1.at": np.pi}, "is not symmetric about"),
     ],
 )

@@ -67,12 +67,15 @@ static void check_quantity(const vring_simd *simd, const vring_kernel *kernel, v
 static void check_kernel(const vring_simd *simd, vring_kernel_shape shape) {
   vring_kernel kernel;
   if (vring_kernel_create(&shape, &kernel) != VRING_OK) abort();
-  for (int images = 0; images < (vring_kernel_space(shape.type) == VRING_SPACE_3D ? VRING_IMAGE_RULES : 1);
-       images++) {
+  const vring_space space = vring_kernel_space(shape.type);
+  for (int images = 0; images < (space == VRING_SPACE_SHEET ? 1 : VRING_IMAGE_RULES); images++) {
     kernel.images = images, kernel.period = 0.9, kernel.reach = 0.4;
     if (images == VRING_IMAGES_SHORT_RANGE && vring_kernel_keep_short_range(&kernel, 4, 0.7) != VRING_OK)
       abort();
-    for (int quantity = 0; quantity < VRING_BUMP; quantity++) check_quantity(simd, &kernel, quantity);
+    if (space == VRING_SPACE_2D && images == VRING_IMAGES_NEAREST) continue;
+    const int last =
+        space == VRING_SPACE_2D && images != VRING_IMAGES_NONE ? VRING_VELOCITY : VRING_VORTICITY;
+    for (int quantity = 0; quantity <= last; quantity++) check_quantity(simd, &kernel, quantity);
   }
   vring_kernel_free(&kernel);
 }

@@ -1,32 +1,14 @@
 /* The mesh's solver in every kind of domain, against sums that use no grid. */
 #include <complex.h>
 
+#include "domains.h"
 #include "mesh/vortex_in_cell.h"
 #include "support.h"
 
-typedef enum { OPEN, PERIODIC, MIRROR_BELOW, MIRROR_ABOVE, TWO_MIRRORS, KINDS } axis_kind;
-
-/* All lengths are in spacings, and then scaled by one that is not 1. */
-static const double h = 0.37;
 static const double radius = 3;
-static const int length[3] = {10, 9, 12};
-static const int first_mirror[3] = {-4, 3, 0};
 static const double centre[3] = {0.3, 6.4, 5.1};
 static const double moment[3] = {0.7, -0.4, 1.1};
 enum { REACH = 14 }; /* where the Gaussian has fallen to 3e-10 */
-
-static vring_domain domain_of(const axis_kind kind[3]) {
-  vring_domain domain = {0};
-  for (int d = 0; d < 3; d++) {
-    vring_axis *axis = &domain.axis[d];
-    if (kind[d] == PERIODIC) axis->period = length[d] * h;
-    axis->mirrored[VRING_LOW_END] = kind[d] == MIRROR_BELOW || kind[d] == TWO_MIRRORS;
-    axis->mirrored[VRING_HIGH_END] = kind[d] == MIRROR_ABOVE || kind[d] == TWO_MIRRORS;
-    axis->mirror[VRING_LOW_END] = first_mirror[d] * h;
-    axis->mirror[VRING_HIGH_END] = (first_mirror[d] + length[d]) * h;
-  }
-  return domain;
-}
 
 /* The vorticity is moment exp(-r^2 / radius^2), which has a divergence and a total. Particles behind a mirror
  * stand for their images in front. */
@@ -45,48 +27,16 @@ static void make_gaussian(vring_table *sources) {
   }
 }
 
-/* The Gaussian and its images along one axis, after they have diffused until they are exp(-x^2 / width2) /
- * sqrt(pi width2): their sum and its slope, for a component that a mirror multiplies by `sign`. */
-static void spread_images(const vring_axis *axis, double source, double x, double width2, double sign,
-                          double sum[2]) {
-  const double repeat = (axis->period > 0 ? 1 : 2) * vring_axis_length(axis);
-  sum[0] = sum[1] = 0;
-  for (int image = 0; image <= vring_axis_is_mirrored(axis); image++) {
-    const double away = x - (image ? 2 * vring_axis_mirror(axis) - source : source);
-    const double weight = image ? sign : 1;
-    if (repeat > 0 && width2 > 4 * square(repeat)) { /* they have merged, to exp(-39) */
-      sum[0] += weight / repeat;
-      continue;
-    }
-    for (int n = repeat > 0 ? -20 : 0; n <= (repeat > 0 ? 20 : 0); n++) {
-      const double value = weight * exp(-square(away + n * repeat) / width2) / sqrt(M_PI * width2);
-      sum[0] += value;
-      sum[1] -= 2 * (away + n * repeat) / width2 * value;
-    }
-  }
-}
-
 /* u = curl of the integral over time of the diffusing vorticity, by the trapezoidal rule in the time's
  * logarithm. */
 static void exact_velocity(const vring_domain *domain, const double x[3], double u[3]) {
   const double step = 0.4;
   const double total = pow(sqrt(M_PI) * radius * h, 3);
+  const double source[6] = {centre[0] * h, centre[1] * h, centre[2] * h, moment[0], moment[1], moment[2]};
   u[0] = u[1] = u[2] = 0;
   for (int n = -55; n < 130; n++) {
     const double time = exp(n * step) * h * h;
-    double sum[3][2][2]; /* by axis, odd or even, and derivative */
-    for (int d = 0; d < 3; d++)
-      for (int even = 0; even < 2; even++)
-        spread_images(&domain->axis[d], centre[d] * h, x[d], square(radius * h) + 4 * time, even ? 1 : -1,
-                      sum[d][even]);
-
-    for (int c = 0; c < 3; c++) {
-      const int a = (c + 1) % 3;
-      const int b = (c + 2) % 3;
-      const double weight = step * time * total * moment[c] * sum[c][1][0];
-      u[a] += weight * sum[a][0][0] * sum[b][0][1];
-      u[b] -= weight * sum[a][0][1] * sum[b][0][0];
-    }
+    add_curl(domain, source, x, square(radius * h) + 4 * time, step * time * total, u);
   }
 }
 
@@ -141,14 +91,13 @@ static double velocity_error(const vring_domain *domain, const vring_table *sour
   return largest[0] / largest[1];
 }
 
-/* Each kind meets each other on every pair of axes in 25 cases; VRING_TEST_ALL_DOMAINS asks for all 125. */
 TEST(the_velocity_is_the_sum_over_all_images) {
   TABLE(sources);
   make_gaussian(&sources);
   double worst = 0;
   for (int n = 0; n < KINDS * KINDS * KINDS; n++) {
-    const axis_kind kind[3] = {n % KINDS, n / KINDS % KINDS, n / (KINDS * KINDS)};
-    if ((kind[0] + kind[1] + 3 * kind[2]) % KINDS != 0 && !getenv("VRING_TEST_ALL_DOMAINS")) continue;
+    axis_kind kind[3];
+    if (!is_tested(n, kind)) continue;
     const vring_domain domain = domain_of(kind);
     const double error = velocity_error(&domain, &sources);
     if (!(error < 1e-7))

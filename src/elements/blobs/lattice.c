@@ -67,6 +67,25 @@ vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *poin
   return vring_lattice_merge(team, points);
 }
 
+vring_status vring_lattice_confine(vring_team *team, const vring_domain *domain, double spacing,
+                                   vring_table *points) {
+  if (vring_domain_is_unbounded(domain)) return VRING_OK;
+  vring_domain in_nodes = *domain;
+  for (vring_axis *axis = in_nodes.axis; axis < in_nodes.axis + 2; axis++) {
+    axis->period = round(axis->period / spacing);
+    for (int end = 0; end < VRING_ENDS; end++) axis->mirror[end] = round(axis->mirror[end] / spacing);
+  }
+
+  for (int64_t i = 0; i < points->count; i++) {
+    double *point = vring_row(points, i);
+    for (int d = 0; d < 2; d++)
+      if (in_nodes.axis[d].period > 0) point[d] = wrap_into(point[d], in_nodes.axis[d].period);
+    vring_reflect_strength(&in_nodes, vring_domain_fold(&in_nodes, point), point + 2);
+    if (vring_domain_mirrors_under(&in_nodes, point)) point[2] = 0; /* its own image cancels it */
+  }
+  return vring_lattice_merge(team, points);
+}
+
 vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points, double h, bool fine,
                                     vring_table *blobs, vring_table *helpers) {
   const double spacing = fine ? h / 2 : h;

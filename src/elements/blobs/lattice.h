@@ -2,6 +2,7 @@
 #ifndef VRING_ELEMENTS_BLOBS_LATTICE_H
 #define VRING_ELEMENTS_BLOBS_LATTICE_H
 
+#include "base/domain.h"
 #include "parallel/table.h"
 
 /* Indices must stay within this. */
@@ -13,6 +14,10 @@ vring_status vring_lattice_merge(vring_team *team, vring_table *points);
 
 /* Adds to merged points those up to `margin` away along either axis, with no strength, and merges. */
 vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *points);
+
+/* Moves merged points into the first period and in front of the mirrors, as their images, and merges. */
+vring_status vring_lattice_confine(vring_team *team, const vring_domain *domain, double spacing,
+                                   vring_table *points);
 
 /* Turns rows (i, j, strength) of the lattice with spacing h, or with `fine` h / 2, into rows (x, y, strength)
  * in equal blocks: `blobs` at whole multiples of h, and `helpers` at the other points. */

@@ -5,6 +5,8 @@
 
 /* Points on the edge belong to the patch, whatever round-off says. */
 static const double edge_slack = 1e-12;
+/* On the mesh, empty blobs this many nodes past an edge take what diffuses before the first rezoning. */
+enum { FIRST_STEP_SPREAD = 6 };
 
 static double vorticity_at(const vring_patch *patch, double x, double y) {
   const double x2 = square(x / patch->radius);
@@ -17,11 +19,11 @@ static double vorticity_at(const vring_patch *patch, double x, double y) {
 
 /* A Gaussian ends at the prune level. Without rezoning, viscosity needs blobs wherever the patch will spread.
  */
-static double extent_of(const vring_settings *settings, const vring_patch *patch) {
+static double extent_of(const vring_settings *settings, vring_rezone_method rezoning,
+                        const vring_patch *patch) {
   const double duration =
       settings->time.by_steps ? (double)settings->time.steps * settings->time.step : settings->time.end;
-  const double spread2 =
-      settings->rezone.method == VRING_REZONE_NONE ? 4 * settings->viscosity * duration : 0;
+  const double spread2 = rezoning == VRING_REZONE_NONE ? 4 * settings->viscosity * duration : 0;
   const double radii = sqrt(-log(fmin(fmax(settings->rezone.prune, 1e-16), 1e-6)));
   if (patch->shape == VRING_GAUSSIAN_PATCH) return radii * sqrt(square(patch->radius) + spread2);
   return patch->radius * (1 + edge_slack) + radii * sqrt(spread2);
@@ -29,8 +31,7 @@ static double extent_of(const vring_settings *settings, const vring_patch *patch
 
 /* This rank takes its share of the square around the patch. */
 static void lay_patch(vring_team *team, const vring_settings *settings, const vring_patch *patch,
-                      double spacing, vring_table *points) {
-  const double extent = extent_of(settings, patch);
+                      double extent, double spacing, vring_table *points) {
   double low[2];
   int64_t across[2];
   for (int d = 0; d < 2; d++) {
@@ -47,20 +48,21 @@ static void lay_patch(vring_team *team, const vring_settings *settings, const vr
     const double x = i * spacing - patch->center[0];
     const double y = j * spacing - patch->center[1];
     if (patch->shape == VRING_SQUARE || hypot(x, y) <= extent)
-      vring_table_append(points,
-                         (double[]){i + 0, j + 0, vorticity_at(patch, x, y) * square(settings->spacing)});
+      vring_table_append(
+          points, (double[]){i + 0, j + 0, vorticity_at(patch, x, y) * square(settings->field.spacing)});
   }
 }
 
-vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget, vring_table *blobs,
-                                    vring_table *helpers) {
+vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget,
+                                    vring_rezone_method rezoning, vring_table *blobs, vring_table *helpers) {
   const vring_settings *settings = budget->settings;
-  const bool fine = settings->rezone.method == VRING_REZONE_FINE_GRID;
-  const double spacing = fine ? settings->spacing / 2 : settings->spacing;
+  const bool fine = rezoning == VRING_REZONE_FINE_GRID;
+  const double spacing = settings->field.spacing / (fine ? 2 : 1);
   double estimate = 0;
   for (int p = 0; p < settings->patches.count; p++) {
     const vring_patch *patch = &settings->patches.items[p];
-    estimate += (patch->shape == VRING_SQUARE ? 4 : M_PI) * square(extent_of(settings, patch) / spacing);
+    estimate +=
+        (patch->shape == VRING_SQUARE ? 4 : M_PI) * square(extent_of(settings, rezoning, patch) / spacing);
     if (hypot(patch->center[0], patch->center[1]) / spacing > VRING_LATTICE_RANGE)
       return BAD_KEY(settings, vring_key_of("patch", p, "center").text,
                      "is over %g grid spacings from the origin; move it closer", VRING_LATTICE_RANGE);
@@ -71,7 +73,8 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
   points.width = 3;
   for (int p = 0; p < settings->patches.count; p++) {
     const int64_t before = points.count;
-    lay_patch(team, settings, &settings->patches.items[p], spacing, &points);
+    lay_patch(team, settings, &settings->patches.items[p],
+              extent_of(settings, rezoning, &settings->patches.items[p]), spacing, &points);
 
     bool hit = points.failed;
     for (int64_t i = before; i < points.count; i++) {
@@ -87,7 +90,10 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
   }
 
   TRY(vring_lattice_merge(team, &points));
-  return vring_lattice_to_blobs(team, &points, settings->spacing, fine, blobs, helpers);
+  if (rezoning == VRING_REZONE_INTERPOLATE && settings->viscosity > 0)
+    TRY(vring_lattice_widen(team, FIRST_STEP_SPREAD, &points));
+  TRY(vring_lattice_confine(team, &settings->field.domain, spacing, &points));
+  return vring_lattice_to_blobs(team, &points, settings->field.spacing, fine, blobs, helpers);
 }
 
 double vring_patch_spin(const vring_patch *patch, double viscosity, double time, double r2) {

@@ -7,8 +7,8 @@
 /* Collective. The grid points of every [[patch]], as elements/blobs/rezone.h describes them. Patches that
  * overlap add.
  */
-vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget, vring_table *blobs,
-                                    vring_table *helpers);
+vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget,
+                                    vring_rezone_method rezoning, vring_table *blobs, vring_table *helpers);
 
 /* The exact angular velocity at the squared distance r2 from the centre of a lone disk or Gaussian. Only a
  * Gaussian's is known with viscosity: Lamb and Oseen's. */

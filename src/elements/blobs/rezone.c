@@ -39,7 +39,7 @@ static vring_status cover(vring_team *team, const vring_table *sources, double s
 vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, bool fine, double least,
                                 vring_table *blobs, vring_table *helpers) {
   vring_team *team = field->team;
-  const double h = budget->settings->spacing;
+  const double h = budget->settings->field.spacing;
   const double spacing = fine ? h / 2 : h;
   TABLE(sources);
   TABLE(points);
@@ -54,6 +54,7 @@ vring_status vring_rezone_blobs(vring_field *field, const vring_budget *budget, 
   for (int64_t i = 0; i < sources.count; i++) vring_row(&sources, i)[2] *= share;
 
   TRY(cover(team, &sources, spacing, fine ? 2 * MARGIN : MARGIN, &points));
+  TRY(vring_lattice_confine(team, &field->settings.domain, spacing, &points));
   TRY(vring_budget_admit(budget, (double)points.total, "grid.spacing"));
 
   TRY(vring_table_columns(&points, 0, 2, &targets));

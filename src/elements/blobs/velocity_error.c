@@ -6,6 +6,8 @@ bool vring_velocity_error_is_known(const vring_settings *settings) {
   if (!settings->tracers.initial || settings->patches.count != 1 || settings->cloud_file ||
       settings->resume_file)
     return false;
+  const vring_domain *domain = &settings->field.domain;
+  if (!vring_domain_is_unbounded(domain) || dot3(domain->stream, domain->stream) > 0) return false;
   const vring_patch_shape shape = settings->patches.items[0].shape;
   return shape == VRING_GAUSSIAN_PATCH || (shape == VRING_DISK && settings->viscosity == 0);
 }

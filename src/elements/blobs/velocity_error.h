@@ -5,7 +5,7 @@
 
 #include "input/settings.h"
 
-/* Whether the case has such tracers and a known solution: one round patch. */
+/* Whether the case has such tracers and a known solution: one round patch, in open space at rest. */
 bool vring_velocity_error_is_known(const vring_settings *settings);
 
 /* Collective. A tracer's row is its position, then its start. Those before `first` are the user's own. */

@@ -24,15 +24,15 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   TRY(vring_table_columns(particles, 0, 3, &targets));
   TRY(vring_field_evaluate(field, VRING_GRADIENT, &sources, &targets, &gradient));
   TRY(vring_table_create_like(&smoothed, sum.result_width, &targets));
-  TRY(vring_neighbour_sum(team, &sum, bump.reach, vring_domain_cube(&field->settings.domain), &sources,
-                          &targets, &smoothed));
+  TRY(vring_neighbour_sum(team, &sum, bump.reach, &field->settings.domain, &sources, &targets, &smoothed));
 
   for (int64_t i = 0; i < part->count; i++) {
     double curl[3];
     vring_curl_of(vring_row(&gradient, i), curl);
     for (int d = 0; d < 3; d++)
       vring_row(part, i)[d] = vring_row(&smoothed, i)[d] / pow(sqrt(M_PI) * width, 3) - curl[d];
-    for (int d = 0; d < 3; d++) vring_row(part, i)[d] *= h * h * h;
+    const double volume = h * h * h * vring_domain_share(&field->settings.domain, vring_row(particles, i));
+    for (int d = 0; d < 3; d++) vring_row(part, i)[d] *= volume;
   }
   return VRING_OK;
 }

@@ -2,9 +2,10 @@
 #include "elements/gridded.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
+#include "elements/meshing.h"
 #include "elements/particles/datasets.h"
 #include "elements/particles/divergence.h"
-#include "elements/particles/meshing.h"
+#include "elements/particles/on_mesh.h"
 #include "elements/particles/rules.h"
 #include "elements/particles/start.h"
 #include "elements/particles/state.h"
@@ -39,7 +40,7 @@ static vring_status connect(vring_flow *flow) {
   settings.kernel = vring_particle_kernel(flow->settings->spacing);
   settings.tolerance = fmax(settings.tolerance, 1e-5);
   TRY(vring_field_create(flow->team, &settings, &vring_particle_state_of(flow)->projector));
-  return vring_meshing_connect(flow);
+  return vring_particles_enter_mesh(flow);
 }
 
 static void release(vring_flow *flow) { vring_field_free(&vring_particle_state_of(flow)->projector); }
@@ -63,10 +64,10 @@ static void warn_of_long_step(vring_flow *flow, double max_vorticity) {
 
 static vring_status begin(vring_flow *flow) {
   TRY(vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength));
+  TRY(vring_gridded_check_total(flow));
   warn_of_long_step(flow,
                     vring_particle_state_of(flow)->lasting.peak_strength / pow(flow->settings->spacing, 3));
-  return vring_gridded_limit_step(flow,
-                                  is_in_cell(flow) ? VRING_GRID_LAPLACIAN_BOUND : vring_diffusion_bound(3));
+  return vring_gridded_limit_step(flow, vring_meshing_diffusion_bound(flow));
 }
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
@@ -111,18 +112,12 @@ static vring_status rate(vring_flow *flow) {
 }
 
 static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
-  vring_cells *cells = &flow->field.cells;
-  vring_rezoning rezoning = {
-      .window = VRING_WINDOW_M6_STAR,
-      .least = flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength};
+  const double least = flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength;
   if (!is_in_cell(flow))
-    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, rezoning, particles_of(flow),
-                                  pruned);
-
-  rezoning.window = cells->scheme->rezoning;
-  rezoning.keeps_fringe = cells->scheme->keeps_fringe && flow->settings->viscosity > 0;
-  TRY(vring_rezone_on_mesh(cells, &flow->budget, rezoning, particles_of(flow), pruned));
-  return vring_meshing_follow(flow);
+    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, least,
+                                  particles_of(flow), pruned);
+  TRY(vring_rezone_on_mesh(&flow->field.cells, &flow->budget, least, particles_of(flow), pruned));
+  return vring_particles_move_mesh(flow);
 }
 
 static vring_status after_step(vring_flow *flow) {

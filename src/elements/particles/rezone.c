@@ -4,6 +4,7 @@
 
 #include "mesh/ghosts.h"
 #include "parallel/blocks.h"
+#include "velocity/images.h"
 
 /* A line of a brick has one more node, which takes what falls outside. */
 enum {
@@ -45,8 +46,8 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
 
 /* Turns nodes into particles. */
 typedef struct {
-  const vring_field_settings *field;
-  double least;
+  const vring_domain *domain;
+  double spacing, least;
   const int64_t *stride; /* to a node's neighbours, if the fringe is kept */
   vring_table *fresh;
   vring_pruned *pruned;
@@ -77,7 +78,7 @@ static void note_pruned(const vring_particle *particle, vring_pruned *pruned) {
 
 /* `count` nodes along z, from the node `first` on. */
 static void harvest_line(const harvest *crop, const int64_t first[3], int count, const double *nodes) {
-  const vring_domain *domain = &crop->field->domain;
+  const vring_domain *domain = crop->domain;
   const bool has_mirrors = vring_domain_has_mirrors(domain);
   for (int z = 0; z < count; z++, nodes += VRING_NODE_WIDTH) {
     const bool kept = is_kept(crop, nodes);
@@ -85,7 +86,8 @@ static void harvest_line(const harvest *crop, const int64_t first[3], int count,
 
     const int64_t index[3] = {first[0], first[1], first[2] + z};
     vring_particle particle = {.node = vring_node_pack(index)};
-    for (int d = 0; d < 3; d++) particle.position[d] = (double)index[d] * crop->field->spacing;
+    for (int d = 0; d < 3; d++) particle.position[d] = (double)index[d] * crop->spacing;
+    if (has_mirrors && !vring_domain_holds(domain, particle.position)) continue;
     const double share = has_mirrors ? vring_domain_share(domain, particle.position) : 1;
     for (int d = 0; d < 3; d++) particle.strength[d] = share * nodes[d];
 
@@ -109,18 +111,26 @@ static vring_status finish(vring_team *team, const vring_budget *budget, const v
                            vring_pruned *pruned) {
   TRY(vring_sum(team, (double *)pruned, WIDTH_OF(vring_pruned)));
   if (particles->total > 0) return VRING_OK;
-  return FAIL("rezoning left no particle: rezone.prune = %g removes them all; lower it",
+  return FAIL("rezoning left no element: rezone.prune = %g removes them all; lower it",
               budget->settings->rezone.prune);
 }
 
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_rezoning rezoning, vring_table *particles, vring_pruned *pruned) {
+                                    vring_window_shape window, double least, vring_table *particles,
+                                    vring_pruned *pruned) {
   const vring_field_settings *field = &budget->settings->field;
-  const vring_lattice lattice =
-      vring_lattice_of(&field->domain, field->spacing, vring_window_of(rezoning.window));
+  const vring_lattice lattice = vring_lattice_of(&field->domain, field->spacing, vring_window_of(window));
   const int64_t batch = (int64_t)BRICKS_PER_THREAD * team->threads;
+  if (vring_domain_has_mirrors(&field->domain)) {
+    TABLE(with_images);
+    TRY(vring_add_images(team, &field->domain, field->spacing * lattice.window.width / 2, particles,
+                         &with_images));
+    vring_table_move(particles, &with_images);
+  }
+
   TABLE(fresh);
-  const harvest crop = {.field = field, .least = rezoning.least, .fresh = &fresh, .pruned = pruned};
+  const harvest crop = {
+      .domain = &field->domain, .spacing = field->spacing, .least = least, .fresh = &fresh, .pruned = pruned};
   {
     BRICKS(bricks);
     TRY(vring_bricks_create(team, &lattice, particles, &bricks));
@@ -151,17 +161,19 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
   return vring_table_balance(team, particles);
 }
 
-vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, vring_rezoning rezoning,
+vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, double least,
                                   vring_table *particles, vring_pruned *pruned) {
   vring_mesh *mesh = &cells->mesh;
   const vring_grid *grid = &mesh->grid;
+  const bool keeps_fringe = cells->scheme->keeps_fringe && budget->settings->viscosity > 0;
   TRY(vring_cells_follow(cells, particles));
-  TRY(vring_mesh_spread(mesh, vring_window_of(rezoning.window), particles));
-  if (rezoning.keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
+  TRY(vring_mesh_spread(mesh, vring_window_of(cells->scheme->rezoning), particles));
+  if (keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
 
-  const harvest crop = {.field = &budget->settings->field,
-                        .least = rezoning.least,
-                        .stride = rezoning.keeps_fringe ? grid->stride : NULL,
+  const harvest crop = {.domain = &grid->shape.domain,
+                        .spacing = grid->shape.spacing,
+                        .least = least,
+                        .stride = keeps_fringe ? grid->stride : NULL,
                         .fresh = particles,
                         .pruned = pruned};
   *pruned = (vring_pruned){0};

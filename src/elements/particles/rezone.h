@@ -14,21 +14,17 @@ typedef struct {
   double strength[3], impulse[3];
 } vring_pruned;
 
-typedef struct {
-  vring_window_shape window;
-  double least;      /* strength of a whole cell, below which a node is dropped */
-  bool keeps_fringe; /* unless it is beside a stronger one; only on a mesh */
-} vring_rezoning;
+/* Both are collective, and replace rows that start with position and strength by particles. They drop a node
+ * if the strength of its whole cell is below `least`. */
 
-/* Both are collective, and replace rows that start with position and strength by particles. */
-
-/* For a domain without mirrors. They come in equal blocks, in an order that does not depend on the ranks. */
+/* They come in equal blocks, in an order that does not depend on the ranks. */
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_rezoning rezoning, vring_table *particles, vring_pruned *pruned);
+                                    vring_window_shape window, double least, vring_table *particles,
+                                    vring_pruned *pruned);
 
 /* For vortex-in-cell, whose mesh holds every node anyway. They come in its blocks, in the order of their
  * nodes. */
-vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, vring_rezoning rezoning,
+vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, double least,
                                   vring_table *particles, vring_pruned *pruned);
 
 #endif

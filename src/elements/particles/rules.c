@@ -2,6 +2,7 @@
 
 #include "elements/gridded.h"
 #include "elements/particles/divergence.h"
+#include "input/domain_rules.h"
 #include "input/rules.h"
 
 double vring_ring_reach(const vring_ring *ring, int axis) {
@@ -26,8 +27,7 @@ static vring_status check_ring(const vring_settings *settings, int index) {
   for (const vring_mirror *mirror = settings->mirrors.items;
        mirror < settings->mirrors.items + settings->mirrors.count; mirror++) {
     const int d = mirror->axis;
-    const vring_axis *axis = &settings->field.domain.axis[d];
-    const double inward = axis->mirrored[VRING_LOW_END] && axis->mirror[VRING_LOW_END] == mirror->at ? 1 : -1;
+    const double inward = vring_mirror_inward(settings, mirror);
     const double reach = vring_ring_reach(ring, d) + core;
     if (vring_mirror_halves_ring(mirror, ring) ||
         inward * (ring->center[d] - mirror->at) >= reach * (1 - 1e-9))
@@ -42,11 +42,9 @@ static vring_status check_ring(const vring_settings *settings, int index) {
   return VRING_OK;
 }
 
-static double repeat_along(const vring_axis *axis) {
-  return (axis->period > 0 ? 1 : 2) * vring_axis_length(axis);
+double vring_taylor_green_wavelength(const vring_domain *domain) {
+  return vring_axis_repeat(&domain->axis[0]);
 }
-
-double vring_taylor_green_wavelength(const vring_domain *domain) { return repeat_along(&domain->axis[0]); }
 
 /* u = (cos x sin y cos z, -sin x cos y cos z, 0) is symmetric about x, y = pi / 2 and z = 0, and every pi on.
  */
@@ -56,12 +54,12 @@ static vring_status check_taylor_green(const vring_settings *settings) {
   for (int d = 0; d < 3; d++) {
     const vring_axis *axis = &domain->axis[d];
     const double first_plane = d < 2 ? wavelength / 4 : 0;
-    if (fabs(repeat_along(axis) - wavelength) > 1e-6 * wavelength)
+    if (fabs(vring_axis_repeat(axis) - wavelength) > 1e-6 * wavelength)
       return BAD_KEY(
           settings, "taylor_green",
           "needs the same wavelength along each axis, but has %g along x and %g along %c. A period is one "
           "wavelength, and two mirrors are half of one apart",
-          wavelength, repeat_along(axis), vring_axis_name(d));
+          wavelength, vring_axis_repeat(axis), vring_axis_name(d));
     if (axis->period == 0 &&
         fabs(remainder(axis->mirror[VRING_LOW_END] - first_plane, wavelength / 2)) > 1e-6 * wavelength)
       return BAD_KEY(settings, "taylor_green",
@@ -72,39 +70,20 @@ static vring_status check_taylor_green(const vring_settings *settings) {
   return VRING_OK;
 }
 
-static vring_status check_mesh_size(const vring_settings *settings) {
-  for (int d = 0; d < 3; d++) {
-    const vring_axis *axis = &settings->field.domain.axis[d];
-    const double nodes = round(vring_axis_length(axis) / settings->spacing);
-    if (nodes > VRING_LARGEST_GRID)
-      return BAD_KEY(settings, "grid.spacing", "makes the case too large: %g nodes %s; the limit is %d",
-                     nodes, axis->period > 0 ? "along the period" : "between the mirrors",
-                     VRING_LARGEST_GRID);
-  }
-  return VRING_OK;
-}
-
-/* In an unbounded domain `auto` may leave the mesh, so the kernel gets its defaults there too. */
+/* Vortex-in-cell falls back on the kernel for an empty box and for far targets, so that gets its defaults
+ * too. */
 static vring_status choose_kernel(vring_settings *settings) {
   vring_field_settings *field = &settings->field;
   const bool given = vring_gridded_names_kernel(settings);
   const vring_kernel_shape suitable = vring_particle_kernel(settings->spacing);
-  const bool is_unbounded = vring_domain_is_unbounded(&field->domain);
+
   field->suits_cells = !given && (field->method == VRING_METHOD_AUTO || field->method == VRING_METHOD_MESH);
-  if (!field->suits_cells && vring_domain_has_mirrors(&field->domain))
-    return BAD_KEY(settings, given ? "kernel" : "velocity.method",
-                   "does not fit particles beside mirrors, which run on the mesh alone; remove it");
-  if (!given && !is_unbounded) {
-    field->kernel = suitable;
-    TRY(check_mesh_size(settings));
-    return vring_rules_for_domain(settings);
-  }
 
   if (!vring_settings_given(settings, "kernel.type"))
     TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
   TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
   TRY(vring_rules_for_field(settings, "gaussian"));
-  if (field->suits_cells) vring_gridded_imply_kernel(settings);
+  if (field->suits_cells) TRY(vring_gridded_suit_cells(settings));
   if (field->kernel.type != VRING_KERNEL_CHORIN) return VRING_OK;
   return BAD_KEY(settings, "kernel.type",
                  "\"chorin\" has an unbounded gradient, so it cannot stretch particles; use \"gaussian\" or "

@@ -3,8 +3,8 @@
 #include "elements/data_file.h"
 #include "elements/gridded.h"
 #include "elements/particles/fields.h"
-#include "elements/particles/meshing.h"
-#include "elements/particles/placement.h"
+#include "elements/particles/on_mesh.h"
+
 #include "elements/particles/rezone.h"
 #include "elements/snapshot_parts.h"
 #include "parallel/blocks.h"
@@ -17,22 +17,9 @@ static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
   double peak = 0;
   TRY(vring_gridded_peak(flow, &peak));
   /* Only what is lost in round-off: the nodes where the Taylor-Green field vanishes, say. */
-  const vring_rezoning rezoning = {.window = window,
-                                   .least = fmin(flow->settings->rezone.prune, 1e-12) * peak};
-  if (!vring_domain_has_mirrors(&flow->settings->field.domain))
-    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, rezoning, particles, &pruned);
-
-  TRY(vring_meshing_admit(flow));
-  TRY(vring_rezone_on_mesh(&flow->field.cells, &flow->budget, rezoning, particles, &pruned));
-  return vring_particles_to_equal_blocks(flow->team, particles);
-}
-
-/* A file's digits may leave a particle just off the mirror that it is on. */
-static void snap_to_mirrors(const vring_settings *settings, double position[3]) {
-  for (const vring_mirror *mirror = settings->mirrors.items;
-       mirror < settings->mirrors.items + settings->mirrors.count; mirror++)
-    if (fabs(position[mirror->axis] - mirror->at) < 1e-3 * settings->spacing)
-      position[mirror->axis] = mirror->at;
+  const double least = fmin(flow->settings->rezone.prune, 1e-12) * peak;
+  return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, window, least, particles,
+                                &pruned);
 }
 
 /* Rows of position and strength become particles where they are. */
@@ -42,7 +29,7 @@ static vring_status append_as_given(vring_flow *flow, const vring_table *rows, c
   for (int64_t i = 0; i < rows->count; i++) {
     vring_particle *particle = &vring_particles_in(&more)[i];
     memcpy(particle, vring_row(rows, i), 6 * sizeof(double));
-    snap_to_mirrors(flow->settings, particle->position);
+    vring_gridded_snap_to_mirrors(flow->settings, particle->position);
     int64_t index[3];
     for (int d = 0; d < 3; d++)
       index[d] = llround(fmod(particle->position[d] / flow->settings->spacing, VRING_NODE_RANGE));
@@ -53,7 +40,7 @@ static vring_status append_as_given(vring_flow *flow, const vring_table *rows, c
 }
 
 vring_status vring_particles_create(vring_flow *flow) {
-  vring_meshing_start(flow);
+  vring_particles_choose_mesh(flow);
   TRY(vring_sample_fields(flow->team, &flow->budget, flow->settings->field.spacing, particles_of(flow)));
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
   if (!flow->settings->cloud_file) return VRING_OK;
@@ -63,7 +50,7 @@ vring_status vring_particles_create(vring_flow *flow) {
 }
 
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
-  vring_meshing_start(flow);
+  vring_particles_choose_mesh(flow);
   if (vring_snapshot_require(snapshot, "filaments") == VRING_OK) {
     TRY(vring_sample_filaments(&flow->budget, flow->settings->field.spacing, snapshot, particles_of(flow)));
     TRY(vring_flow_refuse_behind_mirrors(flow, particles_of(flow), "resume.file"));

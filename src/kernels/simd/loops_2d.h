@@ -93,23 +93,38 @@ INLINE void finish_as_is(const vec *target, vec *sum) { (void)target, (void)sum;
 
 static const pair_layout layout_velocity_2d = {3, 2, 2, 2, TILE}, layout_vorticity_2d = {3, 2, 1, 1, TILE};
 
+INLINE void add_velocity_2d(vec factor, const double *source, const vec *target, vec *sum) {
+  const vec weight = source[2] * factor;
+  sum[0] += weight * (target[1] - source[1]);
+  sum[1] += weight * (target[0] - source[0]);
+}
+
+INLINE vec short_range_2d(const vring_kernel *kernel, vec factor, vec r2) {
+  return vec_if_below(r2, vec_all(kernel->reach * kernel->reach),
+                      factor - vec_piecewise(&kernel->long_factor, r2).value, vec_all(0));
+}
+
 /* Defines name_loops from the functions name_factor and name_cutoff. */
-#define KERNEL_2D(name, margin)                                                                     \
-  INLINE void name##_velocity_term(const vring_kernel *kernel, bool general, const double *source,  \
-                                   const vec *target, vec *sum) {                                   \
-    const vec dx = target[0] - source[0], dy = target[1] - source[1];                               \
-    const vec weight = source[2] * name##_factor(kernel, general, distance2_2d(source, target));    \
-    sum[0] += weight * dy;                                                                          \
-    sum[1] += weight * dx;                                                                          \
-  }                                                                                                 \
-  INLINE void name##_vorticity_term(const vring_kernel *kernel, bool general, const double *source, \
-                                    const vec *target, vec *sum) {                                  \
-    sum[0] += source[2] * name##_cutoff(kernel, general, distance2_2d(source, target));             \
-  }                                                                                                 \
-  PAIR_LOOP(name##_velocity, layout_velocity_2d, margin, name##_velocity_term, finish_velocity_2d)  \
-  PAIR_LOOP(name##_vorticity, layout_vorticity_2d, margin, name##_vorticity_term, finish_as_is)     \
-  static vring_pair_loop *const name##_loops[1][VRING_QUANTITIES] = {                               \
-      {[VRING_VELOCITY] = name##_velocity, [VRING_VORTICITY] = name##_vorticity}};
+#define KERNEL_2D(name, margin)                                                                           \
+  INLINE void name##_velocity_term(const vring_kernel *kernel, bool general, const double *source,        \
+                                   const vec *target, vec *sum) {                                         \
+    add_velocity_2d(name##_factor(kernel, general, distance2_2d(source, target)), source, target, sum);   \
+  }                                                                                                       \
+  INLINE void name##_short_term(const vring_kernel *kernel, bool general, const double *source,           \
+                                const vec *target, vec *sum) {                                            \
+    const vec r2 = distance2_2d(source, target);                                                          \
+    add_velocity_2d(short_range_2d(kernel, name##_factor(kernel, general, r2), r2), source, target, sum); \
+  }                                                                                                       \
+  INLINE void name##_vorticity_term(const vring_kernel *kernel, bool general, const double *source,       \
+                                    const vec *target, vec *sum) {                                        \
+    sum[0] += source[2] * name##_cutoff(kernel, general, distance2_2d(source, target));                   \
+  }                                                                                                       \
+  PAIR_LOOP(name##_velocity, layout_velocity_2d, margin, name##_velocity_term, finish_velocity_2d)        \
+  PAIR_LOOP(name##_short, layout_velocity_2d, margin, name##_short_term, finish_velocity_2d)              \
+  PAIR_LOOP(name##_vorticity, layout_vorticity_2d, margin, name##_vorticity_term, finish_as_is)           \
+  static vring_pair_loop *const name##_loops[VRING_IMAGE_RULES][VRING_QUANTITIES] = {                     \
+      [VRING_IMAGES_NONE] = {[VRING_VELOCITY] = name##_velocity, [VRING_VORTICITY] = name##_vorticity},   \
+      [VRING_IMAGES_SHORT_RANGE] = {[VRING_VELOCITY] = name##_short}};
 
 KERNEL_2D(bessel, bessel_margin)
 KERNEL_2D(compact8, NULL)

@@ -53,7 +53,11 @@ static void gradient_3d(const vring_kernel *kernel, const double *source, const 
 static void velocity_2d(const vring_kernel *kernel, const double *source, const double *target,
                         double *result) {
   const double dx = target[0] - source[0], dy = target[1] - source[1];
-  const double weight = source[2] * vring_kernel_at(kernel, dx * dx + dy * dy).factor / (2 * M_PI);
+  const double r2 = dx * dx + dy * dy;
+  double factor = vring_kernel_at(kernel, r2).factor;
+  if (kernel->images == VRING_IMAGES_SHORT_RANGE)
+    factor = r2 < square(kernel->reach) ? factor - vring_piecewise_at(&kernel->long_factor, r2) : 0;
+  const double weight = source[2] * factor / (2 * M_PI);
   result[0] -= weight * dy;
   result[1] += weight * dx;
 }

@@ -1,77 +1,112 @@
+/* A far target would stretch the mesh, and so coarsen it until the cell lists held all pairs. So in open
+ * directions the targets are parted into zones around the sources, each twice as wide as the one before. Each
+ * zone has a mesh of its own, and the outer ones need no cell lists. */
 #include "velocity/ewald/ewald.h"
 
 #include "kernels/gaussian_mixture.h"
-#include "parallel/survey.h"
 #include "velocity/neighbours.h"
-
-/* Sources in a cell at which the two parts cost about the same, and the most nodes to spend on a source. */
-static const double cell_sources = 90, nodes_per_source = 24;
-/* The grid resolves this much more than the last mode that matters, which keeps the window's aliases small.
- */
-static const double oversampling = 1.15;
+#include "velocity/subset.h"
 
 typedef struct {
-  int n;
-  double xi, reach; /* a reach of 0: the mesh carries the whole kernel */
-} ewald_split;
+  const vring_ewald_problem *problem;
+  vring_ewald *ewald;
+  vring_quantity quantity;
+  const vring_table *sources;
+  vring_ewald_ladder ladder;
+  vring_bounds bounds; /* of the sources */
+  double rim;          /* how far zone 0 goes past them */
+} job;
 
-/* The rest falls as exp(-xi^2 r^2) and the modes as exp(-k^2 / 4 xi^2). Both are cut where that is exp(-s^2).
- */
-static vring_status choose_split(vring_team *team, const vring_kernel *kernel, double period,
-                                 double tolerance, const vring_table *sources, ewald_split *split) {
-  const double s2 = log(8 / tolerance);
-  const double nodes_in_reach = oversampling * 2 * s2 / M_PI;
-  const bool gaussian = kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D;
-  vring_survey survey;
-  TRY(vring_survey_points(team, 3, sources, &(vring_table){0}, cell_sources, &survey));
+static vring_status add_short_range(const job *work, const vring_ewald_split *split,
+                                    const vring_table *targets, vring_table *results) {
+  const vring_ewald_problem *problem = work->problem;
+  vring_kernel *kernel = &work->ewald->short_range;
+  if (kernel->delta2 == 0) TRY(vring_kernel_create(&problem->kernel->shape, kernel));
+  if (kernel->reach != split->reach) TRY(vring_kernel_keep_short_range(kernel, split->xi, split->reach));
+  const vring_pair_sum sum = vring_pair_sum_for(problem->simd, kernel, work->quantity);
+  return vring_neighbour_sum(problem->team, &sum, split->reach, problem->domain, work->sources, targets,
+                             results);
+}
 
-  const double even_side = period * cbrt(cell_sources / fmax((double)sources->total, 1));
-  /* The survey is rough, and a grid's memory grows as the cube, so only plain crowding makes the cells
-   * smaller. */
-  double cells = round(period / (survey.typical_side < 0.8 * even_side ? survey.typical_side : even_side));
-  cells = fmin(cells, cbrt(fmax(nodes_per_source * (double)sources->total, 1e5)) / nodes_in_reach);
-  cells = fmax(floor(cells), 2);
-  if (kernel->shape.type == VRING_KERNEL_BALL || kernel->shape.type == VRING_KERNEL_CHORIN)
-    cells = fmin(cells, floor(period / kernel->shape.delta));
-  const double reach = period / cells * (1 - 1e-12);
-  *split =
-      (ewald_split){.n = vring_good_size(cells * nodes_in_reach), .xi = sqrt(s2) / reach, .reach = reach};
-  if (!gaussian) return VRING_OK;
-  /* A finer grid is worth it if it spares the cell lists altogether. */
-  const double xi = vring_gaussian_xi(kernel);
-  const double whole =
-      oversampling * 2 * xi * sqrt(s2 + (kernel->shape.order > 2 ? log(s2) : 0)) * period / M_PI;
-  if (whole < 1.35 * split->n) *split = (ewald_split){.n = vring_good_size(fmax(whole, 16)), .xi = xi};
+/* `bounds` hold the sources and these targets. */
+static vring_status sum_zone(const job *work, int zone, const vring_bounds *bounds,
+                             const vring_table *targets, vring_table *results) {
+  const double clearance = zone > 0 ? ldexp(work->rim, zone - 1) : 0;
+  const vring_ewald_split split = vring_ewald_split_for(work->problem, work->ladder, bounds, clearance);
+  TRY(vring_long_range_sum(work->problem, &split, zone > 0 ? &work->ewald->far : &work->ewald->near,
+                           work->quantity, work->sources, targets, results));
+  return split.reach > clearance ? add_short_range(work, &split, targets, results) : VRING_OK;
+}
+
+/* The outermost zone that the bounds reach. */
+static int zone_of(const job *work, const vring_bounds *bounds) {
+  double away = 0;
+  for (int d = 0; d < 3; d++)
+    if (vring_axis_is_open(&work->problem->domain->axis[d]))
+      away = fmax(away, fmax(bounds->high[d] - work->bounds.high[d], work->bounds.low[d] - bounds->low[d]));
+  return away > work->rim ? 1 + ilogb(away / work->rim) : 0;
+}
+
+static vring_status sum_part(const job *work, int zone, const vring_table *targets, vring_table *results) {
+  const vring_ewald_problem *problem = work->problem;
+  TABLE(subset);
+  TRY(vring_table_create(&subset, 1, 0));
+  for (int64_t i = 0; i < targets->count; i++) {
+    vring_bounds point = VRING_NO_BOUNDS;
+    vring_bounds_add(problem->domain, vring_row(targets, i), &point);
+    if (zone_of(work, &point) == zone) vring_subset_add(&subset, i);
+  }
+  TRY(vring_table_commit(problem->team, &subset));
+  if (subset.total == 0) return VRING_OK;
+
+  TABLE(points);
+  TABLE(found);
+  vring_bounds bounds = work->bounds;
+  TRY(vring_subset_pick(&subset, targets, &points));
+  TRY(vring_table_create_like(&found, results->width, &points));
+  TRY(vring_bounds_widen(problem->team, problem->domain, &points, &bounds));
+  TRY(sum_zone(work, zone, &bounds, &points, &found));
+  vring_subset_place(&subset, &found, results);
   return VRING_OK;
 }
 
-static vring_status prepare(vring_team *team, const vring_simd *simd, vring_kernel *kernel, double period,
-                            double tolerance, ewald_split split, vring_mesh *mesh) {
-  const vring_window window = {.shape = VRING_WINDOW_SEMICIRCLE,
-                               .width = 2 * (int)ceil((1.7 - log10(tolerance)) / 2)};
-  TRY(vring_mesh_create_cube(team, simd, split.n, period, window, mesh));
+static vring_status survey_sources(job *work) {
+  const vring_ewald_problem *problem = work->problem;
+  const int dimension = vring_domain_dimension(problem->domain);
+  vring_survey survey;
+  TRY(vring_survey_points(problem->team, dimension, work->sources, &(vring_table){0},
+                          vring_ewald_cell_sources(dimension), &survey));
+  TRY(vring_bounds_widen(problem->team, problem->domain, work->sources, &work->bounds));
+  work->ladder = vring_ewald_ladder_for(problem, &survey, work->sources->total);
 
-  const int count = split.n * split.n / 4 + 1;
-  SCRATCH(scratch);
-  double *smoothing = NEW(&scratch, double, count);
-  TRY(vring_scratch_status(&scratch));
-  for (int k2 = 1; k2 < count; k2++)
-    smoothing[k2] = vring_long_range_transform(kernel, split.xi, k2 * square(2 * M_PI / period));
-  vring_poisson_smooth(&mesh->poisson, smoothing, count);
-
-  kernel->reach = 0;
-  return split.reach > 0 ? vring_kernel_keep_short_range(kernel, split.xi, split.reach) : VRING_OK;
+  work->rim = work->ladder.base / work->ladder.rung;
+  for (int d = 0; d < dimension; d++)
+    if (vring_axis_is_open(&problem->domain->axis[d]))
+      work->rim = fmax(work->rim, (work->bounds.high[d] - work->bounds.low[d]) / 4);
+  return VRING_OK;
 }
 
-vring_status vring_ewald_sum(vring_team *team, const vring_simd *simd, vring_kernel *kernel, double period,
-                             double tolerance, vring_mesh *mesh, vring_quantity quantity,
+vring_status vring_ewald_sum(const vring_ewald_problem *problem, vring_ewald *ewald, vring_quantity quantity,
                              const vring_table *sources, const vring_table *targets, vring_table *results) {
-  ewald_split split;
-  TRY(choose_split(team, kernel, period, tolerance, sources, &split));
-  if (split.n != mesh->grid.shape.nodes[0] || split.reach != kernel->reach)
-    TRY(prepare(team, simd, kernel, period, tolerance, split, mesh));
-  TRY(vring_mesh_sum(mesh, quantity, sources, targets, results));
-  if (split.reach == 0) return VRING_OK;
-  const vring_pair_sum sum = vring_pair_sum_for(simd, kernel, quantity);
-  return vring_neighbour_sum(team, &sum, split.reach, period, sources, targets, results);
+  if (sources->total == 0 || targets->total == 0) return VRING_OK;
+  job work = {.problem = problem,
+              .ewald = ewald,
+              .quantity = quantity,
+              .sources = sources,
+              .bounds = VRING_NO_BOUNDS};
+  TRY(survey_sources(&work));
+
+  vring_bounds bounds = work.bounds;
+  TRY(vring_bounds_widen(problem->team, problem->domain, targets, &bounds));
+  const int last = zone_of(&work, &bounds);
+  if (last == 0) return sum_zone(&work, 0, &bounds, targets, results);
+  for (int zone = 0; zone <= last; zone++) TRY(sum_part(&work, zone, targets, results));
+  return VRING_OK;
+}
+
+void vring_ewald_free(vring_ewald *ewald) {
+  vring_mesh_free(&ewald->near.mesh);
+  vring_mesh_free(&ewald->far.mesh);
+  vring_kernel_free(&ewald->short_range);
+  *ewald = (vring_ewald){0};
 }

@@ -1,14 +1,19 @@
-/* The whole periodic sum to a tolerance: the kernel's long-range part on a mesh, and the rest from cell
- * lists. */
+/* The sum over all images to a tolerance, in any domain: the kernel's long-range part on a mesh, and the rest
+ * from cell lists. */
 #ifndef VRING_VELOCITY_EWALD_EWALD_H
 #define VRING_VELOCITY_EWALD_EWALD_H
 
-#include "mesh/mesh.h"
+#include "velocity/ewald/long_range.h"
 
-/* Collective. Sets the rows of `results`. `mesh` and the kernel's short-range tables are made
- * anew when the sources call for another split, which depends on nothing but the arguments. */
-vring_status vring_ewald_sum(vring_team *team, const vring_simd *simd, vring_kernel *kernel, double period,
-                             double tolerance, vring_mesh *mesh, vring_quantity quantity,
+/* What one sum leaves for the next. It starts zeroed, and has no effect on any result. */
+typedef struct {
+  vring_long_range near, far; /* for targets among the sources, and for those far outside them */
+  vring_kernel short_range;
+} vring_ewald;
+
+/* Collective. Sets the rows of `results`. In the plane it gives only the velocity. */
+vring_status vring_ewald_sum(const vring_ewald_problem *problem, vring_ewald *ewald, vring_quantity quantity,
                              const vring_table *sources, const vring_table *targets, vring_table *results);
+void vring_ewald_free(vring_ewald *ewald);
 
 #endif

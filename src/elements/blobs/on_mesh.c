@@ -1,0 +1,56 @@
+#include "elements/blobs/on_mesh.h"
+
+#include "elements/blobs/state.h"
+#include "elements/meshing.h"
+#include "elements/particles/rezone.h"
+#include "mesh/plane.h"
+#include "parallel/blocks.h"
+
+void vring_blobs_set_order(vring_flow *flow, int order) {
+  vring_blob_state_of(flow)->lasting.cell_order = order;
+  vring_meshing_set_order(flow, order);
+}
+
+vring_status vring_blobs_move_mesh(vring_flow *flow) {
+  vring_bounds bounds = VRING_NO_BOUNDS;
+  TRY(vring_bounds_widen(flow->team, &flow->settings->field.domain, &flow->rows[VRING_ELEMENTS], &bounds));
+  const vring_bounds lifted = {.low = {bounds.low[0], 0, bounds.low[1]},
+                               .high = {bounds.high[0], 0, bounds.high[1]}};
+  vring_meshing_set_home(flow, &lifted);
+  return VRING_OK;
+}
+
+/* The kernel then serves only targets outside the box, which should see point vortices. */
+vring_status vring_blobs_enter_mesh(vring_flow *flow) {
+  const int order = (int)vring_blob_state_of(flow)->lasting.cell_order;
+  vring_field_settings settings = flow->settings->field;
+  settings.kernel.delta = 2 * settings.spacing;
+  vring_field_free(&flow->field);
+  TRY(vring_field_create(flow->team, &settings, &flow->field));
+  vring_meshing_set_order(flow, order);
+  TRY(vring_blobs_move_mesh(flow));
+  return vring_meshing_admit(flow);
+}
+
+vring_status vring_blob_rate_on_mesh(vring_flow *flow) {
+  const double viscosity = flow->settings->viscosity;
+  TABLE(particles);
+  TABLE(rates);
+  TRY(vring_lift_rows(&flow->rows[VRING_ELEMENTS], &particles));
+  TRY(vring_table_create_like(&rates, 6, &particles));
+  TRY(vring_cell_rates(&flow->field.cells, viscosity, &particles, &rates));
+  TRY(vring_lower_rows(&rates, viscosity > 0 ? 3 : 2, &flow->rate[VRING_ELEMENTS]));
+  vring_field_add_stream(&flow->field, &flow->rate[VRING_ELEMENTS]);
+  return VRING_OK;
+}
+
+vring_status vring_rezone_blobs_on_mesh(vring_flow *flow, double least) {
+  vring_cells *cells = &flow->field.cells;
+  vring_table *blobs = &flow->rows[VRING_ELEMENTS];
+  TABLE(particles);
+  vring_pruned pruned;
+  TRY(vring_lift_rows(blobs, &particles));
+  TRY(vring_rezone_on_mesh(cells, &flow->budget, least, &particles, &pruned));
+  TRY(vring_lower_rows(&particles, 3, blobs));
+  return vring_table_balance(flow->team, blobs);
+}

@@ -1,0 +1,80 @@
+#include "elements/blobs/rules.h"
+
+#include "elements/gridded.h"
+#include "input/domain_rules.h"
+#include "input/rules.h"
+
+/* Nordmark's rule: 0.3 sqrt(h) suits Hald's cutoff, and any other gets the same height at its centre. */
+static vring_status choose_delta(vring_settings *settings) {
+  vring_kernel_shape shape = settings->field.kernel;
+  shape.delta = 1;
+  RELEASED_BY(vring_kernel_free) vring_kernel kernel;
+  TRY(vring_kernel_create(&shape, &kernel));
+  const double factor = 0.3 * sqrt(vring_kernel_cutoff(&kernel, 0) * M_PI / 1.75);
+  /* Rounded, so that Hald's own comes out as exactly 0.3. */
+  return vring_settings_default(settings, "kernel.delta", "%.17g",
+                                round(1e10 * factor) / 1e10 * sqrt(settings->spacing));
+}
+
+static vring_status check_patch(const vring_settings *settings, int index) {
+  const vring_patch *patch = &settings->patches.items[index];
+  const vring_key_name power = vring_key_of("patch", index, "power");
+  if (patch->shape != VRING_GAUSSIAN_PATCH && !vring_settings_given(settings, power.text))
+    return BAD_KEY(settings, power.text, "is missing; a disk or square needs it, and 0 is uniform");
+
+  for (int m = 0; m < settings->mirrors.count && !settings->resume_file; m++) {
+    const vring_mirror *mirror = &settings->mirrors.items[m];
+    const double inward = vring_mirror_inward(settings, mirror);
+    if (inward * (patch->center[mirror->axis] - mirror->at) >= patch->radius * (1 - 1e-9)) continue;
+    return BAD_KEY(settings, vring_key_of("patch", index, "center").text,
+                   "puts vorticity behind the mirror at %c = %g. Move the centre to %c = %g or %s",
+                   vring_axis_name(mirror->axis), mirror->at, vring_axis_name(mirror->axis),
+                   mirror->at + inward * patch->radius, inward > 0 ? "more" : "less");
+  }
+  return VRING_OK;
+}
+
+/* Vortex-in-cell needs rezoning, so `auto` leaves it to viscous blobs that allow that, and to those that ask
+ * for its own kind. */
+static bool suits_cells(const vring_settings *settings) {
+  if (vring_gridded_names_kernel(settings)) return false;
+  if (settings->field.method != VRING_METHOD_AUTO) return settings->field.method == VRING_METHOD_MESH;
+  return settings->rezone.method == VRING_REZONE_INTERPOLATE ||
+         (settings->viscosity > 0 && !vring_blobs_forgo_rezoning(settings));
+}
+
+static vring_status rezoning_rules(vring_settings *settings) {
+  const vring_rezone_method method = settings->rezone.method;
+  if (method == VRING_REZONE_INTERPOLATE && !settings->field.suits_cells)
+    return BAD_KEY(settings, "rezone.method",
+                   "\"interpolate\" is for particles, and for blobs on the mesh, which name no kernel; these "
+                   "blobs take \"none\", \"same_grid\" or \"fine_grid\"");
+  if (method == VRING_REZONE_FINE_GRID && settings->cloud_file && settings->patches.count > 0)
+    return BAD_KEY(
+        settings, "rezone.method",
+        "\"fine_grid\" cannot mix a [cloud], which has no fine grid, with a [[patch]]; use \"same_grid\"");
+
+  TRY(vring_rules_one_of(settings, "rezone.trigger", "rezone.every"));
+  if (!vring_settings_given(settings, "rezone.every")) settings->rezone.every = 0;
+  if (settings->rezone.every > 0)
+    settings->rezone.trigger = 0;
+  else if (method == VRING_REZONE_SAME_GRID || method == VRING_REZONE_FINE_GRID)
+    TRY(vring_settings_default(settings, "rezone.trigger", "1.25"));
+  return vring_gridded_check_prune(settings);
+}
+
+vring_status vring_blob_rules(vring_settings *settings) {
+  if (settings->patches.count == 0 && !settings->cloud_file && !settings->resume_file)
+    return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud] or [resume]");
+  for (int p = 0; p < settings->patches.count; p++) TRY(check_patch(settings, p));
+
+  TRY(vring_settings_default(settings, "rezone.method", "none"));
+  settings->field.suits_cells = suits_cells(settings);
+  TRY(rezoning_rules(settings));
+  TRY(vring_rules_for_field(settings, "compact8"));
+  if (settings->field.kernel.delta == 0) TRY(choose_delta(settings));
+  if (!settings->field.suits_cells) return vring_rules_for_method(settings);
+
+  vring_settings_imply(settings, "rezone.method");
+  return vring_gridded_suit_cells(settings);
+}

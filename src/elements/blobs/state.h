@@ -1,0 +1,19 @@
+/* What a flow of blobs keeps besides its rows. */
+#ifndef VRING_ELEMENTS_BLOBS_STATE_H
+#define VRING_ELEMENTS_BLOBS_STATE_H
+
+#include "elements/flow.h"
+
+typedef struct {
+  struct {
+    double peak_strength;  /* of step 0 */
+    double baseline_error; /* the vorticity's, after the latest rezoning, which the trigger compares with */
+    double rezonings;
+    double cell_order; /* of vortex-in-cell; 0 for sums by kernel */
+  } lasting;
+  vring_field fine_field; /* of the fine grid, whose delta is smaller by sqrt 2 */
+} vring_blob_state;
+
+static inline vring_blob_state *vring_blob_state_of(const vring_flow *flow) { return flow->state; }
+
+#endif

@@ -1,0 +1,67 @@
+#include "elements/meshing.h"
+
+#include "elements/gridded.h"
+#include "mesh/plane.h"
+#include "velocity/diffusion.h"
+
+/* A step of the multipole method costs an element about as much as one on the mesh costs this many nodes. */
+static const double most_nodes_for_element = 60;
+/* Of an element: its row, its rate, the time stepper's copies, and those of a snapshot. */
+static const double bytes_beside_mesh = 850;
+
+void vring_meshing_set_order(vring_flow *flow, int order) {
+  const vring_field_settings *field = &flow->settings->field;
+  const vring_domain domain = vring_lift_domain(&field->domain);
+  vring_cells *cells = &flow->field.cells;
+  vring_field_forget(&flow->field);
+  cells->scheme = order > 0 ? vring_cell_scheme_of(order) : NULL;
+  cells->team = flow->team;
+  cells->simd = flow->field.simd;
+  cells->memory = flow->budget.memory;
+  cells->home = vring_shape_around(&domain, field->spacing, &VRING_NO_BOUNDS, 0);
+}
+
+bool vring_meshing_is_optional(const vring_settings *settings) {
+  const bool needs_mesh =
+      settings->elements == VRING_BLOBS && settings->rezone.method == VRING_REZONE_INTERPOLATE;
+  return settings->field.method == VRING_METHOD_AUTO && !vring_domain_repeats(&settings->field.domain) &&
+         !needs_mesh;
+}
+
+static double bound_on_mesh(const vring_settings *settings) {
+  return settings->dimension * VRING_GRID_CURVATURE_BOUND;
+}
+
+/* Diffusion by kernel is stable with a longer step. */
+bool vring_meshing_suits(const vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  return settings->field.suits_cells && (!vring_meshing_is_optional(settings) ||
+                                         vring_gridded_step_is_stable(flow, bound_on_mesh(settings)));
+}
+
+void vring_meshing_set_home(vring_flow *flow, const vring_bounds *bounds) {
+  vring_cells *cells = &flow->field.cells;
+  cells->home = vring_cells_shape(cells->scheme, &cells->home.domain, cells->home.spacing, bounds);
+  cells->memory = flow->budget.memory - bytes_beside_mesh * (double)flow->rows[VRING_ELEMENTS].total;
+}
+
+bool vring_meshing_is_wasteful(const vring_flow *flow) {
+  const vring_grid_shape *home = &flow->field.cells.home;
+  const double most = most_nodes_for_element * (double)flow->rows[VRING_ELEMENTS].total;
+  return vring_meshing_is_optional(flow->settings) &&
+         (vring_shape_is_too_long(home) || vring_shape_size(home) > most);
+}
+
+vring_status vring_meshing_admit(const vring_flow *flow) {
+  const vring_cells *cells = &flow->field.cells;
+  if (vring_cells_admit(cells, &cells->home) == VRING_OK) return VRING_OK;
+  return BAD_KEY(flow->settings, "grid.spacing",
+                 "makes the case too large: %s. Coarsen it or use more hosts%s", vring_error_message(),
+                 vring_domain_repeats(&cells->home.domain) ? ", or name a kernel"
+                                                           : ", or set velocity.method = \"fmm\"");
+}
+
+double vring_meshing_diffusion_bound(const vring_flow *flow) {
+  return vring_field_is_in_cell(&flow->field) ? bound_on_mesh(flow->settings)
+                                              : vring_diffusion_bound(flow->settings->dimension);
+}

@@ -1,0 +1,25 @@
+/* Whether particles or blobs run on a mesh, and where that lies. Nothing here is collective. */
+#ifndef VRING_ELEMENTS_MESHING_H
+#define VRING_ELEMENTS_MESHING_H
+
+#include "elements/flow.h"
+
+/* Turns vortex-in-cell on with the scheme of that order, or with 0 off. */
+void vring_meshing_set_order(vring_flow *flow, int order);
+
+/* Whether `auto` is free to take a kernel instead. */
+bool vring_meshing_is_optional(const vring_settings *settings);
+/* Whether a new run starts on the mesh, unless its box turns out mostly empty. */
+bool vring_meshing_suits(const vring_flow *flow);
+
+/* Lays the mesh around elements whose nodes have these bounds, on the mesh's own axes. */
+void vring_meshing_set_home(vring_flow *flow, const vring_bounds *bounds);
+/* Whether a kernel may, and would, serve better than that mesh. */
+bool vring_meshing_is_wasteful(const vring_flow *flow);
+/* Refuses a start whose mesh would be too large. */
+vring_status vring_meshing_admit(const vring_flow *flow);
+
+/* The largest eigenvalue of the Laplacian that is in use, times the spacing squared. */
+double vring_meshing_diffusion_bound(const vring_flow *flow);
+
+#endif

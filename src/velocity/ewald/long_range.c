@@ -1,0 +1,46 @@
+#include "velocity/ewald/long_range.h"
+
+#include "mesh/plane.h"
+
+static vring_status fit_mesh(const vring_ewald_problem *problem, const vring_ewald_split *split,
+                             vring_long_range *kept) {
+  if (kept->xi == split->xi && vring_shapes_match(&split->shape, &kept->mesh.grid.shape)) {
+    kept->mesh.grid.shape = split->shape;
+    return VRING_OK;
+  }
+  if (vring_shape_is_too_long(&split->shape))
+    return FAIL("the mesh would need over %d nodes along a side, which is the limit", VRING_LARGEST_GRID);
+
+  vring_green_problem green = {.kernel = problem->kernel, .xi = split->xi};
+  vring_copy_row(green.cell, split->cell, 3);
+  const vring_grid grid = vring_grid_of(problem->team, &split->shape, split->window.width / 2);
+  kept->xi = split->xi;
+  return vring_mesh_create(&grid, &green, problem->simd, split->window, &kept->mesh);
+}
+
+static vring_status count_in_nodes(const vring_ewald_split *split, const vring_table *rows,
+                                   vring_table *copy) {
+  TRY(vring_shape_is_flat(&split->shape) ? vring_lift_rows(rows, copy)
+                                         : vring_table_columns(rows, 0, rows->width, copy));
+  for (int64_t i = 0; i < copy->count; i++)
+    for (int d = 0; d < 3; d++)
+      vring_row(copy, i)[d] = (vring_row(copy, i)[d] - split->origin[d]) / split->cell[d];
+  return VRING_OK;
+}
+
+vring_status vring_long_range_sum(const vring_ewald_problem *problem, const vring_ewald_split *split,
+                                  vring_long_range *kept, vring_quantity quantity, const vring_table *sources,
+                                  const vring_table *targets, vring_table *results) {
+  TABLE(source_copy);
+  TABLE(target_copy);
+  TRY(fit_mesh(problem, split, kept));
+  TRY(count_in_nodes(split, sources, &source_copy));
+  TRY(count_in_nodes(split, targets, &target_copy));
+  if (!vring_shape_is_flat(&split->shape))
+    return vring_mesh_sum(&kept->mesh, quantity, &source_copy, &target_copy, results);
+
+  TABLE(found);
+  TRY(vring_table_create_like(&found, 3, targets));
+  TRY(vring_mesh_sum(&kept->mesh, quantity, &source_copy, &target_copy, &found));
+  return vring_lower_rows(&found, 2, results);
+}

@@ -1,0 +1,46 @@
+/* Where Ewald's sum is split, and the mesh that its long-range part then needs. Nothing here is collective.
+ */
+#ifndef VRING_VELOCITY_EWALD_SPLIT_H
+#define VRING_VELOCITY_EWALD_SPLIT_H
+
+#include "kernels/pair_sum.h"
+#include "mesh/shape.h"
+#include "parallel/survey.h"
+
+typedef struct {
+  vring_team *team;
+  const vring_simd *simd;
+  const vring_kernel *kernel;
+  const vring_domain *domain;
+  double tolerance;
+} vring_ewald_problem;
+
+/* Sources in a cell at which the two parts cost about the same. */
+static inline double vring_ewald_cell_sources(int dimension) { return dimension == 3 ? 90 : 30; }
+
+/* The reach of the short-range part is on a ladder, so that it seldom changes. From rung 2 up it is `base`
+ * over the rung. Each rung below multiplies it by sqrt 2. */
+typedef struct {
+  double base;
+  int rung;       /* that suits the sources' crowding */
+  double sources; /* how many */
+} vring_ewald_ladder;
+
+/* The survey is of the sources, for vring_ewald_cell_sources. */
+vring_ewald_ladder vring_ewald_ladder_for(const vring_ewald_problem *problem, const vring_survey *survey,
+                                          int64_t sources);
+
+typedef struct {
+  double xi, reach; /* a reach of 0: the mesh carries the whole kernel */
+  vring_window window;
+  /* The mesh counts in nodes: a coordinate x is at (x - origin) / cell. All three are lifted as in plane.h.
+   */
+  double origin[3], cell[3];
+  vring_grid_shape shape;
+} vring_ewald_split;
+
+/* For sources and targets within the bounds, where no target is closer than `clearance` to a source. */
+vring_ewald_split vring_ewald_split_for(const vring_ewald_problem *problem, vring_ewald_ladder ladder,
+                                        const vring_bounds *bounds, double clearance);
+
+#endif

@@ -9,13 +9,16 @@ vring_status vring_budget_create(vring_team *team, const vring_settings *setting
   const double usable_share = 0.8; /* the rest is for the system and the libraries */
   double per_rank = 0;
   TRY(vring_memory_per_rank(team, &per_rank));
-  per_rank *= usable_share;
-  *budget =
-      (vring_budget){.settings = settings,
-                     .bytes_each = bytes_each,
-                     .memory = per_rank * team->size,
-                     .most = floor(fmin(per_rank / bytes_each, VRING_MOST_ELEMENTS_PER_RANK)) * team->size};
+  *budget = (vring_budget){
+      .settings = settings, .ranks = team->size, .memory = usable_share * per_rank * team->size};
+  vring_budget_price(budget, bytes_each);
   return VRING_OK;
+}
+
+void vring_budget_price(vring_budget *budget, double bytes_each) {
+  budget->bytes_each = bytes_each;
+  budget->most =
+      floor(fmin(budget->memory / budget->ranks / bytes_each, VRING_MOST_ELEMENTS_PER_RANK)) * budget->ranks;
 }
 
 vring_status vring_budget_admit(const vring_budget *budget, double count, const char *key) {

@@ -6,6 +6,7 @@
 
 typedef struct {
   const vring_settings *settings;
+  int ranks;
   double bytes_each;
   double memory;  /* that all ranks may use */
   double most;    /* elements */
@@ -15,6 +16,8 @@ typedef struct {
 /* Collective. */
 vring_status vring_budget_create(vring_team *team, const vring_settings *settings, double bytes_each,
                                  vring_budget *budget);
+/* Changes the bytes of an element. */
+void vring_budget_price(vring_budget *budget, double bytes_each);
 /* Refuses a `count` that does not fit, in the name of `key`. */
 vring_status vring_budget_admit(const vring_budget *budget, double count, const char *key);
 

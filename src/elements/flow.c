@@ -10,15 +10,19 @@ const vring_kind *vring_kind_of(vring_elements elements) {
   return kinds[elements];
 }
 
+double vring_flow_bytes_by_kernel(const vring_flow *flow) {
+  const vring_field_settings *field = &flow->settings->field;
+  return flow->kind->bytes_each +
+         (vring_field_needs_ewald(field) && !field->suits_cells ? VRING_EWALD_BYTES : 0);
+}
+
 vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow) {
   *flow = (vring_flow){.team = team,
                        .settings = settings,
                        .kind = vring_kind_of(settings->elements),
                        .logs = {.team = team},
                        .next_step = settings->time.step};
-  const bool ewald = vring_field_needs_ewald(&settings->field) && !settings->field.suits_cells;
-  TRY(vring_budget_create(team, settings, flow->kind->bytes_each + (ewald ? VRING_EWALD_BYTES : 0),
-                          &flow->budget));
+  TRY(vring_budget_create(team, settings, vring_flow_bytes_by_kernel(flow), &flow->budget));
   for (int s = 0; s < settings->samples.count; s++)
     TRY(vring_budget_admit(&flow->budget, vring_sample_size(&settings->samples.items[s]),
                            vring_key_of("sample", s, "points").text));

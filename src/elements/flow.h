@@ -111,6 +111,9 @@ static inline void vring_flow_touch(vring_flow *flow) {
   flow->touched = true;
 }
 
+/* The memory of an element, unless it is on a mesh. */
+double vring_flow_bytes_by_kernel(const vring_flow *flow);
+
 /* The rows of all groups, and how their velocity is summed. */
 int64_t vring_flow_targets(const vring_flow *flow);
 vring_method vring_flow_method(const vring_flow *flow);

@@ -7,7 +7,9 @@
 /* A step of the multipole method costs an element about as much as one on the mesh costs this many nodes. */
 static const double most_nodes_for_element = 60;
 /* Of an element: its row, its rate, the time stepper's copies, and those of a snapshot. */
-static const double bytes_beside_mesh = 850;
+static const double bytes_beside_mesh = 300;
+/* With its own node of the mesh. */
+static const double bytes_in_full_box = 500;
 
 void vring_meshing_set_order(vring_flow *flow, int order) {
   const vring_field_settings *field = &flow->settings->field;
@@ -15,6 +17,7 @@ void vring_meshing_set_order(vring_flow *flow, int order) {
   vring_cells *cells = &flow->field.cells;
   vring_field_forget(&flow->field);
   cells->scheme = order > 0 ? vring_cell_scheme_of(order) : NULL;
+  vring_budget_price(&flow->budget, order > 0 ? bytes_in_full_box : vring_flow_bytes_by_kernel(flow));
   cells->team = flow->team;
   cells->simd = flow->field.simd;
   cells->memory = flow->budget.memory;
@@ -59,6 +62,11 @@ vring_status vring_meshing_admit(const vring_flow *flow) {
                  "makes the case too large: %s. Coarsen it or use more hosts%s", vring_error_message(),
                  vring_domain_repeats(&cells->home.domain) ? ", or name a kernel"
                                                            : ", or set velocity.method = \"fmm\"");
+}
+
+double vring_meshing_bytes(const vring_flow *flow, double count) {
+  if (!vring_field_is_in_cell(&flow->field)) return count * flow->budget.bytes_each;
+  return count * bytes_beside_mesh + vring_mesh_bytes(&flow->field.cells.home, flow->team->size);
 }
 
 double vring_meshing_diffusion_bound(const vring_flow *flow) {

@@ -19,6 +19,9 @@ bool vring_meshing_is_wasteful(const vring_flow *flow);
 /* Refuses a start whose mesh would be too large. */
 vring_status vring_meshing_admit(const vring_flow *flow);
 
+/* The memory of that many elements, with their mesh if they have one. */
+double vring_meshing_bytes(const vring_flow *flow, double count);
+
 /* The largest eigenvalue of the Laplacian that is in use, times the spacing squared. */
 double vring_meshing_diffusion_bound(const vring_flow *flow);
 

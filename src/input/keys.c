@@ -140,7 +140,8 @@ const vring_key_table vring_key_tables[] = {
     ALL, MANY(samples, vring_sample, 10)},
   {"output", KEYS(
     KEY("every",             WHOLE,   ALL,       AT(output.every), FROM(0, 2e9), .fallback = "0", MAY_CHANGE),
-    KEY("diagnostics_every", WHOLE,   ALL,       AT(output.diagnostics_every), FROM(0, 2e9), MAY_CHANGE)), .elements = ALL},
+    KEY("diagnostics_every", WHOLE,   ALL,       AT(output.diagnostics_every), FROM(0, 2e9), MAY_CHANGE),
+    KEY("grid",              BOOLEAN, GRIDDED,   AT(output.grid), .fallback = "true", MAY_CHANGE)), .elements = ALL},
   {"checkpoint", KEYS(
     KEY("every",             WHOLE,   ALL,       AT(checkpoint.every), FROM(0, 2e9), .fallback = "0", MAY_CHANGE),
     KEY("minutes",           REAL,    ALL,       AT(checkpoint.minutes), NOT_NEGATIVE, .fallback = "30", MAY_CHANGE)), .elements = ALL},

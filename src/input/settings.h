@@ -120,6 +120,7 @@ typedef struct {
   vring_section section;
   struct {
     int64_t every, diagnostics_every;
+    bool grid;
   } output;
   struct {
     int64_t every;

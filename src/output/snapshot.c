@@ -52,19 +52,29 @@ static vring_status write_fields(vring_flow *flow, vring_h5 *file) {
   return periodic ? write_spectrum(flow, &sources, file) : VRING_OK;
 }
 
-static vring_status write_contents(vring_flow *flow, vring_h5 *file) {
+static bool has_image(const vring_flow *flow) {
+  return vring_field_is_in_cell(&flow->field) && flow->settings->output.grid;
+}
+
+static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image *image) {
   const bool has_tracers = flow->rows[VRING_TRACERS].total > 0;
-  TRY(vring_h5_set_number(file, "format_version", VRING_SNAPSHOT_VERSION, VRING_INT64));
+  TRY(vring_h5_set_number(file, "format_version",
+                          has_image(flow) ? VRING_SNAPSHOT_VERSION : VRING_SNAPSHOT_WITHOUT_GRID,
+                          VRING_INT64));
   TRY(vring_h5_set_number(file, "step", (double)flow->step, VRING_INT64));
   TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
   TRY(vring_h5_set_string(file, "elements", vring_element_names[flow->settings->elements]));
+
+  TRY(write_fields(flow, file));
+  if (has_image(flow)) TRY(vring_image_write(flow, file, image));
+  /* The mesh makes room for the elements' copies. */
+  if (vring_field_is_in_cell(&flow->field)) vring_field_forget(&flow->field);
 
   if (!flow->kind->writes_motion) TRY(write_motion(flow, file, VRING_ELEMENTS, "/"));
   if (has_tracers) TRY(write_motion(flow, file, VRING_TRACERS, "/tracers/"));
   TRY(flow->kind->write(flow, file));
   TRY(write_vertices(flow, file, VRING_ELEMENTS, "/"));
-  if (has_tracers) TRY(write_vertices(flow, file, VRING_TRACERS, "/tracers/"));
-  return write_fields(flow, file);
+  return has_tracers ? write_vertices(flow, file, VRING_TRACERS, "/tracers/") : VRING_OK;
 }
 
 static vring_status add_to_series(vring_flow *flow, const vring_h5 *file, const char *index,
@@ -78,12 +88,14 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(vring_flow_evaluate(flow));
   TIMED(flow->team, VRING_PHASE_OUTPUT);
   H5_FILE(file);
+  vring_image image = {0};
   const vring_path path = vring_path_of("%s/snapshot_%06" PRId64 ".h5", flow->logs.directory, flow->step);
   TRY(vring_h5_create(flow->team, path.text, &file));
-  TRY(vring_settle(flow->team, write_contents(flow, &file)));
+  TRY(vring_settle(flow->team, write_contents(flow, &file, &image)));
   TRY(vring_h5_finish(&file, NULL));
 
   TRY(add_to_series(flow, &file, "run.xmf", vring_element_names[settings->elements], "/"));
+  if (has_image(flow)) TRY(vring_xdmf_append_image(&flow->logs, &image, &file, flow->time));
   if (flow->rows[VRING_TRACERS].total > 0)
     TRY(add_to_series(flow, &file, "tracers.xmf", "tracers", "/tracers/"));
   for (int s = 0; s < settings->samples.count; s++)

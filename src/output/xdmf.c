@@ -19,13 +19,18 @@ static int columns_of(const vring_h5 *snapshot, const char *group, const char *n
   return (int)vring_record_get(&snapshot->columns, vring_path_of("%s%s", group, name).text);
 }
 
+/* What follows a data item's dimensions. */
+static void close_data(vring_text *text, const vring_h5 *snapshot, const char *type, const char *dataset) {
+  vring_text_add(text, "\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">%s:%s</DataItem>", type,
+                 strrchr(snapshot->path.text, '/') + 1, dataset);
+}
+
 static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_series *series, const char *name,
                      const char *type) {
   const int columns = columns_of(snapshot, series->group, name);
   vring_text_add(text, "<DataItem Dimensions=\"%.0f", rows_of(snapshot, series->group, name));
   if (columns > 1) vring_text_add(text, " %d", columns);
-  vring_text_add(text, "\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">%s:%s%s</DataItem>", type,
-                 strrchr(snapshot->path.text, '/') + 1, series->group, name);
+  close_data(text, snapshot, type, vring_path_of("%s%s", series->group, name).text);
 }
 
 const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group) {
@@ -61,8 +66,15 @@ static void add_attributes(vring_text *text, const vring_h5 *snapshot, const vri
   }
 }
 
-vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
-                               double time) {
+static void open_grid(vring_text *text, const vring_series *series, const char *type, double time) {
+  vring_text_add(text, "   <Grid Name=\"");
+  add_escaped(text, series->title);
+  vring_text_add(text, "\" %s>\n    <Time Value=\"", type);
+  vring_text_add_real(text, time);
+  vring_text_add(text, "\"/>\n");
+}
+
+static vring_status close_grid(vring_logs *logs, const vring_series *series, vring_text *grid) {
   TEXT(header);
   vring_text_add(
       &header,
@@ -70,22 +82,61 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
   add_escaped(&header, series->title);
   vring_text_add(&header, "\" GridType=\"Collection\" CollectionType=\"Temporal\">\n");
 
+  vring_text_add(grid, "   </Grid>\n");
+  grid->failed |= header.failed;
+  return vring_logs_append(logs, series->index, vring_text_string(&header), grid, footer);
+}
+
+vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
+                               double time) {
   TEXT(grid);
-  vring_text_add(&grid, "   <Grid Name=\"");
-  add_escaped(&grid, series->title);
-  vring_text_add(&grid, "\" GridType=\"Uniform\">\n    <Time Value=\"");
-  vring_text_add_real(&grid, time);
-  vring_text_add(&grid, "\"/>\n");
+  open_grid(&grid, series, "GridType=\"Uniform\"", time);
   add_topology(&grid, snapshot, series);
   vring_text_add(&grid, "    <Geometry GeometryType=\"%s\">",
                  columns_of(snapshot, series->group, "position") == 3 ? "XYZ" : "XY");
   add_data(&grid, snapshot, series, "position", "Float");
   vring_text_add(&grid, "</Geometry>\n");
   add_attributes(&grid, snapshot, series);
-  vring_text_add(&grid, "   </Grid>\n");
+  return close_grid(logs, series, &grid);
+}
 
-  grid.failed |= header.failed;
-  return vring_logs_append(logs, series->index, vring_text_string(&header), &grid, footer);
+/* XDMF lists the axes of an image from z to x. */
+static void add_triple(vring_text *text, double x, double y, double z) {
+  vring_text_add(text,
+                 "<DataItem Dimensions=\"3\" NumberType=\"Float\" Precision=\"8\" Format=\"XML\">%.17g %.17g "
+                 "%.17g</DataItem>",
+                 z, y, x);
+}
+
+static void add_piece(vring_text *text, const vring_h5 *snapshot, const vring_image *image, int index) {
+  const vring_image piece = vring_image_piece(image, index);
+  const vring_path sizes = vring_path_of("%d %d %d", piece.nodes[2], piece.nodes[1], piece.nodes[0]);
+  const double h = piece.spacing;
+  vring_text_add(text, "    <Grid Name=\"piece %d\" GridType=\"Uniform\">\n", index);
+  vring_text_add(text, "     <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"%s\"/>\n", sizes.text);
+  vring_text_add(text, "     <Geometry GeometryType=\"ORIGIN_DXDYDZ\">");
+  add_triple(text, (double)piece.first[0] * h, (double)piece.first[1] * h, (double)piece.first[2] * h);
+  add_triple(text, h, h, h);
+  vring_text_add(text, "</Geometry>\n");
+
+  for (const vring_image_field *field = vring_image_fields(image); field->name; field++) {
+    const bool is_vector = field->components > 1;
+    vring_text_add(text, "     <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">", field->name,
+                   is_vector ? "Vector" : "Scalar");
+    vring_text_add(text, "<DataItem Dimensions=\"%s%s", sizes.text, is_vector ? " 3" : "");
+    close_data(text, snapshot, "Float", vring_image_dataset(index, field).text);
+    vring_text_add(text, "</Attribute>\n");
+  }
+  vring_text_add(text, "    </Grid>\n");
+}
+
+vring_status vring_xdmf_append_image(vring_logs *logs, const vring_image *image, const vring_h5 *snapshot,
+                                     double time) {
+  const vring_series series = {.index = "grid.xmf", .title = "grid"};
+  TEXT(grid);
+  open_grid(&grid, &series, "GridType=\"Collection\" CollectionType=\"Spatial\"", time);
+  for (int p = 0; p < vring_image_pieces(image); p++) add_piece(&grid, snapshot, image, p);
+  return close_grid(logs, &series, &grid);
 }
 
 vring_status vring_xdmf_close_all(vring_logs *logs) {

@@ -2,6 +2,7 @@
 #ifndef VRING_OUTPUT_XDMF_H
 #define VRING_OUTPUT_XDMF_H
 
+#include "output/image.h"
 #include "parallel/files/h5.h"
 #include "parallel/files/logs.h"
 
@@ -18,6 +19,10 @@ const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group);
  * are joined by vring_xdmf_cells, which the group must have. */
 vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
                                double time);
+
+/* Collective. Adds the pieces of an image to grid.xmf. */
+vring_status vring_xdmf_append_image(vring_logs *logs, const vring_image *image, const vring_h5 *snapshot,
+                                     double time);
 
 /* Collective. Closes every index again after the logs were cut back. */
 vring_status vring_xdmf_close_all(vring_logs *logs);

@@ -1,6 +1,7 @@
 /* --check: the resolved case, with its size, memory and cost as comments. */
 #include <math.h>
 
+#include "elements/meshing.h"
 #include "input/resolved.h"
 #include "run/calibration.h"
 #include "run/petsc.h"
@@ -20,7 +21,7 @@ static void describe_size(const vring_run *run, vring_text *text) {
   const vring_flow *flow = &run->flow;
   const double count = fmax((double)vring_flow_targets(flow), flow->lasting.expected_count);
   vring_text_add(text, "#   memory    about ");
-  vring_text_add_bytes(text, count * flow->budget.bytes_each);
+  vring_text_add_bytes(text, vring_meshing_bytes(flow, count));
   vring_text_add(text, " over all ranks, for %.0f elements; these ranks can hold %.3g\n", count,
                  flow->budget.most);
 }

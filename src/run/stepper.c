@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/maths.h"
+#include "run/lean_rk4.h"
 #include "run/petsc.h"
 
 /* The state vector holds the leading columns of each group's rows, group after group. */
@@ -47,18 +48,19 @@ static vring_status rate_at(vring_flow *flow, Vec state, Vec rate) {
   return pack(flow, flow->rate, rate);
 }
 
+void vring_stepper_note(vring_stepper *stepper, vring_status status) {
+  if (status == VRING_OK) return;
+  /* The other ranks must know before this one goes back into PETSc. */
+  stepper->status = vring_settle(stepper->flow->team, status);
+  snprintf(stepper->message, sizeof stepper->message, "%s", vring_error_message());
+}
+
 static PetscErrorCode right_hand_side(TS ts, PetscReal time, Vec state, Vec rate, void *context) {
   (void)ts, (void)time;
   vring_stepper *stepper = context;
-  if (stepper->status == VRING_OK) {
-    const vring_status status = rate_at(stepper->flow, state, rate);
-    if (status == VRING_OK) return 0;
-    /* The other ranks must know before this one goes back into PETSc. */
-    stepper->status = vring_settle(stepper->flow->team, status);
-    snprintf(stepper->message, sizeof stepper->message, "%s", vring_error_message());
-  }
+  if (stepper->status == VRING_OK) vring_stepper_note(stepper, rate_at(stepper->flow, state, rate));
   /* An error here would leave PETSc's vectors locked, so the step runs out with no motion. */
-  return VecZeroEntries(rate);
+  return stepper->status == VRING_OK ? 0 : VecZeroEntries(rate);
 }
 
 static vring_status set_defaults(TS ts, const vring_settings *settings) {
@@ -123,7 +125,7 @@ static vring_status note_scheme(vring_stepper *stepper) {
   stepper->evaluations = (int)stages - stepper->last_stage_is_solution;
   snprintf(stepper->scheme, sizeof stepper->scheme, "%s%s%s", type, tableau,
            stepper->adaptive ? ", adaptive" : "");
-  return VRING_OK;
+  return strcmp(tableau, TSRK4) == 0 ? vring_use_lean_rk4(stepper) : VRING_OK;
 }
 
 static vring_status configure(vring_stepper *stepper) {

@@ -23,6 +23,9 @@ typedef struct {
 vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper);
 void vring_stepper_free(vring_stepper *stepper);
 
+/* For work that PETSc calls: keeps its failure until PETSc returns. Collective if it failed. */
+void vring_stepper_note(vring_stepper *stepper, vring_status status);
+
 bool vring_stepper_finished(const vring_stepper *stepper);
 /* Collective. Advances the flow's rows, step and time, then lets the elements split, filter or rezone. */
 vring_status vring_stepper_advance(vring_stepper *stepper);

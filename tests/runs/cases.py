@@ -1,5 +1,6 @@
 """Small cases that between them use every kind of element, method and stage, and ways to compare their runs."""
 import time
+from xml.etree import ElementTree
 
 import h5py
 import numpy as np
@@ -119,6 +120,21 @@ def datasets(path):
     found = {}
     with h5py.File(path) as file:
         file.visititems(lambda name, item: found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None)
+    return found
+
+
+def read_image(directory):
+    """Of the last snapshot: the position of each node of each piece, and the fields there."""
+    found = {"position": []}
+    for piece in ElementTree.parse(directory / "grid.xmf").findall("Domain/Grid/Grid")[-1].findall("Grid"):
+        shape = [int(word) for word in piece.find("Topology").get("Dimensions").split()]
+        origin, spacing = (np.array(item.text.split(), float) for item in piece.find("Geometry"))
+        found["position"].append((origin + spacing * np.moveaxis(np.indices(shape), 0, -1))[..., ::-1])
+        for attribute in piece.findall("Attribute"):
+            name, dataset = attribute[0].text.split(":")
+            with h5py.File(directory / name) as file:
+                assert " ".join(map(str, file[dataset].shape)) == attribute[0].get("Dimensions")
+                found.setdefault(attribute.get("Name"), []).append(file[dataset][()])
     return found
 
 

@@ -8,8 +8,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cases import case
-from harness import BUILD, output_of
+from cases import case, read_image
+from harness import BUILD, launcher, output_of
+
+# Without -noreset the server restarts whenever a client leaves, and turns the next away.
+DISPLAY = ["xvfb-run", "-a", "-s", "-noreset -screen 0 640x480x24"]
 
 
 @pytest.mark.parametrize("reader", ["xdmf2", "xdmf3"])
@@ -31,7 +34,7 @@ def test_paraview_renders_through_time(vring, reader, name, index, group):
         else {}
     )
     result = vring(*case(name, 4, **sample), ranks=2)
-    probe = ["xvfb-run", "-a", "pvpython", str(Path(__file__).with_name("paraview_probe.py"))]
+    probe = [*DISPLAY, "pvpython", str(Path(__file__).with_name("paraview_probe.py"))]
     frames = json.loads(
         output_of(
             [*probe, reader, str(result.directory / f"{index}.xmf"), str(vring.directory / "frame")]
@@ -44,6 +47,25 @@ def test_paraview_renders_through_time(vring, reader, name, index, group):
         assert frame["bounds"][:2] == pytest.approx([position[:, 0].min(), position[:, 0].max()], abs=1e-6)
         assert frame["speed"] == pytest.approx(np.linalg.norm(result.dataset(group + "velocity", number), axis=1).max())
         assert np.asarray(Image.open(vring.directory / f"frame{number}.png").convert("L")).std() > 0
+
+
+@pytest.mark.parametrize("reader", ["xdmf2", "xdmf3"])
+@pytest.mark.parametrize("name, field", [("open_mesh", "vorticity_magnitude"), ("plane_mesh", "vorticity")])
+def test_a_parallel_paraview_splits_contours_and_renders_the_image(vring, reader, name, field):
+    result = vring(*case(name, 4), ranks=3)
+    probe = [*DISPLAY, *launcher(2), "pvbatch", str(Path(__file__).with_name("paraview_image_probe.py"))]
+    picture = vring.directory / "image.png"
+    found = json.loads(
+        output_of([*probe, reader, str(result.directory / "grid.xmf"), field, str(picture)]).splitlines()[-1]
+    )
+    image = read_image(result.directory)
+    position = np.concatenate([piece.reshape(-1, 3) for piece in image["position"]])
+    values = np.concatenate([piece.ravel() for piece in image[field]])
+    assert found["is_image"] and found["points"] == len(values) and found["contour"] > 0
+    assert 0.3 < found["points_here"] / found["points"] < 0.7
+    assert found["bounds"] == pytest.approx(np.column_stack([position.min(0), position.max(0)]).ravel(), abs=1e-6)
+    assert found["values"] == pytest.approx([values.min(), values.max()])
+    assert np.asarray(Image.open(picture).convert("L")).std() > 0
 
 
 def test_the_report_shows_in_a_browser_by_itself(vring):

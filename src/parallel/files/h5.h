@@ -12,7 +12,7 @@ typedef struct {
   int64_t id; /* HDF5's; 0 when closed */
   bool writing;
   int64_t bytes;              /* of data so far */
-  vring_record rows, columns; /* of the datasets written so far */
+  vring_record rows, columns; /* of the tables written so far */
 } vring_h5;
 
 /* A file that is still being written when it leaves scope is deleted. Closing it is collective, so pass the
@@ -34,6 +34,14 @@ typedef enum { VRING_FLOAT64, VRING_INT64 } vring_number_type;
 /* `columns` of the table from `column` on. A single column makes a dataset of one dimension. */
 vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table *table, int column,
                             int columns, vring_number_type type);
+/* This rank's part of an array of numbers or vectors in three dimensions. The last index runs fastest. */
+typedef struct {
+  int64_t total[3], first[3], count[3];
+  int components; /* more than 1 makes a fourth dimension */
+} vring_h5_box;
+vring_status vring_h5_write_box(vring_h5 *file, const char *name, const vring_h5_box *box,
+                                const double *values);
+
 /* The shape of a dataset of one or two dimensions. `rows` is -1 if there is none of that name. */
 vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int *columns);
 /* Into equal blocks. Fails unless the dataset has `columns` columns. */

@@ -1,4 +1,4 @@
-/* Reading and writing datasets in blocks of rows. */
+/* Reading and writing datasets, of which each rank has a block. */
 #include <string.h>
 
 #include "base/scratch.h"
@@ -8,30 +8,38 @@ enum { LONGEST_TEXT = 1 << 28 };
 
 /* This rank's part of a dataset. */
 typedef struct {
-  int64_t first, count, total;
-  int columns;
+  int dimensions;
+  hsize_t first[4], count[4], total[4];
 } block;
 
+static hsize_t product(const hsize_t *sizes, int count) {
+  hsize_t all = 1;
+  for (int d = 0; d < count; d++) all *= sizes[d];
+  return all;
+}
+
 static block block_of(const vring_table *table, int columns) {
-  return (block){.first = table->first, .count = table->count, .total = table->total, .columns = columns};
+  return (block){.dimensions = 2,
+                 .first = {(hsize_t)table->first},
+                 .count = {(hsize_t)table->count, (hsize_t)columns},
+                 .total = {(hsize_t)table->total, (hsize_t)columns}};
 }
 
 static block block_of_text(const vring_h5 *file, int64_t length) {
-  return (block){.count = file->team->rank == 0 ? length : 0, .total = length, .columns = 1};
+  return block_of(&(vring_table){.count = file->team->rank == 0 ? length : 0, .total = length}, 1);
 }
 
 static bool select_block(hid_t space, block part) {
-  const hsize_t start[2] = {(hsize_t)part.first, 0};
-  const hsize_t count[2] = {(hsize_t)part.count, (hsize_t)part.columns};
   return space >= 0 &&
-         (part.count == 0 ? H5Sselect_none(space)
-                          : H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL)) >= 0;
+         (product(part.count, part.dimensions) == 0
+              ? H5Sselect_none(space)
+              : H5Sselect_hyperslab(space, H5S_SELECT_SET, part.first, NULL, part.count, NULL)) >= 0;
 }
 
 static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hid_t type, block part,
                              void *data) {
-  if (part.total == 0) return VRING_OK;
-  const hsize_t size = (hsize_t)part.count * (hsize_t)part.columns;
+  if (part.total[0] == 0) return VRING_OK;
+  const hsize_t size = product(part.count, part.dimensions);
   HANDLE in_file = H5Dget_space(dataset);
   HANDLE in_memory = H5Screate_simple(1, &size, NULL);
   HANDLE mode = H5Pcreate(H5P_DATASET_XFER);
@@ -45,10 +53,10 @@ static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hi
   return vring_h5_agree(file, result >= 0, name);
 }
 
+/* A last dimension of size 1 is left out. */
 static vring_status write_block(vring_h5 *file, const char *name, hid_t type, block part, void *data) {
-  TRY(vring_h5_reserve(file, part.total * part.columns * (int64_t)H5Tget_size(type) + 1024));
-  const hsize_t shape[2] = {(hsize_t)part.total, (hsize_t)part.columns};
-  HANDLE space = H5Screate_simple(part.columns > 1 ? 2 : 1, shape, NULL);
+  TRY(vring_h5_reserve(file, (int64_t)(product(part.total, part.dimensions) * H5Tget_size(type)) + 1024));
+  HANDLE space = H5Screate_simple(part.dimensions - (part.total[part.dimensions - 1] == 1), part.total, NULL);
   HANDLE links = H5Pcreate(H5P_LINK_CREATE);
   HANDLE creation = H5Pcreate(H5P_DATASET_CREATE);
   TRY(vring_h5_agree(file,
@@ -57,8 +65,7 @@ static vring_status write_block(vring_h5 *file, const char *name, hid_t type, bl
                      name));
   HANDLE dataset = H5Dcreate2(file->id, name, type, space, links, creation, H5P_DEFAULT);
   TRY(vring_h5_agree(file, dataset >= 0, name));
-  vring_record_set(&file->rows, name, (double)part.total);
-  vring_record_set(&file->columns, name, part.columns);
+
   return transfer(file, name, dataset, type, part, data);
 }
 
@@ -83,8 +90,22 @@ vring_status vring_h5_write(vring_h5 *file, const char *name, const vring_table 
     }
   }
 
+  vring_record_set(&file->rows, name, (double)table->total);
+  vring_record_set(&file->columns, name, columns);
   return write_block(file, name, type == VRING_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE,
                      block_of(table, columns), packed);
+}
+
+vring_status vring_h5_write_box(vring_h5 *file, const char *name, const vring_h5_box *box,
+                                const double *values) {
+  H5_QUIET();
+  block part = {.dimensions = 4, .count[3] = (hsize_t)box->components, .total[3] = (hsize_t)box->components};
+  for (int d = 0; d < 3; d++) {
+    part.first[d] = (hsize_t)box->first[d];
+    part.count[d] = (hsize_t)box->count[d];
+    part.total[d] = (hsize_t)box->total[d];
+  }
+  return write_block(file, name, H5T_NATIVE_DOUBLE, part, (void *)values);
 }
 
 vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int *columns) {

@@ -1,4 +1,4 @@
-"""One multipole sum on the simulated cluster of cluster/cluster.xml, beside what --check projects.
+"""A multipole sum and a Poisson solve on the simulated cluster of cluster/cluster.xml.
 
 SimGrid runs the real code, a rank at a time. It times their work on this processor and simulates the network, so
 run it on a quiet machine. scripts/simulate builds what it needs.
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import json
 import os
 import re
 import sys
@@ -17,15 +18,13 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from harness import INPUTS, RESULTS, ROOT, output_of, print_table, vring_command
-
-CLUSTER = ROOT / "benchmarks" / "cluster"
-SIMULATED_BUILD = ROOT / "build-simgrid"
-OPTIONS = ["smpi/host-speed:1Gf", "smpi/coll-selector:ompi", "network/model:CM02", "network/crosstraffic:0"]
+from simulator import CLUSTER, build_client, simulated_output
 
 STRONG_NODES, NODES_EACH = 1_024_000, 10_000
 SERIES = {"strong": [1, 4, 16, 64, 256], "weak": [16, 64, 256, 1024, 4096]}
 GOALS = {("strong", 64): 0.75, ("strong", 256): 0.5, ("weak", 1024): 0.6}
 MODEL_ERROR = 0.3
+SOLVE_RANKS, SOLVE_GOAL = [16, 64, 128, 512], 0.5
 BYTES_FOR_RANK = 23e6  # of the weak series, all in one process
 
 
@@ -39,20 +38,9 @@ class Point(NamedTuple):
     checksum: str
 
 
-def build_client() -> Path:
-    program = SIMULATED_BUILD / "two_rings"
-    compiled = str(program.with_suffix(".o"))
-    source = str(CLUSTER / "two_rings.c")
-    output_of(["smpicc", "-O2", "-DSMPI_NO_OVERRIDE_MALLOC", f"-I{ROOT / 'include'}", "-c", source, "-o", compiled])
-    libraries = [str(SIMULATED_BUILD / "libvring_simgrid.a"), "-lopenblas", "-lfftw3", "-fopenmp"]
-    output_of(["smpicxx", compiled, *libraries, "-o", str(program)])
-    return program
-
-
 def simulate(program: Path, ranks: int, nodes: int, sums: int) -> tuple[float, str]:
     """The seconds, and the checksum of the velocities."""
-    platform = ["-platform", str(CLUSTER / "cluster.xml"), *(f"--cfg={option}" for option in OPTIONS)]
-    log = output_of(["smpirun", "-np", str(ranks), *platform, str(program), str(nodes), str(sums)])
+    log = simulated_output(program, ranks, nodes, sums)
     seconds, _, checksum = log.split("seconds")[1].split()[:3]
     return float(seconds), checksum
 
@@ -111,9 +99,43 @@ def misses(points: list[Point]) -> list[str]:
     return found
 
 
+def multipole_sums(arguments: argparse.Namespace) -> list[str]:
+    program = build_client(CLUSTER / "two_rings.c")
+    chosen = [series for series in arguments.series if series in SERIES]
+    points = [point for series in chosen for point in run_series(program, series, arguments)]
+
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    stem = RESULTS / "simulated"
+    with stem.with_suffix(".csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([Point._fields, *points])
+    draw(points, stem.with_suffix(".png"))
+    print_table(f"Simulated; written to {stem}.csv and .png", Point._fields, points)
+    return misses(points)
+
+
+def solves(most_ranks: int) -> list[str]:
+    program = build_client(ROOT / "benchmarks" / "bench_poisson.c")
+    missed = []
+    for axes, name in (("ppp", "periodic"), ("ooo", "open")):
+        seconds = {
+            ranks: json.loads(simulated_output(program, ranks, axes, 256))["seconds"]
+            for ranks in SOLVE_RANKS
+            if ranks <= most_ranks
+        }
+        efficiency = {ranks: seconds[SOLVE_RANKS[0]] * SOLVE_RANKS[0] / (ranks * seconds[ranks]) for ranks in seconds}
+        print_table(
+            f"Simulated: the velocity from the vorticity on 256^3 nodes, {name}",
+            ["ranks", "seconds", "efficiency"],
+            ([ranks, seconds[ranks], f"{efficiency[ranks]:.0%}"] for ranks in seconds),
+        )
+        if min(efficiency.values(), default=1) < SOLVE_GOAL:
+            missed.append(f"the {name} solve is below {SOLVE_GOAL:.0%}")
+    return missed
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--series", choices=SERIES, nargs="+", default=list(SERIES))
+    parser.add_argument("--series", choices=[*SERIES, "solve"], nargs="+", default=[*SERIES, "solve"])
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     parser.add_argument(
         "--most-ranks",
@@ -123,16 +145,10 @@ def main() -> None:
     )
     parser.add_argument("--sums", type=int, default=3, help="in each simulation, of which the fastest counts")
     arguments = parser.parse_args()
-    program = build_client()
-    points = [point for series in arguments.series for point in run_series(program, series, arguments)]
-
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    stem = RESULTS / "simulated"
-    with stem.with_suffix(".csv").open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([Point._fields, *points])
-    draw(points, stem.with_suffix(".png"))
-    print_table(f"Simulated; written to {stem}.csv and .png", Point._fields, points)
-    if missed := misses(points):
+    missed = solves(arguments.most_ranks) if "solve" in arguments.series else []
+    if set(arguments.series) & set(SERIES):
+        missed += multipole_sums(arguments)
+    if missed:
         sys.exit(f"\nOutside the stated bounds: {'; '.join(missed)}")
 
 

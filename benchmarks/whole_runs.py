@@ -4,6 +4,7 @@ from __future__ import annotations
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import h5py
 import numpy as np
 
 from harness import INPUTS, RESULTS, Keys, Result, output_of, print_table, run, vring_command
@@ -43,18 +44,35 @@ def efficiency() -> None:
     )
 
 
+def open_box_keys() -> Keys:
+    """Particles on 114^3 nodes, of which those near the faces fade out. With no rezoning, their mesh keeps 128^3."""
+    h = 2 * np.pi / 114
+    position = np.indices((114,) * 3).reshape(3, -1).T * h
+    (sx, sy, sz), (cx, cy, cz) = np.sin(position).T, np.cos(position).T
+    vorticity = -np.column_stack([sx * cy * sz, cx * sy * sz, 2 * cx * cy * cz])
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    with h5py.File(RESULTS / "open-box.h5", "w") as file:
+        file["position"] = position
+        file["strength"] = vorticity * h**3 * (np.sin(position / 2) ** 2).prod(1, keepdims=True)
+    keys = {"domain": None, "taylor_green": None, "rezone.method": "none"}
+    return {**keys, "cloud.file": RESULTS / "open-box.h5", "grid.spacing": h}
+
+
 def particles() -> None:
     unit = baselines()
     transform = unit["fft_128_seconds"]
-    cases = {
-        "Taylor-Green, periodic 128^3": "taylor-green-re1600.toml",
-        "Taylor-Green, 129^3 between mirrors": "taylor-green-mirrors.toml",
-        "the viscous merger in free space": "merger-viscous.toml",
+    cases: dict[str, tuple[str, Keys]] = {
+        "Taylor-Green, periodic 128^3": ("taylor-green-re1600.toml", {}),
+        "Taylor-Green, 129^3 between mirrors": ("taylor-green-mirrors.toml", {}),
+        "Taylor-Green that fills an open 128^3": ("taylor-green-re1600.toml", open_box_keys()),
+        "the viscous merger in free space": ("merger-viscous.toml", {}),
+        "a shear layer in the plane": ("shear-layer.toml", {"grid.spacing": 0.001, "time.step": 0.002}),
     }
 
     def row(name: str) -> list[object]:
         steps = 16
-        result = run(cases[name], "in-cell", {"time.steps": steps, "output": None})
+        case, keys = cases[name]
+        result = run(case, "in-cell", {**keys, "time.steps": steps, "output": None})
         summary, seconds = result.summary, result.summary["seconds"]
         stepping = sum(seconds[phase] for phase in ("rezone", "velocity", "communication", "other"))
         return [

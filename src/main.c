@@ -20,11 +20,13 @@ static void catch_signals(void) {
   signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size fails the write, with a message */
 }
 
-/* Every evaluation frees and takes the same large arrays. Handing them back to the system each time would
- * cost a page fault for every 4 kB. */
+/* Every evaluation frees and takes the same arrays. Handing them back to the system each time would cost a
+ * page fault for every 4 kB. The largest do go back, or they would leave holes when their size changes; they
+ * come in huge pages. */
 static void keep_freed_memory(void) {
-#ifdef M_MMAP_MAX
-  mallopt(M_MMAP_MAX, 0);
+#ifdef M_MMAP_THRESHOLD
+  mallopt(M_MMAP_MAX, 1 << 16); /* the default, which SuperLU_DIST sets to 0 when PETSc loads it */
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
   mallopt(M_TRIM_THRESHOLD, INT_MAX);
 #endif
 }

@@ -119,9 +119,9 @@ vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vri
   return VRING_OK;
 }
 
-static vring_status require_finite(const vring_table *tables, const char *what) {
+static vring_status require_finite(const vring_table *tables, vring_group first, const char *what) {
   double size = 0; /* a NaN or an infinity carries through the sum */
-  for (int g = 0; g < VRING_GROUPS; g++) {
+  for (int g = first; g < VRING_GROUPS; g++) {
     const double *values = tables[g].values;
 #pragma omp simd reduction(+ : size)
     for (int64_t i = 0; i < tables[g].count * tables[g].width; i++) size += fabs(values[i]);
@@ -142,12 +142,14 @@ static vring_status advect_all(vring_flow *flow) {
 vring_status vring_flow_evaluate(vring_flow *flow) {
   if (flow->rate_is_current) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_VELOCITY);
-  TRY(require_finite(flow->rows, "state"));
+  /* The mesh checks each position as it places it, and a bad strength shows in the rate. */
+  TRY(require_finite(flow->rows, vring_field_is_in_cell(&flow->field) ? VRING_HELPERS : VRING_ELEMENTS,
+                     "state"));
   flow->field.serves_fast_run = vring_flow_method(flow) == VRING_METHOD_FMM;
   TRY(flow->kind->rate ? flow->kind->rate(flow) : advect_all(flow));
   flow->evaluations++;
 
-  TRY(vring_agree(flow->team, require_finite(flow->rate, "velocity")));
+  TRY(vring_agree(flow->team, require_finite(flow->rate, VRING_ELEMENTS, "velocity")));
   flow->rate_is_current = true;
   return VRING_OK;
 }

@@ -183,13 +183,14 @@ static vring_status resize(vring_stepper *stepper) {
   DM shell = NULL;
   TRY_PETSC(TSReset(stepper->ts));
   TRY_PETSC(VecDestroy(&stepper->state));
+  TRY(vring_agree(flow->team, VRING_OK));
+  TRY_PETSC(DMShellCreate(flow->team->comm, &shell));
+  TRY_PETSC(TSSetDM(stepper->ts, shell)); /* the old one held the old state */
+  TRY_PETSC(PetscObjectDereference((PetscObject)shell));
+
   TRY(vring_agree(flow->team, vring_petsc_status(VecCreateMPI(flow->team->comm, (PetscInt)size,
                                                               PETSC_DETERMINE, &stepper->state))));
-  TRY_PETSC(DMShellCreate(flow->team->comm, &shell));
   TRY_PETSC(DMShellSetGlobalVector(shell, stepper->state));
-  TRY_PETSC(TSSetDM(stepper->ts, shell));
-  TRY_PETSC(DMDestroy(&shell));
-
   TRY_PETSC(TSSetSolution(stepper->ts, stepper->state));
   TRY_PETSC(TSSetRHSFunction(stepper->ts, NULL, right_hand_side, stepper));
   return solve_without_matrix(stepper->ts);

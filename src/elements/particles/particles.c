@@ -143,14 +143,15 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   double energy = 0;
   double divergence = 0;
   vring_particle_sums sums;
-  TRY(sources(flow, &table));
-  TRY(vring_energy(&flow->field, &table, &energy));
+  if (!is_in_cell(flow)) TRY(sources(flow, &table));
+  TRY(vring_energy(&flow->field, is_in_cell(flow) ? particles_of(flow) : &table,
+                   &energy)); /* the mesh takes wider rows */
   TRY(vring_sum_particles(flow->team, flow->settings, particles_of(flow), &flow->rate[VRING_ELEMENTS],
                           &sums));
 
   vring_record_set(row, "energy", energy);
   vring_record_set(row, "enstrophy", sums.enstrophy);
-  TRY(vring_impulse_3d(flow->team, &table, row));
+  TRY(vring_impulse_3d(flow->team, particles_of(flow), row));
   vring_record_set(row, "helicity", sums.helicity);
   vring_record_set(row, "max_vorticity", sums.max_vorticity);
   if (flow->settings->section.present) vring_record_set(row, "section_circulation", sums.section_circulation);

@@ -54,8 +54,9 @@ INLINE void gather_with(int width, bool polynomial, const vring_node_map *restri
       __builtin_prefetch(results[first + p] + ROWS_AHEAD, 1);
       if (at.on_nodes) {
         const int64_t node = own_node(width, &at, p);
-        for (int c = 0; c < 3 * vectors; c++)
-          results[first + p][c] = node == VRING_ABSENT_NODE ? 0 : grid[vectors * node + c + c / 3];
+        for (ptrdiff_t v = 0; v < vectors; v++)
+          UNROLLED for (int c = 0; c < 3; c++) results[first + p][3 * v + c] =
+              node == VRING_ABSENT_NODE ? 0 : grid[vectors * node + v * VRING_NODE_WIDTH + c];
       } else if (vectors == 2) {
         gather_two_vectors(width, &at, p, grid, results[first + p]);
       } else {

@@ -4,66 +4,116 @@
 
 #include "kernels/simd/stencils.h"
 
-// NOLINTBEGIN(bugprone-macro-parentheses): it declares its counter
-#define FOR_CHAIN(n, width, length) \
-  _Pragma("GCC unroll 10") for (int n = 0; (n) < (width) + (length)-1; (n)++)
-// NOLINTEND(bugprone-macro-parentheses)
+enum { WIDEST_POLYNOMIAL = 8, MOST_ROWS = 2 };
 
-/* Points from p on form a chain if their windows follow each other along z, through nodes that lie side by
- * side. */
-INLINE bool is_chain(int width, const stencils *at, int p) {
+/* Points form a chain if their windows follow each other along z, through nodes that lie side by side.
+ * Returns the length of that from p on, which is 0 if even p's own nodes do not. */
+INLINE int chain_length(int width, const stencils *at, int p, int end) {
   const int64_t *const *offset = at->offset[p];
-  bool chained = true;
-  FOR_WINDOW(q, CHAIN)
-  chained &= (at->offset[p + q][0] == offset[0]) & (at->offset[p + q][1] == offset[1]) &
-             (at->offset[p + q][2] == offset[2] + q);
-  return chained &&
-         offset[2][width + CHAIN - 2] - offset[2][0] == (int64_t)(width + CHAIN - 2) * VRING_NODE_WIDTH;
+  for (int k = 1; k < width - 1; k++)
+    if (offset[2][k] != offset[2][0] + (int64_t)k * VRING_NODE_WIDTH) return 0;
+  int q = 0;
+  while (p + q < end && at->offset[p + q][0] == offset[0] && at->offset[p + q][1] == offset[1] &&
+         at->offset[p + q][2] == offset[2] + q &&
+         offset[2][q + width - 1] == offset[2][0] + (int64_t)(q + width - 1) * VRING_NODE_WIDTH)
+    q++;
+  return q;
 }
 
-/* A chain loads and stores each node once. A node's sum is in the order of the points, however they chain. */
-INLINE void spread_chain(int width, int length, const stencils *restrict at, int p,
-                         const double *const *sources, double *restrict grid) {
+/* Each point's weight for each row of its window. */
+typedef struct {
+  _Alignas(vec) double of[WIDEST_POLYNOMIAL][WIDEST_POLYNOMIAL][STENCILS];
+} row_weights;
+
+INLINE void weigh_rows(int width, const stencils *restrict at, row_weights *restrict across) {
+  for (int i = 0; i < width; i++) FOR_WINDOW(j, width)
+  UNROLLED for (int p = 0; p < STENCILS; p += LANES) * (vec *)&across->of[i][j][p] =
+      *(const vec *)&at->weight[0][i][p] * *(const vec *)&at->weight[1][j][p];
+}
+
+/* The window slides along some rows in registers, so each node is loaded and stored once. A node's sum is in
+ * the order of the points, however they chain. */
+INLINE void slide(int width, int rows, int length, const node_values *restrict along,
+                  const double *restrict across, node_values *const *line) {
+  node_values window[MOST_ROWS][WIDEST_POLYNOMIAL];
+  FOR_WINDOW(r, rows) FOR_WINDOW(k, width - 1) window[r][k] = line[r][k];
+  for (int q = 0; q < length; q++, along += WIDEST_POLYNOMIAL) {
+    FOR_WINDOW(r, rows) {
+      const double weight = across[r * STENCILS + q];
+      __builtin_prefetch(line[r] + q + AHEAD / VRING_NODE_WIDTH, 1);
+      window[r][width - 1] = line[r][q + width - 1];
+      line[r][q] = window[r][0] + weight * along[0];
+      FOR_WINDOW(k, width - 1) window[r][k] = window[r][k + 1] + weight * along[k + 1];
+    }
+  }
+  FOR_WINDOW(r, rows) FOR_WINDOW(k, width - 1) line[r][length + k] = window[r][k];
+}
+
+INLINE void spread_chain(int width, int length, const stencils *restrict at,
+                         const row_weights *restrict across, int p, const double *const *sources,
+                         double *grid) {
   const int64_t *const *offset = at->offset[p];
-  node_values along[CHAIN][VRING_WIDEST_WINDOW];
-  double *line[VRING_WIDEST_WINDOW + CHAIN];
-  FOR_WINDOW(q, length) {
+  node_values along[STENCILS][WIDEST_POLYNOMIAL];
+  for (int q = 0; q < length; q++) {
     const node_values strength = {sources[p + q][3], sources[p + q][4], sources[p + q][5], 0};
     FOR_WINDOW(k, width) along[q][k] = strength * at->weight[2][k][p + q];
   }
-  FOR_CHAIN(n, width, length)
-  line[n] = grid + (length > 1 ? offset[2][0] + (int64_t)n * VRING_NODE_WIDTH : offset[2][n]);
-  FOR_ROWS(offset, width, i, j) {
-    const int64_t start = offset[0][i] + offset[1][j];
-    double weight[CHAIN];
-    FOR_WINDOW(q, length) weight[q] = at->weight[0][i][p + q] * at->weight[1][j][p + q];
-    if (length > 1 && j == width - 1) __builtin_prefetch(line[width - 1] + start + AHEAD, 1);
-    FOR_CHAIN(n, width, length) {
-      node_values sum = *(node_values *)(line[n] + start);
-      FOR_WINDOW(q, length) if (n >= q && n - q < width) sum += weight[q] * along[q][n - q];
-      *(node_values *)(line[n] + start) = sum;
+  for (int i = 0; i < width; i++) {
+    if (offset[0][i] == VRING_ABSENT_NODE) continue;
+    double *plane = grid + offset[0][i] + offset[2][0];
+    for (int j = 0; j < width; j++) {
+      if (offset[1][j] == VRING_ABSENT_NODE) continue;
+      node_values *line[MOST_ROWS] = {(node_values *)(plane + offset[1][j])};
+      /* A narrow window leaves registers for the next row, which shares the loads. */
+      if (width == 4 && j + 1 < width && offset[1][j + 1] > offset[1][j]) {
+        line[1] = (node_values *)(plane + offset[1][j + 1]);
+        slide(width, 2, length, along[0], &across->of[i][j++][p], line);
+      } else {
+        slide(width, 1, length, along[0], &across->of[i][j][p], line);
+      }
     }
+  }
+}
+
+INLINE void spread_point(int width, const stencils *restrict at, int p, const double *source,
+                         double *restrict grid) {
+  const int64_t *const *offset = at->offset[p];
+  const node_values strength = {source[3], source[4], source[5], 0};
+  node_values along[VRING_WIDEST_WINDOW];
+  FOR_WINDOW(k, width) along[k] = strength * at->weight[2][k][p];
+  FOR_ROWS(offset, width, i, j) {
+    const double weight = at->weight[0][i][p] * at->weight[1][j][p];
+    double *row = grid + offset[0][i] + offset[1][j];
+    FOR_WINDOW(k, width) * (node_values *)(row + offset[2][k]) += weight * along[k];
   }
 }
 
 INLINE void spread_with(int width, bool polynomial, const vring_node_map *restrict map,
                         const double *const *all, int count, double *restrict grid) {
   stencils at;
+  row_weights across;
+
   for (int first = 0; first < count; first += STENCILS) {
     const int size = count - first < STENCILS ? count - first : STENCILS;
     const double *const *sources = all + first;
     make_stencils(width, polynomial, map, sources, size, &at);
     for (int p = 0; p < size; p++) __builtin_prefetch(sources[p] + ROWS_AHEAD);
+    if (polynomial && !at.on_nodes) weigh_rows(width, &at, &across);
+
     for (int p = 0; p < size; p++) {
       if (at.on_nodes) {
         const int64_t node = own_node(width, &at, p);
         if (node != VRING_ABSENT_NODE)
           *(node_values *)(grid + node) += (node_values){sources[p][3], sources[p][4], sources[p][5], 0};
-      } else if (polynomial && p + CHAIN <= size && is_chain(width, &at, p)) {
-        spread_chain(width, CHAIN, &at, p, sources, grid);
-        p += CHAIN - 1;
+        continue;
+      }
+
+      const int length = polynomial ? chain_length(width, &at, p, size) : 0;
+      if (length > 1) {
+        spread_chain(width, length, &at, &across, p, sources, grid);
+        p += length - 1;
       } else {
-        spread_chain(width, 1, &at, p, sources, grid);
+        spread_point(width, &at, p, sources[p], grid);
       }
     }
   }

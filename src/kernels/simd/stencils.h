@@ -14,7 +14,7 @@ typedef double node_values __attribute__((vector_size(8 * VRING_NODE_WIDTH), may
     if ((offset)[0][i] != VRING_ABSENT_NODE) FOR_WINDOW(j, width) if ((offset)[1][j] != VRING_ABSENT_NODE)
 // NOLINTEND(bugprone-macro-parentheses)
 
-enum { STENCILS = 16, CHAIN = 3 };
+enum { STENCILS = 16 };
 /* How many doubles to prefetch ahead, in the grid and in the points' rows. Points mostly follow each other
  * along z, through more rows at once than the processor's prefetcher tracks. */
 enum { AHEAD = 16 * VRING_NODE_WIDTH, ROWS_AHEAD = 256 };

@@ -13,8 +13,10 @@ vring_circle vring_circle_of(const vring_grid_shape *shape, int axis) {
   }
   if (circle.is_open && ends->mirrored[VRING_HIGH_END]) circle.shift = circle.length - (nodes - 1);
 
-  /* Lines along z are real. Those along x come last, and are never stored. */
-  const bool halved = axis == 2 || (axis == 1 && circle.is_mirrored);
-  circle.modes = halved ? circle.length / 2 + 1 : circle.length;
+  /* Lines along z are real, and lose the highest mode of an even circle, which no solve uses: the rest then
+   * share out evenly. Lines along x come last, and are never stored. */
+  circle.modes = axis == 2                         ? (circle.length + 1) / 2
+                 : axis == 1 && circle.is_mirrored ? circle.length / 2 + 1
+                                                   : circle.length;
   return circle;
 }

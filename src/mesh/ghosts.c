@@ -71,10 +71,10 @@ typedef struct {
   int ghost, node;
   int ghost_part, node_part;
   bool reflects;
-} link;
+} tie;
 
 /* False past an open end. */
-static bool find_node(const sweep *pass, link *found) {
+static bool find_node(const sweep *pass, tie *found) {
   const vring_axis *axis = &pass->grid->shape.domain.axis[pass->axis];
   const int nodes = pass->grid->shape.nodes[pass->axis];
   found->node = axis->period > 0 ? (int)wrap_index(found->ghost, nodes) : found->ghost;
@@ -89,7 +89,7 @@ static bool find_node(const sweep *pass, link *found) {
 
 typedef enum { COUNT, PACK, COPY_WITHIN, UNPACK } stage;
 
-static void treat_link(sweep *pass, stage now, link joined) {
+static void treat_tie(sweep *pass, stage now, tie joined) {
   const int own = pass->grid->part[pass->axis];
   const int from_part = pass->folds ? joined.ghost_part : joined.node_part;
   const int to_part = pass->folds ? joined.node_part : joined.ghost_part;
@@ -114,13 +114,13 @@ static void treat_link(sweep *pass, stage now, link joined) {
 
 /* Every rank goes through the ghosts of all blocks in its row in the same order, so messages need no labels.
  */
-static void treat_links(sweep *pass, stage now) {
+static void treat_ties(sweep *pass, stage now) {
   const vring_grid *grid = pass->grid;
   for (int part = 0; part < grid->parts[pass->axis]; part++) {
     const vring_stretch block = vring_part_of(grid->shape.nodes[pass->axis], grid->parts[pass->axis], part);
     for (int n = -pass->depth; n < pass->depth; n++) {
-      link joined = {.ghost = block.begin + (n < 0 ? n : block.count + n), .ghost_part = part};
-      if (find_node(pass, &joined)) treat_link(pass, now, joined);
+      tie joined = {.ghost = block.begin + (n < 0 ? n : block.count + n), .ghost_part = part};
+      if (find_node(pass, &joined)) treat_tie(pass, now, joined);
     }
   }
 }
@@ -150,18 +150,18 @@ static vring_status prepare_sweep(sweep *pass) {
 
   const int width = pass->count[0] * pass->count[1] * 3 * pass->field->vectors;
   TRY(vring_mail_open(pass->grid->team, width, VRING_TAG_ROWS, &pass->mail));
-  treat_links(pass, COUNT);
+  treat_ties(pass, COUNT);
   return vring_mail_seal(&pass->mail);
 }
 
 static vring_status run_sweep(sweep *pass) {
   const bool has_mail = pass->grid->parts[pass->axis] > 1;
   if (!pass->folds) join_mirrors_to_images(pass, 0.5);
-  treat_links(pass, PACK);
+  treat_ties(pass, PACK);
   if (has_mail) TRY(vring_mail_send(&pass->mail));
-  treat_links(pass, COPY_WITHIN);
+  treat_ties(pass, COPY_WITHIN);
   if (has_mail) TRY(vring_transit_finish(&pass->mail.transit));
-  treat_links(pass, UNPACK);
+  treat_ties(pass, UNPACK);
   if (pass->folds) join_mirrors_to_images(pass, 1);
   return VRING_OK;
 }

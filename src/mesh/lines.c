@@ -141,6 +141,8 @@ void vring_bundle_restore_real(const vring_bundle *bundle, vring_symmetry symmet
   const int64_t pitch = 2 * bundle->pitch;
   double *lines = (double *)bundle->restored;
   for (int c = 0; c < 3; c++)
+    bundle->modes[c * bundle->pitch + circle.modes] = 0; /* the one that was not kept */
+  for (int c = 0; c < 3; c++)
     if (!skips(bundle, symmetry, c, bundle->restored))
       fftw_execute_dft_c2r(bundle->plans->backward, bundle->modes + c * bundle->pitch, lines + c * pitch);
   for (int64_t i = 0; i < circle.nodes; i++)

@@ -17,6 +17,7 @@ PARTS = {
     "re1600": viscous.taylor_green,
     "re1600-peak": viscous.taylor_green_peak,
     "reconnection": viscous.reconnection,
+    "reconnection-by-kernel": viscous.mesh_beside_multipole,
     "core-thickness": merger.core_thickness,
 }
 

@@ -94,3 +94,20 @@ def reconnection() -> bool:
         ([float(results[0.005]["time"][i]), f"{coarse[i]:.3f}", f"{fine[i]:.3f}"] for i in shown),
     )
     return bool(fine.max() > 0.5 and gap < 0.1)
+
+
+def mesh_beside_multipole() -> bool:
+    """Stops early, since the sum by kernel goes unstable at this spacing once the cores have met."""
+    keys = {"time.end": 0.0028, "output.every": 0, "velocity.tolerance": 1e-4}
+    mesh, multipole = (
+        run("merger-viscous.toml", f"merger-viscous-{method}", {**keys, "velocity.method": method}, ranks=2)
+        for method in ("mesh", "fmm")
+    )
+    curves = [result["section_circulation"] for result in (mesh, multipole)]
+    gap = float(abs(curves[0] - curves[1]).max() / curves[1].max())
+    print_table(
+        "The viscous merger on the mesh, beside the multipole method",
+        ["largest gap in section_circulation, of its height", "seconds on the mesh", "by multipoles"],
+        [[f"{gap:.1%}", *(round(result.summary["seconds"]["total"]) for result in (mesh, multipole))]],
+    )
+    return gap < 0.03

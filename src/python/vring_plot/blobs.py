@@ -26,11 +26,11 @@ def triangulate(position: Array, spacing: float) -> Triangulation | None:
 def painter(run: Run) -> Painter:
     peak = float(abs(run.snapshots[0]["vorticity"]).max())
     levels = peak * np.linspace(-1.05, 1.05, 22)
-    limits = common_limits(s["position"][abs(s["vorticity"]) > 1e-4 * peak] for s in run.some_snapshots(8))
+    limits = common_limits(run.wrapped_positions(s)[abs(s["vorticity"]) > 1e-4 * peak] for s in run.some_snapshots(8))
     on_grid = "cloud" not in run.case or run.setting("rezone", "method") != "none"
 
     def paint(axes: Axes, snapshot: Snapshot) -> None:
-        position, vorticity = snapshot["position"], snapshot["vorticity"]
+        position, vorticity = run.wrapped_positions(snapshot), snapshot["vorticity"]
         kept = spread(len(position), MOST_BLOBS)
         mesh = (
             triangulate(position[kept], run.setting("grid", "spacing") * np.sqrt(len(position) / len(kept)))

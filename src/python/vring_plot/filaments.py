@@ -34,11 +34,11 @@ def some_segments(snapshot: Snapshot) -> tuple[Array, Array]:
 
 
 def view_painter(run: Run, view: str = "corner") -> Painter:
-    """In a frame that moves with the filaments, unless they are in a periodic box."""
+    """In a frame that moves with the filaments, along the axes that have no period."""
 
     def projected(snapshot: Snapshot) -> tuple[Array, Array]:
         ends, stretch = some_segments(snapshot)
-        centre = 0 if run.setting("domain", "period") else (ends.min((0, 1)) + ends.max((0, 1))) / 2
+        centre = np.where(run.periods(3) > 0, 0, (ends.min((0, 1)) + ends.max((0, 1))) / 2)
         return (ends - centre) @ view_axes(view), stretch
 
     limits = common_limits(projected(snapshot)[0].reshape(-1, 3) for snapshot in run.some_snapshots(8))

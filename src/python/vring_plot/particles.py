@@ -12,10 +12,7 @@ MOST_PIXELS = 1024
 
 def placed(run: Run, snapshot: Snapshot, in_plane: Array) -> tuple[Array, Array]:
     """Coordinates along the columns of `in_plane`, and the vorticity's size."""
-    periods = np.broadcast_to(run.setting("domain", "period") or 0, 3)
-    position = np.array(snapshot["position"])
-    position[:, periods > 0] %= periods[periods > 0]
-    return position @ in_plane, snapshot["vorticity_magnitude"]
+    return run.wrapped_positions(snapshot) @ in_plane, snapshot["vorticity_magnitude"]
 
 
 def image_painter(run: Run, directions: Array, level: float | None, label: str) -> Painter:

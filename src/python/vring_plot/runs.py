@@ -75,6 +75,17 @@ class Run:
     def setting(self, table: str, key: str, default: Any = None) -> Any:
         return self.case.get(table, {}).get(key, default)
 
+    def periods(self, dimension: int) -> Array:
+        """Along each axis; 0 where there is none."""
+        return np.broadcast_to(self.setting("domain", "period", 0), dimension)
+
+    def wrapped_positions(self, snapshot: Snapshot) -> Array:
+        """Moved by whole periods, to lie between 0 and one period."""
+        position = snapshot["position"]
+        periods = self.periods(position.shape[1])
+        position[:, periods > 0] %= periods[periods > 0]
+        return position
+
     def some_snapshots(self, most: int) -> list[Snapshot]:
         """Evenly spread, with the first and the last."""
         return [self.snapshots[i] for i in spread(len(self.snapshots), most)]

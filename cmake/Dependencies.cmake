@@ -26,6 +26,15 @@ if(NOT TOMLPP_INCLUDE_DIR)
   vring_missing("toml++ 3" "libtomlplusplus-dev" "it is headers alone: unpack it and pass -DTOMLPP_INCLUDE_DIR=<its include directory>")
 endif()
 
+find_package(EXPAT)
+if(NOT EXPAT_FOUND)
+  vring_missing("Expat" "libexpat1-dev" "module load expat")
+endif()
+find_package(ZLIB)
+if(NOT ZLIB_FOUND)
+  vring_missing("zlib" "zlib1g-dev" "module load zlib")
+endif()
+
 # A simulated cluster brings its own MPI, and its clients link the rest.
 if(VRING_SIMGRID)
   find_path(FFTW_INCLUDE_DIR fftw3.h)
@@ -44,7 +53,7 @@ set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 COMPONENTS C)
 if(NOT HDF5_FOUND)
   vring_missing("parallel HDF5" "libhdf5-openmpi-dev" "load a parallel hdf5 module, or set HDF5_ROOT")
-elseif(NOT HDF5_IS_PARALLEL)
+elseif(NOT HDF5_IS_PARALLEL AND NOT HDF5_PROVIDES_PARALLEL) # the second from HDF5 2.0 on
   vring_missing("parallel HDF5 (the one in ${HDF5_INCLUDE_DIRS} is serial)" "libhdf5-openmpi-dev"
                 "load an hdf5 module that was built with MPI, or set HDF5_ROOT; then remove the build directory")
 endif()
@@ -65,12 +74,40 @@ if(NOT FFTW_INCLUDE_DIR OR NOT FFTW_LIBRARY OR NOT FFTW_MPI_LIBRARY)
   vring_missing("FFTW 3 with MPI" "libfftw3-mpi-dev" "module load fftw, or set FFTW_ROOT")
 endif()
 
-find_package(BLAS)
+# A PETSc that downloaded its own BLAS, such as fblaslapack, lists it among its private libraries.
+find_package(BLAS QUIET)
+set(vring_blas BLAS::BLAS)
 if(NOT BLAS_FOUND)
-  vring_missing("BLAS" "libopenblas-dev" "load the BLAS module that PETSc was built with")
+  set(vring_blas ${PETSC_STATIC_LDFLAGS})
+  set(CMAKE_REQUIRED_LIBRARIES ${vring_blas})
+  include(CheckFunctionExists)
+  check_function_exists(dgemm_ VRING_PETSC_BRINGS_BLAS)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+  if(NOT VRING_PETSC_BRINGS_BLAS)
+    vring_missing("BLAS" "libopenblas-dev" "load the BLAS module that PETSc was built with")
+  endif()
+endif()
+
+# PETSc's header itself stops at an MPI that is not its own.
+include(CheckCSourceCompiles)
+set(CMAKE_REQUIRED_LIBRARIES PkgConfig::PETSC MPI::MPI_C)
+check_c_source_compiles("#include <petscsys.h>
+  int main(void) { return 0; }" VRING_PETSC_SUITS_MPI)
+check_c_source_compiles("#include <petscconf.h>
+  #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+  #error
+  #endif
+  int main(void) { return 0; }" VRING_PETSC_IS_REAL_DOUBLE)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(NOT VRING_PETSC_IS_REAL_DOUBLE)
+  vring_missing("a PETSc with real scalars of double precision (the one in ${PETSC_PREFIX} has others)" "libpetsc-real-dev"
+                "load such a petsc module, or set PETSC_DIR and PETSC_ARCH; then remove the build directory")
+elseif(NOT VRING_PETSC_SUITS_MPI)
+  vring_missing("the MPI that PETSc was built with (${MPI_C_COMPILER} is of another)" "libopenmpi-dev"
+                "load that MPI's module alone, or pass -DMPI_C_COMPILER=<its mpicc>; then remove the build directory")
 endif()
 
 add_library(vring_dependencies INTERFACE)
 target_include_directories(vring_dependencies SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS} ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 target_link_libraries(vring_dependencies INTERFACE ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY} PkgConfig::PETSC ${HDF5_C_LIBRARIES}
-                                                   BLAS::BLAS OpenMP::OpenMP_C m)
+                                                   ${vring_blas} EXPAT::EXPAT ZLIB::ZLIB OpenMP::OpenMP_C m)

@@ -11,6 +11,7 @@ string(REPLACE "<CMAKE_CXX_COMPILER>" "\"${SMPICXX}\"" CMAKE_CXX_COMPILE_OBJECT 
 add_compile_definitions(SMPI_NO_OVERRIDE_MALLOC)
 
 file(GLOB_RECURSE simulated_sources CONFIGURE_DEPENDS src/input/*.c src/input/*.cpp src/velocity/*.c src/mesh/*.c)
+list(FILTER simulated_sources EXCLUDE REGEX "/input/data/(readers|vtk[a-z_]*)\\.c$") # they need Expat and zlib
 file(GLOB parallel_sources CONFIGURE_DEPENDS src/parallel/*.c)
 add_library(vring_simgrid STATIC ${simulated_sources} ${parallel_sources} src/run/velocity.c $<TARGET_OBJECTS:vring_kernels>)
 target_include_directories(vring_simgrid PRIVATE src include)

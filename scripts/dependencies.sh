@@ -55,6 +55,8 @@ need_to_build() {
   need "libpetsc-real-dev" "module load petsc, or set PETSC_DIR and PETSC_ARCH" has_petsc
   need "libfftw3-dev libfftw3-mpi-dev" "module load fftw (a build with MPI), or set FFTW_ROOT" has_fftw
   need "libopenblas-dev" "module load openblas" has_blas
+  need "libexpat1-dev" "module load expat" has_header expat.h
+  need "zlib1g-dev" "module load zlib" has_header zlib.h
   need "libtomlplusplus-dev" "unpack toml++ 3, which is headers alone, and add its include directory to CPATH" has_header toml++/toml.h
   need "python3 python3-numpy python3-h5py python3-matplotlib python3-pil python3-tomli" \
     "module load python, then pip install --user numpy h5py matplotlib tomli" python_with numpy h5py matplotlib

@@ -2,18 +2,36 @@
 #include <limits.h>
 #include <malloc.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "run/arguments.h"
 #include "run/failure.h"
+#include "run/launcher.h"
 #include "vring/vring.h"
+
+/* A run that goes on after blowing up may need hours for its next step, and has nothing worth a checkpoint.
+ */
+enum { SECONDS_FOR_RUNAWAY = 3 };
+static volatile sig_atomic_t has_blown_up, is_first_rank;
 
 static void on_stop_signal(int number) {
   (void)number;
   vring_request_stop();
+  if (has_blown_up) alarm(SECONDS_FOR_RUNAWAY);
+}
+
+static void on_alarm(int number) {
+  static const char message[] =
+      "vring: error: stopped by a signal in mid-step, since the run had blown up. What it wrote before is "
+      "kept.\n";
+  (void)number;
+  if (is_first_rank) (void)!write(STDERR_FILENO, message, sizeof message - 1);
+  _exit(VRING_FAILED);
 }
 
 static void catch_signals(void) {
   const struct sigaction stop = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
   sigaction(SIGUSR1, &stop, NULL);
   sigaction(SIGTERM, &stop, NULL);
   sigaction(SIGINT, &stop, NULL);
@@ -45,7 +63,11 @@ static vring_status run_case(arguments *parsed) {
   if (status == VRING_OK)
     status = parsed->check ? vring_check(MPI_COMM_WORLD, input, &options)
                            : vring_run_create(MPI_COMM_WORLD, input, &options, &run);
-  if (status == VRING_OK && run) status = vring_run_finish(run);
+  while (status == VRING_OK && run && vring_run_get_info(run).state == VRING_RUNNING) {
+    has_blown_up = vring_run_has_blown_up(run);
+    status = vring_run_step(run);
+  }
+  alarm(0);
   if (status != VRING_OK) report_failure(status);
   vring_run_free(run);
   vring_case_free(input);
@@ -59,9 +81,12 @@ int main(int argc, char **argv) {
   keep_freed_memory();
   int threading = 0;
   int rank = 0;
+  int ranks = 0;
   if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS ||
-      MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS)
+      MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS ||
+      MPI_Comm_size(MPI_COMM_WORLD, &ranks) != MPI_SUCCESS)
     return VRING_FAILED;
+  is_first_rank = rank == 0;
   vring_status status = VRING_OK;
   if (*parsed.complaint) {
     if (rank == 0)
@@ -69,7 +94,9 @@ int main(int argc, char **argv) {
               parsed.complaint);
     status = VRING_BAD_INPUT;
   } else if (!parsed.help && !parsed.version && !parsed.keys) {
-    status = run_case(&parsed);
+    status = vring_launcher_check(ranks);
+    if (status != VRING_OK) report_failure(status);
+    if (status == VRING_OK) status = run_case(&parsed);
   } else if (rank == 0) {
     if (parsed.help) fputs(usage, stdout);
     if (parsed.version) printf("vring %s\n", vring_version());

@@ -62,8 +62,12 @@ vring_status vring_run_read(vring_run *run, vring_readable what, double *values)
 vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value);
 
 /* Makes every run of this process stop with a checkpoint after its present step. It is enough to call
- * this on one rank, and safe in a signal handler. */
+ * this on one rank, and safe in a signal handler. A run that is made after one has stopped is not affected.
+ */
 void vring_request_stop(void);
+
+/* Whether the guard has found that the run blew up. With time.guard = false it goes on nonetheless. */
+bool vring_run_has_blown_up(const vring_run *run);
 
 /* Collective. Accepts NULL. */
 void vring_run_free(vring_run *run);

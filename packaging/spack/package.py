@@ -1,8 +1,9 @@
-"""A Spack recipe. UNTESTED: it has not been run with Spack.
+"""A recipe for Spack 1.0 or later. UNTESTED: it has not been run with Spack.
 
 Copy it to packages/vring in a Spack repository, and from a checkout run: spack dev-build vring@main
 """
-from spack.package import CMakePackage, depends_on, version
+from spack.package import depends_on, version
+from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
 class Vring(CMakePackage):
@@ -17,6 +18,8 @@ class Vring(CMakePackage):
     depends_on("cmake@3.18:", type="build")
     depends_on("pkgconfig", type="build")
     depends_on("tomlplusplus@3:", type="build")
+    depends_on("expat")
+    depends_on("zlib-api")
     depends_on("mpi")
     depends_on("blas")
     depends_on("hdf5@1.10.2:+mpi")

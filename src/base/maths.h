@@ -7,6 +7,8 @@
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
+#define VRING_EULER_GAMMA 0.57721566490153286061
+
 /* glibc gives Clang no CMPLX. */
 #define COMPLEX(re, im) __builtin_complex((double)(re), (double)(im))
 

@@ -1,109 +1,134 @@
+/* Rank 0 reads a file and deals its chunks round the ranks, which then put the rows in order. */
 #include "elements/data_file.h"
 
-#include <string.h>
-
 #include "base/maths.h"
-#include "elements/snapshot_parts.h"
-#include "input/text_table.h"
+#include "elements/data_hdf5.h"
+#include "input/data/readers.h"
 #include "parallel/blocks.h"
+#include "parallel/route.h"
 
-/* An upper bound on the rows, counted no further than past `most`. */
-static vring_status count_lines(const char *path, double most, double *lines) {
-  TEXT_FILE(file);
-  TEXT(piece);
-  TRY(vring_text_file_open(path, &file));
-  for (*lines = 1; !file.ended && *lines <= most; piece.length = 0) {
-    TRY(vring_text_file_read(&file, &piece));
-    const char *end = strchr(piece.data, '\n');
-    if (!end) break; /* a line too long, which reading reports */
-    for (; end; end = strchr(end + 1, '\n')) *lines += end == piece.data || end[-1] != '\n';
+/* Chunk k is on rank k mod P, as that rank's chunk k / P. */
+typedef struct {
+  const vring_team *team;
+  vring_table rows[VRING_ROW_KINDS];
+} hand;
+
+static void free_hand(hand *own) {
+  for (int kind = 0; kind < VRING_ROW_KINDS; kind++) vring_table_free(&own->rows[kind]);
+}
+
+/* A lack of memory sticks in the table, so that the messages still all arrive. */
+static void take_chunk(hand *own, const vring_data_chunk *chunk) {
+  static const double zeros[VRING_MOST_COLUMNS + 1] = {0};
+  vring_table *rows = &own->rows[chunk->kind];
+  const int64_t first = chunk->index / own->team->size * VRING_CHUNK_ROWS;
+  while (rows->count < first + chunk->rows && !rows->failed) vring_table_append(rows, zeros);
+  for (int64_t i = 0; i < chunk->rows * rows->width && !rows->failed; i++)
+    vring_row(rows, first)[i] += chunk->values[i];
+}
+
+static vring_status deal_chunk(void *context, const vring_data_chunk *chunk) {
+  hand *own = context;
+  const int owner = (int)(chunk->index % own->team->size);
+  const size_t bytes =
+      offsetof(vring_data_chunk, values) + (size_t)(chunk->rows * own->rows->width) * sizeof(double);
+  if (owner > 0) TRY_MPI(MPI_Send(chunk, (int)bytes, MPI_BYTE, owner, 0, own->team->comm));
+  if (owner == 0) take_chunk(own, chunk);
+  return VRING_OK;
+}
+
+/* An empty message ends the deal, after a bad row too. */
+static vring_status deal(const vring_team *team, vring_data_sink *sink) {
+  const vring_status status = vring_read_data(sink);
+  for (int r = 1; r < team->size; r++) TRY_MPI(MPI_Send(NULL, 0, MPI_BYTE, r, 0, team->comm));
+  return status;
+}
+
+static vring_status receive(hand *own, vring_data_chunk *chunk) {
+  do {
+    chunk->rows = 0;
+    TRY_MPI(MPI_Recv(chunk, sizeof *chunk, MPI_BYTE, 0, 0, own->team->comm, MPI_STATUS_IGNORE));
+    if (chunk->rows > 0) take_chunk(own, chunk);
+  } while (chunk->rows > 0);
+  return VRING_OK;
+}
+
+static vring_status put_in_order(vring_team *team, vring_table *dealt, vring_table *rows) {
+  TRY(vring_table_commit(team, dealt));
+  vring_table_move(rows, dealt);
+  if (team->size == 1 || rows->total == 0) return VRING_OK;
+
+  const int width = rows->width;
+  const int64_t total = rows->total;
+  TABLE(moving);
+  TRY(vring_table_create_unset(&moving, width + 2, rows->count));
+  for (int64_t i = 0; i < rows->count; i++) {
+    const int64_t index =
+        (i / VRING_CHUNK_ROWS * team->size + team->rank) * VRING_CHUNK_ROWS + i % VRING_CHUNK_ROWS;
+    vring_copy_row(vring_row(&moving, i), vring_row(rows, i), width);
+    vring_row(&moving, i)[width] = (double)index;
+    vring_row(&moving, i)[width + 1] = vring_block_owner(team, total, index);
   }
+  vring_table_free(rows);
+  TRY(vring_table_deliver(team, &moving));
+  TRY(vring_table_create_blocks(team, rows, width, total));
+  for (int64_t i = 0; i < moving.count; i++)
+    vring_copy_row(vring_row(rows, (int64_t)vring_row(&moving, i)[width] - rows->first),
+                   vring_row(&moving, i), width);
   return VRING_OK;
 }
 
-static vring_status fill(vring_text_table *text, int64_t most, vring_table *block) {
-  bool found = true;
-  for (block->count = 0; found && block->count < most; block->count += found)
-    TRY(vring_text_table_next(text, vring_row(block, block->count), &found));
-  return VRING_OK;
-}
+/* A line that starts where the one before ended goes on with the same curve, and so does a lone vertex. */
+static vring_status follow_route(vring_team *team, const vring_table *route, vring_table *points) {
+  const int flag = points->width - 1;
+  SCRATCH(scratch);
+  TABLE(before);
+  TABLE(ordered);
+  int64_t *indices = NEW(&scratch, int64_t, route->count);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t i = 0; i < route->count; i++) indices[i] = max64(route->first + i - 1, 0);
+  TRY(vring_table_look_up(team, route, indices, route->count, &before));
+  for (int64_t i = 0; i < route->count; i++) indices[i] = (int64_t)vring_row(route, i)[0];
+  TRY(vring_table_look_up(team, points, indices, route->count, &ordered));
 
-/* Reads each rank's share in turn. After a bad row, the remaining ranks get empty ones. */
-static vring_status deal_shares(const vring_team *team, const char *path, vring_text_table *text,
-                                int64_t share, vring_table *block, vring_table *own) {
-  vring_status status = fill(text, share, own);
-  for (int r = 1; r < team->size; r++) {
-    if (status == VRING_OK) status = fill(text, share, block);
-    const int values = status == VRING_OK ? (int)block->count * block->width : 0;
-    TRY_MPI(MPI_Send(block->values, values, MPI_DOUBLE, r, 0, team->comm));
+  for (int64_t i = 0; i < route->count; i++) {
+    const bool follows_vertex = vring_row(&before, i)[flag] != 0 || route->first + i == 1;
+    vring_row(&ordered, i)[flag] = vring_row(route, i)[flag] != 0 &&
+                                   vring_row(route, i)[0] != vring_row(&before, i)[0] && !follows_vertex;
   }
-  TRY(status);
-
-  double row[VRING_MOST_COLUMNS];
-  bool more = false;
-  TRY(vring_text_table_next(text, row, &more));
-  return more ? REFUSE("%s: grew while it was being read", path) : VRING_OK;
+  vring_table_move(points, &ordered);
+  return vring_table_commit(team, points);
 }
 
-static vring_status receive_share(const vring_team *team, int64_t share, vring_table *own) {
-  MPI_Status message;
-  int values = 0;
-  TRY_MPI(MPI_Recv(own->values, (int)share * own->width, MPI_DOUBLE, 0, 0, team->comm, &message));
-  TRY_MPI(MPI_Get_count(&message, MPI_DOUBLE, &values));
-  own->count = values / own->width;
-  return VRING_OK;
+static vring_status read_through_root(vring_flow *flow, vring_data_request *request, vring_table *rows) {
+  vring_team *team = flow->team;
+  RELEASED_BY(free_hand) hand own = {.team = team};
+  for (int kind = 0; kind < VRING_ROW_KINDS; kind++) own.rows[kind].width = vring_data_width(request);
+  vring_data_sink sink = {.request = request,
+                          .notices = &flow->notices,
+                          .most_rows = flow->budget.most,
+                          .pass_on = deal_chunk,
+                          .context = &own};
+  TRY(vring_agree(team, VRING_OK));
+  TRY(vring_settle(team, team->rank == 0 ? deal(team, &sink) : receive(&own, &sink.chunk)));
+
+  double field = sink.field;
+  TRY(vring_max(team, &field, 1));
+  request->field = (vring_data_field)field;
+
+  TABLE(route);
+  TRY(put_in_order(team, &own.rows[VRING_POINT_ROWS], rows));
+  TRY(put_in_order(team, &own.rows[VRING_ROUTE_ROWS], &route));
+  return route.total > 0 ? follow_route(team, &route, rows) : VRING_OK;
 }
 
-static vring_status read_text(vring_team *team, const char *path, const char *const *names, int columns,
-                              int64_t lines, vring_table *rows) {
-  const int64_t share = lines / team->size + 1;
-  TEXT_TABLE(text);
-  TABLE(block);
-  TRY(vring_table_create(rows, columns, share));
-  TRY(vring_table_create(&block, columns, team->rank == 0 && team->size > 1 ? share : 0));
-  TRY(ON_ROOT(team, vring_text_table_open(path, names, columns, &text)));
-
-  TRY(vring_settle(team, team->rank == 0 ? deal_shares(team, path, &text, share, &block, rows)
-                                         : receive_share(team, share, rows)));
-  return vring_table_balance(team, rows);
-}
-
-static vring_status read_datasets(vring_h5 *file, const vring_budget *budget, const char *key, int components,
-                                  vring_table *rows) {
-  int64_t count = 0;
-  int columns = 0;
-  TRY(vring_h5_shape(file, "/position", &count, &columns));
-  if (count == 0) return REFUSE("%s: /position has no rows", file->path.text);
-  TRY(vring_budget_admit(budget, (double)count, key));
-  return vring_sources_read(file, budget->settings->dimension, components, rows);
-}
-
-static vring_status read_hdf5(vring_team *team, const vring_budget *budget, const char *key, const char *path,
-                              int components, vring_table *rows) {
-  H5_FILE(file);
-  TRY(vring_h5_open(team, path, &file));
-  return vring_settle(team, read_datasets(&file, budget, key, components, rows));
-}
-
-static vring_status read_either(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
-                                vring_table *rows) {
-  static const char *const planar[] = {"x", "y", "strength"};
-  static const char *const spatial[] = {"x", "y", "z", "ax", "ay", "az"};
-  const vring_settings *settings = budget->settings;
-  const char *path = vring_entries_find(&settings->source.entries, key)->string;
-  const int components = strengths ? vring_space_components(settings->space) : 0;
-  bool hdf5 = team->rank == 0 && vring_h5_recognise(path);
-  TRY(vring_any(team, &hdf5));
-  if (hdf5) return read_hdf5(team, budget, key, path, components, rows);
-  double lines = 0;
-  TRY(ON_ROOT(team, count_lines(path, budget->most, &lines)));
-  TRY(vring_max(team, &lines, 1));
-  TRY(vring_budget_admit(budget, lines, key));
-  return read_text(team, path, settings->dimension == 3 ? spatial : planar, settings->dimension + components,
-                   (int64_t)lines, rows);
-}
-
-vring_status vring_data_read(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
+vring_status vring_data_read(vring_flow *flow, const char *key, vring_data_request *request,
                              vring_table *rows) {
-  return vring_settings_blame_file(budget->settings, key, read_either(team, budget, key, strengths, rows));
+  request->path = vring_entries_find(&flow->settings->source.entries, key)->string;
+  request->dimension = flow->settings->dimension;
+  bool hdf5 = flow->team->rank == 0 && vring_h5_recognise(request->path);
+  TRY(vring_any(flow->team, &hdf5));
+  return vring_settings_blame_file(
+      flow->settings, key,
+      hdf5 ? vring_data_read_hdf5(flow, key, request, rows) : read_through_root(flow, request, rows));
 }

@@ -1,12 +1,13 @@
-/* Users' own points, from text or HDF5. */
+/* Users' own points, from any of the formats in docs/data-files.md. */
 #ifndef VRING_ELEMENTS_DATA_FILE_H
 #define VRING_ELEMENTS_DATA_FILE_H
 
-#include "elements/budget.h"
+#include "elements/flow.h"
+#include "input/data/sink.h"
 
-/* Collective. Reads the file that the input's `key` names into equal blocks: position, then with
- * `strengths` the strength. Text is streamed through rank 0, which holds two blocks at most. */
-vring_status vring_data_read(vring_team *team, const vring_budget *budget, const char *key, bool strengths,
+/* Collective. Reads the file that the input's `key` names into equal blocks, with the rows that sink.h
+ * describes. Curves come in their own order. Fills in the request's path, dimension and field. */
+vring_status vring_data_read(vring_flow *flow, const char *key, vring_data_request *request,
                              vring_table *rows);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "elements/invariants.h"
 #include "elements/kinds.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
@@ -42,7 +43,7 @@ void vring_flow_free(vring_flow *flow) {
     vring_table_free(&flow->rate[g]);
   }
   vring_field_free(&flow->field);
-  vring_text_free(&flow->warning);
+  vring_text_free(&flow->notices.lines);
 }
 
 static const vring_member flow_members[] = {LASTING(vring_flow, start_time),
@@ -51,6 +52,32 @@ static const vring_member flow_members[] = {LASTING(vring_flow, start_time),
                                             LASTING(vring_flow, exhausted),
                                             LASTING(vring_flow, expected_count),
                                             LASTING(vring_flow, first_initial_tracer),
+                                            LASTING(vring_flow, radius),
+                                            LASTING(vring_flow, keeps_room),
+                                            LASTING(vring_flow, error_length),
+                                            LASTING(vring_flow, error_strength),
+                                            LASTING(vring_flow, turning.fastest),
+                                            LASTING(vring_flow, turning.typical),
+                                            LASTING(vring_flow, turning_step),
+                                            LASTING(vring_flow, turning_count),
+                                            LASTING(vring_flow, watch.step),
+                                            LASTING(vring_flow, watch.size),
+                                            LASTING(vring_flow, watch.peak),
+                                            LASTING(vring_flow, watch.latest_size),
+                                            LASTING(vring_flow, watch.first_size),
+                                            LASTING(vring_flow, watch.first_circulation),
+                                            LASTING(vring_flow, watch.centre[0]),
+                                            LASTING(vring_flow, watch.centre[1]),
+                                            LASTING(vring_flow, watch.centre[2]),
+                                            LASTING(vring_flow, watch.first_impulse[0]),
+                                            LASTING(vring_flow, watch.first_impulse[1]),
+                                            LASTING(vring_flow, watch.first_impulse[2]),
+                                            LASTING(vring_flow, watch.first_energy),
+                                            LASTING(vring_flow, watch.least_energy),
+                                            LASTING(vring_flow, watch.energy_scale),
+                                            LASTING(vring_flow, watch.first_step),
+                                            LASTING(vring_flow, watch.warned),
+                                            LASTING(vring_flow, watch.blown_up),
                                             {0}};
 
 static void save_members(const vring_member *members, const void *owner, vring_record *record) {
@@ -162,4 +189,23 @@ vring_status vring_flow_max_speed(vring_flow *flow, double *speed) {
     speed2 = fmax(speed2, dot(vring_row(rate, i), vring_row(rate, i), flow->settings->dimension));
   *speed = sqrt(speed2);
   return vring_max(flow->team, speed, 1);
+}
+
+vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const vring_table **sources) {
+  const bool rows_serve = vring_field_is_in_cell(&flow->field); /* the mesh takes wider rows */
+  *sources = rows_serve ? &flow->rows[VRING_ELEMENTS] : copy;
+  return rows_serve ? VRING_OK : flow->kind->sources(flow, copy);
+}
+
+vring_status vring_flow_energy(vring_flow *flow, double *energy) {
+  TRY(vring_flow_evaluate(flow));
+  if (flow->energy_evaluation != flow->evaluations) {
+    TABLE(copy);
+    const vring_table *sources = NULL;
+    TRY(vring_flow_view_sources(flow, &copy, &sources));
+    TRY(vring_energy(&flow->field, sources, flow->lasting.radius, &flow->energy));
+    flow->energy_evaluation = flow->evaluations;
+  }
+  *energy = flow->energy;
+  return VRING_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef VRING_ELEMENTS_FLOW_H
 #define VRING_ELEMENTS_FLOW_H
 
+#include "base/notices.h"
 #include "elements/budget.h"
 #include "parallel/files/h5.h"
 #include "parallel/files/logs.h"
@@ -25,12 +26,22 @@ static inline double *vring_member_in(const void *owner, const vring_member *mem
 #define LASTING(type, member) \
   { #member, offsetof(type, lasting.member) }
 
+/* How fast elements turn about each other, in radians for a unit of time: half the smoothed vorticity. */
+typedef struct {
+  double fastest;
+  double typical; /* the root mean square, weighted by the square itself */
+} vring_turning;
+
 /* All but `prepare` and `release` are collective. Those marked optional may be NULL. */
 typedef struct {
   const char *noun;   /* for one element, in the plural */
   double bytes_each;  /* peak memory with rk4 and the ring pass */
   bool stretches;     /* its rate needs the velocity's gradient */
   bool writes_motion; /* `write` adds the position and the velocity too, in an order of its own */
+
+  /* In radians. An automatic step of RK4 turns so far, by kernel and on a mesh; see run/pace.c. A given one
+   * is warned of if it turns the fastest past the last. */
+  double turn_by_kernel, turn_on_mesh, unstable_turn;
 
   size_t state_size;           /* of its own struct, which starts zeroed at flow->state */
   const vring_member *members; /* of that struct, which a checkpoint holds */
@@ -47,6 +58,8 @@ typedef struct {
 
   /* Position and strength, as the velocity methods take them. */
   vring_status (*sources)(vring_flow *flow, vring_table *sources);
+  /* Optional. The distance from one element to the next, in place of the grid's spacing. */
+  vring_status (*gap)(vring_flow *flow, double *gap);
   /* Optional. Sets flow->rate, in place of vring_flow_advect. */
   vring_status (*rate)(vring_flow *flow);
   /* Splits, filters or rezones. Calls vring_flow_touch if it changes a row. */
@@ -60,6 +73,18 @@ typedef struct {
   /* Optional. Frees what flow->state holds. */
   void (*release)(vring_flow *flow);
 } vring_kind;
+
+/* What the guard remembers. */
+typedef struct {
+  double step, size,
+      peak; /* at its latest look at the energy. The size is the sum of the strengths' lengths */
+  double latest_size;
+  double first_size, first_circulation, centre[3], first_impulse[3];
+  double first_energy, least_energy, energy_scale;
+  double first_step; /* that vring would have picked */
+  double warned;     /* a bit for each kind of warning */
+  double blown_up;
+} vring_watch;
 
 struct vring_flow {
   vring_team *team;
@@ -80,6 +105,13 @@ struct vring_flow {
     double exhausted;            /* nonzero: the run is over, whatever time.end says */
     double expected_count;       /* of elements after the first step, where more than at first */
     double first_initial_tracer; /* the index of the first that began as an element */
+    double radius;               /* of the vorticity at step 0, as a root mean square */
+    double error_length;         /* that rk45's tolerance is a share of; 0 in a run that format 1 began */
+    double error_strength;       /* the same for strengths */
+    double keeps_room;           /* for viscosity, as a run of format 1 did not */
+    vring_turning turning;       /* as last measured */
+    double turning_step, turning_count; /* the step and the elements then */
+    vring_watch watch;
   } lasting;
   void *state; /* the kind's own */
 
@@ -88,7 +120,9 @@ struct vring_flow {
   bool rate_is_current;
   bool touched; /* since the last step */
   int64_t evaluations;
-  vring_text warning; /* lines for the user, which the time loop prints and clears */
+  double energy;
+  int64_t energy_evaluation; /* the one that `energy` goes with */
+  vring_notices notices;
 };
 
 const vring_kind *vring_kind_of(vring_elements elements);
@@ -122,6 +156,11 @@ vring_method vring_flow_method(const vring_flow *flow);
 vring_status vring_flow_evaluate(vring_flow *flow);
 /* Collective. Sets the rate of the groups from `first` on to the velocity that `sources` induce. */
 vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first);
+/* Collective. Half the sum of strength . potential, per unit volume in a closed box. This is half the
+ * integral of u . (smoothed u), the form of the energy that the smoothed equations conserve. */
+vring_status vring_flow_energy(vring_flow *flow, double *energy);
+/* Collective. Rows that start as sources do: the elements' own where they serve, or else `copy`, filled. */
+vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const vring_table **sources);
 /* Collective. Of the elements, at the present rate. */
 vring_status vring_flow_max_speed(vring_flow *flow, double *speed);
 

@@ -98,8 +98,7 @@ vring_status vring_gridded_check_total(vring_flow *flow) {
       return BAD_KEY(settings, "domain.period",
                      "%s. Add as much of the opposite sign, or give one of those axes a period of 0",
                      vring_text_string(&fact));
-    vring_text_add(&flow->warning, "warning: %s. The velocity is that of the rest.\n",
-                   vring_text_string(&fact));
+    vring_warn(&flow->notices, "%s. The velocity is that of the rest.", vring_text_string(&fact));
   }
   return VRING_OK;
 }

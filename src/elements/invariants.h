@@ -7,14 +7,14 @@
 
 /* All collective. */
 
-/* Half the sum of strength . potential, per unit volume in a periodic box. This is half the integral of
- * u . (smoothed u), the form of the energy that the smoothed equations conserve. */
-vring_status vring_energy(vring_field *field, const vring_table *sources, double *energy);
+/* As vring_flow_energy. `radius` is the vorticity's, which blobs in an unbounded plane need. */
+vring_status vring_energy(vring_field *field, const vring_table *sources, double radius, double *energy);
+
+/* In these two, vorticity that lies across the end of a period counts as one piece. */
 
 /* Sets impulse_x, _y and _z: half the sum of x cross alpha. */
-vring_status vring_impulse_3d(vring_team *team, const vring_table *sources, vring_record *row);
-
+vring_status vring_impulse_3d(const vring_field *field, const vring_table *sources, vring_record *row);
 /* Sets circulation, impulse_x and _y, the sum of gamma (y, -x), and angular_impulse, of gamma r^2. */
-vring_status vring_moments_2d(vring_team *team, const vring_table *sources, vring_record *row);
+vring_status vring_moments_2d(const vring_field *field, const vring_table *sources, vring_record *row);
 
 #endif

@@ -45,8 +45,10 @@ static vring_status listed_tracers(vring_flow *flow, vring_table *tracers) {
     memcpy(tracers->values, settings->tracers.points.values + tracers->first * dimension,
            (size_t)(tracers->count * dimension) * sizeof(double));
   if (!settings->tracers.file) return VRING_OK;
+  TABLE(rows);
   TABLE(more);
-  TRY(vring_data_read(flow->team, &flow->budget, "tracers.file", false, &more));
+  TRY(vring_data_read(flow, "tracers.file", &(vring_data_request){.purpose = VRING_READ_POINTS}, &rows));
+  TRY(vring_table_columns(&rows, 0, dimension, &more));
   return vring_table_concatenate(flow->team, tracers, &more);
 }
 

@@ -83,7 +83,10 @@ vring_status vring_case_set(vring_case *input, const char *assignment) {
   if (!equals || key.length == 0)
     return REFUSE("--set %s: expected KEY=VALUE, such as kernel.delta=0.01", assignment);
   for (c = equals + 1; isspace((unsigned char)*c);) c++;
-  if (!remove_key(&input->entries, key.data) && !*c)
+  vring_key_name room;
+  const bool was_first_item =
+      !*c && strchr(key.data, '.') && remove_key(&input->entries, vring_key_in_full(key.data, &room));
+  if (!remove_key(&input->entries, key.data) && !*c && !was_first_item)
     return REFUSE("--set %s: has no value, and the input has no such key to remove", assignment);
   return *c ? vring_toml_put(&input->entries, key.data, c, VRING_LINE_OVERRIDE) : VRING_OK;
 }

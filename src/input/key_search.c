@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/maths.h"
 #include "input/keys.h"
@@ -36,6 +37,18 @@ vring_key_place vring_key_find(const char *dotted) {
   return (vring_key_place){0};
 }
 
+const char *vring_key_in_full(const char *dotted, vring_key_name *room) {
+  const size_t length = strcspn(dotted, ".");
+  for (const vring_key_table *table = vring_key_tables; table->name; table++) {
+    if (!table->may_be_single || index_in(dotted) >= 0 || strlen(table->name) != length ||
+        strncasecmp(dotted, table->name, length) != 0)
+      continue;
+    *room = vring_key_of(table->name, 0, dotted + length + (dotted[length] == '.'));
+    return room->text;
+  }
+  return dotted;
+}
+
 /* Levenshtein's, with `known` shorter than a vring_key_name. */
 static int edit_distance(const char *typed, const char *known) {
   int cost[sizeof(vring_key_name)];
@@ -62,8 +75,9 @@ vring_key_name vring_key_nearest(const char *dotted) {
     for (const vring_key *key = table->keys;; key++) {
       const vring_key_name name = vring_key_of(table->name, index, key->name ? key->name : "");
       int distance = 2 * edit_distance(dotted, name.text);
+      /* Under the wrong table. Of several such, the one that starts alike is nearer. */
       if (key->name && strcmp(member, key->name) == 0)
-        distance = (int)min64(distance, 5); /* under the wrong table */
+        distance = (int)min64(distance, strncmp(dotted, name.text, 3) == 0 ? 4 : 5);
       if (*name.text && distance < least) {
         least = distance;
         best = name;

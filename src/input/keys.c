@@ -61,6 +61,7 @@ const vring_key_table vring_key_tables[] = {
     SPATIAL, .optional = true, .offset = AT(taylor_green.present)},
   {"curve", KEYS(
     KEY("file",              FILE,    FILAMENTS, offsetof(vring_curve, file), REQUIRED),
+    KEY("columns",           COLUMNS, FILAMENTS, offsetof(vring_curve, columns), .flags = 0),
     KEY("circulation",       REAL,    FILAMENTS, offsetof(vring_curve, circulation), SIGNED, REQUIRED)),
     FILAMENTS, MANY(curves, vring_curve, 100000)},
   {"patch", KEYS(
@@ -77,7 +78,10 @@ const vring_key_table vring_key_tables[] = {
     KEY("precision",         CHOICE,  SHEET,     AT(sheet.precision), ONE_OF("double", "single"), .fallback = "double")),
     .elements = SHEET},
   {"cloud", KEYS(
-    KEY("file",              FILE,    GRIDDED,   AT(cloud_file), REQUIRED)), GRIDDED, .optional = true},
+    KEY("file",              FILE,    GRIDDED,   offsetof(vring_cloud_file, file), REQUIRED),
+    KEY("field",             CHOICE,  GRIDDED,   offsetof(vring_cloud_file, field), .choices = vring_field_names),
+    KEY("columns",           COLUMNS, GRIDDED,   offsetof(vring_cloud_file, columns), .flags = 0)),
+    GRIDDED, MANY(clouds, vring_cloud_file, 1000), .may_be_single = true},
   {"resume", KEYS(
     KEY("file",              FILE,    ALL,       AT(resume_file), REQUIRED)), ALL, .optional = true},
   {"domain", KEYS(
@@ -106,6 +110,7 @@ const vring_key_table vring_key_tables[] = {
     KEY("end",               REAL,    ALL,       AT(time.end), FROM(0, 1e300), MAY_CHANGE),
     KEY("integrator",        CHOICE,  ALL,       AT(time.integrator), ONE_OF("euler", "rk4", "rk45"), .fallback = "rk4"),
     KEY("tolerance",         REAL,    ALL,       AT(time.tolerance), FROM(1e-15, 1), .fallback = "1e-6"),
+    KEY("guard",             BOOLEAN, ALL,       AT(time.guard), .fallback = "true", MAY_CHANGE),
     KEY("wall_minutes",      REAL,    ALL,       AT(time.wall_minutes), POSITIVE, MAY_CHANGE)), .elements = ALL},
   {"refine", KEYS(
     KEY("max_length",        REAL,    FILAMENTS, AT(refine.max_length), FROM(1e-300, 1e300)),

@@ -16,7 +16,8 @@ typedef enum {
   VRING_KEY_LENGTHS, /* the same, where one may be 0; or one positive number for all */
   VRING_KEY_LIST,    /* of numbers */
   VRING_KEY_POINTS,  /* a list of points */
-  VRING_KEY_TRIPLES
+  VRING_KEY_TRIPLES,
+  VRING_KEY_COLUMNS /* of a data file */
 } vring_key_type;
 
 enum {
@@ -39,10 +40,11 @@ typedef struct {
   const char *name;      /* "" for the top level */
   const vring_key *keys; /* ends with a NULL name */
   unsigned elements;
-  bool optional;    /* its defaults and required keys apply only if the table is there */
-  size_t offset;    /* repeated: of its VRING_MANY. Optional: of a `present` flag, or 0 */
-  size_t item_size; /* 0 unless repeated */
-  int most;         /* items */
+  bool optional;      /* its defaults and required keys apply only if the table is there */
+  size_t offset;      /* repeated: of its VRING_MANY. Optional: of a `present` flag, or 0 */
+  size_t item_size;   /* 0 unless repeated */
+  int most;           /* items */
+  bool may_be_single; /* repeated, but [name] stands for its first item */
 } vring_key_table;
 
 extern const vring_key_table vring_key_tables[]; /* ends with a NULL name */
@@ -55,6 +57,8 @@ typedef struct {
 } vring_key_place;
 
 vring_key_place vring_key_find(const char *dotted);
+/* The same key of a repeated table's first item, if `dotted` is as in [cloud]; otherwise `dotted` itself. */
+const char *vring_key_in_full(const char *dotted, vring_key_name *room);
 /* The known key or table that is spelt most like `dotted`. */
 vring_key_name vring_key_nearest(const char *dotted);
 /* Items of a repeated table; for another, 1. */

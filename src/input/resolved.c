@@ -28,8 +28,9 @@ static void write_table(const vring_settings *settings, const vring_key_table *t
     write_value(settings, key, entry, &body);
     vring_text_add(&body, "\n");
   }
+  const bool is_array = index >= 0 && !(table->may_be_single && vring_key_table_count(settings, table) == 1);
   const bool there = body.length > 0 || (table->optional && vring_settings_given(settings, table->name));
-  if (there && *table->name) vring_text_add(text, index < 0 ? "\n[%s]\n" : "\n[[%s]]\n", table->name);
+  if (there && *table->name) vring_text_add(text, is_array ? "\n[[%s]]\n" : "\n[%s]\n", table->name);
   vring_text_add(text, "%s", vring_text_string(&body));
   text->failed |= body.failed;
 }
@@ -61,8 +62,10 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
 
 vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier,
                                     vring_text *differences) {
+  ENTRIES(parsed);
   ENTRIES(old);
-  TRY(vring_toml_parse("the checkpoint's case", earlier, &old));
+  TRY(vring_toml_parse("the checkpoint's case", earlier, &parsed));
+  TRY(vring_settings_copy_entries(&parsed, &old));
   for (size_t i = 0; i < old.count; i++) compare_key(settings, &old, old.items[i]->key, differences);
   for (size_t i = 0; i < settings->source.entries.count; i++) {
     const vring_entry *entry = settings->source.entries.items[i];
@@ -70,4 +73,15 @@ vring_status vring_resolved_compare(const vring_settings *settings, const char *
       compare_key(settings, &old, entry->key, differences);
   }
   return vring_text_status(differences);
+}
+
+vring_status vring_resolved_inherit(vring_settings *settings, const char *earlier) {
+  static const char key[] = "kernel.delta"; /* the one default that is not the same in every release */
+  ENTRIES(old);
+  TRY(vring_toml_parse("the checkpoint's case", earlier, &old));
+  const vring_entry *was = vring_entries_find(&old, key);
+  if (!was || settings->elements != VRING_BLOBS || vring_settings_given(settings, key)) return VRING_OK;
+  vring_entry kept = *was;
+  kept.line = VRING_LINE_DEFAULT;
+  return vring_settings_replace(settings, &kept);
 }

@@ -11,4 +11,7 @@ vring_status vring_resolved_write(const vring_settings *settings, vring_text *te
 vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier,
                                     vring_text *differences);
 
+/* Gives a key that is left to its default the value that it had in the `earlier` case. */
+vring_status vring_resolved_inherit(vring_settings *settings, const char *earlier);
+
 #endif

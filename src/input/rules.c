@@ -23,9 +23,6 @@ static vring_status time_rules(vring_settings *settings) {
   settings->time.by_steps = vring_settings_given(settings, "time.steps");
   if (!settings->time.by_steps && !vring_settings_given(settings, "time.end"))
     return BAD_KEY(settings, "time.steps", "is missing; give time.steps or time.end");
-  const bool moves = settings->time.by_steps ? settings->time.steps > 0 : settings->time.end > 0;
-  if (moves && settings->time.step == 0 && settings->time.max_move == 0)
-    return BAD_KEY(settings, "time.step", "is missing; give time.step or time.max_move");
   if (!settings->time.by_steps && settings->time.integrator != VRING_RK45 && settings->time.step > 0 &&
       settings->time.end / settings->time.step > 2e9)
     return BAD_KEY(settings, "time.step", "needs %.3g steps to reach time.end; the limit is 2e9",

@@ -33,8 +33,12 @@ void vring_settings_blame(const vring_settings *settings, const char *key, const
     entry = vring_entries_find(&settings->source.entries, name.text);
   }
   if (entry && entry->line > 0) snprintf(line, sizeof line, ":%d", entry->line);
+  const vring_key_place place = vring_key_find(key);
+  const bool is_single =
+      place.key && place.table->may_be_single && vring_key_table_count(settings, place.table) == 1;
+  name = vring_key_of(is_single ? place.table->name : "", -1, is_single ? place.key->name : "");
   vring_error_set("%s%s: %s%.200s: %s", vring_text_string(&settings->source.name), line,
-                  overridden ? "--set " : "", key, complaint);
+                  overridden ? "--set " : "", is_single ? name.text : key, complaint);
 }
 
 vring_status vring_settings_blame_file(const vring_settings *settings, const char *key, vring_status status) {
@@ -189,14 +193,22 @@ static vring_status read_table(vring_settings *settings, const vring_key_table *
   return VRING_OK;
 }
 
+vring_status vring_settings_copy_entries(const vring_entries *from, vring_entries *to) {
+  for (size_t i = 0; i < from->count; i++) {
+    vring_key_name room;
+    vring_entry entry = *from->items[i];
+    entry.key = vring_key_in_full(entry.key, &room);
+    if (entry.type != VRING_VALUE_REMOVED) TRY(vring_entries_put(to, &entry));
+  }
+  return VRING_OK;
+}
+
 vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings) {
   static const vring_space spaces[] = {VRING_SPACE_3D, VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET};
   *settings = (vring_settings){0};
   vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
   TRY(vring_text_status(&settings->source.name));
-  for (size_t i = 0; i < input->entries.count; i++)
-    if (input->entries.items[i]->type != VRING_VALUE_REMOVED)
-      TRY(vring_entries_put(&settings->source.entries, input->entries.items[i]));
+  TRY(vring_settings_copy_entries(&input->entries, &settings->source.entries));
   TRY(check_names(settings));
   settings->space = spaces[settings->elements];
   settings->dimension = vring_space_dimension(settings->space);

@@ -7,6 +7,7 @@
 
 #include "base/scratch.h"
 #include "input/case.h"
+#include "input/data/layout.h"
 #include "velocity/field.h"
 
 typedef enum { VRING_FILAMENTS, VRING_PARTICLES, VRING_BLOBS, VRING_SHEET } vring_elements;
@@ -48,8 +49,15 @@ typedef struct {
 
 typedef struct {
   const char *file;
+  vring_column_list columns;
   double circulation;
 } vring_curve;
+
+typedef struct {
+  const char *file;
+  vring_data_field field; /* if given */
+  vring_column_list columns;
+} vring_cloud_file;
 
 typedef struct {
   const char *name;
@@ -100,7 +108,7 @@ typedef struct {
   struct {
     double step, end, tolerance, max_move, wall_minutes;
     int64_t steps;
-    bool by_steps;
+    bool by_steps, guard;
     vring_integrator integrator;
   } time;
   struct {
@@ -130,6 +138,7 @@ typedef struct {
   VRING_MANY(vring_ring) rings;
   VRING_MANY(vring_patch) patches;
   VRING_MANY(vring_curve) curves;
+  VRING_MANY(vring_cloud_file) clouds;
   VRING_MANY(vring_sample) samples;
   struct {
     bool present;
@@ -143,7 +152,7 @@ typedef struct {
     double filter;
     vring_precision precision;
   } sheet;
-  const char *cloud_file, *resume_file;
+  const char *resume_file;
   vring_cascade cascade;
 } vring_settings;
 
@@ -151,6 +160,8 @@ typedef struct {
  * settings even if this fails. */
 vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings);
 void vring_settings_free(vring_settings *settings);
+/* Under their full keys, so that [cloud] is the first [[cloud]]. */
+vring_status vring_settings_copy_entries(const vring_entries *from, vring_entries *to);
 
 /* Whether the user gave this key or table, in the file or as an override. */
 bool vring_settings_given(const vring_settings *settings, const char *key);

@@ -18,10 +18,9 @@ void vring_text_file_close(vring_text_file *file) {
   *file = (vring_text_file){0};
 }
 
-/* NULL for an encoding of single bytes. */
-static const char *wide_encoding(const vring_text *raw) {
+const char *vring_wide_encoding(const char *start, size_t length) {
   unsigned char b[4] = {1, 1, 1, 1};
-  memcpy(b, vring_text_string(raw), raw->length < 4 ? raw->length : 4);
+  memcpy(b, start, length < 4 ? length : 4);
   if ((b[0] || b[1]) && !b[2] && !b[3]) return "UTF-32LE";
   if (!b[0] && !b[1] && (b[2] || b[3])) return "UTF-32BE";
   if ((b[0] == 0xff && b[1] == 0xfe) || (b[0] && !b[1])) return "UTF-16LE";
@@ -79,7 +78,7 @@ vring_status vring_text_file_read(vring_text_file *file, vring_text *text) {
   TRY(vring_text_status(&file->raw));
   const bool first = !file->started;
   if (first) {
-    const char *encoding = wide_encoding(&file->raw);
+    const char *encoding = vring_wide_encoding(vring_text_string(&file->raw), file->raw.length);
     file->wide = encoding != NULL;
     file->decoder = iconv_open("UTF-8", encoding ? encoding : "WINDOWS-1252");
     file->started = (intptr_t)file->decoder != -1;

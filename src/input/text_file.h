@@ -21,6 +21,9 @@ typedef struct {
 
 #define TEXT_FILE(name) RELEASED_BY(vring_text_file_close) vring_text_file name = {0}
 
+/* The name of a file's encoding, from its first bytes; NULL for one of single bytes. */
+const char *vring_wide_encoding(const char *start, size_t length);
+
 /* Keeps `path`. */
 vring_status vring_text_file_open(const char *path, vring_text_file *file);
 /* Appends the next piece, of some tens of kilobytes. Sets `ended` with the last one. */

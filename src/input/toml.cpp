@@ -30,6 +30,17 @@ vring_value_type read_array(const toml::array &array, std::vector<double> &numbe
   return VRING_VALUE_ROWS;
 }
 
+bool join_names(const toml::array &array, std::string &names) {
+  for (const toml::node &item : array) {
+    if (!item.is_string() && !item.is_integer()) return false;
+    const std::string name =
+        item.is_string() ? item.as_string()->get() : std::to_string(item.as_integer()->get());
+    if (name.find_first_of(std::string("\n\0", 2)) != std::string::npos) return false;
+    names += name + "\n";
+  }
+  return true;
+}
+
 struct flattener {
   const char *name;  // of the file; null for a single value, which all goes on `line`
   int line;
@@ -64,6 +75,9 @@ struct flattener {
     if (const auto *value = node.as_string())
       entry.type = VRING_VALUE_STRING, entry.string = value->get().c_str();
     if (const auto *array = node.as_array()) entry.type = read_array(*array, numbers, entry.columns);
+    std::string names;
+    if (entry.type == VRING_VALUE_OTHER && node.is_array() && join_names(*node.as_array(), names))
+      entry.type = VRING_VALUE_NAMES, entry.string = names.c_str();
     entry.numbers = numbers.data();
     entry.count = static_cast<int>(numbers.size());
     const vring_entry *twin = name ? vring_entries_find(entries, entry.key) : nullptr;

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static void write_numbers(const double *numbers, int count, vring_text *text) {
@@ -9,6 +10,17 @@ static void write_numbers(const double *numbers, int count, vring_text *text) {
   for (int i = 0; i < count; i++) {
     vring_text_add(text, "%s", i > 0 ? ", " : "");
     vring_text_add_real(text, numbers[i]);
+  }
+  vring_text_add(text, "]");
+}
+
+static void write_names(const char *lines, vring_text *text) {
+  for (const char *line = lines; *line; line = strchr(line, '\n') + 1) {
+    TEXT(name);
+    vring_text_append(&name, line, strcspn(line, "\n"));
+    vring_text_add(text, "%s", line > lines ? ", " : "[");
+    vring_text_add_quoted(text, vring_text_string(&name));
+    text->failed |= name.failed;
   }
   vring_text_add(text, "]");
 }
@@ -27,6 +39,9 @@ void vring_value_write(const vring_entry *entry, vring_text *text) {
       break;
     case VRING_VALUE_LIST:
       write_numbers(entry->numbers, entry->count, text);
+      break;
+    case VRING_VALUE_NAMES:
+      write_names(entry->string, text);
       break;
     case VRING_VALUE_ROWS:
       for (int i = 0; i < entry->count; i += entry->columns) {
@@ -111,6 +126,26 @@ static vring_status store_lengths(const vring_settings *settings, const vring_ke
   return VRING_OK;
 }
 
+static vring_status store_columns(const vring_settings *settings, const vring_entry *entry,
+                                  vring_column_list *columns) {
+  static const char wanted[] =
+      "a list of up to 6 names, or of numbers from 1, such as [\"X\", \"Y\"] or [2, 3]";
+  const char *line = entry->type == VRING_VALUE_NAMES ? entry->string : "";
+  const int numbers = entry->type == VRING_VALUE_LIST ? entry->count : 0;
+  for (columns->count = 0; *line || columns->count < numbers; columns->count++) {
+    if (columns->count == VRING_MOST_COLUMNS) return mismatch(settings, entry, wanted);
+    const vring_span name = {line, strcspn(line, "\n")};
+    const bool is_name = *line && strspn(line, "-0123456789") < name.length;
+    const double number = *line ? strtod(line, NULL) : entry->numbers[columns->count];
+    if (!is_name && !(number >= 1 && number <= VRING_MOST_FIELDS && number == floor(number)))
+      return mismatch(settings, entry, wanted);
+    columns->name[columns->count] = is_name ? name : (vring_span){0};
+    columns->number[columns->count] = is_name ? 0 : (int)number;
+    line += *line ? name.length + 1 : 0;
+  }
+  return columns->count > 0 ? VRING_OK : mismatch(settings, entry, wanted);
+}
+
 vring_status vring_value_store(const vring_settings *settings, const vring_key *key, const vring_entry *entry,
                                void *destination) {
   const bool number = entry->type == VRING_VALUE_INTEGER || entry->type == VRING_VALUE_REAL;
@@ -130,6 +165,8 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
       return entry->type == VRING_VALUE_BOOLEAN ? VRING_OK : mismatch(settings, entry, "true or false");
     case VRING_KEY_CHOICE:
       return store_choice(settings, key, entry, destination);
+    case VRING_KEY_COLUMNS:
+      return store_columns(settings, entry, destination);
     case VRING_KEY_LENGTHS:
       return store_lengths(settings, key, entry, destination);
     case VRING_KEY_STRING:

@@ -1,6 +1,7 @@
 #include "kernels/bessel.h"
 
 #include "base/maths.h"
+#include "base/scratch.h"
 
 /* The tables end at this many delta, where the pair loops' asymptotic form is good to 1e-13. */
 enum { TABLE_END = 512 };
@@ -59,6 +60,44 @@ static double exact_cutoff(const void *context, double r) {
   return value / (M_PI * kernel->delta2);
 }
 
+/* The integral of g r from `low` to `high`, by Gauss's rule of four points. */
+static double potential_drop(const vring_kernel *kernel, double low, double high) {
+  static const double abscissa[] = {0.3399810435848563, 0.8611363115940526};
+  static const double weight[] = {0.6521451548625461, 0.3478548451374539};
+  const double half = (high - low) / 2;
+  double sum = 0;
+  for (int i = 0; i < 4; i++) {
+    const double r = low + half * (1 + (i % 2 ? 1 : -1) * abscissa[i / 2]);
+    sum += weight[i / 2] * r * vring_bessel_factor(kernel, r);
+  }
+  return half * sum;
+}
+
+typedef struct {
+  const vring_kernel *kernel;
+  double width;
+  double *potential; /* at whole multiples of the width */
+} potential_marks;
+
+static double potential_from_marks(const void *context, double r) {
+  const potential_marks *marks = context;
+  const double below = floor(fabs(r) / marks->width);
+  return marks->potential[(int)below] - potential_drop(marks->kernel, below * marks->width, fabs(r));
+}
+
+/* From the table's end inward. There G is taken for the point vortex's, which it is to about 1e-7. */
+static vring_status fit_potential(vring_kernel *kernel, double end, int pieces) {
+  SCRATCH(scratch);
+  const potential_marks marks = {
+      .kernel = kernel, .width = end / pieces, .potential = NEW(&scratch, double, pieces + 1)};
+  TRY(vring_scratch_status(&scratch));
+  marks.potential[pieces] = -log(end);
+  for (int i = pieces - 1; i >= 0; i--)
+    marks.potential[i] =
+        marks.potential[i + 1] + potential_drop(kernel, i * marks.width, (i + 1) * marks.width);
+  return vring_piecewise_fit(potential_from_marks, &marks, end, pieces, &kernel->potential);
+}
+
 vring_status vring_bessel_prepare(vring_kernel *kernel) {
   const int m = degree(kernel);
   const double *knots = kernel->shape.knots;
@@ -71,6 +110,7 @@ vring_status vring_bessel_prepare(vring_kernel *kernel) {
   const int pieces = (int)ceil(2 * TABLE_END * largest_knot(kernel));
   const double end = TABLE_END * kernel->shape.delta;
   TRY(vring_piecewise_fit(exact_factor, kernel, end, pieces, &kernel->factor));
+  TRY(fit_potential(kernel, end, pieces));
   return vring_piecewise_fit(exact_cutoff, kernel, end, 2 * pieces, &kernel->cutoff);
 }
 
@@ -80,4 +120,8 @@ double vring_bessel_factor(const vring_kernel *kernel, double r) {
 
 double vring_bessel_cutoff(const vring_kernel *kernel, double r) {
   return r < kernel->cutoff.end ? vring_piecewise_at(&kernel->cutoff, r) : exact_cutoff(kernel, r);
+}
+
+double vring_bessel_potential(const vring_kernel *kernel, double r) {
+  return r < kernel->potential.end ? vring_piecewise_at(&kernel->potential, r) : -log(r);
 }

@@ -13,6 +13,7 @@ vring_status vring_bessel_prepare(vring_kernel *kernel);
 
 /* From the tables, and past their end from the C library's Bessel functions. */
 double vring_bessel_factor(const vring_kernel *kernel, double r);
+double vring_bessel_potential(const vring_kernel *kernel, double r);
 double vring_bessel_cutoff(const vring_kernel *kernel, double r);
 
 #endif

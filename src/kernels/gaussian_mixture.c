@@ -27,7 +27,8 @@ vring_radial vring_long_range_at(const vring_kernel *kernel, double xi, double r
   const double xi2 = xi * xi;
   const double x = xi2 * (vring_has_algebraic_tail(kernel) ? r2 + kernel->delta2 : r2);
   if (vring_kernel_space(kernel->shape.type) == VRING_SPACE_2D)
-    return (vring_radial){.factor = x == 0 ? xi2 : -expm1(-x) / r2};
+    return (vring_radial){.potential = (VRING_EULER_GAMMA - vring_ein(x) + log(xi2)) / 2,
+                          .factor = x == 0 ? xi2 : -expm1(-x) / r2};
 
   double f[VRING_BOYS_ORDERS];
   vring_boys(x, f);

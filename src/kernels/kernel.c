@@ -9,6 +9,7 @@
 
 /* Past exp(-x) at this x, a Gaussian is lost in round-off. Its tables have 8 pieces to a unit of x. */
 enum { GAUSSIAN_END = 42, GAUSSIAN_PIECES = 8 * GAUSSIAN_END };
+enum { COMPACT8_PIECES = 64 };
 
 vring_space vring_kernel_space(vring_kernel_type type) {
   return type < VRING_KERNEL_BESSEL   ? VRING_SPACE_3D
@@ -21,14 +22,13 @@ static double cubic(const double *c, double x) { return c[0] + x * (c[1] + x * (
 /* Beale and Majda: g r2 = 1 - L(x) exp(-x) with x = r2 / delta^2 and L a Laguerre polynomial.
  * At order 2, where L = 1, this is also the sheet's exponential blob. */
 static vring_radial laguerre_gaussian(const vring_kernel *kernel, double r2) {
-  const double euler_gamma = 0.57721566490153286061;
   const double x = r2 * kernel->inverse_delta2;
   const double decay = exp(-x);
   const double *q = kernel->velocity_polynomial;
   const double rise = x == 0 ? 1 : -expm1(-x) / x;
   /* q = (1 - L) / x is at most quadratic, and the integral of q exp(-x) is -(q + q' + q'') exp(-x). */
   const double tail = (cubic(q, x) + q[1] + 2 * q[2] * (x + 1)) * decay;
-  return (vring_radial){.potential = (tail + euler_gamma - vring_ein(x) - log(kernel->delta2)) / 2,
+  return (vring_radial){.potential = (tail + VRING_EULER_GAMMA - vring_ein(x) - log(kernel->delta2)) / 2,
                         .factor = (rise + cubic(q, x) * decay) * kernel->inverse_delta2};
 }
 
@@ -40,6 +40,19 @@ static vring_radial point_3d(double r2) {
 /* A point vortex does not move itself. */
 static vring_radial point_2d(double r2) {
   return r2 == 0 ? (vring_radial){0} : (vring_radial){.potential = -log(r2) / 2, .factor = 1 / r2};
+}
+
+/* g delta^2 is 1 + w^10 (286 - 1092 w + 1365 w^2 - 560 w^3), divided through by 1 - w = r2 / delta^2. */
+static vring_radial inside_compact8(const vring_kernel *kernel, double r2) {
+  static const double coefficient[] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 287, -805, 560};
+  const double w = 1 - r2 / kernel->delta2;
+  double sum = 0;
+  double integral = 0;
+  for (int power = LENGTH(coefficient) - 1; power >= 0; power--) {
+    sum = sum * w + coefficient[power];
+    integral = (integral + coefficient[power] / (power + 1)) * w;
+  }
+  return (vring_radial){.potential = (integral - log(kernel->delta2)) / 2, .factor = sum / kernel->delta2};
 }
 
 vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
@@ -67,15 +80,10 @@ vring_radial vring_kernel_at(const vring_kernel *kernel, double r2) {
       if (r2 > 2 * (GAUSSIAN_END + 1) * delta2) return point_3d(r2);
       return vring_long_range_at(kernel, vring_gaussian_xi(kernel), r2);
     case VRING_KERNEL_BESSEL:
-      return (vring_radial){.potential = NAN, .factor = vring_bessel_factor(kernel, sqrt(r2))};
-    case VRING_KERNEL_COMPACT8: {
-      if (r2 >= delta2) return point_2d(r2);
-      /* 1 + w^10 (286 - 1092 w + 1365 w^2 - 560 w^3), divided through by r2 = delta^2 (1 - w). */
-      const double w = 1 - r2 / delta2;
-      double sum = 287 + w * (560 * w - 805);
-      for (int power = 0; power < 10; power++) sum = sum * w + 1;
-      return (vring_radial){.potential = NAN, .factor = sum / delta2};
-    }
+      return (vring_radial){.potential = vring_bessel_potential(kernel, sqrt(r2)),
+                            .factor = vring_bessel_factor(kernel, sqrt(r2))};
+    case VRING_KERNEL_COMPACT8:
+      return r2 >= delta2 ? point_2d(r2) : inside_compact8(kernel, r2);
     case VRING_KERNEL_KRASNY:
       return point_2d(r2 + delta2);
     default:
@@ -114,6 +122,10 @@ double vring_kernel_reach(const vring_kernel_shape *shape, double tolerance) {
 static double factor_of(const void *kernel, double r2) { return vring_kernel_at(kernel, r2).factor; }
 static double potential_of(const void *kernel, double r2) { return vring_kernel_at(kernel, r2).potential; }
 
+static double compact8_potential_of(const void *kernel, double r2) {
+  return inside_compact8(kernel, r2).potential;
+}
+
 vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *kernel) {
   static const double velocity[4][4] = {{0}, {1}, {2, -0.5}, {3, -1.5, 1.0 / 6}};
   static const double cutoff[4][4] = {{1}, {2, -1}, {3, -3, 0.5}, {4, -6, 2, -1.0 / 6}};
@@ -130,7 +142,9 @@ vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *
     case VRING_KERNEL_GAUSSIAN_2D:
       memcpy(kernel->velocity_polynomial, velocity[shape->order / 2 - 1], sizeof velocity[0]);
       memcpy(kernel->cutoff_polynomial, cutoff[shape->order / 2 - 1], sizeof cutoff[0]);
-      return VRING_OK;
+      return vring_piecewise_fit(potential_of, kernel, end, GAUSSIAN_PIECES, &kernel->potential);
+    case VRING_KERNEL_COMPACT8:
+      return vring_piecewise_fit(compact8_potential_of, kernel, delta2, COMPACT8_PIECES, &kernel->potential);
     case VRING_KERNEL_EXPONENTIAL:
       return vring_piecewise_fit(potential_of, kernel, end, GAUSSIAN_PIECES, &kernel->potential);
     default:

@@ -89,7 +89,7 @@ static inline bool vring_kernel_is_compact(vring_kernel_type type) {
   return type == VRING_KERNEL_BALL || type == VRING_KERNEL_CHORIN || type == VRING_KERNEL_COMPACT8;
 }
 
-/* The plain formulas. The Bessel class has no potential, nor has compact8 inside delta. */
+/* The plain formulas. */
 vring_radial vring_kernel_at(const vring_kernel *kernel, double r2);
 double vring_kernel_cutoff(const vring_kernel *kernel, double r2);
 

@@ -11,7 +11,7 @@
 
 typedef enum {
   VRING_VELOCITY,
-  VRING_POTENTIAL, /* 3D and sheet */
+  VRING_POTENTIAL,
   VRING_GRADIENT,  /* 3D: the velocity, then du_i/dx_j at 3 + 3 i + j */
   VRING_VORTICITY, /* 2D */
   VRING_BUMP,      /* 3D and 2D: the sums of b strength and of b, for a kernel from vring_bump_kernel */

@@ -1,6 +1,6 @@
 #include "kernels/special.h"
 
-#include <math.h>
+#include "base/maths.h"
 
 void vring_boys(double x, double f[VRING_BOYS_ORDERS]) {
   enum { TOP = VRING_BOYS_ORDERS - 1 };
@@ -18,8 +18,7 @@ void vring_boys(double x, double f[VRING_BOYS_ORDERS]) {
 }
 
 double vring_ein(double x) {
-  const double euler_gamma = 0.57721566490153286061;
-  if (!(x < 36)) return log(x) + euler_gamma;
+  if (!(x < 36)) return log(x) + VRING_EULER_GAMMA;
   /* exp(-x) times the sum of H_k x^k / k!, with H the harmonic numbers: no term is negative. */
   double power = x;
   double harmonic = 1;

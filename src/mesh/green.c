@@ -175,7 +175,6 @@ static void tabulate_lines(const void *context, vring_chunk chunk) {
 /* With one or two open axes the mean's integral diverges. This constant takes out the heat kernel's value at
  * the origin from t0 on, and puts the potential's zero where the header says. */
 static double gauge_of_mean(const integral *sum) {
-  const double euler_gamma = 0.5772156649015329;
   int open = 0;
   double places = 1;
   double length = 0;
@@ -188,7 +187,7 @@ static double gauge_of_mean(const integral *sum) {
   if (open == 0 || open == 3) return 0;
 
   double constant = open == 1 ? -sqrt(sum->start / M_PI)
-                              : (euler_gamma + log(square(length) / (4 * sum->start))) / (4 * M_PI);
+                              : (VRING_EULER_GAMMA + log(square(length) / (4 * sum->start))) / (4 * M_PI);
   for (int q = sum->early; q < sum->count; q++)
     constant -= sum->weight[q] * pow(4 * M_PI * sum->time[q], -open / 2.0);
   return constant * places;

@@ -12,6 +12,9 @@
 static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
 static const char *const group_names[VRING_GROUPS] = {"/elements", "/helpers", "/tracers"};
 
+/* The run's notices follow its case, as comments. */
+static const char notice_prefix[] = "#: ";
+
 /* The small part of a checkpoint. /scalars holds the records as lines of "record name value". */
 enum { PROGRESS, MEMORY, LOGS, RECORDS };
 static const char *const record_names[RECORDS] = {"progress", "memory", "log"};
@@ -85,7 +88,9 @@ static vring_status describe_state(const vring_flow *flow, const vring_record *l
   write_record(MEMORY, &memory, &held->scalars);
   write_record(LOGS, lengths, &held->scalars);
   TRY(vring_text_status(&held->scalars));
-  return vring_resolved_write(flow->settings, &held->toml);
+  TRY(vring_resolved_write(flow->settings, &held->toml));
+  vring_notices_list(&flow->notices, "", notice_prefix, &held->toml);
+  return vring_text_status(&held->toml);
 }
 
 static vring_status write_contents(const vring_flow *flow, const texts *held, vring_h5 *file) {
@@ -144,8 +149,9 @@ static vring_status load(vring_flow *flow, const char *path, texts *held, double
   return vring_settle(flow->team, read_contents(flow, &file, held, version));
 }
 
-static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
+static vring_status adopt(vring_flow *flow, vring_settings *settings, const char *path, texts *held) {
   TEXT(differences);
+  TRY(vring_resolved_inherit(settings, vring_text_string(&held->toml)));
   TRY(vring_resolved_compare(flow->settings, vring_text_string(&held->toml), &differences));
   if (differences.length > 0)
     return REFUSE(
@@ -159,7 +165,10 @@ static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
   flow->next_step = vring_record_get(&records[PROGRESS], "next_step");
   vring_flow_load(flow, &records[MEMORY]);
 
-  const vring_settings *settings = flow->settings;
+  vring_notices_recall(&flow->notices, notice_prefix, vring_text_string(&held->toml));
+  vring_field_free(&flow->field);
+  TRY(vring_field_create(flow->team, &settings->field, &flow->field));
+
   if (settings->time.by_steps ? settings->time.steps < flow->step : settings->time.end < flow->time)
     return BAD_KEY(settings, settings->time.by_steps ? "time.steps" : "time.end",
                    "is before the checkpoint, which is at step %" PRId64 " and time %g; give a later one",
@@ -169,7 +178,8 @@ static vring_status adopt(vring_flow *flow, const char *path, texts *held) {
   return vring_xdmf_close_all(&flow->logs);
 }
 
-vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool *found) {
+vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
+                                      bool *found) {
   *found = false;
   bool newest_is_damaged = false;
   for (int age = 0; age < LENGTH(file_names); age++) {
@@ -190,7 +200,7 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool 
     }
 
     *found = true;
-    TRY(adopt(flow, path.text, &held));
+    TRY(adopt(flow, settings, path.text, &held));
     vring_text_add(notes, "Restarting from %s at step %" PRId64 ".\n", path.text, flow->step);
     if (!newest_is_damaged) return VRING_OK;
     /* Out of the way, or the next checkpoint would keep it in place of the good one. */

@@ -10,6 +10,7 @@ vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *length
 
 /* Collective. Restores the flow from the newest checkpoint that is whole, and cuts the logs back to it.
  * Adds a line to `notes` for each that is not. Refuses one of another case, or only damaged ones. */
-vring_status vring_checkpoint_restore(vring_flow *flow, vring_text *notes, bool *found);
+vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
+                                      bool *found);
 
 #endif

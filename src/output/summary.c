@@ -52,7 +52,7 @@ static void add_numbers(vring_text *json, const vring_record *numbers, const cha
 
 static vring_record seconds_of(const vring_usage *usage) {
   static const char *const names[VRING_PHASE_COUNT] = {"other",  "setup",       "velocity", "communication",
-                                                       "rezone", "diagnostics", "output"};
+                                                       "rezone", "diagnostics", "output",   "guard"};
   vring_record seconds = {0};
   for (int p = VRING_PHASE_COUNT - 1; p >= 0; p--) vring_record_add(&seconds, "total", usage->seconds[p]);
   for (int p = 1; p <= VRING_PHASE_COUNT; p++)
@@ -72,6 +72,12 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
   add_string(&json, "elements", vring_element_names[flow->settings->elements]);
   add_string(&json, "simd", flow->field.simd->name);
   add_string(&json, "velocity_method", vring_method_names[vring_flow_method(flow)]);
+
+  vring_text_add(&json, "  \"warnings\": ");
+  vring_notices_to_json(&flow->notices, VRING_WARNING, &json);
+  vring_text_add(&json, ",\n  \"notes\": ");
+  vring_notices_to_json(&flow->notices, VRING_NOTE, &json);
+  vring_text_add(&json, ",\n");
 
   vring_record numbers = {0};
   vring_record_set(&numbers, "steps", (double)flow->step);

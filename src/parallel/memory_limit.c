@@ -1,5 +1,6 @@
 #include "parallel/memory_limit.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,11 +22,44 @@ static double number_in_file(const char *path) {
   return value;
 }
 
+/* The least limit of a group and of those above it. Cuts `group` short. */
+static double limit_of_group(const char *mount, char *group, const char *file) {
+  double limit = INFINITY;
+  for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
+    char path[2 * PATH_MAX];
+    *end = '\0';
+    snprintf(path, sizeof path, "%s%s/%s", mount, group, file);
+    limit = fmin(limit, number_in_file(path));
+  }
+  return limit;
+}
+
+/* Each line is "number:controllers:path". That of version 2 has no controllers. */
+double vring_control_group_limit(const char *list, const char *mount) {
+  double limit = INFINITY;
+  char line[PATH_MAX];
+  char own_mount[PATH_MAX / 2];
+  FILE *file = fopen(list, "r");
+  if (!file) return INFINITY;
+  snprintf(own_mount, sizeof own_mount, "%s/memory", mount);
+  while (fgets(line, sizeof line, file)) {
+    line[strcspn(line, "\n")] = '\0';
+    char *controllers = strchr(line, ':');
+    char *group = controllers ? strchr(++controllers, ':') : NULL;
+    if (!group) continue;
+    *group++ = '\0';
+    if (!*controllers) limit = fmin(limit, limit_of_group(mount, group, "memory.max"));
+    if (strstr(controllers, "memory"))
+      limit = fmin(limit, limit_of_group(own_mount, group, "memory.limit_in_bytes"));
+  }
+  fclose(file);
+  return limit;
+}
+
 vring_status vring_memory_per_rank(vring_team *team, double *bytes) {
   const double mebibyte = 1 << 20;
   double host = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  host = fmin(host, number_in_file("/sys/fs/cgroup/memory.max"));
-  host = fmin(host, number_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
+  host = fmin(host, vring_control_group_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
   host = fmin(host, positive_or_infinite(getenv("SLURM_MEM_PER_NODE")) * mebibyte);
   host = fmin(host, positive_or_infinite(getenv("SLURM_MEM_PER_CPU")) * mebibyte *
                         positive_or_infinite(getenv("SLURM_CPUS_ON_NODE")));

@@ -11,4 +11,8 @@ vring_status vring_memory_per_rank(vring_team *team, double *bytes);
 /* The most that this process has held at once, in bytes. */
 double vring_peak_memory(void);
 
+/* In bytes, of the control groups in the `list` that the kernel gives a process; infinite if they have none.
+ */
+double vring_control_group_limit(const char *list, const char *mount);
+
 #endif

@@ -16,6 +16,7 @@ typedef enum {
   VRING_PHASE_REZONE,
   VRING_PHASE_DIAGNOSTICS,
   VRING_PHASE_OUTPUT,
+  VRING_PHASE_GUARD, /* and the choice of step */
   VRING_PHASE_COUNT
 } vring_phase;
 

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 const char usage[] =
     "Usage: [mpirun -n P | srun] vring INPUT.toml [options] [PETSc options]\n"
@@ -56,6 +57,15 @@ static bool take_flag(const char *word, arguments *parsed) {
   return false;
 }
 
+/* Whether the word is one of vring's options with a dash too few. -help and -version are PETSc's too. */
+static bool lacks_dash(const char *word) {
+  static const char *const names[] = {"-restart", "-check", "-keys", "-output", "-set"};
+  const size_t length = strcspn(word, "=");
+  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    if (length == strlen(names[i]) && strncasecmp(word, names[i], length) == 0) return true;
+  return false;
+}
+
 static void name_default_output(arguments *parsed) {
   const char *slash = strrchr(parsed->input, '/');
   const char *name = slash ? slash + 1 : parsed->input;
@@ -77,6 +87,8 @@ void parse_arguments(int argc, char **argv, arguments *parsed) {
       parsed->overrides[parsed->override_count++] = override;
     } else if (strncmp(argv[i], "--", 2) == 0) {
       COMPLAIN(parsed, "unknown option %s", argv[i]);
+    } else if (lacks_dash(argv[i])) {
+      COMPLAIN(parsed, "%s has one dash, which is for PETSc's options; write -%s", argv[i], argv[i]);
     } else if (is_option(argv[i])) {
       parsed->petsc_words[parsed->petsc_count++] = argv[i];
       if (i + 1 < argc && !is_option(argv[i + 1]) && (parsed->input || !is_input_name(argv[i + 1])))

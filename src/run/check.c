@@ -10,10 +10,13 @@
 enum { MOST_RANKS = 4096 };
 static const double worthwhile_efficiency = 0.7;
 
-/* Infinite where the steps adapt. */
+/* Infinite where the steps adapt to an error or a move. Automatic ones count as if they all were the first.
+ */
 static double expected_steps(const vring_stepper *stepper) {
-  const bool fixed = !stepper->adaptive && stepper->step > 0;
-  const double to_end = fixed ? ceil((stepper->end - stepper->flow->time) / stepper->step - 1e-9) : INFINITY;
+  const bool adapts = stepper->adaptive || stepper->flow->settings->time.max_move > 0;
+  const double step = stepper->step > 0 ? stepper->step : stepper->flow->lasting.watch.first_step;
+  const double to_end =
+      !adapts && step > 0 ? ceil((stepper->end - stepper->flow->time) / step - 1e-9) : INFINITY;
   return fmin(to_end, stepper->last_step < INT32_MAX ? (double)stepper->last_step : INFINITY);
 }
 
@@ -59,7 +62,8 @@ static void describe_scaling(const vring_cost_model *model, vring_text *text) {
 
 static vring_status check(vring_run *run) {
   PETSC_QUIET();
-  TRY(vring_flow_start(&run->flow));
+  TRY(vring_run_start(run));
+  vring_run_warn_of_machine(run);
   TEXT(text);
   TRY(vring_resolved_write(&run->settings, &text));
   vring_text_add(&text, "\n");
@@ -71,8 +75,7 @@ static vring_status check(vring_run *run) {
   describe_cost(run, &model, &text);
   describe_scaling(&model, &text);
 
-  vring_text_add(&text, "%s%s", run->flow.warning.length > 0 ? "# " : "",
-                 vring_text_string(&run->flow.warning));
+  vring_notices_list(&run->flow.notices, "", "# ", &text);
   vring_progress_say(&run->progress, vring_text_string(&text));
   return vring_text_status(&text);
 }

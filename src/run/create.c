@@ -8,6 +8,7 @@
 #include "output/checkpoint.h"
 #include "parallel/memory_limit.h"
 #include "run/petsc.h"
+#include "run/petsc_options.h"
 #include "run/run.h"
 
 static vring_status resolve(const vring_case *input, vring_settings *settings) {
@@ -31,6 +32,7 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   *result = run;
   vring_team_move(&run->team, &team);
   run->team.phase = VRING_PHASE_SETUP;
+  run->stops_before = vring_stops_answered();
   run->failed = true; /* until it has a state */
   run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
 
@@ -39,7 +41,16 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   run->holds_petsc = true;
   PETSC_QUIET();
   TRY(vring_settle(&run->team, vring_flow_create(&run->team, &run->settings, &run->flow)));
-  return vring_stepper_create(&run->flow, &run->stepper);
+  TRY(vring_stepper_create(&run->flow, &run->stepper));
+  return vring_agree(&run->team, vring_petsc_check_options(options->petsc_argc, options->petsc_argv,
+                                                           !run->stepper.runge_kutta, &run->flow.notices));
+}
+
+vring_status vring_run_start(vring_run *run) {
+  TRY(vring_flow_start(&run->flow));
+  TRY(vring_stepper_admit(&run->stepper));
+  TRY(vring_stepper_note_scales(&run->stepper));
+  return vring_guard_begin(&run->stepper);
 }
 
 /* An input file that was just moved aside, such as the snapshot to resume from, is named where it now is. */
@@ -73,7 +84,7 @@ static vring_status write_case(const vring_run *run) {
 static vring_status make_state(vring_run *run, const vring_run_options *options, vring_text *notes) {
   vring_team *team = &run->team;
   if (!options->output)
-    return options->restart ? REFUSE("a restart needs an output directory") : vring_flow_start(&run->flow);
+    return options->restart ? REFUSE("a restart needs an output directory") : vring_run_start(run);
 
   run->directory.path = vring_path_of("%s", options->output);
   bool restored = false;
@@ -83,11 +94,12 @@ static vring_status make_state(vring_run *run, const vring_run_options *options,
   /* A directory that is there is claimed first, and a new one last, so that bad input leaves none behind. */
   if (exists) TRY(ON_ROOT(team, vring_directory_claim(options->output, &run->directory)));
   run->flow.logs.directory = run->directory.path.text;
-  if (options->restart) TRY(vring_checkpoint_restore(&run->flow, notes, &restored));
+  if (options->restart) TRY(vring_checkpoint_restore(&run->flow, &run->settings, notes, &restored));
+  if (restored) TRY(vring_guard_begin(&run->stepper));
   if (!restored) {
     if (options->restart)
       vring_text_add(notes, "There is no checkpoint in %s, so the run starts at step 0.\n", options->output);
-    TRY(vring_flow_start(&run->flow));
+    TRY(vring_run_start(run));
     if (!exists) TRY(ON_ROOT(team, vring_directory_claim(options->output, &run->directory)));
     TRY(ON_ROOT(team, clear_directory(run, notes)));
   }
@@ -115,21 +127,11 @@ vring_status vring_run_create(MPI_Comm comm, const vring_case *input, const vrin
   vring_run_describe(run, "", &banner);
   vring_progress_say(&run->progress, vring_text_string(&banner));
   vring_progress_say(&run->progress, vring_text_string(&notes));
+  vring_run_warn_of_machine(run);
+  vring_progress_say(&run->progress, vring_notices_take(&run->flow.notices));
   run->flow.budget.under_way = true;
   vring_phase_enter(&run->team, VRING_PHASE_OTHER);
   return vring_run_settle(run, vring_run_observe(run, true), run->flow.step);
-}
-
-static void warn_of_unused_options(vring_run *run) {
-  PetscInt count = 0;
-  char **names = NULL;
-  char **values = NULL;
-  if (PetscOptionsLeftGet(NULL, &count, &names, &values) != 0) return;
-  for (PetscInt i = 0; i < count; i++)
-    if (strncmp(names[i], "options_", 8) != 0)
-      vring_progress_say(&run->progress,
-                         vring_path_of("warning: PETSc did not use the option -%s.\n", names[i]).text);
-  (void)PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }
 
 void vring_run_free(vring_run *run) {
@@ -138,8 +140,8 @@ void vring_run_free(vring_run *run) {
     PETSC_QUIET();
     vring_stepper_free(&run->stepper);
     vring_flow_free(&run->flow);
-    if (run->state == VRING_FINISHED && run->flow.step > 0) warn_of_unused_options(run);
   }
+  vring_text_free(&run->guard.verdict);
   vring_settings_free(&run->settings);
   vring_directory_release(&run->directory);
   vring_team_free(&run->team);

@@ -9,6 +9,7 @@ static void describe_time(const vring_run *run, vring_text *text) {
   const vring_stepper *stepper = &run->stepper;
   vring_text_add(text, "%s", stepper->scheme);
   if (stepper->step > 0) vring_text_add(text, ", step %g", stepper->step);
+  if (stepper->step == 0 && run->settings.time.max_move == 0) vring_text_add(text, ", automatic step");
   if (run->settings.time.max_move > 0)
     vring_text_add(text, ", moves of at most %g", run->settings.time.max_move);
   if (stepper->last_step < INT32_MAX) vring_text_add(text, ", %" PRId64 " steps", stepper->last_step);
@@ -42,15 +43,16 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
   vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s\n", prefix, team->size,
                  team->size > 1 ? "s" : "", team->threads, team->threads > 1 ? "s" : "",
                  flow->field.simd->name);
+}
 
+void vring_run_warn_of_machine(vring_run *run) {
+  const vring_team *team = &run->team;
   if (team->crowding > 1)
-    vring_text_add(text,
-                   "%swarning: the cores are oversubscribed, with %.3g threads to a core. Use fewer ranks or "
-                   "threads, or give each rank more cores with mpirun --map-by slot:PE=%d.\n",
-                   prefix, team->crowding, team->threads);
+    vring_warn(&run->flow.notices,
+               "the cores are oversubscribed, with %.3g threads to a core. Use fewer ranks or threads, or "
+               "give each rank more cores with mpirun --map-by slot:PE=%d.",
+               team->crowding, team->threads);
   if (run->directory.unguarded)
-    vring_text_add(text,
-                   "%swarning: this file system has no locks, so nothing keeps a second run out of the "
-                   "output directory.\n",
-                   prefix);
+    vring_warn(&run->flow.notices,
+               "this file system has no locks, so nothing keeps a second run out of the output directory.");
 }

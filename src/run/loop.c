@@ -10,9 +10,11 @@
 #include "run/petsc.h"
 #include "run/run.h"
 
-static volatile sig_atomic_t stop_requested;
+/* A request holds for every run that is alive, and for those made before any run has answered it. */
+static volatile sig_atomic_t stop_requests, stops_answered;
 
-void vring_request_stop(void) { stop_requested = 1; }
+void vring_request_stop(void) { stop_requests++; }
+int vring_stops_answered(void) { return stops_answered; }
 
 static bool is_multiple(int64_t step, int64_t every) { return step == 0 || (every > 0 && step % every == 0); }
 
@@ -23,9 +25,13 @@ static double share_done(const vring_run *run) {
               (run->flow.time - start) / (run->stepper.end - start));
 }
 
+static bool diagnostics_are_due(const vring_run *run, bool last) {
+  return last || is_multiple(run->flow.step, run->settings.output.diagnostics_every);
+}
+
 static vring_status write_output(vring_run *run, bool last) {
   vring_flow *flow = &run->flow;
-  if (last || is_multiple(flow->step, run->settings.output.diagnostics_every)) {
+  if (diagnostics_are_due(run, last)) {
     vring_record row;
     TRY(vring_diagnostics_measure(flow, &row));
     TRY(vring_logs_append_row(&flow->logs, "diagnostics.csv", &row));
@@ -41,7 +47,33 @@ static vring_status write_checkpoint(vring_run *run, const vring_record *lengths
   return VRING_OK;
 }
 
+static void show_notices(vring_run *run) {
+  const char *fresh = vring_notices_take(&run->flow.notices);
+  if (*fresh) vring_progress_say(&run->progress, fresh);
+}
+
+/* The first of them has long scrolled away. */
+static void repeat_warnings(vring_run *run) {
+  TEXT(warnings);
+  vring_notices_list(&run->flow.notices, VRING_WARNING, "  ", &warnings);
+  if (warnings.length == 0) return;
+  vring_progress_say(&run->progress, "This run was warned of:\n");
+  vring_progress_say(&run->progress, warnings.data);
+}
+
+/* The checkpoints stay as they are, from before it went wrong. */
+static vring_status end_blown_up(vring_run *run) {
+  const bool has_snapshot =
+      run->flow.logs.directory && vring_settle(&run->team, write_output(run, true)) == VRING_OK;
+  vring_recover(&run->team);
+  return FAIL("%s. %sSet time.guard = false to go on regardless", run->guard.verdict.data,
+              has_snapshot ? "The last snapshot shows this state. " : "");
+}
+
+bool vring_run_has_blown_up(const vring_run *run) { return run->flow.lasting.watch.blown_up != 0; }
+
 static vring_status conclude(vring_run *run, const char *reason) {
+  stops_answered = stop_requests;
   vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
   TRY(vring_usage_combine(&run->team, &usage));
   const char *directory = run->flow.logs.directory;
@@ -50,6 +82,7 @@ static vring_status conclude(vring_run *run, const char *reason) {
 
   double seconds = 0;
   for (int p = 0; p < VRING_PHASE_COUNT; p++) seconds += usage.seconds[p];
+  repeat_warnings(run);
   TEXT(line);
   vring_text_add(&line, "%s%s at step %" PRId64 ", t = %g, after ", reason ? "Stopped by " : "Finished",
                  reason ? reason : "", run->flow.step, run->flow.time);
@@ -70,7 +103,7 @@ enum { SIGNALLED, LATE, CHECKPOINT_IS_OLD, REASONS };
 
 static vring_status poll_reasons(vring_run *run, bool first, double reason[REASONS]) {
   const double minutes = run->settings.checkpoint.minutes;
-  reason[SIGNALLED] = stop_requested;
+  reason[SIGNALLED] = stop_requests != run->stops_before;
   reason[LATE] = vring_deadline_is_near(&run->deadline);
   /* Under a deadline, an early checkpoint measures how long one takes. */
   reason[CHECKPOINT_IS_OLD] =
@@ -94,10 +127,11 @@ vring_status vring_run_observe(vring_run *run, bool first) {
     start = MPI_Wtime();
   }
 
+  TRY(vring_guard_look(&run->stepper, writes && diagnostics_are_due(run, last), &run->guard));
+  if (run->guard.verdict.length > 0) return end_blown_up(run);
   if (writes) TRY(write_output(run, last));
   run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
-  if (flow->warning.length > 0) vring_progress_say(&run->progress, flow->warning.data);
-  vring_text_free(&flow->warning);
+  show_notices(run);
   if (!first)
     vring_progress_show(&run->progress, MPI_Wtime(), share_done(run), flow->step, flow->time,
                         flow->rows[VRING_ELEMENTS].total);
@@ -123,6 +157,7 @@ vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step)
            vring_error_message());
   run->failed = true;
   vring_progress_say(&run->progress, "");
+  repeat_warnings(run);
   if (run->team.rank == 0 && run->flow.logs.directory) {
     const vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
     (void)vring_summary_write(&run->flow, &usage, "failed",
@@ -134,6 +169,9 @@ vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step)
 static vring_status take_step(vring_run *run) {
   const double start = MPI_Wtime();
   TRY(vring_stepper_advance(&run->stepper));
+  TRY(vring_guard_glance(&run->stepper, &run->guard));
+  if (run->guard.verdict.length > 0) return end_blown_up(run);
+  TRY(run->flow.kind->after_step(&run->flow));
   /* A slow step long ago counts less than the latest. */
   run->deadline.longest_step = fmax(0.99 * run->deadline.longest_step, MPI_Wtime() - start);
   return vring_run_observe(run, false);

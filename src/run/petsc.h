@@ -20,4 +20,8 @@ void vring_petsc_release(void);
 bool vring_petsc_silence(void);
 void vring_petsc_restore(const bool *silenced);
 
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "vring needs a PETSc whose scalars are real and of double precision"
+#endif
+
 #endif

@@ -5,7 +5,7 @@
 #include "output/progress.h"
 #include "parallel/files/directory.h"
 #include "run/deadline.h"
-#include "run/stepper.h"
+#include "run/guard.h"
 #include "vring/run.h"
 
 struct vring_run {
@@ -13,11 +13,13 @@ struct vring_run {
   vring_settings settings;
   vring_flow flow;
   vring_stepper stepper;
+  vring_guard guard;
   vring_directory directory; /* its lock is held by rank 0 */
   vring_progress progress;
   vring_deadline deadline;
   vring_run_state state;
   bool holds_petsc, failed;
+  int stops_before; /* requests that earlier runs have answered */
   double idle_memory;
   double checkpoint_at; /* when the latest was written */
 };
@@ -26,12 +28,19 @@ struct vring_run {
 vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
                                vring_run **result);
 
+/* Collective. Makes the rows of step 0, and checks them. */
+vring_status vring_run_start(vring_run *run);
+
+int vring_stops_answered(void);
+
 /* Collective. Writes what is due at the present step, and decides whether the run goes on. */
 vring_status vring_run_observe(vring_run *run, bool first);
 /* Collective, as vring_settle. Records a failure under way, and puts the step into its message. */
 vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step);
 
-/* Lines for the case, its size and the ranks, and any warnings, each after `prefix`. */
+/* Lines for the case, its size and the ranks, each after `prefix`. */
 void vring_run_describe(const vring_run *run, const char *prefix, vring_text *text);
+/* Warns of what is amiss with the machine. */
+void vring_run_warn_of_machine(vring_run *run);
 
 #endif

@@ -5,7 +5,10 @@
 #include <string.h>
 
 #include "base/maths.h"
+#include "elements/gridded.h"
+#include "elements/turning.h"
 #include "run/lean_rk4.h"
+#include "run/pace.h"
 #include "run/petsc.h"
 
 /* The state vector holds the leading columns of each group's rows, group after group. */
@@ -72,6 +75,7 @@ static vring_status set_defaults(TS ts, const vring_settings *settings) {
   TRY_PETSC(TSGetAdapt(ts, &adapt));
   TRY_PETSC(TSAdaptSetType(adapt, settings->time.integrator == VRING_RK45 ? TSADAPTBASIC : TSADAPTNONE));
   TRY_PETSC(TSSetTolerances(ts, settings->time.tolerance, NULL, settings->time.tolerance, NULL));
+  TRY_PETSC(TSAdaptSetStepLimits(adapt, 0, PETSC_MAX_REAL));
   TRY_PETSC(TSSetMaxStepRejections(ts, 100));
   return VRING_OK;
 }
@@ -85,7 +89,12 @@ static vring_status read_limits(vring_stepper *stepper) {
   stepper->step = settings->time.step;
   stepper->end = INFINITY;
 
-  TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_dt", &stepper->step, NULL));
+  static const char *const step_options[] = {"-ts_dt", "-ts_time_step"}; /* before PETSc 3.25, and from it */
+  for (int i = 0; i < LENGTH(step_options); i++) {
+    PetscBool given = PETSC_FALSE;
+    TRY_PETSC(PetscOptionsGetReal(NULL, NULL, step_options[i], &stepper->step, &given));
+    if (given && !(stepper->step > 0)) return FAIL("%s must be positive", step_options[i]);
+  }
   TRY_PETSC(PetscOptionsGetInt(NULL, NULL, "-ts_max_steps", &steps, &by_steps));
   TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_max_time", &stepper->end, &by_time));
 
@@ -94,9 +103,6 @@ static vring_status read_limits(vring_stepper *stepper) {
                        : settings->time.by_steps && !by_time ? settings->time.steps
                                                              : INT32_MAX;
 
-  if (stepper->step < 0 ||
-      (stepper->step == 0 && settings->time.max_move == 0 && stepper->last_step > 0 && stepper->end > 0))
-    return FAIL("-ts_dt must be positive");
   return VRING_OK;
 }
 
@@ -131,11 +137,11 @@ static vring_status note_scheme(vring_stepper *stepper) {
 static vring_status configure(vring_stepper *stepper) {
   TRY_PETSC(TSCreate(stepper->flow->team->comm, &stepper->ts));
   TRY(set_defaults(stepper->ts, stepper->flow->settings));
+  TRY(read_limits(stepper)); /* first, since PETSc renames a deprecated option as it reads it */
   TRY_PETSC(TSSetFromOptions(stepper->ts));
   TRY_PETSC(TSSetMaxTime(stepper->ts, PETSC_MAX_REAL));
   TRY_PETSC(TSSetMaxSteps(stepper->ts, INT32_MAX - 1));
   TRY_PETSC(TSSetExactFinalTime(stepper->ts, TS_EXACTFINALTIME_STEPOVER));
-  TRY(read_limits(stepper));
   return note_scheme(stepper);
 }
 
@@ -167,18 +173,73 @@ static vring_status solve_without_matrix(TS ts) {
   return VRING_OK;
 }
 
+vring_status vring_stepper_admit(const vring_stepper *stepper) {
+  const vring_flow *flow = stepper->flow;
+  const vring_settings *settings = flow->settings;
+  const bool strengths_change = flow->kind->stretches || settings->viscosity > 0;
+  const double width = settings->dimension + (strengths_change ? vring_space_components(settings->space) : 0);
+  const double elements = fmax((double)flow->rows[VRING_ELEMENTS].total, flow->lasting.expected_count);
+  const double size = width * (elements + (double)flow->rows[VRING_HELPERS].total) +
+                      settings->dimension * (double)flow->rows[VRING_TRACERS].total;
+  if (size <= (double)PETSC_MAX_INT) return VRING_OK;
+  vring_error_set(
+      "the state has %.3g numbers, too many for PETSc's 32-bit indices; use a PETSc built "
+      "--with-64-bit-indices",
+      size);
+  return flow->budget.under_way ? VRING_FAILED : VRING_BAD_INPUT;
+}
+
+vring_status vring_stepper_note_scales(vring_stepper *stepper) {
+  const double cores_in_length = 10;
+  vring_flow *flow = stepper->flow;
+  const vring_settings *settings = flow->settings;
+  flow->lasting.error_length =
+      settings->space == VRING_SPACE_SHEET
+          ? 1
+          : cores_in_length *
+                (settings->spacing > 0 ? settings->spacing : vring_kernel_core(&flow->field.kernel));
+  return settings->spacing > 0 ? vring_gridded_peak(flow, &flow->lasting.error_strength) : VRING_OK;
+}
+
+/* A share of the flow's own length for positions, and of its peak for strengths. TS's tolerances are in the
+ * user's units, and relative to the distance from the origin. */
+static vring_status fill_tolerances(const vring_flow *flow, double share, Vec tolerances) {
+  PetscScalar *values = NULL;
+  TRY_PETSC(VecGetArrayWrite(tolerances, &values));
+  PetscScalar *at = values;
+  for (int g = 0; g < VRING_GROUPS; g++)
+    for (int64_t i = 0; i < flow->rows[g].count; i++)
+      for (int c = 0; c < flow->rate[g].width; c++)
+        *at++ = share *
+                (c < flow->settings->dimension ? flow->lasting.error_length : flow->lasting.error_strength);
+  TRY_PETSC(VecRestoreArrayWrite(tolerances, &values));
+  return VRING_OK;
+}
+
+static vring_status scale_tolerances(vring_stepper *stepper) {
+  const vring_flow *flow = stepper->flow;
+  PetscBool by_absolute = PETSC_FALSE;
+  PetscBool by_relative = PETSC_FALSE;
+  TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-ts_atol", &by_absolute));
+  TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-ts_rtol", &by_relative));
+  if (!stepper->adaptive || flow->lasting.error_length == 0 || by_absolute || by_relative) return VRING_OK;
+
+  Vec tolerances = NULL;
+  TRY(vring_agree(flow->team, vring_petsc_status(VecDuplicate(stepper->state, &tolerances))));
+  TRY_PETSC(TSSetTolerances(stepper->ts, 0, tolerances, 0, NULL));
+  TRY_PETSC(PetscObjectDereference((PetscObject)tolerances)); /* TS holds it now */
+  return fill_tolerances(flow, flow->settings->time.tolerance, tolerances);
+}
+
 /* TSReset alone leaves the adaptor a work vector of the old size, which it gets from the DM. */
 static vring_status resize(vring_stepper *stepper) {
   const vring_flow *flow = stepper->flow;
   int64_t size = 0;
-  double total = 0;
   for (int g = 0; g < VRING_GROUPS; g++) {
     size += flow->rows[g].count * flow->rate[g].width;
-    total += (double)flow->rows[g].total * flow->rate[g].width;
     stepper->counts[g] = flow->rows[g].count;
   }
-  if (total > (double)PETSC_MAX_INT)
-    return FAIL("the state outgrew PETSc's 32-bit indices; use a PETSc built --with-64-bit-indices");
+  TRY(vring_stepper_admit(stepper));
 
   DM shell = NULL;
   TRY_PETSC(TSReset(stepper->ts));
@@ -193,6 +254,7 @@ static vring_status resize(vring_stepper *stepper) {
   TRY_PETSC(DMShellSetGlobalVector(shell, stepper->state));
   TRY_PETSC(TSSetSolution(stepper->ts, stepper->state));
   TRY_PETSC(TSSetRHSFunction(stepper->ts, NULL, right_hand_side, stepper));
+  TRY(scale_tolerances(stepper));
   return solve_without_matrix(stepper->ts);
 }
 
@@ -215,6 +277,13 @@ static vring_status load_state(vring_stepper *stepper) {
 static vring_status choose_step(vring_stepper *stepper, double *step) {
   vring_flow *flow = stepper->flow;
   *step = stepper->adaptive ? flow->next_step : stepper->step;
+  if (*step == 0 && flow->settings->time.max_move == 0) {
+    TRY(vring_pace_choose(stepper, step));
+    return isfinite(*step) || isfinite(stepper->end)
+               ? VRING_OK
+               : FAIL("nothing moves, so there is no step to pick; give time.step");
+  }
+
   const double stable = flow->lasting.longest_step;
   if (stable > 0 && (*step == 0 || stepper->adaptive)) *step = *step > 0 ? fmin(*step, stable) : stable;
   if (flow->settings->time.max_move == 0) return VRING_OK;
@@ -270,5 +339,5 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
   flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
   flow->step++;
   vring_field_repartition(&flow->field);
-  return flow->kind->after_step(flow);
+  return VRING_OK;
 }

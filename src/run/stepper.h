@@ -23,11 +23,16 @@ typedef struct {
 vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper);
 void vring_stepper_free(vring_stepper *stepper);
 
+/* Refuses a state that PETSc cannot index. */
+vring_status vring_stepper_admit(const vring_stepper *stepper);
+/* Collective. At step 0: notes the sizes that an adaptive scheme's errors are measured against. */
+vring_status vring_stepper_note_scales(vring_stepper *stepper);
+
 /* For work that PETSc calls: keeps its failure until PETSc returns. Collective if it failed. */
 void vring_stepper_note(vring_stepper *stepper, vring_status status);
 
 bool vring_stepper_finished(const vring_stepper *stepper);
-/* Collective. Advances the flow's rows, step and time, then lets the elements split, filter or rezone. */
+/* Collective. Advances the flow's rows, step and time. */
 vring_status vring_stepper_advance(vring_stepper *stepper);
 
 #endif

@@ -69,8 +69,8 @@ static vring_status sum_in_plane(vring_cells *cells, vring_quantity quantity, co
   TRY(sum_in_space(cells, quantity, &lifted_sources, &lifted_targets, &found, outside));
   if (quantity == VRING_VELOCITY) return vring_lower_rows(&found, 2, results);
 
-  for (int64_t i = 0; i < found.count; i++)
-    results->values[i] = -vring_row(&found, i)[1] / square(cells->home.spacing);
+  const double area = quantity == VRING_VORTICITY ? square(cells->home.spacing) : 1;
+  for (int64_t i = 0; i < found.count; i++) results->values[i] = -vring_row(&found, i)[1] / area;
   return VRING_OK;
 }
 

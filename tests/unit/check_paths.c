@@ -74,7 +74,7 @@ static void check_kernel(const vring_simd *simd, vring_kernel_shape shape) {
       abort();
     if (space == VRING_SPACE_2D && images == VRING_IMAGES_NEAREST) continue;
     const int last =
-        space == VRING_SPACE_2D && images != VRING_IMAGES_NONE ? VRING_VELOCITY : VRING_VORTICITY;
+        space == VRING_SPACE_2D && images != VRING_IMAGES_NONE ? VRING_POTENTIAL : VRING_VORTICITY;
     for (int quantity = 0; quantity <= last; quantity++) check_quantity(simd, &kernel, quantity);
   }
   vring_kernel_free(&kernel);

@@ -2,9 +2,9 @@
  * message. */
 #include <unistd.h>
 
-#include "input/number.h"
+#include "input/data/number.h"
+#include "input/data/readers.h"
 #include "input/rules.h"
-#include "input/text_table.h"
 #include "support.h"
 
 static uint64_t draws;
@@ -39,6 +39,14 @@ static void write_mutant(const char *path, const char *seed) {
                                        "\xc2\xa0",
                                        "ring",
                                        "[[",
+                                       "*",
+                                       "<",
+                                       ">",
+                                       "ZONE",
+                                       "POINTS",
+                                       "3",
+                                       "-1",
+                                       "1000000000",
                                        "99999999999999999999",
                                        "\\u0000",
                                        "0"};
@@ -62,17 +70,28 @@ static void write_mutant(const char *path, const char *seed) {
   fclose(file);
 }
 
-static vring_status read_rows(const char *path) {
-  static const char *const names[] = {"x", "y", "strength"};
-  TEXT_TABLE(table);
-  TRY(vring_text_table_open(path, names, 3, &table));
-  for (bool found = true; found;) {
-    double row[3];
-    TRY(vring_text_table_next(&table, row, &found));
-    assert_true(!found || isfinite(row[0] + row[1] + row[2]));
-  }
+static vring_status check_chunk(void *request, const vring_data_chunk *chunk) {
+  for (int64_t i = 0; i < chunk->rows * vring_data_width(request); i++)
+    assert_true(isfinite(chunk->values[i]));
   return VRING_OK;
 }
+
+static vring_status read_as(const char *path, vring_data_purpose purpose, int dimension) {
+  static vring_data_sink sink;
+  vring_data_request request = {.path = path, .purpose = purpose, .dimension = dimension};
+  vring_notices notices = {0};
+  sink = (vring_data_sink){.request = &request,
+                           .notices = &notices,
+                           .most_rows = 1e4,
+                           .pass_on = check_chunk,
+                           .context = &request};
+  const vring_status status = vring_read_data(&sink);
+  vring_text_free(&notices.lines);
+  return status;
+}
+
+static vring_status read_rows(const char *path) { return read_as(path, VRING_READ_CLOUD, 2); }
+static vring_status read_curves(const char *path) { return read_as(path, VRING_READ_CURVES, 3); }
 
 static vring_status read_case(const char *path) {
   vring_case *input = NULL;
@@ -108,12 +127,52 @@ TEST(data_files_survive_fuzzing) {
   fuzz(read_rows, seeds, LENGTH(seeds), 20000);
 }
 
+/* The packed one holds two points and their strengths, in zlib blocks and base64. */
+TEST(other_formats_survive_fuzzing) {
+  static const char *const clouds[] = {
+      "TITLE=\"a\" VARIABLES=\"X mm\", \"Y mm\", \"U m/s\", \"V m/s\", \"CHC\", ZONE I=2, J=1, F=POINT\n1, "
+      "2, 3, 4, 1\n2, 2, 0, 0, -1\n",
+      "VARIABLES = x y gamma\nZONE T=\"b\", N=3, E=1, DATAPACKING=BLOCK, DT=(SINGLE SINGLE SINGLE)\n0 1 "
+      "2\n3*0.5\n1 2 3\n1 2 3\nTEXT X=1 T=\"c\"\n",
+      "#DaVis 8.1.6 2D-vector 32 1 2 \"position\" \"mm\" \"position\" \"mm\" \"velocity\" "
+      "\"m/s\"\n-1,5\t2,25\t0\t-0\n1,5\t2,25\t0,5\t1\n",
+      "# vtk DataFile Version 3.0\nt\nASCII\nDATASET RECTILINEAR_GRID\nDIMENSIONS 2 1 1\nX_COORDINATES 2 "
+      "float\n0 1\nY_COORDINATES 1 float\n0\nZ_COORDINATES 1 float\n0\nPOINT_DATA 2\nSCALARS vorticity float "
+      "1\nLOOKUP_TABLE default\n1 2\nFIELD f 1\np 1 2 int\n3 4\n",
+      "# vtk DataFile Version 3.0\nt\nBINARY\nDATASET STRUCTURED_POINTS\nDIMENSIONS 2 1 1\nSPACING 1 1 "
+      "1\nPOINT_DATA 2\nVECTORS velocity short\nABCDEFGHIJKL\n",
+      "<VTKFile type=\"ImageData\"><ImageData Origin=\"0 0 0\" Spacing=\"1 1 1\"><Piece Extent=\"0 1 0 0 0 "
+      "0\"><PointData><DataArray type=\"Float32\" Name=\"gamma\" "
+      "format=\"binary\">CAAAAAAAgD8AAABA</DataArray></PointData></Piece></ImageData></VTKFile>",
+      "<VTKFile type=\"PolyData\" compressor=\"vtkZLibDataCompressor\"><PolyData><Piece "
+      "NumberOfPoints=\"2\"><PointData><DataArray type=\"Float32\" Name=\"gamma\" format=\"appended\" "
+      "offset=\"0\"/></PointData><Points><DataArray type=\"Int8\" NumberOfComponents=\"3\" "
+      "format=\"ascii\">0 0 0 1 0 0</DataArray></Points></Piece></PolyData><AppendedData "
+      "encoding=\"base64\">_AQAAAACAAAAIAAAAEAAAAA==eJxjYGiwZ2BgcAAABIMBAA==</AppendedData></VTKFile>"};
+  static const char *const curves[] = {
+      "VECT\n2 6 1\n-3 3\n1 0\n0 0 0\n1 0 0\n0 1 0\n0 0 1 # a\n1 0 1\n0 1 1\n1 0 0 1\n",
+      "x y z loop\n0 0 0 a\n1 0 0 a\n\n0 1 0 b\n",
+      "0 0 0\n1 0 0\n0 1 0\n\n0 0 9\n1 0 9\n0 1 9\n",
+      "# vtk DataFile Version 5.1\nt\nASCII\nDATASET POLYDATA\nPOINTS 3 float\n0 0 0 1 0 0 0 1 "
+      "0\nMETADATA\nINFORMATION 0\n\nLINES 2 3\nOFFSETS vtktypeint64\n0 3\nCONNECTIVITY vtktypeint64\n2 1 "
+      "0\n",
+      "# vtk DataFile Version 2.0\nt\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 3 float\n0 0 0 1 0 0 0 1 "
+      "0\nCELLS 2 6\n2 0 1\n2 1 2\nCELL_TYPES 2\n3 3\n",
+      "<?xml version=\"1.0\"?><VTKFile type=\"PolyData\"><PolyData><Piece NumberOfPoints=\"3\" "
+      "NumberOfLines=\"1\"><Points><DataArray type=\"Float32\" NumberOfComponents=\"3\" format=\"ascii\">0 0 "
+      "0 1 0 0 0 1 0</DataArray></Points><Lines><DataArray type=\"Int32\" Name=\"connectivity\" "
+      "format=\"ascii\">0 1 2</DataArray><DataArray type=\"Int32\" Name=\"offsets\" "
+      "format=\"ascii\">3</DataArray></Lines></Piece></PolyData></VTKFile>"};
+  for (int s = 0; s < LENGTH(clouds); s++) fuzz(read_rows, &clouds[s], 1, 2500);
+  for (int s = 0; s < LENGTH(curves); s++) fuzz(read_curves, &curves[s], 1, 2500);
+}
+
 TEST(inputs_survive_fuzzing) {
   static const char *const seeds[] = {
       "elements = \"filaments\" # kind\n[[ring]]\naxis = [0, 1, 1]\nradius = 1\ncirculation = 2\npoints = "
       "8\n[kernel]\ndelta = 0.1\n[time]\nsteps = 0\n",
       "elements = 'blobs'\ngrid = {spacing = 0.1}\ntime.end = 0\nkernel.type = \"bessel\"\nkernel.knots = "
-      "[1, 2]\ntracers.points = [[0, 1], [2, 3]]\n"};
+      "[1, 2]\ncloud = {file = 'a', columns = ['x', 2, 'g']}\ntracers.points = [[0, 1], [2, 3]]\n"};
   fuzz(read_case, seeds, LENGTH(seeds), 6000);
 }
 
@@ -137,4 +196,5 @@ TEST(numbers_read_as_they_are_written) {
 }
 
 RUN_TESTS(false, cmocka_unit_test(numbers_read_as_they_are_written),
-          cmocka_unit_test(data_files_survive_fuzzing), cmocka_unit_test(inputs_survive_fuzzing))
+          cmocka_unit_test(data_files_survive_fuzzing), cmocka_unit_test(other_formats_survive_fuzzing),
+          cmocka_unit_test(inputs_survive_fuzzing))

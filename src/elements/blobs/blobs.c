@@ -6,13 +6,15 @@
 #include "elements/blobs/rules.h"
 #include "elements/blobs/state.h"
 #include "elements/blobs/velocity_error.h"
-#include "elements/data_file.h"
+#include "elements/grid/cloud.h"
+#include "elements/grid/regrid.h"
+#include "elements/grid/resolution.h"
+#include "elements/grid/room.h"
 #include "elements/gridded.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
 #include "elements/meshing.h"
 #include "elements/snapshot_parts.h"
-#include "parallel/blocks.h"
 #include "velocity/diffusion.h"
 
 static const vring_member members[] = {LASTING(vring_blob_state, peak_strength),
@@ -32,19 +34,15 @@ static vring_rezone_method rezoning_of(const vring_flow *flow) {
 
 static bool has_fine_grid(const vring_flow *flow) { return rezoning_of(flow) == VRING_REZONE_FINE_GRID; }
 
-static vring_status admit_as_given(vring_flow *flow, vring_table *rows, const char *key) {
-  for (int64_t i = 0; i < rows->count; i++) vring_gridded_snap_to_mirrors(flow->settings, vring_row(rows, i));
-  return vring_flow_refuse_behind_mirrors(flow, rows, key);
-}
-
-static vring_status lay_blobs(vring_flow *flow) {
+/* `are_scattered` tells whether a cloud of single blobs had to be put on the grid. */
+static vring_status lay_blobs(vring_flow *flow, bool *are_scattered) {
+  bool is_field = false;
   TRY(vring_patches_to_blobs(flow->team, &flow->budget, rezoning_of(flow), blobs_of(flow),
                              &flow->rows[VRING_HELPERS]));
-  if (!flow->settings->cloud_file) return VRING_OK;
-  TABLE(cloud);
-  TRY(vring_data_read(flow->team, &flow->budget, "cloud.file", true, &cloud));
-  TRY(admit_as_given(flow, &cloud, "cloud.file"));
-  return vring_table_concatenate(flow->team, blobs_of(flow), &cloud);
+  TRY(vring_clouds_append(flow, &is_field));
+  TRY(vring_make_room(flow, are_scattered));
+  *are_scattered &= flow->settings->clouds.count > 0 && !is_field;
+  return VRING_OK;
 }
 
 /* Blobs leave the mesh at the start or never, since a kernel's rezoning is of another kind. */
@@ -55,18 +53,48 @@ static vring_status leave_wasteful_mesh(vring_flow *flow) {
 }
 
 static vring_status create(vring_flow *flow) {
+  TRY(vring_refuse_thin_patches(flow->settings));
+  bool are_scattered = false;
   if (vring_meshing_suits(flow)) {
     vring_blobs_set_order(flow, VRING_CELL_ORDER);
-    TRY(lay_blobs(flow));
+    TRY(lay_blobs(flow, &are_scattered));
     TRY(leave_wasteful_mesh(flow));
+    /* The mesh keeps the circulation only of a field that it resolves. Exchange by kernel always does. */
+    if (are_scattered && vring_meshing_is_optional(flow->settings)) vring_blobs_set_order(flow, 0);
   }
-  return is_in_cell(flow) ? VRING_OK : lay_blobs(flow);
+  return is_in_cell(flow) ? VRING_OK : lay_blobs(flow, &are_scattered);
+}
+
+/* A snapshot has each blob's strength, and that over the spacing squared. */
+static vring_status spacing_of_snapshot(vring_flow *flow, vring_h5 *snapshot, double *spacing) {
+  int64_t rows = 0;
+  int columns = 0;
+  TRY(vring_h5_shape(snapshot, "/vorticity", &rows, &columns));
+  if (rows != blobs_of(flow)->total) return VRING_OK;
+  TABLE(vorticity);
+  TRY(vring_h5_read(snapshot, "/vorticity", 1, &vorticity));
+  double sums[2] = {0};
+  for (int64_t i = 0; i < vorticity.count; i++) {
+    sums[0] += fabs(vring_row(blobs_of(flow), i)[2]);
+    sums[1] += fabs(vorticity.values[i]);
+  }
+  TRY(vring_sum(flow->team, sums, 2));
+  if (sums[0] > 0 && sums[1] > 0) *spacing = sqrt(sums[0] / sums[1]);
+  return VRING_OK;
 }
 
 static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
+  TABLE(rows);
+  double spacing = flow->settings->spacing;
+  bool changed = false;
   TRY(vring_snapshot_require(snapshot, "blobs"));
-  TRY(vring_sources_read(snapshot, 2, 1, blobs_of(flow)));
-  TRY(admit_as_given(flow, blobs_of(flow), "resume.file"));
+  TRY(vring_sources_read(snapshot, 2, 1, &rows));
+  TRY(vring_append_as_given(flow, &rows, "resume.file"));
+  TRY(spacing_of_snapshot(flow, snapshot, &spacing));
+  if (flow->settings->viscosity > 0 || flow->settings->field.suits_cells ||
+      rezoning_of(flow) != VRING_REZONE_NONE)
+    TRY(vring_regrid_snapshot(flow, spacing));
+  TRY(vring_make_room(flow, &changed));
   if (!vring_meshing_suits(flow)) return VRING_OK;
   vring_blobs_set_order(flow, VRING_CELL_ORDER);
   return leave_wasteful_mesh(flow);
@@ -96,7 +124,21 @@ static vring_status note_baseline(vring_flow *flow) {
                            : VRING_OK;
 }
 
+/* Each rezoning by a cutoff of the second order spreads the vorticity by delta, as viscosity would. */
+static vring_status refuse_diffusive_rezoning(const vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  const bool by_cutoff = rezoning_of(flow) == VRING_REZONE_SAME_GRID || has_fine_grid(flow);
+  if (settings->viscosity == 0 || !by_cutoff || settings->field.kernel.type != VRING_KERNEL_GAUSSIAN_2D ||
+      settings->field.kernel.order > 2)
+    return VRING_OK;
+  return BAD_KEY(settings, "rezone.method",
+                 "would add a viscosity of its own with a Gaussian kernel of order 2; give kernel.order = 4 "
+                 "or more, or name no kernel");
+}
+
 static vring_status begin(vring_flow *flow) {
+  TRY(refuse_diffusive_rezoning(flow));
+  vring_warn_of_coarse_grid(flow);
   TRY(vring_gridded_peak(flow, &vring_blob_state_of(flow)->lasting.peak_strength));
   TRY(vring_gridded_check_total(flow));
   TRY(vring_gridded_limit_step(flow, vring_meshing_diffusion_bound(flow)));
@@ -144,13 +186,10 @@ static vring_status after_step_on_mesh(vring_flow *flow) {
     TRY(vring_rezone_blobs_on_mesh(flow, least_strength(flow)));
     note_rezoning(flow);
   }
-  return vring_blobs_move_mesh(flow);
+  return VRING_OK;
 }
 
-static vring_status after_step(vring_flow *flow) {
-  TIMED(flow->team, VRING_PHASE_REZONE);
-  if (is_in_cell(flow)) return after_step_on_mesh(flow);
-
+static vring_status after_step_by_kernel(vring_flow *flow) {
   vring_blob_state *state = vring_blob_state_of(flow);
   double error = 0;
   if (has_trigger(flow)) TRY(vorticity_error(flow, &error));
@@ -165,9 +204,19 @@ static vring_status after_step(vring_flow *flow) {
   return note_baseline(flow);
 }
 
+static vring_status after_step(vring_flow *flow) {
+  TIMED(flow->team, VRING_PHASE_REZONE);
+  TRY(is_in_cell(flow) ? after_step_on_mesh(flow) : after_step_by_kernel(flow));
+  bool changed = false;
+  if (vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE))
+    TRY(vring_make_room(flow, &changed));
+  if (changed) TRY(note_baseline(flow));
+  return is_in_cell(flow) ? vring_blobs_move_mesh(flow) : VRING_OK;
+}
+
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   double error = 0;
-  TRY(vring_moments_2d(flow->team, blobs_of(flow), row));
+  TRY(vring_moments_2d(&flow->field, blobs_of(flow), row));
   TRY(vorticity_error(flow, &error));
   vring_record_set(row, "vorticity_error", error);
   vring_record_set(row, "rezonings", vring_blob_state_of(flow)->lasting.rezonings);
@@ -189,6 +238,9 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 const vring_kind vring_blobs = {
     .noun = "blobs",
     .bytes_each = 700,
+    .turn_by_kernel = 0.085,
+    .turn_on_mesh = 0.045,
+    .unstable_turn = 1.4,
     .state_size = sizeof(vring_blob_state),
     .members = members,
     .prepare = vring_blob_rules,

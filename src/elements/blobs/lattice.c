@@ -1,6 +1,7 @@
 #include "elements/blobs/lattice.h"
 
 #include "base/maths.h"
+#include "elements/grid/nodes.h"
 #include "parallel/blocks.h"
 #include "parallel/cloud.h"
 
@@ -70,12 +71,7 @@ vring_status vring_lattice_widen(vring_team *team, int margin, vring_table *poin
 vring_status vring_lattice_confine(vring_team *team, const vring_domain *domain, double spacing,
                                    vring_table *points) {
   if (vring_domain_is_unbounded(domain)) return VRING_OK;
-  vring_domain in_nodes = *domain;
-  for (vring_axis *axis = in_nodes.axis; axis < in_nodes.axis + 2; axis++) {
-    axis->period = round(axis->period / spacing);
-    for (int end = 0; end < VRING_ENDS; end++) axis->mirror[end] = round(axis->mirror[end] / spacing);
-  }
-
+  const vring_domain in_nodes = vring_domain_in_nodes(domain, spacing);
   for (int64_t i = 0; i < points->count; i++) {
     double *point = vring_row(points, i);
     for (int d = 0; d < 2; d++)

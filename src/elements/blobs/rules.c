@@ -4,16 +4,17 @@
 #include "input/domain_rules.h"
 #include "input/rules.h"
 
-/* Nordmark's rule: 0.3 sqrt(h) suits Hald's cutoff, and any other gets the same height at its centre. */
+/* Hald's cutoff gets 1.2 h, as Nordmark gave it with 16 cells to a radius. Any other gets the same height at
+ * its centre. */
 static vring_status choose_delta(vring_settings *settings) {
   vring_kernel_shape shape = settings->field.kernel;
   shape.delta = 1;
   RELEASED_BY(vring_kernel_free) vring_kernel kernel;
   TRY(vring_kernel_create(&shape, &kernel));
-  const double factor = 0.3 * sqrt(vring_kernel_cutoff(&kernel, 0) * M_PI / 1.75);
-  /* Rounded, so that Hald's own comes out as exactly 0.3. */
+  const double factor = 1.2 * sqrt(vring_kernel_cutoff(&kernel, 0) * M_PI / 1.75);
+  /* Rounded, so that Hald's own comes out as exactly 1.2. */
   return vring_settings_default(settings, "kernel.delta", "%.17g",
-                                round(1e10 * factor) / 1e10 * sqrt(settings->spacing));
+                                round(1e10 * factor) / 1e10 * settings->spacing);
 }
 
 static vring_status check_patch(const vring_settings *settings, int index) {
@@ -49,7 +50,7 @@ static vring_status rezoning_rules(vring_settings *settings) {
     return BAD_KEY(settings, "rezone.method",
                    "\"interpolate\" is for particles, and for blobs on the mesh, which name no kernel; these "
                    "blobs take \"none\", \"same_grid\" or \"fine_grid\"");
-  if (method == VRING_REZONE_FINE_GRID && settings->cloud_file && settings->patches.count > 0)
+  if (method == VRING_REZONE_FINE_GRID && settings->clouds.count > 0 && settings->patches.count > 0)
     return BAD_KEY(
         settings, "rezone.method",
         "\"fine_grid\" cannot mix a [cloud], which has no fine grid, with a [[patch]]; use \"same_grid\"");
@@ -64,7 +65,7 @@ static vring_status rezoning_rules(vring_settings *settings) {
 }
 
 vring_status vring_blob_rules(vring_settings *settings) {
-  if (settings->patches.count == 0 && !settings->cloud_file && !settings->resume_file)
+  if (settings->patches.count == 0 && settings->clouds.count == 0 && !settings->resume_file)
     return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud] or [resume]");
   for (int p = 0; p < settings->patches.count; p++) TRY(check_patch(settings, p));
 

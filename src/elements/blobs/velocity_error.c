@@ -3,7 +3,7 @@
 #include "elements/blobs/patches.h"
 
 bool vring_velocity_error_is_known(const vring_settings *settings) {
-  if (!settings->tracers.initial || settings->patches.count != 1 || settings->cloud_file ||
+  if (!settings->tracers.initial || settings->patches.count != 1 || settings->clouds.count > 0 ||
       settings->resume_file)
     return false;
   const vring_domain *domain = &settings->field.domain;

@@ -22,28 +22,67 @@ static vring_status drop_repeats(vring_team *team, vring_table *nodes) {
   return vring_table_commit(team, nodes);
 }
 
-vring_status vring_curves_append(vring_team *team, const vring_budget *budget, double first_filament,
-                                 vring_table *nodes) {
-  for (int c = 0; c < budget->settings->curves.count; c++) {
-    const vring_curve *curve = &budget->settings->curves.items[c];
+/* Numbers the curves from `first_filament` on, and returns their count. */
+static vring_status make_nodes(vring_team *team, const vring_table *points, double circulation,
+                               double first_filament, vring_table *nodes, int64_t *curves) {
+  TABLE(starts); /* counts them */
+  TRY(vring_table_create(&starts, 1, 0));
+  for (int64_t i = 0; i < points->count; i++)
+    if (vring_row(points, i)[3] != 0 || points->first + i == 0)
+      vring_table_append(&starts, (double[]){(double)i});
+  TRY(vring_table_commit(team, &starts));
+  *curves = starts.total;
+
+  TRY(vring_table_create_like(nodes, WIDTH_OF(vring_node), points));
+  for (int64_t i = 0, begun = 0; i < points->count; i++) {
+    const double *x = vring_row(points, i);
+    begun += begun < starts.count && starts.values[begun] == (double)i;
+    vring_nodes(nodes)[i] = (vring_node){.position = {x[0], x[1], x[2]},
+                                         .filament = first_filament + (double)(starts.first + begun - 1),
+                                         .circulation = circulation};
+  }
+  return VRING_OK;
+}
+
+/* A filament of one node is its own next, and one of two its next's next. */
+static vring_status find_degenerate(vring_team *team, const vring_table *nodes, int64_t curves, bool *found) {
+  vring_links links;
+  TABLE(starts);
+  TABLE(next);
+  TABLE(previous);
+  TRY(vring_filament_starts(team, nodes, &starts));
+  TRY(vring_links_create(team, nodes, &links));
+  TRY(vring_fetch_next(team, nodes, &links, nodes, 3, &next));
+  TRY(vring_fetch_previous(team, nodes, &links, nodes, 3, &previous));
+  *found = starts.total < curves;
+  for (int64_t i = 0; i < nodes->count; i++)
+    *found |= distance3(vring_row(&next, i), vring_row(&previous, i)) == 0;
+  return vring_any(team, found);
+}
+
+vring_status vring_curves_append(vring_flow *flow, vring_table *nodes) {
+  for (int c = 0; c < flow->settings->curves.count; c++) {
+    const vring_curve *curve = &flow->settings->curves.items[c];
     const vring_key_name key = vring_key_of("curve", c, "file");
     TABLE(points);
     TABLE(more);
-    TRY(vring_data_read(team, budget, key.text, false, &points));
-    TRY(vring_budget_admit(budget, (double)(nodes->total + points.total), key.text));
+    int64_t curves = 0;
+    TRY(vring_data_read(flow, key.text,
+                        &(vring_data_request){.purpose = VRING_READ_CURVES, .columns = curve->columns},
+                        &points));
+    TRY(vring_budget_admit(&flow->budget, (double)(nodes->total + points.total), key.text));
+    TRY(make_nodes(flow->team, &points, curve->circulation, (double)nodes->total, &more, &curves));
 
-    TRY(vring_table_create_like(&more, WIDTH_OF(vring_node), &points));
-    for (int64_t i = 0; i < points.count; i++) {
-      const double *x = vring_row(&points, i);
-      vring_nodes(&more)[i] = (vring_node){
-          .position = {x[0], x[1], x[2]}, .filament = first_filament + c, .circulation = curve->circulation};
-    }
-
-    TRY(drop_repeats(team, &more));
-    if (more.total < 3)
-      return BAD_KEY(budget->settings, key.text, "%s has under 3 distinct points, too few for a closed curve",
+    bool is_degenerate = false;
+    TRY(drop_repeats(flow->team, &more));
+    TRY(find_degenerate(flow->team, &more, curves, &is_degenerate));
+    if (is_degenerate)
+      return BAD_KEY(flow->settings, key.text,
+                     "%s has a curve of under 3 distinct points, too few for a closed one, or a curve that "
+                     "turns straight back",
                      curve->file);
-    TRY(vring_table_concatenate(team, nodes, &more));
+    if (curves > 1) vring_note(&flow->notices, "%s holds %lld curves.", curve->file, (long long)curves);
+    TRY(vring_table_concatenate(flow->team, nodes, &more));
   }
   return VRING_OK;
 }

@@ -1,11 +1,10 @@
-/* Filaments from users' own curves. */
+/* Filaments from the user's files. */
 #ifndef VRING_ELEMENTS_FILAMENTS_CURVES_H
 #define VRING_ELEMENTS_FILAMENTS_CURVES_H
 
-#include "elements/budget.h"
+#include "elements/flow.h"
 
-/* Collective. Adds a filament for each [[curve]] to `nodes`, numbered from `first_filament`. */
-vring_status vring_curves_append(vring_team *team, const vring_budget *budget, double first_filament,
-                                 vring_table *nodes);
+/* Collective. Adds each [[curve]]'s filaments, with numbers past the count of nodes so far. */
+vring_status vring_curves_append(vring_flow *flow, vring_table *nodes);
 
 #endif

@@ -4,6 +4,7 @@
 #include "elements/filaments/cascade.h"
 #include "elements/filaments/curves.h"
 #include "elements/filaments/datasets.h"
+#include "elements/filaments/resolution.h"
 #include "elements/filaments/rings.h"
 #include "elements/filaments/section.h"
 #include "elements/filaments/split.h"
@@ -63,7 +64,7 @@ static vring_status create(vring_flow *flow) {
     TRY(vring_taylor_green_lines(flow->team, &flow->budget, (double)nodes->total, &lines));
     TRY(vring_table_concatenate(flow->team, nodes, &lines));
   }
-  TRY(vring_curves_append(flow->team, &flow->budget, (double)nodes->total, nodes));
+  TRY(vring_curves_append(flow, nodes));
   return vring_filaments_renumber(flow->team, nodes);
 }
 
@@ -98,6 +99,7 @@ static vring_status begin(vring_flow *flow) {
   TRY(vring_flow_refuse_behind_mirrors(flow, nodes_of(flow), "elements"));
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
+  TRY(vring_warn_of_coarse_filaments(flow, &ends));
 
   vring_split_forecast forecast = {0};
   if (settings->refine.max_length > 0)
@@ -114,6 +116,15 @@ static vring_status begin(vring_flow *flow) {
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
   return vring_segment_sources(flow->team, nodes_of(flow), links_of(flow), table);
+}
+
+static vring_status mean_segment(vring_flow *flow, double *length) {
+  TABLE(ends);
+  TRY(segment_ends(flow, &ends));
+  *length = 0;
+  for (int64_t i = 0; i < ends.count; i++)
+    *length += distance3(vring_row(nodes_of(flow), i), vring_row(&ends, i)) / (double)ends.total;
+  return vring_sum(flow->team, length, 1);
 }
 
 static vring_status split(vring_flow *flow) {
@@ -144,9 +155,9 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TABLE(table);
   double energy = 0;
   TRY(sources(flow, &table));
-  TRY(vring_energy(&flow->field, &table, &energy));
+  TRY(vring_flow_energy(flow, &energy));
   vring_record_set(row, "energy", energy);
-  TRY(vring_impulse_3d(flow->team, &table, row));
+  TRY(vring_impulse_3d(&flow->field, &table, row));
 
   TABLE(ends);
   enum { ARC_LENGTH, ENSTROPHY, SUMS };
@@ -188,6 +199,8 @@ static const vring_member members[] = {
 const vring_kind vring_filaments = {
     .noun = "filament nodes",
     .bytes_each = 800,
+    .turn_by_kernel = 0.175,
+    .unstable_turn = 2.4,
     .state_size = sizeof(vring_filament_state),
     .members = members,
     .prepare = prepare,
@@ -196,9 +209,9 @@ const vring_kind vring_filaments = {
     .connect = connect,
     .begin = begin,
     .sources = sources,
+    .gap = mean_segment,
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,
     .summarise = vring_cascade_summarise,
-
 };

@@ -49,7 +49,7 @@ vring_status vring_particles_move_mesh(vring_flow *flow) {
   if (vring_field_is_in_cell(&flow->field))
     return vring_particles_to_blocks(flow->team, &flow->field.cells.home, particles);
 
-  vring_text_add(&flow->warning,
-                 "The mesh's box is now mostly empty, so the run goes on by the Gaussian kernel.\n");
+  vring_note(&flow->notices,
+             "the mesh's box is now mostly empty, so the run goes on by the Gaussian kernel.");
   return vring_particles_to_equal_blocks(flow->team, particles);
 }

@@ -1,4 +1,6 @@
 /* Vortex particles in three dimensions, which stretch, diffuse and are rezoned. */
+#include "elements/grid/resolution.h"
+#include "elements/grid/room.h"
 #include "elements/gridded.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
@@ -27,7 +29,7 @@ static const vring_member members[] = {
     {"pruned_impulse_z", offsetof(vring_particle_state, pruned.impulse[2])},
     LASTING(vring_particle_state, peak_strength),
     LASTING(vring_particle_state, rezonings),
-    LASTING(vring_particle_state, warned_of_step),
+
     LASTING(vring_particle_state, cell_order),
     {0}};
 
@@ -49,24 +51,13 @@ static vring_field *projector_of(vring_flow *flow) {
   return is_in_cell(flow) ? &flow->field : &vring_particle_state_of(flow)->projector;
 }
 
-/* A particle turns at half the vorticity, and stretching changes it at up to that rate again. */
-static void warn_of_long_step(vring_flow *flow, double max_vorticity) {
-  const double longest = (flow->settings->time.integrator == VRING_EULER ? 0.2 : 2.8) / max_vorticity;
-  if (flow->settings->time.integrator == VRING_RK45 || flow->next_step <= longest ||
-      vring_particle_state_of(flow)->lasting.warned_of_step != 0)
-    return;
-  vring_text_add(&flow->warning,
-                 "warning: time.step = %g is likely to be unstable where the vorticity is %.3g; use a step "
-                 "of at most %.3g.\n",
-                 flow->next_step, max_vorticity, longest / 2);
-  vring_particle_state_of(flow)->lasting.warned_of_step = 1;
-}
-
 static vring_status begin(vring_flow *flow) {
   TRY(vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength));
   TRY(vring_gridded_check_total(flow));
-  warn_of_long_step(flow,
-                    vring_particle_state_of(flow)->lasting.peak_strength / pow(flow->settings->spacing, 3));
+  if (flow->settings->clouds.count > 0 && !flow->settings->resume_file &&
+      (vring_particle_state_of(flow)->cloud_is_field || flow->settings->rezone.method != VRING_REZONE_NONE))
+    TRY(vring_particles_free_cloud(flow, projector_of(flow)));
+  vring_warn_of_coarse_grid(flow);
   return vring_gridded_limit_step(flow, vring_meshing_diffusion_bound(flow));
 }
 
@@ -114,15 +105,13 @@ static vring_status rate(vring_flow *flow) {
 static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
   const double least = flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength;
   if (!is_in_cell(flow))
-    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, least,
-                                  particles_of(flow), pruned);
+    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR,
+                                  spacing_of(flow), least, particles_of(flow), pruned);
   TRY(vring_rezone_on_mesh(&flow->field.cells, &flow->budget, least, particles_of(flow), pruned));
   return vring_particles_move_mesh(flow);
 }
 
-static vring_status after_step(vring_flow *flow) {
-  if (!vring_gridded_rezoning_is_due(flow)) return VRING_OK;
-  TIMED(flow->team, VRING_PHASE_REZONE);
+static vring_status rezone_and_project(vring_flow *flow) {
   vring_particle_state *state = vring_particle_state_of(flow);
   vring_pruned pruned;
   TRY(rezone(flow, &pruned));
@@ -137,21 +126,28 @@ static vring_status after_step(vring_flow *flow) {
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
 }
 
+static vring_status after_step(vring_flow *flow) {
+  TIMED(flow->team, VRING_PHASE_REZONE);
+  if (vring_gridded_rezoning_is_due(flow)) TRY(rezone_and_project(flow));
+  bool changed = false;
+  if (vring_room_needs_watching(flow, flow->settings->rezone.method != VRING_REZONE_NONE))
+    TRY(vring_make_room(flow, &changed));
+  return changed ? vring_particles_enter_mesh(flow) : VRING_OK;
+}
+
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   static const char *const total_names[] = {"vorticity_x", "vorticity_y", "vorticity_z"};
   TABLE(table);
   double energy = 0;
   double divergence = 0;
   vring_particle_sums sums;
-  if (!is_in_cell(flow)) TRY(sources(flow, &table));
-  TRY(vring_energy(&flow->field, is_in_cell(flow) ? particles_of(flow) : &table,
-                   &energy)); /* the mesh takes wider rows */
+  TRY(vring_flow_energy(flow, &energy));
   TRY(vring_sum_particles(flow->team, flow->settings, particles_of(flow), &flow->rate[VRING_ELEMENTS],
                           &sums));
 
   vring_record_set(row, "energy", energy);
   vring_record_set(row, "enstrophy", sums.enstrophy);
-  TRY(vring_impulse_3d(flow->team, particles_of(flow), row));
+  TRY(vring_impulse_3d(&flow->field, particles_of(flow), row));
   vring_record_set(row, "helicity", sums.helicity);
   vring_record_set(row, "max_vorticity", sums.max_vorticity);
   if (flow->settings->section.present) vring_record_set(row, "section_circulation", sums.section_circulation);
@@ -161,7 +157,7 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   for (int d = 0; d < 3; d++) vring_record_set(row, total_names[d], sums.vorticity[d]);
   for (int i = 0; i < PRUNED_MEMBERS; i++)
     vring_record_set(row, members[i].name, *vring_member_in(flow->state, &members[i]));
-  warn_of_long_step(flow, sums.max_vorticity);
+
   return VRING_OK;
 }
 
@@ -174,6 +170,9 @@ const vring_kind vring_particles = {
     .bytes_each = 1000,
     .stretches = true,
     .writes_motion = true,
+    .turn_by_kernel = 0.2,
+    .turn_on_mesh = 0.2,
+    .unstable_turn = 1.4, /* stretching changes a strength as fast again as it turns */
     .state_size = sizeof(vring_particle_state),
     .members = members,
     .prepare = vring_particle_rules,

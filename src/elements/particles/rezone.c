@@ -116,21 +116,20 @@ static vring_status finish(vring_team *team, const vring_budget *budget, const v
 }
 
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_window_shape window, double least, vring_table *particles,
-                                    vring_pruned *pruned) {
-  const vring_field_settings *field = &budget->settings->field;
-  const vring_lattice lattice = vring_lattice_of(&field->domain, field->spacing, vring_window_of(window));
+                                    vring_window_shape window, double spacing, double least,
+                                    vring_table *particles, vring_pruned *pruned) {
+  const vring_domain *domain = &budget->settings->field.domain;
+  const vring_lattice lattice = vring_lattice_of(domain, spacing, vring_window_of(window));
   const int64_t batch = (int64_t)BRICKS_PER_THREAD * team->threads;
-  if (vring_domain_has_mirrors(&field->domain)) {
+  if (vring_domain_has_mirrors(domain)) {
     TABLE(with_images);
-    TRY(vring_add_images(team, &field->domain, field->spacing * lattice.window.width / 2, particles,
-                         &with_images));
+    TRY(vring_add_images(team, domain, spacing * lattice.window.width / 2, particles, &with_images));
     vring_table_move(particles, &with_images);
   }
 
   TABLE(fresh);
   const harvest crop = {
-      .domain = &field->domain, .spacing = field->spacing, .least = least, .fresh = &fresh, .pruned = pruned};
+      .domain = domain, .spacing = spacing, .least = least, .fresh = &fresh, .pruned = pruned};
   {
     BRICKS(bricks);
     TRY(vring_bricks_create(team, &lattice, particles, &bricks));

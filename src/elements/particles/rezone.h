@@ -19,8 +19,8 @@ typedef struct {
 
 /* They come in equal blocks, in an order that does not depend on the ranks. */
 vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_window_shape window, double least, vring_table *particles,
-                                    vring_pruned *pruned);
+                                    vring_window_shape window, double spacing, double least,
+                                    vring_table *particles, vring_pruned *pruned);
 
 /* For vortex-in-cell, whose mesh holds every node anyway. They come in its blocks, in the order of their
  * nodes. */

@@ -91,7 +91,7 @@ static vring_status choose_kernel(vring_settings *settings) {
 }
 
 vring_status vring_particle_rules(vring_settings *settings) {
-  if (settings->rings.count == 0 && !settings->taylor_green.present && !settings->cloud_file &&
+  if (settings->rings.count == 0 && !settings->taylor_green.present && settings->clouds.count == 0 &&
       !settings->resume_file)
     return BAD_KEY(settings, "elements",
                    "there are no particles; add a [[ring]], [taylor_green], [cloud] or [resume]");

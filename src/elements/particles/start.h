@@ -8,4 +8,7 @@
 vring_status vring_particles_create(vring_flow *flow);
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot);
 
+/* Collective. Removes the divergence of a cloud that is a field, or warns of it. */
+vring_status vring_particles_free_cloud(vring_flow *flow, vring_field *projector);
+
 #endif

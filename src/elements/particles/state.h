@@ -9,9 +9,9 @@ typedef struct {
   struct {
     double peak_strength; /* of step 0 */
     double rezonings;
-    double warned_of_step;
     double cell_order; /* of vortex-in-cell; 0 for sums by kernel */
   } lasting;
+  bool cloud_is_field;   /* at the start */
   vring_pruned pruned;   /* so far */
   vring_field projector; /* finds the divergent part, unless the mesh does */
 } vring_particle_state;

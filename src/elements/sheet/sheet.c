@@ -1,6 +1,5 @@
 /* Krasny's periodic vortex sheet: N points of circulation 1 / N each, with period 1 in x. A row is x and y.
  */
-#include "elements/invariants.h"
 #include "elements/kinds.h"
 #include "elements/sheet/modes.h"
 #include "elements/sheet/shape.h"
@@ -84,6 +83,26 @@ static vring_status round_if_single(vring_flow *flow) {
   return VRING_OK;
 }
 
+/* Krasny's delta is pi sqrt 2 times a distance. Point vortices are the user's own choice. */
+static vring_status begin(vring_flow *flow) {
+  const double points = (double)points_of(flow)->total;
+  const double delta = flow->field.kernel.shape.delta;
+  const vring_list modes = flow->settings->sheet.modes;
+  if (delta > 0 && points * delta < M_PI * M_SQRT2)
+    vring_warn(
+        &flow->notices,
+        "the points are too far apart to overlap at kernel.delta = %g; make sheet.points at least %.0f.",
+        delta, ceil(4 * M_PI * M_SQRT2 / delta));
+  for (ptrdiff_t m = 0; m < modes.count && !flow->settings->resume_file; m++) {
+    const double waves = fabs(modes.values[3 * m]);
+    if (4 * waves > points)
+      vring_warn(&flow->notices,
+                 "mode %.0f of sheet.modes has under 4 points to a wave; make sheet.points at least %.0f.",
+                 waves, 8 * waves);
+  }
+  return round_if_single(flow);
+}
+
 static vring_status sources(vring_flow *flow, vring_table *table) {
   const vring_table *points = points_of(flow);
   TRY(vring_table_create_like(table, 3, points));
@@ -93,6 +112,11 @@ static vring_status sources(vring_flow *flow, vring_table *table) {
     source[1] = vring_row(points, i)[1];
     source[2] = 1 / (double)points->total;
   }
+  return VRING_OK;
+}
+
+static vring_status first_gap(vring_flow *flow, double *gap) {
+  *gap = 1 / (double)points_of(flow)->total;
   return VRING_OK;
 }
 
@@ -118,17 +142,15 @@ static vring_status after_step(vring_flow *flow) {
 }
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
-  TABLE(table);
   double energy = 0;
   double y_max = 0;
   double arclength = 0;
-  TRY(sources(flow, &table));
-  TRY(vring_energy(&flow->field, &table, &energy));
+  TRY(vring_flow_energy(flow, &energy));
   TRY(vring_sheet_extent(flow->team, points_of(flow), &y_max, &arclength));
   /* Krasny's (9) leaves out each point's term with itself. */
-  vring_record_set(
-      row, "hamiltonian",
-      energy - vring_kernel_at(&flow->field.kernel, 0).potential / (4 * M_PI * (double)table.total));
+  vring_record_set(row, "hamiltonian",
+                   energy - vring_kernel_at(&flow->field.kernel, 0).potential /
+                                (4 * M_PI * (double)points_of(flow)->total));
   vring_record_set(row, "y_max", y_max);
   vring_record_set(row, "arclength", arclength);
   if (flow->settings->sheet.filter > 0) vring_record_set(row, "filter_on", filter_is_on(flow));
@@ -171,13 +193,16 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 const vring_kind vring_sheet = {
     .noun = "sheet points",
     .bytes_each = 700,
+    .turn_by_kernel = 0.35,
+    .unstable_turn = 2.4,
     .state_size = sizeof(sheet_state),
     .members = members,
     .prepare = prepare,
     .create = create,
     .resume = resume,
-    .begin = round_if_single,
+    .begin = begin,
     .sources = sources,
+    .gap = first_gap,
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,

@@ -83,6 +83,32 @@ INLINE vec gaussian_2d_cutoff(const vring_kernel *kernel, bool general, vec r2) 
          vec_decay_by(x).remaining;
 }
 
+/* G, from the table at `place` or, past its end, the point vortex's. */
+INLINE vec tabled_potential(const vring_kernel *kernel, vec place, vec r2) {
+  return vec_if_below(place, vec_all(kernel->potential.end), vec_piecewise(&kernel->potential, place).value,
+                      -0.5 * vec_log(r2));
+}
+
+INLINE vec bessel_potential(const vring_kernel *kernel, bool general, vec r2) {
+  const vec r = r2 * vec_inverse_root(r2);
+  return general ? tabled_potential(kernel, r, r2) : vec_piecewise(&kernel->potential, r).value;
+}
+
+INLINE vec compact8_potential(const vring_kernel *kernel, bool general, vec r2) {
+  (void)general;
+  return tabled_potential(kernel, r2, r2);
+}
+
+INLINE vec gaussian_2d_potential(const vring_kernel *kernel, bool general, vec r2) {
+  if (!general) return -0.5 * vec_log(r2);
+  return tabled_potential(kernel, r2, r2);
+}
+
+INLINE void finish_potential_2d(const vec *target, vec *sum) {
+  (void)target;
+  sum[0] *= 0.5 / M_PI;
+}
+
 INLINE void finish_velocity_2d(const vec *target, vec *sum) {
   (void)target;
   sum[0] *= -0.5 / M_PI;
@@ -91,7 +117,7 @@ INLINE void finish_velocity_2d(const vec *target, vec *sum) {
 
 INLINE void finish_as_is(const vec *target, vec *sum) { (void)target, (void)sum; }
 
-static const pair_layout layout_velocity_2d = {3, 2, 2, 2, TILE}, layout_vorticity_2d = {3, 2, 1, 1, TILE};
+static const pair_layout layout_velocity_2d = {3, 2, 2, 2, TILE}, layout_scalar_2d = {3, 2, 1, 1, TILE};
 
 INLINE void add_velocity_2d(vec factor, const double *source, const vec *target, vec *sum) {
   const vec weight = source[2] * factor;
@@ -99,13 +125,23 @@ INLINE void add_velocity_2d(vec factor, const double *source, const vec *target,
   sum[1] += weight * (target[0] - source[0]);
 }
 
-INLINE vec short_range_2d(const vring_kernel *kernel, vec factor, vec r2) {
-  return vec_if_below(r2, vec_all(kernel->reach * kernel->reach),
-                      factor - vec_piecewise(&kernel->long_factor, r2).value, vec_all(0));
+INLINE vec short_range_2d(const vring_kernel *kernel, vec whole, const vring_piecewise *long_range, vec r2) {
+  return vec_if_below(r2, vec_all(kernel->reach * kernel->reach), whole - vec_piecewise(long_range, r2).value,
+                      vec_all(0));
 }
 
-/* Defines name_loops from the functions name_factor and name_cutoff. */
+/* Defines name_loops from the functions name_factor, name_potential and name_cutoff. */
 #define KERNEL_2D(name, margin)                                                                           \
+  INLINE void name##_stream_term(const vring_kernel *kernel, bool general, const double *source,          \
+                                 const vec *target, vec *sum) {                                           \
+    sum[0] += source[2] * name##_potential(kernel, general, distance2_2d(source, target));                \
+  }                                                                                                       \
+  INLINE void name##_short_stream_term(const vring_kernel *kernel, bool general, const double *source,    \
+                                       const vec *target, vec *sum) {                                     \
+    const vec r2 = distance2_2d(source, target);                                                          \
+    sum[0] += source[2] *                                                                                 \
+              short_range_2d(kernel, name##_potential(kernel, general, r2), &kernel->long_potential, r2); \
+  }                                                                                                       \
   INLINE void name##_velocity_term(const vring_kernel *kernel, bool general, const double *source,        \
                                    const vec *target, vec *sum) {                                         \
     add_velocity_2d(name##_factor(kernel, general, distance2_2d(source, target)), source, target, sum);   \
@@ -113,7 +149,8 @@ INLINE vec short_range_2d(const vring_kernel *kernel, vec factor, vec r2) {
   INLINE void name##_short_term(const vring_kernel *kernel, bool general, const double *source,           \
                                 const vec *target, vec *sum) {                                            \
     const vec r2 = distance2_2d(source, target);                                                          \
-    add_velocity_2d(short_range_2d(kernel, name##_factor(kernel, general, r2), r2), source, target, sum); \
+    add_velocity_2d(short_range_2d(kernel, name##_factor(kernel, general, r2), &kernel->long_factor, r2), \
+                    source, target, sum);                                                                 \
   }                                                                                                       \
   INLINE void name##_vorticity_term(const vring_kernel *kernel, bool general, const double *source,       \
                                     const vec *target, vec *sum) {                                        \
@@ -121,10 +158,12 @@ INLINE vec short_range_2d(const vring_kernel *kernel, vec factor, vec r2) {
   }                                                                                                       \
   PAIR_LOOP(name##_velocity, layout_velocity_2d, margin, name##_velocity_term, finish_velocity_2d)        \
   PAIR_LOOP(name##_short, layout_velocity_2d, margin, name##_short_term, finish_velocity_2d)              \
-  PAIR_LOOP(name##_vorticity, layout_vorticity_2d, margin, name##_vorticity_term, finish_as_is)           \
+  PAIR_LOOP(name##_vorticity, layout_scalar_2d, margin, name##_vorticity_term, finish_as_is)              \
+  PAIR_LOOP(name##_stream, layout_scalar_2d, margin, name##_stream_term, finish_potential_2d)             \
+  PAIR_LOOP(name##_short_stream, layout_scalar_2d, margin, name##_short_stream_term, finish_potential_2d) \
   static vring_pair_loop *const name##_loops[VRING_IMAGE_RULES][VRING_QUANTITIES] = {                     \
-      [VRING_IMAGES_NONE] = {[VRING_VELOCITY] = name##_velocity, [VRING_VORTICITY] = name##_vorticity},   \
-      [VRING_IMAGES_SHORT_RANGE] = {[VRING_VELOCITY] = name##_short}};
+      [VRING_IMAGES_NONE] = {name##_velocity, name##_stream, [VRING_VORTICITY] = name##_vorticity},       \
+      [VRING_IMAGES_SHORT_RANGE] = {name##_short, name##_short_stream}};
 
 KERNEL_2D(bessel, bessel_margin)
 KERNEL_2D(compact8, NULL)

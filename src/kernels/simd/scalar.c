@@ -62,6 +62,15 @@ static void velocity_2d(const vring_kernel *kernel, const double *source, const 
   result[1] += weight * dx;
 }
 
+static void potential_2d(const vring_kernel *kernel, const double *source, const double *target,
+                         double *result) {
+  const double r2 = square(target[0] - source[0]) + square(target[1] - source[1]);
+  double potential = vring_kernel_at(kernel, r2).potential;
+  if (kernel->images == VRING_IMAGES_SHORT_RANGE)
+    potential = r2 < square(kernel->reach) ? potential - vring_piecewise_at(&kernel->long_potential, r2) : 0;
+  *result += source[2] * potential / (2 * M_PI);
+}
+
 static void vorticity_2d(const vring_kernel *kernel, const double *source, const double *target,
                          double *result) {
   *result +=
@@ -117,6 +126,7 @@ LOOP(velocity_3d, 6, 3, 3)
 LOOP(potential_3d, 6, 3, 3)
 LOOP(gradient_3d, 6, 3, 12)
 LOOP(velocity_2d, 3, 2, 2)
+LOOP(potential_2d, 3, 2, 1)
 LOOP(vorticity_2d, 3, 2, 1)
 LOOP(bump_3d, 6, 3, 4)
 LOOP(bump_2d, 3, 2, 2)
@@ -126,7 +136,8 @@ LOOP(potential_sheet, WIDE, WIDE, 1)
 static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const loops[][VRING_QUANTITIES] = {
       [VRING_SPACE_3D] = {velocity_3d_loop, potential_3d_loop, gradient_3d_loop, [VRING_BUMP] = bump_3d_loop},
-      [VRING_SPACE_2D] = {velocity_2d_loop, [VRING_VORTICITY] = vorticity_2d_loop, bump_2d_loop},
+      [VRING_SPACE_2D] = {velocity_2d_loop, potential_2d_loop, [VRING_VORTICITY] = vorticity_2d_loop,
+                          bump_2d_loop},
       [VRING_SPACE_SHEET] = {velocity_sheet_loop, potential_sheet_loop},
   };
   return loops[vring_kernel_space(kernel->shape.type)][quantity];

@@ -44,6 +44,8 @@ vring_status vring_h5_write_box(vring_h5 *file, const char *name, const vring_h5
 
 /* The shape of a dataset of one or two dimensions. `rows` is -1 if there is none of that name. */
 vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int *columns);
+/* A line for each dataset of numbers at the top that has one or two dimensions. */
+vring_status vring_h5_list_tables(vring_h5 *file, vring_text *names);
 /* Into equal blocks. Fails unless the dataset has `columns` columns. */
 vring_status vring_h5_read(vring_h5 *file, const char *name, int columns, vring_table *table);
 

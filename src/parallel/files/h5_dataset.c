@@ -125,6 +125,30 @@ vring_status vring_h5_shape(vring_h5 *file, const char *name, int64_t *rows, int
   return VRING_OK;
 }
 
+static bool is_table(hid_t file, const char *name) {
+  HANDLE dataset = H5Dopen2(file, name, H5P_DEFAULT);
+  HANDLE space = H5Dget_space(dataset);
+  HANDLE type = H5Dget_type(dataset);
+  const int dimensions = H5Sget_simple_extent_ndims(space);
+  return (dimensions == 1 || dimensions == 2) &&
+         (H5Tget_class(type) == H5T_FLOAT || H5Tget_class(type) == H5T_INTEGER);
+}
+
+vring_status vring_h5_list_tables(vring_h5 *file, vring_text *names) {
+  enum { MOST_LINKS = 1000 };
+  H5_QUIET();
+  H5G_info_t top = {0};
+  TRY(vring_h5_agree(file, H5Gget_info(file->id, &top) >= 0, "the list of datasets"));
+  for (hsize_t i = 0; i < top.nlinks && i < MOST_LINKS; i++) {
+    char name[128];
+    const ssize_t length =
+        H5Lget_name_by_idx(file->id, ".", H5_INDEX_NAME, H5_ITER_INC, i, name, sizeof name, H5P_DEFAULT);
+    if (length > 0 && length < (ssize_t)sizeof name && !strchr(name, '\n') && is_table(file->id, name))
+      vring_text_add(names, "%s\n", name);
+  }
+  return vring_agree(file->team, vring_text_status(names));
+}
+
 static vring_status read_block(vring_h5 *file, const char *name, hid_t type, block part, void *data) {
   H5_QUIET();
   HANDLE dataset = H5Dopen2(file->id, name, H5P_DEFAULT);

@@ -1,6 +1,7 @@
 /* Opening and closing HDF5 files, and their attributes. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -66,11 +67,17 @@ vring_status vring_h5_reserve(vring_h5 *file, int64_t bytes) {
   return ON_ROOT(file->team, claim_space(file, bytes));
 }
 
+/* Open MPI takes its parameters from the environment, and ROMIO its hints from a file. */
+static bool user_tunes_io(void) {
+  return getenv("ROMIO_HINTS") || getenv("OMPI_MCA_io_ompio_bytes_per_agg") ||
+         access("/etc/romio-hints", R_OK) == 0;
+}
+
 /* A few ranks buffer everyone's data in a collective call. Open MPI would give each of those 32 MiB. */
 static bool share_access(const vring_h5 *file, hid_t access) {
   MPI_Info hints = MPI_INFO_NULL;
   if (MPI_Info_create(&hints) != MPI_SUCCESS) return false;
-  const bool fine = MPI_Info_set(hints, "cb_buffer_size", "4194304") == MPI_SUCCESS &&
+  const bool fine = (user_tunes_io() || MPI_Info_set(hints, "cb_buffer_size", "4194304") == MPI_SUCCESS) &&
                     H5Pset_fapl_mpio(access, file->team->comm, hints) >= 0;
   return MPI_Info_free(&hints) == MPI_SUCCESS && fine;
 }
@@ -91,23 +98,42 @@ static vring_status attach(vring_h5 *file) {
   return VRING_OK;
 }
 
+/* The system says better than HDF5 why a file cannot be made. But MPI-IO must make the real one, since Lustre
+ * takes hints on striping only then. */
+static vring_status try_out(const vring_h5 *file) {
+  TRY(claim_space(file, 0));
+  return unlink(partial_path(file).text) == 0 ? VRING_OK : vring_file_error("write", file->path.text);
+}
+
 vring_status vring_h5_create(vring_team *team, const char *path, vring_h5 *file) {
   *file = (vring_h5){.team = team, .path = vring_path_of("%s", path), .writing = true};
-  TRY(vring_h5_reserve(file, 0));
+  TRY(ON_ROOT(team, try_out(file)));
   TRY(attach(file));
-  return vring_h5_reserve(file, 0); /* again, since creating the file gave the space back */
+  return vring_h5_reserve(file, 0);
+}
+
+static vring_status require_readable(const char *path) {
+  struct stat found;
+  if (access(path, R_OK) != 0 || stat(path, &found) != 0)
+    return REFUSE("%s: cannot be read: %s", path, strerror(errno));
+  return S_ISDIR(found.st_mode)
+             ? REFUSE("%s: is a directory; name a file in it, such as a snapshot_*.h5", path)
+             : VRING_OK;
 }
 
 vring_status vring_h5_open(vring_team *team, const char *path, vring_h5 *file) {
   *file = (vring_h5){.team = team, .path = vring_path_of("%s", path)};
-  TRY(vring_agree(
-      team, access(path, R_OK) == 0 ? VRING_OK : REFUSE("%s: cannot be read: %s", path, strerror(errno))));
+  TRY(vring_agree(team, require_readable(path)));
   return attach(file);
 }
 
 bool vring_h5_recognise(const char *path) {
   H5_QUIET();
+#if H5_VERSION_GE(1, 12, 0)
+  return H5Fis_accessible(path, H5P_DEFAULT) > 0;
+#else
   return H5Fis_hdf5(path) > 0;
+#endif
 }
 
 static vring_status publish(const vring_h5 *file, const char *backup) {

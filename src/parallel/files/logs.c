@@ -1,5 +1,6 @@
 #include "parallel/files/logs.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -33,7 +34,8 @@ vring_status vring_logs_append_row(vring_logs *logs, const char *name, const vri
   TEXT(body);
   for (int i = 0; i < row->count; i++)
     vring_text_add(&header, "%s%s", row->name[i], i + 1 < row->count ? "," : "\n");
-  vring_text_add_row(&body, row->value, row->count);
+  const int columns = (int)vring_record_get(&logs->columns, name);
+  vring_text_add_row(&body, row->value, columns > 0 && columns < row->count ? columns : row->count);
   body.failed |= header.failed;
   return vring_logs_append(logs, name, vring_text_string(&header), &body, "");
 }
@@ -48,6 +50,15 @@ static vring_status sync_all(const vring_logs *logs) {
 
 vring_status vring_logs_sync(const vring_logs *logs) { return ON_ROOT(logs->team, sync_all(logs)); }
 
+static vring_status count_columns(const char *path, int *columns) {
+  FILE *file = fopen(path, "r");
+  if (!file) return vring_file_error("read", path);
+  *columns = 1;
+  for (int c = getc(file); c != EOF && c != '\n'; c = getc(file)) *columns += c == ',';
+  fclose(file);
+  return VRING_OK;
+}
+
 static vring_status cut_back(vring_logs *logs, const vring_record *lengths) {
   for (int i = 0; i < lengths->count; i++) {
     const vring_path path = vring_path_of("%s/%s", logs->directory, lengths->name[i]);
@@ -55,6 +66,9 @@ static vring_status cut_back(vring_logs *logs, const vring_record *lengths) {
     if (stat(path.text, &file) != 0 || (double)file.st_size < lengths->value[i]) continue;
     if (truncate(path.text, (off_t)lengths->value[i]) != 0) return vring_file_error("write", path.text);
     vring_record_set(&logs->lengths, lengths->name[i], lengths->value[i]);
+    int columns = 0;
+    if (lengths->value[i] > 0) TRY(count_columns(path.text, &columns));
+    vring_record_set(&logs->columns, lengths->name[i], columns);
   }
   return VRING_OK;
 }

@@ -10,6 +10,7 @@ typedef struct {
   vring_team *team;
   const char *directory; /* NULL: write nothing */
   vring_record lengths;  /* by file name, without the footer; kept on rank 0 */
+  vring_record columns;  /* of the headers that a restart found; the same */
 } vring_logs;
 
 /* All are collective, and use rank 0's arguments. */
@@ -17,7 +18,7 @@ typedef struct {
 /* Adds `body`, after `header` if the file is new, and ends the file with `footer`. */
 vring_status vring_logs_append(vring_logs *logs, const char *name, const char *header, const vring_text *body,
                                const char *footer);
-/* Adds a row to a CSV file. */
+/* Adds a row to a CSV file. One that an earlier release began keeps its columns, which are the first. */
 vring_status vring_logs_append_row(vring_logs *logs, const char *name, const vring_record *row);
 vring_status vring_logs_sync(const vring_logs *logs);
 /* A file that is shorter than it was, or gone, starts afresh. */

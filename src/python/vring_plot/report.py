@@ -13,6 +13,7 @@ body { font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto
 img { max-width: 100% } figure { margin: 1.5rem 0 } figcaption { font-weight: 600 }
 .facts { display: flex; flex-wrap: wrap; gap: 0 3rem; align-items: start }
 td, th { padding: .1rem 1rem .1rem 0; text-align: left; border-bottom: 1px solid #ddd; overflow-wrap: anywhere }
+.warnings { border-left: .3rem solid #c60; padding-left: 1rem }
 th { font-weight: 400; color: #555 } pre { background: #f5f5f5; padding: 1rem; overflow-x: auto }
 """
 
@@ -25,6 +26,11 @@ def table(title: str, facts: dict[str, Any]) -> str:
     return f"<section><h2>{title}</h2><table>{rows}</table></section>" if facts else ""
 
 
+def notices(title: str, texts: list[str]) -> str:
+    items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+    return f'<section class="{title.lower()}"><h2>{title}</h2><ul>{items}</ul></section>' if texts else ""
+
+
 def figure(path: Path) -> str:
     name = escape(path.stem.replace("_", " ").capitalize())
     data = base64.b64encode(path.read_bytes()).decode()
@@ -33,9 +39,8 @@ def figure(path: Path) -> str:
 
 
 def write(run: Run, pictures: list[Path], path: Path) -> None:
-    facts = {name: value for name, value in run.summary.items() if name != "seconds"} or {
-        "status": "under way, or killed"
-    }
+    facts = {name: value for name, value in run.summary.items() if not isinstance(value, (dict, list))}
+    facts = facts or {"status": "under way, or killed"}
     seconds = run.summary.get("seconds", {})
     timings = {name: f"{value:.3g} s, {value / seconds['total']:.0%}" for name, value in seconds.items()}
     latest = {name: float(values[-1]) for name, values in run.diagnostics.items()}
@@ -44,6 +49,7 @@ def write(run: Run, pictures: list[Path], path: Path) -> None:
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <link rel="icon" href="data:,"><title>vring: {escape(run.name)}</title><style>{STYLE_SHEET}</style></head>
 <body><h1>{escape(run.name)}</h1>
+{notices("Warnings", run.summary.get("warnings", []))}{notices("Notes", run.summary.get("notes", []))}
 <div class="facts">{table("Run", facts)}{table("Timings", timings)}{table("Last diagnostics", latest)}</div>
 <h2>Pictures</h2>{"".join(map(figure, pictures))}
 <h2>Case</h2><pre>{escape(run.case_text)}</pre></body></html>

@@ -42,5 +42,7 @@ vring_status vring_long_range_sum(const vring_ewald_problem *problem, const vrin
   TABLE(found);
   TRY(vring_table_create_like(&found, 3, targets));
   TRY(vring_mesh_sum(&kept->mesh, quantity, &source_copy, &target_copy, &found));
-  return vring_lower_rows(&found, 2, results);
+  if (quantity == VRING_VELOCITY) return vring_lower_rows(&found, 2, results);
+  for (int64_t i = 0; i < found.count; i++) results->values[i] = -vring_row(&found, i)[1];
+  return VRING_OK;
 }

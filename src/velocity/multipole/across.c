@@ -107,6 +107,8 @@ static void translate_boxes(const void *context, vring_chunk chunk) {
     while (held < most && i < item_count && translation_of(passes->walk, items[i])->base == base)
       tasks[held++] = task_of(passes, items[i++]);
     passes->simd->translate(&base->matrix, passes->components, tasks, held, work);
+    for (int t = 0; t < held && passes->quantity == VRING_POTENTIAL; t++)
+      tasks[t].series[0] += translation_of(passes->walk, items[i - held + t])->constant * tasks[t].moments[0];
   }
 }
 

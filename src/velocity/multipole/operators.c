@@ -184,7 +184,7 @@ vring_status vring_operators_find(vring_operators *operators, vring_level *level
     axis = permutations[++order];
   const int base[3] = {size[axis[0]], size[axis[1]], size[axis[2]]};
 
-  /* In 2D a change of scale only adds a constant to the potential, which blobs do not use. */
+  /* In 2D a change of scale only adds a constant to the potential. */
   const bool point = gap * side >= operators->point_radius;
   const double tolerance = level->tolerance;
 
@@ -193,8 +193,11 @@ vring_status vring_operators_find(vring_operators *operators, vring_level *level
                    memcmp(found->offset, base, sizeof base) != 0))
     found = found->next;
   if (!found) TRY(make(operators, point ? 0 : side, base, gap, tolerance, &found));
-  level->by_offset[vring_offset_index(offset)] = (vring_translation){
-      .base = found, .scale = point && !idle ? 1 / side : 1, .symmetry = 8 * order + mirrored};
+  level->by_offset[vring_offset_index(offset)] =
+      (vring_translation){.base = found,
+                          .scale = point && !idle ? 1 / side : 1,
+                          .constant = point && idle ? -log(side) / (2 * M_PI) : 0,
+                          .symmetry = 8 * order + mirrored};
   return VRING_OK;
 }
 

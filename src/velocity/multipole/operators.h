@@ -31,6 +31,7 @@ typedef struct vring_operator {
 typedef struct {
   const vring_operator *base;
   double scale;
+  double constant; /* that a unit strength adds to the potential */
   int symmetry;
 } vring_translation;
 

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
   vring_span field[VRING_MOST_FIELDS]; /* without the spaces and quotes around them */
   int count;                           /* without empty fields at the end */
+  int with_empty;                      /* the count with those */
 } vring_fields;
 
 /* The line up to any comment, which starts with #, %, ! or //. */
@@ -23,8 +24,5 @@ vring_span vring_without_comment(vring_span line);
 char vring_guess_separator(vring_span line);
 void vring_split_fields(vring_span line, char separator, vring_fields *fields);
 void vring_drop_empty_fields(vring_fields *fields);
-
-/* Whether a header's field names the column `name`, in any case, with a unit or by a common synonym. */
-bool vring_field_names(vring_span field, const char *name);
 
 #endif

@@ -1,4 +1,4 @@
-#include "input/fields.h"
+#include "input/data/fields.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -94,6 +94,7 @@ void vring_split_fields(vring_span line, char separator, vring_fields *fields) {
                       strchr(")]", field.text[field.length - 1]);
     if (!unit) fields->field[fields->count++] = field;
   }
+  fields->with_empty = fields->count + (separator != ' ' && line.length > 0 && end[-1] == separator);
   while (fields->count > 0 && fields->field[fields->count - 1].length == 0) fields->count--;
 }
 
@@ -102,22 +103,4 @@ void vring_drop_empty_fields(vring_fields *fields) {
   for (int i = 0; i < fields->count; i++)
     if (fields->field[i].length > 0) fields->field[kept++] = fields->field[i];
   fields->count = kept;
-}
-
-bool vring_field_names(vring_span field, const char *name) {
-  static const char *const synonyms[][2] = {{"gamma", "strength"},    {"circulation", "strength"},
-                                            {"\xce\x93", "strength"}, {"alphax", "ax"},
-                                            {"alphay", "ay"},         {"alphaz", "az"},
-                                            {"strengthx", "ax"},      {"strengthy", "ay"},
-                                            {"strengthz", "az"},      {"points0", "x"},
-                                            {"points1", "y"},         {"points2", "z"}};
-  char word[32] = "";
-  for (size_t i = 0, length = 0;
-       i < field.length && length + 1 < sizeof word && !strchr("([/", field.text[i]); i++) {
-    const unsigned char c = (unsigned char)field.text[i];
-    if (isalnum(c) || c >= 0x80) word[length++] = (char)tolower(c);
-  }
-  for (int i = 0; i < LENGTH(synonyms); i++)
-    if (strcmp(word, synonyms[i][0]) == 0) return strcmp(name, synonyms[i][1]) == 0;
-  return strcmp(word, name) == 0;
 }

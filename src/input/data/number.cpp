@@ -1,5 +1,5 @@
 // C++ for std::from_chars, which rounds correctly and is several times faster than strtod.
-#include "input/number.h"
+#include "input/data/number.h"
 
 #include <locale.h>
 

@@ -1,0 +1,135 @@
+/* The datasets count as columns, named as ParaView names an array's: /Gamma, with three, gives Gamma:0 to
+ * Gamma:2. */
+#include "elements/data_hdf5.h"
+
+#include <stdio.h>
+
+#include "base/maths.h"
+#include "parallel/blocks.h"
+
+enum { MOST_DATASETS = VRING_MOST_FIELDS / 3 };
+
+typedef struct {
+  char path[256];
+  int64_t rows;
+  int columns, first_name;
+} dataset;
+
+typedef struct {
+  dataset items[MOST_DATASETS];
+  int count;
+  char text[3 * MOST_DATASETS][sizeof(dataset) + 16];
+  vring_fields names;
+} catalogue;
+
+static vring_status add_dataset(vring_h5 *file, vring_span path, catalogue *found) {
+  if (found->count == MOST_DATASETS) return VRING_OK;
+  dataset own = {.first_name = found->names.count};
+  dataset *item = &own;
+  const size_t slash = *path.text == '/';
+  snprintf(item->path, sizeof item->path, "/%.*s", (int)(path.length - slash), path.text + slash);
+  for (int d = 0; d < found->count; d++)
+    if (strcmp(found->items[d].path, item->path) == 0) return VRING_OK;
+  TRY(vring_h5_shape(file, item->path, &item->rows, &item->columns));
+  if (item->rows < 0) return VRING_OK;
+
+  found->items[found->count++] = own;
+  for (int c = 0; c < item->columns && c < 3; c++) {
+    char *text = found->text[found->names.count];
+    if (item->columns == 1) snprintf(text, sizeof found->text[0], "%s", item->path + 1);
+    if (item->columns > 1) snprintf(text, sizeof found->text[0], "%s:%d", item->path + 1, c);
+    found->names.field[found->names.count++] = (vring_span){text, strlen(text)};
+  }
+  return VRING_OK;
+}
+
+/* Those that the user names, which may lie in groups, and those at the top. */
+static vring_status list_datasets(vring_h5 *file, const vring_column_list *columns, catalogue *found) {
+  TEXT(top);
+  for (int c = 0; c < columns->count; c++)
+    if (columns->name[c].length > 0) TRY(add_dataset(file, columns->name[c], found));
+  TRY(vring_h5_list_tables(file, &top));
+  for (const char *line = vring_text_string(&top); *line; line = strchr(line, '\n') + 1)
+    TRY(add_dataset(file, (vring_span){line, strcspn(line, "\n")}, found));
+  return VRING_OK;
+}
+
+static vring_status copy_column(const vring_h5 *file, const dataset *item, const vring_table *part,
+                                int column, int role, bool may_lack, vring_table *rows) {
+  for (int64_t i = 0; i < part->count; i++) {
+    const double value = vring_row(part, i)[column];
+    const bool is_bad = role == VRING_ROLE_MASK       ? value != 0
+                        : role == VRING_ROLE_VALIDITY ? !(value > 0)
+                                                      : may_lack && isnan(value);
+    if (is_bad) vring_row(rows, i)[rows->width - 1] = 1;
+    if (is_bad || role >= VRING_ROLE_MASK) continue;
+    if (!(fabs(value) <= 1e15))
+      return REFUSE("%s: %s is not finite in row %lld, counting from 0, or is past 1e15", file->path.text,
+                    item->path, (long long)(part->first + i));
+    vring_row(rows, i)[role] = value;
+  }
+  return VRING_OK;
+}
+
+/* A curve starts where the label differs from that of the row before. */
+static vring_status mark_curves(vring_team *team, const vring_table *labels, vring_table *rows) {
+  const int64_t before = max64(labels->first - 1, 0);
+  TABLE(edge);
+  TRY(vring_table_look_up(team, labels, &before, labels->count > 0, &edge));
+  for (int64_t i = 0; i < labels->count; i++)
+    vring_row(rows, i)[rows->width - 1] =
+        *vring_row(labels, i) != (i > 0 ? *vring_row(labels, i - 1) : *edge.values);
+  return VRING_OK;
+}
+
+static vring_status read_dataset(vring_h5 *file, const dataset *item, const vring_layout *layout,
+                                 int dimension, vring_table *rows) {
+  TABLE(part);
+  for (int c = 0; c < item->columns && c < 3; c++) {
+    const int role = layout->role[item->first_name + c];
+    if (role == VRING_ROLE_NONE) continue;
+    if (item->columns > 3)
+      return REFUSE("%s: %s is %lld x %d, but must have a row for each point%s", file->path.text, item->path,
+                    (long long)item->rows, item->columns, item->rows <= 3 ? "; transpose it" : "");
+    if (item->rows != rows->total)
+      return REFUSE("%s: %s has %lld rows, but there are %lld positions", file->path.text, item->path,
+                    (long long)item->rows, (long long)rows->total);
+    if (part.width == 0) TRY(vring_h5_read(file, item->path, item->columns, &part));
+    const bool may_lack = layout->field != VRING_STRENGTHS && role >= dimension;
+    TRY(role == VRING_ROLE_LABEL
+            ? mark_curves(file->team, &part, rows)
+            : vring_agree(file->team, copy_column(file, item, &part, c, role, may_lack, rows)));
+  }
+  return VRING_OK;
+}
+
+static vring_status read_datasets(vring_h5 *file, const vring_budget *budget, const char *key,
+                                  vring_data_request *request, vring_table *rows) {
+  SCRATCH(scratch);
+  catalogue *found = NEW(&scratch, catalogue, 1);
+  TRY(vring_scratch_status(&scratch));
+  TRY(list_datasets(file, &request->columns, found));
+  vring_layout layout;
+  vring_layout_by_names(request, &found->names, &layout);
+  TRY(vring_layout_require(request, &layout, &found->names, request->path));
+  request->field = layout.field;
+
+  const dataset *position = found->items;
+  for (int d = 0; d < found->count; d++)
+    if (found->items[d].columns > 0 && layout.role[found->items[d].first_name] == 0)
+      position = &found->items[d];
+  if (position->rows == 0) return REFUSE("%s: %s has no rows", request->path, position->path);
+  TRY(vring_budget_admit(budget, (double)position->rows, key));
+  TRY(vring_table_create_blocks(file->team, rows, vring_data_width(request), position->rows));
+  TRY(read_dataset(file, position, &layout, request->dimension, rows));
+  for (const dataset *item = found->items; item < found->items + found->count; item++)
+    if (item != position) TRY(read_dataset(file, item, &layout, request->dimension, rows));
+  return VRING_OK;
+}
+
+vring_status vring_data_read_hdf5(vring_flow *flow, const char *key, vring_data_request *request,
+                                  vring_table *rows) {
+  H5_FILE(file);
+  TRY(vring_h5_open(flow->team, request->path, &file));
+  return vring_settle(flow->team, read_datasets(&file, &flow->budget, key, request, rows));
+}

@@ -1,0 +1,120 @@
+#include "elements/grid/nodes.h"
+
+#include <stdlib.h>
+
+#include "base/maths.h"
+#include "parallel/route.h"
+
+static int compare(double a, double b) { return (a > b) - (a < b); }
+
+static int compare_lines(const double *a, const double *b, int axis) {
+  const int order = compare(a[(axis + 1) % 3], b[(axis + 1) % 3]);
+  return order != 0 ? order : compare(a[(axis + 2) % 3], b[(axis + 2) % 3]);
+}
+
+static int by_line(const void *left, const void *right, void *axis) {
+  const double *a = left;
+  const double *b = right;
+  const int d = *(const int *)axis;
+  const int order = compare_lines(a, b, d);
+  return order != 0 ? order : compare(a[d], b[d]);
+}
+
+static void sort_rows(vring_table *rows, int64_t first, int axis) {
+  if (rows->count > first)
+    qsort_r(vring_row(rows, first), (size_t)(rows->count - first), (size_t)rows->width * sizeof(double),
+            by_line, &axis);
+}
+
+static vring_status bring_lines_together(vring_team *team, int axis, vring_table *rows) {
+  if (team->size == 1) return VRING_OK;
+  TABLE(moving);
+  TRY(vring_table_create_unset(&moving, rows->width + 1, rows->count));
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *index = vring_row(rows, i);
+    const uint64_t line = scramble(scramble((uint64_t)(int64_t)index[(axis + 1) % 3]) +
+                                   (uint64_t)(int64_t)index[(axis + 2) % 3]);
+    vring_copy_row(vring_row(&moving, i), index, rows->width);
+    vring_row(&moving, i)[rows->width] = (double)(line % (uint64_t)team->size);
+  }
+  vring_table_move(rows, &moving);
+  return vring_table_deliver(team, rows);
+}
+
+vring_status vring_along_lines(vring_team *team, int axis, vring_line_work *work, const void *context,
+                               vring_table *rows) {
+  TRY(bring_lines_together(team, axis, rows));
+  sort_rows(rows, 0, axis);
+  TABLE(made);
+  TRY(vring_table_create(&made, rows->width, 0));
+  for (int64_t begin = 0, end = 0; begin < rows->count; begin = end) {
+    while (end < rows->count && compare_lines(vring_row(rows, begin), vring_row(rows, end), axis) == 0) end++;
+    TRY(work(context, axis,
+             &(vring_table){.values = vring_row(rows, begin), .count = end - begin, .width = rows->width},
+             &made));
+  }
+  vring_table_move(rows, &made);
+  return vring_table_commit(team, rows);
+}
+
+vring_domain vring_domain_in_nodes(const vring_domain *domain, double spacing) {
+  vring_domain in_nodes = *domain;
+  for (vring_axis *axis = in_nodes.axis; axis < in_nodes.axis + 3; axis++) {
+    axis->period = round(axis->period / spacing);
+    for (int end = 0; end < VRING_ENDS; end++) axis->mirror[end] = round(axis->mirror[end] / spacing);
+  }
+  return in_nodes;
+}
+
+void vring_line_confine(const vring_domain *in_nodes, int axis, int64_t first, vring_table *made) {
+  vring_domain along = {0};
+  along.axis[axis] = in_nodes->axis[axis];
+  vring_grid_node *node = vring_grid_nodes(made);
+  for (int64_t i = first; i < made->count; i++) {
+    const double period = along.axis[axis].period;
+    if (period > 0) node[i].index[axis] = (double)wrap_index((int64_t)node[i].index[axis], (int64_t)period);
+    vring_reflect_vector(VRING_AXIAL, vring_domain_fold(&along, node[i].index), node[i].value);
+    if (vring_domain_mirrors_under(&along, node[i].index)) /* its own image cancels these */
+      node[i].value[(axis + 1) % 3] = node[i].value[(axis + 2) % 3] = 0;
+  }
+
+  sort_rows(made, first, axis);
+  int64_t kept = first;
+  for (int64_t i = first; i < made->count; i++) {
+    const bool repeats = kept > first && node[kept - 1].index[axis] == node[i].index[axis];
+    for (int c = 0; c < 3 && repeats; c++) node[kept - 1].value[c] += node[i].value[c];
+    if (!repeats) node[kept++] = node[i];
+  }
+  made->count = kept;
+}
+
+typedef struct {
+  const vring_domain *in_nodes;
+  int margin;
+} widening;
+
+static vring_status widen_line(const void *context, int axis, const vring_table *line, vring_table *made) {
+  const widening *task = context;
+  const int64_t first = made->count;
+  int64_t covered = INT64_MIN;
+  for (const vring_grid_node *node = vring_grid_nodes(line); node < vring_grid_nodes(line) + line->count;
+       node++) {
+    vring_grid_node empty = {.index = {node->index[0], node->index[1], node->index[2]}};
+    const int64_t at = (int64_t)node->index[axis];
+    for (covered = max64(covered, at - task->margin); covered <= at + task->margin; covered++) {
+      empty.index[axis] = (double)covered;
+      vring_table_append(made, &empty);
+    }
+    vring_table_append(made, node);
+  }
+  vring_line_confine(task->in_nodes, axis, first, made);
+  return VRING_OK;
+}
+
+vring_status vring_nodes_widen(vring_team *team, const vring_domain *in_nodes, int margin,
+                               vring_table *nodes) {
+  for (int axis = 0; axis < vring_domain_dimension(in_nodes); axis++)
+    TRY(vring_along_lines(team, axis, widen_line, &(widening){.in_nodes = in_nodes, .margin = margin},
+                          nodes));
+  return VRING_OK;
+}

@@ -1,0 +1,157 @@
+#include "elements/grid/regrid.h"
+
+#include "elements/blobs/lattice.h"
+#include "elements/grid/nodes.h"
+#include "elements/grid/resample.h"
+#include "elements/gridded.h"
+#include "elements/particles/placement.h"
+#include "elements/particles/rezone.h"
+#include "parallel/blocks.h"
+
+static vring_table *elements_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
+
+static vring_status make_elements(const vring_settings *settings, const vring_table *rows,
+                                  vring_table *elements) {
+  const bool are_blobs = settings->dimension == 2;
+  TRY(vring_table_create_like(elements, are_blobs ? 3 : WIDTH_OF(vring_particle), rows));
+  for (int64_t i = 0; i < rows->count; i++) {
+    double *element = vring_row(elements, i);
+    vring_copy_row(element, vring_row(rows, i), are_blobs ? 3 : 6);
+    vring_gridded_snap_to_mirrors(settings, element);
+    if (are_blobs) continue;
+    int64_t index[3];
+    for (int d = 0; d < 3; d++) index[d] = llround(fmod(element[d] / settings->spacing, VRING_NODE_RANGE));
+    vring_particles_in(elements)[i].node = vring_node_pack(index);
+  }
+  return VRING_OK;
+}
+
+static vring_status append(vring_flow *flow, vring_table *more) {
+  if (elements_of(flow)->total > 0) return vring_table_concatenate(flow->team, elements_of(flow), more);
+  vring_table_move(elements_of(flow), more);
+  return VRING_OK;
+}
+
+vring_status vring_append_as_given(vring_flow *flow, const vring_table *rows, const char *key) {
+  TABLE(more);
+  TRY(make_elements(flow->settings, rows, &more));
+  TRY(vring_flow_refuse_behind_mirrors(flow, &more, key));
+  TRY(vring_table_balance(flow->team, &more));
+  return append(flow, &more);
+}
+
+vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes) {
+  const double h = flow->settings->field.spacing;
+  TABLE(more);
+  TRY(vring_budget_admit(&flow->budget, (double)(elements_of(flow)->total + nodes->total), "grid.spacing"));
+  if (flow->settings->dimension == 3) {
+    for (int64_t i = 0; i < 3 * nodes->count; i++) vring_row(nodes, i / 3)[i % 3] *= h;
+    TRY(make_elements(flow->settings, nodes, &more));
+    TRY(vring_particles_to_equal_blocks(flow->team, &more));
+    return append(flow, &more);
+  }
+
+  TABLE(points);
+  TABLE(helpers);
+  for (int64_t i = 0; i < nodes->count; i++) vring_row(nodes, i)[2] = vring_grid_nodes(nodes)[i].value[2];
+  TRY(vring_table_columns(nodes, 0, 3, &points));
+  TRY(vring_lattice_merge(flow->team, &points));
+  TRY(vring_lattice_to_blobs(flow->team, &points, h, false, &more, &helpers));
+  return append(flow, &more);
+}
+
+/* A row of the window at a time, so that the points never number over seven times the blobs. */
+static vring_status spread_blobs(vring_flow *flow, double spacing, vring_table *points) {
+  const vring_lattice lattice = {.spacing = spacing, .window = vring_window_of(VRING_WINDOW_M6_STAR)};
+  const vring_table *blobs = elements_of(flow);
+  TRY(vring_table_create(points, 3, 0));
+  for (int row = 0; row < lattice.window.width; row++) {
+    for (int64_t i = 0; i < blobs->count; i++) {
+      const double *blob = vring_row(blobs, i);
+      if (!(fmax(fabs(blob[0]), fabs(blob[1])) < VRING_LATTICE_RANGE * spacing))
+        return FAIL("a blob is over %g grid spacings from the origin", VRING_LATTICE_RANGE);
+      double weight[2][6];
+      int64_t first[2];
+      for (int d = 0; d < 2; d++) {
+        double past = 0;
+        first[d] = vring_lattice_locate(&lattice, d, blob[d], &past);
+        vring_window_weights(lattice.window, past, weight[d]);
+      }
+      for (int column = 0; column < lattice.window.width; column++) {
+        const double point[3] = {(double)(first[0] + column), (double)(first[1] + row),
+                                 blob[2] * weight[0][column] * weight[1][row]};
+        if (point[2] != 0) vring_table_append(points, point);
+      }
+    }
+    TRY(vring_table_commit(flow->team, points));
+    TRY(vring_lattice_merge(flow->team, points));
+  }
+  return VRING_OK;
+}
+
+/* Takes the elements away, and leaves the nodes of that spacing whose strength is at least `least`. */
+static vring_status spread_elements(vring_flow *flow, double spacing, double least, vring_table *nodes) {
+  TABLE(rows);
+  if (flow->settings->dimension == 2) {
+    TRY(spread_blobs(flow, spacing, &rows));
+  } else {
+    vring_pruned pruned;
+    vring_table_move(&rows, elements_of(flow));
+    TRY(vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, spacing,
+                               least, &rows, &pruned));
+  }
+  vring_table_free(elements_of(flow));
+
+  TRY(vring_table_create(nodes, WIDTH_OF(vring_grid_node), 0));
+  for (int64_t i = 0; i < rows.count; i++) {
+    const double *row = vring_row(&rows, i);
+    if (rows.width > 3) {
+      vring_table_append(nodes, (double[]){rint(row[0] / spacing), rint(row[1] / spacing),
+                                           rint(row[2] / spacing), row[3], row[4], row[5]});
+    } else if (fabs(row[2]) >= least) {
+      vring_table_append(nodes, &(vring_grid_node){.index = {row[0], row[1]}, .value[2] = row[2]});
+    }
+  }
+  return vring_table_commit(flow->team, nodes);
+}
+
+vring_status vring_regrid(vring_flow *flow, double spacing, int margin) {
+  const vring_field_settings *field = &flow->settings->field;
+  const vring_domain in_nodes = vring_domain_in_nodes(&field->domain, field->spacing);
+  double peak = 0;
+  TABLE(nodes);
+  TRY(vring_gridded_peak(flow, &peak));
+  TRY(spread_elements(flow, spacing, fmin(flow->settings->rezone.prune, 1e-7) * peak, &nodes));
+  if (spacing != field->spacing)
+    TRY(vring_resample(flow, &(vring_regular_grid){.spacing = {spacing, spacing, spacing}}, "resume.file",
+                       &nodes));
+  TRY(vring_nodes_widen(flow->team, &in_nodes, margin, &nodes));
+  TRY(vring_table_create_blocks(flow->team, &flow->rows[VRING_HELPERS], flow->rows[VRING_HELPERS].width, 0));
+  vring_flow_touch(flow);
+  return vring_append_nodes(flow, &nodes);
+}
+
+static bool is_whole(double number) { return fabs(number - round(number)) < 1e-4; }
+
+static bool fits_domain(const vring_domain *domain, double spacing) {
+  bool fits = true;
+  for (const vring_axis *axis = domain->axis; axis < domain->axis + 3; axis++)
+    fits &= is_whole(axis->period / spacing) && is_whole(axis->mirror[VRING_LOW_END] / spacing) &&
+            is_whole(axis->mirror[VRING_HIGH_END] / spacing);
+  return fits;
+}
+
+vring_status vring_regrid_snapshot(vring_flow *flow, double spacing) {
+  const vring_settings *settings = flow->settings;
+  const double h = settings->field.spacing;
+  if (fabs(spacing / h - 1) < 1e-5) return VRING_OK;
+  const bool fits = spacing > 1e-6 * h && spacing < 1e6 * h && fits_domain(&settings->field.domain, spacing);
+  if (!fits && !(spacing < h))
+    return REFUSE(
+        "%s: has the spacing %g, which does not fit this domain, so its elements cannot fill a finer grid; "
+        "use a grid.spacing at least as large",
+        settings->resume_file, spacing);
+  vring_note(&flow->notices, "%s has the spacing %g, and is put on the grid of spacing %g.",
+             settings->resume_file, spacing, h);
+  return vring_regrid(flow, fits ? spacing : h, 0);
+}

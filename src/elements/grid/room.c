@@ -1,0 +1,63 @@
+#include "elements/grid/room.h"
+
+#include "elements/grid/regrid.h"
+#include "velocity/neighbours.h"
+
+/* The density is the elements' count near each, through a Gaussian, over that of a full grid. */
+static const double width_in_spacings = 1, widths_in_reach = 3;
+static const double density_at_rim = 0.9;
+/* As shares of all strength: how much may lie at the rim, and the mean departure of the density from 1. */
+static const double most_at_rim = 1e-4, most_unevenness = 0.01;
+
+static vring_status is_cramped(vring_flow *flow, bool *cramped) {
+  const vring_settings *settings = flow->settings;
+  const int dimension = settings->dimension;
+  const int components = vring_space_components(settings->space);
+  const double width = width_in_spacings * settings->field.spacing;
+  const vring_kernel bump = vring_bump_kernel(dimension, width, 1, 0, widths_in_reach * width);
+  const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
+  TABLE(sources);
+  TABLE(targets);
+  TABLE(found);
+  TRY(flow->kind->sources(flow, &sources));
+  TRY(vring_table_columns(&sources, 0, dimension, &targets));
+  TRY(vring_table_create_like(&found, sum.result_width, &targets));
+  TRY(vring_neighbour_sum(flow->team, &sum, bump.reach, &settings->field.domain, &sources, &targets, &found));
+
+  struct {
+    double all, at_rim, unevenness;
+  } size = {0};
+  for (int64_t i = 0; i < sources.count; i++) {
+    const double *strength = vring_row(&sources, i) + dimension;
+    const double own = sqrt(dot(strength, strength, components));
+    const double density = vring_row(&found, i)[components] / pow(sqrt(M_PI) * width_in_spacings, dimension);
+    size.all += own;
+    size.at_rim += density < density_at_rim ? own : 0;
+    size.unevenness += density < density_at_rim ? 0 : own * fabs(density - 1);
+  }
+  TRY(vring_sum(flow->team, (double *)&size, WIDTH_OF(size)));
+  /* Pruning itself cuts a rim, at a level that the user has chosen. */
+  const double allowed = 30 * settings->rezone.prune;
+  *cramped = size.at_rim > (most_at_rim + allowed) * size.all ||
+             size.unevenness > (most_unevenness + allowed) * size.all;
+  return VRING_OK;
+}
+
+vring_status vring_make_room(vring_flow *flow, bool *changed) {
+  *changed = false;
+  if (flow->settings->viscosity == 0) return VRING_OK;
+  flow->lasting.keeps_room = 1;
+  TRY(is_cramped(flow, changed));
+  if (!*changed) return VRING_OK;
+  vring_note(&flow->notices,
+             "the %s are put on the grid, with empty ones around them, whenever the viscosity would "
+             "otherwise lose its value.",
+             flow->kind->noun);
+  return vring_regrid(flow, flow->settings->field.spacing, flow->settings->dimension == 2 ? 8 : 4);
+}
+
+bool vring_room_needs_watching(const vring_flow *flow, bool rezones) {
+  if (flow->settings->viscosity == 0) return false;
+  return !rezones || (flow->lasting.keeps_room != 0 &&
+                      !(vring_field_is_in_cell(&flow->field) && flow->settings->rezone.every <= 1));
+}

@@ -1,0 +1,28 @@
+#include "input/data/curve_breaks.h"
+
+#include <string.h>
+
+#include "base/maths.h"
+
+static bool is_break(const vring_curve_trail *trail, const double point[3]) {
+  const double usual = 1.5 * trail->longest_step;
+  const double step = distance3(trail->last, point);
+  const bool has_closed = distance3(trail->last, trail->first) <= usual;
+  const bool repeats_first = distance3(point, trail->first) <= 1e-3 * usual;
+  /* A few corners are always near each other, so only a long step parts those. */
+  return trail->points >= 3 && !repeats_first &&
+         (step > 2 * usual || (has_closed && (trail->points > 4 || step > usual)));
+}
+
+bool vring_curve_breaks(vring_curve_trail *trail, const double point[3], bool after_blank) {
+  const bool breaks = after_blank && is_break(trail, point);
+  if (breaks || trail->points == 0) {
+    *trail = (vring_curve_trail){0};
+    memcpy(trail->first, point, sizeof trail->first);
+  } else {
+    trail->longest_step = fmax(trail->longest_step, distance3(trail->last, point));
+  }
+  memcpy(trail->last, point, sizeof trail->last);
+  trail->points++;
+  return breaks;
+}

@@ -1,0 +1,180 @@
+#include "input/data/layout.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "input/data/names.h"
+
+const char *const vring_field_names[] = {"strength", "vorticity", "velocity", NULL};
+
+int vring_field_components(int dimension, vring_data_field field) {
+  return field == VRING_VELOCITIES || dimension == 3 ? dimension : 1;
+}
+
+const char *vring_role_name(int dimension, vring_data_field field, int role) {
+  static const char *const axes[] = {"x", "y", "z"};
+  static const char *const components[VRING_DATA_FIELDS][3] = {
+      {"ax", "ay", "az"}, {"vorticity_x", "vorticity_y", "vorticity_z"}, {"u", "v", "w"}};
+  if (role >= VRING_ROLE_MASK) return role == VRING_ROLE_LABEL ? "the curve's label" : "the mask";
+  if (role < dimension) return axes[role];
+  return vring_field_components(dimension, field) == 1 ? vring_field_names[field]
+                                                       : components[field][role - dimension];
+}
+
+void vring_layout_list(const vring_data_request *request, const vring_layout *layout, vring_text *list) {
+  for (int role = 0; role < layout->needed; role++)
+    vring_text_add(list, "%s%s", role > 0 ? ", " : "",
+                   vring_role_name(request->dimension, layout->field, role));
+}
+
+static void start(const vring_data_request *request, vring_data_field field, vring_layout *layout) {
+  const int values =
+      request->purpose == VRING_READ_CLOUD ? vring_field_components(request->dimension, field) : 0;
+  *layout = (vring_layout){.field = field, .needed = request->dimension + values};
+  for (int f = 0; f < VRING_MOST_FIELDS; f++) layout->role[f] = VRING_ROLE_NONE;
+}
+
+/* Fills in all but the roles. */
+static void take_stock(const vring_data_request *request, const vring_fields *names, vring_layout *layout) {
+  for (int role = 0; role < layout->needed; role++) {
+    int columns = 0;
+    for (int f = 0; f < names->count; f++) {
+      if (layout->role[f] != role) continue;
+      columns++;
+      if (role == 0) vring_unit_of_name(names->field[f], layout->length_unit, sizeof layout->length_unit);
+      if (role == request->dimension)
+        vring_unit_of_name(names->field[f], layout->speed_unit, sizeof layout->speed_unit);
+    }
+    char *complaint = columns == 0 ? layout->lacking : layout->twice;
+    if (columns != 1 && !*complaint)
+      snprintf(complaint, sizeof layout->lacking, "%s",
+               vring_role_name(request->dimension, layout->field, role));
+    layout->found += columns > 0;
+  }
+}
+
+/* The columns that one of the user's entries stands for: one, or all the components of an array. */
+static int find_entry(const vring_column_list *columns, int entry, const vring_fields *names, int *first) {
+  const vring_span wanted = columns->name[entry];
+  *first = columns->number[entry] - 1;
+  if (wanted.length == 0) return *first < names->count;
+  for (*first = 0; *first < names->count; ++*first)
+    if (names->field[*first].length == wanted.length &&
+        memcmp(names->field[*first].text, wanted.text, wanted.length) == 0)
+      return 1;
+  for (*first = 0; *first < names->count; ++*first) {
+    if (vring_names_match(wanted, names->field[*first])) return 1;
+    int components = 0;
+    for (; *first + components < names->count && components < 3; components++) {
+      const vring_span name = names->field[*first + components];
+      if (name.length < 3 || name.text[name.length - 1] != '0' + components ||
+          !vring_names_match(wanted, (vring_span){name.text, name.length - 1}))
+        break;
+    }
+    if (components > 1) return components;
+  }
+  return 0;
+}
+
+/* Gives the user's entries their roles, from `role` on. False if they do not make just the needed columns. */
+static bool assign_entries(const vring_data_request *request, const vring_fields *names, int role,
+                           vring_layout *layout) {
+  const vring_column_list *columns = &request->columns;
+  for (int f = 0; f < names->count; f++)
+    if (layout->role[f] >= role && layout->role[f] < VRING_ROLE_MASK) layout->role[f] = VRING_ROLE_NONE;
+  for (int entry = 0; entry < columns->count; entry++) {
+    int first = 0;
+    int count = find_entry(columns, entry, names, &first);
+    if (count == 0 && columns->number[entry] > 0)
+      snprintf(layout->lacking, sizeof layout->lacking, "%d", columns->number[entry]);
+    if (count == 0 && columns->number[entry] == 0)
+      snprintf(layout->lacking, sizeof layout->lacking, "%.*s", (int)columns->name[entry].length,
+               columns->name[entry].text);
+    const int room = (role < request->dimension ? request->dimension : layout->needed) - role;
+    if (count == 0 || room == 0) return false;
+    if (count == 3 && room == 1 && role == request->dimension)
+      first += 2; /* in the plane, the vorticity is along z */
+    for (count = count < room ? count : room; count > 0; count--) layout->role[first++] = role++;
+  }
+  return role == layout->needed;
+}
+
+/* Returns how many of the values have a name that agrees with their role, or -1 if the user's list does not
+ * fit. */
+static int lay_out(const vring_data_request *request, vring_data_field field, const vring_fields *names,
+                   vring_layout *layout) {
+  bool fits = false;
+  /* The user's list may leave the coordinates to their names. */
+  for (int first_role = 0; first_role <= request->dimension && !fits; first_role += request->dimension) {
+    start(request, field, layout);
+    for (int f = 0; f < names->count; f++)
+      layout->role[f] = vring_role_of_name(request, field, names->field[f]);
+    fits = request->columns.count == 0 || assign_entries(request, names, first_role, layout);
+    if (*layout->lacking) break;
+  }
+  if (!fits) return -1;
+  take_stock(request, names, layout);
+  int agreeing = 0;
+  for (int f = 0; f < names->count; f++)
+    agreeing += layout->role[f] >= request->dimension && layout->role[f] < layout->needed &&
+                layout->role[f] == vring_role_of_name(request, field, names->field[f]);
+  return agreeing;
+}
+
+void vring_layout_by_names(const vring_data_request *request, const vring_fields *names,
+                           vring_layout *layout) {
+  int best = -1;
+  for (vring_data_field field = 0; field < VRING_DATA_FIELDS; field++) {
+    if (request->knows_field && field != request->field) continue;
+    vring_layout candidate;
+    const int agreeing = lay_out(request, field, names, &candidate);
+    const int merit = agreeing < 0 ? 0 : 1 + (agreeing > 0) + 2 * vring_layout_is_whole(&candidate);
+    if (merit > best) *layout = candidate;
+    best = merit > best ? merit : best;
+  }
+}
+
+void vring_layout_by_order(const vring_data_request *request, vring_layout *layout) {
+  const vring_column_list *columns = &request->columns;
+  const bool lists_velocity = request->dimension == 2 && columns->count == 4;
+  start(request,
+        request->knows_field ? request->field
+        : lists_velocity     ? VRING_VELOCITIES
+                             : VRING_STRENGTHS,
+        layout);
+  if (columns->count > 0 && columns->count != layout->needed) return;
+  for (int role = 0; role < layout->needed; role++) {
+    const int place = columns->count > 0 ? columns->number[role] - 1 : role;
+    if (place < 0)
+      snprintf(layout->lacking, sizeof layout->lacking, "%.*s", (int)columns->name[role].length,
+               columns->name[role].text);
+    if (place < 0 || layout->role[place] != VRING_ROLE_NONE) return;
+    layout->role[place] = role;
+    layout->found++;
+  }
+}
+
+vring_status vring_layout_require(const vring_data_request *request, const vring_layout *layout,
+                                  const vring_fields *names, const char *place) {
+  const char *key = request->purpose == VRING_READ_CLOUD    ? "cloud.columns"
+                    : request->purpose == VRING_READ_CURVES ? "curve.columns"
+                                                            : NULL;
+  if (vring_layout_is_whole(layout) && !*layout->twice) return VRING_OK;
+  if (vring_layout_is_whole(layout))
+    return REFUSE("%s: two columns are named %s; rename one%s%s", place, layout->twice,
+                  key ? ", or give " : "", key ? key : "");
+
+  TEXT(needed);
+  TEXT(present);
+  vring_layout_list(request, layout, &needed);
+  for (int f = 0; f < names->count && present.length < 400; f++)
+    vring_text_add(&present, "%s%.*s", f > 0 ? ", " : "",
+                   names->field[f].length < 40 ? (int)names->field[f].length : 40, names->field[f].text);
+  if (!*layout->lacking)
+    return REFUSE("%s: %s must give a column of its own for each of %s", place, key,
+                  vring_text_string(&needed));
+  return REFUSE("%s: the header has no column %s; the columns must include %s. It names %s%s%s", place,
+                layout->lacking, vring_text_string(&needed),
+                names->count > 0 ? vring_text_string(&present) : "none", key ? "; choose with " : "",
+                key ? key : "");
+}

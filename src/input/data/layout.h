@@ -1,0 +1,65 @@
+/* Which of a data file's columns are which, from their names or from the user's list. */
+#ifndef VRING_INPUT_DATA_LAYOUT_H
+#define VRING_INPUT_DATA_LAYOUT_H
+
+#include "base/text.h"
+#include "input/data/fields.h"
+
+enum { VRING_MOST_COLUMNS = 6 };
+
+typedef enum { VRING_STRENGTHS, VRING_VORTICITIES, VRING_VELOCITIES, VRING_DATA_FIELDS } vring_data_field;
+extern const char *const vring_field_names[]; /* ends with NULL */
+
+/* The user's list. Each has a name, or else a number from 1. */
+typedef struct {
+  vring_span name[VRING_MOST_COLUMNS];
+  int number[VRING_MOST_COLUMNS];
+  int count;
+} vring_column_list;
+
+typedef enum { VRING_READ_POINTS, VRING_READ_CURVES, VRING_READ_CLOUD } vring_data_purpose;
+
+typedef struct {
+  const char *path;
+  vring_data_purpose purpose;
+  int dimension;
+  bool knows_field; /* of a cloud */
+  vring_data_field field;
+  vring_column_list columns;
+} vring_data_request;
+
+/* What a column is for: one of these, or the index of a coordinate or, after those, of a value. */
+enum {
+  VRING_ROLE_NONE = -1,
+  VRING_ROLE_MASK = VRING_MOST_COLUMNS, /* the vector is bad unless this is 0 */
+  VRING_ROLE_VALIDITY,                  /* it is bad unless this is positive */
+  VRING_ROLE_LABEL                      /* of a curve */
+};
+
+typedef struct {
+  vring_data_field field;
+  int needed, found; /* columns */
+  int role[VRING_MOST_FIELDS];
+  char lacking[64], twice[64]; /* the first name that no column has, and one that two have */
+  char length_unit[16], speed_unit[16];
+} vring_layout;
+
+int vring_field_components(int dimension, vring_data_field field);
+
+/* `names` may have units, and those of an array's components end in :0, :1 and :2. */
+void vring_layout_by_names(const vring_data_request *request, const vring_fields *names,
+                           vring_layout *layout);
+/* For a file with no names: the user's numbers, or else the needed columns in their own order. */
+void vring_layout_by_order(const vring_data_request *request, vring_layout *layout);
+static inline bool vring_layout_is_whole(const vring_layout *layout) {
+  return layout->needed > 0 && layout->found == layout->needed;
+}
+/* Refuses a layout from these names that is not whole, or is ambiguous. The message starts with `place`. */
+vring_status vring_layout_require(const vring_data_request *request, const vring_layout *layout,
+                                  const vring_fields *names, const char *place);
+
+/* Such as "x" or "strength", and all that are needed with commas between. */
+const char *vring_role_name(int dimension, vring_data_field field, int role);
+void vring_layout_list(const vring_data_request *request, const vring_layout *layout, vring_text *list);
+
+#endif

@@ -1,0 +1,14 @@
+/* What the name of a column says, in the spellings of the programs that people use. */
+#ifndef VRING_INPUT_DATA_NAMES_H
+#define VRING_INPUT_DATA_NAMES_H
+
+#include "input/data/layout.h"
+
+/* The role of a column of this name, if the values are `field`. */
+int vring_role_of_name(const vring_data_request *request, vring_data_field field, vring_span name);
+/* Whether two names are the same but for case, punctuation and the second's unit. */
+bool vring_names_match(vring_span wanted, vring_span name);
+/* As in "x [mm]", "x (mm)" or "X mm"; empty if there is none. */
+void vring_unit_of_name(vring_span name, char *unit, size_t size);
+
+#endif

@@ -1,0 +1,201 @@
+/* Tecplot's ASCII format, which TSI Insight and DaVis write too: the variables' names, then zones of numbers.
+ */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/maths.h"
+#include "input/data/number.h"
+#include "input/data/readers.h"
+#include "input/data/tokens.h"
+
+typedef struct {
+  int64_t line;
+  double points; /* 0 if it does not say */
+  bool is_by_variable, has_cells;
+} zone;
+
+typedef struct {
+  vring_tokens tokens;
+  vring_data_sink *sink;
+  char name[VRING_MOST_FIELDS][64];
+  vring_fields names;
+  int64_t names_line;
+  vring_layout layout;
+  int variables;
+  zone zone;
+  int64_t repeats; /* of `value` that are still to come, as in 3*1.5 */
+  double value;
+} tecplot;
+
+static void close_tecplot(tecplot *file) { vring_tokens_close(&file->tokens); }
+
+static bool at_record(const vring_tokens *tokens) {
+  static const char *const records[] = {"ZONE",     "TITLE",          "FILETYPE",   "VARIABLES",   "TEXT",
+                                        "GEOMETRY", "DATASETAUXDATA", "VARAUXDATA", "CUSTOMLABELS"};
+  for (int r = 0; r < LENGTH(records); r++)
+    if (vring_tokens_at(tokens, records[r])) return true;
+  return tokens->has_ended;
+}
+
+static bool at_data(const vring_tokens *tokens) {
+  double value = 0;
+  return !tokens->is_quoted && (vring_tokens_number(tokens, &value) ||
+                                (isdigit((unsigned char)*tokens->word) && strchr(tokens->word, '*')));
+}
+
+static vring_status read_names(tecplot *file) {
+  vring_tokens *tokens = &file->tokens;
+  file->names_line = tokens->line;
+  for (file->names.count = 0;;) {
+    TRY(vring_tokens_next(tokens));
+    if (at_record(tokens) || at_data(tokens)) break;
+    if (vring_tokens_at(tokens, "=")) continue;
+    if (file->names.count == VRING_MOST_FIELDS)
+      return BAD_WORD(tokens, "has over %d variables", VRING_MOST_FIELDS);
+    char *name = file->name[file->names.count];
+    snprintf(name, sizeof file->name[0], "%.63s", tokens->word);
+    file->names.field[file->names.count++] = (vring_span){name, strlen(name)};
+  }
+  vring_tokens_hold(tokens);
+  return VRING_OK;
+}
+
+static bool is_one_of(const char *key, const char *one, const char *other) {
+  return strcasecmp(key, one) == 0 || strcasecmp(key, other) == 0;
+}
+
+/* Reads what follows `key` and its = sign. */
+static vring_status read_setting(tecplot *file, const char *key) {
+  vring_tokens *tokens = &file->tokens;
+  zone *current = &file->zone;
+  if (is_one_of(key, "I", "J") || is_one_of(key, "K", "K") || is_one_of(key, "N", "NODES")) {
+    int64_t count = 0;
+    TRY(vring_tokens_read_count(tokens, "the zone's size", 1, &count));
+    current->points = fmin(fmax(current->points, 1) * (double)count, 1e15);
+    return VRING_OK;
+  }
+
+  TRY(vring_tokens_next(tokens));
+  if (is_one_of(key, "F", "DATAPACKING")) current->is_by_variable = strcasestr(tokens->word, "BLOCK") != NULL;
+  current->has_cells |= is_one_of(key, "E", "ELEMENTS");
+  if (strcasecmp(key, "VARLOCATION") == 0 && strcasestr(tokens->word, "CELL"))
+    return BAD_WORD(tokens, "%s", "has variables at the cells' centres; save them at the nodes");
+  if (is_one_of(key, "VARSHARELIST", "PASSIVEVARLIST") || is_one_of(key, "D", "D"))
+    return BAD_WORD(tokens, "%s leaves variables out of this zone; save one zone, with sharing off", key);
+  return VRING_OK;
+}
+
+/* Up to the next zone's first number, or the end. Text and geometries, which may have numbers too, are
+ * skipped. */
+static vring_status read_header(tecplot *file) {
+  vring_tokens *tokens = &file->tokens;
+  char key[sizeof tokens->word] = "";
+  bool in_zone = false;
+  bool in_drawing = false;
+  for (;;) {
+    TRY(vring_tokens_next(tokens));
+    if (tokens->has_ended && in_zone)
+      return BAD_WORD(tokens, "%s", "is cut off: the last zone has no numbers");
+    if (tokens->has_ended || (at_data(tokens) && !in_drawing)) break;
+    if (at_record(tokens)) {
+      in_zone = vring_tokens_at(tokens, "ZONE");
+      in_drawing = vring_tokens_at(tokens, "TEXT") || vring_tokens_at(tokens, "GEOMETRY");
+    }
+    if (vring_tokens_at(tokens, "ZONE")) file->zone = (zone){.line = tokens->line};
+    if (vring_tokens_at(tokens, "VARAUXDATA")) TRY(vring_tokens_next(tokens)); /* a variable's number */
+    if (vring_tokens_at(tokens, "VARIABLES") && file->variables == 0) TRY(read_names(file));
+    if (vring_tokens_at(tokens, "=")) TRY(in_zone ? read_setting(file, key) : vring_tokens_next(tokens));
+    memcpy(key, tokens->word, sizeof key);
+  }
+  vring_tokens_hold(tokens);
+  return VRING_OK;
+}
+
+static vring_status settle_layout(tecplot *file) {
+  const vring_data_request *request = file->sink->request;
+  if (file->names.count > 0) vring_layout_by_names(request, &file->names, &file->layout);
+  if (file->names.count == 0) vring_layout_by_order(request, &file->layout);
+  file->variables = file->names.count > 0 ? file->names.count : file->layout.needed;
+  if (file->names.count == 0 && request->columns.count > 0)
+    return BAD_WORD(&file->tokens, "%s", "has no VARIABLES to choose columns from");
+  TRY(vring_layout_require(request, &file->layout, &file->names,
+                           vring_line_of(request->path, file->names_line).text));
+  vring_sink_begin(file->sink, &file->layout);
+  return VRING_OK;
+}
+
+/* `found` is false at the next record. */
+static vring_status next_value(tecplot *file, bool *found) {
+  vring_tokens *tokens = &file->tokens;
+  *found = true;
+  if (file->repeats-- > 0) return VRING_OK;
+  file->repeats = 0;
+  TRY(vring_tokens_next(tokens));
+  if (vring_tokens_number(tokens, &file->value)) return VRING_OK;
+  *found = !at_record(tokens);
+  if (!*found) {
+    vring_tokens_hold(tokens);
+    return VRING_OK;
+  }
+  char *star = NULL;
+  file->repeats = strtoll(tokens->word, &star, 10);
+  if (file->repeats-- > 0 && *star == '*' && vring_number_parse(star + 1, strlen(star + 1), &file->value))
+    return VRING_OK;
+  return BAD_WORD(tokens, "has \"%.40s\" where a number should be", tokens->word);
+}
+
+static vring_status read_zone(tecplot *file, int64_t first_row) {
+  vring_tokens *tokens = &file->tokens;
+  const zone *current = &file->zone;
+  if (current->is_by_variable && current->points == 0)
+    return BAD_LINE_OF(tokens->path, current->line, "%s", "a zone in BLOCK form must give its size");
+  TRY(vring_sink_admit(file->sink, (double)first_row + current->points));
+  const int64_t points = (int64_t)current->points;
+  int64_t count = 0;
+  bool found = true;
+  for (; points == 0 || count < points * file->variables; count++) {
+    TRY(next_value(file, &found));
+    if (!found) break;
+    const int role = file->layout.role[current->is_by_variable ? count / points : count % file->variables];
+    if (role == VRING_ROLE_NONE) continue;
+    if (!vring_sink_takes(file->sink, role, file->value))
+      return vring_sink_refuse(file->sink, tokens->line, role,
+                               (vring_span){tokens->word, strlen(tokens->word)});
+    const int64_t row = current->is_by_variable ? count % points : count / file->variables;
+    TRY(vring_sink_put(file->sink, first_row + row, role, file->value));
+  }
+  if (!found && points > 0)
+    return BAD_WORD(
+        tokens,
+        "is cut off: the zone of line %lld has %lld numbers, but its %lld points of %d variables need %lld",
+        (long long)current->line, (long long)count, (long long)points, file->variables,
+        (long long)(points * file->variables));
+  if (count % file->variables != 0)
+    return BAD_WORD(tokens, "is cut off: the last point has %d of its %d variables",
+                    (int)(count % file->variables), file->variables);
+
+  do {
+    TRY(next_value(file, &found));
+    if (found && !current->has_cells)
+      return BAD_WORD(tokens, "has more numbers than the %lld points of the zone of line %lld",
+                      (long long)points, (long long)current->line);
+    file->repeats = 0;
+  } while (found);
+  return VRING_OK;
+}
+
+vring_status vring_read_tecplot(vring_data_sink *sink) {
+  RELEASED_BY(close_tecplot) tecplot file = {.sink = sink};
+  TRY(vring_tokens_open(sink->request->path, &file.tokens));
+  for (;;) {
+    file.zone = (zone){.line = file.tokens.line};
+    TRY(read_header(&file));
+    if (file.tokens.has_ended) return VRING_OK;
+    if (file.variables == 0) TRY(settle_layout(&file));
+    const int64_t first_row = sink->rows[VRING_POINT_ROWS];
+    if (sink->request->purpose == VRING_READ_CURVES) TRY(vring_sink_flag(sink, VRING_POINT_ROWS, first_row));
+    TRY(read_zone(&file, first_row));
+  }
+}

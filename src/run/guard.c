@@ -1,0 +1,223 @@
+#include "run/guard.h"
+
+#include "base/maths.h"
+#include "elements/turning.h"
+#include "run/pace.h"
+
+enum { OF_STEP = 1, OF_ENERGY = 2, OF_CIRCULATION = 4, OF_IMPULSE = 8, OF_BLOW_UP = 16 };
+
+/* The energy costs an evaluation. So it waits this long, or until the strengths have grown so much. */
+enum { STEPS_BETWEEN_LOOKS = 64 };
+static const double size_growth_for_look = 1.25, peak_growth_for_look = 2;
+
+/* Shares of each quantity's scale. */
+static const double energy_drift = 0.1, circulation_drift = 0.01, impulse_drift = 0.05;
+static const double energy_blow_up = 1, leap_in_step = 3, planar_blow_up = 10;
+
+/* Sums over the sources, about the centre of step 0 as the stream has carried it. */
+typedef struct {
+  double size, circulation, impulse[3], arm[3], arm2;
+} source_sums;
+
+static vring_status sum_sources(vring_flow *flow, source_sums *sums, double *peak) {
+  const int dimension = flow->settings->dimension;
+  const int components = vring_space_components(flow->settings->space);
+  double centre[3];
+  for (int d = 0; d < 3; d++)
+    centre[d] = flow->lasting.watch.centre[d] +
+                flow->settings->field.domain.stream[d] * (flow->time - flow->lasting.start_time);
+  TABLE(copy);
+  const vring_table *sources = NULL;
+  TRY(vring_flow_view_sources(flow, &copy, &sources));
+
+  source_sums own = {0};
+  double largest = 0;
+  for (int64_t i = 0; i < sources->count; i++) {
+    const double *row = vring_row(sources, i);
+    const double arm[3] = {row[0] - centre[0], row[1] - centre[1], dimension == 3 ? row[2] - centre[2] : 0};
+    const double strength[3] = {components == 3 ? row[3] : 0, components == 3 ? row[4] : 0,
+                                row[dimension + components - 1]};
+    const double size = norm3(strength);
+    double moment[3];
+    cross3(arm, strength, moment);
+    own.size += size;
+    own.circulation += strength[2];
+    own.arm2 += size * dot3(arm, arm);
+    for (int d = 0; d < 3; d++) own.arm[d] += size * arm[d];
+    for (int d = 0; d < 3; d++) own.impulse[d] += moment[d];
+    largest = size > largest ? size : largest;
+  }
+  *sums = own;
+  *peak = largest;
+  return vring_meet(flow->team, (double *)sums, WIDTH_OF(source_sums), peak, 1);
+}
+
+static bool is_first_warning(vring_watch *watch, unsigned kind) {
+  const unsigned warned = (unsigned)watch->warned;
+  watch->warned = warned | kind;
+  return !(warned & kind);
+}
+
+static vring_status add_cause(const vring_stepper *stepper, vring_text *text) {
+  const vring_flow *flow = stepper->flow;
+  const vring_settings *settings = flow->settings;
+  static const char *const other_causes[] = {
+      [VRING_FILAMENTS] = "segments that are too long for kernel.delta; lower refine.max_length",
+      [VRING_PARTICLES] = "a grid.spacing that is too coarse for the flow",
+      [VRING_BLOBS] = "a grid.spacing that is too coarse for the flow, or for kernel.delta",
+      [VRING_SHEET] = "too few sheet.points for kernel.delta"};
+  const double picked = flow->lasting.watch.first_step;
+  const bool blames_step = !stepper->adaptive && (settings->time.max_move > 0 || stepper->step > 2 * picked);
+  vring_text_add(text, ". The likely cause is ");
+  if (blames_step) {
+    vring_text_add(text, "a time.%s that is too large; leave it out, or use a step of %.2g",
+                   stepper->step > 0 ? "step" : "max_move", picked);
+  } else {
+    vring_text_add(text, "%s", other_causes[settings->elements]);
+  }
+  return vring_text_status(text);
+}
+
+static vring_status warn_of_drift(const vring_stepper *stepper, unsigned kind, const char *what,
+                                  double share) {
+  vring_flow *flow = stepper->flow;
+  if (!is_first_warning(&flow->lasting.watch, kind)) return VRING_OK;
+  TEXT(cause);
+  TRY(add_cause(stepper, &cause));
+  vring_warn(&flow->notices, "by t = %g the %s has drifted by %.0f%%%s.", flow->time, what, 100 * share,
+             cause.data);
+  return VRING_OK;
+}
+
+static vring_status declare_blow_up(const vring_stepper *stepper, const char *what, double from, double to,
+                                    vring_guard *guard) {
+  vring_flow *flow = stepper->flow;
+  TEXT(verdict);
+  flow->lasting.watch.blown_up = 1;
+  vring_text_add(&verdict, "the run has blown up: %s went from %.4g to %.4g", what, from, to);
+  TRY(add_cause(stepper, &verdict));
+  if (flow->settings->time.guard) {
+    if (guard->verdict.length == 0) vring_text_add(&guard->verdict, "%s", verdict.data);
+  } else if (is_first_warning(&flow->lasting.watch, OF_BLOW_UP)) {
+    vring_warn(&flow->notices, "by t = %g %s.", flow->time, verdict.data);
+  }
+  return vring_text_status(&guard->verdict);
+}
+
+static vring_status judge_step(const vring_stepper *stepper) {
+  vring_flow *flow = stepper->flow;
+  double better = 0;
+  if ((unsigned)flow->lasting.watch.warned & OF_STEP) return VRING_OK;
+  TRY(vring_pace_judge(stepper, &better));
+  if (better > 0 && is_first_warning(&flow->lasting.watch, OF_STEP))
+    vring_warn(
+        &flow->notices,
+        "time.step = %g is likely to be unstable from t = %g; leave it out, or use a step of at most %.2g.",
+        stepper->step, flow->time, better);
+  return VRING_OK;
+}
+
+static vring_status note_start(vring_flow *flow) {
+  vring_watch *watch = &flow->lasting.watch;
+  source_sums sums;
+  TRY(sum_sources(flow, &sums, &watch->peak));
+  for (int d = 0; d < 3 && sums.size > 0; d++) watch->centre[d] += sums.arm[d] / sums.size;
+  TRY(sum_sources(flow, &sums, &watch->peak));
+  watch->step = (double)flow->step;
+  watch->size = watch->latest_size = watch->first_size = sums.size;
+  watch->first_circulation = sums.circulation;
+  vring_copy_row(watch->first_impulse, sums.impulse, 3);
+  flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
+  return VRING_OK;
+}
+
+vring_status vring_guard_begin(const vring_stepper *stepper) {
+  vring_flow *flow = stepper->flow;
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  if (flow->lasting.watch.first_step > 0) return VRING_OK;
+  TRY(note_start(flow));
+  if (vring_stepper_finished(stepper)) return VRING_OK;
+  TRY(vring_pace_choose(stepper, &flow->lasting.watch.first_step));
+  return judge_step(stepper);
+}
+
+/* In the plane each blob keeps its circulation, but for diffusion, which only cancels it. */
+static vring_status check_plane(const vring_stepper *stepper, const source_sums *sums, vring_guard *guard) {
+  const vring_flow *flow = stepper->flow;
+  const vring_watch *watch = &flow->lasting.watch;
+  if (sums->size > planar_blow_up * watch->first_size)
+    return declare_blow_up(stepper, "the blobs' strength", watch->first_size, sums->size, guard);
+  const double drift = fabs(sums->circulation - watch->first_circulation) / watch->first_size;
+  const bool leaks = vring_domain_has_mirrors(&flow->settings->field.domain);
+  return drift > circulation_drift && !leaks ? warn_of_drift(stepper, OF_CIRCULATION, "circulation", drift)
+                                             : VRING_OK;
+}
+
+/* Chorin's zoom throws most of the flow away, and filaments with no circulation have nothing to keep. */
+static bool is_watched(const vring_flow *flow) {
+  return !flow->settings->cascade.present && flow->lasting.watch.first_size > 0;
+}
+
+vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard) {
+  vring_flow *flow = stepper->flow;
+  vring_watch *watch = &flow->lasting.watch;
+  if (!is_watched(flow)) return VRING_OK;
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  source_sums sums;
+  double peak = 0;
+  TRY(sum_sources(flow, &sums, &peak));
+  const double size_before = watch->latest_size;
+  watch->latest_size = sums.size;
+  if (!(sums.size <= leap_in_step * size_before))
+    return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size, guard);
+
+  if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, &sums, guard));
+  const double drift =
+      distance3(sums.impulse, watch->first_impulse) / (watch->first_size * flow->lasting.radius);
+  if (drift > impulse_drift && flow->settings->space != VRING_SPACE_SHEET &&
+      vring_domain_is_unbounded(&flow->settings->field.domain))
+    TRY(warn_of_drift(stepper, OF_IMPULSE, "impulse", drift));
+
+  guard->energy_is_due = sums.size > size_growth_for_look * watch->size ||
+                         peak > peak_growth_for_look * watch->peak ||
+                         (double)flow->step >= watch->step + STEPS_BETWEEN_LOOKS;
+  if (!guard->energy_is_due) return VRING_OK;
+  watch->step = (double)flow->step;
+  watch->size = sums.size;
+  watch->peak = peak;
+  return vring_field_is_in_cell(&flow->field) ? judge_step(stepper) : VRING_OK;
+}
+
+/* In the plane the energy's zero is a convention wherever the flow reaches infinity. */
+static double energy_scale(const vring_flow *flow, double energy) {
+  const vring_domain *domain = &flow->settings->field.domain;
+  const bool is_open_plane = flow->settings->dimension == 2 && vring_domain_volume(domain) == 0;
+  return fabs(energy) + (is_open_plane ? square(flow->lasting.watch.first_circulation) / (4 * M_PI) : 0);
+}
+
+vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_guard *guard) {
+  vring_flow *flow = stepper->flow;
+  vring_watch *watch = &flow->lasting.watch;
+  const bool is_first = watch->energy_scale == 0;
+  const bool is_due = guard->energy_is_due || is_first;
+  guard->energy_is_due = false;
+  if (!is_watched(flow) || guard->verdict.length > 0 || !(is_due || at_hand)) return VRING_OK;
+  TRY(vring_flow_evaluate(flow));
+  TIMED(flow->team, at_hand ? VRING_PHASE_DIAGNOSTICS : VRING_PHASE_GUARD);
+  double energy = 0;
+  TRY(vring_flow_energy(flow, &energy));
+  if (is_first) {
+    watch->first_energy = watch->least_energy = energy;
+    watch->energy_scale = energy_scale(flow, energy);
+    return VRING_OK;
+  }
+
+  /* Viscosity only takes energy away, so the least so far is a bound. */
+  const bool is_viscous = flow->settings->viscosity > 0;
+  const double bound = is_viscous ? watch->least_energy : watch->first_energy;
+  const double change = (energy - bound) / fmax(energy_scale(flow, bound), 1e-3 * watch->energy_scale);
+  watch->least_energy = fmin(watch->least_energy, energy);
+  if (!(change <= energy_blow_up)) return declare_blow_up(stepper, "the energy", bound, energy, guard);
+  const bool has_drifted = (is_viscous ? change : fabs(change)) > energy_drift;
+  return has_drifted ? warn_of_drift(stepper, OF_ENERGY, "energy", fabs(change)) : VRING_OK;
+}

@@ -1,0 +1,81 @@
+#include "run/pace.h"
+
+#include "elements/turning.h"
+
+/* By kernel a measurement costs up to an evaluation. The rate changes little while the fastest turn a few
+ * times. */
+enum { STEPS_BETWEEN_MEASUREMENTS = 16 };
+
+static bool turning_is_stale(const vring_flow *flow) {
+  return flow->lasting.turning_count == 0 || vring_field_is_in_cell(&flow->field) ||
+         flow->settings->cascade.present ||
+         (double)flow->step >= flow->lasting.turning_step + STEPS_BETWEEN_MEASUREMENTS ||
+         (double)flow->rows[VRING_ELEMENTS].total > 1.25 * flow->lasting.turning_count;
+}
+
+static vring_status measure(vring_flow *flow) {
+  if (!turning_is_stale(flow)) return VRING_OK;
+  flow->lasting.turning_step = (double)flow->step;
+  flow->lasting.turning_count = (double)flow->rows[VRING_ELEMENTS].total;
+  return vring_flow_turning(flow, &flow->lasting.turning);
+}
+
+/* A scheme of one or two stages amplifies every turn, and needs far shorter steps than RK4. */
+static double share_of_rk4_step(const vring_stepper *stepper) {
+  static const double share[] = {0.04, 0.04, 0.25, 0.6};
+  return stepper->evaluations < LENGTH(share) ? share[stepper->evaluations] : 1;
+}
+
+/* The root mean square of the elements' speed past their mean, in cores of the kernel. */
+static vring_status measure_passing(vring_flow *flow, double *passing) {
+  const vring_table *rate = &flow->rate[VRING_ELEMENTS];
+  double sums[4] = {0}; /* of the velocity, and of its square */
+  for (int64_t i = 0; i < rate->count; i++) {
+    double u[3];
+    subtract3(vring_row(rate, i), flow->settings->field.domain.stream, u);
+    for (int d = 0; d < 3; d++) sums[d] += u[d] / (double)rate->total;
+    sums[3] += dot3(u, u) / (double)rate->total;
+  }
+  TRY(vring_sum(flow->team, sums, LENGTH(sums)));
+  *passing = sqrt(fmax(sums[3] - dot3(sums, sums), 0)) / vring_kernel_core(&flow->field.kernel);
+  return VRING_OK;
+}
+
+/* For accuracy it goes by the mean of the fastest and the typical rate, and for stability by the fastest.
+ * `passing` is NaN unless they are filaments. Those that hardly move past each other, as in a lone ring, do
+ * not excite their turning; and those that do so fast must feel each other's passing. */
+static double step_for(const vring_stepper *stepper, vring_turning turning, double passing) {
+  const double stable_turn = 1;
+  const double least_move = 0.005;
+  const double most_move = 0.5;
+  const vring_flow *flow = stepper->flow;
+  const double turn =
+      vring_field_is_in_cell(&flow->field) ? flow->kind->turn_on_mesh : flow->kind->turn_by_kernel;
+  const double accurate =
+      fmin(fmax(turn / sqrt(turning.fastest * turning.typical), least_move / passing), most_move / passing);
+  const double step = share_of_rk4_step(stepper) * fmin(accurate, stable_turn / turning.fastest);
+  /* Diffusion and turning share the scheme's region of stability. */
+  return flow->lasting.longest_step > 0 ? fmin(step, 0.6 * flow->lasting.longest_step) : step;
+}
+
+vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
+  vring_flow *flow = stepper->flow;
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  double passing = NAN;
+  TRY(measure(flow));
+  if (flow->settings->elements == VRING_FILAMENTS && flow->rate_is_current)
+    TRY(measure_passing(flow, &passing));
+  *step = step_for(stepper, flow->lasting.turning, passing);
+  return VRING_OK;
+}
+
+vring_status vring_pace_judge(const vring_stepper *stepper, double *better) {
+  vring_flow *flow = stepper->flow;
+  *better = 0;
+  if (stepper->step == 0 || stepper->adaptive || !stepper->runge_kutta) return VRING_OK;
+  TRY(measure(flow));
+  const vring_turning turning = flow->lasting.turning;
+  if (stepper->step * turning.fastest > fmax(share_of_rk4_step(stepper), 0.07) * flow->kind->unstable_turn)
+    *better = step_for(stepper, turning, NAN);
+  return VRING_OK;
+}

@@ -62,6 +62,8 @@ typedef struct {
   vring_status (*gap)(vring_flow *flow, double *gap);
   /* Optional. Sets flow->rate, in place of vring_flow_advect. */
   vring_status (*rate)(vring_flow *flow);
+  /* Optional. Before the first step from a snapshot, which step 0 has shown as it was. */
+  vring_status (*settle)(vring_flow *flow);
   /* Splits, filters or rezones. Calls vring_flow_touch if it changes a row. */
   vring_status (*after_step)(vring_flow *flow);
 

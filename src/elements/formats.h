@@ -2,9 +2,11 @@
 #ifndef VRING_ELEMENTS_FORMATS_H
 #define VRING_ELEMENTS_FORMATS_H
 
-/* Snapshot 2 adds /grid. One without it keeps the number 1, and so opens in any release. */
-enum { VRING_SNAPSHOT_VERSION = 2, VRING_SNAPSHOT_WITHOUT_GRID = 1 };
-/* Checkpoint 2 adds cell_order, which a run from 1 works out from its domain. */
+/* Snapshot 2 adds /grid, and velocity_xyz in the plane. One with neither keeps the number 1, and so opens in
+ * any release. */
+enum { VRING_SNAPSHOT_VERSION = 2, VRING_PLAIN_SNAPSHOT = 1 };
+/* Checkpoint 2 adds lasting numbers and the run's notices. A run from 1 works out cell_order from its domain,
+ * starts its guard afresh, and keeps the rules that it began with. */
 enum { VRING_CHECKPOINT_VERSION = 2 };
 
 #endif

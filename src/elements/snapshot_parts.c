@@ -43,3 +43,39 @@ vring_status vring_sources_read(vring_h5 *file, int dimension, int components, v
   return components > 0 ? vring_snapshot_read_columns(file, "/strength", components, sources, dimension)
                         : VRING_OK;
 }
+
+vring_status vring_snapshot_write_cells(vring_h5 *snapshot, const char *name, const vring_table *cells) {
+  enum { FEWEST_RUNS = 4, CELLS_IN_RUN = 1 << 16 };
+  vring_cell_runs *runs = &snapshot->runs;
+  runs->count =
+      (int)min64(min64(max64(cells->total / CELLS_IN_RUN, FEWEST_RUNS), VRING_MOST_RUNS), cells->total);
+  double ends[2][VRING_MOST_RUNS];
+  for (int r = 0; r < VRING_MOST_RUNS; r++) ends[0][r] = ends[1][r] = -INFINITY;
+  for (int r = 0; r < runs->count; r++) {
+    const int64_t begin = max64(cells->total * r / runs->count - cells->first, 0);
+    const int64_t end = min64(cells->total * (r + 1) / runs->count - cells->first, cells->count);
+    for (int64_t i = begin * cells->width; i < end * cells->width; i++) {
+      const double point = cells->values[i];
+      ends[0][r] = -point > ends[0][r] ? -point : ends[0][r];
+      ends[1][r] = point > ends[1][r] ? point : ends[1][r];
+    }
+  }
+  TRY(vring_agree(snapshot->team, VRING_OK));
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, ends, 2 * VRING_MOST_RUNS, MPI_DOUBLE, MPI_MAX, snapshot->team->comm));
+  for (int r = 0; r < runs->count; r++) {
+    runs->first[r] = (int64_t)-ends[0][r];
+    runs->last[r] = (int64_t)ends[1][r];
+  }
+  return vring_h5_write(snapshot, name, cells, 0, cells->width, VRING_INT64);
+}
+
+vring_status vring_snapshot_write_velocity(vring_h5 *snapshot, const char *group, const vring_table *rows,
+                                           int dimension) {
+  TRY(vring_h5_write(snapshot, vring_path_of("%svelocity", group).text, rows, 0, dimension, VRING_FLOAT64));
+  if (dimension == 3) return VRING_OK;
+  TABLE(padded);
+  TRY(vring_table_create_like(&padded, 3, rows));
+  for (int64_t i = 0; i < rows->count; i++)
+    vring_copy_row(vring_row(&padded, i), vring_row(rows, i), dimension);
+  return vring_h5_write(snapshot, vring_path_of("%svelocity_xyz", group).text, &padded, 0, 3, VRING_FLOAT64);
+}

@@ -1,4 +1,4 @@
-/* Rows from the datasets of a snapshot. All collective. */
+/* Rows to and from the datasets of a snapshot. All collective. */
 #ifndef VRING_ELEMENTS_SNAPSHOT_PARTS_H
 #define VRING_ELEMENTS_SNAPSHOT_PARTS_H
 
@@ -15,5 +15,13 @@ vring_status vring_snapshot_read_positions(vring_h5 *file, int dimension, int wi
 /* Copies a dataset with a row for each of the table's into its columns from `column` on. */
 vring_status vring_snapshot_read_columns(vring_h5 *file, const char *name, int columns, vring_table *table,
                                          int column);
+
+/* Writes the rows of indices that join the elements, and notes their runs, which a parallel ParaView deals
+ * out. */
+vring_status vring_snapshot_write_cells(vring_h5 *snapshot, const char *name, const vring_table *cells);
+/* Writes `group`velocity from the first columns. In the plane it adds velocity_xyz, since ParaView's vectors
+ * have three components. */
+vring_status vring_snapshot_write_velocity(vring_h5 *snapshot, const char *group, const vring_table *rows,
+                                           int dimension);
 
 #endif

@@ -1,5 +1,6 @@
 #include "output/samples.h"
 
+#include "elements/snapshot_parts.h"
 vring_path vring_sample_group(int index) { return vring_path_of("/samples/%d/", index); }
 
 /* The first edge runs fastest. */
@@ -89,8 +90,7 @@ vring_status vring_sample_write(vring_flow *flow, const vring_table *sources, in
 
   TRY(vring_h5_write(snapshot, vring_path_of("%sposition", group.text).text, &points, 0, points.width,
                      VRING_FLOAT64));
-  TRY(vring_h5_write(snapshot, vring_path_of("%svelocity", group.text).text, &velocity, 0, points.width,
-                     VRING_FLOAT64));
+  TRY(vring_snapshot_write_velocity(snapshot, group.text, &velocity, points.width));
   TRY(vring_h5_write(snapshot, vring_path_of("%svorticity", group.text).text, &vorticity, 0, vorticity.width,
                      VRING_FLOAT64));
 

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "elements/formats.h"
+#include "elements/snapshot_parts.h"
 #include "input/keys.h"
 #include "output/samples.h"
 #include "output/spectrum.h"
@@ -12,8 +13,7 @@ static vring_status write_motion(vring_flow *flow, vring_h5 *file, vring_group g
   const int dimension = flow->settings->dimension;
   TRY(vring_h5_write(file, vring_path_of("%sposition", prefix).text, &flow->rows[group], 0, dimension,
                      VRING_FLOAT64));
-  return vring_h5_write(file, vring_path_of("%svelocity", prefix).text, &flow->rate[group], 0, dimension,
-                        VRING_FLOAT64);
+  return vring_snapshot_write_velocity(file, prefix, &flow->rate[group], dimension);
 }
 
 /* Where nothing joins the points, each is a cell. ParaView's XDMF 3 reader shows them only if they are
@@ -23,6 +23,7 @@ static vring_status write_vertices(vring_flow *flow, vring_h5 *file, vring_group
   TABLE(vertices);
   TRY(vring_table_create_like(&vertices, 1, &flow->rows[group]));
   for (int64_t i = 0; i < vertices.count; i++) vertices.values[i] = (double)(vertices.first + i);
+  if (group == VRING_ELEMENTS) return vring_snapshot_write_cells(file, "/vertices", &vertices);
   return vring_h5_write(file, vring_path_of("%svertices", prefix).text, &vertices, 0, 1, VRING_INT64);
 }
 
@@ -58,9 +59,10 @@ static bool has_image(const vring_flow *flow) {
 
 static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image *image) {
   const bool has_tracers = flow->rows[VRING_TRACERS].total > 0;
-  TRY(vring_h5_set_number(file, "format_version",
-                          has_image(flow) ? VRING_SNAPSHOT_VERSION : VRING_SNAPSHOT_WITHOUT_GRID,
-                          VRING_INT64));
+  TRY(vring_h5_set_number(
+      file, "format_version",
+      has_image(flow) || flow->settings->dimension == 2 ? VRING_SNAPSHOT_VERSION : VRING_PLAIN_SNAPSHOT,
+      VRING_INT64));
   TRY(vring_h5_set_number(file, "step", (double)flow->step, VRING_INT64));
   TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
   TRY(vring_h5_set_string(file, "elements", vring_element_names[flow->settings->elements]));
@@ -95,6 +97,7 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(vring_h5_finish(&file, NULL));
 
   TRY(add_to_series(flow, &file, "run.xmf", vring_element_names[settings->elements], "/"));
+  TRY(vring_xdmf_append_pieces(&flow->logs, &file, flow->time));
   if (has_image(flow)) TRY(vring_xdmf_append_image(&flow->logs, &image, &file, flow->time));
   if (flow->rows[VRING_TRACERS].total > 0)
     TRY(add_to_series(flow, &file, "tracers.xmf", "tracers", "/tracers/"));

@@ -25,12 +25,32 @@ static void close_data(vring_text *text, const vring_h5 *snapshot, const char *t
                  strrchr(snapshot->path.text, '/') + 1, dataset);
 }
 
-static void add_data(vring_text *text, const vring_h5 *snapshot, const vring_series *series, const char *name,
-                     const char *type) {
-  const int columns = columns_of(snapshot, series->group, name);
-  vring_text_add(text, "<DataItem Dimensions=\"%.0f", rows_of(snapshot, series->group, name));
-  if (columns > 1) vring_text_add(text, " %d", columns);
-  close_data(text, snapshot, type, vring_path_of("%s%s", series->group, name).text);
+/* The rows of a grid's points and cells in the datasets. With no counts it has them all. */
+typedef struct {
+  int64_t first, count;
+} row_range;
+
+typedef struct {
+  const vring_h5 *snapshot;
+  const char *group;
+  row_range points, cells;
+} grid_source;
+
+static void add_data(vring_text *text, const grid_source *from, const char *name, const char *type,
+                     row_range rows) {
+  const int columns = columns_of(from->snapshot, from->group, name);
+  const vring_path width = columns > 1 ? vring_path_of(" %d", columns) : vring_path_of("%s", "");
+  if (rows.count > 0)
+    vring_text_add(
+        text,
+        "<DataItem ItemType=\"HyperSlab\" Dimensions=\"%lld%s\" NumberType=\"%s\" Precision=\"8\"><DataItem "
+        "Dimensions=\"3 %d\" NumberType=\"Int\" Precision=\"8\" Format=\"XML\">%lld %s %lld%s</DataItem>",
+        (long long)rows.count, width.text, type, columns > 1 ? 2 : 1, (long long)rows.first,
+        columns > 1 ? "0 1 1" : "1", (long long)rows.count, width.text);
+  vring_text_add(text, "<DataItem Dimensions=\"%.0f%s", rows_of(from->snapshot, from->group, name),
+                 width.text);
+  close_data(text, from->snapshot, type, vring_path_of("%s%s", from->group, name).text);
+  if (rows.count > 0) vring_text_add(text, "</DataItem>");
 }
 
 const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group) {
@@ -40,30 +60,45 @@ const char *vring_xdmf_cells(const vring_h5 *snapshot, const char *group) {
   return *name;
 }
 
-static void add_topology(vring_text *text, const vring_h5 *snapshot, const vring_series *series) {
-  const char *cells = vring_xdmf_cells(snapshot, series->group);
-  const int corners = columns_of(snapshot, series->group, cells);
-  vring_text_add(text, "    <Topology TopologyType=\"%s\" NumberOfElements=\"%.0f\" NodesPerElement=\"%d\">",
-                 corners == 1   ? "Polyvertex"
-                 : corners == 2 ? "Polyline"
-                 : corners == 4 ? "Quadrilateral"
-                                : "Hexahedron",
-                 rows_of(snapshot, series->group, cells), corners);
-  add_data(text, snapshot, series, cells, "Int");
+static void add_topology(vring_text *text, const grid_source *from) {
+  const char *cells = vring_xdmf_cells(from->snapshot, from->group);
+  const int corners = columns_of(from->snapshot, from->group, cells);
+  vring_text_add(
+      text, "    <Topology TopologyType=\"%s\" NumberOfElements=\"%.0f\" NodesPerElement=\"%d\"",
+      corners == 1   ? "Polyvertex"
+      : corners == 2 ? "Polyline"
+      : corners == 4 ? "Quadrilateral"
+                     : "Hexahedron",
+      from->cells.count > 0 ? (double)from->cells.count : rows_of(from->snapshot, from->group, cells),
+      corners);
+  if (from->points.first > 0) vring_text_add(text, " BaseOffset=\"%lld\"", (long long)from->points.first);
+  vring_text_add(text, ">");
+  add_data(text, from, cells, "Int", from->cells);
   vring_text_add(text, "</Topology>\n");
 }
 
-static void add_attributes(vring_text *text, const vring_h5 *snapshot, const vring_series *series) {
+static void add_attributes(vring_text *text, const grid_source *from) {
   static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude",
                                       "strength", "stretch",   NULL};
   for (const char *const *name = names; *name; name++) {
-    if (rows_of(snapshot, series->group, *name) == 0) continue;
+    const int columns = columns_of(from->snapshot, from->group, *name);
+    const bool on_cells = strcmp(*name, "stretch") == 0;
+    if (rows_of(from->snapshot, from->group, *name) == 0) continue;
     vring_text_add(text, "    <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", *name,
-                   columns_of(snapshot, series->group, *name) > 1 ? "Vector" : "Scalar",
-                   strcmp(*name, "stretch") == 0 ? "Cell" : "Node");
-    add_data(text, snapshot, series, *name, "Float");
+                   columns > 1 ? "Vector" : "Scalar", on_cells ? "Cell" : "Node");
+    add_data(text, from, columns == 2 ? "velocity_xyz" : *name, "Float",
+             on_cells ? from->cells : from->points);
     vring_text_add(text, "</Attribute>\n");
   }
+}
+
+static void add_contents(vring_text *text, const grid_source *from) {
+  add_topology(text, from);
+  vring_text_add(text, "    <Geometry GeometryType=\"%s\">",
+                 columns_of(from->snapshot, from->group, "position") == 3 ? "XYZ" : "XY");
+  add_data(text, from, "position", "Float", from->points);
+  vring_text_add(text, "</Geometry>\n");
+  add_attributes(text, from);
 }
 
 static void open_grid(vring_text *text, const vring_series *series, const char *type, double time) {
@@ -91,13 +126,27 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
                                double time) {
   TEXT(grid);
   open_grid(&grid, series, "GridType=\"Uniform\"", time);
-  add_topology(&grid, snapshot, series);
-  vring_text_add(&grid, "    <Geometry GeometryType=\"%s\">",
-                 columns_of(snapshot, series->group, "position") == 3 ? "XYZ" : "XY");
-  add_data(&grid, snapshot, series, "position", "Float");
-  vring_text_add(&grid, "</Geometry>\n");
-  add_attributes(&grid, snapshot, series);
+  add_contents(&grid, &(grid_source){.snapshot = snapshot, .group = series->group});
   return close_grid(logs, series, &grid);
+}
+
+vring_status vring_xdmf_append_pieces(vring_logs *logs, const vring_h5 *snapshot, double time) {
+  const vring_series series = {.index = "pieces.xmf", .title = "pieces"};
+  const vring_cell_runs *runs = &snapshot->runs;
+  const int64_t cells = (int64_t)rows_of(snapshot, "/", vring_xdmf_cells(snapshot, "/"));
+  TEXT(grid);
+  open_grid(&grid, &series, "GridType=\"Collection\" CollectionType=\"Spatial\"", time);
+  for (int r = 0; r < runs->count; r++) {
+    const int64_t first = cells * r / runs->count;
+    vring_text_add(&grid, "    <Grid Name=\"piece %d\" GridType=\"Uniform\">\n", r);
+    add_contents(&grid, &(grid_source){
+                            .snapshot = snapshot,
+                            .group = "/",
+                            .points = {.first = runs->first[r], .count = runs->last[r] - runs->first[r] + 1},
+                            .cells = {.first = first, .count = cells * (r + 1) / runs->count - first}});
+    vring_text_add(&grid, "    </Grid>\n");
+  }
+  return close_grid(logs, &series, &grid);
 }
 
 /* XDMF lists the axes of an image from z to x. */

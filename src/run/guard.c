@@ -136,7 +136,7 @@ vring_status vring_guard_begin(const vring_stepper *stepper) {
   TIMED(flow->team, VRING_PHASE_GUARD);
   if (flow->lasting.watch.first_step > 0) return VRING_OK;
   TRY(note_start(flow));
-  if (vring_stepper_finished(stepper)) return VRING_OK;
+  if (vring_stepper_finished(stepper) && stepper->step == 0) return VRING_OK;
   TRY(vring_pace_choose(stepper, &flow->lasting.watch.first_step));
   return judge_step(stepper);
 }

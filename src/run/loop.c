@@ -168,6 +168,8 @@ vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step)
 
 static vring_status take_step(vring_run *run) {
   const double start = MPI_Wtime();
+  if (run->flow.step == 0 && run->settings.resume_file && run->flow.kind->settle)
+    TRY(run->flow.kind->settle(&run->flow));
   TRY(vring_stepper_advance(&run->stepper));
   TRY(vring_guard_glance(&run->stepper, &run->guard));
   if (run->guard.verdict.length > 0) return end_blown_up(run);

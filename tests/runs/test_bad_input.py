@@ -22,7 +22,7 @@ REFUSALS = [
     ("sheet", {"velocity.method": "mesh"}, "does not apply to the sheet"),
     ("nordmark-2", {"kernel.type": "bessel", "kernel.knots": [1, 3, 2]}, "start at 1 and rise"),
     ("nordmark-2", {"velocity.method": "fmm"}, "Bessel class"),
-    ("nordmark-2", {"grid.spacing": 5, "patch.0.center": [2, 2]}, "leaves no blob"),
+    ("nordmark-2", {"grid.spacing": 5, "patch.0.center": [2, 2]}, "thinner than a grid"),
     ("nordmark-2", {"grid.spacing": 1e-7}, "too large"),
     ("nordmark-2", {"rezone.prune": 2}, "removes every element"),
     ("nordmark-2", {"viscosity": 1}, "use a step of at most 0.00"),
@@ -70,7 +70,12 @@ def test_other_mistakes(vring):
 
 
 @pytest.mark.parametrize(
-    "keys, cause", [({"time.step": 1e200}, "non-finite"), ({"time.step": 1e9, "refine.max_length": 0.1}, "outgrew")]
+    "keys, cause",
+    [
+        ({"time.step": 1e200}, "non-finite"),
+        ({"time.step": 1e9, "refine.max_length": 0.1}, "blown up"),
+        ({"time.step": 1e9, "refine.max_length": 0.1, "time.guard": False}, "outgrew"),
+    ],
 )
 def test_a_run_that_goes_wrong_stops_and_stays_readable(vring, keys, cause):
     message = vring.error("merger.toml", keys, ranks=3, status=1)

@@ -4,7 +4,7 @@ import pytest
 from cases import orders
 from published import NORDMARK_CASES, NORDMARK_ERRORS
 
-COARSE = {"grid.spacing": 0.125, "time.step": 0.5}
+COARSE = {"grid.spacing": 0.125, "kernel.delta": 0.3 * 0.125**0.5, "time.step": 0.5}
 
 
 @pytest.mark.parametrize("table", NORDMARK_CASES)
@@ -34,14 +34,15 @@ def test_fine_grid_beats_same_grid_which_beats_none(vring):
     assert 4 * fine < same < none / 50
 
 
-def test_delta_follows_the_scaling_rule(vring):
+def test_delta_goes_as_the_spacing(vring):
     for kernel, factor in (("hald", 0.3), ("compact8", 0.3 * (52 / 1.75) ** 0.5), ("gaussian", 0.3 / 1.75**0.5)):
-        text = (vring("nordmark-2.toml", {"kernel.type": kernel, "time.end": 0}).directory / "input.toml").read_text()
-        assert float(text.split("delta = ")[1].split()[0]) == pytest.approx(factor / 4)
+        keys = {"kernel.type": kernel, "kernel.delta": None, "grid.spacing": 0.125, "time.end": 0}
+        text = (vring("nordmark-2.toml", keys).directory / "input.toml").read_text()
+        assert float(text.split("delta = ")[1].split()[0]) == pytest.approx(4 * factor * 0.125)
 
 
 def test_far_patches_rezone_as_if_alone(vring):
-    keys = {**COARSE, "kernel.type": "compact8", "rezone.every": 2, "time.steps": 5}
+    keys = {**COARSE, "kernel.type": "compact8", "kernel.delta": 0.58, "rezone.every": 2, "time.steps": 5}
     alone = vring("nordmark-2.toml", keys)
     pair = vring("nordmark-2.toml", {**keys, "patch.1.power": 7, "patch.1.center": [1e7, 1e7]}, ranks=2)
     assert pair["rezonings"][-1] == 2 and pair["count"][-1] == 2 * alone["count"][-1]
@@ -57,6 +58,7 @@ def test_gaussian_patch_spreads_as_lamb_oseen_at_fourth_order(vring):
                 "patch.0.amplitude": 1e-6,
                 "viscosity": 0.1,
                 "kernel.type": "gaussian",
+                "kernel.delta": None,
                 "grid.spacing": h,
                 "rezone.method": "none",
                 "rezone.prune": 1e-9,
@@ -81,6 +83,7 @@ def test_viscosity_works_through_rezoning(vring):
             "patch.0.radius": 0.5,
             "viscosity": 0.005,
             "kernel.type": "compact8",
+            "kernel.delta": None,
             "grid.spacing": 0.1,
             "rezone.every": 4,
             "time.end": 4,

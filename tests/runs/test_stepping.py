@@ -57,7 +57,8 @@ def test_max_move_sets_each_step(vring):
 
 
 def test_petsc_options_have_the_last_word(vring):
-    result = vring("ring.toml", options=["-ts_dt", "0.03", "-ts_max_steps", "3", "-ts_monitor", "-ts_rk_tpye", "3"])
+    result = vring("ring.toml", options=["-ts_dt", "0.03", "-ts_max_steps", "3", "-ts_monitor", "-ts_view"])
     assert result["time"][-1] == pytest.approx(0.09)
-    assert "2 TS dt 0.03" in result.log and "did not use the option -ts_rk_tpye" in result.log
+    assert "2 TS dt 0.03" in result.log
+    assert vring("ring.toml", options=["-ts_time_step", "0.025"]).summary["steps"] == 40
     assert "nonesuch" in vring.error("ring.toml", options=["-ts_type", "nonesuch"], ranks=2)

@@ -86,7 +86,6 @@ static vring_status spacing_of_snapshot(vring_flow *flow, vring_h5 *snapshot, do
 static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(rows);
   double spacing = flow->settings->spacing;
-  bool changed = false;
   TRY(vring_snapshot_require(snapshot, "blobs"));
   TRY(vring_sources_read(snapshot, 2, 1, &rows));
   TRY(vring_append_as_given(flow, &rows, "resume.file"));
@@ -94,7 +93,6 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   if (flow->settings->viscosity > 0 || flow->settings->field.suits_cells ||
       rezoning_of(flow) != VRING_REZONE_NONE)
     TRY(vring_regrid_snapshot(flow, spacing));
-  TRY(vring_make_room(flow, &changed));
   if (!vring_meshing_suits(flow)) return VRING_OK;
   vring_blobs_set_order(flow, VRING_CELL_ORDER);
   return leave_wasteful_mesh(flow);
@@ -186,7 +184,7 @@ static vring_status after_step_on_mesh(vring_flow *flow) {
     TRY(vring_rezone_blobs_on_mesh(flow, least_strength(flow)));
     note_rezoning(flow);
   }
-  return VRING_OK;
+  return vring_blobs_move_mesh(flow);
 }
 
 static vring_status after_step_by_kernel(vring_flow *flow) {
@@ -204,14 +202,17 @@ static vring_status after_step_by_kernel(vring_flow *flow) {
   return note_baseline(flow);
 }
 
+static vring_status make_room(vring_flow *flow) {
+  bool changed = false;
+  TRY(vring_make_room(flow, &changed));
+  if (!changed) return VRING_OK;
+  return is_in_cell(flow) ? vring_blobs_move_mesh(flow) : note_baseline(flow);
+}
+
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   TRY(is_in_cell(flow) ? after_step_on_mesh(flow) : after_step_by_kernel(flow));
-  bool changed = false;
-  if (vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE))
-    TRY(vring_make_room(flow, &changed));
-  if (changed) TRY(note_baseline(flow));
-  return is_in_cell(flow) ? vring_blobs_move_mesh(flow) : VRING_OK;
+  return vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE) ? make_room(flow) : VRING_OK;
 }
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
@@ -250,6 +251,7 @@ const vring_kind vring_blobs = {
     .begin = begin,
     .sources = sources,
     .rate = rate,
+    .settle = make_room,
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "base/maths.h"
+#include "elements/snapshot_parts.h"
 #include "parallel/blocks.h"
 #include "parallel/route.h"
 
@@ -21,7 +22,7 @@ static vring_status write_segments(vring_h5 *snapshot, const vring_table *nodes,
     vring_row(&own, i)[0] = (double)(nodes->first + i);
     vring_row(&own, i)[1] = next.values[i];
   }
-  TRY(vring_h5_write(snapshot, "/segments", &own, 0, 2, VRING_INT64));
+  TRY(vring_snapshot_write_cells(snapshot, "/segments", &own));
 
   TRY(vring_segment_ends(team, nodes, links, &next));
   for (int64_t i = 0; i < nodes->count; i++)

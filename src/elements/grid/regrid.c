@@ -121,7 +121,9 @@ vring_status vring_regrid(vring_flow *flow, double spacing, int margin) {
   double peak = 0;
   TABLE(nodes);
   TRY(vring_gridded_peak(flow, &peak));
-  TRY(spread_elements(flow, spacing, fmin(flow->settings->rezone.prune, 1e-7) * peak, &nodes));
+  TRY(spread_elements(flow, spacing,
+                      fmin(flow->settings->rezone.prune, flow->budget.under_way ? 1e-7 : 1e-12) * peak,
+                      &nodes));
   if (spacing != field->spacing)
     TRY(vring_resample(flow, &(vring_regular_grid){.spacing = {spacing, spacing, spacing}}, "resume.file",
                        &nodes));

@@ -14,7 +14,7 @@ vring_status vring_refuse_thin_patches(const vring_settings *settings) {
   const double h = settings->spacing;
   for (int p = 0; p < settings->patches.count; p++) {
     const vring_patch *patch = &settings->patches.items[p];
-    if (patch->radius < h * (1 - 1e-9) || core_of(patch) < 0.6 * h)
+    if (patch->radius < h * (1 - 1e-9))
       return BAD_KEY(settings, vring_key_of("patch", p, "radius").text,
                      "is %g, thinner than a grid of spacing %g can hold; make it larger, or grid.spacing at "
                      "most %.3g and better %.3g",

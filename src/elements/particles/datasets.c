@@ -2,6 +2,7 @@
 
 #include "elements/particles/cells.h"
 #include "elements/particles/placement.h"
+#include "elements/snapshot_parts.h"
 
 static vring_status write_particles(const vring_flow *flow, const vring_table *particles,
                                     vring_h5 *snapshot) {
@@ -19,7 +20,7 @@ static vring_status write_particles(const vring_flow *flow, const vring_table *p
   }
   TRY(vring_h5_write(snapshot, "/vorticity_magnitude", &table, 0, 1, VRING_FLOAT64));
   TRY(vring_particle_cells(flow->team, particles, &table));
-  return vring_h5_write(snapshot, "/cells", &table, 0, 8, VRING_INT64);
+  return vring_snapshot_write_cells(snapshot, "/cells", &table);
 }
 
 /* Writes the velocity, and leaves the particles in its order. */

@@ -126,13 +126,17 @@ static vring_status rezone_and_project(vring_flow *flow) {
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
 }
 
+static vring_status make_room(vring_flow *flow) {
+  bool changed = false;
+  TRY(vring_make_room(flow, &changed));
+  return changed ? vring_particles_enter_mesh(flow) : VRING_OK;
+}
+
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   if (vring_gridded_rezoning_is_due(flow)) TRY(rezone_and_project(flow));
-  bool changed = false;
-  if (vring_room_needs_watching(flow, flow->settings->rezone.method != VRING_REZONE_NONE))
-    TRY(vring_make_room(flow, &changed));
-  return changed ? vring_particles_enter_mesh(flow) : VRING_OK;
+  return vring_room_needs_watching(flow, flow->settings->rezone.method != VRING_REZONE_NONE) ? make_room(flow)
+                                                                                             : VRING_OK;
 }
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
@@ -182,6 +186,7 @@ const vring_kind vring_particles = {
     .begin = begin,
     .sources = sources,
     .rate = rate,
+    .settle = make_room,
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,

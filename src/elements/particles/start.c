@@ -23,17 +23,13 @@ static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
                                 flow->settings->field.spacing, least, particles, &pruned);
 }
 
-static vring_status make_room(vring_flow *flow) {
-  bool changed = false;
-  return vring_make_room(flow, &changed);
-}
-
 vring_status vring_particles_create(vring_flow *flow) {
   vring_particles_choose_mesh(flow);
   TRY(vring_sample_fields(flow->team, &flow->budget, flow->settings->field.spacing, particles_of(flow)));
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
   TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
-  return make_room(flow);
+  bool changed = false;
+  return vring_make_room(flow, &changed);
 }
 
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
@@ -41,8 +37,7 @@ vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
   if (vring_snapshot_require(snapshot, "filaments") == VRING_OK) {
     TRY(vring_sample_filaments(&flow->budget, flow->settings->field.spacing, snapshot, particles_of(flow)));
     TRY(vring_flow_refuse_behind_mirrors(flow, particles_of(flow), "resume.file"));
-    TRY(put_on_grid(flow, VRING_WINDOW_B_SPLINE));
-    return make_room(flow);
+    return put_on_grid(flow, VRING_WINDOW_B_SPLINE);
   }
 
   TABLE(rows);
@@ -51,8 +46,7 @@ vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_h5_get_number(snapshot, "spacing", &spacing));
   TRY(vring_sources_read(snapshot, 3, 3, &rows));
   TRY(vring_append_as_given(flow, &rows, "resume.file"));
-  TRY(vring_regrid_snapshot(flow, spacing));
-  return make_room(flow);
+  return vring_regrid_snapshot(flow, spacing);
 }
 
 /* In a full box one removal is exact. Otherwise each leaves what lay beyond the particles. */

@@ -183,7 +183,7 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_table_create_like(
       &table, 2, &(vring_table){.count = end - first, .first = first, .total = points->total - 1}));
   for (int64_t i = 0; i < 2 * table.count; i++) table.values[i] = (double)(points->first + ((i + 1) >> 1));
-  TRY(vring_h5_write(snapshot, "/segments", &table, 0, 2, VRING_INT64));
+  TRY(vring_snapshot_write_cells(snapshot, "/segments", &table));
   TRY(vring_sheet_intercepts(flow->team, points, &table));
   TRY(vring_h5_write(snapshot, "/intercepts/x", &table, 0, 1, VRING_FLOAT64));
   TRY(vring_h5_write(snapshot, "/intercepts/gamma", &table, 1, 1, VRING_FLOAT64));

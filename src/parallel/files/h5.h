@@ -6,6 +6,13 @@
 #include "parallel/files/files.h"
 #include "parallel/table.h"
 
+/* Equal runs of a snapshot's cells, and the first and last point that each run joins. */
+enum { VRING_MOST_RUNS = 64 };
+typedef struct {
+  int count;
+  int64_t first[VRING_MOST_RUNS], last[VRING_MOST_RUNS];
+} vring_cell_runs;
+
 typedef struct {
   vring_team *team;
   vring_path path;
@@ -13,6 +20,7 @@ typedef struct {
   bool writing;
   int64_t bytes;              /* of data so far */
   vring_record rows, columns; /* of the tables written so far */
+  vring_cell_runs runs;
 } vring_h5;
 
 /* A file that is still being written when it leaves scope is deleted. Closing it is collective, so pass the

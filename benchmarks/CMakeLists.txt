@@ -25,3 +25,7 @@ target_link_libraries(mpi_count PRIVATE MPI::MPI_C)
 
 add_executable(two_rings cluster/two_rings.c)
 target_link_libraries(two_rings PRIVATE vring m)
+
+add_executable(plain_blobs plain_blobs.c)
+target_compile_definitions(plain_blobs PRIVATE _GNU_SOURCE)
+target_link_libraries(plain_blobs PRIVATE OpenMP::OpenMP_C m)

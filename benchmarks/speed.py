@@ -1,4 +1,5 @@
 """Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
+import pace
 import sums
 import traffic
 import whole_runs
@@ -19,6 +20,9 @@ PARTS = {
     "rezoning": whole_runs.rezoning,
     "memory": whole_runs.memory,
     "loading": whole_runs.loading,
+    "formats": whole_runs.loading_formats,
+    "pace": pace.beside_shipped,
+    "pace-others": pace.other_inputs,
 }
 
 if __name__ == "__main__":

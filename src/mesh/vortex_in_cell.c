@@ -52,7 +52,10 @@ vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bound
                     ? "Unless time.step is too large, raise grid.spacing or rezone.prune, or use more hosts"
                     : "It must reach the tracers and samples; keep those nearer the vorticity");
   const vring_grid grid = vring_grid_of(cells->team, &shape, reach_of(cells->scheme));
-  return vring_mesh_create(&grid, NULL, cells->simd, vring_window_of(VRING_WINDOW_M4_PRIME), mesh);
+  /* In the plane a wider window costs little, and vortices last for hundreds of turns. */
+  const vring_window_shape window =
+      vring_shape_is_flat(&shape) ? VRING_WINDOW_M6_STAR : VRING_WINDOW_M4_PRIME;
+  return vring_mesh_create(&grid, NULL, cells->simd, vring_window_of(window), mesh);
 }
 
 vring_status vring_cells_follow(vring_cells *cells, const vring_table *points) {

@@ -42,3 +42,15 @@ def test_a_released_snapshot_resumes(vring, name):
     np.testing.assert_array_equal(resumed["position"], stored["position"])
     speed = abs(stored["velocity"]).max()
     np.testing.assert_allclose(resumed["velocity"], stored["velocity"], rtol=0, atol=tolerance_of(name) * speed)
+
+
+def test_a_released_checkpoint_keeps_its_default_delta_and_its_columns(vring):
+    """Its case states the delta that was then the default, as every checkpoint does."""
+    shutil.copytree(STORED / "blobs", vring.directory / "run")
+    keys = {**SMALL_CASES["blobs"], "kernel.delta": None}
+    for steps in (7, 10):
+        result = vring(*case("blobs", steps, **keys), output="run", options=["--restart"])
+        assert "delta = 0.6," in result.log
+    expected = Result(STORED / "blobs").table()
+    assert list(result.table()) == list(expected)
+    assert result["max_speed"][-1] == pytest.approx(expected["max_speed"][-1], rel=1e-9)

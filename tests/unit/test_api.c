@@ -53,6 +53,20 @@ TEST(runs_on_part_of_the_ranks_and_leaves_petsc_as_found) {
   MPI_Comm_free(&part);
 }
 
+TEST(a_stop_holds_for_one_run_and_not_for_the_next) {
+  vring_case *input = NULL;
+  OK(vring_case_parse(ring, &input));
+  vring_request_stop();
+  for (int turn = 0; turn < 2; turn++) {
+    vring_run *run = NULL;
+    OK(vring_run_create(MPI_COMM_WORLD, input, NULL, &run));
+    OK(vring_run_finish(run));
+    assert_int_equal(vring_run_get_info(run).state, turn == 0 ? VRING_STOPPED : VRING_FINISHED);
+    vring_run_free(run);
+  }
+  vring_case_free(input);
+}
+
 TEST(bad_input_is_returned) {
   vring_case *input = NULL;
   vring_run *run = NULL;
@@ -93,4 +107,5 @@ TEST(velocities_for_own_arrays_by_every_method) {
 
 RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned),
           cmocka_unit_test(velocities_for_own_arrays_by_every_method),
+          cmocka_unit_test(a_stop_holds_for_one_run_and_not_for_the_next),
           cmocka_unit_test(runs_on_part_of_the_ranks_and_leaves_petsc_as_found))

@@ -1,10 +1,13 @@
 /* A seeded fuzz run of the text readers. Whatever the bytes, they must give finite rows or refuse with a
  * message. */
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "input/data/number.h"
 #include "input/data/readers.h"
 #include "input/rules.h"
+#include "parallel/files/files.h"
+#include "parallel/memory_limit.h"
 #include "support.h"
 
 static uint64_t draws;
@@ -195,6 +198,30 @@ TEST(numbers_read_as_they_are_written) {
   for (int i = 0; i < LENGTH(bad); i++) assert_false(vring_number_parse(bad[i], strlen(bad[i]), &value));
 }
 
-RUN_TESTS(false, cmocka_unit_test(numbers_read_as_they_are_written),
-          cmocka_unit_test(data_files_survive_fuzzing), cmocka_unit_test(other_formats_survive_fuzzing),
-          cmocka_unit_test(inputs_survive_fuzzing))
+static void write_file(const char *directory, const char *name, const char *text) {
+  FILE *file = fopen(vring_path_of("%s/%s", directory, name).text, "w");
+  assert_non_null(file);
+  fputs(text, file);
+  fclose(file);
+}
+
+TEST(the_memory_limit_is_the_least_of_the_own_control_group_and_those_above) {
+  static const char *const made[] = {"job/step/memory.max",          "job/step", "job/memory.max", "job",
+                                     "memory/memory.limit_in_bytes", "memory",   "list",           ""};
+  char top[] = "/tmp/vring-groups-XXXXXX";
+  assert_non_null(mkdtemp(top));
+  for (int i = 5; i > 0; i -= 2) assert_int_equal(mkdir(vring_path_of("%s/%s", top, made[i]).text, 0700), 0);
+  write_file(top, made[0], "max\n");
+  write_file(top, made[2], "5000\n");
+  write_file(top, made[4], "7000\n");
+  write_file(top, "list", "0::/job/step\n");
+  assert_true(vring_control_group_limit(vring_path_of("%s/list", top).text, top) == 5000);
+  write_file(top, "list", "5:cpu:/job\n4:memory:/elsewhere\n");
+  assert_true(vring_control_group_limit(vring_path_of("%s/list", top).text, top) == 7000);
+  for (int i = 0; i < LENGTH(made); i++)
+    assert_int_equal(remove(vring_path_of("%s/%s", top, made[i]).text), 0);
+}
+
+RUN_TESTS(false, cmocka_unit_test(the_memory_limit_is_the_least_of_the_own_control_group_and_those_above),
+          cmocka_unit_test(numbers_read_as_they_are_written), cmocka_unit_test(data_files_survive_fuzzing),
+          cmocka_unit_test(other_formats_survive_fuzzing), cmocka_unit_test(inputs_survive_fuzzing))

@@ -157,7 +157,8 @@ vring_status vring_tokens_read_number(vring_tokens *tokens, const char *what, do
   TRY(vring_tokens_next(tokens));
   if (tokens->has_ended) return BAD_WORD(tokens, "is cut off: it ends before all of %s", what);
   if (vring_tokens_number(tokens, value)) return VRING_OK;
-  return BAD_WORD(tokens, "has \"%.40s\" where a number of %s should be; a count above may be wrong",
+  return BAD_WORD(tokens,
+                  "has \"%.40s\" where a number of %s should be; it may be cut off, or a count above wrong",
                   tokens->word, what);
 }
 

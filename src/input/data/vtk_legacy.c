@@ -201,10 +201,10 @@ static vring_status read_section(scan *at, bool has_offsets) {
   } else if (at_any(tokens, " DATASET ")) {
     TRY(vring_tokens_next(tokens));
   } else {
-    return BAD_WORD(
-        tokens,
-        "has \"%.40s\" where a section such as POINTS or VECTORS should start; a count above may be wrong",
-        tokens->word);
+    return BAD_WORD(tokens,
+                    "has \"%.40s\" where a section such as POINTS or VECTORS should start; it may be cut "
+                    "off, or a count above wrong",
+                    tokens->word);
   }
   return VRING_OK;
 }

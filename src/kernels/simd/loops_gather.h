@@ -71,6 +71,8 @@ static void gather(const vring_node_map *map, const double *const *points, int c
   const int width = map->lattice.window.width;
   if (map->lattice.window.shape == VRING_WINDOW_M4_PRIME)
     gather_with(4, true, map, points, count, grid, vectors, results);
+  else if (map->lattice.window.shape == VRING_WINDOW_M6_STAR)
+    gather_with(6, true, map, points, count, grid, vectors, results);
   else if (width == 8 && vectors == 1)
     gather_with(8, false, map, points, count, grid, 1, results);
   else

@@ -111,10 +111,12 @@ class Result:
 
 
 def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 1) -> Result:
-    """Runs an input into the benchmarks' own directory."""
+    """Runs an input into the benchmarks' own directory, and passes on its warnings."""
     output = RESULTS / name
     shutil.rmtree(output, ignore_errors=True)
     output_of(vring_command(INPUTS / case, output, keys, ranks), threads)
+    for warning in Result(output).summary.get("warnings", []):
+        print(f"{name}: warning: {warning}", file=sys.stderr)
     return Result(output)
 
 

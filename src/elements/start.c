@@ -100,6 +100,7 @@ vring_status vring_flow_start(vring_flow *flow) {
   TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow))
                                   : flow->kind->create(flow));
   flow->lasting.start_time = flow->time;
+  flow->lasting.keeps_room = 1;
   TRY(place_tracers(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));
   return flow->kind->begin ? flow->kind->begin(flow) : VRING_OK;

@@ -7,8 +7,8 @@
 enum { OF_STEP = 1, OF_ENERGY = 2, OF_CIRCULATION = 4, OF_IMPULSE = 8, OF_BLOW_UP = 16 };
 
 /* The energy costs an evaluation. So it waits this long, or until the strengths have grown so much. */
-enum { STEPS_BETWEEN_LOOKS = 64 };
-static const double size_growth_for_look = 1.25, peak_growth_for_look = 2;
+enum { STEPS_BETWEEN_LOOKS = 128 };
+static const double size_growth_for_look = 1.5, peak_growth_for_look = 2;
 
 /* Shares of each quantity's scale. */
 static const double energy_drift = 0.1, circulation_drift = 0.01, impulse_drift = 0.05;

@@ -4,13 +4,13 @@
 
 /* By kernel a measurement costs up to an evaluation. The rate changes little while the fastest turn a few
  * times. */
-enum { STEPS_BETWEEN_MEASUREMENTS = 16 };
+enum { STEPS_BETWEEN_MEASUREMENTS = 32 };
 
 static bool turning_is_stale(const vring_flow *flow) {
   return flow->lasting.turning_count == 0 || vring_field_is_in_cell(&flow->field) ||
          flow->settings->cascade.present ||
          (double)flow->step >= flow->lasting.turning_step + STEPS_BETWEEN_MEASUREMENTS ||
-         (double)flow->rows[VRING_ELEMENTS].total > 1.25 * flow->lasting.turning_count;
+         (double)flow->rows[VRING_ELEMENTS].total > 1.5 * flow->lasting.turning_count;
 }
 
 static vring_status measure(vring_flow *flow) {
@@ -33,10 +33,11 @@ static vring_status measure_passing(vring_flow *flow, double *passing) {
   for (int64_t i = 0; i < rate->count; i++) {
     double u[3];
     subtract3(vring_row(rate, i), flow->settings->field.domain.stream, u);
-    for (int d = 0; d < 3; d++) sums[d] += u[d] / (double)rate->total;
-    sums[3] += dot3(u, u) / (double)rate->total;
+    for (int d = 0; d < 3; d++) sums[d] += u[d];
+    sums[3] += dot3(u, u);
   }
   TRY(vring_sum(flow->team, sums, LENGTH(sums)));
+  for (int s = 0; s < LENGTH(sums); s++) sums[s] /= (double)rate->total;
   *passing = sqrt(fmax(sums[3] - dot3(sums, sums), 0)) / vring_kernel_core(&flow->field.kernel);
   return VRING_OK;
 }

@@ -46,7 +46,7 @@ static vring_status is_cramped(vring_flow *flow, bool *cramped) {
 vring_status vring_make_room(vring_flow *flow, bool *changed) {
   *changed = false;
   if (flow->settings->viscosity == 0) return VRING_OK;
-  flow->lasting.keeps_room = 1;
+
   TRY(is_cramped(flow, changed));
   if (!*changed) return VRING_OK;
   vring_note(&flow->notices,

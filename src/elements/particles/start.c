@@ -29,7 +29,9 @@ vring_status vring_particles_create(vring_flow *flow) {
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
   TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
   bool changed = false;
-  return vring_make_room(flow, &changed);
+  const bool fills_mesh = flow->settings->taylor_green.present && flow->settings->clouds.count == 0 &&
+                          vring_field_is_in_cell(&flow->field);
+  return fills_mesh ? VRING_OK : vring_make_room(flow, &changed);
 }
 
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {

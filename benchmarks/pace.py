@@ -15,7 +15,7 @@ def step_of(name: str) -> float:
     return float((INPUTS / f"{name}.toml").read_text().split("\nstep = ")[1].split()[0])
 
 
-def against_shorter_step(name: str, keys: Keys, column: str | None = None) -> Measure:
+def against_shorter_step(name: str, keys: Keys, column: str = "") -> Measure:
     """The error of the last positions, or of a column's last value, against a run with a third of the input's step."""
     exact = run(f"{name}.toml", "pace-exact", {**keys, "time.step": step_of(name) / 3}, threads=2)
     if column:
@@ -56,7 +56,8 @@ OTHERS = ["leapfrog", "nordmark-1", "nordmark-3", "nordmark-4", "nordmark-5", "m
 
 
 def automatic(name: str, keys: Keys) -> Result:
-    return run(f"{name}.toml", "pace-automatic", {**keys, "time.max_move" if name == "chorin" else "time.step": None}, threads=2)
+    step_key = "time.max_move" if name == "chorin" else "time.step"
+    return run(f"{name}.toml", "pace-automatic", {**keys, step_key: None}, threads=2)
 
 
 def guard_share(result: Result) -> str:

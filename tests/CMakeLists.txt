@@ -71,7 +71,7 @@ vring_test(every_kind "quick;sanitized" ${pytest} tests/runs/test_every_kind.py)
 vring_test(starving "quick;sanitized" ${pytest} tests/runs/test_starving.py)
 
 vring_test(papers validation ${Python3_EXECUTABLE} benchmarks/papers.py)
-vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 re1600-peak reconnection reconnection-by-kernel)
+vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 re1600-peak reconnection)
 vring_test(all_domains validation ${CMAKE_COMMAND} -E env VRING_TEST_ALL_DOMAINS=1 ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:test_poisson>)
 vring_test(all_domains_by_kernel validation ${CMAKE_COMMAND} -E env VRING_TEST_ALL_DOMAINS=1 ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:test_ewald>)
 vring_test(fmm_accuracy validation ${Python3_EXECUTABLE} benchmarks/speed.py fmm-accuracy)

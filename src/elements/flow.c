@@ -5,6 +5,7 @@
 #include "base/maths.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
+#include "velocity/neighbours.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
   static const vring_kind *const kinds[] = {&vring_filaments, &vring_particles, &vring_blobs, &vring_sheet};
@@ -208,4 +209,19 @@ vring_status vring_flow_energy(vring_flow *flow, double *energy) {
   }
   *energy = flow->energy;
   return VRING_OK;
+}
+
+vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, vring_table *sources,
+                               vring_table *sums) {
+  static const vring_domain strip = {.axis = {{.period = 1}, {.period = 0}, {.is_flat = true}}};
+  const vring_settings *settings = flow->settings;
+  const vring_kernel bump = vring_bump_kernel(settings->dimension, width, 1, 0, reach);
+  const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
+  TABLE(targets);
+  TRY(flow->kind->sources(flow, sources));
+  TRY(vring_table_columns(sources, 0, settings->dimension, &targets));
+  TRY(vring_table_create_like(sums, sum.result_width, &targets));
+  return vring_neighbour_sum(flow->team, &sum, reach,
+                             settings->space == VRING_SPACE_SHEET ? &strip : &settings->field.domain, sources,
+                             &targets, sums);
 }

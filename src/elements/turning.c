@@ -1,6 +1,6 @@
 #include "elements/turning.h"
 
-#include "velocity/neighbours.h"
+#include "base/maths.h"
 
 double vring_kernel_core(const vring_kernel *kernel) {
   const vring_space space = vring_kernel_space(kernel->shape.type);
@@ -49,19 +49,9 @@ static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) 
     least_width *= 0.41;
   }
   const double width = fmax(vring_kernel_core(&flow->field.kernel), least_width);
-  const vring_kernel bump = vring_bump_kernel(dimension, width, 1, 0, widths_in_reach * width);
-  const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
-  const vring_domain strip = {.axis = {{.period = 1}, {0}, {.is_flat = true}}};
-  const vring_domain *domain =
-      flow->settings->space == VRING_SPACE_SHEET ? &strip : &flow->settings->field.domain;
-
   TABLE(sources);
-  TABLE(targets);
   TABLE(smoothed);
-  TRY(flow->kind->sources(flow, &sources));
-  TRY(vring_table_columns(&sources, 0, dimension, &targets));
-  TRY(vring_table_create_like(&smoothed, sum.result_width, &targets));
-  TRY(vring_neighbour_sum(flow->team, &sum, bump.reach, domain, &sources, &targets, &smoothed));
+  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, &sources, &smoothed));
   return turning_of(flow, &smoothed, 0, pow(sqrt(M_PI) * width, dimension), turning);
 }
 

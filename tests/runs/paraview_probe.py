@@ -27,6 +27,7 @@ for number, time in enumerate(reader.TimestepValues):
             "points": data.GetNumberOfPoints(),
             "cells": shown.GetDataInformation().GetNumberOfCells(),
             "bounds": data.GetBounds(),
+            "components": reader.PointData["velocity"].GetNumberOfComponents(),
             "speed": reader.PointData["velocity"].GetRange(-1)[1],
         }
     )

@@ -148,7 +148,8 @@ def test_particles_of_another_spacing_diffuse_as_asked(vring, keys):
     domain = {"domain.period": [0, 0, 0.8], "mirror.0.axis": "x", "mirror.0.at": -1, "velocity.tolerance": 1e-3}
     keys = {**VISCOUS, **domain, **keys, "time.step": 0.15, "time.end": 0.45}
     result = run(vring, "particles", keys, [x, y, z, 0 * x, 0 * x, strength], ranks=2)
-    width2 = [np.average(result.dataset("position", i)[:, 1] ** 2, weights=result.dataset("strength", i)[:, 2]) for i in (0, 1)]
+    states = [(result.dataset("position", i), result.dataset("strength", i)) for i in (0, 1)]
+    width2 = [np.average(position[:, 1] ** 2, weights=strength[:, 2]) for position, strength in states]
     assert np.ptp(width2) / (2 * 0.45) == pytest.approx(0.01, rel=5e-3)
 
 

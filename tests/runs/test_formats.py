@@ -92,11 +92,13 @@ def test_columns_and_the_field_may_be_given_and_clouds_add_up(vring):
     rows = writers.rows_as_text(np.column_stack([U[:, 1], X[:, 0], 0 * X[:, 0], U[:, 0], X[:, 1]]), ",")
     assert_curl(load(vring, rows, {"cloud.columns": [2, 5, 4, 1]}))
     assert_curl(load(vring, "b,s,p,a,t\n" + rows, {"cloud.columns": ["S", 5, "a", "b"], "cloud.field": "velocity"}))
-    assert "no column c" in vring.error(vring.directory / "case.toml", {"cloud.file": "field.dat", "cloud.columns": ["s", "t", "c"]})
+    misnamed = {"cloud.file": "field.dat", "cloud.columns": ["s", "t", "c"]}
+    assert "no column c" in vring.error(vring.directory / "case.toml", misnamed)
 
     vring.write("one.txt", "0 0 1\n")
     vring.write("two.txt", "2 1 0\n")
-    both = vring(vring.write("two.toml", PLANE + "cloud = [{file = 'one.txt'}, {file = 'two.txt', columns = [2, 3, 1]}]"))
+    clouds = "cloud = [{file = 'one.txt'}, {file = 'two.txt', columns = [2, 3, 1]}]"
+    both = vring(vring.write("two.toml", PLANE + clouds))
     assert both.dataset("position").tolist() == [[0, 0], [1, 0]] and both["circulation"][0] == 3
     assert vring(both.directory / "input.toml")["circulation"][0] == 3
 
@@ -117,7 +119,7 @@ def text_of(curves, between="\n"):
 
 def polylines(cells):
     head = "# vtk DataFile Version 3.0\nloops\nASCII\nDATASET POLYDATA\nPOINTS 20 double\n"
-    lines = "".join(" ".join(str(19 - i if n else i) for n, i in enumerate([len(cell), *cell])) + "\n" for cell in cells)
+    lines = "".join(f"{len(cell)} " + " ".join(str(19 - i) for i in cell) + "\n" for cell in cells)
     size = sum(len(cell) + 1 for cell in cells)
     return head + writers.rows_as_text(np.vstack(LOOPS)[::-1]) + f"LINES {len(cells)} {size}\n" + lines
 
@@ -126,7 +128,7 @@ TWO_CURVES = {
     "a blank row between": text_of(LOOPS),
     "blank rows everywhere": text_of(LOOPS).replace("\n", "\n\n"),
     "each closed": text_of([np.vstack([loop, loop[:1]]) for loop in LOOPS]),
-    "labels": "loop,x,y,z\n" + "".join(f"{'ab'[n]},{x!r},{y!r},{z!r}\n" for n in (0, 1) for x, y, z in LOOPS[n].tolist()),
+    "labels": "loop x y z\n" + "".join(f"{'ab'[n]} {writers.rows_as_text([x])}" for n in (0, 1) for x in LOOPS[n]),
     "VECT": writers.vect(*LOOPS),
     "Tecplot zones": "VARIABLES=x,y,z\nZONE I=12\n" + text_of(LOOPS, "ZONE I=8\n"),
     "VTK polylines": polylines([[*range(12), 0], range(12, 20)]),

@@ -53,8 +53,8 @@ def test_an_unstable_run_is_warned_of_and_then_ended(vring, text, keys):
 def test_a_stable_step_and_honest_stretching_pass_quietly(vring):
     assert vring(vring.write("case.toml", LEAPFROG), {"time.step": 0.02, "time.end": 10}).summary["warnings"] == []
     mirrors = {"mirror.0.axis": "z", "mirror.0.at": 1, "mirror.0.side": "below", "ring.0.points": 64}
-    keys = {**mirrors, "kernel.delta": 0.2, "refine.max_length": 0.1, "time.step": None, "time.end": 25, "tracers": None}
-    stretched = vring("ring.toml", {**keys, "output": None})
+    keys = {**mirrors, "kernel.delta": 0.2, "refine.max_length": 0.1, "time.step": None, "time.end": 25}
+    stretched = vring("ring.toml", {**keys, "output": None, "tracers": None})
     assert stretched["length"][-1] > 3 * stretched["length"][0] and stretched.summary["warnings"] == []
 
 

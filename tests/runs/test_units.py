@@ -33,7 +33,8 @@ class Frame:
 def rings(frame, **more):
     keys = {}
     for r, center in enumerate([(0, 0, 0), (0.25, 0, 0.75)]):
-        ring = {"center": frame.point(*center), "axis": frame.direction(0, 0.3 * r, 1), "start": frame.direction(1, 0, 0)}
+        ring = {"center": frame.point(*center), "axis": frame.direction(0, 0.3 * r, 1)}
+        ring["start"] = frame.direction(1, 0, 0)
         ring.update(radius=frame.length, circulation=frame.length**2 / frame.time, **more)
         keys.update({f"ring.{r}.{key}": value for key, value in ring.items()})
     return keys

@@ -43,7 +43,7 @@ def test_paraview_renders_through_time(vring, reader, name, index, group):
     assert [frame["time"] for frame in frames] == pytest.approx(result["time"][[0, -1]])
     for number, frame in enumerate(frames):
         position = result.dataset(group + "position", number)
-        assert frame["points"] == len(position) and frame["cells"] > 0
+        assert frame["points"] == len(position) and frame["cells"] > 0 and frame["components"] == 3
         assert frame["bounds"][:2] == pytest.approx([position[:, 0].min(), position[:, 0].max()], abs=1e-6)
         assert frame["speed"] == pytest.approx(np.linalg.norm(result.dataset(group + "velocity", number), axis=1).max())
         assert np.asarray(Image.open(vring.directory / f"frame{number}.png").convert("L")).std() > 0
@@ -66,6 +66,17 @@ def test_a_parallel_paraview_splits_contours_and_renders_the_image(vring, reader
     assert found["bounds"] == pytest.approx(np.column_stack([position.min(0), position.max(0)]).ravel(), abs=1e-6)
     assert found["values"] == pytest.approx([values.min(), values.max()])
     assert np.asarray(Image.open(picture).convert("L")).std() > 0
+
+
+@pytest.mark.parametrize("name", ["splitting", "sheet", "blobs", "particles"])
+def test_a_parallel_paraview_splits_the_elements(vring, name):
+    result = vring(*case(name, 4), ranks=3)
+    probe = [*DISPLAY, *launcher(2), "pvbatch", str(Path(__file__).with_name("paraview_pieces_probe.py"))]
+    pieces, whole = json.loads(output_of([*probe, str(result.directory)]).splitlines()[-1])
+    assert pieces["cells"] == whole["cells"] and 0.3 < pieces["cells_here"] / pieces["cells"] < 0.7
+    assert pieces["sizes"] == pytest.approx(whole["sizes"])
+    if name != "particles":
+        assert pieces["bounds"] == pytest.approx(whole["bounds"]) and pieces["speed"] == pytest.approx(whole["speed"])
 
 
 def test_the_report_shows_in_a_browser_by_itself(vring):

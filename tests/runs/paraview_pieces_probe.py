@@ -1,0 +1,23 @@
+"""Run by pvbatch on several ranks: opens pieces.xmf and run.xmf, and prints what it found in each as JSON."""
+import json
+import sys
+
+from paraview import simple
+
+
+def survey(index):
+    reader = simple.XDMFReader(FileNames=[f"{sys.argv[1]}/{index}"])
+    time = reader.TimestepValues[-1]
+    reader.UpdatePipeline(time)
+    integral = simple.IntegrateVariables(Input=reader)
+    integral.UpdatePipeline(time)
+    return {
+        "cells": reader.GetDataInformation().GetNumberOfCells(),
+        "cells_here": reader.GetClientSideObject().GetOutputDataObject(0).GetNumberOfCells(),
+        "bounds": reader.GetDataInformation().GetBounds(),
+        "speed": reader.PointData["velocity"].GetRange(-1)[1],
+        "sizes": {name: integral.CellData[name].GetRange()[1] for name in integral.CellData.keys()},
+    }
+
+
+print(json.dumps([survey("pieces.xmf"), survey("run.xmf")]))

@@ -112,7 +112,8 @@ struct vring_flow {
     double error_strength;       /* the same for strengths */
     double keeps_room;           /* for viscosity, as a run of format 1 did not */
     vring_turning turning;       /* as last measured */
-    double turning_step, turning_count; /* the step and the elements then */
+    double turning_count;        /* of elements then */
+    double turning_wait, turning_due; /* the steps from then to the next measurement, and that step */
     vring_watch watch;
   } lasting;
   void *state; /* the kind's own */

@@ -2,22 +2,26 @@
 
 #include "elements/turning.h"
 
-/* By kernel a measurement costs up to an evaluation. The rate changes little while the fastest turn a few
- * times. */
-enum { STEPS_BETWEEN_MEASUREMENTS = 32 };
+/* By kernel a measurement costs up to an evaluation, so the steps between two double while the rate holds. */
+enum { FEWEST_STEPS_BETWEEN = 8, MOST_STEPS_BETWEEN = 64 };
+static const double change_that_holds = 0.05;
 
 static bool turning_is_stale(const vring_flow *flow) {
   return flow->lasting.turning_count == 0 || vring_field_is_in_cell(&flow->field) ||
-         flow->settings->cascade.present ||
-         (double)flow->step >= flow->lasting.turning_step + STEPS_BETWEEN_MEASUREMENTS ||
+         flow->settings->cascade.present || (double)flow->step >= flow->lasting.turning_due ||
          (double)flow->rows[VRING_ELEMENTS].total > 1.5 * flow->lasting.turning_count;
 }
 
 static vring_status measure(vring_flow *flow) {
   if (!turning_is_stale(flow)) return VRING_OK;
-  flow->lasting.turning_step = (double)flow->step;
+  const double before = flow->lasting.turning.fastest;
+  TRY(vring_flow_turning(flow, &flow->lasting.turning));
+  const bool holds = fabs(flow->lasting.turning.fastest - before) < change_that_holds * before;
+  flow->lasting.turning_wait =
+      holds ? fmin(2 * flow->lasting.turning_wait, MOST_STEPS_BETWEEN) : FEWEST_STEPS_BETWEEN;
+  flow->lasting.turning_due = (double)flow->step + flow->lasting.turning_wait;
   flow->lasting.turning_count = (double)flow->rows[VRING_ELEMENTS].total;
-  return vring_flow_turning(flow, &flow->lasting.turning);
+  return VRING_OK;
 }
 
 /* A scheme of one or two stages amplifies every turn, and needs far shorter steps than RK4. */

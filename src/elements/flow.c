@@ -212,7 +212,7 @@ vring_status vring_flow_energy(vring_flow *flow, double *energy) {
   return VRING_OK;
 }
 
-vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, vring_table *sources,
+vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, vring_table *sources,
                                vring_table *sums) {
   static const vring_domain strip = {.axis = {{.period = 1}, {.period = 0}, {.is_flat = true}}};
   const vring_settings *settings = flow->settings;
@@ -220,7 +220,10 @@ vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, vri
   const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
   TABLE(targets);
   TRY(flow->kind->sources(flow, sources));
-  TRY(vring_table_columns(sources, 0, settings->dimension, &targets));
+  TRY(vring_table_create(&targets, settings->dimension, 0));
+  for (int64_t i = wrap_index(-sources->first, stride); i < sources->count; i += stride)
+    vring_table_append(&targets, vring_row(sources, i));
+  TRY(vring_table_commit(flow->team, &targets));
   TRY(vring_table_create_like(sums, sum.result_width, &targets));
   return vring_neighbour_sum(flow->team, &sum, reach,
                              settings->space == VRING_SPACE_SHEET ? &strip : &settings->field.domain, sources,

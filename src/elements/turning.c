@@ -40,6 +40,7 @@ static vring_status turning_of(const vring_flow *flow, const vring_table *rows, 
 }
 
 static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) {
+  enum { MANY = 1 << 14, STRIDE_FOR_MANY = 11 };
   const double widths_in_reach = 2.2;
   const int dimension = flow->settings->dimension;
   /* Elements that are far apart for their kernel turn about their neighbours, as if it were this wide. */
@@ -51,7 +52,9 @@ static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) 
   const double width = fmax(vring_kernel_core(&flow->field.kernel), least_width);
   TABLE(sources);
   TABLE(smoothed);
-  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, &sources, &smoothed));
+  /* Along a filament or a sheet, neighbours turn alike. */
+  const int stride = flow->kind->gap && flow->rows[VRING_ELEMENTS].total > MANY ? STRIDE_FOR_MANY : 1;
+  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, stride, &sources, &smoothed));
   return turning_of(flow, &smoothed, 0, pow(sqrt(M_PI) * width, dimension), turning);
 }
 

@@ -15,7 +15,7 @@ static vring_status is_cramped(vring_flow *flow, bool *cramped) {
   const double width = width_in_spacings * settings->field.spacing;
   TABLE(sources);
   TABLE(found);
-  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, &sources, &found));
+  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, 1, &sources, &found));
 
   struct {
     double all, at_rim, unevenness;

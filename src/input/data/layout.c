@@ -12,7 +12,7 @@ int vring_field_components(int dimension, vring_data_field field) {
 }
 
 const char *vring_role_name(int dimension, vring_data_field field, int role) {
-  static const char *const axes[] = {"x", "y", "z"};
+  static const char *const axes[VRING_MOST_COLUMNS] = {"x", "y", "z"};
   static const char *const components[VRING_DATA_FIELDS][3] = {
       {"ax", "ay", "az"}, {"vorticity_x", "vorticity_y", "vorticity_z"}, {"u", "v", "w"}};
   if (role >= VRING_ROLE_MASK) return role == VRING_ROLE_LABEL ? "the curve's label" : "the mask";

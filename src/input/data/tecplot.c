@@ -149,21 +149,22 @@ static vring_status next_value(tecplot *file, bool *found) {
 static vring_status read_zone(tecplot *file, int64_t first_row) {
   vring_tokens *tokens = &file->tokens;
   const zone *current = &file->zone;
-  if (current->is_by_variable && current->points == 0)
-    return BAD_LINE_OF(tokens->path, current->line, "%s", "a zone in BLOCK form must give its size");
+  const bool is_by_variable = current->is_by_variable;
   TRY(vring_sink_admit(file->sink, (double)first_row + current->points));
   const int64_t points = (int64_t)current->points;
+  if (is_by_variable && points == 0)
+    return BAD_LINE_OF(tokens->path, current->line, "%s", "a zone in BLOCK form must give its size");
   int64_t count = 0;
   bool found = true;
   for (; points == 0 || count < points * file->variables; count++) {
     TRY(next_value(file, &found));
     if (!found) break;
-    const int role = file->layout.role[current->is_by_variable ? count / points : count % file->variables];
+    const int role = file->layout.role[is_by_variable ? count / points : count % file->variables];
     if (role == VRING_ROLE_NONE) continue;
     if (!vring_sink_takes(file->sink, role, file->value))
       return vring_sink_refuse(file->sink, tokens->line, role,
                                (vring_span){tokens->word, strlen(tokens->word)});
-    const int64_t row = current->is_by_variable ? count % points : count / file->variables;
+    const int64_t row = is_by_variable ? count % points : count / file->variables;
     TRY(vring_sink_put(file->sink, first_row + row, role, file->value));
   }
   if (!found && points > 0)

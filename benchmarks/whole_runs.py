@@ -46,7 +46,7 @@ def efficiency() -> None:
 
 
 def open_box_keys() -> Keys:
-    """Particles on 114^3 nodes, of which those near the faces fade out. With no rezoning, their mesh keeps 128^3."""
+    """Particles on 114^3 nodes, of which those near the faces fade out. Inviscid and not rezoned, they keep 128^3."""
     h = 2 * np.pi / 114
     position = np.indices((114,) * 3).reshape(3, -1).T * h
     (sx, sy, sz), (cx, cy, cz) = np.sin(position).T, np.cos(position).T
@@ -55,7 +55,7 @@ def open_box_keys() -> Keys:
     with h5py.File(RESULTS / "open-box.h5", "w") as file:
         file["position"] = position
         file["strength"] = vorticity * h**3 * (np.sin(position / 2) ** 2).prod(1, keepdims=True)
-    keys = {"domain": None, "taylor_green": None, "rezone.method": "none"}
+    keys = {"domain": None, "taylor_green": None, "rezone.method": "none", "viscosity": 0}
     return {**keys, "cloud.file": RESULTS / "open-box.h5", "grid.spacing": h}
 
 

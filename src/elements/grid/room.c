@@ -50,7 +50,8 @@ vring_status vring_make_room(vring_flow *flow, bool *changed) {
 }
 
 bool vring_room_needs_watching(const vring_flow *flow, bool rezones) {
-  if (flow->settings->viscosity == 0) return false;
-  return !rezones || (flow->lasting.keeps_room != 0 &&
-                      !(vring_field_is_in_cell(&flow->field) && flow->settings->rezone.every <= 1));
+  enum { STEPS_ON_MESH = 4 }; /* there a look costs as much as a step */
+  if (flow->settings->viscosity == 0 || (rezones && flow->lasting.keeps_room == 0)) return false;
+  if (!vring_field_is_in_cell(&flow->field)) return true;
+  return flow->step % STEPS_ON_MESH == 0 && (!rezones || flow->settings->rezone.every > STEPS_ON_MESH);
 }

@@ -8,7 +8,7 @@
 /* Collective. Where they do not, puts them on the grid with empty ones around them, and sets `changed`. */
 vring_status vring_make_room(vring_flow *flow, bool *changed);
 
-/* Whether to call that after a step. A mesh that rezones at every step makes its own room, and a run of
+/* Whether to call that after this step. A mesh that rezones often makes its own room, and a run of
  * format 1 that rezones goes on as it began. */
 bool vring_room_needs_watching(const vring_flow *flow, bool rezones);
 

@@ -1,4 +1,4 @@
-"""Run by pvbatch on several ranks: opens pieces.xmf and run.xmf, and prints what it found in each as JSON."""
+"""Run by pvbatch or pvpython: opens an index of the elements, and prints what it found as JSON."""
 import json
 import sys
 
@@ -6,7 +6,7 @@ from paraview import simple
 
 
 def survey(index):
-    reader = simple.XDMFReader(FileNames=[f"{sys.argv[1]}/{index}"])
+    reader = simple.XDMFReader(FileNames=[index])
     time = reader.TimestepValues[-1]
     reader.UpdatePipeline(time)
     integral = simple.IntegrateVariables(Input=reader)
@@ -20,4 +20,4 @@ def survey(index):
     }
 
 
-print(json.dumps([survey("pieces.xmf"), survey("run.xmf")]))
+print(json.dumps(survey(sys.argv[1])))

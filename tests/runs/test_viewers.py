@@ -71,8 +71,11 @@ def test_a_parallel_paraview_splits_contours_and_renders_the_image(vring, reader
 @pytest.mark.parametrize("name", ["splitting", "sheet", "blobs", "particles"])
 def test_a_parallel_paraview_splits_the_elements(vring, name):
     result = vring(*case(name, 4), ranks=3)
-    probe = [*DISPLAY, *launcher(2), "pvbatch", str(Path(__file__).with_name("paraview_pieces_probe.py"))]
-    pieces, whole = json.loads(output_of([*probe, str(result.directory)]).splitlines()[-1])
+    probe = str(Path(__file__).with_name("paraview_pieces_probe.py"))
+    pieces, whole = (
+        json.loads(output_of([*DISPLAY, *program, probe, str(result.directory / index)]).splitlines()[-1])
+        for program, index in (([*launcher(2), "pvbatch"], "pieces.xmf"), (["pvpython"], "run.xmf"))
+    )
     assert pieces["cells"] == whole["cells"] and 0.3 < pieces["cells_here"] / pieces["cells"] < 0.7
     assert pieces["sizes"] == pytest.approx(whole["sizes"])
     if name != "particles":

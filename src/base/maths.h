@@ -16,6 +16,13 @@ static inline int64_t min64(int64_t a, int64_t b) { return a < b ? a : b; }
 static inline int64_t max64(int64_t a, int64_t b) { return a > b ? a : b; }
 static inline double square(double x) { return x * x; }
 
+/* A unit for numbers up to x, by which they divide without round-off. It is 1 for 0. */
+static inline double power_of_2_above(double x) {
+  int exponent = 0;
+  frexp(x, &exponent);
+  return ldexp(1, exponent);
+}
+
 /* Division and remainder that round towards minus infinity, for b > 0. */
 static inline int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
 static inline int64_t wrap_index(int64_t a, int64_t b) { return a - b * floor_divide(a, b); }

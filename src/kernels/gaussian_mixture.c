@@ -67,26 +67,21 @@ double vring_kernel_transform(const vring_kernel *kernel, double k2) {
                                           : vring_long_range_smoothing(kernel, vring_gaussian_xi(kernel), k2);
 }
 
-typedef struct {
-  const vring_kernel *kernel;
-  double xi;
-} split;
-
 static double long_factor(const void *context, double r2) {
-  const split *at = context;
-  return vring_long_range_at(at->kernel, at->xi, r2).factor;
+  const vring_kernel *kernel = context;
+  return vring_long_range_at(kernel, kernel->xi, r2).factor;
 }
 
 static double long_potential(const void *context, double r2) {
-  const split *at = context;
-  return vring_long_range_at(at->kernel, at->xi, r2).potential;
+  const vring_kernel *kernel = context;
+  return vring_long_range_at(kernel, kernel->xi, r2).potential;
 }
 
 vring_status vring_kernel_keep_short_range(vring_kernel *kernel, double xi, double reach) {
-  const split at = {kernel, xi};
   const int pieces = (int)ceil(8 * square(xi * reach));
   kernel->images = VRING_IMAGES_SHORT_RANGE;
   kernel->reach = reach;
-  TRY(vring_piecewise_fit(long_factor, &at, reach * reach, pieces, &kernel->long_factor));
-  return vring_piecewise_fit(long_potential, &at, reach * reach, pieces, &kernel->long_potential);
+  kernel->xi = xi;
+  TRY(vring_piecewise_fit(long_factor, kernel, reach * reach, pieces, &kernel->long_factor));
+  return vring_piecewise_fit(long_potential, kernel, reach * reach, pieces, &kernel->long_potential);
 }

@@ -14,6 +14,7 @@
 #include <stdbool.h>
 
 #include "kernels/piecewise.h"
+#include "kernels/polynomial.h"
 
 typedef enum { VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET } vring_space;
 
@@ -54,19 +55,36 @@ typedef enum {
 } vring_images;
 
 typedef struct {
+  double potential, factor, slope; /* G, g, and dg/d(r2) in 3D */
+} vring_radial;
+
+typedef enum {
+  VRING_RADIAL_POTENTIAL,
+  VRING_RADIAL_FACTOR,
+  VRING_RADIAL_SLOPE,
+  VRING_RADIAL_PARTS
+} vring_radial_part;
+
+/* What the loops in single precision need; see single.h. The polynomials are in r2. */
+typedef struct {
+  double tolerance; /* 0 if they may not be used */
+  double core;      /* the kernel needs its general form only closer than this */
+  vring_polynomial softening[VRING_RADIAL_PARTS];  /* of a Gaussian, up to the core */
+  vring_polynomial long_range[VRING_RADIAL_PARTS]; /* up to the reach */
+} vring_single;
+
+typedef struct {
   vring_kernel_shape shape;
   double delta2, inverse_delta2;
   vring_images images;
   double period, reach;
+  double xi; /* at which a short range is split off */
   double bessel_weight[VRING_MOST_KNOTS];
   double velocity_polynomial[4], cutoff_polynomial[4]; /* of the 2D Gaussian, in r2 / delta^2 */
   /* In r2, but for the Bessel class in r. Only the kernels that need them have them. */
   vring_piecewise factor, potential, cutoff, long_factor, long_potential;
+  vring_single single;
 } vring_kernel;
-
-typedef struct {
-  double potential, factor, slope; /* G, g, and dg/d(r2) in 3D */
-} vring_radial;
 
 /* Free the kernel even if this fails. */
 vring_status vring_kernel_create(const vring_kernel_shape *shape, vring_kernel *kernel);

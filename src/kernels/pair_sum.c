@@ -58,10 +58,27 @@ vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *ke
   return (vring_pair_sum){
       .kernel = kernel,
       .loop = simd->find(kernel, quantity),
+      .exact_loop = simd->find(kernel, quantity),
       .source_width = space == VRING_SPACE_SHEET ? wide : dimension + vring_space_components(space),
       .target_width = space == VRING_SPACE_SHEET ? wide : dimension,
       .result_width = vring_result_width(space, quantity),
   };
+}
+
+vring_pair_sum vring_pair_sum_in_single(const vring_simd *simd, const vring_kernel *kernel,
+                                        vring_quantity quantity) {
+  vring_pair_sum sum = vring_pair_sum_for(simd, kernel, quantity);
+  vring_pair_loop *loop = kernel->single.tolerance > 0 ? simd->find_single(kernel, quantity) : NULL;
+  sum.single = loop != NULL;
+  if (sum.single) sum.loop = loop;
+  return sum;
+}
+
+vring_pair_sum vring_pair_sum_in_double(const vring_pair_sum *sum) {
+  vring_pair_sum exact = *sum;
+  exact.loop = sum->exact_loop;
+  exact.single = false;
+  return exact;
 }
 
 vring_sheet_point vring_sheet_point_from(double x, double y, double strength) {

@@ -49,6 +49,7 @@ typedef vring_pair_loop *vring_pair_loop_finder(const vring_kernel *kernel, vrin
 typedef struct {
   const char *name;
   vring_pair_loop_finder *find;
+  vring_pair_loop_finder *find_single; /* for targets that lie close together, to the kernel's tolerance */
   vring_moment_loop *add_moments;
   vring_series_loop *add_series_values;
   vring_translation_loop *translate;
@@ -65,11 +66,17 @@ const vring_simd *vring_simd_available(int index);
 typedef struct {
   const vring_kernel *kernel;
   vring_pair_loop *loop;
+  vring_pair_loop *exact_loop; /* the same, unless that is in single precision */
+  bool single;
   int source_width, target_width, result_width; /* doubles in a row */
 } vring_pair_sum;
 
 vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *kernel,
                                   vring_quantity quantity);
+/* The same in single precision, if the kernel has been readied for it (single.h) and has such a loop. */
+vring_pair_sum vring_pair_sum_in_single(const vring_simd *simd, const vring_kernel *kernel,
+                                        vring_quantity quantity);
+vring_pair_sum vring_pair_sum_in_double(const vring_pair_sum *sum);
 int vring_result_width(vring_space space, vring_quantity quantity);
 
 #endif

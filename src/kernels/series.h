@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-enum { VRING_HIGHEST_DEGREE = 35 };
+enum { VRING_HIGHEST_DEGREE = 35, VRING_LONGEST_SERIES = 969 /* degree 16 in 3D */ };
 
 /* Terms are ordered by total degree, so a shorter series is the start of a longer one. In 2D the
  * first of the three exponents is 0. */

@@ -14,6 +14,9 @@ typedef struct {
   vring_lattice lattice;
   int64_t first[3];
   const int64_t *offset[3];
+  /* 0, or for the semicircle a power of 2. What is spread is rounded to multiples of it, so that a node's sum
+   * is exact, and the same in any order. */
+  double quantum;
 } vring_node_map;
 
 /* Adds each source's weighted strength, columns 3 to 5, to its nodes. */

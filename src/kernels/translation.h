@@ -1,46 +1,53 @@
 /* Products of one matrix with the moments of several boxes, which turn them into the series of other boxes.
  *
- * BLAS would need the moments permuted into a copy first, and its sums may depend on how many are done
+ * BLAS would need the moments gathered into a copy first, and its sums may depend on how many are done
  * together. Here each box's result is the same in any company, which keeps the bits the same on any ranks. */
 #ifndef VRING_KERNELS_TRANSLATION_H
 #define VRING_KERNELS_TRANSLATION_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
-enum {
-  VRING_PANEL_ROWS = 8,
-  VRING_TRANSLATED_SERIES = 24, /* in one call: the components of all its boxes */
-};
+enum { VRING_HIGHEST_RANK = 256 };
 
-/* A square matrix in panels of rows, each stored column after column and cut off where it stops mattering. */
-typedef struct {
-  int length; /* the last panel is filled up with zeros */
-  const int *columns;
-  const double *entries;
-} vring_panels;
+/* Rows are filled up with zeros to this, so that each starts a vector of any path. */
+static inline int vring_padded(int count) { return (count + 15) / 16 * 16; }
 
-static inline int vring_panel_count(int length) { return (length + VRING_PANEL_ROWS - 1) / VRING_PANEL_ROWS; }
+/* Arrays of floats if `single`, and else of doubles. */
+static inline int vring_number_size(bool single) { return single ? sizeof(float) : sizeof(double); }
 
-/* Doubles from one term of a box's series to the next. Three components get a spare fourth, to fill a vector.
- */
-static inline int vring_series_width(int components) { return components == 3 ? 4 : 1; }
-
-/* series[term[r]] += scale sign[r] (the sum over c of M[r][c] sign[c] moments[term[c]]), for each component.
- */
-typedef struct {
-  const double *moments; /* a term's components follow each other; one double past the last may be read */
-  double *series;
-  const int *term;
-  const double *sign;
-  double scale;
-} vring_translation_task;
-
-static inline int64_t vring_translation_work_size(int length) {
-  return (2 * (int64_t)length + VRING_PANEL_ROWS + 1) * VRING_TRANSLATED_SERIES;
+static inline double vring_number_at(bool single, const void *numbers, int64_t index) {
+  return single ? ((const float *)numbers)[index] : ((const double *)numbers)[index];
 }
 
-/* Does the tasks in order. `components` is 1 or 3, and `work` is aligned to 64 bytes. */
-typedef void vring_translation_loop(const vring_panels *matrix, int components,
-                                    const vring_translation_task *tasks, int count, double *work);
+static inline void vring_set_number(bool single, void *numbers, int64_t index, double value) {
+  if (single) ((float *)numbers)[index] = (float)value;
+  if (!single) ((double *)numbers)[index] = value;
+}
+
+/* A square matrix of low rank: M[r][c] is the sum over k of right[c][k] left[k][r]. Rows are padded. */
+typedef struct {
+  int length, rank;
+  bool single;
+  void *right, *left;
+} vring_factors;
+
+typedef struct {
+  const void *moments; /* a term's components follow each other */
+  void *sums;          /* a component's terms follow each other */
+} vring_box_pair;
+
+/* sums[r] += sign[r] (the sum over c of M[r][c] sign[c] moments[c]), for each pair and component. All
+ * arrays have the matrix's precision. All but the moments are padded, and aligned to 64 bytes. */
+typedef struct {
+  const vring_factors *matrix;
+  const void *sign;
+  int components;  /* 1 or 3 */
+  int sums_stride; /* from one component to the next */
+  const vring_box_pair *pairs;
+  int count;
+} vring_translation_task;
+
+typedef void vring_translation_loop(const vring_translation_task *task);
 
 #endif

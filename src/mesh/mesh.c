@@ -38,6 +38,7 @@ vring_status vring_mesh_map(vring_mesh *mesh, vring_mode_map map) {
 vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vring_table *sources) {
   TRANSFER(transfer);
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, window, sources, &transfer));
+  transfer.quantum = mesh->quantum;
   return vring_transfer_spread(&transfer, &mesh->strength);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
   vring_poisson poisson;
   const vring_simd *simd;
   vring_window window;
+  double quantum; /* of its spreading, as in vring_node_map; 0 at first */
   vring_scratch memory;
   vring_grid_field strength, result;
   vring_grid_field rates; /* vortex-in-cell makes it on first use */

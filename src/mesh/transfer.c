@@ -167,7 +167,7 @@ vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *sim
  * a flat axis it has one node. */
 static vring_node_map map_planes(const vring_transfer *transfer, vring_stretch planes, int thread) {
   const vring_grid *grid = transfer->grid;
-  vring_node_map map = {.lattice = transfer->lattice};
+  vring_node_map map = {.lattice = transfer->lattice, .quantum = transfer->quantum};
   int64_t *offset = transfer->offsets + thread * map_length(grid);
   for (int d = 0; d < 3; d++) {
     map.first[d] = vring_grid_first(grid, d) - grid->ghosts;

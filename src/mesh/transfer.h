@@ -11,6 +11,7 @@ typedef struct {
   const vring_grid *grid;
   const vring_simd *simd;
   vring_lattice lattice;
+  double quantum;            /* may be set for the spreading, as in vring_node_map */
   const vring_table *points; /* not owned */
   vring_table sent, arrived; /* what became of each copy; the copies for this rank */
   vring_route route;

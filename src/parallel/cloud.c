@@ -23,8 +23,8 @@ static vring_status send_to_owners(vring_team *team, vring_cloud *cloud) {
   return vring_exchange_send(&exchange, &cloud->rows, &cloud->rows);
 }
 
-vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_table *rows,
-                                vring_cloud *cloud) {
+vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, int whole_level,
+                                vring_table *rows, vring_cloud *cloud) {
   vring_cloud_free(cloud);
   cloud->frame = *frame;
   cloud->cuts = NEW(&cloud->memory, vring_curve_key, team->size);
@@ -34,6 +34,8 @@ vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vrin
   if (team->size == 1) return VRING_OK;
 
   TRY(vring_curve_cut(team, cloud->keys, NULL, cloud->rows.count, cloud->cuts));
+  const int shift = vring_level_shift(frame->dimension, whole_level);
+  for (int r = 0; r < team->size; r++) cloud->cuts[r] = cloud->cuts[r] >> shift << shift;
   TRY(send_to_owners(team, cloud));
   return sort_locally(team, cloud);
 }
@@ -66,18 +68,18 @@ vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, 
                                     const vring_table *sources, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(frame->dimension, period, sources, sources->width, &copy));
-  return vring_cloud_create(team, frame, &copy, cloud);
+  return vring_cloud_create(team, frame, VRING_LAST_LEVEL, &copy, cloud);
 }
 
-vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, const double period[3],
-                                    const vring_table *targets, vring_cloud *cloud) {
+vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, int whole_level,
+                                    const double period[3], const vring_table *targets, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(frame->dimension, period, targets, frame->dimension + 2, &copy));
   for (int64_t i = 0; i < copy.count; i++) {
     vring_row(&copy, i)[frame->dimension] = (double)i;
     vring_row(&copy, i)[frame->dimension + 1] = team->rank;
   }
-  return vring_cloud_create(team, frame, &copy, cloud);
+  return vring_cloud_create(team, frame, whole_level, &copy, cloud);
 }
 
 vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, const vring_table *sorted,

@@ -21,9 +21,10 @@ typedef struct {
 
 /* All but vring_cloud_range and vring_cloud_free are collective. */
 
-/* Takes over `rows`. Rows in one place keep their order, so the result does not depend on the ranks. */
-vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_table *rows,
-                                vring_cloud *cloud);
+/* Takes over `rows`. Rows in one place keep their order, so the result does not depend on the ranks. No box
+ * of `whole_level` is cut between two ranks. */
+vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, int whole_level,
+                                vring_table *rows, vring_cloud *cloud);
 void vring_cloud_free(vring_cloud *cloud);
 
 /* This rank's rows in a box. */
@@ -33,8 +34,8 @@ vring_range vring_cloud_range(const vring_cloud *cloud, int level, vring_curve_k
  * get two more columns, which say where they came from. */
 vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, const double period[3],
                                     const vring_table *sources, vring_cloud *cloud);
-vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, const double period[3],
-                                    const vring_table *targets, vring_cloud *cloud);
+vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, int whole_level,
+                                    const double period[3], const vring_table *targets, vring_cloud *cloud);
 /* Adds a row of `sorted` for each of the cloud's targets to that target's row of `results`. */
 vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, const vring_table *sorted,
                                   vring_table *results);

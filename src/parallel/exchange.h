@@ -14,7 +14,7 @@ typedef struct {
   vring_scratch memory;
   int64_t *counts;  /* the caller sets the rows for each rank */
   int circle;       /* and may lower this bound on the ranks that talk among themselves */
-  double maxima[2]; /* and may set numbers for the exchange's meeting to reduce */
+  double maxima[3]; /* and may set numbers for the exchange's meeting to reduce */
   vring_parcels out, in;
 } vring_exchange;
 

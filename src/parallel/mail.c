@@ -19,7 +19,7 @@ static vring_status seal_bag(vring_mail *mail, vring_mailbag *bag) {
     bag->rows[r] = start;
   }
 
-  bag->values = NEW_UNSET(&mail->memory, double, bag->parcels.rows * mail->width + bag->spare);
+  bag->values = NEW_UNSET(&mail->memory, double, bag->parcels.rows * mail->width);
   return vring_scratch_status(&mail->memory);
 }
 

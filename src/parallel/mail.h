@@ -12,7 +12,6 @@ typedef struct {
   int64_t *rows; /* by rank: how many there are; once sealed, where the next one goes */
   vring_parcels parcels;
   double *values;
-  int64_t spare; /* doubles of room after those, which may be asked for before sealing */
 } vring_mailbag;
 
 typedef struct {

@@ -101,3 +101,14 @@ void vring_table_free(vring_table *table) {
   vring_release(table->values);
   *table = (vring_table){0};
 }
+
+double vring_table_largest(const vring_table *table, int first_column) {
+  double largest = 0;
+  for (int64_t i = 0; i < table->count; i++) {
+    for (int c = first_column; c < table->width; c++) {
+      const double size = fabs(vring_row(table, i)[c]);
+      largest = size > largest ? size : largest;
+    }
+  }
+  return largest;
+}

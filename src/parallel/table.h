@@ -70,4 +70,7 @@ vring_status vring_table_commit_both(vring_team *team, vring_table *one, vring_t
 void vring_table_move(vring_table *target, vring_table *source);
 void vring_table_free(vring_table *table);
 
+/* The largest size of any number in this rank's rows, from `first_column` on. */
+double vring_table_largest(const vring_table *table, int first_column);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "kernels/single.h"
 #include "velocity/cell_sum.h"
 #include "velocity/direct/direct.h"
 
@@ -29,6 +30,7 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
     field->kernel.period = vring_domain_cube(&settings->domain);
     field->kernel.reach = settings->reach;
   }
+  vring_kernel_allow_single(&field->kernel, settings->tolerance);
   return VRING_OK;
 }
 

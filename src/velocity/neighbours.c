@@ -14,6 +14,7 @@ enum { TARGETS_IN_TASK = 8 * VRING_TARGET_BATCH, MOST_IMAGES = 4096 };
 typedef struct {
   vring_frame frame;
   int level;
+  int group_level; /* of the boxes whose targets are summed together */
   double side, reach, period[3];
   int64_t across[3]; /* cells along each axis that can hold points */
 } cell_grid;
@@ -118,6 +119,7 @@ static vring_status list_tasks(const cell_grid *grid, const vring_cloud *targets
                                vring_table *neighbours) {
   const int dimension = grid->frame.dimension;
   const int shift = vring_level_shift(dimension, grid->level);
+  const int group_shift = vring_level_shift(dimension, grid->group_level);
   tasks->width = WIDTH_OF(task);
   neighbours->width = WIDTH_OF(neighbour);
   for (int64_t i = 0; i < targets->rows.count;) {
@@ -127,10 +129,15 @@ static vring_status list_tasks(const cell_grid *grid, const vring_cloud *targets
     vring_cell_of_key(dimension, targets->keys[i] >> shift, cell);
     list_neighbours(grid, cell, neighbours);
 
-    for (; i < end; i = min64(i + TARGETS_IN_TASK, end))
-      vring_table_append(tasks, &(task){.targets = {i, min64(i + TARGETS_IN_TASK, end)},
-                                        .first_neighbour = first,
-                                        .neighbour_count = neighbours->count - first});
+    while (i < end) {
+      const int64_t group_end =
+          vring_cloud_range(targets, grid->group_level, targets->keys[i] >> group_shift).end;
+      const vring_range some = {i, min64(i + TARGETS_IN_TASK, group_end)};
+      vring_table_append(
+          tasks,
+          &(task){.targets = some, .first_neighbour = first, .neighbour_count = neighbours->count - first});
+      i = some.end;
+    }
   }
   TRY(vring_table_status(tasks));
   return vring_table_status(neighbours);
@@ -189,9 +196,10 @@ static vring_status sum_cells(vring_team *team, const vring_pair_sum *sum, const
   return VRING_OK;
 }
 
-vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach,
-                                 const vring_domain *domain, const vring_table *sources,
-                                 const vring_table *targets, vring_table *results) {
+vring_status vring_grouped_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach,
+                                         double group_side, const vring_domain *domain,
+                                         const vring_table *sources, const vring_table *targets,
+                                         vring_table *results) {
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
   TABLE(with_images);
   if (vring_domain_has_mirrors(domain)) {
@@ -201,14 +209,28 @@ vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, do
 
   cell_grid grid;
   TRY(lay_cells(team, domain, reach, sources, targets, &grid));
-  if (is_one_neighbourhood(&grid)) return vring_sum_at_shared_targets(team, sum, sources, targets, results);
+  if (is_one_neighbourhood(&grid)) {
+    const vring_pair_sum in_double = vring_pair_sum_in_double(sum);
+    return vring_sum_at_shared_targets(team, &in_double, sources, targets, results);
+  }
+  grid.group_level = grid.level;
+  while (sum->single && grid.group_level < VRING_LAST_LEVEL &&
+         ldexp(grid.frame.size, -grid.group_level - 1) >= group_side)
+    grid.group_level++;
 
   CLOUD(source_cloud);
   CLOUD(target_cloud);
   TABLE(sorted);
   TRY(vring_cloud_of_sources(team, &grid.frame, grid.period, sources, &source_cloud));
-  TRY(vring_cloud_of_targets(team, &grid.frame, grid.period, targets, &target_cloud));
+  TRY(vring_cloud_of_targets(team, &grid.frame, sum->single ? grid.group_level : VRING_LAST_LEVEL,
+                             grid.period, targets, &target_cloud));
   TRY(vring_table_create_like(&sorted, sum->result_width, &target_cloud.rows));
   TRY(sum_cells(team, sum, &grid, &source_cloud, &target_cloud, &sorted));
   return vring_cloud_add_back(team, &target_cloud, &sorted, results);
+}
+
+vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach,
+                                 const vring_domain *domain, const vring_table *sources,
+                                 const vring_table *targets, vring_table *results) {
+  return vring_grouped_neighbour_sum(team, sum, reach, INFINITY, domain, sources, targets, results);
 }

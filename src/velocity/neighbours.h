@@ -12,4 +12,11 @@ vring_status vring_neighbour_sum(vring_team *team, const vring_pair_sum *sum, do
                                  const vring_domain *domain, const vring_table *sources,
                                  const vring_table *targets, vring_table *results);
 
+/* The same for a loop in single precision, whose round-off depends on which targets it gets together. It gets
+ * those of one box, whatever the ranks. The boxes are no smaller than `group_side` unless the cells are. */
+vring_status vring_grouped_neighbour_sum(vring_team *team, const vring_pair_sum *sum, double reach,
+                                         double group_side, const vring_domain *domain,
+                                         const vring_table *sources, const vring_table *targets,
+                                         vring_table *results);
+
 #endif

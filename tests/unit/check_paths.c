@@ -7,6 +7,7 @@
 
 #include "kernels/gaussian_mixture.h"
 #include "kernels/pair_sum.h"
+#include "kernels/single.h"
 
 enum { MOST_TARGETS = 67, MOST_SOURCES = 18 };
 static int passed, failed;
@@ -80,6 +81,55 @@ static void check_kernel(const vring_simd *simd, vring_kernel_shape shape) {
   vring_kernel_free(&kernel);
 }
 
+/* Targets in a cube, and sources in it and all round it, in any units and far from the origin. */
+static void check_single_sum(const vring_simd *simd, const vring_kernel *kernel, vring_quantity quantity,
+                             double side, int source_count, int target_count) {
+  const vring_pair_sum sum = vring_pair_sum_in_single(simd, kernel, quantity);
+  const int size = target_count * sum.result_width;
+  double *sources = random_array(6 * source_count, 3 * side), *targets = random_array(3 * target_count, side);
+  double *found = random_array(size, 0), *expected = random_array(size, 0);
+  for (int i = 0; i < source_count && i < target_count; i++) /* some on themselves, some very close */
+    for (int d = 0; d < 3; d++) sources[6 * i + d] = targets[3 * i + d] + (i % 3) * 1e-3 * side * drand48();
+  for (int i = 0; i < source_count; i++) sources[6 * i] += 1e6 * side;
+  for (int i = 0; i < target_count; i++) targets[3 * i] += 1e6 * side;
+
+  if (kernel->images == VRING_IMAGES_SHORT_RANGE) { /* its error counts against the whole kernel's sum */
+    vring_kernel whole = *kernel;
+    whole.images = VRING_IMAGES_NONE;
+    scalar->find(&whole, quantity)(&whole, sources, source_count, targets, target_count, found);
+    memcpy(expected, found, (size_t)size * sizeof *found);
+  }
+  sum.loop(kernel, sources, source_count, targets, target_count, found);
+  scalar->find(kernel, quantity)(kernel, sources, source_count, targets, target_count, expected);
+  char what[96];
+  snprintf(what, sizeof what, "single kernel %d, images %d, quantity %d, side %g", kernel->shape.type,
+           kernel->images, quantity, side / kernel->shape.delta);
+  compare(what, simd, found, expected, size, kernel->single.tolerance);
+  free(sources), free(targets), free(found), free(expected);
+}
+
+static void check_single(const vring_simd *simd, vring_kernel_shape shape, double tolerance, bool is_short) {
+  static const double sides[] = {0.5, 3, 20, 1e5}; /* in delta; the last is past the range of floats */
+  for (int n = 0; n < (is_short ? 3 : LENGTH(sides)); n++) {
+    vring_kernel kernel;
+    shape.delta = 0.11 * pow(1e9, n % 3 - 1);
+    const double side = sides[n] * shape.delta, reach = fmax(side, 5 * shape.delta);
+    if (vring_kernel_create(&shape, &kernel) != VRING_OK) abort();
+    if (is_short &&
+        vring_kernel_keep_short_range(&kernel, sqrt(log(8 / tolerance)) / reach, reach) != VRING_OK)
+      abort();
+    vring_kernel_allow_single(&kernel, tolerance);
+    if (kernel.single.tolerance != tolerance) abort();
+    for (int quantity = 0; quantity <= VRING_GRADIENT; quantity++) {
+      check_single_sum(simd, &kernel, quantity, side, 1100, 35);
+      for (int count = 0; count <= 18; count++)
+        check_single_sum(simd, &kernel, quantity, side, count ? 40 + count : 0, count);
+      check_single_sum(simd, &kernel, quantity, side, 0, 3);
+    }
+    vring_kernel_free(&kernel);
+  }
+}
+
 static void check_series(const vring_simd *simd, int dimension, int count) {
   enum { DEGREE = 5, SERIES = 2, SIZE = 56 * SERIES };
   double *points = random_array(count * (dimension + SERIES), 1), moments[2][SIZE] = {{0}},
@@ -95,33 +145,38 @@ static void check_series(const vring_simd *simd, int dimension, int count) {
   free(points), free(values[0]), free(values[1]);
 }
 
-/* The matrix is cut off in its second panel, and the tasks all have one permutation and share two series. */
-static void check_translation(const vring_simd *simd, int components, int count) {
-  enum { TERMS = 11, SHORT = 4, SIZE = 2 * TERMS * 4 };
-  _Alignas(64) double work[(2 * TERMS + VRING_PANEL_ROWS + 1) * VRING_TRANSLATED_SERIES] = {0};
-  double *entries = random_array((TERMS + SHORT) * VRING_PANEL_ROWS, 1);
-  double *moments = random_array(count * TERMS * components + 1, 1);
-  double *sign = random_array(TERMS, 1);
-  double series[2][SIZE] = {{0}};
-  int term[TERMS];
-  for (int t = 0; t < TERMS; t++) term[t] = 7 * t % TERMS;
+/* Random numbers in the first `used` places of each row, and zeros in its padding. */
+static void *padded_rows(bool single, int rows, int used) {
+  const size_t size = (size_t)rows * (size_t)vring_padded(used) * (size_t)vring_number_size(single);
+  void *numbers = NULL;
+  if (posix_memalign(&numbers, 64, size) != 0) abort();
+  for (int i = 0; i < rows * vring_padded(used); i++)
+    vring_set_number(single, numbers, i, i % vring_padded(used) < used ? drand48() - 0.5 : 0);
+  return numbers;
+}
 
-  const vring_panels matrix = {.length = TERMS, .columns = (const int[]){TERMS, SHORT}, .entries = entries};
+/* The pairs share two boxes of sums. */
+static void check_translation(const vring_simd *simd, bool single, int components, int length, int count) {
+  enum { MOST_PAIRS = 13, MOST_SUMS = 6 * 96 };
+  const int rank = 1 + 7 * length % 71;
+  const int stride = vring_padded(length);
+  const int size = vring_number_size(single);
+  const vring_factors matrix = {length, rank, single, padded_rows(single, length, rank),
+                                padded_rows(single, rank, length)};
+  void *sign = padded_rows(single, 1, length);
+  char *moments = padded_rows(single, 1, count * length * components);
+  double results[2][MOST_SUMS];
   for (int which = 0; which < 2; which++) {
-    vring_translation_task tasks[VRING_TRANSLATED_SERIES];
-    for (int n = 0; n < count; n++)
-      tasks[n] = (vring_translation_task){.moments = moments + n * TERMS * components,
-                                          .series = series[which] + n % 2 * SIZE / 2,
-                                          .term = term,
-                                          .sign = sign,
-                                          .scale = 1 + n};
-    (which ? simd : scalar)->translate(&matrix, components, tasks, count, work);
-    for (int spare = 3; spare < SIZE && components == 3; spare += 4) series[which][spare] = 0;
+    _Alignas(64) char sums[sizeof results[0]] = {0};
+    vring_box_pair pairs[MOST_PAIRS];
+    for (int p = 0; p < count; p++)
+      pairs[p] = (vring_box_pair){moments + p * length * components * size, sums + p % 2 * 3 * stride * size};
+    (which ? simd : scalar)
+        ->translate(&(vring_translation_task){&matrix, sign, components, stride, pairs, count});
+    for (int i = 0; i < MOST_SUMS; i++) results[which][i] = vring_number_at(single, sums, i);
   }
-  compare("translation", simd, series[1], series[0], SIZE, 1e-13);
-  free(entries);
-  free(moments);
-  free(sign);
+  compare("translation", simd, results[1], results[0], MOST_SUMS, single ? 1e-6 : 1e-13);
+  free(matrix.left), free(matrix.right), free(sign), free(moments);
 }
 
 /* The points lie at random, in a file along z, or on nodes. */
@@ -133,7 +188,8 @@ static void check_stencils(const vring_simd *simd, vring_window window, int coun
   int64_t offset[3][N + VRING_WIDEST_WINDOW];
   const vring_node_map map = {{0.3, {N, N, N}, window},
                               {1 - window.width / 2, 1 - window.width / 2, 1 - window.width / 2},
-                              {offset[0], offset[1], offset[2]}};
+                              {offset[0], offset[1], offset[2]},
+                              0};
   for (int d = 0, stride = SIZE / N; d < 3; d++, stride /= N)
     for (int i = 0; i < N + window.width; i++)
       offset[d][i] = d < 2 && i == 3 ? VRING_ABSENT_NODE : i % N * stride;
@@ -165,19 +221,30 @@ static void check_line_rates(const vring_simd *simd, int reach) {
   compare("differences", simd, rates[1], rates[0], 2 * SIZE, 1e-13);
 }
 
+static void check_in_single(const vring_simd *simd, vring_kernel_shape shape) {
+  if (vring_kernel_space(shape.type) != VRING_SPACE_3D) return;
+  check_single(simd, shape, 1e-6, false);
+  check_single(simd, shape, 1e-4, false);
+  check_single(simd, shape, 3e-5, true);
+}
+
+static void for_each_kernel(const vring_simd *simd, void check(const vring_simd *, vring_kernel_shape)) {
+  for (int type = 0; type < VRING_KERNEL_TYPES; type++) {
+    const int highest = type == VRING_KERNEL_GAUSSIAN_2D ? 8 : type == VRING_KERNEL_GAUSSIAN_3D ? 4 : 2;
+    for (int order = 2; order <= highest; order += 2)
+      check(simd,
+            (vring_kernel_shape){type, type == VRING_KERNEL_EXPONENTIAL ? 0.4 : 0.11, order, 3, {1, 2, 4}});
+  }
+}
+
 int main(void) {
-  srand48(1988);
   if (vring_simd_choose("scalar", &scalar) != VRING_OK) return 1;
   for (int i = 0; vring_simd_available(i) != scalar; i++) {
     const vring_simd *simd = vring_simd_available(i);
     printf("checking %s\n", simd->name);
-    for (int type = 0; type < VRING_KERNEL_TYPES; type++)
-      for (int order = 2; order <= (type == VRING_KERNEL_GAUSSIAN_2D   ? 8
-                                    : type == VRING_KERNEL_GAUSSIAN_3D ? 4
-                                                                       : 2);
-           order += 2)
-        check_kernel(simd, (vring_kernel_shape){
-                               type, type == VRING_KERNEL_EXPONENTIAL ? 0.4 : 0.11, order, 3, {1, 2, 4}});
+    srand48(1988);
+    for_each_kernel(simd, check_kernel);
+    for_each_kernel(simd, check_in_single);
     check_kernel(simd, (vring_kernel_shape){.type = VRING_KERNEL_KRASNY});
     for (int dimension = 2; dimension <= 3; dimension++) {
       const vring_kernel bump = vring_bump_kernel(dimension, 0.2, 3, -1, 0.7);
@@ -191,8 +258,9 @@ int main(void) {
       check_stencils(simd, (vring_window){VRING_WINDOW_SEMICIRCLE, 4 + 2 * (count % 5)}, count, count % 3);
     }
     for (int components = 1; components <= 3; components += 2)
-      for (int count = 1; count * components <= VRING_TRANSLATED_SERIES; count++)
-        check_translation(simd, components, count);
+      for (int length = 1; length <= 90; length++)
+        for (int single = 0; single < 2; single++)
+          check_translation(simd, single, components, length, 1 + length % 13);
     for (int reach = 2; reach <= 4; reach++) check_line_rates(simd, reach);
   }
   printf("%d passed, %d failed\n", passed, failed);

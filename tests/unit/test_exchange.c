@@ -1,5 +1,4 @@
 /* Seeded properties of meetings and exchanges, against what each rank can work out alone. */
-#include "base/shortened.h"
 #include "parallel/cuts.h"
 #include "parallel/relay.h"
 #include "support.h"
@@ -119,28 +118,8 @@ TEST(cuts_share_the_weight) {
     BELOW(fabs(square((double)cuts[r] / EACH / team.size) * team.size - r), 0.01);
 }
 
-TEST(shortened_numbers_keep_their_digits_at_any_size) {
-  enum { COUNT = 37 };
-  for (int bytes = 4; bytes <= 8; bytes++) {
-    double values[COUNT];
-    double rounded[COUNT];
-    double unpacked[COUNT];
-    for (int i = 0; i < COUNT; i++) values[i] = (random_at(i, 0) - 0.5) * pow(10, 16 * i - 290);
-    memcpy(rounded, values, sizeof values);
-    vring_shorten(rounded, COUNT, bytes);
-    for (int i = 0; i < COUNT; i++) BELOW(fabs(rounded[i] / values[i] - 1), exp2(11 - 8 * bytes));
-
-    TABLE(packed);
-    OK(vring_table_create(&packed, 1, vring_packed_size(COUNT, bytes)));
-    vring_pack_shortened(rounded, COUNT, bytes, packed.values);
-    vring_unpack_shortened(packed.values, COUNT, bytes, unpacked);
-    assert_memory_equal(unpacked, rounded, sizeof rounded);
-  }
-}
-
 RUN_TESTS(false, cmocka_unit_test(rows_arrive_by_sender_and_answers_return),
           cmocka_unit_test(a_relay_delivers_what_an_exchange_does),
           cmocka_unit_test(a_rank_fetches_the_offers_that_it_asks_for),
           cmocka_unit_test(a_failure_reaches_whichever_meeting_is_next),
-          cmocka_unit_test(cuts_share_the_weight),
-          cmocka_unit_test(shortened_numbers_keep_their_digits_at_any_size))
+          cmocka_unit_test(cuts_share_the_weight))

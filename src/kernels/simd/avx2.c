@@ -1,6 +1,7 @@
 #include <immintrin.h>
 
 #define LANES 4
+#define REGISTERS 16
 #define ESTIMATE_BITS 11
 #define TILE 2
 #include "kernels/simd/vocabulary.h"
@@ -21,6 +22,16 @@ INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_
     column[k] = _mm256_unpacklo_pd(even, odd);
     column[k + 1] = _mm256_unpackhi_pd(even, odd);
   }
+}
+
+INLINE fvec fvec_min(fvec a, fvec b) { return _mm256_min_ps(a, b); }
+INLINE fvec fvec_max(fvec a, fvec b) { return _mm256_max_ps(a, b); }
+INLINE fvec fvec_inverse_root_estimate(fvec x) { return _mm256_rsqrt_ps(x); }
+INLINE unsigned fvec_lanes_below(fvec a, fvec b) {
+  return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
+}
+INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end) {
+  return list_lanes_by_table(lanes, first, end);
 }
 
 #include "kernels/simd/loops.h"

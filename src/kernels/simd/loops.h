@@ -6,6 +6,7 @@
 #include "kernels/simd/loops_gather.h"
 #include "kernels/simd/loops_series.h"
 #include "kernels/simd/loops_sheet.h"
+#include "kernels/simd/loops_single.h"
 #include "kernels/simd/loops_spread.h"
 #include "kernels/simd/loops_translation.h"
 
@@ -27,4 +28,4 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
 }
 
 #define VECTOR_PATH(name) \
-  { name, find_loop, add_moments, add_series_values, translate, spread, gather, line_rates }
+  { name, find_loop, find_single_loop, add_moments, add_series_values, translate, spread, gather, line_rates }

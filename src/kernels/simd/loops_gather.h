@@ -48,6 +48,8 @@ INLINE void gather_with(int width, bool polynomial, const vring_node_map *restri
   stencils at;
   for (int first = 0; first < count; first += STENCILS) {
     const int size = count - first < STENCILS ? count - first : STENCILS;
+    if (!polynomial) prefetch_rows(points, first, count);
+    if (!polynomial) prefetch_rows((const double *const *)results, first, count);
     make_stencils(width, polynomial, map, points + first, size, &at);
     for (int p = 0; p < size; p++) {
       __builtin_prefetch(points[first + p] + ROWS_AHEAD);
@@ -69,10 +71,15 @@ INLINE void gather_with(int width, bool polynomial, const vring_node_map *restri
 static void gather(const vring_node_map *map, const double *const *points, int count, const double *grid,
                    int vectors, double *const *results) {
   const int width = map->lattice.window.width;
-  if (map->lattice.window.shape == VRING_WINDOW_M4_PRIME)
+  const bool polynomial = map->lattice.window.shape != VRING_WINDOW_SEMICIRCLE;
+  if (polynomial && width == 4)
     gather_with(4, true, map, points, count, grid, vectors, results);
-  else if (map->lattice.window.shape == VRING_WINDOW_M6_STAR)
+  else if (polynomial && width == 6)
     gather_with(6, true, map, points, count, grid, vectors, results);
+  else if (polynomial)
+    gather_with(8, true, map, points, count, grid, vectors, results);
+  else if (width == 6 && vectors == 1)
+    gather_with(6, false, map, points, count, grid, 1, results);
   else if (width == 8 && vectors == 1)
     gather_with(8, false, map, points, count, grid, 1, results);
   else

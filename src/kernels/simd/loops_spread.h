@@ -75,16 +75,24 @@ INLINE void spread_chain(int width, int length, const stencils *restrict at,
   }
 }
 
-INLINE void spread_point(int width, const stencils *restrict at, int p, const double *source,
+INLINE void spread_point(int width, double rounder, const stencils *restrict at, int p, const double *source,
                          double *restrict grid) {
   const int64_t *const *offset = at->offset[p];
   const node_values strength = {source[3], source[4], source[5], 0};
   node_values along[VRING_WIDEST_WINDOW];
-  FOR_WINDOW(k, width) along[k] = strength * at->weight[2][k][p];
+  int64_t along_z[VRING_WIDEST_WINDOW];
+  FOR_WINDOW(k, width) {
+    along[k] = strength * at->weight[2][k][p];
+    along_z[k] = offset[2][k];
+  }
   FOR_ROWS(offset, width, i, j) {
     const double weight = at->weight[0][i][p] * at->weight[1][j][p];
     double *row = grid + offset[0][i] + offset[1][j];
-    FOR_WINDOW(k, width) * (node_values *)(row + offset[2][k]) += weight * along[k];
+    FOR_WINDOW(k, width) {
+      node_values *node = (node_values *)(row + along_z[k]);
+      if (rounder == 0) *node += weight * along[k];
+      if (rounder != 0) *node += (weight * along[k] + rounder) - rounder;
+    }
   }
 }
 
@@ -96,6 +104,7 @@ INLINE void spread_with(int width, bool polynomial, const vring_node_map *restri
   for (int first = 0; first < count; first += STENCILS) {
     const int size = count - first < STENCILS ? count - first : STENCILS;
     const double *const *sources = all + first;
+    if (!polynomial) prefetch_rows(all, first, count);
     make_stencils(width, polynomial, map, sources, size, &at);
     for (int p = 0; p < size; p++) __builtin_prefetch(sources[p] + ROWS_AHEAD);
     if (polynomial && !at.on_nodes) weigh_rows(width, &at, &across);
@@ -112,8 +121,10 @@ INLINE void spread_with(int width, bool polynomial, const vring_node_map *restri
       if (length > 1) {
         spread_chain(width, length, &at, &across, p, sources, grid);
         p += length - 1;
+      } else if (!polynomial && map->quantum > 0) {
+        spread_point(width, ROUNDER * map->quantum, &at, p, sources[p], grid);
       } else {
-        spread_point(width, &at, p, sources[p], grid);
+        spread_point(width, 0, &at, p, sources[p], grid);
       }
     }
   }
@@ -121,7 +132,9 @@ INLINE void spread_with(int width, bool polynomial, const vring_node_map *restri
 
 static void spread(const vring_node_map *map, const double *const *sources, int count, double *grid) {
   const vring_window window = map->lattice.window;
-  if (window.shape == VRING_WINDOW_SEMICIRCLE)
+  if (window.shape == VRING_WINDOW_SEMICIRCLE && window.width == 6)
+    spread_with(6, false, map, sources, count, grid);
+  else if (window.shape == VRING_WINDOW_SEMICIRCLE)
     spread_with(window.width, false, map, sources, count, grid);
   else if (window.width == 4)
     spread_with(4, true, map, sources, count, grid);

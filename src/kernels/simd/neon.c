@@ -1,6 +1,7 @@
 #include <arm_neon.h>
 
 #define LANES 2
+#define REGISTERS 32
 #define ESTIMATE_BITS 15
 #define TILE 4
 #include "kernels/simd/vocabulary.h"
@@ -23,6 +24,19 @@ INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_
     column[k] = vzip1q_f64(first, second);
     column[k + 1] = vzip2q_f64(first, second);
   }
+}
+
+INLINE fvec fvec_min(fvec a, fvec b) { return vminnmq_f32(a, b); }
+INLINE fvec fvec_max(fvec a, fvec b) { return vmaxnmq_f32(a, b); }
+INLINE fvec fvec_inverse_root_estimate(fvec x) {
+  const fvec y = vrsqrteq_f32(x);
+  return y * vrsqrtsq_f32(x * y, y);
+}
+INLINE unsigned fvec_lanes_below(fvec a, fvec b) {
+  return vaddvq_u32(vcltq_f32(a, b) & (uint32x4_t){1, 2, 4, 8});
+}
+INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end) {
+  return list_lanes_by_table(lanes, first, end);
 }
 
 #include "kernels/simd/loops.h"

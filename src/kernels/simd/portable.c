@@ -2,6 +2,7 @@
 #include <math.h>
 
 #define LANES 2
+#define REGISTERS 16
 #define ESTIMATE_BITS 52
 #define TILE 2
 #include "kernels/simd/vocabulary.h"
@@ -18,6 +19,19 @@ INLINE vec vec_inverse_root_estimate(vec x) { return 1 / (vec){sqrt(x[0]), sqrt(
 
 INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]) {
   UNROLLED for (int k = 0; k < VRING_PIECE_TERMS; k++) column[k] = (vec){row[0][k], row[1][k]};
+}
+
+INLINE fvec fvec_min(fvec a, fvec b) { return fvec_if_below(a, b, a, b); }
+INLINE fvec fvec_max(fvec a, fvec b) { return fvec_if_below(b, a, a, b); }
+INLINE fvec fvec_inverse_root_estimate(fvec x) {
+  return 1 / (fvec){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
+}
+INLINE unsigned fvec_lanes_below(fvec a, fvec b) {
+  const fvec_bits bits = (a < b) & (fvec_bits){1, 2, 4, 8};
+  return (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]);
+}
+INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end) {
+  return list_lanes_by_table(lanes, first, end);
 }
 
 #include "kernels/simd/loops.h"

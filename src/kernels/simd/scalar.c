@@ -173,32 +173,36 @@ static void add_series_values(const vring_series_task *task, const double *serie
   for (int64_t i = 0; i < task->point_count; i++) visit_terms(task, i, NULL, series, values);
 }
 
-static void translate_one(const vring_panels *matrix, int components, const vring_translation_task *task) {
-  const double *panel = matrix->entries;
-  for (int row = 0; row < matrix->length; row++) {
-    const int columns = matrix->columns[row / VRING_PANEL_ROWS];
-    for (int k = 0; k < components; k++) {
-      double sum = 0;
-      for (int c = 0; c < columns; c++)
-        sum += panel[c * VRING_PANEL_ROWS + row % VRING_PANEL_ROWS] * task->sign[c] *
-               task->moments[task->term[c] * components + k];
-      task->series[task->term[row] * vring_series_width(components) + k] +=
-          task->scale * task->sign[row] * sum;
-    }
-    if ((row + 1) % VRING_PANEL_ROWS == 0) panel += columns * VRING_PANEL_ROWS;
+static void translate_series(const vring_translation_task *task, const vring_box_pair *pair, int component) {
+  const vring_factors *matrix = task->matrix;
+  const bool single = matrix->single;
+  double between[VRING_HIGHEST_RANK] = {0};
+  for (int k = 0; k < matrix->rank; k++)
+    for (int c = 0; c < matrix->length; c++)
+      between[k] += vring_number_at(single, matrix->right, c * vring_padded(matrix->rank) + k) *
+                    vring_number_at(single, task->sign, c) *
+                    vring_number_at(single, pair->moments, c * task->components + component);
+
+  for (int r = 0; r < matrix->length; r++) {
+    const int at = component * task->sums_stride + r;
+    double sum = 0;
+    for (int k = 0; k < matrix->rank; k++)
+      sum += vring_number_at(single, matrix->left, k * vring_padded(matrix->length) + r) * between[k];
+    sum *= vring_number_at(single, task->sign, r);
+    vring_set_number(single, pair->sums, at, vring_number_at(single, pair->sums, at) + sum);
   }
 }
 
-static void translate(const vring_panels *matrix, int components, const vring_translation_task *tasks,
-                      int count, double *work) {
-  (void)work;
-  for (int n = 0; n < count; n++) translate_one(matrix, components, &tasks[n]);
+static void translate(const vring_translation_task *task) {
+  for (int p = 0; p < task->count; p++)
+    for (int c = 0; c < task->components; c++) translate_series(task, &task->pairs[p], c);
 }
 
 /* Spreads a source's strength to `to`, or else gathers `from`, whose nodes hold `vectors`, into `result`. */
 static void visit_nodes(const vring_node_map *map, const double *point, double *to, const double *from,
                         int vectors, double *result) {
   const int width = map->lattice.window.width;
+  const double rounder = 0x1.8p52 * map->quantum;
   double weight[3][VRING_WIDEST_WINDOW], past = 0;
   const int64_t *offset[3];
   for (int d = 0; d < 3; d++) {
@@ -210,7 +214,7 @@ static void visit_nodes(const vring_node_map *map, const double *point, double *
     if (offset[0][i] == VRING_ABSENT_NODE || offset[1][j] == VRING_ABSENT_NODE) continue;
     const int64_t node = offset[0][i] + offset[1][j] + offset[2][k];
     for (int c = 0; c < 3; c++) {
-      if (to) to[node + c] += weight[0][i] * weight[1][j] * weight[2][k] * point[3 + c];
+      if (to) to[node + c] += (weight[0][i] * weight[1][j] * weight[2][k] * point[3 + c] + rounder) - rounder;
       if (from) result[c] += weight[0][i] * weight[1][j] * weight[2][k] * from[vectors * node + c];
     }
   }
@@ -250,5 +254,5 @@ static void line_rates(const vring_line_task *task) {
   }
 }
 
-const vring_simd vring_scalar = {"scalar",  find_loop, add_moments, add_series_values,
-                                 translate, spread,    gather,      line_rates};
+const vring_simd vring_scalar = {"scalar",  find_loop, find_loop, add_moments, add_series_values,
+                                 translate, spread,    gather,    line_rates};

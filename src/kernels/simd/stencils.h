@@ -3,7 +3,7 @@
 #ifndef VRING_KERNELS_SIMD_STENCILS_H
 #define VRING_KERNELS_SIMD_STENCILS_H
 
-#include "kernels/simd/vocabulary.h"
+#include "kernels/simd/functions.h"
 
 typedef double node_values __attribute__((vector_size(8 * VRING_NODE_WIDTH), may_alias));
 
@@ -37,7 +37,14 @@ INLINE vec locate(const vring_lattice *lattice, vec x, vec *past) {
   return nearest - back;
 }
 
-/* `polynomial` may be set for any window but the semicircle. */
+/* vring_semicircle for a vector of distances. */
+static vec semicircle(int width, vec distance) {
+  const vec share = distance * (2.0 / width);
+  const vec height2 = vec_max(1 - share * share, vec_all(TINY));
+  return vec_decay_by(2.4 * width * (1 - height2 * vec_inverse_root(height2))).remaining;
+}
+
+/* `polynomial` is set for every window but the semicircle. */
 INLINE void make_stencils(int width, bool polynomial, const vring_node_map *map, const double *const *points,
                           int count, stencils *restrict made) {
   const vring_lattice lattice = map->lattice;
@@ -52,11 +59,8 @@ INLINE void make_stencils(int width, bool polynomial, const vring_node_map *map,
       vec past, *at = (vec *)&place[d][first];
       *at = locate(&lattice, *at, &past);
       most = vec_max(most, past);
-      for (int l = 0; l < LANES && !polynomial; l++) {
-        double weight[VRING_WIDEST_WINDOW];
-        vring_window_weights(lattice.window, past[l], weight);
-        for (int k = 0; k < width; k++) made->weight[d][k][first + l] = weight[k];
-      }
+      for (int k = 0; k < width && !polynomial; k++)
+        *(vec *)&made->weight[d][k][first] = semicircle(width, (k + 1 - width / 2.0) - past);
       if (!polynomial) continue;
       FOR_WINDOW(k, width) {
         vec sum = vec_all(vring_window_polynomials[shape][width - 1][k]);
@@ -70,6 +74,14 @@ INLINE void make_stencils(int width, bool polynomial, const vring_node_map *map,
     const int64_t *offset = map->offset[d], shift = 1 - width / 2 - map->first[d];
     for (int p = 0; p < count; p++)
       made->offset[p][d] = offset + (shift + vring_lattice_wrap(&lattice, d, (int64_t)place[d][p]));
+  }
+}
+
+/* The semicircle serves points that lie anywhere in memory, so those of the next stencils are asked for. */
+INLINE void prefetch_rows(const double *const *rows, int first, int count) {
+  for (int p = first + STENCILS; p < first + 2 * STENCILS && p < count; p++) {
+    __builtin_prefetch(rows[p]);
+    __builtin_prefetch(rows[p] + 5);
   }
 }
 

@@ -8,13 +8,22 @@
 #ifndef VRING_KERNELS_SIMD_VOCABULARY_H
 #define VRING_KERNELS_SIMD_VOCABULARY_H
 
+#include <string.h>
+
 #include "kernels/simd/paths.h"
 
 typedef double vec __attribute__((vector_size(8 * LANES), may_alias));
 typedef uint64_t vec_bits __attribute__((vector_size(8 * LANES)));
 
+enum { FLOAT_LANES = 2 * LANES };
+typedef float fvec __attribute__((vector_size(8 * LANES), may_alias));
+typedef int32_t fvec_bits __attribute__((vector_size(8 * LANES)));
+typedef float half_fvec __attribute__((vector_size(4 * LANES), may_alias));
+
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
+/* The compiler moves no instruction across this. It would otherwise load more than the registers hold. */
+#define KEEP_ORDER() __asm__ volatile("")
 
 /* Both give b where a is NaN. */
 INLINE vec vec_min(vec a, vec b);
@@ -29,6 +38,55 @@ INLINE vec vec_inverse_root_estimate(vec x);
 /* column[k] = element k of each lane's row. */
 INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]);
 
+/* The same in single precision. The estimate has at least 11 bits. */
+INLINE fvec fvec_min(fvec a, fvec b);
+INLINE fvec fvec_max(fvec a, fvec b);
+INLINE fvec fvec_inverse_root_estimate(fvec x);
+/* Bit l is whether a < b in lane l. */
+INLINE unsigned fvec_lanes_below(fvec a, fvec b);
+/* Adds first + l to a list for each bit l of `lanes`, and returns its new end. May write FLOAT_LANES entries.
+ */
+INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end);
+
 INLINE vec vec_all(double x) { return x - (vec){0}; }
+INLINE fvec fvec_all(float x) { return x - (fvec){0}; }
+INLINE half_fvec vec_narrow(vec x) { return __builtin_convertvector(x, half_fvec); }
+INLINE vec vec_widen(half_fvec x) { return __builtin_convertvector(x, vec); }
+
+INLINE fvec fvec_if_below(fvec a, fvec b, fvec yes, fvec no) {
+  const fvec_bits below = a < b;
+  return (fvec)((below & (fvec_bits)yes) | (~below & (fvec_bits)no));
+}
+
+/* list_lanes for an instruction set that cannot compress a vector. Each entry of the table holds the set bits
+ * of four, in 16 bits each, for little-endian processors. */
+INLINE uint16_t *list_lanes_by_table(unsigned lanes, int first, uint16_t *end) {
+  static const uint64_t set_bits[16] = {
+      0x0, 0x0,     0x1,     0x10000,     0x2,     0x20000,     0x20001,     0x200010000,
+      0x3, 0x30000, 0x30001, 0x300010000, 0x30002, 0x300020000, 0x300020001, 0x3000200010000};
+  static const uint8_t count[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+  UNROLLED for (int l = 0; l < FLOAT_LANES; l += 4) {
+    const uint64_t entries = set_bits[lanes >> l & 15] + (uint64_t)(first + l) * 0x1000100010001;
+    memcpy(end, &entries, sizeof entries);
+    end += count[lanes >> l & 15];
+  }
+  return end;
+}
+
+/* Numbers too small for the normal form slow x86 down a hundredfold, so they count as 0 while this is in
+ * scope. */
+#if defined(__x86_64__)
+enum { FLUSH_TO_ZERO = 0x8040 };
+INLINE unsigned begin_flushing(void) {
+  const unsigned mode = __builtin_ia32_stmxcsr();
+  __builtin_ia32_ldmxcsr(mode | FLUSH_TO_ZERO);
+  return mode;
+}
+static inline void end_flushing(const unsigned *mode) { __builtin_ia32_ldmxcsr(*mode); }
+#define NO_SUBNORMALS() \
+  __attribute__((cleanup(end_flushing), unused)) const unsigned former_mode = begin_flushing()
+#else
+#define NO_SUBNORMALS() (void)0
+#endif
 
 #endif

@@ -22,10 +22,14 @@ static vring_status add_short_range(const job *work, const vring_ewald_split *sp
   const vring_ewald_problem *problem = work->problem;
   vring_kernel *kernel = &work->ewald->short_range;
   if (kernel->delta2 == 0) TRY(vring_kernel_create(&problem->kernel->shape, kernel));
-  if (kernel->reach != split->reach) TRY(vring_kernel_keep_short_range(kernel, split->xi, split->reach));
-  const vring_pair_sum sum = vring_pair_sum_for(problem->simd, kernel, work->quantity);
-  return vring_neighbour_sum(problem->team, &sum, split->reach, problem->domain, work->sources, targets,
-                             results);
+  if (kernel->reach != split->reach) {
+    TRY(vring_kernel_keep_short_range(kernel, split->xi, split->reach));
+    vring_kernel_allow_single(kernel, problem->tolerance);
+  }
+  const vring_pair_sum sum = vring_pair_sum_in_single(problem->simd, kernel, work->quantity);
+  const double group_side = work->ladder.base / work->ladder.rung;
+  return vring_grouped_neighbour_sum(problem->team, &sum, split->reach, group_side, problem->domain,
+                                     work->sources, targets, results);
 }
 
 /* `bounds` hold the sources and these targets. */
@@ -75,7 +79,7 @@ static vring_status survey_sources(job *work) {
   const int dimension = vring_domain_dimension(problem->domain);
   vring_survey survey;
   TRY(vring_survey_points(problem->team, dimension, work->sources, &(vring_table){0},
-                          vring_ewald_cell_sources(dimension), &survey));
+                          vring_ewald_cell_sources(problem), &survey));
   TRY(vring_bounds_widen(problem->team, problem->domain, work->sources, &work->bounds));
   work->ladder = vring_ewald_ladder_for(problem, &survey, work->sources->total);
 

@@ -28,12 +28,26 @@ static vring_status count_in_nodes(const vring_ewald_split *split, const vring_t
   return VRING_OK;
 }
 
+/* Single precision in the short range would turn a difference in the last bit of a state into one of 1e-7. So
+ * the spreading, which alone depends on the ranks, is made exact for nodes that get up to 6e4 of the largest
+ * strength. */
+static vring_status choose_quantum(const vring_ewald_problem *problem, const vring_table *sources,
+                                   double *quantum) {
+  *quantum = 0;
+  if (!vring_ewald_may_be_single(problem)) return VRING_OK;
+  double largest = vring_table_largest(sources, 3);
+  TRY(vring_max(problem->team, &largest, 1));
+  *quantum = ldexp(power_of_2_above(largest), -37);
+  return VRING_OK;
+}
+
 vring_status vring_long_range_sum(const vring_ewald_problem *problem, const vring_ewald_split *split,
                                   vring_long_range *kept, vring_quantity quantity, const vring_table *sources,
                                   const vring_table *targets, vring_table *results) {
   TABLE(source_copy);
   TABLE(target_copy);
   TRY(fit_mesh(problem, split, kept));
+  TRY(choose_quantum(problem, sources, &kept->mesh.quantum));
   TRY(count_in_nodes(split, sources, &source_copy));
   TRY(count_in_nodes(split, targets, &target_copy));
   if (!vring_shape_is_flat(&split->shape))

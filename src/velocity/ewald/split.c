@@ -27,8 +27,8 @@ vring_ewald_ladder vring_ewald_ladder_for(const vring_ewald_problem *problem, co
 
   /* The survey is rough, and a grid's memory grows fast, so in a closed domain only plain crowding makes the
    * cells smaller. */
-  const double even_side = pow(
-      vring_domain_volume(domain) * vring_ewald_cell_sources(dimension) / (double)sources, 1.0 / dimension);
+  const double even_side =
+      pow(vring_domain_volume(domain) * vring_ewald_cell_sources(problem) / (double)sources, 1.0 / dimension);
   const double side =
       even_side == 0 || survey->typical_side < 0.8 * even_side ? survey->typical_side : even_side;
   return (vring_ewald_ladder){.base = base,

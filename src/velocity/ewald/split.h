@@ -4,6 +4,7 @@
 #define VRING_VELOCITY_EWALD_SPLIT_H
 
 #include "kernels/pair_sum.h"
+#include "kernels/single.h"
 #include "mesh/shape.h"
 #include "parallel/survey.h"
 
@@ -15,8 +16,15 @@ typedef struct {
   double tolerance;
 } vring_ewald_problem;
 
+/* Whether the short range may be summed in single precision. */
+static inline bool vring_ewald_may_be_single(const vring_ewald_problem *problem) {
+  return vring_domain_dimension(problem->domain) == 3 && problem->tolerance >= VRING_SINGLE_EWALD_TOLERANCE;
+}
+
 /* Sources in a cell at which the two parts cost about the same. */
-static inline double vring_ewald_cell_sources(int dimension) { return dimension == 3 ? 90 : 30; }
+static inline double vring_ewald_cell_sources(const vring_ewald_problem *problem) {
+  return vring_domain_dimension(problem->domain) == 2 ? 30 : vring_ewald_may_be_single(problem) ? 140 : 90;
+}
 
 /* The reach of the short-range part is on a ladder, so that it seldom changes. From rung 2 up it is `base`
  * over the rung. Each rung below multiplies it by sqrt 2. */

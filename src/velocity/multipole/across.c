@@ -2,13 +2,22 @@
 #include "base/maths.h"
 #include "velocity/multipole/passes.h"
 
-/* A thread takes this many target boxes at a time, so that each operator serves many pairs while in cache. */
-enum { BOXES_IN_TASK = 16 };
-enum { BASE_OFFSETS = VRING_FARTHEST_OFFSET + 1, BASES = BASE_OFFSETS * BASE_OFFSETS * BASE_OFFSETS };
+/* A thread takes up to this many target boxes at a time, so that each operator serves many pairs while in
+ * cache. */
+enum { BOXES_IN_TASK = 64 };
+enum { OFFSETS_IN_PLANE = VRING_OFFSETS * VRING_OFFSETS, ALL_OFFSETS = VRING_OFFSETS * OFFSETS_IN_PLANE };
 
 typedef struct vring_far_item {
-  int32_t visit, pair;
+  int32_t source;
+  int16_t offset;
+  int8_t level;
+  int8_t receiver; /* among those of the task */
 } far_item;
+
+/* Numbers that hold one box's sums, as the translations take them. */
+static int64_t sums_size(const vring_passes *passes) {
+  return (int64_t)passes->components * vring_padded(passes->algebra.length);
+}
 
 static bool is_shared(const vring_passes *passes, const vring_visit *visit) {
   return vring_box_is_shared(vring_box_at(passes->tree, visit->box));
@@ -41,6 +50,9 @@ vring_status vring_across_prepare(vring_passes *passes) {
   TRY(vring_scratch_status(&passes->memory));
   list_receivers(passes);
   passes->items = NEW(&passes->memory, far_item, (int64_t)team->threads * passes->most_items);
+  passes->sums =
+      vring_scratch_new(&passes->memory, (int64_t)team->threads * BOXES_IN_TASK * sums_size(passes),
+                        vring_number_size(passes->walk->single));
   TRY(vring_scratch_status(&passes->memory));
 
   vring_mail *mail = &passes->shared_series;
@@ -55,61 +67,114 @@ vring_status vring_across_prepare(vring_passes *passes) {
   return vring_mail_seal(mail);
 }
 
-static const vring_translation *translation_of(const vring_walk *walk, far_item item) {
-  const vring_level *level = walk->levels[vring_visit_at(walk, item.visit)->level];
-  return &level->by_offset[vring_pair_at(&walk->far, item.pair)->offset];
+/* Some target boxes, with one thread's room. */
+typedef struct {
+  const vring_passes *passes;
+  const int32_t *visits;
+  int32_t count;
+  far_item *items;
+  char *sums;
+  bool has_sums[BOXES_IN_TASK];
+} receiver_task;
+
+static void *sums_of(const receiver_task *task, int receiver) {
+  return task->sums + receiver * sums_size(task->passes) * vring_number_size(task->passes->walk->single);
 }
 
-/* Sorts the pairs of some boxes by their operator's offset, and otherwise keeps their order. Returns how
- * many. */
-static int32_t sort_pairs(const vring_walk *walk, const int32_t *visits, int32_t count, far_item *items) {
-  int32_t next[BASES + 1] = {0};
+/* Sorts the boxes' pairs by their offset, and otherwise keeps their order. Returns how many. */
+static int32_t sort_pairs(const receiver_task *task) {
+  const vring_walk *walk = task->passes->walk;
+  int32_t next[ALL_OFFSETS + 1] = {0};
   for (int pass = 0; pass < 2; pass++) {
-    for (int32_t v = 0; v < count; v++) {
-      const vring_visit *visit = vring_visit_at(walk, visits[v]);
+    for (int32_t v = 0; v < task->count; v++) {
+      const vring_visit *visit = vring_visit_at(walk, task->visits[v]);
       for (int32_t p = visit->first_far; p < visit->first_far + visit->far_count; p++) {
-        const far_item item = {.visit = visits[v], .pair = p};
-        const int *offset = translation_of(walk, item)->base->offset;
-        const int base = (offset[0] * BASE_OFFSETS + offset[1]) * BASE_OFFSETS + offset[2];
-        if (pass == 0) next[base + 1]++;
-        if (pass == 1) items[next[base]++] = item;
+        const vring_pair *pair = vring_pair_at(&walk->far, p);
+        if (pass == 0) next[pair->offset + 1]++;
+        if (pass == 1)
+          task->items[next[pair->offset]++] = (far_item){.source = pair->source,
+                                                         .offset = pair->offset,
+                                                         .level = (int8_t)visit->level,
+                                                         .receiver = (int8_t)v};
       }
     }
-    for (int base = 1; pass == 0 && base <= BASES; base++) next[base] += next[base - 1];
+    for (int offset = 1; pass == 0 && offset <= ALL_OFFSETS; offset++) next[offset] += next[offset - 1];
   }
-  return next[BASES];
+  return next[ALL_OFFSETS];
 }
 
-static vring_translation_task task_of(const vring_passes *passes, far_item item) {
-  const vring_operators *operators = passes->walk->operators;
-  const vring_translation *translation = translation_of(passes->walk, item);
-  const ptrdiff_t symmetry = (ptrdiff_t)translation->symmetry * operators->terms;
-  return (vring_translation_task){
-      .moments = vring_box_at(passes->tree, vring_pair_at(&passes->walk->far, item.pair)->source)->moments,
-      .series = vring_series_of(passes, item.visit),
-      .term = operators->term + symmetry,
-      .sign = operators->sign + symmetry,
-      .scale = translation->scale};
+/* Translates the first of `count` items, and those after it that share its operator. Returns how many. */
+static int translate_alike(receiver_task *task, const far_item *items, int32_t count) {
+  const vring_passes *passes = task->passes;
+  const vring_level *level = passes->walk->levels[items->level];
+  const double constant = passes->quantity == VRING_POTENTIAL ? level->constant * passes->walk->strength : 0;
+  vring_box_pair pairs[BOXES_IN_TASK];
+  int held = 0;
+  for (; held < min64(count, BOXES_IN_TASK) && items[held].offset == items->offset &&
+         items[held].level == items->level;
+       held++) {
+    const int receiver = (unsigned char)items[held].receiver;
+    pairs[held] =
+        (vring_box_pair){vring_box_at(passes->tree, items[held].source)->moments, sums_of(task, receiver)};
+    task->has_sums[receiver] = true;
+    if (constant != 0)
+      *vring_series_of(passes, task->visits[receiver]) +=
+          constant * vring_number_at(level->single, pairs[held].moments, 0);
+  }
+
+  const vring_translation *translation = &level->by_offset[items->offset];
+  passes->simd->translate(&(vring_translation_task){.matrix = &translation->base->matrix,
+                                                    .sign = translation->sign,
+                                                    .components = passes->components,
+                                                    .sums_stride = vring_padded(passes->algebra.length),
+                                                    .pairs = pairs,
+                                                    .count = held});
+  return held;
 }
 
+/* Adds a box's sums to its series, and clears them. */
+static void settle_sums(receiver_task *task, int receiver) {
+  const vring_passes *passes = task->passes;
+  const vring_walk *walk = passes->walk;
+  const bool single = walk->single;
+  const int length = passes->algebra.length;
+  const int width = vring_series_width(passes->components);
+  const double unit =
+      walk->levels[vring_visit_at(walk, task->visits[receiver])->level]->unit * walk->strength;
+  double *series = vring_series_of(passes, task->visits[receiver]);
+  void *sums = sums_of(task, receiver);
+  for (int c = 0; c < passes->components; c++)
+    for (int t = 0; t < length; t++)
+      series[t * width + c] += unit * vring_number_at(single, sums, c * vring_padded(length) + t);
+  memset(sums, 0, (size_t)(sums_size(passes) * vring_number_size(single)));
+  task->has_sums[receiver] = false;
+}
+
+/* Sums that may be floats take one plane of offsets, and the series add those up in double precision. */
 static void translate_boxes(const void *context, vring_chunk chunk) {
   const vring_passes *passes = context;
-  const int most = VRING_TRANSLATED_SERIES / passes->components;
-  far_item *items = passes->items + (int64_t)chunk.thread * passes->most_items;
-  double *work = passes->work + chunk.thread * passes->work_size;
-  const int32_t item_count =
-      sort_pairs(passes->walk, passes->receivers + chunk.begin, (int32_t)(chunk.end - chunk.begin), items);
+  receiver_task task = {.passes = passes,
+                        .visits = passes->receivers + chunk.begin,
+                        .count = (int32_t)(chunk.end - chunk.begin),
+                        .items = passes->items + (int64_t)chunk.thread * passes->most_items,
+                        .sums = passes->sums};
+  task.sums = sums_of(&task, chunk.thread * BOXES_IN_TASK);
+  const int32_t count = sort_pairs(&task);
 
-  for (int32_t i = 0; i < item_count;) {
-    const vring_operator *base = translation_of(passes->walk, items[i])->base;
-    vring_translation_task tasks[VRING_TRANSLATED_SERIES];
-    int held = 0;
-    while (held < most && i < item_count && translation_of(passes->walk, items[i])->base == base)
-      tasks[held++] = task_of(passes, items[i++]);
-    passes->simd->translate(&base->matrix, passes->components, tasks, held, work);
-    for (int t = 0; t < held && passes->quantity == VRING_POTENTIAL; t++)
-      tasks[t].series[0] += translation_of(passes->walk, items[i - held + t])->constant * tasks[t].moments[0];
+  for (int32_t i = 0; i < count;) {
+    const int plane = task.items[i].offset / OFFSETS_IN_PLANE;
+    while (i < count && task.items[i].offset / OFFSETS_IN_PLANE == plane)
+      i += translate_alike(&task, task.items + i, count - i);
+    for (int receiver = 0; receiver < task.count; receiver++)
+      if (task.has_sums[receiver]) settle_sums(&task, receiver);
   }
+}
+
+static void translate_receivers(const vring_passes *passes, int32_t begin, int32_t end) {
+  const int threads = passes->tree->team->threads;
+  const int64_t grain =
+      threads == 1 ? BOXES_IN_TASK : min64(8 + (end - begin) / (8 * threads), BOXES_IN_TASK);
+  vring_for_chunks(threads, begin, end, grain, translate_boxes, passes);
 }
 
 static vring_status send_shared_series(vring_passes *passes) {
@@ -125,10 +190,8 @@ static vring_status send_shared_series(vring_passes *passes) {
 }
 
 vring_status vring_across_pass(vring_passes *passes) {
-  const int threads = passes->tree->team->threads;
-  vring_for_chunks(threads, 0, passes->shared_receivers, BOXES_IN_TASK, translate_boxes, passes);
+  translate_receivers(passes, 0, passes->shared_receivers);
   TRY(send_shared_series(passes));
-  vring_for_chunks(threads, passes->shared_receivers, passes->receiver_count, BOXES_IN_TASK, translate_boxes,
-                   passes);
+  translate_receivers(passes, passes->shared_receivers, passes->receiver_count);
   return VRING_OK;
 }

@@ -6,6 +6,10 @@
 #include "base/scratch.h"
 #include "kernels/series.h"
 
+/* Doubles from one term of a box's series to the next. Three components get a spare fourth, to fill a vector.
+ */
+static inline int vring_series_width(int components) { return components == 3 ? 4 : 1; }
+
 typedef struct {
   int dimension, degree, length;
   /* T_n((x - 1) / 2) and T_n((x + 1) / 2), as series in x: [half][n][k]. */

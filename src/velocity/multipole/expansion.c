@@ -1,5 +1,7 @@
 #include "velocity/multipole/expansion.h"
 
+#include <string.h>
+
 #include "base/maths.h"
 #include "kernels/series.h"
 #include "velocity/multipole/product.h"
@@ -118,71 +120,94 @@ static vring_status expand_to(const vring_expansion_task *task, int degree, doub
   return VRING_OK;
 }
 
-typedef double block_weights[VRING_HIGHEST_DEGREE + 1][VRING_HIGHEST_DEGREE + 1];
-
-/* The mean square gradient in x that the terms carry: by their degrees in x and y, and by the higher of the
- * two. The mean square of T_n is 1/2, and that of its derivative grows as n^2 log n. */
-static void weigh_shells(int dimension, int degree, const double *matrix, double *mean_square,
-                         block_weights block, double *shell) {
-  const ptrdiff_t length = vring_series_length(dimension, degree);
-  for (int a = 0; a <= (dimension == 3 ? degree : 0); a++)
-    for (int b = 0; a + b <= degree; b++)
-      for (int c = 0; a + b + c <= degree; c++)
-        mean_square[vring_series_index(dimension, a, b, c)] = ldexp(1, -(a > 0) - (b > 0) - (c > 0));
-
-  for (int n = 0; n <= degree; n++) shell[n] = 0;
-  for (int n = 1, row = 1; n <= degree; n++) {
-    for (const double steepness = n * n * (2 + log(n)); row < vring_series_length(dimension, n); row++) {
-      for (int n2 = 0, column = 0; n2 <= degree; n2++) {
-        double sum = 0;
-        for (; column < vring_series_length(dimension, n2); column++)
-          sum += square(matrix[row * length + column]) * mean_square[column];
-        const double weight = steepness * mean_square[row] * sum;
-        block[n][n2] += weight;
-        shell[n > n2 ? n : n2] += weight;
+/* The root mean square of each term, and that of its gradient. The mean square of T_n is 1/2, and that of its
+ * derivative grows as n^2 log n. The constant term counts only for the potential, which is far larger. */
+static void weigh_terms(int dimension, int degree, double *size, double *steepness) {
+  for (int a = 0; a <= (dimension == 3 ? degree : 0); a++) {
+    for (int b = 0; a + b <= degree; b++) {
+      for (int c = 0; a + b + c <= degree; c++) {
+        const int n = a + b + c;
+        const int term = vring_series_index(dimension, a, b, c);
+        size[term] = sqrt(ldexp(1, -(a > 0) - (b > 0) - (c > 0)));
+        steepness[term] = n == 0 ? 0.25 : n * sqrt(2 + log(n)) * size[term];
       }
     }
   }
 }
 
-/* Terms that are of high degree in both x and y are by far the most, and the smallest. They are dropped from
- * the matrix's corner, the least weight for their number first, until `allowed` is spent. */
-static void cut_corner(int dimension, block_weights block, double allowed, vring_expansion *expansion) {
-  int *reach = expansion->reach;
-  for (int n = 0; n <= expansion->degree; n++) reach[n] = expansion->degree;
-  for (;;) {
-    int best = 0;
-    double least = INFINITY;
-    for (int n = 2; n <= expansion->degree; n++) {
-      if (reach[n] < 2 || (n < expansion->degree && reach[n + 1] == reach[n])) continue;
-      const double each = block[n][reach[n]] / pow((n + 1) * (reach[n] + 1), dimension - 1);
-      if (each < least && block[n][reach[n]] <= allowed) {
-        least = each;
-        best = n;
+/* M, with its rows times the steepness and its columns times the size of their terms. */
+typedef struct {
+  int dimension, degree;
+  ptrdiff_t length;
+  double *entries, *size, *steepness;
+} weighted_matrix;
+
+static vring_status expand_weighted(const vring_expansion_task *task, int degree, vring_scratch *memory,
+                                    weighted_matrix *matrix) {
+  const int64_t length = vring_series_length(task->dimension, degree);
+  *matrix = (weighted_matrix){.dimension = task->dimension,
+                              .degree = degree,
+                              .length = length,
+                              .entries = NEW(memory, double, length *length),
+                              .size = NEW(memory, double, length),
+                              .steepness = NEW(memory, double, length)};
+  TRY(vring_scratch_status(memory));
+  TRY(expand_to(task, degree, matrix->entries));
+  weigh_terms(task->dimension, degree, matrix->size, matrix->steepness);
+  for (int64_t row = 0; row < length; row++)
+    for (int64_t column = 0; column < length; column++)
+      matrix->entries[row * length + column] *= matrix->steepness[row] * matrix->size[column];
+  return VRING_OK;
+}
+
+/* The mean square gradient in x that the terms carry, by the higher of their degrees in x and y. Returns the
+ * sum. */
+static double weigh_shells(const weighted_matrix *matrix, double *shell) {
+  double whole = 0;
+  for (int n = 1, row = 1; n <= matrix->degree; n++) {
+    for (; row < vring_series_length(matrix->dimension, n); row++) {
+      for (int n2 = 0, column = 0; n2 <= matrix->degree; n2++) {
+        double sum = 0;
+        for (; column < vring_series_length(matrix->dimension, n2); column++)
+          sum += square(matrix->entries[row * matrix->length + column]);
+        shell[n > n2 ? n : n2] += sum;
+        whole += sum;
       }
     }
-    if (best == 0) return;
-    allowed -= block[best][reach[best]--];
   }
+  return whole;
+}
+
+/* Factors the part up to the expansion's degree, and takes the weights out again. */
+static vring_status compress(const weighted_matrix *matrix, double allowed, vring_scratch *memory,
+                             vring_expansion *expansion) {
+  const ptrdiff_t length = vring_series_length(matrix->dimension, expansion->degree);
+  vring_low_rank *factors = &expansion->matrix;
+  for (ptrdiff_t row = 1; row < length; row++)
+    memmove(matrix->entries + row * length, matrix->entries + row * matrix->length,
+            (size_t)length * sizeof(double));
+  TRY(vring_factor(matrix->entries, (int)length, allowed, memory, factors));
+  if (factors->rank < 0) expansion->degree = -1;
+
+  for (ptrdiff_t k = 0; k < factors->rank; k++) {
+    for (ptrdiff_t t = 0; t < length; t++) {
+      factors->left[k * length + t] /= matrix->steepness[t];
+      factors->right[k * length + t] /= matrix->size[t];
+    }
+  }
+  return VRING_OK;
 }
 
 vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memory,
                           vring_expansion *expansion) {
   const int limit = task->highest_degree + 1;
+  *expansion = (vring_expansion){.degree = -1};
   for (int degree = 5;;) {
-    const int64_t length = vring_series_length(task->dimension, degree);
+    weighted_matrix matrix;
+    double shell[VRING_HIGHEST_DEGREE + 1] = {0};
     vring_scratch_free(memory);
-    *expansion = (vring_expansion){
-        .degree = -1, .matrix = NEW(memory, double, length *(length + 1)), .stride = (size_t)length};
-    TRY(vring_scratch_status(memory));
-    TRY(expand_to(task, degree, expansion->matrix));
-
-    double shell[VRING_HIGHEST_DEGREE + 1];
-    double whole = 0;
-    block_weights block = {{0}};
-    weigh_shells(task->dimension, degree, expansion->matrix, expansion->matrix + length * length, block,
-                 shell);
-    for (int n = 0; n <= degree; n++) whole += shell[n];
+    TRY(expand_weighted(task, degree, memory, &matrix));
+    const double whole = weigh_shells(&matrix, shell);
 
     /* The last shell stands for all beyond it, which fall geometrically. */
     const double allowed = square(task->tolerance) * whole;
@@ -192,8 +217,7 @@ vring_status vring_expand(const vring_expansion_task *task, vring_scratch *memor
       for (expansion->degree = degree - 1;
            expansion->degree > 1 && (dropped += shell[expansion->degree]) <= allowed;)
         expansion->degree--;
-      cut_corner(task->dimension, block, allowed / 10, expansion);
-      return VRING_OK;
+      return compress(&matrix, allowed / 10, memory, expansion);
     }
 
     const double expected = fall < 1 ? degree + log(allowed / dropped) / log(fall) : INFINITY;

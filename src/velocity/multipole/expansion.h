@@ -3,8 +3,8 @@
 #ifndef VRING_VELOCITY_MULTIPOLE_EXPANSION_H
 #define VRING_VELOCITY_MULTIPOLE_EXPANSION_H
 
-#include "base/scratch.h"
 #include "kernels/series.h"
+#include "velocity/multipole/low_rank.h"
 
 typedef struct {
   int dimension;
@@ -18,10 +18,7 @@ typedef struct {
 
 typedef struct {
   int degree; /* the least that meets the tolerance; negative if none does */
-  double *matrix;
-  size_t stride; /* between rows */
-  /* For the terms in x of each degree, the highest degree in y that matters. */
-  int reach[VRING_HIGHEST_DEGREE + 1];
+  vring_low_rank matrix;
 } vring_expansion;
 
 /* The matrix lives in `memory`. */

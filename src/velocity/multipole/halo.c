@@ -1,6 +1,5 @@
 #include "velocity/multipole/halo.h"
 
-#include "base/shortened.h"
 #include "kernels/series.h"
 
 /* What other ranks learn of a box. A rank sends those at the start of its branches, then all below. */
@@ -53,12 +52,11 @@ vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree) {
   return VRING_OK;
 }
 
-static int64_t moment_count(const vring_tree *tree, const vring_halo *halo, int degree) {
-  return degree < 0 ? 0 : (int64_t)halo->components * vring_series_length(tree->frame.dimension, degree);
-}
-
+/* The doubles that a box's moments take. */
 static int64_t packed_size(const vring_tree *tree, const vring_halo *halo, int degree) {
-  return vring_packed_size(moment_count(tree, halo, degree), halo->moment_bytes);
+  const int64_t count =
+      degree < 0 ? 0 : halo->components * vring_series_length(tree->frame.dimension, degree);
+  return halo->single ? (count + 1) / 2 : count;
 }
 
 static order order_of(const vring_tree *tree, int32_t index) {
@@ -84,7 +82,6 @@ static vring_status list_orders(const vring_tree *tree, vring_halo *halo, vring_
   halo->ordered = NEW_UNSET(&halo->memory, int32_t, halo->ordered_count);
   TRY(vring_scratch_status(&halo->memory));
   TRY(vring_table_create(orders, WIDTH_OF(order), halo->ordered_count));
-  halo->moments.in.spare = 1; /* which a vector may read */
   for (int32_t b = 0; b < tree->boxes.count; b++) {
     const order wanted = order_of(tree, b);
     const vring_box *box = vring_box_at(tree, b);
@@ -92,10 +89,8 @@ static vring_status list_orders(const vring_tree *tree, vring_halo *halo, vring_
     halo->ordered[next[box->owner]] = b;
     ((order *)orders->values)[next[box->owner]++] = wanted;
 
-    const int64_t packed = packed_size(tree, halo, wanted.degree);
     halo->points.in.rows[box->owner] += wanted.points ? box->sources : 0;
-    halo->moments.in.rows[box->owner] += packed;
-    halo->moments.in.spare += moment_count(tree, halo, wanted.degree) - packed;
+    halo->moments.in.rows[box->owner] += packed_size(tree, halo, wanted.degree);
   }
   return VRING_OK;
 }
@@ -115,7 +110,7 @@ static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
   }
 }
 
-/* Points each box at where its points will be, and its moments once they are unpacked in place. */
+/* Points each box at where its points and its moments will be. */
 static void place_arrivals(const vring_tree *tree, vring_halo *halo) {
   const double *rows = halo->points.in.values;
   double *moments = halo->moments.in.values;
@@ -128,17 +123,14 @@ static void place_arrivals(const vring_tree *tree, vring_halo *halo) {
     }
     if (wanted.degree >= 0) {
       box->moments = moments;
-      moments += moment_count(tree, halo, wanted.degree);
+      moments += packed_size(tree, halo, wanted.degree);
     }
   }
-  *moments = 0;
 }
 
 vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
                               vring_halo *halo) {
-  /* Six bytes round by 7e-12. With fewer, states that differ by round-off on other ranks would come to differ
-   * by more than that. */
-  halo->moment_bytes = walk->operators->tolerance * walk->slack >= 1e-8 ? 6 : sizeof(double);
+  halo->single = walk->single;
   halo->components = walk->operators->components;
 
   TRY(vring_exchange_create(tree->team, contacts, &halo->exchange));
@@ -149,9 +141,11 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_
   double *anywhere = halo->exchange.maxima;
   anywhere[0] = walk->degree;
   anywhere[1] = -walk->top_level;
+  anywhere[2] = walk->single ? vring_table_largest(&tree->sources, tree->frame.dimension) : 0;
   TRY(vring_exchange_send(&halo->exchange, &halo->orders, &halo->orders));
   walk->degree = (int)anywhere[0];
   walk->top_level = -(int)anywhere[1];
+  walk->strength = walk->single ? power_of_2_above(anywhere[2]) : 1;
 
   count_deliveries(tree, halo);
   TRY(vring_mail_seal(&halo->points));
@@ -179,22 +173,11 @@ vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
   for (int64_t i = 0; i < halo->orders.count; i++) {
     const order *wanted = order_at(halo, i);
     if (wanted->degree < 0) continue;
-    vring_pack_shortened(vring_box_at(tree, wanted->box)->moments, moment_count(tree, halo, wanted->degree),
-                         halo->moment_bytes, next);
-    next += packed_size(tree, halo, wanted->degree);
+    const int64_t size = packed_size(tree, halo, wanted->degree);
+    memcpy(next, vring_box_at(tree, wanted->box)->moments, (size_t)size * sizeof *next);
+    next += size;
   }
   return vring_mail_send(&halo->moments);
-}
-
-/* The last box first, since each grows over those after it. */
-void vring_halo_unpack_moments(const vring_tree *tree, const vring_halo *halo) {
-  const double *packed = halo->moments.in.values + halo->moments.in.parcels.rows;
-  for (int64_t i = halo->ordered_count - 1; i >= 0; i--) {
-    const vring_box *box = vring_box_at(tree, halo->ordered[i]);
-    packed -= packed_size(tree, halo, box->needed_degree);
-    vring_unpack_shortened(packed, moment_count(tree, halo, box->needed_degree), halo->moment_bytes,
-                           box->moments);
-  }
 }
 
 void vring_halo_free(vring_halo *halo) {

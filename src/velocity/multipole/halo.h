@@ -11,7 +11,7 @@ typedef struct {
   vring_table orders; /* from other ranks */
   vring_mail points, moments;
   int components;
-  int moment_bytes; /* of each number, on the way */
+  bool single;      /* the precision of the moments */
   int32_t *ordered; /* the boxes that this rank ordered, by owner */
   int64_t ordered_count;
   vring_scratch memory;
@@ -21,7 +21,7 @@ typedef struct {
 vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree);
 
 /* Collective. Orders what the walk noted in the tree, and points those boxes at where it will arrive.
- * The walk's degree and top level become those of all ranks. */
+ * The walk's degree, top level and unit of strength become those of all ranks. */
 vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
                               vring_halo *halo);
 
@@ -29,9 +29,6 @@ vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_
  */
 vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo);
 vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo);
-
-/* Once they have arrived. */
-void vring_halo_unpack_moments(const vring_tree *tree, const vring_halo *halo);
 
 void vring_halo_free(vring_halo *halo);
 

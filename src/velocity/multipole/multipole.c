@@ -148,7 +148,8 @@ static vring_status prepare_passes(const vring_simd *simd, vring_quantity quanti
   TRY(vring_algebra_create(operators->dimension, (int)max64(work->walk.degree, 0), &passes->memory,
                            &passes->algebra));
 
-  passes->work_size = vring_translation_work_size(passes->algebra.length);
+  passes->work_size =
+      (int64_t)passes->algebra.length * max64(work->sum.result_width, vring_series_width(passes->components));
   passes->work = NEW(&passes->memory, double, work->tree.team->threads * passes->work_size);
   TRY(vring_scratch_status(&passes->memory));
   TRY(vring_upward_prepare(passes));
@@ -183,10 +184,9 @@ static vring_status sum_tree(evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
   TRY(vring_halo_send_points(&work->tree, halo));
   TRY(vring_upward_pass(&work->passes));
-  vring_upward_round(&work->passes, halo->moment_bytes);
+  vring_upward_finish(&work->passes);
   TRY(vring_halo_send_moments(&work->tree, halo));
   TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
-  vring_halo_unpack_moments(&work->tree, halo);
   TRY(vring_across_pass(&work->passes));
   TRY(vring_downward_pass(&work->passes));
 
@@ -217,6 +217,10 @@ vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *s
   double accompanied = 0;
   TRY(vring_tree_grow_branches(&work.tree, &accompanied));
   choose_slack(accompanied, &work);
+  work.walk.single = vring_operators_allow_single(operators, work.walk.slack);
+  /* A tree of one box is the direct sum, and as exact. */
+  if (work.walk.single && vring_box_at(&work.tree, 0)->divides)
+    work.sum = vring_pair_sum_in_single(simd, operators->kernel, quantity);
   TRY(find_pairs(multipole, &work));
 
   TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, &work.walk, work.sum.source_width, &work.halo));

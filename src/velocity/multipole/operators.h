@@ -3,8 +3,8 @@
  *
  * The matrices come from values of the smoothed potential alone, so they serve any kernel, algebraic tails
  * and the periodic sheet too, and all three components of a strength share them. Each has the least
- * degree that meets the tolerance. Where none does, the boxes are not far apart in this sense; where the
- * kernel is smooth across a box, even a box and itself are. */
+ * degree and rank that meet the tolerance. Where no degree does, the boxes are not far apart in this sense;
+ * where the kernel is smooth across a box, even a box and itself are. */
 #ifndef VRING_VELOCITY_MULTIPOLE_OPERATORS_H
 #define VRING_VELOCITY_MULTIPOLE_OPERATORS_H
 
@@ -20,25 +20,26 @@ typedef struct vring_operator {
   struct vring_operator *next;
   double side; /* 0 for the point vortex, whose operators only scale with the side */
   double tolerance;
-  int offset[3];       /* not negative, and falling unless the kernel is the sheet's */
-  int degree;          /* negative if the boxes are not far apart */
-  vring_panels matrix; /* target term by source term */
-  double cost;         /* of one use, in multiply-adds */
+  int offset[3];        /* not negative */
+  int degree;           /* negative if the boxes are not far apart */
+  vring_factors matrix; /* target term by source term, in the units of a level of this side */
+  double cost;          /* of one use, in multiply-adds of doubles */
   vring_scratch memory;
 } vring_operator;
 
-/* An operator as seen from one of the offsets that mirror or permute its own. */
+/* An operator as seen from one of the offsets that mirror its own. */
 typedef struct {
   const vring_operator *base;
-  double scale;
-  double constant; /* that a unit strength adds to the potential */
-  int symmetry;
+  const void *sign; /* of each term */
 } vring_translation;
 
 /* The translations between the boxes of one size, as far as they have been asked for. */
 typedef struct vring_level {
   struct vring_level *next;
   double side, tolerance;
+  bool single;
+  /* A unit strength's potential is `unit` times what the matrices give, plus `constant`. */
+  double unit, constant;
   vring_translation by_offset[VRING_OFFSETS * VRING_OFFSETS * VRING_OFFSETS];
 } vring_level;
 
@@ -59,10 +60,7 @@ typedef struct {
   vring_level *levels;
   double bytes;
   vring_scratch memory;
-  /* For each symmetry and each term of a base operator, the term that stands for it, and its sign. */
-  int *term;
-  double *sign;
-  int terms;
+  void *signs[2][8]; /* of the terms: by `single`, and by a bit for each mirrored axis */
 } vring_operators;
 
 /* None of these is collective. An operator depends only on its arguments, not on what was made before. */
@@ -70,6 +68,8 @@ vring_status vring_operators_create(const vring_kernel *kernel, double tolerance
 /* `slack` multiplies the tolerance. The level lasts until the next trim. */
 vring_status vring_operators_level(vring_operators *operators, double side, double slack,
                                    vring_level **level);
+/* Whether single precision is good enough with that slack. */
+bool vring_operators_allow_single(const vring_operators *operators, double slack);
 /* Fills in the level's translation for one offset. */
 vring_status vring_operators_find(vring_operators *operators, vring_level *level, const int offset[3]);
 /* Frees the matrices if they have grown many, as they do while a flow changes its scale. */

@@ -39,6 +39,7 @@ typedef struct {
   int32_t shared_receivers, receiver_count;
   struct vring_far_item *items; /* room to sort each thread's far pairs */
   int32_t most_items;
+  void *sums;               /* and for its boxes' series, as the translations take them */
   vring_mail shared_series; /* from the owners of shared boxes to the other ranks that span them */
 } vring_passes;
 
@@ -64,8 +65,8 @@ static inline vring_series_task vring_series_task_for(const vring_passes *passes
  * tree itself. */
 vring_status vring_upward_prepare(vring_passes *passes);
 vring_status vring_upward_pass(const vring_passes *passes);
-/* Cuts this rank's moments to the digits that other ranks get of them. */
-void vring_upward_round(const vring_passes *passes, int bytes);
+/* Turns this rank's moments into what the translations take: the walk's precision and unit of strength. */
+void vring_upward_finish(const vring_passes *passes);
 
 /* across.c. Needs the halo's moments, and starts the transit of shared series. */
 vring_status vring_across_prepare(vring_passes *passes);

@@ -23,7 +23,7 @@ typedef struct {
   bool needs_points;     /* of another rank's leaf: this rank sums its sources directly */
   int16_t needed_degree; /* of another rank's box: the highest that this rank translates; else negative */
   const double *rows;    /* a leaf's sources, as the pair loop takes them */
-  double *moments;
+  double *moments;       /* floats after the upward pass, if the walk is in single precision */
 } vring_box;
 
 typedef struct {

@@ -1,8 +1,6 @@
 /* Sources to moments in the leaves, and moments from children to parents. */
 #include "velocity/multipole/passes.h"
 
-#include "base/shortened.h"
-
 static void list_rising(vring_passes *passes, int32_t index) {
   const vring_tree *tree = passes->tree;
   const vring_box *box = vring_box_at(tree, index);
@@ -32,7 +30,7 @@ vring_status vring_upward_prepare(vring_passes *passes) {
   const int64_t size = (int64_t)passes->algebra.length * passes->components;
   passes->arrived_moments = NEW_UNSET(&passes->memory, double, foreign *size);
   passes->arrivals = NEW(&passes->memory, MPI_Request, foreign);
-  passes->moments = NEW(&passes->memory, double, passes->rising_count *size + 1);
+  passes->moments = NEW(&passes->memory, double, passes->rising_count *size);
   TRY(vring_scratch_status(&passes->memory));
   for (int32_t i = 0; i < passes->rising_count; i++) {
     vring_box *box = vring_box_at(tree, passes->rising[i]);
@@ -128,7 +126,15 @@ vring_status vring_upward_pass(const vring_passes *passes) {
   return VRING_OK;
 }
 
-void vring_upward_round(const vring_passes *passes, int bytes) {
-  vring_shorten(passes->moments, (int64_t)passes->rising_count * passes->algebra.length * passes->components,
-                bytes);
+/* Floats take the first half of a box's place. */
+void vring_upward_finish(const vring_passes *passes) {
+  if (!passes->walk->single) return;
+  const int size = passes->algebra.length * passes->components;
+  const double scale = 1 / passes->walk->strength;
+  float narrow[3 * VRING_LONGEST_SERIES];
+  for (ptrdiff_t i = 0; i < passes->rising_count; i++) {
+    double *moments = passes->moments + i * size;
+    for (int n = 0; n < size; n++) narrow[n] = (float)(scale * moments[n]);
+    memcpy(moments, narrow, (size_t)size * sizeof *narrow);
+  }
 }

@@ -34,6 +34,8 @@ typedef struct {
   vring_operators *operators;
   double slack;     /* on the tolerance of each operator */
   double pair_cost; /* of the pair loop, in multiply-adds */
+  bool single;      /* the precision of the translations and the pair loops */
+  double strength;  /* the unit of the moments that are translated */
   vring_level *levels[VRING_LAST_LEVEL + 1];
 
   vring_table visits; /* a parent before its children */
@@ -52,7 +54,7 @@ static inline const vring_pair *vring_pair_at(const vring_table *pairs, int64_t 
   return (const vring_pair *)pairs->values + index;
 }
 
-/* None of these is collective. Set a walk's first three members, and zero the rest. */
+/* None of these is collective. Set a walk's first four members, and zero the rest. */
 
 /* Walks as far as the top and this rank's branches allow. Gives a count to each rank whose branches the whole
  * walk will need. */

@@ -1,5 +1,7 @@
 #include "parallel/table.h"
 
+#include <math.h>
+
 static vring_status create(void *allocate(size_t bytes), vring_table *table, int width, int64_t count) {
   vring_table_free(table);
   const size_t bytes = (size_t)(count * width + 1) * sizeof(double);

@@ -27,10 +27,16 @@ typedef struct {
   int count;
 } local_sources;
 
-/* A target in each lane, and the box around them. */
+/* Vectors of targets that are summed together. More would leave too many lanes of a leaf's last tile idle. */
+enum { SINGLE_TILE = FLOAT_LANES < 16 ? 2 : 1 };
+
+typedef struct {
+  float low[3], high[3];
+} local_box;
+
+/* A target in each lane. */
 typedef struct {
   fvec x[3], rest[3];
-  float low[3], high[3];
 } local_targets;
 
 static local_frame frame_around(const double *targets, int64_t count, double delta) {
@@ -124,24 +130,33 @@ static bool localise_sources(const double *rows, int count, local_frame *restric
   return fvec_lanes_below(fvec_all(FARTHEST_SOURCE * FARTHEST_SOURCE), farthest2) == 0;
 }
 
-/* Spare lanes repeat the first target. */
-static void localise_targets(const local_frame *frame, const double *rows, int count, local_targets *local) {
+/* Fills a tile, whose spare lanes repeat the first target. Returns the box around it. */
+static local_box localise_targets(const local_frame *frame, const double *rows, int count,
+                                  local_targets *tile) {
+  enum { SIZE = SINGLE_TILE * FLOAT_LANES };
+  local_box box;
   for (int d = 0; d < 3; d++) {
-    _Alignas(vec) double x[FLOAT_LANES];
-    float *leading = (float *)&local->x[d];
-    for (int l = 0; l < FLOAT_LANES; l++) x[l] = rows[3 * (l < count ? l : 0) + d];
-    for (int l = 0; l < FLOAT_LANES; l += LANES)
-      split_coordinate(frame, d, *(const vec *)&x[l], leading + l, (float *)&local->rest[d] + l);
+    _Alignas(vec) double x[SIZE];
+    _Alignas(fvec) float leading[SIZE];
+    _Alignas(fvec) float rest[SIZE];
+    for (int l = 0; l < SIZE; l++) x[l] = rows[3 * (l < count ? l : 0) + d];
+    for (int l = 0; l < SIZE; l += LANES)
+      split_coordinate(frame, d, *(const vec *)&x[l], leading + l, rest + l);
+    for (int v = 0; v < SINGLE_TILE; v++) {
+      tile[v].x[d] = ((const fvec *)leading)[v];
+      tile[v].rest[d] = ((const fvec *)rest)[v];
+    }
 
     float low = leading[0];
     float high = leading[0];
-    for (int l = 1; l < FLOAT_LANES; l++) {
+    for (int l = 1; l < count; l++) {
       low = leading[l] < low ? leading[l] : low;
       high = leading[l] > high ? leading[l] : high;
     }
-    local->low[d] = low;
-    local->high[d] = high;
+    box.low[d] = low;
+    box.high[d] = high;
   }
+  return box;
 }
 
 /* Sources are taken so many at a time. */
@@ -159,7 +174,7 @@ INLINE void end_list(source_list *list, uint16_t *end) {
 
 /* Lists the sources that are closer than `radius` to the targets' box, and unless `distant` is NULL the rest.
  */
-INLINE void part_sources(const local_sources *restrict sources, const local_targets *restrict targets,
+INLINE void part_sources(const local_sources *restrict sources, const local_box *restrict targets,
                          float radius, source_list *restrict close, source_list *restrict distant) {
   uint16_t *close_end = close->items;
   uint16_t *distant_end = distant ? distant->items : NULL;

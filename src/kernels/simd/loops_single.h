@@ -14,34 +14,42 @@
 /* The sums of a vector of targets, as in loops_3d.h: the velocity or the potential, slope swirl_i d_j but for
  * the last, and g alpha. */
 enum { SLOPE_SUMS = 3, ALPHA_SUMS = 11, ALL_SUMS = 14 };
+typedef fvec single_sums[ALL_SUMS];
 
-/* sum[c] = the weights times column c of the sources, for `width` columns that follow each other. */
-INLINE void weigh_columns(int width, const float (*restrict columns)[LOCAL_ROOM],
-                          const pair_run *restrict run, const fvec *restrict weights, fvec *restrict sum) {
-  fvec halves[2][6] = {{{0}}};
+/* sum[v][c] = the weights of vector v times column c of the sources' strengths. */
+INLINE void weigh_columns(int vectors, int width, const local_sources *restrict sources,
+                          const pair_run *restrict run, vring_radial_part part, fvec (*restrict sum)[6]) {
+  fvec held[SINGLE_TILE][6];
+  UNROLLED for (int k = 0; k < vectors * width; k++) held[k / width][k % width] = fvec_all(0);
   FOR_RUN(n, run) {
-    UNROLLED for (int c = 0; c < width; c++) halves[n_step % 2][c] +=
-        weights[n] * columns[c][run->sources[n]];
+    const int j = run->sources[n];
+    UNROLLED for (int c = 0; c < width; c++) {
+      UNROLLED for (int v = 0; v < vectors; v++) held[v][c] += run[v].part[part][n] * sources->strength[c][j];
+      KEEP_ORDER();
+    }
   }
-  UNROLLED for (int c = 0; c < width; c++) sum[c] = halves[0][c] + halves[1][c];
+  UNROLLED for (int k = 0; k < vectors * width; k++) sum[k / width][k % width] = held[k / width][k % width];
 }
 
-static void add_potential(const local_sources *sources, const pair_run *run, fvec *total) {
-  fvec sum[3];
-  weigh_columns(3, sources->strength, run, run->part[VRING_RADIAL_POTENTIAL], sum);
-  UNROLLED for (int i = 0; i < 3; i++) total[i] += sum[i];
+INLINE void add_potential(int vectors, const local_sources *sources, const pair_run *run,
+                          single_sums *total) {
+  fvec sum[SINGLE_TILE][6];
+  weigh_columns(vectors, 3, sources, run, VRING_RADIAL_POTENTIAL, sum);
+  UNROLLED for (int k = 0; k < 3 * vectors; k++) total[k / 3][k % 3] += sum[k / 3][k % 3];
 }
 
 /* The sum of g alpha x (x - m) is (the sum of g alpha) x x less the sum of g (alpha x m): six multiply-adds
  * in place of nine. It loses the digits of |x| / |x - m|. */
-static void add_distant_velocity(const local_sources *sources, const local_targets *targets,
-                                 const pair_run *run, fvec *total) {
-  fvec sum[6];
-  weigh_columns(6, sources->strength, run, run->part[VRING_RADIAL_FACTOR], sum);
-  UNROLLED for (int i = 0; i < 3; i++) {
-    const int j = (i + 1) % 3;
-    const int k = (i + 2) % 3;
-    total[i] += sum[j] * targets->x[k] - (sum[k] * targets->x[j] + sum[3 + i]);
+INLINE void add_distant_velocity(int vectors, const local_sources *sources, const local_targets *targets,
+                                 const pair_run *run, single_sums *total) {
+  fvec sum[SINGLE_TILE][6];
+  weigh_columns(vectors, 6, sources, run, VRING_RADIAL_FACTOR, sum);
+  UNROLLED for (int v = 0; v < vectors; v++) {
+    UNROLLED for (int i = 0; i < 3; i++) {
+      const int j = (i + 1) % 3;
+      const int k = (i + 2) % 3;
+      total[v][i] += sum[v][j] * targets[v].x[k] - (sum[v][k] * targets[v].x[j] + sum[v][3 + i]);
+    }
   }
 }
 
@@ -86,29 +94,34 @@ INLINE void weigh_close(vring_quantity quantity, const local_kernel *kernel, pai
   if (kernel->bell_height[0] != 0) add_bell(quantity, kernel, run);
 }
 
-INLINE void add_list(vring_quantity quantity, bool close, const local_kernel *kernel,
-                     const local_sources *sources, const source_list *list, const local_targets *targets,
-                     fvec *total) {
-  pair_run run;
-  for (int first = 0; first < list->count; first += RUN) {
-    run.sources = list->items + first;
-    run.count = list->count - first < RUN ? list->count - first : RUN;
-    if (close) {
-      separate_close(sources, targets, &run);
-      weigh_close(quantity, kernel, &run);
-    } else {
-      weigh_distant(quantity, kernel, sources, targets, &run);
-    }
+INLINE void start_run(const source_list *list, int first, pair_run *run) {
+  run->sources = list->items + first;
+  run->count = list->count - first < RUN ? list->count - first : RUN;
+}
 
-    if (quantity == VRING_POTENTIAL) {
-      add_potential(sources, &run, total);
-    } else if (quantity == VRING_GRADIENT) {
-      add_gradient(sources, &run, total);
-    } else if (close) {
-      add_swirls(false, sources, &run, NULL, total);
-    } else {
-      add_distant_velocity(sources, targets, &run, total);
-    }
+INLINE void add_close(vring_quantity quantity, const local_kernel *kernel, const local_sources *sources,
+                      const source_list *list, const local_targets *targets, pair_run *run,
+                      single_sums *total) {
+  for (int first = 0; first < list->count; first += RUN) {
+    start_run(list, first, run);
+    separate_close(sources, targets, run);
+    weigh_close(quantity, kernel, run);
+    if (quantity == VRING_POTENTIAL) add_potential(1, sources, run, total);
+    if (quantity == VRING_VELOCITY) add_swirls(false, sources, run, NULL, *total);
+    if (quantity == VRING_GRADIENT) add_gradient(sources, run, *total);
+  }
+}
+
+/* The vectors of a tile share each source's loads. Each has its own targets, run and total. */
+INLINE void add_distant(vring_quantity quantity, int vectors, const local_kernel *kernel,
+                        const local_sources *sources, const source_list *list, const local_targets *targets,
+                        pair_run *run, single_sums *total) {
+  for (int first = 0; first < list->count; first += RUN) {
+    for (int v = 0; v < vectors; v++) start_run(list, first, &run[v]);
+    weigh_distant(quantity, vectors, kernel, sources, targets, run);
+    if (quantity == VRING_POTENTIAL) add_potential(vectors, sources, run, total);
+    if (quantity == VRING_VELOCITY) add_distant_velocity(vectors, sources, targets, run, total);
+    if (quantity == VRING_GRADIENT) add_gradient(sources, run, *total);
   }
 }
 
@@ -122,7 +135,7 @@ INLINE void add_results(vring_quantity quantity, const local_frame *frame, const
   const double slope = frame->strength * part_weight[VRING_RADIAL_SLOPE] * inverse * inverse * inverse;
   const int width = quantity == VRING_GRADIENT ? 12 : 3;
   const int sums = quantity == VRING_GRADIENT ? ALL_SUMS : 3;
-  for (int half = 0; half * LANES < count; half++) {
+  for (int half = 0; half < 2 && half * LANES < count; half++) {
     vec sum[ALL_SUMS];
     UNROLLED for (int c = 0; c < sums; c++) {
       const double unit = c < SLOPE_SUMS ? leading : c < ALPHA_SUMS ? slope : factor * inverse;
@@ -164,21 +177,39 @@ INLINE void add_batch(vring_quantity quantity, const vring_kernel *kernel, const
   const double share_of_extent = fmax(0.5 * VRING_SINGLE_TOLERANCE / kernel->single.tolerance, 0.05);
   const float radius = (float)fmax(kernel->single.core / frame->length, share_of_extent * frame->extent);
 
-  for (int64_t i = 0; i < target_count; i += FLOAT_LANES) {
-    const int count = (int)min64(target_count - i, FLOAT_LANES);
-    local_targets tile;
+  const bool is_short = local.reach2 > 0;
+  const int tile_size = (is_short || quantity == VRING_GRADIENT ? 1 : SINGLE_TILE) * FLOAT_LANES;
+  const int width = quantity == VRING_GRADIENT ? 12 : 3;
+  const int sums = quantity == VRING_GRADIENT ? ALL_SUMS : 3;
+
+  for (int64_t i = 0; i < target_count; i += tile_size) {
+    const int count = (int)min64(target_count - i, tile_size);
+    const int vectors = (count + FLOAT_LANES - 1) / FLOAT_LANES;
+    local_targets tile[SINGLE_TILE];
+    single_sums total[SINGLE_TILE];
+    pair_run run[SINGLE_TILE];
     source_list close;
     source_list distant;
-    fvec total[ALL_SUMS] = {{0}};
-    localise_targets(frame, targets + 3 * i, count, &tile);
-    if (local.reach2 > 0) {
-      part_sources(sources, &tile, sqrtf(local.reach2), &close, NULL);
-    } else {
-      part_sources(sources, &tile, radius, &close, &distant);
-      add_list(quantity, false, &local, sources, &distant, &tile, total);
+    const local_box box = localise_targets(frame, targets + 3 * i, count, tile);
+    UNROLLED for (int v = 0; v < SINGLE_TILE; v++) {
+      UNROLLED for (int c = 0; c < sums; c++) total[v][c] = fvec_all(0);
     }
-    add_list(quantity, true, &local, sources, &close, &tile, total);
-    add_results(quantity, frame, total, count, results + i * (quantity == VRING_GRADIENT ? 12 : 3));
+
+    if (is_short) {
+      part_sources(sources, &box, sqrtf(local.reach2), &close, NULL);
+    } else {
+      part_sources(sources, &box, radius, &close, &distant);
+      if (SINGLE_TILE > 1 && quantity != VRING_GRADIENT && vectors == SINGLE_TILE) {
+        add_distant(quantity, SINGLE_TILE, &local, sources, &distant, tile, run, total);
+      } else {
+        add_distant(quantity, 1, &local, sources, &distant, tile, run, total);
+      }
+    }
+    for (int v = 0; v < vectors; v++) {
+      add_close(quantity, &local, sources, &close, &tile[v], run, &total[v]);
+      add_results(quantity, frame, total[v], count - v * FLOAT_LANES,
+                  results + (i + v * FLOAT_LANES) * width);
+    }
   }
 }
 

@@ -75,8 +75,8 @@ INLINE void spread_chain(int width, int length, const stencils *restrict at,
   }
 }
 
-INLINE void spread_point(int width, double rounder, const stencils *restrict at, int p, const double *source,
-                         double *restrict grid) {
+INLINE void spread_point(int width, bool rounds, double quantum, const stencils *restrict at, int p,
+                         const double *source, double *restrict grid) {
   const int64_t *const *offset = at->offset[p];
   const node_values strength = {source[3], source[4], source[5], 0};
   node_values along[VRING_WIDEST_WINDOW];
@@ -90,8 +90,8 @@ INLINE void spread_point(int width, double rounder, const stencils *restrict at,
     double *row = grid + offset[0][i] + offset[1][j];
     FOR_WINDOW(k, width) {
       node_values *node = (node_values *)(row + along_z[k]);
-      if (rounder == 0) *node += weight * along[k];
-      if (rounder != 0) *node += (weight * along[k] + rounder) - rounder;
+      if (!rounds) *node += weight * along[k];
+      if (rounds) *node += (weight * along[k] + ROUNDER * quantum) - ROUNDER * quantum;
     }
   }
 }
@@ -122,9 +122,9 @@ INLINE void spread_with(int width, bool polynomial, const vring_node_map *restri
         spread_chain(width, length, &at, &across, p, sources, grid);
         p += length - 1;
       } else if (!polynomial && map->quantum > 0) {
-        spread_point(width, ROUNDER * map->quantum, &at, p, sources[p], grid);
+        spread_point(width, true, map->quantum, &at, p, sources[p], grid);
       } else {
-        spread_point(width, 0, &at, p, sources[p], grid);
+        spread_point(width, false, 0, &at, p, sources[p], grid);
       }
     }
   }

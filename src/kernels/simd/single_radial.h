@@ -160,31 +160,33 @@ static void separate_close(const local_sources *restrict sources, const local_ta
 }
 
 /* Sets the parts that the quantity needs, and for the gradient d, where no pair is within the core. */
-INLINE void weigh_distant_as(bool is_winckelmans, vring_quantity quantity, float delta2,
+INLINE void weigh_distant_as(bool is_winckelmans, vring_quantity quantity, int vectors, float delta2,
                              const local_sources *restrict sources, const local_targets *restrict targets,
                              pair_run *restrict run) {
   FOR_RUN(n, run) {
     const int j = run->sources[n];
-    fvec x = fvec_all(delta2);
-    UNROLLED for (int i = 0; i < 3; i++) {
-      const fvec d = targets->x[i] - sources->x[i][j];
-      if (quantity == VRING_GRADIENT) run->d[n][i] = d;
-      x += d * d;
-    }
-    UNROLLED for (int part = 0; part < VRING_RADIAL_PARTS; part++) {
-      if (needs_part(quantity, part))
-        run->part[part][n] = is_winckelmans ? winckelmans_part(part, x, delta2) : point_part(part, x);
+    UNROLLED for (int v = 0; v < vectors; v++) {
+      fvec x = fvec_all(delta2);
+      UNROLLED for (int i = 0; i < 3; i++) {
+        const fvec d = targets[v].x[i] - sources->x[i][j];
+        if (quantity == VRING_GRADIENT) run[v].d[n][i] = d;
+        x += d * d;
+      }
+      UNROLLED for (int part = 0; part < VRING_RADIAL_PARTS; part++) {
+        if (needs_part(quantity, part))
+          run[v].part[part][n] = is_winckelmans ? winckelmans_part(part, x, delta2) : point_part(part, x);
+      }
     }
   }
 }
 
-INLINE void weigh_distant(vring_quantity quantity, const local_kernel *kernel, const local_sources *sources,
-                          const local_targets *targets, pair_run *run) {
+INLINE void weigh_distant(vring_quantity quantity, int vectors, const local_kernel *kernel,
+                          const local_sources *sources, const local_targets *targets, pair_run *run) {
   if (kernel->type == VRING_KERNEL_WINCKELMANS) {
-    weigh_distant_as(true, quantity, kernel->delta2, sources, targets, run);
+    weigh_distant_as(true, quantity, vectors, kernel->delta2, sources, targets, run);
   } else {
     const float delta2 = kernel->type == VRING_KERNEL_ROSENHEAD_MOORE ? kernel->delta2 : 0;
-    weigh_distant_as(false, quantity, delta2, sources, targets, run);
+    weigh_distant_as(false, quantity, vectors, delta2, sources, targets, run);
   }
 }
 

@@ -78,11 +78,11 @@ typedef struct {
   double delta2, inverse_delta2;
   vring_images images;
   double period, reach;
-  double xi; /* at which a short range is split off */
   double bessel_weight[VRING_MOST_KNOTS];
   double velocity_polynomial[4], cutoff_polynomial[4]; /* of the 2D Gaussian, in r2 / delta^2 */
   /* In r2, but for the Bessel class in r. Only the kernels that need them have them. */
   vring_piecewise factor, potential, cutoff, long_factor, long_potential;
+  double xi; /* at which the long range is split off */
   vring_single single;
 } vring_kernel;
 

@@ -3,7 +3,9 @@
 #define LANES 4
 #define REGISTERS 16
 #define ESTIMATE_BITS 11
-#define TILE 2
+#define TILE 4
+#define TILE_3D 1
+#define DIVIDER_TURNS 3
 #include "kernels/simd/vocabulary.h"
 
 INLINE vec vec_min(vec a, vec b) { return _mm256_min_pd(a, b); }
@@ -13,6 +15,7 @@ INLINE vec vec_if_below(vec a, vec b, vec yes, vec no) {
 }
 INLINE bool vec_any_below(vec a, vec b) { return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)) != 0; }
 INLINE vec vec_inverse(vec x) { return 1 / x; }
+INLINE vec vec_root(vec x) { return _mm256_sqrt_pd(x); }
 INLINE vec vec_inverse_root_estimate(vec x) { return _mm256_cvtps_pd(_mm_rsqrt_ps(_mm256_cvtpd_ps(x))); }
 
 INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]) {

@@ -4,6 +4,8 @@
 #define REGISTERS 32
 #define ESTIMATE_BITS 14
 #define TILE 4
+#define TILE_3D TILE
+#define DIVIDER_TURNS 0
 #include "kernels/simd/vocabulary.h"
 
 INLINE vec vec_min(vec a, vec b) { return _mm512_min_pd(a, b); }
@@ -12,6 +14,7 @@ INLINE vec vec_if_below(vec a, vec b, vec yes, vec no) {
   return _mm512_mask_blend_pd(_mm512_cmp_pd_mask(a, b, _CMP_LT_OQ), no, yes);
 }
 INLINE bool vec_any_below(vec a, vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ) != 0; }
+INLINE vec vec_root(vec x) { return _mm512_sqrt_pd(x); }
 INLINE vec vec_inverse_root_estimate(vec x) { return _mm512_rsqrt14_pd(x); }
 
 /* 1/x = y (1 + e) (1 + e^2), to e^4, with e = 1 - x y. */

@@ -2,14 +2,22 @@
 #ifndef VRING_KERNELS_SIMD_LOOPS_3D_H
 #define VRING_KERNELS_SIMD_LOOPS_3D_H
 
+#include "base/maths.h"
+#include "kernels/simd/radial_3d.h"
 #include "kernels/simd/sweep.h"
 
-/* The compiler drops the members that a loop does not use. */
+/* Constant in each copy of a loop. */
 typedef struct {
-  vec potential, factor, slope;
-} vec_radial;
+  radial_function *function;
+  vring_images images;
+  vring_quantity quantity;
+  bool has_core; /* the kernel is a point vortex past the end of its table, and that table within */
+} loop_3d;
 
-typedef vec_radial radial_function(const vring_kernel *kernel, vec r2);
+/* Most loops add every pair at once. If only close pairs are dear, a first sweep adds what the distant ones
+ * give, and lists the sources that are close to any lane for a second. A branch there could not be foreseen.
+ */
+typedef enum { ALL_PAIRS, DISTANT_PAIRS, CLOSE_PAIRS } pair_choice;
 
 INLINE vec length2(vec x, vec y, vec z) { return x * x + y * y + z * z; }
 
@@ -17,61 +25,27 @@ INLINE vec distance2_3d(const double *source, const vec *target) {
   return length2(target[0] - source[0], target[1] - source[1], target[2] - source[2]);
 }
 
-INLINE vec_radial point_3d(vec r2) {
-  const vec inverse = vec_inverse_root(r2), factor = vec_inverse_root_cubed(r2);
-  return (vec_radial){inverse, factor, -1.5 * factor * (inverse * inverse)};
+INLINE double close_range2(loop_3d loop, const vring_kernel *kernel) {
+  return loop.images == VRING_IMAGES_NONE ? kernel->factor.end : kernel->reach * kernel->reach;
 }
 
-INLINE vec_radial ball(const vring_kernel *kernel, vec r2) {
-  const vec delta2 = vec_all(kernel->delta2), outside = vec_max(r2, delta2);
-  const vec_radial point = point_3d(outside);
-  return (vec_radial){(1.5 * outside - 0.5 * r2) * point.factor, point.factor,
-                      vec_if_below(r2, delta2, vec_all(0), point.slope)};
-}
+INLINE vec_radial weigh_pairs(loop_3d loop, pair_choice choice, bool divides, const vring_kernel *kernel,
+                              vec r2) {
+  const radial_mode mode = {loop.quantity, divides};
+  const vec_radial zero = {{0}, {0}, {0}};
+  const double end = close_range2(loop, kernel);
+  if (choice == DISTANT_PAIRS) return radial_if_below(r2, end, zero, point_3d(mode, r2));
+  if (choice == CLOSE_PAIRS && loop.images == VRING_IMAGES_NONE)
+    return radial_if_below(r2, end, gaussian_core(kernel, mode, r2), zero);
 
-INLINE vec_radial chorin(const vring_kernel *kernel, vec r2) {
-  const vec delta2 = vec_all(kernel->delta2), inverse = vec_inverse_root(vec_max(r2, vec_all(TINY)));
-  const vec inverse2 = inverse * inverse;
-  const vec factor = vec_if_below(r2, VRING_CHORIN_CENTRE * delta2, vec_all(0),
-                                  inverse * vec_min(inverse2, vec_all(kernel->inverse_delta2)));
-  const vec inside = (2 * kernel->shape.delta - r2 * inverse) * kernel->inverse_delta2;
-  return (vec_radial){vec_if_below(r2, delta2, inside, inverse), factor,
-                      vec_if_below(r2, delta2, vec_all(-0.5), vec_all(-1.5)) * factor * inverse2};
-}
-
-INLINE vec_radial rosenhead_moore(const vring_kernel *kernel, vec r2) {
-  return point_3d(r2 + kernel->delta2);
-}
-
-INLINE vec_radial winckelmans(const vring_kernel *kernel, vec r2) {
-  const vec inverse = vec_inverse_root(r2 + kernel->delta2), inverse2 = inverse * inverse,
-            inverse3 = inverse * inverse2;
-  const double delta2 = kernel->delta2;
-  return (vec_radial){inverse + 0.5 * delta2 * inverse3, inverse3 * (1 + 1.5 * delta2 * inverse2),
-                      inverse3 * inverse2 * (-1.5 - 3.75 * delta2 * inverse2)};
-}
-
-INLINE vec_radial gaussian_3d(const vring_kernel *kernel, vec r2, bool potential) {
-  const vec end = vec_all(kernel->factor.end);
-  const vec_radial point = point_3d(r2);
-  const vec_fit fit = vec_piecewise(potential ? &kernel->potential : &kernel->factor, r2);
-  return (vec_radial){vec_if_below(r2, end, fit.value, point.potential),
-                      vec_if_below(r2, end, fit.value, point.factor),
-                      vec_if_below(r2, end, fit.slope, point.slope)};
-}
-INLINE vec_radial gaussian_factor(const vring_kernel *kernel, vec r2) {
-  return gaussian_3d(kernel, r2, false);
-}
-INLINE vec_radial gaussian_potential(const vring_kernel *kernel, vec r2) {
-  return gaussian_3d(kernel, r2, true);
-}
-
-INLINE vec gaussian_margin(const vring_kernel *kernel, const double *source, const vec *target) {
-  return distance2_3d(source, target) - kernel->factor.end;
-}
-
-INLINE vec reach_margin(const vring_kernel *kernel, const double *source, const vec *target) {
-  return distance2_3d(source, target) - kernel->reach * kernel->reach;
+  vec_radial radial = loop.function(kernel, mode, r2);
+  if (loop.images == VRING_IMAGES_NONE) return radial;
+  if (loop.images == VRING_IMAGES_SHORT_RANGE) {
+    const vec_fit fit =
+        vec_piecewise(loop.quantity == VRING_POTENTIAL ? &kernel->long_potential : &kernel->long_factor, r2);
+    radial = (vec_radial){radial.potential - fit.value, radial.factor - fit.value, radial.slope - fit.slope};
+  }
+  return radial_if_below(r2, end, radial, zero);
 }
 
 INLINE void add_terms_3d(vring_quantity quantity, vec_radial radial, const double *alpha, const vec *d,
@@ -89,29 +63,63 @@ INLINE void add_terms_3d(vring_quantity quantity, vec_radial radial, const doubl
   UNROLLED for (int i = 0; i < 3; i++) sum[11 + i] += radial.factor * alpha[i];
 }
 
-INLINE void term_3d(radial_function *function, vring_images images, vring_quantity quantity,
-                    const vring_kernel *kernel, bool general, const double *source, const vec *target,
-                    vec *sum) {
-  vec d[3];
-  UNROLLED for (int i = 0; i < 3; i++) {
-    d[i] = target[i] - source[i];
-    if (images == VRING_IMAGES_NEAREST) d[i] -= kernel->period * vec_round(d[i] * (1 / kernel->period));
+/* Returns whether the source is close to any lane, if that matters. */
+INLINE bool add_source(loop_3d loop, pair_choice choice, bool divides, const vring_kernel *kernel, int tile,
+                       const double *source, vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS]) {
+  vec least = vec_all(0);
+  UNROLLED for (int v = 0; v < tile; v++) {
+    vec d[3];
+    UNROLLED for (int i = 0; i < 3; i++) {
+      d[i] = target[v][i] - source[i];
+      if (loop.images == VRING_IMAGES_NEAREST)
+        d[i] -= kernel->period * vec_round(d[i] * (1 / kernel->period));
+    }
+    const vec r2 = length2(d[0], d[1], d[2]);
+    least = v == 0 ? r2 : vec_min(least, r2);
+    if (choice != DISTANT_PAIRS || loop.images == VRING_IMAGES_NONE)
+      add_terms_3d(loop.quantity, weigh_pairs(loop, choice, divides, kernel, r2), source + 3, d, sum[v]);
   }
-  const vec r2 = length2(d[0], d[1], d[2]), reach2 = vec_all(kernel->reach * kernel->reach);
-  if (images == VRING_IMAGES_SHORT_RANGE && !general) return;
-  vec_radial radial = general ? function(kernel, r2) : point_3d(r2);
-  if (images == VRING_IMAGES_SHORT_RANGE) {
-    const vec_fit fit =
-        vec_piecewise(quantity == VRING_POTENTIAL ? &kernel->long_potential : &kernel->long_factor, r2);
-    radial = (vec_radial){radial.potential - fit.value, radial.factor - fit.value, radial.slope - fit.slope};
+  return choice == DISTANT_PAIRS && vec_any_below(least, vec_all(close_range2(loop, kernel)));
+}
+
+/* Where the estimate is dear, the divider takes all but one source of each round, and the two work side by
+ * side. Beside the many multiplications of a gradient or an image, it has time for all. Lists the close
+ * sources, and returns how many. */
+INLINE int sweep_sources(loop_3d loop, pair_choice choice, const vring_kernel *kernel, int tile,
+                         const double *sources, int count, vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS],
+                         uint16_t *close) {
+  const int round =
+      loop.images == VRING_IMAGES_NONE && loop.quantity != VRING_GRADIENT ? DIVIDER_TURNS + 1 : 1;
+  int listed = 0;
+  int j = 0;
+  for (; round > 1 && j + round <= count; j += round) {
+    UNROLLED for (int turn = 0; turn < round; turn++) {
+      if (choice == DISTANT_PAIRS) close[listed] = (uint16_t)(j + turn);
+      listed +=
+          add_source(loop, choice, turn < DIVIDER_TURNS, kernel, tile, sources + 6 * (j + turn), target, sum);
+      KEEP_ORDER();
+    }
   }
-  if (images != VRING_IMAGES_NONE) {
-    const vec zero = vec_all(0);
-    radial = (vec_radial){vec_if_below(r2, reach2, radial.potential, zero),
-                          vec_if_below(r2, reach2, radial.factor, zero),
-                          vec_if_below(r2, reach2, radial.slope, zero)};
+  for (; j < count; j++) {
+    if (choice == DISTANT_PAIRS) close[listed] = (uint16_t)j;
+    listed += add_source(loop, choice, DIVIDER_TURNS > 0, kernel, tile, sources + 6 * j, target, sum);
   }
-  add_terms_3d(quantity, radial, source + 3, d, sum);
+  return listed;
+}
+
+INLINE void pass_3d(loop_3d loop, const vring_kernel *kernel, int tile, const double *sources, int64_t count,
+                    vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS]) {
+  enum { STRETCH = 384 };
+  const bool lists =
+      loop.images == VRING_IMAGES_SHORT_RANGE || (loop.has_core && loop.images == VRING_IMAGES_NONE);
+  uint16_t close[STRETCH];
+  for (int64_t first = 0; first < count; first += STRETCH) {
+    const double *some = sources + 6 * first;
+    const int listed = sweep_sources(loop, lists ? DISTANT_PAIRS : ALL_PAIRS, kernel, tile, some,
+                                     (int)min64(count - first, STRETCH), target, sum, close);
+    for (int n = 0; n < listed; n++)
+      add_source(loop, CLOSE_PAIRS, DIVIDER_TURNS > 0, kernel, tile, some + 6 * close[n], target, sum);
+  }
 }
 
 INLINE void finish_3d(const vec *target, vec *sum) {
@@ -127,34 +135,36 @@ INLINE void finish_gradient(const vec *target, vec *sum) {
   finish_3d(target, sum);
 }
 
-static const pair_layout layout_3d = {6, 3, 3, 3, TILE}, layout_gradient = {6, 3, 14, 12, 1};
+static const pair_layout layout_3d = {6, 3, 3, 3, TILE_3D},
+                         layout_short = {6, 3, 3, 3, TILE_3D > 2 ? TILE_3D : 2},
+                         layout_gradient = {6, 3, 14, 12, 1};
 
-#define LOOP_3D(name, function, images, margin, quantity, layout, finish)                                    \
-  INLINE void name##_term(const vring_kernel *kernel, bool general, const double *source, const vec *target, \
-                          vec *sum) {                                                                        \
-    term_3d(function, images, quantity, kernel, general, source, target, sum);                               \
-  }                                                                                                          \
-  PAIR_LOOP(name, layout, margin, name##_term, finish)
+#define LOOP_3D(name, function, has_core, images, quantity, layout, finish)                              \
+  INLINE void name##_pass(const vring_kernel *kernel, int tile, const double *sources, int64_t count,    \
+                          vec(*target)[MOST_COLUMNS], vec(*sum)[MOST_SUMS]) {                            \
+    pass_3d((loop_3d){function, images, quantity, has_core}, kernel, tile, sources, count, target, sum); \
+  }                                                                                                      \
+  TILED_LOOP(name, layout, name##_pass, finish)
 
-#define QUANTITIES_3D(name, factor, potential, images, margin)                                \
-  LOOP_3D(name##_velocity, factor, images, margin, VRING_VELOCITY, layout_3d, finish_3d)      \
-  LOOP_3D(name##_potential, potential, images, margin, VRING_POTENTIAL, layout_3d, finish_3d) \
-  LOOP_3D(name##_gradient, factor, images, margin, VRING_GRADIENT, layout_gradient, finish_gradient)
+#define QUANTITIES_3D(name, function, has_core, images, layout)                             \
+  LOOP_3D(name##_velocity, function, has_core, images, VRING_VELOCITY, layout, finish_3d)   \
+  LOOP_3D(name##_potential, function, has_core, images, VRING_POTENTIAL, layout, finish_3d) \
+  LOOP_3D(name##_gradient, function, has_core, images, VRING_GRADIENT, layout_gradient, finish_gradient)
 
 /* Defines name_loops, indexed by the rule for images and by the quantity. */
-#define KERNEL_3D(name, factor, potential, margin)                                       \
-  QUANTITIES_3D(name##_free, factor, potential, VRING_IMAGES_NONE, margin)               \
-  QUANTITIES_3D(name##_nearest, factor, potential, VRING_IMAGES_NEAREST, NULL)           \
-  QUANTITIES_3D(name##_short, factor, potential, VRING_IMAGES_SHORT_RANGE, reach_margin) \
-  static vring_pair_loop *const name##_loops[VRING_IMAGE_RULES][VRING_QUANTITIES] = {    \
-      {name##_free_velocity, name##_free_potential, name##_free_gradient},               \
-      {name##_nearest_velocity, name##_nearest_potential, name##_nearest_gradient},      \
+#define KERNEL_3D(name, has_core)                                                     \
+  QUANTITIES_3D(name##_free, name, has_core, VRING_IMAGES_NONE, layout_3d)            \
+  QUANTITIES_3D(name##_nearest, name, has_core, VRING_IMAGES_NEAREST, layout_3d)      \
+  QUANTITIES_3D(name##_short, name, has_core, VRING_IMAGES_SHORT_RANGE, layout_short) \
+  static vring_pair_loop *const name##_loops[VRING_IMAGE_RULES][VRING_QUANTITIES] = { \
+      {name##_free_velocity, name##_free_potential, name##_free_gradient},            \
+      {name##_nearest_velocity, name##_nearest_potential, name##_nearest_gradient},   \
       {name##_short_velocity, name##_short_potential, name##_short_gradient}};
 
-KERNEL_3D(ball, ball, ball, NULL)
-KERNEL_3D(chorin, chorin, chorin, NULL)
-KERNEL_3D(rosenhead_moore, rosenhead_moore, rosenhead_moore, NULL)
-KERNEL_3D(winckelmans, winckelmans, winckelmans, NULL)
-KERNEL_3D(gaussian_3d, gaussian_factor, gaussian_potential, gaussian_margin)
+KERNEL_3D(ball, false)
+KERNEL_3D(chorin, false)
+KERNEL_3D(rosenhead_moore, false)
+KERNEL_3D(winckelmans, false)
+KERNEL_3D(gaussian_3d, true)
 
 #endif

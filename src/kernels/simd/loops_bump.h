@@ -14,6 +14,10 @@ INLINE void add_bump_terms(const vring_kernel *kernel, vec r2, const double *str
   sum[components] += weight;
 }
 
+INLINE vec reach_margin(const vring_kernel *kernel, const double *source, const vec *target) {
+  return distance2_3d(source, target) - kernel->reach * kernel->reach;
+}
+
 INLINE void bump_3d_term(const vring_kernel *kernel, bool general, const double *source, const vec *target,
                          vec *sum) {
   if (general) add_bump_terms(kernel, distance2_3d(source, target), source + 3, 3, sum);

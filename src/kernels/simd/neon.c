@@ -4,6 +4,8 @@
 #define REGISTERS 32
 #define ESTIMATE_BITS 15
 #define TILE 4
+#define TILE_3D TILE
+#define DIVIDER_TURNS 0
 #include "kernels/simd/vocabulary.h"
 
 INLINE vec vec_min(vec a, vec b) { return vminnmq_f64(a, b); }
@@ -11,6 +13,7 @@ INLINE vec vec_max(vec a, vec b) { return vmaxnmq_f64(a, b); }
 INLINE vec vec_if_below(vec a, vec b, vec yes, vec no) { return vbslq_f64(vcltq_f64(a, b), yes, no); }
 INLINE bool vec_any_below(vec a, vec b) { return vmaxvq_u32(vreinterpretq_u32_u64(vcltq_f64(a, b))) != 0; }
 INLINE vec vec_inverse(vec x) { return 1 / x; }
+INLINE vec vec_root(vec x) { return vsqrtq_f64(x); }
 
 /* The instruction gives 8 bits, and one Newton step doubles them. */
 INLINE vec vec_inverse_root_estimate(vec x) {

@@ -5,6 +5,8 @@
 #define REGISTERS 16
 #define ESTIMATE_BITS 52
 #define TILE 2
+#define TILE_3D TILE
+#define DIVIDER_TURNS 0
 #include "kernels/simd/vocabulary.h"
 
 INLINE vec vec_if_below(vec a, vec b, vec yes, vec no) {
@@ -15,6 +17,7 @@ INLINE vec vec_min(vec a, vec b) { return vec_if_below(a, b, a, b); }
 INLINE vec vec_max(vec a, vec b) { return vec_if_below(b, a, a, b); }
 INLINE bool vec_any_below(vec a, vec b) { return a[0] < b[0] || a[1] < b[1]; }
 INLINE vec vec_inverse(vec x) { return 1 / x; }
+INLINE vec vec_root(vec x) { return (vec){sqrt(x[0]), sqrt(x[1])}; }
 INLINE vec vec_inverse_root_estimate(vec x) { return 1 / (vec){sqrt(x[0]), sqrt(x[1])}; }
 
 INLINE void vec_transpose_rows(const double *const row[LANES], vec column[VRING_PIECE_TERMS]) {

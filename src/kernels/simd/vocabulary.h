@@ -1,8 +1,11 @@
 /* What an instruction set must supply to the pair loops. Its source file defines LANES and the
  * constants below, includes this header, defines these functions, and includes loops.h.
  *
+ *   REGISTERS       how many vectors it has
  *   ESTIMATE_BITS   correct bits of vec_inverse_root_estimate
  *   TILE            vectors of targets that a simple loop holds in registers: 4 or fewer
+ *   TILE_3D         the same for a 3D loop
+ *   DIVIDER_TURNS   roots that the divider takes for each that comes from the estimate
  *
  * Arithmetic uses the compiler's vector operators, contracted to fused multiply-adds. */
 #ifndef VRING_KERNELS_SIMD_VOCABULARY_H
@@ -33,6 +36,7 @@ INLINE vec vec_if_below(vec a, vec b, vec yes, vec no);
 INLINE bool vec_any_below(vec a, vec b);
 /* To round-off. */
 INLINE vec vec_inverse(vec x);
+INLINE vec vec_root(vec x);
 /* For x from 1e-37 to 1e37. */
 INLINE vec vec_inverse_root_estimate(vec x);
 /* column[k] = element k of each lane's row. */

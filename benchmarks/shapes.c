@@ -45,7 +45,7 @@ static vring_status from_snapshot(vring_team *team, const char *path, vring_spac
 vring_status make_shape(vring_team *team, const char *name, vring_space space, int64_t count,
                         vring_table *sources) {
   if (strstr(name, ".h5")) return from_snapshot(team, name, space, sources);
-  if (!strstr("cube lattice rings spiral coincident clusters", name))
+  if (!strstr("cube lattice rings spiral coincident clusters distant", name))
     return REFUSE("there is no shape \"%s\"", name);
   const int dimension = vring_space_dimension(space), components = vring_space_components(space);
   TRY(vring_table_create_blocks(team, sources, dimension + components, count));
@@ -58,6 +58,7 @@ vring_status make_shape(vring_team *team, const char *name, vring_space space, i
     if (strcmp(name, "spiral") == 0) on_spiral(index, count, x, strength);
     if (strcmp(name, "coincident") == 0 && index % 2) x[0] = x[1] = x[2] = 0.3;
     if (strcmp(name, "clusters") == 0 && index % 2) x[0] += 1e6;
+    for (int d = 0; d < 3 && strcmp(name, "distant") == 0; d++) x[d] += 1e6;
     memcpy(vring_row(sources, i), x, (size_t)dimension * sizeof(double));
     for (int c = 0; c < components; c++)
       vring_row(sources, i)[dimension + c] = strength[3 - components + c] / (double)count;

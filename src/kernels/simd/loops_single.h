@@ -244,10 +244,12 @@ SINGLE_LOOP(single_velocity, VRING_VELOCITY)
 SINGLE_LOOP(single_potential, VRING_POTENTIAL)
 SINGLE_LOOP(single_gradient, VRING_GRADIENT)
 
+/* The gradient of a kernel that ends at delta jumps there, and floats would put some pairs on the wrong side.
+ */
 static vring_pair_loop *find_single_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const loops[VRING_QUANTITIES] = {single_velocity, single_potential,
                                                            single_gradient};
-  return kernel->shape.type == VRING_KERNEL_CHORIN && quantity == VRING_GRADIENT ? NULL : loops[quantity];
+  return vring_kernel_is_compact(kernel->shape.type) && quantity == VRING_GRADIENT ? NULL : loops[quantity];
 }
 
 #endif

@@ -59,15 +59,14 @@ INLINE fvec winckelmans_part(vring_radial_part part, fvec x, float delta2) {
   return power * (first + (delta2 * y2) * second);
 }
 
+/* This and the next have no slope. */
 INLINE fvec ball_part(vring_radial_part part, fvec r2, float delta2) {
   const fvec outside = fvec_max(r2, fvec_all(delta2));
   if (part == VRING_RADIAL_POTENTIAL)
     return (4.5F * outside - 1.5F * r2) * point_part(VRING_RADIAL_FACTOR, outside);
-  if (part == VRING_RADIAL_FACTOR) return point_part(part, outside);
-  return fvec_if_below(r2, outside, fvec_all(0), point_part(part, outside));
+  return point_part(part, outside);
 }
 
-/* Only the potential and the factor: the slope of close pairs is past a float's range. */
 INLINE fvec chorin_part(vring_radial_part part, fvec r2, float delta2) {
   const fvec centre = fvec_all((float)VRING_CHORIN_CENTRE * delta2);
   const fvec twice_inverse = point_part(VRING_RADIAL_POTENTIAL, fvec_max(r2, centre));
@@ -102,9 +101,9 @@ INLINE void weigh_close_part(vring_radial_part part, const local_kernel *restric
   const fvec *r2 = run->r2;
   fvec *values = run->part[part];
   fvec fitted[RUN];
-  if (kernel->type == VRING_KERNEL_BALL) {
+  if (kernel->type == VRING_KERNEL_BALL && part != VRING_RADIAL_SLOPE) {
     FOR_RUN(n, run) values[n] = ball_part(part, r2[n], delta2);
-  } else if (kernel->type == VRING_KERNEL_CHORIN) {
+  } else if (kernel->type == VRING_KERNEL_CHORIN && part != VRING_RADIAL_SLOPE) {
     FOR_RUN(n, run) values[n] = chorin_part(part, r2[n], delta2);
   } else if (kernel->type == VRING_KERNEL_ROSENHEAD_MOORE) {
     FOR_RUN(n, run) values[n] = point_part(part, r2[n] + delta2);

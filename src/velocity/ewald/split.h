@@ -23,7 +23,7 @@ static inline bool vring_ewald_may_be_single(const vring_ewald_problem *problem)
 
 /* Sources in a cell at which the two parts cost about the same. */
 static inline double vring_ewald_cell_sources(const vring_ewald_problem *problem) {
-  return vring_domain_dimension(problem->domain) == 2 ? 30 : vring_ewald_may_be_single(problem) ? 140 : 90;
+  return vring_domain_dimension(problem->domain) == 2 ? 30 : vring_ewald_may_be_single(problem) ? 110 : 90;
 }
 
 /* The reach of the short-range part is on a ladder, so that it seldom changes. From rung 2 up it is `base`

@@ -1,6 +1,7 @@
 #include "velocity/multipole/multipole.h"
 
 #include "base/maths.h"
+#include "kernels/single.h"
 #include "parallel/survey.h"
 #include "velocity/multipole/balance.h"
 #include "velocity/multipole/near_field.h"
@@ -33,7 +34,8 @@ static void free_evaluation(evaluation *work) {
   vring_tree_free(&work->tree);
 }
 
-/* Of one pair, in multiply-adds of a translation. Fixed numbers, so that every run makes the same tree. */
+/* Of one pair in double precision, in multiply-adds of a translation. Fixed numbers, so that every run makes
+ * the same tree. */
 static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantity) {
   if (quantity == VRING_GRADIENT) return 60;
   if (vring_kernel_space(kernel->type) == VRING_SPACE_3D) return 18;
@@ -46,7 +48,8 @@ double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolera
   const int degree = (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6));
   const double terms = vring_series_length(dimension, degree);
   /* A box has 3^d near boxes and 6^d - 3^d far ones. The factor is from timing rings, cubes and sheets. */
-  return 1.5 * sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
+  const double factor = dimension == 2 ? 1.3 : tolerance >= VRING_SINGLE_TOLERANCE ? 1.1 : 0.75;
+  return factor * sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
 }
 
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
@@ -113,17 +116,29 @@ static vring_status choose_frame(const vring_operators *operators, double leaf_s
  *
  *   8     3D targets among the sources of a narrow kernel: the near field is the larger share, and the
  *         errors of some 200 boxes mostly cancel. Together they stay below a twentieth of one.
+ *   2     the same for a wider kernel that ends at delta, unless the gradient is wanted.
  *   0.5   other targets among the sources, where the shares partly cancel.
  *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
  *
  * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
-static void choose_slack(double accompanied, evaluation *work) {
+static void choose_slack(double accompanied, vring_quantity quantity, evaluation *work) {
   const vring_tree *tree = &work->tree;
   const vring_box *root = vring_box_at(tree, 0);
   const bool among = accompanied >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources;
   const bool narrow =
       ldexp(tree->frame.size, -work->leaf_level) > narrow_leaf * work->sum.kernel->shape.delta;
-  work->walk.slack = !among ? 0.05 : narrow && tree->frame.dimension == 3 ? 8 : 0.5;
+  const bool ends = work->walk.operators->rough_radius > 0 && quantity != VRING_GRADIENT;
+  const double in_space = narrow ? 8 : ends ? 2 : 0.5;
+  work->walk.slack = !among ? 0.05 : tree->frame.dimension == 3 ? in_space : 0.5;
+}
+
+/* A tree of one box is the direct sum, and as exact. */
+static void choose_precision(const vring_simd *simd, vring_quantity quantity, evaluation *work) {
+  vring_walk *walk = &work->walk;
+  walk->single = vring_operators_allow_single(walk->operators, walk->slack);
+  if (walk->single && vring_box_at(&work->tree, 0)->divides)
+    work->sum = vring_pair_sum_in_single(simd, work->sum.kernel, quantity);
+  if (work->sum.single) walk->pair_cost /= 2;
 }
 
 /* Completes the locally essential tree, and lists its pairs. */
@@ -216,11 +231,8 @@ vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *s
                     work.sum.result_width, &work.tree, &work.migration));
   double accompanied = 0;
   TRY(vring_tree_grow_branches(&work.tree, &accompanied));
-  choose_slack(accompanied, &work);
-  work.walk.single = vring_operators_allow_single(operators, work.walk.slack);
-  /* A tree of one box is the direct sum, and as exact. */
-  if (work.walk.single && vring_box_at(&work.tree, 0)->divides)
-    work.sum = vring_pair_sum_in_single(simd, operators->kernel, quantity);
+  choose_slack(accompanied, quantity, &work);
+  choose_precision(simd, quantity, &work);
   TRY(find_pairs(multipole, &work));
 
   TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, &work.walk, work.sum.source_width, &work.halo));

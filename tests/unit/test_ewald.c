@@ -167,5 +167,39 @@ TEST(the_sum_in_the_plane_meets_its_tolerance) {
   }
 }
 
-RUN_TESTS(false, cmocka_unit_test(the_sum_in_space_meets_its_tolerance),
+static void sum_shape(vring_team *on, const vring_field_settings *settings, const char *shape,
+                      vring_quantity quantity, vring_table *results) {
+  FIELD(field);
+  TABLE(sources);
+  TABLE(targets);
+  OK(make_shape(on, shape, VRING_SPACE_3D, 8000, &sources));
+  OK(vring_table_columns(&sources, 0, 3, &targets));
+  OK(vring_field_create(on, settings, &field));
+  OK(vring_field_evaluate(&field, quantity, &sources, &targets, results));
+  assert_true(field.ewald.short_range.single.tolerance > 0);
+}
+
+/* The rings crowd a few cells, which are then summed in smaller groups. */
+TEST(with_single_precision_any_ranks_give_the_same_bits) {
+  RELEASED_BY(vring_team_free) vring_team alone;
+  OK(vring_team_create(MPI_COMM_SELF, &alone));
+  for (int turn = 0; turn < 3; turn++) {
+    vring_field_settings settings = {.kernel = {.type = VRING_KERNEL_WINCKELMANS, .delta = 0.02},
+                                     .method = VRING_METHOD_MESH,
+                                     .tolerance = 1e-4};
+    for (int d = turn == 2; d < 3; d++) settings.domain.axis[d].period = 1;
+    settings.domain.axis[0].mirrored[VRING_LOW_END] = turn == 2;
+    TABLE(expected);
+    TABLE(found);
+    const char *shape = turn == 1 ? "rings" : "cube";
+    const vring_quantity quantity = turn == 0 ? VRING_GRADIENT : VRING_VELOCITY;
+    sum_shape(&alone, &settings, shape, quantity, &expected);
+    sum_shape(&team, &settings, shape, quantity, &found);
+    assert_memory_equal(found.values, vring_row(&expected, found.first),
+                        (size_t)(found.count * found.width) * sizeof(double));
+  }
+}
+
+RUN_TESTS(false, cmocka_unit_test(with_single_precision_any_ranks_give_the_same_bits),
+          cmocka_unit_test(the_sum_in_space_meets_its_tolerance),
           cmocka_unit_test(the_sum_in_the_plane_meets_its_tolerance))

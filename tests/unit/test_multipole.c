@@ -3,6 +3,7 @@
 #include "velocity/direct/direct.h"
 #include "velocity/field.h"
 #include "velocity/multipole/algebra.h"
+#include "velocity/multipole/low_rank.h"
 #include "velocity/multipole/parcel.h"
 #include "velocity/segment.h"
 
@@ -58,6 +59,30 @@ TEST(moments_and_series_move_between_parent_and_child_exactly) {
       plain->add_series_values(&small, child, values[1]);
       for (int c = 0; c < WIDTH; c++) BELOW(fabs(values[1][c] - values[0][c]), 1e-13);
     }
+  }
+}
+
+/* The cosines are orthonormal, so the matrix's singular values are 1, 1/10, 1/100 and so on. */
+TEST(a_matrix_is_factored_to_its_tolerance_with_about_the_least_rank) {
+  enum { N = 40 };
+  for (int digits = 2; digits <= 10; digits += 4) {
+    double matrix[2][N * N] = {{0}};
+    for (int i = 0; i < N * N; i++) {
+      const int row = i / N;
+      for (int k = 0; k < 16; k++)
+        matrix[0][i] += pow(10, -k) * 2 / N * cos(M_PI * (k + 1) * (row + 0.5) / N) *
+                        cos(M_PI * (17 - k) * (i % N + 0.5) / N);
+      matrix[1][i] = matrix[0][i];
+    }
+    SCRATCH(scratch);
+    vring_low_rank factors;
+    const double allowed = square(3 * pow(10, -digits));
+    OK(vring_factor(matrix[1], N, allowed, &scratch, &factors));
+    assert_int_equal(factors.rank, digits);
+    for (int i = 0; i < N * N; i++)
+      for (int k = 0; k < factors.rank; k++)
+        matrix[0][i] -= factors.left[k * N + i / N] * factors.right[k * N + i % N];
+    BELOW(dot(matrix[0], matrix[0], N * N), allowed);
   }
 }
 
@@ -158,6 +183,31 @@ TEST(any_ranks_and_any_history_give_the_same_bits) {
   for (int n = 0; n < LENGTH(sums); n++) check_bits(&alone, &sums[n]);
 }
 
+/* Neither unit is within the range of floats, once the lengths are cubed. */
+TEST(single_precision_keeps_the_tolerance_in_any_units_and_far_from_the_origin) {
+  for (int turn = 0; turn < 4; turn++) {
+    const double length = turn % 2 ? 1e14 : 1e-14;
+    const vring_quantity quantity = turn < 2 ? VRING_VELOCITY : VRING_POTENTIAL;
+    const vring_field_settings settings = {.kernel = {.type = VRING_KERNEL_BALL, .delta = 0.01 * length},
+                                           .method = VRING_METHOD_FMM,
+                                           .tolerance = 1e-6};
+    FIELD(field);
+    TABLE(sources);
+    TABLE(targets);
+    TABLE(found);
+    OK(make_shape(&team, "distant", VRING_SPACE_3D, 8000, &sources));
+    for (int64_t i = 0; i < 6 * sources.count; i++) sources.values[i] *= i % 6 < 3 ? length : pow(length, 4);
+    OK(vring_table_columns(&sources, 0, 3, &targets));
+    OK(vring_field_create(&team, &settings, &field));
+    OK(vring_field_evaluate(&field, quantity, &sources, &targets, &found));
+
+    double error = 0;
+    OK(vring_field_sample_error(&field, quantity, &sources, &targets, &found, 200, &error));
+    BELOW(error, settings.tolerance);
+    assert_true(error > 0);
+  }
+}
+
 /* More targets than are shared at once, and sources on some ranks alone. */
 TEST(shared_targets_get_what_the_ring_pass_gives) {
   FIELD(field);
@@ -180,6 +230,8 @@ TEST(shared_targets_get_what_the_ring_pass_gives) {
 }
 
 RUN_TESTS(false, cmocka_unit_test(moments_and_series_move_between_parent_and_child_exactly),
+          cmocka_unit_test(a_matrix_is_factored_to_its_tolerance_with_about_the_least_rank),
+          cmocka_unit_test(single_precision_keeps_the_tolerance_in_any_units_and_far_from_the_origin),
           cmocka_unit_test(a_parcel_keeps_every_bit_and_is_short_for_filaments),
           cmocka_unit_test(any_ranks_and_any_history_give_the_same_bits),
           cmocka_unit_test(shared_targets_get_what_the_ring_pass_gives))

@@ -1,11 +1,19 @@
-# The baselines are defined by their flags: GNU C at -O2, and the compiler's best for this processor.
-foreach(variant plain native)
+# The baselines are defined by their flags: GNU C at -O2, and the compiler's best for this processor. On x86 that
+# is also built without AVX-512, and with its full width, which the compiler does not use unless told to.
+foreach(variant plain native narrow wide)
   add_library(yardstick_${variant} OBJECT EXCLUDE_FROM_ALL yardstick.c)
   set_target_properties(yardstick_${variant} PROPERTIES C_EXTENSIONS ON POSITION_INDEPENDENT_CODE OFF)
+  if(NOT variant STREQUAL plain)
+    target_compile_options(yardstick_${variant} PRIVATE -O3 -march=native -ffast-math)
+    target_compile_definitions(yardstick_${variant} PRIVATE now=${variant}_now
+                               measure_yardstick=measure_${variant}_yardstick)
+  endif()
 endforeach()
 target_compile_options(yardstick_plain PRIVATE -O2 -fmath-errno)
-target_compile_options(yardstick_native PRIVATE -O3 -march=native -ffast-math)
-target_compile_definitions(yardstick_native PRIVATE now=native_now measure_yardstick=measure_native_yardstick)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(yardstick_narrow PRIVATE -mno-avx512f)
+  target_compile_options(yardstick_wide PRIVATE -mprefer-vector-width=512)
+endif()
 
 add_library(shapes STATIC shapes.c)
 target_include_directories(shapes PUBLIC .)
@@ -18,7 +26,8 @@ add_executable(bench_poisson bench_poisson.c)
 target_link_libraries(bench_poisson PRIVATE vring_internals)
 
 add_executable(bench_baselines EXCLUDE_FROM_ALL bench_baselines.c)
-target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain yardstick_native)
+target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain yardstick_native
+                      yardstick_narrow yardstick_wide)
 
 add_library(mpi_count MODULE cluster/mpi_count.c)
 target_link_libraries(mpi_count PRIVATE MPI::MPI_C)

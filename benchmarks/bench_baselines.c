@@ -1,5 +1,5 @@
-/* Prints the baselines as a line of JSON: the yardstick, the plain loop at the compiler's best, and one
- * real FFTW transform of a grid of 128^3, with a measured plan. */
+/* Prints the baselines as a line of JSON: the yardstick, the plain loop at the compiler's best with and
+ * without AVX-512, and one real FFTW transform of a grid of 128^3, with a measured plan. */
 #include <fftw3.h>
 #include <math.h>
 #include <stdio.h>
@@ -25,7 +25,10 @@ static double transform_seconds(int n) {
 int main(void) {
   const yardstick unit = measure_yardstick();
   const double transform = transform_seconds(128);
-  printf("{\"plain_pairs\": %g, \"peak_slots\": %g, \"native_pairs\": %g, \"fft_128_seconds\": %g}\n",
-         unit.plain_pairs, unit.peak_slots, measure_native_yardstick().plain_pairs, transform);
+  const double best = fmax(measure_native_yardstick().plain_pairs, measure_wide_yardstick().plain_pairs);
+  printf(
+      "{\"plain_pairs\": %g, \"peak_slots\": %g, \"native_pairs\": %g, \"narrow_pairs\": %g, "
+      "\"fft_128_seconds\": %g}\n",
+      unit.plain_pairs, unit.peak_slots, best, measure_narrow_yardstick().plain_pairs, transform);
   return !isfinite(transform);
 }

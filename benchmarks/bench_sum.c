@@ -50,6 +50,12 @@ static vring_status time_sums(vring_field *field, vring_quantity quantity, const
   return VRING_OK;
 }
 
+/* The sums' best time counts, so the yardstick's best does too, from before and after them. */
+static void improve(yardstick *unit) {
+  const yardstick found = measure_yardstick();
+  *unit = (yardstick){fmax(unit->plain_pairs, found.plain_pairs), fmax(unit->peak_slots, found.peak_slots)};
+}
+
 static vring_status measure(vring_team *team, int argc, char **argv) {
   static const char *const quantities[] = {"velocity", "potential", "gradient", "vorticity"};
   int quantity = 0;
@@ -63,13 +69,15 @@ static vring_status measure(vring_team *team, int argc, char **argv) {
   TABLE(targets);
   TABLE(results);
   TRY(read_settings(argc - 5, argv + 5, &settings));
-  const yardstick unit = repeats > 0 ? measure_yardstick() : (yardstick){0};
+  yardstick unit = {0};
+  if (repeats > 0) improve(&unit);
   double seconds[2] = {0}, error = 0, most[2] = {-vring_peak_memory()};
   TRY(vring_field_create(team, &settings.field, &field));
   if (!field.simd->find(&field.kernel, quantity)) return REFUSE("this kernel has no %s", argv[3]);
   TRY(make_shape(team, argv[1], settings.space, (int64_t)strtod(argv[2], NULL), &sources));
   TRY(vring_table_columns(&sources, 0, settings.dimension, &targets));
   TRY(time_sums(&field, quantity, &sources, &targets, repeats, &results, seconds));
+  if (repeats > 0) improve(&unit);
   most[0] += vring_peak_memory();
   most[1] = team->bytes_sent / (repeats + 1);
   const double pair_seconds = team->pair_seconds / (repeats + 1);

@@ -55,9 +55,11 @@ def assignments(keys: Keys) -> list[str]:
     return [f"{key}={'' if value is None else json.dumps(value, default=str)}" for key, value in keys.items()]
 
 
-def vring_command(case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = ()) -> list[str]:
+def vring_command(
+    case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = (), build: Path = BUILD
+) -> list[str]:
     overrides = [word for assignment in assignments(keys) for word in ("--set", assignment)]
-    return [*launcher(ranks), str(BUILD / "vring"), str(case), "--output", str(output), *overrides, *options]
+    return [*launcher(ranks), str(build / "vring"), str(case), "--output", str(output), *overrides, *options]
 
 
 def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str:
@@ -110,11 +112,11 @@ class Result:
             return np.asarray(file[name])
 
 
-def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 1) -> Result:
+def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 1, build: Path = BUILD) -> Result:
     """Runs an input into the benchmarks' own directory, and passes on its warnings."""
     output = RESULTS / name
     shutil.rmtree(output, ignore_errors=True)
-    output_of(vring_command(INPUTS / case, output, keys, ranks), threads)
+    output_of(vring_command(INPUTS / case, output, keys, ranks, build=build), threads)
     for warning in Result(output).summary.get("warnings", []):
         print(f"{name}: warning: {warning}", file=sys.stderr)
     return Result(output)
@@ -128,10 +130,11 @@ def bench_sum(
     repeats: int = 2,
     ranks: int = 1,
     build: Path = BUILD,
+    **variables: str,
 ) -> Any:
     program = build / "benchmarks" / "bench_sum"
     command = [*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)]
-    return json.loads(output_of(command))
+    return json.loads(output_of(command, 1, **variables))
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

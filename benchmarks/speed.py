@@ -7,7 +7,9 @@ from harness import run_parts
 
 PARTS = {
     "pairs": sums.pairs,
+    "compiler": sums.against_compiler,
     "merger": whole_runs.merger,
+    "merger-large": whole_runs.large_merger,
     "mesh": sums.mesh,
     "fmm": sums.fmm,
     "fmm-accuracy": sums.fmm_accuracy,

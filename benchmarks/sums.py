@@ -2,7 +2,8 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 from harness import BUILD, Keys, bench_sum, output_of, print_table, released_build, run
 from scaling import merger_keys
@@ -88,36 +89,76 @@ def pairs() -> None:
     )
 
 
-def growth_table(title: str, cases: dict[str, tuple[int, Keys]]) -> None:
-    """With delta at half the mean spacing."""
+def vector_paths() -> list[str]:
+    """The best path of this processor, and AVX2 if it has that too."""
+    best = bench_sum("cube", 10, {**SPATIAL, "kernel.delta": 1}, repeats=0)["simd"]
+    return [best, "avx2"] if best == "avx512" else [best]
 
-    def row(name: str, count: int) -> list[object]:
-        dimension, keys = cases[name]
-        found = bench_sum(
-            "cube", count, {**keys, "kernel.delta": 0.5 * count ** (-1 / dimension)}, repeats=3 if count < 1e6 else 1
-        )
-        return [
-            name,
-            f"{count:,}",
-            found["seconds"],
-            plain_pairs(found),
-            f"{found['first_seconds'] - found['seconds']:.2f}",
-            f"{found['error']:.1e}",
-            int(found["memory"] / count),
-        ]
 
+def against_compiler() -> bool:
+    """The two take turns, and the best time of each counts."""
+    keys = {**SPATIAL, "kernel.delta": 0.012, "velocity.method": "direct"}
+
+    def ratio(path: str) -> float:
+        own, compilers = 0.0, 0.0
+        for _ in range(7):
+            found = bench_sum("cube", 4096, keys, repeats=9, VRING_SIMD=path)
+            own = max(own, found["count"] ** 2 / found["seconds"])
+            compilers = max(compilers, baselines()["narrow_pairs" if path == "avx2" else "native_pairs"])
+        return compilers / own
+
+    ratios = {path: ratio(path) for path in vector_paths()}
+    print_table("`ball` beside the compiler's best loop, at N = 4,096", ["path", "share of its time"], ratios.items())
+    return max(ratios.values()) <= 0.85
+
+
+class Sum(NamedTuple):
+    name: str
+    shape: str
+    keys: Keys
+    most_pairs: float = math.inf  # plain pairs a point
+    most_bytes: float = math.inf  # for a point
+
+
+def million_points(title: str, path: str, sums: list[Sum]) -> bool:
+    found = [bench_sum(case.shape, 1e6, case.keys, repeats=3, VRING_SIMD=path) for case in sums]
     print_table(
-        title,
-        ["case", "N", "seconds", "plain pairs a point", "more in the first sum", "error", "bytes a point"],
-        (row(name, count) for name in cases for count in (10**5, 10**6)),
+        f"{title}, on a million points, with {path}",
+        ["case", "tolerance", "seconds", "plain pairs a point", "more in the first sum", "error", "bytes a point"],
+        (
+            [
+                case.name,
+                f"{case.keys['velocity.tolerance']:.0e}",
+                each["seconds"],
+                plain_pairs(each),
+                f"{each['first_seconds'] - each['seconds']:.2f}",
+                f"{each['error']:.1e}",
+                int(each["memory"] / each["count"]),
+            ]
+            for case, each in zip(sums, found)
+        ),
+    )
+    return all(
+        each["error"] <= case.keys["velocity.tolerance"]
+        and plain_pairs(each) <= case.most_pairs
+        and each["memory"] / each["count"] < case.most_bytes
+        for case, each in zip(sums, found)
     )
 
 
-def mesh() -> None:
-    growth_table(
-        "The whole periodic sum at tolerance 1e-6, on random points",
-        {name: (3, {**SPATIAL, "domain.period": 1, "kernel.type": name}) for name in ("ball", "gaussian")},
-    )
+def mesh() -> bool:
+    """On random points, with delta at half their mean spacing."""
+
+    def keys(kernel: str, tolerance: float) -> Keys:
+        periodic = {**SPATIAL, "domain.period": 1, "kernel.delta": 0.005}
+        return {**periodic, "kernel.type": kernel, "velocity.tolerance": tolerance}
+
+    sums = [
+        Sum("ball", "cube", keys("ball", 1e-4), most_pairs=600, most_bytes=1000),
+        Sum("gaussian", "cube", keys("gaussian", 1e-4)),
+        Sum("ball", "cube", keys("ball", 1e-6)),
+    ]
+    return million_points("The whole periodic sum", vector_paths()[0], sums)
 
 
 def poisson() -> None:
@@ -135,17 +176,26 @@ def poisson() -> None:
     )
 
 
-def fmm() -> None:
-    growth_table(
-        "The multipole method on random points, tree building included",
-        {
-            "3D, 1e-6": (3, {**SPATIAL, "velocity.method": "fmm"}),
-            "2D, 1e-9": (
-                2,
-                {**PLANAR, "velocity.method": "fmm", "kernel.type": "compact8", "velocity.tolerance": 1e-9},
-            ),
-        },
-    )
+def fmm() -> bool:
+    """On random points, with delta at half their mean spacing, and on the rings of merger-large.toml."""
+    rings = str(run("merger-large.toml", "thick-rings", {"time.steps": 0}, ranks=2).snapshots[-1])
+    blobs = {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.0005, "velocity.method": "fmm"}
+
+    def sums(path: str) -> list[Sum]:
+        spatial = [
+            Sum(
+                name,
+                shape,
+                {**SPATIAL, "velocity.method": "fmm", "kernel.delta": delta, "velocity.tolerance": tolerance},
+                most_pairs * (1 if path == "avx512" else 2),
+            )
+            for name, shape, delta in (("cube", "cube", 0.005), ("two thick rings", rings, 0.004))
+            for tolerance, most_pairs in ((1e-4, 600), (1e-6, 1500))
+        ]
+        return [*spatial, Sum("blobs", "cube", {**blobs, "velocity.tolerance": 1e-9})]
+
+    title = "The multipole method, tree building included"
+    return all([million_points(title, path, sums(path)) for path in vector_paths()])
 
 
 def fmm_accuracy() -> bool:
@@ -160,10 +210,13 @@ def fmm_accuracy() -> bool:
         "the merger's last state": (merger, {**SPATIAL, "kernel.delta": 0.012}),
         "coincident points, chorin": ("coincident", {**SPATIAL, "kernel.type": "chorin", "kernel.delta": 0.01}),
         "far clusters, winckelmans": ("clusters", {**SPATIAL, "kernel.type": "winckelmans", "kernel.delta": 0.02}),
+        "a cube far from the origin": ("distant", {**SPATIAL, "kernel.delta": 0.01}),
+        "the same, gaussian": ("distant", {**SPATIAL, "kernel.type": "gaussian", "kernel.delta": 0.03}),
+        "cube, ball of 3 spacings": ("cube", {**SPATIAL, "kernel.delta": 0.1}),
         "rolled-up sheet": (sheet, {**SHEET, "kernel.type": "krasny", "kernel.delta": 0.1}),
         "blobs, compact8": ("lattice", {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.05}),
     }
-    trials = [(1e-3, 1), (1e-6, 1), (1e-6, 2), (1e-6, 3), (1e-6, 16), (1e-10, 2)]
+    trials = [(1e-3, 1), (1e-4, 2), (1e-6, 1), (1e-6, 2), (1e-6, 3), (1e-6, 16), (1e-10, 2)]
     errors = {
         name: [
             bench_sum(

@@ -10,5 +10,8 @@ double now(void);
 yardstick measure_yardstick(void);
 /* The same source, built with -O3 -march=native -ffast-math. */
 yardstick measure_native_yardstick(void);
+/* And on x86, that without AVX-512, and with its full width. */
+yardstick measure_narrow_yardstick(void);
+yardstick measure_wide_yardstick(void);
 
 #endif

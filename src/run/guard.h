@@ -1,5 +1,5 @@
 /* Watches what the equations conserve or bound. It warns of drift, and tells when a run has plainly blown up.
- * docs/methods.md lists its limits. All collective. */
+ * docs/choosing.md lists its limits. All collective. */
 #ifndef VRING_RUN_GUARD_H
 #define VRING_RUN_GUARD_H
 

@@ -81,6 +81,17 @@ def test_masked_and_missing_vectors_are_filled(vring):
     assert_close(*results)
 
 
+def test_insights_blank_is_missing_in_its_own_format_alone(vring):
+    x, y = lattice(*[np.arange(-20, 21) * 0.1] * 2)
+    vorticity = gaussian(x, y)
+    vorticity[len(x) // 2] = 9.99e9
+    keys = {"grid.spacing": 0.1, "time.steps": 0}
+    assert run(vring, "blobs", keys, [x, y, vorticity], "x y vorticity")["circulation"][0] > 9e7
+    title = 'VARIABLES = "x", "y", "vorticity"\nZONE I=41, J=41, F=POINT'
+    np.savetxt(vring.directory / "piv.vec", np.column_stack([x, y, vorticity]), header=title, comments="")
+    assert run(vring, "blobs", {**keys, "cloud.file": "piv.vec"})["circulation"][0] == pytest.approx(1, abs=0.02)
+
+
 def spread(result):
     """The growth of the angular impulse over 4 t circulation, which is the viscosity."""
     return np.ptp(result["angular_impulse"]) / (4 * np.ptp(result["time"]) * result["circulation"][0])

@@ -83,7 +83,8 @@ vring_status vring_sink_put_route(vring_data_sink *sink, int64_t row, double poi
 }
 
 vring_status vring_sink_put(vring_data_sink *sink, int64_t row, int role, double value) {
-  if (role < VRING_ROLE_MASK && !(is_sample(sink, role) && (isnan(value) || is_insight_blank(value))))
+  const bool is_blank = isnan(value) || (sink->has_insight_blanks && is_insight_blank(value));
+  if (role < VRING_ROLE_MASK && !(is_sample(sink, role) && is_blank))
     return set(sink, VRING_POINT_ROWS, row, role, value);
   const bool is_flagged = role == VRING_ROLE_MASK       ? value != 0
                           : role == VRING_ROLE_VALIDITY ? !(value > 0)

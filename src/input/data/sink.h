@@ -33,6 +33,7 @@ typedef struct {
   void *context;
 
   vring_data_field field;
+  bool has_insight_blanks;       /* the reader may set it */
   int64_t rows[VRING_ROW_KINDS]; /* so far */
   double label;                  /* of the latest curve */
   vring_data_chunk chunk;

@@ -122,6 +122,7 @@ static vring_status settle_layout(tecplot *file) {
     return BAD_WORD(&file->tokens, "%s", "has no VARIABLES to choose columns from");
   TRY(vring_layout_require(request, &file->layout, &file->names,
                            vring_line_of(request->path, file->names_line).text));
+  file->sink->has_insight_blanks = true;
   vring_sink_begin(file->sink, &file->layout);
   return VRING_OK;
 }

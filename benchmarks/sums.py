@@ -101,7 +101,7 @@ def against_compiler() -> bool:
 
     def ratio(path: str) -> float:
         own, compilers = 0.0, 0.0
-        for _ in range(7):
+        for _ in range(15):
             found = bench_sum("cube", 4096, keys, repeats=9, VRING_SIMD=path)
             own = max(own, found["count"] ** 2 / found["seconds"])
             compilers = max(compilers, baselines()["narrow_pairs" if path == "avx2" else "native_pairs"])

@@ -4,8 +4,7 @@
 #define REGISTERS 16
 #define ESTIMATE_BITS 11
 #define TILE 4
-#define TILE_3D 1
-#define DIVIDER_TURNS 3
+#define DIVIDER_TURNS 2
 #include "kernels/simd/vocabulary.h"
 
 INLINE vec vec_min(vec a, vec b) { return _mm256_min_pd(a, b); }

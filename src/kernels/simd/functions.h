@@ -23,17 +23,18 @@ INLINE vec vec_polynomial(const double *coefficients, int count, vec x) {
 /* With y the estimate and e = 1 - x y^2, x^(-n/2) = y^n (1 - e)^(-n/2): a binomial series in e. */
 enum { CORRECTION_TERMS = ESTIMATE_BITS > 50 ? 1 : ESTIMATE_BITS >= 14 ? 4 : 5 };
 
-INLINE vec vec_inverse_root(vec x) {
+INLINE vec vec_inverse_root_from(vec y, vec x) {
   static const double series[] = {1, 1.0 / 2, 3.0 / 8, 5.0 / 16, 35.0 / 128};
-  const vec y = vec_inverse_root_estimate(x);
   return y * vec_polynomial(series, CORRECTION_TERMS, 1 - x * (y * y));
 }
 
-INLINE vec vec_inverse_root_cubed(vec x) {
+INLINE vec vec_inverse_root_cubed_from(vec y, vec x) {
   static const double series[] = {1, 3.0 / 2, 15.0 / 8, 35.0 / 16, 315.0 / 128};
-  const vec y = vec_inverse_root_estimate(x), y2 = y * y;
+  const vec y2 = y * y;
   return (y * y2) * vec_polynomial(series, CORRECTION_TERMS, 1 - x * y2);
 }
+
+INLINE vec vec_inverse_root(vec x) { return vec_inverse_root_from(vec_inverse_root_estimate(x), x); }
 
 typedef struct {
   vec remaining, lost; /* exp(-x) and 1 - exp(-x) */

@@ -9,6 +9,7 @@
 /* Constant in each copy of a loop. */
 typedef struct {
   radial_function *function;
+  softening *soften;
   vring_images images;
   vring_quantity quantity;
   bool has_core; /* the kernel is a point vortex past the end of its table, and that table within */
@@ -25,20 +26,24 @@ INLINE vec distance2_3d(const double *source, const vec *target) {
   return length2(target[0] - source[0], target[1] - source[1], target[2] - source[2]);
 }
 
+INLINE void cross_with(const double *alpha, const vec *d, vec *swirl) {
+  UNROLLED for (int i = 0; i < 3; i++) swirl[i] =
+      alpha[(i + 1) % 3] * d[(i + 2) % 3] - alpha[(i + 2) % 3] * d[(i + 1) % 3];
+}
+
 INLINE double close_range2(loop_3d loop, const vring_kernel *kernel) {
   return loop.images == VRING_IMAGES_NONE ? kernel->factor.end : kernel->reach * kernel->reach;
 }
 
-INLINE vec_radial weigh_pairs(loop_3d loop, pair_choice choice, bool divides, const vring_kernel *kernel,
-                              vec r2) {
-  const radial_mode mode = {loop.quantity, divides};
+INLINE vec_radial weigh_pairs(loop_3d loop, pair_choice choice, const vring_kernel *kernel, vec r2,
+                              root_3d root) {
   const vec_radial zero = {{0}, {0}, {0}};
   const double end = close_range2(loop, kernel);
-  if (choice == DISTANT_PAIRS) return radial_if_below(r2, end, zero, point_3d(mode, r2));
+  if (choice == DISTANT_PAIRS) return radial_if_below(r2, end, zero, point_3d(root));
   if (choice == CLOSE_PAIRS && loop.images == VRING_IMAGES_NONE)
-    return radial_if_below(r2, end, gaussian_core(kernel, mode, r2), zero);
+    return radial_if_below(r2, end, gaussian_core(kernel, loop.quantity, r2), zero);
 
-  vec_radial radial = loop.function(kernel, mode, r2);
+  vec_radial radial = loop.function(kernel, r2, root);
   if (loop.images == VRING_IMAGES_NONE) return radial;
   if (loop.images == VRING_IMAGES_SHORT_RANGE) {
     const vec_fit fit =
@@ -54,8 +59,8 @@ INLINE void add_terms_3d(vring_quantity quantity, vec_radial radial, const doubl
     UNROLLED for (int i = 0; i < 3; i++) sum[i] += radial.potential * alpha[i];
     return;
   }
-  const vec swirl[3] = {alpha[1] * d[2] - alpha[2] * d[1], alpha[2] * d[0] - alpha[0] * d[2],
-                        alpha[0] * d[1] - alpha[1] * d[0]};
+  vec swirl[3];
+  cross_with(alpha, d, swirl);
   UNROLLED for (int i = 0; i < 3; i++) sum[i] += radial.factor * swirl[i];
   if (quantity != VRING_GRADIENT) return;
   /* Sums 3 to 10 are slope swirl_i d_j but for the last, which the zero trace gives; 11 to 13 are g alpha. */
@@ -64,7 +69,7 @@ INLINE void add_terms_3d(vring_quantity quantity, vec_radial radial, const doubl
 }
 
 /* Returns whether the source is close to any lane, if that matters. */
-INLINE bool add_source(loop_3d loop, pair_choice choice, bool divides, const vring_kernel *kernel, int tile,
+INLINE bool add_source(loop_3d loop, pair_choice choice, const vring_kernel *kernel, int tile,
                        const double *source, vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS]) {
   vec least = vec_all(0);
   UNROLLED for (int v = 0; v < tile; v++) {
@@ -75,41 +80,84 @@ INLINE bool add_source(loop_3d loop, pair_choice choice, bool divides, const vri
         d[i] -= kernel->period * vec_round(d[i] * (1 / kernel->period));
     }
     const vec r2 = length2(d[0], d[1], d[2]);
+    const root_3d root = begin_root(loop.quantity, DIVIDER_TURNS > 0, loop.soften(kernel, r2));
     least = v == 0 ? r2 : vec_min(least, r2);
     if (choice != DISTANT_PAIRS || loop.images == VRING_IMAGES_NONE)
-      add_terms_3d(loop.quantity, weigh_pairs(loop, choice, divides, kernel, r2), source + 3, d, sum[v]);
+      add_terms_3d(loop.quantity, weigh_pairs(loop, choice, kernel, r2, root), source + 3, d, sum[v]);
   }
   return choice == DISTANT_PAIRS && vec_any_below(least, vec_all(close_range2(loop, kernel)));
 }
 
 /* Where the estimate is dear, the divider takes all but one source of each round, and the two work side by
- * side. Beside the many multiplications of a gradient or an image, it has time for all. Lists the close
- * sources, and returns how many. */
+ * side. A root takes so long that a pair passes through four stages, a round or two apart, and waits in
+ * memory between. */
+enum { ROUND = DIVIDER_TURNS + 1, ROUNDS_HELD = 4 };
+
+typedef struct {
+  vec weight; /* the softened r2 at first */
+  vec seed, swirl[3];
+} waiting_pair;
+
+/* Adds the oldest round's velocities, moves the others on, and may start a new one. Returns how many sources
+ * are then listed as close. */
+INLINE int advance_pairs(loop_3d loop, pair_choice choice, const vring_kernel *kernel, bool starts,
+                         const double *sources, int round, waiting_pair (*held)[ROUND], const vec *target,
+                         vec *sum, uint16_t *close, int listed) {
+  UNROLLED for (int turn = 0; turn < ROUND; turn++) {
+    const bool divides = turn < DIVIDER_TURNS;
+    waiting_pair *pair = &held[(unsigned)round % ROUNDS_HELD][turn];
+    waiting_pair *middle = &held[(unsigned)(round + 2) % ROUNDS_HELD][turn];
+    waiting_pair *young = &held[(unsigned)(round + 3) % ROUNDS_HELD][turn];
+    UNROLLED for (int i = 0; i < 3; i++) sum[i] += pair->weight * pair->swirl[i];
+    const root_3d root = {VRING_VELOCITY, divides, middle->weight, middle->seed};
+    young->seed = begin_root(VRING_VELOCITY, divides, young->weight).seed;
+    middle->weight = weigh_pairs(loop, choice, kernel, root.of, root).factor;
+    if (!starts) continue;
+
+    const int j = round * ROUND + turn;
+    const double *source = sources + 6 * j;
+    const vec d[3] = {target[0] - source[0], target[1] - source[1], target[2] - source[2]};
+    const vec r2 = length2(d[0], d[1], d[2]);
+    pair->weight = loop.soften(kernel, r2);
+    cross_with(source + 3, d, pair->swirl);
+    if (choice == DISTANT_PAIRS) {
+      close[listed] = (uint16_t)j;
+      listed += vec_any_below(r2, vec_all(close_range2(loop, kernel)));
+    }
+    KEEP_ORDER();
+  }
+  return listed;
+}
+
+/* Lists the close sources, and returns how many. Beside the many multiplications of a gradient or an image, a
+ * divider has time for all roots. */
 INLINE int sweep_sources(loop_3d loop, pair_choice choice, const vring_kernel *kernel, int tile,
                          const double *sources, int count, vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS],
                          uint16_t *close) {
-  const int round =
-      loop.images == VRING_IMAGES_NONE && loop.quantity != VRING_GRADIENT ? DIVIDER_TURNS + 1 : 1;
+  const bool in_rounds =
+      DIVIDER_TURNS > 0 && loop.images == VRING_IMAGES_NONE && loop.quantity == VRING_VELOCITY;
+  const int rounds = in_rounds ? count / ROUND : 0;
   int listed = 0;
-  int j = 0;
-  for (; round > 1 && j + round <= count; j += round) {
-    UNROLLED for (int turn = 0; turn < round; turn++) {
-      if (choice == DISTANT_PAIRS) close[listed] = (uint16_t)(j + turn);
-      listed +=
-          add_source(loop, choice, turn < DIVIDER_TURNS, kernel, tile, sources + 6 * (j + turn), target, sum);
-      KEEP_ORDER();
-    }
+  if (rounds > 0) {
+    waiting_pair held[ROUNDS_HELD][ROUND];
+    for (int n = 0; n < ROUNDS_HELD * ROUND; n++)
+      held[n / ROUND][n % ROUND] = (waiting_pair){.weight = vec_all(1), .seed = vec_all(1)};
+    for (int round = 0; round < rounds; round++)
+      listed =
+          advance_pairs(loop, choice, kernel, true, sources, round, held, target[0], sum[0], close, listed);
+    for (int round = rounds; round < rounds + ROUNDS_HELD; round++)
+      advance_pairs(loop, choice, kernel, false, sources, round, held, target[0], sum[0], close, listed);
   }
-  for (; j < count; j++) {
+  for (int j = rounds * ROUND; j < count; j++) {
     if (choice == DISTANT_PAIRS) close[listed] = (uint16_t)j;
-    listed += add_source(loop, choice, DIVIDER_TURNS > 0, kernel, tile, sources + 6 * j, target, sum);
+    listed += add_source(loop, choice, kernel, tile, sources + 6 * j, target, sum);
   }
   return listed;
 }
 
 INLINE void pass_3d(loop_3d loop, const vring_kernel *kernel, int tile, const double *sources, int64_t count,
                     vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS]) {
-  enum { STRETCH = 384 };
+  enum { STRETCH = 1536 };
   const bool lists =
       loop.images == VRING_IMAGES_SHORT_RANGE || (loop.has_core && loop.images == VRING_IMAGES_NONE);
   uint16_t close[STRETCH];
@@ -118,7 +166,7 @@ INLINE void pass_3d(loop_3d loop, const vring_kernel *kernel, int tile, const do
     const int listed = sweep_sources(loop, lists ? DISTANT_PAIRS : ALL_PAIRS, kernel, tile, some,
                                      (int)min64(count - first, STRETCH), target, sum, close);
     for (int n = 0; n < listed; n++)
-      add_source(loop, CLOSE_PAIRS, DIVIDER_TURNS > 0, kernel, tile, some + 6 * close[n], target, sum);
+      add_source(loop, CLOSE_PAIRS, kernel, tile, some + 6 * close[n], target, sum);
   }
 }
 
@@ -135,36 +183,38 @@ INLINE void finish_gradient(const vec *target, vec *sum) {
   finish_3d(target, sum);
 }
 
-static const pair_layout layout_3d = {6, 3, 3, 3, TILE_3D},
-                         layout_short = {6, 3, 3, 3, TILE_3D > 2 ? TILE_3D : 2},
+static const pair_layout layout_3d = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 1 : TILE},
+                         layout_short = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 2 : TILE},
                          layout_gradient = {6, 3, 14, 12, 1};
 
-#define LOOP_3D(name, function, has_core, images, quantity, layout, finish)                              \
-  INLINE void name##_pass(const vring_kernel *kernel, int tile, const double *sources, int64_t count,    \
-                          vec(*target)[MOST_COLUMNS], vec(*sum)[MOST_SUMS]) {                            \
-    pass_3d((loop_3d){function, images, quantity, has_core}, kernel, tile, sources, count, target, sum); \
-  }                                                                                                      \
+#define LOOP_3D(name, function, soften, has_core, images, quantity, layout, finish)                        \
+  INLINE void name##_pass(const vring_kernel *kernel, int tile, const double *sources, int64_t count,      \
+                          vec(*target)[MOST_COLUMNS], vec(*sum)[MOST_SUMS]) {                              \
+    pass_3d((loop_3d){function, soften, images, quantity, has_core}, kernel, tile, sources, count, target, \
+            sum);                                                                                          \
+  }                                                                                                        \
   TILED_LOOP(name, layout, name##_pass, finish)
 
-#define QUANTITIES_3D(name, function, has_core, images, layout)                             \
-  LOOP_3D(name##_velocity, function, has_core, images, VRING_VELOCITY, layout, finish_3d)   \
-  LOOP_3D(name##_potential, function, has_core, images, VRING_POTENTIAL, layout, finish_3d) \
-  LOOP_3D(name##_gradient, function, has_core, images, VRING_GRADIENT, layout_gradient, finish_gradient)
+#define QUANTITIES_3D(name, function, soften, has_core, images, layout)                             \
+  LOOP_3D(name##_velocity, function, soften, has_core, images, VRING_VELOCITY, layout, finish_3d)   \
+  LOOP_3D(name##_potential, function, soften, has_core, images, VRING_POTENTIAL, layout, finish_3d) \
+  LOOP_3D(name##_gradient, function, soften, has_core, images, VRING_GRADIENT, layout_gradient,     \
+          finish_gradient)
 
 /* Defines name_loops, indexed by the rule for images and by the quantity. */
-#define KERNEL_3D(name, has_core)                                                     \
-  QUANTITIES_3D(name##_free, name, has_core, VRING_IMAGES_NONE, layout_3d)            \
-  QUANTITIES_3D(name##_nearest, name, has_core, VRING_IMAGES_NEAREST, layout_3d)      \
-  QUANTITIES_3D(name##_short, name, has_core, VRING_IMAGES_SHORT_RANGE, layout_short) \
-  static vring_pair_loop *const name##_loops[VRING_IMAGE_RULES][VRING_QUANTITIES] = { \
-      {name##_free_velocity, name##_free_potential, name##_free_gradient},            \
-      {name##_nearest_velocity, name##_nearest_potential, name##_nearest_gradient},   \
+#define KERNEL_3D(name, soften, has_core)                                                     \
+  QUANTITIES_3D(name##_free, name, soften, has_core, VRING_IMAGES_NONE, layout_3d)            \
+  QUANTITIES_3D(name##_nearest, name, soften, has_core, VRING_IMAGES_NEAREST, layout_3d)      \
+  QUANTITIES_3D(name##_short, name, soften, has_core, VRING_IMAGES_SHORT_RANGE, layout_short) \
+  static vring_pair_loop *const name##_loops[VRING_IMAGE_RULES][VRING_QUANTITIES] = {         \
+      {name##_free_velocity, name##_free_potential, name##_free_gradient},                    \
+      {name##_nearest_velocity, name##_nearest_potential, name##_nearest_gradient},           \
       {name##_short_velocity, name##_short_potential, name##_short_gradient}};
 
-KERNEL_3D(ball, false)
-KERNEL_3D(chorin, false)
-KERNEL_3D(rosenhead_moore, false)
-KERNEL_3D(winckelmans, false)
-KERNEL_3D(gaussian_3d, true)
+KERNEL_3D(ball, at_least_delta2, false)
+KERNEL_3D(chorin, at_least_tiny, false)
+KERNEL_3D(rosenhead_moore, plus_delta2, false)
+KERNEL_3D(winckelmans, plus_delta2, false)
+KERNEL_3D(gaussian_3d, unsoftened, true)
 
 #endif

@@ -4,7 +4,6 @@
 #define REGISTERS 32
 #define ESTIMATE_BITS 15
 #define TILE 4
-#define TILE_3D TILE
 #define DIVIDER_TURNS 0
 #include "kernels/simd/vocabulary.h"
 

@@ -5,7 +5,6 @@
 #define REGISTERS 16
 #define ESTIMATE_BITS 52
 #define TILE 2
-#define TILE_3D TILE
 #define DIVIDER_TURNS 0
 #include "kernels/simd/vocabulary.h"
 

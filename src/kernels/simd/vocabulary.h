@@ -4,7 +4,6 @@
  *   REGISTERS       how many vectors it has
  *   ESTIMATE_BITS   correct bits of vec_inverse_root_estimate
  *   TILE            vectors of targets that a simple loop holds in registers: 4 or fewer
- *   TILE_3D         the same for a 3D loop
  *   DIVIDER_TURNS   roots that the divider takes for each that comes from the estimate
  *
  * Arithmetic uses the compiler's vector operators, contracted to fused multiply-adds. */

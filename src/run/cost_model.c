@@ -42,17 +42,17 @@ static double ring_seconds(const layout *on) {
 /* The numbers are from profiles of the simulation in benchmarks/simulated.py. */
 static double multipole_seconds(const layout *on) {
   enum { SURPLUS_LEAVES = 5, HALO_LAYERS = 2, HALO_ROUNDS = 5, COLLECTIVES = 15 };
-  const double misjudged_work = 0.05; /* on the busiest rank, over the mean */
-  const double largest_halo = 1.5;    /* over the mean */
-  const double near_field = 0.6;      /* of the work, which hides the halo's transfer */
-  const double migrating_rows = 2;    /* for each source: there, and its result back */
-  const double top_of_tree = 3e-6;    /* seconds that every rank spends on each rank's boxes in it */
+  const double misjudged_work = 0.1; /* on the busiest rank, over the mean */
+  const double largest_halo = 1.5;   /* over the mean */
+  const double local_pairs = 0.2;    /* share of the work, which hides the halo's transfer */
+  const double migrating_rows = 2;   /* for each source: there, and its result back */
+  const double top_of_tree = 3e-6;   /* seconds that every rank spends on each rank's boxes in it */
 
   const double mean = on->model->work / on->ranks;
   const double work = mean * (1 + misjudged_work + SURPLUS_LEAVES * on->model->leaf / on->share);
   const double halo = transfer_seconds(on, largest_halo * halo_sources(on, HALO_LAYERS));
   const double transfers =
-      transfer_seconds(on, migrating_rows * on->share) + fmax(halo - near_field * mean, 0);
+      transfer_seconds(on, migrating_rows * on->share) + fmax(halo - local_pairs * mean, 0);
 
   /* Points go to a good part of all ranks, or through a relay. Each level of the top adds partners. */
   const double migration_partners = fmin(on->ranks - 1, 12 * sqrt(on->ranks));

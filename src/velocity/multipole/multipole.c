@@ -171,10 +171,11 @@ static vring_status prepare_passes(const vring_simd *simd, vring_quantity quanti
   return vring_across_prepare(passes);
 }
 
-/* The walk counted the pairs. Each point also costs a few multiply-adds for each term of its leaf's series.
- */
+/* The walk counted the pairs. Each point and each leaf also costs so much for each term of a series, by a fit
+ * to the simulated ranks' times. */
 static void add_work_of_points(const evaluation *work) {
-  const double each = 3.0 * work->passes.algebra.length;
+  const double each = 12.0 * work->passes.algebra.length;
+  const double each_leaf = 2000.0 * work->passes.algebra.length * work->passes.components;
   for (int32_t i = 0; i < work->passes.rising_count; i++) {
     const vring_box *box = vring_box_at(&work->tree, work->passes.rising[i]);
     if (!box->divides)
@@ -182,7 +183,8 @@ static void add_work_of_points(const evaluation *work) {
   }
   for (int64_t v = 0; v < work->walk.visits.count; v++) {
     const vring_visit *visit = vring_visit_at(&work->walk, v);
-    if (visit->is_leaf) work->walk.work[visit->box] += each * visit->target_count * work->sum.result_width;
+    if (visit->is_leaf)
+      work->walk.work[visit->box] += each * visit->target_count * work->sum.result_width + each_leaf;
   }
 }
 

@@ -150,7 +150,7 @@ def mesh() -> bool:
     """On random points, with delta at half their mean spacing."""
 
     def keys(kernel: str, tolerance: float) -> Keys:
-        periodic = {**SPATIAL, "domain.period": 1, "kernel.delta": 0.005}
+        periodic: Keys = {**SPATIAL, "domain.period": 1, "kernel.delta": 0.005}
         return {**periodic, "kernel.type": kernel, "velocity.tolerance": tolerance}
 
     sums = [

@@ -93,11 +93,12 @@ static void free_operator(vring_operator *made) {
   free(made);
 }
 
-/* Adds an operator to those made. `like` has all but its matrix's numbers, which are zeros at first. */
-static vring_status add_operator(vring_operators *operators, vring_operator like, vring_operator **result) {
+/* Adds an operator to those made. `like` has all but its matrix's numbers, and is pointed at them to fill
+ * them in. */
+static vring_status add_operator(vring_operators *operators, vring_operator *like, vring_operator **result) {
   vring_operator *made = malloc(sizeof *made);
   if (!made) return vring_out_of_memory(sizeof *made);
-  *made = like;
+  *made = *like;
   made->memory = (vring_scratch){0};
 
   vring_factors *matrix = &made->matrix;
@@ -113,6 +114,7 @@ static vring_status add_operator(vring_operators *operators, vring_operator like
   }
 
   operators->bytes += sizeof *made + (double)(right + left) * size;
+  like->matrix = *matrix;
   made->next = operators->made;
   operators->made = *result = made;
   return VRING_OK;
@@ -139,17 +141,18 @@ static vring_status make(vring_operators *operators, const vring_level *level, v
   if (like.side == 0 || may_be_far(operators, like.side, gap_of(like.offset)))
     TRY(vring_expand(&task, &scratch, &expansion));
   like.degree = expansion.degree;
-  if (like.degree < 0) return add_operator(operators, like, result);
+  if (like.degree < 0) return add_operator(operators, &like, result);
 
   const vring_low_rank *factors = &expansion.matrix;
   const int length = vring_series_length(operators->dimension, like.degree);
   like.matrix = (vring_factors){.length = length, .rank = factors->rank, .single = level->single};
+  /* The additions are for filling vectors up, and for finding the pair. */
   like.cost =
       operators->components * (length + 8.0) * (2 * factors->rank + 10) * (level->single ? 0.5 : 1) + 200;
-  TRY(add_operator(operators, like, result));
+  TRY(add_operator(operators, &like, result));
   for (int k = 0; k < factors->rank; k++)
     for (int t = 0; t < length; t++)
-      set_factors(&(*result)->matrix, t, k, factors->left[k * length + t], factors->right[k * length + t]);
+      set_factors(&like.matrix, t, k, factors->left[k * length + t], factors->right[k * length + t]);
   return VRING_OK;
 }
 
@@ -159,7 +162,7 @@ static vring_status permute(vring_operators *operators, const vring_operator *ba
   const vring_factors *from = &base->matrix;
   vring_operator like = *base;
   for (int d = 0; d < 3; d++) like.offset[axis[d]] = base->offset[d];
-  TRY(add_operator(operators, like, result));
+  TRY(add_operator(operators, &like, result));
 
   for (int a = 0; a <= (operators->dimension == 3 ? base->degree : 0); a++) {
     for (int b = 0; a + b <= base->degree; b++) {
@@ -171,7 +174,7 @@ static vring_status permute(vring_operators *operators, const vring_operator *ba
         const int term = vring_series_index(operators->dimension, a, b, c);
         const int own_term = vring_series_index(operators->dimension, own[0], own[1], own[2]);
         for (int k = 0; k < from->rank; k++)
-          set_factors(&(*result)->matrix, own_term, k,
+          set_factors(&like.matrix, own_term, k,
                       vring_number_at(from->single, from->left, k * vring_padded(from->length) + term),
                       vring_number_at(from->single, from->right, term * vring_padded(from->rank) + k));
       }

@@ -46,7 +46,7 @@ static double multipole_seconds(const layout *on) {
   const double largest_halo = 1.5;   /* over the mean */
   const double local_pairs = 0.2;    /* share of the work, which hides the halo's transfer */
   const double migrating_rows = 2;   /* for each source: there, and its result back */
-  const double top_of_tree = 3e-6;   /* seconds that every rank spends on each rank's boxes in it */
+  const double top_of_tree = 2e-5;   /* seconds that every rank spends on each rank's boxes in it */
 
   const double mean = on->model->work / on->ranks;
   const double work = mean * (1 + misjudged_work + SURPLUS_LEAVES * on->model->leaf / on->share);

@@ -88,35 +88,30 @@ static double gap_of(const int offset[3]) {
   return norm3((const double[]){fmax(offset[0] - 1, 0), fmax(offset[1] - 1, 0), fmax(offset[2] - 1, 0)});
 }
 
-static void free_operator(vring_operator *made) {
-  vring_scratch_free(&made->memory);
-  free(made);
+/* It lives in its own memory. */
+static void free_operator(const vring_operator *made) {
+  vring_scratch memory = made->memory;
+  vring_scratch_free(&memory);
 }
 
-/* Adds an operator to those made. `like` has all but its matrix's numbers, and is pointed at them to fill
- * them in. */
+/* Adds a copy of `like` to the operators made, after giving its matrix room for the numbers. */
 static vring_status add_operator(vring_operators *operators, vring_operator *like, vring_operator **result) {
-  vring_operator *made = malloc(sizeof *made);
-  if (!made) return vring_out_of_memory(sizeof *made);
-  *made = *like;
-  made->memory = (vring_scratch){0};
-
-  vring_factors *matrix = &made->matrix;
+  vring_factors *matrix = &like->matrix;
   const int size = vring_number_size(matrix->single);
   const int64_t right = (int64_t)matrix->length * vring_padded(matrix->rank);
   const int64_t left = (int64_t)matrix->rank * vring_padded(matrix->length);
-  matrix->right = vring_scratch_new(&made->memory, right, size);
-  matrix->left = vring_scratch_new(&made->memory, left, size);
-  const vring_status status = vring_scratch_status(&made->memory);
-  if (status != VRING_OK) {
-    free_operator(made);
-    return status;
-  }
+  SCRATCH(memory);
+  vring_operator *made = NEW(&memory, vring_operator, 1);
+  matrix->right = vring_scratch_new(&memory, right, size);
+  matrix->left = vring_scratch_new(&memory, left, size);
+  TRY(vring_scratch_status(&memory));
 
-  operators->bytes += sizeof *made + (double)(right + left) * size;
-  like->matrix = *matrix;
+  *made = *like;
+  made->memory = memory;
+  memory = (vring_scratch){0};
   made->next = operators->made;
   operators->made = *result = made;
+  operators->bytes += sizeof *made + (double)(right + left) * size;
   return VRING_OK;
 }
 

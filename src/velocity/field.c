@@ -81,9 +81,7 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
 static vring_method best_by_kernel(const vring_field_settings *settings, int64_t sources, int64_t targets) {
   if (sums_all_images(settings)) return VRING_METHOD_MESH;
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
-  /* The tree costs a point about as much as this many pairs. */
-  const double pairs_per_point =
-      fmax(4096, 27 * vring_multipole_leaf_size(&settings->kernel, settings->tolerance, VRING_VELOCITY));
+  const double pairs_per_point = vring_multipole_worthwhile_pairs(&settings->kernel, settings->tolerance);
   return (double)sources * (double)targets > pairs_per_point * (double)(sources + targets)
              ? VRING_METHOD_FMM
              : VRING_METHOD_DIRECT;

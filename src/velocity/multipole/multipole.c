@@ -42,14 +42,27 @@ static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantit
   return quantity == VRING_POTENTIAL ? 30 : 13;
 }
 
-double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance,
-                                 vring_quantity quantity) {
+/* The points in a leaf at which its 3^d near boxes would cost as much as 6^d - 3^d far ones with full
+ * matrices. */
+static double balanced_leaf(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity) {
   const int dimension = vring_space_dimension(vring_kernel_space(kernel->type));
   const int degree = (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6));
   const double terms = vring_series_length(dimension, degree);
-  /* A box has 3^d near boxes and 6^d - 3^d far ones. The factor is from timing rings, cubes and sheets. */
-  const double factor = dimension == 2 ? 1.3 : tolerance >= VRING_SINGLE_TOLERANCE ? 1.1 : 0.75;
-  return factor * sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
+  return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
+}
+
+/* The factors are from timing rings, cubes and sheets. */
+double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance,
+                                 vring_quantity quantity) {
+  const bool is_plane = vring_kernel_space(kernel->type) != VRING_SPACE_3D;
+  return (is_plane                              ? 1.3
+          : tolerance >= VRING_SINGLE_TOLERANCE ? 1.1
+                                                : 0.75) *
+         balanced_leaf(kernel, tolerance, quantity);
+}
+
+double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance) {
+  return fmax(4096, 40.5 * balanced_leaf(kernel, tolerance, VRING_VELOCITY));
 }
 
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,

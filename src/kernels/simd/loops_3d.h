@@ -184,7 +184,7 @@ INLINE void finish_gradient(const vec *target, vec *sum) {
 }
 
 static const pair_layout layout_3d = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 1 : TILE},
-                         layout_short = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 2 : TILE},
+                         layout_short = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? TILE / 2 : TILE},
                          layout_gradient = {6, 3, 14, 12, 1};
 
 #define LOOP_3D(name, function, soften, has_core, images, quantity, layout, finish)                        \

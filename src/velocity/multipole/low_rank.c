@@ -14,13 +14,6 @@ typedef struct {
 
 static double *row_at(row_set rows, ptrdiff_t index) { return rows.values + index * rows.length; }
 
-static double product_of(const double *a, const double *b, int length) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(8)
-  for (int i = 0; i < length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
 /* Symmetry makes many rows equally long. The earlier is favoured, so that round-off does not choose. */
 static int longest_row(const double *norm2, int count) {
   int best = 0;
@@ -32,7 +25,8 @@ static int longest_row(const double *norm2, int count) {
 /* Takes unit vectors out of the rows until their squares add up to `allowed` or less. Row r was the sum over
  * k of shares[k][r] units[k]. Returns how many, or -1. `norm2` has room for each row. */
 static int take_units(row_set rows, double allowed, double *norm2, row_set units, row_set shares) {
-  for (int r = 0; r < rows.count; r++) norm2[r] = product_of(row_at(rows, r), row_at(rows, r), rows.length);
+  for (int r = 0; r < rows.count; r++)
+    norm2[r] = vring_inner_product(row_at(rows, r), row_at(rows, r), rows.length);
   for (int k = 0;; k++) {
     double left_over = 0;
     for (int r = 0; r < rows.count; r++) left_over += norm2[r];
@@ -44,11 +38,10 @@ static int take_units(row_set rows, double allowed, double *norm2, row_set units
     for (int c = 0; c < rows.length; c++) unit[c] = row_at(rows, pivot)[c] / sqrt(norm2[pivot]);
     for (int r = 0; r < rows.count; r++) {
       double *row = row_at(rows, r);
-      const double share = product_of(row, unit, rows.length);
-#pragma omp simd
-      for (int c = 0; c < rows.length; c++) row[c] -= share * unit[c];
+      const double share = vring_inner_product(row, unit, rows.length);
+      vring_add_multiple(-share, unit, row, rows.length);
       row_at(shares, k)[r] = share;
-      norm2[r] = product_of(row, row, rows.length);
+      norm2[r] = vring_inner_product(row, row, rows.length);
     }
   }
 }

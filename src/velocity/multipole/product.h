@@ -1,4 +1,4 @@
-/* Dense matrix products, by BLAS. */
+/* Dense products of matrices and vectors, by BLAS. */
 #ifndef VRING_VELOCITY_MULTIPOLE_PRODUCT_H
 #define VRING_VELOCITY_MULTIPOLE_PRODUCT_H
 
@@ -22,6 +22,10 @@ static inline vring_matrix vring_transpose_of(const double *values, int stride) 
 
 /* product = a b, with `rows` x `columns` values and no gaps; `inner` is the length of the sums. */
 void vring_product(int rows, int columns, int inner, vring_matrix a, vring_matrix b, double *product);
+
+double vring_inner_product(const double *a, const double *b, int length);
+/* sum += factor a. */
+void vring_add_multiple(double factor, const double *a, double *sum, int length);
 
 /* OpenBLAS would start a thread on every core, in every rank, so it is held to one while this is in scope. */
 #define ONE_BLAS_THREAD() \

@@ -36,7 +36,7 @@ typedef struct {
 
 vring_sheet_point vring_sheet_point_from(double x, double y, double strength);
 
-/* Adds to each target's row of `results`. A target's sum runs through the sources in order. */
+/* Adds to each target's row of `results`. The same arguments give the same bits. */
 typedef void vring_pair_loop(const vring_kernel *kernel, const double *sources, int64_t source_count,
                              const double *targets, int64_t target_count, double *results);
 

@@ -55,7 +55,8 @@ void vring_kernel_allow_single(vring_kernel *kernel, double tolerance) {
   const double core =
       vring_has_algebraic_tail(kernel) ? 0 : vring_kernel_reach(&kernel->shape, tolerance / 10);
   vring_single single = {.tolerance = tolerance, .core = core};
-  for (int part = 0; part < VRING_RADIAL_PARTS; part++) {
+  const int parts = vring_kernel_is_compact(kernel->shape.type) ? VRING_RADIAL_SLOPE : VRING_RADIAL_PARTS;
+  for (int part = 0; part < parts; part++) {
     const fit_task task = {.kernel = kernel, .part = part, .tolerance = tolerance / 3};
     if (is_gaussian && !vring_polynomial_fit(softening, &task, square(core), &single.softening[part])) return;
     if (is_short && !vring_polynomial_fit(long_range, &task, square(kernel->reach), &single.long_range[part]))

@@ -11,10 +11,10 @@
 #include "kernels/simd/single_radial.h"
 #include "kernels/single.h"
 
-/* The sums of a vector of targets, as in loops_3d.h: the velocity or the potential, slope swirl_i d_j but for
+/* The sums of a vector of targets, as in terms_3d.h: the velocity or the potential, slope swirl_i d_j but for
  * the last, and g alpha. */
-enum { SLOPE_SUMS = 3, ALPHA_SUMS = 11, ALL_SUMS = 14 };
-typedef fvec single_sums[ALL_SUMS];
+enum { SLOPE_SUMS = 3, ALPHA_SUMS = 11 };
+typedef fvec single_sums[MOST_SUMS];
 
 /* sum[v][c] = the weights of vector v times column c of the sources' strengths. */
 INLINE void weigh_columns(int vectors, int width, const local_sources *restrict sources,
@@ -134,9 +134,9 @@ INLINE void add_results(vring_quantity quantity, const local_frame *frame, const
       quantity == VRING_POTENTIAL ? frame->strength * part_weight[VRING_RADIAL_POTENTIAL] * inverse : factor;
   const double slope = frame->strength * part_weight[VRING_RADIAL_SLOPE] * inverse * inverse * inverse;
   const int width = quantity == VRING_GRADIENT ? 12 : 3;
-  const int sums = quantity == VRING_GRADIENT ? ALL_SUMS : 3;
+  const int sums = quantity == VRING_GRADIENT ? MOST_SUMS : 3;
   for (int half = 0; half < 2 && half * LANES < count; half++) {
-    vec sum[ALL_SUMS];
+    vec sum[MOST_SUMS];
     UNROLLED for (int c = 0; c < sums; c++) {
       const double unit = c < SLOPE_SUMS ? leading : c < ALPHA_SUMS ? slope : factor * inverse;
       sum[c] = unit * vec_widen(((const half_fvec *)&total[c])[half]);
@@ -180,7 +180,7 @@ INLINE void add_batch(vring_quantity quantity, const vring_kernel *kernel, const
   const bool is_short = local.reach2 > 0;
   const int tile_size = (is_short || quantity == VRING_GRADIENT ? 1 : SINGLE_TILE) * FLOAT_LANES;
   const int width = quantity == VRING_GRADIENT ? 12 : 3;
-  const int sums = quantity == VRING_GRADIENT ? ALL_SUMS : 3;
+  const int sums = quantity == VRING_GRADIENT ? MOST_SUMS : 3;
 
   for (int64_t i = 0; i < target_count; i += tile_size) {
     const int count = (int)min64(target_count - i, tile_size);

@@ -5,7 +5,6 @@
 #include "kernels/single.h"
 #include "velocity/cell_sum.h"
 #include "velocity/direct/direct.h"
-
 #include "velocity/images.h"
 #include "velocity/multipole/multipole.h"
 #include "velocity/neighbours.h"
@@ -30,7 +29,6 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
     field->kernel.period = vring_domain_cube(&settings->domain);
     field->kernel.reach = settings->reach;
   }
-  vring_kernel_allow_single(&field->kernel, settings->tolerance);
   return VRING_OK;
 }
 
@@ -96,8 +94,10 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
 
 static vring_status sum_by_multipole(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                      const vring_table *targets, vring_table *results) {
-  if (!field->multipole.team)
+  if (!field->multipole.team) {
+    vring_kernel_allow_single(&field->kernel, field->settings.tolerance);
     TRY(vring_multipole_create(field->team, &field->kernel, field->settings.tolerance, &field->multipole));
+  }
   return vring_multipole_sum(&field->multipole, field->simd, quantity, sources, targets, results);
 }
 

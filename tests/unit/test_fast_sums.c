@@ -147,5 +147,22 @@ TEST(mesh_meets_its_tolerance) {
   }
 }
 
-RUN_TESTS(false, cmocka_unit_test(fmm_meets_its_tolerance_in_3d),
-          cmocka_unit_test(fmm_meets_its_tolerance_in_2d), cmocka_unit_test(mesh_meets_its_tolerance))
+/* The sizes are those of release 5a78890, whose runs must keep their method at a restart. */
+TEST(auto_turns_to_the_multipole_method_where_it_always_did) {
+  static const struct {
+    vring_kernel_type type;
+    double tolerance;
+    int64_t last_direct;
+  } cases[] = {
+      {VRING_KERNEL_BALL, 1e-6, 16753}, {VRING_KERNEL_BALL, 1e-4, 8192}, {VRING_KERNEL_KRASNY, 1e-10, 8192}};
+  for (int i = 0; i < LENGTH(cases); i++) {
+    const vring_field field = {.settings = {.kernel.type = cases[i].type, .tolerance = cases[i].tolerance}};
+    const int64_t count = cases[i].last_direct;
+    assert_int_equal(vring_field_method(&field, count, count), VRING_METHOD_DIRECT);
+    assert_int_equal(vring_field_method(&field, count + 1, count + 1), VRING_METHOD_FMM);
+  }
+}
+
+RUN_TESTS(false, cmocka_unit_test(auto_turns_to_the_multipole_method_where_it_always_did),
+          cmocka_unit_test(fmm_meets_its_tolerance_in_3d), cmocka_unit_test(fmm_meets_its_tolerance_in_2d),
+          cmocka_unit_test(mesh_meets_its_tolerance))

@@ -44,11 +44,11 @@ static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantit
 
 /* The points in a leaf at which its 3^d near boxes would cost as much as 6^d - 3^d far ones with full
  * matrices. */
-static double balanced_leaf(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity) {
+static double balanced_leaf(const vring_kernel_shape *kernel, double tolerance, double cost_of_pair) {
   const int dimension = vring_space_dimension(vring_kernel_space(kernel->type));
   const int degree = (int)lround(-log10(tolerance) * (dimension == 3 ? 1.35 : 1.6));
   const double terms = vring_series_length(dimension, degree);
-  return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / pair_cost(kernel, quantity));
+  return sqrt((dimension == 3 ? 7 * 3 : 3) * terms * (terms + 60) / cost_of_pair);
 }
 
 /* The factors are from timing rings, cubes and sheets. */
@@ -58,11 +58,12 @@ double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolera
   return (is_plane                              ? 1.3
           : tolerance >= VRING_SINGLE_TOLERANCE ? 1.1
                                                 : 0.75) *
-         balanced_leaf(kernel, tolerance, quantity);
+         balanced_leaf(kernel, tolerance, pair_cost(kernel, quantity));
 }
 
 double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance) {
-  return fmax(4096, 40.5 * balanced_leaf(kernel, tolerance, VRING_VELOCITY));
+  const double released_pair_cost = vring_kernel_space(kernel->type) == VRING_SPACE_3D ? 10 : 8;
+  return fmax(4096, 30 * balanced_leaf(kernel, tolerance, released_pair_cost));
 }
 
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,

@@ -66,6 +66,7 @@ static void write_mutant(const char *path, const char *seed) {
     if (kind == 6) bytes[at] = (char)draw(256);
     if (kind == 7) length = at + 1;
   }
+  unlink(path); /* a file system may write out at once what replaces a truncated file */
   FILE *file = fopen(path, "wb");
   assert_non_null(file);
   for (size_t i = 0, wide = draw(10) == 0; i < length; i++)

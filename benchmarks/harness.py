@@ -94,6 +94,11 @@ class Result:
         return json.loads((self.directory / "summary.json").read_text())
 
     @property
+    def stepping_seconds(self) -> float:
+        spent = self.summary["seconds"]
+        return float(spent["total"] - spent["setup"] - spent["output"])
+
+    @property
     def snapshots(self) -> list[Path]:
         return sorted(self.directory.glob("snapshot_*.h5"))
 

@@ -146,6 +146,16 @@ def million_points(title: str, path: str, sums: list[Sum]) -> bool:
     )
 
 
+def growth(path: str, keys: Keys) -> None:
+    """Delta stays at half the points' mean spacing."""
+
+    def cost(count: float) -> int:
+        return plain_pairs(bench_sum("cube", count, {**keys, "kernel.delta": count ** (-1 / 3) / 2}, VRING_SIMD=path))
+
+    rows = ([f"{count:,.0f}", cost(count)] for count in (1e5, 1e6))
+    print_table("Growth with N, on a cube at 1e-4", ["points", "plain pairs a point"], rows)
+
+
 def mesh() -> bool:
     """On random points, with delta at half their mean spacing."""
 
@@ -158,6 +168,7 @@ def mesh() -> bool:
         Sum("gaussian", "cube", keys("gaussian", 1e-4)),
         Sum("ball", "cube", keys("ball", 1e-6)),
     ]
+    growth(vector_paths()[0], keys("ball", 1e-4))
     return million_points("The whole periodic sum", vector_paths()[0], sums)
 
 
@@ -194,6 +205,7 @@ def fmm() -> bool:
         ]
         return [*spatial, Sum("blobs", "cube", {**blobs, "velocity.tolerance": 1e-9})]
 
+    growth(vector_paths()[0], {**SPATIAL, "velocity.method": "fmm", "velocity.tolerance": 1e-4})
     title = "The multipole method, tree building included"
     return all([million_points(title, path, sums(path)) for path in vector_paths()])
 

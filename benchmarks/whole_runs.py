@@ -27,8 +27,7 @@ def large_merger() -> bool:
     builds = (BUILD, released_build())
 
     def seconds(build: Path) -> float:
-        spent = run("merger-large.toml", "merger-large", {"time.steps": 1}, build=build).summary["seconds"]
-        return float(spent["total"] - spent["setup"] - spent["output"])
+        return run("merger-large.toml", "merger-large", {"time.steps": 1}, build=build).stepping_seconds
 
     new, old = np.min([[seconds(build) for build in builds] for _ in range(2)], axis=0)
     print_table(
@@ -43,8 +42,7 @@ def efficiency() -> None:
     """Against two runs side by side, which share the caches and the clock as two ranks do."""
 
     def seconds(keys: Keys, name: str, ranks: int = 1, threads: int = 1) -> float:
-        spent = run("merger.toml", name, keys, ranks, threads).summary["seconds"]
-        return float(spent["total"] - spent["setup"] - spent["output"])
+        return run("merger.toml", name, keys, ranks, threads).stepping_seconds
 
     def row(method: str, nodes: int, steps: int) -> list[object]:
         keys = {**merger_keys(nodes, method), "time.steps": steps}

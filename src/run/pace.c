@@ -63,6 +63,23 @@ static double step_for(const vring_stepper *stepper, vring_turning turning, doub
   return flow->lasting.longest_step > 0 ? fmin(step, 0.6 * flow->lasting.longest_step) : step;
 }
 
+/* On the mesh, stretching carries any divergence of the vorticity along with the flow, by differences. Those
+ * are stable with RK4 up to 1.6 spacings in a step. */
+static vring_status limit_crossing(const vring_stepper *stepper, double *step) {
+  const double most_spacings = 1.5;
+  const vring_flow *flow = stepper->flow;
+  const vring_table *rate = &flow->rate[VRING_ELEMENTS];
+  double speed2 = 0;
+  for (int64_t i = 0; i < rate->count; i++) {
+    double u[3];
+    subtract3(vring_row(rate, i), flow->settings->field.domain.stream, u);
+    speed2 = dot3(u, u) > speed2 ? dot3(u, u) : speed2;
+  }
+  TRY(vring_max(flow->team, &speed2, 1));
+  *step = fmin(*step, share_of_rk4_step(stepper) * most_spacings * flow->settings->spacing / sqrt(speed2));
+  return VRING_OK;
+}
+
 vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
   vring_flow *flow = stepper->flow;
   TIMED(flow->team, VRING_PHASE_GUARD);
@@ -71,7 +88,8 @@ vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
   if (flow->settings->elements == VRING_FILAMENTS && flow->rate_is_current)
     TRY(measure_passing(flow, &passing));
   *step = step_for(stepper, flow->lasting.turning, passing);
-  return VRING_OK;
+  const bool stretches_on_mesh = flow->kind->stretches && vring_field_is_in_cell(&flow->field);
+  return stretches_on_mesh && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
 }
 
 vring_status vring_pace_judge(const vring_stepper *stepper, double *better) {

@@ -37,6 +37,13 @@ bool vring_domain_repeats(const vring_domain *domain) {
   return false;
 }
 
+void vring_domain_round_to_periods(const vring_domain *domain, double vector[3]) {
+  for (int d = 0; d < 3; d++) {
+    const double period = domain->axis[d].period;
+    vector[d] = period > 0 ? period * round(vector[d] / period) + 0 : 0; /* the sum turns -0 into 0 */
+  }
+}
+
 static bool is_behind(const vring_axis *axis, int end, double x) {
   return axis->mirrored[end] && (end == VRING_LOW_END ? x < axis->mirror[end] : x > axis->mirror[end]);
 }

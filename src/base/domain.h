@@ -72,6 +72,15 @@ bool vring_domain_is_unbounded(const vring_domain *domain);
 /* Whether the images of a point have no end, as with a period or two mirrors on an axis. */
 bool vring_domain_repeats(const vring_domain *domain);
 
+/* Whether both other axes are periodic. The velocity then has no circulation round a cell across this one, so
+ * the vorticity along it must add up to 0. */
+static inline bool vring_domain_is_periodic_across(const vring_domain *domain, int axis) {
+  return domain->axis[(axis + 1) % 3].period > 0 && domain->axis[(axis + 2) % 3].period > 0;
+}
+
+/* Replaces a vector by the nearest one of whole periods. */
+void vring_domain_round_to_periods(const vring_domain *domain, double vector[3]);
+
 /* Reflects a point that is behind a mirror into the flow. Returns a bit for each axis that it reversed. */
 unsigned vring_domain_fold(const vring_domain *domain, double *position);
 /* Does to a vector what the mirrors of those axes do. */

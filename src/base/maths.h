@@ -46,6 +46,11 @@ static inline void subtract3(const double *a, const double *b, double *differenc
   for (int d = 0; d < 3; d++) difference[d] = a[d] - b[d];
 }
 
+/* a += factor b */
+static inline void add_scaled3(double *a, double factor, const double *b) {
+  for (int d = 0; d < 3; d++) a[d] += factor * b[d];
+}
+
 static inline double distance3(const double *a, const double *b) {
   double difference[3];
   subtract3(a, b, difference);

@@ -59,23 +59,15 @@ static vring_status put_in_order(vring_team *team, vring_table *dealt, vring_tab
   if (team->size == 1 || rows->total == 0) return VRING_OK;
 
   const int width = rows->width;
-  const int64_t total = rows->total;
   TABLE(moving);
-  TRY(vring_table_create_unset(&moving, width + 2, rows->count));
+  TRY(vring_table_create_unset(&moving, width + 1, rows->count));
   for (int64_t i = 0; i < rows->count; i++) {
     const int64_t index =
         (i / VRING_CHUNK_ROWS * team->size + team->rank) * VRING_CHUNK_ROWS + i % VRING_CHUNK_ROWS;
     vring_copy_row(vring_row(&moving, i), vring_row(rows, i), width);
     vring_row(&moving, i)[width] = (double)index;
-    vring_row(&moving, i)[width + 1] = vring_block_owner(team, total, index);
   }
-  vring_table_free(rows);
-  TRY(vring_table_deliver(team, &moving));
-  TRY(vring_table_create_blocks(team, rows, width, total));
-  for (int64_t i = 0; i < moving.count; i++)
-    vring_copy_row(vring_row(rows, (int64_t)vring_row(&moving, i)[width] - rows->first),
-                   vring_row(&moving, i), width);
-  return VRING_OK;
+  return vring_table_place(team, &moving, rows->total, rows);
 }
 
 /* A line that starts where the one before ended goes on with the same curve, and so does a lone vertex. */

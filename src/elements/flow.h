@@ -70,6 +70,8 @@ typedef struct {
   /* Adds this kind's columns to a row of diagnostics, and its datasets to a snapshot. */
   vring_status (*diagnose)(vring_flow *flow, vring_record *row);
   vring_status (*write)(vring_flow *flow, vring_h5 *snapshot);
+  /* Optional. Adds the columns that format 1 lacks. They come last, so that its own keep their places. */
+  vring_status (*diagnose_more)(vring_flow *flow, vring_record *row);
   /* Optional. Adds to summary.json. */
   void (*summarise)(const vring_flow *flow, vring_record *summary);
   /* Optional. Frees what flow->state holds. */

@@ -71,10 +71,6 @@ static vring_status sum_strengths(const vring_flow *flow, strength_sums *sums) {
   return vring_sum(flow->team, (double *)sums, WIDTH_OF(strength_sums));
 }
 
-static bool is_periodic_across(const vring_domain *domain, int axis) {
-  return domain->axis[(axis + 1) % 3].period > 0 && domain->axis[(axis + 2) % 3].period > 0;
-}
-
 /* A snapshot's total is what its run lost to pruning, and that of random particles is their noise. */
 vring_status vring_gridded_check_total(vring_flow *flow) {
   const double worth_a_warning = 1e-3;
@@ -86,7 +82,7 @@ vring_status vring_gridded_check_total(vring_flow *flow) {
 
   for (int c = 0; c < 3; c++) {
     const double share = fabs(sums.total[c]) / sums.size;
-    if (!is_periodic_across(&settings->field.domain, c) || share <= worth_a_warning) continue;
+    if (!vring_domain_is_periodic_across(&settings->field.domain, c) || share <= worth_a_warning) continue;
     const bool is_noise = settings->dimension == 3 && square(sums.total[c] / 4) < sums.squares[c];
     TEXT(fact);
     vring_text_add(&fact,

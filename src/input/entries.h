@@ -17,10 +17,11 @@ typedef enum {
   VRING_VALUE_INTEGER,
   VRING_VALUE_REAL,
   VRING_VALUE_STRING,
-  VRING_VALUE_LIST,  /* of numbers */
-  VRING_VALUE_ROWS,  /* a list of equally long lists of numbers */
-  VRING_VALUE_NAMES, /* a list of strings, perhaps with whole numbers among them: a line of `string` for each
-                      */
+  VRING_VALUE_LIST,   /* of numbers */
+  VRING_VALUE_ROWS,   /* a list of equally long lists of numbers */
+  VRING_VALUE_RAGGED, /* short lists of unequal length, filled up with NaN */
+  VRING_VALUE_NAMES,  /* a list of strings, perhaps with whole numbers among them: a line of `string` for each
+                       */
   VRING_VALUE_OTHER,
   VRING_VALUE_REMOVED
 } vring_value_type;

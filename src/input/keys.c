@@ -38,6 +38,12 @@ enum {
   .optional = true, .offset = AT(member), .item_size = sizeof(type), .most = (limit)
 
 // clang-format off
+#define CORE_KEYS(type) \
+    KEY("core_radius",       REAL,    SPATIAL,   offsetof(type, core.radius), NOT_NEGATIVE), \
+    KEY("circulation",       REAL,    SPATIAL,   offsetof(type, core.circulation), SIGNED, REQUIRED), \
+    KEY("profile",           CHOICE,  SPATIAL,   offsetof(type, core.profile), ONE_OF("uniform", "gaussian"), .fallback = "uniform"), \
+    KEY("filaments",         WHOLE,   FILAMENTS, offsetof(type, core.filaments), FROM(1, 1e12), .fallback = "1")
+
 const vring_key_table vring_key_tables[] = {
   {"", KEYS(
     KEY("elements",          CHOICE,  ALL,       AT(elements), .choices = vring_element_names, REQUIRED),
@@ -47,12 +53,23 @@ const vring_key_table vring_key_tables[] = {
     KEY("axis",              POINT,   SPATIAL,   offsetof(vring_ring, axis), SIGNED, .fallback = "[0, 0, 1]"),
     KEY("start",             POINT,   SPATIAL,   offsetof(vring_ring, start), SIGNED),
     KEY("radius",            REAL,    SPATIAL,   offsetof(vring_ring, radius), POSITIVE, REQUIRED),
-    KEY("core_radius",       REAL,    SPATIAL,   offsetof(vring_ring, core_radius), NOT_NEGATIVE),
-    KEY("circulation",       REAL,    SPATIAL,   offsetof(vring_ring, circulation), SIGNED, REQUIRED),
-    KEY("profile",           CHOICE,  SPATIAL,   offsetof(vring_ring, profile), ONE_OF("uniform", "gaussian"), .fallback = "uniform"),
-    KEY("filaments",         WHOLE,   FILAMENTS, offsetof(vring_ring, filaments), FROM(1, 1e12), .fallback = "1"),
-    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_ring, points), FROM(3, 1e15), REQUIRED)),
+    CORE_KEYS(vring_ring),
+    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_ring, points), FROM(3, 1e15), REQUIRED),
+    KEY("waves",             WAVES,   SPATIAL,   offsetof(vring_ring, waves), SIGNED)),
     SPATIAL, MANY(rings, vring_ring, 100000)},
+  {"line", KEYS(
+    KEY("axis",              CHOICE,  SPATIAL,   offsetof(vring_line, axis), ONE_OF("x", "y", "z"), REQUIRED),
+    KEY("point",             POINT,   SPATIAL,   offsetof(vring_line, point), SIGNED, .fallback = "[0, 0, 0]"),
+    CORE_KEYS(vring_line),
+    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_line, points), FROM(3, 1e15), REQUIRED),
+    KEY("waves",             WAVES,   SPATIAL,   offsetof(vring_line, waves), SIGNED)),
+    SPATIAL, MANY(lines, vring_line, 100000)},
+  {"hill", KEYS(
+    KEY("center",            POINT,   PARTICLES, offsetof(vring_hill, center), SIGNED, .fallback = "[0, 0, 0]"),
+    KEY("axis",              POINT,   PARTICLES, offsetof(vring_hill, axis), SIGNED, .fallback = "[0, 0, 1]"),
+    KEY("radius",            REAL,    PARTICLES, offsetof(vring_hill, radius), POSITIVE, REQUIRED),
+    KEY("speed",             REAL,    PARTICLES, offsetof(vring_hill, speed), SIGNED, REQUIRED)),
+    PARTICLES, MANY(hills, vring_hill, 100000)},
   {"taylor_green", KEYS(
     KEY("lines",             WHOLE,   FILAMENTS, AT(taylor_green.lines), FROM(1, 1e6)),
     KEY("points",            WHOLE,   FILAMENTS, AT(taylor_green.points), FROM(3, 1e15)),
@@ -60,14 +77,17 @@ const vring_key_table vring_key_tables[] = {
     KEY("circulation",       REAL,    FILAMENTS, AT(taylor_green.circulation), SIGNED)),
     SPATIAL, .optional = true, .offset = AT(taylor_green.present)},
   {"curve", KEYS(
-    KEY("file",              FILE,    FILAMENTS, offsetof(vring_curve, file), REQUIRED),
-    KEY("columns",           COLUMNS, FILAMENTS, offsetof(vring_curve, columns), .flags = 0),
-    KEY("circulation",       REAL,    FILAMENTS, offsetof(vring_curve, circulation), SIGNED, REQUIRED)),
-    FILAMENTS, MANY(curves, vring_curve, 100000)},
+    KEY("file",              FILE,    SPATIAL,   offsetof(vring_curve, file), REQUIRED),
+    KEY("columns",           COLUMNS, SPATIAL,   offsetof(vring_curve, columns), .flags = 0),
+    CORE_KEYS(vring_curve),
+    KEY("shift",             POINT,   SPATIAL,   offsetof(vring_curve, shift), SIGNED)),
+    SPATIAL, MANY(curves, vring_curve, 100000)},
   {"patch", KEYS(
     KEY("shape",             CHOICE,  BLOBS,     offsetof(vring_patch, shape), ONE_OF("disk", "square", "gaussian"), .fallback = "disk"),
     KEY("center",            POINT,   BLOBS,     offsetof(vring_patch, center), SIGNED, .fallback = "[0, 0]"),
     KEY("radius",            REAL,    BLOBS,     offsetof(vring_patch, radius), POSITIVE, .fallback = "1"),
+    KEY("radii",             POINT,   BLOBS,     offsetof(vring_patch, radii), POSITIVE),
+    KEY("angle",             REAL,    BLOBS,     offsetof(vring_patch, angle), SIGNED),
     KEY("power",             REAL,    BLOBS,     offsetof(vring_patch, power), FROM(0, 1000)),
     KEY("amplitude",         REAL,    BLOBS,     offsetof(vring_patch, amplitude), SIGNED, .fallback = "1")),
     BLOBS, MANY(patches, vring_patch, 100000)},
@@ -114,8 +134,12 @@ const vring_key_table vring_key_tables[] = {
     KEY("wall_minutes",      REAL,    ALL,       AT(time.wall_minutes), POSITIVE, MAY_CHANGE)), .elements = ALL},
   {"refine", KEYS(
     KEY("max_length",        REAL,    FILAMENTS, AT(refine.max_length), FROM(1e-300, 1e300)),
+    KEY("min_length",        REAL,    FILAMENTS, AT(refine.min_length), FROM(1e-300, 1e300)),
     KEY("interpolation",     CHOICE,  FILAMENTS, AT(refine.interpolation), ONE_OF("linear", "cubic"), .fallback = "linear")),
     .elements = FILAMENTS},
+  {"reconnect", KEYS(
+    KEY("distance",          REAL,    FILAMENTS, AT(reconnect.distance), POSITIVE)),
+    FILAMENTS, .optional = true, .offset = AT(reconnect.present)},
   {"rezone", KEYS(
     KEY("method",            CHOICE,  GRIDDED,   AT(rezone.method), ONE_OF("none", "same_grid", "fine_grid", "interpolate")),
     KEY("trigger",           REAL,    BLOBS,     AT(rezone.trigger), FROM(1, 1e15)),

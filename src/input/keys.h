@@ -17,6 +17,7 @@ typedef enum {
   VRING_KEY_LIST,    /* of numbers */
   VRING_KEY_POINTS,  /* a list of points */
   VRING_KEY_TRIPLES,
+  VRING_KEY_WAVES,
   VRING_KEY_COLUMNS /* of a data file */
 } vring_key_type;
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/maths.h"
+#include "input/vortex_rules.h"
 
 vring_status vring_rules_one_of(vring_settings *settings, const char *first, const char *second) {
   vring_entry *a = vring_entries_find(&settings->source.entries, first);
@@ -28,25 +29,6 @@ static vring_status time_rules(vring_settings *settings) {
     return BAD_KEY(settings, "time.step", "needs %.3g steps to reach time.end; the limit is 2e9",
                    settings->time.end / settings->time.step);
   return vring_settings_default(settings, "output.diagnostics_every", "%" PRId64, settings->output.every);
-}
-
-static vring_status ring_rules(vring_settings *settings, int index) {
-  vring_ring *ring = &settings->rings.items[index];
-  const vring_key_name start = vring_key_of("ring", index, "start");
-  const vring_key_name core = vring_key_of("ring", index, "core_radius");
-  if (normalise3(ring->axis) == 0)
-    return BAD_KEY(settings, vring_key_of("ring", index, "axis").text,
-                   "is zero; give a direction, such as [0, 0, 1]");
-  TRY(vring_settings_default(settings, start.text, "%s",
-                             fabs(ring->axis[0]) < 0.9 ? "[1, 0, 0]" : "[0, 1, 0]"));
-  if (orthonormalise3(ring->start, ring->axis) < 1e-8)
-    return BAD_KEY(settings, start.text, "is zero or along the axis; give a direction in the ring's plane");
-  if (ring->core_radius == 0 && ring->filaments != 1)
-    return BAD_KEY(settings, core.text, "must be given, and positive, unless the ring is a single filament");
-  if (ring->core_radius >= ring->radius)
-    return BAD_KEY(settings, core.text, "is %g, but must be below the ring's radius, %g", ring->core_radius,
-                   ring->radius);
-  return VRING_OK;
 }
 
 static vring_status section_rules(vring_settings *settings) {
@@ -80,7 +62,7 @@ static vring_status sample_rules(vring_settings *settings, int index) {
 
 vring_status vring_rules_apply(vring_settings *settings) {
   TRY(time_rules(settings));
-  for (int i = 0; i < settings->rings.count; i++) TRY(ring_rules(settings, i));
+  TRY(vring_vortex_rules(settings));
   for (int i = 0; i < settings->samples.count; i++) TRY(sample_rules(settings, i));
   if (settings->section.present) TRY(section_rules(settings));
   if (settings->taylor_green.present && vring_domain_volume(&settings->field.domain) == 0)

@@ -4,7 +4,7 @@
 
 #include "input/settings.h"
 
-/* Time, output, rings, the section and samples. */
+/* Time, output, the vortices in space, the section and samples. */
 vring_status vring_rules_apply(vring_settings *settings);
 
 /* Fills in settings->field.kernel, all but a missing delta, and ends with the next function. */

@@ -8,6 +8,7 @@
 #include "base/scratch.h"
 #include "input/case.h"
 #include "input/data/layout.h"
+#include "input/waves.h"
 #include "velocity/field.h"
 
 typedef enum { VRING_FILAMENTS, VRING_PARTICLES, VRING_BLOBS, VRING_SHEET } vring_elements;
@@ -29,17 +30,44 @@ typedef struct {
   int count; /* of rows, or of numbers in a flat list */
 } vring_list;
 
+/* The cross-section of a ring, a line or a curve. */
+typedef struct {
+  double radius, circulation;
+  vring_profile profile;
+  int64_t filaments;
+} vring_core;
+
 typedef struct {
   double center[3], axis[3], start[3]; /* the directions are unit and at right angles */
-  double radius, core_radius, circulation;
-  vring_profile profile;
-  int64_t filaments, points;
+  double radius;
+  vring_core core;
+  vring_waves waves;
+  int64_t points;
 } vring_ring;
 
 typedef struct {
+  int axis;
+  double point[3];
+  vring_core core;
+  vring_waves waves;
+  int64_t points;
+} vring_line;
+
+typedef struct {
+  double center[3], axis[3]; /* the axis is a unit vector */
+  double radius, speed;
+} vring_hill;
+
+typedef struct {
   vring_patch_shape shape;
-  double center[3], radius, power, amplitude;
+  double center[3], power, amplitude;
+  double radius;          /* as written; `radii` has the result */
+  double radii[3], angle; /* along the patch's own two axes, which are turned so far from x and y */
 } vring_patch;
+
+static inline double vring_patch_least_radius(const vring_patch *patch) {
+  return patch->radii[patch->radii[1] < patch->radii[0]];
+}
 
 typedef struct {
   int axis;
@@ -50,7 +78,8 @@ typedef struct {
 typedef struct {
   const char *file;
   vring_column_list columns;
-  double circulation;
+  vring_core core;
+  double shift[3]; /* whole periods */
 } vring_curve;
 
 typedef struct {
@@ -112,9 +141,13 @@ typedef struct {
     vring_integrator integrator;
   } time;
   struct {
-    double max_length;
+    double max_length, min_length;
     vring_interpolation interpolation;
   } refine;
+  struct {
+    bool present;
+    double distance;
+  } reconnect;
   struct {
     vring_rezone_method method;
     double trigger, prune;
@@ -136,6 +169,8 @@ typedef struct {
   } checkpoint;
 
   VRING_MANY(vring_ring) rings;
+  VRING_MANY(vring_line) lines;
+  VRING_MANY(vring_hill) hills;
   VRING_MANY(vring_patch) patches;
   VRING_MANY(vring_curve) curves;
   VRING_MANY(vring_cloud_file) clouds;

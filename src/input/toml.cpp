@@ -3,6 +3,8 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -20,14 +22,26 @@ bool append_numbers(const toml::array &array, std::vector<double> &numbers) {
 }
 
 vring_value_type read_array(const toml::array &array, std::vector<double> &numbers, int &columns) {
+  constexpr size_t widest_ragged_row = 4;
   if (append_numbers(array, numbers)) return VRING_VALUE_LIST;
+  size_t shortest = SIZE_MAX, longest = 0;
   for (const toml::node &item : array) {
     const toml::array *row = item.as_array();
-    if (!row || row->empty() || !append_numbers(*row, numbers)) return VRING_VALUE_OTHER;
-    if (columns == 0) columns = static_cast<int>(row->size());
-    if (columns != static_cast<int>(row->size())) return VRING_VALUE_OTHER;
+    if (!row || row->empty()) return VRING_VALUE_OTHER;
+    shortest = std::min(shortest, row->size());
+    longest = std::max(longest, row->size());
   }
-  return VRING_VALUE_ROWS;
+  const bool is_ragged = shortest < longest;
+  if (is_ragged && longest > widest_ragged_row) return VRING_VALUE_OTHER;
+
+  columns = static_cast<int>(longest);
+  for (const toml::node &item : array) {
+    const size_t start = numbers.size();
+    if (!append_numbers(*item.as_array(), numbers)) return VRING_VALUE_OTHER;
+    if (is_ragged && std::isnan(numbers.back())) return VRING_VALUE_OTHER;
+    numbers.resize(start + longest, NAN);
+  }
+  return is_ragged ? VRING_VALUE_RAGGED : VRING_VALUE_ROWS;
 }
 
 bool join_names(const toml::array &array, std::string &names) {

@@ -25,6 +25,12 @@ static void write_names(const char *lines, vring_text *text) {
   vring_text_add(text, "]");
 }
 
+static int row_length(const vring_entry *entry, int start) {
+  int length = entry->columns;
+  while (entry->type == VRING_VALUE_RAGGED && isnan(entry->numbers[start + length - 1])) length--;
+  return length;
+}
+
 void vring_value_write(const vring_entry *entry, vring_text *text) {
   switch (entry->type) {
     case VRING_VALUE_BOOLEAN:
@@ -44,9 +50,10 @@ void vring_value_write(const vring_entry *entry, vring_text *text) {
       write_names(entry->string, text);
       break;
     case VRING_VALUE_ROWS:
+    case VRING_VALUE_RAGGED:
       for (int i = 0; i < entry->count; i += entry->columns) {
         vring_text_add(text, "%s", i > 0 ? ", " : "[");
-        write_numbers(entry->numbers + i, entry->columns, text);
+        write_numbers(entry->numbers + i, row_length(entry, i), text);
       }
       vring_text_add(text, "]");
       break;
@@ -111,6 +118,29 @@ static vring_status store_numbers(const vring_settings *settings, const vring_ke
   return VRING_OK;
 }
 
+static vring_status store_waves(const vring_settings *settings, const vring_key *key,
+                                const vring_entry *entry, vring_waves *waves) {
+  static const char wanted[] =
+      "rows of a whole mode number from 0, two amplitudes and perhaps a phase, as [[2, 0.1, 0], [3, 0, 0.1, "
+      "1.5]]";
+  *waves = (vring_waves){0};
+  if (entry->type == VRING_VALUE_LIST && entry->count == 0) return VRING_OK;
+  if ((entry->type != VRING_VALUE_ROWS && entry->type != VRING_VALUE_RAGGED) || entry->columns > 4)
+    return mismatch(settings, entry, wanted);
+  *waves =
+      (vring_waves){.rows = entry->numbers, .count = entry->count / entry->columns, .width = entry->columns};
+  if (waves->count > VRING_MOST_WAVES)
+    return BAD_KEY(settings, entry->key, "has %d rows; the limit is %d", waves->count, VRING_MOST_WAVES);
+
+  for (int start = 0; start < entry->count; start += entry->columns) {
+    const double *row = entry->numbers + start;
+    const int length = row_length(entry, start);
+    if (length < 3 || row[0] < 0 || row[0] != floor(row[0])) return mismatch(settings, entry, wanted);
+    for (int i = 0; i < length; i++) TRY(check_range(settings, key, entry, row[i]));
+  }
+  return VRING_OK;
+}
+
 static vring_status store_lengths(const vring_settings *settings, const vring_key *key,
                                   const vring_entry *entry, double *lengths) {
   const bool is_one = entry->type == VRING_VALUE_INTEGER || entry->type == VRING_VALUE_REAL;
@@ -167,6 +197,8 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
       return store_choice(settings, key, entry, destination);
     case VRING_KEY_COLUMNS:
       return store_columns(settings, entry, destination);
+    case VRING_KEY_WAVES:
+      return store_waves(settings, key, entry, destination);
     case VRING_KEY_LENGTHS:
       return store_lengths(settings, key, entry, destination);
     case VRING_KEY_STRING:

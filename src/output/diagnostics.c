@@ -30,10 +30,5 @@ vring_status vring_diagnostics_measure(vring_flow *flow, vring_record *row) {
   vring_record_set(row, "max_speed", speed);
   TRY(flow->kind->diagnose(flow, row));
   TRY(check_fast_sum(flow, row));
-  if (flow->settings->elements != VRING_BLOBS) return VRING_OK;
-
-  double energy = 0; /* last, so that the other columns stand where they do in format 1 */
-  TRY(vring_flow_energy(flow, &energy));
-  vring_record_set(row, "energy", energy);
-  return VRING_OK;
+  return flow->kind->diagnose_more ? flow->kind->diagnose_more(flow, row) : VRING_OK;
 }

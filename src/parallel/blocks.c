@@ -70,6 +70,26 @@ vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring
   return VRING_OK;
 }
 
+vring_status vring_table_place(vring_team *team, vring_table *rows, int64_t total, vring_table *blocks) {
+  const int width = rows->width - 1;
+  TRY(vring_table_status(rows));
+  SCRATCH(scratch);
+  int *owners = NEW(&scratch, int, rows->count);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t i = 0; i < rows->count; i++)
+    owners[i] = vring_block_owner(team, total, (int64_t)vring_row(rows, i)[width]);
+
+  ROUTE(route);
+  vring_table_free(blocks);
+  TRY(vring_route_send(team, owners, rows, &route, rows));
+  TRY(vring_table_create_blocks(team, blocks, width, total));
+  for (int64_t i = 0; i < rows->count; i++)
+    vring_copy_row(vring_row(blocks, (int64_t)vring_row(rows, i)[width] - blocks->first), vring_row(rows, i),
+                   width);
+  vring_table_free(rows);
+  return VRING_OK;
+}
+
 vring_status vring_table_look_up(vring_team *team, const vring_table *table, const int64_t *indices,
                                  int64_t count, vring_table *rows) {
   SCRATCH(scratch);

@@ -16,7 +16,7 @@ static const double energy_blow_up = 1, leap_in_step = 3, planar_blow_up = 10;
 
 /* Sums over the sources, about the centre of step 0 as the stream has carried it. */
 typedef struct {
-  double size, circulation, impulse[3], arm[3], arm2;
+  double size, total[3], impulse[3], arm[3], arm2;
 } source_sums;
 
 static vring_status sum_sources(vring_flow *flow, source_sums *sums, double *peak) {
@@ -41,7 +41,7 @@ static vring_status sum_sources(vring_flow *flow, source_sums *sums, double *pea
     double moment[3];
     cross3(arm, strength, moment);
     own.size += size;
-    own.circulation += strength[2];
+    add_scaled3(own.total, 1, strength);
     own.arm2 += size * dot3(arm, arm);
     for (int d = 0; d < 3; d++) own.arm[d] += size * arm[d];
     for (int d = 0; d < 3; d++) own.impulse[d] += moment[d];
@@ -117,6 +117,16 @@ static vring_status judge_step(const vring_stepper *stepper) {
   return VRING_OK;
 }
 
+/* In space, the net circulation of endless lines times the root of their period. Its square stands in the
+ * energy as that of a circulation does in the plane. */
+static double line_circulation(const vring_flow *flow, const source_sums *sums) {
+  const vring_domain *domain = &flow->settings->field.domain;
+  double sum = 0;
+  for (int d = 0; d < 3; d++)
+    sum += domain->axis[d].period > 0 ? square(sums->total[d]) / domain->axis[d].period : 0;
+  return sqrt(sum);
+}
+
 static vring_status note_start(vring_flow *flow) {
   vring_watch *watch = &flow->lasting.watch;
   source_sums sums;
@@ -125,7 +135,7 @@ static vring_status note_start(vring_flow *flow) {
   TRY(sum_sources(flow, &sums, &watch->peak));
   watch->step = (double)flow->step;
   watch->size = watch->latest_size = watch->first_size = sums.size;
-  watch->first_circulation = sums.circulation;
+  watch->first_circulation = flow->settings->dimension == 2 ? sums.total[2] : line_circulation(flow, &sums);
   vring_copy_row(watch->first_impulse, sums.impulse, 3);
   flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
   return VRING_OK;
@@ -147,7 +157,7 @@ static vring_status check_plane(const vring_stepper *stepper, const source_sums 
   const vring_watch *watch = &flow->lasting.watch;
   if (sums->size > planar_blow_up * watch->first_size)
     return declare_blow_up(stepper, "the blobs' strength", watch->first_size, sums->size, guard);
-  const double drift = fabs(sums->circulation - watch->first_circulation) / watch->first_size;
+  const double drift = fabs(sums->total[2] - watch->first_circulation) / watch->first_size;
   const bool leaks = vring_domain_has_mirrors(&flow->settings->field.domain);
   return drift > circulation_drift && !leaks ? warn_of_drift(stepper, OF_CIRCULATION, "circulation", drift)
                                              : VRING_OK;
@@ -188,11 +198,10 @@ vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard
   return vring_field_is_in_cell(&flow->field) ? judge_step(stepper) : VRING_OK;
 }
 
-/* In the plane the energy's zero is a convention wherever the flow reaches infinity. */
+/* With a net circulation, the energy's zero is a convention wherever the flow reaches infinity. */
 static double energy_scale(const vring_flow *flow, double energy) {
-  const vring_domain *domain = &flow->settings->field.domain;
-  const bool is_open_plane = flow->settings->dimension == 2 && vring_domain_volume(domain) == 0;
-  return fabs(energy) + (is_open_plane ? square(flow->lasting.watch.first_circulation) / (4 * M_PI) : 0);
+  const bool is_open = vring_domain_volume(&flow->settings->field.domain) == 0;
+  return fabs(energy) + (is_open ? square(flow->lasting.watch.first_circulation) / (4 * M_PI) : 0);
 }
 
 vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_guard *guard) {
@@ -212,12 +221,12 @@ vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_
     return VRING_OK;
   }
 
-  /* Viscosity only takes energy away, so the least so far is a bound. */
-  const bool is_viscous = flow->settings->viscosity > 0;
-  const double bound = is_viscous ? watch->least_energy : watch->first_energy;
+  /* Viscosity and reconnection only take energy away, so the least so far is a bound. */
+  const bool dissipates = flow->settings->viscosity > 0 || flow->settings->reconnect.present;
+  const double bound = dissipates ? watch->least_energy : watch->first_energy;
   const double change = (energy - bound) / fmax(energy_scale(flow, bound), 1e-3 * watch->energy_scale);
   watch->least_energy = fmin(watch->least_energy, energy);
   if (!(change <= energy_blow_up)) return declare_blow_up(stepper, "the energy", bound, energy, guard);
-  const bool has_drifted = (is_viscous ? change : fabs(change)) > energy_drift;
+  const bool has_drifted = (dissipates ? change : fabs(change)) > energy_drift;
   return has_drifted ? warn_of_drift(stepper, OF_ENERGY, "energy", fabs(change)) : VRING_OK;
 }

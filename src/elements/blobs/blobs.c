@@ -215,6 +215,13 @@ static vring_status after_step(vring_flow *flow) {
   return vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE) ? make_room(flow) : VRING_OK;
 }
 
+static vring_status add_energy(vring_flow *flow, vring_record *row) {
+  double energy = 0;
+  TRY(vring_flow_energy(flow, &energy));
+  vring_record_set(row, "energy", energy);
+  return VRING_OK;
+}
+
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   double error = 0;
   TRY(vring_moments_2d(&flow->field, blobs_of(flow), row));
@@ -254,6 +261,7 @@ const vring_kind vring_blobs = {
     .settle = make_room,
     .after_step = after_step,
     .diagnose = diagnose,
+    .diagnose_more = add_energy,
     .write = write_datasets,
     .release = release,
 };

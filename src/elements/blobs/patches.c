@@ -8,35 +8,68 @@ static const double edge_slack = 1e-12;
 /* On the mesh, empty blobs this many nodes past an edge take what diffuses before the first rezoning. */
 enum { FIRST_STEP_SPREAD = 6 };
 
+typedef struct {
+  double x, y;
+} place;
+
+/* Both count from the centre. */
+static place in_own_axes(const vring_patch *patch, double x, double y) {
+  return (place){x * cos(patch->angle) + y * sin(patch->angle),
+                 y * cos(patch->angle) - x * sin(patch->angle)};
+}
+
+double vring_patch_reach(const vring_patch *patch, const double half_widths[2], int axis) {
+  const double first = half_widths[0] * fabs(axis == 0 ? cos(patch->angle) : sin(patch->angle));
+  const double second = half_widths[1] * fabs(axis == 0 ? sin(patch->angle) : cos(patch->angle));
+  return patch->shape == VRING_SQUARE ? first + second : hypot(first, second);
+}
+
 static double vorticity_at(const vring_patch *patch, double x, double y) {
-  const double x2 = square(x / patch->radius);
-  const double y2 = square(y / patch->radius);
+  const place own = in_own_axes(patch, x, y);
+  const double x2 = square(own.x / patch->radii[0]);
+  const double y2 = square(own.y / patch->radii[1]);
   if (patch->shape == VRING_GAUSSIAN_PATCH) return patch->amplitude * exp(-x2 - y2);
   if ((patch->shape == VRING_DISK ? x2 + y2 : fmax(x2, y2)) > 1 + 4 * edge_slack) return 0;
   return patch->amplitude *
          pow(fmax(patch->shape == VRING_DISK ? 1 - x2 - y2 : (1 - x2) * (1 - y2), 0), patch->power);
 }
 
-/* A Gaussian ends at the prune level. Without rezoning, viscosity needs blobs wherever the patch will spread.
- */
-static double extent_of(const vring_settings *settings, vring_rezone_method rezoning,
-                        const vring_patch *patch) {
+/* The half-widths of what gets blobs, along the patch's own axes. A Gaussian ends at the prune level. Without
+ * rezoning, viscosity needs blobs wherever the patch will spread. */
+typedef struct {
+  double along[2];
+} patch_extent;
+
+static patch_extent extent_of(const vring_settings *settings, vring_rezone_method rezoning,
+                              const vring_patch *patch) {
   const double duration =
       settings->time.by_steps ? (double)settings->time.steps * settings->time.step : settings->time.end;
   const double spread2 = rezoning == VRING_REZONE_NONE ? 4 * settings->viscosity * duration : 0;
   const double radii = sqrt(-log(fmin(fmax(settings->rezone.prune, 1e-16), 1e-6)));
-  if (patch->shape == VRING_GAUSSIAN_PATCH) return radii * sqrt(square(patch->radius) + spread2);
-  return patch->radius * (1 + edge_slack) + radii * sqrt(spread2);
+  patch_extent extent;
+  for (int k = 0; k < 2; k++)
+    extent.along[k] = patch->shape == VRING_GAUSSIAN_PATCH
+                          ? radii * sqrt(square(patch->radii[k]) + spread2)
+                          : patch->radii[k] * (1 + edge_slack) + radii * sqrt(spread2);
+  return extent;
 }
 
-/* This rank takes its share of the square around the patch. */
+static bool is_within(const vring_patch *patch, patch_extent extent, double x, double y) {
+  const place own = in_own_axes(patch, x, y);
+  if (patch->shape != VRING_SQUARE)
+    return hypot(own.x, own.y * (extent.along[0] / extent.along[1])) <= extent.along[0];
+  return patch->angle == 0 || (fabs(own.x) <= extent.along[0] && fabs(own.y) <= extent.along[1]);
+}
+
+/* This rank takes its share of the box around the patch. */
 static void lay_patch(vring_team *team, const vring_settings *settings, const vring_patch *patch,
-                      double extent, double spacing, vring_table *points) {
+                      patch_extent extent, double spacing, vring_table *points) {
   double low[2];
   int64_t across[2];
   for (int d = 0; d < 2; d++) {
-    low[d] = ceil((patch->center[d] - extent) / spacing);
-    across[d] = (int64_t)(floor((patch->center[d] + extent) / spacing) - low[d]) + 1;
+    const double reach = vring_patch_reach(patch, extent.along, d);
+    low[d] = ceil((patch->center[d] - reach) / spacing);
+    across[d] = (int64_t)(floor((patch->center[d] + reach) / spacing) - low[d]) + 1;
   }
 
   const int64_t total = across[0] * across[1];
@@ -47,7 +80,7 @@ static void lay_patch(vring_team *team, const vring_settings *settings, const vr
     const double j = low[1] + (double)(n % across[1]);
     const double x = i * spacing - patch->center[0];
     const double y = j * spacing - patch->center[1];
-    if (patch->shape == VRING_SQUARE || hypot(x, y) <= extent)
+    if (is_within(patch, extent, x, y))
       vring_table_append(
           points, (double[]){i + 0, j + 0, vorticity_at(patch, x, y) * square(settings->field.spacing)});
   }
@@ -61,8 +94,9 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
   double estimate = 0;
   for (int p = 0; p < settings->patches.count; p++) {
     const vring_patch *patch = &settings->patches.items[p];
-    estimate +=
-        (patch->shape == VRING_SQUARE ? 4 : M_PI) * square(extent_of(settings, rezoning, patch) / spacing);
+    const patch_extent extent = extent_of(settings, rezoning, patch);
+    estimate += (patch->shape == VRING_SQUARE ? 4 : M_PI) * vring_patch_reach(patch, extent.along, 0) *
+                vring_patch_reach(patch, extent.along, 1) / square(spacing);
     if (hypot(patch->center[0], patch->center[1]) / spacing > VRING_LATTICE_RANGE)
       return BAD_KEY(settings, vring_key_of("patch", p, "center").text,
                      "is over %g grid spacings from the origin; move it closer", VRING_LATTICE_RANGE);
@@ -86,7 +120,7 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
     if (!hit)
       return BAD_KEY(settings, "grid.spacing",
                      "is %g, which leaves no blob inside patch %d of radius %g; make it smaller",
-                     settings->spacing, p, settings->patches.items[p].radius);
+                     settings->spacing, p, vring_patch_least_radius(&settings->patches.items[p]));
   }
 
   TRY(vring_lattice_merge(team, &points));
@@ -97,7 +131,7 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
 }
 
 double vring_patch_spin(const vring_patch *patch, double viscosity, double time, double r2) {
-  const double radius2 = square(patch->radius);
+  const double radius2 = square(patch->radii[0]);
   const double spread2 = radius2 + 4 * viscosity * time;
   if (r2 == 0) return patch->amplitude * radius2 / (2 * spread2);
   const double enclosed =

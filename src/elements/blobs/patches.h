@@ -14,4 +14,8 @@ vring_status vring_patches_to_blobs(vring_team *team, const vring_budget *budget
  * Gaussian's is known with viscosity: Lamb and Oseen's. */
 double vring_patch_spin(const vring_patch *patch, double viscosity, double time, double r2);
 
+/* How far a shape like the patch's, with these half-widths along its own axes, gets from its centre along x
+ * or y. */
+double vring_patch_reach(const vring_patch *patch, const double half_widths[2], int axis);
+
 #endif

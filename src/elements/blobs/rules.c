@@ -1,5 +1,6 @@
 #include "elements/blobs/rules.h"
 
+#include "elements/blobs/patches.h"
 #include "elements/gridded.h"
 #include "input/domain_rules.h"
 #include "input/rules.h"
@@ -17,6 +18,20 @@ static vring_status choose_delta(vring_settings *settings) {
                                 round(1e10 * factor) / 1e10 * settings->spacing);
 }
 
+static vring_status choose_radii(vring_settings *settings, int index) {
+  vring_patch *patch = &settings->patches.items[index];
+  const vring_key_name radius = vring_key_of("patch", index, "radius");
+  const vring_key_name radii = vring_key_of("patch", index, "radii");
+  if (vring_settings_given(settings, radius.text)) TRY(vring_rules_one_of(settings, radius.text, radii.text));
+  if (vring_settings_given(settings, radii.text)) {
+    vring_settings_imply(settings, radius.text);
+  } else {
+    patch->radii[0] = patch->radius;
+    patch->radii[1] = patch->radius;
+  }
+  return VRING_OK;
+}
+
 static vring_status check_patch(const vring_settings *settings, int index) {
   const vring_patch *patch = &settings->patches.items[index];
   const vring_key_name power = vring_key_of("patch", index, "power");
@@ -26,11 +41,12 @@ static vring_status check_patch(const vring_settings *settings, int index) {
   for (int m = 0; m < settings->mirrors.count && !settings->resume_file; m++) {
     const vring_mirror *mirror = &settings->mirrors.items[m];
     const double inward = vring_mirror_inward(settings, mirror);
-    if (inward * (patch->center[mirror->axis] - mirror->at) >= patch->radius * (1 - 1e-9)) continue;
+    const double reach = vring_patch_reach(patch, patch->radii, mirror->axis);
+    if (inward * (patch->center[mirror->axis] - mirror->at) >= reach * (1 - 1e-9)) continue;
     return BAD_KEY(settings, vring_key_of("patch", index, "center").text,
                    "puts vorticity behind the mirror at %c = %g. Move the centre to %c = %g or %s",
                    vring_axis_name(mirror->axis), mirror->at, vring_axis_name(mirror->axis),
-                   mirror->at + inward * patch->radius, inward > 0 ? "more" : "less");
+                   mirror->at + inward * reach, inward > 0 ? "more" : "less");
   }
   return VRING_OK;
 }
@@ -67,7 +83,10 @@ static vring_status rezoning_rules(vring_settings *settings) {
 vring_status vring_blob_rules(vring_settings *settings) {
   if (settings->patches.count == 0 && settings->clouds.count == 0 && !settings->resume_file)
     return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud] or [resume]");
-  for (int p = 0; p < settings->patches.count; p++) TRY(check_patch(settings, p));
+  for (int p = 0; p < settings->patches.count; p++) {
+    TRY(choose_radii(settings, p));
+    TRY(check_patch(settings, p));
+  }
 
   TRY(vring_settings_default(settings, "rezone.method", "none"));
   settings->field.suits_cells = suits_cells(settings);

@@ -9,6 +9,7 @@ bool vring_velocity_error_is_known(const vring_settings *settings) {
   const vring_domain *domain = &settings->field.domain;
   if (!vring_domain_is_unbounded(domain) || dot3(domain->stream, domain->stream) > 0) return false;
   const vring_patch_shape shape = settings->patches.items[0].shape;
+  if (settings->patches.items[0].radii[0] != settings->patches.items[0].radii[1]) return false;
   return shape == VRING_GAUSSIAN_PATCH || (shape == VRING_DISK && settings->viscosity == 0);
 }
 

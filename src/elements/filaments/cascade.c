@@ -13,6 +13,9 @@ vring_status vring_cascade_rules(const vring_settings *settings) {
   if (settings->tracers.initial || settings->tracers.file || settings->tracers.points.count > 0)
     return BAD_KEY(settings, "cascade",
                    "throws most of the box away at a zoom, which tracers cannot follow; remove [tracers]");
+  if (settings->reconnect.present || settings->refine.min_length > 0)
+    return BAD_KEY(settings, "cascade",
+                   "counts splittings, which nothing may undo; remove [reconnect] and refine.min_length");
   return VRING_OK;
 }
 
@@ -97,7 +100,9 @@ static vring_status zoom(vring_flow *flow, double tag, vring_text *table) {
   TRY(vring_zoom(flow->team, vring_domain_cube(&flow->settings->field.domain), tag, links, nodes));
   vring_flow_touch(flow);
   TRY(vring_links_create(flow->team, nodes, links));
-  TRY(vring_split(flow->team, &flow->budget, false, nodes, links));
+  vring_split_rule rule = vring_split_rule_of(flow->settings);
+  rule.doubles_tags = false;
+  TRY(vring_split(flow->team, &flow->budget, &rule, nodes, links));
   TRY(box_energy(flow, links, &after));
   if (!(before > 0 && after > 0))
     return FAIL(

@@ -2,7 +2,7 @@
 
 #include "base/maths.h"
 #include "elements/data_file.h"
-#include "elements/filaments/nodes.h"
+#include "elements/filaments/bundle.h"
 #include "parallel/blocks.h"
 
 /* Drops each point that the next one repeats, as the first may repeat the last. */
@@ -22,9 +22,9 @@ static vring_status drop_repeats(vring_team *team, vring_table *nodes) {
   return vring_table_commit(team, nodes);
 }
 
-/* Numbers the curves from `first_filament` on, and returns their count. */
-static vring_status make_nodes(vring_team *team, const vring_table *points, double circulation,
-                               double first_filament, vring_table *nodes, int64_t *curves) {
+/* Numbers the curves from 0, and returns their count. */
+static vring_status make_nodes(vring_team *team, const vring_table *points, const vring_curve *curve,
+                               vring_table *nodes, int64_t *curves) {
   TABLE(starts); /* counts them */
   TRY(vring_table_create(&starts, 1, 0));
   for (int64_t i = 0; i < points->count; i++)
@@ -38,13 +38,14 @@ static vring_status make_nodes(vring_team *team, const vring_table *points, doub
     const double *x = vring_row(points, i);
     begun += begun < starts.count && starts.values[begun] == (double)i;
     vring_nodes(nodes)[i] = (vring_node){.position = {x[0], x[1], x[2]},
-                                         .filament = first_filament + (double)(starts.first + begun - 1),
-                                         .circulation = circulation};
+                                         .filament = (double)(starts.first + begun - 1),
+                                         .circulation = curve->core.circulation,
+                                         .shift = {curve->shift[0], curve->shift[1], curve->shift[2]}};
   }
   return VRING_OK;
 }
 
-/* A filament of one node is its own next, and one of two its next's next. */
+/* A loop of one node is its own next, and one of two its next's next. */
 static vring_status find_degenerate(vring_team *team, const vring_table *nodes, int64_t curves, bool *found) {
   vring_links links;
   TABLE(starts);
@@ -52,36 +53,55 @@ static vring_status find_degenerate(vring_team *team, const vring_table *nodes, 
   TABLE(previous);
   TRY(vring_filament_starts(team, nodes, &starts));
   TRY(vring_links_create(team, nodes, &links));
-  TRY(vring_fetch_next(team, nodes, &links, nodes, 3, &next));
-  TRY(vring_fetch_previous(team, nodes, &links, nodes, 3, &previous));
+  TRY(vring_segment_ends(team, nodes, &links, &next));
+  TRY(vring_previous_starts(team, nodes, &links, &previous));
   *found = starts.total < curves;
   for (int64_t i = 0; i < nodes->count; i++)
     *found |= distance3(vring_row(&next, i), vring_row(&previous, i)) == 0;
   return vring_any(team, found);
 }
 
+vring_status vring_curve_read(vring_flow *flow, int index, vring_table *nodes) {
+  const vring_curve *curve = &flow->settings->curves.items[index];
+  const vring_key_name key = vring_key_of("curve", index, "file");
+  TABLE(points);
+  int64_t curves = 0;
+  TRY(vring_data_read(flow, key.text,
+                      &(vring_data_request){.purpose = VRING_READ_CURVES, .columns = curve->columns},
+                      &points));
+  TRY(vring_budget_admit(&flow->budget, (double)points.total, key.text));
+  TRY(make_nodes(flow->team, &points, curve, nodes, &curves));
+
+  bool is_degenerate = false;
+  TRY(drop_repeats(flow->team, nodes));
+  TRY(find_degenerate(flow->team, nodes, curves, &is_degenerate));
+  if (is_degenerate)
+    return BAD_KEY(flow->settings, key.text,
+                   "%s has a curve of under 3 distinct points, too few for a closed one, or a curve that "
+                   "turns straight back",
+                   curve->file);
+  if (curves > 1) vring_note(&flow->notices, "%s holds %lld curves.", curve->file, (long long)curves);
+  return VRING_OK;
+}
+
 vring_status vring_curves_append(vring_flow *flow, vring_table *nodes) {
   for (int c = 0; c < flow->settings->curves.count; c++) {
-    const vring_curve *curve = &flow->settings->curves.items[c];
-    const vring_key_name key = vring_key_of("curve", c, "file");
-    TABLE(points);
+    const vring_core *core = &flow->settings->curves.items[c].core;
+    const vring_key_name key = vring_key_of("curve", c, core->filaments > 1 ? "filaments" : "file");
     TABLE(more);
-    int64_t curves = 0;
-    TRY(vring_data_read(flow, key.text,
-                        &(vring_data_request){.purpose = VRING_READ_CURVES, .columns = curve->columns},
-                        &points));
-    TRY(vring_budget_admit(&flow->budget, (double)(nodes->total + points.total), key.text));
-    TRY(make_nodes(flow->team, &points, curve->circulation, (double)nodes->total, &more, &curves));
+    TRY(vring_curve_read(flow, c, &more));
+    TRY(vring_budget_admit(&flow->budget, (double)nodes->total + (double)more.total * (double)core->filaments,
+                           key.text));
 
-    bool is_degenerate = false;
-    TRY(drop_repeats(flow->team, &more));
-    TRY(find_degenerate(flow->team, &more, curves, &is_degenerate));
-    if (is_degenerate)
-      return BAD_KEY(flow->settings, key.text,
-                     "%s has a curve of under 3 distinct points, too few for a closed one, or a curve that "
-                     "turns straight back",
-                     curve->file);
-    if (curves > 1) vring_note(&flow->notices, "%s holds %lld curves.", curve->file, (long long)curves);
+    bool is_folded = false;
+    if (core->radius > 0) TRY(vring_bundle_around(flow->team, core, &more, &is_folded));
+    if (is_folded)
+      vring_warn(&flow->notices,
+                 "curve.%d bends more tightly than its core is wide, so its inner filaments run backwards "
+                 "there; make "
+                 "curve.core_radius smaller, or smooth the curve.",
+                 c);
+    for (int64_t i = 0; i < more.count; i++) vring_nodes(&more)[i].filament += (double)nodes->total;
     TRY(vring_table_concatenate(flow->team, nodes, &more));
   }
   return VRING_OK;

@@ -1,17 +1,20 @@
-/* Closed vortex filaments in three dimensions. */
+/* Vortex filaments in three dimensions. */
 
 #include "base/maths.h"
 #include "elements/filaments/cascade.h"
+#include "elements/filaments/closure.h"
+#include "elements/filaments/coarsen.h"
 #include "elements/filaments/curves.h"
 #include "elements/filaments/datasets.h"
+#include "elements/filaments/diagnostics.h"
+#include "elements/filaments/reconnect/reconnect.h"
 #include "elements/filaments/resolution.h"
 #include "elements/filaments/rings.h"
+#include "elements/filaments/rules.h"
 #include "elements/filaments/section.h"
 #include "elements/filaments/split.h"
 #include "elements/filaments/vortex_lines.h"
-#include "elements/invariants.h"
 #include "elements/kinds.h"
-#include "input/rules.h"
 #include "parallel/blocks.h"
 
 static vring_table *nodes_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
@@ -22,42 +25,9 @@ static vring_status segment_ends(vring_flow *flow, vring_table *ends) {
   return vring_segment_ends(flow->team, nodes_of(flow), links_of(flow), ends);
 }
 
-static vring_status taylor_green_rules(vring_settings *settings) {
-  TRY(vring_rules_one_of(settings, "taylor_green.lines", "taylor_green.seeds"));
-  if (!vring_settings_given(settings, "taylor_green.lines")) settings->taylor_green.lines = 0;
-  if (settings->taylor_green.lines == 0 && settings->taylor_green.seeds.count == 0)
-    return BAD_KEY(settings, "taylor_green",
-                   "needs lines, for the whole field, or seeds, for single vortex lines");
-  if (settings->taylor_green.points == 0 &&
-      (settings->taylor_green.lines > 0 || settings->refine.max_length == 0))
-    return BAD_KEY(settings, "taylor_green.points", "is missing; give the nodes on each line");
-  if (settings->taylor_green.lines == 0)
-    return vring_settings_default(settings, "taylor_green.circulation", "1");
-  if (!vring_settings_given(settings, "taylor_green.circulation")) return VRING_OK;
-  return BAD_KEY(settings, "taylor_green.circulation",
-                 "applies only to seeds, since the field sets that of its lines; remove it");
-}
-
-static vring_status prepare(vring_settings *settings) {
-  if (settings->viscosity > 0)
-    return BAD_KEY(
-        settings, "viscosity",
-        "cannot act on filaments, which never diffuse; remove it, or use elements = \"particles\"");
-  if (settings->rings.count == 0 && settings->curves.count == 0 && !settings->taylor_green.present &&
-      !settings->resume_file)
-    return BAD_KEY(settings, "elements",
-                   "there are no filaments; add a [[ring]], a [[curve]], [taylor_green] or [resume]");
-  if (settings->taylor_green.present) TRY(taylor_green_rules(settings));
-  if (settings->cascade.present) TRY(vring_cascade_rules(settings));
-  TRY(vring_rules_for_field(settings, "ball"));
-  if (settings->field.kernel.delta == 0)
-    return BAD_KEY(settings, "kernel.delta", "is missing; give the smoothing length");
-  return VRING_OK;
-}
-
 static vring_status create(vring_flow *flow) {
   vring_table *nodes = nodes_of(flow);
-  TRY(vring_rings_to_filaments(flow->team, &flow->budget, nodes));
+  TRY(vring_rings_and_lines(flow->team, &flow->budget, nodes));
   /* Numbers that are distinct for now, since there are fewer filaments than nodes. */
   if (flow->settings->taylor_green.present) {
     TABLE(lines);
@@ -73,19 +43,35 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   return vring_filaments_read(snapshot, nodes_of(flow));
 }
 
+/* A checkpoint before format 3 has narrower rows. */
+static vring_status widen_nodes(vring_table *nodes) {
+  TABLE(wide);
+  TRY(vring_table_create_like(&wide, WIDTH_OF(vring_node), nodes));
+  for (int64_t i = 0; i < nodes->count; i++)
+    vring_copy_row(vring_row(&wide, i), vring_row(nodes, i), nodes->width);
+  vring_table_move(nodes, &wide);
+  return VRING_OK;
+}
+
 static vring_status connect(vring_flow *flow) {
+  if (nodes_of(flow)->width < WIDTH_OF(vring_node)) TRY(widen_nodes(nodes_of(flow)));
   return vring_links_create(flow->team, nodes_of(flow), links_of(flow));
 }
 
 /* Gives the members that the initial state left at 0 their plain values. */
 static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
   bool collapsed = false;
-  for (int64_t i = 0; i < ends->count; i++) {
-    vring_node *node = &vring_nodes(nodes_of(flow))[i];
-    if (node->rest_length == 0) node->rest_length = distance3(node->position, vring_row(ends, i));
-    if (node->area == 0) node->area = M_PI * flow->field.kernel.delta2;
-    if (node->tag == 0) node->tag = 1;
-    collapsed |= node->rest_length == 0;
+  for (vring_part part = {0}; vring_next_part(nodes_of(flow), links_of(flow), &part);) {
+    for (int64_t i = part.begin; i < part.end; i++) {
+      vring_node *node = &vring_nodes(nodes_of(flow))[i];
+      const bool has_no_segment = node->is_open != 0 && i + part.offset == part.count - 1;
+      if (node->rest_length == 0)
+        node->rest_length =
+            has_no_segment ? flow->field.kernel.shape.delta : distance3(node->position, vring_row(ends, i));
+      if (node->area == 0) node->area = M_PI * flow->field.kernel.delta2;
+      if (node->tag == 0) node->tag = 1;
+      collapsed |= node->rest_length == 0;
+    }
   }
   TRY(vring_any(flow->team, &collapsed));
   if (!collapsed) return VRING_OK;
@@ -97,13 +83,16 @@ static vring_status begin(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   TABLE(ends);
   TRY(vring_flow_refuse_behind_mirrors(flow, nodes_of(flow), "elements"));
+  TRY(vring_check_closure(flow, links_of(flow), nodes_of(flow)));
+  TRY(vring_check_through_flow(flow, links_of(flow), nodes_of(flow)));
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
   TRY(vring_warn_of_coarse_filaments(flow, &ends));
 
   vring_split_forecast forecast = {0};
-  if (settings->refine.max_length > 0)
-    TRY(vring_split_admit(flow->team, &flow->budget, nodes_of(flow), &ends, &forecast));
+  const vring_split_rule rule = vring_split_rule_of(settings);
+  if (rule.max_length > 0)
+    TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &forecast));
   flow->lasting.expected_count = forecast.count_after;
 
   if (!settings->section.present) return VRING_OK;
@@ -127,60 +116,36 @@ static vring_status mean_segment(vring_flow *flow, double *length) {
   return vring_sum(flow->team, length, 1);
 }
 
-static vring_status split(vring_flow *flow) {
-  TIMED(flow->team, VRING_PHASE_REZONE);
+/* Reconnection drops a loop that removal has left with too few nodes. Without it, none may get there. */
+static vring_status coarsen(vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
   const int64_t before = nodes_of(flow)->total;
-  TRY(vring_split(flow->team, &flow->budget, true, nodes_of(flow), links_of(flow)));
+  TRY(vring_coarsen(flow->team, settings->refine.min_length,
+                    VRING_FEWEST_IN_LOOP - settings->reconnect.present, nodes_of(flow), links_of(flow)));
   if (nodes_of(flow)->total != before) vring_flow_touch(flow);
   return VRING_OK;
 }
 
+static vring_status split(vring_flow *flow) {
+  const int64_t before = nodes_of(flow)->total;
+  const vring_split_rule rule = vring_split_rule_of(flow->settings);
+  TRY(vring_split(flow->team, &flow->budget, &rule, nodes_of(flow), links_of(flow)));
+  if (nodes_of(flow)->total != before) vring_flow_touch(flow);
+  return VRING_OK;
+}
+
+static vring_status remesh(vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  TIMED(flow->team, VRING_PHASE_REZONE);
+  if (settings->refine.min_length > 0) TRY(coarsen(flow));
+  if (settings->reconnect.present) TRY(vring_reconnect(flow));
+  if (settings->refine.max_length > 0) TRY(split(flow));
+  return links_of(flow)->is_even ? VRING_OK : vring_nodes_balance(flow->team, nodes_of(flow), links_of(flow));
+}
+
 static vring_status after_step(vring_flow *flow) {
-  if (flow->settings->refine.max_length > 0) TRY(split(flow));
+  TRY(remesh(flow));
   return flow->settings->cascade.present ? vring_cascade_step(flow) : VRING_OK;
-}
-
-static vring_status add_section(vring_flow *flow, const vring_table *ends, vring_record *row) {
-  const vring_filament_state *state = vring_filament_state_of(flow);
-  vring_cut cut;
-  TRY(vring_section_cut(flow->team, &flow->settings->section, nodes_of(flow), ends, &cut));
-  vring_record_set(row, "core_separation", cut.separation / state->lasting.first_separation);
-  vring_record_set(row, "core_area", cut.area / state->lasting.first_area);
-  vring_record_set(row, "section_max_stretch", cut.max_stretch);
-  vring_record_set(row, "section_mean_stretch", cut.mean_stretch);
-  return VRING_OK;
-}
-
-static vring_status diagnose(vring_flow *flow, vring_record *row) {
-  TABLE(table);
-  double energy = 0;
-  TRY(sources(flow, &table));
-  TRY(vring_flow_energy(flow, &energy));
-  vring_record_set(row, "energy", energy);
-  TRY(vring_impulse_3d(&flow->field, &table, row));
-
-  TABLE(ends);
-  enum { ARC_LENGTH, ENSTROPHY, SUMS };
-  double sums[SUMS] = {0};
-  double max_stretch = 0;
-  TRY(segment_ends(flow, &ends));
-  for (int64_t i = 0; i < ends.count; i++) {
-    const vring_node *node = &vring_nodes(nodes_of(flow))[i];
-    const double segment = distance3(node->position, vring_row(&ends, i));
-    sums[ARC_LENGTH] += segment;
-    /* A tube keeps its volume, so its vorticity is circulation / area times its stretch. */
-    sums[ENSTROPHY] += square(node->circulation * segment) / (2 * node->area * node->rest_length);
-    max_stretch = fmax(max_stretch, segment / node->rest_length);
-  }
-
-  TRY(vring_meet(flow->team, sums, SUMS, &max_stretch, 1));
-  vring_record_set(row, "length", sums[ARC_LENGTH]);
-  vring_record_set(row, "max_stretch", max_stretch);
-
-  if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
-  if (flow->settings->taylor_green.lines > 0)
-    vring_record_set(row, "enstrophy", sums[ENSTROPHY] / vring_domain_volume(&flow->settings->field.domain));
-  return VRING_OK;
 }
 
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
@@ -194,7 +159,8 @@ static const vring_member members[] = {
     LASTING(vring_filament_state, beta.sum),          LASTING(vring_filament_state, beta.squares),
     LASTING(vring_filament_state, tag_floor),         LASTING(vring_filament_state, zooms),
     LASTING(vring_filament_state, zoom_step),         LASTING(vring_filament_state, zoom_time),
-    LASTING(vring_filament_state, zoom_interval),     {0}};
+    LASTING(vring_filament_state, zoom_interval),     LASTING(vring_filament_state, reconnections),
+    LASTING(vring_filament_state, lost_length),       {0}};
 
 const vring_kind vring_filaments = {
     .noun = "filament nodes",
@@ -203,7 +169,7 @@ const vring_kind vring_filaments = {
     .unstable_turn = 2.4,
     .state_size = sizeof(vring_filament_state),
     .members = members,
-    .prepare = prepare,
+    .prepare = vring_filament_rules,
     .create = create,
     .resume = resume,
     .connect = connect,
@@ -211,7 +177,8 @@ const vring_kind vring_filaments = {
     .sources = sources,
     .gap = mean_segment,
     .after_step = after_step,
-    .diagnose = diagnose,
+    .diagnose = vring_filaments_diagnose,
+    .diagnose_more = vring_filaments_diagnose_topology,
     .write = write_datasets,
     .summarise = vring_cascade_summarise,
 };

@@ -1,48 +1,99 @@
 #include "elements/filaments/nodes.h"
 
+#include "base/maths.h"
+#include "parallel/blocks.h"
 #include "parallel/transit.h"
 #include "velocity/segment.h"
 
 /* The filaments of a rank's first and last node; both negative if it has none. */
 typedef struct {
   double first, last;
+  int64_t rows, rows_of_first, rows_of_last;
 } filament_span;
-
-/* Going from this rank by `step`, the nearest and the farthest rank that has a part of a filament. */
-static void follow_filament(const vring_team *team, const filament_span *spans, double filament, int step,
-                            int *nearest, int *farthest) {
-  *nearest = VRING_NO_RANK;
-  *farthest = VRING_NO_RANK;
-  for (int r = team->rank + step; r >= 0 && r < team->size && filament >= 0; r += step) {
-    if (spans[r].first < 0) continue;
-    if (spans[r].first != filament && spans[r].last != filament) return;
-    if (*nearest == VRING_NO_RANK) *nearest = r;
-    *farthest = r;
-  }
-}
-
-vring_status vring_links_create(vring_team *team, const vring_table *nodes, vring_links *links) {
-  SCRATCH(scratch);
-  filament_span *spans = NEW(&scratch, filament_span, team->size);
-  TRY(vring_scratch_status(&scratch));
-  filament_span own = {.first = -1, .last = -1};
-  if (nodes->count > 0)
-    own = (filament_span){.first = vring_nodes(nodes)[0].filament,
-                          .last = vring_nodes(nodes)[nodes->count - 1].filament};
-  TRY(vring_share(team, &own, sizeof own, spans));
-
-  follow_filament(team, spans, own.first, -1, &links->before, &links->head);
-  follow_filament(team, spans, own.last, 1, &links->after, &links->tail);
-  if (own.first == own.last && links->after != VRING_NO_RANK) links->head = VRING_NO_RANK;
-  if (own.first == own.last && links->before != VRING_NO_RANK) links->tail = VRING_NO_RANK;
-  return VRING_OK;
-}
 
 /* The row after the last of this rank that is on the same filament as row `begin`. */
 static int64_t end_of_run(const vring_table *nodes, int64_t begin) {
   int64_t end = begin;
   while (end < nodes->count && vring_nodes(nodes)[end].filament == vring_nodes(nodes)[begin].filament) end++;
   return end;
+}
+
+static filament_span span_of(const vring_table *nodes) {
+  if (nodes->count == 0) return (filament_span){.first = -1, .last = -1};
+  const vring_node *node = vring_nodes(nodes);
+  filament_span span = {.first = node[0].filament,
+                        .last = node[nodes->count - 1].filament,
+                        .rows = nodes->count,
+                        .rows_of_first = end_of_run(nodes, 0)};
+  for (int64_t i = nodes->count - 1; i >= 0 && node[i].filament == span.last; i--) span.rows_of_last++;
+  return span;
+}
+
+/* Going from this rank by `step`, the nearest and the farthest rank that has a part of a filament. Returns
+ * the nodes of those parts. */
+static int64_t follow_filament(const vring_team *team, const filament_span *spans, double filament, int step,
+                               int *nearest, int *farthest) {
+  int64_t rows = 0;
+  *nearest = VRING_NO_RANK;
+  *farthest = VRING_NO_RANK;
+  for (int r = team->rank + step; r >= 0 && r < team->size && filament >= 0; r += step) {
+    if (spans[r].first < 0) continue;
+    if (spans[r].first != filament && spans[r].last != filament) break;
+    if (*nearest == VRING_NO_RANK) *nearest = r;
+    *farthest = r;
+    rows += step > 0 ? spans[r].rows_of_first : spans[r].rows_of_last;
+  }
+  return rows;
+}
+
+static void count_rows(const vring_team *team, const filament_span *spans, vring_links *links) {
+  for (int r = 0; r < team->size; r++) {
+    if (r == team->rank) links->first_row = links->rows;
+    links->rows += spans[r].rows;
+    if (spans[r].rows > 0) links->filaments = (int64_t)spans[r].last + 1;
+  }
+  links->is_even = true;
+  for (int r = 0; r < team->size; r++)
+    links->is_even &= spans[r].rows ==
+                      vring_block_first(team, links->rows, r + 1) - vring_block_first(team, links->rows, r);
+}
+
+vring_status vring_links_create(vring_team *team, const vring_table *nodes, vring_links *links) {
+  SCRATCH(scratch);
+  filament_span *spans = NEW(&scratch, filament_span, team->size);
+  TRY(vring_scratch_status(&scratch));
+  const filament_span own = span_of(nodes);
+  TRY(vring_share(team, &own, sizeof own, spans));
+
+  *links = (vring_links){0};
+  count_rows(team, spans, links);
+  links->first_start =
+      links->first_row - follow_filament(team, spans, own.first, -1, &links->before, &links->head);
+  links->last_end =
+      links->first_row + own.rows + follow_filament(team, spans, own.last, 1, &links->after, &links->tail);
+  if (own.first == own.last && links->after != VRING_NO_RANK) links->head = VRING_NO_RANK;
+  if (own.first == own.last && links->before != VRING_NO_RANK) links->tail = VRING_NO_RANK;
+  return VRING_OK;
+}
+
+vring_status vring_nodes_balance(vring_team *team, vring_table *nodes, vring_links *links) {
+  TRY(vring_table_balance(team, nodes));
+  return vring_links_create(team, nodes, links);
+}
+
+bool vring_next_part(const vring_table *nodes, const vring_links *links, vring_part *part) {
+  const int64_t begin = part->end;
+  if (begin == nodes->count) return false;
+  const int64_t end = end_of_run(nodes, begin);
+  const int64_t first = begin == 0 ? links->first_start : links->first_row + begin;
+  *part = (vring_part){.begin = begin,
+                       .end = end,
+                       .has_first = begin > 0 || links->before == VRING_NO_RANK,
+                       .has_last = end < nodes->count || links->after == VRING_NO_RANK,
+                       .first = first,
+                       .count = (end == nodes->count ? links->last_end : links->first_row + end) - first,
+                       .offset = links->first_row - first};
+  return true;
 }
 
 /* A node whose neighbour is on another rank. */
@@ -107,9 +158,33 @@ vring_status vring_fetch_previous(vring_team *team, const vring_table *nodes, co
   return fetch(team, nodes, links, false, values, width, fetched);
 }
 
+/* Fetches points, and mends those that came round the end of a filament. */
+static vring_status fetch_points(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                 bool next, const vring_table *points, vring_table *fetched) {
+  TRY(fetch(team, nodes, links, next, points, 3, fetched));
+  for (vring_part part = {0}; vring_next_part(nodes, links, &part);) {
+    if (!(next ? part.has_last : part.has_first)) continue;
+    const int64_t row = next ? part.end - 1 : part.begin;
+    const vring_node *node = &vring_nodes(nodes)[row];
+    add_scaled3(vring_row(fetched, row), next ? 1 : -1, node->shift);
+    if (node->is_open != 0) vring_copy_row(vring_row(fetched, row), node->position, 3);
+  }
+  return VRING_OK;
+}
+
 vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
                                 vring_table *ends) {
-  return vring_fetch_next(team, nodes, links, nodes, 3, ends);
+  return fetch_points(team, nodes, links, true, nodes, ends);
+}
+
+vring_status vring_previous_starts(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                   vring_table *starts) {
+  return fetch_points(team, nodes, links, false, nodes, starts);
+}
+
+vring_status vring_next_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
+                             const vring_table *ends, vring_table *next_ends) {
+  return fetch_points(team, nodes, links, true, ends, next_ends);
 }
 
 vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links,
@@ -127,11 +202,11 @@ vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, c
 vring_status vring_filament_starts(vring_team *team, const vring_table *nodes, vring_table *starts) {
   vring_links links;
   TRY(vring_links_create(team, nodes, &links));
-  TRY(vring_table_create(starts, 2, 0));
-  const vring_node *node = vring_nodes(nodes);
-  for (int64_t i = 0; i < nodes->count; i++)
-    if (i == 0 ? links.before == VRING_NO_RANK : node[i].filament != node[i - 1].filament)
-      vring_table_append(starts, (double[]){(double)(nodes->first + i), node[i].circulation});
+  TRY(vring_table_create(starts, WIDTH_OF(vring_placed_node), 0));
+  for (vring_part part = {0}; vring_next_part(nodes, &links, &part);) {
+    const vring_placed_node start = {.node = vring_nodes(nodes)[part.begin], .index = (double)part.first};
+    if (part.has_first) vring_table_push(starts, &start, sizeof start);
+  }
   return vring_table_commit(team, starts);
 }
 
@@ -139,7 +214,8 @@ vring_status vring_filaments_renumber(vring_team *team, vring_table *nodes) {
   TABLE(starts);
   TRY(vring_filament_starts(team, nodes, &starts));
   for (int64_t i = 0, begun = 0; i < nodes->count; i++) {
-    begun += begun < starts.count && vring_row(&starts, begun)[0] == (double)(nodes->first + i);
+    begun += begun < starts.count &&
+             ((const vring_placed_node *)starts.values)[begun].index == (double)(nodes->first + i);
     vring_nodes(nodes)[i].filament = (double)(starts.first + begun - 1);
   }
   return VRING_OK;

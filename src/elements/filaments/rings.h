@@ -1,11 +1,12 @@
-/* Vortex rings as bundles of circular filaments. */
+/* Rings and endless lines as bundles of filaments. */
 #ifndef VRING_ELEMENTS_FILAMENTS_RINGS_H
 #define VRING_ELEMENTS_FILAMENTS_RINGS_H
 
 #include "elements/budget.h"
 #include "elements/filaments/nodes.h"
 
-/* Collective. The nodes of every [[ring]], in equal blocks. Leaves `rest_length` and `tag` unset. */
-vring_status vring_rings_to_filaments(vring_team *team, const vring_budget *budget, vring_table *nodes);
+/* Collective. The nodes of every [[ring]] and then every [[line]], in equal blocks. Leaves `rest_length` and
+ * `tag` unset. */
+vring_status vring_rings_and_lines(vring_team *team, const vring_budget *budget, vring_table *nodes);
 
 #endif

@@ -15,11 +15,23 @@ static double height_of(const vring_section *section, const double *position) {
   return fabs(height) < 1e-10 * (norm3(position) + norm3(offset)) ? 0 : height;
 }
 
+/* An endless filament may cross the plane in any of its periods. Takes the segment from the nearest. */
+static void move_towards_plane(const vring_section *section, vring_node *node, double *end) {
+  const double rise = dot3(node->shift, section->normal);
+  if (fabs(rise) <= 1e-10 * norm3(node->shift)) return;
+  const double laps = round((height_of(section, node->position) + height_of(section, end)) / (2 * rise));
+  add_scaled3(node->position, -laps, node->shift);
+  add_scaled3(end, -laps, node->shift);
+}
+
 static void find_crossings(vring_team *team, const vring_section *section, const vring_table *nodes,
                            const vring_table *ends, vring_table *crossings) {
   for (int64_t i = 0; i < nodes->count; i++) {
-    const vring_node *node = &vring_nodes(nodes)[i];
-    const double *end = vring_row(ends, i);
+    vring_node own = vring_nodes(nodes)[i];
+    const vring_node *node = &own;
+    double end[3];
+    vring_copy_row(end, vring_row(ends, i), 3);
+    move_towards_plane(section, &own, end);
     const double from = height_of(section, node->position);
     const double to = height_of(section, end);
     if (from == 0 ? to == 0 : from * to >= 0)

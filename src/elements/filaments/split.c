@@ -1,22 +1,29 @@
 #include "elements/filaments/split.h"
 
 #include "base/maths.h"
-#include "parallel/blocks.h"
 
-/* With a margin, so that round-off does not decide for segments of just the limit. */
-static double lengths_over_limit(const vring_settings *settings, const double *start, const double *end) {
-  return distance3(start, end) / settings->refine.max_length * (1 - 1e-12);
+vring_split_rule vring_split_rule_of(const vring_settings *settings) {
+  return (vring_split_rule){.max_length = settings->refine.max_length,
+                            .interpolation = settings->refine.interpolation,
+                            .doubles_tags = true,
+                            .key = "refine.max_length"};
 }
 
-vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_table *nodes,
-                               const vring_table *ends, vring_split_forecast *forecast) {
+/* With a margin, so that round-off does not decide for segments of just the limit. */
+static double lengths_over_limit(const vring_split_rule *rule, const double *start, const double *end) {
+  return distance3(start, end) / rule->max_length * (1 - 1e-12);
+}
+
+vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
+                               const vring_table *nodes, const vring_table *ends,
+                               vring_split_forecast *forecast) {
   *forecast = (vring_split_forecast){.count = (double)nodes->count};
   for (int64_t i = 0; i < nodes->count; i++) {
-    const double ratio = lengths_over_limit(budget->settings, vring_row(nodes, i), vring_row(ends, i));
+    const double ratio = lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i));
     forecast->count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
   }
   TRY(vring_sum(team, (double *)forecast, WIDTH_OF(vring_split_forecast)));
-  return vring_budget_admit(budget, forecast->count_after, "refine.max_length");
+  return vring_budget_admit(budget, forecast->count_after, rule->key);
 }
 
 /* The middle of the cubic through four nodes in a row, with chord length as its parameter. */
@@ -35,20 +42,28 @@ static void cubic_middle(const double *const point[4], double *middle) {
   }
 }
 
-static vring_status halve_once(vring_team *team, const vring_settings *settings, bool stretched,
+/* An open filament goes on past its `foot` as its image does. `outer` is the foot itself there. */
+static void continue_past_mirror(const vring_domain *domain, const double *inner, const double *foot,
+                                 double *outer) {
+  const unsigned axes = vring_domain_mirrors_under(domain, foot);
+  if (axes == 0 || distance3(foot, outer) > 0) return;
+  for (int d = 0; d < 3; d++) outer[d] = axes >> d & 1 ? 2 * foot[d] - inner[d] : inner[d];
+}
+
+static vring_status halve_once(vring_team *team, const vring_domain *domain, const vring_split_rule *rule,
                                vring_table *nodes, const vring_links *links, const vring_table *ends) {
-  const bool cubic = settings->refine.interpolation == VRING_CUBIC;
+  const bool cubic = rule->interpolation == VRING_CUBIC;
   TABLE(before);
   TABLE(after);
   TABLE(finer);
   if (cubic) {
-    TRY(vring_fetch_previous(team, nodes, links, nodes, 3, &before));
-    TRY(vring_fetch_next(team, nodes, links, ends, 3, &after));
+    TRY(vring_previous_starts(team, nodes, links, &before));
+    TRY(vring_next_ends(team, nodes, links, ends, &after));
   }
 
   int64_t long_segments = 0;
   for (int64_t i = 0; i < nodes->count; i++)
-    long_segments += lengths_over_limit(settings, vring_row(nodes, i), vring_row(ends, i)) > 1;
+    long_segments += lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i)) > 1;
   finer.width = nodes->width;
   vring_table_reserve(&finer, nodes->count + long_segments);
 
@@ -56,14 +71,17 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
     vring_node node = vring_nodes(nodes)[i];
     const double *start = vring_row(nodes, i);
     const double *end = vring_row(ends, i);
-    if (lengths_over_limit(settings, start, end) > 1) {
+    if (lengths_over_limit(rule, start, end) > 1) {
       node.rest_length /= 2;
-      node.tag *= stretched ? 2 : 1;
+      node.tag *= rule->doubles_tags ? 2 : 1;
       vring_table_append(&finer, &node);
       for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
-      if (cubic)
+      if (cubic) {
+        continue_past_mirror(domain, end, start, vring_row(&before, i));
+        continue_past_mirror(domain, start, end, vring_row(&after, i));
         cubic_middle((const double *const[]){vring_row(&before, i), start, end, vring_row(&after, i)},
                      node.position);
+      }
     }
     vring_table_append(&finer, &node);
   }
@@ -73,26 +91,21 @@ static vring_status halve_once(vring_team *team, const vring_settings *settings,
   return VRING_OK;
 }
 
-static vring_status rebalance(vring_team *team, vring_table *nodes, vring_links *links) {
-  TRY(vring_table_balance(team, nodes));
-  return vring_links_create(team, nodes, links);
-}
-
-vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes,
-                         vring_links *links) {
+vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
+                         vring_table *nodes, vring_links *links) {
   /* A rank's nodes at most double in a halving, so they need not move after each. */
   enum { HALVINGS_BETWEEN_MOVES = 2 };
   for (int halvings = 0;; halvings++) {
     TABLE(ends);
     vring_split_forecast forecast;
     if (halvings == HALVINGS_BETWEEN_MOVES) {
-      TRY(rebalance(team, nodes, links));
+      TRY(vring_nodes_balance(team, nodes, links));
       halvings = 0;
     }
     TRY(vring_segment_ends(team, nodes, links, &ends));
-    TRY(vring_split_admit(team, budget, nodes, &ends, &forecast));
+    TRY(vring_split_admit(team, budget, rule, nodes, &ends, &forecast));
     if (forecast.count_after == forecast.count)
-      return halvings > 0 ? rebalance(team, nodes, links) : VRING_OK;
-    TRY(halve_once(team, budget->settings, stretched, nodes, links, &ends));
+      return halvings > 0 ? vring_nodes_balance(team, nodes, links) : VRING_OK;
+    TRY(halve_once(team, &budget->settings->field.domain, rule, nodes, links, &ends));
   }
 }

@@ -6,17 +6,27 @@
 #include "elements/filaments/nodes.h"
 
 typedef struct {
+  double max_length;
+  vring_interpolation interpolation;
+  bool doubles_tags; /* the segments were stretched, and not merely magnified */
+  const char *key;   /* that is blamed for too many nodes */
+} vring_split_rule;
+
+/* That of [refine]. */
+vring_split_rule vring_split_rule_of(const vring_settings *settings);
+
+typedef struct {
   double count, count_after; /* of the nodes on all ranks: now, and once all are split */
 } vring_split_forecast;
 
-/* Collective. Refuses a refine.max_length that would take the nodes past the budget. */
-vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_table *nodes,
-                               const vring_table *ends, vring_split_forecast *forecast);
+/* Collective. Refuses a rule that would take the nodes past the budget. */
+vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
+                               const vring_table *nodes, const vring_table *ends,
+                               vring_split_forecast *forecast);
 
-/* Collective. Halves segments until none is longer than refine.max_length, and leaves the nodes in
- * equal blocks with fresh links. Tags double if the
- * segments were `stretched`, and not merely magnified. */
-vring_status vring_split(vring_team *team, const vring_budget *budget, bool stretched, vring_table *nodes,
-                         vring_links *links);
+/* Collective. Halves segments until none is too long. If any was, it leaves the nodes in equal blocks with
+ * fresh links. */
+vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
+                         vring_table *nodes, vring_links *links);
 
 #endif

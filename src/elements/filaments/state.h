@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
   struct {
     double first_separation, first_area; /* of the section, at step 0 */
+    double reconnections, lost_length;   /* so far */
 
     /* Chorin's study. */
     vring_tally dimension, beta;

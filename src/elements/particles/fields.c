@@ -1,87 +1,13 @@
 #include "elements/particles/fields.h"
 
 #include "base/maths.h"
+#include "elements/filaments/closure.h"
 #include "elements/filaments/datasets.h"
 #include "elements/particles/rules.h"
+#include "elements/particles/tubes.h"
+#include "elements/particles/vortices.h"
 #include "elements/taylor_green.h"
 #include "mesh/shape.h"
-
-/* The box around a ring is searched in blocks of this many nodes a side, so that its empty part costs little.
- */
-enum { BLOCK = 8 };
-
-static double core_extent(const vring_settings *settings, const vring_ring *ring) {
-  if (ring->profile == VRING_UNIFORM_CORE) return ring->core_radius + settings->spacing / 2;
-  return ring->core_radius * sqrt(-log(fmin(fmax(settings->rezone.prune, 1e-16), 1e-3)));
-}
-
-/* The distance from the core's centre line. `swirl` is the direction of the vorticity, and `off_axis` the
- * distance from the axis. */
-static double distance_from_core(const vring_ring *ring, const double *position, double *swirl,
-                                 double *off_axis) {
-  double offset[3];
-  subtract3(position, ring->center, offset);
-  cross3(ring->axis, offset, swirl);
-  *off_axis = normalise3(swirl);
-  return hypot(*off_axis - ring->radius, dot3(offset, ring->axis));
-}
-
-/* Adds the nodes of one block, and to `flux` their strength over their circle's length. */
-static void sample_block(const vring_ring *ring, double extent, double h, const double *corner,
-                         vring_table *rows, double *flux) {
-  double row[6];
-  double off_axis = 0;
-  for (int d = 0; d < 3; d++) row[d] = (corner[d] + BLOCK / 2.0) * h;
-  if (distance_from_core(ring, row, row + 3, &off_axis) > extent + BLOCK * h) return;
-
-  for (int n = 0; n < BLOCK * BLOCK * BLOCK; n++) {
-    const int step[3] = {n / (BLOCK * BLOCK), n / BLOCK % BLOCK, n % BLOCK};
-    for (int d = 0; d < 3; d++) row[d] = (corner[d] + step[d]) * h;
-    const double s = distance_from_core(ring, row, row + 3, &off_axis);
-    const double a = ring->core_radius;
-    if (s >= extent || off_axis < 1e-9 * h) continue;
-
-    /* The edge of a uniform core is shared out over one cell. */
-    const double profile =
-        ring->profile == VRING_GAUSSIAN_CORE ? exp(-square(s / a)) : fmin((a - s) / h + 0.5, 1);
-    for (int d = 0; d < 3; d++) row[3 + d] *= profile;
-    *flux += profile / (2 * M_PI * off_axis);
-    vring_table_append(rows, row);
-  }
-}
-
-static vring_status sample_ring(vring_team *team, const vring_settings *settings, const vring_ring *ring,
-                                double h, vring_table *rows) {
-  const double extent = core_extent(settings, ring);
-  double low[3];
-  double flux = 0;
-  int64_t blocks[3];
-  for (int d = 0; d < 3; d++) {
-    const double reach = vring_ring_reach(ring, d) + extent;
-    low[d] = floor((ring->center[d] - reach) / h);
-    blocks[d] = (int64_t)((2 * reach / h + 2) / BLOCK) + 1;
-  }
-  if ((double)blocks[0] * (double)blocks[1] * (double)blocks[2] > 1e9 * team->size)
-    return BAD_KEY(settings, "grid.spacing",
-                   "is too fine for a ring of radius %g; use filaments for so thin a ring", ring->radius);
-
-  const int64_t before = rows->count;
-  for (int64_t b = team->rank; b < blocks[0] * blocks[1] * blocks[2]; b += team->size) {
-    const int64_t at[3] = {b / (blocks[1] * blocks[2]), b / blocks[2] % blocks[1], b % blocks[2]};
-    sample_block(ring, extent, h,
-                 (double[]){low[0] + BLOCK * (double)at[0], low[1] + BLOCK * (double)at[1],
-                            low[2] + BLOCK * (double)at[2]},
-                 rows, &flux);
-  }
-
-  TRY(vring_sum(team, &flux, 1));
-  /* What is behind such a mirror is folded onto the half in front, which must not count twice. */
-  for (int m = 0; m < settings->mirrors.count; m++)
-    if (vring_mirror_halves_ring(&settings->mirrors.items[m], ring)) flux *= 2;
-  for (int64_t i = before; i < rows->count; i++)
-    for (int d = 3; d < 6; d++) vring_row(rows, i)[d] *= ring->circulation / flux;
-  return VRING_OK;
-}
 
 static void sample_taylor_green(vring_team *team, const vring_domain *domain, double h, vring_table *rows) {
   const vring_grid_shape shape = vring_shape_around(domain, h, &VRING_NO_BOUNDS, 0);
@@ -106,40 +32,39 @@ static void sample_taylor_green(vring_team *team, const vring_domain *domain, do
   }
 }
 
-vring_status vring_sample_fields(vring_team *team, const vring_budget *budget, double h, vring_table *rows) {
-  const vring_settings *settings = budget->settings;
-  double estimate =
+vring_status vring_sample_fields(vring_flow *flow, vring_table *rows) {
+  const vring_settings *settings = flow->settings;
+  const double h = settings->field.spacing;
+  const double box =
       settings->taylor_green.present ? vring_domain_volume(&settings->field.domain) / (h * h * h) : 0;
-  for (int r = 0; r < settings->rings.count; r++)
-    estimate += 2 * square(M_PI * core_extent(settings, &settings->rings.items[r])) *
-                settings->rings.items[r].radius / (h * h * h);
-  TRY(vring_budget_admit(budget, estimate, "grid.spacing"));
+  TRY(vring_budget_admit(&flow->budget, box + vring_vortices_size(settings), "grid.spacing"));
   TRY(vring_table_create(rows, 6, 0));
-  for (int r = 0; r < settings->rings.count; r++)
-    TRY(sample_ring(team, settings, &settings->rings.items[r], h, rows));
-  if (settings->taylor_green.present) sample_taylor_green(team, &settings->field.domain, h, rows);
-  return vring_table_commit(team, rows);
+  TRY(vring_sample_vortices(flow->team, settings, rows));
+  TRY(vring_sample_tubes(flow, rows));
+  if (settings->taylor_green.present) sample_taylor_green(flow->team, &settings->field.domain, h, rows);
+  return vring_table_commit(flow->team, rows);
 }
 
 static double pieces_of(const vring_node *node, const double *end, double h) {
   return fmax(ceil(4 * distance3(node->position, end) / h), 1);
 }
 
-vring_status vring_sample_filaments(const vring_budget *budget, double h, vring_h5 *snapshot,
-                                    vring_table *rows) {
+vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, vring_table *rows) {
+  const double h = flow->settings->field.spacing;
   vring_team *team = snapshot->team;
   TABLE(nodes);
   TABLE(ends);
   vring_links links;
   TRY(vring_filaments_read(snapshot, &nodes));
   TRY(vring_links_create(team, &nodes, &links));
+  TRY(vring_check_closure(flow, &links, &nodes));
   TRY(vring_segment_ends(team, &nodes, &links, &ends));
 
   double total = 0;
   for (int64_t i = 0; i < nodes.count; i++)
     total += pieces_of(&vring_nodes(&nodes)[i], vring_row(&ends, i), h);
   TRY(vring_sum(team, &total, 1));
-  TRY(vring_budget_admit(budget, total, "grid.spacing"));
+  TRY(vring_budget_admit(&flow->budget, total, "grid.spacing"));
 
   TRY(vring_table_create(rows, 6, 0));
   for (int64_t i = 0; i < nodes.count; i++) {

@@ -2,14 +2,12 @@
 #ifndef VRING_ELEMENTS_PARTICLES_FIELDS_H
 #define VRING_ELEMENTS_PARTICLES_FIELDS_H
 
-#include "elements/budget.h"
-#include "parallel/files/h5.h"
+#include "elements/flow.h"
 
-/* Every [[ring]] and [taylor_green] at the nodes of a grid of spacing h. Rows may share a node. */
-vring_status vring_sample_fields(vring_team *team, const vring_budget *budget, double h, vring_table *rows);
+/* Every vortex of the input, and [taylor_green], at the nodes of the grid. Rows may share a node. */
+vring_status vring_sample_fields(vring_flow *flow, vring_table *rows);
 
-/* A snapshot's filaments, cut into pieces well below h. */
-vring_status vring_sample_filaments(const vring_budget *budget, double h, vring_h5 *snapshot,
-                                    vring_table *rows);
+/* A snapshot's filaments, cut into pieces well below the spacing. */
+vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, vring_table *rows);
 
 #endif

@@ -2,43 +2,104 @@
 
 #include "elements/gridded.h"
 #include "elements/particles/divergence.h"
+#include "elements/particles/vortices.h"
 #include "input/domain_rules.h"
 #include "input/rules.h"
+#include "input/vortex_rules.h"
 
-double vring_ring_reach(const vring_ring *ring, int axis) {
-  return ring->radius * sqrt(fmax(1 - square(ring->axis[axis]), 0));
-}
-
-bool vring_mirror_halves_ring(const vring_mirror *mirror, const vring_ring *ring) {
-  return fabs(ring->axis[mirror->axis]) < 1e-6 &&
-         fabs(ring->center[mirror->axis] - mirror->at) < 1e-6 * ring->radius;
-}
-
-static vring_status check_ring(const vring_settings *settings, int index) {
-  const vring_ring *ring = &settings->rings.items[index];
+static vring_status check_thickness(const vring_settings *settings, const char *key, double radius) {
   const double h = settings->spacing;
-  const double core = ring->core_radius;
-  if (core < h * (1 - 1e-9))
-    return BAD_KEY(settings, vring_key_of("ring", index, "core_radius").text,
-                   "is %g, thinner than a grid of spacing %g can hold; make it at least "
-                   "that, or grid.spacing at most %g and better %g",
-                   core, h, core, core / 3);
+  if (radius >= h * (1 - 1e-9)) return VRING_OK;
+  return BAD_KEY(settings, key,
+                 "is %g, thinner than a grid of spacing %g can hold; make it at least "
+                 "that, or grid.spacing at most %g and better %g",
+                 radius, h, radius, radius / 3);
+}
 
+static vring_status check_tube(const vring_settings *settings, const char *table, int index,
+                               const vring_core *core, const vring_waves *waves, double length) {
+  const double spacings_in_wave = 4;
+  const double mode = vring_waves_highest_mode(waves);
+  if (mode * spacings_in_wave * settings->spacing > length * (1 + 1e-9))
+    return BAD_KEY(
+        settings, vring_key_of(table, index, "waves").text,
+        "has the mode %g, which is too short for a grid of spacing %g; make grid.spacing at most %g", mode,
+        settings->spacing, length / (mode * spacings_in_wave));
+  return check_thickness(settings, vring_key_of(table, index, "core_radius").text, core->radius);
+}
+
+/* `key` gives the `centre`, from which the vorticity reaches so far along each axis. A mirror may halve what
+ * is round about an `axis`, which may be NULL. */
+static vring_status check_mirrors(const vring_settings *settings, const char *key, const double *centre,
+                                  const double *axis, const double reach[3]) {
   for (const vring_mirror *mirror = settings->mirrors.items;
        mirror < settings->mirrors.items + settings->mirrors.count; mirror++) {
     const int d = mirror->axis;
     const double inward = vring_mirror_inward(settings, mirror);
-    const double reach = vring_ring_reach(ring, d) + core;
-    if (vring_mirror_halves_ring(mirror, ring) ||
-        inward * (ring->center[d] - mirror->at) >= reach * (1 - 1e-9))
+    if ((axis && vring_mirror_halves(mirror, centre, axis, reach[d])) ||
+        inward * (centre[d] - mirror->at) >= reach[d] * (1 - 1e-9))
       continue;
-    return BAD_KEY(
-        settings, vring_key_of("ring", index, "center").text,
-        "puts vorticity behind the mirror at %c = %g. Move the centre to %c = %g or %s, or onto the mirror "
-        "with the ring's axis along it",
-        vring_axis_name(d), mirror->at, vring_axis_name(d), mirror->at + inward * reach,
-        inward > 0 ? "more" : "less");
+    return BAD_KEY(settings, key,
+                   "puts vorticity behind the mirror at %c = %g. Move the centre to %c = %g or %s%s",
+                   vring_axis_name(d), mirror->at, vring_axis_name(d), mirror->at + inward * reach[d],
+                   inward > 0 ? "more" : "less", axis ? ", or onto the mirror with the axis along it" : "");
   }
+  return VRING_OK;
+}
+
+/* Each wave must have a crest or a trough where the ring meets the mirror. */
+static vring_status check_halved_waves(const vring_settings *settings, int index,
+                                       const vring_mirror *mirror) {
+  const vring_ring *ring = &settings->rings.items[index];
+  double side[3];
+  cross3(ring->axis, ring->start, side);
+  const double meeting = atan2(side[mirror->axis], ring->start[mirror->axis]) + M_PI_2;
+  for (int w = 0; w < ring->waves.count; w++) {
+    const vring_wave wave = vring_wave_of(&ring->waves, w);
+    if (wave.mode > 0 && fabs(sin(wave.mode * meeting + wave.phase)) > 1e-3)
+      return BAD_KEY(
+          settings, vring_key_of("ring", index, "waves").text,
+          "has a wave of mode %g that is not symmetric about the mirror at %c = %g; give it the phase %.10g",
+          wave.mode, vring_axis_name(mirror->axis), mirror->at, remainder(-wave.mode * meeting, M_PI));
+  }
+  return VRING_OK;
+}
+
+static vring_status check_ring(const vring_settings *settings, int index) {
+  const vring_ring *ring = &settings->rings.items[index];
+  double reach[3];
+  vring_ring_reach(ring, ring->core.radius, reach);
+  TRY(check_tube(settings, "ring", index, &ring->core, &ring->waves, 2 * M_PI * ring->radius));
+  for (const vring_mirror *mirror = settings->mirrors.items;
+       mirror < settings->mirrors.items + settings->mirrors.count; mirror++)
+    if (vring_mirror_halves(mirror, ring->center, ring->axis, ring->radius))
+      TRY(check_halved_waves(settings, index, mirror));
+  return check_mirrors(settings, vring_key_of("ring", index, "center").text, ring->center, ring->axis, reach);
+}
+
+static vring_status check_line(const vring_settings *settings, int index) {
+  const vring_line *line = &settings->lines.items[index];
+  double reach[3];
+  vring_line_reach(line, line->core.radius, reach);
+  TRY(check_tube(settings, "line", index, &line->core, &line->waves,
+                 settings->field.domain.axis[line->axis].period));
+  return check_mirrors(settings, vring_key_of("line", index, "point").text, line->point, NULL, reach);
+}
+
+static vring_status check_hill(const vring_settings *settings, int index) {
+  const vring_hill *hill = &settings->hills.items[index];
+  TRY(check_thickness(settings, vring_key_of("hill", index, "radius").text, hill->radius));
+  return check_mirrors(settings, vring_key_of("hill", index, "center").text, hill->center, hill->axis,
+                       (double[]){hill->radius, hill->radius, hill->radius});
+}
+
+static vring_status check_vortices(const vring_settings *settings) {
+  for (int i = 0; i < settings->rings.count; i++) TRY(check_ring(settings, i));
+  for (int i = 0; i < settings->lines.count; i++) TRY(check_line(settings, i));
+  for (int i = 0; i < settings->hills.count; i++) TRY(check_hill(settings, i));
+  for (int i = 0; i < settings->curves.count; i++)
+    TRY(check_thickness(settings, vring_key_of("curve", i, "core_radius").text,
+                        settings->curves.items[i].core.radius));
   return VRING_OK;
 }
 
@@ -91,17 +152,18 @@ static vring_status choose_kernel(vring_settings *settings) {
 }
 
 vring_status vring_particle_rules(vring_settings *settings) {
-  if (settings->rings.count == 0 && !settings->taylor_green.present && settings->clouds.count == 0 &&
+  if (!vring_has_vortices(settings) && !settings->taylor_green.present && settings->clouds.count == 0 &&
       !settings->resume_file)
     return BAD_KEY(settings, "elements",
-                   "there are no particles; add a [[ring]], [taylor_green], [cloud] or [resume]");
+                   "there are no particles; add a [[ring]], [[line]], [[curve]], [[hill]], [taylor_green], "
+                   "[cloud] or [resume]");
   TRY(vring_settings_default(settings, "rezone.method", "interpolate"));
   if (settings->rezone.method != VRING_REZONE_INTERPOLATE && settings->rezone.method != VRING_REZONE_NONE)
     return BAD_KEY(settings, "rezone.method", "is for blobs; particles take \"interpolate\" or \"none\"");
   TRY(vring_settings_default(settings, "rezone.every", "1"));
   TRY(vring_gridded_check_prune(settings));
 
-  for (int r = 0; r < settings->rings.count && !settings->resume_file; r++) TRY(check_ring(settings, r));
+  if (!settings->resume_file) TRY(check_vortices(settings));
   if (settings->taylor_green.present && !settings->resume_file) TRY(check_taylor_green(settings));
   return choose_kernel(settings);
 }

@@ -25,7 +25,7 @@ static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
 
 vring_status vring_particles_create(vring_flow *flow) {
   vring_particles_choose_mesh(flow);
-  TRY(vring_sample_fields(flow->team, &flow->budget, flow->settings->field.spacing, particles_of(flow)));
+  TRY(vring_sample_fields(flow, particles_of(flow)));
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
   TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
   bool changed = false;
@@ -37,7 +37,7 @@ vring_status vring_particles_create(vring_flow *flow) {
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
   vring_particles_choose_mesh(flow);
   if (vring_snapshot_require(snapshot, "filaments") == VRING_OK) {
-    TRY(vring_sample_filaments(&flow->budget, flow->settings->field.spacing, snapshot, particles_of(flow)));
+    TRY(vring_sample_filaments(flow, snapshot, particles_of(flow)));
     TRY(vring_flow_refuse_behind_mirrors(flow, particles_of(flow), "resume.file"));
     return put_on_grid(flow, VRING_WINDOW_B_SPLINE);
   }

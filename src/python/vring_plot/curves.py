@@ -12,6 +12,7 @@ CURVES = {
     "section_curves": ["core_separation", "core_area", "section_max_stretch", "section_mean_stretch"],
     "enstrophy": ["enstrophy", "energy"],
     "reconnection": ["section_circulation"],
+    "topology": ["reconnections", "filaments", "lost_length", "helicity"],
     "errors": ["vorticity_error", "velocity_error"],
     "sheet_curves": ["hamiltonian", "y_max", "arclength"],
     "diagnostics": [
@@ -73,9 +74,13 @@ def cascade(run: Run) -> Figure:
     return figure
 
 
+def has_curve(run: Run, column: str) -> bool:
+    return column in run.diagnostics and (column != "reconnections" or "reconnect" in run.case)
+
+
 def pictures(runs: list[Run]) -> Pictures:
     for stem, columns in CURVES.items():
-        if any(columns[0] in run.diagnostics for run in runs):
+        if any(has_curve(run, columns[0]) for run in runs):
             yield stem, against_time(runs, columns)
     if any(run.table("spectrum.csv") for run in runs):
         yield "spectrum", energy_spectra(runs)

@@ -28,16 +28,35 @@ def some_segments(snapshot: Snapshot) -> tuple[Array, Array]:
     offsets = snapshot["filament_offsets"]
     count = len(offsets) - 1
     kept = np.zeros(count, bool)
-    kept[np.random.default_rng(0).permutation(count)[: max(1, count * MOST_SEGMENTS // int(offsets[-1]))]] = True
+    kept[np.random.default_rng(0).permutation(count)[: max(1, count * MOST_SEGMENTS // max(offsets[-1], 1))]] = True
     chosen = np.repeat(kept, np.diff(offsets))
     return snapshot["position"][snapshot["segments"][chosen]], snapshot["stretch"][chosen]
 
 
+def box_start(run: Run) -> Array:
+    """Of the period that is shown: from 0, unless the filaments start elsewhere and fit into one."""
+    position = run.snapshots[0]["position"]
+    low, high, periods = position.min(0), position.max(0), run.periods(3)
+    is_elsewhere = ((low < 0) | (high > periods)) & (high - low < periods)
+    return np.where(is_elsewhere, (low + high - periods) / 2, 0)
+
+
+def into_box(ends: Array, start: Array, periods: Array) -> Array:
+    """Each segment moves whole, by its middle, so that none crosses the box."""
+    laps = np.floor((ends.mean(1) - start) / np.where(periods > 0, periods, 1))
+    return np.asarray(ends - (laps * periods)[:, None])
+
+
 def view_painter(run: Run, view: str = "corner") -> Painter:
     """In a frame that moves with the filaments, along the axes that have no period."""
+    start = box_start(run)
 
     def projected(snapshot: Snapshot) -> tuple[Array, Array]:
         ends, stretch = some_segments(snapshot)
+        if len(ends) == 0:
+            return ends, stretch
+        if "taylor_green" not in run.case:  # whose loops stay about the box, and show best whole
+            ends = into_box(ends, start, run.periods(3))
         centre = np.where(run.periods(3) > 0, 0, (ends.min((0, 1)) + ends.max((0, 1))) / 2)
         return (ends - centre) @ view_axes(view), stretch
 
@@ -47,7 +66,7 @@ def view_painter(run: Run, view: str = "corner") -> Painter:
     def paint(axes: Axes, snapshot: Snapshot) -> None:
         ends, stretch = projected(snapshot)
         order = np.argsort(ends[:, :, 2].sum(1))
-        width = float(np.clip(30 / np.sqrt(len(order)), 0.3, 1.5))
+        width = float(np.clip(30 / np.sqrt(len(order) + 1), 0.3, 1.5))
         axes.add_collection(
             LineCollection(ends[order, :, :2], array=stretch[order], norm=colours, cmap="plasma", linewidths=width)
         )
@@ -58,7 +77,8 @@ def view_painter(run: Run, view: str = "corner") -> Painter:
 
 
 def stretch_colours(run: Run) -> LogNorm:
-    return LogNorm(1, max(1.5, float(np.percentile(run.snapshots[-1]["stretch"], 99.5))), clip=True)
+    stretch = np.append(run.snapshots[-1]["stretch"], 1)  # reconnection may have left none
+    return LogNorm(1, max(1.5, float(np.percentile(stretch, 99.5))), clip=True)
 
 
 def views(run: Run) -> Figure:

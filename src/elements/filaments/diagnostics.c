@@ -1,0 +1,78 @@
+#include "elements/filaments/diagnostics.h"
+
+#include "base/maths.h"
+#include "elements/filaments/section.h"
+#include "elements/filaments/state.h"
+#include "elements/invariants.h"
+
+static vring_status add_section(vring_flow *flow, const vring_table *ends, vring_record *row) {
+  const vring_filament_state *state = vring_filament_state_of(flow);
+  vring_cut cut;
+  TRY(vring_section_cut(flow->team, &flow->settings->section, &flow->rows[VRING_ELEMENTS], ends, &cut));
+  vring_record_set(row, "core_separation", cut.separation / state->lasting.first_separation);
+  vring_record_set(row, "core_area", cut.area / state->lasting.first_area);
+  vring_record_set(row, "section_max_stretch", cut.max_stretch);
+  vring_record_set(row, "section_mean_stretch", cut.mean_stretch);
+  return VRING_OK;
+}
+
+vring_status vring_filaments_diagnose(vring_flow *flow, vring_record *row) {
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  TABLE(table);
+  double energy = 0;
+  TRY(flow->kind->sources(flow, &table));
+  TRY(vring_flow_energy(flow, &energy));
+  vring_record_set(row, "energy", energy);
+  TRY(vring_impulse_3d(&flow->field, &table, row));
+
+  TABLE(ends);
+  enum { ARC_LENGTH, ENSTROPHY, SUMS };
+  double sums[SUMS] = {0};
+  double max_stretch = 0;
+  TRY(vring_segment_ends(flow->team, nodes, &vring_filament_state_of(flow)->links, &ends));
+  for (int64_t i = 0; i < ends.count; i++) {
+    const vring_node *node = &vring_nodes(nodes)[i];
+    const double segment = distance3(node->position, vring_row(&ends, i));
+    sums[ARC_LENGTH] += segment;
+    /* A tube keeps its volume, so its vorticity is circulation / area times its stretch. */
+    sums[ENSTROPHY] += square(node->circulation * segment) / (2 * node->area * node->rest_length);
+    max_stretch = fmax(max_stretch, segment / node->rest_length);
+  }
+
+  TRY(vring_meet(flow->team, sums, SUMS, &max_stretch, 1));
+  vring_record_set(row, "length", sums[ARC_LENGTH]);
+  vring_record_set(row, "max_stretch", max_stretch);
+
+  if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
+  if (flow->settings->taylor_green.lines > 0)
+    vring_record_set(row, "enstrophy", sums[ENSTROPHY] / vring_domain_volume(&flow->settings->field.domain));
+  return VRING_OK;
+}
+
+/* The sum of strength . u over the segments, with the mean of the velocities at their ends. */
+static vring_status measure_helicity(vring_flow *flow, double *helicity) {
+  const vring_table *velocity = &flow->rate[VRING_ELEMENTS];
+  TABLE(sources);
+  TABLE(next);
+  TRY(flow->kind->sources(flow, &sources));
+  TRY(vring_fetch_next(flow->team, &flow->rows[VRING_ELEMENTS], &vring_filament_state_of(flow)->links,
+                       velocity, 3, &next));
+  const double volume = vring_domain_volume(&flow->settings->field.domain);
+  for (int64_t i = 0; i < sources.count; i++) {
+    const double *strength = vring_row(&sources, i) + 3;
+    *helicity += (dot3(strength, vring_row(velocity, i)) + dot3(strength, vring_row(&next, i))) / 2;
+  }
+  *helicity /= volume > 0 ? volume : 1;
+  return vring_sum(flow->team, helicity, 1);
+}
+
+vring_status vring_filaments_diagnose_topology(vring_flow *flow, vring_record *row) {
+  const vring_filament_state *state = vring_filament_state_of(flow);
+  double helicity = 0;
+  TRY(measure_helicity(flow, &helicity));
+  vring_record_set(row, "filaments", (double)state->links.filaments);
+  vring_record_set(row, "reconnections", state->lasting.reconnections);
+  vring_record_set(row, "lost_length", state->lasting.lost_length);
+  vring_record_set(row, "helicity", helicity);
+  return VRING_OK;
+}

@@ -1,0 +1,176 @@
+/* Space is cut into tiles, which are dealt to the ranks at random. A segment goes to its tile, and a copy to
+ * each other one that is near. A long segment goes in parts, so that it does not widen the search for all. */
+#include "elements/filaments/reconnect/contacts.h"
+
+#include "base/maths.h"
+#include "elements/filaments/reconnect/probes.h"
+#include "elements/filaments/reconnect/reconnect.h"
+#include "parallel/route.h"
+
+typedef struct {
+  double longest_probe;
+  double reach; /* between the middles of two probes that touch */
+  double origin[3], side[3];
+  int64_t tiles[3]; /* in a period; 0 if there is none */
+} tiling;
+
+/* On a ladder of lengths, so that the round-off in the mean does not change how segments are parted. */
+static double choose_longest_probe(const vring_tangle *tangle, double mean_length) {
+  double longest = tangle->distance * exp2(ceil(4 * log2(1.4321 * mean_length / tangle->distance)) / 4);
+  for (int d = 0; d < 3; d++)
+    if (tangle->domain->axis[d].period > 0) longest = fmin(longest, tangle->domain->axis[d].period / 2);
+  return longest * (1 + 1e-9);
+}
+
+/* Large tiles need fewer copies, but each rank should get several. */
+static vring_status lay_tiles(const vring_tangle *tangle, tiling *tiles) {
+  const double tiles_for_rank = 32;
+  const double fewest_reaches = 2;
+  const double most_reaches = 16;
+  double length = 0;
+  double bounds[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY}; /* -low, then high */
+  for (int64_t i = 0; i < tangle->nodes->count; i++) {
+    const double *x = vring_row(tangle->nodes, i);
+    length += distance3(x, vring_row(tangle->ends, i));
+    for (int k = 0; k < LENGTH(bounds); k++) {
+      const double value = k < 3 ? -x[k] : x[k - 3];
+      bounds[k] = value > bounds[k] ? value : bounds[k];
+    }
+  }
+  TRY(vring_meet(tangle->team, &length, 1, bounds, LENGTH(bounds)));
+  tiles->longest_probe = choose_longest_probe(tangle, length / (double)tangle->links->rows);
+  tiles->reach = tangle->distance + tiles->longest_probe;
+
+  double cells = 1;
+  for (int d = 0; d < 3; d++) {
+    const double period = tangle->domain->axis[d].period;
+    cells *= 1 + fmin(bounds[d] + bounds[3 + d], period > 0 ? period : INFINITY) / tiles->reach;
+  }
+  const double side =
+      tiles->reach *
+      fmin(fmax(cbrt(cells / (tiles_for_rank * tangle->team->size)), fewest_reaches), most_reaches);
+  for (int d = 0; d < 3; d++) {
+    const double period = tangle->domain->axis[d].period;
+    tiles->tiles[d] = period > 0 ? (int64_t)fmin(fmax(period / side, 1), 1e15) : 0;
+    tiles->side[d] = period > 0 ? period / (double)tiles->tiles[d] : side;
+    tiles->origin[d] = period > 0 ? 0 : -bounds[d];
+  }
+  return VRING_OK;
+}
+
+/* The tiles along one axis that need a probe: first its own. */
+typedef struct {
+  int count;
+  int64_t tile[3];
+  double moved[3]; /* by whole periods */
+} tile_choice;
+
+static tile_choice choose_tiles(const vring_domain *domain, const tiling *tiles, int d, double middle) {
+  const double place = (middle - tiles->origin[d]) / tiles->side[d];
+  const double own = floor(place);
+  const double margin = tiles->reach / tiles->side[d];
+  const bool is_needed[3] = {true, place - own < margin, own + 1 - place < margin};
+  const int64_t step[3] = {0, -1, 1};
+  tile_choice choice = {0};
+  for (int k = 0; k < 3; k++) {
+    if (!is_needed[k]) continue;
+    const int64_t tile = (int64_t)own + step[k];
+    const int64_t laps = tiles->tiles[d] > 0 ? floor_divide(tile, tiles->tiles[d]) : 0;
+    choice.tile[choice.count] = tile - laps * tiles->tiles[d];
+    choice.moved[choice.count++] = -(double)laps * domain->axis[d].period;
+  }
+  return choice;
+}
+
+typedef struct {
+  vring_probe probe;
+  double rank;
+} addressed_probe;
+
+static void post_probe(const vring_tangle *tangle, const tiling *tiles, const vring_probe *probe,
+                       vring_table *posted) {
+  tile_choice along[3];
+  for (int d = 0; d < 3; d++)
+    along[d] = choose_tiles(tangle->domain, tiles, d, (probe->from[d] + probe->to[d]) / 2);
+
+  for (int n = 0; n < along[0].count * along[1].count * along[2].count; n++) {
+    addressed_probe copy = {.probe = *probe};
+    uint64_t label = 0;
+    for (int d = 0, rest = n; d < 3; rest /= along[d++].count) {
+      const int k = rest % along[d].count;
+      label = scramble(label + (uint64_t)along[d].tile[k] + 1);
+      copy.probe.from[d] += along[d].moved[k];
+      copy.probe.to[d] += along[d].moved[k];
+    }
+    copy.probe.tile = (double)(label >> 11);
+    copy.probe.is_home = n == 0;
+    copy.rank = (double)((label >> 32) * (uint64_t)tangle->team->size >> 32);
+    vring_table_push(posted, &copy, sizeof copy);
+  }
+}
+
+static void post_segment(const vring_tangle *tangle, const tiling *tiles, const vring_part *part, int64_t row,
+                         vring_table *posted) {
+  const vring_node *node = &vring_nodes(tangle->nodes)[row];
+  const double *tail = node->circulation > 0 ? node->position : vring_row(tangle->ends, row);
+  const double *head = node->circulation > 0 ? vring_row(tangle->ends, row) : node->position;
+  const int64_t place = row + part->offset;
+  vring_probe probe = {.index = (double)(part->first + place),
+                       .next = (double)(part->first + (place + 1 < part->count ? place + 1 : 0)),
+                       .circulation = fabs(node->circulation)};
+  const double pieces = ceil(distance3(tail, head) / tiles->longest_probe);
+  for (int64_t p = 0; p < (int64_t)pieces; p++) {
+    for (int d = 0; d < 3; d++) {
+      const double step = (head[d] - tail[d]) / pieces;
+      probe.from[d] = tail[d] + (double)p * step;
+      probe.to[d] = probe.from[d] + step;
+    }
+    post_probe(tangle, tiles, &probe, posted);
+  }
+}
+
+/* A segment that is steeper than 45 degrees is more like its image than opposed to it, as is a leg that
+ * stands on the mirror. One that a step has carried behind it counts in any case. */
+static void touch_mirrors(const vring_tangle *tangle, int64_t row, vring_table *contacts) {
+  const double *start = vring_row(tangle->nodes, row);
+  const double *end = vring_row(tangle->ends, row);
+  for (int mirror = 0; mirror < 3 * VRING_ENDS; mirror++) {
+    if (!tangle->domain->axis[mirror / VRING_ENDS].mirrored[mirror % VRING_ENDS]) continue;
+    const double from = vring_height_over_mirror(tangle->domain, mirror, start);
+    const double to = vring_height_over_mirror(tangle->domain, mirror, end);
+    const double gap = 2 * fmin(from, to);
+    if (vring_gap_is_within(gap, tangle->distance) &&
+        (gap < 0 || fabs(to - from) < 0.707 * distance3(start, end)))
+      vring_table_append(contacts, &(vring_contact){.kind = VRING_TOUCHES_MIRROR,
+                                                    .index = (double)(tangle->links->first_row + row),
+                                                    .partner = mirror,
+                                                    .gap = vring_gap_grade(gap, tangle->distance)});
+  }
+}
+
+vring_status vring_find_contacts(const vring_tangle *tangle, vring_table *contacts) {
+  tiling tiles;
+  TABLE(probes);
+  TRY(lay_tiles(tangle, &tiles));
+  TRY(vring_table_create(contacts, WIDTH_OF(vring_contact), 0));
+  TRY(vring_table_create(&probes, WIDTH_OF(addressed_probe), 0));
+  vring_table_reserve(&probes, 2 * tangle->nodes->count);
+
+  const bool has_mirrors = vring_domain_has_mirrors(tangle->domain);
+  for (vring_part part = {0}; vring_next_part(tangle->nodes, tangle->links, &part);) {
+    const vring_node *first = &vring_nodes(tangle->nodes)[part.begin];
+    if (first->circulation == 0) continue; /* it only marks the fluid */
+    if (part.count < VRING_FEWEST_IN_LOOP && norm3(first->shift) == 0) {
+      if (part.has_first)
+        vring_table_append(contacts, &(vring_contact){.kind = VRING_IS_SCRAP, .index = (double)part.first});
+      continue;
+    }
+    for (int64_t i = part.begin; i < part.end - (part.has_last && first->is_open != 0); i++) {
+      post_segment(tangle, &tiles, &part, i, &probes);
+      if (has_mirrors) touch_mirrors(tangle, i, contacts);
+    }
+  }
+
+  TRY(vring_table_deliver(tangle->team, &probes));
+  return vring_search_probes(tangle->team->threads, tangle->distance, tiles.reach, &probes, contacts);
+}

@@ -1,0 +1,10 @@
+/* A core around any curve, at the nodes of a grid. */
+#ifndef VRING_ELEMENTS_PARTICLES_TUBES_H
+#define VRING_ELEMENTS_PARTICLES_TUBES_H
+
+#include "elements/flow.h"
+
+/* Collective. Adds rows of position and strength for each [[curve]]. They may share a node. */
+vring_status vring_sample_tubes(vring_flow *flow, vring_table *rows);
+
+#endif

@@ -1,0 +1,92 @@
+#include "input/vortex_rules.h"
+
+#include "base/maths.h"
+
+static vring_status check_axis(const vring_settings *settings, const char *table, int index, double axis[3]) {
+  if (normalise3(axis) > 0) return VRING_OK;
+  return BAD_KEY(settings, vring_key_of(table, index, "axis").text,
+                 "is zero; give a direction, such as [0, 0, 1]");
+}
+
+static vring_status check_core(const vring_settings *settings, const char *table, int index,
+                               const vring_core *core) {
+  if (core->radius > 0 || core->filaments == 1) return VRING_OK;
+  return BAD_KEY(settings, vring_key_of(table, index, "core_radius").text,
+                 "must be given, and positive, unless the %s is a single filament", table);
+}
+
+/* With two nodes to a wave or fewer, they would show another one. Particles have no `points`. */
+static vring_status check_points(const vring_settings *settings, const char *table, int index,
+                                 const vring_waves *waves, int64_t points) {
+  const double mode = vring_waves_highest_mode(waves);
+  if (points == 0 || (double)points > 2 * mode) return VRING_OK;
+  return BAD_KEY(settings, vring_key_of(table, index, "points").text,
+                 "is %lld, too few to hold the wave of mode %g; give over %g, and better %g",
+                 (long long)points, mode, 2 * mode, 16 * mode);
+}
+
+static vring_status ring_rules(vring_settings *settings, int index) {
+  vring_ring *ring = &settings->rings.items[index];
+  const vring_key_name start = vring_key_of("ring", index, "start");
+  TRY(check_axis(settings, "ring", index, ring->axis));
+  TRY(vring_settings_default(settings, start.text, "%s",
+                             fabs(ring->axis[0]) < 0.9 ? "[1, 0, 0]" : "[0, 1, 0]"));
+  if (orthonormalise3(ring->start, ring->axis) < 1e-8)
+    return BAD_KEY(settings, start.text, "is zero or along the axis; give a direction in the ring's plane");
+
+  TRY(check_core(settings, "ring", index, &ring->core));
+  if (ring->core.radius >= ring->radius)
+    return BAD_KEY(settings, vring_key_of("ring", index, "core_radius").text,
+                   "is %g, but must be below the ring's radius, %g", ring->core.radius, ring->radius);
+  if (vring_waves_reach(&ring->waves, 0) >= ring->radius - ring->core.radius)
+    return BAD_KEY(
+        settings, vring_key_of("ring", index, "waves").text,
+        "could carry the core past the ring's axis; the radial amplitudes must add up to less than %g",
+        ring->radius - ring->core.radius);
+  return check_points(settings, "ring", index, &ring->waves, ring->points);
+}
+
+static vring_status line_rules(const vring_settings *settings, int index) {
+  const vring_line *line = &settings->lines.items[index];
+  const char name = vring_axis_name(line->axis);
+  if (settings->field.domain.axis[line->axis].period == 0)
+    return BAD_KEY(settings, vring_key_of("line", index, "axis").text,
+                   "is \"%c\", but an endless line must run along a periodic direction; give domain.period a "
+                   "length for %c",
+                   name, name);
+  TRY(check_core(settings, "line", index, &line->core));
+  return check_points(settings, "line", index, &line->waves, line->points);
+}
+
+vring_status vring_fit_shift(const vring_settings *settings, const char *key, double shift[3]) {
+  for (int d = 0; d < 3; d++) {
+    const double period = settings->field.domain.axis[d].period;
+    if (shift[d] == 0) continue;
+    if (period == 0)
+      return BAD_KEY(
+          settings, key,
+          "has a shift of %.10g along %c, which is not periodic; a shift must be a whole number of periods",
+          shift[d], vring_axis_name(d));
+    const double periods = round(shift[d] / period);
+    if (fabs(shift[d] / period - periods) > 1e-6)
+      return BAD_KEY(
+          settings, key,
+          "has a shift of %.10g along %c, which is no whole number of periods of %.10g; the nearest is %.16g",
+          shift[d], vring_axis_name(d), period, periods * period);
+    shift[d] = periods * period;
+  }
+  return VRING_OK;
+}
+
+vring_status vring_vortex_rules(vring_settings *settings) {
+  for (int i = 0; i < settings->rings.count; i++) TRY(ring_rules(settings, i));
+  for (int i = 0; i < settings->lines.count; i++) TRY(line_rules(settings, i));
+  for (int i = 0; i < settings->hills.count; i++)
+    TRY(check_axis(settings, "hill", i, settings->hills.items[i].axis));
+  for (int i = 0; i < settings->curves.count; i++) {
+    vring_curve *curve = &settings->curves.items[i];
+    TRY(check_core(settings, "curve", i, &curve->core));
+    TRY(vring_fit_shift(settings, vring_key_of("curve", i, "shift").text, curve->shift));
+  }
+  return VRING_OK;
+}

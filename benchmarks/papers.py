@@ -4,6 +4,7 @@ import krasny
 import merger
 import nordmark
 import viscous
+import vortices
 from harness import run_parts
 
 PARTS = {
@@ -18,6 +19,11 @@ PARTS = {
     "re1600-peak": viscous.taylor_green_peak,
     "reconnection": viscous.reconnection,
     "reconnection-by-kernel": viscous.mesh_beside_multipole,
+    "kelvin": vortices.kelvin,
+    "crow": vortices.crow,
+    "touching-rings": vortices.rings,
+    "trefoil": vortices.trefoil,
+    "exact-vortices": vortices.exact_vortices,
     "core-thickness": merger.core_thickness,
 }
 

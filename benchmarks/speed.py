@@ -1,6 +1,7 @@
 """Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
 import pace
 import sums
+import tangle
 import traffic
 import whole_runs
 from harness import run_parts
@@ -16,6 +17,7 @@ PARTS = {
     "release": sums.against_release,
     "traffic": traffic.report,
     "mesh-traffic": traffic.on_mesh,
+    "tangle": tangle.cost,
     "efficiency": whole_runs.efficiency,
     "poisson": sums.poisson,
     "particles": whole_runs.particles,

@@ -13,6 +13,7 @@ SMALLER = {
     "taylor-green-mirrors": {"grid.spacing": 0.39269908169872414},
     "merger-viscous": {"grid.spacing": 0.02},
     "ring-wall": {"grid.spacing": 0.2},
+    "crow-viscous": {"grid.spacing": 0.16},
     "collision": {"grid.spacing": 0.2},
     "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9},
 }

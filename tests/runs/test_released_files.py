@@ -37,7 +37,8 @@ def test_a_released_snapshot_resumes(vring, name):
     snapshot = STORED / name / "snapshot_000005.h5"
     result = vring(*case(name, 2, **SMALL_CASES[name], **{"resume.file": snapshot}), ranks=2)
     stored, resumed = datasets(snapshot), datasets(result.snapshots[0])
-    assert stored.keys() == {name for name in resumed if not name.startswith("grid/") and not name.endswith("_xyz")}
+    newer = ("grid/", "filament_shift", "filament_open")
+    assert stored.keys() == {name for name in resumed if not name.startswith(newer) and not name.endswith("_xyz")}
     assert result.summary["steps"] == 2
     np.testing.assert_array_equal(resumed["position"], stored["position"])
     speed = abs(stored["velocity"]).max()

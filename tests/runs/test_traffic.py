@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 
+import tangle
 import traffic
 from cases import case
 from harness import BUILD, Result
@@ -22,6 +23,10 @@ def test_a_step_that_splits_takes_few_collectives_and_half_the_bytes(tmp_path, r
 @pytest.mark.parametrize("ranks, number", [(4, 1), (4, 2), (32, 1)])
 def test_one_sum_takes_few_collectives(ranks, number):
     assert 0 < traffic.of_call(ranks, number).collectives <= 20
+
+
+def test_reconnection_and_removal_add_few_collectives(tmp_path):
+    assert 10 < tangle.added_collectives(5, tangle.tangle_keys(2000, tmp_path), tmp_path) <= 30
 
 
 @pytest.mark.parametrize("name", ["blobs", "particles", "in_cell", "open_mesh", "sheet", "mesh"])

@@ -1,0 +1,202 @@
+"""Cutting and joining filaments, and removing their nodes."""
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from cases import assert_close, assert_identical, case
+from harness import ROOT
+from knots import determinant, filaments_of
+from vortices import touching_rings
+
+# Steps in which nothing moves to speak of.
+STILL = {"time.step": 1e-13, "time.integrator": "euler", "velocity.tolerance": 1e-3, "output.diagnostics_every": 1}
+
+
+def segments_of(result, index=-1):
+    """The tail and the head of each segment, along the vorticity."""
+    found = []
+    columns = (result.dataset(f"filament_{name}", index) for name in ("shift", "circulation", "open"))
+    for nodes, shift, circulation, is_open in zip(filaments_of(result, index), *columns):
+        points = nodes if is_open else np.vstack([nodes, nodes[0] + shift])
+        found.append(np.stack([points[:-1], points[1:]], 1)[:, :: 1 if circulation > 0 else -1])
+    return np.vstack(found)
+
+
+def lengths_of(segments):
+    return np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
+
+
+def random_tangle(seed, period):
+    """Rings and lines of either sign in a unit box. Axes with no period have two mirrors."""
+    random = np.random.default_rng(seed)
+    keys = {"ring": None, "domain.period": period, "kernel.delta": 0.1, "reconnect.distance": 0.06, **STILL}
+    tables = {"ring": [], "line": [], "mirror": []}
+    for _ in range(14):
+        axis = random.normal(size=3)
+        reach = 0.2 * np.sqrt(1 - axis**2 / (axis @ axis)) + 0.005
+        centre = np.where(np.array(period) > 0, random.uniform(-2, 2, 3), np.clip(random.random(3), reach, 1 - reach))
+        tables["ring"].append({"center": centre.tolist(), "axis": axis.tolist(), "radius": 0.2})
+    for axis, name in enumerate("xyz"):
+        if period[axis] == 0:
+            tables["mirror"] += [{"axis": name, "at": at} for at in (0, 1)]
+        for _ in range(2 * period[axis]):
+            waves = [[2, 0.1, 0.05, random.random()]]
+            tables["line"].append({"axis": name, "point": random.uniform(0.11, 0.89, 3).tolist(), "waves": waves})
+    for number, vortex in enumerate(tables["ring"] + tables["line"]):
+        vortex.update(circulation=(-1) ** number, points=int(random.integers(20, 90)))
+    for name, items in tables.items():
+        keys.update({f"{name}.{n}.{key}": value for n, item in enumerate(items) for key, value in item.items()})
+    return {**keys, "refine": None}
+
+
+def pairs_worth_joining(segments, period, distance):
+    """By a plain search: opposed segments whose middles are within the distance, and which a swap would shorten."""
+    middles, steps = segments.mean(1), segments[:, 1] - segments[:, 0]
+    apart = middles - middles[:, None]
+    apart -= np.where(np.array(period) > 0, np.rint(apart), 0)
+    one, other = np.nonzero((np.linalg.norm(apart, axis=2) < distance) & (steps @ steps.T < 0))
+    mean = (steps[one] + steps[other]) / 2
+    joins = np.array([np.linalg.norm(mean + sign * apart[one, other], axis=1) for sign in (1, -1)])
+    shortens = joins.sum(0) < 0.99 * (lengths_of(segments)[one] + lengths_of(segments)[other])
+    return int((shortens & (joins.min(0) > 1e-9)).sum())  # a join of no length marks the two sides of a corner
+
+
+@pytest.mark.parametrize("seed, period, ranks", [(1, [1, 1, 1], 3), (2, [1, 0, 1], 7), (3, [0, 0, 0], 2), (4, [0, 1, 0], 5)])
+def test_a_random_tangle_is_rejoined_whole_and_alike_on_any_ranks(vring, seed, period, ranks):
+    keys = {**random_tangle(seed, period), "time.steps": 10}
+    result = vring("tangle.toml", keys, threads=2)
+    assert_close(result, vring("tangle.toml", keys, ranks=ranks))
+    assert result["reconnections"][-1] >= 10 and result["lost_length"][-1] == result["lost_length"][-2]
+    np.testing.assert_allclose(result["length"] + result["lost_length"], result["length"][0], rtol=1e-9)
+
+    before, after = segments_of(result, 0), segments_of(result)
+    assert lengths_of(after).sum() == pytest.approx(result["length"][-1])
+    assert lengths_of(after).max() < lengths_of(before).max() + 0.06
+    assert pairs_worth_joining(before, period, 0.06) > 0 and pairs_worth_joining(after, period, 0.06) == 0
+
+    def place(segments):
+        """The same for segments that are whole periods apart."""
+        return np.column_stack([np.exp(2j * np.pi * segments[:, 0]).view(float), segments[:, 1] - segments[:, 0]])
+
+    is_new = cKDTree(place(before)).query(place(after))[0] > 1e-8
+    assert 0 < is_new.sum() <= 4 * result["reconnections"][-1]
+    flux = (after[:, 1] - after[:, 0]).sum(0)
+    np.testing.assert_allclose(flux[np.array(period) > 0], 0, atol=1e-9 if all(period) else np.inf)
+
+    is_open = result.dataset("filament_open")
+    assert is_open.any() != all(period)
+    for nodes in (nodes for nodes, flag in zip(filaments_of(result), is_open) if flag):
+        assert np.isin(nodes[[0, -1]], [0, 1]).any(1).all()
+
+
+@pytest.mark.parametrize("points", [48, 400])
+def test_touching_rings_become_one_however_fine(vring, points):
+    result = vring("ring.toml", {**touching_rings(points), "time.end": 0.1, "output.diagnostics_every": 1}, ranks=3)
+    assert result["filaments"].tolist() == [2] + [1] * 10 and result["reconnections"][-1] == 1
+    assert abs(result["impulse_z"] / result["impulse_z"][0] - 1).max() < 0.02
+
+
+def test_strands_just_too_far_apart_or_parallel_are_left(vring):
+    apart = vring("ring.toml", {**touching_rings(), **STILL, "time.steps": 1, "reconnect.distance": 0.0499})
+    keys = {"ring.0.filaments": 9, "ring.0.core_radius": 0.05, "reconnect.distance": 0.2, "time.steps": 1}
+    bundle = vring("ring.toml", keys)
+    assert apart["filaments"][-1] == 2 and bundle["filaments"][-1] == 9
+    assert apart["lost_length"][-1] == bundle["lost_length"][-1] == 0 and not bundle.summary["warnings"]
+
+
+def test_a_ring_joins_its_image_in_a_mirror_or_a_period_as_it_joins_its_twin(vring):
+    keys = {**touching_rings(), "time.steps": 10}
+    whole = vring("ring.toml", keys)
+    alone = {**keys, "ring.0.center": keys["ring.1.center"], "ring.1": None}
+    half = vring("ring.toml", {**alone, "mirror.0.axis": "x", "mirror.0.at": 0}, ranks=3)
+    assert half.dataset("filament_open").tolist() == [1] and half["reconnections"][-1] == 1
+    position = half.dataset("position")
+    assert position[[0, -1], 0].tolist() == [0, 0] and abs(np.diff(position[half.dataset("segments")], axis=1)).max() < 0.1
+    assert cKDTree(whole.dataset("position")).query(position[1:-1])[0].max() < 0.01
+    assert 2 * half["length"][-1] == pytest.approx(whole["length"][-1], rel=1e-3)
+
+    train = vring("ring.toml", {**alone, "domain.period": [2.05, 0, 0]}, ranks=2)
+    assert sorted(train.dataset("filament_shift")[:, 0]) == [-2.05, 2.05]
+
+
+def test_crows_lines_become_a_ring_and_go_on_after_a_restart(vring):
+    keys = {"line.0.waves": [[1, 0.45, 0]], "line.1.waves": [[1, -0.45, 0]], "time.steps": 6, "output.every": 3}
+    whole = vring("crow.toml", keys, ranks=2)
+    assert whole.dataset("filament_shift").tolist() == [[0, 0, 0]] and whole["reconnections"][-1] == 1
+    vring("crow.toml", {**keys, "time.steps": 3}, ranks=3, output="parts")
+    restarted = vring("crow.toml", keys, output="parts", options=["--restart"])
+    np.testing.assert_array_equal(restarted.dataset("position"), whole.dataset("position"))
+    assert restarted["lost_length"][-1] == pytest.approx(whole["lost_length"][-1], rel=1e-12)
+
+
+def test_the_shared_case_reconnects_in_every_way(vring):
+    """The tests of ranks, restarts and sanitizers rely on that."""
+    result = vring(*case("reconnecting", 2))
+    assert result["reconnections"][-1] >= 2 and result.dataset("filament_open").any()
+    assert_identical(result, vring(*case("reconnecting", 2), threads=2))
+
+
+def test_the_trefoil_unties(vring):
+    result = vring("trefoil-untying.toml", {"time.end": 17})
+    assert [[determinant(loop) for loop in filaments_of(result, index)] for index in (0, -1)] == [[3], [1, 1]]
+    assert not result.summary["warnings"]
+
+
+def test_unequal_strands_are_left_with_one_warning(vring):
+    keys = {**touching_rings(), "ring.1.circulation": 1.5, "time.steps": 3}
+    vring("ring.toml", keys, ranks=3, output="run")
+    result = vring("ring.toml", {**keys, "time.steps": 5}, output="run", options=["--restart"])
+    assert result["filaments"][-1] == 2 and result["reconnections"][-1] == 0
+    assert sum("unequal circulation" in warning for warning in result.summary["warnings"]) == 1
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_opposed_rings_cancel_and_the_run_ends_whole(vring, ranks):
+    keys = {**touching_rings(), "ring.0.center": [0, 0, 0], "ring.1.center": [0, 0, 0.05], "ring.1.circulation": -1}
+    keys.update({"time.step": 1e-6, "tracers.points": [[0, 0, 1]], "section.normal": [0, 1, 0], "section.across": [1, 0, 0]})
+    result = vring("ring.toml", keys, ranks=ranks, output="run")
+    assert result["count"][-1] == result["filaments"][-1] == 0 and result["reconnections"][-1] == 1
+    assert result["lost_length"][-1] == pytest.approx(result["length"][0], rel=1e-4)
+    assert result.summary["steps"] == 1 and "left no filament" in result.summary["notes"][0]
+    assert vring("ring.toml", keys, output="run", options=["--restart"]).summary["status"] == "finished"
+    if ranks == 1:
+        subprocess.run([sys.executable, ROOT / "scripts/vring-plot", result.directory], check=True)
+
+
+def test_a_loop_of_four_nodes_is_dropped_and_counted(vring):
+    keys = {**touching_rings(), **STILL, "ring.1.center": [5, 0, 0], "ring.1.points": 4, "time.steps": 1}
+    result = vring("ring.toml", keys, ranks=2)
+    assert result["filaments"].tolist() == [2, 1] and result["reconnections"][-1] == 0
+    assert result["lost_length"][-1] == pytest.approx(4 * np.sqrt(2))
+
+
+@pytest.mark.parametrize("points", [1024, 777])
+def test_crowded_nodes_go_and_the_ring_keeps_its_shape(vring, points):
+    keys = {"ring.0.points": points, "refine.min_length": 0.03, "time.steps": 1}
+    result = vring("ring.toml", keys)
+    assert_close(result, vring("ring.toml", keys, ranks=5))
+    lengths = lengths_of(segments_of(result))
+    assert 0.03 <= lengths.min() and lengths.max() < 0.1
+    np.testing.assert_allclose(np.hypot(*result.dataset("position").T[:2]), 1, atol=1e-12)
+    np.testing.assert_allclose(result.dataset("stretch"), 1, atol=1e-3)
+
+
+def test_removal_alone_leaves_a_loop_five_nodes(vring):
+    keys = {"ring.0.points": 150, "refine.min_length": 10, "time.steps": 1, "time.guard": False}
+    result = vring("ring.toml", keys, ranks=8)
+    assert result["count"][-1] == 5 and "refine.min_length" in result.summary["warnings"][0]
+
+
+def test_the_count_follows_the_length(vring):
+    """Leapfrogging rings grow and shrink in turn."""
+    keys = {**touching_rings(64), "ring.0.center": [0, 0, 0], "ring.1.center": [0, 0, 0.6]}
+    keys["reconnect"] = None
+    keys.update({"refine.max_length": 0.11, "refine.min_length": 0.055, "time.step": 0.05, "time.end": 8})
+    kept = vring("ring.toml", {**keys, "refine.min_length": 1e-9, "output.diagnostics_every": 1})
+    result = vring("ring.toml", {**keys, "output.diagnostics_every": 1})
+    mean = result["length"] / result["count"]
+    assert 0.055 <= mean.min() and mean.max() <= 0.11 and (np.diff(result["count"]) < 0).any()
+    assert (kept["length"] / kept["count"]).min() < 0.055

@@ -18,7 +18,7 @@ def tangle_keys(nodes: float, directory: Path) -> Keys:
     period = (count / 24) ** (1 / 3)
     random = np.random.default_rng(0)
     frames = np.linalg.qr(random.normal(size=(count, 3, 3)))[0][:, :2]
-    angle = 2 * np.pi / POINTS * (np.arange(POINTS) + random.uniform(-0.25, 0.25, (count, POINTS)))
+    angle = 2 * np.pi / POINTS * (np.arange(POINTS) + random.uniform(-0.2, 0.2, (count, POINTS)))
     points = period * random.random((count, 1, 3)) + 0.2 * np.stack([np.cos(angle), np.sin(angle)], -1) @ frames
     path = directory / "tangle.csv"
     directory.mkdir(parents=True, exist_ok=True)

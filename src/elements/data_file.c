@@ -5,7 +5,6 @@
 #include "elements/data_hdf5.h"
 #include "input/data/readers.h"
 #include "parallel/blocks.h"
-#include "parallel/route.h"
 
 /* Chunk k is on rank k mod P, as that rank's chunk k / P. */
 typedef struct {
@@ -58,16 +57,14 @@ static vring_status put_in_order(vring_team *team, vring_table *dealt, vring_tab
   vring_table_move(rows, dealt);
   if (team->size == 1 || rows->total == 0) return VRING_OK;
 
-  const int width = rows->width;
-  TABLE(moving);
-  TRY(vring_table_create_unset(&moving, width + 1, rows->count));
+  PLACING(placing);
+  TRY(vring_placing_start(team, rows->width, rows->total, &placing));
   for (int64_t i = 0; i < rows->count; i++) {
     const int64_t index =
         (i / VRING_CHUNK_ROWS * team->size + team->rank) * VRING_CHUNK_ROWS + i % VRING_CHUNK_ROWS;
-    vring_copy_row(vring_row(&moving, i), vring_row(rows, i), width);
-    vring_row(&moving, i)[width] = (double)index;
+    vring_placing_put(&placing, index, vring_row(rows, i));
   }
-  return vring_table_place(team, &moving, rows->total, rows);
+  return vring_placing_finish(&placing, rows);
 }
 
 /* A line that starts where the one before ended goes on with the same curve, and so does a lone vertex. */

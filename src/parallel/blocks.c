@@ -70,23 +70,40 @@ vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring
   return VRING_OK;
 }
 
-vring_status vring_table_place(vring_team *team, vring_table *rows, int64_t total, vring_table *blocks) {
-  const int width = rows->width - 1;
-  TRY(vring_table_status(rows));
-  SCRATCH(scratch);
-  int *owners = NEW(&scratch, int, rows->count);
-  TRY(vring_scratch_status(&scratch));
-  for (int64_t i = 0; i < rows->count; i++)
-    owners[i] = vring_block_owner(team, total, (int64_t)vring_row(rows, i)[width]);
+vring_status vring_placing_start(vring_team *team, int width, int64_t total, vring_placing *placing) {
+  placing->team = team;
+  TRY(vring_table_create(&placing->leaving, width + 2, 0)); /* then its index, and its owner */
+  return vring_table_create_blocks(team, &placing->blocks, width, total);
+}
 
-  ROUTE(route);
-  vring_table_free(blocks);
-  TRY(vring_route_send(team, owners, rows, &route, rows));
-  TRY(vring_table_create_blocks(team, blocks, width, total));
-  for (int64_t i = 0; i < rows->count; i++)
-    vring_copy_row(vring_row(blocks, (int64_t)vring_row(rows, i)[width] - blocks->first), vring_row(rows, i),
-                   width);
-  vring_table_free(rows);
+void vring_placing_put(vring_placing *placing, int64_t index, const void *row) {
+  vring_table *blocks = &placing->blocks;
+  vring_table *leaving = &placing->leaving;
+  const size_t size = (size_t)blocks->width * sizeof(double);
+  if (index >= blocks->first && index < blocks->first + blocks->count) {
+    memcpy(vring_row(blocks, index - blocks->first), row, size);
+    return;
+  }
+
+  vring_table_push(leaving, row, size);
+  if (leaving->failed) return;
+  double *address = vring_row(leaving, leaving->count - 1) + blocks->width;
+  address[0] = (double)index;
+  address[1] = vring_block_owner(placing->team, blocks->total, index);
+}
+
+void vring_placing_free(vring_placing *placing) {
+  vring_table_free(&placing->blocks);
+  vring_table_free(&placing->leaving);
+}
+
+vring_status vring_placing_finish(vring_placing *placing, vring_table *table) {
+  vring_table *arrived = &placing->leaving;
+  vring_table_move(table, &placing->blocks);
+  TRY(vring_table_deliver(placing->team, arrived));
+  for (int64_t i = 0; i < arrived->count; i++)
+    vring_copy_row(vring_row(table, (int64_t)vring_row(arrived, i)[table->width] - table->first),
+                   vring_row(arrived, i), table->width);
   return VRING_OK;
 }
 

@@ -11,9 +11,20 @@ vring_status vring_table_balance(vring_team *team, vring_table *table);
 /* Puts the rows of `more` after those of `table`, in equal blocks, and frees `more`. Both must be counted. */
 vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring_table *more);
 
-/* Replaces `blocks` by `total` rows in equal blocks. Each is the row of `rows` whose last column has its
- * global index, without that column. Frees `rows`. */
-vring_status vring_table_place(vring_team *team, vring_table *rows, int64_t total, vring_table *blocks);
+/* Filling a table in equal blocks with rows that any rank may make. */
+typedef struct {
+  vring_team *team;
+  vring_table blocks, leaving;
+} vring_placing;
+
+#define PLACING(name) RELEASED_BY(vring_placing_free) vring_placing name = {0}
+
+/* These three involve no other rank. A failure to put a row sticks. */
+vring_status vring_placing_start(vring_team *team, int width, int64_t total, vring_placing *placing);
+void vring_placing_put(vring_placing *placing, int64_t index, const void *row);
+void vring_placing_free(vring_placing *placing);
+/* Replaces `table` by the rows that all ranks have put. */
+vring_status vring_placing_finish(vring_placing *placing, vring_table *table);
 
 /* Replaces `rows` by those of a table in equal blocks that have these global indices. */
 vring_status vring_table_look_up(vring_team *team, const vring_table *table, const int64_t *indices,

@@ -48,7 +48,8 @@ vring_status vring_table_columns(const vring_table *table, int column, int width
 /* Makes room for that many rows in all, so that appending need not move them. */
 void vring_table_reserve(vring_table *table, int64_t capacity);
 
-/* Adds a row of `size` bytes, which must be the table's width. A failure sticks, for vring_table_status. */
+/* Adds a row of `size` bytes, which must be the table's width, or else the caller fills in the rest. A
+ * failure sticks, for vring_table_status. */
 static inline void vring_table_push(vring_table *table, const void *row, size_t size) {
   if (table->count == table->capacity) vring_table_reserve(table, table->capacity + table->capacity / 2 + 64);
   if (!table->failed) memcpy(vring_row(table, table->count++), row, size);

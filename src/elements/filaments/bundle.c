@@ -157,24 +157,22 @@ vring_status vring_bundle_around(vring_team *team, const vring_core *core, vring
   TRY(find_frames(team, nodes, &links, &ends, &frames));
   TRY(find_fold(team, nodes, &links, &ends, lattice.reach, is_folded));
 
-  TABLE(made);
-  TRY(vring_table_create(&made, WIDTH_OF(vring_placed_node), 0));
-  vring_table_reserve(&made, lattice.count * nodes->count);
+  PLACING(placing);
+  TRY(vring_placing_start(team, WIDTH_OF(vring_node), links.rows * lattice.count, &placing));
   for (int64_t number = 0; number < lattice.count; number++) {
     const vring_core_filament filament = vring_core_filament_at(&lattice, number);
     for (vring_part part = {0}; vring_next_part(nodes, &links, &part);) {
       for (int64_t i = part.begin; i < part.end; i++) {
-        vring_placed_node row = {
-            .node = vring_nodes(nodes)[i],
-            .index = (double)(part.first * lattice.count + number * part.count + i + part.offset)};
-        add_scaled3(row.node.position, filament.across[0], vring_row(&frames, i));
-        add_scaled3(row.node.position, filament.across[1], vring_row(&frames, i) + 3);
-        row.node.filament = row.node.filament * (double)lattice.count + (double)number;
-        row.node.circulation = filament.circulation;
-        row.node.area = filament.area;
-        vring_table_push(&made, &row, sizeof row);
+        vring_node node = vring_nodes(nodes)[i];
+        add_scaled3(node.position, filament.across[0], vring_row(&frames, i));
+        add_scaled3(node.position, filament.across[1], vring_row(&frames, i) + 3);
+        node.filament = node.filament * (double)lattice.count + (double)number;
+        node.circulation = filament.circulation;
+        node.area = filament.area;
+        vring_placing_put(&placing, part.first * lattice.count + number * part.count + i + part.offset,
+                          &node);
       }
     }
   }
-  return vring_table_place(team, &made, links.rows * lattice.count, nodes);
+  return vring_placing_finish(&placing, nodes);
 }

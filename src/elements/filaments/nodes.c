@@ -128,63 +128,67 @@ static vring_status swap_ends(vring_team *team, const loose_end given[2], const 
   return VRING_OK;
 }
 
+typedef struct {
+  bool next;       /* or else the previous */
+  bool are_points; /* which a filament's shift moves */
+  int width;
+} fetching;
+
+/* For a point that came round the end of the node's filament. */
+static void mend_point(const fetching *task, const vring_node *node, double *point) {
+  if (!task->are_points) return;
+  add_scaled3(point, task->next ? 1 : -1, node->shift);
+  if (node->is_open != 0) vring_copy_row(point, node->position, 3);
+}
+
 /* Closes each filament's part on this rank as if it were the whole, and then mends the loose ends. */
-static vring_status fetch(vring_team *team, const vring_table *nodes, const vring_links *links, bool next,
-                          const vring_table *values, int width, vring_table *fetched) {
-  TRY(vring_table_create_like(fetched, width, nodes));
-  int64_t last_begin = 0;
-  for (int64_t begin = 0, end = 0; begin < nodes->count; begin = end) {
-    end = end_of_run(nodes, begin);
-    last_begin = begin;
-    for (int64_t i = begin; i < end; i++) {
-      const int64_t neighbour = next ? (i + 1 < end ? i + 1 : begin) : (i > begin ? i - 1 : end - 1);
-      vring_copy_row(vring_row(fetched, i), vring_row(values, neighbour), width);
-    }
+static vring_status fetch(vring_team *team, const vring_table *nodes, const vring_links *links, fetching task,
+                          const vring_table *values, vring_table *fetched) {
+  const vring_node *node = vring_nodes(nodes);
+  TRY(vring_table_create_like(fetched, task.width, nodes));
+  int64_t begin = 0;
+  for (int64_t i = 0; i < nodes->count; i++) {
+    const bool is_last = i + 1 == nodes->count || node[i + 1].filament != node[i].filament;
+    const int64_t following = is_last ? begin : i + 1;
+    const int64_t row = task.next ? i : following;
+    vring_copy_row(vring_row(fetched, row), vring_row(values, task.next ? following : i), task.width);
+    if (!is_last) continue;
+    mend_point(&task, &node[i], vring_row(fetched, row));
+    if (i + 1 < nodes->count) begin = i + 1;
   }
 
-  const loose_end starts[2] = {{.rank = links->before, .row = 0}, {.rank = links->tail, .row = last_begin}};
+  const loose_end starts[2] = {{.rank = links->before, .row = 0}, {.rank = links->tail, .row = begin}};
   const loose_end ends[2] = {{.rank = links->head, .row = end_of_run(nodes, 0) - 1},
                              {.rank = links->after, .row = nodes->count - 1}};
-  return swap_ends(team, next ? starts : ends, next ? ends : starts, values, fetched);
+  TRY(swap_ends(team, task.next ? starts : ends, task.next ? ends : starts, values, fetched));
+  const loose_end *lapped = task.next ? &ends[0] : &starts[1];
+  if (lapped->rank != VRING_NO_RANK) mend_point(&task, &node[lapped->row], vring_row(fetched, lapped->row));
+  return VRING_OK;
 }
 
 vring_status vring_fetch_next(vring_team *team, const vring_table *nodes, const vring_links *links,
                               const vring_table *values, int width, vring_table *fetched) {
-  return fetch(team, nodes, links, true, values, width, fetched);
+  return fetch(team, nodes, links, (fetching){.next = true, .width = width}, values, fetched);
 }
 
 vring_status vring_fetch_previous(vring_team *team, const vring_table *nodes, const vring_links *links,
                                   const vring_table *values, int width, vring_table *fetched) {
-  return fetch(team, nodes, links, false, values, width, fetched);
-}
-
-/* Fetches points, and mends those that came round the end of a filament. */
-static vring_status fetch_points(vring_team *team, const vring_table *nodes, const vring_links *links,
-                                 bool next, const vring_table *points, vring_table *fetched) {
-  TRY(fetch(team, nodes, links, next, points, 3, fetched));
-  for (vring_part part = {0}; vring_next_part(nodes, links, &part);) {
-    if (!(next ? part.has_last : part.has_first)) continue;
-    const int64_t row = next ? part.end - 1 : part.begin;
-    const vring_node *node = &vring_nodes(nodes)[row];
-    add_scaled3(vring_row(fetched, row), next ? 1 : -1, node->shift);
-    if (node->is_open != 0) vring_copy_row(vring_row(fetched, row), node->position, 3);
-  }
-  return VRING_OK;
+  return fetch(team, nodes, links, (fetching){.width = width}, values, fetched);
 }
 
 vring_status vring_segment_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
                                 vring_table *ends) {
-  return fetch_points(team, nodes, links, true, nodes, ends);
+  return vring_next_ends(team, nodes, links, nodes, ends);
 }
 
 vring_status vring_previous_starts(vring_team *team, const vring_table *nodes, const vring_links *links,
                                    vring_table *starts) {
-  return fetch_points(team, nodes, links, false, nodes, starts);
+  return fetch(team, nodes, links, (fetching){.are_points = true, .width = 3}, nodes, starts);
 }
 
 vring_status vring_next_ends(vring_team *team, const vring_table *nodes, const vring_links *links,
                              const vring_table *ends, vring_table *next_ends) {
-  return fetch_points(team, nodes, links, true, ends, next_ends);
+  return fetch(team, nodes, links, (fetching){.next = true, .are_points = true, .width = 3}, ends, next_ends);
 }
 
 vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links,

@@ -64,8 +64,8 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
   int64_t long_segments = 0;
   for (int64_t i = 0; i < nodes->count; i++)
     long_segments += lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i)) > 1;
-  finer.width = nodes->width;
-  vring_table_reserve(&finer, nodes->count + long_segments);
+  TRY(vring_table_create_unset(&finer, nodes->width, nodes->count + long_segments));
+  finer.count = 0;
 
   for (int64_t i = 0; i < nodes->count; i++) {
     vring_node node = vring_nodes(nodes)[i];
@@ -74,7 +74,7 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
     if (lengths_over_limit(rule, start, end) > 1) {
       node.rest_length /= 2;
       node.tag *= rule->doubles_tags ? 2 : 1;
-      vring_table_append(&finer, &node);
+      vring_table_push(&finer, &node, sizeof node);
       for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
       if (cubic) {
         continue_past_mirror(domain, end, start, vring_row(&before, i));
@@ -83,7 +83,7 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
                      node.position);
       }
     }
-    vring_table_append(&finer, &node);
+    vring_table_push(&finer, &node, sizeof node);
   }
 
   TRY(vring_table_status(&finer));

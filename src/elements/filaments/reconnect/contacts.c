@@ -26,7 +26,7 @@ static double choose_longest_probe(const vring_tangle *tangle, double mean_lengt
 static vring_status lay_tiles(const vring_tangle *tangle, tiling *tiles) {
   const double tiles_for_rank = 32;
   const double fewest_reaches = 2;
-  const double most_reaches = 16;
+  const double most_reaches = 28;
   double length = 0;
   double bounds[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY}; /* -low, then high */
   for (int64_t i = 0; i < tangle->nodes->count; i++) {
@@ -87,8 +87,17 @@ typedef struct {
   double rank;
 } addressed_probe;
 
+typedef struct {
+  vring_table staying, leaving;
+} postbag;
+
+static void free_postbag(postbag *posted) {
+  vring_table_free(&posted->staying);
+  vring_table_free(&posted->leaving);
+}
+
 static void post_probe(const vring_tangle *tangle, const tiling *tiles, const vring_probe *probe,
-                       vring_table *posted) {
+                       postbag *posted) {
   tile_choice along[3];
   for (int d = 0; d < 3; d++)
     along[d] = choose_tiles(tangle->domain, tiles, d, (probe->from[d] + probe->to[d]) / 2);
@@ -105,12 +114,16 @@ static void post_probe(const vring_tangle *tangle, const tiling *tiles, const vr
     copy.probe.tile = (double)(label >> 11);
     copy.probe.is_home = n == 0;
     copy.rank = (double)((label >> 32) * (uint64_t)tangle->team->size >> 32);
-    vring_table_push(posted, &copy, sizeof copy);
+    if (copy.rank == tangle->team->rank) {
+      vring_table_push(&posted->staying, &copy.probe, sizeof copy.probe);
+    } else {
+      vring_table_push(&posted->leaving, &copy, sizeof copy);
+    }
   }
 }
 
 static void post_segment(const vring_tangle *tangle, const tiling *tiles, const vring_part *part, int64_t row,
-                         vring_table *posted) {
+                         postbag *posted) {
   const vring_node *node = &vring_nodes(tangle->nodes)[row];
   const double *tail = node->circulation > 0 ? node->position : vring_row(tangle->ends, row);
   const double *head = node->circulation > 0 ? vring_row(tangle->ends, row) : node->position;
@@ -150,11 +163,14 @@ static void touch_mirrors(const vring_tangle *tangle, int64_t row, vring_table *
 
 vring_status vring_find_contacts(const vring_tangle *tangle, vring_table *contacts) {
   tiling tiles;
-  TABLE(probes);
+  RELEASED_BY(free_postbag) postbag posted = {0};
   TRY(lay_tiles(tangle, &tiles));
   TRY(vring_table_create(contacts, WIDTH_OF(vring_contact), 0));
-  TRY(vring_table_create(&probes, WIDTH_OF(addressed_probe), 0));
-  vring_table_reserve(&probes, 2 * tangle->nodes->count);
+  const int64_t expected = 2 * tangle->nodes->count;
+  TRY(vring_table_create_unset(&posted.staying, WIDTH_OF(vring_probe), expected));
+  TRY(vring_table_create_unset(&posted.leaving, WIDTH_OF(addressed_probe), expected));
+  posted.staying.count = 0;
+  posted.leaving.count = 0;
 
   const bool has_mirrors = vring_domain_has_mirrors(tangle->domain);
   for (vring_part part = {0}; vring_next_part(tangle->nodes, tangle->links, &part);) {
@@ -166,11 +182,13 @@ vring_status vring_find_contacts(const vring_tangle *tangle, vring_table *contac
       continue;
     }
     for (int64_t i = part.begin; i < part.end - (part.has_last && first->is_open != 0); i++) {
-      post_segment(tangle, &tiles, &part, i, &probes);
+      post_segment(tangle, &tiles, &part, i, &posted);
       if (has_mirrors) touch_mirrors(tangle, i, contacts);
     }
   }
 
-  TRY(vring_table_deliver(tangle->team, &probes));
-  return vring_search_probes(tangle->team->threads, tangle->distance, tiles.reach, &probes, contacts);
+  TRY(vring_table_status(&posted.staying));
+  TRY(vring_table_deliver(tangle->team, &posted.leaving));
+  return vring_search_probes(tangle->team->threads, tangle->distance, tiles.reach,
+                             (vring_table[]){posted.staying, posted.leaving}, contacts);
 }

@@ -10,7 +10,7 @@
 typedef enum {
   VRING_TOUCHES_STRAND,  /* of the same circulation, to which it is not parallel */
   VRING_TOUCHES_MIRROR,  /* and so its own image */
-  VRING_TOUCHES_UNEQUAL, /* a strand of another circulation; a rank lists only one */
+  VRING_TOUCHES_UNEQUAL, /* a strand of another circulation; a thread lists only one */
   VRING_IS_SCRAP         /* it starts a filament of too few nodes */
 } vring_contact_kind;
 

@@ -46,7 +46,12 @@ static const vring_shared_segment *neighbour_of(const chooser *task, const vring
   const int64_t step = (towards == HEAD) == (segment->node.circulation > 0) ? 1 : -1;
   const int64_t place =
       wrap_index((int64_t)(segment->index - segment->first) + step, (int64_t)segment->count);
-  return segment_of(task, segment->first + (double)place);
+  const double index = segment->first + (double)place;
+  if (index != segment->index + (double)step) return segment_of(task, index); /* round the filament's end */
+  const int64_t beside = segment - task->segments + step;
+  return beside >= 0 && beside < task->count && task->segments[beside].index == index
+             ? &task->segments[beside]
+             : NULL;
 }
 
 static bool *taken_mark(const chooser *task, const vring_shared_segment *segment) {

@@ -3,16 +3,17 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "parallel/threads.h"
 
 /* Strands that make less than 26 degrees count as parallel, as those of one core are. */
 static const double parallel_cosine = 0.9;
 
 /* A tile's cells are numbered modulo this along each axis. Those that share a list are far apart. */
-enum { CELLS_ACROSS = 16, CELLS = CELLS_ACROSS * CELLS_ACROSS * CELLS_ACROSS, CELLS_AROUND = 27, NONE = -1 };
+enum { CELLS_ACROSS = 32, COLUMNS = CELLS_ACROSS * CELLS_ACROSS, NONE = -1 };
 
 typedef struct {
   double tile;
-  int64_t begin, end; /* probes that follow each other */
+  const vring_probe *begin, *end; /* that follow each other */
 } probe_run;
 
 /* A probe in its tile's cell lists. */
@@ -21,14 +22,17 @@ typedef struct {
   double middle[3], direction[3];
   int32_t next_in_cell;
   uint8_t cell[3];
-  bool meets_unequal;
-  double partner, gap; /* the nearest so far; NONE at first */
 } spot;
 
+/* One thread's. */
 typedef struct {
   double distance, reach;
+  vring_table found; /* contacts */
+  bool meets_unequal;
   spot *spots;
-  int32_t first_in_cell[CELLS];
+  int32_t *nearby, nearby_count; /* the spots in the 27 cells around the present one */
+  uint32_t filled[COLUMNS];      /* a bit for each cell along z that has a list */
+  int32_t first_in_cell[COLUMNS][CELLS_ACROSS];
 } tile_search;
 
 static double clamp_share(double share) { return share < 0 ? 0 : share > 1 ? 1 : share; }
@@ -54,14 +58,25 @@ static double gap_between(const vring_probe *one, const vring_probe *other) {
   return norm3(apart);
 }
 
-static int list_of(const spot *own, int around) {
-  const unsigned step[3] = {(unsigned)around / 9, (unsigned)around / 3 % 3, (unsigned)around % 3};
-  unsigned list = 0;
-  for (int d = 0; d < 3; d++) list = list * CELLS_ACROSS + (own->cell[d] + step[d] - 1) % CELLS_ACROSS;
-  return (int)list;
+static unsigned column_of(unsigned x, unsigned y) {
+  return x % CELLS_ACROSS * CELLS_ACROSS + y % CELLS_ACROSS;
 }
 
-static int own_list(const spot *own) { return list_of(own, CELLS_AROUND / 2); }
+static void collect_nearby(tile_search *search, const uint8_t cell[3]) {
+  uint32_t wanted = 0;
+  for (unsigned step = 0; step < 3; step++) wanted |= 1U << (cell[2] + step - 1) % CELLS_ACROSS;
+  int32_t count = 0;
+  for (unsigned x = 0; x < 3; x++) {
+    for (unsigned y = 0; y < 3; y++) {
+      const unsigned column = column_of(cell[0] + x - 1, cell[1] + y - 1);
+      for (uint32_t left = search->filled[column] & wanted; left; left &= left - 1)
+        for (int32_t s = search->first_in_cell[column][__builtin_ctz(left)]; s != NONE;
+             s = search->spots[s].next_in_cell)
+          search->nearby[count++] = s;
+    }
+  }
+  search->nearby_count = count;
+}
 
 static bool adjoin(const vring_probe *one, const vring_probe *other) {
   return one->index == other->index || one->next == other->index || other->next == one->index;
@@ -71,65 +86,106 @@ static bool adjoin(const vring_probe *one, const vring_probe *other) {
  */
 static bool is_nearest_of_strand(const tile_search *search, const spot *own, const vring_probe *other,
                                  double gap) {
-  for (int around = 0; around < CELLS_AROUND; around++) {
-    for (int32_t s = search->first_in_cell[list_of(own, around)]; s != NONE;
-         s = search->spots[s].next_in_cell) {
-      const vring_probe *rival = search->spots[s].probe;
-      if (adjoin(rival, other) && gap_between(own->probe, rival) < gap - 1e-9 * search->distance)
-        return false;
-    }
+  for (int32_t n = 0; n < search->nearby_count; n++) {
+    const vring_probe *rival = search->spots[search->nearby[n]].probe;
+    if (adjoin(rival, other) && gap_between(own->probe, rival) < gap - 1e-9 * search->distance) return false;
   }
   return true;
 }
 
-static void weigh_partner(const tile_search *search, spot *own, const vring_probe *other) {
+/* Changes `nearest` if the other is nearer. */
+static void weigh_partner(tile_search *search, const spot *own, const vring_probe *other,
+                          vring_contact *nearest) {
+  if (adjoin(own->probe, other)) return;
   const double gap = gap_between(own->probe, other);
-  if (!vring_gap_is_within(gap, search->distance) || adjoin(own->probe, other)) return;
+  if (!vring_gap_is_within(gap, search->distance)) return;
   if (fabs(other->circulation - own->probe->circulation) >
       1e-9 * (other->circulation + own->probe->circulation)) {
-    own->meets_unequal = own->meets_unequal || is_nearest_of_strand(search, own, other, gap);
+    search->meets_unequal = search->meets_unequal || is_nearest_of_strand(search, own, other, gap);
     return;
   }
 
   const double grade = vring_gap_grade(gap, search->distance);
-  const bool is_nearer =
-      own->partner == NONE || grade < own->gap || (grade == own->gap && other->index < own->partner);
+  const bool is_nearer = grade < nearest->gap || (grade == nearest->gap && other->index < nearest->partner);
   if (!is_nearer || !is_nearest_of_strand(search, own, other, gap)) return;
-  own->partner = other->index;
-  own->gap = grade;
+  nearest->partner = other->index;
+  nearest->gap = grade;
 }
 
-static void look_around(const tile_search *search, spot *own) {
-  for (int around = 0; around < CELLS_AROUND; around++) {
-    for (int32_t s = search->first_in_cell[list_of(own, around)]; s != NONE;
-         s = search->spots[s].next_in_cell) {
-      const spot *other = &search->spots[s];
-      if (dot3(own->direction, other->direction) < parallel_cosine &&
-          distance3(own->middle, other->middle) < search->reach)
-        weigh_partner(search, own, other->probe);
-    }
+static void look_around(tile_search *search, const spot *own) {
+  vring_contact nearest = {.kind = VRING_TOUCHES_STRAND, .index = own->probe->index, .gap = INFINITY};
+  for (int32_t n = 0; n < search->nearby_count; n++) {
+    const spot *other = &search->spots[search->nearby[n]];
+    double apart[3];
+    subtract3(other->middle, own->middle, apart);
+    const int conditions_met = (dot3(own->direction, other->direction) < parallel_cosine) +
+                               (dot3(apart, apart) < square(search->reach));
+    if (conditions_met == 2) /* one branch, and that seldom taken */
+      weigh_partner(search, own, other->probe, &nearest);
   }
+  if (isfinite(nearest.gap)) vring_table_push(&search->found, &nearest, sizeof nearest);
+}
+
+static void enter_spot(tile_search *search, int32_t s) {
+  const double *corner = search->spots[0].probe->from;
+  spot *own = &search->spots[s];
+  subtract3(own->probe->to, own->probe->from, own->direction);
+  const double inverse_length = 1 / norm3(own->direction);
+  for (int d = 0; d < 3; d++) {
+    const double positive = 1 << 20; /* so that truncation rounds down */
+    own->direction[d] *= inverse_length;
+    own->middle[d] = (own->probe->from[d] + own->probe->to[d]) / 2;
+    own->cell[d] =
+        (uint8_t)((int64_t)((own->middle[d] - corner[d]) / search->reach + positive) % CELLS_ACROSS);
+  }
+
+  const unsigned column = column_of(own->cell[0], own->cell[1]);
+  int32_t *first = &search->first_in_cell[column][own->cell[2]];
+  own->next_in_cell = search->filled[column] >> own->cell[2] & 1 ? *first : NONE;
+  search->filled[column] |= 1U << own->cell[2];
+  *first = s;
 }
 
 static void search_tile(tile_search *search, int32_t count) {
-  const double *corner = search->spots[0].probe->from;
-  for (int32_t s = 0; s < count; s++) {
-    spot *own = &search->spots[s];
-    for (int d = 0; d < 3; d++) {
-      own->middle[d] = (own->probe->from[d] + own->probe->to[d]) / 2;
-      own->cell[d] =
-          (uint8_t)((uint64_t)(int64_t)floor((own->middle[d] - corner[d]) / search->reach) % CELLS_ACROSS);
-    }
-    subtract3(own->probe->to, own->probe->from, own->direction);
-    const double length = norm3(own->direction);
-    for (int d = 0; d < 3; d++) own->direction[d] /= length;
-    own->next_in_cell = search->first_in_cell[own_list(own)];
-    search->first_in_cell[own_list(own)] = s;
-  }
+  memset(search->filled, 0, sizeof search->filled);
+  for (int32_t s = 0; s < count; s++) enter_spot(search, s);
 
-  for (int32_t s = 0; s < count; s++)
-    if (search->spots[s].probe->is_home != 0) look_around(search, &search->spots[s]);
-  for (int32_t s = 0; s < count; s++) search->first_in_cell[own_list(&search->spots[s])] = NONE;
+  const spot *latest = NULL;
+  for (spot *own = search->spots; own < search->spots + count; own++) {
+    if (own->probe->is_home == 0) continue;
+    if (!latest || memcmp(latest->cell, own->cell, sizeof own->cell) != 0) collect_nearby(search, own->cell);
+    look_around(search, own);
+    latest = own;
+  }
+}
+
+typedef struct {
+  vring_table runs;   /* tile after tile */
+  vring_table starts; /* the first run of each tile, and then their number */
+  int64_t fullest;    /* the probes of any tile */
+  tile_search *searches;
+  int threads;
+  vring_scratch memory;
+} all_tiles;
+
+static void free_tiles(all_tiles *work) {
+  for (int t = 0; t < work->threads; t++) vring_table_free(&work->searches[t].found);
+  vring_table_free(&work->runs);
+  vring_table_free(&work->starts);
+  vring_scratch_free(&work->memory);
+}
+
+static void search_tiles(const void *context, vring_chunk chunk) {
+  const all_tiles *work = context;
+  const probe_run *runs = (const probe_run *)work->runs.values;
+  tile_search *search = &work->searches[chunk.thread];
+  for (int64_t t = chunk.begin; t < chunk.end; t++) {
+    int32_t count = 0;
+    for (int64_t r = (int64_t)work->starts.values[t]; r < (int64_t)work->starts.values[t + 1]; r++)
+      for (const vring_probe *probe = runs[r].begin; probe < runs[r].end; probe++)
+        search->spots[count++].probe = probe;
+    search_tile(search, count);
+  }
 }
 
 static int by_tile(const void *left, const void *right) {
@@ -138,58 +194,57 @@ static int by_tile(const void *left, const void *right) {
   return (a->tile > b->tile) - (a->tile < b->tile);
 }
 
-/* Fills `spots` tile after tile. `starts` gets the first of each, and then their number. */
-static vring_status sort_into_tiles(const vring_table *probes, spot *spots, vring_table *starts) {
+static void list_runs(const vring_table *probes, vring_table *runs) {
   const vring_probe *probe = (const vring_probe *)probes->values;
-  TABLE(runs);
-  TRY(vring_table_create(&runs, WIDTH_OF(probe_run), 0));
   for (int64_t begin = 0, end = 0; begin < probes->count; begin = end) {
     while (end < probes->count && probe[end].tile == probe[begin].tile) end++;
-    vring_table_append(&runs, &(probe_run){.tile = probe[begin].tile, .begin = begin, .end = end});
+    const probe_run run = {.tile = probe[begin].tile, .begin = probe + begin, .end = probe + end};
+    vring_table_push(runs, &run, sizeof run);
   }
-  TRY(vring_table_status(&runs));
-  qsort(runs.values, (size_t)runs.count, sizeof(probe_run), by_tile);
-
-  const probe_run *run = (const probe_run *)runs.values;
-  int64_t filled = 0;
-  TRY(vring_table_create(starts, 1, 0));
-  for (int64_t r = 0; r < runs.count; r++) {
-    if (r == 0 || run[r].tile != run[r - 1].tile) vring_table_append(starts, (double[]){(double)filled});
-    for (int64_t p = run[r].begin; p < run[r].end; p++)
-      spots[filled++] = (spot){.probe = &probe[p], .partner = NONE};
-  }
-  vring_table_append(starts, (double[]){(double)filled});
-  return vring_table_status(starts);
 }
 
-vring_status vring_search_probes(int threads, double distance, double reach, const vring_table *probes,
-                                 vring_table *contacts) {
-  SCRATCH(scratch);
-  TABLE(starts);
-  spot *spots = NEW_UNSET(&scratch, spot, probes->count);
-  TRY(vring_scratch_status(&scratch));
-  TRY(sort_into_tiles(probes, spots, &starts));
+static vring_status sort_into_tiles(const vring_table probes[2], all_tiles *work) {
+  TRY(vring_table_create(&work->runs, WIDTH_OF(probe_run), 0));
+  for (int p = 0; p < 2; p++) list_runs(&probes[p], &work->runs);
+  TRY(vring_table_status(&work->runs));
+  qsort(work->runs.values, (size_t)work->runs.count, sizeof(probe_run), by_tile);
 
-#pragma omp parallel num_threads(threads)
-  {
-    tile_search search = {.distance = distance, .reach = reach};
-    for (int c = 0; c < CELLS; c++) search.first_in_cell[c] = NONE;
-#pragma omp for schedule(dynamic)
-    for (int64_t t = 0; t < starts.count - 1; t++) {
-      search.spots = spots + (int64_t)starts.values[t];
-      search_tile(&search, (int32_t)(starts.values[t + 1] - starts.values[t]));
+  const probe_run *run = (const probe_run *)work->runs.values;
+  TRY(vring_table_create(&work->starts, 1, 0));
+  for (int64_t r = 0, held = 0; r < work->runs.count; r++) {
+    if (r == 0 || run[r].tile != run[r - 1].tile) {
+      vring_table_append(&work->starts, (double[]){(double)r});
+      held = 0;
     }
+    held += run[r].end - run[r].begin;
+    work->fullest = max64(work->fullest, held);
   }
+  vring_table_append(&work->starts, (double[]){(double)work->runs.count});
+  return vring_table_status(&work->starts);
+}
 
-  bool meets_unequal = false;
-  for (const spot *own = spots; own < spots + probes->count; own++) {
-    meets_unequal |= own->meets_unequal;
-    if (own->partner != NONE)
-      vring_table_append(contacts, &(vring_contact){.kind = VRING_TOUCHES_STRAND,
-                                                    .index = own->probe->index,
-                                                    .partner = own->partner,
-                                                    .gap = own->gap});
+vring_status vring_search_probes(int threads, double distance, double reach, const vring_table probes[2],
+                                 vring_table *contacts) {
+  RELEASED_BY(free_tiles) all_tiles work = {0};
+  TRY(sort_into_tiles(probes, &work));
+  work.searches = NEW(&work.memory, tile_search, threads);
+  TRY(vring_scratch_status(&work.memory));
+  work.threads = threads;
+  for (tile_search *search = work.searches; search < work.searches + threads; search++) {
+    search->distance = distance;
+    search->reach = reach;
+    search->found.width = WIDTH_OF(vring_contact);
+    search->spots = NEW_UNSET(&work.memory, spot, work.fullest);
+    search->nearby = NEW_UNSET(&work.memory, int32_t, work.fullest);
   }
-  if (meets_unequal) vring_table_append(contacts, &(vring_contact){.kind = VRING_TOUCHES_UNEQUAL});
+  TRY(vring_scratch_status(&work.memory));
+  vring_for_chunks(threads, 0, work.starts.count - 1, 1, search_tiles, &work);
+
+  for (const tile_search *search = work.searches; search < work.searches + threads; search++) {
+    TRY(vring_table_status(&search->found));
+    for (int64_t c = 0; c < search->found.count; c++)
+      vring_table_append(contacts, vring_row(&search->found, c));
+    if (search->meets_unequal) vring_table_append(contacts, &(vring_contact){.kind = VRING_TOUCHES_UNEQUAL});
+  }
   return vring_table_status(contacts);
 }

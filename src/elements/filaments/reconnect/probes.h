@@ -14,9 +14,9 @@ typedef struct {
   double is_home;        /* or else it is a copy from a tile nearby */
 } vring_probe;
 
-/* Adds the contacts of the probes that are at home. Each tile must have all probes whose middles are within
- * `reach` of those. Not collective. */
-vring_status vring_search_probes(int threads, double distance, double reach, const vring_table *probes,
+/* Adds the contacts of the probes of both tables that are at home. Each tile must have all probes whose
+ * middles are within `reach` of those. Not collective. */
+vring_status vring_search_probes(int threads, double distance, double reach, const vring_table probes[2],
                                  vring_table *contacts);
 
 #endif

@@ -91,7 +91,7 @@ static void move_to_piece(const vring_tangle *tangle, const vring_piece *piece, 
 }
 
 static void place_old_nodes(const vring_tangle *tangle, const vring_cuts *cuts, const vring_piece *pieces,
-                            vring_table *rows) {
+                            vring_placing *placing) {
   gap_cursor cursor = cursor_of(cuts);
   for (vring_part part = {0}; vring_next_part(tangle->nodes, tangle->links, &part);) {
     const bool has_gaps = move_to_filament(&cursor, part.first);
@@ -105,7 +105,7 @@ static void place_old_nodes(const vring_tangle *tangle, const vring_cuts *cuts, 
         placed.node.filament -= (double)cursor.filaments;
         placed.index = (double)(tangle->links->first_row + i - cursor.nodes);
       }
-      vring_table_push(rows, &placed, sizeof placed);
+      vring_placing_put(placing, (int64_t)placed.index, &placed.node);
     }
   }
 }
@@ -128,14 +128,13 @@ vring_status vring_rejoin(const vring_tangle *tangle, const vring_cuts *cuts, vr
   *outcome = (vring_rejoining){.reconnections = (double)chains.reconnections,
                                .lost_length = cuts->shortening + chains.dropped_length};
 
-  TABLE(rows);
-  TRY(vring_table_create(&rows, WIDTH_OF(vring_placed_node), 0));
-  vring_table_reserve(&rows, tangle->nodes->count + chains.joints.count);
-  place_old_nodes(tangle, cuts, chains.pieces, &rows);
+  PLACING(placing);
+  TRY(vring_placing_start(team, WIDTH_OF(vring_node), chains.nodes, &placing));
+  place_old_nodes(tangle, cuts, chains.pieces, &placing);
   for (int64_t j = 0; j < chains.joints.count; j++) {
     const vring_placed_node *joint = &((const vring_placed_node *)chains.joints.values)[j];
     if (vring_block_owner(team, chains.nodes, (int64_t)joint->index) == team->rank)
-      vring_table_append(&rows, joint);
+      vring_placing_put(&placing, (int64_t)joint->index, &joint->node);
   }
-  return vring_table_place(team, &rows, chains.nodes, nodes);
+  return vring_placing_finish(&placing, nodes);
 }

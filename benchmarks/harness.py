@@ -32,6 +32,7 @@ LOCAL_MPI = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_orte_execute_quiet": "1",
+    "HWLOC_COMPONENTS": "-pci,-opencl,-gl",  # looking for devices is a third of a short run
 }
 
 MPI_DIRECTORIES = tempfile.TemporaryDirectory(prefix="vring-")

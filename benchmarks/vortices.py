@@ -7,17 +7,18 @@ from harness import Array, Keys, Result, print_table, run
 from knots import determinant, filaments_of
 
 # With this kernel a filament moves as a uniform core of radius delta exp(1/4) does.
-KERNEL = {"kernel.type": "winckelmans"}
+KERNEL: Keys = {"kernel.type": "winckelmans"}
 CORE_IN_DELTAS = np.exp(0.25)
-PLAIN = {"refine": None, "reconnect": None, "output.diagnostics_every": 0}
+PLAIN: Keys = {"refine": None, "reconnect": None, "output.diagnostics_every": 0}
 
 
 def wave_of(points: Array, period: float, mode: int = 1) -> Array:
     """The complex amplitudes along y and z of a line along x."""
-    return np.asarray(2 * np.exp(-2j * np.pi * mode * points[:, 0] / period) @ points[:, 1:] / len(points))
+    across = points[:, 1:] - points[:, 1:].mean(0)
+    return np.asarray(2 * np.exp(-2j * np.pi * mode * points[:, 0] / period) @ across / len(points))
 
 
-def kelvin_rate(mode: int, delta: float, points: int, steps: int = 100) -> tuple[float, float]:
+def kelvin_rate(mode: int, delta: float, points: int, steps: int = 50) -> tuple[float, float]:
     """Of a helix on a line of period 1: as measured, and by Kelvin's formula for long waves."""
     size, k = 1e-4, 2 * np.pi * mode
     theory = k**2 / (4 * np.pi) * (np.log(2 / (k * delta * CORE_IN_DELTAS)) - np.euler_gamma + 0.25)
@@ -44,7 +45,8 @@ def kelvin_rate(mode: int, delta: float, points: int, steps: int = 100) -> tuple
 
 def kelvin() -> bool:
     """The helix turns against the flow round its line."""
-    rates = {(mode, delta): kelvin_rate(mode, delta, round(10 / delta)) for mode in (1, 2, 3) for delta in (0.005, 0.0025)}
+    cases = [(mode, delta) for delta in (0.005, 0.0025) for mode in (1, 2, 3)]
+    rates = {(mode, delta): kelvin_rate(mode, delta, round(10 / delta)) for mode, delta in cases}
     print_table(
         "Kelvin waves on a line of period 1",
         ["mode", "delta", "rate", "Kelvin's", "off by"],
@@ -89,13 +91,11 @@ def crow() -> bool:
 
 def touching_rings(points: int = 128, delta: float = 0.1) -> Keys:
     """For ring.toml: two rings side by side, half of delta apart."""
+    both = {"radius": 1, "circulation": 1, "points": points}
     return {
         **KERNEL,
-        **{
-            f"ring.{n}.{key}": value
-            for n, side in enumerate((-1, 1))
-            for key, value in {"center": [side * (1 + delta / 4), 0, 0], "radius": 1, "circulation": 1, "points": points}.items()
-        },
+        **{f"ring.{n}.{key}": value for n in (0, 1) for key, value in both.items()},
+        **{f"ring.{n}.center": [side * (1 + delta / 4), 0, 0] for n, side in enumerate((-1, 1))},
         "kernel.delta": delta,
         "refine.max_length": 8 / points,
         "refine.min_length": 3 / points,
@@ -109,15 +109,16 @@ def rings() -> bool:
     """With 64 points the segments are as long as delta, too long for the kinks. That row is only shown."""
 
     def row(points: int) -> tuple[int, int, float, float]:
-        result = run("ring.toml", "touching", {**touching_rings(points), "time.end": 2, "output.diagnostics_every": 1}, 2)
-        impulse = result["impulse_z"]
-        return points, int(result["filaments"][-1]), result["lost_length"][1], float(abs(impulse / impulse[0] - 1).max())
+        keys = {**touching_rings(points), "time.end": 2, "output.diagnostics_every": 1}
+        result = run("ring.toml", "touching", keys, 2)
+        change = abs(result["impulse_z"] / result["impulse_z"][0] - 1)
+        return points, int(result["filaments"][-1]), float(change[1]), float(change.max())
 
     rows = [row(points) for points in (64, 128, 256, 512)]
     print_table(
         "Two touching rings, to t = 2",
-        ["points", "filaments", "length lost in the first step", "largest change of impulse"],
-        ([*figures, f"{drift:.2%}"] for *figures, drift in rows),
+        ["points", "filaments", "impulse changed by the join", "and at most"],
+        ([points, filaments, f"{first:.2%}", f"{drift:.2%}"] for points, filaments, first, drift in rows),
     )
     return all(filaments == 1 and drift < 0.02 for _, filaments, _, drift in rows[1:])
 

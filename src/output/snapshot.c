@@ -98,8 +98,10 @@ vring_status vring_snapshot_write(vring_flow *flow) {
   TRY(vring_settle(flow->team, write_contents(flow, &file, &image)));
   TRY(vring_h5_finish(&file, NULL));
 
-  TRY(add_to_series(flow, &file, "run.xmf", vring_element_names[settings->elements], "/"));
-  TRY(vring_xdmf_append_pieces(&flow->logs, &file, flow->time));
+  if (flow->rows[VRING_ELEMENTS].total > 0) { /* reconnection may leave none, and XDMF has no empty grid */
+    TRY(add_to_series(flow, &file, "run.xmf", vring_element_names[settings->elements], "/"));
+    TRY(vring_xdmf_append_pieces(&flow->logs, &file, flow->time));
+  }
   if (has_image(flow)) TRY(vring_xdmf_append_image(&flow->logs, &image, &file, flow->time));
   if (flow->rows[VRING_TRACERS].total > 0)
     TRY(add_to_series(flow, &file, "tracers.xmf", "tracers", "/tracers/"));

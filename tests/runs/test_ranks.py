@@ -19,6 +19,7 @@ def test_ranks_agree_to_round_off_and_threads_exactly(vring, name):
         assert_close(one, vring(*case(name), ranks=ranks))
 
 
+@pytest.mark.slow
 def test_64_ranks_with_fewer_nodes(vring):
     assert_close(vring("ring.toml", TINY), vring("ring.toml", TINY, ranks=64), 1e-13)
 

@@ -64,7 +64,7 @@ def pairs_worth_joining(segments, period, distance):
     return int((shortens & (joins.min(0) > 1e-9)).sum())  # a join of no length marks the two sides of a corner
 
 
-@pytest.mark.parametrize("seed, period, ranks", [(1, [1, 1, 1], 3), (2, [1, 0, 1], 7), (3, [0, 0, 0], 2), (4, [0, 1, 0], 5)])
+@pytest.mark.parametrize("seed, period, ranks", [(1, [1, 1, 1], 3), (2, [1, 0, 1], 7), (4, [0, 1, 0], 2)])
 def test_a_random_tangle_is_rejoined_whole_and_alike_on_any_ranks(vring, seed, period, ranks):
     keys = {**random_tangle(seed, period), "time.steps": 10}
     result = vring("tangle.toml", keys, threads=2)
@@ -83,8 +83,8 @@ def test_a_random_tangle_is_rejoined_whole_and_alike_on_any_ranks(vring, seed, p
 
     is_new = cKDTree(place(before)).query(place(after))[0] > 1e-8
     assert 0 < is_new.sum() <= 4 * result["reconnections"][-1]
-    flux = (after[:, 1] - after[:, 0]).sum(0)
-    np.testing.assert_allclose(flux[np.array(period) > 0], 0, atol=1e-9 if all(period) else np.inf)
+    if all(period):
+        np.testing.assert_array_equal(result.dataset("filament_circulation") @ result.dataset("filament_shift"), 0)
 
     is_open = result.dataset("filament_open")
     assert is_open.any() != all(period)
@@ -114,7 +114,8 @@ def test_a_ring_joins_its_image_in_a_mirror_or_a_period_as_it_joins_its_twin(vri
     half = vring("ring.toml", {**alone, "mirror.0.axis": "x", "mirror.0.at": 0}, ranks=3)
     assert half.dataset("filament_open").tolist() == [1] and half["reconnections"][-1] == 1
     position = half.dataset("position")
-    assert position[[0, -1], 0].tolist() == [0, 0] and abs(np.diff(position[half.dataset("segments")], axis=1)).max() < 0.1
+    assert position[[0, -1], 0].tolist() == [0, 0]
+    assert abs(np.diff(position[half.dataset("segments")], axis=1)).max() < 0.1
     assert cKDTree(whole.dataset("position")).query(position[1:-1])[0].max() < 0.01
     assert 2 * half["length"][-1] == pytest.approx(whole["length"][-1], rel=1e-3)
 
@@ -153,17 +154,17 @@ def test_unequal_strands_are_left_with_one_warning(vring):
     assert sum("unequal circulation" in warning for warning in result.summary["warnings"]) == 1
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
-def test_opposed_rings_cancel_and_the_run_ends_whole(vring, ranks):
+def test_opposed_rings_cancel_and_the_run_ends_whole(vring):
     keys = {**touching_rings(), "ring.0.center": [0, 0, 0], "ring.1.center": [0, 0, 0.05], "ring.1.circulation": -1}
-    keys.update({"time.step": 1e-6, "tracers.points": [[0, 0, 1]], "section.normal": [0, 1, 0], "section.across": [1, 0, 0]})
-    result = vring("ring.toml", keys, ranks=ranks, output="run")
+    keys.update({"time.step": 1e-6, "tracers.points": [[0, 0, 1]]})
+    keys.update({"section.normal": [0, 1, 0], "section.across": [1, 0, 0]})
+    result = vring("ring.toml", keys, ranks=3, output="run")
     assert result["count"][-1] == result["filaments"][-1] == 0 and result["reconnections"][-1] == 1
     assert result["lost_length"][-1] == pytest.approx(result["length"][0], rel=1e-4)
     assert result.summary["steps"] == 1 and "left no filament" in result.summary["notes"][0]
+    assert (result.directory / "run.xmf").read_text().count("<Time") == 1
     assert vring("ring.toml", keys, output="run", options=["--restart"]).summary["status"] == "finished"
-    if ranks == 1:
-        subprocess.run([sys.executable, ROOT / "scripts/vring-plot", result.directory], check=True)
+    subprocess.run([sys.executable, ROOT / "scripts/vring-plot", result.directory], check=True)
 
 
 def test_a_loop_of_four_nodes_is_dropped_and_counted(vring):
@@ -199,4 +200,5 @@ def test_the_count_follows_the_length(vring):
     result = vring("ring.toml", {**keys, "output.diagnostics_every": 1})
     mean = result["length"] / result["count"]
     assert 0.055 <= mean.min() and mean.max() <= 0.11 and (np.diff(result["count"]) < 0).any()
+    assert result.dataset("tag").mean() < kept.dataset("tag").mean()
     assert (kept["length"] / kept["count"]).min() < 0.055

@@ -85,7 +85,9 @@ def test_a_live_run_holds_its_directory_and_a_killed_one_does_not(vring):
     assert "Restarting from" in vring("ring.toml", {**ENDLESS, "time.wall_minutes": 0.001}, **RESTART).log
 
 
-@pytest.mark.parametrize("fault, cause", [("memory", "out of memory"), ("message", "MPI_Isend failed")])
+@pytest.mark.parametrize(
+    "fault, cause", [("memory", "out of memory"), pytest.param("message", "MPI_Isend failed", marks=pytest.mark.slow)]
+)
 def test_a_failure_on_one_rank_ends_the_job(vring, fault, cause):
     keys = {"checkpoint.every": 5}
     variables = {"VRING_TEST_FAULT": fault, "LD_PRELOAD": str(BUILD / "tests" / "libfault.so")}

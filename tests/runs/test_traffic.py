@@ -11,7 +11,7 @@ from harness import BUILD, Result
 BYTES_OF_5A78890 = {4: 22.8e6, 32: 15.8e6}
 
 
-@pytest.mark.parametrize("ranks", [4, 32])
+@pytest.mark.parametrize("ranks", [4, pytest.param(32, marks=pytest.mark.slow)])
 def test_a_step_that_splits_takes_few_collectives_and_half_the_bytes(tmp_path, ranks):
     step = traffic.of_step(ranks, tmp_path)
     longer = Result(tmp_path / "previous.1")["count"]

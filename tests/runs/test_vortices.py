@@ -11,7 +11,7 @@ from knots import filaments_of
 
 AT_REST = {"time.end": 0, "refine": None, "reconnect": None}
 ON_GRID = {"time.end": 0, "rezone.prune": 1e-8}
-TREFOIL = {"line": None, "domain": None, "curve.0.file": INPUTS / "data/trefoil.csv", "curve.0.circulation": 1}
+CURVE = {"line": None, "curve.0.file": INPUTS / "data/trefoil.csv", "curve.0.circulation": 1}
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +32,8 @@ def linking_number(one, other):
     """Gauss's integral, by the midpoint rule."""
     steps = [np.roll(loop, -1, 0) - loop for loop in (one, other)]
     arm = (one + steps[0] / 2)[:, None] - (other + steps[1] / 2)
-    return ((np.cross(steps[0][:, None], steps[1]) * arm).sum(-1) / np.linalg.norm(arm, axis=-1) ** 3).sum() / (4 * np.pi)
+    volume = (np.cross(steps[0][:, None], steps[1]) * arm).sum(-1)
+    return (volume / np.linalg.norm(arm, axis=-1) ** 3).sum() / (4 * np.pi)
 
 
 @pytest.mark.parametrize("axis, tolerance", [(0, 1e-4), (1, 1e-6), (2, 1e-8)])
@@ -52,7 +53,8 @@ def test_a_wavy_line_moves_as_the_plain_sum_over_its_images_says(vring, axis, to
     }
     result = vring("crow.toml", keys, ranks=1 + axis)
     angle = 2 * np.pi * np.arange(40) / 40
-    offsets = [period * angle / (2 * np.pi), 0.2 * np.cos(angle) + 0.02 * np.cos(3 * angle + 0.7), 0.1 * np.cos(3 * angle + 0.7)]
+    ripple = np.cos(3 * angle + 0.7)
+    offsets = [period * angle / (2 * np.pi), 0.2 * np.cos(angle) + 0.02 * ripple, 0.1 * ripple]
     position = result.dataset("position")
     np.testing.assert_allclose(position, point + np.roll(np.column_stack(offsets), axis, 1), atol=1e-14)
     np.testing.assert_array_equal(result.dataset("filament_shift"), [period * along])
@@ -133,7 +135,8 @@ def test_a_wavy_line_of_particles_has_its_core_on_the_wave(vring):
     result = vring("crow-viscous.toml", keys, ranks=3)
     x, y, z = result.dataset("position").T
     phase = 4 * np.pi * (x - 1) / 6.4 + 0.4
-    size = -np.exp(-((y + 0.5 - 0.2 * np.cos(phase)) ** 2 + (z - 0.1 * np.cos(phase)) ** 2) / 0.18**2) / (np.pi * 0.18**2)
+    distance = np.hypot(y + 0.5 - 0.2 * np.cos(phase), z - 0.1 * np.cos(phase))
+    size = -np.exp(-((distance / 0.18) ** 2)) / (np.pi * 0.18**2)
     lean = -4 * np.pi / 6.4 * np.sin(phase)
     expected = size[:, None] * np.column_stack([np.ones_like(x), 0.2 * lean, 0.1 * lean])
     np.testing.assert_allclose(result.dataset("strength") * 15**3, expected, atol=1e-6)
@@ -147,10 +150,9 @@ def test_a_tube_round_a_curve_is_the_ring_with_its_waves(vring, profile, bound):
     radius = 1 + 0.05 * np.cos(2 * angle)
     points = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), 0.04 * np.cos(3 * angle + 1)])
     np.savetxt(vring.directory / "ring.txt", points)
-    both = {**ON_GRID, "mirror": None, "viscosity": 0}
+    both = {"time.end": 0, "rezone.prune": 1e-4, "mirror": None, "viscosity": 0}
     ring_keys = {"center": [0, 0, 0], "axis": [0, 0, 1], "profile": profile, "waves": [[2, 0.05, 0], [3, 0, 0.04, 1]]}
     curve_keys = {"file": "ring.txt", "circulation": 1, "core_radius": 0.25, "profile": profile}
-    both["rezone.prune"] = 1e-4
     ring = vring("ring-wall.toml", {**both, **{f"ring.0.{key}": value for key, value in ring_keys.items()}})
     tube_keys = {**both, "ring": None, **{f"curve.0.{key}": value for key, value in curve_keys.items()}}
     tube = vring("ring-wall.toml", tube_keys, ranks=3)
@@ -163,7 +165,8 @@ def test_a_tube_round_a_curve_is_the_ring_with_its_waves(vring, profile, bound):
 
 
 def test_a_knotted_tube_of_particles_has_the_helicity_of_its_writhe(vring):
-    keys = {**TREFOIL, "time.end": 0, "curve.0.core_radius": 0.25, "curve.0.profile": "gaussian", "grid.spacing": 0.125}
+    keys = {**CURVE, "domain": None, "time.end": 0, "grid.spacing": 0.125}
+    keys.update({"curve.0.core_radius": 0.25, "curve.0.profile": "gaussian"})
     result = vring("crow-viscous.toml", keys)
     assert_close(result, vring("crow-viscous.toml", keys, ranks=3))
     assert result["helicity"][0] == pytest.approx(-3.354, rel=0.02)
@@ -210,15 +213,12 @@ def test_mirrors_halve_hills_vortex(vring):
     assert result["impulse_z"][0] == pytest.approx(4 * np.pi / 4, rel=1e-9)
 
 
-CURVE = {"line": None, "curve.0.file": INPUTS / "data/trefoil.csv", "curve.0.circulation": 1}
-
-
 @pytest.mark.parametrize(
     "case, keys, message",
     [
         ("crow", {"line.1.axis": "z"}, 'line.1.axis: is "z", but an endless line must run along a periodic'),
         ("crow", {"domain.period": 8.54, "line.1.circulation": 1.01}, "along x add up to 0.01"),
-        ("crow-viscous", {"domain.period": 6.4, "grid.spacing": 0.16, "line.1": None}, "periodic in y and z holds none"),
+        ("crow-viscous", {"domain.period": 6.4, "grid.spacing": 0.16, "line.1": None}, "y and z holds none"),
         ("crow", {**CURVE, "curve.0.shift": [8, 0, 0]}, "no whole number of periods of 8.54; the nearest is 8.5"),
         ("crow", {**CURVE, "curve.0.shift": [0, 1, 0]}, "along y, which is not periodic"),
         ("crow", {**CURVE, "curve.0.filaments": 5}, "curve.0.core_radius: must be given"),

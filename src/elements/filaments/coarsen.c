@@ -63,6 +63,7 @@ static vring_status thin_once(vring_team *team, const thinning *task, vring_tabl
       if (may_go(task, &part, node.is_open != 0, place + 1) &&
           either_is_short(task, own.length, next.length)) {
         node.rest_length += next.rest_length;
+        node.tag *= own.rest_length / node.rest_length; /* or splitting would double it without end */
         node.area = (own.volume + next.volume) / node.rest_length;
       }
       vring_nodes(nodes)[kept++] = node;

@@ -32,6 +32,7 @@ static void add_joint(const tracer *task, const vring_gap *gap, const double *po
   add_scaled3(joint.node.position, 1, line->moved);
   joint.node.area *= old->node.rest_length / distance3(old->node.position, old->end);
   joint.node.rest_length = length > 0 ? length : task->distance;
+  joint.node.tag = 1;
   vring_table_append(&task->chains->joints, &joint);
   line->length += length;
 }

@@ -21,6 +21,7 @@ DISPLAY = ["xvfb-run", "-a", "-s", "-noreset -screen 0 640x480x24"]
     [
         ("splitting", "run", ""),
         ("splitting", "tracers", "tracers/"),
+        ("reconnecting", "run", ""),
         ("sheet", "run", ""),
         ("blobs", "run", ""),
         ("blobs", "sample_0", "samples/0/"),

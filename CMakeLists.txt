@@ -34,11 +34,17 @@ endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c src/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/(main\\.c|run/(arguments|failure)\\.c|(base|kernels)/.*)$")
-add_library(vring SHARED ${library_sources} $<TARGET_OBJECTS:vring_kernels>)
+# A target of their own, so that they compile beside the slow pair loops and not after them.
+add_library(vring_objects OBJECT ${library_sources})
+target_include_directories(vring_objects PRIVATE src include)
+target_link_libraries(vring_objects PRIVATE MPI::MPI_C vring_dependencies)
+target_compile_definitions(vring_objects PRIVATE $<$<COMPILE_LANGUAGE:CXX>:OMPI_SKIP_MPICXX>)
+
+add_library(vring SHARED $<TARGET_OBJECTS:vring_objects> $<TARGET_OBJECTS:vring_kernels>)
 add_library(vring::vring ALIAS vring)
 set_target_properties(vring PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-target_include_directories(vring PRIVATE src PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                                                    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(vring PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(vring PUBLIC MPI::MPI_C PRIVATE vring_dependencies)
 target_compile_definitions(vring PUBLIC $<$<COMPILE_LANGUAGE:CXX>:OMPI_SKIP_MPICXX>)
 

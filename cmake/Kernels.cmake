@@ -19,6 +19,10 @@ endif()
 if(VRING_SANITIZE)
   # Checks on the many small arrays that live in registers take minutes to compile.
   set(vector_flags -O1 -ffp-contract=fast -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    # Checks by call compile in half the time. They run slower, but few tests take this path.
+    set(portable_flags --param=asan-instrumentation-with-call-threshold=0)
+  endif()
 endif()
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS src/base/*.c src/kernels/*.c)

@@ -69,6 +69,8 @@ foreach(name filaments vortices reconnection stepping blobs sheet periodic parti
 endforeach()
 vring_test(every_kind "quick;sanitized" ${pytest} tests/runs/test_every_kind.py)
 vring_test(starving "quick;sanitized" ${pytest} tests/runs/test_starving.py)
+# The longest start first, so that no core waits for one at the end.
+set_tests_properties(restart ranks traffic domains every_kind starving readers_1 PROPERTIES COST 1000)
 
 vring_test(papers validation ${Python3_EXECUTABLE} benchmarks/papers.py)
 vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 re1600-peak reconnection)

@@ -172,6 +172,7 @@ void vring_h5_close(vring_h5 *file) {
 static vring_status set_attribute(vring_h5 *file, const char *name, hid_t stored, hid_t given,
                                   const void *value) {
   HANDLE space = H5Screate(H5S_SCALAR);
+  TRY(vring_h5_agree(file, space >= 0, name));
   HANDLE attribute = H5Acreate2(file->id, name, stored, space, H5P_DEFAULT, H5P_DEFAULT);
   return vring_h5_agree(file, attribute >= 0 && H5Awrite(attribute, given, value) >= 0, name);
 }

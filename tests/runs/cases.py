@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import h5py
 import numpy as np
+import pytest
 
 SMALL_RINGS = {f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in (("filaments", 5), ("points", 15))}
 CASES = {
@@ -122,6 +123,7 @@ CASES = {
     ),
 }
 
+QUICK_AND_SLOW_CASES = [pytest.param(name, marks=pytest.mark.slow) if name == "particles" else name for name in CASES]
 
 # Changes that make the cases small enough to keep, or to run thousands of times.
 SMALL_CASES = {

@@ -96,6 +96,7 @@ def test_the_mesh_serves_a_kernel_in_open_space(vring):
     assert_close(vring("ring.toml", keys), vring("ring.toml", {**keys, "velocity.method": "mesh"}, ranks=2), 1e-5)
 
 
+@pytest.mark.slow
 def test_particles_with_a_kernel_beside_mirrors_follow_the_whole(vring):
     """Some lie on a mirror. Eight steps include a removal of the divergence."""
     keys = {**SMALL, "grid.spacing": 0.2, "kernel.type": "gaussian"}

@@ -40,6 +40,7 @@ def test_each_format_gives_the_field_on_several_ranks(vring, name):
 
 
 @pytest.mark.parametrize("way", SAVED_AS)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in writers.TEXT_FORMATS if "packed" not in name])
 def test_each_reads_the_same_however_it_is_saved(vring, name, way):
     assert_curl(load(vring, SAVED_AS[way](writers.FORMATS[name](X, U).decode())))

@@ -1,6 +1,6 @@
 import pytest
 
-from cases import CASES, assert_close, assert_identical, case
+from cases import QUICK_AND_SLOW_CASES, assert_close, assert_identical, case
 
 TINY = {
     "ring.0.points": 7,
@@ -11,7 +11,7 @@ TINY = {
 }
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", QUICK_AND_SLOW_CASES)
 def test_ranks_agree_to_round_off_and_threads_exactly(vring, name):
     one = vring(*case(name))
     assert_identical(vring(*case(name), threads=3), one)

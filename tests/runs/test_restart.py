@@ -6,14 +6,14 @@ import subprocess
 import h5py
 import pytest
 
-from cases import CASES, assert_close, assert_identical, case, wait_for
+from cases import QUICK_AND_SLOW_CASES, assert_close, assert_identical, case, wait_for
 from harness import BUILD, Result, environment
 
 RESTART = {"output": "run", "options": ["--restart"]}
 ENDLESS = {"time.steps": 10**6, "output.every": 0, "output.diagnostics_every": 1}
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", QUICK_AND_SLOW_CASES)
 def test_restart_continues_bit_for_bit(vring, name):
     unbroken = vring(*case(name), ranks=2)
     assert "starts at step 0" in vring(*case(name, 5), ranks=2, **RESTART).log

@@ -20,7 +20,7 @@ def test_a_step_that_splits_takes_few_collectives_and_half_the_bytes(tmp_path, r
     assert 0 < step.bytes <= BYTES_OF_5A78890[ranks] / 2
 
 
-@pytest.mark.parametrize("ranks, number", [(4, 1), (4, 2), (32, 1)])
+@pytest.mark.parametrize("ranks, number", [(4, 1), (4, 2), pytest.param(32, 1, marks=pytest.mark.slow)])
 def test_one_sum_takes_few_collectives(ranks, number):
     assert 0 < traffic.of_call(ranks, number).collectives <= 20
 
@@ -29,6 +29,7 @@ def test_reconnection_and_removal_add_few_collectives(tmp_path):
     assert 10 < tangle.added_collectives(5, tangle.tangle_keys(2000, tmp_path), tmp_path) <= 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["blobs", "particles", "in_cell", "open_mesh", "sheet", "mesh"])
 def test_collectives_do_not_grow_with_the_ranks(vring, name):
     """Finding new contacts takes one more, which more ranks do more often."""

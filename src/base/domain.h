@@ -23,12 +23,13 @@ typedef struct {
 typedef enum {
   VRING_POLAR,       /* as the velocity: it reverses the normal component */
   VRING_AXIAL,       /* as the vorticity: it reverses the other two */
+  VRING_SCALARS,     /* three of them: it reverses none */
   VRING_GRADIENT_ROW /* plus i: as the gradient of a polar vector's component i */
 } vring_symmetry;
 
 static inline double vring_mirror_sign(vring_symmetry symmetry, int axis, int component) {
   const bool unlike_polar = symmetry == VRING_AXIAL || (int)symmetry == VRING_GRADIENT_ROW + axis;
-  return (axis == component) != unlike_polar ? -1 : 1;
+  return symmetry != VRING_SCALARS && (axis == component) != unlike_polar ? -1 : 1;
 }
 
 static inline char vring_axis_name(int axis) { return "xyz"[axis]; }

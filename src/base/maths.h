@@ -16,6 +16,12 @@ static inline int64_t min64(int64_t a, int64_t b) { return a < b ? a : b; }
 static inline int64_t max64(int64_t a, int64_t b) { return a > b ? a : b; }
 static inline double square(double x) { return x * x; }
 
+/* For sorting: -1, 0 or 1. The second orders rows by the double that they start with. */
+static inline int compare_reals(double a, double b) { return (a > b) - (a < b); }
+static inline int by_first_real(const void *a, const void *b) {
+  return compare_reals(*(const double *)a, *(const double *)b);
+}
+
 /* A unit for numbers up to x, by which they divide without round-off. It is 1 for 0. */
 static inline double power_of_2_above(double x) {
   int exponent = 0;

@@ -2,7 +2,7 @@
 #ifndef VRING_BASE_RECORD_H
 #define VRING_BASE_RECORD_H
 
-enum { VRING_RECORD_SIZE = 64, VRING_NAME_SIZE = 48 };
+enum { VRING_RECORD_SIZE = 640, VRING_NAME_SIZE = 48 };
 
 typedef struct {
   int count;

@@ -18,12 +18,7 @@ static void free_hand(hand *own) {
 
 /* A lack of memory sticks in the table, so that the messages still all arrive. */
 static void take_chunk(hand *own, const vring_data_chunk *chunk) {
-  static const double zeros[VRING_MOST_COLUMNS + 1] = {0};
-  vring_table *rows = &own->rows[chunk->kind];
-  const int64_t first = chunk->index / own->team->size * VRING_CHUNK_ROWS;
-  while (rows->count < first + chunk->rows && !rows->failed) vring_table_append(rows, zeros);
-  for (int64_t i = 0; i < chunk->rows * rows->width && !rows->failed; i++)
-    vring_row(rows, first)[i] += chunk->values[i];
+  vring_chunk_add(chunk, chunk->index / own->team->size, &own->rows[chunk->kind]);
 }
 
 static vring_status deal_chunk(void *context, const vring_data_chunk *chunk) {

@@ -43,6 +43,7 @@ void vring_flow_free(vring_flow *flow) {
     vring_table_free(&flow->rows[g]);
     vring_table_free(&flow->rate[g]);
   }
+  vring_bodies_free(&flow->bodies);
   vring_field_free(&flow->field);
   vring_text_free(&flow->notices.lines);
 }
@@ -80,6 +81,11 @@ static const vring_member flow_members[] = {LASTING(vring_flow, start_time),
                                             LASTING(vring_flow, watch.first_step),
                                             LASTING(vring_flow, watch.warned),
                                             LASTING(vring_flow, watch.blown_up),
+LASTING(vring_flow, watch.first_speed),
+LASTING(vring_flow, bodies.degree),
+LASTING(vring_flow, bodies.duration),
+LASTING(vring_flow, bodies.rounds),
+LASTING(vring_flow, bodies.has_slipped),
                                             {0}};
 
 static void save_members(const vring_member *members, const void *owner, vring_record *record) {
@@ -183,14 +189,25 @@ vring_status vring_flow_evaluate(vring_flow *flow) {
   return VRING_OK;
 }
 
-vring_status vring_flow_max_speed(vring_flow *flow, double *speed) {
+static vring_status max_speed_past(vring_flow *flow, const double frame[3], double *speed) {
   TRY(vring_flow_evaluate(flow));
   const vring_table *rate = &flow->rate[VRING_ELEMENTS];
-  double speed2 = 0;
-  for (int64_t i = 0; i < rate->count; i++)
-    speed2 = fmax(speed2, dot(vring_row(rate, i), vring_row(rate, i), flow->settings->dimension));
-  *speed = sqrt(speed2);
+  double largest2 = 0;
+  for (int64_t i = 0; i < rate->count; i++) {
+    double speed2 = 0;
+    for (int d = 0; d < flow->settings->dimension; d++) speed2 += square(vring_row(rate, i)[d] - frame[d]);
+    largest2 = speed2 > largest2 ? speed2 : largest2;
+  }
+  *speed = sqrt(largest2);
   return vring_max(flow->team, speed, 1);
+}
+
+vring_status vring_flow_max_speed(vring_flow *flow, double *speed) {
+  return max_speed_past(flow, (double[3]){0}, speed);
+}
+
+vring_status vring_flow_max_induced_speed(vring_flow *flow, double *speed) {
+  return max_speed_past(flow, flow->settings->field.domain.stream, speed);
 }
 
 vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const vring_table **sources) {

@@ -4,6 +4,7 @@
 
 #include "base/notices.h"
 #include "elements/budget.h"
+#include "mesh/bodies/bodies.h"
 #include "parallel/files/h5.h"
 #include "parallel/files/logs.h"
 
@@ -64,6 +65,8 @@ typedef struct {
   vring_status (*rate)(vring_flow *flow);
   /* Optional. Before the first step from a snapshot, which step 0 has shown as it was. */
   vring_status (*settle)(vring_flow *flow);
+  /* For bodies at the start. Rezones on the mesh, and takes the peak that pruning refers to anew. */
+  vring_status (*rezone_afresh)(vring_flow *flow);
   /* Splits, filters or rezones. Calls vring_flow_touch if it changes a row. */
   vring_status (*after_step)(vring_flow *flow);
 
@@ -85,6 +88,7 @@ typedef struct {
   double latest_size;
   double first_size, first_circulation, centre[3], first_impulse[3];
   double first_energy, least_energy, energy_scale;
+  double first_speed; /* the largest that the vorticity induces; only where it is made or lost */
   double first_step; /* that vring would have picked */
   double warned;     /* a bit for each kind of warning */
   double blown_up;
@@ -102,6 +106,7 @@ struct vring_flow {
   int64_t step;
   double time, next_step;
   vring_table rows[VRING_GROUPS];
+  vring_bodies bodies;
   struct {
     double start_time;           /* of step 0 */
     double longest_step;         /* that is stable; 0 if there is no such limit */
@@ -117,8 +122,16 @@ struct vring_flow {
     double turning_count;        /* of elements then */
     double turning_wait, turning_due; /* the steps from then to the next measurement, and that step */
     vring_watch watch;
+    struct {
+      double degree, duration; /* of their latest vring_correction */
+      double rounds; /* of those, so far */
+      double has_slipped;      /* and was warned of */
+    } bodies;
   } lasting;
   void *state; /* the kind's own */
+
+  double ahead;       /* of `time`, within a step: when the rows are */
+  double latest_step; /* its length, from its end until the next; 0 before the first */
 
   /* The time derivative of each row's leading columns, which are those that the time stepper advances. */
   vring_table rate[VRING_GROUPS];
@@ -150,6 +163,8 @@ static inline void vring_flow_touch(vring_flow *flow) {
   flow->touched = true;
 }
 
+static inline double vring_flow_stage_time(const vring_flow *flow) { return flow->time + flow->ahead; }
+
 /* The memory of an element, unless it is on a mesh. */
 double vring_flow_bytes_by_kernel(const vring_flow *flow);
 
@@ -172,5 +187,7 @@ vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int
                                vring_table *sums);
 /* Collective. Of the elements, at the present rate. */
 vring_status vring_flow_max_speed(vring_flow *flow, double *speed);
+/* Collective. The same without the stream. */
+vring_status vring_flow_max_induced_speed(vring_flow *flow, double *speed);
 
 #endif

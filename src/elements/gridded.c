@@ -1,6 +1,13 @@
 #include "elements/gridded.h"
 
+#include "input/vortex_rules.h"
+
 static const char *const kernel_keys[] = {"kernel.type", "kernel.delta", "kernel.order", "kernel.knots"};
+
+bool vring_gridded_has_start(const vring_settings *settings) {
+  return vring_has_vortices(settings) || settings->taylor_green.present || settings->patches.count > 0 ||
+         settings->clouds.count > 0 || settings->isotropic.file || settings->resume_file;
+}
 
 bool vring_gridded_names_kernel(const vring_settings *settings) {
   for (int k = 0; k < LENGTH(kernel_keys); k++)
@@ -47,7 +54,7 @@ vring_status vring_gridded_peak(vring_flow *flow, double *peak) {
   }
   TRY(vring_max(flow->team, &peak2, 1));
   *peak = sqrt(peak2);
-  return peak2 > 0 ? VRING_OK
+  return peak2 > 0 || flow->settings->bodies.count > 0 ? VRING_OK
                    : BAD_KEY(flow->settings, "elements", "there is no vorticity: every strength is 0");
 }
 
@@ -76,7 +83,7 @@ vring_status vring_gridded_check_total(vring_flow *flow) {
   const double worth_a_warning = 1e-3;
   const double too_much = 0.02;
   const vring_settings *settings = flow->settings;
-  if (!vring_domain_repeats(&settings->field.domain)) return VRING_OK;
+  if (!vring_domain_repeats(&settings->field.domain) || flow->rows[VRING_ELEMENTS].total == 0) return VRING_OK;
   strength_sums sums;
   TRY(sum_strengths(flow, &sums));
 

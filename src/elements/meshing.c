@@ -1,6 +1,7 @@
 #include "elements/meshing.h"
 
 #include "elements/gridded.h"
+#include "elements/terms/terms.h"
 #include "mesh/plane.h"
 #include "velocity/diffusion.h"
 
@@ -22,11 +23,12 @@ void vring_meshing_set_order(vring_flow *flow, int order) {
   cells->simd = flow->field.simd;
   cells->memory = flow->budget.memory;
   cells->home = vring_shape_around(&domain, field->spacing, &VRING_NO_BOUNDS, 0);
+  vring_terms_attach(flow);
 }
 
 bool vring_meshing_is_optional(const vring_settings *settings) {
-  const bool needs_mesh =
-      settings->elements == VRING_BLOBS && settings->rezone.method == VRING_REZONE_INTERPOLATE;
+  const bool needs_mesh = vring_settings_need_mesh(settings) ||
+      (settings->elements == VRING_BLOBS && settings->rezone.method == VRING_REZONE_INTERPOLATE);
   return settings->field.method == VRING_METHOD_AUTO && !vring_domain_repeats(&settings->field.domain) &&
          !needs_mesh;
 }
@@ -44,7 +46,8 @@ bool vring_meshing_suits(const vring_flow *flow) {
 
 void vring_meshing_set_home(vring_flow *flow, const vring_bounds *bounds) {
   vring_cells *cells = &flow->field.cells;
-  cells->home = vring_cells_shape(cells->scheme, &cells->home.domain, cells->home.spacing, bounds);
+  const vring_bounds wide = vring_cells_widen(cells, bounds);
+  cells->home = vring_cells_shape(cells->scheme, &cells->home.domain, cells->home.spacing, &wide);
   cells->memory = flow->budget.memory - bytes_beside_mesh * (double)flow->rows[VRING_ELEMENTS].total;
 }
 
@@ -60,8 +63,20 @@ vring_status vring_meshing_admit(const vring_flow *flow) {
   if (vring_cells_admit(cells, &cells->home) == VRING_OK) return VRING_OK;
   return BAD_KEY(flow->settings, "grid.spacing",
                  "makes the case too large: %s. Coarsen it or use more hosts%s", vring_error_message(),
-                 vring_domain_repeats(&cells->home.domain) ? ", or name a kernel"
+                 vring_settings_need_mesh(flow->settings) ? "" : vring_domain_repeats(&cells->home.domain) ? ", or name a kernel"
                                                            : ", or set velocity.method = \"fmm\"");
+}
+
+vring_status vring_meshing_spread(vring_flow *flow) {
+  vring_cells *cells = &flow->field.cells;
+  const vring_table *particles = &flow->rows[VRING_ELEMENTS];
+  TABLE(lifted);
+  if (flow->settings->dimension == 2) {
+    TRY(vring_lift_rows(particles, &lifted));
+    particles = &lifted;
+  }
+  TRY(vring_cells_follow(cells, particles));
+  return vring_mesh_spread(&cells->mesh, cells->mesh.window, particles);
 }
 
 double vring_meshing_bytes(const vring_flow *flow, double count) {

@@ -1,4 +1,4 @@
-/* Whether particles or blobs run on a mesh, and where that lies. Nothing here is collective. */
+/* Whether particles or blobs run on a mesh, and where that lies. Only spreading is collective. */
 #ifndef VRING_ELEMENTS_MESHING_H
 #define VRING_ELEMENTS_MESHING_H
 
@@ -18,6 +18,9 @@ void vring_meshing_set_home(vring_flow *flow, const vring_bounds *bounds);
 bool vring_meshing_is_wasteful(const vring_flow *flow);
 /* Refuses a start whose mesh would be too large. */
 vring_status vring_meshing_admit(const vring_flow *flow);
+
+/* Sets the strengths at the nodes from the elements. */
+vring_status vring_meshing_spread(vring_flow *flow);
 
 /* The memory of that many elements, with their mesh if they have one. */
 double vring_meshing_bytes(const vring_flow *flow, double count);

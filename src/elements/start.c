@@ -4,6 +4,7 @@
 #include "elements/data_file.h"
 #include "elements/flow.h"
 #include "elements/formats.h"
+#include "elements/terms/body_start.h"
 #include "parallel/blocks.h"
 
 static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
@@ -101,7 +102,9 @@ vring_status vring_flow_start(vring_flow *flow) {
                                   : flow->kind->create(flow));
   flow->lasting.start_time = flow->time;
   flow->lasting.keeps_room = 1;
+  TRY(vring_bodies_create(flow));
   TRY(place_tracers(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));
-  return flow->kind->begin ? flow->kind->begin(flow) : VRING_OK;
+  if (flow->kind->begin) TRY(flow->kind->begin(flow));
+  return vring_bodies_begin(flow);
 }

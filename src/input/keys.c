@@ -102,6 +102,25 @@ const vring_key_table vring_key_tables[] = {
     KEY("field",             CHOICE,  GRIDDED,   offsetof(vring_cloud_file, field), .choices = vring_field_names),
     KEY("columns",           COLUMNS, GRIDDED,   offsetof(vring_cloud_file, columns), .flags = 0)),
     GRIDDED, MANY(clouds, vring_cloud_file, 1000), .may_be_single = true},
+  {"isotropic", KEYS(
+    KEY("file",              FILE,    GRIDDED,   AT(isotropic.file), REQUIRED),
+    KEY("columns",           COLUMNS, GRIDDED,   AT(isotropic.columns), .flags = 0),
+    KEY("seed",              WHOLE,   GRIDDED,   AT(isotropic.seed), FROM(0, 9e15), .fallback = "0")), GRIDDED, .optional = true},
+  {"body", KEYS(
+    KEY("shape",             CHOICE,  GRIDDED,   offsetof(vring_body, shape), ONE_OF("sphere", "box")),
+    KEY("radius",            REAL,    GRIDDED,   offsetof(vring_body, radius), POSITIVE),
+    KEY("size",              POINT,   GRIDDED,   offsetof(vring_body, size), POSITIVE),
+    KEY("file",              FILE,    GRIDDED,   offsetof(vring_body, file), .flags = 0),
+    KEY("scale",             REAL,    GRIDDED,   offsetof(vring_body, scale), POSITIVE),
+    KEY("center",            POINT,   GRIDDED,   offsetof(vring_body, center), SIGNED),
+    KEY("angle",             REAL,    GRIDDED,   offsetof(vring_body, angle), SIGNED),
+    KEY("axis",              POINT,   PARTICLES, offsetof(vring_body, axis), SIGNED),
+    KEY("velocity",          POINT,   GRIDDED,   offsetof(vring_body, velocity), SIGNED),
+    KEY("spin",              SPIN,    GRIDDED,   offsetof(vring_body, spin), SIGNED)),
+    GRIDDED, MANY(bodies, vring_body, VRING_MOST_BODIES)},
+  {"les", KEYS(
+    KEY("coefficient",       REAL,    GRIDDED,   AT(les.coefficient), FROM(0, 100), .fallback = "0.1")),
+    GRIDDED, .optional = true, .offset = AT(les.present)},
   {"resume", KEYS(
     KEY("file",              FILE,    ALL,       AT(resume_file), REQUIRED)), ALL, .optional = true},
   {"domain", KEYS(
@@ -113,6 +132,12 @@ const vring_key_table vring_key_tables[] = {
     KEY("at",                REAL,    PLACED,    offsetof(vring_mirror, at), SIGNED, REQUIRED),
     KEY("side",              CHOICE,  PLACED,    offsetof(vring_mirror, side), ONE_OF("above", "below"))),
     PLACED, MANY(mirrors, vring_mirror, 6)},
+  {"outflow", KEYS(
+    KEY("point",             POINT,   PLACED,    offsetof(vring_outflow, point), SIGNED, REQUIRED),
+    KEY("normal",            POINT,   PLACED,    offsetof(vring_outflow, normal), SIGNED, REQUIRED),
+    KEY("length",            REAL,    PLACED,    offsetof(vring_outflow, length), POSITIVE),
+    KEY("velocity",          POINT,   PLACED,    offsetof(vring_outflow, velocity), SIGNED)),
+    PLACED, MANY(outflows, vring_outflow, VRING_MOST_OUTFLOWS)},
   {"grid", KEYS(
     KEY("spacing",           REAL,    GRIDDED,   AT(spacing), POSITIVE, REQUIRED)), .elements = GRIDDED},
   {"kernel", KEYS(

@@ -14,6 +14,7 @@ typedef enum {
   VRING_KEY_FILE,
   VRING_KEY_POINT,   /* a number for each dimension */
   VRING_KEY_LENGTHS, /* the same, where one may be 0; or one positive number for all */
+  VRING_KEY_SPIN,    /* three numbers; in the plane one, which goes to the third */
   VRING_KEY_LIST,    /* of numbers */
   VRING_KEY_POINTS,  /* a list of points */
   VRING_KEY_TRIPLES,

@@ -22,6 +22,7 @@ typedef enum {
   VRING_REZONE_FINE_GRID,
   VRING_REZONE_INTERPOLATE
 } vring_rezone_method;
+typedef enum { VRING_SPHERE, VRING_BOX } vring_body_shape;
 typedef enum { VRING_ABOVE, VRING_BELOW } vring_side;
 typedef enum { VRING_DOUBLE, VRING_SINGLE } vring_precision;
 
@@ -87,6 +88,22 @@ typedef struct {
   vring_data_field field; /* if given */
   vring_column_list columns;
 } vring_cloud_file;
+
+enum { VRING_MOST_BODIES = 100, VRING_MOST_OUTFLOWS = 16 };
+
+/* In the plane, `axis` and `spin` are along z. */
+typedef struct {
+  const char *file; /* NULL for a shape */
+  vring_body_shape shape;
+  double radius, size[3], scale;
+  double center[3], axis[3], angle; /* it is turned so far about that unit vector, and then moved there */
+  double velocity[3], spin[3];
+} vring_body;
+
+typedef struct {
+  double point[3], normal[3]; /* the normal is a unit vector */
+  double velocity[3], length;
+} vring_outflow;
 
 typedef struct {
   const char *name;
@@ -175,6 +192,17 @@ typedef struct {
   VRING_MANY(vring_curve) curves;
   VRING_MANY(vring_cloud_file) clouds;
   VRING_MANY(vring_sample) samples;
+  VRING_MANY(vring_body) bodies;
+  VRING_MANY(vring_outflow) outflows;
+  struct {
+    bool present;
+    double coefficient;
+  } les;
+  struct {
+    const char *file;
+    vring_column_list columns;
+    int64_t seed;
+  } isotropic;
   struct {
     bool present;
     int64_t lines, points;
@@ -190,6 +218,15 @@ typedef struct {
   const char *resume_file;
   vring_cascade cascade;
 } vring_settings;
+
+static inline bool vring_settings_need_mesh(const vring_settings *settings) {
+  return settings->bodies.count > 0 || settings->les.present;
+}
+
+/* Whether vorticity is made or lost other than by the fluid's own motion, so that no invariant holds. */
+static inline bool vring_settings_exchange_vorticity(const vring_settings *settings) {
+  return settings->bodies.count > 0 || settings->outflows.count > 0;
+}
 
 /* Checks each key by itself, and for a `whole` case that none is missing. Then lays out the domain. Free the
  * settings even if this fails. */

@@ -100,7 +100,7 @@ static vring_status store_numbers(const vring_settings *settings, const vring_ke
                                   const vring_entry *entry, void *destination) {
   const int width = key->type == VRING_KEY_TRIPLES ? 3 : settings->dimension;
   const bool flat = entry->type == VRING_VALUE_LIST;
-  if (key->type == VRING_KEY_POINT) {
+  if (key->type == VRING_KEY_POINT || key->type == VRING_KEY_SPIN) {
     if (!flat || entry->count != width)
       return mismatch(settings, entry, width == 3 ? "3 numbers, as [x, y, z]" : "2 numbers, as [x, y]");
     memcpy(destination, entry->numbers, (size_t)width * sizeof(double));
@@ -201,6 +201,11 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
       return store_waves(settings, key, entry, destination);
     case VRING_KEY_LENGTHS:
       return store_lengths(settings, key, entry, destination);
+    case VRING_KEY_SPIN:
+      if (settings->dimension == 3) return store_numbers(settings, key, entry, destination);
+      if (!number) return mismatch(settings, entry, "one number, positive for anticlockwise");
+      ((double *)destination)[2] = entry->number;
+      return check_range(settings, key, entry, entry->number);
     case VRING_KEY_STRING:
     case VRING_KEY_FILE:
       *(const char **)destination = entry->string;

@@ -20,12 +20,15 @@ static vring_status tabulate_axis(vring_window window, int d, double cell, vring
   const vring_circle *circle = &poisson->transform.circle[d];
   const vring_stretch modes = poisson->transform.modes[d];
   poisson->wavenumber[d] = NEW(&poisson->memory, double, modes.count);
+  poisson->slope[d] = NEW(&poisson->memory, double, modes.count);
   poisson->sharpening[d] = NEW(&poisson->memory, double, modes.count);
   TRY(vring_scratch_status(&poisson->memory));
 
   for (int m = 0; m < modes.count; m++) {
     const double radians = vring_circle_radians(circle, modes.begin + m);
     poisson->wavenumber[d][m] = radians / cell;
+    for (int n = 1; n <= VRING_CURL_REACH; n++)
+      poisson->slope[d][m] += 2 * vring_slope_weight(VRING_CURL_REACH, n) * sin(n * radians) / cell;
     poisson->sharpening[d][m] = 2 * (modes.begin + m) == circle->length ? 0
                                 : circle->length == 1                   ? 1
                                                                         : sharpening_at(window, radians);
@@ -96,9 +99,10 @@ __attribute__((always_inline)) static inline void map_line(const vring_poisson *
                                                            const vring_mode_line *line) {
   const int length = poisson->transform.circle[0].length;
   const double *green = vring_green_line(&poisson->transform, poisson->green, line->y, line->z);
-  const double *along = poisson->wavenumber[0];
+  double *const *wavenumber = map >= VRING_TO_DIFFERENCED_VELOCITY ? poisson->slope : poisson->wavenumber;
+  const double *along = wavenumber[0];
   double complex *const v[3] = {line->component[0], line->component[1], line->component[2]};
-  double k[3] = {0, poisson->wavenumber[1][line->y], poisson->wavenumber[2][line->z]};
+  double k[3] = {0, wavenumber[1][line->y], wavenumber[2][line->z]};
 
   for (int x = 0; x < length; x++) {
     k[0] = along[x];
@@ -107,7 +111,8 @@ __attribute__((always_inline)) static inline void map_line(const vring_poisson *
     const double complex curl[3] = {k[1] * psi[2] - k[2] * psi[1], k[2] * psi[0] - k[0] * psi[2],
                                     k[0] * psi[1] - k[1] * psi[0]};
     for (int c = 0; c < 3; c++) {
-      v[c][x] = map == VRING_TO_VELOCITY         ? times_i(curl[c])
+      v[c][x] = map == VRING_TO_VELOCITY || map == VRING_TO_DIFFERENCED_VELOCITY ? times_i(curl[c])
+                : map == VRING_IMPULSE_TO_VELOCITY ? k[(c + 2) % 3] * curl[(c + 1) % 3] - k[(c + 1) % 3] * curl[(c + 2) % 3]
                 : map == VRING_TO_POTENTIAL      ? psi[c]
                 : map == VRING_TO_DIVERGENT_PART ? k[c] * (k[0] * psi[0] + k[1] * psi[1] + k[2] * psi[2])
                                                  : -k[c] * curl[map - VRING_TO_GRADIENT];
@@ -122,15 +127,19 @@ typedef struct {
 
 static void map_modes(void *context, const vring_mode_line *line) {
   const mapping *chosen = context;
-  if (chosen->map == VRING_TO_VELOCITY) { /* a copy of the loop with no choice inside */
+  if (chosen->map == VRING_TO_VELOCITY) { /* the maps of every step get copies with no choice inside */
     map_line(chosen->poisson, VRING_TO_VELOCITY, line);
+  } else if (chosen->map == VRING_TO_DIFFERENCED_VELOCITY) {
+    map_line(chosen->poisson, VRING_TO_DIFFERENCED_VELOCITY, line);
+  } else if (chosen->map == VRING_IMPULSE_TO_VELOCITY) {
+    map_line(chosen->poisson, VRING_IMPULSE_TO_VELOCITY, line);
   } else {
     map_line(chosen->poisson, chosen->map, line);
   }
 }
 
 vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, vring_grid_field *result) {
-  result->symmetry[0] = map == VRING_TO_VELOCITY ? VRING_POLAR
+  result->symmetry[0] = map == VRING_TO_VELOCITY || map >= VRING_TO_DIFFERENCED_VELOCITY ? VRING_POLAR
                         : map >= VRING_TO_POTENTIAL
                             ? VRING_AXIAL
                             : (vring_symmetry)(VRING_GRADIENT_ROW + (map - VRING_TO_GRADIENT));

@@ -4,11 +4,17 @@
 
 #include "mesh/green.h"
 
+#include <stdlib.h>
+#ifndef VRING_CURL_REACH
+#define VRING_CURL_REACH 2
+#endif
+
 typedef struct {
   vring_transform transform;
   vring_scratch memory;
   double *green;         /* with the scale, the smoothing and the sharpening; see green.h */
   double *wavenumber[3]; /* by mode */
+  double *slope[3];      /* by mode: what the differences of a force's curl make of the wavenumber */
   double *sharpening[3]; /* by mode: undoes the window once */
 } vring_poisson;
 
@@ -17,7 +23,9 @@ typedef enum {
   VRING_TO_VELOCITY,
   VRING_TO_GRADIENT,
   VRING_TO_POTENTIAL = VRING_TO_GRADIENT + 3,
-  VRING_TO_DIVERGENT_PART
+  VRING_TO_DIVERGENT_PART,
+  VRING_TO_DIFFERENCED_VELOCITY, /* the curl of the potential, by those differences */
+  VRING_IMPULSE_TO_VELOCITY      /* the same, for a field of impulses whose curl is the strength */
 } vring_mode_map;
 
 /* Not collective. Makes up for spreading and gathering through `window`, unless that interpolates. Keeps

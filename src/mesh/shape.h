@@ -34,7 +34,17 @@ static inline void vring_bounds_stretch(const double position[3], vring_bounds *
   }
 }
 
-/* The same, once it is folded. */
+static inline bool vring_bounds_contain(const vring_bounds *bounds, const double *point) {
+  bool within = true;
+  for (int d = 0; d < 3; d++) within &= (point[d] >= bounds->low[d]) & (point[d] <= bounds->high[d]);
+  return within;
+}
+
+/* The longest side, and that which a flow round it feels: in space the middle one, as a wing's chord. */
+double vring_bounds_length(const vring_bounds *bounds, bool is_flat);
+double vring_bounds_width(const vring_bounds *bounds, bool is_flat);
+
+/* As vring_bounds_stretch, once the point is folded. */
 void vring_bounds_add(const vring_domain *domain, const double *position, vring_bounds *bounds);
 /* Collective. Widens the bounds to those of all ranks. */
 vring_status vring_bounds_join(vring_team *team, vring_bounds *bounds);

@@ -37,12 +37,6 @@ static vring_bounds inner_bounds(const vring_grid *grid) {
   return bounds;
 }
 
-static bool is_within(const vring_bounds *bounds, const double *point) {
-  bool within = true;
-  for (int d = 0; d < 3; d++) within &= (point[d] >= bounds->low[d]) & (point[d] <= bounds->high[d]);
-  return within;
-}
-
 static vring_status check_place(const vring_transfer *transfer, const double *point) {
   const vring_grid_shape *shape = &transfer->grid->shape;
   for (int d = 0; d < 3; d++) {
@@ -99,7 +93,7 @@ static vring_status share_out(vring_transfer *transfer) {
   TRY(vring_scratch_status(&scratch));
 
   for (int32_t i = 0; i < points->count; i++) {
-    if (is_within(&inner, vring_row(points, i))) {
+    if (vring_bounds_contain(&inner, vring_row(points, i))) {
       transfer->order[transfer->count++] = i;
     } else {
       TRY(place_doubtful_point(transfer, i, &copies));

@@ -36,7 +36,19 @@ vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape 
   return FAIL("a mesh of %s would need %s for it", vring_text_string(&nodes), vring_text_string(&sizes));
 }
 
-vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bounds, vring_mesh *mesh) {
+vring_bounds vring_cells_widen(const vring_cells *cells, const vring_bounds *bounds) {
+  if (!cells->terms.context) return *bounds;
+  vring_bounds wide = cells->terms.find_bounds(cells->terms.context);
+  for (int d = 0; d < 3; d++) {
+    wide.low[d] = fmin(wide.low[d] - (VRING_CURL_REACH - 2) * cells->home.spacing, bounds->low[d]);
+    wide.high[d] = fmax(wide.high[d] + (VRING_CURL_REACH - 2) * cells->home.spacing, bounds->high[d]);
+  }
+  return wide;
+}
+
+vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *points, vring_mesh *mesh) {
+  const vring_bounds wide = vring_cells_widen(cells, points);
+  const vring_bounds *bounds = &wide;
   const vring_grid_shape *home = &cells->home;
   const vring_grid_shape shape = vring_shape_holds(home, bounds, reach_of(cells->scheme))
                                      ? *home
@@ -122,6 +134,7 @@ vring_status vring_cell_rates(vring_cells *cells, double viscosity, const vring_
   TRY(vring_ghosts_fill(grid, &mesh->result, cells->scheme->order / 2));
   vring_for_chunks(cells->team->threads, 0, grid->own[0].count, PLANES_AT_ONCE, rates_in_planes,
                    &(differencing){.cells = cells, .viscosity = viscosity});
+  if (cells->terms.context) TRY(cells->terms.add_rates(cells->terms.context, particles));
   TRY(vring_transfer_gather(&transfer, &mesh->rates, rates, 0));
   take_shares(&grid->shape.domain, particles, rates, 3);
   return VRING_OK;

@@ -19,18 +19,29 @@ typedef struct {
 enum { VRING_FORMAT_1_CELL_ORDER = 4, VRING_CELL_ORDER = 8 };
 const vring_cell_scheme *vring_cell_scheme_of(int order);
 
+/* What else acts on the mesh; see elements/terms/terms.h. */
+typedef struct {
+  void *context; /* NULL if there are none */
+  vring_status (*add_rates)(void *context, const vring_table *particles);
+  vring_status (*change_strengths)(void *context);
+  vring_bounds (*find_bounds)(const void *context); /* that the mesh must hold beside the particles */
+} vring_cell_terms;
+
 typedef struct {
   vring_team *team;
   const vring_simd *simd;
   const vring_cell_scheme *scheme; /* NULL if there is no vortex-in-cell */
   double memory;                   /* bytes that a mesh may take, on all ranks together */
   vring_grid_shape home;           /* the mesh's shape, while that holds the particles */
+  vring_cell_terms terms;
   vring_mesh mesh;
   vring_mesh wide_mesh; /* for targets outside the other */
 } vring_cells;
 
-/* These three are not collective. */
+/* These four are not collective. */
 
+/* The bounds, widened to what the terms need. */
+vring_bounds vring_cells_widen(const vring_cells *cells, const vring_bounds *bounds);
 /* The shape for particles within these bounds. It leaves them room to move by a spacing. */
 vring_grid_shape vring_cells_shape(const vring_cell_scheme *scheme, const vring_domain *domain,
                                    double spacing, const vring_bounds *bounds);
@@ -44,7 +55,8 @@ vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *bound
 /* Makes cells->mesh hold the points. */
 vring_status vring_cells_follow(vring_cells *cells, const vring_table *points);
 
-/* Sets the six columns of `rates`: the velocity, and d(strength)/dt from stretching and viscosity. */
+/* Sets the six columns of `rates`: the velocity, and d(strength)/dt from stretching, viscosity and the
+ * terms. */
 vring_status vring_cell_rates(vring_cells *cells, double viscosity, const vring_table *particles,
                               vring_table *rates);
 

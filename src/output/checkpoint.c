@@ -6,11 +6,21 @@
 
 #include "base/maths.h"
 #include "elements/formats.h"
+#include "elements/terms/body_start.h"
 #include "input/resolved.h"
 #include "output/xdmf.h"
 
 static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
-static const char *const group_names[VRING_GROUPS] = {"/elements", "/helpers", "/tracers"};
+
+/* The groups come first. The rest are there only with bodies. */
+enum { MARKERS = VRING_GROUPS, FACES, TABLES };
+static const char *const table_names[TABLES] = {"/elements", "/helpers", "/tracers", "/body_markers", "/body_faces"};
+
+static vring_table *table_of(vring_flow *flow, int table) {
+  return table == MARKERS ? &flow->bodies.markers : table == FACES ? &flow->bodies.faces : &flow->rows[table];
+}
+
+static int table_count(const vring_flow *flow) { return flow->bodies.markers.total > 0 ? TABLES : VRING_GROUPS; }
 
 /* The run's notices follow its case, as comments. */
 static const char notice_prefix[] = "#: ";
@@ -30,11 +40,12 @@ static void free_texts(texts *held) {
 /* Checksums are sums of hashes of a value and its place, so they do not depend on who holds what. */
 static uint64_t hash_at(uint64_t place, uint64_t bits) { return scramble(scramble(place + 1) ^ bits); }
 
-static vring_status checksum(const vring_flow *flow, const texts *held, char digits[VRING_NAME_SIZE]) {
-  uint64_t sums[VRING_GROUPS + 2] = {0};
+static vring_status checksum(vring_flow *flow, const texts *held, char digits[VRING_NAME_SIZE]) {
+  const int tables = table_count(flow);
+  uint64_t sums[TABLES + 2] = {0};
   uint64_t all = 0;
-  for (int g = 0; g < VRING_GROUPS; g++) {
-    const vring_table *rows = &flow->rows[g];
+  for (int g = 0; g < tables; g++) {
+    const vring_table *rows = table_of(flow, g);
     for (int64_t i = 0; i < rows->count * rows->width; i++) {
       uint64_t bits = 0;
       memcpy(&bits, &rows->values[i], sizeof bits);
@@ -44,11 +55,11 @@ static vring_status checksum(const vring_flow *flow, const texts *held, char dig
   const vring_text *text[2] = {&held->toml, &held->scalars};
   for (int t = 0; t < 2 && flow->team->rank == 0; t++)
     for (size_t i = 0; i < text[t]->length; i++)
-      sums[VRING_GROUPS + t] += hash_at(i, (unsigned char)text[t]->data[i]);
+      sums[tables + t] += hash_at(i, (unsigned char)text[t]->data[i]);
 
   TRY(vring_agree(flow->team, VRING_OK));
   TRY(vring_then_sum(flow->team, sums, LENGTH(sums), MPI_UINT64_T));
-  for (int k = 0; k < LENGTH(sums); k++) all += hash_at((uint64_t)k, sums[k]);
+  for (int k = 0; k < tables + 2; k++) all += hash_at((uint64_t)k, sums[k]);
   snprintf(digits, VRING_NAME_SIZE, "%016" PRIx64, all);
   return VRING_OK;
 }
@@ -93,7 +104,7 @@ static vring_status describe_state(const vring_flow *flow, const vring_record *l
   return vring_text_status(&held->toml);
 }
 
-static vring_status write_contents(const vring_flow *flow, const texts *held, vring_h5 *file) {
+static vring_status write_contents(vring_flow *flow, const texts *held, vring_h5 *file) {
   char digits[VRING_NAME_SIZE];
   TRY(checksum(flow, held, digits));
   TRY(vring_h5_set_number(file, "format_version", VRING_CHECKPOINT_VERSION, VRING_INT64));
@@ -103,8 +114,8 @@ static vring_status write_contents(const vring_flow *flow, const texts *held, vr
 
   TRY(vring_h5_write_text(file, "/case", &held->toml));
   TRY(vring_h5_write_text(file, "/scalars", &held->scalars));
-  for (int g = 0; g < VRING_GROUPS; g++)
-    TRY(vring_h5_write(file, group_names[g], &flow->rows[g], 0, flow->rows[g].width, VRING_FLOAT64));
+  for (int t = 0; t < table_count(flow); t++)
+    TRY(vring_h5_write(file, table_names[t], table_of(flow, t), 0, table_of(flow, t)->width, VRING_FLOAT64));
   return VRING_OK;
 }
 
@@ -132,11 +143,12 @@ static vring_status read_contents(vring_flow *flow, vring_h5 *file, texts *held,
   TRY(vring_h5_get_string(file, "checksum", stored));
   TRY(vring_h5_read_text(file, "/case", &held->toml));
   TRY(vring_h5_read_text(file, "/scalars", &held->scalars));
-  for (int g = 0; g < VRING_GROUPS; g++) {
+  vring_bodies_free(&flow->bodies);
+  for (int t = 0; t < TABLES; t++) {
     int64_t rows = 0;
     int columns = 0;
-    TRY(vring_h5_shape(file, group_names[g], &rows, &columns));
-    TRY(vring_h5_read(file, group_names[g], columns, &flow->rows[g]));
+    TRY(vring_h5_shape(file, table_names[t], &rows, &columns));
+    if (t < VRING_GROUPS || rows > 0) TRY(vring_h5_read(file, table_names[t], columns, table_of(flow, t)));
   }
 
   TRY(checksum(flow, held, computed));
@@ -173,6 +185,7 @@ static vring_status adopt(vring_flow *flow, vring_settings *settings, const char
     return BAD_KEY(settings, settings->time.by_steps ? "time.steps" : "time.end",
                    "is before the checkpoint, which is at step %" PRId64 " and time %g; give a later one",
                    flow->step, flow->time);
+  TRY(vring_bodies_connect(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));
   TRY(vring_logs_rewind(&flow->logs, &records[LOGS]));
   return vring_xdmf_close_all(&flow->logs);

@@ -1,5 +1,7 @@
 #include "output/diagnostics.h"
 
+#include "elements/terms/terms.h"
+
 /* Targets at which a fast run is checked against the direct sum. */
 enum { CHECKED_TARGETS = 128 };
 
@@ -30,5 +32,6 @@ vring_status vring_diagnostics_measure(vring_flow *flow, vring_record *row) {
   vring_record_set(row, "max_speed", speed);
   TRY(flow->kind->diagnose(flow, row));
   TRY(check_fast_sum(flow, row));
-  return flow->kind->diagnose_more ? flow->kind->diagnose_more(flow, row) : VRING_OK;
+  if (flow->kind->diagnose_more) TRY(flow->kind->diagnose_more(flow, row));
+  return vring_terms_diagnose(flow, row);
 }

@@ -1,5 +1,6 @@
 #include "output/image.h"
 
+#include "elements/meshing.h"
 #include "mesh/plane.h"
 
 const vring_image_field *vring_image_fields(const vring_image *image) {
@@ -75,21 +76,9 @@ static vring_status write_piece(const vring_flow *flow, const vring_image *piece
   return vring_h5_write_box(snapshot, name, &box, values);
 }
 
-static vring_status solve_on_mesh(vring_flow *flow) {
-  vring_cells *cells = &flow->field.cells;
-  const vring_table *particles = &flow->rows[VRING_ELEMENTS];
-  TABLE(lifted);
-  if (flow->settings->dimension == 2) {
-    TRY(vring_lift_rows(particles, &lifted));
-    particles = &lifted;
-  }
-  TRY(vring_cells_follow(cells, particles));
-  TRY(vring_mesh_spread(&cells->mesh, cells->mesh.window, particles));
-  return vring_mesh_map(&cells->mesh, VRING_TO_VELOCITY);
-}
-
 vring_status vring_image_write(vring_flow *flow, vring_h5 *snapshot, vring_image *image) {
-  TRY(solve_on_mesh(flow));
+  TRY(vring_meshing_spread(flow));
+  TRY(vring_mesh_map(&flow->field.cells.mesh, VRING_TO_VELOCITY));
   const vring_grid_shape *shape = &flow->field.cells.mesh.grid.shape;
   *image = (vring_image){.dimension = flow->settings->dimension, .spacing = shape->spacing};
   TRY(vring_h5_set_number(snapshot, "grid_spacing", image->spacing, VRING_FLOAT64));

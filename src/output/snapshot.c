@@ -5,6 +5,7 @@
 #include "elements/formats.h"
 #include "elements/snapshot_parts.h"
 #include "input/keys.h"
+#include "output/bodies.h"
 #include "output/samples.h"
 #include "output/spectrum.h"
 #include "output/xdmf.h"
@@ -58,6 +59,7 @@ static bool has_image(const vring_flow *flow) {
 }
 
 static int format_of(const vring_flow *flow) {
+  if (flow->bodies.count > 0) return VRING_SNAPSHOT_WITH_BODIES;
   if (flow->settings->elements == VRING_FILAMENTS) return VRING_SNAPSHOT_WITH_SHIFTS;
   return has_image(flow) || flow->settings->dimension == 2 ? VRING_SNAPSHOT_WITH_GRID : VRING_PLAIN_SNAPSHOT;
 }
@@ -76,6 +78,7 @@ static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image
 
   if (!flow->kind->writes_motion) TRY(write_motion(flow, file, VRING_ELEMENTS, "/"));
   if (has_tracers) TRY(write_motion(flow, file, VRING_TRACERS, "/tracers/"));
+  if (flow->bodies.count > 0) TRY(vring_bodies_write(flow, file));
   TRY(flow->kind->write(flow, file));
   TRY(write_vertices(flow, file, VRING_ELEMENTS, "/"));
   return has_tracers ? write_vertices(flow, file, VRING_TRACERS, "/tracers/") : VRING_OK;
@@ -103,6 +106,7 @@ vring_status vring_snapshot_write(vring_flow *flow) {
     TRY(vring_xdmf_append_pieces(&flow->logs, &file, flow->time));
   }
   if (has_image(flow)) TRY(vring_xdmf_append_image(&flow->logs, &image, &file, flow->time));
+  if (flow->bodies.count > 0) TRY(add_to_series(flow, &file, "bodies.xmf", "bodies", VRING_BODY_GROUP));
   if (flow->rows[VRING_TRACERS].total > 0)
     TRY(add_to_series(flow, &file, "tracers.xmf", "tracers", "/tracers/"));
   for (int s = 0; s < settings->samples.count; s++)

@@ -67,6 +67,7 @@ static void add_topology(vring_text *text, const grid_source *from) {
       text, "    <Topology TopologyType=\"%s\" NumberOfElements=\"%.0f\" NodesPerElement=\"%d\"",
       corners == 1   ? "Polyvertex"
       : corners == 2 ? "Polyline"
+      : corners == 3 ? "Triangle"
       : corners == 4 ? "Quadrilateral"
                      : "Hexahedron",
       from->cells.count > 0 ? (double)from->cells.count : rows_of(from->snapshot, from->group, cells),
@@ -79,7 +80,7 @@ static void add_topology(vring_text *text, const grid_source *from) {
 
 static void add_attributes(vring_text *text, const grid_source *from) {
   static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude",
-                                      "strength", "stretch",   NULL};
+                                      "strength", "stretch", "body",  NULL};
   for (const char *const *name = names; *name; name++) {
     const int columns = columns_of(from->snapshot, from->group, *name);
     const bool on_cells = strcmp(*name, "stretch") == 0;

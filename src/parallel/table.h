@@ -26,6 +26,7 @@ enum { VRING_UNCOUNTED = -1 };
 #define TABLE(name) RELEASED_BY(vring_table_free) vring_table name = {0}
 /* The width of a table whose rows are a struct. */
 #define WIDTH_OF(type) ((int)(sizeof(type) / sizeof(double)))
+#define COLUMN_OF(type, member) ((int)(offsetof(type, member) / sizeof(double)))
 
 static inline double *vring_row(const vring_table *table, int64_t i) {
   return table->values + i * table->width;

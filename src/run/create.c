@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "elements/terms/rules.h"
 #include "input/resolved.h"
 #include "input/rules.h"
 #include "output/checkpoint.h"
@@ -14,6 +15,7 @@
 static vring_status resolve(const vring_case *input, vring_settings *settings) {
   TRY(vring_settings_read(input, true, settings));
   TRY(vring_rules_apply(settings));
+  TRY(vring_term_rules(settings));
   return vring_kind_of(settings->elements)->prepare(settings);
 }
 

@@ -12,7 +12,7 @@ static const double size_growth_for_look = 1.5, peak_growth_for_look = 2;
 
 /* Shares of each quantity's scale. */
 static const double energy_drift = 0.1, circulation_drift = 0.01, impulse_drift = 0.05;
-static const double energy_blow_up = 1, leap_in_step = 3, planar_blow_up = 10;
+static const double energy_blow_up = 1, leap_in_step = 3, planar_blow_up = 10, jump_blow_up = 10;
 
 /* Sums over the sources, about the centre of step 0 as the stream has carried it. */
 typedef struct {
@@ -146,6 +146,8 @@ vring_status vring_guard_begin(const vring_stepper *stepper) {
   TIMED(flow->team, VRING_PHASE_GUARD);
   if (flow->lasting.watch.first_step > 0) return VRING_OK;
   TRY(note_start(flow));
+  if (vring_settings_exchange_vorticity(flow->settings))
+    TRY(vring_flow_max_induced_speed(flow, &flow->lasting.watch.first_speed));
   if (vring_stepper_finished(stepper) && stepper->step == 0) return VRING_OK;
   TRY(vring_pace_choose(stepper, &flow->lasting.watch.first_step));
   return judge_step(stepper);
@@ -161,6 +163,26 @@ static vring_status check_plane(const vring_stepper *stepper, const source_sums 
   const bool leaks = vring_domain_has_mirrors(&flow->settings->field.domain);
   return drift > circulation_drift && !leaks ? warn_of_drift(stepper, OF_CIRCULATION, "circulation", drift)
                                              : VRING_OK;
+}
+
+/* Where vorticity is made or lost, nothing is conserved. But no sound flow gets a jump in velocity across one
+ * cell that dwarfs all its speeds at the start. */
+static vring_status check_jump(const vring_stepper *stepper, double peak, vring_guard *guard) {
+  const vring_settings *settings = stepper->flow->settings;
+  const double first = stepper->flow->lasting.watch.first_speed;
+  const double jump = settings->spacing > 0 ? peak / pow(settings->spacing, settings->dimension - 1) : 0;
+  return jump <= jump_blow_up * first ? VRING_OK : declare_blow_up(stepper, "the speed", first, jump, guard);
+}
+
+static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums, vring_guard *guard) {
+  const vring_flow *flow = stepper->flow;
+  const vring_watch *watch = &flow->lasting.watch;
+  if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, sums, guard));
+  const double drift =
+      distance3(sums->impulse, watch->first_impulse) / (watch->first_size * flow->lasting.radius);
+  const bool keeps_impulse = flow->settings->space != VRING_SPACE_SHEET &&
+      vring_domain_is_unbounded(&flow->settings->field.domain);
+  return drift > impulse_drift && keeps_impulse ? warn_of_drift(stepper, OF_IMPULSE, "impulse", drift) : VRING_OK;
 }
 
 /* Chorin's zoom throws most of the flow away, and filaments with no circulation have nothing to keep. */
@@ -181,12 +203,7 @@ vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard
   if (!(sums.size <= leap_in_step * size_before))
     return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size, guard);
 
-  if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, &sums, guard));
-  const double drift =
-      distance3(sums.impulse, watch->first_impulse) / (watch->first_size * flow->lasting.radius);
-  if (drift > impulse_drift && flow->settings->space != VRING_SPACE_SHEET &&
-      vring_domain_is_unbounded(&flow->settings->field.domain))
-    TRY(warn_of_drift(stepper, OF_IMPULSE, "impulse", drift));
+  TRY(vring_settings_exchange_vorticity(flow->settings) ? check_jump(stepper, peak, guard) : check_invariants(stepper, &sums, guard));
 
   guard->energy_is_due = sums.size > size_growth_for_look * watch->size ||
                          peak > peak_growth_for_look * watch->peak ||
@@ -211,6 +228,7 @@ vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_
   const bool is_due = guard->energy_is_due || is_first;
   guard->energy_is_due = false;
   if (!is_watched(flow) || guard->verdict.length > 0 || !(is_due || at_hand)) return VRING_OK;
+  if (vring_settings_exchange_vorticity(flow->settings)) return VRING_OK;
   TRY(vring_flow_evaluate(flow));
   TIMED(flow->team, at_hand ? VRING_PHASE_DIAGNOSTICS : VRING_PHASE_GUARD);
   double energy = 0;
@@ -221,8 +239,8 @@ vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_
     return VRING_OK;
   }
 
-  /* Viscosity and reconnection only take energy away, so the least so far is a bound. */
-  const bool dissipates = flow->settings->viscosity > 0 || flow->settings->reconnect.present;
+  /* Viscosity, its model and reconnection only take energy away, so the least so far is a bound. */
+  const bool dissipates = flow->settings->viscosity > 0 || flow->settings->les.present || flow->settings->reconnect.present;
   const double bound = dissipates ? watch->least_energy : watch->first_energy;
   const double change = (energy - bound) / fmax(energy_scale(flow, bound), 1e-3 * watch->energy_scale);
   watch->least_energy = fmin(watch->least_energy, energy);

@@ -55,6 +55,7 @@ static vring_status take_stages(vring_flow *flow, double step, double *state, in
   TRY(vring_scratch_status(&scratch));
 
   for (int stage = 0; stage < STAGES; stage++) {
+    flow->ahead = stage > 0 ? step * next_stage[stage - 1] : 0;
     TRY(vring_flow_evaluate(flow));
     stage_task task = {.stage = stage, .step = step, .state = state, .change = change};
     for (int g = 0; g < VRING_GROUPS; g++) {

@@ -54,7 +54,8 @@ static double step_for(const vring_stepper *stepper, vring_turning turning, doub
   const double least_move = 0.005;
   const double most_move = 0.5;
   const vring_flow *flow = stepper->flow;
-  const double turn =
+  const double turn_at_walls = 0.25; /* where the vorticity is highest, but is shear and hardly turns the fluid */
+  const double turn = flow->bodies.count > 0 ? turn_at_walls :
       vring_field_is_in_cell(&flow->field) ? flow->kind->turn_on_mesh : flow->kind->turn_by_kernel;
   const double accurate =
       fmin(fmax(turn / sqrt(turning.fastest * turning.typical), least_move / passing), most_move / passing);
@@ -64,19 +65,12 @@ static double step_for(const vring_stepper *stepper, vring_turning turning, doub
 }
 
 /* On the mesh, stretching carries any divergence of the vorticity along with the flow, by differences. Those
- * are stable with RK4 up to 1.6 spacings in a step. */
+ * are stable with RK4 up to 1.6 spacings in a step. Nor may a body outrun its last step's forces. */
 static vring_status limit_crossing(const vring_stepper *stepper, double *step) {
-  const double most_spacings = 1.5;
-  const vring_flow *flow = stepper->flow;
-  const vring_table *rate = &flow->rate[VRING_ELEMENTS];
-  double speed2 = 0;
-  for (int64_t i = 0; i < rate->count; i++) {
-    double u[3];
-    subtract3(vring_row(rate, i), flow->settings->field.domain.stream, u);
-    speed2 = dot3(u, u) > speed2 ? dot3(u, u) : speed2;
-  }
-  TRY(vring_max(flow->team, &speed2, 1));
-  *step = fmin(*step, share_of_rk4_step(stepper) * most_spacings * flow->settings->spacing / sqrt(speed2));
+  const double most_spacings = getenv("CFL") ? atof(getenv("CFL")) : 1.5;
+  double speed = 0;
+  TRY(vring_flow_max_induced_speed(stepper->flow, &speed));
+  *step = fmin(*step, share_of_rk4_step(stepper) * most_spacings * stepper->flow->settings->spacing / speed);
   return VRING_OK;
 }
 
@@ -88,8 +82,8 @@ vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
   if (flow->settings->elements == VRING_FILAMENTS && flow->rate_is_current)
     TRY(measure_passing(flow, &passing));
   *step = step_for(stepper, flow->lasting.turning, passing);
-  const bool stretches_on_mesh = flow->kind->stretches && vring_field_is_in_cell(&flow->field);
-  return stretches_on_mesh && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
+  const bool crosses = (flow->kind->stretches && vring_field_is_in_cell(&flow->field)) || flow->bodies.count > 0;
+  return crosses && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
 }
 
 vring_status vring_pace_judge(const vring_stepper *stepper, double *better) {

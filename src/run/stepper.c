@@ -59,8 +59,9 @@ void vring_stepper_note(vring_stepper *stepper, vring_status status) {
 }
 
 static PetscErrorCode right_hand_side(TS ts, PetscReal time, Vec state, Vec rate, void *context) {
-  (void)ts, (void)time;
+  (void)ts;
   vring_stepper *stepper = context;
+  stepper->flow->ahead = time - stepper->flow->time;
   if (stepper->status == VRING_OK) vring_stepper_note(stepper, rate_at(stepper->flow, state, rate));
   /* An error here would leave PETSc's vectors locked, so the step runs out with no motion. */
   return stepper->status == VRING_OK ? 0 : VecZeroEntries(rate);
@@ -318,6 +319,7 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
   TRY_PETSC(TSSetUp(stepper->ts));
   TRY_PETSC(TSMonitor(stepper->ts, (PetscInt)flow->step, flow->time, stepper->state));
   const PetscErrorCode code = TSStep(stepper->ts);
+  flow->ahead = 0;
   if (stepper->status != VRING_OK) {
     vring_error_set("%s", stepper->message);
     return stepper->status;
@@ -337,6 +339,7 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
   }
 
   flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
+  flow->latest_step = step * clock;
   flow->step++;
   vring_field_repartition(&flow->field);
   return VRING_OK;

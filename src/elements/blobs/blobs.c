@@ -7,6 +7,7 @@
 #include "elements/blobs/state.h"
 #include "elements/blobs/velocity_error.h"
 #include "elements/grid/cloud.h"
+#include "elements/grid/isotropic.h"
 #include "elements/grid/regrid.h"
 #include "elements/grid/resolution.h"
 #include "elements/grid/room.h"
@@ -15,6 +16,7 @@
 #include "elements/kinds.h"
 #include "elements/meshing.h"
 #include "elements/snapshot_parts.h"
+#include "elements/terms/outflow.h"
 #include "velocity/diffusion.h"
 
 static const vring_member members[] = {LASTING(vring_blob_state, peak_strength),
@@ -39,6 +41,7 @@ static vring_status lay_blobs(vring_flow *flow, bool *are_scattered) {
   bool is_field = false;
   TRY(vring_patches_to_blobs(flow->team, &flow->budget, rezoning_of(flow), blobs_of(flow),
                              &flow->rows[VRING_HELPERS]));
+  TRY(vring_isotropic_append(flow));
   TRY(vring_clouds_append(flow, &is_field));
   TRY(vring_make_room(flow, are_scattered));
   *are_scattered &= flow->settings->clouds.count > 0 && !is_field;
@@ -179,8 +182,19 @@ static void note_rezoning(vring_flow *flow) {
   vring_flow_touch(flow);
 }
 
+static bool rezones_on_mesh_now(const vring_flow *flow) {
+  return rezoning_of(flow) == VRING_REZONE_INTERPOLATE && flow->step % max64(flow->settings->rezone.every, 1) == 0;
+}
+
+static vring_status rezone_afresh(vring_flow *flow) {
+  TRY(vring_rezone_blobs_on_mesh(flow, least_strength(flow)));
+  vring_flow_touch(flow);
+  TRY(vring_blobs_move_mesh(flow));
+  return vring_gridded_peak(flow, &vring_blob_state_of(flow)->lasting.peak_strength);
+}
+
 static vring_status after_step_on_mesh(vring_flow *flow) {
-  if (rezoning_of(flow) != VRING_REZONE_NONE && flow->step % max64(flow->settings->rezone.every, 1) == 0) {
+  if (rezones_on_mesh_now(flow)) {
     TRY(vring_rezone_blobs_on_mesh(flow, least_strength(flow)));
     note_rezoning(flow);
   }
@@ -211,6 +225,8 @@ static vring_status make_room(vring_flow *flow) {
 
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
+  TRY(vring_outflow_fade(flow, least_strength(flow), rezones_on_mesh_now(flow) ? VRING_LEAVE_TO_REZONING : VRING_DROP_AND_BALANCE));
+  if (flow->lasting.exhausted != 0) return VRING_OK;
   TRY(is_in_cell(flow) ? after_step_on_mesh(flow) : after_step_by_kernel(flow));
   return vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE) ? make_room(flow) : VRING_OK;
 }
@@ -259,6 +275,7 @@ const vring_kind vring_blobs = {
     .sources = sources,
     .rate = rate,
     .settle = make_room,
+    .rezone_afresh = rezone_afresh,
     .after_step = after_step,
     .diagnose = diagnose,
     .diagnose_more = add_energy,

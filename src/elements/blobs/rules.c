@@ -56,7 +56,7 @@ static vring_status check_patch(const vring_settings *settings, int index) {
 static bool suits_cells(const vring_settings *settings) {
   if (vring_gridded_names_kernel(settings)) return false;
   if (settings->field.method != VRING_METHOD_AUTO) return settings->field.method == VRING_METHOD_MESH;
-  return settings->rezone.method == VRING_REZONE_INTERPOLATE ||
+  return settings->rezone.method == VRING_REZONE_INTERPOLATE || vring_settings_need_mesh(settings) ||
          (settings->viscosity > 0 && !vring_blobs_forgo_rezoning(settings));
 }
 
@@ -81,8 +81,8 @@ static vring_status rezoning_rules(vring_settings *settings) {
 }
 
 vring_status vring_blob_rules(vring_settings *settings) {
-  if (settings->patches.count == 0 && settings->clouds.count == 0 && !settings->resume_file)
-    return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud] or [resume]");
+  if (!vring_gridded_has_start(settings) && settings->bodies.count == 0)
+    return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud], [isotropic], [[body]] or [resume]");
   for (int p = 0; p < settings->patches.count; p++) {
     TRY(choose_radii(settings, p));
     TRY(check_patch(settings, p));

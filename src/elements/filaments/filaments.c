@@ -7,6 +7,7 @@
 #include "elements/filaments/curves.h"
 #include "elements/filaments/datasets.h"
 #include "elements/filaments/diagnostics.h"
+#include "elements/filaments/outflow.h"
 #include "elements/filaments/reconnect/reconnect.h"
 #include "elements/filaments/resolution.h"
 #include "elements/filaments/rings.h"
@@ -137,6 +138,7 @@ static vring_status split(vring_flow *flow) {
 static vring_status remesh(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   TIMED(flow->team, VRING_PHASE_REZONE);
+  TRY(vring_filaments_fade(flow));
   if (settings->refine.min_length > 0) TRY(coarsen(flow));
   if (settings->reconnect.present) TRY(vring_reconnect(flow));
   if (settings->refine.max_length > 0) TRY(split(flow));

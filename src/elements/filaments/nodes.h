@@ -36,7 +36,7 @@ typedef struct {
   double index; /* among the nodes of all ranks */
 } vring_placed_node;
 
-#define VRING_NODE_COLUMN(member) ((int)(offsetof(vring_node, member) / sizeof(double)))
+#define VRING_NODE_COLUMN(member) COLUMN_OF(vring_node, member)
 
 static inline vring_node *vring_nodes(const vring_table *table) { return (vring_node *)table->values; }
 

@@ -5,11 +5,9 @@
 #include "base/maths.h"
 #include "parallel/route.h"
 
-static int compare(double a, double b) { return (a > b) - (a < b); }
-
 static int compare_lines(const double *a, const double *b, int axis) {
-  const int order = compare(a[(axis + 1) % 3], b[(axis + 1) % 3]);
-  return order != 0 ? order : compare(a[(axis + 2) % 3], b[(axis + 2) % 3]);
+  const int order = compare_reals(a[(axis + 1) % 3], b[(axis + 1) % 3]);
+  return order != 0 ? order : compare_reals(a[(axis + 2) % 3], b[(axis + 2) % 3]);
 }
 
 static int by_line(const void *left, const void *right, void *axis) {
@@ -17,7 +15,7 @@ static int by_line(const void *left, const void *right, void *axis) {
   const double *b = right;
   const int d = *(const int *)axis;
   const int order = compare_lines(a, b, d);
-  return order != 0 ? order : compare(a[d], b[d]);
+  return order != 0 ? order : compare_reals(a[d], b[d]);
 }
 
 static void sort_rows(vring_table *rows, int64_t first, int axis) {

@@ -38,7 +38,7 @@ static vring_status is_cramped(vring_flow *flow, bool *cramped) {
 
 vring_status vring_make_room(vring_flow *flow, bool *changed) {
   *changed = false;
-  if (flow->settings->viscosity == 0) return VRING_OK;
+  if (flow->settings->viscosity == 0 || flow->rows[VRING_ELEMENTS].total == 0) return VRING_OK;
 
   TRY(is_cramped(flow, changed));
   if (!*changed) return VRING_OK;

@@ -12,6 +12,7 @@
 #include "elements/particles/start.h"
 #include "elements/particles/state.h"
 #include "elements/particles/sums.h"
+#include "elements/terms/outflow.h"
 #include "velocity/diffusion.h"
 
 /* Removing the divergence costs about one right-hand side, and it grows slowly. */
@@ -102,8 +103,12 @@ static vring_status rate(vring_flow *flow) {
   return vring_flow_advect(flow, &table, VRING_HELPERS);
 }
 
+static double least_strength(const vring_flow *flow) {
+  return flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength;
+}
+
 static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
-  const double least = flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength;
+  const double least = least_strength(flow);
   if (!is_in_cell(flow))
     return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR,
                                   spacing_of(flow), least, particles_of(flow), pruned);
@@ -122,8 +127,15 @@ static vring_status rezone_and_project(vring_flow *flow) {
   }
   state->lasting.rezonings++;
   vring_flow_touch(flow);
-  if (fmod(vring_particle_state_of(flow)->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0) return VRING_OK;
+  /* Vortex lines end in an outflow, and a wall's are sharp. Their divergent parts reach far, and removing those
+   * would fill the box with particles. Viscosity and the stream take them away instead. */
+  if (fmod(state->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0 || vring_settings_exchange_vorticity(flow->settings)) return VRING_OK;
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
+}
+
+static vring_status rezone_afresh(vring_flow *flow) {
+  TRY(rezone_and_project(flow));
+  return vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength);
 }
 
 static vring_status make_room(vring_flow *flow) {
@@ -134,7 +146,13 @@ static vring_status make_room(vring_flow *flow) {
 
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
-  if (vring_gridded_rezoning_is_due(flow)) TRY(rezone_and_project(flow));
+  const bool rezones = vring_gridded_rezoning_is_due(flow);
+  TRY(vring_outflow_fade(flow, least_strength(flow),
+                         rezones ? VRING_LEAVE_TO_REZONING
+                         : vring_particles_are_in_blocks(flow) ? VRING_DROP_IN_PLACE : VRING_DROP_AND_BALANCE));
+  if (flow->lasting.exhausted != 0) return VRING_OK;
+  if (rezones) TRY(rezone_and_project(flow));
+  if (!rezones && is_in_cell(flow) && flow->settings->outflows.count > 0) TRY(vring_particles_enter_mesh(flow));
   return vring_room_needs_watching(flow, flow->settings->rezone.method != VRING_REZONE_NONE) ? make_room(flow)
                                                                                              : VRING_OK;
 }
@@ -187,6 +205,7 @@ const vring_kind vring_particles = {
     .sources = sources,
     .rate = rate,
     .settle = make_room,
+    .rezone_afresh = rezone_afresh,
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,

@@ -33,9 +33,7 @@ vring_status vring_node_bounds(vring_team *team, const vring_domain *domain, dou
 }
 
 static int by_node(const void *left, const void *right) {
-  const double a = ((const vring_particle *)left)->node;
-  const double b = ((const vring_particle *)right)->node;
-  return (a > b) - (a < b);
+  return compare_reals(((const vring_particle *)left)->node, ((const vring_particle *)right)->node);
 }
 
 static void sort_own(vring_table *rows) {

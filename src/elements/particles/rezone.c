@@ -167,6 +167,7 @@ vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget
   const bool keeps_fringe = cells->scheme->keeps_fringe && budget->settings->viscosity > 0;
   TRY(vring_cells_follow(cells, particles));
   TRY(vring_mesh_spread(mesh, vring_window_of(cells->scheme->rezoning), particles));
+  if (cells->terms.context) TRY(cells->terms.change_strengths(cells->terms.context));
   if (keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
 
   const harvest crop = {.domain = &grid->shape.domain,

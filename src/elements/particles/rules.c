@@ -152,11 +152,10 @@ static vring_status choose_kernel(vring_settings *settings) {
 }
 
 vring_status vring_particle_rules(vring_settings *settings) {
-  if (!vring_has_vortices(settings) && !settings->taylor_green.present && settings->clouds.count == 0 &&
-      !settings->resume_file)
+  if (!vring_gridded_has_start(settings) && settings->bodies.count == 0)
     return BAD_KEY(settings, "elements",
                    "there are no particles; add a [[ring]], [[line]], [[curve]], [[hill]], [taylor_green], "
-                   "[cloud] or [resume]");
+                   "[cloud], [isotropic], [[body]] or [resume]");
   TRY(vring_settings_default(settings, "rezone.method", "interpolate"));
   if (settings->rezone.method != VRING_REZONE_INTERPOLATE && settings->rezone.method != VRING_REZONE_NONE)
     return BAD_KEY(settings, "rezone.method", "is for blobs; particles take \"interpolate\" or \"none\"");

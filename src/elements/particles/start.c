@@ -1,6 +1,7 @@
 #include "elements/particles/start.h"
 
 #include "elements/grid/cloud.h"
+#include "elements/grid/isotropic.h"
 #include "elements/grid/regrid.h"
 #include "elements/grid/room.h"
 #include "elements/gridded.h"
@@ -27,9 +28,10 @@ vring_status vring_particles_create(vring_flow *flow) {
   vring_particles_choose_mesh(flow);
   TRY(vring_sample_fields(flow, particles_of(flow)));
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
+  TRY(vring_isotropic_append(flow));
   TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
   bool changed = false;
-  const bool fills_mesh = flow->settings->taylor_green.present && flow->settings->clouds.count == 0 &&
+  const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) && flow->settings->clouds.count == 0 &&
                           vring_field_is_in_cell(&flow->field);
   return fills_mesh ? VRING_OK : vring_make_room(flow, &changed);
 }

@@ -11,11 +11,13 @@ int vring_field_components(int dimension, vring_data_field field) {
   return field == VRING_VELOCITIES || dimension == 3 ? dimension : 1;
 }
 
-const char *vring_role_name(int dimension, vring_data_field field, int role) {
+const char *vring_role_name(const vring_data_request *request, vring_data_field field, int role) {
   static const char *const axes[VRING_MOST_COLUMNS] = {"x", "y", "z"};
   static const char *const components[VRING_DATA_FIELDS][3] = {
       {"ax", "ay", "az"}, {"vorticity_x", "vorticity_y", "vorticity_z"}, {"u", "v", "w"}};
   if (role >= VRING_ROLE_MASK) return role == VRING_ROLE_LABEL ? "the curve's label" : "the mask";
+  if (request->purpose == VRING_READ_SPECTRUM) return role == 0 ? "k" : "E";
+  const int dimension = request->dimension;
   if (role < dimension) return axes[role];
   return vring_field_components(dimension, field) == 1 ? vring_field_names[field]
                                                        : components[field][role - dimension];
@@ -24,7 +26,7 @@ const char *vring_role_name(int dimension, vring_data_field field, int role) {
 void vring_layout_list(const vring_data_request *request, const vring_layout *layout, vring_text *list) {
   for (int role = 0; role < layout->needed; role++)
     vring_text_add(list, "%s%s", role > 0 ? ", " : "",
-                   vring_role_name(request->dimension, layout->field, role));
+                   vring_role_name(request, layout->field, role));
 }
 
 static void start(const vring_data_request *request, vring_data_field field, vring_layout *layout) {
@@ -48,7 +50,7 @@ static void take_stock(const vring_data_request *request, const vring_fields *na
     char *complaint = columns == 0 ? layout->lacking : layout->twice;
     if (columns != 1 && !*complaint)
       snprintf(complaint, sizeof layout->lacking, "%s",
-               vring_role_name(request->dimension, layout->field, role));
+               vring_role_name(request, layout->field, role));
     layout->found += columns > 0;
   }
 }
@@ -158,6 +160,7 @@ vring_status vring_layout_require(const vring_data_request *request, const vring
                                   const vring_fields *names, const char *place) {
   const char *key = request->purpose == VRING_READ_CLOUD    ? "cloud.columns"
                     : request->purpose == VRING_READ_CURVES ? "curve.columns"
+ : request->purpose == VRING_READ_SPECTRUM ? "isotropic.columns"
                                                             : NULL;
   if (vring_layout_is_whole(layout) && !*layout->twice) return VRING_OK;
   if (vring_layout_is_whole(layout))

@@ -17,7 +17,7 @@ typedef struct {
   int count;
 } vring_column_list;
 
-typedef enum { VRING_READ_POINTS, VRING_READ_CURVES, VRING_READ_CLOUD } vring_data_purpose;
+typedef enum { VRING_READ_POINTS, VRING_READ_CURVES, VRING_READ_CLOUD, VRING_READ_OUTLINE, VRING_READ_SPECTRUM } vring_data_purpose;
 
 typedef struct {
   const char *path;
@@ -59,7 +59,7 @@ vring_status vring_layout_require(const vring_data_request *request, const vring
                                   const vring_fields *names, const char *place);
 
 /* Such as "x" or "strength", and all that are needed with commas between. */
-const char *vring_role_name(int dimension, vring_data_field field, int role);
+const char *vring_role_name(const vring_data_request *request, vring_data_field field, int role);
 void vring_layout_list(const vring_data_request *request, const vring_layout *layout, vring_text *list);
 
 #endif

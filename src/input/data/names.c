@@ -88,7 +88,15 @@ static word word_without_unit(vring_span name) {
   return word_of(name, "([/");
 }
 
+/* By its first word, as in k_per_cm or E(k). */
+static int role_in_spectrum(vring_span name) {
+  const word first = word_of(name, "([/_ ");
+  if (is_among(first.text, strlen(first.text), " k kappa wavenumber \xce\xba ")) return 0;
+  return is_among(first.text, strlen(first.text), " e ek energy spectrum ") ? 1 : VRING_ROLE_NONE;
+}
+
 int vring_role_of_name(const vring_data_request *request, vring_data_field field, vring_span name) {
+  if (request->purpose == VRING_READ_SPECTRUM) return role_in_spectrum(name);
   return role_of_word(request, field, word_without_unit(name).text,
                       memchr(name.text, ':', name.length) != NULL);
 }

@@ -7,6 +7,7 @@
 
 #include "base/notices.h"
 #include "input/data/layout.h"
+#include "parallel/table.h"
 
 enum { VRING_CHUNK_ROWS = 1024 };
 
@@ -24,6 +25,9 @@ typedef struct {
   int64_t kind, index, rows;
   double values[VRING_CHUNK_ROWS * (VRING_MOST_COLUMNS + 1)];
 } vring_data_chunk;
+
+/* Adds it to the chunk at that place in a table, which grows to hold it. A lack of memory sticks. */
+void vring_chunk_add(const vring_data_chunk *chunk, int64_t place, vring_table *rows);
 
 typedef struct {
   const vring_data_request *request;

@@ -26,10 +26,8 @@ typedef struct {
   double length;
 } opening;
 
-static int compare(double a, double b) { return (a > b) - (a < b); }
-
 static int by_index(const void *index, const void *segment) {
-  return compare(*(const double *)index, ((const vring_shared_segment *)segment)->index);
+  return compare_reals(*(const double *)index, ((const vring_shared_segment *)segment)->index);
 }
 
 static const vring_shared_segment *segment_of(const chooser *task, double index) {
@@ -206,17 +204,17 @@ static void cut_at_mirror(const chooser *task, const vring_shared_segment *segme
 static int by_urgency(const void *left, const void *right) {
   const vring_contact *a = left;
   const vring_contact *b = right;
-  if (a->gap != b->gap) return compare(a->gap, b->gap);
-  if (a->index != b->index) return compare(a->index, b->index);
-  return a->kind != b->kind ? compare(a->kind, b->kind) : compare(a->partner, b->partner);
+  if (a->gap != b->gap) return compare_reals(a->gap, b->gap);
+  if (a->index != b->index) return compare_reals(a->index, b->index);
+  return a->kind != b->kind ? compare_reals(a->kind, b->kind) : compare_reals(a->partner, b->partner);
 }
 
 static int by_place(const void *left, const void *right) {
   const vring_gap *a = left;
   const vring_gap *b = right;
-  if (a->segment->first != b->segment->first) return compare(a->segment->first, b->segment->first);
-  return a->begin != b->begin ? compare((double)a->begin, (double)b->begin)
-                              : compare((double)a->count, (double)b->count);
+  if (a->segment->first != b->segment->first) return compare_reals(a->segment->first, b->segment->first);
+  return a->begin != b->begin ? compare_reals((double)a->begin, (double)b->begin)
+                              : compare_reals((double)a->count, (double)b->count);
 }
 
 /* Each cut of an open filament has marked its ends. */

@@ -55,10 +55,6 @@ static void set_unequal_aside(vring_flow *flow, vring_table *contacts) {
   contacts->count = kept;
 }
 
-static int by_value(const void *left, const void *right) {
-  return (*(const double *)left > *(const double *)right) - (*(const double *)left < *(const double *)right);
-}
-
 /* The indices that the contacts name, sorted and distinct. */
 static vring_status list_named(const vring_table *contacts, vring_table *named) {
   TRY(vring_table_create(named, 1, 2 * contacts->count));
@@ -67,7 +63,7 @@ static vring_status list_named(const vring_table *contacts, vring_table *named) 
     named->values[2 * c] = contact->index;
     named->values[2 * c + 1] = contact->kind == VRING_TOUCHES_STRAND ? contact->partner : contact->index;
   }
-  qsort(named->values, (size_t)named->count, sizeof(double), by_value);
+  qsort(named->values, (size_t)named->count, sizeof(double), by_first_real);
   int64_t kept = 0;
   for (int64_t n = 0; n < named->count; n++)
     if (kept == 0 || named->values[n] != named->values[kept - 1]) named->values[kept++] = named->values[n];

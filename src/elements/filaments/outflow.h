@@ -1,0 +1,10 @@
+/* Filaments at an [[outflow]]. Each has one circulation, so it fades as a whole, once its last node has passed. */
+#ifndef VRING_ELEMENTS_FILAMENTS_OUTFLOW_H
+#define VRING_ELEMENTS_FILAMENTS_OUTFLOW_H
+
+#include "elements/flow.h"
+
+/* Collective, after a step. */
+vring_status vring_filaments_fade(vring_flow *flow);
+
+#endif

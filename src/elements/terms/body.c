@@ -1,0 +1,106 @@
+/* [[body]]: the solids of mesh/bodies/bodies.h, from step to step. */
+#include <stdio.h>
+
+#include "elements/terms/body_start.h"
+#include "elements/terms/outflow.h"
+#include "elements/terms/terms.h"
+#include "mesh/bodies/crowding.h"
+#include "mesh/plane.h"
+
+static bool applies(const vring_settings *settings) { return settings->bodies.count > 0; }
+
+static vring_status add_rates(vring_flow *flow, const vring_table *particles) {
+  vring_mesh *mesh = &flow->field.cells.mesh;
+  const vring_bounds bounds = vring_bodies_bounds(&flow->bodies, vring_flow_stage_time(flow));
+  TRY(vring_bodies_add_rates(&flow->bodies, vring_flow_stage_time(flow), mesh));
+  const bool are_on_nodes = flow->ahead == 0;
+  return are_on_nodes ? VRING_OK : vring_allow_for_crowding(mesh, particles, &bounds);
+}
+
+static vring_status check_course(const vring_flow *flow, int body) {
+  const vring_domain *domain = &flow->field.cells.home.domain;
+  const vring_motion *motion = &flow->bodies.motions[body];
+  const vring_bounds bounds = vring_motion_bounds(motion, flow->time);
+  for (int d = 0; d < 3; d++) {
+    const int end = motion->velocity[d] > 0 ? VRING_HIGH_END : VRING_LOW_END;
+    const double mirror = domain->axis[d].mirror[end];
+    if (motion->velocity[d] != 0 && domain->axis[d].mirrored[end] &&
+        (end == VRING_HIGH_END ? bounds.high[d] > mirror : bounds.low[d] < mirror))
+      return FAIL("body.%d has run into the mirror at %c = %g; end the run before then", body,
+                  vring_axis_name(vring_lifted_axis(&flow->settings->field.domain, d)), mirror);
+  }
+  const int outflow = vring_outflow_reached(flow, &bounds);
+  if (outflow < 0) return VRING_OK;
+  return FAIL("body.%d has run into outflow.%d; end the run before then, or give that the body's velocity", body,
+              outflow);
+}
+
+/* The first steps still feel the sudden start. */
+static vring_status watch_slip(vring_flow *flow, double slip) {
+  enum { FIRST_STEPS = 8 };
+  const double worth_a_warning = 0.5;
+  TRY(vring_max(flow->team, &slip, 1));
+  const double share = slip / flow->lasting.watch.first_speed;
+  if (getenv("SLIP") && flow->step % atoi(getenv("SLIP")) == 0 && flow->team->rank == 0) fprintf(stderr, "slip %ld %g\n", flow->step, slip);
+  if (flow->step <= FIRST_STEPS || !(share > worth_a_warning) || flow->lasting.bodies.has_slipped != 0)
+    return VRING_OK;
+  flow->lasting.bodies.has_slipped = 1;
+  vring_warn(&flow->notices,
+             "by t = %g the fluid slips past a body at %.0f%% of the flow's speed, so the forces are in doubt. The "
+             "likely cause is bodies that meet, one that shuts the fluid's way, or a time.step that is too large.",
+             flow->time, 100 * share);
+  return VRING_OK;
+}
+
+/* A step that is suddenly short, as the last may be, takes only its share of the slip that was left over. Its
+ * force would otherwise leap. */
+static vring_status change_strengths(vring_flow *flow) {
+  enum { DEGREE_AT_START = 8 };
+  const double step = flow->latest_step;
+  const double duration = step > 0 ? fmax(step, 0.9 * flow->lasting.bodies.duration) : 0;
+  const vring_correction correction = {.time = flow->time,
+                                       .degree = (int)flow->lasting.bodies.degree + (step > 0 ? 0 : DEGREE_AT_START),
+                                       .starts_spin = flow->lasting.bodies.rounds++ == 0,
+ .duration = duration,
+                                       .share = step > 0 ? step / duration : 1};
+  double slip = 0;
+  flow->lasting.bodies.duration = duration;
+  for (int b = 0; b < flow->bodies.count; b++) TRY(check_course(flow, b));
+  TRY(vring_bodies_correct(&flow->bodies, &correction, &flow->field.cells, &slip));
+  return watch_slip(flow, slip);
+}
+
+/* Where a mirror cuts a body, what it reverses is 0 for the whole, and depends on no fluid for the part. */
+static void clear_reversed_parts(const vring_flow *flow, int body, vring_load *load) {
+  for (int d = 0; d < 3; d++) {
+    if (!vring_body_touches_mirror(flow, body, d, flow->lasting.start_time)) continue;
+    load->force[d] = load->torque[(d + 1) % 3] = load->torque[(d + 2) % 3] = 0;
+  }
+}
+
+static void set_column(vring_record *row, int body, const char *name, double value) {
+  char column[VRING_NAME_SIZE];
+  snprintf(column, sizeof column, "body%d_%s", body, name);
+  vring_record_set(row, column, value + 0.0); /* with no -0 */
+}
+
+static vring_status diagnose(vring_flow *flow, vring_record *row) {
+  static const char *const forces[] = {"force_x", "force_y", "force_z"};
+  static const char *const torques[] = {"torque_x", "torque_y", "torque_z"};
+  const vring_domain *domain = &flow->settings->field.domain;
+  const bool is_in_space = flow->settings->dimension == 3;
+  vring_load loads[VRING_MOST_BODIES] = {0};
+  if (flow->step > 0) TRY(vring_bodies_loads(&flow->bodies, flow->team, flow->time, loads));
+
+  for (int b = 0; b < flow->bodies.count; b++) {
+    clear_reversed_parts(flow, b, &loads[b]);
+    for (int d = 0; d < (is_in_space ? 3 : 2); d++)
+      set_column(row, b, forces[d], loads[b].force[vring_lifted_axis(domain, d)]);
+    for (int d = 0; d < 3 && is_in_space; d++) set_column(row, b, torques[d], loads[b].torque[d]);
+    if (!is_in_space) set_column(row, b, "torque", -loads[b].torque[1]);
+  }
+  return VRING_OK;
+}
+
+const vring_term vring_body_term = {
+    .applies = applies, .add_rates = add_rates, .change_strengths = change_strengths, .diagnose = diagnose};

@@ -1,0 +1,142 @@
+#include "elements/terms/body_start.h"
+
+#include <stdlib.h>
+
+#include "elements/terms/body_checks.h"
+#include "elements/terms/body_surface.h"
+#include "elements/terms/outflow.h"
+#include "mesh/bodies/interior.h"
+#include "mesh/plane.h"
+#include "parallel/blocks.h"
+
+static vring_status make_motions(vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  vring_bodies *bodies = &flow->bodies;
+  vring_scratch_free(&bodies->memory);
+  bodies->motions = NEW(&bodies->memory, vring_motion, settings->bodies.count);
+  TRY(vring_scratch_status(&bodies->memory));
+  bodies->count = settings->bodies.count;
+
+  for (int b = 0; b < bodies->count; b++) {
+    const vring_body *body = &settings->bodies.items[b];
+    vring_motion *motion = &bodies->motions[b];
+    *motion = (vring_motion){.is_round = !body->file && body->shape == VRING_SPHERE, .reach = VRING_NO_BOUNDS};
+    vring_lift_vector(&settings->field.domain, VRING_POLAR, body->center, motion->center);
+    vring_lift_vector(&settings->field.domain, VRING_POLAR, body->velocity, motion->velocity);
+    vring_lift_vector(&settings->field.domain, VRING_AXIAL, body->spin, motion->spin);
+  }
+  return VRING_OK;
+}
+
+static vring_status find_reaches(vring_flow *flow) {
+  vring_bodies *bodies = &flow->bodies;
+  for (int64_t i = 0; i < bodies->markers.count; i++) {
+    const vring_marker *marker = &vring_markers_in(&bodies->markers)[i];
+    vring_motion_sweep(marker->arm, &bodies->motions[(int)marker->body]);
+  }
+  for (int b = 0; b < bodies->count; b++) TRY(vring_bounds_join(flow->team, &bodies->motions[b].reach));
+  return VRING_OK;
+}
+
+vring_status vring_bodies_connect(vring_flow *flow) {
+  TRY(make_motions(flow));
+  return find_reaches(flow);
+}
+
+bool vring_body_touches_mirror(const vring_flow *flow, int body, int axis, double time) {
+  const vring_field_settings *field = &flow->settings->field;
+  const vring_axis *ends = &field->domain.axis[vring_lifted_axis(&field->domain, axis)];
+  const vring_bounds bounds = vring_motion_bounds(&flow->bodies.motions[body], time);
+  return (ends->mirrored[VRING_LOW_END] && bounds.low[axis] < ends->mirror[VRING_LOW_END] + field->spacing) ||
+         (ends->mirrored[VRING_HIGH_END] && bounds.high[axis] > ends->mirror[VRING_HIGH_END] - field->spacing);
+}
+
+/* What rank 0 makes of one body. */
+typedef struct {
+  vring_table facets, surface, runs, faces;
+  double degree;
+} body_parts;
+
+static void free_parts(body_parts *parts) {
+  vring_table_free(&parts->facets);
+  vring_table_free(&parts->surface);
+  vring_table_free(&parts->runs);
+  vring_table_free(&parts->faces);
+}
+
+/* Snapshots need no more detail than the grid sees. In the plane, each side is the first of two facets. */
+static vring_status make_faces(const vring_marking *marking, const vring_solid_size *size, body_parts *parts) {
+  const bool is_flat = marking->domain.axis[1].is_flat;
+  vring_table *facets = &parts->facets;
+  if (!is_flat && (double)facets->count > 4 * size->area / square(marking->spacing) + 10000)
+    TRY(vring_facets_coarsen(marking->spacing, facets));
+  for (int64_t f = 0; f < facets->count; f += is_flat ? 2 : 1) {
+    vring_face face = {.body = marking->body, .facet = vring_facets_in(facets)[f]};
+    for (int c = 0; c < 3; c++) add_scaled3(face.facet.corner[c], -1, marking->center);
+    vring_table_append(&parts->faces, &face);
+  }
+  return vring_table_status(&parts->faces);
+}
+
+/* The slowest mode is a slender body's push on the fluid, whose eigenvalue goes as thickness over width. */
+static double degree_for(const vring_solid_size *size, bool is_flat, double spacing) {
+  const double slenderness = vring_bounds_width(&size->bounds, is_flat) / (vring_solid_thickness(size) + spacing);
+  if (getenv("DEGREE")) return atof(getenv("DEGREE"));
+  return fmin(fmax(round(0.7 * sqrt(slenderness)), 3), 24);
+}
+
+static vring_status make_parts(vring_flow *flow, const vring_given_flow *given, vring_marking *marking,
+                               body_parts *parts) {
+  TRY(vring_body_surface(flow, marking->body, &parts->facets));
+  const vring_solid_size size = vring_facets_measure(&parts->facets);
+  vring_marking_fit(&size, marking);
+  TRY(vring_body_check_surface(flow, given, marking, &size));
+  TRY(vring_mark_surface(marking, &parts->facets, &parts->surface));
+  if (parts->surface.count == 0)
+    return BAD_KEY(flow->settings, vring_key_of("body", marking->body, "center").text,
+                   "leaves none of the body's surface in the flow: it is behind a mirror, or fills the whole "
+                   "domain. Check its place and its size");
+  TRY(vring_interior_find(marking, &parts->facets, &parts->surface, &parts->runs));
+  parts->degree = degree_for(&size, marking->domain.axis[1].is_flat, marking->spacing);
+  return make_faces(marking, &size, parts);
+}
+
+static vring_status add_body(vring_flow *flow, const vring_given_flow *given, int body) {
+  vring_team *team = flow->team;
+  vring_bodies *bodies = &flow->bodies;
+  vring_marking marking = {.domain = vring_lift_domain(&flow->settings->field.domain),
+                           .spacing = flow->settings->field.spacing,
+                           .body = body};
+  vring_copy_row(marking.center, bodies->motions[body].center, 3);
+  RELEASED_BY(free_parts)
+  body_parts parts = {.surface.width = WIDTH_OF(vring_marker), .faces.width = WIDTH_OF(vring_face)};
+  TRY(ON_ROOT(team, make_parts(flow, given, &marking, &parts)));
+  TRY(vring_max(team, &parts.degree, 1));
+  flow->lasting.bodies.degree = fmax(flow->lasting.bodies.degree, parts.degree);
+
+  TABLE(inside);
+  TRY(vring_interior_mark(team, &marking, &parts.runs, &inside));
+  TRY(vring_table_commit_both(team, &parts.surface, &parts.faces));
+  TRY(vring_table_concatenate(team, &bodies->markers, &parts.surface));
+  TRY(vring_table_concatenate(team, &bodies->markers, &inside));
+  return vring_table_concatenate(team, &bodies->faces, &parts.faces);
+}
+
+vring_status vring_bodies_create(vring_flow *flow) {
+  if (flow->settings->bodies.count == 0) return VRING_OK;
+  vring_given_flow given;
+  TRY(vring_given_flow_measure(flow, &given));
+  TRY(make_motions(flow));
+  for (int b = 0; b < flow->bodies.count; b++) TRY(add_body(flow, &given, b));
+  TRY(find_reaches(flow));
+  for (int b = 0; b < flow->bodies.count; b++) TRY(vring_body_check_place(flow, b));
+  return VRING_OK;
+}
+
+vring_status vring_bodies_begin(vring_flow *flow) {
+  enum { ROUNDS = 4 };
+  if (flow->bodies.count == 0) return VRING_OK;
+  TRY(vring_bodies_warn_of_thin_layers(flow));
+  for (int round = 0; round < ROUNDS; round++) TRY(flow->kind->rezone_afresh(flow));
+  return VRING_OK;
+}

@@ -1,0 +1,17 @@
+/* Making flow->bodies. The functions that return a status are collective, and do nothing without a [[body]]. */
+#ifndef VRING_ELEMENTS_TERMS_BODY_START_H
+#define VRING_ELEMENTS_TERMS_BODY_START_H
+
+#include "elements/flow.h"
+
+/* For a new run, once it has its elements. Rank 0 reads each surface and deals out its markers. */
+vring_status vring_bodies_create(vring_flow *flow);
+/* For a restart, once it has their tables. */
+vring_status vring_bodies_connect(vring_flow *flow);
+/* Starts them at once: adds the vorticity that stops the fluid at their walls. */
+vring_status vring_bodies_begin(vring_flow *flow);
+
+/* Whether a body is within a spacing of a mirror across that axis of the mesh. */
+bool vring_body_touches_mirror(const vring_flow *flow, int body, int axis, double time);
+
+#endif

@@ -1,0 +1,57 @@
+#include "elements/terms/body_surface.h"
+
+#include "input/data/readers.h"
+#include "input/data/stl.h"
+#include "mesh/bodies/outline.h"
+#include "mesh/bodies/repair.h"
+#include "mesh/plane.h"
+
+static vring_status read_surface(vring_flow *flow, const char *path, vring_table *facets) {
+  if (flow->settings->dimension == 3) {
+    TRY(vring_read_stl(path, facets));
+    return vring_facets_repair(path, &flow->notices, facets);
+  }
+
+  bool is_stl = false;
+  TRY(vring_stl_recognise(path, &is_stl));
+  if (is_stl)
+    return REFUSE("%s: is an STL surface, but blobs lie in the plane; give a polygon's points, or use particles", path);
+  TABLE(points);
+  const vring_data_request request = {.path = path, .purpose = VRING_READ_OUTLINE, .dimension = 2};
+  TRY(vring_read_rows(&request, &flow->notices, VRING_MOST_OUTLINE_POINTS, &points));
+  TRY(vring_outline_tidy(path, &points));
+  return vring_facets_of_prism(&points, facets);
+}
+
+static vring_status make_shape(const vring_settings *settings, const vring_body *body, vring_table *facets) {
+  const double error = fmin(0.005 * settings->spacing, 0.001 * body->radius);
+  if (settings->dimension == 3)
+    return body->shape == VRING_SPHERE ? vring_facets_of_sphere(body->radius, error, facets)
+                                       : vring_facets_of_box(body->size, facets);
+  return body->shape == VRING_SPHERE ? vring_facets_of_circle(body->radius, error, facets)
+                                     : vring_facets_of_rectangle(body->size, facets);
+}
+
+vring_status vring_body_surface(vring_flow *flow, int index, vring_table *facets) {
+  const vring_settings *settings = flow->settings;
+  const vring_domain *domain = &settings->field.domain;
+  const vring_body *body = &settings->bodies.items[index];
+  TRY(body->file ? vring_settings_blame_file(settings, vring_key_of("body", index, "file").text,
+                                             read_surface(flow, body->file, facets))
+                 : make_shape(settings, body, facets));
+
+  double turn[3] = {0};
+  double rotation[3];
+  add_scaled3(turn, body->angle, body->axis);
+  vring_lift_vector(domain, VRING_AXIAL, turn, rotation);
+  const vring_pose pose = vring_pose_of(flow->bodies.motions[index].center, rotation);
+  for (int64_t n = 0; n < 3 * facets->count; n++) {
+    double *corner = facets->values + 3 * n;
+    double scaled[3];
+    for (int d = 0; d < 3; d++)
+      scaled[d] = corner[d] * (domain->axis[vring_lifted_axis(domain, d)].is_flat ? 1 : body->scale);
+    vring_pose_turn(&pose, scaled, corner);
+    add_scaled3(corner, 1, pose.center);
+  }
+  return VRING_OK;
+}

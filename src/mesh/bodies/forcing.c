@@ -1,0 +1,52 @@
+#include "mesh/bodies/forcing.h"
+
+#include "mesh/ghosts.h"
+#include "parallel/threads.h"
+
+typedef struct {
+  const vring_mesh *mesh;
+  const vring_grid_field *field;
+  vring_stretch nodes[3]; /* of this rank's block, that the forces may reach */
+  double weight[VRING_CURL_REACH];
+} curling;
+
+static void curl_planes(const void *context, vring_chunk chunk) {
+  const curling *work = context;
+  const vring_grid *grid = &work->mesh->grid;
+  const int64_t width = (int64_t)work->field->vectors * VRING_NODE_WIDTH;
+  for (int64_t x = chunk.begin; x < chunk.end; x++) {
+    for (int64_t y = work->nodes[1].begin; y < work->nodes[1].begin + work->nodes[1].count; y++) {
+      const double *forces = vring_grid_line(grid, &work->mesh->result, x, y);
+      double *sums = vring_grid_line(grid, work->field, x, y) + width - VRING_NODE_WIDTH;
+      for (int64_t z = work->nodes[2].begin; z < work->nodes[2].begin + work->nodes[2].count; z++) {
+        const double *f = forces + z * VRING_NODE_WIDTH;
+        double slope[3][VRING_NODE_WIDTH] = {{0}};
+        for (int d = 0; d < 3; d++)
+          for (int n = 0; n < VRING_CURL_REACH; n++)
+            for (int c = 0; c < VRING_NODE_WIDTH; c++)
+              slope[d][c] += work->weight[n] * (f[c + (n + 1) * grid->stride[d]] - f[c - (n + 1) * grid->stride[d]]);
+        sums[z * width] += slope[1][2] - slope[2][1];
+        sums[z * width + 1] += slope[2][0] - slope[0][2];
+        sums[z * width + 2] += slope[0][1] - slope[1][0];
+      }
+    }
+  }
+}
+
+vring_status vring_add_curl_of(vring_mesh *mesh, const vring_table *forces, const vring_bounds *bounds,
+                               const vring_grid_field *field) {
+  const vring_grid *grid = &mesh->grid;
+  TRANSFER(transfer);
+  mesh->result.symmetry[0] = VRING_POLAR;
+  TRY(vring_transfer_create(grid, mesh->simd, VRING_FORCE_WINDOW, forces, &transfer));
+  TRY(vring_transfer_spread(&transfer, &mesh->result));
+  TRY(vring_ghosts_fill(grid, &mesh->result, VRING_CURL_REACH));
+
+  curling work = {.mesh = mesh, .field = field};
+  vring_grid_nodes_near(grid, bounds, VRING_FORCE_REACH, work.nodes);
+  for (int n = 0; n < VRING_CURL_REACH; n++)
+    work.weight[n] = vring_slope_weight(VRING_CURL_REACH, n + 1) / (grid->shape.spacing * vring_force_window_share(&grid->shape));
+  vring_for_chunks(grid->team->threads, work.nodes[0].begin, work.nodes[0].begin + work.nodes[0].count, 1,
+                   curl_planes, &work);
+  return VRING_OK;
+}

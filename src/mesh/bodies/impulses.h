@@ -1,0 +1,30 @@
+/* The impulses at some points that take away the fluid's slip there.
+ *
+ * An impulse p makes the vorticity curl p, and so the velocity M p at the points. M is symmetric, has no
+ * negative eigenvalue, and takes one solve on a mesh that need only hold the points. A polynomial in M stands
+ * for its inverse: Chebyshev's of the fourth kind, as Lottes (2023) has it. Unlike conjugate gradients it is
+ * linear and takes no dot product, so forces are smooth in time, and ranks need not meet over it. */
+#ifndef VRING_MESH_BODIES_IMPULSES_H
+#define VRING_MESH_BODIES_IMPULSES_H
+
+#include "mesh/vortex_in_cell.h"
+
+typedef struct {
+  double position[3], impulse[3];
+  double slip[3]; /* the velocity that the fluid lacks */
+  double volume;  /* of the fluid that the point answers for */
+} vring_held_point;
+
+static inline vring_held_point *vring_held_points(const vring_table *table) {
+  return (vring_held_point *)table->values;
+}
+
+/* The polynomial at 0: a point's impulse over its volume and slip, if that volume is small. */
+double vring_impulses_gain(int degree);
+
+/* Collective. Sets the impulses, and uses up the rest. Takes `degree` - 1 solves on `mesh`, which it fits to
+ * the points' bounds. */
+vring_status vring_impulses_find(const vring_cells *cells, const vring_bounds *bounds, int degree,
+                                 vring_mesh *mesh, vring_table *points);
+
+#endif

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Iterable, Mapping, Sequence
 
@@ -32,7 +33,7 @@ LOCAL_MPI = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_orte_execute_quiet": "1",
-    "HWLOC_COMPONENTS": "-pci,-opencl,-gl",  # looking for devices is a third of a short run
+    "HWLOC_COMPONENTS": "-pci,-opencl,-gl",  # a short run need not wait for a search for devices
 }
 
 MPI_DIRECTORIES = tempfile.TemporaryDirectory(prefix="vring-")
@@ -100,6 +101,11 @@ class Result:
         return float(spent["total"] - spent["setup"] - spent["output"])
 
     @property
+    def seconds_in_steps(self) -> float:
+        """Without the diagnostics too."""
+        return self.stepping_seconds - float(self.summary["seconds"]["diagnostics"])
+
+    @property
     def snapshots(self) -> list[Path]:
         return sorted(self.directory.glob("snapshot_*.h5"))
 
@@ -126,6 +132,12 @@ def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 
     for warning in Result(output).summary.get("warnings", []):
         print(f"{name}: warning: {warning}", file=sys.stderr)
     return Result(output)
+
+
+def run_all(cases: Sequence[tuple[str | Path, str, Keys]]) -> list[Result]:
+    """Each on one core, as many at once as there are cores. List the longest first."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(lambda arguments: run(*arguments), cases))
 
 
 def bench_sum(

@@ -1,8 +1,10 @@
 """Reruns the papers' studies and prints vring's figures beside theirs. Fails if one is outside its stated bound."""
+import bodies
 import chorin
 import krasny
 import merger
 import nordmark
+import turbulence
 import viscous
 import vortices
 from harness import run_parts
@@ -24,6 +26,14 @@ PARTS = {
     "touching-rings": vortices.rings,
     "trefoil": vortices.trefoil,
     "exact-vortices": vortices.exact_vortices,
+    "cylinder": bodies.started_cylinder,
+    "street": bodies.street,
+    "sphere": bodies.steady_sphere,
+    "sphere-300": bodies.shedding_sphere,
+    "plate": bodies.plate,
+    "re5000": turbulence.taylor_green,
+    "grid-turbulence": turbulence.grid_turbulence,
+    "laminar-ring": turbulence.laminar_ring,
     "core-thickness": merger.core_thickness,
 }
 

@@ -374,3 +374,32 @@ TAYLOR_GREEN_INVISCID = {0.0: 0.3750, 0.5: 0.3849, 1.0: 0.4169, 1.5: 0.4769, 2.0
 # The same at Re = 1600, from the published spectral run on 512^3 that the AMReX-Combustion/PeleC repository keeps.
 TAYLOR_GREEN_RE1600 = {1.0: 0.415055, 2.0: 0.566048, 3.0: 0.901208, 4.0: 1.65296}
 TAYLOR_GREEN_PEAK = (8.97, 10.286, 0.01286)  # time, enstrophy and -dE/dt
+
+# Koumoutsakos and Leonard (1995), as kept with PetIBM: the drag coefficient of a cylinder that is started at once,
+# against U t / R, by the Reynolds number on its diameter.
+CYLINDER_DRAG = {
+    40: {0.478: 2.593, 0.615: 2.415, 0.776: 2.278, 0.964: 2.184, 1.18: 2.119, 1.508: 2.067, 1.987: 2.027, 2.576: 1.988,
+         3.02: 1.961, 4.067: 1.906, 5.209: 1.864, 5.715: 1.836, 6.454: 1.804},
+    550: {0.449: 0.754, 0.613: 0.707, 0.794: 0.703, 1.065: 0.753, 1.304: 0.83, 1.552: 0.93, 1.791: 1.026, 2.013: 1.119,
+          2.219: 1.184, 2.449: 1.242, 2.696: 1.276, 2.893: 1.287, 3.312: 1.271, 3.953: 1.212, 4.807: 1.137, 5.841: 1.07,
+          6.203: 1.054},
+}
+STROUHAL_AT_100 = 0.165
+SPHERE_DRAG = {100: 1.09, 300: 0.6625}  # the middles of the published ranges, 1.08 to 1.10 and 0.656 to 0.669
+
+# Dickson's measurements, in Taira and others (2007), as kept with PetIBM: the coefficients of lift and drag of a
+# plate of aspect ratio 2 at Re = 100, by degrees. They are interpolated between the two nearest angles.
+PLATE = {10: (0.380, 0.405), 30: (0.758, 0.639), 60: (0.588, 1.145)}
+
+# Dairay, Lamballais, Laizet and Vassilicos (2017), as kept with Incompact3d: the energy against time, and the
+# time and height of the peak of -dE/dt.
+TAYLOR_GREEN_RE5000 = {1: 0.12484, 1.5: 0.12476, 2: 0.12465, 2.5: 0.12452, 3: 0.12436, 3.5: 0.12414, 4: 0.12384, 4.5: 0.12334, 5: 0.12256, 5.5: 0.12149, 6: 0.12017, 6.5: 0.11832, 7: 0.11577, 7.5: 0.11231, 8: 0.10804, 8.5: 0.10191, 9: 0.094263, 9.5: 0.087082, 10: 0.080491, 10.5: 0.074283, 11: 0.068428, 11.5: 0.062907, 12: 0.057862, 12.5: 0.053205, 13: 0.049097, 13.5: 0.045461, 14: 0.042202, }
+TAYLOR_GREEN_RE5000_PEAK = (8.74, 0.01554)
+
+# Comte-Bellot and Corrsin (1971), as kept with FDS: E in cm^3/s^2 at these k in 1/cm, 98 and 171 mesh widths behind
+# the grid. The keys are the seconds since the station at 42.
+GRID_WAVENUMBERS = [0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 2.5, 3, 4]
+GRID_SPECTRA = {
+    0.28448: [106, 196, 195, 202, 168, 127, 79.2, 47.8, 34.6, 28.6, 23.1, 14.3],
+    0.65532: [92, 120, 125, 98, 81.5, 60.2, 39.4, 24.1, 16.5, 12.5, 9.12, 5.62],
+}

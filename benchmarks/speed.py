@@ -1,8 +1,10 @@
 """Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
+import bodies
 import pace
 import sums
 import tangle
 import traffic
+import turbulence
 import whole_runs
 from harness import run_parts
 
@@ -22,6 +24,8 @@ PARTS = {
     "poisson": sums.poisson,
     "particles": whole_runs.particles,
     "rezoning": whole_runs.rezoning,
+    "bodies": bodies.cost,
+    "subgrid": turbulence.cost,
     "memory": whole_runs.memory,
     "loading": whole_runs.loading,
     "formats": whole_runs.loading_formats,

@@ -119,7 +119,7 @@ const vring_key_table vring_key_tables[] = {
     KEY("spin",              SPIN,    GRIDDED,   offsetof(vring_body, spin), SIGNED)),
     GRIDDED, MANY(bodies, vring_body, VRING_MOST_BODIES)},
   {"les", KEYS(
-    KEY("coefficient",       REAL,    GRIDDED,   AT(les.coefficient), FROM(0, 100), .fallback = "0.1")),
+    KEY("coefficient",       REAL,    GRIDDED,   AT(les.coefficient), FROM(0, 100), .fallback = "0.05")),
     GRIDDED, .optional = true, .offset = AT(les.present)},
   {"resume", KEYS(
     KEY("file",              FILE,    ALL,       AT(resume_file), REQUIRED)), ALL, .optional = true},

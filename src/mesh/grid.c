@@ -72,23 +72,6 @@ int vring_grid_owner(const vring_grid *grid, int64_t x, int64_t y) {
   return part_at(grid, 0, x) * grid->parts[1] + part_at(grid, 1, y);
 }
 
-static vring_stretch nodes_near(const vring_grid *grid, const vring_bounds *bounds, int reach, int d) {
-  const vring_grid_shape *shape = &grid->shape;
-  const double low = floor(bounds->low[d] / shape->spacing) - reach;
-  const double high = ceil(bounds->high[d] / shape->spacing) + reach;
-  const bool wraps = shape->domain.axis[d].period > 0 && (low < 0 || high >= shape->nodes[d]);
-  if (wraps || shape->domain.axis[d].is_flat) return (vring_stretch){.count = grid->own[d].count};
-
-  const double first = (double)vring_grid_first(grid, d);
-  const int begin = (int)fmin(fmax(low - first, 0), grid->own[d].count);
-  const int end = (int)fmin(fmax(high + 1 - first, begin), grid->own[d].count);
-  return (vring_stretch){.begin = begin, .count = end - begin};
-}
-
-void vring_grid_nodes_near(const vring_grid *grid, const vring_bounds *bounds, int reach, vring_stretch nodes[3]) {
-  for (int d = 0; d < 3; d++) nodes[d] = nodes_near(grid, bounds, reach, d);
-}
-
 vring_lattice vring_lattice_of(const vring_domain *domain, double spacing, vring_window window) {
   vring_lattice lattice = {.spacing = spacing, .window = window};
   for (int d = 0; d < 3; d++) lattice.nodes[d] = llround(domain->axis[d].period / spacing);

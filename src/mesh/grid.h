@@ -52,9 +52,6 @@ static inline double *vring_grid_line(const vring_grid *grid, const vring_grid_f
   return field->values + field->vectors * (x * grid->stride[0] + y * grid->stride[1]);
 }
 
-/* This block's nodes within `reach` of the bounds, counted from its first; along a period, perhaps more. */
-void vring_grid_nodes_near(const vring_grid *grid, const vring_bounds *bounds, int reach, vring_stretch nodes[3]);
-
 vring_lattice vring_lattice_of(const vring_domain *domain, double spacing, vring_window window);
 
 #endif

@@ -4,17 +4,14 @@
 
 #include "mesh/green.h"
 
-#include <stdlib.h>
-#ifndef VRING_CURL_REACH
-#define VRING_CURL_REACH 2
-#endif
+enum { VRING_CURL_REACH = 2 }; /* of the differences that take a force's curl; see bodies/forcing.h */
 
 typedef struct {
   vring_transform transform;
   vring_scratch memory;
   double *green;         /* with the scale, the smoothing and the sharpening; see green.h */
   double *wavenumber[3]; /* by mode */
-  double *slope[3];      /* by mode: what the differences of a force's curl make of the wavenumber */
+  double *slope[3];      /* by mode: what those differences make of the wavenumber */
   double *sharpening[3]; /* by mode: undoes the window once */
 } vring_poisson;
 

@@ -6,6 +6,8 @@
 #ifndef VRING_MESH_SHAPE_H
 #define VRING_MESH_SHAPE_H
 
+#include <math.h>
+
 #include "base/domain.h"
 #include "parallel/table.h"
 
@@ -66,6 +68,11 @@ bool vring_shapes_match(const vring_grid_shape *a, const vring_grid_shape *b);
 
 static inline bool vring_shape_is_flat(const vring_grid_shape *shape) {
   return shape->domain.axis[1].is_flat;
+}
+
+/* The volume that a node stands for. */
+static inline double vring_shape_cell(const vring_grid_shape *shape) {
+  return pow(shape->spacing, vring_shape_is_flat(shape) ? 2 : 3);
 }
 
 static inline double vring_shape_size(const vring_grid_shape *shape) {

@@ -1,11 +1,12 @@
-/* A subgrid model that damps only the smallest scales of the mesh, after the regularised variational
- * multiscale model of Jeanmart and Winckelmans (2007):
+/* A subgrid model whose eddy viscosity comes from the mesh's smallest scales alone, as in multiscale models:
  *
- *   d(omega)/dt = Laplacian F(nu_t F omega),   nu_t = coefficient h^2 |F omega|
+ *   d(omega)/dt = Laplacian(nu_t omega),   nu_t = coefficient h^2 |F omega|
  *
  * F = -h^2 Laplacian / 12 keeps the shortest waves, and hardly any of a smooth field. The model takes away the
- * energy nu_t |F omega|^2, and keeps the total vorticity and the impulse. Both functions are collective, work on
- * mesh->strength, and overwrite mesh->result. */
+ * energy nu_t |omega|^2, and keeps the total vorticity and the impulse. Rezoning already damps the shortest waves.
+ * A model that acted on those alone would add to that, and pile up energy at twice their length.
+ *
+ * Both functions are collective, work on mesh->strength, and overwrite mesh->result. */
 #ifndef VRING_MESH_SUBGRID_H
 #define VRING_MESH_SUBGRID_H
 

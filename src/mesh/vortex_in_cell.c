@@ -40,8 +40,8 @@ vring_bounds vring_cells_widen(const vring_cells *cells, const vring_bounds *bou
   if (!cells->terms.context) return *bounds;
   vring_bounds wide = cells->terms.find_bounds(cells->terms.context);
   for (int d = 0; d < 3; d++) {
-    wide.low[d] = fmin(wide.low[d] - (VRING_CURL_REACH - 2) * cells->home.spacing, bounds->low[d]);
-    wide.high[d] = fmax(wide.high[d] + (VRING_CURL_REACH - 2) * cells->home.spacing, bounds->high[d]);
+    wide.low[d] = fmin(wide.low[d], bounds->low[d]);
+    wide.high[d] = fmax(wide.high[d], bounds->high[d]);
   }
   return wide;
 }

@@ -1,6 +1,7 @@
 #include "run/guard.h"
 
 #include "base/maths.h"
+#include "elements/terms/body_start.h"
 #include "elements/turning.h"
 #include "run/pace.h"
 
@@ -138,6 +139,8 @@ static vring_status note_start(vring_flow *flow) {
   watch->first_circulation = flow->settings->dimension == 2 ? sums.total[2] : line_circulation(flow, &sums);
   vring_copy_row(watch->first_impulse, sums.impulse, 3);
   flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
+  if (vring_settings_exchange_vorticity(flow->settings)) TRY(vring_flow_max_induced_speed(flow, &watch->first_speed));
+  for (int b = 0; b < flow->bodies.count; b++) watch->first_speed = fmax(watch->first_speed, vring_body_speed(flow, b));
   return VRING_OK;
 }
 
@@ -146,8 +149,6 @@ vring_status vring_guard_begin(const vring_stepper *stepper) {
   TIMED(flow->team, VRING_PHASE_GUARD);
   if (flow->lasting.watch.first_step > 0) return VRING_OK;
   TRY(note_start(flow));
-  if (vring_settings_exchange_vorticity(flow->settings))
-    TRY(vring_flow_max_induced_speed(flow, &flow->lasting.watch.first_speed));
   if (vring_stepper_finished(stepper) && stepper->step == 0) return VRING_OK;
   TRY(vring_pace_choose(stepper, &flow->lasting.watch.first_step));
   return judge_step(stepper);
@@ -200,7 +201,8 @@ vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard
   TRY(sum_sources(flow, &sums, &peak));
   const double size_before = watch->latest_size;
   watch->latest_size = sums.size;
-  if (!(sums.size <= leap_in_step * size_before))
+  const bool has_new_walls = flow->bodies.count > 0 && flow->step == 1;
+  if (!(sums.size <= leap_in_step * size_before) && !has_new_walls)
     return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size, guard);
 
   TRY(vring_settings_exchange_vorticity(flow->settings) ? check_jump(stepper, peak, guard) : check_invariants(stepper, &sums, guard));

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <signal.h>
 
+#include "elements/terms/body_start.h"
 #include "output/checkpoint.h"
 #include "output/diagnostics.h"
 #include "output/snapshot.h"
@@ -168,8 +169,10 @@ vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step)
 
 static vring_status take_step(vring_run *run) {
   const double start = MPI_Wtime();
-  if (run->flow.step == 0 && run->settings.resume_file && run->flow.kind->settle)
-    TRY(run->flow.kind->settle(&run->flow));
+  if (run->flow.step == 0 && run->settings.resume_file) {
+    if (run->flow.kind->settle) TRY(run->flow.kind->settle(&run->flow));
+    TRY(vring_bodies_start_at_once(&run->flow));
+  }
   TRY(vring_stepper_advance(&run->stepper));
   TRY(vring_guard_glance(&run->stepper, &run->guard));
   if (run->guard.verdict.length > 0) return end_blown_up(run);

@@ -66,11 +66,15 @@ static double step_for(const vring_stepper *stepper, vring_turning turning, doub
 
 /* On the mesh, stretching carries any divergence of the vorticity along with the flow, by differences. Those
  * are stable with RK4 up to 1.6 spacings in a step. Nor may a body outrun its last step's forces. */
+static double crossing_step(const vring_stepper *stepper, double speed) {
+  const double most_spacings = 1.5;
+  return share_of_rk4_step(stepper) * most_spacings * stepper->flow->settings->spacing / speed;
+}
+
 static vring_status limit_crossing(const vring_stepper *stepper, double *step) {
-  const double most_spacings = getenv("CFL") ? atof(getenv("CFL")) : 1.5;
   double speed = 0;
   TRY(vring_flow_max_induced_speed(stepper->flow, &speed));
-  *step = fmin(*step, share_of_rk4_step(stepper) * most_spacings * stepper->flow->settings->spacing / speed);
+  *step = fmin(*step, crossing_step(stepper, speed));
   return VRING_OK;
 }
 
@@ -92,7 +96,10 @@ vring_status vring_pace_judge(const vring_stepper *stepper, double *better) {
   if (stepper->step == 0 || stepper->adaptive || !stepper->runge_kutta) return VRING_OK;
   TRY(measure(flow));
   const vring_turning turning = flow->lasting.turning;
-  if (stepper->step * turning.fastest > fmax(share_of_rk4_step(stepper), 0.07) * flow->kind->unstable_turn)
-    *better = step_for(stepper, turning, NAN);
+  const double crossing = flow->bodies.count > 0 ? crossing_step(stepper, flow->lasting.watch.first_speed) : INFINITY;
+  const double leeway = 1.5;
+  if (stepper->step * turning.fastest > fmax(share_of_rk4_step(stepper), 0.07) * flow->kind->unstable_turn ||
+      (stepper->evaluations >= 4 && stepper->step > leeway * crossing))
+    *better = fmin(step_for(stepper, turning, NAN), crossing);
   return VRING_OK;
 }

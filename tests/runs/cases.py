@@ -121,6 +121,35 @@ CASES = {
             "tracers.points": [[0, 0.1], [1, 40]],
         },
     ),
+    "solid": (
+        "sphere.toml",
+        {
+            "ring": None,
+            "viscosity": 0.05,
+            "grid.spacing": 0.25,
+            "body.0.spin": [0, 1, 0],
+            "body.0.velocity": [0, 0, 0.2],
+            "outflow.0.point": [0.6, 0, 0],
+            "outflow.0.length": 0.6,
+            "les": {},
+            "rezone.prune": 1e-2,
+            "time.step": 0.05,
+            "time.integrator": "euler",
+        },
+    ),
+    "plane_solid": (
+        "cylinder.toml",
+        {
+            "viscosity": 0.05,
+            "grid.spacing": 0.2,
+            "domain.period": [0, 4],
+            "body.1.shape": "box",
+            "body.1.size": [1, 0.4],
+            "body.1.center": [0, 1.9],
+            "body.1.spin": 1,
+            "outflow.0.point": [1, 0],
+        },
+    ),
 }
 
 QUICK_AND_SLOW_CASES = [pytest.param(name, marks=pytest.mark.slow) if name == "particles" else name for name in CASES]

@@ -15,6 +15,11 @@ SMALLER = {
     "ring-wall": {"grid.spacing": 0.2},
     "crow-viscous": {"grid.spacing": 0.16},
     "collision": {"grid.spacing": 0.2},
+    "merger-turbulent": {"grid.spacing": 0.02},
+    "grid-turbulence": {"grid.spacing": 6.858},
+    "ring-no-slip": {"grid.spacing": 0.2},
+    "sphere": {"grid.spacing": 0.15},
+    "plate": {"grid.spacing": 0.2},
     "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9},
 }
 

@@ -26,6 +26,8 @@ DISPLAY = ["xvfb-run", "-a", "-s", "-noreset -screen 0 640x480x24"]
         ("blobs", "run", ""),
         ("blobs", "sample_0", "samples/0/"),
         ("particles", "run", ""),
+        ("solid", "bodies", "bodies/"),
+        ("plane_solid", "bodies", "bodies/"),
     ],
 )
 def test_paraview_renders_through_time(vring, reader, name, index, group):

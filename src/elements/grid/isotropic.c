@@ -113,7 +113,7 @@ static vring_status find_amplitudes(vring_flow *flow, vring_scratch *memory, ran
 static vring_status list_nodes(const vring_flow *flow, const vring_mesh *mesh, vring_table *nodes) {
   const vring_grid *grid = &mesh->grid;
   const vring_domain *domain = &flow->settings->field.domain;
-  const double cell = pow(grid->shape.spacing, flow->settings->dimension);
+  const double cell = vring_shape_cell(&grid->shape);
   TRY(vring_table_create(nodes, WIDTH_OF(vring_grid_node), 0));
   for (int x = 0; x < grid->own[0].count; x++) {
     for (int y = 0; y < grid->own[1].count; y++) {
@@ -134,7 +134,7 @@ static vring_status make_nodes(vring_flow *flow, vring_table *nodes) {
   const vring_field_settings *settings = &flow->settings->field;
   const vring_domain domain = vring_lift_domain(&settings->domain);
   const vring_grid_shape shape = vring_shape_around(&domain, settings->spacing, &VRING_NO_BOUNDS, 0);
-  TRY(vring_budget_admit(&flow->budget, vring_domain_volume(&domain) / pow(settings->spacing, flow->settings->dimension), "grid.spacing"));
+  TRY(vring_budget_admit(&flow->budget, vring_domain_volume(&domain) / vring_shape_cell(&shape), "grid.spacing"));
   if (vring_shape_is_too_long(&shape))
     return BAD_KEY(flow->settings, "grid.spacing", "gives [isotropic] over %d nodes along a side, which is the limit",
                    VRING_LARGEST_GRID);

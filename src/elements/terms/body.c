@@ -41,7 +41,6 @@ static vring_status watch_slip(vring_flow *flow, double slip) {
   const double worth_a_warning = 0.5;
   TRY(vring_max(flow->team, &slip, 1));
   const double share = slip / flow->lasting.watch.first_speed;
-  if (getenv("SLIP") && flow->step % atoi(getenv("SLIP")) == 0 && flow->team->rank == 0) fprintf(stderr, "slip %ld %g\n", flow->step, slip);
   if (flow->step <= FIRST_STEPS || !(share > worth_a_warning) || flow->lasting.bodies.has_slipped != 0)
     return VRING_OK;
   flow->lasting.bodies.has_slipped = 1;

@@ -80,11 +80,11 @@ vring_status vring_body_check_surface(vring_flow *flow, const vring_given_flow *
   if (is_large || length < fewest_spacings * h) {
     vring_warn(&flow->notices, "body.%d is %.3g across, which is %.3g spacings and far %s than the flow. %s.",
                marking->body, length, length / h, is_large ? "larger" : "smaller", advice.data);
-  } else if (vring_solid_thickness(size) < h / 2) {
+  } else if (vring_solid_thickness(size) < 0.75 * h) {
     vring_warn(&flow->notices,
                "body.%d is about %.2g thick, thinner than a grid of spacing %g can hold. It does not leak, but "
-               "acts as one about half a spacing thick; make grid.spacing at most %.2g.",
-               marking->body, vring_solid_thickness(size), h, 1.9 * vring_solid_thickness(size));
+               "acts as one about a spacing thick; make grid.spacing at most %.2g.",
+               marking->body, vring_solid_thickness(size), h, 1.2 * vring_solid_thickness(size));
   }
   return VRING_OK;
 }
@@ -127,7 +127,6 @@ static double layer_thickness(const vring_settings *settings, double length, dou
 
 vring_status vring_bodies_warn_of_thin_layers(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
-  const vring_domain domain = vring_lift_domain(&settings->field.domain);
   vring_given_flow given = {0};
   double speed = 0;
   /* A snapshot's vorticity is mostly the bodies' own wake. */
@@ -142,7 +141,7 @@ vring_status vring_bodies_warn_of_thin_layers(vring_flow *flow) {
     for (int d = 0; d < 3; d++)
       if (vring_body_touches_mirror(flow, b, d, flow->time)) whole.high[d] += whole.high[d] - whole.low[d];
     const double width = vring_bounds_width(&whole, settings->dimension == 2) + settings->spacing / 2;
-    const double own_speed = distance3(motion->velocity, domain.stream) + norm3(motion->spin) * width / 2;
+    const double own_speed = vring_body_speed(flow, b);
     const double layer = fmin(layer_thickness(settings, width, own_speed),
                               layer_thickness(settings, fmin(width, given.radius), speed));
     if (settings->spacing <= layer || width < fewest_spacings * settings->spacing) continue;

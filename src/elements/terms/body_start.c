@@ -1,7 +1,5 @@
 #include "elements/terms/body_start.h"
 
-#include <stdlib.h>
-
 #include "elements/terms/body_checks.h"
 #include "elements/terms/body_surface.h"
 #include "elements/terms/outflow.h"
@@ -78,11 +76,13 @@ static vring_status make_faces(const vring_marking *marking, const vring_solid_s
   return vring_table_status(&parts->faces);
 }
 
-/* The slowest mode is a slender body's push on the fluid, whose eigenvalue goes as thickness over width. */
-static double degree_for(const vring_solid_size *size, bool is_flat, double spacing) {
-  const double slenderness = vring_bounds_width(&size->bounds, is_flat) / (vring_solid_thickness(size) + spacing);
-  if (getenv("DEGREE")) return atof(getenv("DEGREE"));
-  return fmin(fmax(round(0.7 * sqrt(slenderness)), 3), 24);
+/* The slowest mode is the body's push on the fluid, whose eigenvalue goes as the spacing over the width. */
+static double degree_for(const vring_marking *marking, const vring_solid_size *size) {
+  vring_bounds bounds = size->bounds;
+  for (int d = 0; d < 3; d++)
+    if (marking->domain.axis[d].period > 0) bounds.high[d] = fmin(bounds.high[d], bounds.low[d] + marking->domain.axis[d].period);
+  const double spacings = vring_bounds_width(&bounds, marking->domain.axis[1].is_flat) / marking->spacing;
+  return fmin(fmax(round(0.55 * sqrt(spacings)), 3), 32);
 }
 
 static vring_status make_parts(vring_flow *flow, const vring_given_flow *given, vring_marking *marking,
@@ -97,7 +97,7 @@ static vring_status make_parts(vring_flow *flow, const vring_given_flow *given, 
                    "leaves none of the body's surface in the flow: it is behind a mirror, or fills the whole "
                    "domain. Check its place and its size");
   TRY(vring_interior_find(marking, &parts->facets, &parts->surface, &parts->runs));
-  parts->degree = degree_for(&size, marking->domain.axis[1].is_flat, marking->spacing);
+  parts->degree = degree_for(marking, &size);
   return make_faces(marking, &size, parts);
 }
 
@@ -133,10 +133,24 @@ vring_status vring_bodies_create(vring_flow *flow) {
   return VRING_OK;
 }
 
-vring_status vring_bodies_begin(vring_flow *flow) {
+vring_status vring_bodies_start_at_once(vring_flow *flow) {
   enum { ROUNDS = 4 };
+  for (int round = 0; round < ROUNDS && flow->bodies.count > 0; round++) TRY(flow->kind->rezone_afresh(flow));
+  return VRING_OK;
+}
+
+vring_status vring_bodies_begin(vring_flow *flow) {
   if (flow->bodies.count == 0) return VRING_OK;
   TRY(vring_bodies_warn_of_thin_layers(flow));
-  for (int round = 0; round < ROUNDS; round++) TRY(flow->kind->rezone_afresh(flow));
-  return VRING_OK;
+  return flow->settings->resume_file ? VRING_OK : vring_bodies_start_at_once(flow);
+}
+
+double vring_body_speed(const vring_flow *flow, int body) {
+  const vring_motion *motion = &flow->bodies.motions[body];
+  double arm[3];
+  for (int d = 0; d < 3; d++) arm[d] = fmax(motion->reach.high[d], -motion->reach.low[d]);
+  double fastest_swirl = 0;
+  for (int d = 0; d < 3; d++)
+    fastest_swirl = fmax(fastest_swirl, arm[d] * hypot(motion->spin[(d + 1) % 3], motion->spin[(d + 2) % 3]));
+  return distance3(motion->velocity, flow->field.cells.home.domain.stream) + fastest_swirl;
 }

@@ -8,9 +8,13 @@
 vring_status vring_bodies_create(vring_flow *flow);
 /* For a restart, once it has their tables. */
 vring_status vring_bodies_connect(vring_flow *flow);
-/* Starts them at once: adds the vorticity that stops the fluid at their walls. */
+/* Adds the vorticity that stops the fluid at their walls. */
+vring_status vring_bodies_start_at_once(vring_flow *flow);
+/* Checks the grid and starts them, unless step 0 is to show a snapshot as it was. */
 vring_status vring_bodies_begin(vring_flow *flow);
 
+/* About that of its fastest point, past the stream. */
+double vring_body_speed(const vring_flow *flow, int body);
 /* Whether a body is within a spacing of a mirror across that axis of the mesh. */
 bool vring_body_touches_mirror(const vring_flow *flow, int body, int axis, double time);
 

@@ -1,5 +1,6 @@
 #include "input/data/stl.h"
 
+#include <ctype.h>
 #include <endian.h>
 #include <errno.h>
 #include <sys/stat.h>
@@ -14,7 +15,7 @@ typedef struct {
   FILE *stream;
   int64_t bytes;
   int64_t stated_facets; /* if it is binary */
-  bool is_binary, is_ascii;
+  bool is_binary, is_ascii, has_decimal_commas;
 } stl_file;
 
 static void close_file(stl_file *file) {
@@ -45,6 +46,9 @@ static vring_status open_file(const char *path, stl_file *file) {
   file->stated_facets = word_at(start + TITLE_BYTES);
 
   const bool has_words = strcasestr(head.text, "facet") && strcasestr(head.text, "vertex");
+  const char *vertices = strcasestr(head.text, "vertex ");
+  const char *comma = vertices ? strchr(vertices, ',') : NULL;
+  file->has_decimal_commas = comma && isdigit((unsigned char)comma[1]) && !memchr(vertices, '.', (size_t)(comma - vertices));
   const bool is_wide_text = head.is_wide && has_words;
   file->is_binary = has_its_stated_size(file) || (!is_wide_text && memchr(start, '\0', length));
   file->is_ascii = !file->is_binary && (has_words || strncasecmp(head.text + strspn(head.text, " \t\r\n"), "solid", 5) == 0);
@@ -117,9 +121,10 @@ static vring_status read_facet(vring_tokens *tokens, vring_facet *facet) {
 }
 
 /* A solid's name may be any text, so the rest of its line is skipped. */
-static vring_status read_ascii(const char *path, vring_table *facets) {
+static vring_status read_ascii(const char *path, const stl_file *file, vring_table *facets) {
   TOKENS(tokens);
   TRY(vring_tokens_open(path, &tokens));
+  tokens.has_decimal_commas = file->has_decimal_commas;
   TRY(vring_table_create(facets, WIDTH_OF(vring_facet), 0));
   for (bool is_closed = false;;) {
     TRY(vring_tokens_next(&tokens));
@@ -145,6 +150,6 @@ vring_status vring_read_stl(const char *path, vring_table *facets) {
   TRY(open_file(path, &file));
   if (!file.is_binary && !file.is_ascii)
     return REFUSE("%s: is %s; a body in three dimensions needs an STL file", path, file.bytes > 0 ? "no STL surface" : "empty");
-  TRY(file.is_binary ? read_binary(path, &file, facets) : read_ascii(path, facets));
+  TRY(file.is_binary ? read_binary(path, &file, facets) : read_ascii(path, &file, facets));
   return facets->count > 0 ? VRING_OK : REFUSE("%s: has no facets, and so encloses nothing", path);
 }

@@ -3,13 +3,13 @@
 #include "mesh/bodies/forcing.h"
 #include "mesh/bodies/impulses.h"
 
-/* The share of a force that the next step starts with. What is needed is renewed; what moves no fluid, as an
+/* The share of a force that the next step starts without. What is needed is renewed; what moves no fluid, as an
  * even pressure inside, dies away. */
-#define force_kept (getenv("KEPT") ? atof(getenv("KEPT")) : 0.98)
+static const double force_lost = 0.01;
 
 /* The share of its slip that the fluid inside loses in a step. That soon stills it. A firmer grip would leave
  * the layer under the surface a narrow channel, whose flow the impulses could hardly find. */
-#define inner_drag (getenv("DRAG") ? atof(getenv("DRAG")) : 0.1)
+static const double inner_drag = 0.1;
 
 void vring_bodies_free(vring_bodies *bodies) {
   vring_scratch_free(&bodies->memory);
@@ -63,7 +63,6 @@ static void place(const tour *at, const vring_domain *domain, double *position) 
 }
 
 vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vring_mesh *mesh) {
-  const double kept = force_kept;
   TABLE(forces);
   TRY(vring_table_create_unset(&forces, 6, bodies->markers.count));
   forces.count = 0;
@@ -72,7 +71,7 @@ vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vri
     double *row = vring_row(&forces, forces.count++);
     place(&at, &mesh->grid.shape.domain, row);
     vring_pose_turn(&at.pose, at.marker->force, row + 3);
-    for (int d = 3; d < 6; d++) row[d] *= kept;
+    for (int d = 3; d < 6; d++) row[d] *= 1 - force_lost;
   }
   const vring_bounds bounds = vring_bodies_bounds(bodies, time);
   return vring_add_curl_of(mesh, &forces, &bounds, &mesh->rates);
@@ -109,7 +108,6 @@ static vring_status find_slips(const vring_bodies *bodies, const vring_correctio
 
 vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction, vring_cells *cells,
                                   double *slip) {
-  const double kept = force_kept;
   const vring_bounds bounds = vring_bodies_bounds(bodies, correction->time);
   TABLE(points);
   TRY(find_slips(bodies, correction, &cells->mesh, &points, slip));
@@ -120,7 +118,7 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
     double unturned[3];
     vring_pose_turn_back(&at.pose, impulse, unturned);
     for (int d = 0; d < 3; d++) {
-      at.marker->force[d] = (at.marker->is_inside != 0 ? 0 : kept) * at.marker->force[d] + unturned[d] / correction->duration;
+      at.marker->force[d] = (at.marker->is_inside != 0 ? 0 : 1 - force_lost * correction->share) * at.marker->force[d] + unturned[d] / correction->duration;
       impulse[d] *= correction->share;
     }
   }

@@ -1,8 +1,8 @@
 #include "mesh/bodies/crowding.h"
 
 #include "mesh/bodies/forcing.h"
+#include "mesh/bodies/vicinity.h"
 
-enum { REACH = VRING_FORCE_REACH + 1 };  /* in nodes, past the bounds */
 static const double least_density = 0.5; /* below that the particles end, and the rates are slight */
 
 /* Rows of a position and its share of a cell. */
@@ -10,18 +10,16 @@ static vring_status pick_near(const vring_mesh *mesh, const vring_table *particl
                               vring_table *near) {
   const vring_grid_shape *shape = &mesh->grid.shape;
   const bool has_mirrors = vring_domain_has_mirrors(&shape->domain);
-  const double margin = (REACH + 1 + mesh->window.width / 2.0) * shape->spacing;
-  vring_bounds wide;
-  for (int d = 0; d < 3; d++) {
-    wide.low[d] = shape->domain.axis[d].period > 0 ? -INFINITY : bounds->low[d] - margin;
-    wide.high[d] = shape->domain.axis[d].period > 0 ? INFINITY : bounds->high[d] + margin;
-  }
+  const vring_vicinity wide = vring_vicinity_of(shape, bounds, VRING_FORCE_REACH + mesh->window.width / 2);
+  const double per_spacing = 1 / shape->spacing;
 
   TRY(vring_table_create_unset(near, 6, particles->count));
   near->count = 0;
   for (int64_t i = 0; i < particles->count; i++) {
     const double *x = vring_row(particles, i);
-    if (!vring_bounds_contain(&wide, x)) continue;
+    bool is_near = true;
+    for (int d = 0; d < 3 && is_near; d++) is_near = vring_vicinity_spans(&wide, d, x[d] * per_spacing);
+    if (!is_near) continue;
     const double share = has_mirrors ? vring_domain_share(&shape->domain, x) : 1;
     double *row = vring_row(near, near->count++);
     vring_copy_row(row, (double[]){x[0], x[1], x[2], share, 0, 0}, 6);
@@ -39,13 +37,16 @@ vring_status vring_allow_for_crowding(vring_mesh *mesh, const vring_table *parti
   TRY(vring_transfer_create(grid, mesh->simd, mesh->window, &near, &transfer));
   TRY(vring_transfer_spread(&transfer, &mesh->result));
 
-  vring_stretch nodes[3];
-  vring_grid_nodes_near(grid, bounds, REACH, nodes);
-  for (int64_t x = nodes[0].begin; x < nodes[0].begin + nodes[0].count; x++) {
-    for (int64_t y = nodes[1].begin; y < nodes[1].begin + nodes[1].count; y++) {
-      const double *densities = vring_grid_line(grid, &mesh->result, x, y);
-      double *rates = vring_grid_line(grid, &mesh->rates, x, y) + VRING_NODE_WIDTH;
-      for (int64_t z = nodes[2].begin; z < nodes[2].begin + nodes[2].count; z++) {
+  SCRATCH(scratch);
+  vring_node_lists nodes;
+  const vring_vicinity vicinity = vring_vicinity_of(&grid->shape, bounds, VRING_FORCE_REACH);
+  TRY(vring_vicinity_list(&vicinity, grid, &scratch, &nodes));
+  for (int i = 0; i < nodes.count[0]; i++) {
+    for (int j = 0; j < nodes.count[1]; j++) {
+      const double *densities = vring_grid_line(grid, &mesh->result, nodes.index[0][i], nodes.index[1][j]);
+      double *rates = vring_grid_line(grid, &mesh->rates, nodes.index[0][i], nodes.index[1][j]) + VRING_NODE_WIDTH;
+      for (int k = 0; k < nodes.count[2]; k++) {
+        const int64_t z = nodes.index[2][k];
         const double density = densities[z * VRING_NODE_WIDTH];
         const double factor = 1 / (density > least_density ? density : least_density);
         for (int c = 0; c < 3; c++) rates[2 * z * VRING_NODE_WIDTH + c] *= factor;

@@ -1,12 +1,13 @@
 #include "mesh/bodies/forcing.h"
 
+#include "mesh/bodies/vicinity.h"
 #include "mesh/ghosts.h"
 #include "parallel/threads.h"
 
 typedef struct {
   const vring_mesh *mesh;
   const vring_grid_field *field;
-  vring_stretch nodes[3]; /* of this rank's block, that the forces may reach */
+  vring_node_lists nodes; /* that the forces may reach */
   double weight[VRING_CURL_REACH];
 } curling;
 
@@ -14,11 +15,13 @@ static void curl_planes(const void *context, vring_chunk chunk) {
   const curling *work = context;
   const vring_grid *grid = &work->mesh->grid;
   const int64_t width = (int64_t)work->field->vectors * VRING_NODE_WIDTH;
-  for (int64_t x = chunk.begin; x < chunk.end; x++) {
-    for (int64_t y = work->nodes[1].begin; y < work->nodes[1].begin + work->nodes[1].count; y++) {
-      const double *forces = vring_grid_line(grid, &work->mesh->result, x, y);
-      double *sums = vring_grid_line(grid, work->field, x, y) + width - VRING_NODE_WIDTH;
-      for (int64_t z = work->nodes[2].begin; z < work->nodes[2].begin + work->nodes[2].count; z++) {
+  const vring_node_lists *nodes = &work->nodes;
+  for (int64_t i = chunk.begin; i < chunk.end; i++) {
+    for (int j = 0; j < nodes->count[1]; j++) {
+      const double *forces = vring_grid_line(grid, &work->mesh->result, nodes->index[0][i], nodes->index[1][j]);
+      double *sums = vring_grid_line(grid, work->field, nodes->index[0][i], nodes->index[1][j]) + width - VRING_NODE_WIDTH;
+      for (int k = 0; k < nodes->count[2]; k++) {
+        const int64_t z = nodes->index[2][k];
         const double *f = forces + z * VRING_NODE_WIDTH;
         double slope[3][VRING_NODE_WIDTH] = {{0}};
         for (int d = 0; d < 3; d++)
@@ -43,10 +46,12 @@ vring_status vring_add_curl_of(vring_mesh *mesh, const vring_table *forces, cons
   TRY(vring_ghosts_fill(grid, &mesh->result, VRING_CURL_REACH));
 
   curling work = {.mesh = mesh, .field = field};
-  vring_grid_nodes_near(grid, bounds, VRING_FORCE_REACH, work.nodes);
+  SCRATCH(scratch);
+  const vring_vicinity near = vring_vicinity_of(&grid->shape, bounds, VRING_FORCE_REACH);
+  TRY(vring_vicinity_list(&near, grid, &scratch, &work.nodes));
   for (int n = 0; n < VRING_CURL_REACH; n++)
     work.weight[n] = vring_slope_weight(VRING_CURL_REACH, n + 1) / (grid->shape.spacing * vring_force_window_share(&grid->shape));
-  vring_for_chunks(grid->team->threads, work.nodes[0].begin, work.nodes[0].begin + work.nodes[0].count, 1,
+  vring_for_chunks(grid->team->threads, 0, work.nodes.count[0], 1,
                    curl_planes, &work);
   return VRING_OK;
 }

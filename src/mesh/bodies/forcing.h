@@ -5,11 +5,11 @@
 
 #include "mesh/mesh.h"
 
-#include <stdlib.h>
-#define VRING_FORCE_WINDOW (vring_window_of(getenv("WIN") ? atoi(getenv("WIN")) : VRING_WINDOW_B_SPLINE))
+/* A sharper window would feel where the nodes are, and the force on a moving body would flutter. */
+#define VRING_FORCE_WINDOW (vring_window_of(VRING_WINDOW_B_SPLINE))
 
 /* The nodes that a force reaches, to either side. */
-#define VRING_FORCE_REACH (2 + VRING_CURL_REACH)
+enum { VRING_FORCE_REACH = 2 + VRING_CURL_REACH };
 
 /* Along a flat axis the one node gets only this share of what is spread, and gives as little. */
 static inline double vring_force_window_share(const vring_grid_shape *shape) {

@@ -3,7 +3,7 @@
 #include "mesh/bodies/forcing.h"
 
 /* Above the eigenvalues of M times the volumes, which reach 1 inside a solid. */
-#define highest_eigenvalue (getenv("LMAX") ? atof(getenv("LMAX")) : 1.15)
+static const double highest_eigenvalue = 1.15;
 
 /* Images that are far from the points for their size hardly count, and later steps make up for them. So the
  * mesh leaves out such a mirror or period, and is smaller. */
@@ -43,7 +43,7 @@ static vring_status fit_mesh(const vring_cells *cells, const vring_bounds *bound
 
 /* Where points crowd, as on the two faces of a thin plate, each answers for less. */
 static vring_status share_volumes(vring_mesh *mesh, vring_table *points, vring_table *found) {
-  const double cell = pow(mesh->grid.shape.spacing, vring_shape_is_flat(&mesh->grid.shape) ? 2 : 3);
+  const double cell = vring_shape_cell(&mesh->grid.shape);
   vring_held_point *point = vring_held_points(points);
   for (int64_t i = 0; i < points->count; i++) point[i].impulse[0] = point[i].volume / (cell * square(vring_force_window_share(&mesh->grid.shape)));
   TRANSFER(transfer);

@@ -4,7 +4,7 @@
 
 #include "parallel/blocks.h"
 
-#define clearance (getenv("CLEAR") ? atof(getenv("CLEAR")) : 2.0) /* in spacings */
+static const double clearance = 2; /* in spacings */
 
 /* Where a line of nodes along z enters or leaves something. It is inside where the changes add up to over 0.
  * All is in spacings. */

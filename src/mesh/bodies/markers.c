@@ -6,7 +6,7 @@
 
 /* The window and the differences smear a wall, which so acts this many spacings outside its markers. Breugem
  * (2012) moves them inward likewise. */
-#define smear (getenv("SMEAR") ? atof(getenv("SMEAR")) : 0.38)
+static const double smear = 0.38;
 static const double doubt = 1e-3; /* of a spacing: a file's digits may leave a face so far off a mirror */
 
 void vring_marking_fit(const vring_solid_size *size, vring_marking *marking) {
@@ -101,9 +101,10 @@ static vring_status slice(const cutter *work, const polygon *whole, int axis, vr
 }
 
 /* A face on a mirror or at the end of a period touches the solid's image, and no fluid. */
-static bool is_hidden(const vring_marking *marking, const vring_facet *facet) {
+static bool is_hidden(const vring_marking *marking, const vring_facet *facet, const double normal[3]) {
   const double margin = doubt * marking->spacing;
   for (int d = 0; d < 3; d++) {
+    if (fabs(normal[d]) < 0.99) continue;
     const double at[3] = {facet->corner[0][d], facet->corner[1][d], facet->corner[2][d]};
     if (fmax(fmax(at[0], at[1]), at[2]) < marking->window.low[d] + margin ||
         fmin(fmin(at[0], at[1]), at[2]) > marking->window.high[d] - margin)
@@ -149,7 +150,7 @@ vring_status vring_mark_surface(const vring_marking *marking, const vring_table 
     const vring_facet *facet = &vring_facets_in(facets)[f];
     double normal[3];
     vring_triangle_area(facet->corner[0], facet->corner[1], facet->corner[2], normal);
-    if (normalise3(normal) == 0 || is_hidden(marking, facet)) continue;
+    if (normalise3(normal) == 0 || is_hidden(marking, facet, normal)) continue;
 
     polygon sunk;
     sunk.count = 3;

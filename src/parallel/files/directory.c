@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #define OWN_FILES                                                                                            \
-  "^(snapshot_[0-9]{6,}\\.h5|checkpoint(\\.previous|\\.damaged)?\\.h5|(run|pieces|grid|tracers|sample_[0-9]" \
+  "^(snapshot_[0-9]{6,}\\.h5|checkpoint(\\.previous|\\.damaged)?\\.h5|(run|pieces|grid|tracers|bodies|sample_[0-9]" \
   "+)\\."                                                                                                    \
   "xmf|"                                                                                                     \
   "(diagnostics|spectrum|table[1-4])\\.csv|summary\\.json|input\\.toml)(\\" VRING_PARTIAL ")?$"

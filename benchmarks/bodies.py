@@ -1,0 +1,188 @@
+"""Bodies against published figures, each at two spacings, and what they cost."""
+from __future__ import annotations
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+import solids
+from harness import RESULTS, Array, Keys, Result, print_table, run, run_all
+from plain_cylinder import polar_drag
+from published import CYLINDER_DRAG, PLATE, SPHERE_DRAG, STROUHAL_AT_100
+
+QUIET = {"output.every": 0, "output.grid": False}
+STARTED = {**QUIET, "patch": None, "outflow": None, "rezone.prune": 1e-6, "time.end": 3}
+QUARTER_SPHERE = {**QUIET, "viscosity": 0.01, "ring": None, "mirror.1.axis": "z", "mirror.1.at": 0, "time.end": 10}
+
+
+def write_file(name: str, content: bytes) -> Path:
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    (RESULTS / name).write_bytes(content)
+    return RESULTS / name
+
+
+def mean_after(result: Result, column: str, start: float) -> float:
+    times = np.linspace(start, result["time"][-1], 1000)
+    return float(np.interp(times, result["time"], result[column]).mean())
+
+
+def worst(errors: Array) -> str:
+    return f"{errors[abs(errors).argmax()]:+.1%}"
+
+
+def started_cylinder() -> bool:
+    """At Re = 40 the published curve is itself over 5% below a converged solution before U t / R = 0.9. So it is
+    held to from 1 on, and the plain solver all along."""
+    cases = [(550, 96), (40, 40), (550, 64), (40, 28)]
+    keys = {**STARTED, "output.diagnostics_every": 3}
+    results = run_all(
+        [("cylinder.toml", f"cylinder-{re}-{n}", {**keys, "viscosity": 1 / re, "grid.spacing": 1 / n}) for re, n in cases]
+    )
+    plain = polar_drag(40, 6)
+    rows, passed = [], True
+    for (reynolds, cells), result in zip(cases, results):
+        published = list(CYLINDER_DRAG[reynolds]), list(CYLINDER_DRAG[reynolds].values())
+        times = np.array([0.5, *(t for t in published[0] if 0.5 < t < 6), 6])
+        drag = np.interp(times, 2 * result["time"], 2 * result["body0_force_x"])
+        errors, beside_plain = drag / np.interp(times, *published) - 1, drag / np.interp(times, *plain) - 1
+        if reynolds == 40:
+            passed &= abs(errors[times >= 1]).max() < 0.05 and abs(beside_plain).max() < 0.02
+            plain_errors = np.interp(times, *plain) / np.interp(times, *published) - 1
+        else:
+            passed &= abs(errors).max() < 0.05
+        rows.append([reynolds, cells, worst(errors), worst(errors[times >= 1]), worst(beside_plain) if reynolds == 40 else ""])
+    rows.append([40, "the plain solver", worst(plain_errors), worst(plain_errors[times >= 1]), ""])
+    print_table(
+        "The drag of a cylinder that is started at once, at worst",
+        ["Re", "D / h", "against the published, U t / R from 0.5 to 6", "from 1", "against the plain solver"],
+        rows,
+    )
+    return bool(passed)
+
+
+def strouhal_number(result: Result, start: float) -> float:
+    times, lift = result["time"], result["body0_force_y"] - mean_after(result, "body0_force_y", start)
+    rising = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0) & (times[:-1] > start))
+    crossings = times[rising] - lift[rising] * np.diff(times)[rising] / np.diff(lift)[rising]
+    return float(1 / np.diff(crossings).mean())
+
+
+def street() -> bool:
+    cases = [(20, 15), (12, 30), (12, 15)]
+    results = run_all(
+        [
+            ("cylinder.toml", f"street-{n}-{x}", {**QUIET, "grid.spacing": 1 / n, "outflow.0.point": [x, 0]})
+            for n, x in cases
+        ]
+    )
+    numbers = [strouhal_number(result, 50) for result in results]
+    drags = [2 * mean_after(result, "body0_force_x", 80 - 5 / number) for result, number in zip(results, numbers)]
+    print_table(
+        f"The cylinder's street at Re = 100, whose Strouhal number is {STROUHAL_AT_100}",
+        ["D / h", "outflow at x / D", "Strouhal number", "mean drag", "most blobs"],
+        (
+            [*case, f"{number:.4f}", f"{drag:.3f}", int(result["count"].max())]
+            for case, number, drag, result in zip(cases, numbers, drags, results)
+        ),
+    )
+    return all(abs(number / STROUHAL_AT_100 - 1) < 0.03 for number in numbers) and abs(drags[2] / drags[1] - 1) < 0.02
+
+
+def steady_sphere() -> bool:
+    stl = write_file("sphere.stl", solids.binary_stl(solids.sphere(0.5, 20)))
+    variants: dict[str, Keys] = {
+        "at rest in a stream": {},
+        "from an STL file": {"body.0.radius": None, "body.0.file": stl},
+        "moving through still fluid": {"domain": None, "body.0.velocity": [-1, 0, 0], "outflow.0.velocity": [-1, 0, 0]},
+    }
+    cases = [(n, name, keys) for n in (16, 12) for name, keys in variants.items()]
+    cases.append((12, "with the outflow twice as far", {"outflow.0.point": [8, 0, 0]}))
+    results = run_all(
+        [
+            ("sphere.toml", f"sphere-100-{index}", {**QUARTER_SPHERE, "grid.spacing": 1 / n, **keys})
+            for index, (n, _, keys) in enumerate(cases)
+        ]
+    )
+    drags = [4 * mean_after(result, "body0_force_x", 9) / (np.pi / 8) for result in results]
+    gaps = [drag / drags[0 if n == 16 else len(variants)] - 1 for drag, (n, _, _) in zip(drags, cases)]
+    print_table(
+        f"The sphere at Re = 100, whose drag is {SPHERE_DRAG[100]}",
+        ["D / h", "sphere", "drag", "against that at rest"],
+        ([n, name, f"{drag:.3f}", f"{gap:+.2%}"] for (n, name, _), drag, gap in zip(cases, drags, gaps)),
+    )
+    return all(abs(drag / SPHERE_DRAG[100] - 1) < 0.05 and abs(gap) < 0.01 for drag, gap in zip(drags, gaps))
+
+
+def shedding_sphere() -> bool:
+    """The mean is over two periods of the shedding."""
+    sizes = (20, 14)
+    results = run_all([("sphere.toml", f"sphere-300-{n}", {"grid.spacing": 1 / n}) for n in sizes])
+    drags, lifts = (
+        [2 * mean_after(result, f"body0_force_{axis}", 25.4) / (np.pi / 8) for result in results] for axis in "xz"
+    )
+    print_table(
+        f"The sphere at Re = 300, whose drag is {SPHERE_DRAG[300]}",
+        ["D / h", "mean drag", "mean lift"],
+        ([n, f"{drag:.3f}", f"{abs(lift):.3f}"] for n, drag, lift in zip(sizes, drags, lifts)),
+    )
+    return all(abs(drag / SPHERE_DRAG[300] - 1) < 0.05 for drag in drags)
+
+
+def plate() -> bool:
+    cases = [(n, degrees) for n in (16, 12) for degrees in reversed(PLATE)]
+    results = run_all(
+        [
+            ("plate.toml", f"plate-{n}-{angle}", {**QUIET, "grid.spacing": 1 / n, "body.0.angle": np.radians(angle), "time.end": 13})
+            for n, angle in cases
+        ]
+    )
+    found = np.array([[2 * mean_after(result, f"body0_force_{axis}", 12) for axis in "zx"] for result in results])
+    errors = found / [PLATE[degrees] for _, degrees in cases] - 1
+    print_table(
+        "The plate of aspect ratio 2 at Re = 100, at U t / c = 13, against the measurements",
+        ["c / h", "degrees", "lift", "drag"],
+        ([*case, *(f"{x:.3f} ({e:+.1%})" for x, e in zip(own, error))] for case, own, error in zip(cases, found, errors)),
+    )
+    return bool(abs(errors).max() < 0.12)
+
+
+def added_to_step(case: str, keys: Keys, start: float) -> list[object]:
+    """The same wake goes on for some steps with its body and without. That includes the body's start."""
+    wake = run(case, "wake", {**QUIET, **keys, "time.end": start}, ranks=2)
+    steps = {**QUIET, **keys, "resume.file": wake.snapshots[-1], "time.steps": 40, "output.diagnostics_every": 0}
+    steps["time.step"] = float(np.diff(wake["time"])[-2] / np.diff(wake["step"])[-2])
+    seconds = np.min(
+        [[run(case, "wake-cost", {**steps, **more}).seconds_in_steps for more in ({"body": None, "rezone.method": "interpolate"}, {})] for _ in range(2)],
+        axis=0,
+    )
+    return [case, int(wake["count"][-1]), *(seconds / 40), seconds[1] / seconds[0] - 1]
+
+
+def cost() -> bool:
+    rows = [added_to_step("cylinder.toml", {}, 16), added_to_step("sphere.toml", {"grid.spacing": 1 / 16}, 5)]
+    print_table("What a body adds to a step, on one core", ["case", "elements", "seconds without", "with", "added"], rows)
+
+    def seconds_for(case: str, name: str, keys: Keys) -> float:
+        start = time.monotonic()
+        run(case, name, keys, ranks=2)
+        return time.monotonic() - start
+
+    facets = solids.sphere(0.5, 289)
+    files = {"binary": solids.binary_stl(facets), "ASCII": solids.ascii_stl(facets).encode()}
+    loading = {
+        kind: seconds_for(
+            "sphere.toml", "large-stl", {"body.0.radius": None, "body.0.file": write_file("large.stl", content), "time.steps": 0}
+        )
+        for kind, content in files.items()
+    }
+    cylinder = seconds_for("cylinder.toml", "cylinder-cost", {**STARTED, "viscosity": 1 / 550, "grid.spacing": 1 / 96})
+    print_table(
+        "Whole runs on two cores",
+        ["run", "seconds"],
+        [
+            *([f"step 0, from {len(facets)} facets in {kind}", seconds] for kind, seconds in loading.items()),
+            ["the cylinder at Re = 550, to U t / R = 6, at D / h = 96", cylinder],
+        ],
+    )
+    return all(float(str(row[-1])) < 0.5 for row in rows) and max(loading.values()) < 10 and cylinder < 60

@@ -69,7 +69,7 @@ def strouhal_number(result: Result, start: float) -> float:
 
 
 def street() -> bool:
-    cases = [(20, 15), (12, 30), (12, 15)]
+    cases = [(12, 30), (16, 15), (12, 15)]
     results = run_all(
         [
             ("cylinder.toml", f"street-{n}-{x}", {**QUIET, "grid.spacing": 1 / n, "outflow.0.point": [x, 0]})
@@ -86,7 +86,7 @@ def street() -> bool:
             for case, number, drag, result in zip(cases, numbers, drags, results)
         ),
     )
-    return all(abs(number / STROUHAL_AT_100 - 1) < 0.03 for number in numbers) and abs(drags[2] / drags[1] - 1) < 0.02
+    return all(abs(number / STROUHAL_AT_100 - 1) < 0.03 for number in numbers) and abs(drags[2] / drags[0] - 1) < 0.02
 
 
 def steady_sphere() -> bool:
@@ -148,7 +148,7 @@ def plate() -> bool:
 
 
 def added_to_step(case: str, keys: Keys, start: float) -> list[object]:
-    """The same wake goes on for some steps with its body and without. That includes the body's start."""
+    """The same wake goes on for some steps with its body and without."""
     wake = run(case, "wake", {**QUIET, **keys, "time.end": start}, ranks=2)
     steps = {**QUIET, **keys, "resume.file": wake.snapshots[-1], "time.steps": 40, "output.diagnostics_every": 0}
     steps["time.step"] = float(np.diff(wake["time"])[-2] / np.diff(wake["step"])[-2])

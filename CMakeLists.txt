@@ -53,6 +53,7 @@ set_target_properties(vring_program PROPERTIES OUTPUT_NAME vring)
 target_include_directories(vring_program PRIVATE src)
 target_link_libraries(vring_program PRIVATE vring)
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/scripts/vring-plot" "${PROJECT_BINARY_DIR}/vring-plot" SYMBOLIC COPY_ON_ERROR)
+include(cmake/Python.cmake)
 
 # For tests and benchmarks, which reach inside the library.
 add_library(vring_internals INTERFACE)

@@ -13,7 +13,7 @@ add_compile_definitions(SMPI_NO_OVERRIDE_MALLOC)
 file(GLOB_RECURSE simulated_sources CONFIGURE_DEPENDS src/input/*.c src/input/*.cpp src/velocity/*.c src/mesh/*.c)
 list(FILTER simulated_sources EXCLUDE REGEX "/input/data/(readers|vtk[a-z_]*)\\.c$") # they need Expat and zlib
 file(GLOB parallel_sources CONFIGURE_DEPENDS src/parallel/*.c)
-add_library(vring_simgrid STATIC ${simulated_sources} ${parallel_sources} src/run/velocity.c $<TARGET_OBJECTS:vring_kernels>)
+add_library(vring_simgrid STATIC ${simulated_sources} ${parallel_sources} src/run/velocity.c src/run/arrays.c $<TARGET_OBJECTS:vring_kernels>)
 target_include_directories(vring_simgrid PRIVATE src include)
 target_include_directories(vring_simgrid SYSTEM PRIVATE ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 target_link_libraries(vring_simgrid PRIVATE OpenMP::OpenMP_C)

@@ -22,6 +22,9 @@ vring_status vring_case_parse(const char *toml, vring_case **result);
 /* Applies "key=value", such as "ring.0.points=90". "key=" removes a key or a table. */
 vring_status vring_case_set(vring_case *input, const char *assignment);
 
+/* Its kind of element, such as "particles"; "" if it names none. The text lasts for ever. */
+const char *vring_case_elements(const vring_case *input);
+
 /* Prints every key that a case may have, one to a line. */
 void vring_case_list_keys(FILE *stream);
 

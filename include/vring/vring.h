@@ -3,7 +3,9 @@
 #define VRING_VRING_H
 
 #include "vring/case.h"
+#include "vring/host.h"
 #include "vring/run.h"
+#include "vring/steer.h"
 #include "vring/status.h"
 #include "vring/velocity.h"
 

@@ -28,6 +28,8 @@ class Vring(CMakePackage):
     depends_on("python@3.11:", type="run")
     depends_on("py-h5py", type="run")
     depends_on("py-matplotlib", type="run")
+    depends_on("py-plotly", type="run")
+    depends_on("py-scikit-image", type="run")
 
     def cmake_args(self) -> list[str]:
         return [self.define("VRING_TESTS", False)]

@@ -5,6 +5,7 @@
 #include "base/maths.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
+#include "elements/terms/external.h"
 #include "velocity/neighbours.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
@@ -43,6 +44,7 @@ void vring_flow_free(vring_flow *flow) {
     vring_table_free(&flow->rows[g]);
     vring_table_free(&flow->rate[g]);
   }
+  vring_table_free(&flow->given);
   vring_bodies_free(&flow->bodies);
   vring_field_free(&flow->field);
   vring_text_free(&flow->notices.lines);
@@ -82,6 +84,7 @@ static const vring_member flow_members[] = {LASTING(vring_flow, start_time),
                                             LASTING(vring_flow, watch.warned),
                                             LASTING(vring_flow, watch.blown_up),
 LASTING(vring_flow, watch.first_speed),
+LASTING(vring_flow, watch.is_stale),
 LASTING(vring_flow, bodies.degree),
 LASTING(vring_flow, bodies.duration),
 LASTING(vring_flow, bodies.rounds),
@@ -182,6 +185,7 @@ vring_status vring_flow_evaluate(vring_flow *flow) {
                      "state"));
   flow->field.serves_fast_run = vring_flow_method(flow) == VRING_METHOD_FMM;
   TRY(flow->kind->rate ? flow->kind->rate(flow) : advect_all(flow));
+  TRY(vring_external_add_to_rates(flow));
   flow->evaluations++;
 
   TRY(vring_agree(flow->team, require_finite(flow->rate, VRING_ELEMENTS, "velocity")));

@@ -7,6 +7,7 @@
 #include "mesh/bodies/bodies.h"
 #include "parallel/files/h5.h"
 #include "parallel/files/logs.h"
+#include "vring/steer.h"
 
 /* Every row of every group starts with a position. Helpers and tracers move and induce nothing. */
 typedef enum { VRING_ELEMENTS, VRING_HELPERS, VRING_TRACERS, VRING_GROUPS } vring_group;
@@ -26,6 +27,11 @@ static inline double *vring_member_in(const void *owner, const vring_member *mem
 /* For a struct that keeps such numbers in one called `lasting`. Renaming a member changes the format. */
 #define LASTING(type, member) \
   { #member, offsetof(type, lasting.member) }
+
+/* A node of a filament that the caller gives. Its particles and blobs are rows of position and strength. */
+typedef struct {
+  double position[3], circulation, starts_loop;
+} vring_given_node;
 
 /* How fast elements turn about each other, in radians for a unit of time: half the smoothed vorticity. */
 typedef struct {
@@ -49,9 +55,11 @@ typedef struct {
 
   /* Applies this kind's rules and defaults. */
   vring_status (*prepare)(vring_settings *settings);
-  /* Make the elements in equal blocks: from the input's tables, or from a snapshot. */
+  /* Make the elements in equal blocks: from the input's tables, or from a snapshot. Both add flow->given. */
   vring_status (*create)(vring_flow *flow);
   vring_status (*resume)(vring_flow *flow, vring_h5 *snapshot);
+  /* Optional. Adds flow->given under way. */
+  vring_status (*add)(vring_flow *flow);
   /* Optional. Builds what derives from the rows, once they are made or restored. */
   vring_status (*connect)(vring_flow *flow);
   /* Optional. Checks the initial state, and notes what later steps compare with. Not at a restart. */
@@ -87,7 +95,9 @@ typedef struct {
       peak; /* at its latest look at the energy. The size is the sum of the strengths' lengths */
   double latest_size;
   double first_size, first_circulation, centre[3], first_impulse[3];
-  double first_energy, least_energy, energy_scale;
+  double first_energy, least_energy;
+  double energy_scale; /* 0 before the first look, and negative if the next is to count as that */
+  double is_stale;     /* the caller has steered the flow */
   double first_speed; /* the largest that the vorticity induces; only where it is made or lost */
   double first_step; /* that vring would have picked */
   double warned;     /* a bit for each kind of warning */
@@ -129,6 +139,12 @@ struct vring_flow {
     } bodies;
   } lasting;
   void *state; /* the kind's own */
+
+  vring_table given; /* by the caller, until they are among the rows */
+  struct {
+    vring_external_velocity *function; /* NULL if there is none */
+    void *context;
+  } external;
 
   double ahead;       /* of `time`, within a step: when the rows are */
   double latest_step; /* its length, from its end until the next; 0 before the first */

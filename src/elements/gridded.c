@@ -1,13 +1,6 @@
 #include "elements/gridded.h"
 
-#include "input/vortex_rules.h"
-
 static const char *const kernel_keys[] = {"kernel.type", "kernel.delta", "kernel.order", "kernel.knots"};
-
-bool vring_gridded_has_start(const vring_settings *settings) {
-  return vring_has_vortices(settings) || settings->taylor_green.present || settings->patches.count > 0 ||
-         settings->clouds.count > 0 || settings->isotropic.file || settings->resume_file;
-}
 
 bool vring_gridded_names_kernel(const vring_settings *settings) {
   for (int k = 0; k < LENGTH(kernel_keys); k++)

@@ -4,8 +4,6 @@
 
 #include "elements/flow.h"
 
-/* Whether the input gives any vorticity. */
-bool vring_gridded_has_start(const vring_settings *settings);
 bool vring_gridded_names_kernel(const vring_settings *settings);
 /* For a case that suits vortex-in-cell. Refuses a domain with too many nodes, and keeps the kernel that
  * stands by out of the resolved copy. */

@@ -91,6 +91,13 @@ vring_status vring_case_set(vring_case *input, const char *assignment) {
   return *c ? vring_toml_put(&input->entries, key.data, c, VRING_LINE_OVERRIDE) : VRING_OK;
 }
 
+const char *vring_case_elements(const vring_case *input) {
+  const vring_entry *entry = vring_entries_find(&input->entries, "elements");
+  for (int i = 0; entry && entry->type == VRING_VALUE_STRING && vring_element_names[i]; i++)
+    if (strcasecmp(entry->string, vring_element_names[i]) == 0) return vring_element_names[i];
+  return "";
+}
+
 void vring_case_list_keys(FILE *stream) {
   for (const vring_key_table *table = vring_key_tables; table->name; table++)
     for (const vring_key *key = table->keys; key->name; key++)

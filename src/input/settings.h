@@ -140,6 +140,7 @@ typedef struct {
   vring_scratch memory;
   vring_space space;
   int dimension;
+  bool takes_elements; /* from the caller of the library, so that it needs no initial table */
 
   vring_elements elements;
   double viscosity, spacing;
@@ -218,6 +219,16 @@ typedef struct {
   const char *resume_file;
   vring_cascade cascade;
 } vring_settings;
+
+static inline bool vring_settings_give_vorticity(const vring_settings *settings) {
+  return settings->rings.count + settings->lines.count + settings->curves.count + settings->hills.count +
+         settings->patches.count + settings->clouds.count > 0 ||
+         settings->taylor_green.present || settings->isotropic.file || settings->resume_file || settings->elements == VRING_SHEET;
+}
+
+static inline bool vring_settings_start_a_flow(const vring_settings *settings) {
+  return vring_settings_give_vorticity(settings) || settings->bodies.count > 0;
+}
 
 static inline bool vring_settings_need_mesh(const vring_settings *settings) {
   return settings->bodies.count > 0 || settings->les.present;

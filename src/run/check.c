@@ -84,6 +84,6 @@ static void free_run(vring_run **run) { vring_run_free(*run); }
 
 vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options) {
   RELEASED_BY(free_run) vring_run *run = NULL;
-  TRY(vring_run_prepare(comm, input, options ? options : &(vring_run_options){0}, &run));
+  TRY(vring_run_prepare(comm, input, options ? options : &(vring_run_options){0}, false, &run));
   return vring_settle(&run->team, check(run));
 }

@@ -128,6 +128,10 @@ static double line_circulation(const vring_flow *flow, const source_sums *sums) 
   return sqrt(sum);
 }
 
+static bool keeps_no_invariant(const vring_flow *flow) {
+  return vring_settings_exchange_vorticity(flow->settings) || flow->external.function;
+}
+
 static vring_status note_start(vring_flow *flow) {
   vring_watch *watch = &flow->lasting.watch;
   source_sums sums;
@@ -138,8 +142,8 @@ static vring_status note_start(vring_flow *flow) {
   watch->size = watch->latest_size = watch->first_size = sums.size;
   watch->first_circulation = flow->settings->dimension == 2 ? sums.total[2] : line_circulation(flow, &sums);
   vring_copy_row(watch->first_impulse, sums.impulse, 3);
-  flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
-  if (vring_settings_exchange_vorticity(flow->settings)) TRY(vring_flow_max_induced_speed(flow, &watch->first_speed));
+  if (flow->lasting.radius == 0) flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
+  if (keeps_no_invariant(flow)) TRY(vring_flow_max_induced_speed(flow, &watch->first_speed));
   for (int b = 0; b < flow->bodies.count; b++) watch->first_speed = fmax(watch->first_speed, vring_body_speed(flow, b));
   return VRING_OK;
 }
@@ -152,6 +156,15 @@ vring_status vring_guard_begin(const vring_stepper *stepper) {
   if (vring_stepper_finished(stepper) && stepper->step == 0) return VRING_OK;
   TRY(vring_pace_choose(stepper, &flow->lasting.watch.first_step));
   return judge_step(stepper);
+}
+
+vring_status vring_guard_renew(const vring_stepper *stepper) {
+  vring_flow *flow = stepper->flow;
+  if (flow->lasting.watch.is_stale == 0) return VRING_OK;
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  flow->lasting.watch.is_stale = 0;
+  flow->lasting.watch.energy_scale = -1;
+  return note_start(flow);
 }
 
 /* In the plane each blob keeps its circulation, but for diffusion, which only cancels it. */
@@ -171,8 +184,10 @@ static vring_status check_plane(const vring_stepper *stepper, const source_sums 
 static vring_status check_jump(const vring_stepper *stepper, double peak, vring_guard *guard) {
   const vring_settings *settings = stepper->flow->settings;
   const double first = stepper->flow->lasting.watch.first_speed;
-  const double jump = settings->spacing > 0 ? peak / pow(settings->spacing, settings->dimension - 1) : 0;
-  return jump <= jump_blow_up * first ? VRING_OK : declare_blow_up(stepper, "the speed", first, jump, guard);
+  const double jump = peak / pow(settings->spacing, settings->dimension - 1);
+  /* An external strain may raise the vorticity without end, and a wide kernel hides the jump. */
+  const bool is_bounded = !stepper->flow->external.function && vring_field_is_in_cell(&stepper->flow->field);
+  return !is_bounded || jump <= jump_blow_up * first ? VRING_OK : declare_blow_up(stepper, "the speed", first, jump, guard);
 }
 
 static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums, vring_guard *guard) {
@@ -205,7 +220,7 @@ vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard
   if (!(sums.size <= leap_in_step * size_before) && !has_new_walls)
     return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size, guard);
 
-  TRY(vring_settings_exchange_vorticity(flow->settings) ? check_jump(stepper, peak, guard) : check_invariants(stepper, &sums, guard));
+  TRY(keeps_no_invariant(flow) ? check_jump(stepper, peak, guard) : check_invariants(stepper, &sums, guard));
 
   guard->energy_is_due = sums.size > size_growth_for_look * watch->size ||
                          peak > peak_growth_for_look * watch->peak ||
@@ -226,11 +241,11 @@ static double energy_scale(const vring_flow *flow, double energy) {
 vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_guard *guard) {
   vring_flow *flow = stepper->flow;
   vring_watch *watch = &flow->lasting.watch;
-  const bool is_first = watch->energy_scale == 0;
-  const bool is_due = guard->energy_is_due || is_first;
+  const bool is_first = watch->energy_scale <= 0;
+  const bool is_due = guard->energy_is_due || watch->energy_scale == 0;
   guard->energy_is_due = false;
   if (!is_watched(flow) || guard->verdict.length > 0 || !(is_due || at_hand)) return VRING_OK;
-  if (vring_settings_exchange_vorticity(flow->settings)) return VRING_OK;
+  if (keeps_no_invariant(flow)) return VRING_OK;
   TRY(vring_flow_evaluate(flow));
   TIMED(flow->team, at_hand ? VRING_PHASE_DIAGNOSTICS : VRING_PHASE_GUARD);
   double energy = 0;

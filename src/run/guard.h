@@ -14,6 +14,8 @@ typedef struct {
 /* Notes what later steps are compared with, unless a checkpoint had that. Warns of a step that is too long.
  */
 vring_status vring_guard_begin(const vring_stepper *stepper);
+/* Before a step. Starts afresh if the caller has steered the flow since the last. */
+vring_status vring_guard_renew(const vring_stepper *stepper);
 /* A pass over the elements, straight after a step and before they are split or rezoned. */
 vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard);
 /* Looks at the energy if a glance has called for that, or if it is `at_hand` for the diagnostics. */

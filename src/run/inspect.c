@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "output/diagnostics.h"
+#include "run/arrays.h"
 #include "run/petsc.h"
 #include "run/run.h"
 
@@ -21,48 +22,60 @@ static vring_status require_state(const vring_run *run) {
   return run->failed ? FAIL("this run has failed, and cannot be read") : VRING_OK;
 }
 
-static vring_status copy_out(const vring_table *table, int column, int columns, double *values) {
-  for (int64_t i = 0; i < table->count; i++)
-    memcpy(values + i * columns, vring_row(table, i) + column, (size_t)columns * sizeof(double));
-  return VRING_OK;
-}
-
 static vring_status read_rows(vring_run *run, vring_readable what, double *values) {
   vring_flow *flow = &run->flow;
   const int dimension = run->settings.dimension;
   TABLE(sources);
   switch (what) {
     case VRING_READ_POSITION:
-      return copy_out(&flow->rows[VRING_ELEMENTS], 0, dimension, values);
+      vring_array_copy_out(&flow->rows[VRING_ELEMENTS], 0, dimension, values);
+      return VRING_OK;
     case VRING_READ_VELOCITY:
       TRY(vring_flow_evaluate(flow));
-      return copy_out(&flow->rate[VRING_ELEMENTS], 0, dimension, values);
+      vring_array_copy_out(&flow->rate[VRING_ELEMENTS], 0, dimension, values);
+      return VRING_OK;
     case VRING_READ_STRENGTH:
       TRY(flow->kind->sources(flow, &sources));
-      return copy_out(&sources, dimension, sources.width - dimension, values);
+      vring_array_copy_out(&sources, dimension, sources.width - dimension, values);
+      return VRING_OK;
   }
   return REFUSE("vring_run_read: %d is not a vring_readable", (int)what);
 }
 
 vring_status vring_run_read(vring_run *run, vring_readable what, double *values) {
   TRY(require_state(run));
+  if (run->is_waiting) return VRING_OK;
   PETSC_QUIET();
   vring_recover(&run->team);
   return vring_settle(&run->team, read_rows(run, what, values));
 }
 
-vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value) {
+vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const **names, const double **values) {
   TRY(require_state(run));
+  TRY(vring_run_refuse_waiting(run));
   PETSC_QUIET();
-  vring_record row;
   vring_recover(&run->team);
-  TRY(vring_settle(&run->team, vring_diagnostics_measure(&run->flow, &row)));
-
-  TEXT(names);
-  for (int i = 0; i < row.count; i++) {
-    *value = row.value[i];
-    if (strcmp(name, row.name[i]) == 0) return VRING_OK;
-    vring_text_add(&names, " %s", row.name[i]);
-  }
-  return REFUSE("there is no diagnostic \"%s\"; this run has:%s", name, vring_text_string(&names));
+  TRY(vring_settle(&run->team, vring_diagnostics_measure(&run->flow, &run->row)));
+  for (int i = 0; i < run->row.count; i++) run->row_names[i] = run->row.name[i];
+  *count = run->row.count;
+  *names = run->row_names;
+  *values = run->row.value;
+  return VRING_OK;
 }
+
+vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value) {
+  int count = 0;
+  const char *const *names = NULL;
+  const double *values = NULL;
+  TRY(vring_run_diagnostics(run, &count, &names, &values));
+
+  TEXT(known);
+  for (int i = 0; i < count; i++) {
+    *value = values[i];
+    if (strcmp(name, names[i]) == 0) return VRING_OK;
+    vring_text_add(&known, " %s", names[i]);
+  }
+  return REFUSE("there is no diagnostic \"%s\"; this run has:%s", name, vring_text_string(&known));
+}
+
+const char *vring_run_notices(const vring_run *run) { return run->team.rank == 0 ? vring_text_string(&run->flow.notices.lines) : ""; }

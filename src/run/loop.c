@@ -40,9 +40,9 @@ static vring_status write_output(vring_run *run, bool last) {
   return last || is_multiple(flow->step, run->settings.output.every) ? vring_snapshot_write(flow) : VRING_OK;
 }
 
-static vring_status write_checkpoint(vring_run *run, const vring_record *lengths) {
+static vring_status write_checkpoint(vring_run *run) {
   const double start = MPI_Wtime();
-  TRY(vring_checkpoint_write(&run->flow, lengths));
+  TRY(vring_checkpoint_write(&run->flow, &run->lengths_before));
   run->checkpoint_at = MPI_Wtime();
   run->deadline.longest_checkpoint = fmax(run->deadline.longest_checkpoint, run->checkpoint_at - start);
   return VRING_OK;
@@ -104,7 +104,7 @@ enum { SIGNALLED, LATE, CHECKPOINT_IS_OLD, REASONS };
 
 static vring_status poll_reasons(vring_run *run, bool first, double reason[REASONS]) {
   const double minutes = run->settings.checkpoint.minutes;
-  reason[SIGNALLED] = stop_requests != run->stops_before;
+  reason[SIGNALLED] = stop_requests != run->stops_before || run->is_asked_to_stop;
   reason[LATE] = vring_deadline_is_near(&run->deadline);
   /* Under a deadline, an early checkpoint measures how long one takes. */
   reason[CHECKPOINT_IS_OLD] =
@@ -116,7 +116,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   vring_flow *flow = &run->flow;
   const bool last = vring_stepper_finished(&run->stepper);
   const bool writes = flow->logs.directory != NULL;
-  const vring_record lengths = flow->logs.lengths;
+  run->lengths_before = flow->logs.lengths;
   double start = MPI_Wtime();
   double reason[REASONS];
 
@@ -141,7 +141,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   const bool ends = last || reason[SIGNALLED] != 0 || reason[LATE] != 0;
   const bool due =
       reason[CHECKPOINT_IS_OLD] != 0 || (!first && is_multiple(flow->step, run->settings.checkpoint.every));
-  if (writes && (ends || due)) TRY(write_checkpoint(run, &lengths));
+  if (writes && (ends || due)) TRY(write_checkpoint(run));
 
   if (!ends) return VRING_OK;
   return conclude(run, last                                              ? NULL
@@ -173,6 +173,8 @@ static vring_status take_step(vring_run *run) {
     if (run->flow.kind->settle) TRY(run->flow.kind->settle(&run->flow));
     TRY(vring_bodies_start_at_once(&run->flow));
   }
+  if (run->flow.external.function) run->flow.rate_is_current = false; /* its owner may have changed it since */
+  TRY(vring_guard_renew(&run->stepper));
   TRY(vring_stepper_advance(&run->stepper));
   TRY(vring_guard_glance(&run->stepper, &run->guard));
   if (run->guard.verdict.length > 0) return end_blown_up(run);
@@ -185,6 +187,7 @@ static vring_status take_step(vring_run *run) {
 vring_status vring_run_step(vring_run *run) {
   if (run->failed) return FAIL("this run has failed, and cannot go on");
   if (run->state != VRING_RUNNING) return VRING_OK;
+  TRY(vring_run_refuse_waiting(run));
   PETSC_QUIET();
   vring_recover(&run->team);
   const int64_t step = run->flow.step + 1;
@@ -195,4 +198,17 @@ vring_status vring_run_finish(vring_run *run) {
   do TRY(vring_run_step(run));
   while (run->state == VRING_RUNNING);
   return VRING_OK;
+}
+
+static vring_status stop_now(vring_run *run) {
+  if (run->flow.logs.directory) TRY(write_checkpoint(run));
+  return conclude(run, "its caller");
+}
+
+vring_status vring_run_stop(vring_run *run) {
+  if (run->failed) return FAIL("this run has failed, and has nothing to keep");
+  if (run->is_waiting) run->state = VRING_STOPPED;
+  if (run->state != VRING_RUNNING) return VRING_OK;
+  vring_recover(&run->team);
+  return vring_run_settle(run, stop_now(run), run->flow.step);
 }

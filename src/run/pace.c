@@ -30,19 +30,25 @@ static double share_of_rk4_step(const vring_stepper *stepper) {
   return stepper->evaluations < LENGTH(share) ? share[stepper->evaluations] : 1;
 }
 
-/* The root mean square of the elements' speed past their mean, in cores of the kernel. */
-static vring_status measure_passing(vring_flow *flow, double *passing) {
-  const vring_table *rate = &flow->rate[VRING_ELEMENTS];
-  double sums[4] = {0}; /* of the velocity, and of its square */
-  for (int64_t i = 0; i < rate->count; i++) {
-    double u[3];
-    subtract3(vring_row(rate, i), flow->settings->field.domain.stream, u);
+/* The root mean square of the rows' first vector past its mean. `about` is near that, which keeps the digits. */
+static vring_status measure_spread(vring_flow *flow, const vring_table *rows, const double *about, double *spread) {
+  double sums[4] = {0}; /* of the vector, and of its square */
+  for (int64_t i = 0; i < rows->count; i++) {
+    double u[3] = {0};
+    for (int d = 0; d < flow->settings->dimension; d++) u[d] = vring_row(rows, i)[d] - about[d];
     for (int d = 0; d < 3; d++) sums[d] += u[d];
     sums[3] += dot3(u, u);
   }
   TRY(vring_sum(flow->team, sums, LENGTH(sums)));
-  for (int s = 0; s < LENGTH(sums); s++) sums[s] /= (double)rate->total;
-  *passing = sqrt(fmax(sums[3] - dot3(sums, sums), 0)) / vring_kernel_core(&flow->field.kernel);
+  for (int s = 0; s < LENGTH(sums); s++) sums[s] /= (double)rows->total;
+  *spread = sqrt(fmax(sums[3] - dot3(sums, sums), 0));
+  return VRING_OK;
+}
+
+/* The elements' speed past their mean, in cores of the kernel. */
+static vring_status measure_passing(vring_flow *flow, double *passing) {
+  TRY(measure_spread(flow, &flow->rate[VRING_ELEMENTS], flow->settings->field.domain.stream, passing));
+  *passing /= vring_kernel_core(&flow->field.kernel);
   return VRING_OK;
 }
 
@@ -78,6 +84,18 @@ static vring_status limit_crossing(const vring_stepper *stepper, double *step) {
   return VRING_OK;
 }
 
+/* The vorticity does not tell how fast an external velocity strains or turns the flow. The spread of the
+ * elements' velocities over that of their positions does. */
+static vring_status limit_straining(const vring_stepper *stepper, double *step) {
+  const double most_strain = 0.1;
+  vring_flow *flow = stepper->flow;
+  const vring_table *tables[2] = {&flow->rows[VRING_ELEMENTS], &flow->rate[VRING_ELEMENTS]};
+  double spread[2] = {0};
+  for (int t = 0; t < 2; t++) TRY(measure_spread(flow, tables[t], t == 0 ? flow->lasting.watch.centre : flow->settings->field.domain.stream, &spread[t]));
+  if (spread[0] > 0) *step = fmin(*step, share_of_rk4_step(stepper) * most_strain * spread[0] / spread[1]);
+  return VRING_OK;
+}
+
 vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
   vring_flow *flow = stepper->flow;
   TIMED(flow->team, VRING_PHASE_GUARD);
@@ -86,6 +104,7 @@ vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
   if (flow->settings->elements == VRING_FILAMENTS && flow->rate_is_current)
     TRY(measure_passing(flow, &passing));
   *step = step_for(stepper, flow->lasting.turning, passing);
+  if (flow->external.function && flow->rate_is_current) TRY(limit_straining(stepper, step));
   const bool crosses = (flow->kind->stretches && vring_field_is_in_cell(&flow->field)) || flow->bodies.count > 0;
   return crosses && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
 }

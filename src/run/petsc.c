@@ -34,9 +34,9 @@ void vring_petsc_restore(const bool *silenced) {
   if (*silenced) (void)PetscPopErrorHandler();
 }
 
-static vring_status start(vring_team *team, int count, char **words) {
+static vring_status start(MPI_Comm comm, int count, char **words) {
   world_before = PETSC_COMM_WORLD;
-  TRY_MPI(MPI_Comm_dup(team->comm, &own_world));
+  TRY_MPI(MPI_Comm_dup(comm, &own_world));
   PETSC_COMM_WORLD = own_world;
   /* PETSc's own handler would abort on the signals that ask for a checkpoint. */
   TRY_PETSC(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
@@ -45,10 +45,10 @@ static vring_status start(vring_team *team, int count, char **words) {
   return VRING_OK;
 }
 
-vring_status vring_petsc_acquire(vring_team *team, int count, char **words) {
+vring_status vring_petsc_acquire(MPI_Comm comm, int count, char **words) {
   PetscBool running = PETSC_FALSE;
   TRY_PETSC(PetscInitialized(&running));
-  if (!running) TRY(start(team, count, words));
+  if (!running) TRY(start(comm, count, words));
   users++;
   return VRING_OK;
 }

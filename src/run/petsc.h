@@ -11,7 +11,7 @@ vring_status vring_petsc_status(PetscErrorCode code);
 
 /* Collective. Starts PETSc unless it runs, with `count` command-line words as its options.
  * The last release stops it, if it was started here. */
-vring_status vring_petsc_acquire(vring_team *team, int count, char **words);
+vring_status vring_petsc_acquire(MPI_Comm comm, int count, char **words);
 void vring_petsc_release(void);
 
 /* Until the end of the enclosing scope, PETSc's errors set vring's message and print nothing. */

@@ -2,11 +2,13 @@
 #ifndef VRING_RUN_RUN_H
 #define VRING_RUN_RUN_H
 
+#include <signal.h>
+
 #include "output/progress.h"
 #include "parallel/files/directory.h"
 #include "run/deadline.h"
 #include "run/guard.h"
-#include "vring/run.h"
+#include "vring/steer.h"
 
 struct vring_run {
   vring_team team;
@@ -19,17 +21,28 @@ struct vring_run {
   vring_deadline deadline;
   vring_run_state state;
   bool holds_petsc, failed;
+  bool is_waiting, has_claimed; /* for its first elements; its directory */
+  volatile sig_atomic_t is_asked_to_stop;
   int stops_before; /* requests that earlier runs have answered */
   double idle_memory;
   double checkpoint_at; /* when the latest was written */
+  vring_record lengths_before; /* of the logs, before the present step's output */
+  vring_record row;            /* of the latest vring_run_diagnostics */
+  const char *row_names[VRING_RECORD_SIZE];
 };
 
 /* Collective. Checks the case and makes all but the rows. Free the run even if this fails. */
 vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
-                               vring_run **result);
+                               bool takes_elements, vring_run **result);
 
 /* Collective. Makes the rows of step 0, and checks them. */
 vring_status vring_run_start(vring_run *run);
+
+/* Collective. Checks the caller's elements, which may be NULL, and puts them in flow.given. */
+vring_status vring_run_take(vring_run *run, const vring_new_elements *elements);
+/* Collective. Starts a run that was waiting, and now has some. */
+vring_status vring_run_end_waiting(vring_run *run);
+vring_status vring_run_refuse_waiting(const vring_run *run);
 
 int vring_stops_answered(void);
 

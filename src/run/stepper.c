@@ -41,7 +41,7 @@ static vring_status unpack(vring_flow *flow, Vec vector) {
   TRY_PETSC(VecRestoreArrayRead(vector, &values));
 
   TRY(vring_any(flow->team, &moved));
-  flow->rate_is_current &= !moved;
+  flow->rate_is_current &= !moved && (flow->ahead == 0 || !flow->external.function);
   return VRING_OK;
 }
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "input/rules.h"
+#include "run/arrays.h"
 
 struct vring_velocity {
   vring_team team;
@@ -48,22 +49,6 @@ vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring
   return status;
 }
 
-static vring_status check_array(const char *name, const double *values, int64_t count, int width) {
-  if (count < 0 || (double)count > VRING_MOST_ELEMENTS_PER_RANK)
-    return REFUSE("%s: the count is %lld, but must be from 0 to %g on a rank", name, (long long)count,
-                  VRING_MOST_ELEMENTS_PER_RANK);
-  if (count > 0 && !values) return REFUSE("%s is NULL, but its count is %lld", name, (long long)count);
-  for (int64_t i = 0; i < count * width; i++)
-    if (!(fabs(values[i]) <= 1e15))
-      return REFUSE("%s: point %lld is not finite, or is past 1e15", name, (long long)(i / width));
-  return VRING_OK;
-}
-
-static void copy_in(vring_table *table, int column, int columns, const double *values) {
-  for (int64_t i = 0; i < table->count; i++)
-    vring_copy_row(vring_row(table, i) + column, values + i * columns, columns);
-}
-
 /* The caller's arrays. */
 typedef struct {
   int64_t source_count, target_count;
@@ -75,18 +60,18 @@ static vring_status evaluate(vring_field *field, const arrays *given) {
   const vring_space space = vring_kernel_space(field->settings.kernel.type);
   const int dimension = vring_space_dimension(space);
   const int components = vring_space_components(space);
-  TRY(check_array("source_positions", given->source_positions, given->source_count, dimension));
-  TRY(check_array("strengths", given->strengths, given->source_count, components));
-  TRY(check_array("target_positions", given->target_positions, given->target_count, dimension));
-  TRY(check_array("velocities", given->velocities, given->target_count, 0));
+  TRY(vring_array_check("source_positions", given->source_positions, given->source_count, dimension));
+  TRY(vring_array_check("strengths", given->strengths, given->source_count, components));
+  TRY(vring_array_check("target_positions", given->target_positions, given->target_count, dimension));
+  TRY(vring_array_check("velocities", given->velocities, given->target_count, 0));
 
   TABLE(sources);
   TABLE(targets);
   TRY(vring_table_create_unset(&sources, dimension + components, given->source_count));
   TRY(vring_table_create_unset(&targets, dimension, given->target_count));
-  copy_in(&sources, 0, dimension, given->source_positions);
-  copy_in(&sources, dimension, components, given->strengths);
-  copy_in(&targets, 0, dimension, given->target_positions);
+  vring_array_copy_in(given->source_positions, &sources, 0, dimension);
+  vring_array_copy_in(given->strengths, &sources, dimension, components);
+  vring_array_copy_in(given->target_positions, &targets, 0, dimension);
   TRY(vring_table_commit_both(field->team, &sources, &targets));
 
   TABLE(results);

@@ -43,8 +43,9 @@ static vring_status lay_blobs(vring_flow *flow, bool *are_scattered) {
                              &flow->rows[VRING_HELPERS]));
   TRY(vring_isotropic_append(flow));
   TRY(vring_clouds_append(flow, &is_field));
+  TRY(vring_append_callers(flow));
   TRY(vring_make_room(flow, are_scattered));
-  *are_scattered &= flow->settings->clouds.count > 0 && !is_field;
+  *are_scattered &= (flow->settings->clouds.count > 0 && !is_field) || flow->given.total > 0;
   return VRING_OK;
 }
 
@@ -96,6 +97,7 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   if (flow->settings->viscosity > 0 || flow->settings->field.suits_cells ||
       rezoning_of(flow) != VRING_REZONE_NONE)
     TRY(vring_regrid_snapshot(flow, spacing));
+  TRY(vring_append_callers(flow));
   if (!vring_meshing_suits(flow)) return VRING_OK;
   vring_blobs_set_order(flow, VRING_CELL_ORDER);
   return leave_wasteful_mesh(flow);
@@ -123,6 +125,11 @@ static bool has_trigger(const vring_flow *flow) {
 static vring_status note_baseline(vring_flow *flow) {
   return has_trigger(flow) ? vorticity_error(flow, &vring_blob_state_of(flow)->lasting.baseline_error)
                            : VRING_OK;
+}
+
+static vring_status add(vring_flow *flow) {
+  TRY(vring_append_callers(flow));
+  return is_in_cell(flow) ? vring_blobs_move_mesh(flow) : note_baseline(flow);
 }
 
 /* Each rezoning by a cutoff of the second order spreads the vorticity by delta, as viscosity would. */
@@ -270,6 +277,7 @@ const vring_kind vring_blobs = {
     .prepare = vring_blob_rules,
     .create = create,
     .resume = resume,
+    .add = add,
     .connect = connect,
     .begin = begin,
     .sources = sources,

@@ -81,7 +81,7 @@ static vring_status rezoning_rules(vring_settings *settings) {
 }
 
 vring_status vring_blob_rules(vring_settings *settings) {
-  if (!vring_gridded_has_start(settings) && settings->bodies.count == 0)
+  if (!vring_settings_start_a_flow(settings) && !settings->takes_elements)
     return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud], [isotropic], [[body]] or [resume]");
   for (int p = 0; p < settings->patches.count; p++) {
     TRY(choose_radii(settings, p));

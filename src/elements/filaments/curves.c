@@ -3,6 +3,7 @@
 #include "base/maths.h"
 #include "elements/data_file.h"
 #include "elements/filaments/bundle.h"
+#include "elements/filaments/core.h"
 #include "parallel/blocks.h"
 
 /* Drops each point that the next one repeats, as the first may repeat the last. */
@@ -90,7 +91,8 @@ vring_status vring_curves_append(vring_flow *flow, vring_table *nodes) {
     const vring_key_name key = vring_key_of("curve", c, core->filaments > 1 ? "filaments" : "file");
     TABLE(more);
     TRY(vring_curve_read(flow, c, &more));
-    TRY(vring_budget_admit(&flow->budget, (double)nodes->total + (double)more.total * (double)core->filaments,
+    TRY(vring_budget_admit(&flow->budget, (double)more.total * (double)core->filaments, key.text));
+    TRY(vring_budget_admit(&flow->budget, (double)nodes->total + (double)more.total * (double)vring_core_lattice_of(core).count,
                            key.text));
 
     bool is_folded = false;

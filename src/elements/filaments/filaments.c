@@ -26,6 +26,22 @@ static vring_status segment_ends(vring_flow *flow, vring_table *ends) {
   return vring_segment_ends(flow->team, nodes_of(flow), links_of(flow), ends);
 }
 
+/* Each rank has whole loops, so the place of a loop's first node serves as its number until all are renumbered. */
+static vring_status append_callers(vring_flow *flow) {
+  const vring_table *given = &flow->given;
+  TABLE(more);
+  TRY(vring_table_create_like(&more, WIDTH_OF(vring_node), given));
+  double number = 0;
+  for (int64_t i = 0; i < given->count; i++) {
+    const vring_given_node *node = (const vring_given_node *)vring_row(given, i);
+    if (node->starts_loop != 0) number = (double)(nodes_of(flow)->total + given->first + i);
+    vring_nodes(&more)[i] = (vring_node){.filament = number, .circulation = node->circulation};
+    vring_copy_row(vring_nodes(&more)[i].position, node->position, 3);
+  }
+  if (given->total > 0) TRY(vring_table_concatenate(flow->team, nodes_of(flow), &more));
+  return vring_filaments_renumber(flow->team, nodes_of(flow));
+}
+
 static vring_status create(vring_flow *flow) {
   vring_table *nodes = nodes_of(flow);
   TRY(vring_rings_and_lines(flow->team, &flow->budget, nodes));
@@ -36,12 +52,13 @@ static vring_status create(vring_flow *flow) {
     TRY(vring_table_concatenate(flow->team, nodes, &lines));
   }
   TRY(vring_curves_append(flow, nodes));
-  return vring_filaments_renumber(flow->team, nodes);
+  return append_callers(flow);
 }
 
 static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_snapshot_require(snapshot, "filaments"));
-  return vring_filaments_read(snapshot, nodes_of(flow));
+  TRY(vring_filaments_read(snapshot, nodes_of(flow)));
+  return append_callers(flow);
 }
 
 /* A checkpoint before format 3 has narrower rows. */
@@ -78,6 +95,14 @@ static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
   if (!collapsed) return VRING_OK;
   return BAD_KEY(flow->settings, "elements",
                  "two nodes in a row coincide; a filament may be too small for its distance from the origin");
+}
+
+static vring_status add(vring_flow *flow) {
+  TABLE(ends);
+  TRY(append_callers(flow));
+  TRY(connect(flow));
+  TRY(segment_ends(flow, &ends));
+  return complete_nodes(flow, &ends);
 }
 
 static vring_status begin(vring_flow *flow) {
@@ -174,6 +199,7 @@ const vring_kind vring_filaments = {
     .prepare = vring_filament_rules,
     .create = create,
     .resume = resume,
+    .add = add,
     .connect = connect,
     .begin = begin,
     .sources = sources,

@@ -48,7 +48,7 @@ vring_status vring_filament_rules(vring_settings *settings) {
     return BAD_KEY(
         settings, "viscosity",
         "cannot act on filaments, which never diffuse; remove it, or use elements = \"particles\"");
-  if (!vring_has_vortices(settings) && !settings->taylor_green.present && !settings->resume_file)
+  if (!vring_settings_start_a_flow(settings) && !settings->takes_elements)
     return BAD_KEY(
         settings, "elements",
         "there are no filaments; add a [[ring]], a [[line]], a [[curve]], [taylor_green] or [resume]");

@@ -40,6 +40,10 @@ vring_status vring_append_as_given(vring_flow *flow, const vring_table *rows, co
   return append(flow, &more);
 }
 
+vring_status vring_append_callers(vring_flow *flow) {
+  return flow->given.total > 0 ? vring_append_as_given(flow, &flow->given, "elements") : VRING_OK;
+}
+
 vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes) {
   const double h = flow->settings->field.spacing;
   TABLE(more);

@@ -7,6 +7,8 @@
 /* Adds rows of position and strength to the elements, as they are. Refuses ones behind a mirror, in the name
  * of `key`. */
 vring_status vring_append_as_given(vring_flow *flow, const vring_table *rows, const char *key);
+/* The same for flow->given, if there are any. */
+vring_status vring_append_callers(vring_flow *flow);
 /* Adds rows of vring_grid_node, in an order that does not depend on the ranks. */
 vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes);
 

@@ -1,4 +1,5 @@
 /* Vortex particles in three dimensions, which stretch, diffuse and are rezoned. */
+#include "elements/grid/regrid.h"
 #include "elements/grid/resolution.h"
 #include "elements/grid/room.h"
 #include "elements/gridded.h"
@@ -46,6 +47,11 @@ static vring_status connect(vring_flow *flow) {
   return vring_particles_enter_mesh(flow);
 }
 
+static vring_status add(vring_flow *flow) {
+  TRY(vring_append_callers(flow));
+  return is_in_cell(flow) ? vring_particles_enter_mesh(flow) : VRING_OK;
+}
+
 static void release(vring_flow *flow) { vring_field_free(&vring_particle_state_of(flow)->projector); }
 
 static vring_field *projector_of(vring_flow *flow) {
@@ -55,7 +61,7 @@ static vring_field *projector_of(vring_flow *flow) {
 static vring_status begin(vring_flow *flow) {
   TRY(vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength));
   TRY(vring_gridded_check_total(flow));
-  if (flow->settings->clouds.count > 0 && !flow->settings->resume_file &&
+  if ((flow->settings->clouds.count > 0 || flow->given.total > 0) && !flow->settings->resume_file &&
       (vring_particle_state_of(flow)->cloud_is_field || flow->settings->rezone.method != VRING_REZONE_NONE))
     TRY(vring_particles_free_cloud(flow, projector_of(flow)));
   vring_warn_of_coarse_grid(flow);
@@ -200,6 +206,7 @@ const vring_kind vring_particles = {
     .prepare = vring_particle_rules,
     .create = vring_particles_create,
     .resume = vring_particles_resume,
+    .add = add,
     .connect = connect,
     .begin = begin,
     .sources = sources,

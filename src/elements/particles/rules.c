@@ -152,7 +152,7 @@ static vring_status choose_kernel(vring_settings *settings) {
 }
 
 vring_status vring_particle_rules(vring_settings *settings) {
-  if (!vring_gridded_has_start(settings) && settings->bodies.count == 0)
+  if (!vring_settings_start_a_flow(settings) && !settings->takes_elements)
     return BAD_KEY(settings, "elements",
                    "there are no particles; add a [[ring]], [[line]], [[curve]], [[hill]], [taylor_green], "
                    "[cloud], [isotropic], [[body]] or [resume]");

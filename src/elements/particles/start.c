@@ -30,8 +30,9 @@ vring_status vring_particles_create(vring_flow *flow) {
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
   TRY(vring_isotropic_append(flow));
   TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
+  TRY(vring_append_callers(flow));
   bool changed = false;
-  const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) && flow->settings->clouds.count == 0 &&
+  const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) && flow->settings->clouds.count == 0 && flow->given.total == 0 &&
                           vring_field_is_in_cell(&flow->field);
   return fills_mesh ? VRING_OK : vring_make_room(flow, &changed);
 }
@@ -41,7 +42,8 @@ vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
   if (vring_snapshot_require(snapshot, "filaments") == VRING_OK) {
     TRY(vring_sample_filaments(flow, snapshot, particles_of(flow)));
     TRY(vring_flow_refuse_behind_mirrors(flow, particles_of(flow), "resume.file"));
-    return put_on_grid(flow, VRING_WINDOW_B_SPLINE);
+    TRY(put_on_grid(flow, VRING_WINDOW_B_SPLINE));
+    return vring_append_callers(flow);
   }
 
   TABLE(rows);
@@ -50,7 +52,8 @@ vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_h5_get_number(snapshot, "spacing", &spacing));
   TRY(vring_sources_read(snapshot, 3, 3, &rows));
   TRY(vring_append_as_given(flow, &rows, "resume.file"));
-  return vring_regrid_snapshot(flow, spacing);
+  TRY(vring_regrid_snapshot(flow, spacing));
+  return vring_append_callers(flow);
 }
 
 /* In a full box one removal is exact. Otherwise each leaves what lay beyond the particles. */

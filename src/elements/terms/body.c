@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "elements/terms/body_start.h"
+#include "elements/terms/external.h"
 #include "elements/terms/outflow.h"
 #include "elements/terms/terms.h"
 #include "mesh/bodies/crowding.h"
@@ -51,6 +52,18 @@ static vring_status watch_slip(vring_flow *flow, double slip) {
   return VRING_OK;
 }
 
+static vring_status add_external_velocity(void *context, const vring_table *points, vring_table *velocities) {
+  const vring_flow *flow = context;
+  TABLE(own);
+  TABLE(found);
+  TRY(flow->settings->dimension == 2 ? vring_lower_rows(points, 2, &own) : vring_table_columns(points, 0, 3, &own));
+  TRY(vring_table_create(&found, 3, points->count));
+  TRY(vring_external_add_at(flow, &own, &found));
+  for (int64_t i = 0; i < points->count; i++)
+    vring_lift_vector(&flow->settings->field.domain, VRING_POLAR, vring_row(&found, i), vring_row(velocities, i));
+  return VRING_OK;
+}
+
 /* A step that is suddenly short, as the last may be, takes only its share of the slip that was left over. Its
  * force would otherwise leap. */
 static vring_status change_strengths(vring_flow *flow) {
@@ -61,7 +74,8 @@ static vring_status change_strengths(vring_flow *flow) {
                                        .degree = (int)flow->lasting.bodies.degree + (step > 0 ? 0 : DEGREE_AT_START),
                                        .starts_spin = flow->lasting.bodies.rounds++ == 0,
  .duration = duration,
-                                       .share = step > 0 ? step / duration : 1};
+                                       .share = step > 0 ? step / duration : 1,
+ .add_velocity = flow->external.function ? add_external_velocity : NULL, .context = flow};
   double slip = 0;
   flow->lasting.bodies.duration = duration;
   for (int b = 0; b < flow->bodies.count; b++) TRY(check_course(flow, b));

@@ -142,6 +142,10 @@ vring_status vring_bodies_start_at_once(vring_flow *flow) {
 
 vring_status vring_bodies_begin(vring_flow *flow) {
   if (flow->bodies.count == 0) return VRING_OK;
+  bool any_moves = flow->rows[VRING_ELEMENTS].total > 0;
+  for (int b = 0; b < flow->bodies.count; b++) any_moves |= vring_body_speed(flow, b) > 0;
+  if (!any_moves)
+    return BAD_KEY(flow->settings, "body.0", "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
   TRY(vring_bodies_warn_of_thin_layers(flow));
   return flow->settings->resume_file ? VRING_OK : vring_bodies_start_at_once(flow);
 }

@@ -2,7 +2,6 @@
 
 #include "elements/gridded.h"
 #include "input/rules.h"
-#include "input/vortex_rules.h"
 
 static vring_status require_mesh(const vring_settings *settings) {
   const char *user = settings->bodies.count > 0 ? "a [[body]]" : "[les]";
@@ -44,22 +43,19 @@ static vring_status shape_rules(vring_settings *settings, int index) {
 }
 
 static vring_status body_rules(vring_settings *settings) {
-  bool any_moves = false;
   for (int b = 0; b < settings->bodies.count; b++) {
     vring_body *body = &settings->bodies.items[b];
     const vring_key_name axis = vring_key_of("body", b, "axis");
     TRY(shape_rules(settings, b));
     if (!vring_settings_given(settings, axis.text)) body->axis[2] = 1;
     if (normalise3(body->axis) == 0) return BAD_KEY(settings, axis.text, "is zero; give a direction, such as [0, 0, 1]");
-    any_moves |= distance3(body->velocity, settings->field.domain.stream) > 0 || norm3(body->spin) > 0;
   }
 
   if (settings->viscosity == 0)
     return BAD_KEY(settings, "viscosity",
                    "is 0, but the fluid sticks to a [[body]] only by its viscosity. Give it one: the speed times "
                    "the body's size over the Reynolds number. For a wall that it slips along, use a [[mirror]]");
-  if (any_moves || vring_gridded_has_start(settings)) return VRING_OK;
-  return BAD_KEY(settings, "body.0", "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
+  return VRING_OK;
 }
 
 static vring_status outflow_rules(vring_settings *settings, int index) {

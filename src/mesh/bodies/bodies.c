@@ -93,13 +93,16 @@ static vring_status find_slips(const vring_bodies *bodies, const vring_correctio
   TRY(vring_mesh_map(mesh, VRING_TO_DIFFERENCED_VELOCITY));
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, VRING_FORCE_WINDOW, points, &transfer));
   TRY(vring_transfer_gather(&transfer, &mesh->result, points, COLUMN_OF(vring_held_point, slip)));
+  TABLE(others);
+  TRY(vring_table_create(&others, 3, points->count));
+  if (correction->add_velocity) TRY(correction->add_velocity(correction->context, points, &others));
 
   double largest2 = 0;
   for (tour at = {.bodies = bodies, .time = correction->time}; visit(&at);) {
     double *slip = point[at.next - 1].slip;
     double own[3];
     vring_motion_velocity(at.motion, at.arm, own);
-    for (int d = 0; d < 3; d++) slip[d] = own[d] - mesh->grid.shape.domain.stream[d] - slip[d] / vring_force_window_share(&mesh->grid.shape);
+    for (int d = 0; d < 3; d++) slip[d] = own[d] - vring_row(&others, at.next - 1)[d] - mesh->grid.shape.domain.stream[d] - slip[d] / vring_force_window_share(&mesh->grid.shape);
     largest2 = dot3(slip, slip) > largest2 ? dot3(slip, slip) : largest2;
   }
   *largest = sqrt(largest2);

@@ -42,6 +42,9 @@ typedef struct {
   bool starts_spin; /* sets the fluid inside a spinning body turning at once */
   /* The impulses are a force over this time, and act for this share of it. With no time, forces stay. */
   double duration, share;
+  /* May be NULL. Adds any other velocity to rows of it, for rows that start with a position. */
+  vring_status (*add_velocity)(void *context, const vring_table *points, vring_table *velocities);
+  void *context;
 } vring_correction;
 
 /* Changes the strengths at the nodes of cells->mesh. Gives the largest slip that there was at this

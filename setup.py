@@ -1,0 +1,33 @@
+"""For pip: builds the library by CMake, against the system's MPI, HDF5, PETSc and FFTW, and puts it in the package."""
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from setuptools import Distribution, setup
+from setuptools.command.build_ext import build_ext
+
+ROOT = Path(__file__).resolve().parent
+VERSION = re.findall(r"project\(vring VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0]
+
+
+class BuildLibrary(build_ext):
+    def run(self) -> None:
+        package = Path(self.build_lib) / "vring"
+        package.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory() as build:
+            options = ["-DVRING_TESTS=OFF", "-DCMAKE_BUILD_WITH_INSTALL_RPATH=ON", *os.environ.get("CMAKE_ARGS", "").split()]
+            subprocess.run(["cmake", "-S", str(ROOT), "-B", build, *options], check=True)
+            subprocess.run(["cmake", "--build", build, "--target", "vring", "-j", str(min(os.cpu_count() or 1, 8))], check=True)
+            shutil.copy(Path(build) / "libvring.so", package)
+        (package / "library.txt").write_text("libvring.so\n")
+
+
+class WithLibrary(Distribution):
+    def has_ext_modules(self) -> bool:
+        return True
+
+
+setup(version=VERSION, distclass=WithLibrary, cmdclass={"build_ext": BuildLibrary})

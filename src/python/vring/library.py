@@ -1,0 +1,149 @@
+"""libvring through ctypes. The declarations follow include/vring."""
+from __future__ import annotations
+
+import ctypes as c
+import functools
+import itertools
+import os
+import sys
+import threading
+import weakref
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, RunError
+
+FAILED, BAD_INPUT = 1, 2
+LOCK = threading.RLock()  # neither PETSc nor FFTW's planner may be in two threads at once
+
+Handle = c.c_void_p
+Doubles = c.POINTER(c.c_double)
+ExternalVelocity = c.CFUNCTYPE(c.c_int, Handle, c.c_double, c.c_int64, Doubles, Doubles)
+
+
+class Options(c.Structure):
+    _fields_ = [("output", c.c_char_p), ("restart", c.c_bool), ("log", Handle), ("argc", c.c_int), ("argv", Handle)]
+
+
+class Info(c.Structure):
+    _fields_ = [
+        ("state", c.c_int),
+        ("step", c.c_int64),
+        ("time", c.c_double),
+        ("dimension", c.c_int),
+        ("strength_components", c.c_int),
+        ("count", c.c_int64),
+        ("first", c.c_int64),
+        ("total", c.c_int64),
+    ]
+
+
+class NewElements(c.Structure):
+    _fields_ = [("count", c.c_int64), ("position", Handle), ("strength", Handle), ("loops", c.c_int64), ("sizes", Handle)]
+
+
+# The result, and then the arguments. An MPI_Comm is a pointer or an int, and either passes as a pointer.
+STATUS = c.c_int
+DECLARATIONS: dict[str, list[Any]] = {
+    "error_message": [c.c_char_p],
+    "host_start": [STATUS],
+    "host_stop": [None],
+    "host_world": [Handle],
+    "host_self": [Handle],
+    "host_comm": [Handle, c.c_int],
+    "host_advance": [STATUS, Handle, c.c_bool, Handle],
+    "case_read": [STATUS, Handle, c.c_char_p, Handle],
+    "case_parse": [STATUS, c.c_char_p, Handle],
+    "case_set": [STATUS, Handle, c.c_char_p],
+    "case_elements": [c.c_char_p, Handle],
+    "case_free": [None, Handle],
+    "run_create_from": [STATUS, Handle, Handle, Handle, Handle, Handle],
+    "run_get_info": [Info, Handle],
+    "run_read": [STATUS, Handle, c.c_int, Handle],
+    "run_diagnostics": [STATUS, Handle, Handle, Handle, Handle],
+    "run_notices": [c.c_char_p, Handle],
+    "run_add_elements": [STATUS, Handle, Handle],
+    "run_set_external_velocity": [None, Handle, ExternalVelocity, Handle],
+    "run_velocity_at": [STATUS, Handle, c.c_int64, Handle, Handle],
+    "run_stop": [STATUS, Handle],
+    "run_free": [None, Handle],
+    "velocity_create": [STATUS, Handle, Handle, Handle],
+    "velocity_evaluate": [STATUS, Handle, c.c_int64, Handle, Handle, c.c_int64, Handle, Handle],
+    "velocity_free": [None, Handle],
+}
+
+
+def load() -> c.CDLL:
+    """library.txt has the path from this directory. The library's symbols stay local, since h5py may bring an HDF5
+    of its own."""
+    here = Path(__file__).parent
+    try:
+        library = c.CDLL(str(here / (here / "library.txt").read_text().strip()))
+    except OSError as error:
+        raise RunError(
+            f"libvring cannot be loaded: {error}. In a checkout, build it and set PYTHONPATH=build/python"
+        ) from error
+    for name, (result, *arguments) in DECLARATIONS.items():
+        function = getattr(library, f"vring_{name}")
+        function.restype, function.argtypes = result, arguments
+    return library
+
+
+def variable_names() -> set[bytes]:
+    """Those of the process itself, which os.environ does not follow."""
+    variables = c.POINTER(c.c_char_p).in_dll(c.CDLL(None), "environ")
+    return {entry.split(b"=")[0] for entry in itertools.takewhile(bool, (variables[i] for i in itertools.count()))}
+
+
+def stop(library: c.CDLL) -> None:
+    """After an uncaught exception the other ranks may never come. Leaving without them has mpirun end the job."""
+    if not hasattr(sys, "last_value") or ranks_in(library, library.vring_host_world()) == 1:
+        library.vring_host_stop()
+
+
+def ranks_in(library: c.CDLL, comm: int) -> int:
+    size, has_ended = c.c_int(1), c.c_int(0)
+    library.MPI_Finalized(c.byref(has_ended))
+    if not has_ended:
+        library.MPI_Comm_size(Handle(comm), c.byref(size))
+    return size.value
+
+
+@functools.lru_cache(maxsize=None)
+def started() -> c.CDLL:
+    """A process that no launcher started needs no daemon of Open MPI's. Nor may it keep the variables that MPI sets,
+    which would make any mpirun that it starts fail."""
+    library, before = load(), variable_names()
+    if b"OMPI_MCA_ess_singleton_isolated" not in before:
+        os.putenv("OMPI_MCA_ess_singleton_isolated", "1")
+    if library.vring_host_start() != 0:
+        raise RunError(library.vring_error_message().decode(errors="replace"))
+    if ranks_in(library, library.vring_host_world()) == 1:
+        for name in variable_names() - before:
+            os.unsetenv(name)
+    weakref.finalize(library, stop, library)  # at exit, after those of the runs
+    return library
+
+
+def call(name: str, *arguments: Any) -> Any:
+    with LOCK:
+        return getattr(started(), f"vring_{name}")(*arguments)
+
+
+def error_of(status: int) -> Exception:
+    message = call("error_message").decode(errors="replace")
+    return InputError(message) if status == BAD_INPUT else RunError(message)
+
+
+def attempt(name: str, *arguments: Any) -> None:
+    status = call(name, *arguments)
+    if status != 0:
+        raise error_of(status)
+
+
+def communicator(comm: Any, default: str) -> int:
+    if comm is None:
+        return int(call(default))
+    if not hasattr(comm, "py2f") or not hasattr(comm, "Is_inter") or not comm or comm.Is_inter():
+        raise InputError(f"comm: is {comm!r}, but must be an intracommunicator of mpi4py that holds this rank")
+    return int(call("host_comm", comm.py2f()))

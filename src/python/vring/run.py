@@ -1,0 +1,271 @@
+"""A run that Python steps and steers."""
+from __future__ import annotations
+
+import ctypes as c
+import signal
+import warnings
+import weakref
+from types import TracebackType
+from typing import Any, Callable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import arrays, library
+from .arrays import Array
+from .case import Case, Path, opened, path_bytes
+from .errors import InputError, RunError, RunWarning
+from .library import Handle, NewElements
+
+Velocity = Callable[[float, Array], ArrayLike]
+STATES = "running", "finished", "stopped"
+POSITION, VELOCITY, STRENGTH = range(3)
+WARNING = "warning: "
+
+
+class Callback:
+    """A Python function as a vring_external_velocity. An exception cannot cross the library, so it waits here."""
+
+    def __init__(self, function: Velocity, dimension: int) -> None:
+        self.function = function
+        self.raised: list[BaseException] = []
+        raised = self.raised
+
+        def evaluate(_: Any, time: float, count: int, positions: Any, velocities: Any) -> int:
+            try:
+                points = np.empty((count, dimension))
+                c.memmove(points.ctypes.data, positions, points.nbytes)
+                found = arrays.numbers("external_velocity", function(time, points))
+                if found.shape == (dimension,):
+                    found = np.tile(found, (count, 1))
+                c.memmove(velocities, arrays.rows("external_velocity", found, dimension, count).ctypes.data, points.nbytes)
+            except BaseException as error:
+                raised.append(error)
+                return 1
+            return 0
+
+        self.pointer = library.ExternalVelocity(evaluate)
+
+
+class Run:
+    """A case in motion.
+
+    `case` is the path of a TOML file, or a dict of the same shape. `overrides` changes its keys as `--set` does, as
+    in `{"ring.0.points": 90}`; None removes one. Files go to the directory `output`, if there is one, and `restart`
+    goes on from its checkpoint. `verbose` prints the progress. `position`, `strength` and `loop_sizes` are elements
+    to start with, as for `add_elements`. A case with no initial state waits for those.
+
+    The run is on the mpi4py communicator `comm`, or else on all ranks that mpirun started. Arrays hold this rank's
+    rows. All ranks must call its methods together, and likewise ask for `strength`, `velocity` and `diagnostics`.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        output: Path | None = None,
+        comm: Any = None,
+        *,
+        overrides: Mapping[str, Any] | None = None,
+        restart: bool = False,
+        verbose: bool = False,
+        position: ArrayLike | None = None,
+        strength: ArrayLike | None = None,
+        loop_sizes: ArrayLike | None = None,
+    ) -> None:
+        self._handle, self._warned = Handle(), 0
+        self._is_busy = self._has_failed = False
+        self._callback: Callback | None = None
+        ranks = library.communicator(comm, "host_world")
+        self._is_alone = library.ranks_in(library.started(), ranks) == 1
+        self._free = weakref.finalize(self, library.call, "run_free", self._handle)
+        options = library.Options(
+            None if output is None else path_bytes("output", output),
+            bool(restart),
+            Handle.in_dll(c.CDLL(None), "stdout") if verbose else None,
+        )
+        try:
+            with opened(case, ranks, overrides or {}) as settings:
+                self._kind = library.call("case_elements", settings).decode()
+                given = () if position is None and strength is None else (position, strength, loop_sizes)
+                elements, complaint = self._checked(*given) if given else (NewElements(), None)
+                pointers = c.byref(options), c.byref(elements), c.byref(self._handle)
+                status = library.call("run_create_from", ranks, settings, *pointers)
+                if status != 0:
+                    raise complaint if complaint and self._kind else library.error_of(status)
+            self._pass_on_warnings()
+        except BaseException:
+            self._free()
+            raise
+
+    def __enter__(self) -> Run:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        """Keeps a checkpoint of a run that was left unfinished, unless other ranks may not be here to write it."""
+        try:
+            are_together = kind is None or (self._is_alone and issubclass(kind, KeyboardInterrupt))
+            if are_together and self._free.alive and not self._has_failed:
+                self.stop()
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        """Frees the run and its directory's lock. It may be called again."""
+        if self._is_busy:
+            raise RunError("a run cannot be closed from its own callback")
+        self._free()
+
+    def step(self) -> None:
+        """Takes one step and writes the output that is due; nothing once the run has finished or stopped."""
+        self._advance(to_end=False)
+
+    def finish(self) -> None:
+        """Steps to the end. Ctrl-C stops the run after its present step, with a checkpoint, and is then raised."""
+        self._advance(to_end=True)
+
+    def stop(self) -> None:
+        """Ends the run here, with a checkpoint if it has an output directory."""
+        self._attempt("run_stop")
+
+    @property
+    def state(self) -> str:
+        """One of "running", "finished" and "stopped"."""
+        return STATES[self._info().state]
+
+    @property
+    def running(self) -> bool:
+        """Whether `step` would take another."""
+        return self.state == "running"
+
+    @property
+    def time(self) -> float:
+        """The time that the latest step reached."""
+        return float(self._info().time)
+
+    @property
+    def steps(self) -> int:
+        """The steps taken so far."""
+        return int(self._info().step)
+
+    @property
+    def total(self) -> int:
+        """The number of elements on all ranks."""
+        return int(self._info().total)
+
+    @property
+    def position(self) -> Array:
+        """A copy, N x 3, or N x 2 in the plane."""
+        return self._read(POSITION, self._info().dimension)
+
+    @property
+    def velocity(self) -> Array:
+        """At each element, with the stream and the external velocity."""
+        return self._read(VELOCITY, self._info().dimension)
+
+    @property
+    def strength(self) -> Array:
+        """N x 3: vorticity times volume, or a filament's circulation times each segment. In the plane, N circulations."""
+        values = self._read(STRENGTH, self._info().strength_components)
+        return values[:, 0] if values.shape[1] == 1 else values
+
+    @property
+    def diagnostics(self) -> dict[str, float]:
+        """The present value of each column of diagnostics.csv, measured anew."""
+        count, names, values = c.c_int(), c.POINTER(c.c_char_p)(), library.Doubles()
+        self._attempt("run_diagnostics", c.byref(count), c.byref(names), c.byref(values))
+        return {names[i].decode(): values[i] for i in range(count.value)}
+
+    @property
+    def external_velocity(self) -> Velocity | None:
+        """A function of the time and of N points that gives N velocities, or one for all; or None.
+
+        It is added at every stage, and its gradient stretches particles. The points include tracers and probes, so
+        they are not `position`. An exception in it fails the run and reaches the caller; other ranks get a RunError.
+        """
+        return self._callback.function if self._callback else None
+
+    @external_velocity.setter
+    def external_velocity(self, function: Velocity | None) -> None:
+        if function is not None and not callable(function):
+            raise InputError(f"external_velocity: is {function!r}, but must be a function of t and x, or None")
+        callback = None if function is None else Callback(function, self._info().dimension)
+        pointer = callback.pointer if callback else library.ExternalVelocity()
+        library.call("run_set_external_velocity", self._usable(), pointer, None)
+        self._callback = callback
+
+    def velocity_at(self, points: ArrayLike) -> Array:
+        """The whole velocity at this rank's points, in their shape."""
+        try:
+            targets = arrays.rows("points", points, self._info().dimension)
+        except InputError:
+            library.call("run_velocity_at", self._usable(), arrays.REFUSED, None, None)
+            raise
+        result = np.empty_like(targets)
+        self._attempt("run_velocity_at", len(targets), targets.ctypes.data, result.ctypes.data)
+        return result[0] if np.ndim(points) == 1 and len(result) == 1 else result
+
+    def add_elements(self, position: ArrayLike, strength: ArrayLike, loop_sizes: ArrayLike | None = None) -> None:
+        """Adds this rank's particles or blobs, shaped as `position` and `strength` are. A rank may give empty arrays.
+
+        For filaments, `position` is the nodes of a closed loop and `strength` its circulation. Several loops take
+        their numbers of nodes in `loop_sizes`, and a circulation each.
+        """
+        elements, complaint = self._checked(position, strength, loop_sizes)
+        if complaint:
+            library.call("run_add_elements", self._usable(), c.byref(elements))
+            raise complaint
+        self._attempt("run_add_elements", c.byref(elements))
+
+    def _checked(self, position: Any, strength: Any, loop_sizes: Any) -> tuple[NewElements, InputError | None]:
+        try:
+            return arrays.new_elements(self._kind, position, strength, loop_sizes), None
+        except InputError as error:
+            return NewElements(arrays.REFUSED), error
+
+    def _info(self) -> library.Info:
+        if not self._free.alive:
+            raise RunError("this run is closed")
+        info: library.Info = library.call("run_get_info", self._handle)
+        return info
+
+    def _usable(self) -> Handle:
+        self._info()
+        if self._is_busy:
+            raise RunError("a run cannot be used from its own callback, but for its time; see vring.velocity")
+        return self._handle
+
+    def _attempt(self, name: str, *arguments: Any) -> None:
+        with library.LOCK:
+            handle = self._usable()
+            self._is_busy = True
+            try:
+                status = library.call(name, handle, *arguments)
+            finally:
+                self._is_busy = False
+            error = library.error_of(status) if status != 0 else None
+        self._has_failed |= status == library.FAILED
+        if self._callback and self._callback.raised:
+            raise self._callback.raised.pop()
+        self._pass_on_warnings()
+        if error:
+            raise error
+
+    def _advance(self, to_end: bool) -> None:
+        interrupted = c.c_bool()
+        self._attempt("host_advance", to_end, c.byref(interrupted))
+        if interrupted:
+            signal.raise_signal(signal.SIGINT)
+
+    def _read(self, what: int, width: int) -> Array:
+        values = np.empty((self._info().count, width))
+        self._attempt("run_read", what, values.ctypes.data)
+        return values
+
+    def _pass_on_warnings(self) -> None:
+        lines = library.call("run_notices", self._handle).decode(errors="replace").splitlines()
+        start, self._warned = self._warned, len(lines)
+        for line in lines[start:]:
+            if line.startswith(WARNING):
+                warnings.warn(line.removeprefix(WARNING), RunWarning, stacklevel=2)

@@ -1,0 +1,14 @@
+/* Arrays that the caller of the library gives. Not collective. */
+#ifndef VRING_RUN_ARRAYS_H
+#define VRING_RUN_ARRAYS_H
+
+#include "parallel/table.h"
+
+/* Refuses a bad count, a missing array, or a bad number among the first `width` of each point. */
+vring_status vring_array_check(const char *name, const double *values, int64_t count, int width);
+
+/* Between an array and some columns of all of a table's rows. */
+void vring_array_copy_in(const double *values, vring_table *table, int column, int columns);
+void vring_array_copy_out(const vring_table *table, int column, int columns, double *values);
+
+#endif

@@ -3,6 +3,7 @@
 #include "elements/terms/body_checks.h"
 #include "elements/terms/body_surface.h"
 #include "elements/terms/outflow.h"
+#include "mesh/bodies/edges.h"
 #include "mesh/bodies/interior.h"
 #include "mesh/plane.h"
 #include "parallel/blocks.h"
@@ -96,6 +97,7 @@ static vring_status make_parts(vring_flow *flow, const vring_given_flow *given, 
     return BAD_KEY(flow->settings, vring_key_of("body", marking->body, "center").text,
                    "leaves none of the body's surface in the flow: it is behind a mirror, or fills the whole "
                    "domain. Check its place and its size");
+  TRY(vring_draw_in_edges(marking, &parts->surface));
   TRY(vring_interior_find(marking, &parts->facets, &parts->surface, &parts->runs));
   parts->degree = degree_for(marking, &size);
   return make_faces(marking, &size, parts);

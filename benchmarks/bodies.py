@@ -115,11 +115,11 @@ def steady_sphere() -> bool:
 
 
 def shedding_sphere() -> bool:
-    """The mean is over two periods of the shedding."""
+    """The means are over the last 15 units of time, in which the wake leans to one side and sheds."""
     sizes = (20, 14)
     results = run_all([("sphere.toml", f"sphere-300-{n}", {"grid.spacing": 1 / n}) for n in sizes])
     drags, lifts = (
-        [2 * mean_after(result, f"body0_force_{axis}", 25.4) / (np.pi / 8) for result in results] for axis in "xz"
+        [2 * mean_after(result, f"body0_force_{axis}", 25) / (np.pi / 8) for result in results] for axis in "xz"
     )
     print_table(
         f"The sphere at Re = 300, whose drag is {SPHERE_DRAG[300]}",

@@ -4,10 +4,11 @@
 set(python_source ${PROJECT_SOURCE_DIR}/src/python)
 set(python_destination lib/python3/dist-packages) # where Debian's Python looks under /usr
 
-file(GLOB module_files CONFIGURE_DEPENDS RELATIVE ${python_source} ${python_source}/*/*.py ${python_source}/*/py.typed)
+file(GLOB_RECURSE module_files CONFIGURE_DEPENDS RELATIVE ${python_source} ${python_source}/*.py ${python_source}/py.typed)
 file(REMOVE_RECURSE ${PROJECT_BINARY_DIR}/python)
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python/vring ${PROJECT_BINARY_DIR}/python/vring_plot)
 foreach(name ${module_files})
+  get_filename_component(package ${name} DIRECTORY)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python/${package})
   file(CREATE_LINK ${python_source}/${name} ${PROJECT_BINARY_DIR}/python/${name} SYMBOLIC COPY_ON_ERROR)
 endforeach()
 set(library_name libvring.so.${PROJECT_VERSION_MAJOR})

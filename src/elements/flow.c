@@ -87,6 +87,7 @@ LASTING(vring_flow, watch.first_speed),
 LASTING(vring_flow, watch.is_stale),
 LASTING(vring_flow, bodies.degree),
 LASTING(vring_flow, bodies.duration),
+LASTING(vring_flow, bodies.were_driven),
 LASTING(vring_flow, bodies.rounds),
 LASTING(vring_flow, bodies.has_slipped),
                                             {0}};

@@ -135,6 +135,7 @@ struct vring_flow {
     struct {
       double degree, duration; /* of their latest vring_correction */
       double rounds; /* of those, so far */
+      double were_driven; /* by an external velocity, in the latest step */
       double has_slipped;      /* and was warned of */
     } bodies;
   } lasting;
@@ -147,7 +148,7 @@ struct vring_flow {
   } external;
 
   double ahead;       /* of `time`, within a step: when the rows are */
-  double latest_step; /* its length, from its end until the next; 0 before the first */
+  double latest_step; /* its length, from its end until the next; 0 while bodies start at once */
 
   /* The time derivative of each row's leading columns, which are those that the time stepper advances. */
   vring_table rate[VRING_GROUPS];

@@ -103,12 +103,14 @@ def test_names_stay_text(vring):
 @pytest.mark.parametrize(
     "name, pictures",
     [
-        ("splitting", "views sections section_curves"),
+        ("splitting", "scene views sections section_curves"),
         ("mesh", "views spectrum enstrophy"),
         ("cascade", "cascade"),
         ("blobs", "vorticity errors"),
         ("sheet", "curve spectrum"),
-        ("in_cell", "vorticity slices enstrophy"),
+        ("in_cell", "scene vorticity slices enstrophy"),
+        ("solid", "scene forces subgrid"),
+        ("plane_solid", "vorticity forces"),
     ],
 )
 def test_pictures_suit_the_run(vring, name, pictures):

@@ -138,6 +138,7 @@ vring_status vring_bodies_create(vring_flow *flow) {
 vring_status vring_bodies_start_at_once(vring_flow *flow) {
   enum { ROUNDS = 4 };
   TIMED(flow->team, VRING_PHASE_SETUP);
+  flow->latest_step = 0;
   for (int round = 0; round < ROUNDS && flow->bodies.count > 0; round++) TRY(flow->kind->rezone_afresh(flow));
   return VRING_OK;
 }

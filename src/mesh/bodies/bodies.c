@@ -120,8 +120,9 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
     double *impulse = vring_held_points(&points)[at.next - 1].impulse;
     double unturned[3];
     vring_pose_turn_back(&at.pose, impulse, unturned);
+    const double lost = at.marker->is_inside != 0 ? 1 : force_lost;
     for (int d = 0; d < 3; d++) {
-      at.marker->force[d] = (at.marker->is_inside != 0 ? 0 : 1 - force_lost * correction->share) * at.marker->force[d] + unturned[d] / correction->duration;
+      at.marker->force[d] += correction->share * (unturned[d] / correction->duration - lost * at.marker->force[d]);
       impulse[d] *= correction->share;
     }
   }

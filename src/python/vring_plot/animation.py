@@ -14,6 +14,10 @@ from .runs import Run
 MOST_FRAMES = 100
 
 
+def frame_count(run: Run) -> int:
+    return min(len(run.snapshots), MOST_FRAMES)
+
+
 def write(run: Run, paint: Painter, path: Path) -> None:
     frames = []
     for snapshot in run.some_snapshots(MOST_FRAMES):

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib.util
 import sys
 from pathlib import Path
 
@@ -21,13 +22,36 @@ def save(pictures: Pictures, directory: Path, prefix: str = "") -> list[Path]:
     return paths
 
 
-def show(run: Run, directory: Path, animate: bool) -> list[Path]:
-    style = STYLES[run.elements]
-    paths = save(style.pictures(run), directory) + save(curves.pictures([run]), directory)
-    if animate and len(run.snapshots) > 1:
+def can_draw_in_space(run: Run) -> bool:
+    if run.elements not in ("filaments", "particles"):
+        return False
+    missing = [name for name in ("scipy", "skimage", "plotly") if importlib.util.find_spec(name) is None]
+    if missing:
+        print(
+            f"vring-plot: Python lacks {', '.join(missing)}, so there are no pictures in three dimensions. "
+            "Install python3-skimage and python3-plotly.",
+            file=sys.stderr,
+        )
+    return not missing
+
+
+def show(run: Run, directory: Path, arguments: argparse.Namespace) -> list[Path]:
+    style, in_space = STYLES[run.elements], can_draw_in_space(run)
+    paths, view = [], ""
+    if in_space:
+        from .space import pictures, viewer
+        from .space.scene import scene_of
+
+        wanted = arguments.time
+        snapshot = run.snapshots[-1] if wanted is None else min(run.snapshots, key=lambda s: abs(s.time - wanted))
+        scene = scene_of(run, snapshot, 1, arguments.level)
+        paths, view = save(iter([("scene", pictures.still(scene))]), directory), viewer.html(scene)
+    paths += save(style.pictures(run), directory) + save(curves.pictures([run]), directory)
+    if not arguments.no_animation and len(run.snapshots) > 1:
+        paint = pictures.painter(run, animation.frame_count(run), arguments.level) if in_space else style.painter(run)
         paths.append(directory / "animation.gif")
-        animation.write(run, style.painter(run), paths[-1])
-    report.write(run, paths, directory / "report.html")
+        animation.write(run, paint, paths[-1])
+    report.write(run, paths, directory / "report.html", view)
     return [*paths, directory / "report.html"]
 
 
@@ -50,13 +74,19 @@ def main(words: list[str]) -> int:
     parser.add_argument("directories", metavar="DIR", type=Path, nargs="+", help="an output directory of vring")
     parser.add_argument("--output", type=Path, help="write here instead")
     parser.add_argument("--no-animation", action="store_true", help="skip the animation")
+    parser.add_argument("--time", type=float, help="show the snapshot nearest to this in 3D, and not the last")
+    parser.add_argument("--level", type=float, help="the vorticity on the isosurfaces; by default it suits each")
     arguments = parser.parse_args(words)
     try:
         runs = [Run(directory) for directory in arguments.directories]
         directory = arguments.output or runs[0].directory / "plots"
-        paths = show(runs[0], directory, not arguments.no_animation) if len(runs) == 1 else compare(runs, directory)
+        paths = show(runs[0], directory, arguments) if len(runs) == 1 else compare(runs, directory)
     except (PlotError, OSError) as error:
         print(f"vring-plot: error: {error}", file=sys.stderr)
         return 2
     print(*paths, sep="\n")
     return 0
+
+
+def run() -> None:
+    sys.exit(main(sys.argv[1:]))

@@ -1,6 +1,8 @@
 """Diagnostics against time, and spectra. Several runs are overlaid."""
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -11,6 +13,7 @@ from .runs import Run, spread
 CURVES = {
     "section_curves": ["core_separation", "core_area", "section_max_stretch", "section_mean_stretch"],
     "enstrophy": ["enstrophy", "energy"],
+    "subgrid": ["subgrid_dissipation", "energy"],
     "reconnection": ["section_circulation"],
     "topology": ["reconnections", "filaments", "lost_length", "helicity"],
     "errors": ["vorticity_error", "velocity_error"],
@@ -48,6 +51,25 @@ def against_time(runs: list[Run], columns: list[str]) -> Figure:
     return figure
 
 
+def forces(runs: list[Run]) -> Figure:
+    """A panel for each component, with a curve for each body. The limits leave out the sudden start."""
+    loads = [(run, *name.split("_", 1)) for run in runs for name in run.diagnostics if re.match(r"body\d+_", name)]
+    parts = list(dict.fromkeys(part for run, body, part in loads if run.diagnostics[f"{body}_{part}"].any())) or ["force_x"]
+    figure, all_axes = panels(len(parts), 3, (4.2, 3.0))
+    for axes, shown in zip(all_axes, parts):
+        settled = [0.0]
+        for run, body, _ in (load for load in loads if load[2] == shown):
+            time, values = run.diagnostics["time"], run.diagnostics[f"{body}_{shown}"]
+            axes.plot(time[1:], values[1:], label=f" {run.name}, {body}" if len(runs) > 1 else body)
+            settled += list(values[time >= time[0] + 0.03 * np.ptp(time)])
+        margin = 0.1 * np.ptp(settled) or 1
+        axes.set(xlabel="time", title=shown.replace("_", " "), ylim=(min(settled) - margin, max(settled) + margin))
+        axes.grid(alpha=0.3)
+    if 1 < len(all_axes[0].lines) <= 10:
+        all_axes[0].legend()
+    return figure
+
+
 def energy_spectra(runs: list[Run]) -> Figure:
     """One run through time, or the last of each of several."""
     figure, (axes,) = panels(1, size=(5.5, 4.0))
@@ -82,6 +104,8 @@ def pictures(runs: list[Run]) -> Pictures:
     for stem, columns in CURVES.items():
         if any(has_curve(run, columns[0]) for run in runs):
             yield stem, against_time(runs, columns)
+    if any("body0_force_x" in run.diagnostics for run in runs):
+        yield "forces", forces(runs)
     if any(run.table("spectrum.csv") for run in runs):
         yield "spectrum", energy_spectra(runs)
     if len(runs) == 1 and "cascade" in runs[0].case:

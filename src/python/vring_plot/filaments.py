@@ -15,21 +15,25 @@ VIEWS = {"top": (-90, 90), "corner": (-55, 28), "end": (-90, 0)}  # azimuth and 
 SECTIONS_IN_PICTURE = 12
 
 
-def view_axes(view: str) -> Array:
+def view_axes(degrees: tuple[int, int]) -> Array:
     """Columns of right, up and towards the eye."""
-    azimuth, elevation = np.radians(VIEWS[view])
+    azimuth, elevation = np.radians(degrees)
     eye = np.array([np.cos(elevation) * np.cos(azimuth), np.cos(elevation) * np.sin(azimuth), np.sin(elevation)])
     right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
     return np.column_stack([right, np.cross(eye, right), eye])
 
 
-def some_segments(snapshot: Snapshot) -> tuple[Array, Array]:
-    """The ends and the stretch of the segments of some whole filaments."""
-    offsets = snapshot["filament_offsets"]
+def some_filaments(offsets: Array, most_nodes: int) -> Array:
+    """For each node, whether it is of one of some whole filaments."""
     count = len(offsets) - 1
     kept = np.zeros(count, bool)
-    kept[np.random.default_rng(0).permutation(count)[: max(1, count * MOST_SEGMENTS // max(offsets[-1], 1))]] = True
-    chosen = np.repeat(kept, np.diff(offsets))
+    kept[np.random.default_rng(0).permutation(count)[: max(1, count * most_nodes // max(offsets[-1], 1))]] = True
+    return np.repeat(kept, np.diff(offsets))
+
+
+def some_segments(snapshot: Snapshot) -> tuple[Array, Array]:
+    """Their ends and their stretch."""
+    chosen = some_filaments(snapshot["filament_offsets"], MOST_SEGMENTS)
     return snapshot["position"][snapshot["segments"][chosen]], snapshot["stretch"][chosen]
 
 
@@ -58,7 +62,7 @@ def view_painter(run: Run, view: str = "corner") -> Painter:
         if "taylor_green" not in run.case:  # whose loops stay about the box, and show best whole
             ends = into_box(ends, start, run.periods(3))
         centre = np.where(run.periods(3) > 0, 0, (ends.min((0, 1)) + ends.max((0, 1))) / 2)
-        return (ends - centre) @ view_axes(view), stretch
+        return (ends - centre) @ view_axes(VIEWS[view]), stretch
 
     limits = common_limits(projected(snapshot)[0].reshape(-1, 3) for snapshot in run.some_snapshots(8))
     colours = stretch_colours(run)

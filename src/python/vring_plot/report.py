@@ -38,7 +38,8 @@ def figure(path: Path) -> str:
     return f'<figure><figcaption>{name}</figcaption><img alt="{name}" src="{source}"></figure>'
 
 
-def write(run: Run, pictures: list[Path], path: Path) -> None:
+def write(run: Run, pictures: list[Path], path: Path, view: str = "") -> None:
+    """`view` is HTML, for the flow in three dimensions."""
     facts = {name: value for name, value in run.summary.items() if not isinstance(value, (dict, list))}
     facts = facts or {"status": "under way, or killed"}
     seconds = run.summary.get("seconds", {})
@@ -51,7 +52,7 @@ def write(run: Run, pictures: list[Path], path: Path) -> None:
 <body><h1>{escape(run.name)}</h1>
 {notices("Warnings", run.summary.get("warnings", []))}{notices("Notes", run.summary.get("notes", []))}
 <div class="facts">{table("Run", facts)}{table("Timings", timings)}{table("Last diagnostics", latest)}</div>
-<h2>Pictures</h2>{"".join(map(figure, pictures))}
+{view}<h2>Pictures</h2>{"".join(map(figure, pictures))}
 <h2>Case</h2><pre>{escape(run.case_text)}</pre></body></html>
 """,
         encoding="utf-8",

@@ -1,76 +1,30 @@
-"""Reading an output directory."""
+"""An output directory, with what the pictures need to know of it."""
 from __future__ import annotations
 
-import json
-import sys
 from pathlib import Path
 from typing import Any, Iterable
 
-import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
+import vring
+from vring.result import Array, Snapshot
 
-Array = NDArray[Any]
+__all__ = ["Array", "PlotError", "Run", "Snapshot", "common_limits", "section_axes", "spread"]
 
-
-class PlotError(Exception):
-    """Something that the user can put right."""
+PlotError = vring.InputError
 
 
-class Snapshot:
-    """One snapshot file. Datasets are read when asked for."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        try:
-            with h5py.File(path, "r") as file:
-                self.step = int(file.attrs["step"])
-                self.time = float(file.attrs["time"])
-        except (OSError, KeyError) as error:
-            raise PlotError(f"{path} is damaged or is no snapshot; remove it") from error
-
-    def __getitem__(self, name: str) -> Array:
-        with h5py.File(self.path, "r") as file:
-            return np.asarray(file[name])
-
-    @property
-    def title(self) -> str:
-        return f"step {self.step}, t = {self.time:.4g}"
-
-
-class Run:
-    """A run's case, summary, tables and snapshots. It may still be under way."""
+class Run(vring.Result):
+    """One that has something to show."""
 
     def __init__(self, directory: Path) -> None:
-        self.directory = directory
+        super().__init__(directory)
         self.name = directory.resolve().name
-        if not (directory / "input.toml").is_file():
-            raise PlotError(f"{directory} holds no run, since it has no input.toml; give a directory that vring wrote")
-        summary = directory / "summary.json"
-        try:
-            self.case_text = (directory / "input.toml").read_text(encoding="utf-8-sig")
-            self.case = tomllib.loads(self.case_text)
-            self.elements = str(self.case["elements"])
-            self.summary = json.loads(summary.read_text(encoding="utf-8-sig")) if summary.is_file() else {}
-            self.diagnostics = self.table("diagnostics.csv")
-        except (ValueError, KeyError) as error:
-            raise PlotError(f"a file in {directory} is not as vring wrote it: {error}") from error
-        self.snapshots = sorted((Snapshot(path) for path in directory.glob("snapshot_*.h5")), key=lambda s: s.step)
+        if "elements" not in self.case:
+            raise PlotError(f"a file in {directory} is not as vring wrote it: input.toml names no elements")
+        self.elements = str(self.case["elements"])
         if not self.snapshots or not self.diagnostics:
             raise PlotError(f"{directory} has no snapshot yet")
-
-    def table(self, name: str) -> dict[str, Array]:
-        """A CSV file's columns; none if it is absent or has no rows."""
-        path = self.directory / name
-        lines = path.read_text(encoding="utf-8-sig").split() if path.is_file() else []
-        if len(lines) < 2:
-            return {}
-        return dict(zip(lines[0].split(","), np.loadtxt(lines[1:], delimiter=",", ndmin=2).T))
 
     def setting(self, table: str, key: str, default: Any = None) -> Any:
         return self.case.get(table, {}).get(key, default)

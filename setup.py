@@ -18,9 +18,15 @@ class BuildLibrary(build_ext):
         package = Path(self.build_lib) / "vring"
         package.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as build:
-            options = ["-DVRING_TESTS=OFF", "-DCMAKE_BUILD_WITH_INSTALL_RPATH=ON", *os.environ.get("CMAKE_ARGS", "").split()]
+            options = [
+                "-DVRING_TESTS=OFF",
+                "-DCMAKE_BUILD_WITH_INSTALL_RPATH=ON",
+                *os.environ.get("CMAKE_ARGS", "").split(),
+            ]
             subprocess.run(["cmake", "-S", str(ROOT), "-B", build, *options], check=True)
-            subprocess.run(["cmake", "--build", build, "--target", "vring", "-j", str(min(os.cpu_count() or 1, 8))], check=True)
+            subprocess.run(
+                ["cmake", "--build", build, "--target", "vring", "-j", str(min(os.cpu_count() or 1, 8))], check=True
+            )
             shutil.copy(Path(build) / "libvring.so", package)
         (package / "library.txt").write_text("libvring.so\n")
 

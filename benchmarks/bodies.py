@@ -12,7 +12,7 @@ from plain_cylinder import polar_drag
 from published import CYLINDER_DRAG, PLATE, SPHERE_DRAG, STROUHAL_AT_100
 
 QUIET = {"output.every": 0, "output.grid": False}
-STARTED = {**QUIET, "patch": None, "outflow": None, "rezone.prune": 1e-6, "time.end": 3}
+STARTED: Keys = {**QUIET, "patch": None, "outflow": None, "rezone.prune": 1e-6, "time.end": 3}
 QUARTER_SPHERE = {**QUIET, "viscosity": 0.01, "ring": None, "mirror.1.axis": "z", "mirror.1.at": 0, "time.end": 10}
 
 
@@ -35,9 +35,12 @@ def started_cylinder() -> bool:
     """At Re = 40 the published curve is itself over 5% below a converged solution before U t / R = 0.9. So it is
     held to from 1 on, and the plain solver all along."""
     cases = [(550, 96), (40, 40), (550, 64), (40, 28)]
-    keys = {**STARTED, "output.diagnostics_every": 3}
+    keys: Keys = {**STARTED, "output.diagnostics_every": 3}
     results = run_all(
-        [("cylinder.toml", f"cylinder-{re}-{n}", {**keys, "viscosity": 1 / re, "grid.spacing": 1 / n}) for re, n in cases]
+        [
+            ("cylinder.toml", f"cylinder-{re}-{n}", {**keys, "viscosity": 1 / re, "grid.spacing": 1 / n})
+            for re, n in cases
+        ]
     )
     plain = polar_drag(40, 6)
     rows, passed = [], True
@@ -51,7 +54,9 @@ def started_cylinder() -> bool:
             plain_errors = np.interp(times, *plain) / np.interp(times, *published) - 1
         else:
             passed &= abs(errors).max() < 0.05
-        rows.append([reynolds, cells, worst(errors), worst(errors[times >= 1]), worst(beside_plain) if reynolds == 40 else ""])
+        rows.append(
+            [reynolds, cells, worst(errors), worst(errors[times >= 1]), worst(beside_plain) if reynolds == 40 else ""]
+        )
     rows.append([40, "the plain solver", worst(plain_errors), worst(plain_errors[times >= 1]), ""])
     print_table(
         "The drag of a cylinder that is started at once, at worst",
@@ -142,7 +147,10 @@ def plate() -> bool:
     print_table(
         "The plate of aspect ratio 2 at Re = 100, at U t / c = 13, against the measurements",
         ["c / h", "degrees", "lift", "drag"],
-        ([*case, *(f"{x:.3f} ({e:+.1%})" for x, e in zip(own, error))] for case, own, error in zip(cases, found, errors)),
+        (
+            [*case, *(f"{x:.3f} ({e:+.1%})" for x, e in zip(own, error))]
+            for case, own, error in zip(cases, found, errors)
+        ),
     )
     return bool(abs(errors).max() < 0.12)
 
@@ -150,18 +158,19 @@ def plate() -> bool:
 def added_to_step(case: str, keys: Keys, start: float) -> list[object]:
     """The same wake goes on for some steps with its body and without."""
     wake = run(case, "wake", {**QUIET, **keys, "time.end": start}, ranks=2)
-    steps = {**QUIET, **keys, "resume.file": wake.snapshots[-1], "time.steps": 40, "output.diagnostics_every": 0}
-    steps["time.step"] = float(np.diff(wake["time"])[-2] / np.diff(wake["step"])[-2])
-    seconds = np.min(
-        [[run(case, "wake-cost", {**steps, **more}).seconds_in_steps for more in ({"body": None, "rezone.method": "interpolate"}, {})] for _ in range(2)],
-        axis=0,
-    )
+    dt = float(np.diff(wake["time"])[-2] / np.diff(wake["step"])[-2])
+    resumed: Keys = {"resume.file": wake.snapshots[-1], "time.step": dt, "time.steps": 40}
+    steps: Keys = {**QUIET, **keys, **resumed, "output.diagnostics_every": 0}
+    ways: list[Keys] = [{**steps, "body": None, "rezone.method": "interpolate"}, steps]
+    seconds = np.min([[run(case, "wake-cost", way).seconds_in_steps for way in ways] for _ in range(2)], axis=0)
     return [case, int(wake["count"][-1]), *(seconds / 40), seconds[1] / seconds[0] - 1]
 
 
 def cost() -> bool:
     rows = [added_to_step("cylinder.toml", {}, 16), added_to_step("sphere.toml", {"grid.spacing": 1 / 16}, 5)]
-    print_table("What a body adds to a step, on one core", ["case", "elements", "seconds without", "with", "added"], rows)
+    print_table(
+        "What a body adds to a step, on one core", ["case", "elements", "seconds without", "with", "added"], rows
+    )
 
     def seconds_for(case: str, name: str, keys: Keys) -> float:
         start = time.monotonic()
@@ -172,7 +181,9 @@ def cost() -> bool:
     files = {"binary": solids.binary_stl(facets), "ASCII": solids.ascii_stl(facets).encode()}
     loading = {
         kind: seconds_for(
-            "sphere.toml", "large-stl", {"body.0.radius": None, "body.0.file": write_file("large.stl", content), "time.steps": 0}
+            "sphere.toml",
+            "large-stl",
+            {"body.0.radius": None, "body.0.file": write_file("large.stl", content), "time.steps": 0},
         )
         for kind, content in files.items()
     }

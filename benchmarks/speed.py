@@ -1,5 +1,6 @@
 """Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
 import bodies
+import module
 import pace
 import sums
 import tangle
@@ -26,6 +27,8 @@ PARTS = {
     "rezoning": whole_runs.rezoning,
     "bodies": bodies.cost,
     "subgrid": turbulence.cost,
+    "python": module.velocity,
+    "drawing": module.drawing,
     "memory": whole_runs.memory,
     "loading": whole_runs.loading,
     "formats": whole_runs.loading_formats,

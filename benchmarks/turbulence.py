@@ -17,8 +17,16 @@ def taylor_green_errors(result: Result) -> tuple[float, float, float]:
 
 
 def taylor_green_keys(cells: int) -> Keys:
-    return {"viscosity": 1 / 5000, "les": {}, "grid.spacing": 2 * np.pi / cells, "time.step": None, "time.end": 14,
-            "output.every": 0, "output.diagnostics_every": 4, "output.grid": False}
+    return {
+        "viscosity": 1 / 5000,
+        "les": {},
+        "grid.spacing": 2 * np.pi / cells,
+        "time.step": None,
+        "time.end": 14,
+        "output.every": 0,
+        "output.diagnostics_every": 4,
+        "output.grid": False,
+    }
 
 
 def taylor_green() -> bool:
@@ -64,7 +72,7 @@ def laminar_ring() -> bool:
     def change(spacing: float) -> float:
         keys = {"mirror.0.axis": "x", "mirror.1.axis": "y", "mirror.1.at": 0, "grid.spacing": spacing, "time.end": 5}
         plain, modelled = run_all(
-            [("ring-wall.toml", f"laminar-{len(more)}", {**keys, **more}) for more in ({}, {"les": {}})]
+            [("ring-wall.toml", "laminar", keys), ("ring-wall.toml", "laminar-les", {**keys, "les": {}})]
         )
         return float(abs(modelled["energy"] / plain["energy"] - 1).max())
 
@@ -80,9 +88,10 @@ def laminar_ring() -> bool:
 def cost() -> bool:
     keys = {"grid.spacing": GRID_PERIOD / 96, "time.step": 0.002, "time.steps": 12, "output.every": 0}
     keys["output.diagnostics_every"] = 0
+    ways: list[Keys] = [{"les": None}, {}]
     seconds = [
         min(run("grid-turbulence.toml", "les-cost", {**keys, **more}).seconds_in_steps for _ in range(2))
-        for more in ({"les": None}, {})
+        for more in ways
     ]
     print_table(
         "The subgrid model's cost on 96^3 nodes, on one core",

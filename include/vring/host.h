@@ -8,8 +8,8 @@
 extern "C" {
 #endif
 
-/* Starts MPI unless it runs. Then keeps PETSc running on each process alone, so that runs start quickly, and may
- * be alive on different communicators at once. Call it once, on all ranks. */
+/* Starts MPI unless it runs. Then keeps PETSc running on each process alone, so that runs start quickly, and
+ * may be alive on different communicators at once. Call it once, on all ranks. */
 vring_status vring_host_start(void);
 /* Stops what that started, once all runs are freed. */
 void vring_host_stop(void);

@@ -61,9 +61,10 @@ vring_status vring_run_read(vring_run *run, vring_readable what, double *values)
 /* The present value of a column of diagnostics.csv, such as "energy". */
 vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value);
 /* All of them at once. `names` and `values` then point into the run, until the next call on it. */
-vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const **names, const double **values);
-/* Not collective. The warnings and notes so far, which rank 0 alone has: lines that start with "warning: " or "note: ". Valid
- * until the next call on the run. */
+vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const **names,
+                                   const double **values);
+/* Not collective. The warnings and notes so far, which rank 0 alone has: lines that start with "warning: " or
+ * "note: ". Valid until the next call on the run. */
 const char *vring_run_notices(const vring_run *run);
 
 /* Stops this run now, with a checkpoint if it writes files; nothing once it has finished or stopped. */

@@ -1,7 +1,7 @@
 /* Steering a run: the caller's own elements, an external velocity, and the velocity at any points.
  *
- * Functions that return a status are collective, as in run.h. After VRING_BAD_INPUT the run is as it was. Arrays
- * hold one point after another, a rank may give none, and no pointer to one is kept. */
+ * Functions that return a status are collective, as in run.h. After VRING_BAD_INPUT the run is as it was.
+ * Arrays hold one point after another, a rank may give none, and no pointer to one is kept. */
 #ifndef VRING_STEER_H
 #define VRING_STEER_H
 
@@ -11,7 +11,8 @@
 extern "C" {
 #endif
 
-/* This rank's new particles, blobs or closed filaments. A sheet takes none. Zero every member that you do not set. */
+/* This rank's new particles, blobs or closed filaments. A sheet takes none. Zero every member that you do not
+ * set. */
 typedef struct {
   int64_t count;          /* particles, blobs, or the nodes of all loops */
   const double *position; /* count x dimension */
@@ -34,8 +35,8 @@ typedef int vring_external_velocity(void *context, double time, int64_t count, c
                                     double *velocities);
 
 /* Adds a velocity to that of the vorticity, at every stage from now on; NULL takes it away. It should have no
- * divergence. Its gradient stretches particles, so it is also asked for beside each. A checkpoint does not hold
- * it. Call this on all ranks. */
+ * divergence. Its gradient stretches particles, so it is also asked for beside each. A checkpoint does not
+ * hold it. Call this on all ranks. */
 void vring_run_set_external_velocity(vring_run *run, vring_external_velocity *function, void *context);
 
 /* The whole velocity at the present time, with the stream and the external one. */

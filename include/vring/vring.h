@@ -5,8 +5,8 @@
 #include "vring/case.h"
 #include "vring/host.h"
 #include "vring/run.h"
-#include "vring/steer.h"
 #include "vring/status.h"
+#include "vring/steer.h"
 #include "vring/velocity.h"
 
 #endif

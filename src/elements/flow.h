@@ -98,9 +98,9 @@ typedef struct {
   double first_energy, least_energy;
   double energy_scale; /* 0 before the first look, and negative if the next is to count as that */
   double is_stale;     /* the caller has steered the flow */
-  double first_speed; /* the largest that the vorticity induces; only where it is made or lost */
-  double first_step; /* that vring would have picked */
-  double warned;     /* a bit for each kind of warning */
+  double first_speed;  /* the largest that the vorticity induces; only where it is made or lost */
+  double first_step;   /* that vring would have picked */
+  double warned;       /* a bit for each kind of warning */
   double blown_up;
 } vring_watch;
 
@@ -134,8 +134,8 @@ struct vring_flow {
     vring_watch watch;
     struct {
       double degree, duration; /* of their latest vring_correction */
-      double rounds; /* of those, so far */
-      double were_driven; /* by an external velocity, in the latest step */
+      double rounds;           /* of those, so far */
+      double were_driven;      /* by an external velocity, in the latest step */
       double has_slipped;      /* and was warned of */
     } bodies;
   } lasting;

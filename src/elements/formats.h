@@ -12,7 +12,8 @@ enum {
 };
 /* Checkpoint 2 adds lasting numbers and the run's notices. A run from 1 works out cell_order from its domain,
  * starts its guard afresh, and keeps the rules that it began with. Checkpoint 3 adds a filament's shift and
- * is_open to its nodes, which are 0 in a run from before. Checkpoint 4 adds the bodies' tables, if there are any. */
+ * is_open to its nodes, which are 0 in a run from before. Checkpoint 4 adds the bodies' tables, if there are
+ * any. */
 enum { VRING_CHECKPOINT_VERSION = 4 };
 
 #endif

@@ -47,8 +47,9 @@ vring_status vring_gridded_peak(vring_flow *flow, double *peak) {
   }
   TRY(vring_max(flow->team, &peak2, 1));
   *peak = sqrt(peak2);
-  return peak2 > 0 || flow->settings->bodies.count > 0 ? VRING_OK
-                   : BAD_KEY(flow->settings, "elements", "there is no vorticity: every strength is 0");
+  return peak2 > 0 || flow->settings->bodies.count > 0
+             ? VRING_OK
+             : BAD_KEY(flow->settings, "elements", "there is no vorticity: every strength is 0");
 }
 
 typedef struct {
@@ -76,7 +77,8 @@ vring_status vring_gridded_check_total(vring_flow *flow) {
   const double worth_a_warning = 1e-3;
   const double too_much = 0.02;
   const vring_settings *settings = flow->settings;
-  if (!vring_domain_repeats(&settings->field.domain) || flow->rows[VRING_ELEMENTS].total == 0) return VRING_OK;
+  if (!vring_domain_repeats(&settings->field.domain) || flow->rows[VRING_ELEMENTS].total == 0)
+    return VRING_OK;
   strength_sums sums;
   TRY(sum_strengths(flow, &sums));
 

@@ -27,7 +27,8 @@ void vring_meshing_set_order(vring_flow *flow, int order) {
 }
 
 bool vring_meshing_is_optional(const vring_settings *settings) {
-  const bool needs_mesh = vring_settings_need_mesh(settings) ||
+  const bool needs_mesh =
+      vring_settings_need_mesh(settings) ||
       (settings->elements == VRING_BLOBS && settings->rezone.method == VRING_REZONE_INTERPOLATE);
   return settings->field.method == VRING_METHOD_AUTO && !vring_domain_repeats(&settings->field.domain) &&
          !needs_mesh;
@@ -63,8 +64,9 @@ vring_status vring_meshing_admit(const vring_flow *flow) {
   if (vring_cells_admit(cells, &cells->home) == VRING_OK) return VRING_OK;
   return BAD_KEY(flow->settings, "grid.spacing",
                  "makes the case too large: %s. Coarsen it or use more hosts%s", vring_error_message(),
-                 vring_settings_need_mesh(flow->settings) ? "" : vring_domain_repeats(&cells->home.domain) ? ", or name a kernel"
-                                                           : ", or set velocity.method = \"fmm\"");
+                 vring_settings_need_mesh(flow->settings)    ? ""
+                 : vring_domain_repeats(&cells->home.domain) ? ", or name a kernel"
+                                                             : ", or set velocity.method = \"fmm\"");
 }
 
 vring_status vring_meshing_spread(vring_flow *flow) {

@@ -222,8 +222,10 @@ typedef struct {
 
 static inline bool vring_settings_give_vorticity(const vring_settings *settings) {
   return settings->rings.count + settings->lines.count + settings->curves.count + settings->hills.count +
-         settings->patches.count + settings->clouds.count > 0 ||
-         settings->taylor_green.present || settings->isotropic.file || settings->resume_file || settings->elements == VRING_SHEET;
+                 settings->patches.count + settings->clouds.count >
+             0 ||
+         settings->taylor_green.present || settings->isotropic.file || settings->resume_file ||
+         settings->elements == VRING_SHEET;
 }
 
 static inline bool vring_settings_start_a_flow(const vring_settings *settings) {

@@ -1,6 +1,7 @@
 #include "mesh/plane.h"
 
-void vring_lift_vector(const vring_domain *domain, vring_symmetry symmetry, const double *vector, double *lifted) {
+void vring_lift_vector(const vring_domain *domain, vring_symmetry symmetry, const double *vector,
+                       double *lifted) {
   const double sign = symmetry == VRING_AXIAL && vring_domain_dimension(domain) == 2 ? -1 : 1;
   for (int d = 0; d < 3; d++) lifted[d] = sign * vector[vring_lifted_axis(domain, d)];
 }

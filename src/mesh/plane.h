@@ -15,7 +15,8 @@ static inline int vring_lifted_axis(const vring_domain *domain, int axis) {
 }
 
 /* A vector of three components, or back again. */
-void vring_lift_vector(const vring_domain *domain, vring_symmetry symmetry, const double *vector, double *lifted);
+void vring_lift_vector(const vring_domain *domain, vring_symmetry symmetry, const double *vector,
+                       double *lifted);
 
 /* A domain in space stays as it is. */
 vring_domain vring_lift_domain(const vring_domain *domain);

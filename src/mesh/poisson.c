@@ -112,7 +112,8 @@ __attribute__((always_inline)) static inline void map_line(const vring_poisson *
                                     k[0] * psi[1] - k[1] * psi[0]};
     for (int c = 0; c < 3; c++) {
       v[c][x] = map == VRING_TO_VELOCITY || map == VRING_TO_DIFFERENCED_VELOCITY ? times_i(curl[c])
-                : map == VRING_IMPULSE_TO_VELOCITY ? k[(c + 2) % 3] * curl[(c + 1) % 3] - k[(c + 1) % 3] * curl[(c + 2) % 3]
+                : map == VRING_IMPULSE_TO_VELOCITY
+                    ? k[(c + 2) % 3] * curl[(c + 1) % 3] - k[(c + 1) % 3] * curl[(c + 2) % 3]
                 : map == VRING_TO_POTENTIAL      ? psi[c]
                 : map == VRING_TO_DIVERGENT_PART ? k[c] * (k[0] * psi[0] + k[1] * psi[1] + k[2] * psi[2])
                                                  : -k[c] * curl[map - VRING_TO_GRADIENT];

@@ -74,10 +74,12 @@ static void sum_planes(const void *context, vring_chunk chunk) {
     for (int64_t y = 0; y < grid->own[1].count; y++) {
       const double *node = vring_grid_line(grid, &work->mesh->strength, x, y);
       const double *potential = vring_grid_line(grid, &work->mesh->result, x, y);
-      for (int64_t z = 0; z < grid->own[2].count; z++, node += VRING_NODE_WIDTH, potential += VRING_NODE_WIDTH) {
+      for (int64_t z = 0; z < grid->own[2].count;
+           z++, node += VRING_NODE_WIDTH, potential += VRING_NODE_WIDTH) {
         const int64_t index[3] = {x, y, z};
         double position[3];
-        for (int d = 0; d < 3; d++) position[d] = (double)(vring_grid_first(grid, d) + index[d]) * grid->shape.spacing;
+        for (int d = 0; d < 3; d++)
+          position[d] = (double)(vring_grid_first(grid, d) + index[d]) * grid->shape.spacing;
         double bend[3];
         for (int c = 0; c < 3; c++) bend[c] = curvature(grid->stride, potential + c);
         work->plane_energies[x] -= vring_domain_share(&grid->shape.domain, position) * work->gain *
@@ -90,8 +92,9 @@ static void sum_planes(const void *context, vring_chunk chunk) {
 vring_status vring_subgrid_dissipation(vring_mesh *mesh, double coefficient, double *dissipation) {
   const vring_grid *grid = &mesh->grid;
   SCRATCH(scratch);
-  const damping work = {
-      .mesh = mesh, .gain = coefficient / vring_shape_cell(&grid->shape), .plane_energies = NEW(&scratch, double, grid->own[0].count)};
+  const damping work = {.mesh = mesh,
+                        .gain = coefficient / vring_shape_cell(&grid->shape),
+                        .plane_energies = NEW(&scratch, double, grid->own[0].count)};
   TRY(vring_scratch_status(&scratch));
   TRY(vring_mesh_map(mesh, VRING_TO_POTENTIAL));
   TRY(vring_ghosts_fill(grid, &mesh->result, 1));

@@ -2,9 +2,10 @@
  *
  *   d(omega)/dt = Laplacian(nu_t omega),   nu_t = coefficient h^2 |F omega|
  *
- * F = -h^2 Laplacian / 12 keeps the shortest waves, and hardly any of a smooth field. The model takes away the
- * energy nu_t |omega|^2, and keeps the total vorticity and the impulse. Rezoning already damps the shortest waves.
- * A model that acted on those alone would add to that, and pile up energy at twice their length.
+ * F = -h^2 Laplacian / 12 keeps the shortest waves, and hardly any of a smooth field. The model takes away
+ * the energy nu_t |omega|^2, and keeps the total vorticity and the impulse. Rezoning already damps the
+ * shortest waves. A model that acted on those alone would add to that, and pile up energy at twice their
+ * length.
  *
  * Both functions are collective, work on mesh->strength, and overwrite mesh->result. */
 #ifndef VRING_MESH_SUBGRID_H

@@ -43,12 +43,14 @@ vring_status vring_bodies_write(const vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_table_create_like(&points, WIDTH_OF(surface_point), &layout));
   TRY(vring_table_create_like(&cells, corners, faces));
   for (int64_t f = 0; f < faces->count; f++)
-    place_face(flow, (const vring_face *)vring_row(faces, f), (surface_point *)vring_row(&points, corners * f));
+    place_face(flow, (const vring_face *)vring_row(faces, f),
+               (surface_point *)vring_row(&points, corners * f));
   for (int64_t i = 0; i < points.count; i++) cells.values[i] = (double)(points.first + i);
 
-  TRY(vring_h5_write(snapshot, VRING_BODY_GROUP "position", &points, COLUMN_OF(surface_point, position), corners,
-                     VRING_FLOAT64));
+  TRY(vring_h5_write(snapshot, VRING_BODY_GROUP "position", &points, COLUMN_OF(surface_point, position),
+                     corners, VRING_FLOAT64));
   TRY(vring_snapshot_write_velocity(snapshot, VRING_BODY_GROUP, &points, corners));
-  TRY(vring_h5_write(snapshot, VRING_BODY_GROUP "body", &points, COLUMN_OF(surface_point, body), 1, VRING_FLOAT64));
+  TRY(vring_h5_write(snapshot, VRING_BODY_GROUP "body", &points, COLUMN_OF(surface_point, body), 1,
+                     VRING_FLOAT64));
   return vring_h5_write(snapshot, VRING_BODY_GROUP "cells", &cells, 0, corners, VRING_INT64);
 }

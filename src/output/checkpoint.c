@@ -14,13 +14,16 @@ static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h
 
 /* The groups come first. The rest are there only with bodies. */
 enum { MARKERS = VRING_GROUPS, FACES, TABLES };
-static const char *const table_names[TABLES] = {"/elements", "/helpers", "/tracers", "/body_markers", "/body_faces"};
+static const char *const table_names[TABLES] = {"/elements", "/helpers", "/tracers", "/body_markers",
+                                                "/body_faces"};
 
 static vring_table *table_of(vring_flow *flow, int table) {
   return table == MARKERS ? &flow->bodies.markers : table == FACES ? &flow->bodies.faces : &flow->rows[table];
 }
 
-static int table_count(const vring_flow *flow) { return flow->bodies.markers.total > 0 ? TABLES : VRING_GROUPS; }
+static int table_count(const vring_flow *flow) {
+  return flow->bodies.markers.total > 0 ? TABLES : VRING_GROUPS;
+}
 
 /* The run's notices follow its case, as comments. */
 static const char notice_prefix[] = "#: ";

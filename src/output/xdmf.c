@@ -79,8 +79,8 @@ static void add_topology(vring_text *text, const grid_source *from) {
 }
 
 static void add_attributes(vring_text *text, const grid_source *from) {
-  static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude",
-                                      "strength", "stretch", "body",  NULL};
+  static const char *const names[] = {"velocity", "vorticity", "vorticity_magnitude", "strength", "stretch",
+                                      "body",     NULL};
   for (const char *const *name = names; *name; name++) {
     const int columns = columns_of(from->snapshot, from->group, *name);
     const bool on_cells = strcmp(*name, "stretch") == 0;

@@ -14,9 +14,11 @@ vring_status vring_array_check(const char *name, const double *values, int64_t c
 }
 
 void vring_array_copy_in(const double *values, vring_table *table, int column, int columns) {
-  for (int64_t i = 0; i < table->count; i++) vring_copy_row(vring_row(table, i) + column, values + i * columns, columns);
+  for (int64_t i = 0; i < table->count; i++)
+    vring_copy_row(vring_row(table, i) + column, values + i * columns, columns);
 }
 
 void vring_array_copy_out(const vring_table *table, int column, int columns, double *values) {
-  for (int64_t i = 0; i < table->count; i++) vring_copy_row(values + i * columns, vring_row(table, i) + column, columns);
+  for (int64_t i = 0; i < table->count; i++)
+    vring_copy_row(values + i * columns, vring_row(table, i) + column, columns);
 }

@@ -21,7 +21,7 @@ static vring_status resolve(const vring_case *input, bool takes_elements, vring_
 }
 
 vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
- bool takes_elements, vring_run **result) {
+                               bool takes_elements, vring_run **result) {
   RELEASED_BY(vring_team_free) vring_team team;
   *result = NULL;
   TRY(vring_team_create(comm, &team));
@@ -92,7 +92,8 @@ static vring_status claim_directory(vring_run *run) {
 }
 
 /* A directory that is there is claimed first, and a new one last, so that bad input leaves none behind. */
-static vring_status look_at_directory(vring_run *run, const vring_run_options *options, vring_text *notes, bool *restored) {
+static vring_status look_at_directory(vring_run *run, const vring_run_options *options, vring_text *notes,
+                                      bool *restored) {
   if (!options->output) return options->restart ? REFUSE("a restart needs an output directory") : VRING_OK;
   run->directory.path = vring_path_of("%s", options->output);
   bool exists = run->team.rank == 0 && vring_file_exists(options->output);
@@ -140,7 +141,8 @@ vring_status vring_run_end_waiting(vring_run *run) {
 
 vring_status vring_run_refuse_waiting(const vring_run *run) {
   if (!run->is_waiting) return VRING_OK;
-  return BAD_KEY(&run->settings, "elements", "there are no %s yet; add some, or give the case an initial state", run->flow.kind->noun);
+  return BAD_KEY(&run->settings, "elements",
+                 "there are no %s yet; add some, or give the case an initial state", run->flow.kind->noun);
 }
 
 static vring_status create(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
@@ -152,7 +154,8 @@ static vring_status create(MPI_Comm comm, const vring_case *input, const vring_r
   PETSC_QUIET();
   run->idle_memory = vring_peak_memory();
   run->deadline.at = INFINITY;
-  if (run->team.rank == 0 && options->output) run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
+  if (run->team.rank == 0 && options->output)
+    run->deadline = vring_deadline_find(run->settings.time.wall_minutes);
 
   TEXT(notes);
   bool restored = false;

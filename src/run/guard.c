@@ -142,9 +142,11 @@ static vring_status note_start(vring_flow *flow) {
   watch->size = watch->latest_size = watch->first_size = sums.size;
   watch->first_circulation = flow->settings->dimension == 2 ? sums.total[2] : line_circulation(flow, &sums);
   vring_copy_row(watch->first_impulse, sums.impulse, 3);
-  if (flow->lasting.radius == 0) flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
+  if (flow->lasting.radius == 0)
+    flow->lasting.radius = fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
   if (keeps_no_invariant(flow)) TRY(vring_flow_max_induced_speed(flow, &watch->first_speed));
-  for (int b = 0; b < flow->bodies.count; b++) watch->first_speed = fmax(watch->first_speed, vring_body_speed(flow, b));
+  for (int b = 0; b < flow->bodies.count; b++)
+    watch->first_speed = fmax(watch->first_speed, vring_body_speed(flow, b));
   return VRING_OK;
 }
 
@@ -187,18 +189,22 @@ static vring_status check_jump(const vring_stepper *stepper, double peak, vring_
   const double jump = peak / pow(settings->spacing, settings->dimension - 1);
   /* An external strain may raise the vorticity without end, and a wide kernel hides the jump. */
   const bool is_bounded = !stepper->flow->external.function && vring_field_is_in_cell(&stepper->flow->field);
-  return !is_bounded || jump <= jump_blow_up * first ? VRING_OK : declare_blow_up(stepper, "the speed", first, jump, guard);
+  return !is_bounded || jump <= jump_blow_up * first
+             ? VRING_OK
+             : declare_blow_up(stepper, "the speed", first, jump, guard);
 }
 
-static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums, vring_guard *guard) {
+static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums,
+                                     vring_guard *guard) {
   const vring_flow *flow = stepper->flow;
   const vring_watch *watch = &flow->lasting.watch;
   if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, sums, guard));
   const double drift =
       distance3(sums->impulse, watch->first_impulse) / (watch->first_size * flow->lasting.radius);
-  const bool keeps_impulse = flow->settings->space != VRING_SPACE_SHEET &&
-      vring_domain_is_unbounded(&flow->settings->field.domain);
-  return drift > impulse_drift && keeps_impulse ? warn_of_drift(stepper, OF_IMPULSE, "impulse", drift) : VRING_OK;
+  const bool keeps_impulse =
+      flow->settings->space != VRING_SPACE_SHEET && vring_domain_is_unbounded(&flow->settings->field.domain);
+  return drift > impulse_drift && keeps_impulse ? warn_of_drift(stepper, OF_IMPULSE, "impulse", drift)
+                                                : VRING_OK;
 }
 
 /* Chorin's zoom throws most of the flow away, and filaments with no circulation have nothing to keep. */
@@ -257,7 +263,8 @@ vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_
   }
 
   /* Viscosity, its model and reconnection only take energy away, so the least so far is a bound. */
-  const bool dissipates = flow->settings->viscosity > 0 || flow->settings->les.present || flow->settings->reconnect.present;
+  const bool dissipates =
+      flow->settings->viscosity > 0 || flow->settings->les.present || flow->settings->reconnect.present;
   const double bound = dissipates ? watch->least_energy : watch->first_energy;
   const double change = (energy - bound) / fmax(energy_scale(flow, bound), 1e-3 * watch->energy_scale);
   watch->least_energy = fmin(watch->least_energy, energy);

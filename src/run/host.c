@@ -48,7 +48,8 @@ static void on_interrupt(int number) {
 vring_status vring_host_advance(vring_run *run, bool to_end, bool *interrupted) {
   *interrupted = false;
   /* A run within another's callback leaves the signal to the outer one. */
-  const bool catches = !interruptible && sigaction(SIGINT, NULL, &hosts_own) == 0 && hosts_own.sa_handler != SIG_IGN;
+  const bool catches =
+      !interruptible && sigaction(SIGINT, NULL, &hosts_own) == 0 && hosts_own.sa_handler != SIG_IGN;
   if (catches) {
     interruptible = run;
     interrupts = 0;

@@ -50,7 +50,8 @@ vring_status vring_run_read(vring_run *run, vring_readable what, double *values)
   return vring_settle(&run->team, read_rows(run, what, values));
 }
 
-vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const **names, const double **values) {
+vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const **names,
+                                   const double **values) {
   TRY(require_state(run));
   TRY(vring_run_refuse_waiting(run));
   PETSC_QUIET();
@@ -78,4 +79,6 @@ vring_status vring_run_diagnostic(vring_run *run, const char *name, double *valu
   return REFUSE("there is no diagnostic \"%s\"; this run has:%s", name, vring_text_string(&known));
 }
 
-const char *vring_run_notices(const vring_run *run) { return run->team.rank == 0 ? vring_text_string(&run->flow.notices.lines) : ""; }
+const char *vring_run_notices(const vring_run *run) {
+  return run->team.rank == 0 ? vring_text_string(&run->flow.notices.lines) : "";
+}

@@ -172,9 +172,11 @@ static vring_status take_step(vring_run *run) {
   const bool is_resumed = run->flow.step == 0 && run->settings.resume_file;
   const double is_driven = run->flow.external.function != NULL;
   if (is_resumed && run->flow.kind->settle) TRY(run->flow.kind->settle(&run->flow));
-  if (is_resumed || is_driven != run->flow.lasting.bodies.were_driven) TRY(vring_bodies_start_at_once(&run->flow));
+  if (is_resumed || is_driven != run->flow.lasting.bodies.were_driven)
+    TRY(vring_bodies_start_at_once(&run->flow));
   run->flow.lasting.bodies.were_driven = is_driven;
-  if (run->flow.external.function) run->flow.rate_is_current = false; /* its owner may have changed it since */
+  if (run->flow.external.function)
+    run->flow.rate_is_current = false; /* its owner may have changed it since */
   TRY(vring_guard_renew(&run->stepper));
   TRY(vring_stepper_advance(&run->stepper));
   TRY(vring_guard_glance(&run->stepper, &run->guard));

@@ -30,8 +30,10 @@ static double share_of_rk4_step(const vring_stepper *stepper) {
   return stepper->evaluations < LENGTH(share) ? share[stepper->evaluations] : 1;
 }
 
-/* The root mean square of the rows' first vector past its mean. `about` is near that, which keeps the digits. */
-static vring_status measure_spread(vring_flow *flow, const vring_table *rows, const double *about, double *spread) {
+/* The root mean square of the rows' first vector past its mean. `about` is near that, which keeps the digits.
+ */
+static vring_status measure_spread(vring_flow *flow, const vring_table *rows, const double *about,
+                                   double *spread) {
   double sums[4] = {0}; /* of the vector, and of its square */
   for (int64_t i = 0; i < rows->count; i++) {
     double u[3] = {0};
@@ -60,9 +62,11 @@ static double step_for(const vring_stepper *stepper, vring_turning turning, doub
   const double least_move = 0.005;
   const double most_move = 0.5;
   const vring_flow *flow = stepper->flow;
-  const double turn_at_walls = 0.25; /* where the vorticity is highest, but is shear and hardly turns the fluid */
-  const double turn = flow->bodies.count > 0 ? turn_at_walls :
-      vring_field_is_in_cell(&flow->field) ? flow->kind->turn_on_mesh : flow->kind->turn_by_kernel;
+  const double turn_at_walls =
+      0.25; /* where the vorticity is highest, but is shear and hardly turns the fluid */
+  const double turn = flow->bodies.count > 0                 ? turn_at_walls
+                      : vring_field_is_in_cell(&flow->field) ? flow->kind->turn_on_mesh
+                                                             : flow->kind->turn_by_kernel;
   const double accurate =
       fmin(fmax(turn / sqrt(turning.fastest * turning.typical), least_move / passing), most_move / passing);
   const double step = share_of_rk4_step(stepper) * fmin(accurate, stable_turn / turning.fastest);
@@ -91,7 +95,10 @@ static vring_status limit_straining(const vring_stepper *stepper, double *step) 
   vring_flow *flow = stepper->flow;
   const vring_table *tables[2] = {&flow->rows[VRING_ELEMENTS], &flow->rate[VRING_ELEMENTS]};
   double spread[2] = {0};
-  for (int t = 0; t < 2; t++) TRY(measure_spread(flow, tables[t], t == 0 ? flow->lasting.watch.centre : flow->settings->field.domain.stream, &spread[t]));
+  for (int t = 0; t < 2; t++)
+    TRY(measure_spread(flow, tables[t],
+                       t == 0 ? flow->lasting.watch.centre : flow->settings->field.domain.stream,
+                       &spread[t]));
   if (spread[0] > 0) *step = fmin(*step, share_of_rk4_step(stepper) * most_strain * spread[0] / spread[1]);
   return VRING_OK;
 }
@@ -105,7 +112,8 @@ vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
     TRY(measure_passing(flow, &passing));
   *step = step_for(stepper, flow->lasting.turning, passing);
   if (flow->external.function && flow->rate_is_current) TRY(limit_straining(stepper, step));
-  const bool crosses = (flow->kind->stretches && vring_field_is_in_cell(&flow->field)) || flow->bodies.count > 0;
+  const bool crosses =
+      (flow->kind->stretches && vring_field_is_in_cell(&flow->field)) || flow->bodies.count > 0;
   return crosses && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
 }
 
@@ -115,7 +123,8 @@ vring_status vring_pace_judge(const vring_stepper *stepper, double *better) {
   if (stepper->step == 0 || stepper->adaptive || !stepper->runge_kutta) return VRING_OK;
   TRY(measure(flow));
   const vring_turning turning = flow->lasting.turning;
-  const double crossing = flow->bodies.count > 0 ? crossing_step(stepper, flow->lasting.watch.first_speed) : INFINITY;
+  const double crossing =
+      flow->bodies.count > 0 ? crossing_step(stepper, flow->lasting.watch.first_speed) : INFINITY;
   const double leeway = 1.5;
   if (stepper->step * turning.fastest > fmax(share_of_rk4_step(stepper), 0.07) * flow->kind->unstable_turn ||
       (stepper->evaluations >= 4 && stepper->step > leeway * crossing))

@@ -25,7 +25,7 @@ struct vring_run {
   volatile sig_atomic_t is_asked_to_stop;
   int stops_before; /* requests that earlier runs have answered */
   double idle_memory;
-  double checkpoint_at; /* when the latest was written */
+  double checkpoint_at;        /* when the latest was written */
   vring_record lengths_before; /* of the logs, before the present step's output */
   vring_record row;            /* of the latest vring_run_diagnostics */
   const char *row_names[VRING_RECORD_SIZE];

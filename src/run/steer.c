@@ -20,17 +20,20 @@ static vring_status take_loops(const vring_new_elements *elements, vring_table *
                     (long long)loop, (long long)size, (long long)(elements->count - first));
     for (int64_t i = first; i < first + size; i++) {
       if (distance3(nodes[i].position, nodes[i + 1 < first + size ? i + 1 : first].position) == 0)
-        return REFUSE("position: node %lld is the same as the next; a loop closes by itself, so list each node once",
-                      (long long)i);
+        return REFUSE(
+            "position: node %lld is the same as the next; a loop closes by itself, so list each node once",
+            (long long)i);
       nodes[i].circulation = elements->strength[loop];
       nodes[i].starts_loop = i == first;
     }
   }
   if (first == elements->count) return VRING_OK;
-  return REFUSE("loop_sizes: adds up to %lld, but position has %lld nodes", (long long)first, (long long)elements->count);
+  return REFUSE("loop_sizes: adds up to %lld, but position has %lld nodes", (long long)first,
+                (long long)elements->count);
 }
 
-static vring_status take_own(const vring_settings *settings, const vring_new_elements *elements, vring_table *given) {
+static vring_status take_own(const vring_settings *settings, const vring_new_elements *elements,
+                             vring_table *given) {
   const int dimension = settings->dimension;
   const int components = vring_space_components(settings->space);
   TRY(vring_array_check("position", elements->position, elements->count, dimension));
@@ -57,10 +60,12 @@ vring_status vring_run_take(vring_run *run, const vring_new_elements *elements) 
   TRY(vring_table_commit(&run->team, &given));
   if (given.total > 0 && !flow->kind->add)
     return REFUSE("position: a sheet is one curve, which takes no more points; shape it by sheet.modes");
-  if (given.total > 0 && (run->settings.cascade.present || run->settings.rezone.method == VRING_REZONE_FINE_GRID))
+  if (given.total > 0 &&
+      (run->settings.cascade.present || run->settings.rezone.method == VRING_REZONE_FINE_GRID))
     return REFUSE("position: a run with %s takes no elements of the caller's",
                   run->settings.cascade.present ? "[cascade]" : "rezone.method = \"fine_grid\"");
-  TRY(vring_budget_admit(&flow->budget, (double)(flow->rows[VRING_ELEMENTS].total + given.total), "elements"));
+  TRY(vring_budget_admit(&flow->budget, (double)(flow->rows[VRING_ELEMENTS].total + given.total),
+                         "elements"));
   vring_table_move(&flow->given, &given);
   return VRING_OK;
 }

@@ -97,7 +97,9 @@ def test_a_thin_plate_does_not_leak(vring):
 
 def test_a_body_that_moves_is_as_one_at_rest_in_a_stream(vring):
     keys = {**BARE, "viscosity": 0.02, "time.end": 1.5}
-    still, moving = (vring("cylinder.toml", {**keys, **more}) for more in ({}, {"domain": None, "body.0.velocity": [-1, 0]}))
+    still, moving = (
+        vring("cylinder.toml", {**keys, **more}) for more in ({}, {"domain": None, "body.0.velocity": [-1, 0]})
+    )
     times = np.linspace(1, 1.45, 20)
     np.testing.assert_allclose(*(at_middle(each, "body0_force_x", times) for each in (still, moving)), rtol=0.01)
     np.testing.assert_allclose(moving.dataset("bodies/position"), still.dataset("bodies/position") - [1.5, 0])
@@ -115,7 +117,9 @@ def test_mirrors_give_their_part_of_a_whole_sphere(vring):
 def test_two_bodies_are_as_one_beside_a_mirror(vring):
     one = {**SMALL, "body.0.center": [0, 0.8], "body.0.spin": 1}
     other = {"body.1.shape": "sphere", "body.1.radius": 0.5, "body.1.center": [0, -0.8], "body.1.spin": -1}
-    pair, half = vring("cylinder.toml", {**one, **other}), vring("cylinder.toml", {**one, "mirror.0.axis": "y", "mirror.0.at": 0})
+    pair, half = vring("cylinder.toml", {**one, **other}), vring(
+        "cylinder.toml", {**one, "mirror.0.axis": "y", "mirror.0.at": 0}
+    )
     for column, sign in ("force_x", 1), ("force_y", -1), ("torque", -1):
         np.testing.assert_allclose(pair[f"body1_{column}"], sign * pair[f"body0_{column}"], rtol=1e-6)
         assert half[f"body0_{column}"][-1] == pytest.approx(pair[f"body0_{column}"][-1], rel=0.02)
@@ -192,7 +196,10 @@ def test_a_layer_that_the_grid_cannot_resolve_is_warned_of_with_a_spacing_that_w
     keys = {**BARE, "viscosity": 1e-3, "time.steps": 0}
     (warning,) = vring("cylinder.toml", keys).summary["warnings"]
     spacing = float(warning.split("at most ")[1].split(",")[0])
-    assert "boundary layer" in warning and not vring("cylinder.toml", {**keys, "grid.spacing": spacing}).summary["warnings"]
+    assert (
+        "boundary layer" in warning
+        and not vring("cylinder.toml", {**keys, "grid.spacing": spacing}).summary["warnings"]
+    )
 
 
 def test_bodies_that_meet_are_warned_of_and_one_that_hits_a_mirror_ends_the_run(vring):

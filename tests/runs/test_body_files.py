@@ -84,7 +84,10 @@ def test_a_restart_needs_the_file_no_more(vring):
 @pytest.mark.parametrize(
     "content, cause",
     [
-        (solids.binary_stl(BOX, b"solid")[:-70], "is cut off, or is no STL file: its header counts 192 facets, but it holds 190"),
+        (
+            solids.binary_stl(BOX, b"solid")[:-70],
+            "is cut off, or is no STL file: its header counts 192 facets, but it holds 190",
+        ),
         (solids.binary_stl(BOX)[:80] + b"\0" * 4 + solids.binary_stl(BOX)[84:], "is damaged"),
         (solids.ascii_stl(BOX)[:-40], "is cut off"),
         (solids.ascii_stl(BOX).rsplit("endsolid")[0], "is cut off: it ends after 192 facets"),

@@ -38,10 +38,11 @@ def test_the_reference_lists_exactly_the_keys():
     assert sorted(listed) == sorted(output_of([str(BUILD / "vring"), "--keys"]).split())
 
 
-def test_every_command_of_the_tutorial_prints_what_it_says(tmp_path):
+@pytest.mark.parametrize("page", ["tutorial", pytest.param("tutorial-bodies", marks=pytest.mark.slow)])
+def test_every_command_of_a_tutorial_prints_what_it_says(tmp_path, page):
     (tmp_path / "build").symlink_to(BUILD)
     (tmp_path / "inputs").symlink_to(INPUTS)
-    blocks = re.findall(r"```sh\n(.*?)```\s*(?:```text\n(.*?)```)?", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```sh\n(.*?)```\s*(?:```text\n(.*?)```)?", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
     assert len(blocks) >= 4
     for commands, shown in blocks:
         done = subprocess.run(

@@ -1,6 +1,7 @@
 """cmake --install, and a program outside the tree that builds against the result."""
 import shlex
 import shutil
+import sys
 
 import pytest
 
@@ -28,6 +29,12 @@ def test_the_installation_runs_and_plots(prefix, tmp_path):
     assert "report.html" in output_of([str(prefix / "bin/vring-plot"), str(tmp_path), "--no-animation"])
     assert (prefix / "share/man/man1/vring.1").exists()
     assert str(prefix) in output_of(["ldd", str(prefix / "bin/vring")])
+
+
+def test_the_installed_module_finds_its_own_library(prefix):
+    code = "import vring; vring.velocity([0, 0], 1); print(open('/proc/self/maps').read())"
+    maps = output_of([sys.executable, "-c", code], PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
+    assert f"{prefix}/lib" in next(line for line in maps.splitlines() if "libvring" in line)
 
 
 def test_the_example_builds_by_cmake_and_by_pkg_config(prefix, tmp_path):

@@ -9,7 +9,9 @@ DRIFTING = {"body": None, "patch.0.center": [0, 0], "patch.0.amplitude": 1e-6, "
 DRIFTING.update({"viscosity": 0, "time.step": 0.13, "output.diagnostics_every": 1})
 
 
-@pytest.mark.parametrize("keys", [{"velocity.method": "direct"}, {"rezone.method": "interpolate"}], ids=["kernel", "mesh"])
+@pytest.mark.parametrize(
+    "keys", [{"velocity.method": "direct"}, {"rezone.method": "interpolate"}], ids=["kernel", "mesh"]
+)
 def test_what_is_left_follows_the_stated_curve_and_the_run_ends_with_the_last_of_it(vring, keys):
     result = vring("cylinder.toml", {**DRIFTING, **keys}, ranks=3)
     x, strength = result.dataset("position", 0)[:, 0], result.dataset("strength", 0)
@@ -21,20 +23,35 @@ def test_what_is_left_follows_the_stated_curve_and_the_run_ends_with_the_last_of
 
 
 def test_a_wake_stays_bounded_and_its_body_hardly_feels_it(vring):
-    keys = {"patch": None, "viscosity": 0.05, "grid.spacing": 0.2, "time.end": 25, "mirror.0.axis": "y", "mirror.0.at": 0}
+    keys = {
+        "patch": None,
+        "viscosity": 0.05,
+        "grid.spacing": 0.2,
+        "time.end": 25,
+        "mirror.0.axis": "y",
+        "mirror.0.at": 0,
+    }
     cut, whole = (vring("cylinder.toml", {**keys, **more}) for more in ({}, {"outflow": None}))
     assert cut["body0_force_x"][-1] == pytest.approx(whole["body0_force_x"][-1], rel=0.02)
     assert cut.dataset("position")[:, 0].max() < 18.5 < 25 < whole.dataset("position")[:, 0].max()
 
 
 def test_a_filament_fades_once_all_of_it_has_passed(vring):
-    keys = {"tracers": None, "ring.0.points": 20, "ring.0.axis": [1, 0, 2], "kernel.delta": 0.4, "domain.stream": [0, 0, 2]}
+    keys = {
+        "tracers": None,
+        "ring.0.points": 20,
+        "ring.0.axis": [1, 0, 2],
+        "kernel.delta": 0.4,
+        "domain.stream": [0, 0, 2],
+    }
     keys.update({"ring.1.radius": 1, "ring.1.points": 11, "ring.1.circulation": 1, "ring.1.center": [0, 0, -50]})
     keys.update({"outflow.0.point": [0, 0, 1], "outflow.0.normal": [0, 0, 1], "outflow.0.length": 1})
     keys.update({"time.step": 0.05, "time.end": 1.5, "output.every": 3})
     result = vring("ring.toml", keys)
     for index in range(len(result.snapshots)):
-        hindmost, circulation = result.dataset("position", index)[:20, 2].min(), result.dataset("filament_circulation", index)
+        hindmost, circulation = result.dataset("position", index)[:20, 2].min(), result.dataset(
+            "filament_circulation", index
+        )
         if len(circulation) == 2:
             assert circulation == pytest.approx([np.cos(np.pi / 2 * max(hindmost - 1, 0)) ** 2, 1], abs=0.01)
     assert list(result["count"][[0, -1]]) == [31, 11]

@@ -1,4 +1,5 @@
 """The real ParaView on the indices, and a real browser on the report."""
+import io
 import json
 import os
 import shutil
@@ -10,6 +11,9 @@ from PIL import Image
 
 from cases import case, read_image
 from harness import BUILD, launcher, output_of
+
+webdriver = pytest.importorskip("selenium.webdriver")
+By, Service = webdriver.common.by.By, webdriver.chrome.service.Service
 
 # Without -noreset the server restarts whenever a client leaves, and turns the next away.
 DISPLAY = ["xvfb-run", "-a", "-s", "-noreset -screen 0 640x480x24"]
@@ -85,25 +89,51 @@ def test_a_parallel_paraview_splits_the_elements(vring, name):
         assert pieces["bounds"] == pytest.approx(whole["bounds"]) and pieces["speed"] == pytest.approx(whole["speed"])
 
 
-def test_the_report_shows_in_a_browser_by_itself(vring):
-    directory = vring(*case("splitting"), output="<b>&run").directory
+@pytest.fixture
+def browser(tmp_path):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = "--headless --disable-gpu --enable-unsafe-swiftshader --disable-quic --no-first-run --window-size=1200,1400"
+    flags += " --disable-background-networking --disable-component-update --disable-sync"
+    for flag in [
+        *flags.split(),
+        f"--user-data-dir={tmp_path}/profile",
+        *(["--no-sandbox"] if os.geteuid() == 0 else []),
+    ]:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        yield driver
+
+
+def turn_view(browser, page):
+    """The view's pixels before a drag and after it."""
+    browser.get(page.as_uri())
+    view = browser.find_element(By.ID, "view")
+    browser.execute_script("arguments[0].scrollIntoView()", view)
+
+    def pixels():
+        browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+        return np.asarray(Image.open(io.BytesIO(view.screenshot_as_png)).convert("RGB"), float)
+
+    before = pixels()
+    drag = webdriver.ActionChains(browser).move_to_element(view).click_and_hold()
+    drag.move_by_offset(60, 10).move_by_offset(120, 30).release().perform()
+    return before, pixels()
+
+
+@pytest.mark.parametrize("name", ["splitting", "solid"])
+def test_the_report_shows_and_turns_in_a_browser_by_itself(vring, browser, name):
+    directory = vring(*case(name), output="<b>&run").directory
     output_of([str(BUILD / "vring-plot"), str(directory)])
-    probe = (
-        "<script>onload = () => document.title = [document.querySelector('h1').innerText, "
-        "...[...document.images].map(image => image.naturalWidth > 0)].join(' ')</script>"
-    )
-    page = vring.write("report.html", (directory / "plots/report.html").read_text() + probe)
+    page = (directory / "plots/report.html").rename(vring.directory / "report.html")
     shutil.rmtree(directory)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync"
-    document = output_of(
-        [
-            "chromium",
-            *flags.split(),
-            *(["--no-sandbox"] if os.geteuid() == 0 else []),
-            f"--user-data-dir={vring.directory}/profile",
-            "--dump-dom",
-            page.as_uri(),
-        ]
-    )
-    assert "<title>&lt;b&gt;&amp;run true true true true true</title>" in document
+    before, after = turn_view(browser, page)
+
+    assert browser.find_element(By.TAG_NAME, "h1").text == "<b>&run"
+    widths = browser.execute_script("return [...document.images].map(image => image.naturalWidth)")
+    assert len(widths) >= 6 and min(widths) > 0
+    is_coloured = np.ptp(before[:, :-150], axis=2) > 40  # short of the colour bar
+    assert is_coloured.mean() > 0.003 and (abs(after - before).max(2) > 40).mean() > 0.01
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0

@@ -67,6 +67,38 @@ TEST(a_stop_holds_for_one_run_and_not_for_the_next) {
   vring_case_free(input);
 }
 
+static int drift(void *context, double time, int64_t count, const double *positions, double *velocities) {
+  (void)positions;
+  for (int64_t i = 0; i < count; i++) velocities[2 * i] = 2 * time;
+  return time > *(const double *)context && team.rank == 1;
+}
+
+/* A lone blob moves with the external velocity alone, and is a point vortex from afar. */
+TEST(a_host_steers_a_run) {
+  const vring_new_elements blob = {
+      .count = team.rank == team.size - 1, .position = (double[]){0, 1}, .strength = (double[]){2 * M_PI}};
+  vring_case *input = NULL;
+  vring_run *run = NULL;
+  double u[2];
+  double last_good_time = 1.1;
+  OK(vring_case_parse("elements = 'blobs'\ngrid.spacing = 0.01\ntime = {step = 0.5, steps = 9}", &input));
+  OK(vring_run_create_from(MPI_COMM_WORLD, input, NULL, &blob, &run));
+  vring_case_free(input);
+  vring_run_set_external_velocity(run, drift, &last_good_time);
+  for (int step = 0; step < 2; step++) OK(vring_run_step(run));
+  OK(vring_run_velocity_at(run, 1, (double[]){3, 1}, u));
+  BELOW(hypot(u[0] - 2, u[1] - 0.5), 1e-12);
+
+  const vring_new_elements bad = {.count = team.rank == 0, .position = (double[]){0, NAN}, .strength = u};
+  assert_int_equal(vring_run_add_elements(run, &bad), VRING_BAD_INPUT);
+  OK(vring_run_add_elements(run, &blob));
+  OK(vring_run_velocity_at(run, 1, (double[]){2, 1}, u));
+  BELOW(fabs(u[1] - 1.5), 1e-12);
+  assert_int_equal(vring_run_step(run), VRING_FAILED);
+  assert_non_null(strstr(vring_error_message(), "the external velocity failed on rank 1"));
+  vring_run_free(run);
+}
+
 TEST(bad_input_is_returned) {
   vring_case *input = NULL;
   vring_run *run = NULL;
@@ -105,7 +137,7 @@ TEST(velocities_for_own_arrays_by_every_method) {
   assert_false(petsc_runs());
 }
 
-RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned),
+RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned), cmocka_unit_test(a_host_steers_a_run),
           cmocka_unit_test(velocities_for_own_arrays_by_every_method),
           cmocka_unit_test(a_stop_holds_for_one_run_and_not_for_the_next),
           cmocka_unit_test(runs_on_part_of_the_ranks_and_leaves_petsc_as_found))

@@ -190,7 +190,8 @@ static void note_rezoning(vring_flow *flow) {
 }
 
 static bool rezones_on_mesh_now(const vring_flow *flow) {
-  return rezoning_of(flow) == VRING_REZONE_INTERPOLATE && flow->step % max64(flow->settings->rezone.every, 1) == 0;
+  return rezoning_of(flow) == VRING_REZONE_INTERPOLATE &&
+         flow->step % max64(flow->settings->rezone.every, 1) == 0;
 }
 
 static vring_status rezone_afresh(vring_flow *flow) {
@@ -232,7 +233,8 @@ static vring_status make_room(vring_flow *flow) {
 
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
-  TRY(vring_outflow_fade(flow, least_strength(flow), rezones_on_mesh_now(flow) ? VRING_LEAVE_TO_REZONING : VRING_DROP_AND_BALANCE));
+  TRY(vring_outflow_fade(flow, least_strength(flow),
+                         rezones_on_mesh_now(flow) ? VRING_LEAVE_TO_REZONING : VRING_DROP_AND_BALANCE));
   if (flow->lasting.exhausted != 0) return VRING_OK;
   TRY(is_in_cell(flow) ? after_step_on_mesh(flow) : after_step_by_kernel(flow));
   return vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE) ? make_room(flow) : VRING_OK;

@@ -82,7 +82,8 @@ static vring_status rezoning_rules(vring_settings *settings) {
 
 vring_status vring_blob_rules(vring_settings *settings) {
   if (!vring_settings_start_a_flow(settings) && !settings->takes_elements)
-    return BAD_KEY(settings, "elements", "there are no blobs; add a [[patch]], [cloud], [isotropic], [[body]] or [resume]");
+    return BAD_KEY(settings, "elements",
+                   "there are no blobs; add a [[patch]], [cloud], [isotropic], [[body]] or [resume]");
   for (int p = 0; p < settings->patches.count; p++) {
     TRY(choose_radii(settings, p));
     TRY(check_patch(settings, p));

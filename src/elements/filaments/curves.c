@@ -92,8 +92,9 @@ vring_status vring_curves_append(vring_flow *flow, vring_table *nodes) {
     TABLE(more);
     TRY(vring_curve_read(flow, c, &more));
     TRY(vring_budget_admit(&flow->budget, (double)more.total * (double)core->filaments, key.text));
-    TRY(vring_budget_admit(&flow->budget, (double)nodes->total + (double)more.total * (double)vring_core_lattice_of(core).count,
-                           key.text));
+    TRY(vring_budget_admit(
+        &flow->budget, (double)nodes->total + (double)more.total * (double)vring_core_lattice_of(core).count,
+        key.text));
 
     bool is_folded = false;
     if (core->radius > 0) TRY(vring_bundle_around(flow->team, core, &more, &is_folded));

@@ -26,7 +26,8 @@ static vring_status segment_ends(vring_flow *flow, vring_table *ends) {
   return vring_segment_ends(flow->team, nodes_of(flow), links_of(flow), ends);
 }
 
-/* Each rank has whole loops, so the place of a loop's first node serves as its number until all are renumbered. */
+/* Each rank has whole loops, so the place of a loop's first node serves as its number until all are
+ * renumbered. */
 static vring_status append_callers(vring_flow *flow) {
   const vring_table *given = &flow->given;
   TABLE(more);

@@ -40,9 +40,11 @@ static vring_status fade_at(vring_flow *flow, const vring_fading *fading, double
 
   for (vring_part part = {0}; vring_next_part(nodes, links, &part);) {
     straggler last = straggler_of(flow, fading, &part);
-    for (int n = 0; n < 2 * flow->team->size && !(part.has_first && part.has_last); n++) keep_hindmost(all[n], &last);
-    const double factor =
-        last.distance < dropped_at * fading->length ? vring_fading_factor(fading, last.distance, last.speed) : 0;
+    for (int n = 0; n < 2 * flow->team->size && !(part.has_first && part.has_last); n++)
+      keep_hindmost(all[n], &last);
+    const double factor = last.distance < dropped_at * fading->length
+                              ? vring_fading_factor(fading, last.distance, last.speed)
+                              : 0;
     for (int64_t i = part.begin; i < part.end; i++) factors[i] *= factor;
   }
   return VRING_OK;

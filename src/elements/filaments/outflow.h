@@ -1,4 +1,5 @@
-/* Filaments at an [[outflow]]. Each has one circulation, so it fades as a whole, once its last node has passed. */
+/* Filaments at an [[outflow]]. Each has one circulation, so it fades as a whole, once its last node has
+ * passed. */
 #ifndef VRING_ELEMENTS_FILAMENTS_OUTFLOW_H
 #define VRING_ELEMENTS_FILAMENTS_OUTFLOW_H
 

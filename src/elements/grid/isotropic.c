@@ -1,5 +1,5 @@
-/* Modes are grouped in shells as in spectrum.csv, and those of a shell share its energy evenly. A mode's phases
- * follow from the seed and its wavenumber, so every grid and any ranks give it the same. */
+/* Modes are grouped in shells as in spectrum.csv, and those of a shell share its energy evenly. A mode's
+ * phases follow from the seed and its wavenumber, so every grid and any ranks give it the same. */
 #include "elements/grid/isotropic.h"
 
 #include "elements/grid/nodes.h"
@@ -72,7 +72,8 @@ static void fill_line(void *context, const vring_mode_line *line) {
     for (int d = 0; d < 3 && is_conjugate; d++) k[d] = -k[d];
     if (shell > 0) random_direction(field, k, direction);
     for (int d = 0; d < 3; d++)
-      line->component[d][x] = norm3(k) * field->amplitude[shell] * (is_conjugate ? conj(direction[d]) : direction[d]);
+      line->component[d][x] =
+          norm3(k) * field->amplitude[shell] * (is_conjugate ? conj(direction[d]) : direction[d]);
   }
 }
 
@@ -89,7 +90,8 @@ static vring_status read_energies(vring_flow *flow, const random_field *field, d
     total += energy[s] = vring_spectrum_at(&spectrum, s * field->unit) * field->unit;
   if (total > 0 && lowest <= grid_highest) return VRING_OK;
   return REFUSE(
-      "%s: has k from %g to %g, and no energy on this grid, whose wavenumbers run from %g to %g. k is in radians "
+      "%s: has k from %g to %g, and no energy on this grid, whose wavenumbers run from %g to %g. k is in "
+      "radians "
       "for the case's unit of length",
       settings->isotropic.file, lowest, highest, field->unit, grid_highest);
 }
@@ -102,8 +104,8 @@ static vring_status find_amplitudes(vring_flow *flow, vring_scratch *memory, ran
   field->amplitude = NEW(memory, double, field->shells);
   double *energy = NEW(memory, double, field->shells);
   TRY(vring_scratch_status(memory));
-  TRY(ON_ROOT(flow->team,
-              vring_settings_blame_file(flow->settings, "isotropic.file", read_energies(flow, field, energy))));
+  TRY(ON_ROOT(flow->team, vring_settings_blame_file(flow->settings, "isotropic.file",
+                                                    read_energies(flow, field, energy))));
   TRY(vring_sum(flow->team, energy, field->shells));
   TRY(count_modes(field));
   for (int s = 0; s < field->shells; s++) field->amplitude[s] = sqrt(2 * energy[s] / field->amplitude[s]);
@@ -120,7 +122,8 @@ static vring_status list_nodes(const vring_flow *flow, const vring_mesh *mesh, v
       for (int z = 0; z < grid->own[2].count; z++) {
         const double *vorticity = vring_grid_line(grid, &mesh->strength, x, y) + z * grid->stride[2];
         vring_grid_node node;
-        vring_lift_vector(domain, VRING_POLAR, (double[]){grid->own[0].begin + x, grid->own[1].begin + y, z}, node.index);
+        vring_lift_vector(domain, VRING_POLAR, (double[]){grid->own[0].begin + x, grid->own[1].begin + y, z},
+                          node.index);
         vring_lift_vector(domain, VRING_AXIAL, vorticity, node.value);
         for (int d = 0; d < 3; d++) node.value[d] *= cell;
         vring_table_append(nodes, &node);
@@ -134,10 +137,11 @@ static vring_status make_nodes(vring_flow *flow, vring_table *nodes) {
   const vring_field_settings *settings = &flow->settings->field;
   const vring_domain domain = vring_lift_domain(&settings->domain);
   const vring_grid_shape shape = vring_shape_around(&domain, settings->spacing, &VRING_NO_BOUNDS, 0);
-  TRY(vring_budget_admit(&flow->budget, vring_domain_volume(&domain) / vring_shape_cell(&shape), "grid.spacing"));
+  TRY(vring_budget_admit(&flow->budget, vring_domain_volume(&domain) / vring_shape_cell(&shape),
+                         "grid.spacing"));
   if (vring_shape_is_too_long(&shape))
-    return BAD_KEY(flow->settings, "grid.spacing", "gives [isotropic] over %d nodes along a side, which is the limit",
-                   VRING_LARGEST_GRID);
+    return BAD_KEY(flow->settings, "grid.spacing",
+                   "gives [isotropic] over %d nodes along a side, which is the limit", VRING_LARGEST_GRID);
   const vring_grid grid = vring_grid_of(flow->team, &shape, 0);
   MESH(mesh);
   TRY(vring_mesh_create(&grid, NULL, flow->field.simd, vring_window_of(VRING_WINDOW_M4_PRIME), &mesh));

@@ -133,9 +133,11 @@ static vring_status rezone_and_project(vring_flow *flow) {
   }
   state->lasting.rezonings++;
   vring_flow_touch(flow);
-  /* Vortex lines end in an outflow, and a wall's are sharp. Their divergent parts reach far, and removing those
-   * would fill the box with particles. Viscosity and the stream take them away instead. */
-  if (fmod(state->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0 || vring_settings_exchange_vorticity(flow->settings)) return VRING_OK;
+  /* Vortex lines end in an outflow, and a wall's are sharp. Their divergent parts reach far, and removing
+   * those would fill the box with particles. Viscosity and the stream take them away instead. */
+  if (fmod(state->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0 ||
+      vring_settings_exchange_vorticity(flow->settings))
+    return VRING_OK;
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
 }
 
@@ -154,11 +156,13 @@ static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   const bool rezones = vring_gridded_rezoning_is_due(flow);
   TRY(vring_outflow_fade(flow, least_strength(flow),
-                         rezones ? VRING_LEAVE_TO_REZONING
-                         : vring_particles_are_in_blocks(flow) ? VRING_DROP_IN_PLACE : VRING_DROP_AND_BALANCE));
+                         rezones                               ? VRING_LEAVE_TO_REZONING
+                         : vring_particles_are_in_blocks(flow) ? VRING_DROP_IN_PLACE
+                                                               : VRING_DROP_AND_BALANCE));
   if (flow->lasting.exhausted != 0) return VRING_OK;
   if (rezones) TRY(rezone_and_project(flow));
-  if (!rezones && is_in_cell(flow) && flow->settings->outflows.count > 0) TRY(vring_particles_enter_mesh(flow));
+  if (!rezones && is_in_cell(flow) && flow->settings->outflows.count > 0)
+    TRY(vring_particles_enter_mesh(flow));
   return vring_room_needs_watching(flow, flow->settings->rezone.method != VRING_REZONE_NONE) ? make_room(flow)
                                                                                              : VRING_OK;
 }

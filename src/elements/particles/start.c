@@ -32,7 +32,8 @@ vring_status vring_particles_create(vring_flow *flow) {
   TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
   TRY(vring_append_callers(flow));
   bool changed = false;
-  const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) && flow->settings->clouds.count == 0 && flow->given.total == 0 &&
+  const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) &&
+                          flow->settings->clouds.count == 0 && flow->given.total == 0 &&
                           vring_field_is_in_cell(&flow->field);
   return fills_mesh ? VRING_OK : vring_make_room(flow, &changed);
 }

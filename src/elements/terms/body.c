@@ -32,8 +32,8 @@ static vring_status check_course(const vring_flow *flow, int body) {
   }
   const int outflow = vring_outflow_reached(flow, &bounds);
   if (outflow < 0) return VRING_OK;
-  return FAIL("body.%d has run into outflow.%d; end the run before then, or give that the body's velocity", body,
-              outflow);
+  return FAIL("body.%d has run into outflow.%d; end the run before then, or give that the body's velocity",
+              body, outflow);
 }
 
 /* The first steps still feel the sudden start. */
@@ -45,10 +45,11 @@ static vring_status watch_slip(vring_flow *flow, double slip) {
   if (flow->step <= FIRST_STEPS || !(share > worth_a_warning) || flow->lasting.bodies.has_slipped != 0)
     return VRING_OK;
   flow->lasting.bodies.has_slipped = 1;
-  vring_warn(&flow->notices,
-             "by t = %g the fluid slips past a body at %.0f%% of the flow's speed, so the forces are in doubt. The "
-             "likely cause is bodies that meet, one that shuts the fluid's way, or a time.step that is too large.",
-             flow->time, 100 * share);
+  vring_warn(
+      &flow->notices,
+      "by t = %g the fluid slips past a body at %.0f%% of the flow's speed, so the forces are in doubt. The "
+      "likely cause is bodies that meet, one that shuts the fluid's way, or a time.step that is too large.",
+      flow->time, 100 * share);
   return VRING_OK;
 }
 
@@ -56,11 +57,13 @@ static vring_status add_external_velocity(void *context, const vring_table *poin
   const vring_flow *flow = context;
   TABLE(own);
   TABLE(found);
-  TRY(flow->settings->dimension == 2 ? vring_lower_rows(points, 2, &own) : vring_table_columns(points, 0, 3, &own));
+  TRY(flow->settings->dimension == 2 ? vring_lower_rows(points, 2, &own)
+                                     : vring_table_columns(points, 0, 3, &own));
   TRY(vring_table_create(&found, 3, points->count));
   TRY(vring_external_add_at(flow, &own, &found));
   for (int64_t i = 0; i < points->count; i++)
-    vring_lift_vector(&flow->settings->field.domain, VRING_POLAR, vring_row(&found, i), vring_row(velocities, i));
+    vring_lift_vector(&flow->settings->field.domain, VRING_POLAR, vring_row(&found, i),
+                      vring_row(velocities, i));
   return VRING_OK;
 }
 
@@ -70,12 +73,14 @@ static vring_status change_strengths(vring_flow *flow) {
   enum { DEGREE_AT_START = 8 };
   const double step = flow->latest_step;
   const double duration = step > 0 ? fmax(step, 0.9 * flow->lasting.bodies.duration) : 0;
-  const vring_correction correction = {.time = flow->time,
-                                       .degree = (int)flow->lasting.bodies.degree + (step > 0 ? 0 : DEGREE_AT_START),
-                                       .starts_spin = flow->lasting.bodies.rounds++ == 0,
- .duration = duration,
-                                       .share = step > 0 ? step / duration : 1,
- .add_velocity = flow->external.function ? add_external_velocity : NULL, .context = flow};
+  const vring_correction correction = {
+      .time = flow->time,
+      .degree = (int)flow->lasting.bodies.degree + (step > 0 ? 0 : DEGREE_AT_START),
+      .starts_spin = flow->lasting.bodies.rounds++ == 0,
+      .duration = duration,
+      .share = step > 0 ? step / duration : 1,
+      .add_velocity = flow->external.function ? add_external_velocity : NULL,
+      .context = flow};
   double slip = 0;
   flow->lasting.bodies.duration = duration;
   for (int b = 0; b < flow->bodies.count; b++) TRY(check_course(flow, b));

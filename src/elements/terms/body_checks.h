@@ -4,17 +4,12 @@
 
 #include "elements/flow.h"
 
-/* Of the vorticity that the input gives. */
-typedef struct {
-  double radius; /* as a root mean square; 0 if there is none */
-} vring_given_flow;
-
-/* Collective. */
-vring_status vring_given_flow_measure(vring_flow *flow, vring_given_flow *given);
+/* Collective. Of the vorticity that the input gives, as a root mean square; 0 if there is none. */
+vring_status vring_vorticity_radius(vring_flow *flow, double *radius);
 
 /* Not collective. Warns of a surface that is thin or out of scale, and refuses one that is too large. */
-vring_status vring_body_check_surface(vring_flow *flow, const vring_given_flow *given,
-                                      const vring_marking *marking, const vring_solid_size *size);
+vring_status vring_body_check_surface(vring_flow *flow, double flow_radius, const vring_marking *marking,
+                                      const vring_solid_size *size);
 /* Not collective. Refuses a body that would move through a mirror, or that is past an outflow. */
 vring_status vring_body_check_place(const vring_flow *flow, int body);
 

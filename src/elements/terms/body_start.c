@@ -19,7 +19,8 @@ static vring_status make_motions(vring_flow *flow) {
   for (int b = 0; b < bodies->count; b++) {
     const vring_body *body = &settings->bodies.items[b];
     vring_motion *motion = &bodies->motions[b];
-    *motion = (vring_motion){.is_round = !body->file && body->shape == VRING_SPHERE, .reach = VRING_NO_BOUNDS};
+    *motion =
+        (vring_motion){.is_round = !body->file && body->shape == VRING_SPHERE, .reach = VRING_NO_BOUNDS};
     vring_lift_vector(&settings->field.domain, VRING_POLAR, body->center, motion->center);
     vring_lift_vector(&settings->field.domain, VRING_POLAR, body->velocity, motion->velocity);
     vring_lift_vector(&settings->field.domain, VRING_AXIAL, body->spin, motion->spin);
@@ -47,7 +48,8 @@ bool vring_body_touches_mirror(const vring_flow *flow, int body, int axis, doubl
   const vring_axis *ends = &field->domain.axis[vring_lifted_axis(&field->domain, axis)];
   const vring_bounds bounds = vring_motion_bounds(&flow->bodies.motions[body], time);
   return (ends->mirrored[VRING_LOW_END] && bounds.low[axis] < ends->mirror[VRING_LOW_END] + field->spacing) ||
-         (ends->mirrored[VRING_HIGH_END] && bounds.high[axis] > ends->mirror[VRING_HIGH_END] - field->spacing);
+         (ends->mirrored[VRING_HIGH_END] &&
+          bounds.high[axis] > ends->mirror[VRING_HIGH_END] - field->spacing);
 }
 
 /* What rank 0 makes of one body. */
@@ -64,7 +66,8 @@ static void free_parts(body_parts *parts) {
 }
 
 /* Snapshots need no more detail than the grid sees. In the plane, each side is the first of two facets. */
-static vring_status make_faces(const vring_marking *marking, const vring_solid_size *size, body_parts *parts) {
+static vring_status make_faces(const vring_marking *marking, const vring_solid_size *size,
+                               body_parts *parts) {
   const bool is_flat = marking->domain.axis[1].is_flat;
   vring_table *facets = &parts->facets;
   if (!is_flat && (double)facets->count > 4 * size->area / square(marking->spacing) + 10000)
@@ -81,17 +84,18 @@ static vring_status make_faces(const vring_marking *marking, const vring_solid_s
 static double degree_for(const vring_marking *marking, const vring_solid_size *size) {
   vring_bounds bounds = size->bounds;
   for (int d = 0; d < 3; d++)
-    if (marking->domain.axis[d].period > 0) bounds.high[d] = fmin(bounds.high[d], bounds.low[d] + marking->domain.axis[d].period);
+    if (marking->domain.axis[d].period > 0)
+      bounds.high[d] = fmin(bounds.high[d], bounds.low[d] + marking->domain.axis[d].period);
   const double spacings = vring_bounds_width(&bounds, marking->domain.axis[1].is_flat) / marking->spacing;
   return fmin(fmax(round(0.55 * sqrt(spacings)), 3), 32);
 }
 
-static vring_status make_parts(vring_flow *flow, const vring_given_flow *given, vring_marking *marking,
+static vring_status make_parts(vring_flow *flow, double flow_radius, vring_marking *marking,
                                body_parts *parts) {
   TRY(vring_body_surface(flow, marking->body, &parts->facets));
   const vring_solid_size size = vring_facets_measure(&parts->facets);
   vring_marking_fit(&size, marking);
-  TRY(vring_body_check_surface(flow, given, marking, &size));
+  TRY(vring_body_check_surface(flow, flow_radius, marking, &size));
   TRY(vring_mark_surface(marking, &parts->facets, &parts->surface));
   if (parts->surface.count == 0)
     return BAD_KEY(flow->settings, vring_key_of("body", marking->body, "center").text,
@@ -103,7 +107,7 @@ static vring_status make_parts(vring_flow *flow, const vring_given_flow *given, 
   return make_faces(marking, &size, parts);
 }
 
-static vring_status add_body(vring_flow *flow, const vring_given_flow *given, int body) {
+static vring_status add_body(vring_flow *flow, double flow_radius, int body) {
   vring_team *team = flow->team;
   vring_bodies *bodies = &flow->bodies;
   vring_marking marking = {.domain = vring_lift_domain(&flow->settings->field.domain),
@@ -112,7 +116,7 @@ static vring_status add_body(vring_flow *flow, const vring_given_flow *given, in
   vring_copy_row(marking.center, bodies->motions[body].center, 3);
   RELEASED_BY(free_parts)
   body_parts parts = {.surface.width = WIDTH_OF(vring_marker), .faces.width = WIDTH_OF(vring_face)};
-  TRY(ON_ROOT(team, make_parts(flow, given, &marking, &parts)));
+  TRY(ON_ROOT(team, make_parts(flow, flow_radius, &marking, &parts)));
   TRY(vring_max(team, &parts.degree, 1));
   flow->lasting.bodies.degree = fmax(flow->lasting.bodies.degree, parts.degree);
 
@@ -126,10 +130,10 @@ static vring_status add_body(vring_flow *flow, const vring_given_flow *given, in
 
 vring_status vring_bodies_create(vring_flow *flow) {
   if (flow->settings->bodies.count == 0) return VRING_OK;
-  vring_given_flow given;
-  TRY(vring_given_flow_measure(flow, &given));
+  double flow_radius = 0;
+  TRY(vring_vorticity_radius(flow, &flow_radius));
   TRY(make_motions(flow));
-  for (int b = 0; b < flow->bodies.count; b++) TRY(add_body(flow, &given, b));
+  for (int b = 0; b < flow->bodies.count; b++) TRY(add_body(flow, flow_radius, b));
   TRY(find_reaches(flow));
   for (int b = 0; b < flow->bodies.count; b++) TRY(vring_body_check_place(flow, b));
   return VRING_OK;
@@ -148,7 +152,8 @@ vring_status vring_bodies_begin(vring_flow *flow) {
   bool any_moves = flow->rows[VRING_ELEMENTS].total > 0;
   for (int b = 0; b < flow->bodies.count; b++) any_moves |= vring_body_speed(flow, b) > 0;
   if (!any_moves)
-    return BAD_KEY(flow->settings, "body.0", "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
+    return BAD_KEY(flow->settings, "body.0",
+                   "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
   TRY(vring_bodies_warn_of_thin_layers(flow));
   return flow->settings->resume_file ? VRING_OK : vring_bodies_start_at_once(flow);
 }

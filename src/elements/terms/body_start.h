@@ -1,4 +1,5 @@
-/* Making flow->bodies. The functions that return a status are collective, and do nothing without a [[body]]. */
+/* Making flow->bodies. The functions that return a status are collective, and do nothing without a [[body]].
+ */
 #ifndef VRING_ELEMENTS_TERMS_BODY_START_H
 #define VRING_ELEMENTS_TERMS_BODY_START_H
 

@@ -15,7 +15,8 @@ static vring_status read_surface(vring_flow *flow, const char *path, vring_table
   bool is_stl = false;
   TRY(vring_stl_recognise(path, &is_stl));
   if (is_stl)
-    return REFUSE("%s: is an STL surface, but blobs lie in the plane; give a polygon's points, or use particles", path);
+    return REFUSE(
+        "%s: is an STL surface, but blobs lie in the plane; give a polygon's points, or use particles", path);
   TABLE(points);
   const vring_data_request request = {.path = path, .purpose = VRING_READ_OUTLINE, .dimension = 2};
   TRY(vring_read_rows(&request, &flow->notices, VRING_MOST_OUTLINE_POINTS, &points));

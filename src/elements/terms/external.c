@@ -7,9 +7,11 @@ static vring_status ask(const vring_flow *flow, const vring_table *points, vring
   const double time = vring_flow_stage_time(flow);
   TRY(vring_table_status(points));
   TRY(vring_table_create(velocities, points->width, points->count));
-  const int result =
-      flow->external.function(flow->external.context, time, points->count, points->values, velocities->values);
-  if (result != 0) return FAIL("the external velocity failed on rank %d at t = %g, with the code %d", flow->team->rank, time, result);
+  const int result = flow->external.function(flow->external.context, time, points->count, points->values,
+                                             velocities->values);
+  if (result != 0)
+    return FAIL("the external velocity failed on rank %d at t = %g, with the code %d", flow->team->rank, time,
+                result);
   for (int64_t i = 0; i < velocities->count * velocities->width; i++)
     if (!isfinite(velocities->values[i])) return FAIL("the external velocity is not finite at t = %g", time);
   return VRING_OK;
@@ -21,7 +23,8 @@ static const double *add_velocities(const double *found, int dimension, vring_ta
   return found;
 }
 
-vring_status vring_external_add_at(const vring_flow *flow, const vring_table *points, vring_table *velocities) {
+vring_status vring_external_add_at(const vring_flow *flow, const vring_table *points,
+                                   vring_table *velocities) {
   if (!flow->external.function) return VRING_OK;
   TABLE(found);
   TRY(ask(flow, points, &found));
@@ -52,7 +55,8 @@ vring_status vring_external_add_to_rates(vring_flow *flow) {
   TABLE(velocities);
   TRY(vring_table_create(&points, dimension, 0));
   for (int g = 0; g < VRING_GROUPS; g++)
-    for (int64_t i = 0; i < flow->rows[g].count; i++) vring_table_append(&points, vring_row(&flow->rows[g], i));
+    for (int64_t i = 0; i < flow->rows[g].count; i++)
+      vring_table_append(&points, vring_row(&flow->rows[g], i));
   if (flow->kind->stretches) append_probes(particles, distance, &points);
   TRY(ask(flow, &points, &velocities));
 
@@ -61,7 +65,8 @@ vring_status vring_external_add_to_rates(vring_flow *flow) {
   for (int64_t i = 0; i < particles->count && flow->kind->stretches; i++, found += 6) {
     double difference[3];
     subtract3(found, found + 3, difference);
-    add_scaled3(vring_row(&flow->rate[VRING_ELEMENTS], i) + 3, norm3(vring_row(particles, i) + 3) / (2 * distance), difference);
+    add_scaled3(vring_row(&flow->rate[VRING_ELEMENTS], i) + 3,
+                norm3(vring_row(particles, i) + 3) / (2 * distance), difference);
   }
   return VRING_OK;
 }

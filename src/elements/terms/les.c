@@ -19,4 +19,5 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   return VRING_OK;
 }
 
-const vring_term vring_subgrid_term = {.applies = applies, .change_strengths = change_strengths, .diagnose = diagnose};
+const vring_term vring_subgrid_term = {
+    .applies = applies, .change_strengths = change_strengths, .diagnose = diagnose};

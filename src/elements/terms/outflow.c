@@ -7,7 +7,8 @@
 static double default_length(const vring_flow *flow) {
   const double fewest_spacings = 12;
   const vring_settings *settings = flow->settings;
-  double length = fewest_spacings * (settings->spacing > 0 ? settings->spacing : settings->field.kernel.delta);
+  double length =
+      fewest_spacings * (settings->spacing > 0 ? settings->spacing : settings->field.kernel.delta);
   for (int b = 0; b < flow->bodies.count; b++)
     length = fmax(length, vring_bounds_width(&flow->bodies.motions[b].reach, settings->dimension == 2));
   return length;
@@ -40,14 +41,16 @@ int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds) {
     const vring_fading fading = vring_fading_of(flow, o);
     double farthest[3];
     for (int d = 0; d < 3; d++)
-      farthest[d] = (fading.normal[d] > 0 ? bounds->high : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
+      farthest[d] = (fading.normal[d] > 0 ? bounds->high
+                                          : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
     if (vring_fading_distance(&fading, farthest) > 0) return o;
   }
   return -1;
 }
 
 /* The rate is still that of the step's last stage. */
-static double factor_of_row(const vring_flow *flow, const vring_fading *fadings, vring_group group, int64_t i) {
+static double factor_of_row(const vring_flow *flow, const vring_fading *fadings, vring_group group,
+                            int64_t i) {
   double factor = 1;
   for (const vring_fading *fading = fadings; fading < fadings + flow->settings->outflows.count; fading++) {
     const double distance = vring_fading_distance(fading, vring_row(&flow->rows[group], i));
@@ -64,7 +67,8 @@ static vring_status leaves_any(vring_flow *flow, const vring_fading *fadings, do
   *any = false;
   for (int64_t i = 0; i < rows->count && !*any; i++) {
     const double *strength = vring_row(rows, i) + flow->settings->dimension;
-    *any = factor_of_row(flow, fadings, VRING_ELEMENTS, i) * sqrt(dot(strength, strength, components)) > least;
+    *any =
+        factor_of_row(flow, fadings, VRING_ELEMENTS, i) * sqrt(dot(strength, strength, components)) > least;
   }
   return vring_any(flow->team, any);
 }
@@ -77,7 +81,8 @@ static void fade_group(vring_flow *flow, const vring_fading *fadings, vring_grou
     const double factor = factor_of_row(flow, fadings, group, i);
     if (factor == 0 && drops) continue;
     if (kept < i) vring_copy_row(vring_row(rows, kept), vring_row(rows, i), rows->width);
-    for (int c = 0; c < components && factor < 1; c++) vring_row(rows, kept)[flow->settings->dimension + c] *= factor;
+    for (int c = 0; c < components && factor < 1; c++)
+      vring_row(rows, kept)[flow->settings->dimension + c] *= factor;
     kept++;
   }
   rows->count = kept;
@@ -89,10 +94,12 @@ vring_status vring_outflow_fade(vring_flow *flow, double least, vring_dropping d
   vring_fading fadings[VRING_MOST_OUTFLOWS];
   for (int o = 0; o < flow->settings->outflows.count; o++) fadings[o] = vring_fading_of(flow, o);
   bool any = flow->bodies.count > 0;
-  if (!any) TRY(leaves_any(flow, fadings, fmin(lost_in_rezoning, 0.5 / flow->settings->rezone.prune) * least, &any));
+  if (!any)
+    TRY(leaves_any(flow, fadings, fmin(lost_in_rezoning, 0.5 / flow->settings->rezone.prune) * least, &any));
   if (!any) {
     flow->lasting.exhausted = 1;
-    vring_warn(&flow->notices, "by t = %g all the vorticity has left by the outflow, so the run ends there.", flow->time);
+    vring_warn(&flow->notices, "by t = %g all the vorticity has left by the outflow, so the run ends there.",
+               flow->time);
     return VRING_OK;
   }
 

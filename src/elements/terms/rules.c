@@ -5,16 +5,18 @@
 
 static vring_status require_mesh(const vring_settings *settings) {
   const char *user = settings->bodies.count > 0 ? "a [[body]]" : "[les]";
-  const char *key = vring_gridded_names_kernel(settings) ? "kernel"
-                    : settings->field.method != VRING_METHOD_AUTO && settings->field.method != VRING_METHOD_MESH
-                        ? "velocity.method"
-                    : vring_settings_given(settings, "rezone.method") && settings->rezone.method != VRING_REZONE_INTERPOLATE
-                        ? "rezone.method"
-                    : settings->rezone.every > 1 ? "rezone.every"
-                                                 : NULL;
+  const char *key =
+      vring_gridded_names_kernel(settings) ? "kernel"
+      : settings->field.method != VRING_METHOD_AUTO && settings->field.method != VRING_METHOD_MESH
+          ? "velocity.method"
+      : vring_settings_given(settings, "rezone.method") && settings->rezone.method != VRING_REZONE_INTERPOLATE
+          ? "rezone.method"
+      : settings->rezone.every > 1 ? "rezone.every"
+                                   : NULL;
   if (!key) return VRING_OK;
   return BAD_KEY(settings, key,
-                 "cannot go with %s, which needs vortex-in-cell with a rezoning after every step; remove it", user);
+                 "cannot go with %s, which needs vortex-in-cell with a rezoning after every step; remove it",
+                 user);
 }
 
 static vring_status shape_rules(vring_settings *settings, int index) {
@@ -48,13 +50,15 @@ static vring_status body_rules(vring_settings *settings) {
     const vring_key_name axis = vring_key_of("body", b, "axis");
     TRY(shape_rules(settings, b));
     if (!vring_settings_given(settings, axis.text)) body->axis[2] = 1;
-    if (normalise3(body->axis) == 0) return BAD_KEY(settings, axis.text, "is zero; give a direction, such as [0, 0, 1]");
+    if (normalise3(body->axis) == 0)
+      return BAD_KEY(settings, axis.text, "is zero; give a direction, such as [0, 0, 1]");
   }
 
   if (settings->viscosity == 0)
-    return BAD_KEY(settings, "viscosity",
-                   "is 0, but the fluid sticks to a [[body]] only by its viscosity. Give it one: the speed times "
-                   "the body's size over the Reynolds number. For a wall that it slips along, use a [[mirror]]");
+    return BAD_KEY(
+        settings, "viscosity",
+        "is 0, but the fluid sticks to a [[body]] only by its viscosity. Give it one: the speed times "
+        "the body's size over the Reynolds number. For a wall that it slips along, use a [[mirror]]");
   return VRING_OK;
 }
 
@@ -66,12 +70,15 @@ static vring_status outflow_rules(vring_settings *settings, int index) {
     return BAD_KEY(settings, normal.text, "is zero; give the direction in which vorticity leaves");
   for (int d = 0; d < 3; d++)
     if (domain->axis[d].period > 0 && outflow->normal[d] != 0)
-      return BAD_KEY(settings, normal.text,
-                     "has a part along %c, which is periodic and so has no way out; give that axis a period of 0",
-                     vring_axis_name(d));
-  if (dot3(outflow->normal, domain->stream) >= dot3(outflow->normal, outflow->velocity) - 1e-9 * norm3(domain->stream))
+      return BAD_KEY(
+          settings, normal.text,
+          "has a part along %c, which is periodic and so has no way out; give that axis a period of 0",
+          vring_axis_name(d));
+  if (dot3(outflow->normal, domain->stream) >=
+      dot3(outflow->normal, outflow->velocity) - 1e-9 * norm3(domain->stream))
     return VRING_OK;
-  return BAD_KEY(settings, normal.text, "points against the stream; it must point out of the flow, so reverse it");
+  return BAD_KEY(settings, normal.text,
+                 "points against the stream; it must point out of the flow, so reverse it");
 }
 
 vring_status vring_term_rules(vring_settings *settings) {

@@ -13,7 +13,8 @@ static vring_status add_rates(void *context, const vring_table *particles) {
 static vring_status change_strengths(void *context) {
   vring_flow *flow = context;
   for (int t = 0; t < LENGTH(terms); t++)
-    if (terms[t]->change_strengths && terms[t]->applies(flow->settings)) TRY(terms[t]->change_strengths(flow));
+    if (terms[t]->change_strengths && terms[t]->applies(flow->settings))
+      TRY(terms[t]->change_strengths(flow));
   return VRING_OK;
 }
 
@@ -23,8 +24,10 @@ static vring_bounds find_bounds(const void *context) {
 }
 
 void vring_terms_attach(vring_flow *flow) {
-  flow->field.cells.terms = (vring_cell_terms){
-      .context = flow, .add_rates = add_rates, .change_strengths = change_strengths, .find_bounds = find_bounds};
+  flow->field.cells.terms = (vring_cell_terms){.context = flow,
+                                               .add_rates = add_rates,
+                                               .change_strengths = change_strengths,
+                                               .find_bounds = find_bounds};
 }
 
 vring_status vring_terms_diagnose(vring_flow *flow, vring_record *row) {

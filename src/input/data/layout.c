@@ -25,8 +25,7 @@ const char *vring_role_name(const vring_data_request *request, vring_data_field 
 
 void vring_layout_list(const vring_data_request *request, const vring_layout *layout, vring_text *list) {
   for (int role = 0; role < layout->needed; role++)
-    vring_text_add(list, "%s%s", role > 0 ? ", " : "",
-                   vring_role_name(request, layout->field, role));
+    vring_text_add(list, "%s%s", role > 0 ? ", " : "", vring_role_name(request, layout->field, role));
 }
 
 static void start(const vring_data_request *request, vring_data_field field, vring_layout *layout) {
@@ -49,8 +48,7 @@ static void take_stock(const vring_data_request *request, const vring_fields *na
     }
     char *complaint = columns == 0 ? layout->lacking : layout->twice;
     if (columns != 1 && !*complaint)
-      snprintf(complaint, sizeof layout->lacking, "%s",
-               vring_role_name(request, layout->field, role));
+      snprintf(complaint, sizeof layout->lacking, "%s", vring_role_name(request, layout->field, role));
     layout->found += columns > 0;
   }
 }
@@ -158,10 +156,10 @@ void vring_layout_by_order(const vring_data_request *request, vring_layout *layo
 
 vring_status vring_layout_require(const vring_data_request *request, const vring_layout *layout,
                                   const vring_fields *names, const char *place) {
-  const char *key = request->purpose == VRING_READ_CLOUD    ? "cloud.columns"
-                    : request->purpose == VRING_READ_CURVES ? "curve.columns"
- : request->purpose == VRING_READ_SPECTRUM ? "isotropic.columns"
-                                                            : NULL;
+  const char *key = request->purpose == VRING_READ_CLOUD      ? "cloud.columns"
+                    : request->purpose == VRING_READ_CURVES   ? "curve.columns"
+                    : request->purpose == VRING_READ_SPECTRUM ? "isotropic.columns"
+                                                              : NULL;
   if (vring_layout_is_whole(layout) && !*layout->twice) return VRING_OK;
   if (vring_layout_is_whole(layout))
     return REFUSE("%s: two columns are named %s; rename one%s%s", place, layout->twice,

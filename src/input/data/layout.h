@@ -17,7 +17,13 @@ typedef struct {
   int count;
 } vring_column_list;
 
-typedef enum { VRING_READ_POINTS, VRING_READ_CURVES, VRING_READ_CLOUD, VRING_READ_OUTLINE, VRING_READ_SPECTRUM } vring_data_purpose;
+typedef enum {
+  VRING_READ_POINTS,
+  VRING_READ_CURVES,
+  VRING_READ_CLOUD,
+  VRING_READ_OUTLINE,
+  VRING_READ_SPECTRUM
+} vring_data_purpose;
 
 typedef struct {
   const char *path;

@@ -50,8 +50,12 @@ static vring_status keep_chunk(void *context, const vring_data_chunk *chunk) {
   return vring_table_status(context);
 }
 
-vring_status vring_read_rows(const vring_data_request *request, vring_notices *notices, double most_rows, vring_table *rows) {
+vring_status vring_read_rows(const vring_data_request *request, vring_notices *notices, double most_rows,
+                             vring_table *rows) {
   TRY(vring_table_create(rows, vring_data_width(request), 0));
-  return vring_read_data(&(vring_data_sink){
-      .request = request, .notices = notices, .most_rows = most_rows, .pass_on = keep_chunk, .context = rows});
+  return vring_read_data(&(vring_data_sink){.request = request,
+                                            .notices = notices,
+                                            .most_rows = most_rows,
+                                            .pass_on = keep_chunk,
+                                            .context = rows});
 }

@@ -8,7 +8,8 @@
 /* Tells the format by the file's start, whatever its name, and puts all of it into the sink. */
 vring_status vring_read_data(vring_data_sink *sink);
 /* The same for a small file, whose points replace `rows` on this rank. */
-vring_status vring_read_rows(const vring_data_request *request, vring_notices *notices, double most_rows, vring_table *rows);
+vring_status vring_read_rows(const vring_data_request *request, vring_notices *notices, double most_rows,
+                             vring_table *rows);
 
 vring_status vring_read_table(vring_data_sink *sink);
 vring_status vring_read_tecplot(vring_data_sink *sink);

@@ -36,15 +36,15 @@ vring_status vring_sink_refuse(const vring_data_sink *sink, int64_t line, int ro
   return BAD_LINE_OF(
       sink->request->path, line,
       "%s is \"%.*s\", but must be a finite number up to 1e15, without thousands marks or units",
-      vring_role_name(sink->request, sink->field, role), text.length < 40 ? (int)text.length : 40,
-      text.text);
+      vring_role_name(sink->request, sink->field, role), text.length < 40 ? (int)text.length : 40, text.text);
 }
 
 void vring_chunk_add(const vring_data_chunk *chunk, int64_t place, vring_table *rows) {
   static const double zeros[VRING_MOST_COLUMNS + 1] = {0};
   const int64_t first = place * VRING_CHUNK_ROWS;
   while (rows->count < first + chunk->rows && !rows->failed) vring_table_append(rows, zeros);
-  for (int64_t i = 0; i < chunk->rows * rows->width && !rows->failed; i++) vring_row(rows, first)[i] += chunk->values[i];
+  for (int64_t i = 0; i < chunk->rows * rows->width && !rows->failed; i++)
+    vring_row(rows, first)[i] += chunk->values[i];
 }
 
 vring_status vring_sink_flush(vring_data_sink *sink) {

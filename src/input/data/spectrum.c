@@ -10,7 +10,8 @@ enum { WAVENUMBER, ENERGY, IS_MISSING };
 vring_status vring_spectrum_read(const char *path, const vring_column_list *columns, vring_notices *notices,
                                  vring_table *spectrum) {
   const double most_rows = 1e6;
-  const vring_data_request request = {.path = path, .purpose = VRING_READ_SPECTRUM, .dimension = 2, .columns = *columns};
+  const vring_data_request request = {
+      .path = path, .purpose = VRING_READ_SPECTRUM, .dimension = 2, .columns = *columns};
   TRY(vring_read_rows(&request, notices, most_rows, spectrum));
   qsort(spectrum->values, (size_t)spectrum->count, (size_t)spectrum->width * sizeof(double), by_first_real);
 
@@ -18,7 +19,8 @@ vring_status vring_spectrum_read(const char *path, const vring_column_list *colu
   for (int64_t i = 0; i < spectrum->count; i++) {
     const double *row = vring_row(spectrum, i);
     if (row[WAVENUMBER] < 0 || row[ENERGY] < 0)
-      return REFUSE("%s: has E = %g at k = %g, but neither may be negative", path, row[ENERGY], row[WAVENUMBER]);
+      return REFUSE("%s: has E = %g at k = %g, but neither may be negative", path, row[ENERGY],
+                    row[WAVENUMBER]);
     if (row[IS_MISSING] != 0 || row[WAVENUMBER] == 0) continue;
     if (kept > 0 && row[WAVENUMBER] == vring_row(spectrum, kept - 1)[WAVENUMBER])
       return REFUSE("%s: has two rows for k = %g; give one spectrum alone", path, row[WAVENUMBER]);

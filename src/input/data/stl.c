@@ -8,7 +8,8 @@
 #include "input/data/tokens.h"
 #include "input/text_file.h"
 
-/* A binary file has a title, the count of facets, and for each a normal, three corners and two spare bytes. */
+/* A binary file has a title, the count of facets, and for each a normal, three corners and two spare bytes.
+ */
 enum { TITLE_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50, NORMAL_BYTES = 12 };
 
 typedef struct {
@@ -48,10 +49,12 @@ static vring_status open_file(const char *path, stl_file *file) {
   const bool has_words = strcasestr(head.text, "facet") && strcasestr(head.text, "vertex");
   const char *vertices = strcasestr(head.text, "vertex ");
   const char *comma = vertices ? strchr(vertices, ',') : NULL;
-  file->has_decimal_commas = comma && isdigit((unsigned char)comma[1]) && !memchr(vertices, '.', (size_t)(comma - vertices));
+  file->has_decimal_commas =
+      comma && isdigit((unsigned char)comma[1]) && !memchr(vertices, '.', (size_t)(comma - vertices));
   const bool is_wide_text = head.is_wide && has_words;
   file->is_binary = has_its_stated_size(file) || (!is_wide_text && memchr(start, '\0', length));
-  file->is_ascii = !file->is_binary && (has_words || strncasecmp(head.text + strspn(head.text, " \t\r\n"), "solid", 5) == 0);
+  file->is_ascii = !file->is_binary &&
+                   (has_words || strncasecmp(head.text + strspn(head.text, " \t\r\n"), "solid", 5) == 0);
   return VRING_OK;
 }
 
@@ -63,7 +66,8 @@ vring_status vring_stl_recognise(const char *path, bool *is_stl) {
 }
 
 static vring_status refuse_too_many(const char *path) {
-  return REFUSE("%s: has over %d facets, which is the limit; export it more coarsely", path, VRING_MOST_FACETS);
+  return REFUSE("%s: has over %d facets, which is the limit; export it more coarsely", path,
+                VRING_MOST_FACETS);
 }
 
 static bool is_usable(double coordinate) { return fabs(coordinate) <= 1e15; }
@@ -130,7 +134,8 @@ static vring_status read_ascii(const char *path, const stl_file *file, vring_tab
     TRY(vring_tokens_next(&tokens));
     if (tokens.has_ended)
       return is_closed ? vring_table_status(facets)
-                       : BAD_WORD(&tokens, "is cut off: it ends after %lld facets, with no endsolid", (long long)facets->count);
+                       : BAD_WORD(&tokens, "is cut off: it ends after %lld facets, with no endsolid",
+                                  (long long)facets->count);
     if (vring_tokens_at(&tokens, "facet")) {
       vring_facet facet;
       TRY(read_facet(&tokens, &facet));
@@ -149,7 +154,8 @@ vring_status vring_read_stl(const char *path, vring_table *facets) {
   RELEASED_BY(close_file) stl_file file = {0};
   TRY(open_file(path, &file));
   if (!file.is_binary && !file.is_ascii)
-    return REFUSE("%s: is %s; a body in three dimensions needs an STL file", path, file.bytes > 0 ? "no STL surface" : "empty");
+    return REFUSE("%s: is %s; a body in three dimensions needs an STL file", path,
+                  file.bytes > 0 ? "no STL surface" : "empty");
   TRY(file.is_binary ? read_binary(path, &file, facets) : read_ascii(path, &file, facets));
   return facets->count > 0 ? VRING_OK : REFUSE("%s: has no facets, and so encloses nothing", path);
 }

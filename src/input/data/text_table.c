@@ -215,7 +215,8 @@ static vring_status look_for_rows(text_table *table, vring_span line, vring_fiel
       numbers > 0 && (2 * numbers > filled ||
                       (begins_with_number && filled == table->layout.needed && table->separator != ' '));
   /* An airfoil's name, such as NACA 63 412, may be mostly numbers. */
-  const bool is_name = table->sink->request->purpose == VRING_READ_OUTLINE && table->line == 1 && numbers < filled;
+  const bool is_name =
+      table->sink->request->purpose == VRING_READ_OUTLINE && table->line == 1 && numbers < filled;
   if (is_name) return consider_header(table, line);
   if (row_like || (under_header && numbers > 0 &&
                    (numbers >= table->layout.needed - 1 || fields->count == table->header_fields)))
@@ -263,10 +264,8 @@ static vring_status read_row(text_table *table, vring_fields *fields, bool after
     vring_drop_empty_fields(fields);
   /* A missing vector may leave its cells empty, but a row that is cut off lacks its separators too. */
   const bool may_miss = table->layout.field != VRING_STRENGTHS || request->purpose == VRING_READ_SPECTRUM;
-  const int count =
-      table->header_line > 0 && may_miss && fields->count <= table->fields
-          ? fields->with_empty
-          : fields->count;
+  const int count = table->header_line > 0 && may_miss && fields->count <= table->fields ? fields->with_empty
+                                                                                         : fields->count;
   if (fields->count > table->fields || count < table->least_fields)
     return BAD_LINE(table, table->line, "has %d values, but %s %d%s", fields->count,
                     table->header_line ? "the header names" : "the rows above have", table->fields,

@@ -3,8 +3,8 @@
 #include "mesh/bodies/forcing.h"
 #include "mesh/bodies/impulses.h"
 
-/* The share of a force that the next step starts without. What is needed is renewed; what moves no fluid, as an
- * even pressure inside, dies away. */
+/* The share of a force that the next step starts without. What is needed is renewed; what moves no fluid, as
+ * an even pressure inside, dies away. */
 static const double force_lost = 0.01;
 
 /* The share of its slip that the fluid inside loses in a step. That soon stills it. A firmer grip would leave
@@ -78,14 +78,15 @@ vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vri
 }
 
 /* The velocity is the one that the impulses' M speaks of. */
-static vring_status find_slips(const vring_bodies *bodies, const vring_correction *correction, vring_mesh *mesh,
-                               vring_table *points, double *largest) {
+static vring_status find_slips(const vring_bodies *bodies, const vring_correction *correction,
+                               vring_mesh *mesh, vring_table *points, double *largest) {
   const double inner_weight = inner_drag / vring_impulses_gain(correction->degree);
   TRY(vring_table_create(points, WIDTH_OF(vring_held_point), bodies->markers.count));
   vring_held_point *point = vring_held_points(points);
   for (tour at = {.bodies = bodies, .time = correction->time}; visit(&at);) {
     place(&at, &mesh->grid.shape.domain, point[at.next - 1].position);
-    const bool is_gripped = at.marker->is_inside == 0 || (correction->starts_spin && norm3(at.motion->spin) > 0);
+    const bool is_gripped =
+        at.marker->is_inside == 0 || (correction->starts_spin && norm3(at.motion->spin) > 0);
     point[at.next - 1].volume = at.marker->volume * (is_gripped ? 1 : inner_weight);
   }
 
@@ -102,15 +103,17 @@ static vring_status find_slips(const vring_bodies *bodies, const vring_correctio
     double *slip = point[at.next - 1].slip;
     double own[3];
     vring_motion_velocity(at.motion, at.arm, own);
-    for (int d = 0; d < 3; d++) slip[d] = own[d] - vring_row(&others, at.next - 1)[d] - mesh->grid.shape.domain.stream[d] - slip[d] / vring_force_window_share(&mesh->grid.shape);
+    for (int d = 0; d < 3; d++)
+      slip[d] = own[d] - vring_row(&others, at.next - 1)[d] - mesh->grid.shape.domain.stream[d] -
+                slip[d] / vring_force_window_share(&mesh->grid.shape);
     largest2 = dot3(slip, slip) > largest2 ? dot3(slip, slip) : largest2;
   }
   *largest = sqrt(largest2);
   return VRING_OK;
 }
 
-vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction, vring_cells *cells,
-                                  double *slip) {
+vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction,
+                                  vring_cells *cells, double *slip) {
   const vring_bounds bounds = vring_bodies_bounds(bodies, correction->time);
   TABLE(points);
   TRY(find_slips(bodies, correction, &cells->mesh, &points, slip));
@@ -122,7 +125,8 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
     vring_pose_turn_back(&at.pose, impulse, unturned);
     const double lost = at.marker->is_inside != 0 ? 1 : force_lost;
     for (int d = 0; d < 3; d++) {
-      at.marker->force[d] += correction->share * (unturned[d] / correction->duration - lost * at.marker->force[d]);
+      at.marker->force[d] +=
+          correction->share * (unturned[d] / correction->duration - lost * at.marker->force[d]);
       impulse[d] *= correction->share;
     }
   }
@@ -130,7 +134,8 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
 }
 
 /* The markers also keep the fluid inside on its circles, against its pressure |spin x arm|^2 / 2. */
-vring_status vring_bodies_loads(const vring_bodies *bodies, vring_team *team, double time, vring_load *loads) {
+vring_status vring_bodies_loads(const vring_bodies *bodies, vring_team *team, double time,
+                                vring_load *loads) {
   memset(loads, 0, (size_t)bodies->count * sizeof *loads);
   for (tour at = {.bodies = bodies, .time = time}; visit(&at);) {
     double swirl[3];

@@ -38,7 +38,7 @@ vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vri
 
 typedef struct {
   double time;
-  int degree; /* of the polynomial in impulses.h */
+  int degree;       /* of the polynomial in impulses.h */
   bool starts_spin; /* sets the fluid inside a spinning body turning at once */
   /* The impulses are a force over this time, and act for this share of it. With no time, forces stay. */
   double duration, share;
@@ -49,8 +49,8 @@ typedef struct {
 
 /* Changes the strengths at the nodes of cells->mesh. Gives the largest slip that there was at this
  * rank's markers. */
-vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction, vring_cells *cells,
-                                  double *slip);
+vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction,
+                                  vring_cells *cells, double *slip);
 
 /* Of the fluid on a body. The torque is about its centre. */
 typedef struct {

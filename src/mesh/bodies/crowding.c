@@ -6,8 +6,8 @@
 static const double least_density = 0.5; /* below that the particles end, and the rates are slight */
 
 /* Rows of a position and its share of a cell. */
-static vring_status pick_near(const vring_mesh *mesh, const vring_table *particles, const vring_bounds *bounds,
-                              vring_table *near) {
+static vring_status pick_near(const vring_mesh *mesh, const vring_table *particles,
+                              const vring_bounds *bounds, vring_table *near) {
   const vring_grid_shape *shape = &mesh->grid.shape;
   const bool has_mirrors = vring_domain_has_mirrors(&shape->domain);
   const vring_vicinity wide = vring_vicinity_of(shape, bounds, VRING_FORCE_REACH + mesh->window.width / 2);
@@ -28,7 +28,8 @@ static vring_status pick_near(const vring_mesh *mesh, const vring_table *particl
   return VRING_OK;
 }
 
-vring_status vring_allow_for_crowding(vring_mesh *mesh, const vring_table *particles, const vring_bounds *bounds) {
+vring_status vring_allow_for_crowding(vring_mesh *mesh, const vring_table *particles,
+                                      const vring_bounds *bounds) {
   const vring_grid *grid = &mesh->grid;
   TABLE(near);
   TRANSFER(transfer);
@@ -44,7 +45,8 @@ vring_status vring_allow_for_crowding(vring_mesh *mesh, const vring_table *parti
   for (int i = 0; i < nodes.count[0]; i++) {
     for (int j = 0; j < nodes.count[1]; j++) {
       const double *densities = vring_grid_line(grid, &mesh->result, nodes.index[0][i], nodes.index[1][j]);
-      double *rates = vring_grid_line(grid, &mesh->rates, nodes.index[0][i], nodes.index[1][j]) + VRING_NODE_WIDTH;
+      double *rates =
+          vring_grid_line(grid, &mesh->rates, nodes.index[0][i], nodes.index[1][j]) + VRING_NODE_WIDTH;
       for (int k = 0; k < nodes.count[2]; k++) {
         const int64_t z = nodes.index[2][k];
         const double density = densities[z * VRING_NODE_WIDTH];

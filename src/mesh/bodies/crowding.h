@@ -1,6 +1,6 @@
-/* Within a step, the shear at a wall crowds particles here and thins them there. Together they would then take up
- * more or less than the nodes' rates. Those are large at a wall and nearly cancel, so that would be a false force:
- * some 10% of the drag. */
+/* Within a step, the shear at a wall crowds particles here and thins them there. Together they would then
+ * take up more or less than the nodes' rates. Those are large at a wall and nearly cancel, so that would be a
+ * false force: some 10% of the drag. */
 #ifndef VRING_MESH_BODIES_CROWDING_H
 #define VRING_MESH_BODIES_CROWDING_H
 
@@ -8,6 +8,7 @@
 
 /* Collective. Divides each rate of strength near the bounds by the particles' density at its node. Overwrites
  * mesh->result. */
-vring_status vring_allow_for_crowding(vring_mesh *mesh, const vring_table *particles, const vring_bounds *bounds);
+vring_status vring_allow_for_crowding(vring_mesh *mesh, const vring_table *particles,
+                                      const vring_bounds *bounds);
 
 #endif

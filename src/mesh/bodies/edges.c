@@ -54,8 +54,8 @@ static patch patch_round(const neighbourhood *around, const double *arm, const d
   return sums;
 }
 
-/* To the centroid, along the surface. That goes on past the window, so the markers are also seen from the point's
- * images in its sides. */
+/* To the centroid, along the surface. That goes on past the window, so the markers are also seen from the
+ * point's images in its sides. */
 static void find_shift(const neighbourhood *around, const vring_marker *marker, double shift[3]) {
   const vring_marking *marking = around->marking;
   patch all = {0};
@@ -85,7 +85,8 @@ static void find_shift(const neighbourhood *around, const vring_marker *marker, 
 
   const double along_normal = dot3(all.offset, all.normal) / square(all.weight);
   for (int d = 0; d < 3; d++)
-    shift[d] = marking->domain.axis[d].is_flat ? 0 : (all.offset[d] - along_normal * all.normal[d]) / all.weight;
+    shift[d] =
+        marking->domain.axis[d].is_flat ? 0 : (all.offset[d] - along_normal * all.normal[d]) / all.weight;
 }
 
 vring_status vring_draw_in_edges(const vring_marking *marking, vring_table *markers) {
@@ -110,7 +111,8 @@ vring_status vring_draw_in_edges(const vring_marking *marking, vring_table *mark
   for (int64_t m = 0; m < markers->count; m++) {
     const double *shift = shifts + 3 * m;
     const double length = norm3(shift);
-    if (length > noise * marking->spacing) add_scaled3(marker[m].arm, 1 - noise * marking->spacing / length, shift);
+    if (length > noise * marking->spacing)
+      add_scaled3(marker[m].arm, 1 - noise * marking->spacing / length, shift);
   }
   return VRING_OK;
 }

@@ -116,7 +116,8 @@ vring_status vring_facets_coarsen(double width, vring_table *facets) {
       TRY(vring_table_status(&points));
       vring_copy_row(facet.corner[c], vring_row(&points, cell[c]), 3);
     }
-    if (cell[0] != cell[1] && cell[1] != cell[2] && cell[2] != cell[0]) vring_facets_in(facets)[kept++] = facet;
+    if (cell[0] != cell[1] && cell[1] != cell[2] && cell[2] != cell[0])
+      vring_facets_in(facets)[kept++] = facet;
   }
   if (kept > 0) facets->count = kept; /* a solid within one cell stays as it is */
   return VRING_OK;

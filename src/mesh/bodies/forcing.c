@@ -18,8 +18,10 @@ static void curl_planes(const void *context, vring_chunk chunk) {
   const vring_node_lists *nodes = &work->nodes;
   for (int64_t i = chunk.begin; i < chunk.end; i++) {
     for (int j = 0; j < nodes->count[1]; j++) {
-      const double *forces = vring_grid_line(grid, &work->mesh->result, nodes->index[0][i], nodes->index[1][j]);
-      double *sums = vring_grid_line(grid, work->field, nodes->index[0][i], nodes->index[1][j]) + width - VRING_NODE_WIDTH;
+      const double *forces =
+          vring_grid_line(grid, &work->mesh->result, nodes->index[0][i], nodes->index[1][j]);
+      double *sums = vring_grid_line(grid, work->field, nodes->index[0][i], nodes->index[1][j]) + width -
+                     VRING_NODE_WIDTH;
       for (int k = 0; k < nodes->count[2]; k++) {
         const int64_t z = nodes->index[2][k];
         const double *f = forces + z * VRING_NODE_WIDTH;
@@ -27,7 +29,8 @@ static void curl_planes(const void *context, vring_chunk chunk) {
         for (int d = 0; d < 3; d++)
           for (int n = 0; n < VRING_CURL_REACH; n++)
             for (int c = 0; c < VRING_NODE_WIDTH; c++)
-              slope[d][c] += work->weight[n] * (f[c + (n + 1) * grid->stride[d]] - f[c - (n + 1) * grid->stride[d]]);
+              slope[d][c] +=
+                  work->weight[n] * (f[c + (n + 1) * grid->stride[d]] - f[c - (n + 1) * grid->stride[d]]);
         sums[z * width] += slope[1][2] - slope[2][1];
         sums[z * width + 1] += slope[2][0] - slope[0][2];
         sums[z * width + 2] += slope[0][1] - slope[1][0];
@@ -50,8 +53,8 @@ vring_status vring_add_curl_of(vring_mesh *mesh, const vring_table *forces, cons
   const vring_vicinity near = vring_vicinity_of(&grid->shape, bounds, VRING_FORCE_REACH);
   TRY(vring_vicinity_list(&near, grid, &scratch, &work.nodes));
   for (int n = 0; n < VRING_CURL_REACH; n++)
-    work.weight[n] = vring_slope_weight(VRING_CURL_REACH, n + 1) / (grid->shape.spacing * vring_force_window_share(&grid->shape));
-  vring_for_chunks(grid->team->threads, 0, work.nodes.count[0], 1,
-                   curl_planes, &work);
+    work.weight[n] = vring_slope_weight(VRING_CURL_REACH, n + 1) /
+                     (grid->shape.spacing * vring_force_window_share(&grid->shape));
+  vring_for_chunks(grid->team->threads, 0, work.nodes.count[0], 1, curl_planes, &work);
   return VRING_OK;
 }

@@ -9,7 +9,8 @@ static const double highest_eigenvalue = 1.15;
  * mesh leaves out such a mirror or period, and is smaller. */
 static vring_domain domain_around(const vring_domain *whole, double spacing, const vring_bounds *bounds) {
   double size = 0;
-  for (int d = 0; d < 3; d++) size = fmax(size, bounds->high[d] - bounds->low[d] + 2 * VRING_FORCE_REACH * spacing);
+  for (int d = 0; d < 3; d++)
+    size = fmax(size, bounds->high[d] - bounds->low[d] + 2 * VRING_FORCE_REACH * spacing);
   vring_domain near = *whole;
   for (int d = 0; d < 3; d++) {
     vring_axis *axis = &near.axis[d];
@@ -45,7 +46,8 @@ static vring_status fit_mesh(const vring_cells *cells, const vring_bounds *bound
 static vring_status share_volumes(vring_mesh *mesh, vring_table *points, vring_table *found) {
   const double cell = vring_shape_cell(&mesh->grid.shape);
   vring_held_point *point = vring_held_points(points);
-  for (int64_t i = 0; i < points->count; i++) point[i].impulse[0] = point[i].volume / (cell * square(vring_force_window_share(&mesh->grid.shape)));
+  for (int64_t i = 0; i < points->count; i++)
+    point[i].impulse[0] = point[i].volume / (cell * square(vring_force_window_share(&mesh->grid.shape)));
   TRANSFER(transfer);
   mesh->strength.symmetry[0] = VRING_SCALARS;
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, points, &transfer));
@@ -82,7 +84,9 @@ vring_status vring_impulses_find(const vring_cells *cells, const vring_bounds *b
     const double gain = (8.0 * k + 4) / (2 * k + 3) / highest_eigenvalue;
     if (k > 0) TRY(find_velocity(mesh, points, &found));
     for (int64_t i = 0; i < points->count; i++) {
-      if (k > 0) add_scaled3(point[i].slip, -1 / square(vring_force_window_share(&mesh->grid.shape)), vring_row(&found, i));
+      if (k > 0)
+        add_scaled3(point[i].slip, -1 / square(vring_force_window_share(&mesh->grid.shape)),
+                    vring_row(&found, i));
       for (int d = 0; d < 3; d++)
         point[i].impulse[d] = kept * point[i].impulse[d] + gain * point[i].volume * point[i].slip[d];
       add_scaled3(vring_row(&total, i), 1, point[i].impulse);

@@ -19,7 +19,9 @@ typedef struct {
 static int by_place(const void *left, const void *right) {
   const crossing *a = left;
   const crossing *b = right;
-  return a->x != b->x ? compare_reals(a->x, b->x) : a->y != b->y ? compare_reals(a->y, b->y) : compare_reals(a->z, b->z);
+  return a->x != b->x   ? compare_reals(a->x, b->x)
+         : a->y != b->y ? compare_reals(a->y, b->y)
+                        : compare_reals(a->z, b->z);
 }
 
 typedef struct {
@@ -66,7 +68,8 @@ static void cross_facet(const vring_marking *marking, const vring_facet *facet, 
 }
 
 /* A ball round the marker, which outweighs any number of solids that overlap. */
-static void cross_clearance(const vring_marking *marking, const vring_marker *marker, vring_table *crossings) {
+static void cross_clearance(const vring_marking *marking, const vring_marker *marker,
+                            vring_table *crossings) {
   const double outweighing = 1e6;
   double centre[3];
   for (int d = 0; d < 3; d++) centre[d] = (marking->center[d] + marker->arm[d]) / marking->spacing;
@@ -76,8 +79,8 @@ static void cross_clearance(const vring_marking *marking, const vring_marker *ma
     for (int64_t y = along_y.first; y <= along_y.last; y++) {
       const double room = square(clearance) - square((double)x - centre[0]) - square((double)y - centre[1]);
       for (int side = -1; side <= 1 && room > 0; side += 2)
-        vring_table_append(crossings,
-                           &(crossing){(double)x, (double)y, centre[2] + side * sqrt(room), side * outweighing});
+        vring_table_append(
+            crossings, &(crossing){(double)x, (double)y, centre[2] + side * sqrt(room), side * outweighing});
     }
   }
 }
@@ -88,7 +91,8 @@ vring_status vring_interior_find(const vring_marking *marking, const vring_table
   TRY(vring_table_create(&crossings, WIDTH_OF(crossing), 0));
   TRY(vring_table_create(runs, WIDTH_OF(run), 0));
   for (int64_t f = 0; f < facets->count; f++) cross_facet(marking, &vring_facets_in(facets)[f], &crossings);
-  for (int64_t i = 0; i < surface->count; i++) cross_clearance(marking, &vring_markers_in(surface)[i], &crossings);
+  for (int64_t i = 0; i < surface->count; i++)
+    cross_clearance(marking, &vring_markers_in(surface)[i], &crossings);
   TRY(vring_table_status(&crossings));
   if (crossings.count == 0) return VRING_OK;
   qsort(crossings.values, (size_t)crossings.count, sizeof(crossing), by_place);
@@ -116,7 +120,9 @@ vring_status vring_interior_mark(vring_team *team, const vring_marking *marking,
     const run *nodes = (const run *)vring_row(runs, r);
     for (int64_t z = (int64_t)nodes->first; z <= (int64_t)nodes->last; z++) {
       const double position[3] = {nodes->x * h, nodes->y * h, (double)z * h};
-      vring_marker marker = {.body = marking->body, .is_inside = 1, .volume = cell * vring_domain_share(&marking->domain, position)};
+      vring_marker marker = {.body = marking->body,
+                             .is_inside = 1,
+                             .volume = cell * vring_domain_share(&marking->domain, position)};
       subtract3(position, marking->center, marker.arm);
       vring_table_append(markers, &marker);
     }

@@ -4,7 +4,8 @@
 
 #include "mesh/bodies/markers.h"
 
-/* Not collective. Replaces `runs` by the inner nodes, as runs along z. `surface` has the surface's markers. */
+/* Not collective. Replaces `runs` by the inner nodes, as runs along z. `surface` has the surface's markers.
+ */
 vring_status vring_interior_find(const vring_marking *marking, const vring_table *facets,
                                  const vring_table *surface, vring_table *runs);
 

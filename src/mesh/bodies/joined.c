@@ -10,7 +10,8 @@ void vring_joined_free(vring_joined *surface) {
 vring_facet vring_joined_corners(const vring_joined *surface, int64_t facet) {
   vring_facet found;
   for (int c = 0; c < 3; c++)
-    vring_copy_row(found.corner[c], vring_row(&surface->points, vring_joined_facets(surface)[facet].point[c]), 3);
+    vring_copy_row(found.corner[c], vring_row(&surface->points, vring_joined_facets(surface)[facet].point[c]),
+                   3);
   return found;
 }
 
@@ -86,7 +87,8 @@ static double find_reaches(const vring_joined *surface, rim_point *rim) {
   for (int32_t e = 0; e < surface->edge_points.count; e++) {
     if (surface->edges[e].uses != 1) continue;
     const int64_t *ends = surface->edge_points.triples[e].of;
-    const double reach = 0.1 * distance3(vring_row(&surface->points, ends[0]), vring_row(&surface->points, ends[1]));
+    const double reach =
+        0.1 * distance3(vring_row(&surface->points, ends[0]), vring_row(&surface->points, ends[1]));
     for (int end = 0; end < 2; end++)
       if (rim[ends[end]].reach == 0 || reach < rim[ends[end]].reach) rim[ends[end]].reach = reach;
   }

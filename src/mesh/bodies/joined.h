@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
   int32_t uses, facet[2]; /* the first two that have it */
-  int32_t balance;        /* uses from its lower point to its higher, less those back; 0 on a closed surface */
+  int32_t balance; /* uses from its lower point to its higher, less those back; 0 on a closed surface */
 } vring_edge;
 
 typedef struct {

@@ -14,8 +14,8 @@ void vring_marking_fit(const vring_solid_size *size, vring_marking *marking) {
   for (int d = 0; d < 3; d++) {
     const vring_axis *axis = &marking->domain.axis[d];
     const double middle = (size->bounds.low[d] + size->bounds.high[d]) / 2;
-    const bool is_endless =
-        axis->period > 0 && size->bounds.high[d] - size->bounds.low[d] > axis->period - doubt * marking->spacing;
+    const bool is_endless = axis->period > 0 && size->bounds.high[d] - size->bounds.low[d] >
+                                                    axis->period - doubt * marking->spacing;
     const double reach = is_endless ? axis->period / 2 : INFINITY;
     marking->window.low[d] = axis->mirrored[VRING_LOW_END] ? axis->mirror[VRING_LOW_END] : middle - reach;
     marking->window.high[d] = axis->mirrored[VRING_HIGH_END] ? axis->mirror[VRING_HIGH_END] : middle + reach;
@@ -65,7 +65,8 @@ static vring_status add_piece(const cutter *work, const polygon *piece, vring_tr
     marker->volume += size;
     add_scaled3(marker->area, 1, area);
     for (int d = 0; d < 3; d++)
-      marker->arm[d] += size * ((corners[0][d] + corners[1][d] + corners[2][d]) / 3 - work->marking->center[d]);
+      marker->arm[d] +=
+          size * ((corners[0][d] + corners[1][d] + corners[2][d]) / 3 - work->marking->center[d]);
   }
   return VRING_OK;
 }
@@ -142,7 +143,8 @@ static vring_status sort_by_cell(const vring_numbering *cells, vring_table *mark
   return VRING_OK;
 }
 
-vring_status vring_mark_surface(const vring_marking *marking, const vring_table *facets, vring_table *markers) {
+vring_status vring_mark_surface(const vring_marking *marking, const vring_table *facets,
+                                vring_table *markers) {
   NUMBERING(cells);
   const cutter work = {.marking = marking, .cells = &cells, .markers = markers};
   TRY(vring_table_create(markers, WIDTH_OF(vring_marker), 0));

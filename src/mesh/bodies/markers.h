@@ -15,7 +15,9 @@ typedef struct {
   double force[3]; /* on the fluid, over the latest step */
 } vring_marker;
 
-static inline vring_marker *vring_markers_in(const vring_table *table) { return (vring_marker *)table->values; }
+static inline vring_marker *vring_markers_in(const vring_table *table) {
+  return (vring_marker *)table->values;
+}
 
 /* Where and how one solid is marked. */
 typedef struct {
@@ -35,6 +37,7 @@ static inline double vring_marking_cell(const vring_marking *marking) {
 }
 
 /* Replaces `markers`. They depend on the surface's shape, and not on how it is cut into facets. */
-vring_status vring_mark_surface(const vring_marking *marking, const vring_table *facets, vring_table *markers);
+vring_status vring_mark_surface(const vring_marking *marking, const vring_table *facets,
+                                vring_table *markers);
 
 #endif

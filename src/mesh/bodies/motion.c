@@ -36,7 +36,8 @@ void vring_motion_sweep(const double *arm, vring_motion *motion) {
   const double radius2 = fmax(dot3(arm, arm) - square(along), 0);
   for (int side = -1; side <= 1; side += 2) {
     double extreme[3];
-    for (int d = 0; d < 3; d++) extreme[d] = along * axis[d] + side * sqrt(radius2 * fmax(1 - square(axis[d]), 0));
+    for (int d = 0; d < 3; d++)
+      extreme[d] = along * axis[d] + side * sqrt(radius2 * fmax(1 - square(axis[d]), 0));
     vring_bounds_stretch(extreme, &motion->reach);
   }
 }

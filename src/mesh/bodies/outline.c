@@ -4,7 +4,9 @@
 
 #include "base/maths.h"
 
-static const double *point_at(const vring_table *points, int64_t i) { return vring_row(points, i % points->count); }
+static const double *point_at(const vring_table *points, int64_t i) {
+  return vring_row(points, i % points->count);
+}
 
 static void reverse(vring_table *points, int64_t first, int64_t last) {
   for (; first < last; first++, last--) {
@@ -95,8 +97,8 @@ vring_status vring_outline_tidy(const char *path, vring_table *points) {
   }
   TRY(refuse_crossing(path, points, 1e-9 * length));
   if (!(fabs(area) > 1e-7 * square(length)))
-    return REFUSE("%s: encloses nothing, since it has no thickness. List at least 3 points, all round the body",
-                  path);
+    return REFUSE(
+        "%s: encloses nothing, since it has no thickness. List at least 3 points, all round the body", path);
   if (area < 0) reverse(points, 0, points->count - 1);
   return VRING_OK;
 }

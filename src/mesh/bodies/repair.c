@@ -32,7 +32,8 @@ static int32_t spread_over_patch(const vring_joined *surface, int32_t *patch, in
       const vring_edge *edge = &surface->edges[facet->edge[c]];
       const int32_t other = edge->facet[edge->facet[0] == patch[n]];
       if (edge->uses != 2 || side[other] != 0) continue;
-      side[other] = -side[patch[n]] * vring_edge_sense(facet, c) * sense_along(&facets[other], facet->edge[c]);
+      side[other] =
+          -side[patch[n]] * vring_edge_sense(facet, c) * sense_along(&facets[other], facet->edge[c]);
       patch[count++] = other;
     }
   }
@@ -84,7 +85,8 @@ static vring_status face_outward(vring_joined *surface) {
     shells[p].bounds = VRING_NO_BOUNDS;
   }
   for (int64_t f = 0; f < surface->facets.count; f++)
-    for (int c = 1; c < 3; c++) parent[shell_of(parent, facets[f].point[c])] = shell_of(parent, facets[f].point[0]);
+    for (int c = 1; c < 3; c++)
+      parent[shell_of(parent, facets[f].point[c])] = shell_of(parent, facets[f].point[0]);
 
   for (int64_t f = 0; f < surface->facets.count; f++) {
     const int32_t shell = shell_of(parent, facets[f].point[0]);
@@ -102,7 +104,8 @@ static vring_status face_outward(vring_joined *surface) {
 
   for (int64_t f = 0; f < surface->facets.count; f++) {
     const vring_solid_size *shell = &shells[shell_of(parent, facets[f].point[0])];
-    const bool is_hollow = shell->volume * largest->volume < 0 && lies_within(&shell->bounds, &largest->bounds);
+    const bool is_hollow =
+        shell->volume * largest->volume < 0 && lies_within(&shell->bounds, &largest->bounds);
     if ((shell->volume < 0) != is_hollow) flip(&facets[f]);
   }
   return VRING_OK;
@@ -111,8 +114,9 @@ static vring_status face_outward(vring_joined *surface) {
 static vring_status judge(const char *path, const vring_table *facets, const vring_holes *holes) {
   const vring_solid_size size = vring_facets_measure(facets);
   if (!(size.volume > 1e-7 * pow(size.area, 1.5)) && isfinite(holes->area))
-    return REFUSE("%s: encloses nothing, since it has no thickness. Export a solid, and give a sheet a thickness",
-                  path);
+    return REFUSE(
+        "%s: encloses nothing, since it has no thickness. Export a solid, and give a sheet a thickness",
+        path);
   if (holes->area <= most_in_holes * size.area) return VRING_OK;
   return REFUSE(
       "%s: is open, and so encloses nothing: its gaps are over %.0f%% of the surface, and a large one is at "
@@ -134,7 +138,8 @@ vring_status vring_facets_repair(const char *path, vring_notices *notices, vring
   for (int64_t f = 0; f < facets->count; f++) vring_facets_in(facets)[f] = vring_joined_corners(&surface, f);
   TRY(judge(path, facets, &holes));
   if (holes.count + flipped + dropped > 0)
-    vring_note(notices, "%s is mended. Gaps closed: %lld. Facets turned: %lld. Repeated or empty ones dropped: %lld.",
+    vring_note(notices,
+               "%s is mended. Gaps closed: %lld. Facets turned: %lld. Repeated or empty ones dropped: %lld.",
                path, (long long)holes.count, (long long)flipped, (long long)dropped);
   return VRING_OK;
 }

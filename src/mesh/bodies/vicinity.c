@@ -19,7 +19,8 @@ vring_status vring_vicinity_list(const vring_vicinity *near, const vring_grid *g
     TRY(vring_scratch_status(memory));
     nodes->count[d] = 0;
     for (int i = 0; i < grid->own[d].count; i++)
-      if (vring_vicinity_spans(near, d, (double)(vring_grid_first(grid, d) + i))) nodes->index[d][nodes->count[d]++] = i;
+      if (vring_vicinity_spans(near, d, (double)(vring_grid_first(grid, d) + i)))
+        nodes->index[d][nodes->count[d]++] = i;
   }
   return VRING_OK;
 }

@@ -9,10 +9,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define OWN_FILES                                                                                            \
-  "^(snapshot_[0-9]{6,}\\.h5|checkpoint(\\.previous|\\.damaged)?\\.h5|(run|pieces|grid|tracers|bodies|sample_[0-9]" \
-  "+)\\."                                                                                                    \
-  "xmf|"                                                                                                     \
+#define OWN_FILES                                                                                       \
+  "^(snapshot_[0-9]{6,}\\.h5|checkpoint(\\.previous|\\.damaged)?\\.h5|(run|pieces|grid|tracers|bodies|" \
+  "sample_[0-9]"                                                                                        \
+  "+)\\."                                                                                               \
+  "xmf|"                                                                                                \
   "(diagnostics|spectrum|table[1-4])\\.csv|summary\\.json|input\\.toml)(\\" VRING_PARTIAL ")?$"
 
 static vring_status unwritable(const char *path) {

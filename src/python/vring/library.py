@@ -39,7 +39,13 @@ class Info(c.Structure):
 
 
 class NewElements(c.Structure):
-    _fields_ = [("count", c.c_int64), ("position", Handle), ("strength", Handle), ("loops", c.c_int64), ("sizes", Handle)]
+    _fields_ = [
+        ("count", c.c_int64),
+        ("position", Handle),
+        ("strength", Handle),
+        ("loops", c.c_int64),
+        ("sizes", Handle),
+    ]
 
 
 # The result, and then the arguments. An MPI_Comm is a pointer or an int, and either passes as a pointer.

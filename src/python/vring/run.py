@@ -38,7 +38,9 @@ class Callback:
                 found = arrays.numbers("external_velocity", function(time, points))
                 if found.shape == (dimension,):
                     found = np.tile(found, (count, 1))
-                c.memmove(velocities, arrays.rows("external_velocity", found, dimension, count).ctypes.data, points.nbytes)
+                c.memmove(
+                    velocities, arrays.rows("external_velocity", found, dimension, count).ctypes.data, points.nbytes
+                )
             except BaseException as error:
                 raised.append(error)
                 return 1
@@ -166,7 +168,7 @@ class Run:
 
     @property
     def strength(self) -> Array:
-        """N x 3: vorticity times volume, or a filament's circulation times each segment. In the plane, N circulations."""
+        """N x 3: vorticity times volume, or circulation times a filament's segment. In the plane, N circulations."""
         values = self._read(STRENGTH, self._info().strength_components)
         return values[:, 0] if values.shape[1] == 1 else values
 
@@ -191,7 +193,7 @@ class Run:
         if function is not None and not callable(function):
             raise InputError(f"external_velocity: is {function!r}, but must be a function of t and x, or None")
         callback = None if function is None else Callback(function, self._info().dimension)
-        pointer = callback.pointer if callback else library.ExternalVelocity()
+        pointer = callback.pointer if callback else library.ExternalVelocity(0)
         library.call("run_set_external_velocity", self._usable(), pointer, None)
         self._callback = callback
 

@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from .layout import Pictures, logarithmic, panels
 from .runs import Run, spread
 
+LOAD = re.compile(r"(body\d+)_(.*)")
+
 # A picture is drawn if a run has its first column.
 CURVES = {
     "section_curves": ["core_separation", "core_area", "section_max_stretch", "section_mean_stretch"],
@@ -53,8 +55,10 @@ def against_time(runs: list[Run], columns: list[str]) -> Figure:
 
 def forces(runs: list[Run]) -> Figure:
     """A panel for each component, with a curve for each body. The limits leave out the sudden start."""
-    loads = [(run, *name.split("_", 1)) for run in runs for name in run.diagnostics if re.match(r"body\d+_", name)]
-    parts = list(dict.fromkeys(part for run, body, part in loads if run.diagnostics[f"{body}_{part}"].any())) or ["force_x"]
+    loads = [(run, found[1], found[2]) for run in runs for found in map(LOAD.match, run.diagnostics) if found]
+    parts = list(dict.fromkeys(part for run, body, part in loads if run.diagnostics[f"{body}_{part}"].any())) or [
+        "force_x"
+    ]
     figure, all_axes = panels(len(parts), 3, (4.2, 3.0))
     for axes, shown in zip(all_axes, parts):
         settled = [0.0]

@@ -51,7 +51,9 @@ def from_particles(run: Run, snapshot: Snapshot, most_nodes: float) -> Field:
         chunks = [slice(first, first + ROWS_AT_ONCE) for first in range(0, len(file["position"]), ROWS_AT_ONCE)]
 
         def positions(rows: slice) -> Array:
-            return np.asarray(np.where(periods > 0, file["position"][rows] % (periods + (periods == 0)), file["position"][rows]))
+            return np.asarray(
+                np.where(periods > 0, file["position"][rows] % (periods + (periods == 0)), file["position"][rows])
+            )
 
         extremes = np.array([[x.min(0), x.max(0)] for x in map(positions, chunks)])
         low, high = extremes[:, 0].min(0), extremes[:, 1].max(0)
@@ -84,7 +86,9 @@ def clear_walls(field: Field, bodies: Mesh) -> None:
     sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(1)
     is_clear = np.ones(field.size.shape, bool)
     for cuts in np.unique(2 ** np.ceil(np.log2(np.maximum(sides, 1)))):
-        u, v = (steps[np.add.outer(*[np.arange(cuts + 1)] * 2) <= cuts] / cuts for steps in np.indices((int(cuts) + 1,) * 2))
+        u, v = (
+            steps[np.add.outer(*[np.arange(cuts + 1)] * 2) <= cuts] / cuts for steps in np.indices((int(cuts) + 1,) * 2)
+        )
         chosen = corners[(sides <= cuts) & ((sides > cuts / 2) | (cuts == 1))]
         nodes = np.rint(np.column_stack([1 - u - v, u, v]) @ chosen).reshape(-1, 3).astype(int)
         is_clear[tuple(nodes[((nodes >= 0) & (nodes < is_clear.shape)).all(1)].T)] = False

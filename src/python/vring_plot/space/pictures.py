@@ -32,7 +32,9 @@ def draw(axes: Axes, scene: Scene, size: tuple[int, int], extent: Array | None =
         points = zoom * (mesh.points @ scene.axes - limits.mean(0)) + [fine[0] / 2, fine[1] / 2, 0]
         meshes.append(replace(mesh, points=points, normals=mesh.normals @ scene.axes))
         is_body = mesh.values is None
-        colours.append(np.tile(BODY_COLOUR, (len(points), 1)) if is_body else scene.colours(scene.scale(mesh.values))[:, :3])
+        colours.append(
+            np.tile(BODY_COLOUR, (len(points), 1)) if is_body else scene.colours(scene.scale(mesh.values))[:, :3]
+        )
     image = render(meshes, colours, fine).reshape(size[1], SAMPLES, size[0], SAMPLES, 3).mean((1, 3))
     axes.imshow(image, origin="lower", interpolation="none")
     axes.set_title(scene.title)

@@ -52,7 +52,10 @@ def nearest_triangles(x: Array, y: Array, z: Array, slopes: Array, size: tuple[i
         depth, start = -256 * (weights * z[:, triangle]).sum(0) + tilt * (first - left), row * size[0] + first
 
         for span, across in runs_of(widths):
-            pixel, keys = start[span] + across, (depth[span] + tilt[span] * across).astype(np.int64) << 32 | triangle[span]
+            pixel, keys = (
+                start[span] + across,
+                (depth[span] + tilt[span] * across).astype(np.int64) << 32 | triangle[span],
+            )
             while len(keys):  # of several writes to one pixel only one holds, so the nearer ones try again
                 wins = keys < nearest[pixel]
                 pixel, keys = pixel[wins], keys[wins]
@@ -83,7 +86,14 @@ def render(meshes: list[Mesh], colours: list[Array], size: tuple[int, int]) -> A
     mesh = joined([replace(mesh, values=None) for mesh in meshes])
     x, y, z = mesh.points.astype(np.float32).T[:, mesh.triangles.T]
     facing = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])
-    shown = np.flatnonzero(np.where(np.repeat([each.is_closed for each in meshes], [len(each.triangles) for each in meshes]), facing, abs(facing)) > 1e-4)
+    shown = np.flatnonzero(
+        np.where(
+            np.repeat([each.is_closed for each in meshes], [len(each.triangles) for each in meshes]),
+            facing,
+            abs(facing),
+        )
+        > 1e-4
+    )
     x, y, z, triangles = x[:, shown], y[:, shown], z[:, shown], mesh.triangles[shown]
     slopes = np.array([y[2] - y[0], x[0] - x[2], y[0] - y[1], x[1] - x[0]]) / facing[shown]  # of two corners' weights
     nearest = nearest_triangles(x, y, z, slopes, size)

@@ -30,7 +30,9 @@ class Scene:
 
     @cached_property
     def some_points(self) -> Array:
-        return np.concatenate([np.zeros((0, 3)), *(mesh.points[:: len(mesh.points) // 20000 + 1] for mesh in self.meshes)])
+        return np.concatenate(
+            [np.zeros((0, 3)), *(mesh.points[:: len(mesh.points) // 20000 + 1] for mesh in self.meshes)]
+        )
 
     @property
     def axes(self) -> Array:
@@ -43,7 +45,9 @@ class Scene:
 
     @cached_property
     def scale(self) -> Normalize:
-        values = self.flow.values if self.flow and self.flow.values is not None and len(self.flow.values) else [1.0]
+        values = (
+            self.flow.values if self.flow and self.flow.values is not None and len(self.flow.values) else np.ones(1)
+        )
         low, high = np.percentile(values, [1, 99])
         return Normalize(max(low - 0.2 * (high - low) - 0.05 * high, 0), high + 0.05 * high or 1, clip=True)
 

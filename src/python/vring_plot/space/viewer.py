@@ -34,7 +34,11 @@ def packed(values: Array) -> dict[str, Any]:
     if values.dtype.kind in "iu":
         return {"text": base64.b64encode(values.astype("<u4").tobytes()).decode()}
     low, step = float(values.min()), float(np.ptp(values)) / STEPS or 1.0
-    return {"text": base64.b64encode(np.rint((values - low) / step).astype("<u2").tobytes()).decode(), "low": low, "step": step}
+    return {
+        "text": base64.b64encode(np.rint((values - low) / step).astype("<u2").tobytes()).decode(),
+        "low": low,
+        "step": step,
+    }
 
 
 def trace_of(scene: Scene, whole: Mesh) -> dict[str, Any]:
@@ -47,7 +51,9 @@ def trace_of(scene: Scene, whole: Mesh) -> dict[str, Any]:
     else:
         columns["intensity"] = mesh.values.astype(float)
         trace["colorscale"] = [[share, to_hex(scene.colours(share))] for share in np.linspace(0, 1, 9)]
-        trace.update(cmin=scene.scale.vmin, cmax=scene.scale.vmax, colorbar={"title": {"text": scene.quantity}, "len": 0.5})
+        trace.update(
+            cmin=scene.scale.vmin, cmax=scene.scale.vmax, colorbar={"title": {"text": scene.quantity}, "len": 0.5}
+        )
     return {**trace, "packed": {name: packed(values) for name, values in columns.items()}}
 
 

@@ -297,6 +297,17 @@ def test_mpirun_still_works_from_a_process_that_has_made_a_run(tmp_path):
     assert printed(tmp_path, text).split() == ["up", "up"]
 
 
+def test_a_process_that_ends_leaves_another_s_files_alone(tmp_path):
+    text = f"""
+        import subprocess, sys
+        with vring.Run({RING}, "run") as run:
+            subprocess.run([sys.executable, "-c", "import vring; vring.velocity([[0, 0]], [1])"], check=True)
+            run.finish()
+    """
+    process = start(tmp_path, text)
+    assert process.communicate(timeout=60) == ("", "") and process.returncode == 0
+
+
 @pytest.mark.parametrize("name, tolerance", [("ring_speed", 0.01), ("ring_in_strain", 1e-3), ("wing_wake", 0.02)])
 def test_the_examples_agree_with_their_theory(tmp_path, name, tolerance):
     lines = printed(tmp_path, f"import runpy\nrunpy.run_path({str(ROOT / 'examples' / f'{name}.py')!r})").splitlines()

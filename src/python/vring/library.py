@@ -5,7 +5,9 @@ import ctypes as c
 import functools
 import itertools
 import os
+import shutil
 import sys
+import tempfile
 import threading
 import weakref
 from pathlib import Path
@@ -15,6 +17,7 @@ from .errors import InputError, RunError
 
 FAILED, BAD_INPUT = 1, 2
 LOCK = threading.RLock()  # neither PETSc nor FFTW's planner may be in two threads at once
+LAUNCHERS_VARIABLES = {b"OMPI_COMM_WORLD_RANK", b"PMIX_RANK", b"PMI_RANK"}
 
 Handle = c.c_void_p
 Doubles = c.POINTER(c.c_double)
@@ -115,13 +118,21 @@ def ranks_in(library: c.CDLL, comm: int) -> int:
     return size.value
 
 
+def stand_alone(library: c.CDLL) -> None:
+    """A process that no launcher started needs no daemon of Open MPI's. All such processes get one job number, so each
+    needs its own place for MPI's files, or the first to end would remove those of the others."""
+    place = tempfile.mkdtemp(prefix="vring-", dir=os.environ.get("OMPI_MCA_orte_tmpdir_base"))
+    weakref.finalize(library, shutil.rmtree, place, ignore_errors=True)
+    os.putenv("OMPI_MCA_ess_singleton_isolated", "1")
+    os.putenv("OMPI_MCA_orte_top_session_dir", place)
+
+
 @functools.lru_cache(maxsize=None)
 def started() -> c.CDLL:
-    """A process that no launcher started needs no daemon of Open MPI's. Nor may it keep the variables that MPI sets,
-    which would make any mpirun that it starts fail."""
+    """A lone process may not keep the variables that MPI sets, which would make any mpirun that it starts fail."""
     library, before = load(), variable_names()
-    if b"OMPI_MCA_ess_singleton_isolated" not in before:
-        os.putenv("OMPI_MCA_ess_singleton_isolated", "1")
+    if not before & LAUNCHERS_VARIABLES:
+        stand_alone(library)
     if library.vring_host_start() != 0:
         raise RunError(library.vring_error_message().decode(errors="replace"))
     if ranks_in(library, library.vring_host_world()) == 1:

@@ -19,9 +19,20 @@ endif()
 if(VRING_SANITIZE)
   # Checks on the many small arrays that live in registers take minutes to compile.
   set(vector_flags -O1 -ffp-contract=fast -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
+  # This build is for tests on this machine, so a path that cannot run here is not worth its minute.
+  include(CheckCSourceRuns)
+  check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"avx512f\"); }" avx512_runs_here)
+  if(NOT avx512_runs_here)
+    list(REMOVE_ITEM vector_paths avx512)
+    set_property(SOURCE src/kernels/pair_sum.c PROPERTY COMPILE_DEFINITIONS VRING_WITHOUT_AVX512)
+  endif()
+  # Checks by call compile in half the time. They run slower, but few tests take any but the widest path.
   if(CMAKE_C_COMPILER_ID STREQUAL GNU)
-    # Checks by call compile in half the time. They run slower, but few tests take this path.
-    set(portable_flags --param=asan-instrumentation-with-call-threshold=0)
+    set(narrow_paths ${vector_paths})
+    list(POP_BACK narrow_paths)
+    foreach(path ${narrow_paths})
+      list(APPEND ${path}_flags --param=asan-instrumentation-with-call-threshold=0)
+    endforeach()
   endif()
 endif()
 

@@ -14,12 +14,16 @@ typedef struct {
 static bool always(void) { return true; }
 #if defined(__x86_64__)
 static bool has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#ifndef VRING_WITHOUT_AVX512
 static bool has_avx512(void) { return has_avx2() && __builtin_cpu_supports("avx512f"); }
+#endif
 #endif
 
 static const path paths[] = {
 #if defined(__x86_64__)
+#ifndef VRING_WITHOUT_AVX512
     {&vring_avx512, has_avx512},
+#endif
     {&vring_avx2, has_avx2},
 #elif defined(__aarch64__)
     {&vring_neon, always},

@@ -105,7 +105,9 @@ def test_an_unresolved_start_names_the_key(vring, name, keys, key):
 @pytest.mark.parametrize("name", [name for name in CASES if name not in ("cascade", "multipole")])
 def test_the_automatic_step_is_the_same_on_any_ranks_and_through_a_restart(vring, name):
     def run(steps, **named):
-        return vring(*case(name, steps, **SMALL_CASES[name], **{"time.step": None}), **named)
+        path, keys = case(name, steps, **SMALL_CASES[name])
+        keys = {key: value for key, value in keys.items() if key != "time.step"}
+        return vring(path, keys if "solid" in name else {**keys, "time.step": None}, **named)
 
     whole = run(5)
     assert whole["time"][-1] > 0

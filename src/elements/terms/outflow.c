@@ -43,7 +43,7 @@ int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds) {
     for (int d = 0; d < 3; d++)
       farthest[d] = (fading.normal[d] > 0 ? bounds->high
                                           : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
-    if (vring_fading_distance(&fading, farthest) > 0) return o;
+    if (dot3(farthest, fading.normal) > dot3(fading.point, fading.normal)) return o;
   }
   return -1;
 }
@@ -91,7 +91,7 @@ static void fade_group(vring_flow *flow, const vring_fading *fadings, vring_grou
 vring_status vring_outflow_fade(vring_flow *flow, double least, vring_dropping dropping) {
   const double lost_in_rezoning = 8; /* a lone strength may be shared among so many nodes */
   if (flow->settings->outflows.count == 0) return VRING_OK;
-  vring_fading fadings[VRING_MOST_OUTFLOWS];
+  vring_fading fadings[VRING_MOST_OUTFLOWS] = {0};
   for (int o = 0; o < flow->settings->outflows.count; o++) fadings[o] = vring_fading_of(flow, o);
   bool any = flow->bodies.count > 0;
   if (!any)

@@ -44,7 +44,7 @@ static inline bool visit(tour *at) {
   if (at->next == at->bodies->markers.count) return false;
   at->marker = &vring_markers_in(&at->bodies->markers)[at->next++];
   const vring_motion *motion = &at->bodies->motions[(int)at->marker->body];
-  if (motion != at->motion) at->pose = vring_motion_pose(motion, at->time);
+  if (!at->motion || motion != at->motion) at->pose = vring_motion_pose(motion, at->time);
   at->motion = motion;
   vring_pose_turn(&at->pose, at->marker->arm, at->arm);
   return true;

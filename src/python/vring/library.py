@@ -121,7 +121,9 @@ def ranks_in(library: c.CDLL, comm: int) -> int:
 def stand_alone(library: c.CDLL) -> None:
     """A process that no launcher started needs no daemon of Open MPI's. All such processes get one job number, so each
     needs its own place for MPI's files, or the first to end would remove those of the others."""
-    place = tempfile.mkdtemp(prefix="vring-", dir=os.environ.get("OMPI_MCA_orte_tmpdir_base"))
+    base = os.environ.get("OMPI_MCA_orte_tmpdir_base") or tempfile.gettempdir()
+    os.makedirs(base, exist_ok=True)
+    place = tempfile.mkdtemp(prefix="vring-", dir=base)
     weakref.finalize(library, shutil.rmtree, place, ignore_errors=True)
     os.putenv("OMPI_MCA_ess_singleton_isolated", "1")
     os.putenv("OMPI_MCA_orte_top_session_dir", place)

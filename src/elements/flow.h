@@ -135,6 +135,7 @@ struct vring_flow {
     struct {
       double degree, duration; /* of their latest vring_correction */
       double rounds;           /* of those, so far */
+      double is_sharp;         /* their vring_grip */
       double were_driven;      /* by an external velocity, in the latest step */
       double has_slipped;      /* and was warned of */
     } bodies;

@@ -95,6 +95,15 @@ def test_a_thin_plate_does_not_leak(vring):
     assert "thinner than a grid of spacing 0.0625 can hold" in result.summary["warnings"][0]
 
 
+@pytest.mark.parametrize("spacings, acts_as", [(0.05, 0.8), (1, 1), (3, 3)])
+def test_poiseuille_s_flow_between_plates_gives_their_thickness(vring, spacings, acts_as):
+    plates = {"body.0.shape": "box", "body.0.radius": None, "body.0.size": [2, spacings / 16]}
+    keys = {**BARE, **plates, "body.0.center": [0, 0.015], "domain.period": [0.5, 1], "viscosity": 0.1, "time.end": 1.5}
+    force = vring("cylinder.toml", keys)["body0_force_x"][-2]
+    gap = (12 * 0.1 * 0.5 / force) ** (1 / 3)  # force = 12 viscosity flux length / gap^3
+    assert 16 * (1 - gap) == pytest.approx(acts_as, abs=0.15)
+
+
 def test_a_body_that_moves_is_as_one_at_rest_in_a_stream(vring):
     keys = {**BARE, "viscosity": 0.02, "time.end": 1.5}
     still, moving = (

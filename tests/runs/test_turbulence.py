@@ -59,6 +59,7 @@ def test_a_spectrum_reads_as_people_save_it(vring):
     [
         ("k,E_42,E_98\n1,2,3\n2,3,4\n", {}, "two columns are named E; rename one, or give isotropic.columns"),
         ("k,E\n1,2\n2,-1\n", {}, "neither may be negative"),
+        ("k,E\nabout 0.5,2\n1,3\n2,1\n", {}, 'k is "about 0.5"'),
         ("k,E\n1,2\n1,3\n", {}, "two rows for k = 1"),
         ("k,E\n100,2\n200,1\n", {}, "no energy on this grid"),
         (SPECTRUM, {"domain.period": [2 * np.pi, 0, 0]}, "needs a periodic box"),

@@ -40,6 +40,7 @@ static vring_status find_reaches(vring_flow *flow) {
 
 vring_status vring_bodies_connect(vring_flow *flow) {
   TRY(make_motions(flow));
+  flow->bodies.grip = vring_grip_of(flow->lasting.bodies.is_sharp != 0);
   return find_reaches(flow);
 }
 
@@ -92,9 +93,8 @@ static double degree_for(const vring_marking *marking, const vring_solid_size *s
 
 static vring_status make_parts(vring_flow *flow, double flow_radius, vring_marking *marking,
                                body_parts *parts) {
-  TRY(vring_body_surface(flow, marking->body, &parts->facets));
   const vring_solid_size size = vring_facets_measure(&parts->facets);
-  vring_marking_fit(&size, marking);
+  vring_marking_fit(&size, flow->bodies.grip.smear, marking);
   TRY(vring_body_check_surface(flow, flow_radius, marking, &size));
   TRY(vring_mark_surface(marking, &parts->facets, &parts->surface));
   if (parts->surface.count == 0)
@@ -107,7 +107,8 @@ static vring_status make_parts(vring_flow *flow, double flow_radius, vring_marki
   return make_faces(marking, &size, parts);
 }
 
-static vring_status add_body(vring_flow *flow, double flow_radius, int body) {
+/* Uses up the facets, which are rank 0's. */
+static vring_status add_body(vring_flow *flow, double flow_radius, int body, vring_table *facets) {
   vring_team *team = flow->team;
   vring_bodies *bodies = &flow->bodies;
   vring_marking marking = {.domain = vring_lift_domain(&flow->settings->field.domain),
@@ -116,6 +117,7 @@ static vring_status add_body(vring_flow *flow, double flow_radius, int body) {
   vring_copy_row(marking.center, bodies->motions[body].center, 3);
   RELEASED_BY(free_parts)
   body_parts parts = {.surface.width = WIDTH_OF(vring_marker), .faces.width = WIDTH_OF(vring_face)};
+  vring_table_move(&parts.facets, facets);
   TRY(ON_ROOT(team, make_parts(flow, flow_radius, &marking, &parts)));
   TRY(vring_max(team, &parts.degree, 1));
   flow->lasting.bodies.degree = fmax(flow->lasting.bodies.degree, parts.degree);
@@ -128,12 +130,36 @@ static vring_status add_body(vring_flow *flow, double flow_radius, int body) {
   return vring_table_concatenate(team, &bodies->faces, &parts.faces);
 }
 
+typedef struct {
+  vring_table of[VRING_MOST_BODIES];
+} surfaces;
+
+static void free_surfaces(surfaces *all) {
+  for (int b = 0; b < VRING_MOST_BODIES; b++) vring_table_free(&all->of[b]);
+}
+
+/* All are read before any is marked, since one thin body sharpens the grip on all. */
+static vring_status read_surfaces(vring_flow *flow, surfaces *all) {
+  const double thin = 1.4; /* in spacings */
+  for (int b = 0; b < flow->bodies.count; b++) {
+    TRY(vring_body_surface(flow, b, &all->of[b]));
+    const vring_solid_size size = vring_facets_measure(&all->of[b]);
+    if (vring_solid_thickness(&size) < thin * flow->settings->field.spacing)
+      flow->lasting.bodies.is_sharp = 1;
+  }
+  return VRING_OK;
+}
+
 vring_status vring_bodies_create(vring_flow *flow) {
   if (flow->settings->bodies.count == 0) return VRING_OK;
   double flow_radius = 0;
   TRY(vring_vorticity_radius(flow, &flow_radius));
   TRY(make_motions(flow));
-  for (int b = 0; b < flow->bodies.count; b++) TRY(add_body(flow, flow_radius, b));
+  RELEASED_BY(free_surfaces) surfaces all = {0};
+  TRY(ON_ROOT(flow->team, read_surfaces(flow, &all)));
+  TRY(vring_max(flow->team, &flow->lasting.bodies.is_sharp, 1));
+  flow->bodies.grip = vring_grip_of(flow->lasting.bodies.is_sharp != 0);
+  for (int b = 0; b < flow->bodies.count; b++) TRY(add_body(flow, flow_radius, b, &all.of[b]));
   TRY(find_reaches(flow));
   for (int b = 0; b < flow->bodies.count; b++) TRY(vring_body_check_place(flow, b));
   return VRING_OK;

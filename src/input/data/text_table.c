@@ -191,10 +191,24 @@ static vring_status fix_layout(text_table *table, vring_fields *row) {
   return VRING_OK;
 }
 
+/* A word in a row, as in "about 0.2,129", may make its commas look like decimal marks. */
+static char choose_separator(const text_table *table, vring_span line) {
+  const char own = vring_guess_separator(line);
+  if (own != ' ' || !has_whole_header(table)) return own;
+  const char above = vring_guess_separator((vring_span){table->header.data, table->header.length});
+  vring_fields fields;
+  vring_split_fields(line, above, &fields);
+  if (above != ',' || fields.count != table->header_fields) return own;
+  vring_split_fields(line, own, &fields);
+  double value = 0;
+  if (vring_number_parse(fields.field[0].text, fields.field[0].length, &value)) return own;
+  return above;
+}
+
 /* Above the first row. A line that is mostly numbers is a row, so that a broken one is no title. */
 static vring_status look_for_rows(text_table *table, vring_span line, vring_fields *fields) {
   const vring_span content = vring_without_comment(line);
-  table->separator = vring_guess_separator(content);
+  table->separator = choose_separator(table, content);
   vring_split_fields(content, table->separator, fields);
   int numbers = 0;
   int filled = 0;

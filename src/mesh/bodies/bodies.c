@@ -74,13 +74,13 @@ vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vri
     for (int d = 3; d < 6; d++) row[d] *= 1 - force_lost;
   }
   const vring_bounds bounds = vring_bodies_bounds(bodies, time);
-  return vring_add_curl_of(mesh, &forces, &bounds, &mesh->rates);
+  return vring_add_curl_of(mesh, &bodies->grip, &forces, &bounds, &mesh->rates);
 }
 
 /* The velocity is the one that the impulses' M speaks of. */
 static vring_status find_slips(const vring_bodies *bodies, const vring_correction *correction,
                                vring_mesh *mesh, vring_table *points, double *largest) {
-  const double inner_weight = inner_drag / vring_impulses_gain(correction->degree);
+  const double inner_weight = inner_drag / vring_impulses_gain(&bodies->grip, correction->degree);
   TRY(vring_table_create(points, WIDTH_OF(vring_held_point), bodies->markers.count));
   vring_held_point *point = vring_held_points(points);
   for (tour at = {.bodies = bodies, .time = correction->time}; visit(&at);) {
@@ -92,7 +92,8 @@ static vring_status find_slips(const vring_bodies *bodies, const vring_correctio
 
   TRANSFER(transfer);
   TRY(vring_mesh_map(mesh, VRING_TO_DIFFERENCED_VELOCITY));
-  TRY(vring_transfer_create(&mesh->grid, mesh->simd, VRING_FORCE_WINDOW, points, &transfer));
+  TRY(vring_transfer_create(&mesh->grid, mesh->simd, vring_window_of(bodies->grip.window), points,
+                            &transfer));
   TRY(vring_transfer_gather(&transfer, &mesh->result, points, COLUMN_OF(vring_held_point, slip)));
   TABLE(others);
   TRY(vring_table_create(&others, 3, points->count));
@@ -105,7 +106,7 @@ static vring_status find_slips(const vring_bodies *bodies, const vring_correctio
     vring_motion_velocity(at.motion, at.arm, own);
     for (int d = 0; d < 3; d++)
       slip[d] = own[d] - vring_row(&others, at.next - 1)[d] - mesh->grid.shape.domain.stream[d] -
-                slip[d] / vring_force_window_share(&mesh->grid.shape);
+                slip[d] / vring_grip_share(&bodies->grip, &mesh->grid.shape);
     largest2 = dot3(slip, slip) > largest2 ? dot3(slip, slip) : largest2;
   }
   *largest = sqrt(largest2);
@@ -117,7 +118,7 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
   const vring_bounds bounds = vring_bodies_bounds(bodies, correction->time);
   TABLE(points);
   TRY(find_slips(bodies, correction, &cells->mesh, &points, slip));
-  TRY(vring_impulses_find(cells, &bounds, correction->degree, &bodies->mesh, &points));
+  TRY(vring_impulses_find(cells, &bodies->grip, &bounds, correction->degree, &bodies->mesh, &points));
 
   for (tour at = {.bodies = bodies, .time = correction->time}; correction->duration > 0 && visit(&at);) {
     double *impulse = vring_held_points(&points)[at.next - 1].impulse;
@@ -130,7 +131,7 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
       impulse[d] *= correction->share;
     }
   }
-  return vring_add_curl_of(&cells->mesh, &points, &bounds, &cells->mesh.strength);
+  return vring_add_curl_of(&cells->mesh, &bodies->grip, &points, &bounds, &cells->mesh.strength);
 }
 
 /* The markers also keep the fluid inside on its circles, against its pressure |spin x arm|^2 / 2. */

@@ -6,6 +6,7 @@
 #ifndef VRING_MESH_BODIES_BODIES_H
 #define VRING_MESH_BODIES_BODIES_H
 
+#include "mesh/bodies/grip.h"
 #include "mesh/bodies/markers.h"
 #include "mesh/bodies/motion.h"
 #include "mesh/vortex_in_cell.h"
@@ -13,6 +14,7 @@
 /* All is on the mesh's axes. */
 typedef struct {
   int count;
+  vring_grip grip;
   vring_motion *motions; /* in `memory` */
   vring_scratch memory;
   vring_table markers; /* of vring_marker, in equal blocks */

@@ -39,12 +39,12 @@ static void curl_planes(const void *context, vring_chunk chunk) {
   }
 }
 
-vring_status vring_add_curl_of(vring_mesh *mesh, const vring_table *forces, const vring_bounds *bounds,
-                               const vring_grid_field *field) {
+vring_status vring_add_curl_of(vring_mesh *mesh, const vring_grip *grip, const vring_table *forces,
+                               const vring_bounds *bounds, const vring_grid_field *field) {
   const vring_grid *grid = &mesh->grid;
   TRANSFER(transfer);
   mesh->result.symmetry[0] = VRING_POLAR;
-  TRY(vring_transfer_create(grid, mesh->simd, VRING_FORCE_WINDOW, forces, &transfer));
+  TRY(vring_transfer_create(grid, mesh->simd, vring_window_of(grip->window), forces, &transfer));
   TRY(vring_transfer_spread(&transfer, &mesh->result));
   TRY(vring_ghosts_fill(grid, &mesh->result, VRING_CURL_REACH));
 
@@ -54,7 +54,7 @@ vring_status vring_add_curl_of(vring_mesh *mesh, const vring_table *forces, cons
   TRY(vring_vicinity_list(&near, grid, &scratch, &work.nodes));
   for (int n = 0; n < VRING_CURL_REACH; n++)
     work.weight[n] = vring_slope_weight(VRING_CURL_REACH, n + 1) /
-                     (grid->shape.spacing * vring_force_window_share(&grid->shape));
+                     (grid->shape.spacing * vring_grip_share(grip, &grid->shape));
   vring_for_chunks(grid->team->threads, 0, work.nodes.count[0], 1, curl_planes, &work);
   return VRING_OK;
 }

@@ -2,9 +2,6 @@
 
 #include "mesh/bodies/forcing.h"
 
-/* Above the eigenvalues of M times the volumes, which reach 1 inside a solid. */
-static const double highest_eigenvalue = 1.15;
-
 /* Images that are far from the points for their size hardly count, and later steps make up for them. So the
  * mesh leaves out such a mirror or period, and is smaller. */
 static vring_domain domain_around(const vring_domain *whole, double spacing, const vring_bounds *bounds) {
@@ -29,9 +26,9 @@ static bool ends_match(const vring_domain *a, const vring_domain *b) {
   return match;
 }
 
-static vring_status fit_mesh(const vring_cells *cells, const vring_bounds *bounds, vring_mesh *mesh) {
+static vring_status fit_mesh(const vring_cells *cells, vring_window window, const vring_bounds *bounds,
+                             vring_mesh *mesh) {
   const double h = cells->home.spacing;
-  const vring_window window = VRING_FORCE_WINDOW;
   const vring_domain domain = domain_around(&cells->home.domain, h, bounds);
   const vring_grid_shape shape = vring_shape_around(&domain, h, bounds, VRING_FORCE_REACH);
   if (vring_shapes_match(&shape, &mesh->grid.shape) && ends_match(&domain, &mesh->grid.shape.domain)) {
@@ -43,11 +40,12 @@ static vring_status fit_mesh(const vring_cells *cells, const vring_bounds *bound
 }
 
 /* Where points crowd, as on the two faces of a thin plate, each answers for less. */
-static vring_status share_volumes(vring_mesh *mesh, vring_table *points, vring_table *found) {
+static vring_status share_volumes(vring_mesh *mesh, const vring_grip *grip, vring_table *points,
+                                  vring_table *found) {
   const double cell = vring_shape_cell(&mesh->grid.shape);
   vring_held_point *point = vring_held_points(points);
   for (int64_t i = 0; i < points->count; i++)
-    point[i].impulse[0] = point[i].volume / (cell * square(vring_force_window_share(&mesh->grid.shape)));
+    point[i].impulse[0] = point[i].volume / (cell * square(vring_grip_share(grip, &mesh->grid.shape)));
   TRANSFER(transfer);
   mesh->strength.symmetry[0] = VRING_SCALARS;
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, points, &transfer));
@@ -66,26 +64,28 @@ static vring_status find_velocity(vring_mesh *mesh, const vring_table *points, v
   return vring_transfer_gather(&transfer, &mesh->result, velocity, 0);
 }
 
-double vring_impulses_gain(int degree) { return 2.0 / 3 * degree * (degree + 1) / highest_eigenvalue; }
+double vring_impulses_gain(const vring_grip *grip, int degree) {
+  return 2.0 / 3 * degree * (degree + 1) / grip->highest_eigenvalue;
+}
 
-vring_status vring_impulses_find(const vring_cells *cells, const vring_bounds *bounds, int degree,
-                                 vring_mesh *mesh, vring_table *points) {
+vring_status vring_impulses_find(const vring_cells *cells, const vring_grip *grip, const vring_bounds *bounds,
+                                 int degree, vring_mesh *mesh, vring_table *points) {
   TABLE(found);
   TABLE(total);
   TRY(vring_table_create(&found, 3, points->count));
   TRY(vring_table_create(&total, 3, points->count));
-  TRY(fit_mesh(cells, bounds, mesh));
-  TRY(share_volumes(mesh, points, &found));
+  TRY(fit_mesh(cells, vring_window_of(grip->window), bounds, mesh));
+  TRY(share_volumes(mesh, grip, points, &found));
 
   /* Until the end, `impulse` is the latest term of the total. */
   vring_held_point *point = vring_held_points(points);
   for (int k = 0; k < degree; k++) {
     const double kept = k > 0 ? (2.0 * k - 1) / (2 * k + 3) : 0;
-    const double gain = (8.0 * k + 4) / (2 * k + 3) / highest_eigenvalue;
+    const double gain = (8.0 * k + 4) / (2 * k + 3) / grip->highest_eigenvalue;
     if (k > 0) TRY(find_velocity(mesh, points, &found));
     for (int64_t i = 0; i < points->count; i++) {
       if (k > 0)
-        add_scaled3(point[i].slip, -1 / square(vring_force_window_share(&mesh->grid.shape)),
+        add_scaled3(point[i].slip, -1 / square(vring_grip_share(grip, &mesh->grid.shape)),
                     vring_row(&found, i));
       for (int d = 0; d < 3; d++)
         point[i].impulse[d] = kept * point[i].impulse[d] + gain * point[i].volume * point[i].slip[d];

@@ -7,6 +7,7 @@
 #ifndef VRING_MESH_BODIES_IMPULSES_H
 #define VRING_MESH_BODIES_IMPULSES_H
 
+#include "mesh/bodies/grip.h"
 #include "mesh/vortex_in_cell.h"
 
 typedef struct {
@@ -20,11 +21,11 @@ static inline vring_held_point *vring_held_points(const vring_table *table) {
 }
 
 /* The polynomial at 0: a point's impulse over its volume and slip, if that volume is small. */
-double vring_impulses_gain(int degree);
+double vring_impulses_gain(const vring_grip *grip, int degree);
 
 /* Collective. Sets the impulses, and uses up the rest. Takes `degree` - 1 solves on `mesh`, which it fits to
  * the points' bounds. */
-vring_status vring_impulses_find(const vring_cells *cells, const vring_bounds *bounds, int degree,
-                                 vring_mesh *mesh, vring_table *points);
+vring_status vring_impulses_find(const vring_cells *cells, const vring_grip *grip, const vring_bounds *bounds,
+                                 int degree, vring_mesh *mesh, vring_table *points);
 
 #endif

@@ -4,12 +4,9 @@
 
 #include "base/numbering.h"
 
-/* The window and the differences smear a wall, which so acts this many spacings outside its markers. Breugem
- * (2012) moves them inward likewise. */
-static const double smear = 0.38;
 static const double doubt = 1e-3; /* of a spacing: a file's digits may leave a face so far off a mirror */
 
-void vring_marking_fit(const vring_solid_size *size, vring_marking *marking) {
+void vring_marking_fit(const vring_solid_size *size, double smear, vring_marking *marking) {
   marking->depth = fmin(smear * marking->spacing, vring_solid_thickness(size) / 2);
   for (int d = 0; d < 3; d++) {
     const vring_axis *axis = &marking->domain.axis[d];

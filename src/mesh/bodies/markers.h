@@ -29,8 +29,8 @@ typedef struct {
   vring_bounds window; /* what lies outside is behind a mirror, or repeats what is inside */
 } vring_marking;
 
-/* Sets the depth and the window. */
-void vring_marking_fit(const vring_solid_size *size, vring_marking *marking);
+/* Sets the window, and the depth for a grip's smear. */
+void vring_marking_fit(const vring_solid_size *size, double smear, vring_marking *marking);
 
 static inline double vring_marking_cell(const vring_marking *marking) {
   return pow(marking->spacing, marking->domain.axis[1].is_flat ? 2 : 3);

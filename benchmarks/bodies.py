@@ -135,7 +135,7 @@ def shedding_sphere() -> bool:
 
 
 def plate() -> bool:
-    cases = [(n, degrees) for n in (24, 20) for degrees in reversed(PLATE)]
+    cases = [(n, degrees) for n in (24, 16) for degrees in reversed(PLATE)]
     results = run_all(
         [
             ("plate.toml", f"plate-{n}-{angle}", {"grid.spacing": 1 / n, "body.0.angle": np.radians(angle)})

@@ -152,7 +152,8 @@ CASES = {
     ),
 }
 
-QUICK_AND_SLOW_CASES = [pytest.param(name, marks=pytest.mark.slow) if name == "particles" else name for name in CASES]
+SLOW_CASES = "particles", "open_mesh"  # "solid" takes the stages of the second too
+QUICK_AND_SLOW_CASES = [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_CASES else name for name in CASES]
 
 # Changes that make the cases small enough to keep, or to run thousands of times.
 SMALL_CASES = {

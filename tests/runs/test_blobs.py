@@ -25,6 +25,7 @@ def test_initial_errors_match_the_tables(vring, table):
         assert result["velocity_error"][0] == pytest.approx(NORDMARK_ERRORS[table, h][0], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_fine_grid_beats_same_grid_which_beats_none(vring):
     fine, same, none = (
         vring("nordmark-2.toml", {**COARSE, "rezone.method": method})["velocity_error"][-1]
@@ -49,6 +50,7 @@ def test_far_patches_rezone_as_if_alone(vring):
     assert pair["circulation"][-1] == pytest.approx(2 * np.pi / 8, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_gaussian_patch_spreads_as_lamb_oseen_at_fourth_order(vring):
     def error(h):
         result = vring(

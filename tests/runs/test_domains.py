@@ -142,6 +142,7 @@ def test_vorticity_at_rest_diffuses_past_its_first_particles(vring):
     assert result["impulse_z"][-1] == pytest.approx(result["impulse_z"][0], rel=2e-3)
 
 
+@pytest.mark.slow
 def test_blocks_that_are_cut_both_ways_change_nothing(vring):
     """Of 20 ranks, each has a block that is thinner than its ghosts."""
     keys = {"grid.spacing": 0.2, "mirror.2.side": "below", "ring.0.center": [0, 0, -1.2], "time.steps": 2}
@@ -165,6 +166,7 @@ def test_the_resolved_copy_of_a_run_on_the_mesh_runs_on_the_mesh(vring):
     assert_identical(first, vring(first.directory / "input.toml"))
 
 
+@pytest.mark.slow
 def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
     """Two small rings fly apart along a diagonal."""
     keys = {"mirror": None, "viscosity": 0, "grid.spacing": 0.2, "rezone.prune": 0.02, "time.step": 0.15}

@@ -1,4 +1,4 @@
-"""Every stage on three ranks, with samples and a restart. This also runs under the sanitizers."""
+"""Every stage on three ranks, with samples and a restart. This runs under the sanitizers."""
 import numpy as np
 import pytest
 

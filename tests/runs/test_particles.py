@@ -33,6 +33,7 @@ def test_taylor_green_converges_to_the_spectral_run(vring):
     assert errors[1] < 0.01 and orders(errors) > 2
 
 
+@pytest.mark.slow
 def test_a_grid_too_coarse_for_the_turbulence_stays_stable(vring):
     result = vring("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 32, "output.diagnostics_every": 10})
     assert result["time"][-1] == 10 and (np.diff(result["energy"]) < 0).all()

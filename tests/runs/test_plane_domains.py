@@ -53,7 +53,7 @@ def test_a_sharp_edge_loses_no_circulation_as_it_diffuses(plane):
     assert growth == pytest.approx(4 * 0.005 * 0.4 * result["circulation"][0], rel=0.02)
 
 
-@pytest.mark.parametrize("keys, tolerance", [({}, 1e-9), (BY_KERNEL, 1e-4)])
+@pytest.mark.parametrize("keys, tolerance", [({}, 1e-9), pytest.param(BY_KERNEL, 1e-4, marks=pytest.mark.slow)])
 def test_a_vortex_over_the_ground_moves_as_beside_its_image(plane, keys, tolerance):
     keys = {**keys, "patch.0.center": [0, 0.4], "tracers.points": [[0.1, 0.5], [0.3, 0], [0.1, -0.5], [8, 3]]}
     one = plane({**keys, "mirror.0.axis": "y", "mirror.0.at": 0}, ranks=3)

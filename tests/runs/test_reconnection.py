@@ -154,6 +154,7 @@ def test_unequal_strands_are_left_with_one_warning(vring):
     assert sum("unequal circulation" in warning for warning in result.summary["warnings"]) == 1
 
 
+@pytest.mark.slow
 def test_opposed_rings_cancel_and_the_run_ends_whole(vring):
     keys = {**touching_rings(), "ring.0.center": [0, 0, 0], "ring.1.center": [0, 0, 0.05], "ring.1.circulation": -1}
     keys.update({"time.step": 1e-6, "tracers.points": [[0, 0, 1]]})

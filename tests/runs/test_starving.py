@@ -1,4 +1,4 @@
-"""A rank that runs out of memory at any point ends the run on all, with one message. Also under the sanitizers."""
+"""A rank that runs out of memory at any point ends the run on all, with one message."""
 import os
 
 import pytest

@@ -26,7 +26,9 @@ def test_order_of_convergence(vring, integrator, options, order):
     assert abs(orders(abs(np.diff(ends, axis=0)).max((1, 2))) - order) < 0.15
 
 
-@pytest.mark.parametrize("tableau", ["5dp", "5bs", "3bs", "5f"])
+@pytest.mark.parametrize(
+    "tableau", ["5dp", "5f", *(pytest.param(name, marks=pytest.mark.slow) for name in ("5bs", "3bs"))]
+)
 def test_a_change_of_size_leaves_no_stale_stage(vring, tableau):
     """Splitting changes the velocity. Each step must equal one that is started afresh from the step before."""
     keys = {**GROWING, "output.every": 1}

@@ -25,12 +25,15 @@ def test_one_sum_takes_few_collectives(ranks, number):
     assert 0 < traffic.of_call(ranks, number).collectives <= 20
 
 
+@pytest.mark.slow
 def test_reconnection_and_removal_add_few_collectives(tmp_path):
     assert 10 < tangle.added_collectives(5, tangle.tangle_keys(2000, tmp_path), tmp_path) <= 30
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["blobs", "particles", "in_cell", "open_mesh", "sheet", "mesh"])
+@pytest.mark.parametrize(
+    "name", ["blobs", "particles", "in_cell", "open_mesh", "sheet", "mesh", "solid", "plane_solid"]
+)
 def test_collectives_do_not_grow_with_the_ranks(vring, name):
     """Finding new contacts takes one more, which more ranks do more often."""
     few, many = (traffic.count(ranks, vring.command(*case(name, 2)))[:, 0].max() for ranks in (3, 12))

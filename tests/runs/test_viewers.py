@@ -97,6 +97,7 @@ def browser(tmp_path):
     flags += " --disable-background-networking --disable-component-update --disable-sync"
     for flag in [
         *flags.split(),
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
         f"--user-data-dir={tmp_path}/profile",
         *(["--no-sandbox"] if os.geteuid() == 0 else []),
     ]:

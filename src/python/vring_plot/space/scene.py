@@ -37,7 +37,7 @@ class Scene:
     @property
     def axes(self) -> Array:
         """Columns of right, up and towards the eye. A body is seen from ahead, if the stream runs along x."""
-        return view_axes((-115, 24) if self.bodies else VIEWS["corner"])
+        return view_axes((-103, 32) if self.bodies else VIEWS["corner"])
 
     @property
     def colours(self) -> Colormap:

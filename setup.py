@@ -1,4 +1,6 @@
 """For pip: builds the library by CMake, against the system's MPI, HDF5, PETSc and FFTW, and puts it in the package."""
+import importlib.metadata
+import importlib.util
 import os
 import re
 import shutil
@@ -36,4 +38,12 @@ class WithLibrary(Distribution):
         return True
 
 
-setup(version=VERSION, distclass=WithLibrary, cmdclass={"build_ext": BuildLibrary})
+def requirements() -> list[str]:
+    """Debian's h5py goes by another name, so pip would fetch a second one, or fail with no network."""
+    names = {found.metadata["Name"] for found in importlib.metadata.distributions()}
+    has_system_h5py = "h5py" not in names and importlib.util.find_spec("h5py") is not None
+    others = ["numpy", "matplotlib", "pillow", "scikit-image", "plotly", "tomli; python_version < '3.11'"]
+    return others if has_system_h5py else [*others, "h5py"]
+
+
+setup(version=VERSION, install_requires=requirements(), distclass=WithLibrary, cmdclass={"build_ext": BuildLibrary})

@@ -45,7 +45,7 @@ def test_pip_installs_from_git_and_from_the_wheel_that_it_built(tmp_path):
     for name in ("from-git", "from-wheel"):
         place = tmp_path / name
         output_of([sys.executable, "-m", "venv", "--system-site-packages", str(place)])
-        offline = "--no-index", "--no-build-isolation", "--no-deps"
+        offline = "--no-index", "--no-build-isolation"
         output_of([f"{place}/bin/pip", "install", *offline, "--cache-dir", f"{tmp_path}/cache", source])
         assert run_readme_example(f"{place}/bin/python", tmp_path).startswith(str(place))
         assert "scene.png" in output_of([f"{place}/bin/vring-plot", f"{tmp_path}/out/ring"])

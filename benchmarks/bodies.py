@@ -119,8 +119,8 @@ def steady_sphere() -> bool:
     return all(abs(drag / SPHERE_DRAG[100] - 1) < 0.05 and abs(gap) < 0.01 for drag, gap in zip(drags, gaps))
 
 
-def shedding_sphere() -> bool:
-    """The means are over the last 15 units of time, in which the wake leans to one side and sheds."""
+def leaning_sphere() -> bool:
+    """The means are over the last 15 units of time, in which the wake leans to one side."""
     sizes = (20, 14)
     results = run_all([("sphere.toml", f"sphere-300-{n}", {"grid.spacing": 1 / n}) for n in sizes])
     drags, lifts = (

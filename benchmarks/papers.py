@@ -29,7 +29,7 @@ PARTS = {
     "cylinder": bodies.started_cylinder,
     "street": bodies.street,
     "sphere": bodies.steady_sphere,
-    "sphere-300": bodies.shedding_sphere,
+    "sphere-300": bodies.leaning_sphere,
     "plate": bodies.plate,
     "re5000": turbulence.taylor_green,
     "grid-turbulence": turbulence.grid_turbulence,

@@ -76,6 +76,7 @@ vring_test(papers validation ${Python3_EXECUTABLE} benchmarks/papers.py)
 vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 re1600-peak reconnection)
 vring_test(lines_and_knots validation ${Python3_EXECUTABLE} benchmarks/papers.py kelvin crow touching-rings trefoil exact-vortices)
 vring_test(bodies_published validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder street sphere sphere-300)
+# This and subgrid_re5000 miss their goals, and fail; docs/validation.md has the figures.
 vring_test(plate_published validation ${Python3_EXECUTABLE} benchmarks/papers.py plate)
 vring_test(subgrid_model validation ${Python3_EXECUTABLE} benchmarks/papers.py grid-turbulence laminar-ring)
 vring_test(subgrid_re5000 validation ${Python3_EXECUTABLE} benchmarks/papers.py re5000)

@@ -31,7 +31,7 @@ typedef void vring_gather_loop(const vring_node_map *map, const double *const *p
 static inline double vring_slope_weight(int reach, int step) {
   static const double weights[][4] = {
       {2.0 / 3, -1.0 / 12}, {3.0 / 4, -3.0 / 20, 1.0 / 60}, {4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280}};
-  return (reach == 2 ? weights[0] : reach == 3 ? weights[1] : weights[2])[step - 1];
+  return weights[reach == 2 ? 0 : reach == 3 ? 1 : 2][step - 1];
 }
 
 /* By central differences, with alpha the strength at a node:

@@ -31,39 +31,43 @@ def worst(errors: Array) -> str:
     return f"{errors[abs(errors).argmax()]:+.1%}"
 
 
-def started_cylinder() -> bool:
-    """At Re = 40 the published curve is itself over 5% below a converged solution before U t / R = 0.9. So it is
-    held to from 1 on, and the plain solver all along."""
-    cases = [(550, 96), (40, 40), (550, 64), (40, 28)]
-    keys: Keys = {**STARTED, "output.diagnostics_every": 3}
-    results = run_all(
-        [
-            ("cylinder.toml", f"cylinder-{re}-{n}", {**keys, "viscosity": 1 / re, "grid.spacing": 1 / n})
-            for re, n in cases
-        ]
-    )
-    plain = polar_drag(40, 6)
-    rows, passed = [], True
-    for (reynolds, cells), result in zip(cases, results):
-        published = list(CYLINDER_DRAG[reynolds]), list(CYLINDER_DRAG[reynolds].values())
-        times = np.array([0.5, *(t for t in published[0] if 0.5 < t < 6), 6])
-        drag = np.interp(times, 2 * result["time"], 2 * result["body0_force_x"])
-        errors, beside_plain = drag / np.interp(times, *published) - 1, drag / np.interp(times, *plain) - 1
-        if reynolds == 40:
-            passed &= abs(errors[times >= 1]).max() < 0.05 and abs(beside_plain).max() < 0.02
-            plain_errors = np.interp(times, *plain) / np.interp(times, *published) - 1
-        else:
-            passed &= abs(errors).max() < 0.05
-        rows.append(
-            [reynolds, cells, worst(errors), worst(errors[times >= 1]), worst(beside_plain) if reynolds == 40 else ""]
-        )
-    rows.append([40, "the plain solver", worst(plain_errors), worst(plain_errors[times >= 1]), ""])
+def started_drags(reynolds: int, sizes: tuple[int, int]) -> tuple[Array, Array, dict[str, Array]]:
+    """The published curve's U t / R from 0.5 to 6, its drag coefficients, and vring's at each D / h."""
+    keys: Keys = {**STARTED, "output.diagnostics_every": 3, "viscosity": 1 / reynolds}
+    results = run_all([("cylinder.toml", f"cylinder-{reynolds}-{n}", {**keys, "grid.spacing": 1 / n}) for n in sizes])
+    curve = CYLINDER_DRAG[reynolds]
+    times = np.array([0.5, *(t for t in curve if 0.5 < t < 6), 6])
+    drags = {
+        f"D / h = {n}": np.interp(times, 2 * result["time"], 2 * result["body0_force_x"])
+        for n, result in zip(sizes, results)
+    }
+    return times, np.interp(times, list(curve), list(curve.values())), drags
+
+
+def largest_drag_error(title: str, times: Array, reference: Array, drags: dict[str, Array]) -> float:
+    errors = {name: drag / reference - 1 for name, drag in drags.items()}
     print_table(
-        "The drag of a cylinder that is started at once, at worst",
-        ["Re", "D / h", "against the published, U t / R from 0.5 to 6", "from 1", "against the plain solver"],
-        rows,
+        f"The drag of a cylinder that is started at once, {title}",
+        ["solution", "at worst, U t / R from 0.5 to 6", "from 1"],
+        ([name, worst(error), worst(error[times >= 1])] for name, error in errors.items()),
     )
-    return bool(passed)
+    return max(float(abs(error).max()) for error in errors.values())
+
+
+def started_cylinder() -> bool:
+    published = largest_drag_error("at Re = 550, against the published", *started_drags(550, (96, 64)))
+    times, _, drags = started_drags(40, (40, 28))
+    plain = np.interp(times, *polar_drag(40, 6))
+    beside_plain = largest_drag_error("at Re = 40, against the plain solver", times, plain, drags)
+    return published < 0.05 and beside_plain < 0.02
+
+
+def started_cylinder_at_40() -> bool:
+    times, published, drags = started_drags(40, (40, 28))
+    title = "at Re = 40, against the published"
+    passed = largest_drag_error(title, times, published, drags) < 0.05
+    largest_drag_error(f"{title}, without vring", times, published, {"plain": np.interp(times, *polar_drag(40, 6))})
+    return passed
 
 
 def strouhal_number(result: Result, start: float) -> float:
@@ -153,6 +157,31 @@ def plate() -> bool:
         ),
     )
     return bool(abs(errors).max() < 0.12)
+
+
+def plate_section() -> bool:
+    """In the plane a fine grid is cheap, so it shows what the coarse grids of `plate` do to the forces."""
+    groups = [(48, 50, 52), (28, 32, 36), (16, 20, 24)]
+    cases = [(n, degrees) for n in (100, *np.ravel(groups)) for degrees in PLATE]
+    box: Keys = {"body.0.shape": "box", "body.0.radius": None, "body.0.size": [1, 0.04]}
+    keys: Keys = {**STARTED, **box, "time.end": 2, "output.diagnostics_every": 1}
+    results = run_all(
+        [
+            ("cylinder.toml", f"section-{n}-{a}", {**keys, "grid.spacing": 1 / n, "body.0.angle": -np.radians(a)})
+            for n, a in cases
+        ]
+    )
+    forces = np.array([[mean_after(result, f"body0_force_{axis}", 1.5) for axis in "yx"] for result in results])
+    errors = (forces.reshape(-1, len(PLATE), 2)[1:] / forces[: len(PLATE)] - 1).reshape(len(groups), -1, 2)
+    print_table(
+        "The plate's section at all three angles, from U t / c = 1.5 to 2, against c / h = 100",
+        ["c / h", "lift", "drag"],
+        (
+            [f"{sizes[0]} to {sizes[-1]}", *(f"{e.min():+.1%} to {e.max():+.1%}" for e in error.T)]
+            for sizes, error in zip(groups, errors)
+        ),
+    )
+    return bool(abs(errors[0]).max() < 0.05)
 
 
 def added_to_step(case: str, keys: Keys, start: float) -> list[object]:

@@ -75,10 +75,11 @@ set_tests_properties(restart ranks output trust domains every_kind starving read
 vring_test(papers validation ${Python3_EXECUTABLE} benchmarks/papers.py)
 vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 re1600-peak reconnection)
 vring_test(lines_and_knots validation ${Python3_EXECUTABLE} benchmarks/papers.py kelvin crow touching-rings trefoil exact-vortices)
-vring_test(bodies_published validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder street sphere sphere-300)
-# This and subgrid_re5000 miss their goals, and fail; docs/validation.md has the figures.
-vring_test(plate_published validation ${Python3_EXECUTABLE} benchmarks/papers.py plate)
+vring_test(bodies_published validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder street sphere sphere-300 plate-section)
 vring_test(subgrid_model validation ${Python3_EXECUTABLE} benchmarks/papers.py grid-turbulence laminar-ring)
+# These three miss their goals, and fail; docs/validation.md has the figures.
+vring_test(cylinder_re40 validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder-40)
+vring_test(plate_published validation ${Python3_EXECUTABLE} benchmarks/papers.py plate)
 vring_test(subgrid_re5000 validation ${Python3_EXECUTABLE} benchmarks/papers.py re5000)
 vring_test(all_domains validation ${CMAKE_COMMAND} -E env VRING_TEST_ALL_DOMAINS=1 ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:test_poisson>)
 vring_test(all_domains_by_kernel validation ${CMAKE_COMMAND} -E env VRING_TEST_ALL_DOMAINS=1 ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:test_ewald>)

@@ -11,15 +11,17 @@ enum { MOST_CONTACTS = 1 << 18 };
 
 static vring_contact *contacts_in(const vring_table *table) { return (vring_contact *)table->values; }
 
-/* Keeps those of some runs of nodes, and of other runs at the next step. */
+/* Keeps those of some runs of nodes, and of other runs at the next step. Warnings do not wait. */
 static vring_status thin_out(vring_flow *flow, vring_table *contacts) {
   enum { NODES_IN_RUN = 1024 };
   const uint64_t one_in = (uint64_t)(2 * (contacts->total / MOST_CONTACTS));
   int64_t kept = 0;
-  for (int64_t c = 0; c < contacts->count; c++)
-    if ((scramble((uint64_t)contacts_in(contacts)[c].index / NODES_IN_RUN) + (uint64_t)flow->step) % one_in ==
-        0)
-      contacts_in(contacts)[kept++] = contacts_in(contacts)[c];
+  for (int64_t c = 0; c < contacts->count; c++) {
+    const vring_contact *contact = &contacts_in(contacts)[c];
+    const uint64_t turn = scramble((uint64_t)contact->index / NODES_IN_RUN) + (uint64_t)flow->step;
+    if (turn % one_in == 0 || contact->kind == VRING_TOUCHES_UNEQUAL)
+      contacts_in(contacts)[kept++] = *contact;
+  }
   contacts->count = kept;
   vring_warn(&flow->notices,
              "over %d segments touch other strands at once, so some wait for a later step to reconnect; make "
@@ -50,8 +52,7 @@ static void set_unequal_aside(vring_flow *flow, vring_table *contacts) {
   if (kept < contacts->count)
     vring_warn(&flow->notices,
                "strands of unequal circulation have met. They cannot reconnect, and are left as they are; "
-               "make each vortex "
-               "of filaments of one circulation, or use viscous particles.");
+               "make each vortex of filaments of one circulation, or use viscous particles.");
   contacts->count = kept;
 }
 

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import argparse
 import importlib.util
+import signal
 import sys
 from pathlib import Path
 
@@ -84,6 +85,7 @@ def main(words: list[str]) -> int:
     except (PlotError, OSError) as error:
         print(f"vring-plot: error: {error}", file=sys.stderr)
         return 2
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # so that `| head` ends this quietly
     print(*paths, sep="\n")
     return 0
 

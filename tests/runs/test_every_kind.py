@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from cases import CASES, case
+from cases import CASES, SMALL_CASES, case
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -14,10 +14,11 @@ def test_runs_restarts_and_resumes(vring, name):
         "sample.0.points": [2] * dimension,
     }
     steps = 2 if name == "multipole" else 9
-    vring(*case(name, steps - 1, **sample), ranks=3, output="run")
-    result = vring(*case(name, steps, **sample), ranks=2, output="run", options=["--restart"])
+    size = SMALL_CASES[name] if name == "particles" else {}
+    vring(*case(name, steps - 1, **size, **sample), ranks=3, output="run")
+    result = vring(*case(name, steps, **size, **sample), ranks=2, output="run", options=["--restart"])
     assert result.summary["steps"] == steps
-    resumed = vring(*case(name, 0, **{"resume.file": result.snapshots[-1]}), ranks=3)
+    resumed = vring(*case(name, 0, **size, **{"resume.file": result.snapshots[-1]}), ranks=3)
     np.testing.assert_array_equal(resumed.dataset("position"), result.dataset("position"))
     np.testing.assert_allclose(resumed.dataset("velocity"), result.dataset("velocity"), atol=1e-9)
     assert resumed["time"][0] == result["time"][-1]

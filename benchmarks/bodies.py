@@ -44,30 +44,30 @@ def started_drags(reynolds: int, sizes: tuple[int, int]) -> tuple[Array, Array, 
     return times, np.interp(times, list(curve), list(curve.values())), drags
 
 
-def largest_drag_error(title: str, times: Array, reference: Array, drags: dict[str, Array]) -> float:
-    errors = {name: drag / reference - 1 for name, drag in drags.items()}
+def drag_errors(title: str, times: Array, reference: Array, drags: dict[str, Array]) -> Array:
+    """Prints the worst, and gives their sizes for each solution and time."""
+    errors = np.array(list(drags.values())) / reference - 1
     print_table(
         f"The drag of a cylinder that is started at once, {title}",
         ["solution", "at worst, U t / R from 0.5 to 6", "from 1"],
-        ([name, worst(error), worst(error[times >= 1])] for name, error in errors.items()),
+        ([name, worst(error), worst(error[times >= 1])] for name, error in zip(drags, errors)),
     )
-    return max(float(abs(error).max()) for error in errors.values())
+    return np.asarray(abs(errors))
 
 
 def started_cylinder() -> bool:
-    published = largest_drag_error("at Re = 550, against the published", *started_drags(550, (96, 64)))
-    times, _, drags = started_drags(40, (40, 28))
+    at_550 = drag_errors("at Re = 550, against the published", *started_drags(550, (96, 64)))
+    times, published, drags = started_drags(40, (40, 28))
     plain = np.interp(times, *polar_drag(40, 6))
-    beside_plain = largest_drag_error("at Re = 40, against the plain solver", times, plain, drags)
-    return published < 0.05 and beside_plain < 0.02
+    at_40 = drag_errors("at Re = 40, against the published", times, published, drags)
+    beside_plain = drag_errors("at Re = 40, against the plain solver", times, plain, drags)
+    drag_errors("at Re = 40, against the published, without vring", times, published, {"the plain solver": plain})
+    return bool(at_550.max() < 0.05 and at_40[:, times >= 1].max() < 0.05 and beside_plain.max() < 0.02)
 
 
 def started_cylinder_at_40() -> bool:
-    times, published, drags = started_drags(40, (40, 28))
-    title = "at Re = 40, against the published"
-    passed = largest_drag_error(title, times, published, drags) < 0.05
-    largest_drag_error(f"{title}, without vring", times, published, {"plain": np.interp(times, *polar_drag(40, 6))})
-    return passed
+    """The whole goal, from U t / R = 0.5. It has a part of its own, so that its miss hides no other."""
+    return bool(drag_errors("at Re = 40, against the published", *started_drags(40, (40, 28))).max() < 0.05)
 
 
 def strouhal_number(result: Result, start: float) -> float:

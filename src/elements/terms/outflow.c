@@ -43,7 +43,7 @@ int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds) {
     for (int d = 0; d < 3; d++)
       farthest[d] = (fading.normal[d] > 0 ? bounds->high
                                           : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
-    if (dot3(farthest, fading.normal) > dot3(fading.point, fading.normal)) return o;
+    if (vring_fading_distance(&fading, farthest) > 0) return o;
   }
   return -1;
 }

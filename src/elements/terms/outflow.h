@@ -19,7 +19,7 @@ vring_fading vring_fading_of(const vring_flow *flow, int outflow);
 
 static inline double vring_fading_distance(const vring_fading *fading, const double *position) {
   double distance = 0;
-  for (int d = 0; d < fading->dimension; d++)
+  for (int d = 0; d < 3 && d < fading->dimension; d++)
     distance += (position[d] - fading->point[d]) * fading->normal[d];
   return distance;
 }

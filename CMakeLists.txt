@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(vring VERSION 0.1.0 DESCRIPTION "A parallel vortex solver" LANGUAGES C CXX)
+project(vring VERSION 0.2.0 DESCRIPTION "A parallel vortex solver" LANGUAGES C CXX)
 
 option(VRING_TESTS "Build the tests, if cmocka and pytest are there" ON)
 option(VRING_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

@@ -12,7 +12,7 @@ typedef enum { VRING_OK = 0, VRING_FAILED = 1, VRING_BAD_INPUT = 2 } vring_statu
 /* What the latest failure on this thread was. Valid until the next vring call. */
 const char *vring_error_message(void);
 
-/* Such as "0.1.0". */
+/* Such as "0.2.0". */
 const char *vring_version(void);
 
 #ifdef __cplusplus

@@ -16,6 +16,10 @@ void vring_record_set(vring_record *record, const char *name, double value) {
   record->value[i] = value;
 }
 
+bool vring_record_has(const vring_record *record, const char *name) {
+  return place_of(record, name) < record->count;
+}
+
 double vring_record_get(const vring_record *record, const char *name) {
   const int i = place_of(record, name);
   return i < record->count ? record->value[i] : 0;

@@ -2,6 +2,8 @@
 #ifndef VRING_BASE_RECORD_H
 #define VRING_BASE_RECORD_H
 
+#include <stdbool.h>
+
 enum { VRING_RECORD_SIZE = 640, VRING_NAME_SIZE = 48 };
 
 typedef struct {
@@ -12,6 +14,8 @@ typedef struct {
 
 /* Names are the program's own, and stay within the sizes above. */
 void vring_record_set(vring_record *record, const char *name, double value);
+bool vring_record_has(const vring_record *record, const char *name);
+
 /* Zero for a name that was never set. */
 double vring_record_get(const vring_record *record, const char *name);
 void vring_record_add(vring_record *record, const char *name, double increment);

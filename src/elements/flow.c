@@ -1,5 +1,7 @@
 #include "elements/flow.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/maths.h"
@@ -48,59 +50,83 @@ void vring_flow_free(vring_flow *flow) {
   vring_bodies_free(&flow->bodies);
   vring_field_free(&flow->field);
   vring_text_free(&flow->notices.lines);
+  vring_text_free(&flow->verdict);
 }
 
-static const vring_member flow_members[] = {LASTING(vring_flow, start_time),
-                                            LASTING(vring_flow, longest_step),
-                                            LASTING(vring_flow, log_slowdown),
-                                            LASTING(vring_flow, exhausted),
-                                            LASTING(vring_flow, expected_count),
-                                            LASTING(vring_flow, first_initial_tracer),
-                                            LASTING(vring_flow, radius),
-                                            LASTING(vring_flow, keeps_room),
-                                            LASTING(vring_flow, error_length),
-                                            LASTING(vring_flow, error_strength),
-                                            LASTING(vring_flow, turning.fastest),
-                                            LASTING(vring_flow, turning.typical),
-                                            LASTING(vring_flow, turning_wait),
-                                            LASTING(vring_flow, turning_due),
-                                            LASTING(vring_flow, turning_count),
-                                            LASTING(vring_flow, watch.step),
-                                            LASTING(vring_flow, watch.size),
-                                            LASTING(vring_flow, watch.peak),
-                                            LASTING(vring_flow, watch.latest_size),
-                                            LASTING(vring_flow, watch.first_size),
-                                            LASTING(vring_flow, watch.first_circulation),
-                                            LASTING(vring_flow, watch.centre[0]),
-                                            LASTING(vring_flow, watch.centre[1]),
-                                            LASTING(vring_flow, watch.centre[2]),
-                                            LASTING(vring_flow, watch.first_impulse[0]),
-                                            LASTING(vring_flow, watch.first_impulse[1]),
-                                            LASTING(vring_flow, watch.first_impulse[2]),
-                                            LASTING(vring_flow, watch.first_energy),
-                                            LASTING(vring_flow, watch.least_energy),
-                                            LASTING(vring_flow, watch.energy_scale),
-                                            LASTING(vring_flow, watch.first_step),
-                                            LASTING(vring_flow, watch.warned),
-                                            LASTING(vring_flow, watch.blown_up),
-                                            LASTING(vring_flow, watch.first_speed),
-                                            LASTING(vring_flow, watch.is_stale),
-                                            LASTING(vring_flow, bodies.degree),
-                                            LASTING(vring_flow, bodies.duration),
-                                            LASTING(vring_flow, bodies.is_sharp),
-                                            LASTING(vring_flow, bodies.were_driven),
-                                            LASTING(vring_flow, bodies.rounds),
-                                            LASTING(vring_flow, bodies.has_slipped),
-                                            {0}};
+void vring_flow_lose(vring_flow *flow, const char *format, ...) {
+  vring_watch *watch = &flow->lasting.watch;
+  if (watch->is_lost != 0) return;
+  watch->is_lost = 1;
+  watch->trusted_until = flow->time - flow->latest_step;
+
+  char verdict[VRING_MESSAGE_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(verdict, sizeof verdict, format, arguments);
+  va_end(arguments);
+  vring_text_add(&flow->verdict, "%s", verdict);
+}
+
+static const vring_member flow_members[] = {
+    STORED("start_time", vring_flow, start_time),
+    STORED("longest_step", vring_flow, longest_step),
+    STORED("log_slowdown", vring_flow, log_slowdown),
+    STORED("exhausted", vring_flow, exhausted),
+    STORED("expected_count", vring_flow, expected_count),
+    STORED("first_initial_tracer", vring_flow, first_initial_tracer),
+    STORED("radius", vring_flow, radius),
+    STORED("is_field", vring_flow, is_field),
+    STORED("peak_strength", vring_flow, peak_strength),
+    STORED("enstrophy_lost", vring_flow, enstrophy_lost),
+    STORED("error_length", vring_flow, error_length),
+    STORED("error_strength", vring_flow, error_strength),
+    STORED("turning.fastest", vring_flow, turning.fastest),
+    STORED("turning.typical", vring_flow, turning.typical),
+    STORED("turning_wait", vring_flow, turning_wait),
+    STORED("turning_due", vring_flow, turning_due),
+    STORED("turning_count", vring_flow, turning_count),
+    STORED("watch.step", vring_flow, watch.step),
+    STORED("watch.size", vring_flow, watch.size),
+    STORED("watch.peak", vring_flow, watch.peak),
+    STORED("watch.latest_size", vring_flow, watch.latest_size),
+    STORED("watch.first_size", vring_flow, watch.first_size),
+    STORED("watch.first_circulation", vring_flow, watch.first_circulation),
+    STORED("watch.centre[0]", vring_flow, watch.centre[0]),
+    STORED("watch.centre[1]", vring_flow, watch.centre[1]),
+    STORED("watch.centre[2]", vring_flow, watch.centre[2]),
+    STORED("watch.first_impulse[0]", vring_flow, watch.first_impulse[0]),
+    STORED("watch.first_impulse[1]", vring_flow, watch.first_impulse[1]),
+    STORED("watch.first_impulse[2]", vring_flow, watch.first_impulse[2]),
+    STORED("watch.first_energy", vring_flow, watch.first_energy),
+    STORED("watch.least_energy", vring_flow, watch.least_energy),
+    STORED("watch.energy_scale", vring_flow, watch.energy_scale),
+    STORED("watch.first_step", vring_flow, watch.first_step),
+    STORED("watch.warned", vring_flow, watch.warned),
+    STORED("watch.blown_up", vring_flow, watch.blown_up),
+    STORED("watch.is_lost", vring_flow, watch.is_lost),
+    STORED("watch.trusted_until", vring_flow, watch.trusted_until),
+    STORED("watch.resolved_at", vring_flow, watch.resolved_at),
+    STORED("watch.first_speed", vring_flow, watch.first_speed),
+    STORED("watch.is_stale", vring_flow, watch.is_stale),
+    STORED("bodies.degree", vring_flow, bodies.degree),
+    STORED("bodies.duration", vring_flow, bodies.duration),
+    STORED("bodies.is_sharp", vring_flow, bodies.is_sharp),
+    STORED("bodies.were_driven", vring_flow, is_driven),
+    STORED("bodies.rounds", vring_flow, bodies.rounds),
+    STORED("bodies.has_slipped", vring_flow, bodies.has_slipped),
+    {0}};
 
 static void save_members(const vring_member *members, const void *owner, vring_record *record) {
   for (const vring_member *member = members; member->name; member++)
     vring_record_set(record, member->name, *vring_member_in(owner, member));
 }
 
-static void load_members(const vring_member *members, void *owner, const vring_record *record) {
-  for (const vring_member *member = members; member->name; member++)
+static vring_status load_members(const vring_member *members, void *owner, const vring_record *record) {
+  for (const vring_member *member = members; member->name; member++) {
+    if (!vring_record_has(record, member->name)) return REFUSE("it lacks the number \"%s\"", member->name);
     *vring_member_in(owner, member) = vring_record_get(record, member->name);
+  }
+  return VRING_OK;
 }
 
 void vring_flow_save(const vring_flow *flow, vring_record *record) {
@@ -108,9 +134,9 @@ void vring_flow_save(const vring_flow *flow, vring_record *record) {
   save_members(flow->kind->members, flow->state, record);
 }
 
-void vring_flow_load(vring_flow *flow, const vring_record *record) {
-  load_members(flow_members, flow, record);
-  load_members(flow->kind->members, flow->state, record);
+vring_status vring_flow_load(vring_flow *flow, const vring_record *record) {
+  TRY(load_members(flow_members, flow, record));
+  return load_members(flow->kind->members, flow->state, record);
 }
 
 int64_t vring_flow_targets(const vring_flow *flow) {

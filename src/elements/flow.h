@@ -24,9 +24,10 @@ static inline double *vring_member_in(const void *owner, const vring_member *mem
   return (double *)((const char *)owner + member->offset);
 }
 
-/* For a struct that keeps such numbers in one called `lasting`. Renaming a member changes the format. */
-#define LASTING(type, member) \
-  { #member, offsetof(type, lasting.member) }
+/* For a struct that keeps such numbers in one called `lasting`. The name is part of the format: a new one
+ * needs a line in output/migration.c. */
+#define STORED(name, type, member) \
+  { name, offsetof(type, lasting.member) }
 
 /* A node of a filament that the caller gives. Its particles and blobs are rows of position and strength. */
 typedef struct {
@@ -47,8 +48,8 @@ typedef struct {
   bool writes_motion; /* `write` adds the position and the velocity too, in an order of its own */
 
   /* In radians. An automatic step of RK4 turns so far, by kernel and on a mesh; see run/pace.c. A given one
-   * is warned of if it turns the fastest past the last. */
-  double turn_by_kernel, turn_on_mesh, unstable_turn;
+   * is divided if it turns the fastest past the last. */
+  double turn_by_kernel, turn_on_mesh, longest_turn;
 
   size_t state_size;           /* of its own struct, which starts zeroed at flow->state */
   const vring_member *members; /* of that struct, which a checkpoint holds */
@@ -71,18 +72,20 @@ typedef struct {
   vring_status (*gap)(vring_flow *flow, double *gap);
   /* Optional. Sets flow->rate, in place of vring_flow_advect. */
   vring_status (*rate)(vring_flow *flow);
-  /* Optional. Before the first step from a snapshot, which step 0 has shown as it was. */
+  /* Optional. Before the first step. Step 0 has shown a snapshot, or single particles, as they were given. */
   vring_status (*settle)(vring_flow *flow);
   /* For bodies at the start. Rezones on the mesh, and takes the peak that pruning refers to anew. */
   vring_status (*rezone_afresh)(vring_flow *flow);
   /* Splits, filters or rezones. Calls vring_flow_touch if it changes a row. */
   vring_status (*after_step)(vring_flow *flow);
 
+  /* Calls vring_flow_lose if the elements do not resolve the flow: at step 0 and after every step. It
+   * may skip steps for its cost, but not the last. */
+  vring_status (*check_resolution)(vring_flow *flow, bool is_last);
+
   /* Adds this kind's columns to a row of diagnostics, and its datasets to a snapshot. */
   vring_status (*diagnose)(vring_flow *flow, vring_record *row);
   vring_status (*write)(vring_flow *flow, vring_h5 *snapshot);
-  /* Optional. Adds the columns that format 1 lacks. They come last, so that its own keep their places. */
-  vring_status (*diagnose_more)(vring_flow *flow, vring_record *row);
   /* Optional. Adds to summary.json. */
   void (*summarise)(const vring_flow *flow, vring_record *summary);
   /* Optional. Frees what flow->state holds. */
@@ -102,6 +105,9 @@ typedef struct {
   double first_step;   /* that vring would have picked */
   double warned;       /* a bit for each kind of warning */
   double blown_up;
+  double is_lost;       /* the run no longer follows the flow */
+  double trusted_until; /* the time up to which it did */
+  double resolved_at;   /* the latest time at which the energy was seen to be right */
 } vring_watch;
 
 struct vring_flow {
@@ -118,25 +124,27 @@ struct vring_flow {
   vring_table rows[VRING_GROUPS];
   vring_bodies bodies;
   struct {
-    double start_time;           /* of step 0 */
-    double longest_step;         /* that is stable; 0 if there is no such limit */
-    double log_slowdown;         /* a step of dt advances the time by dt / exp(this) */
-    double exhausted;            /* nonzero: the run is over, whatever time.end says */
-    double expected_count;       /* of elements after the first step, where more than at first */
-    double first_initial_tracer; /* the index of the first that began as an element */
-    double radius;               /* of the vorticity at step 0, as a root mean square */
-    double error_length;         /* that rk45's tolerance is a share of; 0 in a run that format 1 began */
-    double error_strength;       /* the same for strengths */
-    double keeps_room;           /* for viscosity, as a run of format 1 did not */
-    vring_turning turning;       /* as last measured */
-    double turning_count;        /* of elements then */
+    double start_time;                /* of step 0 */
+    double longest_step;              /* that is stable; 0 if there is no such limit */
+    double log_slowdown;              /* a step of dt advances the time by dt / exp(this) */
+    double exhausted;                 /* nonzero: the run is over, whatever time.end says */
+    double expected_count;            /* of elements after the first step, where more than at first */
+    double first_initial_tracer;      /* the index of the first that began as an element */
+    double radius;                    /* of the vorticity at step 0, as a root mean square */
+    double error_length;              /* that rk45's tolerance is a share of */
+    double error_strength;            /* the same for strengths */
+    vring_turning turning;            /* as last measured */
+    double turning_count;             /* of elements then */
     double turning_wait, turning_due; /* the steps from then to the next measurement, and that step */
+    double is_field;       /* the blobs or particles sample a smooth field, and are not single vortices */
+    double peak_strength;  /* that pruning refers to */
+    double enstrophy_lost; /* to rezoning, as a share; see grid/resolution.h */
+    double is_driven;      /* by an external velocity, in the latest step */
     vring_watch watch;
     struct {
       double degree, duration; /* of their latest vring_correction */
       double rounds;           /* of those, so far */
       double is_sharp;         /* their vring_grip */
-      double were_driven;      /* by an external velocity, in the latest step */
       double has_slipped;      /* and was warned of */
     } bodies;
   } lasting;
@@ -159,6 +167,7 @@ struct vring_flow {
   double energy;
   int64_t energy_evaluation; /* the one that `energy` goes with */
   vring_notices notices;
+  vring_text verdict; /* how the flow was lost, until the guard has acted on that */
 };
 
 const vring_kind *vring_kind_of(vring_elements elements);
@@ -172,9 +181,15 @@ vring_status vring_flow_refuse_behind_mirrors(const vring_flow *flow, const vrin
                                               const char *key);
 void vring_flow_free(vring_flow *flow);
 
-/* The lasting numbers of the flow and its kind, to and from a checkpoint's record. One that it lacks is 0. */
+/* The lasting numbers of the flow and its kind, to and from a checkpoint's record. Refuses a record that
+ * lacks one. */
 void vring_flow_save(const vring_flow *flow, vring_record *record);
-void vring_flow_load(vring_flow *flow, const vring_record *record);
+vring_status vring_flow_load(vring_flow *flow, const vring_record *record);
+
+/* Tells the guard that the elements no longer follow the flow: what went wrong, and the value that would do,
+ * with no full stop. The run is then refused or stopped, or with time.guard = false warned. Only the first
+ * call counts. All ranks call it alike. */
+void vring_flow_lose(vring_flow *flow, const char *format, ...) PRINTF_LIKE(2);
 
 static inline void vring_flow_touch(vring_flow *flow) {
   flow->rate_is_current = false;

@@ -56,10 +56,8 @@ typedef struct {
   double size, total[3], squares[3];
 } strength_sums;
 
-static vring_status sum_strengths(const vring_flow *flow, strength_sums *sums) {
-  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
+static void add_strengths(const vring_flow *flow, const vring_table *rows, strength_sums *sums) {
   const int components = vring_space_components(flow->settings->space);
-  *sums = (strength_sums){0};
   for (int64_t i = 0; i < rows->count; i++) {
     double strength[3] = {0};
     vring_copy_row(strength + 3 - components, vring_row(rows, i) + flow->settings->dimension, components);
@@ -69,18 +67,19 @@ static vring_status sum_strengths(const vring_flow *flow, strength_sums *sums) {
       sums->squares[c] += square(strength[c]);
     }
   }
-  return vring_sum(flow->team, (double *)sums, WIDTH_OF(strength_sums));
 }
 
 /* A snapshot's total is what its run lost to pruning, and that of random particles is their noise. */
-vring_status vring_gridded_check_total(vring_flow *flow) {
+static vring_status check_total(const vring_flow *flow, const vring_table *more, vring_notices *notices) {
   const double worth_a_warning = 1e-3;
   const double too_much = 0.02;
   const vring_settings *settings = flow->settings;
   if (!vring_domain_repeats(&settings->field.domain) || flow->rows[VRING_ELEMENTS].total == 0)
     return VRING_OK;
-  strength_sums sums;
-  TRY(sum_strengths(flow, &sums));
+  strength_sums sums = {0};
+  add_strengths(flow, &flow->rows[VRING_ELEMENTS], &sums);
+  add_strengths(flow, more, &sums);
+  TRY(vring_sum(flow->team, (double *)&sums, WIDTH_OF(sums)));
 
   for (int c = 0; c < 3; c++) {
     const double share = fabs(sums.total[c]) / sums.size;
@@ -92,13 +91,21 @@ vring_status vring_gridded_check_total(vring_flow *flow) {
                    "periodic in %c and %c holds none",
                    vring_axis_name(c), sums.total[c], share, vring_axis_name((c + 1) % 3),
                    vring_axis_name((c + 2) % 3));
-    if (share > too_much && !is_noise && !settings->resume_file)
+    if (share > too_much && !is_noise && (!settings->resume_file || more->total > 0))
       return BAD_KEY(settings, "domain.period",
                      "%s. Add as much of the opposite sign, or give one of those axes a period of 0",
                      vring_text_string(&fact));
-    vring_warn(&flow->notices, "%s. The velocity is that of the rest.", vring_text_string(&fact));
+    if (notices) vring_warn(notices, "%s. The velocity is that of the rest.", vring_text_string(&fact));
   }
   return VRING_OK;
+}
+
+vring_status vring_gridded_check_total(vring_flow *flow) {
+  return check_total(flow, &(vring_table){0}, &flow->notices);
+}
+
+vring_status vring_gridded_refuse_net_vorticity(const vring_flow *flow, const vring_table *more) {
+  return more->total > 0 ? check_total(flow, more, NULL) : VRING_OK;
 }
 
 bool vring_gridded_rezoning_is_due(const vring_flow *flow) {
@@ -106,7 +113,7 @@ bool vring_gridded_rezoning_is_due(const vring_flow *flow) {
   return flow->settings->rezone.method != VRING_REZONE_NONE && every > 0 && flow->step % every == 0;
 }
 
-static double longest_step(const vring_settings *settings, double bound) {
+double vring_gridded_viscous_step(const vring_settings *settings, double bound) {
   const double stability_interval = settings->time.integrator == VRING_EULER ? 2 : 2.78;
   return stability_interval * square(settings->spacing) / (settings->viscosity * bound);
 }
@@ -114,13 +121,13 @@ static double longest_step(const vring_settings *settings, double bound) {
 bool vring_gridded_step_is_stable(const vring_flow *flow, double bound) {
   const vring_settings *settings = flow->settings;
   return settings->viscosity == 0 || settings->time.integrator == VRING_RK45 ||
-         flow->next_step <= longest_step(settings, bound);
+         flow->next_step <= vring_gridded_viscous_step(settings, bound);
 }
 
 vring_status vring_gridded_limit_step(vring_flow *flow, double bound) {
   const vring_settings *settings = flow->settings;
   if (settings->viscosity == 0) return VRING_OK;
-  const double longest = longest_step(settings, bound);
+  const double longest = vring_gridded_viscous_step(settings, bound);
   flow->lasting.longest_step = longest;
   if (vring_gridded_step_is_stable(flow, bound)) return VRING_OK;
   return BAD_KEY(

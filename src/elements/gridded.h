@@ -15,16 +15,27 @@ vring_status vring_gridded_check_prune(const vring_settings *settings);
 /* A file's digits may leave an element just off the mirror that it is on. */
 void vring_gridded_snap_to_mirrors(const vring_settings *settings, double *position);
 
-/* Collective. The largest strength; that of step 0 is the peak that pruning refers to. */
+/* Collective. The largest strength. */
 vring_status vring_gridded_peak(vring_flow *flow, double *peak);
 /* Collective. The velocity has no circulation round a periodic cell, so the vorticity through it must add up
  * to 0. Refuses a start that is far from that, and warns of one that is near. */
 vring_status vring_gridded_check_total(vring_flow *flow);
 
+/* Collective. The same for the elements with `more`, which the caller would add. */
+vring_status vring_gridded_refuse_net_vorticity(const vring_flow *flow, const vring_table *more);
+
+/* The strength below which an element is pruned. */
+static inline double vring_gridded_least(const vring_flow *flow) {
+  return flow->settings->rezone.prune * flow->lasting.peak_strength;
+}
+
 bool vring_gridded_rezoning_is_due(const vring_flow *flow);
 
-/* Refuses a fixed step at which viscosity is unstable, and limits one that adapts. `bound` is the largest
+/* The longest step at which viscosity is stable. `bound` is the largest
  * eigenvalue of the discrete Laplacian times h^2. */
+double vring_gridded_viscous_step(const vring_settings *settings, double bound);
+
+/* Refuses a fixed step past that, and limits one that adapts. */
 vring_status vring_gridded_limit_step(vring_flow *flow, double bound);
 /* Whether that would take the step. */
 bool vring_gridded_step_is_stable(const vring_flow *flow, double bound);

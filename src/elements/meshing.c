@@ -12,13 +12,13 @@ static const double bytes_beside_mesh = 300;
 /* With its own node of the mesh. */
 static const double bytes_in_full_box = 500;
 
-void vring_meshing_set_order(vring_flow *flow, int order) {
+void vring_meshing_switch(vring_flow *flow, bool is_on) {
   const vring_field_settings *field = &flow->settings->field;
   const vring_domain domain = vring_lift_domain(&field->domain);
   vring_cells *cells = &flow->field.cells;
   vring_field_forget(&flow->field);
-  cells->scheme = order > 0 ? vring_cell_scheme_of(order) : NULL;
-  vring_budget_price(&flow->budget, order > 0 ? bytes_in_full_box : vring_flow_bytes_by_kernel(flow));
+  cells->is_on = is_on;
+  vring_budget_price(&flow->budget, is_on ? bytes_in_full_box : vring_flow_bytes_by_kernel(flow));
   cells->team = flow->team;
   cells->simd = flow->field.simd;
   cells->memory = flow->budget.memory;
@@ -26,29 +26,32 @@ void vring_meshing_set_order(vring_flow *flow, int order) {
   vring_terms_attach(flow);
 }
 
-bool vring_meshing_is_optional(const vring_settings *settings) {
-  const bool needs_mesh =
-      vring_settings_need_mesh(settings) ||
-      (settings->elements == VRING_BLOBS && settings->rezone.method == VRING_REZONE_INTERPOLATE);
-  return settings->field.method == VRING_METHOD_AUTO && !vring_domain_repeats(&settings->field.domain) &&
-         !needs_mesh;
+bool vring_meshing_is_asked_for(const vring_settings *settings) {
+  return settings->field.method == VRING_METHOD_MESH || vring_settings_need_mesh(settings) ||
+         (settings->elements == VRING_BLOBS && settings->rezone.method == VRING_REZONE_INTERPOLATE &&
+          vring_settings_given(settings, "rezone.method"));
 }
 
-static double bound_on_mesh(const vring_settings *settings) {
+bool vring_meshing_is_optional(const vring_settings *settings) {
+  return !vring_meshing_is_asked_for(settings) && !vring_domain_repeats(&settings->field.domain);
+}
+
+double vring_mesh_diffusion_bound(const vring_settings *settings) {
   return settings->dimension * VRING_GRID_CURVATURE_BOUND;
 }
 
 /* Diffusion by kernel is stable with a longer step. */
 bool vring_meshing_suits(const vring_flow *flow) {
   const vring_settings *settings = flow->settings;
-  return settings->field.suits_cells && (!vring_meshing_is_optional(settings) ||
-                                         vring_gridded_step_is_stable(flow, bound_on_mesh(settings)));
+  return settings->field.suits_cells &&
+         (!vring_meshing_is_optional(settings) ||
+          vring_gridded_step_is_stable(flow, vring_mesh_diffusion_bound(settings)));
 }
 
 void vring_meshing_set_home(vring_flow *flow, const vring_bounds *bounds) {
   vring_cells *cells = &flow->field.cells;
   const vring_bounds wide = vring_cells_widen(cells, bounds);
-  cells->home = vring_cells_shape(cells->scheme, &cells->home.domain, cells->home.spacing, &wide);
+  cells->home = vring_cells_shape(&cells->home.domain, cells->home.spacing, &wide);
   cells->memory = flow->budget.memory - bytes_beside_mesh * (double)flow->rows[VRING_ELEMENTS].total;
 }
 
@@ -87,6 +90,6 @@ double vring_meshing_bytes(const vring_flow *flow, double count) {
 }
 
 double vring_meshing_diffusion_bound(const vring_flow *flow) {
-  return vring_field_is_in_cell(&flow->field) ? bound_on_mesh(flow->settings)
+  return vring_field_is_in_cell(&flow->field) ? vring_mesh_diffusion_bound(flow->settings)
                                               : vring_diffusion_bound(flow->settings->dimension);
 }

@@ -4,8 +4,11 @@
 
 #include "elements/flow.h"
 
-/* Turns vortex-in-cell on with the scheme of that order, or with 0 off. */
-void vring_meshing_set_order(vring_flow *flow, int order);
+/* Turns vortex-in-cell on or off. */
+void vring_meshing_switch(vring_flow *flow, bool is_on);
+
+/* Whether the user's own keys call for the mesh. */
+bool vring_meshing_is_asked_for(const vring_settings *settings);
 
 /* Whether `auto` is free to take a kernel instead. */
 bool vring_meshing_is_optional(const vring_settings *settings);
@@ -27,5 +30,8 @@ double vring_meshing_bytes(const vring_flow *flow, double count);
 
 /* The largest eigenvalue of the Laplacian that is in use, times the spacing squared. */
 double vring_meshing_diffusion_bound(const vring_flow *flow);
+
+/* The same for the mesh, in use or not. */
+double vring_mesh_diffusion_bound(const vring_settings *settings);
 
 #endif

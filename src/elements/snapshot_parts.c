@@ -11,6 +11,20 @@ vring_status vring_snapshot_require(vring_h5 *snapshot, const char *kind) {
   return REFUSE("%s: is a snapshot of %s, but this case needs one of %s", snapshot->path.text, found, kind);
 }
 
+vring_status vring_snapshot_set_members(vring_h5 *snapshot, const vring_member *members, int count,
+                                        const void *owner) {
+  for (int m = 0; m < count; m++)
+    TRY(vring_h5_set_number(snapshot, members[m].name, *vring_member_in(owner, &members[m]), VRING_FLOAT64));
+  return VRING_OK;
+}
+
+vring_status vring_snapshot_get_members(vring_h5 *snapshot, const vring_member *members, int count,
+                                        void *owner) {
+  for (int m = 0; m < count; m++)
+    TRY(vring_h5_get_number(snapshot, members[m].name, vring_member_in(owner, &members[m])));
+  return VRING_OK;
+}
+
 vring_status vring_snapshot_read_columns(vring_h5 *file, const char *name, int columns, vring_table *table,
                                          int column) {
   TABLE(part);

@@ -2,10 +2,17 @@
 #ifndef VRING_ELEMENTS_SNAPSHOT_PARTS_H
 #define VRING_ELEMENTS_SNAPSHOT_PARTS_H
 
+#include "elements/flow.h"
 #include "parallel/files/h5.h"
 
 /* Refuses a snapshot whose `elements` attribute is not `kind`. */
 vring_status vring_snapshot_require(vring_h5 *snapshot, const char *kind);
+
+/* Numbers of `owner`, as attributes under their names. One that is absent stays as it is. */
+vring_status vring_snapshot_set_members(vring_h5 *snapshot, const vring_member *members, int count,
+                                        const void *owner);
+vring_status vring_snapshot_get_members(vring_h5 *snapshot, const vring_member *members, int count,
+                                        void *owner);
 
 /* /position and /strength side by side, in equal blocks. Refuses values that are not finite. */
 vring_status vring_sources_read(vring_h5 *file, int dimension, int components, vring_table *sources);

@@ -12,9 +12,9 @@ static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
   double version = 0;
   TRY(vring_h5_get_number(file, "format_version", &version));
   TRY(vring_h5_get_number(file, "time", &flow->time));
-  if (version > VRING_SNAPSHOT_VERSION)
+  if (version > VRING_FORMAT_VERSION)
     return REFUSE("%s: has format version %g, from a later vring; this one reads up to %d", file->path.text,
-                  version, VRING_SNAPSHOT_VERSION);
+                  version, VRING_FORMAT_VERSION);
   if (!settings->time.by_steps && !(settings->time.end >= flow->time))
     return REFUSE("%s: is at time %g, past time.end = %g; give a later end", file->path.text, flow->time,
                   settings->time.end);
@@ -101,7 +101,6 @@ vring_status vring_flow_start(vring_flow *flow) {
   TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow))
                                   : flow->kind->create(flow));
   flow->lasting.start_time = flow->time;
-  flow->lasting.keeps_room = 1;
   TRY(vring_bodies_create(flow));
   TRY(place_tracers(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/locale.h"
 #include "input/keys.h"
 #include "input/text_file.h"
 #include "parallel/meeting.h"
@@ -12,6 +13,7 @@
 enum { LARGEST_INPUT = 16 << 20 };
 
 static vring_status parse(const char *name, const char *toml, vring_case **result) {
+  IN_C_LOCALE();
   vring_case *input = calloc(1, sizeof *input);
   if (!input) return FAIL("out of memory while reading the input");
   vring_text_add(&input->name, "%s", name);
@@ -74,6 +76,7 @@ static bool remove_key(vring_entries *entries, const char *key) {
 }
 
 vring_status vring_case_set(vring_case *input, const char *assignment) {
+  IN_C_LOCALE();
   TEXT(key);
   const char *equals = strchr(assignment, '=');
   const char *c = assignment;

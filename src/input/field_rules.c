@@ -87,6 +87,7 @@ vring_status vring_rules_for_method(const vring_settings *settings) {
 
 vring_status vring_rules_for_field(vring_settings *settings, const char *default_kernel) {
   static const double hald_knots[] = {1, 2, 4};
+  TRY(vring_settings_default(settings, "velocity.tolerance", "1e-6"));
   TRY(vring_settings_default(settings, "kernel.type", "%s", default_kernel));
   const char *name = vring_kernel_names[settings->kernel.name];
   TRY(choose_type(settings, name));

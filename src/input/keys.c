@@ -1,5 +1,6 @@
 #include "input/keys.h"
 
+#include <math.h>
 #include <stddef.h>
 
 const char *const vring_element_names[] = {"filaments", "particles", "blobs", "sheet", NULL};
@@ -13,6 +14,7 @@ enum {
   BLOBS = 1 << VRING_BLOBS,
   SHEET = 1 << VRING_SHEET,
   SPATIAL = FILAMENTS | PARTICLES,
+  CURVES = FILAMENTS | SHEET,
   GRIDDED = PARTICLES | BLOBS,
   PLACED = SPATIAL | BLOBS, /* in a domain */
   ALL = PLACED | SHEET
@@ -54,14 +56,14 @@ const vring_key_table vring_key_tables[] = {
     KEY("start",             POINT,   SPATIAL,   offsetof(vring_ring, start), SIGNED),
     KEY("radius",            REAL,    SPATIAL,   offsetof(vring_ring, radius), POSITIVE, REQUIRED),
     CORE_KEYS(vring_ring),
-    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_ring, points), FROM(3, 1e15), REQUIRED),
+    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_ring, points), FROM(3, 1e15)),
     KEY("waves",             WAVES,   SPATIAL,   offsetof(vring_ring, waves), SIGNED)),
     SPATIAL, MANY(rings, vring_ring, 100000)},
   {"line", KEYS(
     KEY("axis",              CHOICE,  SPATIAL,   offsetof(vring_line, axis), ONE_OF("x", "y", "z"), REQUIRED),
     KEY("point",             POINT,   SPATIAL,   offsetof(vring_line, point), SIGNED, .fallback = "[0, 0, 0]"),
     CORE_KEYS(vring_line),
-    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_line, points), FROM(3, 1e15), REQUIRED),
+    KEY("points",            WHOLE,   FILAMENTS, offsetof(vring_line, points), FROM(3, 1e15)),
     KEY("waves",             WAVES,   SPATIAL,   offsetof(vring_line, waves), SIGNED)),
     SPATIAL, MANY(lines, vring_line, 100000)},
   {"hill", KEYS(
@@ -94,7 +96,7 @@ const vring_key_table vring_key_tables[] = {
   {"sheet", KEYS(
     KEY("points",            WHOLE,   SHEET,     AT(sheet.points), FROM(2, 1e15)),
     KEY("modes",             TRIPLES, SHEET,     AT(sheet.modes), SIGNED, .fallback = "[[1, 0.01, -0.01]]"),
-    KEY("filter",            REAL,    SHEET,     AT(sheet.filter), FROM(0, 1), .fallback = "0"),
+    KEY("filter",            REAL,    SHEET,     AT(sheet.filter), FROM(0, 1)),
     KEY("precision",         CHOICE,  SHEET,     AT(sheet.precision), ONE_OF("double", "single"), .fallback = "double")),
     .elements = SHEET},
   {"cloud", KEYS(
@@ -147,7 +149,7 @@ const vring_key_table vring_key_tables[] = {
     KEY("knots",             LIST,    BLOBS,     AT(kernel.knots), SIGNED)), .elements = ALL},
   {"velocity", KEYS(
     KEY("method",            CHOICE,  ALL,       AT(field.method), .choices = vring_method_names, .fallback = "auto"),
-    KEY("tolerance",         REAL,    ALL,       AT(field.tolerance), FROM(1e-10, 1e-3), .fallback = "1e-6")), .elements = ALL},
+    KEY("tolerance",         REAL,    ALL,       AT(field.tolerance), FROM(1e-10, 1e-3))), .elements = ALL},
   {"time", KEYS(
     KEY("step",              REAL,    ALL,       AT(time.step), FROM(1e-300, 1e300)),
     KEY("max_move",          REAL,    ALL,       AT(time.max_move), POSITIVE),
@@ -158,10 +160,10 @@ const vring_key_table vring_key_tables[] = {
     KEY("guard",             BOOLEAN, ALL,       AT(time.guard), .fallback = "true", MAY_CHANGE),
     KEY("wall_minutes",      REAL,    ALL,       AT(time.wall_minutes), POSITIVE, MAY_CHANGE)), .elements = ALL},
   {"refine", KEYS(
-    KEY("max_length",        REAL,    FILAMENTS, AT(refine.max_length), FROM(1e-300, 1e300)),
+    KEY("max_length",        REAL,    CURVES,    AT(refine.max_length), FROM(1e-300, INFINITY)),
     KEY("min_length",        REAL,    FILAMENTS, AT(refine.min_length), FROM(1e-300, 1e300)),
-    KEY("interpolation",     CHOICE,  FILAMENTS, AT(refine.interpolation), ONE_OF("linear", "cubic"), .fallback = "linear")),
-    .elements = FILAMENTS},
+    KEY("interpolation",     CHOICE,  FILAMENTS, AT(refine.interpolation), ONE_OF("linear", "cubic"), .fallback = "cubic")),
+    .elements = CURVES},
   {"reconnect", KEYS(
     KEY("distance",          REAL,    FILAMENTS, AT(reconnect.distance), POSITIVE)),
     FILAMENTS, .optional = true, .offset = AT(reconnect.present)},

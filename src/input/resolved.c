@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/maths.h"
 #include "input/values.h"
 
 /* A choice is written in its own spelling, whatever the user typed. */
@@ -18,12 +19,12 @@ static void write_value(const vring_settings *settings, const vring_key *key, co
 }
 
 static void write_table(const vring_settings *settings, const vring_key_table *table, int index,
-                        vring_text *text) {
+                        bool with_files, vring_text *text) {
   TEXT(body);
   for (const vring_key *key = table->keys; key->name; key++) {
     const vring_entry *entry =
         vring_entries_find(&settings->source.entries, vring_key_of(table->name, index, key->name).text);
-    if (!entry || entry->line == VRING_LINE_IMPLIED) continue;
+    if (!entry || entry->line == VRING_LINE_IMPLIED || (key->type == VRING_KEY_FILE && !with_files)) continue;
     vring_text_add(&body, "%s = ", key->name);
     write_value(settings, key, entry, &body);
     vring_text_add(&body, "\n");
@@ -35,10 +36,23 @@ static void write_table(const vring_settings *settings, const vring_key_table *t
   text->failed |= body.failed;
 }
 
+static void write_tables(const vring_settings *settings, const vring_key_table *table, bool with_files,
+                         vring_text *text) {
+  for (int i = 0; i < vring_key_table_count(settings, table); i++)
+    write_table(settings, table, table->item_size > 0 ? i : -1, with_files, text);
+}
+
 vring_status vring_resolved_write(const vring_settings *settings, vring_text *text) {
   for (const vring_key_table *table = vring_key_tables; table->name; table++)
-    for (int i = 0; i < vring_key_table_count(settings, table); i++)
-      write_table(settings, table, table->item_size > 0 ? i : -1, text);
+    write_tables(settings, table, true, text);
+  return vring_text_status(text);
+}
+
+vring_status vring_resolved_write_physics(const vring_settings *settings, vring_text *text) {
+  static const char *const names[] = {"", "body", "domain", "mirror", "grid", "kernel", "section"};
+  for (const vring_key_table *table = vring_key_tables; table->name; table++)
+    for (int n = 0; n < LENGTH(names); n++)
+      if (strcmp(table->name, names[n]) == 0) write_tables(settings, table, false, text);
   return vring_text_status(text);
 }
 
@@ -48,7 +62,7 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
   if (!key || key->flags & VRING_KEY_MAY_CHANGE) return;
   const vring_entry *was = vring_entries_find(earlier, name);
   const vring_entry *is = vring_entries_find(&settings->source.entries, name);
-  if (key->type == VRING_KEY_FILE && was && is) return; /* read only at the start, and free to move since */
+  if (key->type == VRING_KEY_FILE && was && is) return;                      /* see named_files.h */
   if (!was && is && is->line == VRING_LINE_DEFAULT && key->fallback) return; /* newer than the checkpoint */
   if (!was && is && is->line == VRING_LINE_IMPLIED) return;
   TEXT(before);
@@ -60,28 +74,21 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
                  vring_text_string(&before), vring_text_string(&after));
 }
 
-vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier,
-                                    vring_text *differences) {
+vring_status vring_resolved_read(const char *toml, vring_entries *entries) {
   ENTRIES(parsed);
-  ENTRIES(old);
-  TRY(vring_toml_parse("the checkpoint's case", earlier, &parsed));
-  TRY(vring_settings_copy_entries(&parsed, &old));
-  for (size_t i = 0; i < old.count; i++) compare_key(settings, &old, old.items[i]->key, differences);
-  for (size_t i = 0; i < settings->source.entries.count; i++) {
-    const vring_entry *entry = settings->source.entries.items[i];
-    if (entry->type != VRING_VALUE_REMOVED && !vring_entries_find(&old, entry->key))
-      compare_key(settings, &old, entry->key, differences);
-  }
-  return vring_text_status(differences);
+  TRY(vring_toml_parse("the stored case", toml, &parsed));
+  return vring_settings_copy_entries(&parsed, entries);
 }
 
-vring_status vring_resolved_inherit(vring_settings *settings, const char *earlier) {
-  static const char key[] = "kernel.delta"; /* the one default that is not the same in every release */
-  ENTRIES(old);
-  TRY(vring_toml_parse("the checkpoint's case", earlier, &old));
-  const vring_entry *was = vring_entries_find(&old, key);
-  if (!was || settings->elements != VRING_BLOBS || vring_settings_given(settings, key)) return VRING_OK;
-  vring_entry kept = *was;
-  kept.line = VRING_LINE_DEFAULT;
-  return vring_settings_replace(settings, &kept);
+vring_status vring_resolved_compare(const vring_settings *settings, const vring_entries *earlier,
+                                    vring_text *differences) {
+  for (size_t i = 0; i < earlier->count; i++)
+    if (earlier->items[i]->type != VRING_VALUE_REMOVED)
+      compare_key(settings, earlier, earlier->items[i]->key, differences);
+  for (size_t i = 0; i < settings->source.entries.count; i++) {
+    const vring_entry *entry = settings->source.entries.items[i];
+    if (entry->type != VRING_VALUE_REMOVED && !vring_entries_find(earlier, entry->key))
+      compare_key(settings, earlier, entry->key, differences);
+  }
+  return vring_text_status(differences);
 }

@@ -7,11 +7,15 @@
 /* As TOML that runs again as it is. */
 vring_status vring_resolved_write(const vring_settings *settings, vring_text *text);
 
-/* Lists the keys that a restart may not change and that differ from `earlier`, a resolved copy. */
-vring_status vring_resolved_compare(const vring_settings *settings, const char *earlier,
-                                    vring_text *differences);
+/* Only what gives a snapshot's elements their meaning: the fluid, the domain, the kernel, the bodies and the
+ * section. */
+vring_status vring_resolved_write_physics(const vring_settings *settings, vring_text *text);
 
-/* Gives a key that is left to its default the value that it had in the `earlier` case. */
-vring_status vring_resolved_inherit(vring_settings *settings, const char *earlier);
+/* Reads either back. */
+vring_status vring_resolved_read(const char *toml, vring_entries *entries);
+
+/* Lists the keys that a restart may not change and that differ from `earlier`. */
+vring_status vring_resolved_compare(const vring_settings *settings, const vring_entries *earlier,
+                                    vring_text *differences);
 
 #endif

@@ -31,7 +31,7 @@ static vring_status time_rules(vring_settings *settings) {
   return vring_settings_default(settings, "output.diagnostics_every", "%" PRId64, settings->output.every);
 }
 
-static vring_status section_rules(vring_settings *settings) {
+vring_status vring_rules_for_section(vring_settings *settings) {
   vring_section *section = &settings->section;
   if (normalise3(section->normal) == 0)
     return BAD_KEY(settings, "section.normal", "is zero; give a direction, such as [0, 1, 0]");
@@ -64,7 +64,7 @@ vring_status vring_rules_apply(vring_settings *settings) {
   TRY(time_rules(settings));
   TRY(vring_vortex_rules(settings));
   for (int i = 0; i < settings->samples.count; i++) TRY(sample_rules(settings, i));
-  if (settings->section.present) TRY(section_rules(settings));
+  if (settings->section.present) TRY(vring_rules_for_section(settings));
   if (settings->taylor_green.present && vring_domain_volume(&settings->field.domain) == 0)
     return BAD_KEY(settings, "taylor_green", "needs a periodic box; give domain.period");
   if (settings->taylor_green.present && settings->elements == VRING_FILAMENTS &&

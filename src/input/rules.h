@@ -7,6 +7,9 @@
 /* Time, output, the vortices in space, the section and samples. */
 vring_status vring_rules_apply(vring_settings *settings);
 
+/* Makes its directions unit vectors at right angles. The above does that too. */
+vring_status vring_rules_for_section(vring_settings *settings);
+
 /* Fills in settings->field.kernel, all but a missing delta, and ends with the next function. */
 vring_status vring_rules_for_field(vring_settings *settings, const char *default_kernel);
 /* Refuses a method that cannot sum that kernel in that domain. */

@@ -98,6 +98,16 @@ static vring_status store(vring_settings *settings, const char *name) {
   return vring_value_store(settings, place.key, entry, base + place.key->offset);
 }
 
+vring_status vring_settings_locate(const vring_case *input, const char *key, vring_path *path) {
+  RELEASED_BY(vring_settings_free) vring_settings settings = {0};
+  vring_text_add(&settings.source.name, "%s", vring_text_string(&input->name));
+  TRY(vring_text_status(&settings.source.name));
+  const vring_entry *entry = vring_entries_find(&input->entries, key);
+  TRY(anchor_file(&settings, &entry));
+  *path = vring_path_of("%s", entry->type == VRING_VALUE_STRING ? entry->string : "");
+  return VRING_OK;
+}
+
 vring_status vring_settings_replace(vring_settings *settings, const vring_entry *entry) {
   TRY(vring_entries_put(&settings->source.entries, entry));
   return store(settings, entry->key);
@@ -209,6 +219,9 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
   vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
   TRY(vring_text_status(&settings->source.name));
   TRY(vring_settings_copy_entries(&input->entries, &settings->source.entries));
+  for (size_t i = 0; i < input->entries.count; i++)
+    settings->has_overrides |= input->entries.items[i]->line == VRING_LINE_OVERRIDE ||
+                               input->entries.items[i]->type == VRING_VALUE_REMOVED;
   TRY(check_names(settings));
   settings->space = spaces[settings->elements];
   settings->dimension = vring_space_dimension(settings->space);
@@ -228,5 +241,7 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
 void vring_settings_free(vring_settings *settings) {
   vring_text_free(&settings->source.name);
   vring_entries_free(&settings->source.entries);
+  vring_entries_free(&settings->checksums);
+  vring_text_free(&settings->resumed.toml);
   vring_scratch_free(&settings->memory);
 }

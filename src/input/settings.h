@@ -9,6 +9,7 @@
 #include "input/case.h"
 #include "input/data/layout.h"
 #include "input/waves.h"
+#include "parallel/files/files.h"
 #include "velocity/field.h"
 
 typedef enum { VRING_FILAMENTS, VRING_PARTICLES, VRING_BLOBS, VRING_SHEET } vring_elements;
@@ -136,10 +137,12 @@ typedef struct {
   }
 
 typedef struct {
-  vring_case source; /* the entries, with defaults added and file names made absolute */
+  vring_case source;       /* the entries, with defaults added and file names made absolute */
+  vring_entries checksums; /* of the files that it names, on rank 0 */
   vring_scratch memory;
   vring_space space;
   int dimension;
+  bool has_overrides;  /* so that the input file alone is not the case */
   bool takes_elements; /* from the caller of the library, so that it needs no initial table */
 
   vring_elements elements;
@@ -159,7 +162,7 @@ typedef struct {
     vring_integrator integrator;
   } time;
   struct {
-    double max_length, min_length;
+    double max_length, min_length; /* the first is infinite with no splitting */
     vring_interpolation interpolation;
   } refine;
   struct {
@@ -217,6 +220,12 @@ typedef struct {
     vring_precision precision;
   } sheet;
   const char *resume_file;
+  struct {
+    vring_text toml; /* what the snapshot knew of its case; empty if nothing */
+    double time;
+    bool has_same_section;
+    vring_kernel_shape kernel; /* of its filaments; a delta of 0 if unknown */
+  } resumed;
   vring_cascade cascade;
 } vring_settings;
 
@@ -245,6 +254,9 @@ static inline bool vring_settings_exchange_vorticity(const vring_settings *setti
  * settings even if this fails. */
 vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings);
 void vring_settings_free(vring_settings *settings);
+/* The file that a key of the input names, as reading the settings would find it. */
+vring_status vring_settings_locate(const vring_case *input, const char *key, vring_path *path);
+
 /* Under their full keys, so that [cloud] is the first [[cloud]]. */
 vring_status vring_settings_copy_entries(const vring_entries *from, vring_entries *to);
 

@@ -71,7 +71,7 @@ static vring_status mismatch(const vring_settings *settings, const vring_entry *
 
 static vring_status check_range(const vring_settings *settings, const vring_key *key,
                                 const vring_entry *entry, double value) {
-  if (!isfinite(value)) return mismatch(settings, entry, "finite");
+  if (!isfinite(value) && value != key->high) return mismatch(settings, entry, "finite");
   if (value >= key->low && value <= key->high) return VRING_OK;
   TEXT(wanted);
   vring_text_add(&wanted, "%sfrom %g to %g", key->low > 0 && value <= 0 ? "positive, " : "", key->low,

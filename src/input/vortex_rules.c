@@ -15,7 +15,7 @@ static vring_status check_core(const vring_settings *settings, const char *table
                  "must be given, and positive, unless the %s is a single filament", table);
 }
 
-/* With two nodes to a wave or fewer, they would show another one. Particles have no `points`. */
+/* With two nodes to a wave or fewer, they would show another one. Absent `points` are chosen later. */
 static vring_status check_points(const vring_settings *settings, const char *table, int index,
                                  const vring_waves *waves, int64_t points) {
   const double mode = vring_waves_highest_mode(waves);
@@ -25,12 +25,28 @@ static vring_status check_points(const vring_settings *settings, const char *tab
                  (long long)points, mode, 2 * mode, 16 * mode);
 }
 
-static vring_status ring_rules(vring_settings *settings, int index) {
+/* Rings that come near each other are often mirror images, and their nodes must be so too, or the contact
+ * buckles. So the first node faces the centre of all rings. Waves count their angle from it, and so keep the
+ * axes' one. */
+static vring_status choose_start(vring_settings *settings, int index, const double centre[3]) {
+  const vring_ring *ring = &settings->rings.items[index];
+  const vring_key_name key = vring_key_of("ring", index, "start");
+  double inward[3];
+  subtract3(centre, ring->center, inward);
+  const double distance = norm3(inward);
+  if (settings->elements == VRING_FILAMENTS && ring->waves.count == 0 && distance > 1e-6 * ring->radius &&
+      orthonormalise3(inward, ring->axis) > 1e-6)
+    return vring_settings_default(settings, key.text, "[%.17g, %.17g, %.17g]", inward[0], inward[1],
+                                  inward[2]);
+  return vring_settings_default(settings, key.text, "%s",
+                                fabs(ring->axis[0]) < 0.9 ? "[1, 0, 0]" : "[0, 1, 0]");
+}
+
+static vring_status ring_rules(vring_settings *settings, int index, const double centre[3]) {
   vring_ring *ring = &settings->rings.items[index];
   const vring_key_name start = vring_key_of("ring", index, "start");
   TRY(check_axis(settings, "ring", index, ring->axis));
-  TRY(vring_settings_default(settings, start.text, "%s",
-                             fabs(ring->axis[0]) < 0.9 ? "[1, 0, 0]" : "[0, 1, 0]"));
+  TRY(choose_start(settings, index, centre));
   if (orthonormalise3(ring->start, ring->axis) < 1e-8)
     return BAD_KEY(settings, start.text, "is zero or along the axis; give a direction in the ring's plane");
 
@@ -79,7 +95,10 @@ vring_status vring_fit_shift(const vring_settings *settings, const char *key, do
 }
 
 vring_status vring_vortex_rules(vring_settings *settings) {
-  for (int i = 0; i < settings->rings.count; i++) TRY(ring_rules(settings, i));
+  double centre[3] = {0};
+  for (int i = 0; i < settings->rings.count; i++)
+    add_scaled3(centre, 1.0 / settings->rings.count, settings->rings.items[i].center);
+  for (int i = 0; i < settings->rings.count; i++) TRY(ring_rules(settings, i, centre));
   for (int i = 0; i < settings->lines.count; i++) TRY(line_rules(settings, i));
   for (int i = 0; i < settings->hills.count; i++)
     TRY(check_axis(settings, "hill", i, settings->hills.items[i].axis));

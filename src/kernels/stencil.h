@@ -27,11 +27,12 @@ typedef void vring_spread_loop(const vring_node_map *map, const double *const *s
 typedef void vring_gather_loop(const vring_node_map *map, const double *const *points, int count,
                                const double *grid, int vectors, double *const *results);
 
-/* The weight of f(x + step h) - f(x - step h) in h f'(x), for central differences of that reach. */
+enum { VRING_STRETCHING_REACH = 4 }; /* nodes, for differences of eighth order */
+
+/* The weight of f(x + step h) - f(x - step h) in h f'(x), for central differences with a reach of 2 or 4. */
 static inline double vring_slope_weight(int reach, int step) {
-  static const double weights[][4] = {
-      {2.0 / 3, -1.0 / 12}, {3.0 / 4, -3.0 / 20, 1.0 / 60}, {4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280}};
-  return weights[reach == 2 ? 0 : reach == 3 ? 1 : 2][step - 1];
+  static const double weights[][4] = {{2.0 / 3, -1.0 / 12}, {4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280}};
+  return weights[reach == 4][step - 1];
 }
 
 /* By central differences, with alpha the strength at a node:
@@ -42,7 +43,6 @@ typedef struct {
   double *rates;                     /* nodes of two vectors, set to u and d(alpha)/dt */
   int64_t count;
   int64_t stride[2];            /* from a node to the next along x and y, in doubles */
-  int reach;                    /* of the stretching's differences: 2 to 4 nodes. The Laplacian's is 2 */
   double stretching, diffusion; /* 1 / h, and viscosity / (12 h^2) */
 } vring_line_task;
 

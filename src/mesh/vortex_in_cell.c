@@ -3,22 +3,11 @@
 #include "mesh/ghosts.h"
 #include "parallel/threads.h"
 
-const vring_cell_scheme *vring_cell_scheme_of(int order) {
-  static const vring_cell_scheme of_format_1 = {.order = VRING_FORMAT_1_CELL_ORDER,
-                                                .rezoning = VRING_WINDOW_M6_STAR};
-  static const vring_cell_scheme present = {
-      .order = VRING_CELL_ORDER, .rezoning = VRING_WINDOW_M8_STAR, .keeps_fringe = true};
-  return order == VRING_FORMAT_1_CELL_ORDER ? &of_format_1 : &present;
-}
+/* In nodes: of the differences, and of the widest window, which rezones. */
+enum { REACH = VRING_STRETCHING_REACH };
 
-/* In nodes: of the widest window, and of the differences. */
-static int reach_of(const vring_cell_scheme *scheme) {
-  return (int)max64(vring_window_of(scheme->rezoning).width, scheme->order) / 2;
-}
-
-vring_grid_shape vring_cells_shape(const vring_cell_scheme *scheme, const vring_domain *domain,
-                                   double spacing, const vring_bounds *bounds) {
-  return vring_shape_around(domain, spacing, bounds, reach_of(scheme) + 1);
+vring_grid_shape vring_cells_shape(const vring_domain *domain, double spacing, const vring_bounds *bounds) {
+  return vring_shape_around(domain, spacing, bounds, REACH + 1);
 }
 
 vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape *shape) {
@@ -50,9 +39,9 @@ vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *point
   const vring_bounds wide = vring_cells_widen(cells, points);
   const vring_bounds *bounds = &wide;
   const vring_grid_shape *home = &cells->home;
-  const vring_grid_shape shape = vring_shape_holds(home, bounds, reach_of(cells->scheme))
+  const vring_grid_shape shape = vring_shape_holds(home, bounds, REACH)
                                      ? *home
-                                     : vring_cells_shape(cells->scheme, &home->domain, home->spacing, bounds);
+                                     : vring_cells_shape(&home->domain, home->spacing, bounds);
   if (vring_shapes_match(&shape, &mesh->grid.shape)) {
     mesh->grid.shape = shape;
     return VRING_OK;
@@ -63,7 +52,7 @@ vring_status vring_cells_fit(const vring_cells *cells, const vring_bounds *point
                 mesh == &cells->mesh
                     ? "Unless time.step is too large, raise grid.spacing or rezone.prune, or use more hosts"
                     : "It must reach the tracers and samples; keep those nearer the vorticity");
-  const vring_grid grid = vring_grid_of(cells->team, &shape, reach_of(cells->scheme));
+  const vring_grid grid = vring_grid_of(cells->team, &shape, REACH);
   /* In the plane a wider window costs little, and vortices last for hundreds of turns. */
   const vring_window_shape window =
       vring_shape_is_flat(&shape) ? VRING_WINDOW_M6_STAR : VRING_WINDOW_M4_PRIME;
@@ -87,7 +76,6 @@ static void rates_in_planes(const void *context, vring_chunk chunk) {
   const vring_grid *grid = &mesh->grid;
   vring_line_task task = {.count = grid->own[2].count,
                           .stride = {grid->stride[0], grid->stride[1]},
-                          .reach = work->cells->scheme->order / 2,
                           .stretching = 1 / grid->shape.spacing,
                           .diffusion = work->viscosity / (12 * square(grid->shape.spacing))};
 
@@ -130,8 +118,8 @@ vring_status vring_cell_rates(vring_cells *cells, double viscosity, const vring_
   TRY(map_particles(cells, particles, VRING_TO_VELOCITY, &transfer));
   if (!mesh->rates.values) TRY(vring_grid_allocate(grid, &mesh->memory, &mesh->rates));
 
-  TRY(vring_ghosts_fill(grid, &mesh->strength, cells->scheme->order / 2));
-  TRY(vring_ghosts_fill(grid, &mesh->result, cells->scheme->order / 2));
+  TRY(vring_ghosts_fill(grid, &mesh->strength, REACH));
+  TRY(vring_ghosts_fill(grid, &mesh->result, REACH));
   vring_for_chunks(cells->team->threads, 0, grid->own[0].count, PLANES_AT_ONCE, rates_in_planes,
                    &(differencing){.cells = cells, .viscosity = viscosity});
   if (cells->terms.context) TRY(cells->terms.add_rates(cells->terms.context, particles));

@@ -8,17 +8,6 @@
 /* The largest eigenvalue of the grid's second derivative along one axis, times the spacing squared. */
 #define VRING_GRID_CURVATURE_BOUND (16.0 / 3)
 
-typedef struct {
-  int order; /* of the differences that stretch */
-  vring_window_shape rezoning;
-  bool
-      keeps_fringe; /* with viscosity, rezoning keeps weak nodes beside strong ones, for it to diffuse into */
-} vring_cell_scheme;
-
-/* New runs take the present order. Runs from a checkpoint of format 1 go on with theirs. */
-enum { VRING_FORMAT_1_CELL_ORDER = 4, VRING_CELL_ORDER = 8 };
-const vring_cell_scheme *vring_cell_scheme_of(int order);
-
 /* What else acts on the mesh; see elements/terms/terms.h. */
 typedef struct {
   void *context; /* NULL if there are none */
@@ -30,9 +19,9 @@ typedef struct {
 typedef struct {
   vring_team *team;
   const vring_simd *simd;
-  const vring_cell_scheme *scheme; /* NULL if there is no vortex-in-cell */
-  double memory;                   /* bytes that a mesh may take, on all ranks together */
-  vring_grid_shape home;           /* the mesh's shape, while that holds the particles */
+  bool is_on;
+  double memory;         /* bytes that a mesh may take, on all ranks together */
+  vring_grid_shape home; /* the mesh's shape, while that holds the particles */
   vring_cell_terms terms;
   vring_mesh mesh;
   vring_mesh wide_mesh; /* for targets outside the other */
@@ -43,8 +32,7 @@ typedef struct {
 /* The bounds, widened to what the terms need. */
 vring_bounds vring_cells_widen(const vring_cells *cells, const vring_bounds *bounds);
 /* The shape for particles within these bounds. It leaves them room to move by a spacing. */
-vring_grid_shape vring_cells_shape(const vring_cell_scheme *scheme, const vring_domain *domain,
-                                   double spacing, const vring_bounds *bounds);
+vring_grid_shape vring_cells_shape(const vring_domain *domain, double spacing, const vring_bounds *bounds);
 /* Fails, with what to change, if a mesh of that shape is past the limits. */
 vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape *shape);
 /* Makes `mesh` hold points within these bounds. Its shape depends on them and on cells->home alone. */

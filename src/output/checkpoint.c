@@ -7,8 +7,11 @@
 #include "base/maths.h"
 #include "elements/formats.h"
 #include "elements/terms/body_start.h"
+#include "input/named_files.h"
 #include "input/resolved.h"
-#include "output/xdmf.h"
+#include "output/migration.h"
+#include "output/own_files.h"
+#include "parallel/files/directory.h"
 
 static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
 
@@ -28,9 +31,12 @@ static int table_count(const vring_flow *flow) {
 /* The run's notices follow its case, as comments. */
 static const char notice_prefix[] = "#: ";
 
-/* The small part of a checkpoint. /scalars holds the records as lines of "record name value". */
-enum { PROGRESS, MEMORY, LOGS, RECORDS };
-static const char *const record_names[RECORDS] = {"progress", "memory", "log"};
+/* The small part of a checkpoint. /scalars holds the records, and the named files' checksums, as lines of
+ * "record name value". */
+enum { PROGRESS, MEMORY, RECORDS };
+static const char *const record_names[RECORDS] = {"progress", "memory"};
+static const char checksums_name[] = "file";
+
 typedef struct {
   vring_text toml, scalars;
 } texts;
@@ -67,30 +73,37 @@ static vring_status checksum(vring_flow *flow, const texts *held, char digits[VR
   return VRING_OK;
 }
 
-static void write_record(int which, const vring_record *record, vring_text *text) {
-  for (int i = 0; i < record->count; i++) {
-    vring_text_add(text, "%s %s ", record_names[which], record->name[i]);
-    vring_text_add_real(text, record->value[i]);
-    vring_text_add(text, "\n");
-  }
+static void write_scalar(const char *record, const char *name, double value, vring_text *text) {
+  vring_text_add(text, "%s %s ", record, name);
+  vring_text_add_real(text, value);
+  vring_text_add(text, "\n");
 }
 
-static void read_records(char *text, vring_record records[RECORDS]) {
+static void write_record(int which, const vring_record *record, vring_text *text) {
+  for (int i = 0; i < record->count; i++)
+    write_scalar(record_names[which], record->name[i], record->value[i], text);
+}
+
+static vring_status read_scalars(char *text, vring_record records[RECORDS], vring_entries *checksums) {
   char *rest = NULL;
   for (char *which = strtok_r(text, " \n", &rest); which; which = strtok_r(NULL, " \n", &rest)) {
     const char *name = strtok_r(NULL, " \n", &rest);
     const char *value = strtok_r(NULL, " \n", &rest);
-    for (int r = 0; r < RECORDS && name && value; r++)
-      if (strcmp(which, record_names[r]) == 0 && !strchr(name, '/'))
-        vring_record_set(&records[r], name, strtod(value, NULL));
+    if (!name || !value) break;
+    for (int r = 0; r < RECORDS; r++)
+      if (strcmp(which, record_names[r]) == 0) vring_record_set(&records[r], name, strtod(value, NULL));
+    if (strcmp(which, checksums_name) == 0)
+      TRY(vring_entries_put(
+          checksums, &(vring_entry){.key = name, .type = VRING_VALUE_REAL, .number = strtod(value, NULL)}));
   }
+  return VRING_OK;
 }
 
 static vring_path path_of(const vring_flow *flow, const char *name) {
   return vring_path_of("%s/%s", flow->logs.directory, name);
 }
 
-static vring_status describe_state(const vring_flow *flow, const vring_record *lengths, texts *held) {
+static vring_status describe_state(const vring_flow *flow, texts *held) {
   vring_record progress = {0};
   vring_record memory = {0};
   vring_record_set(&progress, "step", (double)flow->step);
@@ -100,7 +113,9 @@ static vring_status describe_state(const vring_flow *flow, const vring_record *l
 
   write_record(PROGRESS, &progress, &held->scalars);
   write_record(MEMORY, &memory, &held->scalars);
-  write_record(LOGS, lengths, &held->scalars);
+  const vring_entries *checksums = &flow->settings->checksums;
+  for (size_t i = 0; i < checksums->count; i++)
+    write_scalar(checksums_name, checksums->items[i]->key, checksums->items[i]->number, &held->scalars);
   TRY(vring_text_status(&held->scalars));
   TRY(vring_resolved_write(flow->settings, &held->toml));
   vring_notices_list(&flow->notices, "", notice_prefix, &held->toml);
@@ -110,11 +125,15 @@ static vring_status describe_state(const vring_flow *flow, const vring_record *l
 static vring_status write_contents(vring_flow *flow, const texts *held, vring_h5 *file) {
   char digits[VRING_NAME_SIZE];
   TRY(checksum(flow, held, digits));
-  TRY(vring_h5_set_number(file, "format_version", VRING_CHECKPOINT_VERSION, VRING_INT64));
+  TRY(vring_h5_set_number(file, "format_version", VRING_FORMAT_VERSION, VRING_INT64));
   TRY(vring_h5_set_number(file, "step", (double)flow->step, VRING_INT64));
   TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
   TRY(vring_h5_set_string(file, "checksum", digits));
 
+  if (flow->settings->resumed.toml.length > 0) {
+    TRY(vring_h5_set_string(file, "resumed_case", flow->settings->resumed.toml.data));
+    TRY(vring_h5_set_number(file, "resumed_time", flow->settings->resumed.time, VRING_FLOAT64));
+  }
   TRY(vring_h5_write_text(file, "/case", &held->toml));
   TRY(vring_h5_write_text(file, "/scalars", &held->scalars));
   for (int t = 0; t < table_count(flow); t++)
@@ -122,10 +141,10 @@ static vring_status write_contents(vring_flow *flow, const texts *held, vring_h5
   return VRING_OK;
 }
 
-vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *lengths) {
+vring_status vring_checkpoint_write(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_OUTPUT);
   RELEASED_BY(free_texts) texts held = {0};
-  TRY(describe_state(flow, lengths, &held));
+  TRY(describe_state(flow, &held));
   TRY(vring_logs_sync(&flow->logs));
 
   H5_FILE(file);
@@ -139,9 +158,9 @@ static vring_status read_contents(vring_flow *flow, vring_h5 *file, texts *held,
   char stored[VRING_NAME_SIZE] = "";
   char computed[VRING_NAME_SIZE];
   TRY(vring_h5_get_number(file, "format_version", version));
-  if (*version > VRING_CHECKPOINT_VERSION)
+  if (*version > VRING_FORMAT_VERSION)
     return REFUSE("%s has format version %g, from a later vring; this one reads up to %d", path, *version,
-                  VRING_CHECKPOINT_VERSION);
+                  VRING_FORMAT_VERSION);
 
   TRY(vring_h5_get_string(file, "checksum", stored));
   TRY(vring_h5_read_text(file, "/case", &held->toml));
@@ -164,34 +183,53 @@ static vring_status load(vring_flow *flow, const char *path, texts *held, double
   return vring_settle(flow->team, read_contents(flow, &file, held, version));
 }
 
-static vring_status adopt(vring_flow *flow, vring_settings *settings, const char *path, texts *held) {
+static vring_status refuse_changes(vring_settings *settings, const vring_entries *stored,
+                                   const char *directory, const char *path) {
   TEXT(differences);
-  TRY(vring_resolved_inherit(settings, vring_text_string(&held->toml)));
-  TRY(vring_resolved_compare(flow->settings, vring_text_string(&held->toml), &differences));
-  if (differences.length > 0)
-    return REFUSE(
-        "cannot restart from %s, since the case has changed: %s. Undo that, or start a new run from a "
-        "snapshot with [resume]",
-        path, differences.data);
+  TRY(vring_resolved_compare(settings, stored, &differences));
+  TRY(vring_named_files_compare(settings, stored, directory, &differences));
+  if (differences.length == 0) return VRING_OK;
+  return REFUSE(
+      "cannot restart from %s, since the case has changed: %s. Undo that, or start a new run from a "
+      "snapshot with [resume]",
+      path, differences.data);
+}
+
+static vring_status adopt(vring_flow *flow, vring_settings *settings, const char *path, int format,
+                          texts *held) {
+  ENTRIES(stored);
   vring_record records[RECORDS] = {0};
-  read_records(held->scalars.data, records);
+  TRY(read_scalars(held->scalars.data, records, &settings->checksums));
+  TRY(vring_resolved_read(vring_text_string(&held->toml), &stored));
+  TRY(vring_migrate_case(format, settings, &stored));
+  TRY(ON_ROOT(flow->team, refuse_changes(settings, &stored, flow->logs.directory, path)));
+
   flow->step = (int64_t)vring_record_get(&records[PROGRESS], "step");
   flow->time = vring_record_get(&records[PROGRESS], "time");
   flow->next_step = vring_record_get(&records[PROGRESS], "next_step");
-  vring_flow_load(flow, &records[MEMORY]);
-
-  vring_notices_recall(&flow->notices, notice_prefix, vring_text_string(&held->toml));
   vring_field_free(&flow->field);
   TRY(vring_field_create(flow->team, &settings->field, &flow->field));
-
+  TRY(vring_migrate_state(format, flow, &records[MEMORY]));
+  if (vring_flow_load(flow, &records[MEMORY]) != VRING_OK)
+    return REFUSE("cannot restart from %s, since %s", path, vring_error_message());
+  vring_notices_recall(&flow->notices, notice_prefix, vring_text_string(&held->toml));
   if (settings->time.by_steps ? settings->time.steps < flow->step : settings->time.end < flow->time)
     return BAD_KEY(settings, settings->time.by_steps ? "time.steps" : "time.end",
                    "is before the checkpoint, which is at step %" PRId64 " and time %g; give a later one",
                    flow->step, flow->time);
+
   TRY(vring_bodies_connect(flow));
   if (flow->kind->connect) TRY(flow->kind->connect(flow));
-  TRY(vring_logs_rewind(&flow->logs, &records[LOGS]));
-  return vring_xdmf_close_all(&flow->logs);
+  return ON_ROOT(flow->team,
+                 vring_own_files_restart(settings, flow->logs.directory, vring_text_string(&held->toml)));
+}
+
+/* Out of the way, or the next checkpoint would keep it in place of the good one. */
+static vring_status set_damaged_aside(vring_flow *flow) {
+  static const char name[] = "checkpoint.damaged.h5";
+  if (vring_file_exists(path_of(flow, name).text))
+    TRY(vring_directory_move_aside(flow->logs.directory, name, &flow->logs.aside));
+  return vring_file_rename(path_of(flow, file_names[0]).text, path_of(flow, name).text);
 }
 
 vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
@@ -207,7 +245,7 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings
     RELEASED_BY(free_texts) texts held = {0};
     double version = 0;
     const vring_status status = load(flow, path.text, &held, &version);
-    if (status == VRING_FAILED || version > VRING_CHECKPOINT_VERSION) return status;
+    if (status == VRING_FAILED || version > VRING_FORMAT_VERSION) return status;
     if (status == VRING_BAD_INPUT) {
       vring_text_add(notes, "%s.\n", vring_error_message());
       vring_recover(flow->team);
@@ -216,12 +254,9 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings
     }
 
     *found = true;
-    TRY(adopt(flow, settings, path.text, &held));
+    TRY(adopt(flow, settings, path.text, (int)version, &held));
     vring_text_add(notes, "Restarting from %s at step %" PRId64 ".\n", path.text, flow->step);
-    if (!newest_is_damaged) return VRING_OK;
-    /* Out of the way, or the next checkpoint would keep it in place of the good one. */
-    return ON_ROOT(flow->team, vring_file_rename(path_of(flow, file_names[0]).text,
-                                                 path_of(flow, "checkpoint.damaged.h5").text));
+    return newest_is_damaged ? ON_ROOT(flow->team, set_damaged_aside(flow)) : VRING_OK;
   }
 
   if (!newest_is_damaged) return VRING_OK;

@@ -4,11 +4,10 @@
 
 #include "elements/flow.h"
 
-/* Collective. `lengths` are those of the logs before this step's output, which a restart writes again.
- * The checkpoint before becomes checkpoint.previous.h5. */
-vring_status vring_checkpoint_write(vring_flow *flow, const vring_record *lengths);
+/* Collective. The checkpoint before becomes checkpoint.previous.h5. */
+vring_status vring_checkpoint_write(vring_flow *flow);
 
-/* Collective. Restores the flow from the newest checkpoint that is whole, and cuts the logs back to it.
+/* Collective. Restores the flow from the newest checkpoint that is whole, and brings input.toml up to date.
  * Adds a line to `notes` for each that is not. Refuses one of another case, or only damaged ones. */
 vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
                                       bool *found);

@@ -32,6 +32,5 @@ vring_status vring_diagnostics_measure(vring_flow *flow, vring_record *row) {
   vring_record_set(row, "max_speed", speed);
   TRY(flow->kind->diagnose(flow, row));
   TRY(check_fast_sum(flow, row));
-  if (flow->kind->diagnose_more) TRY(flow->kind->diagnose_more(flow, row));
   return vring_terms_diagnose(flow, row);
 }

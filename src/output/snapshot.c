@@ -5,6 +5,7 @@
 #include "elements/formats.h"
 #include "elements/snapshot_parts.h"
 #include "input/keys.h"
+#include "input/resolved.h"
 #include "output/bodies.h"
 #include "output/samples.h"
 #include "output/spectrum.h"
@@ -58,19 +59,16 @@ static bool has_image(const vring_flow *flow) {
   return vring_field_is_in_cell(&flow->field) && flow->settings->output.grid;
 }
 
-static int format_of(const vring_flow *flow) {
-  if (flow->bodies.count > 0) return VRING_SNAPSHOT_WITH_BODIES;
-  if (flow->settings->elements == VRING_FILAMENTS) return VRING_SNAPSHOT_WITH_SHIFTS;
-  return has_image(flow) || flow->settings->dimension == 2 ? VRING_SNAPSHOT_WITH_GRID : VRING_PLAIN_SNAPSHOT;
-}
-
 static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image *image) {
   const bool has_tracers = flow->rows[VRING_TRACERS].total > 0;
-  TRY(vring_h5_set_number(file, "format_version", format_of(flow), VRING_INT64));
+  TRY(vring_h5_set_number(file, "format_version", VRING_FORMAT_VERSION, VRING_INT64));
   TRY(vring_h5_set_number(file, "step", (double)flow->step, VRING_INT64));
   TRY(vring_h5_set_number(file, "time", flow->time, VRING_FLOAT64));
   TRY(vring_h5_set_string(file, "elements", vring_element_names[flow->settings->elements]));
 
+  TEXT(physics);
+  TRY(vring_resolved_write_physics(flow->settings, &physics));
+  TRY(vring_h5_set_string(file, "case", physics.data));
   TRY(write_fields(flow, file));
   if (has_image(flow)) TRY(vring_image_write(flow, file, image));
   /* The mesh makes room for the elements' copies. */

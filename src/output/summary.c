@@ -82,6 +82,8 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
   vring_record numbers = {0};
   vring_record_set(&numbers, "steps", (double)flow->step);
   vring_record_set(&numbers, "time", flow->time);
+  if (flow->lasting.watch.is_lost != 0)
+    vring_record_set(&numbers, "trusted_until", flow->lasting.watch.trusted_until);
   vring_record_set(&numbers, "count", (double)flow->rows[VRING_ELEMENTS].total);
   vring_record_set(&numbers, "ranks", flow->team->size);
   vring_record_set(&numbers, "threads", flow->team->threads);
@@ -98,4 +100,11 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
   add_numbers(&json, &numbers, "    ", "");
   vring_text_add(&json, "  }\n}\n");
   return vring_file_replace(vring_path_of("%s/summary.json", flow->logs.directory).text, &json);
+}
+
+bool vring_summary_tells(const vring_flow *flow, const char *status) {
+  TEXT(json);
+  return vring_file_read(vring_path_of("%s/summary.json", flow->logs.directory).text, &json) == VRING_OK &&
+         strstr(json.data, vring_path_of("\n  \"status\": \"%s\",", status).text) &&
+         strstr(json.data, vring_path_of("\n  \"steps\": %lld,", (long long)flow->step).text);
 }

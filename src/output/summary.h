@@ -19,4 +19,7 @@ vring_status vring_usage_combine(vring_team *team, vring_usage *usage);
 vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status,
                                  const char *error);
 
+/* Not collective. Whether the one that is there has this status, at the present step. */
+bool vring_summary_tells(const vring_flow *flow, const char *status);
+
 #endif

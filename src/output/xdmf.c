@@ -1,8 +1,9 @@
 #include "output/xdmf.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-static const char footer[] = "  </Grid>\n </Domain>\n</Xdmf>\n";
+const char vring_xdmf_footer[] = "  </Grid>\n </Domain>\n</Xdmf>\n";
 
 static void add_escaped(vring_text *text, const char *string) {
   for (const unsigned char *c = (const unsigned char *)string; *c; c++) {
@@ -120,7 +121,7 @@ static vring_status close_grid(vring_logs *logs, const vring_series *series, vri
 
   vring_text_add(grid, "   </Grid>\n");
   grid->failed |= header.failed;
-  return vring_logs_append(logs, series->index, vring_text_string(&header), grid, footer);
+  return vring_logs_append(logs, series->index, vring_text_string(&header), grid, vring_xdmf_footer);
 }
 
 vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, const vring_h5 *snapshot,
@@ -189,11 +190,17 @@ vring_status vring_xdmf_append_image(vring_logs *logs, const vring_image *image,
   return close_grid(logs, &series, &grid);
 }
 
-vring_status vring_xdmf_close_all(vring_logs *logs) {
-  const vring_text nothing = {0};
-  vring_record files = logs->lengths;
-  TRY_MPI(MPI_Bcast(&files, sizeof files, MPI_BYTE, 0, logs->team->comm));
-  for (int i = 0; i < files.count; i++)
-    if (strstr(files.name[i], ".xmf")) TRY(vring_logs_append(logs, files.name[i], "", &nothing, footer));
-  return VRING_OK;
+/* A grid of the series starts and ends on lines of its own, indented by three. */
+size_t vring_xdmf_rewind(const char *index, int64_t step) {
+  static const char opening[] = "CollectionType=\"Temporal\">\n";
+  static const char closing[] = "\n   </Grid>\n";
+  static const char file[] = "Format=\"HDF\">snapshot_";
+  const char *kept = strstr(index, opening);
+  if (!kept) return 0;
+  kept += strlen(opening);
+  for (const char *end = NULL; (end = strstr(kept, closing)); kept = end + strlen(closing)) {
+    const char *snapshot = strstr(kept, file);
+    if (snapshot && snapshot < end && strtoll(snapshot + strlen(file), NULL, 10) > step) break;
+  }
+  return (size_t)(kept - index);
 }

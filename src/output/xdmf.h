@@ -27,7 +27,9 @@ vring_status vring_xdmf_append_pieces(vring_logs *logs, const vring_h5 *snapshot
 vring_status vring_xdmf_append_image(vring_logs *logs, const vring_image *image, const vring_h5 *snapshot,
                                      double time);
 
-/* Collective. Closes every index again after the logs were cut back. */
-vring_status vring_xdmf_close_all(vring_logs *logs);
+/* How much of an index's text holds its whole grids up to that step; 0 if it is no index. The footer follows.
+ */
+size_t vring_xdmf_rewind(const char *index, int64_t step);
+extern const char vring_xdmf_footer[];
 
 #endif

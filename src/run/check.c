@@ -1,6 +1,7 @@
 /* --check: the resolved case, with its size, memory and cost as comments. */
 #include <math.h>
 
+#include "base/locale.h"
 #include "elements/meshing.h"
 #include "input/resolved.h"
 #include "run/calibration.h"
@@ -83,6 +84,7 @@ static vring_status check(vring_run *run) {
 static void free_run(vring_run **run) { vring_run_free(*run); }
 
 vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options) {
+  IN_C_LOCALE();
   RELEASED_BY(free_run) vring_run *run = NULL;
   TRY(vring_run_prepare(comm, input, options ? options : &(vring_run_options){0}, false, &run));
   return vring_settle(&run->team, check(run));

@@ -2,22 +2,61 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
+#include "base/locale.h"
+#include "elements/terms/body_start.h"
 #include "elements/terms/rules.h"
+#include "input/named_files.h"
 #include "input/resolved.h"
 #include "input/rules.h"
+#include "input/values.h"
 #include "output/checkpoint.h"
+#include "output/own_files.h"
 #include "parallel/memory_limit.h"
 #include "run/petsc.h"
 #include "run/petsc_options.h"
+#include "run/resumed.h"
 #include "run/run.h"
 
-static vring_status resolve(const vring_case *input, bool takes_elements, vring_settings *settings) {
-  TRY(vring_settings_read(input, true, settings));
-  settings->takes_elements = takes_elements;
+/* Of the keys and values as they were given. */
+static vring_status refuse_unequal_cases(vring_team *team, const vring_case *input,
+                                         const vring_run_options *options) {
+  TEXT(text);
+  vring_text_add(&text, "%d %d", options->output != NULL, options->restart);
+  double sum = 0;
+  for (size_t i = 0; i <= input->entries.count; i++) { /* in any order */
+    sum += (double)crc32_z(0, (const Bytef *)vring_text_string(&text), text.length);
+    const vring_entry *entry = i < input->entries.count ? input->entries.items[i] : NULL;
+    text.length = 0;
+    if (!entry || entry->type == VRING_VALUE_REMOVED || entry->type == VRING_VALUE_TABLE) continue;
+    vring_text_add(&text, "%s = ", entry->key);
+    vring_value_write(entry, &text);
+  }
+  TRY(vring_text_status(&text));
+  double extremes[2] = {sum, -sum};
+  TRY(vring_max(team, extremes, 2));
+  if (extremes[0] == -extremes[1]) return VRING_OK;
+  return REFUSE(
+      "the ranks were given different cases. All ranks of a run must give the same one; for a run on each "
+      "rank, "
+      "give each its own communicator");
+}
+
+static vring_status apply_rules(vring_settings *settings) {
   TRY(vring_rules_apply(settings));
   TRY(vring_term_rules(settings));
-  return vring_kind_of(settings->elements)->prepare(settings);
+  TRY(vring_kind_of(settings->elements)->prepare(settings));
+  return vring_resumed_rules(settings);
+}
+
+static vring_status resolve(vring_run *run, const vring_case *input, const vring_run_options *options,
+                            bool takes_elements) {
+  TRY(refuse_unequal_cases(&run->team, input, options));
+  TRY(vring_resumed_read_settings(&run->team, input, options->restart ? options->output : NULL,
+                                  &run->settings));
+  run->settings.takes_elements = takes_elements;
+  return apply_rules(&run->settings);
 }
 
 vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
@@ -39,7 +78,7 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   run->failed = true; /* until it has a state */
   run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
 
-  TRY(vring_agree(&run->team, resolve(input, takes_elements, &run->settings)));
+  TRY(vring_settle(&run->team, resolve(run, input, options, takes_elements)));
   TRY(vring_petsc_acquire(run->team.comm, options->petsc_argc, options->petsc_argv));
   run->holds_petsc = true;
   PETSC_QUIET();
@@ -53,35 +92,19 @@ vring_status vring_run_start(vring_run *run) {
   TRY(vring_flow_start(&run->flow));
   TRY(vring_stepper_admit(&run->stepper));
   TRY(vring_stepper_note_scales(&run->stepper));
-  return vring_guard_begin(&run->stepper);
+  TRY(vring_bodies_check_course(&run->flow, vring_stepper_known_end(&run->stepper)));
+  TRY(vring_guard_begin(&run->stepper));
+  return vring_guard_admit(&run->stepper);
 }
 
-/* An input file that was just moved aside, such as the snapshot to resume from, is named where it now is. */
-static vring_status follow_moved_file(vring_settings *settings, const char *moved_to) {
-  char moved[PATH_MAX];
-  if (!settings->resume_file || vring_file_exists(settings->resume_file)) return VRING_OK;
-  if (!realpath(vring_path_of("%s%s", moved_to, strrchr(settings->resume_file, '/')).text, moved))
-    return VRING_OK;
-  return vring_settings_replace(
-      settings,
-      &(vring_entry){
-          .key = "resume.file", .line = VRING_LINE_OVERRIDE, .type = VRING_VALUE_STRING, .string = moved});
-}
-
-static vring_status clear_directory(vring_run *run, vring_text *notes) {
-  vring_path moved_to;
-  TRY(vring_directory_set_aside(&run->directory, &moved_to));
-  if (!*moved_to.text) return VRING_OK;
-  vring_text_add(notes, "The files of an earlier run are now in %s.\n", moved_to.text);
-  return follow_moved_file(&run->settings, moved_to.text);
-}
-
-/* A summary from before a restart would tell of an end that no longer is one. */
-static vring_status write_case(const vring_run *run) {
-  TEXT(toml);
-  TRY(vring_resolved_write(&run->settings, &toml));
-  remove(vring_path_of("%s/summary.json", run->directory.path.text).text);
-  return vring_file_replace(vring_path_of("%s/input.toml", run->directory.path.text).text, &toml);
+static vring_status go_on_from_checkpoint(vring_run *run) {
+  vring_flow *flow = &run->flow;
+  run->is_saved = run->is_as_restored = true;
+  run->lacks_external = flow->lasting.is_driven != 0;
+  TRY(vring_stepper_note_scales(&run->stepper));
+  TRY(vring_bodies_check_course(flow, vring_stepper_known_end(&run->stepper)));
+  TRY(vring_guard_begin(&run->stepper));
+  return vring_output_rewind(&flow->logs, flow->step, &run->written);
 }
 
 static vring_status claim_directory(vring_run *run) {
@@ -103,7 +126,7 @@ static vring_status look_at_directory(vring_run *run, const vring_run_options *o
   if (!options->restart) return VRING_OK;
 
   TRY(vring_checkpoint_restore(&run->flow, &run->settings, notes, restored));
-  if (*restored) return vring_guard_begin(&run->stepper);
+  if (*restored) return go_on_from_checkpoint(run);
   vring_text_add(notes, "There is no checkpoint in %s, so the run starts at step 0.\n", options->output);
   return VRING_OK;
 }
@@ -113,8 +136,13 @@ static vring_status make_state(vring_run *run, bool restored, vring_text *notes)
   vring_table_free(&run->flow.given);
   if (!run->flow.logs.directory) return VRING_OK;
   if (!run->has_claimed) TRY(claim_directory(run));
-  if (!restored) TRY(ON_ROOT(&run->team, clear_directory(run, notes)));
-  return ON_ROOT(&run->team, write_case(run));
+  TRY(ON_ROOT(&run->team, vring_named_files_note(&run->settings)));
+  if (!restored) TRY(ON_ROOT(&run->team, vring_own_files_start(&run->settings, &run->flow.logs)));
+  if (*run->flow.logs.aside.text)
+    vring_text_add(notes, "%s now in %s.\n",
+                   restored ? "What was written after that step is" : "The files of an earlier run are",
+                   run->flow.logs.aside.text);
+  return VRING_OK;
 }
 
 static vring_status begin(vring_run *run, bool restored, vring_text *notes) {
@@ -147,6 +175,7 @@ vring_status vring_run_refuse_waiting(const vring_run *run) {
 
 static vring_status create(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
                            const vring_new_elements *elements, vring_run **result) {
+  IN_C_LOCALE();
   const vring_run_options defaults = {0};
   if (!options) options = &defaults;
   TRY(vring_run_prepare(comm, input, options, elements != NULL, result));
@@ -184,7 +213,7 @@ void vring_run_free(vring_run *run) {
     vring_stepper_free(&run->stepper);
     vring_flow_free(&run->flow);
   }
-  vring_text_free(&run->guard.verdict);
+  vring_backup_free(&run->backup);
   vring_settings_free(&run->settings);
   vring_directory_release(&run->directory);
   vring_team_free(&run->team);

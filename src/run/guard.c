@@ -5,14 +5,14 @@
 #include "elements/turning.h"
 #include "run/pace.h"
 
-enum { OF_STEP = 1, OF_ENERGY = 2, OF_CIRCULATION = 4, OF_IMPULSE = 8, OF_BLOW_UP = 16 };
+enum { OF_CIRCULATION = 4, OF_IMPULSE = 8, OF_BLOW_UP = 16 }; /* bits of a stored number */
 
 /* The energy costs an evaluation. So it waits this long, or until the strengths have grown so much. */
 enum { STEPS_BETWEEN_LOOKS = 128 };
 static const double size_growth_for_look = 1.5, peak_growth_for_look = 2;
 
 /* Shares of each quantity's scale. */
-static const double energy_drift = 0.1, circulation_drift = 0.01, impulse_drift = 0.05;
+static const double most_drift = 0.05, circulation_drift = 0.01;
 static const double energy_blow_up = 1, leap_in_step = 3, planar_blow_up = 10, jump_blow_up = 10;
 
 /* Sums over the sources, about the centre of step 0 as the stream has carried it. */
@@ -66,7 +66,7 @@ static vring_status add_cause(const vring_stepper *stepper, vring_text *text) {
       [VRING_FILAMENTS] = "segments that are too long for kernel.delta; lower refine.max_length",
       [VRING_PARTICLES] = "a grid.spacing that is too coarse for the flow",
       [VRING_BLOBS] = "a grid.spacing that is too coarse for the flow, or for kernel.delta",
-      [VRING_SHEET] = "too few sheet.points for kernel.delta"};
+      [VRING_SHEET] = "too few points for kernel.delta; lower refine.max_length"};
   const double picked = flow->lasting.watch.first_step;
   const bool blames_step = !stepper->adaptive && (settings->time.max_move > 0 || stepper->step > 2 * picked);
   vring_text_add(text, ". The likely cause is ");
@@ -90,32 +90,30 @@ static vring_status warn_of_drift(const vring_stepper *stepper, unsigned kind, c
   return VRING_OK;
 }
 
-static vring_status declare_blow_up(const vring_stepper *stepper, const char *what, double from, double to,
-                                    vring_guard *guard) {
-  vring_flow *flow = stepper->flow;
-  TEXT(verdict);
-  flow->lasting.watch.blown_up = 1;
-  vring_text_add(&verdict, "the run has blown up: %s went from %.4g to %.4g", what, from, to);
-  TRY(add_cause(stepper, &verdict));
-  if (flow->settings->time.guard) {
-    if (guard->verdict.length == 0) vring_text_add(&guard->verdict, "%s", verdict.data);
-  } else if (is_first_warning(&flow->lasting.watch, OF_BLOW_UP)) {
-    vring_warn(&flow->notices, "by t = %g %s.", flow->time, verdict.data);
-  }
-  return vring_text_status(&guard->verdict);
+static vring_status declare_drift(const vring_stepper *stepper, const char *what, double share) {
+  TEXT(cause);
+  TRY(add_cause(stepper, &cause));
+  vring_flow_lose(stepper->flow, "the %s has drifted by %.0f%%%s", what, 100 * share, cause.data);
+  return VRING_OK;
 }
 
-static vring_status judge_step(const vring_stepper *stepper) {
+static vring_status declare_blow_up(const vring_stepper *stepper, const char *what, double from, double to) {
   vring_flow *flow = stepper->flow;
-  double better = 0;
-  if ((unsigned)flow->lasting.watch.warned & OF_STEP) return VRING_OK;
-  TRY(vring_pace_judge(stepper, &better));
-  if (better > 0 && is_first_warning(&flow->lasting.watch, OF_STEP))
-    vring_warn(
-        &flow->notices,
-        "time.step = %g is likely to be unstable from t = %g; leave it out, or use a step of at most %.2g.",
-        stepper->step, flow->time, better);
+  vring_watch *watch = &flow->lasting.watch;
+  if (!is_first_warning(watch, OF_BLOW_UP)) return VRING_OK;
+  TEXT(verdict);
+  vring_text_add(&verdict, "the run has blown up: %s went from %.4g to %.4g", what, from, to);
+  TRY(add_cause(stepper, &verdict));
+  watch->blown_up = 1;
+  if (watch->is_lost != 0) vring_warn(&flow->notices, "by t = %g %s.", flow->time, verdict.data);
+  vring_flow_lose(flow, "%s", verdict.data);
   return VRING_OK;
+}
+
+bool vring_guard_objects(vring_flow *flow) {
+  if (flow->verdict.length > 0) vring_warn(&flow->notices, "by t = %g %s.", flow->time, flow->verdict.data);
+  if (!flow->settings->time.guard) flow->verdict.length = 0;
+  return flow->lasting.watch.is_lost != 0 && flow->settings->time.guard;
 }
 
 /* In space, the net circulation of endless lines times the root of their period. Its square stands in the
@@ -156,8 +154,43 @@ vring_status vring_guard_begin(const vring_stepper *stepper) {
   if (flow->lasting.watch.first_step > 0) return VRING_OK;
   TRY(note_start(flow));
   if (vring_stepper_finished(stepper) && stepper->step == 0) return VRING_OK;
-  TRY(vring_pace_choose(stepper, &flow->lasting.watch.first_step));
-  return judge_step(stepper);
+  return vring_pace_choose(stepper, &flow->lasting.watch.first_step);
+}
+
+/* Chorin's study keeps to his own coarse segments. */
+static vring_status check_resolution(vring_flow *flow, bool is_last) {
+  if (flow->lasting.watch.is_lost != 0 || flow->settings->cascade.present) return VRING_OK;
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  return flow->kind->check_resolution(flow, is_last);
+}
+
+static vring_status admit_step(const vring_stepper *stepper) {
+  const double most_steps = 2e9;
+  const double most_parts = 1000;
+  vring_flow *flow = stepper->flow;
+  const double picked = flow->lasting.watch.first_step;
+  const double needed = (stepper->end - flow->time) / picked;
+  if (stepper->step == 0 && flow->settings->time.max_move == 0 && stepper->last_step == INT32_MAX &&
+      picked > 0 && needed > most_steps)
+    return BAD_KEY(flow->settings, "time.end", "needs %.3g steps of %.3g; the limit is 2e9", needed, picked);
+
+  double longest = INFINITY;
+  if (!vring_stepper_finished(stepper)) TRY(vring_pace_limit(stepper, &longest));
+  if (fmin(stepper->step, stepper->end - flow->time) > most_parts * longest)
+    return BAD_KEY(flow->settings, "time.step",
+                   "is %g, far too long for this flow; leave it out, or use a step of %.2g", stepper->step,
+                   picked);
+  return VRING_OK;
+}
+
+vring_status vring_guard_admit(const vring_stepper *stepper) {
+  vring_flow *flow = stepper->flow;
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  TRY(admit_step(stepper));
+  TRY(check_resolution(flow, false));
+  if (flow->verdict.length == 0 || !flow->settings->time.guard) return VRING_OK;
+  return REFUSE("%s: %s. Set time.guard = false to run it regardless",
+                vring_text_string(&flow->settings->source.name), flow->verdict.data);
 }
 
 vring_status vring_guard_renew(const vring_stepper *stepper) {
@@ -170,41 +203,42 @@ vring_status vring_guard_renew(const vring_stepper *stepper) {
 }
 
 /* In the plane each blob keeps its circulation, but for diffusion, which only cancels it. */
-static vring_status check_plane(const vring_stepper *stepper, const source_sums *sums, vring_guard *guard) {
+static vring_status check_plane(const vring_stepper *stepper, const source_sums *sums) {
   const vring_flow *flow = stepper->flow;
   const vring_watch *watch = &flow->lasting.watch;
   if (sums->size > planar_blow_up * watch->first_size)
-    return declare_blow_up(stepper, "the blobs' strength", watch->first_size, sums->size, guard);
+    return declare_blow_up(stepper, "the blobs' strength", watch->first_size, sums->size);
   const double drift = fabs(sums->total[2] - watch->first_circulation) / watch->first_size;
   const bool leaks = vring_domain_has_mirrors(&flow->settings->field.domain);
-  return drift > circulation_drift && !leaks ? warn_of_drift(stepper, OF_CIRCULATION, "circulation", drift)
-                                             : VRING_OK;
+  if (leaks || drift <= circulation_drift) return VRING_OK;
+  return drift > most_drift ? declare_drift(stepper, "circulation", drift)
+                            : warn_of_drift(stepper, OF_CIRCULATION, "circulation", drift);
 }
 
 /* Where vorticity is made or lost, nothing is conserved. But no sound flow gets a jump in velocity across one
  * cell that dwarfs all its speeds at the start. */
-static vring_status check_jump(const vring_stepper *stepper, double peak, vring_guard *guard) {
+static vring_status check_jump(const vring_stepper *stepper, double peak) {
   const vring_settings *settings = stepper->flow->settings;
   const double first = stepper->flow->lasting.watch.first_speed;
   const double jump = peak / pow(settings->spacing, settings->dimension - 1);
   /* An external strain may raise the vorticity without end, and a wide kernel hides the jump. */
   const bool is_bounded = !stepper->flow->external.function && vring_field_is_in_cell(&stepper->flow->field);
-  return !is_bounded || jump <= jump_blow_up * first
-             ? VRING_OK
-             : declare_blow_up(stepper, "the speed", first, jump, guard);
+  return !is_bounded || jump <= jump_blow_up * first ? VRING_OK
+                                                     : declare_blow_up(stepper, "the speed", first, jump);
 }
 
-static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums,
-                                     vring_guard *guard) {
+static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums) {
   const vring_flow *flow = stepper->flow;
   const vring_watch *watch = &flow->lasting.watch;
-  if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, sums, guard));
+  if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, sums));
   const double drift =
       distance3(sums->impulse, watch->first_impulse) / (watch->first_size * flow->lasting.radius);
   const bool keeps_impulse =
       flow->settings->space != VRING_SPACE_SHEET && vring_domain_is_unbounded(&flow->settings->field.domain);
-  return drift > impulse_drift && keeps_impulse ? warn_of_drift(stepper, OF_IMPULSE, "impulse", drift)
-                                                : VRING_OK;
+  if (!keeps_impulse || drift <= most_drift) return VRING_OK;
+  /* Reconnection drops small loops, with their impulse. */
+  return flow->settings->reconnect.present ? warn_of_drift(stepper, OF_IMPULSE, "impulse", drift)
+                                           : declare_drift(stepper, "impulse", drift);
 }
 
 /* Chorin's zoom throws most of the flow away, and filaments with no circulation have nothing to keep. */
@@ -222,11 +256,12 @@ vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard
   TRY(sum_sources(flow, &sums, &peak));
   const double size_before = watch->latest_size;
   watch->latest_size = sums.size;
-  const bool has_new_walls = flow->bodies.count > 0 && flow->step == 1;
+  /* Walls make their vorticity at once, at the start or as an external velocity rises. */
+  const bool has_new_walls = flow->bodies.count > 0 && (flow->step <= 1 || flow->external.function);
   if (!(sums.size <= leap_in_step * size_before) && !has_new_walls)
-    return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size, guard);
+    return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size);
 
-  TRY(keeps_no_invariant(flow) ? check_jump(stepper, peak, guard) : check_invariants(stepper, &sums, guard));
+  TRY(keeps_no_invariant(flow) ? check_jump(stepper, peak) : check_invariants(stepper, &sums));
 
   guard->energy_is_due = sums.size > size_growth_for_look * watch->size ||
                          peak > peak_growth_for_look * watch->peak ||
@@ -235,7 +270,7 @@ vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard
   watch->step = (double)flow->step;
   watch->size = sums.size;
   watch->peak = peak;
-  return vring_field_is_in_cell(&flow->field) ? judge_step(stepper) : VRING_OK;
+  return VRING_OK;
 }
 
 /* With a net circulation, the energy's zero is a convention wherever the flow reaches infinity. */
@@ -244,13 +279,13 @@ static double energy_scale(const vring_flow *flow, double energy) {
   return fabs(energy) + (is_open ? square(flow->lasting.watch.first_circulation) / (4 * M_PI) : 0);
 }
 
-vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_guard *guard) {
+static vring_status check_energy(const vring_stepper *stepper, bool at_hand, vring_guard *guard) {
   vring_flow *flow = stepper->flow;
   vring_watch *watch = &flow->lasting.watch;
   const bool is_first = watch->energy_scale <= 0;
   const bool is_due = guard->energy_is_due || watch->energy_scale == 0;
   guard->energy_is_due = false;
-  if (!is_watched(flow) || guard->verdict.length > 0 || !(is_due || at_hand)) return VRING_OK;
+  if (!is_watched(flow) || flow->verdict.length > 0 || !(is_due || at_hand)) return VRING_OK;
   if (keeps_no_invariant(flow)) return VRING_OK;
   TRY(vring_flow_evaluate(flow));
   TIMED(flow->team, at_hand ? VRING_PHASE_DIAGNOSTICS : VRING_PHASE_GUARD);
@@ -259,6 +294,7 @@ vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_
   if (is_first) {
     watch->first_energy = watch->least_energy = energy;
     watch->energy_scale = energy_scale(flow, energy);
+    watch->resolved_at = flow->time;
     return VRING_OK;
   }
 
@@ -268,7 +304,19 @@ vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_
   const double bound = dissipates ? watch->least_energy : watch->first_energy;
   const double change = (energy - bound) / fmax(energy_scale(flow, bound), 1e-3 * watch->energy_scale);
   watch->least_energy = fmin(watch->least_energy, energy);
-  if (!(change <= energy_blow_up)) return declare_blow_up(stepper, "the energy", bound, energy, guard);
-  const bool has_drifted = (dissipates ? change : fabs(change)) > energy_drift;
-  return has_drifted ? warn_of_drift(stepper, OF_ENERGY, "energy", fabs(change)) : VRING_OK;
+  const bool was_lost = watch->is_lost != 0;
+  if (!(change <= energy_blow_up)) {
+    TRY(declare_blow_up(stepper, "the energy", bound, energy));
+  } else if ((dissipates ? change : fabs(change)) > most_drift) {
+    TRY(declare_drift(stepper, "energy", fabs(change)));
+  } else {
+    watch->resolved_at = flow->time;
+  }
+  if (watch->is_lost != 0 && !was_lost) watch->trusted_until = watch->resolved_at;
+  return VRING_OK;
+}
+
+vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_guard *guard) {
+  if (stepper->flow->step > 0) TRY(check_resolution(stepper->flow, vring_stepper_finished(stepper)));
+  return check_energy(stepper, at_hand, guard);
 }

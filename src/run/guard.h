@@ -1,5 +1,5 @@
-/* Watches what the equations conserve or bound. It warns of drift, and tells when a run has plainly blown up.
- * docs/choosing.md lists its limits. All collective. */
+/* Watches what the equations conserve, and whether the elements resolve the flow. docs/choosing.md lists its
+ * limits. All collective. */
 #ifndef VRING_RUN_GUARD_H
 #define VRING_RUN_GUARD_H
 
@@ -7,18 +7,23 @@
 
 typedef struct {
   bool energy_is_due;
-  vring_text
-      verdict; /* what blew up, and the likely cause; empty if nothing did, or if the run is to go on */
 } vring_guard;
 
-/* Notes what later steps are compared with, unless a checkpoint had that. Warns of a step that is too long.
- */
+/* Notes what later steps are compared with, unless a checkpoint had that. */
 vring_status vring_guard_begin(const vring_stepper *stepper);
+/* At step 0. Refuses a start that is too coarse, or that needs too many steps. */
+vring_status vring_guard_admit(const vring_stepper *stepper);
+
 /* Before a step. Starts afresh if the caller has steered the flow since the last. */
 vring_status vring_guard_renew(const vring_stepper *stepper);
 /* A pass over the elements, straight after a step and before they are split or rezoned. */
 vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard);
-/* Looks at the energy if a glance has called for that, or if it is `at_hand` for the diagnostics. */
+/* After a whole step. Checks the resolution, and the energy if a glance has called for that or it is
+ * `at_hand`. */
 vring_status vring_guard_look(const vring_stepper *stepper, bool at_hand, vring_guard *guard);
+
+/* Whether the run must end. With time.guard = false, the verdict becomes a warning instead. Not collective.
+ */
+bool vring_guard_objects(vring_flow *flow);
 
 #endif

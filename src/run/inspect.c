@@ -1,6 +1,7 @@
 /* Reading a run's state. */
 #include <string.h>
 
+#include "base/locale.h"
 #include "output/diagnostics.h"
 #include "run/arrays.h"
 #include "run/petsc.h"
@@ -45,6 +46,7 @@ static vring_status read_rows(vring_run *run, vring_readable what, double *value
 vring_status vring_run_read(vring_run *run, vring_readable what, double *values) {
   TRY(require_state(run));
   if (run->is_waiting) return VRING_OK;
+  IN_C_LOCALE();
   PETSC_QUIET();
   vring_recover(&run->team);
   return vring_settle(&run->team, read_rows(run, what, values));
@@ -54,6 +56,7 @@ vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const
                                    const double **values) {
   TRY(require_state(run));
   TRY(vring_run_refuse_waiting(run));
+  IN_C_LOCALE();
   PETSC_QUIET();
   vring_recover(&run->team);
   TRY(vring_settle(&run->team, vring_diagnostics_measure(&run->flow, &run->row)));

@@ -2,12 +2,15 @@
 #include <inttypes.h>
 #include <math.h>
 #include <signal.h>
+#include <stdio.h>
 
+#include "base/locale.h"
 #include "elements/terms/body_start.h"
 #include "output/checkpoint.h"
 #include "output/diagnostics.h"
 #include "output/snapshot.h"
 #include "output/summary.h"
+#include "run/pace.h"
 #include "run/petsc.h"
 #include "run/run.h"
 
@@ -32,17 +35,23 @@ static bool diagnostics_are_due(const vring_run *run, bool last) {
 
 static vring_status write_output(vring_run *run, bool last) {
   vring_flow *flow = &run->flow;
-  if (diagnostics_are_due(run, last)) {
+  if (diagnostics_are_due(run, last) && !run->written.has_row) {
     vring_record row;
     TRY(vring_diagnostics_measure(flow, &row));
-    TRY(vring_logs_append_row(&flow->logs, "diagnostics.csv", &row));
+    TRY(vring_logs_append_row(&flow->logs, &row));
+    run->written.has_row = true;
   }
-  return last || is_multiple(flow->step, run->settings.output.every) ? vring_snapshot_write(flow) : VRING_OK;
+  if (run->written.has_snapshot || !(last || is_multiple(flow->step, run->settings.output.every)))
+    return VRING_OK;
+  TRY(vring_snapshot_write(flow));
+  run->written.has_snapshot = true;
+  return VRING_OK;
 }
 
 static vring_status write_checkpoint(vring_run *run) {
   const double start = MPI_Wtime();
-  TRY(vring_checkpoint_write(&run->flow, &run->lengths_before));
+  TRY(vring_checkpoint_write(&run->flow));
+  run->is_saved = true;
   run->checkpoint_at = MPI_Wtime();
   run->deadline.longest_checkpoint = fmax(run->deadline.longest_checkpoint, run->checkpoint_at - start);
   return VRING_OK;
@@ -62,24 +71,41 @@ static void repeat_warnings(vring_run *run) {
   vring_progress_say(&run->progress, warnings.data);
 }
 
-/* The checkpoints stay as they are, from before it went wrong. */
-static vring_status end_blown_up(vring_run *run) {
-  const bool has_snapshot =
-      run->flow.logs.directory && vring_settle(&run->team, write_output(run, true)) == VRING_OK;
+/* Work that may fail in its turn, on the way out of a failure. The first error stays the one to report. */
+static bool succeeds(vring_run *run, vring_status status) {
+  const bool is_fine = vring_settle(&run->team, status) == VRING_OK;
   vring_recover(&run->team);
-  return FAIL("%s. %sSet time.guard = false to go on regardless", run->guard.verdict.data,
-              has_snapshot ? "The last snapshot shows this state. " : "");
+  return is_fine;
+}
+
+/* The state that has blown up gets a snapshot, which shows where. The checkpoint will be of the step before.
+ */
+static vring_status end_by_guard(vring_run *run) {
+  vring_flow *flow = &run->flow;
+  const bool writes = flow->logs.directory != NULL;
+  const bool has_snapshot = writes && succeeds(run, write_output(run, true));
+  if (writes && !vring_run_has_blown_up(run) && !run->is_saved) succeeds(run, write_checkpoint(run));
+  return FAIL(
+      "%s. The run can be trusted up to t = %g. %sSet time.guard = false to go on regardless",
+      flow->verdict.length > 0 ? flow->verdict.data : "the guard has ended this run before; see its warnings",
+      flow->lasting.watch.trusted_until, has_snapshot ? "The last snapshot shows this state. " : "");
 }
 
 bool vring_run_has_blown_up(const vring_run *run) { return run->flow.lasting.watch.blown_up != 0; }
+
+/* A restart that takes no step has nothing new to tell. */
+static vring_status write_summary(const vring_run *run, const vring_usage *usage, const char *status,
+                                  const char *error) {
+  if (run->is_as_restored && vring_summary_tells(&run->flow, status)) return VRING_OK;
+  return vring_summary_write(&run->flow, usage, status, error);
+}
 
 static vring_status conclude(vring_run *run, const char *reason) {
   stops_answered = stop_requests;
   vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
   TRY(vring_usage_combine(&run->team, &usage));
   const char *directory = run->flow.logs.directory;
-  if (directory)
-    TRY(ON_ROOT(&run->team, vring_summary_write(&run->flow, &usage, reason ? "stopped" : "finished", NULL)));
+  if (directory) TRY(ON_ROOT(&run->team, write_summary(run, &usage, reason ? "stopped" : "finished", NULL)));
 
   double seconds = 0;
   for (int p = 0; p < VRING_PHASE_COUNT; p++) seconds += usage.seconds[p];
@@ -116,7 +142,6 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   vring_flow *flow = &run->flow;
   const bool last = vring_stepper_finished(&run->stepper);
   const bool writes = flow->logs.directory != NULL;
-  run->lengths_before = flow->logs.lengths;
   double start = MPI_Wtime();
   double reason[REASONS];
 
@@ -128,8 +153,9 @@ vring_status vring_run_observe(vring_run *run, bool first) {
     start = MPI_Wtime();
   }
 
-  TRY(vring_guard_look(&run->stepper, writes && diagnostics_are_due(run, last), &run->guard));
-  if (run->guard.verdict.length > 0) return end_blown_up(run);
+  if (!run->is_as_restored)
+    TRY(vring_guard_look(&run->stepper, last || (writes && diagnostics_are_due(run, last)), &run->guard));
+  if (vring_guard_objects(flow)) return end_by_guard(run);
   if (writes) TRY(write_output(run, last));
   run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
   show_notices(run);
@@ -141,7 +167,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
   const bool ends = last || reason[SIGNALLED] != 0 || reason[LATE] != 0;
   const bool due =
       reason[CHECKPOINT_IS_OLD] != 0 || (!first && is_multiple(flow->step, run->settings.checkpoint.every));
-  if (writes && (ends || due)) TRY(write_checkpoint(run));
+  if (writes && (ends ? !run->is_saved : due)) TRY(write_checkpoint(run));
 
   if (!ends) return VRING_OK;
   return conclude(run, last                                              ? NULL
@@ -149,52 +175,122 @@ vring_status vring_run_observe(vring_run *run, bool first) {
                                                                          : run->deadline.reason);
 }
 
-vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step) {
-  status = vring_settle(&run->team, status);
-  if (status == VRING_OK) return VRING_OK;
+/* Goes back to the start of the step that failed, and writes that state: first the checkpoint, which needs
+ * least. */
+static void keep_good_state(vring_run *run, vring_step_output written, vring_text *message) {
+  vring_flow *flow = &run->flow;
+  const vring_watch watch = flow->lasting.watch;
+  const bool has_later_output = run->written.has_row || run->written.has_snapshot;
+  bool lacks_copy = !run->backup.is_whole;
+  vring_recover(&run->team);
+  if (!succeeds(run, vring_any(&run->team, &lacks_copy))) return;
+  /* Taking the copy is the first thing in a step, so without one the state is as it was. */
+  if (!lacks_copy && !succeeds(run, vring_backup_restore(&run->backup, flow))) return;
 
-  char message[VRING_MESSAGE_SIZE];
-  snprintf(message, sizeof message, "at step %" PRId64 " (t = %g): %s", step, run->flow.time,
-           vring_error_message());
+  if (run->is_saved || succeeds(run, write_checkpoint(run)))
+    vring_text_add(message, ". The checkpoint holds step %" PRId64, flow->step);
+  run->written = written;
+  if (!has_later_output && succeeds(run, vring_backup_reconnect(flow)))
+    succeeds(run, write_output(run, true));
+  flow->lasting.watch = watch;
+}
+
+static vring_status fail(vring_run *run, const vring_text *message) {
   run->failed = true;
   vring_progress_say(&run->progress, "");
   repeat_warnings(run);
+  const char *text = message->failed ? "out of memory" : message->data;
   if (run->team.rank == 0 && run->flow.logs.directory) {
     const vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
-    (void)vring_summary_write(&run->flow, &usage, "failed",
-                              message); /* the first error is the one to report */
+    (void)write_summary(run, &usage, "failed", text); /* the first error is the one to report */
   }
-  return FAIL("%s", message);
+  return FAIL("%s", text);
+}
+
+static void describe_failure(const vring_run *run, int64_t step, vring_text *message) {
+  vring_text_add(message, "at step %" PRId64 " (t = %g): %s", step, run->flow.time, vring_error_message());
+}
+
+vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step) {
+  if (vring_settle(&run->team, status) == VRING_OK) return VRING_OK;
+  TEXT(message);
+  describe_failure(run, step, &message);
+  return fail(run, &message);
+}
+
+vring_status vring_run_change(vring_run *run, vring_status (*change)(vring_run *run), int64_t step) {
+  const bool writes = run->flow.logs.directory != NULL;
+  const vring_step_output written = run->written;
+  const bool was_saved = run->is_saved;
+  vring_status status =
+      writes ? vring_agree(&run->team, vring_backup_take(&run->flow, &run->backup)) : VRING_OK;
+  run->written = (vring_step_output){0};
+  run->is_saved = run->is_as_restored = false;
+  if (status == VRING_OK) status = vring_settle(&run->team, change(run));
+  if (status == VRING_OK) return VRING_OK;
+
+  TEXT(message);
+  describe_failure(run, step, &message);
+  /* Ranks that are stuck in MPI cannot help to write it. */
+  if (writes && run->team.failure_is_shared && !run->is_saved) {
+    run->is_saved = was_saved;
+    keep_good_state(run, written, &message);
+  }
+  return fail(run, &message);
+}
+
+/* What a resumed snapshot or a new external velocity needs before a step. */
+static vring_status prepare_step(vring_run *run) {
+  vring_flow *flow = &run->flow;
+  const bool is_resumed = flow->step == 0 && run->settings.resume_file;
+  const double is_driven = flow->external.function != NULL;
+  if (flow->step == 0 && flow->kind->settle) TRY(flow->kind->settle(flow));
+  if (is_resumed || is_driven != flow->lasting.is_driven) TRY(vring_bodies_start_at_once(flow));
+  flow->lasting.is_driven = is_driven;
+  if (flow->external.function) flow->rate_is_current = false; /* its owner may have changed it since */
+  return vring_guard_renew(&run->stepper);
 }
 
 static vring_status take_step(vring_run *run) {
+  vring_flow *flow = &run->flow;
   const double start = MPI_Wtime();
-  const bool is_resumed = run->flow.step == 0 && run->settings.resume_file;
-  const double is_driven = run->flow.external.function != NULL;
-  if (is_resumed && run->flow.kind->settle) TRY(run->flow.kind->settle(&run->flow));
-  if (is_resumed || is_driven != run->flow.lasting.bodies.were_driven)
-    TRY(vring_bodies_start_at_once(&run->flow));
-  run->flow.lasting.bodies.were_driven = is_driven;
-  if (run->flow.external.function)
-    run->flow.rate_is_current = false; /* its owner may have changed it since */
-  TRY(vring_guard_renew(&run->stepper));
-  TRY(vring_stepper_advance(&run->stepper));
-  TRY(vring_guard_glance(&run->stepper, &run->guard));
-  if (run->guard.verdict.length > 0) return end_blown_up(run);
-  TRY(run->flow.kind->after_step(&run->flow));
+  const int64_t step = flow->step;
+  TRY(prepare_step(run));
+  while (flow->step == step && !vring_stepper_finished(&run->stepper)) { /* once, but for sub-steps */
+    TRY(vring_stepper_advance(&run->stepper));
+    TRY(vring_guard_glance(&run->stepper, &run->guard));
+    if (vring_run_has_blown_up(run) && vring_guard_objects(flow)) return end_by_guard(run);
+    TRY(flow->kind->after_step(flow));
+  }
+  flow->step = step + 1;
+
   /* A slow step long ago counts less than the latest. */
   run->deadline.longest_step = fmax(0.99 * run->deadline.longest_step, MPI_Wtime() - start);
   return vring_run_observe(run, false);
 }
 
+static vring_status refuse_step(const vring_run *run) {
+  TRY(vring_run_refuse_waiting(run));
+  if (run->lacks_external)
+    return REFUSE(
+        "this run was driven by an external velocity, which a checkpoint does not hold. Set it again before "
+        "the "
+        "first step, from Python or C; or set none, to go on without it");
+  return vring_bodies_refuse_rest(&run->flow);
+}
+
 vring_status vring_run_step(vring_run *run) {
   if (run->failed) return FAIL("this run has failed, and cannot go on");
   if (run->state != VRING_RUNNING) return VRING_OK;
-  TRY(vring_run_refuse_waiting(run));
+  IN_C_LOCALE();
+  TRY(refuse_step(run));
+
   PETSC_QUIET();
   vring_recover(&run->team);
-  const int64_t step = run->flow.step + 1;
-  return vring_run_settle(run, take_step(run), step);
+  /* A summary from before the restart would tell of an end that no longer is one. */
+  if (run->is_as_restored && run->team.rank == 0)
+    remove(vring_path_of("%s/summary.json", run->flow.logs.directory).text);
+  return vring_run_change(run, take_step, run->flow.step + 1);
 }
 
 vring_status vring_run_finish(vring_run *run) {
@@ -204,7 +300,7 @@ vring_status vring_run_finish(vring_run *run) {
 }
 
 static vring_status stop_now(vring_run *run) {
-  if (run->flow.logs.directory) TRY(write_checkpoint(run));
+  if (run->flow.logs.directory && !run->is_saved) TRY(write_checkpoint(run));
   return conclude(run, "its caller");
 }
 
@@ -212,6 +308,7 @@ vring_status vring_run_stop(vring_run *run) {
   if (run->failed) return FAIL("this run has failed, and has nothing to keep");
   if (run->is_waiting) run->state = VRING_STOPPED;
   if (run->state != VRING_RUNNING) return VRING_OK;
+  IN_C_LOCALE();
   vring_recover(&run->team);
   return vring_run_settle(run, stop_now(run), run->flow.step);
 }

@@ -81,6 +81,10 @@ static double crossing_step(const vring_stepper *stepper, double speed) {
   return share_of_rk4_step(stepper) * most_spacings * stepper->flow->settings->spacing / speed;
 }
 
+static bool crosses_mesh(const vring_flow *flow) {
+  return (flow->kind->stretches && vring_field_is_in_cell(&flow->field)) || flow->bodies.count > 0;
+}
+
 static vring_status limit_crossing(const vring_stepper *stepper, double *step) {
   double speed = 0;
   TRY(vring_flow_max_induced_speed(stepper->flow, &speed));
@@ -112,22 +116,27 @@ vring_status vring_pace_choose(const vring_stepper *stepper, double *step) {
     TRY(measure_passing(flow, &passing));
   *step = step_for(stepper, flow->lasting.turning, passing);
   if (flow->external.function && flow->rate_is_current) TRY(limit_straining(stepper, step));
-  const bool crosses =
-      (flow->kind->stretches && vring_field_is_in_cell(&flow->field)) || flow->bodies.count > 0;
-  return crosses && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
+  return crosses_mesh(flow) && flow->rate_is_current ? limit_crossing(stepper, step) : VRING_OK;
 }
 
-vring_status vring_pace_judge(const vring_stepper *stepper, double *better) {
+static bool is_given(const vring_stepper *stepper) {
+  return (stepper->step > 0 || stepper->flow->settings->time.max_move > 0) && !stepper->adaptive &&
+         stepper->runge_kutta;
+}
+
+vring_status vring_pace_limit(const vring_stepper *stepper, double *longest) {
+  const double leeway = 1.07; /* from the automatic step's 1.5 spacings to the stable 1.6 */
   vring_flow *flow = stepper->flow;
-  *better = 0;
-  if (stepper->step == 0 || stepper->adaptive || !stepper->runge_kutta) return VRING_OK;
+  *longest = INFINITY;
+  if (!is_given(stepper) || !flow->settings->time.guard || flow->settings->cascade.present) return VRING_OK;
+
+  TIMED(flow->team, VRING_PHASE_GUARD);
   TRY(measure(flow));
-  const vring_turning turning = flow->lasting.turning;
-  const double crossing =
-      flow->bodies.count > 0 ? crossing_step(stepper, flow->lasting.watch.first_speed) : INFINITY;
-  const double leeway = 1.5;
-  if (stepper->step * turning.fastest > fmax(share_of_rk4_step(stepper), 0.07) * flow->kind->unstable_turn ||
-      (stepper->evaluations >= 4 && stepper->step > leeway * crossing))
-    *better = fmin(step_for(stepper, turning, NAN), crossing);
+  *longest =
+      fmax(share_of_rk4_step(stepper), 0.07) * flow->kind->longest_turn / flow->lasting.turning.fastest;
+  double crossing = INFINITY;
+  if (crosses_mesh(flow) && stepper->evaluations >= 4 && flow->rate_is_current)
+    TRY(limit_crossing(stepper, &crossing));
+  *longest = fmin(*longest, (flow->bodies.count > 0 ? 1.5 : leeway) * crossing);
   return VRING_OK;
 }

@@ -7,7 +7,8 @@
 /* The step that vring would take now. Infinite if nothing turns or diffuses. */
 vring_status vring_pace_choose(const vring_stepper *stepper, double *step);
 
-/* Whether the user's fixed step is likely to be unstable now, and if so one that would do; otherwise 0. */
-vring_status vring_pace_judge(const vring_stepper *stepper, double *better);
+/* The longest given step that is stable and accurate now. Infinite for a step that vring or the scheme
+ * chooses, and with time.guard = false. */
+vring_status vring_pace_limit(const vring_stepper *stepper, double *longest);
 
 #endif

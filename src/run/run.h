@@ -5,7 +5,9 @@
 #include <signal.h>
 
 #include "output/progress.h"
+#include "output/rewind.h"
 #include "parallel/files/directory.h"
+#include "run/backup.h"
 #include "run/deadline.h"
 #include "run/guard.h"
 #include "vring/steer.h"
@@ -25,9 +27,13 @@ struct vring_run {
   volatile sig_atomic_t is_asked_to_stop;
   int stops_before; /* requests that earlier runs have answered */
   double idle_memory;
-  double checkpoint_at;        /* when the latest was written */
-  vring_record lengths_before; /* of the logs, before the present step's output */
-  vring_record row;            /* of the latest vring_run_diagnostics */
+  double checkpoint_at;      /* when the latest was written */
+  vring_step_output written; /* of the present step */
+  bool is_saved;             /* a checkpoint holds the present state */
+  bool is_as_restored;       /* no step has been taken since the restart */
+  bool lacks_external;       /* the velocity that drove it before the restart */
+  vring_backup backup;
+  vring_record row; /* of the latest vring_run_diagnostics */
   const char *row_names[VRING_RECORD_SIZE];
 };
 
@@ -50,6 +56,10 @@ int vring_stops_answered(void);
 vring_status vring_run_observe(vring_run *run, bool first);
 /* Collective, as vring_settle. Records a failure under way, and puts the step into its message. */
 vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step);
+
+/* Collective. Calls `change`, and settles its status likewise. If it fails, the state from before is written.
+ */
+vring_status vring_run_change(vring_run *run, vring_status (*change)(vring_run *run), int64_t step);
 
 /* Lines for the case, its size and the ranks, each after `prefix`. */
 void vring_run_describe(const vring_run *run, const char *prefix, vring_text *text);

@@ -1,5 +1,7 @@
 #include "vring/steer.h"
 
+#include "base/locale.h"
+#include "elements/gridded.h"
 #include "elements/terms/external.h"
 #include "run/arrays.h"
 #include "run/petsc.h"
@@ -66,6 +68,8 @@ vring_status vring_run_take(vring_run *run, const vring_new_elements *elements) 
                   run->settings.cascade.present ? "[cascade]" : "rezone.method = \"fine_grid\"");
   TRY(vring_budget_admit(&flow->budget, (double)(flow->rows[VRING_ELEMENTS].total + given.total),
                          "elements"));
+  if (flow->rows[VRING_ELEMENTS].total > 0 && run->settings.spacing > 0)
+    TRY(vring_gridded_refuse_net_vorticity(flow, &given));
   vring_table_move(&flow->given, &given);
   return VRING_OK;
 }
@@ -82,17 +86,22 @@ static vring_status add_taken(vring_run *run) {
 vring_status vring_run_add_elements(vring_run *run, const vring_new_elements *elements) {
   if (run->failed) return FAIL("this run has failed, and cannot go on");
   if (run->state != VRING_RUNNING) return REFUSE("this run has ended, and takes no more elements");
+  IN_C_LOCALE();
   PETSC_QUIET();
   vring_recover(&run->team);
   TRY(vring_settle(&run->team, vring_run_take(run, elements)));
   if (run->flow.given.total == 0) return VRING_OK;
   if (run->is_waiting) return vring_run_end_waiting(run);
-  return vring_run_settle(run, add_taken(run), run->flow.step);
+  const vring_step_output written = run->written;
+  TRY(vring_run_change(run, add_taken, run->flow.step));
+  run->written = written;
+  return VRING_OK;
 }
 
 void vring_run_set_external_velocity(vring_run *run, vring_external_velocity *function, void *context) {
   run->flow.external.function = function;
   run->flow.external.context = context;
+  run->lacks_external = false;
   run->flow.lasting.watch.is_stale = !run->is_waiting;
   vring_flow_touch(&run->flow);
 }
@@ -125,6 +134,7 @@ static vring_status find_velocity(vring_run *run, int64_t count, const double *p
 
 vring_status vring_run_velocity_at(vring_run *run, int64_t count, const double *points, double *velocities) {
   if (run->failed) return FAIL("this run has failed, and cannot be read");
+  IN_C_LOCALE();
   vring_recover(&run->team);
   return vring_settle(&run->team, find_velocity(run, count, points, velocities));
 }

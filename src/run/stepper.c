@@ -194,6 +194,7 @@ vring_status vring_stepper_note_scales(vring_stepper *stepper) {
   const double cores_in_length = 10;
   vring_flow *flow = stepper->flow;
   const vring_settings *settings = flow->settings;
+  if (flow->lasting.error_length > 0) return VRING_OK;
   flow->lasting.error_length =
       settings->space == VRING_SPACE_SHEET
           ? 1
@@ -223,7 +224,7 @@ static vring_status scale_tolerances(vring_stepper *stepper) {
   PetscBool by_relative = PETSC_FALSE;
   TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-ts_atol", &by_absolute));
   TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-ts_rtol", &by_relative));
-  if (!stepper->adaptive || flow->lasting.error_length == 0 || by_absolute || by_relative) return VRING_OK;
+  if (!stepper->adaptive || by_absolute || by_relative) return VRING_OK;
 
   Vec tolerances = NULL;
   TRY(vring_agree(flow->team, vring_petsc_status(VecDuplicate(stepper->state, &tolerances))));
@@ -301,18 +302,40 @@ bool vring_stepper_finished(const vring_stepper *stepper) {
   return flow->step >= stepper->last_step || flow->time >= stepper->end || flow->lasting.exhausted != 0;
 }
 
+double vring_stepper_known_end(const vring_stepper *stepper) {
+  const vring_flow *flow = stepper->flow;
+  const bool counts = stepper->step > 0 && !stepper->adaptive && stepper->last_step < INT32_MAX;
+  const double end =
+      fmin(stepper->end,
+           counts ? flow->time + stepper->step * (double)(stepper->last_step - flow->step) : INFINITY);
+  return isfinite(end) ? end : flow->time;
+}
+
+/* Takes an equal part of what is left of the step, as long as the flow allows. */
+static vring_status divide_step(vring_stepper *stepper, double *step) {
+  double longest = INFINITY;
+  TRY(vring_pace_limit(stepper, &longest));
+  const double whole = *step;
+  if (whole > longest) *step /= ceil(whole / longest);
+  stepper->step_left = whole - *step;
+  if (stepper->step_left > 0)
+    vring_note(&stepper->flow->notices,
+               "a given step that is too long for the flow is taken in several parts.");
+  return VRING_OK;
+}
+
 vring_status vring_stepper_advance(vring_stepper *stepper) {
   vring_flow *flow = stepper->flow;
   const double clock = exp(-flow->lasting.log_slowdown);
   const double left = (stepper->end - flow->time) / clock;
-  double step = 0;
-
+  double step = stepper->step_left;
   TRY(vring_flow_evaluate(flow));
-  TRY(choose_step(stepper, &step));
+  if (step == 0) TRY(choose_step(stepper, &step));
   /* A step that ends within round-off of the end keeps its length, so that a longer run repeats it. */
   const double slack =
       1e-13 * (1 + (double)flow->step / 1000) * fmax(fabs(flow->time) / clock, fmin(step, left));
   if (step > left + slack) step = left;
+  TRY(divide_step(stepper, &step));
 
   TRY(load_state(stepper));
   TRY_PETSC(TSSetTimeStep(stepper->ts, step));
@@ -340,7 +363,7 @@ vring_status vring_stepper_advance(vring_stepper *stepper) {
 
   flow->time = step >= left - slack ? stepper->end : flow->time + step * clock;
   flow->latest_step = step * clock;
-  flow->step++;
+  flow->step += stepper->step_left == 0;
   vring_field_repartition(&flow->field);
   return VRING_OK;
 }

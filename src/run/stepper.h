@@ -13,7 +13,8 @@ typedef struct {
   int64_t last_step;
   double end, step;
   bool runge_kutta, adaptive, last_stage_is_solution;
-  int evaluations; /* in a step */
+  double step_left; /* of a given step that is being taken in parts; else 0 */
+  int evaluations;  /* in a step */
   char scheme[64];
   vring_status status; /* of the right-hand side, which PETSc cannot carry */
   char message[VRING_MESSAGE_SIZE];
@@ -25,14 +26,19 @@ void vring_stepper_free(vring_stepper *stepper);
 
 /* Refuses a state that PETSc cannot index. */
 vring_status vring_stepper_admit(const vring_stepper *stepper);
-/* Collective. At step 0: notes the sizes that an adaptive scheme's errors are measured against. */
+/* Collective. Notes the sizes that an adaptive scheme's errors are measured against, unless a checkpoint had
+ * them. */
 vring_status vring_stepper_note_scales(vring_stepper *stepper);
 
 /* For work that PETSc calls: keeps its failure until PETSc returns. Collective if it failed. */
 void vring_stepper_note(vring_stepper *stepper, vring_status status);
 
 bool vring_stepper_finished(const vring_stepper *stepper);
-/* Collective. Advances the flow's rows, step and time. */
+/* The time at which the run will end; the present one if that is not known. */
+double vring_stepper_known_end(const vring_stepper *stepper);
+
+/* Collective. Advances the flow's rows and time. A given step that is too long takes several calls, of which
+ * the last advances flow->step. */
 vring_status vring_stepper_advance(vring_stepper *stepper);
 
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/locale.h"
 #include "input/rules.h"
 #include "run/arrays.h"
 
@@ -14,6 +15,7 @@ struct vring_velocity {
 };
 
 static vring_status read_settings(const vring_case *input, vring_field_settings *field) {
+  IN_C_LOCALE();
   RELEASED_BY(vring_settings_free) vring_settings settings;
   TRY(vring_settings_read(input, false, &settings));
   if (!vring_settings_given(&settings, "kernel.type"))
@@ -96,6 +98,7 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
                         .strengths = strengths,
                         .target_positions = target_positions,
                         .velocities = velocities};
+  IN_C_LOCALE();
   POOLED(&velocity->pool);
   vring_recover(&velocity->team);
   vring_status status = evaluate(&velocity->field, &given);

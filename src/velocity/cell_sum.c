@@ -37,7 +37,7 @@ static vring_status sum_inside(vring_mesh *mesh, vring_quantity quantity, const 
 static bool suits_wide_mesh(const vring_cells *cells, const vring_bounds *bounds) {
   const double most_widening = 8;
   const vring_grid_shape *narrow = &cells->mesh.grid.shape;
-  const vring_grid_shape wide = vring_cells_shape(cells->scheme, &narrow->domain, narrow->spacing, bounds);
+  const vring_grid_shape wide = vring_cells_shape(&narrow->domain, narrow->spacing, bounds);
   return vring_domain_repeats(&narrow->domain) && !vring_shape_is_too_long(&wide) &&
          vring_shape_size(&wide) <= most_widening * vring_shape_size(narrow);
 }

@@ -41,7 +41,7 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
 void vring_field_forget(vring_field *field);
 void vring_field_free(vring_field *field);
 
-static inline bool vring_field_is_in_cell(const vring_field *field) { return field->cells.scheme; }
+static inline bool vring_field_is_in_cell(const vring_field *field) { return field->cells.is_on; }
 
 /* Whether its sums by kernel are Ewald's. */
 bool vring_field_needs_ewald(const vring_field_settings *settings);

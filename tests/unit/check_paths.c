@@ -209,7 +209,7 @@ static void check_stencils(const vring_simd *simd, vring_window window, int coun
   free(rows);
 }
 
-static void check_line_rates(const vring_simd *simd, int reach) {
+static void check_line_rates(const vring_simd *simd) {
   enum { COUNT = 5, MARGIN = 40 * VRING_NODE_WIDTH, SIZE = COUNT * VRING_NODE_WIDTH };
   _Alignas(64) double fields[2][SIZE + 2 * MARGIN + 4], rates[2][2 * SIZE] = {{0}};
   for (int i = 0; i < LENGTH(fields[0]); i++)
@@ -217,7 +217,7 @@ static void check_line_rates(const vring_simd *simd, int reach) {
   for (int which = 0; which < 2; which++)
     (which ? simd : scalar)
         ->line_rates(&(vring_line_task){
-            fields[0] + MARGIN, fields[1] + MARGIN, rates[which], COUNT, {40, 12}, reach, 0.7, 0.03});
+            fields[0] + MARGIN, fields[1] + MARGIN, rates[which], COUNT, {40, 12}, 0.7, 0.03});
   compare("differences", simd, rates[1], rates[0], 2 * SIZE, 1e-13);
 }
 
@@ -261,7 +261,7 @@ int main(void) {
       for (int length = 1; length <= 90; length++)
         for (int single = 0; single < 2; single++)
           check_translation(simd, single, components, length, 1 + length % 13);
-    for (int reach = 2; reach <= 4; reach++) check_line_rates(simd, reach);
+    check_line_rates(simd);
   }
   printf("%d passed, %d failed\n", passed, failed);
   return failed > 0 || passed == 0;

@@ -57,7 +57,7 @@ TEST(the_reference_is_right_in_free_space) {
 
 static vring_cells cells_for(const vring_domain *domain) {
   vring_cells cells = {.team = &team,
-                       .scheme = vring_cell_scheme_of(VRING_CELL_ORDER),
+                       .is_on = true,
                        .memory = INFINITY,
                        .home = vring_shape_around(domain, h, &VRING_NO_BOUNDS, 0)};
   OK(vring_simd_choose(NULL, &cells.simd));

@@ -1,6 +1,9 @@
 /* Vortex blobs in the plane, by kernel with Nordmark's rezoning, or on a mesh. A row is x, y and the
  * circulation. */
 #include "elements/blobs/on_mesh.h"
+
+#include <stdio.h>
+#include <stdlib.h>
 #include "elements/blobs/patches.h"
 #include "elements/blobs/rezone.h"
 #include "elements/blobs/rules.h"
@@ -15,58 +18,64 @@
 #include "elements/invariants.h"
 #include "elements/kinds.h"
 #include "elements/meshing.h"
+#include "elements/particles/rezone.h"
 #include "elements/snapshot_parts.h"
 #include "elements/terms/outflow.h"
+#include "mesh/plane.h"
 #include "velocity/diffusion.h"
 
-static const vring_member members[] = {LASTING(vring_blob_state, peak_strength),
-                                       LASTING(vring_blob_state, baseline_error),
-                                       LASTING(vring_blob_state, rezonings),
-                                       LASTING(vring_blob_state, cell_order),
+static const vring_member members[] = {STORED("baseline_error", vring_blob_state, baseline_error),
+                                       STORED("rezonings", vring_blob_state, rezonings),
+                                       STORED("uses_mesh", vring_blob_state, uses_mesh),
                                        {0}};
 
 static vring_table *blobs_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
-static bool is_in_cell(const vring_flow *flow) { return vring_blob_state_of(flow)->lasting.cell_order > 0; }
+static bool is_in_cell(const vring_flow *flow) { return vring_blob_state_of(flow)->lasting.uses_mesh > 0; }
 
-/* The mesh has one way to rezone, whichever was named. */
+/* The mesh has one way to rezone, whichever was named. Single blobs are vortices of their own, which rezone
+ * only if the user says so. */
 static vring_rezone_method rezoning_of(const vring_flow *flow) {
-  return is_in_cell(flow) && !vring_blobs_forgo_rezoning(flow->settings) ? VRING_REZONE_INTERPOLATE
-                                                                         : flow->settings->rezone.method;
+  const vring_rezone_method method = flow->settings->rezone.method;
+  if (is_in_cell(flow) && method != VRING_REZONE_NONE) return VRING_REZONE_INTERPOLATE;
+  return flow->lasting.is_field != 0 || vring_settings_given(flow->settings, "rezone.method")
+             ? method
+             : VRING_REZONE_NONE;
 }
 
 static bool has_fine_grid(const vring_flow *flow) { return rezoning_of(flow) == VRING_REZONE_FINE_GRID; }
 
-/* `are_scattered` tells whether a cloud of single blobs had to be put on the grid. */
-static vring_status lay_blobs(vring_flow *flow, bool *are_scattered) {
-  bool is_field = false;
+static vring_status lay_blobs(vring_flow *flow) {
+  bool cloud_is_field = true;
+  bool given_is_field = true;
+  bool was_cramped = false;
+  flow->lasting.is_field = 1;
   TRY(vring_patches_to_blobs(flow->team, &flow->budget, rezoning_of(flow), blobs_of(flow),
                              &flow->rows[VRING_HELPERS]));
   TRY(vring_isotropic_append(flow));
-  TRY(vring_clouds_append(flow, &is_field));
-  TRY(vring_append_callers(flow));
-  TRY(vring_make_room(flow, are_scattered));
-  *are_scattered &= (flow->settings->clouds.count > 0 && !is_field) || flow->given.total > 0;
+  TRY(vring_clouds_append(flow, &cloud_is_field));
+  TRY(vring_append_callers(flow, &given_is_field));
+  TRY(vring_make_room(flow, &was_cramped));
+  flow->lasting.is_field =
+      flow->settings->patches.count > 0 || (cloud_is_field && given_is_field) || was_cramped;
   return VRING_OK;
 }
 
-/* Blobs leave the mesh at the start or never, since a kernel's rezoning is of another kind. */
-static vring_status leave_wasteful_mesh(vring_flow *flow) {
+/* Blobs leave the mesh at the start or never. */
+static vring_status leave_unfit_mesh(vring_flow *flow) {
   TRY(vring_blobs_move_mesh(flow));
-  if (vring_meshing_is_wasteful(flow)) vring_blobs_set_order(flow, 0);
+  const bool stay_single = flow->lasting.is_field == 0 && flow->settings->viscosity == 0 &&
+                           !vring_meshing_is_asked_for(flow->settings);
+  if (stay_single || vring_meshing_is_wasteful(flow)) vring_blobs_use_mesh(flow, false);
   return VRING_OK;
 }
 
 static vring_status create(vring_flow *flow) {
   TRY(vring_refuse_thin_patches(flow->settings));
-  bool are_scattered = false;
-  if (vring_meshing_suits(flow)) {
-    vring_blobs_set_order(flow, VRING_CELL_ORDER);
-    TRY(lay_blobs(flow, &are_scattered));
-    TRY(leave_wasteful_mesh(flow));
-    /* The mesh keeps the circulation only of a field that it resolves. Exchange by kernel always does. */
-    if (are_scattered && vring_meshing_is_optional(flow->settings)) vring_blobs_set_order(flow, 0);
-  }
-  return is_in_cell(flow) ? VRING_OK : lay_blobs(flow, &are_scattered);
+  if (!vring_meshing_suits(flow)) return lay_blobs(flow);
+  vring_blobs_use_mesh(flow, true);
+  TRY(lay_blobs(flow));
+  TRY(leave_unfit_mesh(flow));
+  return has_fine_grid(flow) ? lay_blobs(flow) : VRING_OK; /* which needs its helpers */
 }
 
 /* A snapshot has each blob's strength, and that over the spacing squared. */
@@ -94,13 +103,17 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_sources_read(snapshot, 2, 1, &rows));
   TRY(vring_append_as_given(flow, &rows, "resume.file"));
   TRY(spacing_of_snapshot(flow, snapshot, &spacing));
-  if (flow->settings->viscosity > 0 || flow->settings->field.suits_cells ||
+  bool is_field = fabs(spacing / flow->settings->spacing - 1) > 1e-5;
+  if (!is_field) TRY(vring_rows_fill_grid(flow, blobs_of(flow), &is_field));
+  flow->lasting.is_field = is_field;
+  TRY(vring_h5_get_number(snapshot, "is_field", &flow->lasting.is_field));
+  if (flow->settings->viscosity > 0 || vring_meshing_is_asked_for(flow->settings) ||
       rezoning_of(flow) != VRING_REZONE_NONE)
     TRY(vring_regrid_snapshot(flow, spacing));
-  TRY(vring_append_callers(flow));
+  TRY(vring_append_callers(flow, &is_field));
   if (!vring_meshing_suits(flow)) return VRING_OK;
-  vring_blobs_set_order(flow, VRING_CELL_ORDER);
-  return leave_wasteful_mesh(flow);
+  vring_blobs_use_mesh(flow, true);
+  return leave_unfit_mesh(flow);
 }
 
 static vring_status connect(vring_flow *flow) {
@@ -117,9 +130,12 @@ static vring_status vorticity_error(vring_flow *flow, double *error) {
   return vring_vorticity_error(&flow->field, flow->settings->field.spacing, blobs_of(flow), error);
 }
 
+static bool rezones_by_cutoff(const vring_flow *flow) {
+  return rezoning_of(flow) == VRING_REZONE_SAME_GRID || has_fine_grid(flow);
+}
+
 static bool has_trigger(const vring_flow *flow) {
-  return !is_in_cell(flow) && flow->settings->rezone.method != VRING_REZONE_NONE &&
-         flow->settings->rezone.trigger > 0;
+  return rezones_by_cutoff(flow) && flow->settings->rezone.trigger > 0;
 }
 
 static vring_status note_baseline(vring_flow *flow) {
@@ -127,17 +143,20 @@ static vring_status note_baseline(vring_flow *flow) {
                            : VRING_OK;
 }
 
+/* New blobs that overlap old ones would count their area twice, so both go on the grid together. */
 static vring_status add(vring_flow *flow) {
-  TRY(vring_append_callers(flow));
+  bool is_field = false;
+  TRY(vring_append_callers(flow, &is_field));
+  if (flow->settings->viscosity > 0 || rezoning_of(flow) == VRING_REZONE_INTERPOLATE)
+    TRY(vring_regrid(flow, flow->settings->field.spacing, 1));
   return is_in_cell(flow) ? vring_blobs_move_mesh(flow) : note_baseline(flow);
 }
 
 /* Each rezoning by a cutoff of the second order spreads the vorticity by delta, as viscosity would. */
 static vring_status refuse_diffusive_rezoning(const vring_flow *flow) {
   const vring_settings *settings = flow->settings;
-  const bool by_cutoff = rezoning_of(flow) == VRING_REZONE_SAME_GRID || has_fine_grid(flow);
-  if (settings->viscosity == 0 || !by_cutoff || settings->field.kernel.type != VRING_KERNEL_GAUSSIAN_2D ||
-      settings->field.kernel.order > 2)
+  if (settings->viscosity == 0 || !rezones_by_cutoff(flow) ||
+      settings->field.kernel.type != VRING_KERNEL_GAUSSIAN_2D || settings->field.kernel.order > 2)
     return VRING_OK;
   return BAD_KEY(settings, "rezone.method",
                  "would add a viscosity of its own with a Gaussian kernel of order 2; give kernel.order = 4 "
@@ -146,8 +165,7 @@ static vring_status refuse_diffusive_rezoning(const vring_flow *flow) {
 
 static vring_status begin(vring_flow *flow) {
   TRY(refuse_diffusive_rezoning(flow));
-  vring_warn_of_coarse_grid(flow);
-  TRY(vring_gridded_peak(flow, &vring_blob_state_of(flow)->lasting.peak_strength));
+  TRY(vring_gridded_peak(flow, &flow->lasting.peak_strength));
   TRY(vring_gridded_check_total(flow));
   TRY(vring_gridded_limit_step(flow, vring_meshing_diffusion_bound(flow)));
   return note_baseline(flow);
@@ -180,48 +198,41 @@ static vring_status rate(vring_flow *flow) {
   return vring_flow_advect(flow, blobs_of(flow), VRING_HELPERS);
 }
 
-static double least_strength(const vring_flow *flow) {
-  return flow->settings->rezone.prune * vring_blob_state_of(flow)->lasting.peak_strength;
-}
-
-static void note_rezoning(vring_flow *flow) {
-  vring_blob_state_of(flow)->lasting.rezonings++;
-  vring_flow_touch(flow);
-}
-
-static bool rezones_on_mesh_now(const vring_flow *flow) {
+static bool interpolates_now(const vring_flow *flow) {
   return rezoning_of(flow) == VRING_REZONE_INTERPOLATE &&
          flow->step % max64(flow->settings->rezone.every, 1) == 0;
 }
 
 static vring_status rezone_afresh(vring_flow *flow) {
-  TRY(vring_rezone_blobs_on_mesh(flow, least_strength(flow)));
+  TRY(vring_blobs_interpolate(flow));
   vring_flow_touch(flow);
   TRY(vring_blobs_move_mesh(flow));
-  return vring_gridded_peak(flow, &vring_blob_state_of(flow)->lasting.peak_strength);
+  return vring_gridded_peak(flow, &flow->lasting.peak_strength);
 }
 
-static vring_status after_step_on_mesh(vring_flow *flow) {
-  if (rezones_on_mesh_now(flow)) {
-    TRY(vring_rezone_blobs_on_mesh(flow, least_strength(flow)));
-    note_rezoning(flow);
-  }
-  return vring_blobs_move_mesh(flow);
-}
-
-static vring_status after_step_by_kernel(vring_flow *flow) {
+static vring_status rezone(vring_flow *flow) {
   vring_blob_state *state = vring_blob_state_of(flow);
-  double error = 0;
-  if (has_trigger(flow)) TRY(vorticity_error(flow, &error));
-  const bool triggered = error > flow->settings->rezone.trigger * state->lasting.baseline_error;
-  if (!triggered && !vring_gridded_rezoning_is_due(flow)) return VRING_OK;
-
   vring_table *helpers = &flow->rows[VRING_HELPERS];
   vring_field *field = helpers->total > 0 ? &state->fine_field : &flow->field;
-  TRY(vring_rezone_blobs(field, &flow->budget, has_fine_grid(flow), least_strength(flow), blobs_of(flow),
-                         helpers));
-  note_rezoning(flow);
+  const double enstrophy = vring_own_enstrophy(flow);
+  TRY(rezones_by_cutoff(flow) ? vring_rezone_blobs(field, &flow->budget, has_fine_grid(flow),
+                                                   vring_gridded_least(flow), blobs_of(flow), helpers)
+                              : vring_blobs_interpolate(flow));
+  state->lasting.rezonings++;
+  vring_flow_touch(flow);
+  TRY(vring_note_rezoning(flow, enstrophy));
   return note_baseline(flow);
+}
+
+static vring_status rezone_if_due(vring_flow *flow) {
+  double error = 0;
+  if (has_trigger(flow)) TRY(vorticity_error(flow, &error));
+  const bool is_triggered =
+      error > flow->settings->rezone.trigger * vring_blob_state_of(flow)->lasting.baseline_error;
+  if (is_triggered ||
+      (rezones_by_cutoff(flow) ? vring_gridded_rezoning_is_due(flow) : interpolates_now(flow)))
+    TRY(rezone(flow));
+  return is_in_cell(flow) ? vring_blobs_move_mesh(flow) : VRING_OK;
 }
 
 static vring_status make_room(vring_flow *flow) {
@@ -233,35 +244,64 @@ static vring_status make_room(vring_flow *flow) {
 
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
-  TRY(vring_outflow_fade(flow, least_strength(flow),
-                         rezones_on_mesh_now(flow) ? VRING_LEAVE_TO_REZONING : VRING_DROP_AND_BALANCE));
+  TRY(vring_outflow_fade(flow, vring_gridded_least(flow),
+                         interpolates_now(flow) ? VRING_LEAVE_TO_REZONING : VRING_DROP_AND_BALANCE));
   if (flow->lasting.exhausted != 0) return VRING_OK;
-  TRY(is_in_cell(flow) ? after_step_on_mesh(flow) : after_step_by_kernel(flow));
-  return vring_room_needs_watching(flow, rezoning_of(flow) != VRING_REZONE_NONE) ? make_room(flow) : VRING_OK;
+  TRY(rezone_if_due(flow));
+  return vring_room_needs_watching(flow, rezoning_of(flow) == VRING_REZONE_INTERPOLATE) ? make_room(flow)
+                                                                                        : VRING_OK;
 }
 
-static vring_status add_energy(vring_flow *flow, vring_record *row) {
+static vring_status settle(vring_flow *flow) {
+  return flow->settings->resume_file ? make_room(flow) : VRING_OK;
+}
+
+/* Blobs that never rezone lose their order, and their cutoffs then no longer add up to the vorticity that
+ * they carry. */
+static vring_status check_resolution(vring_flow *flow, bool is_last) {
+  enum { STEPS_BETWEEN_CHECKS = 16 };
+  const double most_error = 0.08;
+  vring_check_grid(flow);
+  if (flow->lasting.is_field == 0 || rezoning_of(flow) != VRING_REZONE_NONE ||
+      (!is_last && flow->step % STEPS_BETWEEN_CHECKS != 0))
+    return VRING_OK;
+
+  double error = 0;
+  double squares = vring_own_enstrophy(flow);
+  TRY(vorticity_error(flow, &error));
+  TRY(vring_sum(flow->team, &squares, 1));
+  error /= flow->settings->spacing * sqrt(squares);
+  double *baseline = &vring_blob_state_of(flow)->lasting.baseline_error;
+  if (flow->step == 0) *baseline = error;
+  if (getenv("DBG") && !flow->team->rank) printf("DBG %g disorder %g\n", flow->time, error);
+  if (square(error) - square(*baseline) > square(most_error) && !getenv("DBG"))
+    vring_flow_lose(
+        flow, "the blobs have lost their order, so that the vorticity is %.0f%% off; leave out rezone.method",
+        100 * error);
+  return VRING_OK;
+}
+
+static vring_status diagnose(vring_flow *flow, vring_record *row) {
+  double error = NAN; /* the mesh has no cutoff to compare the blobs with */
   double energy = 0;
+  TRY(vring_moments_2d(&flow->field, blobs_of(flow), row));
+  if (!is_in_cell(flow)) TRY(vorticity_error(flow, &error));
+  vring_record_set(row, "vorticity_error", error);
+  vring_record_set(row, "rezonings", vring_blob_state_of(flow)->lasting.rezonings);
+  if (vring_velocity_error_is_known(flow->settings)) {
+    TRY(vring_velocity_error(flow->team, flow->settings, flow->time, &flow->rows[VRING_TRACERS],
+                             &flow->rate[VRING_TRACERS], (int64_t)flow->lasting.first_initial_tracer,
+                             &error));
+    vring_record_set(row, "velocity_error", error);
+  }
   TRY(vring_flow_energy(flow, &energy));
   vring_record_set(row, "energy", energy);
   return VRING_OK;
 }
 
-static vring_status diagnose(vring_flow *flow, vring_record *row) {
-  double error = 0;
-  TRY(vring_moments_2d(&flow->field, blobs_of(flow), row));
-  TRY(vorticity_error(flow, &error));
-  vring_record_set(row, "vorticity_error", error);
-  vring_record_set(row, "rezonings", vring_blob_state_of(flow)->lasting.rezonings);
-  if (!vring_velocity_error_is_known(flow->settings)) return VRING_OK;
-  TRY(vring_velocity_error(flow->team, flow->settings, flow->time, &flow->rows[VRING_TRACERS],
-                           &flow->rate[VRING_TRACERS], (int64_t)flow->lasting.first_initial_tracer, &error));
-  vring_record_set(row, "velocity_error", error);
-  return VRING_OK;
-}
-
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(vorticity);
+  TRY(vring_h5_set_number(snapshot, "is_field", flow->lasting.is_field, VRING_INT64));
   TRY(vring_h5_write(snapshot, "/strength", blobs_of(flow), 2, 1, VRING_FLOAT64));
   TRY(vring_table_columns(blobs_of(flow), 2, 1, &vorticity));
   for (int64_t i = 0; i < vorticity.count; i++) vorticity.values[i] /= square(flow->settings->spacing);
@@ -273,7 +313,7 @@ const vring_kind vring_blobs = {
     .bytes_each = 700,
     .turn_by_kernel = 0.085,
     .turn_on_mesh = 0.045,
-    .unstable_turn = 1.4,
+    .longest_turn = 0.5,
     .state_size = sizeof(vring_blob_state),
     .members = members,
     .prepare = vring_blob_rules,
@@ -284,11 +324,11 @@ const vring_kind vring_blobs = {
     .begin = begin,
     .sources = sources,
     .rate = rate,
-    .settle = make_room,
+    .settle = settle,
+    .check_resolution = check_resolution,
     .rezone_afresh = rezone_afresh,
     .after_step = after_step,
     .diagnose = diagnose,
-    .diagnose_more = add_energy,
     .write = write_datasets,
     .release = release,
 };

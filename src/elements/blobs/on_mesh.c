@@ -6,9 +6,9 @@
 #include "mesh/plane.h"
 #include "parallel/blocks.h"
 
-void vring_blobs_set_order(vring_flow *flow, int order) {
-  vring_blob_state_of(flow)->lasting.cell_order = order;
-  vring_meshing_set_order(flow, order);
+void vring_blobs_use_mesh(vring_flow *flow, bool is_on) {
+  vring_blob_state_of(flow)->lasting.uses_mesh = is_on;
+  vring_meshing_switch(flow, is_on);
 }
 
 vring_status vring_blobs_move_mesh(vring_flow *flow) {
@@ -22,12 +22,11 @@ vring_status vring_blobs_move_mesh(vring_flow *flow) {
 
 /* The kernel then serves only targets outside the box, which should see point vortices. */
 vring_status vring_blobs_enter_mesh(vring_flow *flow) {
-  const int order = (int)vring_blob_state_of(flow)->lasting.cell_order;
   vring_field_settings settings = flow->settings->field;
   settings.kernel.delta = 2 * settings.spacing;
   vring_field_free(&flow->field);
   TRY(vring_field_create(flow->team, &settings, &flow->field));
-  vring_meshing_set_order(flow, order);
+  vring_meshing_switch(flow, true);
   TRY(vring_blobs_move_mesh(flow));
   return vring_meshing_admit(flow);
 }
@@ -44,13 +43,12 @@ vring_status vring_blob_rate_on_mesh(vring_flow *flow) {
   return VRING_OK;
 }
 
-vring_status vring_rezone_blobs_on_mesh(vring_flow *flow, double least) {
-  vring_cells *cells = &flow->field.cells;
+vring_status vring_blobs_interpolate(vring_flow *flow) {
   vring_table *blobs = &flow->rows[VRING_ELEMENTS];
   TABLE(particles);
   vring_pruned pruned;
   TRY(vring_lift_rows(blobs, &particles));
-  TRY(vring_rezone_on_mesh(cells, &flow->budget, least, &particles, &pruned));
+  TRY(vring_rezone(flow, &particles, &pruned));
   TRY(vring_lower_rows(&particles, 3, blobs));
   return vring_table_balance(flow->team, blobs);
 }

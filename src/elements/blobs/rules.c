@@ -51,21 +51,17 @@ static vring_status check_patch(const vring_settings *settings, int index) {
   return VRING_OK;
 }
 
-/* Vortex-in-cell needs rezoning, so `auto` leaves it to viscous blobs that allow that, and to those that ask
- * for its own kind. */
+/* Vortex-in-cell needs rezoning, so `auto` leaves it to blobs that interpolate, and to viscous ones that
+ * rezone. */
 static bool suits_cells(const vring_settings *settings) {
   if (vring_gridded_names_kernel(settings)) return false;
   if (settings->field.method != VRING_METHOD_AUTO) return settings->field.method == VRING_METHOD_MESH;
-  return settings->rezone.method == VRING_REZONE_INTERPOLATE || vring_settings_need_mesh(settings) ||
-         (settings->viscosity > 0 && !vring_blobs_forgo_rezoning(settings));
+  return settings->rezone.method == VRING_REZONE_INTERPOLATE ||
+         (settings->viscosity > 0 && settings->rezone.method != VRING_REZONE_NONE);
 }
 
 static vring_status rezoning_rules(vring_settings *settings) {
   const vring_rezone_method method = settings->rezone.method;
-  if (method == VRING_REZONE_INTERPOLATE && !settings->field.suits_cells)
-    return BAD_KEY(settings, "rezone.method",
-                   "\"interpolate\" is for particles, and for blobs on the mesh, which name no kernel; these "
-                   "blobs take \"none\", \"same_grid\" or \"fine_grid\"");
   if (method == VRING_REZONE_FINE_GRID && settings->clouds.count > 0 && settings->patches.count > 0)
     return BAD_KEY(
         settings, "rezone.method",
@@ -89,13 +85,13 @@ vring_status vring_blob_rules(vring_settings *settings) {
     TRY(check_patch(settings, p));
   }
 
-  TRY(vring_settings_default(settings, "rezone.method", "none"));
+  TRY(vring_settings_default(settings, "rezone.method", "interpolate"));
+  vring_settings_imply(settings, "rezone.method"); /* to give it would rezone single blobs too */
   settings->field.suits_cells = suits_cells(settings);
   TRY(rezoning_rules(settings));
   TRY(vring_rules_for_field(settings, "compact8"));
   if (settings->field.kernel.delta == 0) TRY(choose_delta(settings));
   if (!settings->field.suits_cells) return vring_rules_for_method(settings);
 
-  vring_settings_imply(settings, "rezone.method");
   return vring_gridded_suit_cells(settings);
 }

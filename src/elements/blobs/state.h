@@ -6,10 +6,9 @@
 
 typedef struct {
   struct {
-    double peak_strength;  /* of step 0 */
     double baseline_error; /* the vorticity's, after the latest rezoning, which the trigger compares with */
     double rezonings;
-    double cell_order; /* of vortex-in-cell; 0 for sums by kernel */
+    double uses_mesh; /* 1 for vortex-in-cell, and 0 for sums by kernel */
   } lasting;
   vring_field fine_field; /* of the fine grid, whose delta is smaller by sqrt 2 */
 } vring_blob_state;

@@ -8,7 +8,7 @@
 vring_status vring_cascade_rules(const vring_settings *settings) {
   if (vring_domain_cube(&settings->field.domain) == 0)
     return BAD_KEY(settings, "cascade", "zooms within a periodic box; give domain.period");
-  if (settings->refine.max_length == 0)
+  if (settings->refine.max_length == 0 || isinf(settings->refine.max_length))
     return BAD_KEY(settings, "cascade", "counts splittings; give refine.max_length");
   if (settings->tracers.initial || settings->tracers.file || settings->tracers.points.count > 0)
     return BAD_KEY(settings, "cascade",

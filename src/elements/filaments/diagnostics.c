@@ -16,6 +16,34 @@ static vring_status add_section(vring_flow *flow, const vring_table *ends, vring
   return VRING_OK;
 }
 
+/* The sum of strength . u over the segments, with the mean of the velocities at their ends. */
+static vring_status measure_helicity(vring_flow *flow, double *helicity) {
+  const vring_table *velocity = &flow->rate[VRING_ELEMENTS];
+  TABLE(sources);
+  TABLE(next);
+  TRY(flow->kind->sources(flow, &sources));
+  TRY(vring_fetch_next(flow->team, &flow->rows[VRING_ELEMENTS], &vring_filament_state_of(flow)->links,
+                       velocity, 3, &next));
+  const double volume = vring_domain_volume(&flow->settings->field.domain);
+  for (int64_t i = 0; i < sources.count; i++) {
+    const double *strength = vring_row(&sources, i) + 3;
+    *helicity += (dot3(strength, vring_row(velocity, i)) + dot3(strength, vring_row(&next, i))) / 2;
+  }
+  *helicity /= volume > 0 ? volume : 1;
+  return vring_sum(flow->team, helicity, 1);
+}
+
+static vring_status add_topology(vring_flow *flow, vring_record *row) {
+  const vring_filament_state *state = vring_filament_state_of(flow);
+  double helicity = 0;
+  TRY(measure_helicity(flow, &helicity));
+  vring_record_set(row, "filaments", (double)state->links.filaments);
+  vring_record_set(row, "reconnections", state->lasting.reconnections);
+  vring_record_set(row, "lost_length", state->lasting.lost_length);
+  vring_record_set(row, "helicity", helicity);
+  return VRING_OK;
+}
+
 vring_status vring_filaments_diagnose(vring_flow *flow, vring_record *row) {
   const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
   TABLE(table);
@@ -46,33 +74,5 @@ vring_status vring_filaments_diagnose(vring_flow *flow, vring_record *row) {
   if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
   if (flow->settings->taylor_green.lines > 0)
     vring_record_set(row, "enstrophy", sums[ENSTROPHY] / vring_domain_volume(&flow->settings->field.domain));
-  return VRING_OK;
-}
-
-/* The sum of strength . u over the segments, with the mean of the velocities at their ends. */
-static vring_status measure_helicity(vring_flow *flow, double *helicity) {
-  const vring_table *velocity = &flow->rate[VRING_ELEMENTS];
-  TABLE(sources);
-  TABLE(next);
-  TRY(flow->kind->sources(flow, &sources));
-  TRY(vring_fetch_next(flow->team, &flow->rows[VRING_ELEMENTS], &vring_filament_state_of(flow)->links,
-                       velocity, 3, &next));
-  const double volume = vring_domain_volume(&flow->settings->field.domain);
-  for (int64_t i = 0; i < sources.count; i++) {
-    const double *strength = vring_row(&sources, i) + 3;
-    *helicity += (dot3(strength, vring_row(velocity, i)) + dot3(strength, vring_row(&next, i))) / 2;
-  }
-  *helicity /= volume > 0 ? volume : 1;
-  return vring_sum(flow->team, helicity, 1);
-}
-
-vring_status vring_filaments_diagnose_topology(vring_flow *flow, vring_record *row) {
-  const vring_filament_state *state = vring_filament_state_of(flow);
-  double helicity = 0;
-  TRY(measure_helicity(flow, &helicity));
-  vring_record_set(row, "filaments", (double)state->links.filaments);
-  vring_record_set(row, "reconnections", state->lasting.reconnections);
-  vring_record_set(row, "lost_length", state->lasting.lost_length);
-  vring_record_set(row, "helicity", helicity);
-  return VRING_OK;
+  return add_topology(flow, row);
 }

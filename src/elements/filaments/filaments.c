@@ -56,24 +56,23 @@ static vring_status create(vring_flow *flow) {
   return append_callers(flow);
 }
 
+/* The running counts, and the section at the first run's step 0, so that a resumed run's curves go on. */
+enum { COUNTS = 2 };
+static const vring_member attributes[] = {STORED("reconnections", vring_filament_state, reconnections),
+                                          STORED("lost_length", vring_filament_state, lost_length),
+                                          STORED("first_separation", vring_filament_state, first_separation),
+                                          STORED("first_area", vring_filament_state, first_area)};
+
 static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   TRY(vring_snapshot_require(snapshot, "filaments"));
   TRY(vring_filaments_read(snapshot, nodes_of(flow)));
+  TRY(vring_snapshot_get_members(snapshot, attributes,
+                                 flow->settings->resumed.has_same_section ? LENGTH(attributes) : COUNTS,
+                                 flow->state));
   return append_callers(flow);
 }
 
-/* A checkpoint before format 3 has narrower rows. */
-static vring_status widen_nodes(vring_table *nodes) {
-  TABLE(wide);
-  TRY(vring_table_create_like(&wide, WIDTH_OF(vring_node), nodes));
-  for (int64_t i = 0; i < nodes->count; i++)
-    vring_copy_row(vring_row(&wide, i), vring_row(nodes, i), nodes->width);
-  vring_table_move(nodes, &wide);
-  return VRING_OK;
-}
-
 static vring_status connect(vring_flow *flow) {
-  if (nodes_of(flow)->width < WIDTH_OF(vring_node)) TRY(widen_nodes(nodes_of(flow)));
   return vring_links_create(flow->team, nodes_of(flow), links_of(flow));
 }
 
@@ -98,12 +97,26 @@ static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
                  "two nodes in a row coincide; a filament may be too small for its distance from the origin");
 }
 
+/* The segments were laid too long, and not stretched. */
+static vring_status split_at_start(vring_flow *flow) {
+  vring_split_rule rule = vring_split_rule_of(flow->settings);
+  rule.doubles_tags = false;
+  vring_flow_touch(flow);
+  return vring_split(flow->team, &flow->budget, &rule, nodes_of(flow), links_of(flow));
+}
+
 static vring_status add(vring_flow *flow) {
   TABLE(ends);
   TRY(append_callers(flow));
   TRY(connect(flow));
   TRY(segment_ends(flow, &ends));
-  return complete_nodes(flow, &ends);
+  TRY(complete_nodes(flow, &ends));
+  return split_at_start(flow);
+}
+
+/* Step 0 has shown the snapshot as it was. */
+static vring_status settle(vring_flow *flow) {
+  return flow->settings->resume_file ? split_at_start(flow) : VRING_OK;
 }
 
 static vring_status begin(vring_flow *flow) {
@@ -114,15 +127,14 @@ static vring_status begin(vring_flow *flow) {
   TRY(vring_check_through_flow(flow, links_of(flow), nodes_of(flow)));
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
-  TRY(vring_warn_of_coarse_filaments(flow, &ends));
-
+  if (!settings->resume_file) TRY(split_at_start(flow));
+  TRY(segment_ends(flow, &ends));
   vring_split_forecast forecast = {0};
   const vring_split_rule rule = vring_split_rule_of(settings);
-  if (rule.max_length > 0)
-    TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &forecast));
+  TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &forecast));
   flow->lasting.expected_count = forecast.count_after;
+  if (!settings->section.present || vring_filament_state_of(flow)->lasting.first_area > 0) return VRING_OK;
 
-  if (!settings->section.present) return VRING_OK;
   vring_cut cut;
   TRY(vring_section_cut(flow->team, &settings->section, nodes_of(flow), &ends, &cut));
   vring_filament_state_of(flow)->lasting.first_separation = cut.separation;
@@ -167,7 +179,7 @@ static vring_status remesh(vring_flow *flow) {
   TRY(vring_filaments_fade(flow));
   if (settings->refine.min_length > 0) TRY(coarsen(flow));
   if (settings->reconnect.present) TRY(vring_reconnect(flow));
-  if (settings->refine.max_length > 0) TRY(split(flow));
+  if (isfinite(settings->refine.max_length)) TRY(split(flow));
   return links_of(flow)->is_even ? VRING_OK : vring_nodes_balance(flow->team, nodes_of(flow), links_of(flow));
 }
 
@@ -177,24 +189,33 @@ static vring_status after_step(vring_flow *flow) {
 }
 
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
+  TRY(vring_snapshot_set_members(snapshot, attributes, LENGTH(attributes), flow->state));
   return vring_filaments_write(snapshot, nodes_of(flow), links_of(flow));
 }
 
-static const vring_member members[] = {
-    LASTING(vring_filament_state, first_separation),  LASTING(vring_filament_state, first_area),
-    LASTING(vring_filament_state, dimension.count),   LASTING(vring_filament_state, dimension.sum),
-    LASTING(vring_filament_state, dimension.squares), LASTING(vring_filament_state, beta.count),
-    LASTING(vring_filament_state, beta.sum),          LASTING(vring_filament_state, beta.squares),
-    LASTING(vring_filament_state, tag_floor),         LASTING(vring_filament_state, zooms),
-    LASTING(vring_filament_state, zoom_step),         LASTING(vring_filament_state, zoom_time),
-    LASTING(vring_filament_state, zoom_interval),     LASTING(vring_filament_state, reconnections),
-    LASTING(vring_filament_state, lost_length),       {0}};
+static const vring_member members[] = {STORED("first_separation", vring_filament_state, first_separation),
+                                       STORED("first_area", vring_filament_state, first_area),
+                                       STORED("dimension.count", vring_filament_state, dimension.count),
+                                       STORED("dimension.sum", vring_filament_state, dimension.sum),
+                                       STORED("dimension.squares", vring_filament_state, dimension.squares),
+                                       STORED("beta.count", vring_filament_state, beta.count),
+                                       STORED("beta.sum", vring_filament_state, beta.sum),
+                                       STORED("beta.squares", vring_filament_state, beta.squares),
+                                       STORED("tag_floor", vring_filament_state, tag_floor),
+                                       STORED("zooms", vring_filament_state, zooms),
+                                       STORED("zoom_step", vring_filament_state, zoom_step),
+                                       STORED("zoom_time", vring_filament_state, zoom_time),
+                                       STORED("zoom_interval", vring_filament_state, zoom_interval),
+                                       STORED("reconnections", vring_filament_state, reconnections),
+                                       STORED("lost_length", vring_filament_state, lost_length),
+                                       STORED("checked_size", vring_filament_state, checked_size),
+                                       {0}};
 
 const vring_kind vring_filaments = {
     .noun = "filament nodes",
     .bytes_each = 800,
     .turn_by_kernel = 0.175,
-    .unstable_turn = 2.4,
+    .longest_turn = 2.4,
     .state_size = sizeof(vring_filament_state),
     .members = members,
     .prepare = vring_filament_rules,
@@ -205,9 +226,10 @@ const vring_kind vring_filaments = {
     .begin = begin,
     .sources = sources,
     .gap = mean_segment,
+    .settle = settle,
     .after_step = after_step,
+    .check_resolution = vring_filaments_check_resolution,
     .diagnose = vring_filaments_diagnose,
-    .diagnose_more = vring_filaments_diagnose_topology,
     .write = write_datasets,
     .summarise = vring_cascade_summarise,
 };

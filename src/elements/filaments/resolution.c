@@ -1,89 +1,208 @@
 #include "elements/filaments/resolution.h"
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "base/maths.h"
-#include "elements/filaments/nodes.h"
+#include "elements/filaments/rules.h"
+#include "elements/filaments/split.h"
+#include "elements/filaments/state.h"
+#include "velocity/segment.h"
+#include "velocity/subset.h"
 
-/* A lone filament's speed comes from its own curvature within a few delta, which longer segments miss. In a
- * bundle the neighbours do most of that. */
-static const double most_deltas_alone = 1.5, most_deltas_in_bundle = 3, most_deltas_between_filaments = 2.5;
+/* Relative errors: of the nodes' velocity, and of the smoothed enstrophy of a field of lines. */
+static const double most_velocity_error = 0.06, most_enstrophy_error = 0.15;
 
-static double most_deltas(const vring_core *core) {
-  return core->filaments > 1 ? most_deltas_in_bundle : most_deltas_alone;
+static bool is_sampled(const vring_table *nodes, int64_t i, int64_t samples) {
+  return scramble((uint64_t)(nodes->first + i)) % (uint64_t)max64(nodes->total / samples, 1) == 0;
 }
 
-/* Both return whether they warned. */
-static bool warn_of_core(vring_flow *flow, const char *table, int index, const vring_core *core) {
+static void check_core(vring_flow *flow, const char *table, int index, const vring_core *core) {
+  const double most_deltas_apart = 2.5;
   const double delta = flow->field.kernel.shape.delta;
   const double gap = core->filaments > 1 ? core->radius * sqrt(M_PI / (double)core->filaments) : 0;
-  if (gap <= most_deltas_between_filaments * delta) return false;
-  vring_warn(&flow->notices,
-             "%s.%d has filaments %.3g times as far apart as kernel.delta, so they do not act as one core; "
-             "make %s.filaments at least %.0f, or kernel.delta larger.",
-             table, index, gap / delta, table, ceil(M_PI * square(core->radius / delta)));
-  return true;
+  if (gap > most_deltas_apart * delta)
+    vring_flow_lose(
+        flow,
+        "%s.%d has filaments %.3g times as far apart as kernel.delta, so they do not act as one core; "
+        "make %s.filaments at least %.0f, or kernel.delta larger",
+        table, index, gap / delta, table, ceil(M_PI * square(core->radius / delta)));
 }
 
-static bool warn_of_vortex(vring_flow *flow, const char *table, int index, const vring_core *core,
-                           double length, int64_t points) {
-  const double delta = flow->field.kernel.shape.delta;
-  if (length / (double)points <= most_deltas(core) * delta) return warn_of_core(flow, table, index, core);
-  vring_warn(&flow->notices,
-             "%s.%d has segments %.3g times as long as kernel.delta, so its speed will be too low; make "
-             "%s.points at least %.0f, or kernel.delta larger.",
-             table, index, length / (double)points / delta, table, ceil(length / delta));
-  return true;
-}
-
-/* The first of many is enough. */
-static bool warn_of_tables(vring_flow *flow) {
+static void check_cores(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
-  for (int r = 0; r < settings->rings.count; r++) {
-    const vring_ring *ring = &settings->rings.items[r];
-    if (warn_of_vortex(flow, "ring", r, &ring->core, 2 * M_PI * ring->radius, ring->points)) return true;
-  }
-  for (int l = 0; l < settings->lines.count; l++) {
-    const vring_line *line = &settings->lines.items[l];
-    const double period = settings->field.domain.axis[line->axis].period;
-    if (warn_of_vortex(flow, "line", l, &line->core, period, line->points)) return true;
-  }
+  for (int r = 0; r < settings->rings.count; r++) check_core(flow, "ring", r, &settings->rings.items[r].core);
+  for (int l = 0; l < settings->lines.count; l++) check_core(flow, "line", l, &settings->lines.items[l].core);
   for (int c = 0; c < settings->curves.count; c++)
-    if (warn_of_core(flow, "curve", c, &settings->curves.items[c].core)) return true;
-  return false;
+    check_core(flow, "curve", c, &settings->curves.items[c].core);
 }
 
-/* For the longest segment, where the tables do not tell how long it is. */
-static double most_deltas_of_case(const vring_settings *settings) {
-  if (settings->taylor_green.present || settings->resume_file) return most_deltas_in_bundle;
-  if (settings->curves.count == 0) return INFINITY;
-  double most = settings->rings.count + settings->lines.count > 0 ? most_deltas_in_bundle : 0;
-  for (int c = 0; c < settings->curves.count; c++)
-    most = fmax(most, most_deltas(&settings->curves.items[c].core));
-  return most;
+static void blame_segments(vring_flow *flow, double longest, const char *effect) {
+  vring_flow_lose(
+      flow,
+      "segments are up to %.3g times as long as kernel.delta, %s; leave out refine.max_length and "
+      "refine.min_length, or make them at most %.3g and %.3g",
+      longest / flow->field.kernel.shape.delta, effect, flow->field.kernel.shape.delta / 4,
+      flow->field.kernel.shape.delta / 10);
 }
 
-vring_status vring_warn_of_coarse_filaments(vring_flow *flow, const vring_table *ends) {
+/* Where segments are both longer than the kernel and far from straight, rings that meet depend on where their
+ * nodes happen to be, though their speed is right to a few percent. */
+static void check_rings(vring_flow *flow, double longest) {
+  const double most_deltas = 1.25;
+  const double fewest_in_circle = 30;
   const vring_settings *settings = flow->settings;
-  const double delta = flow->field.kernel.shape.delta;
-  if (!settings->resume_file && warn_of_tables(flow)) return VRING_OK;
+  for (int r = 0; r < settings->rings.count && !settings->resume_file; r++)
+    if (longest > most_deltas * flow->field.kernel.shape.delta &&
+        longest * fewest_in_circle > 2 * M_PI * settings->rings.items[r].radius)
+      blame_segments(flow, longest, "and under 30 of them would make a ring");
+}
 
-  double longest = 0;
-  for (int64_t i = 0; i < ends->count; i++)
-    longest = fmax(longest, distance3(vring_row(&flow->rows[VRING_ELEMENTS], i), vring_row(ends, i)));
-  TRY(vring_max(flow->team, &longest, 1));
-  if (longest > most_deltas_of_case(settings) * delta) {
-    vring_warn(&flow->notices,
-               "segments are up to %.3g times as long as kernel.delta, so filaments will move too slowly; "
-               "give %s, or make kernel.delta larger.",
-               longest / delta,
-               settings->resume_file        ? "refine.max_length"
-               : settings->curves.count > 0 ? "curve.file more points"
-                                            : "more taylor_green.points");
-  } else if (settings->refine.min_length > most_deltas_alone * delta) {
-    vring_warn(&flow->notices,
-               "refine.min_length makes segments over %.3g times as long as kernel.delta, so filaments will "
-               "move too "
-               "slowly; make it at most %.3g.",
-               settings->refine.min_length / delta, delta / 2);
+/* Each segment's two halves, and the segment itself with the opposite sign. */
+static vring_status halving_sources(vring_flow *flow, const vring_table *ends, vring_table *sources) {
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  TABLE(middles);
+  TRY(vring_segment_middles(flow->team, &flow->settings->field.domain, nodes,
+                            &vring_filament_state_of(flow)->links, ends, &middles));
+  TRY(vring_table_create_like(
+      sources, 6,
+      &(vring_table){.count = 3 * nodes->count, .first = 3 * nodes->first, .total = 3 * nodes->total}));
+  for (int64_t i = 0; i < nodes->count; i++) {
+    const vring_node *node = &vring_nodes(nodes)[i];
+    vring_segment_source(node->position, vring_row(&middles, i), node->circulation,
+                         vring_row(sources, 3 * i));
+    vring_segment_source(vring_row(&middles, i), vring_row(ends, i), node->circulation,
+                         vring_row(sources, 3 * i + 1));
+    vring_segment_source(node->position, vring_row(ends, i), -node->circulation,
+                         vring_row(sources, 3 * i + 2));
   }
   return VRING_OK;
+}
+
+/* Richardson's estimate: the error is of second order, so it is 4/3 of what halving the segments changes.
+ * That change comes from nearby, and so needs no images. It is summed directly, at a sample of the nodes. */
+static vring_status estimate_velocity_error(vring_flow *flow, const vring_table *ends, double *error) {
+  enum { SAMPLES = 128 };
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  TABLE(sources);
+  TABLE(targets);
+  TABLE(change);
+  FIELD(open);
+  TRY(halving_sources(flow, ends, &sources));
+  TRY(vring_table_create(&targets, 3, 0));
+  for (int64_t i = 0; i < nodes->count; i++)
+    if (is_sampled(nodes, i, SAMPLES)) vring_table_append(&targets, vring_row(nodes, i));
+  TRY(vring_table_commit(flow->team, &targets));
+  TRY(vring_field_create(
+      flow->team, &(vring_field_settings){.kernel = flow->field.kernel.shape, .method = VRING_METHOD_DIRECT},
+      &open));
+  open.serves_fast_run = true;
+  TRY(vring_field_evaluate(&open, VRING_VELOCITY, &sources, &targets, &change));
+  TRY(vring_flow_evaluate(flow));
+
+  /* Lines that are nearly straight and at rest have no speed to compare with, but for their swirl. */
+  const double least_share_of_swirl = 1e-6;
+  double sums[2] = {0};
+  for (int64_t i = 0; i < change.count; i++)
+    sums[0] += dot3(vring_row(&change, i), vring_row(&change, i)) / (double)change.total;
+  for (int64_t i = 0; i < nodes->count; i++) {
+    const double speed =
+        distance3(vring_row(&flow->rate[VRING_ELEMENTS], i), flow->settings->field.domain.stream);
+    const double swirl = vring_nodes(nodes)[i].circulation / flow->field.kernel.shape.delta;
+    sums[1] += (square(speed) + square(least_share_of_swirl * swirl)) / (double)nodes->total;
+  }
+  TRY(vring_sum(flow->team, sums, 2));
+  *error = 4.0 / 3 * sqrt(sums[0] / sums[1]);
+  return VRING_OK;
+}
+
+/* Lines that stand for a smooth field carry its vorticity. The kernel must pass that on to the velocity: this
+ * is the share of the enstrophy that it does not, from a sample of the segments. */
+static vring_status estimate_enstrophy_error(vring_flow *flow, double *error) {
+  enum { SAMPLES = 2048 };
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  TABLE(sources);
+  TABLE(targets);
+  TABLE(gradient);
+  TRY(flow->kind->sources(flow, &sources));
+  TRY(vring_table_create(&targets, 3, 0));
+  for (int64_t i = 0; i < nodes->count; i++)
+    if (is_sampled(nodes, i, SAMPLES)) vring_table_append(&targets, vring_row(&sources, i));
+  TRY(vring_table_commit(flow->team, &targets));
+  TRY(vring_field_evaluate(&flow->field, VRING_GRADIENT, &sources, &targets, &gradient));
+
+  enum { SMOOTHED, CARRIED, SUMS };
+  double sums[SUMS] = {0};
+  for (int64_t i = 0, at = 0; i < nodes->count; i++) {
+    if (!is_sampled(nodes, i, SAMPLES)) continue;
+    const double *strength = vring_row(&sources, i) + 3;
+    double curl[3];
+    vring_curl_of(vring_row(&gradient, at++), curl);
+    sums[SMOOTHED] += dot3(strength, curl);
+    sums[CARRIED] +=
+        dot3(strength, strength) / (vring_nodes(nodes)[i].area * vring_nodes(nodes)[i].rest_length);
+  }
+  TRY(vring_sum(flow->team, sums, SUMS));
+  *error = 1 - sums[SMOOTHED] / sums[CARRIED];
+  return VRING_OK;
+}
+
+/* It costs half a velocity sum, so it waits until the lines have stretched. */
+static vring_status check_field_of_lines(vring_flow *flow, bool is_last) {
+  const double growth_between_checks = 1.15;
+  vring_filament_state *state = vring_filament_state_of(flow);
+  const double size = flow->lasting.watch.latest_size;
+  if (!is_last && size < growth_between_checks * state->lasting.checked_size) return VRING_OK;
+  state->lasting.checked_size = size;
+
+  double error = 0;
+  TRY(estimate_enstrophy_error(flow, &error));
+  if (getenv("DBG") && !flow->team->rank) printf("DBG %g tg %g\n", flow->time, error);
+  if (getenv("DBG")) return VRING_OK;
+  const int64_t lines = flow->settings->taylor_green.lines;
+  const double delta = flow->field.kernel.shape.delta;
+  if (error > most_enstrophy_error)
+    vring_flow_lose(flow,
+                    "the flow has scales below kernel.delta, which smooths away %.0f%% of its enstrophy; "
+                    "make kernel.delta "
+                    "%.3g and taylor_green.lines %lld",
+                    100 * error, delta / 2, 2 * (long long)lines);
+  return VRING_OK;
+}
+
+/* The estimate takes 384 pairs for each node, and a step at least 4 min(N, 1000). This keeps it near 1%. */
+static bool estimate_is_due(const vring_flow *flow) {
+  return flow->step % (10000 / min64(flow->rows[VRING_ELEMENTS].total, 1000)) == 0;
+}
+
+static vring_status check_segments(vring_flow *flow, bool is_last) {
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  const double surely_short = vring_default_max_length(&flow->field.kernel.shape) * 1.5;
+  if (flow->settings->refine.max_length <= surely_short) return VRING_OK;
+  if (!is_last && !estimate_is_due(flow)) return VRING_OK;
+
+  TABLE(ends);
+  double longest = 0;
+  TRY(vring_segment_ends(flow->team, nodes, &vring_filament_state_of(flow)->links, &ends));
+  for (int64_t i = 0; i < ends.count; i++)
+    longest = fmax(longest, distance3(vring_row(nodes, i), vring_row(&ends, i)));
+  TRY(vring_max(flow->team, &longest, 1));
+  if (longest <= surely_short) return VRING_OK;
+
+  double error = 0;
+  char effect[64];
+  TRY(estimate_velocity_error(flow, &ends, &error));
+  if (getenv("DBG") && !flow->team->rank) printf("DBG %g seg %g\n", flow->time, error);
+  if (getenv("DBG")) return VRING_OK;
+  snprintf(effect, sizeof effect, "so the velocity is about %.0f%% off", 100 * error);
+  if (error > most_velocity_error) blame_segments(flow, longest, effect);
+  check_rings(flow, longest);
+  return VRING_OK;
+}
+
+vring_status vring_filaments_check_resolution(vring_flow *flow, bool is_last) {
+  const vring_settings *settings = flow->settings;
+  if (flow->rows[VRING_ELEMENTS].total == 0 || (flow->step == 0 && settings->resume_file)) return VRING_OK;
+  if (flow->step == 0) check_cores(flow);
+  TRY(check_segments(flow, is_last));
+  return settings->taylor_green.lines > 0 ? check_field_of_lines(flow, is_last) : VRING_OK;
 }

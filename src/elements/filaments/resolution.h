@@ -1,10 +1,10 @@
-/* Whether the nodes resolve the kernel at the start. */
+/* Whether the filaments resolve the flow, for the guard. */
 #ifndef VRING_ELEMENTS_FILAMENTS_RESOLUTION_H
 #define VRING_ELEMENTS_FILAMENTS_RESOLUTION_H
 
 #include "elements/flow.h"
 
-/* Collective. `ends` are those of the segments. */
-vring_status vring_warn_of_coarse_filaments(vring_flow *flow, const vring_table *ends);
+/* Collective. */
+vring_status vring_filaments_check_resolution(vring_flow *flow, bool is_last);
 
 #endif

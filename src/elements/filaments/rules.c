@@ -1,5 +1,6 @@
 #include "elements/filaments/rules.h"
 
+#include "base/maths.h"
 #include "elements/filaments/cascade.h"
 #include "input/rules.h"
 #include "input/vortex_rules.h"
@@ -10,9 +11,6 @@ static vring_status taylor_green_rules(vring_settings *settings) {
   if (settings->taylor_green.lines == 0 && settings->taylor_green.seeds.count == 0)
     return BAD_KEY(settings, "taylor_green",
                    "needs lines, for the whole field, or seeds, for single vortex lines");
-  if (settings->taylor_green.points == 0 &&
-      (settings->taylor_green.lines > 0 || settings->refine.max_length == 0))
-    return BAD_KEY(settings, "taylor_green.points", "is missing; give the nodes on each line");
   if (settings->taylor_green.lines == 0)
     return vring_settings_default(settings, "taylor_green.circulation", "1");
   if (!vring_settings_given(settings, "taylor_green.circulation")) return VRING_OK;
@@ -23,12 +21,74 @@ static vring_status taylor_green_rules(vring_settings *settings) {
 /* A split segment is over half of max_length. Were that short, its node would come and go at every step. */
 static vring_status check_lengths(const vring_settings *settings) {
   const double longest = settings->refine.max_length;
-  if (longest == 0 || settings->refine.min_length <= longest / 2) return VRING_OK;
+  if (settings->refine.min_length <= longest / 2) return VRING_OK;
   return BAD_KEY(
       settings, "refine.min_length",
       "is %g, too near refine.max_length = %g: the halves of a split segment would be merged again. Make it "
       "at most %g",
       settings->refine.min_length, longest, longest / 2);
+}
+
+/* A segment induces nothing at its own ends, so a curved filament moves too slowly, by an amount that grows
+ * with the segments' length. At these shares of delta, a ring of radius 5 delta or more has its speed within
+ * 1%. */
+double vring_default_max_length(const vring_kernel_shape *kernel) {
+  static const double segments_in_delta[] = {[VRING_KERNEL_BALL] = 4,
+                                             [VRING_KERNEL_CHORIN] = 6,
+                                             [VRING_KERNEL_ROSENHEAD_MOORE] = 4,
+                                             [VRING_KERNEL_WINCKELMANS] = 5,
+                                             [VRING_KERNEL_GAUSSIAN_3D] = 3};
+  return kernel->delta / segments_in_delta[kernel->type];
+}
+
+/* The nodes on a filament of that length. Given ones are doubled as splitting would, but onto the exact
+ * curve. */
+static vring_status choose_points(const vring_settings *settings, const char *key, double length,
+                                  double fewest, int64_t *points) {
+  const double needed = fmin(length / settings->refine.max_length * (1 - 1e-12), 1e15);
+  if (*points == 0 && needed == 0)
+    return BAD_KEY(settings, key,
+                   "is missing; with refine.max_length = inf, give the nodes on each filament");
+  /* A multiple of 4 is symmetric about both of a ring's axes. */
+  if (*points == 0) *points = 4 * (int64_t)ceil(fmax(needed, fewest) / 4);
+  while (settings->refine.interpolation == VRING_CUBIC && (double)*points < needed) *points *= 2;
+  return VRING_OK;
+}
+
+/* Of a filament that runs so far, and waves about that course. */
+static double longest_filament(double course, const vring_waves *waves) {
+  double across = 0;
+  for (int w = 0; w < waves->count; w++) {
+    const vring_wave wave = vring_wave_of(waves, w);
+    across += 2 * M_PI * wave.mode * hypot(wave.amplitude[0], wave.amplitude[1]);
+  }
+  return hypot(course, across);
+}
+
+static vring_status choose_all_points(vring_settings *settings) {
+  const double fewest = 64;
+  const double fewest_in_wave = 32;
+  for (int r = 0; r < settings->rings.count; r++) {
+    vring_ring *ring = &settings->rings.items[r];
+    const double radius = ring->radius + vring_waves_reach(&ring->waves, 0) +
+                          (ring->core.filaments > 1 ? ring->core.radius : 0);
+    TRY(choose_points(settings, vring_key_of("ring", r, "points").text,
+                      longest_filament(2 * M_PI * radius, &ring->waves),
+                      fmax(fewest, fewest_in_wave * vring_waves_highest_mode(&ring->waves)), &ring->points));
+  }
+  for (int l = 0; l < settings->lines.count; l++) {
+    vring_line *line = &settings->lines.items[l];
+    TRY(choose_points(settings, vring_key_of("line", l, "points").text,
+                      longest_filament(settings->field.domain.axis[line->axis].period, &line->waves),
+                      fmax(4, fewest_in_wave * vring_waves_highest_mode(&line->waves)), &line->points));
+  }
+
+  /* Seeds' lines get their nodes as they are traced. Those of the whole field are up to about two periods
+   * long. */
+  const bool needs_points = settings->taylor_green.lines > 0 || isinf(settings->refine.max_length);
+  if (!settings->taylor_green.present || settings->taylor_green.points > 0 || !needs_points) return VRING_OK;
+  return choose_points(settings, "taylor_green.points", vring_domain_cube(&settings->field.domain), fewest,
+                       &settings->taylor_green.points);
 }
 
 static vring_status reconnection_rules(vring_settings *settings) {
@@ -57,6 +117,10 @@ vring_status vring_filament_rules(vring_settings *settings) {
   TRY(vring_rules_for_field(settings, "ball"));
   if (settings->field.kernel.delta == 0)
     return BAD_KEY(settings, "kernel.delta", "is missing; give the smoothing length");
+  TRY(vring_settings_default(
+      settings, "refine.max_length", "%.15g",
+      fmax(vring_default_max_length(&settings->field.kernel), 2.5 * settings->refine.min_length)));
   TRY(check_lengths(settings));
+  if (!settings->resume_file) TRY(choose_all_points(settings));
   return settings->reconnect.present ? reconnection_rules(settings) : VRING_OK;
 }

@@ -6,4 +6,6 @@
 
 vring_status vring_filament_rules(vring_settings *settings);
 
+double vring_default_max_length(const vring_kernel_shape *kernel);
+
 #endif

@@ -50,6 +50,28 @@ static void continue_past_mirror(const vring_domain *domain, const double *inner
   for (int d = 0; d < 3; d++) outer[d] = axes >> d & 1 ? 2 * foot[d] - inner[d] : inner[d];
 }
 
+/* `before` and `after` are the nodes on either side of the segment, and may be changed. */
+static void curved_middle(const vring_domain *domain, double *before, const double *start, const double *end,
+                          double *after, double *middle) {
+  continue_past_mirror(domain, end, start, before);
+  continue_past_mirror(domain, start, end, after);
+  cubic_middle((const double *const[]){before, start, end, after}, middle);
+}
+
+vring_status vring_segment_middles(vring_team *team, const vring_domain *domain, const vring_table *nodes,
+                                   const vring_links *links, const vring_table *ends, vring_table *middles) {
+  TABLE(before);
+  TABLE(after);
+  TRY(vring_previous_starts(team, nodes, links, &before));
+  TRY(vring_next_ends(team, nodes, links, ends, &after));
+  TRY(vring_table_columns(nodes, 0, 3, middles));
+  for (int64_t i = 0; i < nodes->count; i++)
+    if (distance3(vring_row(nodes, i), vring_row(ends, i)) > 0)
+      curved_middle(domain, vring_row(&before, i), vring_row(nodes, i), vring_row(ends, i),
+                    vring_row(&after, i), vring_row(middles, i));
+  return VRING_OK;
+}
+
 static vring_status halve_once(vring_team *team, const vring_domain *domain, const vring_split_rule *rule,
                                vring_table *nodes, const vring_links *links, const vring_table *ends) {
   const bool cubic = rule->interpolation == VRING_CUBIC;
@@ -76,12 +98,8 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
       node.tag *= rule->doubles_tags ? 2 : 1;
       vring_table_push(&finer, &node, sizeof node);
       for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
-      if (cubic) {
-        continue_past_mirror(domain, end, start, vring_row(&before, i));
-        continue_past_mirror(domain, start, end, vring_row(&after, i));
-        cubic_middle((const double *const[]){vring_row(&before, i), start, end, vring_row(&after, i)},
-                     node.position);
-      }
+      if (cubic)
+        curved_middle(domain, vring_row(&before, i), start, end, vring_row(&after, i), node.position);
     }
     vring_table_push(&finer, &node, sizeof node);
   }

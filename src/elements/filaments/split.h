@@ -24,6 +24,10 @@ vring_status vring_split_admit(vring_team *team, const vring_budget *budget, con
                                const vring_table *nodes, const vring_table *ends,
                                vring_split_forecast *forecast);
 
+/* Collective. The middle of the cubic along each segment. */
+vring_status vring_segment_middles(vring_team *team, const vring_domain *domain, const vring_table *nodes,
+                                   const vring_links *links, const vring_table *ends, vring_table *middles);
+
 /* Collective. Halves segments until none is too long. If any was, it leaves the nodes in equal blocks with
  * fresh links. */
 vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,

@@ -15,6 +15,8 @@ typedef struct {
     double first_separation, first_area; /* of the section, at step 0 */
     double reconnections, lost_length;   /* so far */
 
+    double
+        checked_size; /* of all strengths, when the guard last compared the vorticity with the smoothed one */
     /* Chorin's study. */
     vring_tally dimension, beta;
     double tag_floor; /* his a; 0 before the first step */

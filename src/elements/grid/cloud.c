@@ -210,7 +210,8 @@ static vring_status append_cloud(vring_flow *flow, int index, bool *is_field) {
   *is_field = !are_strengths || strengths_are_field(&own, &rows);
   if (!are_strengths) TRY(require_regular(&own, &rows));
   if (*is_field) TRY(drop_repeated_faces(&own, &rows));
-  if (are_strengths && (!*is_field || !needs_grid(flow) || lies_on_own_grid(&own)))
+  if (!*is_field) return vring_append_single(flow, &rows, own.key.text, is_field);
+  if (are_strengths && (!needs_grid(flow) || lies_on_own_grid(&own)))
     return vring_append_as_given(flow, &rows, own.key.text);
   for (int64_t i = 0; i < rows.count; i++) vring_gridded_snap_to_mirrors(settings, vring_row(&rows, i));
   if (are_strengths) TRY(vring_flow_refuse_behind_mirrors(flow, &rows, own.key.text));
@@ -219,11 +220,13 @@ static vring_status append_cloud(vring_flow *flow, int index, bool *is_field) {
 }
 
 vring_status vring_clouds_append(vring_flow *flow, bool *is_field) {
-  *is_field = flow->settings->clouds.count > 0;
+  const bool was_field = flow->rows[VRING_ELEMENTS].total > 0;
+  *is_field = true;
   for (int c = 0; c < flow->settings->clouds.count; c++) {
     bool own_is_field = false;
     TRY(append_cloud(flow, c, &own_is_field));
     *is_field &= own_is_field;
+    flow->lasting.is_field = was_field || *is_field;
   }
   return VRING_OK;
 }

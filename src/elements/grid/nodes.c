@@ -116,3 +116,40 @@ vring_status vring_nodes_widen(vring_team *team, const vring_domain *in_nodes, i
                           nodes));
   return VRING_OK;
 }
+
+typedef struct {
+  const vring_domain *in_nodes;
+  int reach;
+  const double *weights; /* from -reach to reach */
+} blurring;
+
+static vring_status blur_line(const void *context, int axis, const vring_table *line, vring_table *made) {
+  const blurring *task = context;
+  const int64_t first = made->count;
+  for (const vring_grid_node *node = vring_grid_nodes(line); node < vring_grid_nodes(line) + line->count;
+       node++) {
+    for (int step = -task->reach; step <= task->reach; step++) {
+      vring_grid_node share = *node;
+      share.index[axis] += step;
+      for (int c = 0; c < 3; c++) share.value[c] *= task->weights[step + task->reach];
+      vring_table_append(made, &share);
+    }
+  }
+  vring_line_confine(task->in_nodes, axis, first, made);
+  return VRING_OK;
+}
+
+vring_status vring_nodes_blur(vring_team *team, const vring_domain *in_nodes, int axis, double variance,
+                              vring_table *nodes) {
+  const double deviations_in_reach = 4.8; /* where it has fallen to 1e-5 */
+  const int reach = (int)ceil(fmin(deviations_in_reach * sqrt(variance), 1e6));
+  SCRATCH(scratch);
+  double *weights = NEW(&scratch, double, 2 * reach + 1);
+  TRY(vring_scratch_status(&scratch));
+  double sum = 0;
+  for (int step = -reach; step <= reach; step++)
+    sum += weights[step + reach] = step == 0 ? 1 : exp(-square(step) / (2 * variance));
+  for (int n = 0; n <= 2 * reach; n++) weights[n] /= sum;
+  return vring_along_lines(team, axis, blur_line,
+                           &(blurring){.in_nodes = in_nodes, .reach = reach, .weights = weights}, nodes);
+}

@@ -35,4 +35,8 @@ void vring_line_confine(const vring_domain *in_nodes, int axis, int64_t first, v
 vring_status vring_nodes_widen(vring_team *team, const vring_domain *in_nodes, int margin,
                                vring_table *nodes);
 
+/* Collective. Convolves the strengths along an axis with a Gaussian of that variance, in nodes squared. */
+vring_status vring_nodes_blur(vring_team *team, const vring_domain *in_nodes, int axis, double variance,
+                              vring_table *nodes);
+
 #endif

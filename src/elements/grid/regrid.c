@@ -3,7 +3,9 @@
 #include "elements/blobs/lattice.h"
 #include "elements/grid/nodes.h"
 #include "elements/grid/resample.h"
+#include "elements/grid/room.h"
 #include "elements/gridded.h"
+#include "elements/meshing.h"
 #include "elements/particles/placement.h"
 #include "elements/particles/rezone.h"
 #include "parallel/blocks.h"
@@ -40,8 +42,32 @@ vring_status vring_append_as_given(vring_flow *flow, const vring_table *rows, co
   return append(flow, &more);
 }
 
-vring_status vring_append_callers(vring_flow *flow) {
-  return flow->given.total > 0 ? vring_append_as_given(flow, &flow->given, "elements") : VRING_OK;
+/* Viscosity, rezoning and the mesh need a field. Where the case names no kernel, nothing else gives a single
+ * vortex its core. */
+static bool needs_cores(const vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  if (vring_gridded_names_kernel(settings)) return false;
+  if (settings->viscosity > 0) return true;
+  const bool joins_field = flow->lasting.is_field != 0 && flow->rows[VRING_ELEMENTS].total > 0;
+  if (joins_field && settings->rezone.method != VRING_REZONE_NONE) return true;
+  return settings->dimension == 2 && settings->field.suits_cells && vring_meshing_is_asked_for(settings);
+}
+
+vring_status vring_append_single(vring_flow *flow, const vring_table *rows, const char *key, bool *is_field) {
+  *is_field = needs_cores(flow);
+  if (!*is_field) return vring_append_as_given(flow, rows, key);
+  TABLE(more);
+  TRY(make_elements(flow->settings, rows, &more));
+  TRY(vring_flow_refuse_behind_mirrors(flow, &more, key));
+  return vring_append_with_cores(flow, &more, 0);
+}
+
+vring_status vring_append_callers(vring_flow *flow, bool *is_field) {
+  *is_field = true;
+  if (flow->given.total == 0) return VRING_OK;
+  TRY(vring_rows_fill_grid(flow, &flow->given, is_field));
+  return *is_field ? vring_append_as_given(flow, &flow->given, "elements")
+                   : vring_append_single(flow, &flow->given, "elements", is_field);
 }
 
 vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes) {
@@ -65,9 +91,9 @@ vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes) {
 }
 
 /* A row of the window at a time, so that the points never number over seven times the blobs. */
-static vring_status spread_blobs(vring_flow *flow, double spacing, vring_table *points) {
-  const vring_lattice lattice = {.spacing = spacing, .window = vring_window_of(VRING_WINDOW_M6_STAR)};
-  const vring_table *blobs = elements_of(flow);
+static vring_status spread_blobs(vring_flow *flow, const vring_table *blobs, vring_window_shape window,
+                                 double spacing, vring_table *points) {
+  const vring_lattice lattice = {.spacing = spacing, .window = vring_window_of(window)};
   TRY(vring_table_create(points, 3, 0));
   for (int row = 0; row < lattice.window.width; row++) {
     for (int64_t i = 0; i < blobs->count; i++) {
@@ -94,17 +120,18 @@ static vring_status spread_blobs(vring_flow *flow, double spacing, vring_table *
 }
 
 /* Takes the elements away, and leaves the nodes of that spacing whose strength is at least `least`. */
-static vring_status spread_elements(vring_flow *flow, double spacing, double least, vring_table *nodes) {
+static vring_status spread_elements(vring_flow *flow, vring_table *elements, vring_window_shape window,
+                                    double spacing, double least, vring_table *nodes) {
   TABLE(rows);
   if (flow->settings->dimension == 2) {
-    TRY(spread_blobs(flow, spacing, &rows));
+    TRY(spread_blobs(flow, elements, window, spacing, &rows));
   } else {
     vring_pruned pruned;
-    vring_table_move(&rows, elements_of(flow));
-    TRY(vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR, spacing,
-                               least, &rows, &pruned));
+    vring_table_move(&rows, elements);
+    TRY(vring_rezone_particles(flow, &(vring_rezoning){.window = window, .spacing = spacing, .least = least},
+                               &rows, &pruned));
   }
-  vring_table_free(elements_of(flow));
+  vring_table_free(elements);
 
   TRY(vring_table_create(nodes, WIDTH_OF(vring_grid_node), 0));
   for (int64_t i = 0; i < rows.count; i++) {
@@ -125,7 +152,7 @@ vring_status vring_regrid(vring_flow *flow, double spacing, int margin) {
   double peak = 0;
   TABLE(nodes);
   TRY(vring_gridded_peak(flow, &peak));
-  TRY(spread_elements(flow, spacing,
+  TRY(spread_elements(flow, elements_of(flow), VRING_WINDOW_M6_STAR, spacing,
                       fmin(flow->settings->rezone.prune, flow->budget.under_way ? 1e-7 : 1e-12) * peak,
                       &nodes));
   if (spacing != field->spacing)
@@ -134,6 +161,28 @@ vring_status vring_regrid(vring_flow *flow, double spacing, int margin) {
   TRY(vring_nodes_widen(flow->team, &in_nodes, margin, &nodes));
   TRY(vring_table_create_blocks(flow->team, &flow->rows[VRING_HELPERS], flow->rows[VRING_HELPERS].width, 0));
   vring_flow_touch(flow);
+  return vring_append_nodes(flow, &nodes);
+}
+
+vring_status vring_append_with_cores(vring_flow *flow, vring_table *rows, double radius) {
+  const double least_radius =
+      2.5; /* in spacings; the grid holds such a core without ripples of the other sign */
+  const double variance_of_spline = 1.0 / 3;
+  const vring_field_settings *field = &flow->settings->field;
+  const vring_domain in_nodes = vring_domain_in_nodes(&field->domain, field->spacing);
+  if (radius == 0)
+    vring_note(&flow->notices,
+               "single %s get Gaussian cores of radius %g, the least that the grid holds well.",
+               flow->kind->noun, least_radius * field->spacing);
+  const double variance =
+      square(radius > 0 ? radius / field->spacing : least_radius) / 2 - variance_of_spline;
+
+  TABLE(nodes);
+  TRY(spread_elements(flow, rows, VRING_WINDOW_B_SPLINE, field->spacing, 0, &nodes));
+  for (int axis = 0; axis < flow->settings->dimension; axis++) {
+    TRY(vring_budget_admit(&flow->budget, (double)nodes.total, "grid.spacing"));
+    TRY(vring_nodes_blur(flow->team, &in_nodes, axis, fmax(variance, 0), &nodes));
+  }
   return vring_append_nodes(flow, &nodes);
 }
 

@@ -7,8 +7,16 @@
 /* Adds rows of position and strength to the elements, as they are. Refuses ones behind a mirror, in the name
  * of `key`. */
 vring_status vring_append_as_given(vring_flow *flow, const vring_table *rows, const char *key);
-/* The same for flow->given, if there are any. */
-vring_status vring_append_callers(vring_flow *flow);
+/* Adds them as Gaussians exp(-r^2 / radius^2) on the grid, and frees them. A radius of 0 is the least that it
+ * holds. */
+vring_status vring_append_with_cores(vring_flow *flow, vring_table *rows, double radius);
+
+/* Adds single vortices in whichever of those ways the run needs. `is_field` tells whether they got cores. */
+vring_status vring_append_single(vring_flow *flow, const vring_table *rows, const char *key, bool *is_field);
+
+/* Adds flow->given, if there are any: as a field, or else as single vortices. */
+vring_status vring_append_callers(vring_flow *flow, bool *is_field);
+
 /* Adds rows of vring_grid_node, in an order that does not depend on the ranks. */
 vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes);
 

@@ -1,5 +1,9 @@
 #include "elements/grid/resolution.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/maths.h"
 #include "elements/turning.h"
 #include "input/vortex_rules.h"
 
@@ -28,55 +32,120 @@ vring_status vring_refuse_thin_patches(const vring_settings *settings) {
   return VRING_OK;
 }
 
-static void warn_of_core(vring_flow *flow, const char *table, int index, double core, bool has_jump,
-                         bool *warned) {
+static void check_core(vring_flow *flow, const char *table, int index, double core, bool has_jump) {
   const double h = flow->settings->spacing;
   const double smoothing = vring_field_is_in_cell(&flow->field) ? 0 : vring_kernel_core(&flow->field.kernel);
-  if (*warned) return;
-  *warned = core < spacings_needed(has_jump) * h * (1 - 1e-9) || smoothing > core;
-  if (core < spacings_needed(has_jump) * h * (1 - 1e-9)) {
-    vring_warn(&flow->notices,
-               "the core of %s.%d is not resolved, with %.2g spacings to its radius; make grid.spacing at "
-               "most %.3g.",
-               table, index, core / h, core / 3);
-  } else if (smoothing > core) {
-    vring_warn(&flow->notices,
-               "the kernel is wider than the core of %s.%d, and so slows it; make kernel.delta at most %.3g.",
-               table, index, flow->field.kernel.shape.delta * core / smoothing / 2);
-  }
+  if (core < spacings_needed(has_jump) * h * (1 - 1e-9))
+    vring_flow_lose(
+        flow,
+        "the core of %s.%d is not resolved, with %.2g spacings to its radius; make grid.spacing at most %.3g",
+        table, index, core / h, core / 3);
+  if (smoothing > core)
+    vring_flow_lose(
+        flow, "the kernel is wider than the core of %s.%d, and so slows it; make kernel.delta at most %.3g",
+        table, index, flow->field.kernel.shape.delta * core / smoothing / 2);
 }
 
-static void warn_of_tube(vring_flow *flow, const char *table, int index, const vring_core *core,
-                         bool *warned) {
-  warn_of_core(flow, table, index, core->radius, core->profile == VRING_UNIFORM_CORE, warned);
+static void check_tube(vring_flow *flow, const char *table, int index, const vring_core *core) {
+  check_core(flow, table, index, core->radius, core->profile == VRING_UNIFORM_CORE);
 }
 
-void vring_warn_of_coarse_grid(vring_flow *flow) {
+static void check_tables(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
-  const double h = settings->spacing;
-  bool warned = settings->resume_file != NULL; /* the first of many thin cores is enough */
   for (int p = 0; p < settings->patches.count; p++) {
     const vring_patch *patch = &settings->patches.items[p];
-    warn_of_core(flow, "patch", p, core_of(patch), patch->shape != VRING_GAUSSIAN_PATCH && patch->power == 0,
-                 &warned);
+    check_core(flow, "patch", p, core_of(patch), patch->shape != VRING_GAUSSIAN_PATCH && patch->power == 0);
   }
-  for (int r = 0; r < settings->rings.count; r++)
-    warn_of_tube(flow, "ring", r, &settings->rings.items[r].core, &warned);
-  for (int l = 0; l < settings->lines.count; l++)
-    warn_of_tube(flow, "line", l, &settings->lines.items[l].core, &warned);
+  for (int r = 0; r < settings->rings.count; r++) check_tube(flow, "ring", r, &settings->rings.items[r].core);
+  for (int l = 0; l < settings->lines.count; l++) check_tube(flow, "line", l, &settings->lines.items[l].core);
   for (int c = 0; c < settings->curves.count; c++)
-    warn_of_tube(flow, "curve", c, &settings->curves.items[c].core, &warned);
+    check_tube(flow, "curve", c, &settings->curves.items[c].core);
+
   /* The vorticity of Hill's vortex rises and falls within one radius. */
   for (int v = 0; v < settings->hills.count; v++)
-    warn_of_core(flow, "hill", v, settings->hills.items[v].radius / 2, true, &warned);
+    check_core(flow, "hill", v, settings->hills.items[v].radius / 2, true);
+}
 
-  const bool is_laid_on_grid =
-      settings->patches.count > 0 || vring_has_vortices(settings) || settings->taylor_green.present;
+static void check_overlap(vring_flow *flow) {
+  const double h = flow->settings->spacing;
   const double smoothing = vring_kernel_core(&flow->field.kernel);
-  if ((is_laid_on_grid || settings->rezone.method != VRING_REZONE_NONE) &&
-      !vring_field_is_in_cell(&flow->field) && smoothing < 0.5 * h)
-    vring_warn(
-        &flow->notices,
-        "kernel.delta = %g is too small for the %s to overlap at grid.spacing = %g; make it at least %.3g.",
+  if (flow->lasting.is_field != 0 && !vring_field_is_in_cell(&flow->field) && smoothing < 0.5 * h)
+    vring_flow_lose(
+        flow,
+        "kernel.delta = %g is too small for the %s to overlap at grid.spacing = %g; make it at least %.3g",
         flow->field.kernel.shape.delta, flow->kind->noun, h, flow->field.kernel.shape.delta * h / smoothing);
+}
+
+/* Of this rank: the sum of the strengths' squares, each over its share of a cell, and the largest such
+ * square. */
+static void sum_squares(const vring_flow *flow, double *sum, double *largest) {
+  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
+  const vring_domain *domain = &flow->settings->field.domain;
+  const int dimension = flow->settings->dimension;
+  const int components = vring_space_components(flow->settings->space);
+  const bool has_mirrors = vring_domain_has_mirrors(domain);
+  double own = 0;
+  double peak = 0;
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *row = vring_row(rows, i);
+    double size2 = dot(row + dimension, row + dimension, components);
+    const double share = has_mirrors ? vring_domain_share(domain, row) : 1;
+    if (share < 1) size2 /= square(share);
+    own += share * size2;
+    peak = size2 > peak ? size2 : peak;
+  }
+  *sum = own;
+  *largest = peak;
+}
+
+double vring_own_enstrophy(const vring_flow *flow) {
+  double sum = 0;
+  double largest = 0;
+  sum_squares(flow, &sum, &largest);
+  return sum;
+}
+
+/* A sudden start makes a peak at a wall that is some times its later one. A flow that leaves by an outflow
+ * has not decayed. And one that a caller drives from rest has no first peak. */
+static void follow_peak(vring_flow *flow, double peak) {
+  const bool has_bodies = flow->bodies.count > 0;
+  double *reference = &flow->lasting.peak_strength;
+  if (has_bodies && flow->external.function) *reference = fmax(*reference, peak);
+  if (has_bodies || flow->settings->outflows.count == 0)
+    *reference = fmin(*reference, (has_bodies ? 10 : 1) * peak);
+}
+
+vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
+  enum { BEFORE, AFTER, SUMS };
+  double sums[SUMS] = {[BEFORE] = own_before};
+  double largest = 0;
+  sum_squares(flow, &sums[AFTER], &largest);
+  TRY(vring_meet(flow->team, sums, SUMS, &largest, 1));
+  follow_peak(flow, sqrt(largest));
+
+  /* What was lost had a wavenumber k of about 2 / h, and viscosity would have taken it at the rate 2 nu k^2.
+   */
+  const double since = flow->latest_step * (double)max64(flow->settings->rezone.every, 1);
+  const double decay = exp(-8 * flow->settings->viscosity * since / square(flow->settings->spacing));
+  if (sums[BEFORE] > 0)
+    flow->lasting.enstrophy_lost = decay * flow->lasting.enstrophy_lost + 1 - sums[AFTER] / sums[BEFORE];
+  return VRING_OK;
+}
+
+void vring_check_grid(vring_flow *flow) {
+  const double most_lost = 0.1;
+  const vring_settings *settings = flow->settings;
+  if (getenv("DBG") && !flow->team->rank)
+    printf("DBG %g lost %g\n", flow->time, flow->lasting.enstrophy_lost);
+  if (getenv("DBG")) return;
+  if (flow->step == 0 && !settings->resume_file) check_tables(flow);
+  if (flow->step == 0) check_overlap(flow);
+
+  /* Walls keep making the finest scales, and [les] is there to take them. */
+  if (vring_settings_need_mesh(settings) || fabs(flow->lasting.enstrophy_lost) <= most_lost) return;
+  vring_flow_lose(flow,
+                  "the flow has scales below grid.spacing, and rezoning has taken %.0f%% of its enstrophy; "
+                  "make grid.spacing "
+                  "at most %.3g, or add viscosity or [les]",
+                  100 * fabs(flow->lasting.enstrophy_lost), settings->spacing / 2);
 }

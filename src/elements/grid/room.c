@@ -1,6 +1,8 @@
 #include "elements/grid/room.h"
 
+#include "base/maths.h"
 #include "elements/grid/regrid.h"
+#include "velocity/neighbours.h"
 
 /* The density is the elements' count near each, through a Gaussian, over that of a full grid. */
 static const double width_in_spacings = 1, widths_in_reach = 3;
@@ -8,29 +10,60 @@ static const double density_at_rim = 0.9;
 /* As shares of all strength: how much may lie at the rim, and the mean departure of the density from 1. */
 static const double most_at_rim = 1e-4, most_unevenness = 0.01;
 
-static vring_status is_cramped(vring_flow *flow, bool *cramped) {
+/* As sums of the strengths' sizes. */
+typedef struct {
+  double all, at_rim, unevenness, in_field;
+} packing;
+
+static bool is_on_node(const vring_settings *settings, const double *position) {
+  bool is_on = true;
+  for (int d = 0; d < settings->dimension; d++)
+    is_on &= fabs(remainder(position[d] / settings->field.spacing, 1)) < 1e-3;
+  return is_on;
+}
+
+static vring_status measure_packing(vring_flow *flow, const vring_table *rows, packing *size) {
   const vring_settings *settings = flow->settings;
   const int dimension = settings->dimension;
   const int components = vring_space_components(settings->space);
   const double width = width_in_spacings * settings->field.spacing;
+  const vring_kernel bump = vring_bump_kernel(dimension, width, 1, 0, widths_in_reach * width);
+  const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
   TABLE(sources);
+  TABLE(targets);
   TABLE(found);
-  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, 1, &sources, &found));
+  TRY(vring_table_columns(rows, 0, dimension + components, &sources));
+  TRY(vring_table_columns(rows, 0, dimension, &targets));
+  TRY(vring_table_create_like(&found, sum.result_width, rows));
+  TRY(vring_neighbour_sum(flow->team, &sum, bump.reach, &settings->field.domain, &sources, &targets, &found));
 
-  struct {
-    double all, at_rim, unevenness;
-  } size = {0};
-  for (int64_t i = 0; i < sources.count; i++) {
-    const double *strength = vring_row(&sources, i) + dimension;
+  *size = (packing){0};
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *strength = vring_row(rows, i) + dimension;
     const double own = sqrt(dot(strength, strength, components));
     const double density = vring_row(&found, i)[components] / pow(sqrt(M_PI) * width_in_spacings, dimension);
-    size.all += own;
-    size.at_rim += density < density_at_rim ? own : 0;
-    size.unevenness += density < density_at_rim ? 0 : own * fabs(density - 1);
+    size->all += own;
+    size->at_rim += density < density_at_rim ? own : 0;
+    size->unevenness += density < density_at_rim ? 0 : own * fabs(density - 1);
+    /* A row of nodes has a density of 0.56. */
+    size->in_field +=
+        fabs(density - 1) < 0.05 || (density > 0.6 && is_on_node(settings, vring_row(rows, i))) ? own : 0;
   }
-  TRY(vring_sum(flow->team, (double *)&size, WIDTH_OF(size)));
+  return vring_sum(flow->team, (double *)size, WIDTH_OF(packing));
+}
+
+vring_status vring_rows_fill_grid(vring_flow *flow, const vring_table *rows, bool *is_field) {
+  packing size;
+  TRY(measure_packing(flow, rows, &size));
+  *is_field = size.in_field >= size.all / 2;
+  return VRING_OK;
+}
+
+static vring_status is_cramped(vring_flow *flow, bool *cramped) {
+  packing size;
+  TRY(measure_packing(flow, &flow->rows[VRING_ELEMENTS], &size));
   /* Pruning itself cuts a rim, at a level that the user has chosen. */
-  const double allowed = 30 * settings->rezone.prune;
+  const double allowed = 30 * flow->settings->rezone.prune;
   *cramped = size.at_rim > (most_at_rim + allowed) * size.all ||
              size.unevenness > (most_unevenness + allowed) * size.all;
   return VRING_OK;
@@ -49,9 +82,8 @@ vring_status vring_make_room(vring_flow *flow, bool *changed) {
   return vring_regrid(flow, flow->settings->field.spacing, flow->settings->dimension == 2 ? 8 : 4);
 }
 
-bool vring_room_needs_watching(const vring_flow *flow, bool rezones) {
-  enum { STEPS_ON_MESH = 4 }; /* there a look costs as much as a step */
-  if (flow->settings->viscosity == 0 || (rezones && flow->lasting.keeps_room == 0)) return false;
-  if (!vring_field_is_in_cell(&flow->field)) return true;
-  return flow->step % STEPS_ON_MESH == 0 && (!rezones || flow->settings->rezone.every > STEPS_ON_MESH);
+bool vring_room_needs_watching(const vring_flow *flow, bool interpolates) {
+  enum { STEPS = 4 }; /* on the mesh, a look costs as much as a step */
+  if (flow->settings->viscosity == 0 || (interpolates && flow->settings->rezone.every <= STEPS)) return false;
+  return !vring_field_is_in_cell(&flow->field) || flow->step % STEPS == 0;
 }

@@ -49,7 +49,21 @@ static double pieces_of(const vring_node *node, const double *end, double h) {
   return fmax(ceil(4 * distance3(node->position, end) / h), 1);
 }
 
-vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, vring_table *rows) {
+/* The radius a of the core exp(-r^2 / a^2) that a kernel gives a filament. The Gaussian's has a = sqrt(2)
+ * delta. Any other counts as the Gaussian that gives a ring the same speed, Gamma / (4 pi R) (ln(8 R / delta)
+ * - C). */
+static double equivalent_core(const vring_kernel_shape *kernel) {
+  if (kernel->type == VRING_KERNEL_GAUSSIAN_3D && kernel->order == 2) return M_SQRT2 * kernel->delta;
+  const double constant[] = {[VRING_KERNEL_BALL] = M_LN2 - 1.0 / 3,
+                             [VRING_KERNEL_CHORIN] = M_LN2 - 0.5,
+                             [VRING_KERNEL_ROSENHEAD_MOORE] = 1,
+                             [VRING_KERNEL_WINCKELMANS] = 0.5,
+                             [VRING_KERNEL_GAUSSIAN_3D] = 0.558};
+  return M_SQRT2 * kernel->delta * exp(constant[kernel->type] - 1.058);
+}
+
+vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, vring_table *rows,
+                                    double *radius) {
   const double h = flow->settings->field.spacing;
   vring_team *team = snapshot->team;
   TABLE(nodes);
@@ -63,8 +77,14 @@ vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, 
   double total = 0;
   for (int64_t i = 0; i < nodes.count; i++)
     total += pieces_of(&vring_nodes(&nodes)[i], vring_row(&ends, i), h);
-  TRY(vring_sum(team, &total, 1));
-  TRY(vring_budget_admit(&flow->budget, total, "grid.spacing"));
+  double area = 0;
+  for (int64_t i = 0; i < nodes.count; i++) area += vring_nodes(&nodes)[i].area / (double)nodes.total;
+  double sums[2] = {total, area};
+  TRY(vring_sum(team, sums, 2));
+  TRY(vring_budget_admit(&flow->budget, sums[0], "grid.spacing"));
+  /* A snapshot that does not tell its kernel has the area pi delta^2 for a lone filament. */
+  const vring_kernel_shape *kernel = &flow->settings->resumed.kernel;
+  *radius = kernel->delta > 0 ? equivalent_core(kernel) : sqrt(2 * sums[1] / M_PI);
 
   TRY(vring_table_create(rows, 6, 0));
   for (int64_t i = 0; i < nodes.count; i++) {

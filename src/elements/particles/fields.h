@@ -8,6 +8,7 @@
 vring_status vring_sample_fields(vring_flow *flow, vring_table *rows);
 
 /* A snapshot's filaments, cut into pieces well below the spacing. */
-vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, vring_table *rows);
+vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, vring_table *rows,
+                                    double *radius);
 
 #endif

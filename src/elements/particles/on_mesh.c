@@ -4,14 +4,12 @@
 #include "elements/particles/placement.h"
 #include "elements/particles/state.h"
 
-static void set_order(vring_flow *flow, int order) {
-  vring_particle_state_of(flow)->lasting.cell_order = order;
-  vring_meshing_set_order(flow, order);
+static void use_mesh(vring_flow *flow, bool is_on) {
+  vring_particle_state_of(flow)->lasting.uses_mesh = is_on;
+  vring_meshing_switch(flow, is_on);
 }
 
-void vring_particles_choose_mesh(vring_flow *flow) {
-  set_order(flow, vring_meshing_suits(flow) ? VRING_CELL_ORDER : 0);
-}
+void vring_particles_choose_mesh(vring_flow *flow) { use_mesh(flow, vring_meshing_suits(flow)); }
 
 bool vring_particles_are_in_blocks(const vring_flow *flow) {
   return vring_field_is_in_cell(&flow->field) && vring_particle_state_of(flow)->lasting.rezonings > 0;
@@ -23,19 +21,15 @@ static vring_status find_home(vring_flow *flow) {
   vring_bounds bounds;
   TRY(vring_node_bounds(flow->team, &field->domain, field->spacing, &flow->rows[VRING_ELEMENTS], &bounds));
   vring_meshing_set_home(flow, &bounds);
-  if (vring_meshing_is_wasteful(flow)) set_order(flow, 0);
+  if (vring_meshing_is_wasteful(flow)) use_mesh(flow, false);
   return VRING_OK;
 }
 
 vring_status vring_particles_enter_mesh(vring_flow *flow) {
-  const vring_field_settings *field = &flow->settings->field;
   vring_cells *cells = &flow->field.cells;
-  /* A checkpoint of format 1 has no order. It had a mesh just where the domain was periodic. */
-  const int order = (int)vring_particle_state_of(flow)->lasting.cell_order;
-  const bool had_mesh = field->suits_cells && vring_domain_repeats(&field->domain);
-  set_order(flow, order == 0 && had_mesh ? VRING_FORMAT_1_CELL_ORDER : order);
-  if (cells->scheme) TRY(find_home(flow));
-  if (!cells->scheme) return VRING_OK;
+  use_mesh(flow, vring_particle_state_of(flow)->lasting.uses_mesh != 0);
+  if (cells->is_on) TRY(find_home(flow));
+  if (!cells->is_on) return VRING_OK;
 
   TRY(vring_meshing_admit(flow));
   if (!vring_particles_are_in_blocks(flow)) return VRING_OK;

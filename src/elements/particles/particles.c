@@ -1,5 +1,7 @@
 /* Vortex particles in three dimensions, which stretch, diffuse and are rezoned. */
 #include "elements/grid/regrid.h"
+
+#include <stdlib.h>
 #include "elements/grid/resolution.h"
 #include "elements/grid/room.h"
 #include "elements/gridded.h"
@@ -13,15 +15,14 @@
 #include "elements/particles/start.h"
 #include "elements/particles/state.h"
 #include "elements/particles/sums.h"
+#include "elements/snapshot_parts.h"
 #include "elements/terms/outflow.h"
 #include "velocity/diffusion.h"
 
 /* Removing the divergence costs about one right-hand side, and it grows slowly. */
 enum { REZONINGS_PER_PROJECTION = 8 };
 
-/* The first are columns of the diagnostics too. */
-enum { PRUNED_MEMBERS = WIDTH_OF(vring_pruned) };
-static const vring_member members[] = {
+const vring_member vring_particle_members[] = {
     {"pruned_vorticity", offsetof(vring_particle_state, pruned.size)},
     {"pruned_x", offsetof(vring_particle_state, pruned.strength[0])},
     {"pruned_y", offsetof(vring_particle_state, pruned.strength[1])},
@@ -29,10 +30,10 @@ static const vring_member members[] = {
     {"pruned_impulse_x", offsetof(vring_particle_state, pruned.impulse[0])},
     {"pruned_impulse_y", offsetof(vring_particle_state, pruned.impulse[1])},
     {"pruned_impulse_z", offsetof(vring_particle_state, pruned.impulse[2])},
-    LASTING(vring_particle_state, peak_strength),
-    LASTING(vring_particle_state, rezonings),
 
-    LASTING(vring_particle_state, cell_order),
+    STORED("rezonings", vring_particle_state, rezonings),
+
+    STORED("uses_mesh", vring_particle_state, uses_mesh),
     {0}};
 
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
@@ -47,8 +48,12 @@ static vring_status connect(vring_flow *flow) {
   return vring_particles_enter_mesh(flow);
 }
 
+/* New particles that overlap old ones would count their volume twice, so both go on the grid together. */
 static vring_status add(vring_flow *flow) {
-  TRY(vring_append_callers(flow));
+  bool is_field = false;
+  TRY(vring_append_callers(flow, &is_field));
+  if (flow->settings->viscosity > 0 || (is_field && flow->settings->rezone.method != VRING_REZONE_NONE))
+    TRY(vring_regrid(flow, spacing_of(flow), 1));
   return is_in_cell(flow) ? vring_particles_enter_mesh(flow) : VRING_OK;
 }
 
@@ -59,12 +64,11 @@ static vring_field *projector_of(vring_flow *flow) {
 }
 
 static vring_status begin(vring_flow *flow) {
-  TRY(vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength));
+  TRY(vring_gridded_peak(flow, &flow->lasting.peak_strength));
   TRY(vring_gridded_check_total(flow));
   if ((flow->settings->clouds.count > 0 || flow->given.total > 0) && !flow->settings->resume_file &&
       (vring_particle_state_of(flow)->cloud_is_field || flow->settings->rezone.method != VRING_REZONE_NONE))
     TRY(vring_particles_free_cloud(flow, projector_of(flow)));
-  vring_warn_of_coarse_grid(flow);
   return vring_gridded_limit_step(flow, vring_meshing_diffusion_bound(flow));
 }
 
@@ -83,7 +87,11 @@ static vring_status rate_by_kernel(vring_flow *flow, const vring_table *table, v
     const double *u = vring_row(&gradient, i);
     for (ptrdiff_t d = 0; d < 3; d++) {
       vring_row(rate, i)[d] = u[d];
-      vring_row(rate, i)[3 + d] = dot3(u + 3 + 3 * d, vring_row(table, i) + 3);
+      const double *a = vring_row(table, i) + 3;
+      static double w = -1;
+      if (w < 0) w = getenv("W") ? atof(getenv("W")) : 0;
+      vring_row(rate, i)[3 + d] =
+          (1 - w) * dot3(u + 3 + 3 * d, a) + w * (u[3 + d] * a[0] + u[6 + d] * a[1] + u[9 + d] * a[2]);
     }
   }
   const double viscosity = flow->settings->viscosity;
@@ -109,23 +117,13 @@ static vring_status rate(vring_flow *flow) {
   return vring_flow_advect(flow, &table, VRING_HELPERS);
 }
 
-static double least_strength(const vring_flow *flow) {
-  return flow->settings->rezone.prune * vring_particle_state_of(flow)->lasting.peak_strength;
-}
-
-static vring_status rezone(vring_flow *flow, vring_pruned *pruned) {
-  const double least = least_strength(flow);
-  if (!is_in_cell(flow))
-    return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, VRING_WINDOW_M6_STAR,
-                                  spacing_of(flow), least, particles_of(flow), pruned);
-  TRY(vring_rezone_on_mesh(&flow->field.cells, &flow->budget, least, particles_of(flow), pruned));
-  return vring_particles_move_mesh(flow);
-}
-
 static vring_status rezone_and_project(vring_flow *flow) {
   vring_particle_state *state = vring_particle_state_of(flow);
   vring_pruned pruned;
-  TRY(rezone(flow, &pruned));
+  const double enstrophy = vring_own_enstrophy(flow);
+  TRY(vring_rezone(flow, particles_of(flow), &pruned));
+  if (is_in_cell(flow)) TRY(vring_particles_move_mesh(flow));
+  TRY(vring_note_rezoning(flow, enstrophy));
   state->pruned.size += pruned.size;
   for (int d = 0; d < 3; d++) {
     state->pruned.strength[d] += pruned.strength[d];
@@ -135,7 +133,7 @@ static vring_status rezone_and_project(vring_flow *flow) {
   vring_flow_touch(flow);
   /* Vortex lines end in an outflow, and a wall's are sharp. Their divergent parts reach far, and removing
    * those would fill the box with particles. Viscosity and the stream take them away instead. */
-  if (fmod(state->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0 ||
+  if (fmod(state->lasting.rezonings, getenv("P") ? atoi(getenv("P")) : REZONINGS_PER_PROJECTION) != 0 ||
       vring_settings_exchange_vorticity(flow->settings))
     return VRING_OK;
   return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
@@ -143,7 +141,7 @@ static vring_status rezone_and_project(vring_flow *flow) {
 
 static vring_status rezone_afresh(vring_flow *flow) {
   TRY(rezone_and_project(flow));
-  return vring_gridded_peak(flow, &vring_particle_state_of(flow)->lasting.peak_strength);
+  return vring_gridded_peak(flow, &flow->lasting.peak_strength);
 }
 
 static vring_status make_room(vring_flow *flow) {
@@ -152,10 +150,31 @@ static vring_status make_room(vring_flow *flow) {
   return changed ? vring_particles_enter_mesh(flow) : VRING_OK;
 }
 
+/* Rezoning would leave single particles cores of one cell, with ripples of the other sign. */
+static vring_status settle(vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  if (flow->lasting.is_field != 0 || settings->rezone.method == VRING_REZONE_NONE ||
+      vring_gridded_names_kernel(settings))
+    return settings->resume_file ? make_room(flow) : VRING_OK;
+  TABLE(single);
+  vring_table_move(&single, particles_of(flow));
+  TRY(vring_append_with_cores(flow, &single, 0));
+  vring_flow_touch(flow);
+  flow->lasting.is_field = flow->lasting.watch.is_stale = 1;
+  TRY(vring_gridded_peak(flow, &flow->lasting.peak_strength));
+  return is_in_cell(flow) ? vring_particles_enter_mesh(flow) : VRING_OK;
+}
+
+static vring_status check_resolution(vring_flow *flow, bool is_last) {
+  (void)is_last;
+  vring_check_grid(flow);
+  return VRING_OK;
+}
+
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_REZONE);
   const bool rezones = vring_gridded_rezoning_is_due(flow);
-  TRY(vring_outflow_fade(flow, least_strength(flow),
+  TRY(vring_outflow_fade(flow, vring_gridded_least(flow),
                          rezones                               ? VRING_LEAVE_TO_REZONING
                          : vring_particles_are_in_blocks(flow) ? VRING_DROP_IN_PLACE
                                                                : VRING_DROP_AND_BALANCE));
@@ -187,13 +206,15 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   TRY(vring_divergent_part(projector_of(flow), spacing_of(flow), particles_of(flow), &table, &divergence));
   vring_record_set(row, "divergence_error", divergence);
   for (int d = 0; d < 3; d++) vring_record_set(row, total_names[d], sums.vorticity[d]);
-  for (int i = 0; i < PRUNED_MEMBERS; i++)
-    vring_record_set(row, members[i].name, *vring_member_in(flow->state, &members[i]));
+  for (int i = 0; i < VRING_PRUNED_MEMBERS; i++)
+    vring_record_set(row, vring_particle_members[i].name,
+                     *vring_member_in(flow->state, &vring_particle_members[i]));
 
   return VRING_OK;
 }
 
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
+  TRY(vring_snapshot_set_members(snapshot, vring_particle_members, VRING_PRUNED_MEMBERS, flow->state));
   return vring_particles_write(flow, vring_particles_are_in_blocks(flow), snapshot);
 }
 
@@ -204,9 +225,9 @@ const vring_kind vring_particles = {
     .writes_motion = true,
     .turn_by_kernel = 0.2,
     .turn_on_mesh = 0.2,
-    .unstable_turn = 1.4, /* stretching changes a strength as fast again as it turns */
+    .longest_turn = 1.4, /* stretching changes a strength as fast again as it turns */
     .state_size = sizeof(vring_particle_state),
-    .members = members,
+    .members = vring_particle_members,
     .prepare = vring_particle_rules,
     .create = vring_particles_create,
     .resume = vring_particles_resume,
@@ -215,7 +236,8 @@ const vring_kind vring_particles = {
     .begin = begin,
     .sources = sources,
     .rate = rate,
-    .settle = make_room,
+    .settle = settle,
+    .check_resolution = check_resolution,
     .rezone_afresh = rezone_afresh,
     .after_step = after_step,
     .diagnose = diagnose,

@@ -2,7 +2,9 @@
 
 #include <string.h>
 
+#include "elements/gridded.h"
 #include "mesh/ghosts.h"
+#include "mesh/plane.h"
 #include "parallel/blocks.h"
 #include "velocity/images.h"
 
@@ -21,8 +23,28 @@ static int64_t map_length(const vring_lattice *lattice) {
   return max64(longest, VRING_BRICK) + (int64_t)2 * lattice->window.width;
 }
 
-static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_bricks *bricks,
-                       const vring_brick *brick, int64_t *offsets, double *nodes) {
+/* A node's spare lane tells whether it is in the fringe. */
+enum { FRINGE = 3 };
+
+/* Marks the node nearest to a particle, and its six neighbours. */
+static void mark_fringe(const vring_node_map *map, const double *position, double *nodes) {
+  const int64_t *nearest[3];
+  for (int d = 0; d < 3; d++) {
+    double past = 0;
+    const int64_t first = vring_lattice_locate(&map->lattice, d, position[d], &past);
+    nearest[d] =
+        map->offset[d] + (first - map->first[d] + map->lattice.window.width / 2 - (past < 0.5 + 1e-9));
+  }
+  for (int n = 0; n < 7; n++) {
+    int64_t at[3];
+    for (int d = 0; d < 3; d++) at[d] = nearest[d][n / 2 == d ? 2 * (n % 2) - 1 : 0];
+    if (at[0] != VRING_ABSENT_NODE && at[1] != VRING_ABSENT_NODE) nodes[at[0] + at[1] + at[2] + FRINGE] = 1;
+  }
+}
+
+static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_rezoning *how,
+                       const vring_bricks *bricks, const vring_brick *brick, int64_t *offsets,
+                       double *nodes) {
   static const int64_t stride[3] = {PLANE, LINE, VRING_NODE_WIDTH};
   static const int64_t outside[3] = {VRING_ABSENT_NODE, VRING_ABSENT_NODE, LINE - VRING_NODE_WIDTH};
   vring_node_map map = {.lattice = *lattice};
@@ -42,13 +64,20 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
     for (int m = 0; m < count; m++) sources[m] = vring_brick_member(bricks, first + m);
     simd->spread(&map, sources, count, nodes);
   }
+
+  for (int n = FRINGE; n < BRICK_SIZE; n += VRING_NODE_WIDTH) nodes[n] = 0;
+  for (int64_t m = brick->begin; m < brick->end && how->keeps_fringe; m++) {
+    const double *particle = vring_brick_member(bricks, m);
+    if (norm3(particle + 3) > how->least) mark_fringe(&map, particle, nodes);
+  }
 }
 
 /* Turns nodes into particles. */
 typedef struct {
   const vring_domain *domain;
   double spacing, least;
-  const int64_t *stride; /* to a node's neighbours, if the fringe is kept */
+  const int64_t *stride; /* on a mesh: to a node's neighbours, if the fringe is kept */
+  bool has_marks;        /* in a brick */
   vring_table *fresh;
   vring_pruned *pruned;
 } harvest;
@@ -60,7 +89,7 @@ static bool is_strong(const harvest *crop, const double *node) {
 }
 
 static bool is_kept(const harvest *crop, const double *node) {
-  if (is_strong(crop, node)) return true;
+  if (is_strong(crop, node) || (crop->has_marks && node[FRINGE] != 0)) return true;
   for (int d = 0; d < 3 && crop->stride; d++)
     if (is_strong(crop, node - crop->stride[d]) || is_strong(crop, node + crop->stride[d])) return true;
   return false;
@@ -110,16 +139,19 @@ static void harvest_brick(const harvest *crop, const vring_brick *brick, const d
 static vring_status finish(vring_team *team, const vring_budget *budget, const vring_table *particles,
                            vring_pruned *pruned) {
   TRY(vring_sum(team, (double *)pruned, WIDTH_OF(vring_pruned)));
-  if (particles->total > 0) return VRING_OK;
+  if (particles->total > 0 || budget->settings->bodies.count > 0) return VRING_OK; /* walls will make more */
   return FAIL("rezoning left no element: rezone.prune = %g removes them all; lower it",
               budget->settings->rezone.prune);
 }
 
-vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_window_shape window, double spacing, double least,
-                                    vring_table *particles, vring_pruned *pruned) {
-  const vring_domain *domain = &budget->settings->field.domain;
-  const vring_lattice lattice = vring_lattice_of(domain, spacing, vring_window_of(window));
+vring_status vring_rezone_particles(const vring_flow *flow, const vring_rezoning *how, vring_table *particles,
+                                    vring_pruned *pruned) {
+  vring_team *team = flow->team;
+  const vring_budget *budget = &flow->budget;
+  const double spacing = how->spacing;
+  const vring_domain lifted = vring_lift_domain(&flow->settings->field.domain);
+  const vring_domain *domain = &lifted;
+  const vring_lattice lattice = vring_lattice_of(domain, spacing, vring_window_of(how->window));
   const int64_t batch = (int64_t)BRICKS_PER_THREAD * team->threads;
   if (vring_domain_has_mirrors(domain)) {
     TABLE(with_images);
@@ -128,8 +160,12 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
   }
 
   TABLE(fresh);
-  const harvest crop = {
-      .domain = domain, .spacing = spacing, .least = least, .fresh = &fresh, .pruned = pruned};
+  const harvest crop = {.domain = domain,
+                        .spacing = spacing,
+                        .least = how->least,
+                        .has_marks = true,
+                        .fresh = &fresh,
+                        .pruned = pruned};
   {
     BRICKS(bricks);
     TRY(vring_bricks_create(team, &lattice, particles, &bricks));
@@ -145,8 +181,8 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
       const int64_t count = min64(batch, bricks.count - first);
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
       for (int64_t b = 0; b < count; b++)
-        fill_brick(simd, &lattice, &bricks, &bricks.items[first + b], offsets + b * 3 * map_length(&lattice),
-                   nodes + b * BRICK_SIZE);
+        fill_brick(flow->field.simd, &lattice, how, &bricks, &bricks.items[first + b],
+                   offsets + b * 3 * map_length(&lattice), nodes + b * BRICK_SIZE);
       for (int64_t b = 0; b < count; b++)
         harvest_brick(&crop, &bricks.items[first + b], nodes + b * BRICK_SIZE);
     }
@@ -160,13 +196,14 @@ vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, co
   return vring_table_balance(team, particles);
 }
 
-vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, double least,
-                                  vring_table *particles, vring_pruned *pruned) {
+/* The mesh holds every node anyway. */
+static vring_status rezone_on_mesh(vring_cells *cells, const vring_budget *budget, double least,
+                                   vring_table *particles, vring_pruned *pruned) {
   vring_mesh *mesh = &cells->mesh;
   const vring_grid *grid = &mesh->grid;
-  const bool keeps_fringe = cells->scheme->keeps_fringe && budget->settings->viscosity > 0;
+  const bool keeps_fringe = budget->settings->viscosity > 0;
   TRY(vring_cells_follow(cells, particles));
-  TRY(vring_mesh_spread(mesh, vring_window_of(cells->scheme->rezoning), particles));
+  TRY(vring_mesh_spread(mesh, vring_window_of(VRING_WINDOW_M8_STAR), particles));
   if (cells->terms.context) TRY(cells->terms.change_strengths(cells->terms.context));
   if (keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
 
@@ -191,4 +228,14 @@ vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget
   TRY(vring_table_commit(grid->team, particles));
   TRY(vring_budget_admit(budget, (double)particles->total, "grid.spacing"));
   return finish(grid->team, budget, particles, pruned);
+}
+
+vring_status vring_rezone(vring_flow *flow, vring_table *particles, vring_pruned *pruned) {
+  const vring_rezoning how = {.window = VRING_WINDOW_M8_STAR,
+                              .spacing = flow->settings->field.spacing,
+                              .least = vring_gridded_least(flow),
+                              .keeps_fringe = flow->settings->viscosity > 0};
+  return vring_field_is_in_cell(&flow->field)
+             ? rezone_on_mesh(&flow->field.cells, &flow->budget, how.least, particles, pruned)
+             : vring_rezone_particles(flow, &how, particles, pruned);
 }

@@ -3,6 +3,7 @@
 #define VRING_ELEMENTS_PARTICLES_REZONE_H
 
 #include "elements/budget.h"
+#include "elements/flow.h"
 #include "elements/particles/particle.h"
 #include "kernels/pair_sum.h"
 #include "mesh/bricks.h"
@@ -17,14 +18,17 @@ typedef struct {
 /* Both are collective, and replace rows that start with position and strength by particles. They drop a node
  * if the strength of its whole cell is below `least`. */
 
-/* They come in equal blocks, in an order that does not depend on the ranks. */
-vring_status vring_rezone_particles(vring_team *team, const vring_simd *simd, const vring_budget *budget,
-                                    vring_window_shape window, double spacing, double least,
-                                    vring_table *particles, vring_pruned *pruned);
+typedef struct {
+  vring_window_shape window;
+  double spacing, least;
+  bool keeps_fringe; /* of weak nodes beside strong particles, for viscosity to diffuse into */
+} vring_rezoning;
 
-/* For vortex-in-cell, whose mesh holds every node anyway. They come in its blocks, in the order of their
- * nodes. */
-vring_status vring_rezone_on_mesh(vring_cells *cells, const vring_budget *budget, double least,
-                                  vring_table *particles, vring_pruned *pruned);
+/* They come in equal blocks, in an order that does not depend on the ranks. Blobs must be lifted. */
+vring_status vring_rezone_particles(const vring_flow *flow, const vring_rezoning *how, vring_table *particles,
+                                    vring_pruned *pruned);
+
+/* The run's own rezoning after a step. On a mesh they come in its blocks, in the order of their nodes. */
+vring_status vring_rezone(vring_flow *flow, vring_table *particles, vring_pruned *pruned);
 
 #endif

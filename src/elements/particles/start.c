@@ -13,24 +13,31 @@
 
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
-static vring_status put_on_grid(vring_flow *flow, vring_window_shape window) {
-  vring_table *particles = particles_of(flow);
+static vring_status put_on_grid(vring_flow *flow) {
   vring_pruned pruned;
   double peak = 0;
   TRY(vring_gridded_peak(flow, &peak));
+
   /* Only what is lost in round-off: the nodes where the Taylor-Green field vanishes, say. */
-  const double least = fmin(flow->settings->rezone.prune, 1e-12) * peak;
-  return vring_rezone_particles(flow->team, flow->field.simd, &flow->budget, window,
-                                flow->settings->field.spacing, least, particles, &pruned);
+  const vring_rezoning how = {.window = VRING_WINDOW_M4_PRIME,
+                              .spacing = flow->settings->field.spacing,
+                              .least = fmin(flow->settings->rezone.prune, 1e-12) * peak};
+  return vring_rezone_particles(flow, &how, particles_of(flow), &pruned);
 }
 
 vring_status vring_particles_create(vring_flow *flow) {
   vring_particles_choose_mesh(flow);
   TRY(vring_sample_fields(flow, particles_of(flow)));
-  if (particles_of(flow)->total > 0) TRY(put_on_grid(flow, VRING_WINDOW_M4_PRIME));
+  if (particles_of(flow)->total > 0) TRY(put_on_grid(flow));
   TRY(vring_isotropic_append(flow));
-  TRY(vring_clouds_append(flow, &vring_particle_state_of(flow)->cloud_is_field));
-  TRY(vring_append_callers(flow));
+  const bool has_field = particles_of(flow)->total > 0;
+  bool *cloud_is_field = &vring_particle_state_of(flow)->cloud_is_field;
+  bool given_is_field = true;
+  flow->lasting.is_field = 1;
+  TRY(vring_clouds_append(flow, cloud_is_field));
+  TRY(vring_append_callers(flow, &given_is_field));
+  flow->lasting.is_field = has_field || (*cloud_is_field && given_is_field);
+  *cloud_is_field &= flow->settings->clouds.count > 0;
   bool changed = false;
   const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) &&
                           flow->settings->clouds.count == 0 && flow->given.total == 0 &&
@@ -38,23 +45,32 @@ vring_status vring_particles_create(vring_flow *flow) {
   return fills_mesh ? VRING_OK : vring_make_room(flow, &changed);
 }
 
-vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
-  vring_particles_choose_mesh(flow);
-  if (vring_snapshot_require(snapshot, "filaments") == VRING_OK) {
-    TRY(vring_sample_filaments(flow, snapshot, particles_of(flow)));
-    TRY(vring_flow_refuse_behind_mirrors(flow, particles_of(flow), "resume.file"));
-    TRY(put_on_grid(flow, VRING_WINDOW_B_SPLINE));
-    return vring_append_callers(flow);
-  }
-
+static vring_status resume_particles(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(rows);
   double spacing = flow->settings->spacing;
   TRY(vring_snapshot_require(snapshot, "particles"));
   TRY(vring_h5_get_number(snapshot, "spacing", &spacing));
+  TRY(vring_snapshot_get_members(snapshot, vring_particle_members, VRING_PRUNED_MEMBERS, flow->state));
   TRY(vring_sources_read(snapshot, 3, 3, &rows));
   TRY(vring_append_as_given(flow, &rows, "resume.file"));
-  TRY(vring_regrid_snapshot(flow, spacing));
-  return vring_append_callers(flow);
+  return vring_regrid_snapshot(flow, spacing);
+}
+
+static vring_status resume_filaments(vring_flow *flow, vring_h5 *snapshot) {
+  TABLE(rows);
+  double radius = 0;
+  TRY(vring_sample_filaments(flow, snapshot, &rows, &radius));
+  TRY(vring_flow_refuse_behind_mirrors(flow, &rows, "resume.file"));
+  return vring_append_with_cores(flow, &rows, radius);
+}
+
+vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
+  bool is_field = true;
+  vring_particles_choose_mesh(flow);
+  flow->lasting.is_field = 1;
+  TRY(vring_snapshot_require(snapshot, "filaments") == VRING_OK ? resume_filaments(flow, snapshot)
+                                                                : resume_particles(flow, snapshot));
+  return vring_append_callers(flow, &is_field);
 }
 
 /* In a full box one removal is exact. Otherwise each leaves what lay beyond the particles. */

@@ -7,14 +7,18 @@
 
 typedef struct {
   struct {
-    double peak_strength; /* of step 0 */
     double rezonings;
-    double cell_order; /* of vortex-in-cell; 0 for sums by kernel */
+    double uses_mesh; /* 1 for vortex-in-cell, and 0 for sums by kernel */
   } lasting;
   bool cloud_is_field;   /* at the start */
   vring_pruned pruned;   /* so far */
   vring_field projector; /* finds the divergent part, unless the mesh does */
 } vring_particle_state;
+
+/* What a checkpoint holds of that. The first are also columns of the diagnostics, and attributes of a
+ * snapshot. */
+extern const vring_member vring_particle_members[];
+enum { VRING_PRUNED_MEMBERS = WIDTH_OF(vring_pruned) };
 
 static inline vring_particle_state *vring_particle_state_of(const vring_flow *flow) { return flow->state; }
 

@@ -1,6 +1,7 @@
 #include "elements/sheet/modes.h"
 
 #include "base/maths.h"
+#include "elements/sheet/points.h"
 #include "parallel/route.h"
 
 vring_status vring_sheet_modes(vring_team *team, vring_fourier_plan *plan, const vring_table *points,
@@ -19,7 +20,7 @@ static vring_status to_points(vring_team *team, vring_fourier_plan *plan, vring_
   for (int64_t i = 0; i < modes->count; i++)
     vring_row(modes, i)[0] += (double)(modes->first + i) / (double)modes->total;
   vring_table_move(points, modes);
-  return VRING_OK;
+  return vring_sheet_space_evenly(points);
 }
 
 vring_status vring_sheet_filter(vring_team *team, vring_fourier_plan *plan, double level, vring_table *points,

@@ -1,53 +1,33 @@
-/* Krasny's periodic vortex sheet: N points of circulation 1 / N each, with period 1 in x. A row is x and y.
- */
+/* Krasny's periodic vortex sheet: a circulation of 1 in each period of 1 in x.
+ *
+ * Its points start evenly spaced in circulation, which makes the sum spectrally accurate and lets it be
+ * filtered. They stay so, and are doubled as it stretches, until that would be wasteful. Points are then
+ * inserted singly. */
+#include <stdio.h>
+#include <stdlib.h>
+#include "base/maths.h"
 #include "elements/kinds.h"
 #include "elements/sheet/modes.h"
+#include "elements/sheet/rules.h"
 #include "elements/sheet/shape.h"
 #include "elements/snapshot_parts.h"
-#include "input/rules.h"
 
 typedef struct {
   struct {
     double filter_off_step; /* at which the filter found nothing to remove; 0 until then */
+    double uniform_points;  /* the number of those that are evenly spaced */
+    double is_symmetric;    /* at step 0 */
   } lasting;
   vring_fourier_plan filter_plan;
 } sheet_state;
 
-static const vring_member members[] = {LASTING(sheet_state, filter_off_step), {0}};
+static const vring_member members[] = {STORED("filter_off_step", sheet_state, filter_off_step),
+                                       STORED("uniform_points", sheet_state, uniform_points),
+                                       STORED("is_symmetric", sheet_state, is_symmetric),
+                                       {0}};
 
 static sheet_state *state_of(const vring_flow *flow) { return flow->state; }
 static vring_table *points_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
-
-static vring_status check_modes(const vring_settings *settings) {
-  double height = 0;
-  for (int m = 0; m < settings->sheet.modes.count; m++) {
-    const double *mode = settings->sheet.modes.values + (ptrdiff_t)3 * m;
-    if (mode[0] != floor(mode[0]) || mode[0] == 0)
-      return BAD_KEY(settings, "sheet.modes",
-                     "has the wavenumber %g; it must be a whole number other than 0, for period 1", mode[0]);
-    height += fabs(mode[2]);
-  }
-  if (height <= VRING_SHEET_HEIGHT) return VRING_OK;
-  return BAD_KEY(settings, "sheet.modes", "may reach |y| = %g; the limit is %g", height, VRING_SHEET_HEIGHT);
-}
-
-static vring_status prepare(vring_settings *settings) {
-  if (settings->viscosity > 0)
-    return BAD_KEY(settings, "viscosity",
-                   "cannot act on a sheet, which has no thickness; remove it, or use elements = \"blobs\"");
-  if (settings->sheet.points == 0 && !settings->resume_file)
-    return BAD_KEY(settings, "sheet.points", "is missing; give the number of points");
-  TRY(check_modes(settings));
-  TRY(vring_rules_for_field(settings, "krasny"));
-  if (!vring_settings_given(settings, "kernel.delta"))
-    return BAD_KEY(settings, "kernel.delta",
-                   "is missing; give the smoothing parameter, or 0 for point vortices");
-  /* Where round-off matters, the error of a fast sum would grow just as it does. */
-  if (settings->field.method == VRING_METHOD_AUTO &&
-      (settings->field.kernel.delta == 0 || settings->sheet.filter > 0))
-    settings->field.method = VRING_METHOD_DIRECT;
-  return VRING_OK;
-}
 
 static vring_status create(vring_flow *flow) {
   const vring_list modes = flow->settings->sheet.modes;
@@ -63,105 +43,191 @@ static vring_status create(vring_flow *flow) {
     }
     point[0] += gamma;
   }
-  return VRING_OK;
+  state_of(flow)->lasting.uniform_points = (double)points->total;
+  return vring_sheet_space_evenly(points);
+}
+
+static bool is_uniform(const vring_flow *flow) {
+  return state_of(flow)->lasting.uniform_points == (double)flow->rows[VRING_ELEMENTS].total;
+}
+
+static vring_status interpolate(vring_flow *flow, int64_t count, const char *key) {
+  TRY(vring_budget_admit(&flow->budget, (double)count, key));
+  state_of(flow)->lasting.uniform_points = (double)count;
+  return vring_sheet_interpolate(flow->team, count, points_of(flow));
 }
 
 static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
   const int64_t count = flow->settings->sheet.points;
+  vring_table *points = points_of(flow);
+  double *uniform_points = &state_of(flow)->lasting.uniform_points;
   TRY(vring_snapshot_require(snapshot, "sheet"));
-  TRY(vring_sources_read(snapshot, 2, 0, points_of(flow)));
-  if (count == 0 || count == points_of(flow)->total) return VRING_OK;
-  TRY(vring_budget_admit(&flow->budget, (double)count, "sheet.points"));
-  return vring_sheet_interpolate(flow->team, count, points_of(flow));
+  TRY(vring_sources_read(snapshot, 2, 0, points));
+  TRY(vring_sheet_space_evenly(points));
+  *uniform_points = (double)points->total;
+  TRY(vring_h5_get_number(snapshot, "uniform_points", uniform_points));
+  if (is_uniform(flow))
+    return count == 0 || count == points->total ? VRING_OK : interpolate(flow, count, "sheet.points");
+
+  if (count > 0)
+    vring_note(
+        &flow->notices,
+        "the snapshot's points are unevenly spaced, so they are kept, and sheet.points has no effect.");
+  TRY(vring_snapshot_read_columns(snapshot, "/gamma", 1, points, COLUMN_OF(vring_sheet_row, gamma)));
+  return vring_sheet_weigh(flow->team, points);
 }
 
 static vring_status round_if_single(vring_flow *flow) {
   if (flow->settings->sheet.precision != VRING_SINGLE) return VRING_OK;
   vring_table *points = points_of(flow);
-  for (int64_t i = 0; i < 2 * points->count; i++) points->values[i] = (float)points->values[i];
+  for (int64_t i = 0; i < points->count; i++)
+    for (int d = 0; d < 2; d++) vring_row(points, i)[d] = (float)vring_row(points, i)[d];
   vring_flow_touch(flow);
   return VRING_OK;
 }
 
-/* Krasny's delta is pi sqrt 2 times a distance. Point vortices are the user's own choice. */
 static vring_status begin(vring_flow *flow) {
-  const double points = (double)points_of(flow)->total;
-  const double delta = flow->field.kernel.shape.delta;
-  const vring_list modes = flow->settings->sheet.modes;
-  if (delta > 0 && points * delta < M_PI * M_SQRT2)
-    vring_warn(
-        &flow->notices,
-        "the points are too far apart to overlap at kernel.delta = %g; make sheet.points at least %.0f.",
-        delta, ceil(4 * M_PI * M_SQRT2 / delta));
-  for (ptrdiff_t m = 0; m < modes.count && !flow->settings->resume_file; m++) {
-    const double waves = fabs(modes.values[3 * m]);
-    if (4 * waves > points)
-      vring_warn(&flow->notices,
-                 "mode %.0f of sheet.modes has under 4 points to a wave; make sheet.points at least %.0f.",
-                 waves, 8 * waves);
-  }
+  vring_sheet_shape shape;
+  TRY(vring_sheet_measure(flow->team, points_of(flow), &shape));
+  state_of(flow)->lasting.is_symmetric = fabs(shape.asymmetry) < 1e-5 * shape.arclength;
   return round_if_single(flow);
 }
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
-  const vring_table *points = points_of(flow);
-  TRY(vring_table_create_like(table, 3, points));
-  for (int64_t i = 0; i < points->count; i++) {
-    double *source = vring_row(table, i);
-    source[0] = vring_row(points, i)[0];
-    source[1] = vring_row(points, i)[1];
-    source[2] = 1 / (double)points->total;
-  }
-  return VRING_OK;
+  return vring_table_columns(points_of(flow), 0, 3, table);
 }
 
 static vring_status first_gap(vring_flow *flow, double *gap) {
-  *gap = 1 / (double)points_of(flow)->total;
+  *gap = 1 / state_of(flow)->lasting.uniform_points;
   return VRING_OK;
 }
 
 static bool filter_is_on(const vring_flow *flow) {
-  return flow->settings->sheet.filter > 0 && state_of(flow)->lasting.filter_off_step == 0;
+  return flow->settings->sheet.filter > 0 && state_of(flow)->lasting.filter_off_step == 0 && is_uniform(flow);
 }
 
 static void release(vring_flow *flow) { vring_fourier_free(&state_of(flow)->filter_plan); }
 
-static vring_status after_step(vring_flow *flow) {
-  TRY(round_if_single(flow));
-  if (!filter_is_on(flow)) return VRING_OK;
-  TIMED(flow->team, VRING_PHASE_REZONE);
+/* A mode that is below the level now may be so no longer, so a filter that has turned off gets another turn.
+ */
+static vring_status double_points(vring_flow *flow) {
+  state_of(flow)->lasting.filter_off_step = 0;
+  return interpolate(flow, 2 * points_of(flow)->total, "refine.max_length");
+}
+
+/* Doubling keeps the filter, and is worth its cost until a few segments are far longer than the rest. */
+static vring_status refine(vring_flow *flow) {
+  const double most_stretch_over_mean = getenv("R") ? atof(getenv("R")) : 8;
+  const double max_length = flow->settings->refine.max_length;
+  vring_table *points = points_of(flow);
+  while (isfinite(max_length)) {
+    double count = 0;
+    TRY(vring_sheet_count_long(flow->team, points, max_length, &count));
+    if (count == 0) break;
+    vring_sheet_shape shape;
+    TRY(vring_sheet_measure(flow->team, points, &shape));
+    TRY(vring_budget_admit(&flow->budget, (double)points->total + count, "refine.max_length"));
+    const bool doubles =
+        is_uniform(flow) && shape.longest * (double)points->total < most_stretch_over_mean * shape.arclength;
+    TRY(doubles ? double_points(flow) : vring_sheet_insert(flow->team, max_length, points));
+    vring_flow_touch(flow);
+  }
+  return VRING_OK;
+}
+
+static vring_status filter(vring_flow *flow) {
   bool needed = false;
   TRY(vring_sheet_filter(flow->team, &state_of(flow)->filter_plan, flow->settings->sheet.filter,
                          points_of(flow), &needed));
   if (!needed) {
-    state_of(flow)->lasting.filter_off_step = (double)flow->step;
+    state_of(flow)->lasting.filter_off_step = (double)max64(flow->step, 1);
     release(flow);
   }
   vring_flow_touch(flow);
+  return VRING_OK;
+}
+
+static vring_status after_step(vring_flow *flow) {
+  TIMED(flow->team, VRING_PHASE_REZONE);
+  TRY(round_if_single(flow));
+  if (filter_is_on(flow)) TRY(filter(flow));
+  TRY(refine(flow));
   return round_if_single(flow);
+}
+
+static vring_status check_resolution(vring_flow *flow, bool is_last) {
+  enum { STEPS_BETWEEN_CHECKS = 4 };
+  const double most_shortfall = 0.03;
+  const double most_asymmetry = 2e-3;
+  if (!is_last && flow->step % STEPS_BETWEEN_CHECKS != 0) return VRING_OK;
+  const vring_list modes = flow->settings->sheet.modes;
+  const double points = (double)points_of(flow)->total;
+  for (ptrdiff_t m = 0; m < modes.count && flow->step == 0 && !flow->settings->resume_file; m++) {
+    const double waves = fabs(modes.values[3 * m]);
+    if (4 * waves > points)
+      vring_flow_lose(
+          flow, "mode %.0f of sheet.modes has under 4 points to a wave; make sheet.points at least %.0f",
+          waves, 16 * waves);
+  }
+
+  vring_sheet_shape shape;
+  TRY(vring_sheet_measure(flow->team, points_of(flow), &shape));
+  if (getenv("DBG") && !flow->team->rank)
+    printf("DBG %g short %g asym %g N %g\n", flow->time, shape.shortfall / shape.arclength,
+           shape.asymmetry / shape.arclength, points);
+  if (getenv("DBG")) return VRING_OK;
+  /* The equations keep the symmetry, so only noise can break it. */
+  if (state_of(flow)->lasting.is_symmetric != 0 && fabs(shape.asymmetry) > most_asymmetry * shape.arclength)
+    vring_flow_lose(
+        flow,
+        "noise has grown into the sheet's own motion; leave out sheet.filter, sheet.precision and "
+        "velocity.tolerance, or make kernel.delta larger");
+  if (shape.shortfall > most_shortfall * shape.arclength)
+    vring_flow_lose(flow, "the points no longer follow the sheet's bends; %s",
+                    flow->field.kernel.shape.delta > 0
+                        ? "leave out refine.max_length"
+                        : "point vortices cannot roll it up, so give a kernel.delta");
+  return VRING_OK;
 }
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   double energy = 0;
-  double y_max = 0;
-  double arclength = 0;
+  double squares = 0;
+  vring_sheet_shape shape;
   TRY(vring_flow_energy(flow, &energy));
-  TRY(vring_sheet_extent(flow->team, points_of(flow), &y_max, &arclength));
+  TRY(vring_sheet_measure(flow->team, points_of(flow), &shape));
+  for (int64_t i = 0; i < points_of(flow)->count; i++)
+    squares += square(vring_sheet_rows(points_of(flow))[i].strength);
+  TRY(vring_sum(flow->team, &squares, 1));
+
   /* Krasny's (9) leaves out each point's term with itself. */
   vring_record_set(row, "hamiltonian",
-                   energy - vring_kernel_at(&flow->field.kernel, 0).potential /
-                                (4 * M_PI * (double)points_of(flow)->total));
-  vring_record_set(row, "y_max", y_max);
-  vring_record_set(row, "arclength", arclength);
+                   energy - vring_kernel_at(&flow->field.kernel, 0).potential * squares / (4 * M_PI));
+  vring_record_set(row, "y_max", shape.y_max);
+  vring_record_set(row, "arclength", shape.arclength);
   if (flow->settings->sheet.filter > 0) vring_record_set(row, "filter_on", filter_is_on(flow));
   return VRING_OK;
+}
+
+/* No point is ever removed, so those are still there. */
+static vring_status pick_uniform_points(vring_flow *flow, vring_table *uniform) {
+  const vring_table *points = points_of(flow);
+  TRY(vring_table_create(uniform, points->width, 0));
+  for (int64_t i = 0; i < points->count; i++) {
+    const double place = vring_sheet_rows(points)[i].gamma * state_of(flow)->lasting.uniform_points;
+    if (fabs(place - rint(place)) < 1e-15 * (1 + place)) vring_table_append(uniform, vring_row(points, i));
+  }
+  TRY(vring_table_status(uniform));
+  return vring_table_balance(flow->team, uniform);
 }
 
 static vring_status write_spectrum(vring_flow *flow, vring_h5 *snapshot) {
   FOURIER_PLAN(own_plan);
   TABLE(modes);
   vring_fourier_plan *plan = filter_is_on(flow) ? &state_of(flow)->filter_plan : &own_plan;
-  TRY(vring_sheet_modes(flow->team, plan, points_of(flow), &modes));
+  TABLE(uniform);
+  TRY(pick_uniform_points(flow, &uniform));
+  TRY(vring_sheet_modes(flow->team, plan, &uniform, &modes));
   for (int64_t i = 0; i < modes.count; i++) {
     double *mode = vring_row(&modes, i);
     mode[1] = hypot(mode[0], mode[1]);
@@ -174,8 +240,9 @@ static vring_status write_spectrum(vring_flow *flow, vring_h5 *snapshot) {
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   const vring_table *points = points_of(flow);
   TABLE(table);
-  TRY(sources(flow, &table));
-  TRY(vring_h5_write(snapshot, "/strength", &table, 2, 1, VRING_FLOAT64));
+  TRY(vring_h5_set_number(snapshot, "uniform_points", state_of(flow)->lasting.uniform_points, VRING_INT64));
+  TRY(vring_h5_write(snapshot, "/strength", points, COLUMN_OF(vring_sheet_row, strength), 1, VRING_FLOAT64));
+  TRY(vring_h5_write(snapshot, "/gamma", points, COLUMN_OF(vring_sheet_row, gamma), 1, VRING_FLOAT64));
 
   /* Every point but the last starts a segment. */
   const int64_t first = min64(points->first, points->total - 1);
@@ -194,16 +261,18 @@ const vring_kind vring_sheet = {
     .noun = "sheet points",
     .bytes_each = 700,
     .turn_by_kernel = 0.35,
-    .unstable_turn = 2.4,
+    .longest_turn = 2.4,
     .state_size = sizeof(sheet_state),
     .members = members,
-    .prepare = prepare,
+    .prepare = vring_sheet_rules,
     .create = create,
     .resume = resume,
     .begin = begin,
     .sources = sources,
     .gap = first_gap,
+    .settle = refine,
     .after_step = after_step,
+    .check_resolution = check_resolution,
     .diagnose = diagnose,
     .write = write_datasets,
     .release = release,

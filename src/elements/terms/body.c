@@ -18,24 +18,6 @@ static vring_status add_rates(vring_flow *flow, const vring_table *particles) {
   return are_on_nodes ? VRING_OK : vring_allow_for_crowding(mesh, particles, &bounds);
 }
 
-static vring_status check_course(const vring_flow *flow, int body) {
-  const vring_domain *domain = &flow->field.cells.home.domain;
-  const vring_motion *motion = &flow->bodies.motions[body];
-  const vring_bounds bounds = vring_motion_bounds(motion, flow->time);
-  for (int d = 0; d < 3; d++) {
-    const int end = motion->velocity[d] > 0 ? VRING_HIGH_END : VRING_LOW_END;
-    const double mirror = domain->axis[d].mirror[end];
-    if (motion->velocity[d] != 0 && domain->axis[d].mirrored[end] &&
-        (end == VRING_HIGH_END ? bounds.high[d] > mirror : bounds.low[d] < mirror))
-      return FAIL("body.%d has run into the mirror at %c = %g; end the run before then", body,
-                  vring_axis_name(vring_lifted_axis(&flow->settings->field.domain, d)), mirror);
-  }
-  const int outflow = vring_outflow_reached(flow, &bounds);
-  if (outflow < 0) return VRING_OK;
-  return FAIL("body.%d has run into outflow.%d; end the run before then, or give that the body's velocity",
-              body, outflow);
-}
-
 /* The first steps still feel the sudden start. */
 static vring_status watch_slip(vring_flow *flow, double slip) {
   enum { FIRST_STEPS = 8 };
@@ -83,7 +65,7 @@ static vring_status change_strengths(vring_flow *flow) {
       .context = flow};
   double slip = 0;
   flow->lasting.bodies.duration = duration;
-  for (int b = 0; b < flow->bodies.count; b++) TRY(check_course(flow, b));
+  TRY(vring_bodies_check_course(flow, flow->time));
   TRY(vring_bodies_correct(&flow->bodies, &correction, &flow->field.cells, &slip));
   return watch_slip(flow, slip);
 }

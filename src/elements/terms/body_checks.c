@@ -73,8 +73,7 @@ static vring_status admit(const vring_flow *flow, const vring_marking *marking,
     bounds.high[d] = fmax(fmin(size->bounds.high[d], marking->window.high[d]), bounds.low[d]);
   }
   const vring_cells *cells = &flow->field.cells;
-  const vring_grid_shape shape =
-      vring_cells_shape(cells->scheme, &marking->domain, marking->spacing, &bounds);
+  const vring_grid_shape shape = vring_cells_shape(&marking->domain, marking->spacing, &bounds);
   return vring_cells_admit(cells, &shape);
 }
 

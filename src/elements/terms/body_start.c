@@ -173,13 +173,17 @@ vring_status vring_bodies_start_at_once(vring_flow *flow) {
   return VRING_OK;
 }
 
+vring_status vring_bodies_refuse_rest(const vring_flow *flow) {
+  bool any_moves = flow->bodies.count == 0 || flow->rows[VRING_ELEMENTS].total > 0 || flow->external.function;
+  for (int b = 0; b < flow->bodies.count; b++) any_moves |= vring_body_speed(flow, b) > 0;
+  if (any_moves) return VRING_OK;
+  return BAD_KEY(flow->settings, "body.0",
+                 "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
+}
+
 vring_status vring_bodies_begin(vring_flow *flow) {
   if (flow->bodies.count == 0) return VRING_OK;
-  bool any_moves = flow->rows[VRING_ELEMENTS].total > 0;
-  for (int b = 0; b < flow->bodies.count; b++) any_moves |= vring_body_speed(flow, b) > 0;
-  if (!any_moves)
-    return BAD_KEY(flow->settings, "body.0",
-                   "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
+  if (!flow->settings->takes_elements) TRY(vring_bodies_refuse_rest(flow)); /* a caller may yet drive it */
   TRY(vring_bodies_warn_of_thin_layers(flow));
   return flow->settings->resume_file ? VRING_OK : vring_bodies_start_at_once(flow);
 }

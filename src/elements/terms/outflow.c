@@ -36,14 +36,18 @@ double vring_fading_factor(const vring_fading *fading, double distance, double s
   return share_left(fading, distance) / share_left(fading, before);
 }
 
+double vring_fading_farthest(const vring_flow *flow, const vring_fading *fading, const vring_bounds *bounds) {
+  double corner[3];
+  for (int d = 0; d < 3; d++)
+    corner[d] = (fading->normal[d] > 0 ? bounds->high
+                                       : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
+  return vring_fading_distance(fading, corner);
+}
+
 int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds) {
   for (int o = 0; o < flow->settings->outflows.count; o++) {
     const vring_fading fading = vring_fading_of(flow, o);
-    double farthest[3];
-    for (int d = 0; d < 3; d++)
-      farthest[d] = (fading.normal[d] > 0 ? bounds->high
-                                          : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
-    if (vring_fading_distance(&fading, farthest) > 0) return o;
+    if (vring_fading_farthest(flow, &fading, bounds) > 0) return o;
   }
   return -1;
 }

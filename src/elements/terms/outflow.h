@@ -28,7 +28,10 @@ static inline double vring_fading_distance(const vring_fading *fading, const dou
  * normal. */
 double vring_fading_factor(const vring_fading *fading, double distance, double speed);
 
-/* The first outflow that these bounds reach past, on the mesh's axes; -1 if none. */
+/* How far past the plane these bounds reach. They are on the mesh's axes. */
+double vring_fading_farthest(const vring_flow *flow, const vring_fading *fading, const vring_bounds *bounds);
+
+/* The first outflow that they reach past; -1 if none. */
 int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds);
 
 /* What becomes of particles or blobs that have no strength left. */

@@ -4,7 +4,7 @@
 
 #include "kernels/simd/stencils.h"
 
-INLINE void line_rates_with(int reach, const vring_line_task *task) {
+static void line_rates(const vring_line_task *task) {
   const vring_line_task line = *task;
   const int64_t stride[3] = {line.stride[0], line.stride[1], VRING_NODE_WIDTH};
   for (int64_t z = 0; z < line.count; z++) {
@@ -12,7 +12,7 @@ INLINE void line_rates_with(int reach, const vring_line_task *task) {
     const double *u = line.velocity + z * VRING_NODE_WIDTH;
     node_values stretching = {0};
     node_values around[2] = {{0}, {0}};
-    FOR_WINDOW(n, reach) {
+    FOR_WINDOW(n, VRING_STRETCHING_REACH) {
       node_values flux = {0};
       UNROLLED for (int d = 0; d < 3; d++) {
         const int64_t step = (n + 1) * stride[d];
@@ -20,23 +20,13 @@ INLINE void line_rates_with(int reach, const vring_line_task *task) {
                 alpha[d - step] * *(const node_values *)(u - step);
         if (n < 2) around[n] += *(const node_values *)(alpha + step) + *(const node_values *)(alpha - step);
       }
-      stretching += vring_slope_weight(reach, n + 1) * flux;
+      stretching += vring_slope_weight(VRING_STRETCHING_REACH, n + 1) * flux;
     }
 
     node_values *rates = (node_values *)line.rates + 2 * z;
     rates[0] = *(const node_values *)u;
     rates[1] = line.stretching * stretching +
                line.diffusion * (16 * around[0] - around[1] - 90 * *(const node_values *)alpha);
-  }
-}
-
-static void line_rates(const vring_line_task *task) {
-  if (task->reach == 2) {
-    line_rates_with(2, task);
-  } else if (task->reach == 3) {
-    line_rates_with(3, task);
-  } else {
-    line_rates_with(4, task);
   }
 }
 

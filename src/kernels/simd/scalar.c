@@ -241,9 +241,9 @@ static void line_rates(const vring_line_task *task) {
     for (int c = 0; c < 3; c++) {
       double change = -90 * task->diffusion * alpha[c];
       for (int d = 0; d < 3; d++) {
-        for (int step = 1; step <= task->reach; step++) {
+        for (int step = 1; step <= VRING_STRETCHING_REACH; step++) {
           const int64_t at = step * stride[d];
-          change += task->stretching * vring_slope_weight(task->reach, step) *
+          change += task->stretching * vring_slope_weight(VRING_STRETCHING_REACH, step) *
                         (alpha[d + at] * u[c + at] - alpha[d - at] * u[c - at]) +
                     task->diffusion * curvature[step] * (alpha[c + at] + alpha[c - at]);
         }

@@ -9,13 +9,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define OWN_FILES                                                                                       \
-  "^(snapshot_[0-9]{6,}\\.h5|checkpoint(\\.previous|\\.damaged)?\\.h5|(run|pieces|grid|tracers|bodies|" \
-  "sample_[0-9]"                                                                                        \
-  "+)\\."                                                                                               \
-  "xmf|"                                                                                                \
-  "(diagnostics|spectrum|table[1-4])\\.csv|summary\\.json|input\\.toml)(\\" VRING_PARTIAL ")?$"
-
 static vring_status unwritable(const char *path) {
   return REFUSE("the output directory %s cannot be written: %s. Choose another with --output", path,
                 strerror(errno));
@@ -61,36 +54,37 @@ void vring_directory_release(vring_directory *directory) {
   directory->held = false;
 }
 
-static vring_status move_aside(const char *path, const char *name, vring_path *moved_to) {
-  for (int n = 1; !*moved_to->text; n++) {
+vring_status vring_directory_aside(const char *path, const char *name, vring_path *aside, vring_path *place) {
+  for (int n = 1; !*aside->text; n++) {
     const vring_path candidate = vring_path_of("%s/previous.%d", path, n);
     if (mkdir(candidate.text, 0777) == 0)
-      *moved_to = candidate;
+      *aside = candidate;
     else if (errno != EEXIST)
       return unwritable(path);
   }
-  return vring_file_rename(vring_path_of("%s/%s", path, name).text,
-                           vring_path_of("%s/%s", moved_to->text, name).text);
+  *place = vring_path_of("%s/%s", aside->text, name);
+  return VRING_OK;
 }
 
-vring_status vring_directory_set_aside(const vring_directory *directory, vring_path *moved_to) {
-  const char *path = directory->path.text;
-  *moved_to->text = '\0';
-  regex_t own;
-  if (regcomp(&own, OWN_FILES, REG_EXTENDED | REG_NOSUB) != 0) return FAIL("out of memory");
+vring_status vring_directory_move_aside(const char *path, const char *name, vring_path *aside) {
+  vring_path place;
+  TRY(vring_directory_aside(path, name, aside, &place));
+  return vring_file_rename(vring_path_of("%s/%s", path, name).text, place.text);
+}
 
+vring_status vring_directory_visit(const char *path, const char *pattern, vring_file_visitor *visit,
+                                   void *context) {
+  regex_t wanted;
+  if (regcomp(&wanted, pattern, REG_EXTENDED | REG_NOSUB) != 0) return FAIL("out of memory");
   struct dirent **files = NULL;
   const int count = scandir(path, &files, NULL, alphasort);
   vring_status status = count < 0 ? unwritable(path) : VRING_OK;
   for (int i = 0; i < count; i++) {
-    if (status == VRING_OK && regexec(&own, files[i]->d_name, 0, NULL, 0) == 0)
-      status = move_aside(path, files[i]->d_name, moved_to);
+    if (status == VRING_OK && regexec(&wanted, files[i]->d_name, 0, NULL, 0) == 0)
+      status = visit(context, files[i]->d_name);
     free(files[i]);
   }
   free(files);
-  regfree(&own);
-
-  if (status == VRING_OK && *moved_to->text && vring_file_exists(vring_path_of("%s/plots", path).text))
-    status = move_aside(path, "plots", moved_to);
+  regfree(&wanted);
   return status;
 }

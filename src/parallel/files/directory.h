@@ -17,8 +17,14 @@ typedef struct {
 vring_status vring_directory_claim(const char *path, vring_directory *directory);
 void vring_directory_release(vring_directory *directory);
 
-/* Moves what vring writes, and nothing else, to the first free previous.N. `moved_to` is then that
- * directory, or empty if there was nothing to move. */
-vring_status vring_directory_set_aside(const vring_directory *directory, vring_path *moved_to);
+/* Files are never erased, but go to the first free previous.N in the directory `path`. `aside` is that
+ * folder, and is made if it is empty. `place` is where the file `name` would go. */
+vring_status vring_directory_aside(const char *path, const char *name, vring_path *aside, vring_path *place);
+vring_status vring_directory_move_aside(const char *path, const char *name, vring_path *aside);
+
+/* Calls `visit` with each name that matches an extended regular expression, in order, until it fails. */
+typedef vring_status vring_file_visitor(void *context, const char *name);
+vring_status vring_directory_visit(const char *path, const char *pattern, vring_file_visitor *visit,
+                                   void *context);
 
 #endif

@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 vring_path vring_path_of(const char *format, ...) {
@@ -61,4 +62,24 @@ vring_status vring_file_replace(const char *path, const vring_text *text) {
   if (status == VRING_OK) return vring_file_rename(partial.text, path);
   unlink(partial.text);
   return status;
+}
+
+vring_status vring_file_read(const char *path, vring_text *text) {
+  FILE *file = fopen(path, "rbe");
+  if (!file) return vring_file_error("read", path);
+  vring_text_free(text);
+  char block[1 << 14];
+  for (size_t length = 1; length > 0;) {
+    length = fread(block, 1, sizeof block, file);
+    vring_text_append(text, block, length);
+  }
+  const vring_status status = ferror(file) ? vring_file_error("read", path) : vring_text_status(text);
+  fclose(file);
+  return status;
+}
+
+bool vring_files_are_one(const char *one, const char *other) {
+  struct stat a;
+  struct stat b;
+  return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }

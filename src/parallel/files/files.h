@@ -24,6 +24,12 @@ vring_status vring_file_sync(const char *path);
 vring_status vring_file_rename(const char *from, const char *to);
 /* Writes `text` at `offset`, and ends the file there. A failure ends the file at `offset`. */
 vring_status vring_file_write_at(const char *path, size_t offset, const vring_text *text);
+/* Replaces `text` by the whole file. */
+vring_status vring_file_read(const char *path, vring_text *text);
+
+/* Whether both exist, and are one file. */
+bool vring_files_are_one(const char *one, const char *other);
+
 /* Leaves either the old file or the whole new one. */
 vring_status vring_file_replace(const char *path, const vring_text *text);
 

@@ -66,6 +66,8 @@ vring_status vring_h5_set_number(vring_h5 *file, const char *name, double value,
 vring_status vring_h5_set_string(vring_h5 *file, const char *name, const char *value);
 /* An absent attribute leaves `value` as it is. */
 vring_status vring_h5_get_number(vring_h5 *file, const char *name, double *value);
+vring_status vring_h5_get_text(vring_h5 *file, const char *name,
+                               vring_text *text); /* a string of any fixed length */
 vring_status vring_h5_get_string(vring_h5 *file, const char *name, char value[VRING_NAME_SIZE]);
 
 #endif

@@ -223,3 +223,19 @@ vring_status vring_h5_get_string(vring_h5 *file, const char *name, char value[VR
   HANDLE attribute = exists > 0 ? H5Aopen(file->id, name, H5P_DEFAULT) : -1;
   return vring_h5_agree(file, exists == 0 || read_string(attribute, value), name);
 }
+
+vring_status vring_h5_get_text(vring_h5 *file, const char *name, vring_text *text) {
+  H5_QUIET();
+  const htri_t exists = H5Aexists(file->id, name);
+  if (exists == 0) return vring_h5_agree(file, true, name);
+  HANDLE attribute = exists > 0 ? H5Aopen(file->id, name, H5P_DEFAULT) : -1;
+  HANDLE type = H5Aget_type(attribute);
+  const bool is_text = H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0 &&
+                       holds_one_value(attribute) && H5Tget_size(type) < INT_MAX;
+  vring_text_free(text);
+  vring_text_add(text, "%*s", is_text ? (int)H5Tget_size(type) : 0, "");
+  TRY(vring_agree(file->team, vring_text_status(text)));
+  TRY(vring_h5_agree(file, is_text && H5Aread(attribute, type, text->data) >= 0, name));
+  text->length = strlen(text->data);
+  return VRING_OK;
+}

@@ -1,10 +1,12 @@
 #include "parallel/files/logs.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "parallel/files/directory.h"
 #include "parallel/files/files.h"
 
 static vring_status append(vring_logs *logs, const char *name, const char *header, const vring_text *body,
@@ -12,6 +14,8 @@ static vring_status append(vring_logs *logs, const char *name, const char *heade
   const vring_path path = vring_path_of("%s/%s", logs->directory, name);
   const size_t length = (size_t)vring_record_get(&logs->lengths, name);
   TRY(vring_text_status(body));
+  if (!vring_record_has(&logs->lengths, name) && vring_file_exists(path.text))
+    TRY(vring_directory_move_aside(logs->directory, name, &logs->aside));
   TEXT(text);
   vring_text_add(&text, "%s%s%s", length == 0 ? header : "", vring_text_string(body), footer);
   if (vring_file_write_at(path.text, length, &text) == VRING_OK) {
@@ -29,15 +33,47 @@ vring_status vring_logs_append(vring_logs *logs, const char *name, const char *h
   return logs->directory ? ON_ROOT(logs->team, append(logs, name, header, body, footer)) : VRING_OK;
 }
 
-vring_status vring_logs_append_row(vring_logs *logs, const char *name, const vring_record *row) {
+static void add_header(const vring_record *columns, vring_text *text) {
+  for (int i = 0; i < columns->count; i++)
+    vring_text_add(text, "%s%s", columns->name[i], i + 1 < columns->count ? "," : "\n");
+}
+
+/* Rewrites the table with the present header. Its rows get NaN in the columns that were `added`. */
+static vring_status widen_table(vring_logs *logs, int added) {
+  const vring_path path = vring_path_of("%s/" VRING_DIAGNOSTICS, logs->directory);
+  TEXT(narrow);
+  TEXT(wide);
+  TRY(vring_file_read(path.text, &narrow));
+  add_header(&logs->header, &wide);
+  for (const char *end = strchr(vring_text_string(&narrow), '\n'); end && end[1];
+       end = strchr(end + 1, '\n')) {
+    const size_t length = strcspn(end + 1, "\r\n");
+    vring_text_append(&wide, end + 1, length);
+    for (int i = 0; i < added && length > 0; i++) vring_text_add(&wide, ",nan");
+    vring_text_add(&wide, "\n");
+  }
+  TRY(vring_file_replace(path.text, &wide));
+  vring_record_set(&logs->lengths, VRING_DIAGNOSTICS, (double)wide.length);
+  return VRING_OK;
+}
+
+static vring_status append_row(vring_logs *logs, const vring_record *row) {
+  vring_record *columns = &logs->header;
+  const int known = columns->count;
+  for (int i = 0; i < known; i++) columns->value[i] = NAN;
+  for (int i = 0; i < row->count; i++) vring_record_set(columns, row->name[i], row->value[i]);
+  if (known > 0 && columns->count > known) TRY(widen_table(logs, columns->count - known));
+
   TEXT(header);
   TEXT(body);
-  for (int i = 0; i < row->count; i++)
-    vring_text_add(&header, "%s%s", row->name[i], i + 1 < row->count ? "," : "\n");
-  const int columns = (int)vring_record_get(&logs->columns, name);
-  vring_text_add_row(&body, row->value, columns > 0 && columns < row->count ? columns : row->count);
-  body.failed |= header.failed;
-  return vring_logs_append(logs, name, vring_text_string(&header), &body, "");
+  add_header(columns, &header);
+  vring_text_add_row(&body, columns->value, columns->count);
+  TRY(vring_text_status(&header));
+  return append(logs, VRING_DIAGNOSTICS, header.data, &body, "");
+}
+
+vring_status vring_logs_append_row(vring_logs *logs, const vring_record *row) {
+  return logs->directory ? ON_ROOT(logs->team, append_row(logs, row)) : VRING_OK;
 }
 
 static vring_status sync_all(const vring_logs *logs) {
@@ -49,30 +85,3 @@ static vring_status sync_all(const vring_logs *logs) {
 }
 
 vring_status vring_logs_sync(const vring_logs *logs) { return ON_ROOT(logs->team, sync_all(logs)); }
-
-static vring_status count_columns(const char *path, int *columns) {
-  FILE *file = fopen(path, "r");
-  if (!file) return vring_file_error("read", path);
-  *columns = 1;
-  for (int c = getc(file); c != EOF && c != '\n'; c = getc(file)) *columns += c == ',';
-  fclose(file);
-  return VRING_OK;
-}
-
-static vring_status cut_back(vring_logs *logs, const vring_record *lengths) {
-  for (int i = 0; i < lengths->count; i++) {
-    const vring_path path = vring_path_of("%s/%s", logs->directory, lengths->name[i]);
-    struct stat file;
-    if (stat(path.text, &file) != 0 || (double)file.st_size < lengths->value[i]) continue;
-    if (truncate(path.text, (off_t)lengths->value[i]) != 0) return vring_file_error("write", path.text);
-    vring_record_set(&logs->lengths, lengths->name[i], lengths->value[i]);
-    int columns = 0;
-    if (lengths->value[i] > 0) TRY(count_columns(path.text, &columns));
-    vring_record_set(&logs->columns, lengths->name[i], columns);
-  }
-  return VRING_OK;
-}
-
-vring_status vring_logs_rewind(vring_logs *logs, const vring_record *lengths) {
-  return ON_ROOT(logs->team, cut_back(logs, lengths));
-}

@@ -75,6 +75,7 @@ static const vring_member flow_members[] = {
     STORED("expected_count", vring_flow, expected_count),
     STORED("first_initial_tracer", vring_flow, first_initial_tracer),
     STORED("radius", vring_flow, radius),
+    STORED("least_norm", vring_flow, least_norm),
     STORED("is_field", vring_flow, is_field),
     STORED("peak_strength", vring_flow, peak_strength),
     STORED("enstrophy_lost", vring_flow, enstrophy_lost),

@@ -138,6 +138,7 @@ struct vring_flow {
     double turning_wait, turning_due; /* the steps from then to the next measurement, and that step */
     double is_field;       /* the blobs or particles sample a smooth field, and are not single vortices */
     double peak_strength;  /* that pruning refers to */
+    double least_norm;     /* of the blobs' strengths, so far; 0 until it is known */
     double enstrophy_lost; /* to rezoning, as a share; see grid/resolution.h */
     double is_driven;      /* by an external velocity, in the latest step */
     vring_watch watch;

@@ -1,6 +1,7 @@
 #include "output/image.h"
 
 #include "elements/meshing.h"
+#include "elements/terms/external.h"
 #include "mesh/plane.h"
 
 const vring_image_field *vring_image_fields(const vring_image *image) {
@@ -50,6 +51,22 @@ static void value_at(const vring_flow *flow, const vring_image_field *field, int
   }
 }
 
+/* To the velocities of a box of a piece, in the file's order. */
+static vring_status add_external_velocity(const vring_flow *flow, const vring_image *piece,
+                                          const vring_h5_box *box, double *values) {
+  if (!flow->external.function) return VRING_OK;
+  TABLE(points);
+  TRY(vring_table_create(&points, piece->dimension, box->count[0] * box->count[1] * box->count[2]));
+  for (int64_t i = 0; i < points.count; i++) {
+    int64_t rest = i;
+    for (int d = 0; d < piece->dimension; rest /= box->count[2 - d++])
+      vring_row(&points, i)[d] =
+          (double)(piece->first[d] + box->first[2 - d] + rest % box->count[2 - d]) * piece->spacing;
+  }
+  return vring_external_add_at(flow, &points,
+                               &(vring_table){.values = values, .count = points.count, .width = 3});
+}
+
 /* Pieces are cut across the mesh's lines, so every block has its part of each. In the file x runs fastest. */
 static vring_status write_piece(const vring_flow *flow, const vring_image *piece,
                                 const vring_image_field *field, const char *name, vring_h5 *snapshot) {
@@ -73,6 +90,7 @@ static vring_status write_piece(const vring_flow *flow, const vring_image *piece
       for (int64_t z = 0; z < along.count; z++)
         value_at(flow, field, x * grid->stride[0] + y * grid->stride[1] + (along.begin + z) * grid->stride[2],
                  values + ((z * grid->own[1].count + y) * grid->own[0].count + x) * box.components);
+  if (field->content == VRING_IMAGE_VELOCITY) TRY(add_external_velocity(flow, piece, &box, values));
   return vring_h5_write_box(snapshot, name, &box, values);
 }
 

@@ -1,6 +1,7 @@
 #include "output/samples.h"
 
 #include "elements/snapshot_parts.h"
+#include "elements/terms/external.h"
 vring_path vring_sample_group(int index) { return vring_path_of("/samples/%d/", index); }
 
 /* The first edge runs fastest. */
@@ -87,6 +88,7 @@ vring_status vring_sample_write(vring_flow *flow, const vring_table *sources, in
   TABLE(vorticity);
   TRY(lay_points(flow, sample, &points));
   TRY(samplers[flow->settings->space](&flow->field, sources, &points, &velocity, &vorticity));
+  TRY(vring_external_add_at(flow, &points, &velocity));
 
   TRY(vring_h5_write(snapshot, vring_path_of("%sposition", group.text).text, &points, 0, points.width,
                      VRING_FLOAT64));

@@ -16,7 +16,9 @@ static vring_status make_mesh(const vring_field *field, double period, int64_t s
   SCRATCH(scratch);
   double *smoothing = NEW(&scratch, double, count);
   TRY(vring_scratch_status(&scratch));
-  for (int k2 = 1; k2 < count; k2++) smoothing[k2] = vring_kernel_transform(&field->kernel, k2 * unit * unit);
+  /* The energy is u . (smoothed u), so each of the two factors takes the root of the kernel's transform. */
+  for (int k2 = 1; k2 < count; k2++)
+    smoothing[k2] = sqrt(fmax(vring_kernel_transform(&field->kernel, k2 * unit * unit), 0));
   vring_poisson_smooth(&mesh->poisson, smoothing, count);
   return VRING_OK;
 }

@@ -146,6 +146,7 @@ static vring_status note_baseline(vring_flow *flow) {
 /* New blobs that overlap old ones would count their area twice, so both go on the grid together. */
 static vring_status add(vring_flow *flow) {
   bool is_field = false;
+  flow->lasting.least_norm = 0;
   TRY(vring_append_callers(flow, &is_field));
   if (flow->settings->viscosity > 0 || rezoning_of(flow) == VRING_REZONE_INTERPOLATE)
     TRY(vring_regrid(flow, flow->settings->field.spacing, 1));

@@ -10,7 +10,7 @@
 #include "velocity/subset.h"
 
 /* Relative errors: of the nodes' velocity, and of the smoothed enstrophy of a field of lines. */
-static const double most_velocity_error = 0.06, most_enstrophy_error = 0.15;
+static const double most_velocity_error = 0.04, most_enstrophy_error = 0.4;
 
 static bool is_sampled(const vring_table *nodes, int64_t i, int64_t samples) {
   return scramble((uint64_t)(nodes->first + i)) % (uint64_t)max64(nodes->total / samples, 1) == 0;
@@ -194,7 +194,10 @@ static vring_status check_segments(vring_flow *flow, bool is_last) {
   if (getenv("DBG") && !flow->team->rank) printf("DBG %g seg %g\n", flow->time, error);
   if (getenv("DBG")) return VRING_OK;
   snprintf(effect, sizeof effect, "so the velocity is about %.0f%% off", 100 * error);
-  if (error > most_velocity_error) blame_segments(flow, longest, effect);
+  /* Kinks that a join leaves raise the estimate, but stay local. */
+  const double allowed =
+      (vring_filament_state_of(flow)->lasting.reconnections > 0 ? 2.5 : 1) * most_velocity_error;
+  if (error > allowed) blame_segments(flow, longest, effect);
   check_rings(flow, longest);
   return VRING_OK;
 }
@@ -203,6 +206,11 @@ vring_status vring_filaments_check_resolution(vring_flow *flow, bool is_last) {
   const vring_settings *settings = flow->settings;
   if (flow->rows[VRING_ELEMENTS].total == 0 || (flow->step == 0 && settings->resume_file)) return VRING_OK;
   if (flow->step == 0) check_cores(flow);
+  /* Their enstrophy is too high by about 0.54 / lines^2. */
+  if (settings->taylor_green.lines > 0 && settings->taylor_green.lines < 4)
+    vring_flow_lose(
+        flow, "taylor_green.lines = %d is too few to stand for the field; make it at least 4, and better 16",
+        (int)settings->taylor_green.lines);
   TRY(check_segments(flow, is_last));
   return settings->taylor_green.lines > 0 ? check_field_of_lines(flow, is_last) : VRING_OK;
 }

@@ -76,34 +76,32 @@ static void check_overlap(vring_flow *flow) {
         flow->field.kernel.shape.delta, flow->kind->noun, h, flow->field.kernel.shape.delta * h / smoothing);
 }
 
-/* Of this rank: the sum of the strengths' squares, each over its share of a cell, and the largest such
- * square. */
-static void sum_squares(const vring_flow *flow, double *sum, double *largest) {
+/* Over this rank's cells. */
+typedef struct {
+  double squares, eighth_powers; /* of the strengths; the second are of their shares of the peak */
+  double largest_square;
+} strength_norms;
+
+static strength_norms measure_norms(const vring_flow *flow) {
   const vring_table *rows = &flow->rows[VRING_ELEMENTS];
   const vring_domain *domain = &flow->settings->field.domain;
   const int dimension = flow->settings->dimension;
-  const int components = vring_space_components(flow->settings->space);
   const bool has_mirrors = vring_domain_has_mirrors(domain);
-  double own = 0;
-  double peak = 0;
+  const double scale = flow->lasting.peak_strength > 0 ? 1 / square(flow->lasting.peak_strength) : 0;
+  strength_norms norms = {0};
   for (int64_t i = 0; i < rows->count; i++) {
     const double *row = vring_row(rows, i);
-    double size2 = dot(row + dimension, row + dimension, components);
+    double size2 = dimension == 3 ? dot3(row + 3, row + 3) : square(row[2]);
     const double share = has_mirrors ? vring_domain_share(domain, row) : 1;
     if (share < 1) size2 /= square(share);
-    own += share * size2;
-    peak = size2 > peak ? size2 : peak;
+    norms.squares += share * size2;
+    norms.eighth_powers += share * square(square(scale * size2));
+    norms.largest_square = size2 > norms.largest_square ? size2 : norms.largest_square;
   }
-  *sum = own;
-  *largest = peak;
+  return norms;
 }
 
-double vring_own_enstrophy(const vring_flow *flow) {
-  double sum = 0;
-  double largest = 0;
-  sum_squares(flow, &sum, &largest);
-  return sum;
-}
+double vring_own_enstrophy(const vring_flow *flow) { return measure_norms(flow).squares; }
 
 /* A sudden start makes a peak at a wall that is some times its later one. A flow that leaves by an outflow
  * has not decayed. And one that a caller drives from rest has no first peak. */
@@ -115,13 +113,27 @@ static void follow_peak(vring_flow *flow, double peak) {
     *reference = fmin(*reference, (has_bodies ? 10 : 1) * peak);
 }
 
+/* In the plane the vorticity's peak cannot grow. Its 8-norm stands for that, and depends less on where the
+ * nodes lie. */
+static void check_peak(vring_flow *flow, double norm) {
+  const double most_growth = 0.05;
+  double *least = &flow->lasting.least_norm;
+  if (*least == 0 || norm < *least) *least = norm;
+  if (norm > (1 + most_growth) * *least && !vring_settings_need_mesh(flow->settings))
+    vring_flow_lose(flow,
+                    "the grid is too coarse for the cores, whose vorticity has risen by %.0f%%; make "
+                    "grid.spacing at most %.3g",
+                    100 * (norm / *least - 1), flow->settings->spacing / 2);
+}
+
 vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
-  enum { BEFORE, AFTER, SUMS };
-  double sums[SUMS] = {[BEFORE] = own_before};
-  double largest = 0;
-  sum_squares(flow, &sums[AFTER], &largest);
-  TRY(vring_meet(flow->team, sums, SUMS, &largest, 1));
-  follow_peak(flow, sqrt(largest));
+  enum { BEFORE, AFTER, EIGHTH_POWERS, SUMS };
+  strength_norms norms = measure_norms(flow);
+  double sums[SUMS] = {[BEFORE] = own_before, [AFTER] = norms.squares, [EIGHTH_POWERS] = norms.eighth_powers};
+  TRY(vring_meet(flow->team, sums, SUMS, &norms.largest_square, 1));
+  if (flow->settings->dimension == 2)
+    check_peak(flow, flow->lasting.peak_strength * pow(sums[EIGHTH_POWERS], 1.0 / 8));
+  follow_peak(flow, sqrt(norms.largest_square));
 
   /* What was lost had a wavenumber k of about 2 / h, and viscosity would have taken it at the rate 2 nu k^2.
    */
@@ -133,7 +145,7 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
 }
 
 void vring_check_grid(vring_flow *flow) {
-  const double most_lost = 0.1;
+  const double most_lost = 0.06;
   const vring_settings *settings = flow->settings;
   if (getenv("DBG") && !flow->team->rank)
     printf("DBG %g lost %g\n", flow->time, flow->lasting.enstrophy_lost);

@@ -1,7 +1,6 @@
 /* Vortex particles in three dimensions, which stretch, diffuse and are rezoned. */
 #include "elements/grid/regrid.h"
 
-#include <stdlib.h>
 #include "elements/grid/resolution.h"
 #include "elements/grid/room.h"
 #include "elements/gridded.h"
@@ -76,24 +75,32 @@ static vring_status sources(vring_flow *flow, vring_table *table) {
   return vring_table_columns(particles_of(flow), 0, 6, table);
 }
 
-/* d(alpha)/dt = (alpha . grad) u, with the gradient from the same pass as the velocity. */
+/* d(alpha)/dt = (alpha . grad) u, with the gradient from the same pass as the velocity.
+ *
+ * In a field that is rezoned, h^3 curl u stands for alpha on the right. It differs from alpha by what the
+ * kernel smooths away, and by a divergent part. Neither acts on the velocity, so nothing would check their
+ * growth. */
 static vring_status rate_by_kernel(vring_flow *flow, const vring_table *table, vring_table *rate) {
   TABLE(targets);
   TABLE(gradient);
   TRY(vring_table_columns(table, 0, 3, &targets));
   TRY(vring_field_evaluate_by(&flow->field, vring_flow_method(flow), VRING_GRADIENT, table, &targets,
                               &gradient));
+  const bool is_smooth = flow->lasting.is_field != 0 && flow->settings->rezone.method != VRING_REZONE_NONE;
+  const double cell = pow(spacing_of(flow), 3);
   for (int64_t i = 0; i < rate->count; i++) {
     const double *u = vring_row(&gradient, i);
+    const double *particle = vring_row(table, i);
+    double curl[3];
+    vring_curl_of(u, curl);
+    const double volume = cell * vring_domain_share(&flow->settings->field.domain, particle);
     for (ptrdiff_t d = 0; d < 3; d++) {
       vring_row(rate, i)[d] = u[d];
-      const double *a = vring_row(table, i) + 3;
-      static double w = -1;
-      if (w < 0) w = getenv("W") ? atof(getenv("W")) : 0;
       vring_row(rate, i)[3 + d] =
-          (1 - w) * dot3(u + 3 + 3 * d, a) + w * (u[3 + d] * a[0] + u[6 + d] * a[1] + u[9 + d] * a[2]);
+          is_smooth ? volume * dot3(u + 3 + 3 * d, curl) : dot3(u + 3 + 3 * d, particle + 3);
     }
   }
+
   const double viscosity = flow->settings->viscosity;
   return viscosity > 0 ? vring_diffuse(&flow->field, viscosity, flow->settings->spacing, table, table, rate)
                        : VRING_OK;
@@ -133,10 +140,12 @@ static vring_status rezone_and_project(vring_flow *flow) {
   vring_flow_touch(flow);
   /* Vortex lines end in an outflow, and a wall's are sharp. Their divergent parts reach far, and removing
    * those would fill the box with particles. Viscosity and the stream take them away instead. */
-  if (fmod(state->lasting.rezonings, getenv("P") ? atoi(getenv("P")) : REZONINGS_PER_PROJECTION) != 0 ||
-      vring_settings_exchange_vorticity(flow->settings))
+  if (fmod(state->lasting.rezonings, REZONINGS_PER_PROJECTION) != 0 || flow->bodies.count > 0)
     return VRING_OK;
-  return vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
+  bool lines_end = false;
+  TRY(vring_outflow_is_in_use(flow, &lines_end));
+  return lines_end ? VRING_OK
+                   : vring_remove_divergence(projector_of(flow), spacing_of(flow), particles_of(flow));
 }
 
 static vring_status rezone_afresh(vring_flow *flow) {

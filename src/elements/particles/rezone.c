@@ -23,11 +23,22 @@ static int64_t map_length(const vring_lattice *lattice) {
   return max64(longest, VRING_BRICK) + (int64_t)2 * lattice->window.width;
 }
 
+/* Turns nodes into particles. */
+typedef struct {
+  const vring_domain *domain;
+  double spacing, least;
+  const int64_t *stride; /* on a mesh: to a node's neighbours, if the fringe is kept */
+  bool has_marks;        /* in a brick, likewise */
+  vring_table *fresh;
+  vring_pruned *pruned;
+} harvest;
+
 /* A node's spare lane tells whether it is in the fringe. */
 enum { FRINGE = 3 };
 
 /* Marks the node nearest to a particle, and its six neighbours. */
-static void mark_fringe(const vring_node_map *map, const double *position, double *nodes) {
+static void mark_fringe(const vring_node_map *map, const vring_domain *domain, const double *position,
+                        double *nodes) {
   const int64_t *nearest[3];
   for (int d = 0; d < 3; d++) {
     double past = 0;
@@ -36,13 +47,14 @@ static void mark_fringe(const vring_node_map *map, const double *position, doubl
         map->offset[d] + (first - map->first[d] + map->lattice.window.width / 2 - (past < 0.5 + 1e-9));
   }
   for (int n = 0; n < 7; n++) {
+    if (n < 6 && domain->axis[n / 2].is_flat) continue;
     int64_t at[3];
     for (int d = 0; d < 3; d++) at[d] = nearest[d][n / 2 == d ? 2 * (n % 2) - 1 : 0];
     if (at[0] != VRING_ABSENT_NODE && at[1] != VRING_ABSENT_NODE) nodes[at[0] + at[1] + at[2] + FRINGE] = 1;
   }
 }
 
-static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const vring_rezoning *how,
+static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, const harvest *crop,
                        const vring_bricks *bricks, const vring_brick *brick, int64_t *offsets,
                        double *nodes) {
   static const int64_t stride[3] = {PLANE, LINE, VRING_NODE_WIDTH};
@@ -66,21 +78,11 @@ static void fill_brick(const vring_simd *simd, const vring_lattice *lattice, con
   }
 
   for (int n = FRINGE; n < BRICK_SIZE; n += VRING_NODE_WIDTH) nodes[n] = 0;
-  for (int64_t m = brick->begin; m < brick->end && how->keeps_fringe; m++) {
+  for (int64_t m = brick->begin; m < brick->end && crop->has_marks; m++) {
     const double *particle = vring_brick_member(bricks, m);
-    if (norm3(particle + 3) > how->least) mark_fringe(&map, particle, nodes);
+    if (norm3(particle + 3) > crop->least) mark_fringe(&map, crop->domain, particle, nodes);
   }
 }
-
-/* Turns nodes into particles. */
-typedef struct {
-  const vring_domain *domain;
-  double spacing, least;
-  const int64_t *stride; /* on a mesh: to a node's neighbours, if the fringe is kept */
-  bool has_marks;        /* in a brick */
-  vring_table *fresh;
-  vring_pruned *pruned;
-} harvest;
 
 /* A NaN counts as strong, so that it stays to be reported. */
 static bool is_strong(const harvest *crop, const double *node) {
@@ -163,7 +165,7 @@ vring_status vring_rezone_particles(const vring_flow *flow, const vring_rezoning
   const harvest crop = {.domain = domain,
                         .spacing = spacing,
                         .least = how->least,
-                        .has_marks = true,
+                        .has_marks = how->keeps_fringe,
                         .fresh = &fresh,
                         .pruned = pruned};
   {
@@ -181,7 +183,7 @@ vring_status vring_rezone_particles(const vring_flow *flow, const vring_rezoning
       const int64_t count = min64(batch, bricks.count - first);
 #pragma omp parallel for schedule(dynamic) num_threads(team->threads)
       for (int64_t b = 0; b < count; b++)
-        fill_brick(flow->field.simd, &lattice, how, &bricks, &bricks.items[first + b],
+        fill_brick(flow->field.simd, &lattice, &crop, &bricks, &bricks.items[first + b],
                    offsets + b * 3 * map_length(&lattice), nodes + b * BRICK_SIZE);
       for (int64_t b = 0; b < count; b++)
         harvest_brick(&crop, &bricks.items[first + b], nodes + b * BRICK_SIZE);

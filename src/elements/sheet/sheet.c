@@ -117,7 +117,7 @@ static vring_status double_points(vring_flow *flow) {
 
 /* Doubling keeps the filter, and is worth its cost until a few segments are far longer than the rest. */
 static vring_status refine(vring_flow *flow) {
-  const double most_stretch_over_mean = getenv("R") ? atof(getenv("R")) : 8;
+  const double most_stretch_over_mean = 8;
   const double max_length = flow->settings->refine.max_length;
   vring_table *points = points_of(flow);
   while (isfinite(max_length)) {
@@ -157,7 +157,7 @@ static vring_status after_step(vring_flow *flow) {
 
 static vring_status check_resolution(vring_flow *flow, bool is_last) {
   enum { STEPS_BETWEEN_CHECKS = 4 };
-  const double most_shortfall = 0.03;
+  const double most_shortfall = 0.018;
   const double most_asymmetry = 2e-3;
   if (!is_last && flow->step % STEPS_BETWEEN_CHECKS != 0) return VRING_OK;
   const vring_list modes = flow->settings->sheet.modes;

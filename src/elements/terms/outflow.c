@@ -52,6 +52,17 @@ int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds) {
   return -1;
 }
 
+vring_status vring_outflow_is_in_use(vring_flow *flow, bool *is_in_use) {
+  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
+  *is_in_use = false;
+  for (int o = 0; o < flow->settings->outflows.count; o++) {
+    const vring_fading fading = vring_fading_of(flow, o);
+    for (int64_t i = 0; i < rows->count && !*is_in_use; i++)
+      *is_in_use = vring_fading_distance(&fading, vring_row(rows, i)) > 0;
+  }
+  return flow->settings->outflows.count > 0 ? vring_any(flow->team, is_in_use) : VRING_OK;
+}
+
 /* The rate is still that of the step's last stage. */
 static double factor_of_row(const vring_flow *flow, const vring_fading *fadings, vring_group group,
                             int64_t i) {

@@ -34,6 +34,9 @@ double vring_fading_farthest(const vring_flow *flow, const vring_fading *fading,
 /* The first outflow that they reach past; -1 if none. */
 int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds);
 
+/* Collective. Whether any particle or blob is past a plane. */
+vring_status vring_outflow_is_in_use(vring_flow *flow, bool *is_in_use);
+
 /* What becomes of particles or blobs that have no strength left. */
 typedef enum { VRING_LEAVE_TO_REZONING, VRING_DROP_IN_PLACE, VRING_DROP_AND_BALANCE } vring_dropping;
 

@@ -54,7 +54,7 @@ def launcher(ranks: int) -> list[str]:
 
 def assignments(keys: Keys) -> list[str]:
     """None removes a key."""
-    return [f"{key}={'' if value is None else json.dumps(value, default=str)}" for key, value in keys.items()]
+    return [f"{key}={'' if value is None else json.dumps(value, default=str)}".replace("Infinity", "inf") for key, value in keys.items()]
 
 
 def vring_command(

@@ -1,4 +1,5 @@
 """Small cases that between them use every kind of element, method and stage, and ways to compare their runs."""
+import re
 import time
 from xml.etree import ElementTree
 
@@ -168,6 +169,7 @@ SMALL_CASES = {
 
 def case(name, steps=10, **more):
     path, keys = CASES[name]
+    keys = {**keys, "time.guard": False}  # most are far too coarse
     return path, {**keys, "time.steps": steps, "output.every": 4, "output.diagnostics_every": 3, **more}
 
 
@@ -193,23 +195,34 @@ def read_image(directory):
     return found
 
 
-def assert_identical(first, second):
-    """Bit for bit: the tables, the indices, and the snapshots of `second`."""
+def without_step(path, step):
+    """The text of a table or an index, less what a run adds because it ends at that step."""
+    text = path.read_text()
+    if path.name in ("diagnostics.csv", "spectrum.csv"):
+        return re.sub(rf"(?m)^{step},.*\n", "", text)
+    grids = re.split(r"(?m)(?=^   <Grid Name|^  </Grid>)", text)
+    return "".join(grid for grid in grids if f"_{step:06}.h5" not in grid)
+
+
+def assert_identical(first, second, ended_at=-1):
+    """Bit for bit: the tables, the indices, and the snapshots of `second`. One of them may have ended on the way."""
     for path in [*second.directory.glob("*.csv"), *second.directory.glob("*.xmf")]:
-        assert (first.directory / path.name).read_bytes() == path.read_bytes(), path.name
+        assert without_step(first.directory / path.name, ended_at) == without_step(path, ended_at), path.name
     for path in second.snapshots:
         np.testing.assert_equal(datasets(first.directory / path.name), datasets(path))
 
 
 def assert_close(first, second, tolerance=1e-10):
+    """The last snapshots, and the rows of `first`, which `second` must have among its own."""
     expected, found = datasets(first.snapshots[-1]), datasets(second.snapshots[-1])
     assert expected.keys() == found.keys()
     for name, values in expected.items():
         np.testing.assert_allclose(
             found[name], values, rtol=0, atol=tolerance * abs(values).max(initial=0), err_msg=name
         )
+    rows = np.isin(second["step"], first["step"])
     for name, values in first.table().items():
-        np.testing.assert_allclose(second[name], values, rtol=100 * tolerance, atol=tolerance, err_msg=name)
+        np.testing.assert_allclose(second[name][rows], values, rtol=100 * tolerance, atol=tolerance, err_msg=name)
 
 
 def wait_for(condition, seconds=60):

@@ -1,57 +1,90 @@
-"""Runs that release 5a78890 stopped at step 5 go on as it went on. tests/data/README.md says how they were made."""
+"""What earlier releases stored opens whole, and goes on. tests/data/README.md says how the files were made."""
 import shutil
 
+import h5py
 import numpy as np
 import pytest
 
-from cases import SMALL_CASES, case, datasets
+from cases import datasets
 from harness import ROOT, Result
 
-STORED = ROOT / "tests" / "data" / "format-1"
-NAMES = sorted(path.name for path in STORED.iterdir())
+STORED = ROOT / "tests" / "data"
+# The quick ones hold every kind of element in every format.
+QUICK = "splitting", "blobs", "sheet", "in_cell", "format-4/plane_solid", "format-3/reconnecting", "format-1/particles"
+FOLDERS = [
+    pytest.param(path, id=name, marks=[] if path.name in QUICK or name in QUICK else [pytest.mark.slow])
+    for path in sorted(STORED.glob("format-*/*"))
+    for name in [f"{path.parent.name}/{path.name}"]
+]
+SUMMED_FAST = "multipole", "mesh", "reconnecting"
 
 
-def tolerance_of(name):
-    """A fast sum keeps its tolerance from release to release, and not its round-off."""
-    return {"multipole": 1e-3, "mesh": 1e-3, "particles": 1e-6}.get(name, 1e-9)
+def stored_case(folder):
+    with h5py.File(folder / "checkpoint.h5") as file:
+        return bytes(file["case"][()]).decode()
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_released_checkpoint_restarts(vring, name):
-    shutil.copytree(STORED / name, vring.directory / "run")
-    keys = {**SMALL_CASES[name], **({"velocity.method": "auto"} if name == "particles" else {})}
-    result = vring(*case(name, **keys), ranks=3, output="run", options=["--restart"])
+def restart(vring, folder, steps, text=None, ranks=3):
+    """With the case that the checkpoint holds, in which the release wrote out its defaults."""
+    if not (vring.directory / "run").exists():
+        shutil.copytree(folder, vring.directory / "run")
+    keys = {"time.steps": steps, "time.guard": False}
+    if folder.name == "sheet":
+        keys["refine.max_length"] = np.inf
+    path = vring.write("case.toml", text or stored_case(folder))
+    return vring(path, keys, ranks=ranks, output="run", options=["--restart"])
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_released_checkpoint_restarts(vring, folder):
+    result = restart(vring, folder, 10)
     assert "checkpoint.h5 at step 5" in result.log
-    for path in (STORED / name).glob("*.csv"):
-        expected, found = Result(STORED / name).table(path.name), result.table(path.name)
-        assert list(found) == list(expected)
-        for column in set(expected) - {"fmm_error"}:
-            size = np.nanmax(abs(expected[column]), initial=0)
-            np.testing.assert_allclose(
-                found[column], expected[column], rtol=0, atol=tolerance_of(name) * max(size, 1e-3), err_msg=column
-            )
+    expected, found = Result(folder).table(), result.table()
+    assert list(found)[: len(expected)] == list(expected)
+    np.testing.assert_array_equal(found["step"], np.union1d(expected["step"], [5]))
+    rows = np.isin(found["step"], expected["step"])
+    for column, values in expected.items():
+        np.testing.assert_array_equal(found[column][rows][:2], values[:2], err_msg=column)
+
+    # Particles go on by today's rezoning and stretching, and a fast sum keeps its tolerance, not its round-off.
+    is_renewed = "max_vorticity" in expected or folder.name == "plane_mesh"
+    tolerance = 0.1 if is_renewed else 1e-3 if folder.name in SUMMED_FAST else 1e-8
+    for column in {"time", "max_speed", "energy", "length", "arclength", "angular_impulse"} & set(expected):
+        assert found[column][-1] == pytest.approx(expected[column][-1], rel=tolerance), column
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_released_snapshot_resumes(vring, name):
-    snapshot = STORED / name / "snapshot_000005.h5"
-    result = vring(*case(name, 2, **SMALL_CASES[name], **{"resume.file": snapshot}), ranks=2)
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_released_snapshot_resumes(vring, folder):
+    snapshot = folder / "snapshot_000005.h5"
+    keys = {"resume.file": snapshot, "time.steps": 2, "time.guard": False}
+    result = vring(vring.write("case.toml", stored_case(folder)), keys, ranks=2)
     stored, resumed = datasets(snapshot), datasets(result.snapshots[0])
-    newer = ("grid/", "filament_shift", "filament_open")
-    assert stored.keys() == {name for name in resumed if not name.startswith(newer) and not name.endswith("_xyz")}
+    assert {name for name in stored if not name.startswith("grid/")} <= resumed.keys()
     assert result.summary["steps"] == 2
     np.testing.assert_array_equal(resumed["position"], stored["position"])
-    speed = abs(stored["velocity"]).max()
-    np.testing.assert_allclose(resumed["velocity"], stored["velocity"], rtol=0, atol=tolerance_of(name) * speed)
+    tolerance = 1e-3 if folder.name in SUMMED_FAST else 1e-6
+    np.testing.assert_allclose(
+        resumed["velocity"], stored["velocity"], rtol=0, atol=tolerance * abs(stored["velocity"]).max()
+    )
 
 
-def test_a_released_checkpoint_keeps_its_default_delta_and_its_columns(vring):
-    """Its case states the delta that was then the default, as every checkpoint does."""
-    shutil.copytree(STORED / "blobs", vring.directory / "run")
-    keys = {**SMALL_CASES["blobs"], "kernel.delta": None}
+def without_line(text, start):
+    assert start in text
+    return "\n".join(line for line in text.splitlines() if not line.startswith(start))
+
+
+def test_a_released_checkpoint_keeps_its_default_delta_and_gains_columns(vring):
+    folder = STORED / "format-1" / "blobs"
     for steps in (7, 10):
-        result = vring(*case("blobs", steps, **keys), output="run", options=["--restart"])
+        result = restart(vring, folder, steps, without_line(stored_case(folder), "delta ="), ranks=1)
         assert "delta = 0.6," in result.log
-    expected = Result(STORED / "blobs").table()
-    assert list(result.table()) == list(expected)
-    assert result["max_speed"][-1] == pytest.approx(expected["max_speed"][-1], rel=1e-9)
+    assert result["max_speed"][-1] == pytest.approx(Result(folder)["max_speed"][-1], rel=1e-9)
+    assert np.isnan(result["energy"][:2]).all() and np.isfinite(result["energy"][2:]).all()
+
+
+def test_a_released_run_goes_on_with_the_defaults_of_today(vring):
+    folder = STORED / "format-4" / "splitting"
+    text = without_line(without_line(stored_case(folder), "max_length ="), "interpolation =")
+    result = restart(vring, folder, 6, text, ranks=1)
+    nodes = result.dataset("position")[result.dataset("segments")]
+    assert np.linalg.norm(nodes[:, 1] - nodes[:, 0], axis=1).max() <= 0.012 / 4

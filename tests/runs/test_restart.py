@@ -17,7 +17,7 @@ ENDLESS = {"time.steps": 10**6, "output.every": 0, "output.diagnostics_every": 1
 def test_restart_continues_bit_for_bit(vring, name):
     unbroken = vring(*case(name), ranks=2)
     assert "starts at step 0" in vring(*case(name, 5), ranks=2, **RESTART).log
-    assert_identical(vring(*case(name), ranks=2, **RESTART), unbroken)
+    assert_identical(vring(*case(name), ranks=2, **RESTART), unbroken, ended_at=5)
 
 
 @pytest.mark.parametrize("name", ["splitting", "blobs"])

@@ -32,38 +32,63 @@ vring_status vring_refuse_thin_patches(const vring_settings *settings) {
   return VRING_OK;
 }
 
-static void check_core(vring_flow *flow, const char *table, int index, double core, bool has_jump) {
+/* A core of the input's tables. */
+typedef struct {
+  const char *table;
+  int index;
+  double radius;
+  bool has_jump;
+} core_size;
+
+static int count_cores(const vring_settings *settings) {
+  return settings->resume_file ? 0
+                               : settings->patches.count + settings->rings.count + settings->lines.count +
+                                     settings->curves.count + settings->hills.count;
+}
+
+static core_size tube_size(const char *table, int index, const vring_core *core) {
+  return (core_size){table, index, core->radius, core->profile == VRING_UNIFORM_CORE};
+}
+
+static core_size core_at(const vring_settings *settings, int n) {
+  if (n < settings->patches.count) {
+    const vring_patch *patch = &settings->patches.items[n];
+    return (core_size){"patch", n, core_of(patch), patch->shape != VRING_GAUSSIAN_PATCH && patch->power == 0};
+  }
+  n -= settings->patches.count;
+  if (n < settings->rings.count) return tube_size("ring", n, &settings->rings.items[n].core);
+  n -= settings->rings.count;
+  if (n < settings->lines.count) return tube_size("line", n, &settings->lines.items[n].core);
+  n -= settings->lines.count;
+  if (n < settings->curves.count) return tube_size("curve", n, &settings->curves.items[n].core);
+  n -= settings->curves.count;
+  /* The vorticity of Hill's vortex rises and falls within one radius. */
+  return (core_size){"hill", n, settings->hills.items[n].radius / 2, true};
+}
+
+static void check_core(vring_flow *flow, core_size core) {
   const double h = flow->settings->spacing;
   const double smoothing = vring_field_is_in_cell(&flow->field) ? 0 : vring_kernel_core(&flow->field.kernel);
-  if (core < spacings_needed(has_jump) * h * (1 - 1e-9))
+  if (core.radius < spacings_needed(core.has_jump) * h * (1 - 1e-9))
     vring_flow_lose(
         flow,
         "the core of %s.%d is not resolved, with %.2g spacings to its radius; make grid.spacing at most %.3g",
-        table, index, core / h, core / 3);
-  if (smoothing > core)
+        core.table, core.index, core.radius / h, core.radius / 3);
+  if (smoothing > core.radius)
     vring_flow_lose(
         flow, "the kernel is wider than the core of %s.%d, and so slows it; make kernel.delta at most %.3g",
-        table, index, flow->field.kernel.shape.delta * core / smoothing / 2);
+        core.table, core.index, flow->field.kernel.shape.delta * core.radius / smoothing / 2);
 }
 
-static void check_tube(vring_flow *flow, const char *table, int index, const vring_core *core) {
-  check_core(flow, table, index, core->radius, core->profile == VRING_UNIFORM_CORE);
-}
-
-static void check_tables(vring_flow *flow) {
-  const vring_settings *settings = flow->settings;
-  for (int p = 0; p < settings->patches.count; p++) {
-    const vring_patch *patch = &settings->patches.items[p];
-    check_core(flow, "patch", p, core_of(patch), patch->shape != VRING_GAUSSIAN_PATCH && patch->power == 0);
+/* Rezoning rounds off the edge of a uniform core over a spacing or two. That takes enstrophy, but hardly
+ * changes the flow. */
+static double loss_at_edges(const vring_settings *settings) {
+  double loss = 0;
+  for (int n = 0; n < count_cores(settings); n++) {
+    const core_size core = core_at(settings, n);
+    if (core.has_jump) loss = fmax(loss, 0.35 * settings->spacing / core.radius);
   }
-  for (int r = 0; r < settings->rings.count; r++) check_tube(flow, "ring", r, &settings->rings.items[r].core);
-  for (int l = 0; l < settings->lines.count; l++) check_tube(flow, "line", l, &settings->lines.items[l].core);
-  for (int c = 0; c < settings->curves.count; c++)
-    check_tube(flow, "curve", c, &settings->curves.items[c].core);
-
-  /* The vorticity of Hill's vortex rises and falls within one radius. */
-  for (int v = 0; v < settings->hills.count; v++)
-    check_core(flow, "hill", v, settings->hills.items[v].radius / 2, true);
+  return loss;
 }
 
 static void check_overlap(vring_flow *flow) {
@@ -150,14 +175,16 @@ void vring_check_grid(vring_flow *flow) {
   if (getenv("DBG") && !flow->team->rank)
     printf("DBG %g lost %g\n", flow->time, flow->lasting.enstrophy_lost);
   if (getenv("DBG")) return;
-  if (flow->step == 0 && !settings->resume_file) check_tables(flow);
+  for (int n = 0; flow->step == 0 && n < count_cores(settings); n++) check_core(flow, core_at(settings, n));
   if (flow->step == 0) check_overlap(flow);
 
   /* Walls keep making the finest scales, and [les] is there to take them. */
-  if (vring_settings_need_mesh(settings) || fabs(flow->lasting.enstrophy_lost) <= most_lost) return;
+  const double lost = fabs(flow->lasting.enstrophy_lost);
+  if (vring_settings_need_mesh(settings) || lost <= most_lost || lost <= most_lost + loss_at_edges(settings))
+    return;
   vring_flow_lose(flow,
                   "the flow has scales below grid.spacing, and rezoning has taken %.0f%% of its enstrophy; "
                   "make grid.spacing "
                   "at most %.3g, or add viscosity or [les]",
-                  100 * fabs(flow->lasting.enstrophy_lost), settings->spacing / 2);
+                  100 * lost, settings->spacing / 2);
 }

@@ -48,7 +48,8 @@ vring_status vring_migrate_case(int format, vring_settings *settings, vring_entr
   static const char *const kept[] = {"kernel.delta", "ring.*.start", NULL};
   if (format >= 5) return VRING_OK;
 
-  for (size_t i = 0; i < settings->source.entries.count; i++) {
+  const size_t count = settings->source.entries.count; /* a replaced entry moves to the end */
+  for (size_t i = 0; i < count; i++) {
     const vring_entry *is = settings->source.entries.items[i];
     if (is->type == VRING_VALUE_REMOVED || vring_settings_given(settings, is->key)) continue;
     const vring_entry *was = vring_entries_find(stored, is->key);

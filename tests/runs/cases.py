@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
+UNSPLIT = {"refine.max_length": np.inf, "time.guard": False}  # for a test that needs its own few nodes
 SMALL_RINGS = {f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in (("filaments", 5), ("points", 15))}
 CASES = {
     "splitting": (

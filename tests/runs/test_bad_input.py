@@ -72,8 +72,7 @@ def test_other_mistakes(vring):
 @pytest.mark.parametrize(
     "keys, cause",
     [
-        ({"time.step": 1e200}, "non-finite"),
-        ({"time.step": 1e9, "refine.max_length": 0.1}, "blown up"),
+        ({"time.step": 1e200, "time.guard": False}, "non-finite"),
         ({"time.step": 1e9, "refine.max_length": 0.1, "time.guard": False}, "outgrew"),
     ],
 )

@@ -4,6 +4,7 @@ import pytest
 from scipy.special import erfc
 
 from cases import case
+from harness import Result
 from plain_cylinder import creeping_drag, spinning_torque
 from published import CYLINDER_DRAG
 
@@ -173,11 +174,13 @@ def test_the_surface_is_in_the_paraview_files(vring):
     assert 'TopologyType="Triangle"' in (result.directory / "bodies.xmf").read_text()
 
 
-def test_too_long_a_step_is_warned_of_and_the_guard_ends_a_run_that_blows_up(vring):
-    result = vring("cylinder.toml", {**SMALL, "viscosity": 0.016, "time.step": 0.24, "time.steps": 0})
-    assert "time.step = 0.24 is likely to be unstable" in result.summary["warnings"][-1]
-    keys = {**SMALL_SPHERE, "viscosity": 0.005, "time.step": 1, "time.steps": 30, "rezone.prune": 1e-2}
-    assert "has blown up" in vring.error("sphere.toml", keys, status=1)
+def test_too_long_a_step_is_taken_in_parts_and_without_the_guard_blows_up(vring):
+    keys = {**SMALL, "viscosity": 0.016, "time.steps": None, "time.end": 2.4}
+    short, long = (vring("cylinder.toml", {**keys, "time.step": step}) for step in (0.06, 0.24))
+    assert long.summary["steps"] == 10 and "in several parts" in long.log
+    assert long["body0_force_x"][-1] == pytest.approx(short["body0_force_x"][-1], rel=0.05)
+    keys = {**SMALL_SPHERE, "viscosity": 0.005, "time.step": 1, "time.steps": 4, "rezone.prune": 1e-2}
+    assert "has blown up" in vring.attempt("sphere.toml", {**keys, "time.guard": False}).stdout
 
 
 @pytest.mark.parametrize(
@@ -216,4 +219,11 @@ def test_bodies_that_meet_are_warned_of_and_one_that_hits_a_mirror_ends_the_run(
     other = {"body.1.shape": "sphere", "body.1.radius": 0.5, "body.1.center": [1.3, 0], "body.1.velocity": [-1, 0]}
     assert "bodies that meet" in vring("cylinder.toml", {**keys, **other, "time.guard": False}).summary["warnings"][0]
     mirror = {"mirror.0.axis": "x", "mirror.0.at": 1, "mirror.0.side": "below"}
-    assert "has run into the mirror at x = 1" in vring.error("cylinder.toml", {**keys, **mirror}, status=1)
+    assert "would run into the mirror at x = 1 at t = 0.5" in vring.error("cylinder.toml", {**keys, **mirror})
+    # With an automatic step, the end is not known.
+    keys.update({**mirror, "time.step": None, "output": None})
+    assert "has run into the mirror at x = 1" in vring.error("cylinder.toml", keys, status=1, ranks=3)
+    kept = Result(vring.output)
+    assert 0.5 < kept["time"][-1] < 0.56 and kept.snapshots[-1].name == f"snapshot_{kept.summary['steps']:06}.h5"
+    again = vring("cylinder.toml", {**keys, "time.steps": kept.summary["steps"]}, output=vring.output, options=["--restart"])
+    assert f"at step {kept.summary['steps']}." in again.log

@@ -69,7 +69,8 @@ def test_long_text_and_hdf5_on_several_ranks(vring):
 def test_a_curve_may_repeat_its_first_point_and_tracers_come_from_files(vring):
     points = np.loadtxt(INPUTS / "data" / "trefoil.csv", delimiter=",", skiprows=2)
     np.savetxt(vring.directory / "closed.txt", np.vstack([points, points[:1] + 1e-16]))
-    result = vring("trefoil.toml", {"curve.0.file": "closed.txt", "tracers.file": "closed.txt", "time.end": 0}, ranks=2)
+    keys = {"curve.0.file": "closed.txt", "tracers.file": "closed.txt", "time.end": 0, "refine.max_length": np.inf}
+    result = vring("trefoil.toml", keys, ranks=2)
     np.testing.assert_array_equal(result.dataset("position"), points)
     assert len(result.dataset("tracers/position")) == len(points) + 1
 

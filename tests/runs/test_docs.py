@@ -1,6 +1,9 @@
 """The manual against the program."""
+import os
 import re
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -20,13 +23,15 @@ SMALLER = {
     "ring-no-slip": {"grid.spacing": 0.2},
     "sphere": {"grid.spacing": 0.15},
     "plate": {"grid.spacing": 0.2},
+    "merger-kernel": {"grid.spacing": 0.02},
+    **{f"merger-delta-0{n}": {"ring.0.filaments": 1, "ring.1.filaments": 1} for n in (10, 12, 15)},
     "merger": {"ring.0.filaments": 9, "ring.1.filaments": 9},
 }
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in INPUTS.glob("*.toml")))
 def test_every_input_runs(vring, name):
-    keys = {**SMALLER.get(name.removesuffix("-large"), {}), "time.steps": 2}
+    keys = {**SMALLER.get(name.removesuffix("-large"), {}), "time.steps": 2, "time.guard": False}
     if name == "sheet-long":
         keys["resume.file"] = vring("sheet.toml", {"kernel.delta": 0.5}).snapshots[-1]
     result = vring(f"{name}.toml", keys)
@@ -48,7 +53,7 @@ def test_every_command_of_a_tutorial_prints_what_it_says(tmp_path, page):
         done = subprocess.run(
             ["bash", "-e", "-c", commands],
             cwd=tmp_path,
-            env=environment(),
+            env=environment(PATH=f"{Path(sys.executable).parent}:{os.environ['PATH']}"),
             capture_output=True,
             text=True,
             stdin=subprocess.DEVNULL,

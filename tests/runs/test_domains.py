@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from cases import assert_close, assert_identical
+from cases import UNSPLIT, assert_close, assert_identical
 
 SMALL = {"grid.spacing": 0.1, "ring.0.core_radius": 0.3, "ring.0.radius": 0.6, "output.diagnostics_every": 0}
 
@@ -65,7 +65,7 @@ def test_a_row_of_rings_induces_the_sum_over_its_images(vring):
 
 
 def test_a_filament_over_the_ground_moves_as_beside_its_image(vring):
-    keys = {"ring.0.center": [0, 0, -1], "ring.0.axis": [0.3, 0, 1], "tracers": None, "time.steps": 5}
+    keys = {"ring.0.center": [0, 0, -1], "ring.0.axis": [0.3, 0, 1], "tracers": None, "time.steps": 5, **UNSPLIT}
     one = vring("ring.toml", {**keys, **mirror(0, "z", 0, "below")}, ranks=2)
     count = int(one["count"][0])
     image = {"center": [0, 0, 1], "axis": [0.3, 0, -1], "radius": 1, "circulation": 1, "points": count}
@@ -78,7 +78,7 @@ def test_a_filament_between_walls_moves_as_in_the_periodic_row_of_it_and_its_ima
     """A plain sum over 400 periods checks the velocity of the tracers."""
     points = [[0.3, 0.2, 0.1], [2, 0, 1.9], [0, 9, -7]]
     keys = {"ring.0.center": [0, 0, 1], "ring.0.axis": [0.3, 0, 1], "ring.0.points": 40, "tracers.points": points}
-    keys.update({"time.steps": 2, "kernel.type": "ball", "kernel.delta": 0.2})
+    keys.update({"time.steps": 2, "kernel.type": "ball", "kernel.delta": 0.2, **UNSPLIT})
     one = vring("ring.toml", {**keys, **mirror(0, "z", 0), **mirror(1, "z", 2)}, ranks=3)
     image = {"center": [0, 0, -1], "axis": [0.3, 0, -1], "radius": 1, "circulation": 1, "points": 40}
     both = vring("ring.toml", {**keys, "domain.period": [0, 0, 4], **{f"ring.1.{key}": image[key] for key in image}})
@@ -151,7 +151,7 @@ def test_blocks_that_are_cut_both_ways_change_nothing(vring):
 
 def test_auto_takes_the_mesh_unless_a_kernel_suits_better(vring):
     def method(**more):
-        keys = {**SMALL, "mirror": None, "grid.spacing": 0.2, "time.steps": 0, **more}
+        keys = {**SMALL, "mirror": None, "grid.spacing": 0.2, "time.steps": 0, "time.guard": False, **more}
         return vring("ring-wall.toml", keys).summary["velocity_method"]
 
     far = {"center": [40, 40, 0], "radius": 0.6, "core_radius": 0.3, "circulation": 1}
@@ -200,7 +200,6 @@ def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
         ("shear-layer", mirror(0, "y", 0), "patch.0.center: puts vorticity behind the mirror"),
         ("shear-layer", mirror(0, "z", 0), "in the plane of x and y"),
         ("shear-layer", {"kernel.type": "hald"}, "Bessel class"),
-        ("shear-layer", {"kernel.type": "compact8", "rezone.method": "interpolate"}, "name no kernel"),
         ("shear-layer", {"patch.0.center": [0, 100]}, "nodes along a side"),
         ("taylor-green-mirrors", {"mirror.0.at": 0, "mirror.1.at": np.pi}, "is not symmetric about"),
     ],

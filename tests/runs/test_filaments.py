@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from cases import orders
+from cases import UNSPLIT, orders
 
 # From a separate plain solver, at steps 0, 16, 32, 48 and 64.
 MERGER = {
@@ -81,11 +81,16 @@ def test_helical_wave_turns_at_the_rate_of_theory(vring):
 def test_cubic_splitting_is_of_fourth_order_and_linear_of_second(vring):
     def off_circle(interpolation, points):
         keys = {
-            "ring.0.points": points,
+            "ring": None,
+            "curve.0.file": vring.directory / "circle.txt",
+            "curve.0.circulation": 1,
             "refine.interpolation": interpolation,
-            "time.steps": 1,
+            "time.steps": 0,
+            "time.guard": False,
             "refine.max_length": 2 / points,
         }
+        angle = 2 * np.pi * np.arange(points) / points
+        np.savetxt(keys["curve.0.file"], np.column_stack([np.cos(angle), np.sin(angle), 0 * angle]))
         result = vring("ring.toml", keys, ranks=2)
         assert result["count"][-1] == 4 * points
         return abs(np.hypot(*result.dataset("position").T[:2]) - 1).max()
@@ -101,6 +106,7 @@ def test_gaussian_core_has_its_circulation_and_width(vring):
         "ring.0.core_radius": 0.1,
         "ring.0.points": 3,
         "time.end": 0,
+        **UNSPLIT,
     }
     result = vring("ring.toml", keys, ranks=3)
     circulation, (x, _, z) = result.dataset("filament_circulation"), result.dataset("position")[::3].T

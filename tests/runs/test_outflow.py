@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from cases import assert_close, case
+from cases import UNSPLIT, assert_close, case
 
 PLANE = {"outflow.0.point": [1, 0], "outflow.0.normal": [2, 0], "outflow.0.length": 2}
 DRIFTING = {"body": None, "patch.0.center": [0, 0], "patch.0.amplitude": 1e-6, "grid.spacing": 0.1, **PLANE}
@@ -46,7 +46,7 @@ def test_a_filament_fades_once_all_of_it_has_passed(vring):
     }
     keys.update({"ring.1.radius": 1, "ring.1.points": 11, "ring.1.circulation": 1, "ring.1.center": [0, 0, -50]})
     keys.update({"outflow.0.point": [0, 0, 1], "outflow.0.normal": [0, 0, 1], "outflow.0.length": 1})
-    keys.update({"time.step": 0.05, "time.end": 1.5, "output.every": 3})
+    keys.update({"time.step": 0.05, "time.end": 1.5, "output.every": 3, **UNSPLIT})
     result = vring("ring.toml", keys)
     for index in range(len(result.snapshots)):
         hindmost, circulation = result.dataset("position", index)[:20, 2].min(), result.dataset(

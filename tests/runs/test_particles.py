@@ -16,6 +16,7 @@ RING = {
     "time.step": 0.1,
     "rezone.prune": 1e-3,
     "output.diagnostics_every": 1,
+    "time.guard": False,
 }
 
 
@@ -118,7 +119,3 @@ def test_cells_are_the_cubes_of_the_grid(vring):
     np.testing.assert_allclose(corners - corners[:, :1], np.broadcast_to(0.25 * cube, corners.shape), atol=1e-12)
     nodes = {tuple(node) for node in np.rint(result.dataset("position") / 0.25)}
     assert len(corners) == sum(all(tuple(node + step) in nodes for step in cube) for node in nodes) > 0
-
-
-def test_a_long_step_is_warned_of(vring):
-    assert "use a step of at most" in vring("ring.toml", {**RING, "time.step": 2, "time.steps": 0}).log

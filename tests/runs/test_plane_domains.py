@@ -100,12 +100,12 @@ def test_more_ranks_than_lines_and_threads_change_nothing(plane):
     assert_identical(alone, plane(keys, threads=3))
 
 
-def test_auto_takes_the_mesh_for_viscous_blobs_unless_a_kernel_suits_better(vring, plane):
+def test_auto_takes_the_mesh_for_blobs_unless_a_kernel_suits_better(vring, plane):
     def is_in_cell(keys):
         return "vortex-in-cell" in plane({"time.steps": 0, **keys}).log
 
     assert is_in_cell({"rezone.method": "same_grid"}) and is_in_cell({"viscosity": 0, "velocity.method": "mesh"})
-    assert not is_in_cell({"viscosity": 0}) and not is_in_cell({"rezone.method": "none"})
+    assert is_in_cell({"viscosity": 0}) and not is_in_cell({"rezone.method": "none"})
     assert not is_in_cell({"kernel.delta": 0.2}) and not is_in_cell({"time.step": 0.2})
     assert not is_in_cell(patch(1, [40, 40], 5))
     first = plane({"time.steps": 2})

@@ -101,7 +101,7 @@ def test_a_file_size_limit_ends_the_run_with_the_checkpoint_whole(vring):
     keys = {"ring.0.points": 20000, "time.steps": 0, "velocity.method": "fmm", "velocity.tolerance": 1e-3}
     before = (vring("ring.toml", keys, output="run").directory / "checkpoint.h5").read_bytes()
     done = subprocess.run(
-        vring.command("ring.toml", keys, **RESTART),
+        vring.command("ring.toml", {**keys, "time.steps": 1}, **RESTART),
         env=environment(PMIX_MCA_gds="hash"),
         text=True,
         capture_output=True,

@@ -53,7 +53,7 @@ def self_crossings(position):
 
 def test_single_precision_tangles_unless_filtered(vring):
     double, single, filtered = (
-        vring("sheet-filtered.toml", keys).dataset("position")
+        vring("sheet-filtered.toml", {**keys, "time.guard": False}).dataset("position")
         for keys in ({"sheet.precision": "double", "sheet.filter": 0}, {"sheet.filter": 0}, {})
     )
     assert (single == single.astype(np.float32)).all()
@@ -62,7 +62,7 @@ def test_single_precision_tangles_unless_filtered(vring):
 
 
 def test_filter_turns_itself_off(vring):
-    result = vring("sheet.toml", {"sheet.filter": 1e-10, "sheet.points": 32, "time.end": 2})
+    result = vring("sheet.toml", {"sheet.filter": 1e-10, "sheet.points": 32, "time.end": 2, "time.guard": False})
     assert result["filter_on"][0] == 1 and result["filter_on"][-1] == 0 and (np.diff(result["filter_on"]) <= 0).all()
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from cases import SMALL_RINGS, orders
+from cases import SMALL_RINGS, UNSPLIT, orders
 
-GROWING = {**SMALL_RINGS, "time.end": 8e-4, "refine.max_length": 0.0235}
-STEADY = {**SMALL_RINGS, "time.end": 4e-4, "refine": None, "kernel.type": "winckelmans", "kernel.delta": 0.03}
+GROWING = {**SMALL_RINGS, "time.end": 8e-4, "refine.max_length": 0.0235, "time.guard": False}
+STEADY = {**SMALL_RINGS, "time.end": 4e-4, **UNSPLIT, "kernel.type": "winckelmans", "kernel.delta": 0.03}
 
 
 @pytest.mark.parametrize(

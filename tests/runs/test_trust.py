@@ -3,10 +3,11 @@ import json
 import signal
 import time
 
+import h5py
 import numpy as np
 import pytest
 
-from cases import CASES, SMALL_CASES, assert_close, assert_identical, case, wait_for
+from cases import CASES, SMALL_CASES, UNSPLIT, assert_close, assert_identical, case, wait_for
 from harness import BUILD, Result, output_of
 
 LEAPFROG = """elements = "filaments"
@@ -23,35 +24,33 @@ time = {step = 1, end = 6}
 PATCH = 'elements = "blobs"\npatch = [{shape = "gaussian", radius = 0.5}]\ngrid.spacing = 0.1\ntime.steps = 0\n'
 
 
-def fail(vring, text, keys):
-    done = vring.attempt(vring.write("case.toml", text), keys, ranks=2)
-    assert done.returncode == 1 and done.stderr.count("vring: error:") == 1, done.stderr
-    return done, Result(vring.output)
-
-
 @pytest.mark.parametrize(
     "text, keys",
-    [
-        (LEAPFROG, {"time.step": 0.03}),
-        (LEAPFROG, {"time.step": 0.5, "time.end": 10, "refine.max_length": 0.05}),
-        (PERIODIC_RING, {}),
-    ],
-    ids=["filaments", "runaway", "particles"],
+    [(LEAPFROG, {"time.step": 0.25, "time.end": 1}), (PERIODIC_RING, {"time.end": 1})],
+    ids=["filaments", "particles"],
 )
-def test_an_unstable_run_is_warned_of_and_then_ended(vring, text, keys):
-    done, result = fail(vring, text, keys)
-    assert done.stdout.index("likely to be unstable") < done.stdout.index("This run was warned of")
-    assert "blown up" in done.stderr and "time.step that is too large" in done.stderr
-    assert result.snapshots[-1].name == f"snapshot_{result.summary['steps']:06}.h5"
-    assert result["count"][-1] < 3 * result["count"][0]
+def test_a_step_that_would_be_unstable_is_taken_in_parts(vring, text, keys):
+    result = vring(vring.write("case.toml", text), keys, ranks=2)
+    picked = vring(vring.directory / "case.toml", {**keys, "time.step": None})
+    assert result.summary["steps"] <= 4 and "in several parts" in result.log and result.summary["warnings"] == []
+    assert result["energy"][-1] == pytest.approx(result["energy"][0], rel=0.02)
+    assert result["max_speed"][-1] == pytest.approx(picked["max_speed"][-1], rel=0.01)
+    assert "far too long" in vring.error(vring.directory / "case.toml", {"time.step": 1e4, "time.end": 1e4})
 
-    better = float(result.summary["warnings"][0].split("at most ")[1].rstrip("."))
-    mended = vring(vring.directory / "case.toml", {**keys, "time.step": better, "time.end": 1.5})
-    assert mended.summary["warnings"] == [] and mended["energy"][-1] == pytest.approx(mended["energy"][0], rel=0.02)
+
+def test_a_run_that_blows_up_keeps_the_step_before(vring):
+    """A scheme that is no Runge-Kutta one takes its step as given."""
+    path, keys = vring.write("case.toml", LEAPFROG), {"time.step": 0.5, "time.end": 10, "refine.max_length": 0.025}
+    named = {"options": ["-ts_type", "euler"], "output": "run"}
+    assert "blown up" in vring.error(path, keys, ranks=2, status=1, **named)
+    result = Result(vring.output)
+    assert result.summary["status"] == "failed" and result.summary["trusted_until"] < result["time"][-1]
+    with h5py.File(result.directory / "checkpoint.h5") as file:
+        assert file.attrs["step"] == result["step"][-1] - 1
 
 
 def test_a_stable_step_and_honest_stretching_pass_quietly(vring):
-    assert vring(vring.write("case.toml", LEAPFROG), {"time.step": 0.02, "time.end": 10}).summary["warnings"] == []
+    assert vring(vring.write("case.toml", LEAPFROG), {"time.step": 0.02, "time.end": 3}).summary["warnings"] == []
     mirrors = {"mirror.0.axis": "z", "mirror.0.at": 1, "mirror.0.side": "below", "ring.0.points": 64}
     keys = {**mirrors, "kernel.delta": 0.2, "refine.max_length": 0.1, "time.step": None, "time.end": 25}
     stretched = vring("ring.toml", {**keys, "output": None, "tracers": None})
@@ -60,8 +59,8 @@ def test_a_stable_step_and_honest_stretching_pass_quietly(vring):
 
 def test_rezoning_that_gains_circulation_is_caught(vring):
     keys = {"kernel.delta": 0.17, "rezone.method": "same_grid", "rezone.every": 1, "time.steps": 50}
-    done, _ = fail(vring, PATCH, keys)
-    assert "to overlap" in done.stdout and "kernel.delta" in done.stderr
+    assert "to overlap" in vring.error(vring.write("case.toml", PATCH), keys)
+    assert "blown up" in vring.attempt(vring.directory / "case.toml", {**keys, "time.guard": False}).stdout
 
 
 def test_without_the_guard_a_runaway_goes_on_and_answers_a_signal(vring):
@@ -78,11 +77,11 @@ def test_without_the_guard_a_runaway_goes_on_and_answers_a_signal(vring):
 
 
 def test_warnings_last_through_a_restart_and_reach_the_report(vring):
-    keys = {"kernel.delta": 0.001, "ring.0.points": 64, "time.step": 0.001}
+    keys = {"kernel.delta": 0.001, "ring.0.points": 64, "time.step": 0.001, **UNSPLIT}
     vring("ring.toml", {**keys, "time.steps": 1}, output="run")
     result = vring("ring.toml", {**keys, "time.steps": 2}, output="run", options=["--restart"])
     (warning,) = result.summary["warnings"]
-    assert "ring.points" in warning and "kernel.delta" in warning and warning in result.log
+    assert "refine.max_length" in warning and "kernel.delta" in warning and warning in result.log
     output_of([str(BUILD / "vring-plot"), str(result.directory)])
     assert warning in (result.directory / "plots/report.html").read_text()
 
@@ -91,15 +90,16 @@ def test_warnings_last_through_a_restart_and_reach_the_report(vring):
     "name, keys, key",
     [
         ("merger.toml", {"kernel.delta": 0.001, "ring.0.points": 999, "ring.0.filaments": 5}, "ring.filaments"),
-        ("trefoil.toml", {"kernel.delta": 0.01}, "curve.file"),
+        ("trefoil.toml", {"kernel.delta": 0.01}, "refine.max_length"),
+        ("taylor-green.toml", {"taylor_green.lines": 2, "velocity.tolerance": 1e-3}, "taylor_green.lines"),
         ("ring-wall.toml", {"grid.spacing": 0.25}, "grid.spacing"),
         ("nordmark-3.toml", {"grid.spacing": 0.25, "kernel.delta": 0.3}, "grid.spacing"),
         ("nordmark-2.toml", {"kernel.delta": 1}, "kernel.delta"),
-        ("sheet.toml", {"sheet.points": 8}, "sheet.points"),
+        ("sheet.toml", {"sheet.points": 8, "sheet.modes": [[3, 0, 0.01]]}, "sheet.points"),
     ],
 )
-def test_an_unresolved_start_names_the_key(vring, name, keys, key):
-    assert key in " ".join(vring(name, {**keys, "time.steps": 0}).summary["warnings"])
+def test_an_unresolved_start_is_refused_with_the_key(vring, name, keys, key):
+    assert key in vring.error(name, {**keys, "time.steps": 0}) and not vring.output.exists()
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name not in ("cascade", "multipole")])
@@ -113,8 +113,7 @@ def test_the_automatic_step_is_the_same_on_any_ranks_and_through_a_restart(vring
     assert whole["time"][-1] > 0
     run(3, output="run")
     again = run(5, output="run", options=["--restart"])
-    (again.directory / "snapshot_000003.h5").unlink(missing_ok=True)
-    assert_identical(whole, again)
+    assert_identical(again, whole, ended_at=3)
     assert_close(whole, run(5, ranks=3), 1e-7)
 
 
@@ -123,6 +122,10 @@ def test_the_automatic_step_is_as_accurate_as_a_careful_one(vring):
     own, picked = vring("sheet.toml"), vring("sheet.toml", {"time.step": None})
     assert picked["time"][-1] == 4 and picked.summary["steps"] <= 1.5 * own.summary["steps"]
     assert abs(picked.dataset("position") - exact).max() <= abs(own.dataset("position") - exact).max()
+
+
+def test_an_automatic_step_may_not_need_too_many(vring):
+    assert "the limit is 2e9" in vring.error("ring.toml", {"time.step": None, "time.end": 1e9})
 
 
 def test_the_impulse_is_the_same_wherever_a_ring_sits_in_its_box(vring):

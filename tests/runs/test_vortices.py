@@ -5,7 +5,7 @@ import pytest
 
 import harness
 import vortices
-from cases import assert_close
+from cases import UNSPLIT, assert_close
 from harness import INPUTS
 from knots import filaments_of
 
@@ -50,6 +50,7 @@ def test_a_wavy_line_moves_as_the_plain_sum_over_its_images_says(vring, axis, to
         "kernel.type": "rosenhead_moore",
         "kernel.delta": delta,
         "velocity.tolerance": tolerance,
+        **UNSPLIT,
     }
     result = vring("crow.toml", keys, ranks=1 + axis)
     angle = 2 * np.pi * np.arange(40) / 40
@@ -77,7 +78,7 @@ def test_a_kelvin_wave_turns_at_the_rate_of_theory():
 
 
 def test_waves_move_a_ring_outward_and_along_its_axis(vring):
-    keys = {"ring.0.waves": [[2, 0.1, 0], [3, 0, 0.2, 0.5]], "ring.0.start": [0, 1, 0], "time.end": 0}
+    keys = {"ring.0.waves": [[2, 0.1, 0], [3, 0, 0.2, 0.5]], "ring.0.start": [0, 1, 0], "time.end": 0, **UNSPLIT}
     angle = 2 * np.pi * np.arange(512) / 512
     radius = 1 + 0.1 * np.cos(2 * angle)
     result = vring("ring.toml", keys, ranks=2)
@@ -103,7 +104,7 @@ def test_a_section_cuts_a_line_in_any_period(vring):
 
 
 def test_a_knotted_bundle_closes_with_the_least_even_twist(vring):
-    keys = {"curve.0.core_radius": 0.2, "curve.0.filaments": 5, "time.end": 0, "sample": None}
+    keys = {"curve.0.core_radius": 0.2, "curve.0.filaments": 5, "time.end": 0, "sample": None, **UNSPLIT}
     result = vring("trefoil.toml", keys)
     assert_close(result, vring("trefoil.toml", keys, ranks=7))
     filaments = filaments_of(result)
@@ -241,6 +242,6 @@ def test_bad_input_is_refused_with_its_reason(vring, case, keys, message):
 def test_a_snapshot_of_lines_needs_their_domain(vring):
     snapshot = vring("crow.toml", AT_REST).snapshots[-1]
     with h5py.File(snapshot) as file:
-        assert file.attrs["format_version"] == 3
+        assert file.attrs["format_version"] == 5
     keys = {"resume.file": snapshot, "domain.period": [9, 0, 0]}
-    assert "no whole number of periods of 9" in vring.error("crow.toml", keys, ranks=3)
+    assert "holds a flow of period 8.5" in vring.error("crow.toml", keys, ranks=3)

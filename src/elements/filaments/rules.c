@@ -41,54 +41,55 @@ double vring_default_max_length(const vring_kernel_shape *kernel) {
   return kernel->delta / segments_in_delta[kernel->type];
 }
 
-/* The nodes on a filament of that length. Given ones are doubled as splitting would, but onto the exact
- * curve. */
-static vring_status choose_points(const vring_settings *settings, const char *key, double length,
-                                  double fewest, int64_t *points) {
-  const double needed = fmin(length / settings->refine.max_length * (1 - 1e-12), 1e15);
-  if (*points == 0 && needed == 0)
+/* The nodes on a filament that runs so far, and waves about that course. Given ones are doubled as splitting
+ * would, but onto the exact curve. */
+static vring_status choose_points(const vring_settings *settings, const char *key, double course,
+                                  const vring_waves *waves, int64_t *points) {
+  const double fewest = 64;
+  const double fewest_in_wave = 32;
+  const double max_length = settings->refine.max_length * (1 + 1e-12);
+  while (*points > 0 && settings->refine.interpolation == VRING_CUBIC &&
+         (double)*points < fmin(course / max_length, 1e15))
+    *points *= 2;
+  if (*points > 0) return VRING_OK;
+  if (isinf(max_length))
     return BAD_KEY(settings, key,
                    "is missing; with refine.max_length = inf, give the nodes on each filament");
-  /* A multiple of 4 is symmetric about both of a ring's axes. */
-  if (*points == 0) *points = 4 * (int64_t)ceil(fmax(needed, fewest) / 4);
-  while (settings->refine.interpolation == VRING_CUBIC && (double)*points < needed) *points *= 2;
-  return VRING_OK;
-}
 
-/* Of a filament that runs so far, and waves about that course. */
-static double longest_filament(double course, const vring_waves *waves) {
   double across = 0;
   for (int w = 0; w < waves->count; w++) {
     const vring_wave wave = vring_wave_of(waves, w);
     across += 2 * M_PI * wave.mode * hypot(wave.amplitude[0], wave.amplitude[1]);
   }
-  return hypot(course, across);
+  const double needed = fmax(hypot(course, across) / max_length,
+                             fmax(fewest, fewest_in_wave * vring_waves_highest_mode(waves)));
+  *points = 4 * (int64_t)ceil(fmin(needed, 1e15) / 4); /* symmetric about both of a ring's axes */
+  return VRING_OK;
 }
 
 static vring_status choose_all_points(vring_settings *settings) {
-  const double fewest = 64;
-  const double fewest_in_wave = 32;
   for (int r = 0; r < settings->rings.count; r++) {
     vring_ring *ring = &settings->rings.items[r];
-    const double radius = ring->radius + vring_waves_reach(&ring->waves, 0) +
-                          (ring->core.filaments > 1 ? ring->core.radius : 0);
-    TRY(choose_points(settings, vring_key_of("ring", r, "points").text,
-                      longest_filament(2 * M_PI * radius, &ring->waves),
-                      fmax(fewest, fewest_in_wave * vring_waves_highest_mode(&ring->waves)), &ring->points));
+    /* Chosen points suit the outermost filament. Given ones are doubled only as often as the innermost needs.
+     */
+    const double radius = ring->radius + (ring->core.filaments == 1 ? 0
+                                          : ring->points > 0        ? -ring->core.radius
+                                                                    : ring->core.radius);
+    TRY(choose_points(settings, vring_key_of("ring", r, "points").text, 2 * M_PI * radius, &ring->waves,
+                      &ring->points));
   }
   for (int l = 0; l < settings->lines.count; l++) {
     vring_line *line = &settings->lines.items[l];
     TRY(choose_points(settings, vring_key_of("line", l, "points").text,
-                      longest_filament(settings->field.domain.axis[line->axis].period, &line->waves),
-                      fmax(4, fewest_in_wave * vring_waves_highest_mode(&line->waves)), &line->points));
+                      settings->field.domain.axis[line->axis].period, &line->waves, &line->points));
   }
 
-  /* Seeds' lines get their nodes as they are traced. Those of the whole field are up to about two periods
-   * long. */
+  /* Seeds' lines get their nodes as they are traced. Those of the whole field that are over a period long are
+   * split. */
   const bool needs_points = settings->taylor_green.lines > 0 || isinf(settings->refine.max_length);
   if (!settings->taylor_green.present || settings->taylor_green.points > 0 || !needs_points) return VRING_OK;
-  return choose_points(settings, "taylor_green.points", vring_domain_cube(&settings->field.domain), fewest,
-                       &settings->taylor_green.points);
+  return choose_points(settings, "taylor_green.points", vring_domain_cube(&settings->field.domain),
+                       &(vring_waves){0}, &settings->taylor_green.points);
 }
 
 static vring_status reconnection_rules(vring_settings *settings) {

@@ -45,15 +45,15 @@ vring_status vring_migrate_snapshot_case(vring_h5 *snapshot, vring_text *toml) {
 vring_status vring_migrate_case(int format, vring_settings *settings, vring_entries *stored) {
   static const char *const renewed[] = {"refine.*",     "reconnect.distance", "rezone.method",
                                         "sheet.filter", "velocity.tolerance", NULL};
+  /* These stay through later restarts too, whose checkpoints have today's format. */
   static const char *const kept[] = {"kernel.delta", "ring.*.start", NULL};
-  if (format >= 5) return VRING_OK;
 
   const size_t count = settings->source.entries.count; /* a replaced entry moves to the end */
   for (size_t i = 0; i < count; i++) {
     const vring_entry *is = settings->source.entries.items[i];
-    if (is->type == VRING_VALUE_REMOVED || vring_settings_given(settings, is->key)) continue;
     const vring_entry *was = vring_entries_find(stored, is->key);
-    if (matches_any(is->key, renewed)) {
+    if (is->type == VRING_VALUE_REMOVED || (was && vring_settings_given(settings, is->key))) continue;
+    if (format < 5 && matches_any(is->key, renewed)) {
       TRY(vring_entries_put(stored, is));
     } else if (was && matches_any(is->key, kept) && settings->elements != VRING_PARTICLES) {
       vring_entry old = *was;

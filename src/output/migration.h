@@ -8,7 +8,7 @@
 vring_status vring_migrate_snapshot_case(vring_h5 *snapshot, vring_text *toml);
 
 /* A checkpoint's case. A key whose default has changed takes today's, unless the state was built on the old
- * one. */
+ * one. If it had no value, it may be given one. */
 vring_status vring_migrate_case(int format, vring_settings *settings, vring_entries *stored);
 
 /* Its rows, which are in the flow, and its numbers, which are not yet. */

@@ -131,7 +131,7 @@ def test_an_edited_input_stays_or_the_run_is_refused(vring, tiny):
     assert "edited by hand" in vring.error(vring.directory / "tiny.toml", **restart)
     assert "edited by hand" in vring.error(path, {"time.steps": 4}, **restart)
     assert vring(path, **restart).summary["steps"] == 3 and path.read_text() == edited
-    assert_identical(vring(path, output="run"), Result(path.parent / "previous.1"))
+    assert_identical(vring(path, output="run"), vring(path))
     assert path.read_text() == edited
 
 

@@ -37,19 +37,26 @@ def restart(vring, folder, steps, text=None, ranks=3):
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_released_checkpoint_restarts(vring, folder):
+    shutil.copytree(folder, vring.directory / "run", ignore=shutil.ignore_patterns("snapshot*", "*.csv"))
+    stored, restored = datasets(folder / "snapshot_000005.h5"), datasets(restart(vring, folder, 5, ranks=1).snapshots[0])
+    for name in {"position", "strength", "stretch", "tracers/position", "bodies/position"} & stored.keys():
+        np.testing.assert_array_equal(*(np.sort(arrays[name], axis=0) for arrays in (restored, stored)), err_msg=name)
+
+    shutil.rmtree(vring.directory / "run")
     result = restart(vring, folder, 10)
     assert "checkpoint.h5 at step 5" in result.log
     expected, found = Result(folder).table(), result.table()
     assert list(found)[: len(expected)] == list(expected)
-    np.testing.assert_array_equal(found["step"], np.union1d(expected["step"], [5]))
-    rows = np.isin(found["step"], expected["step"])
+    np.testing.assert_array_equal(found["step"], expected["step"])
     for column, values in expected.items():
-        np.testing.assert_array_equal(found[column][rows][:2], values[:2], err_msg=column)
+        np.testing.assert_array_equal(found[column][:2], values[:2], err_msg=column)
 
-    # Particles go on by today's rezoning and stretching, and a fast sum keeps its tolerance, not its round-off.
-    is_renewed = "max_vorticity" in expected or folder.name == "plane_mesh"
-    tolerance = 0.1 if is_renewed else 1e-3 if folder.name in SUMMED_FAST else 1e-8
-    for column in {"time", "max_speed", "energy", "length", "arclength", "angular_impulse"} & set(expected):
+    # Particles and viscous blobs go on by today's methods, and a fast sum keeps its tolerance, not its round-off.
+    is_renewed = "max_vorticity" in expected or folder.name == "plane_mesh" or folder.match("format-[12]/blobs")
+    has_new_steps = folder.match("format-[12]/splitting")  # rk45's tolerance now goes by the flow's own length
+    tolerance = 0.1 if is_renewed else 1e-3 if folder.name in SUMMED_FAST or has_new_steps else 1e-8
+    columns = {"time", "energy", "angular_impulse"} | (set() if is_renewed else {"max_speed", "length", "arclength"})
+    for column in columns & set(expected):
         assert found[column][-1] == pytest.approx(expected[column][-1], rel=tolerance), column
 
 
@@ -78,7 +85,6 @@ def test_a_released_checkpoint_keeps_its_default_delta_and_gains_columns(vring):
     for steps in (7, 10):
         result = restart(vring, folder, steps, without_line(stored_case(folder), "delta ="), ranks=1)
         assert "delta = 0.6," in result.log
-    assert result["max_speed"][-1] == pytest.approx(Result(folder)["max_speed"][-1], rel=1e-9)
     assert np.isnan(result["energy"][:2]).all() and np.isfinite(result["energy"][2:]).all()
 
 

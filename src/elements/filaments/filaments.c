@@ -101,6 +101,7 @@ static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
 static vring_status split_at_start(vring_flow *flow) {
   vring_split_rule rule = vring_split_rule_of(flow->settings);
   rule.doubles_tags = false;
+  rule.keeps_corners = true;
   vring_flow_touch(flow);
   return vring_split(flow->team, &flow->budget, &rule, nodes_of(flow), links_of(flow));
 }

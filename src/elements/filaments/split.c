@@ -72,6 +72,17 @@ vring_status vring_segment_middles(vring_team *team, const vring_domain *domain,
   return VRING_OK;
 }
 
+/* Where a filament turns by over 50 degrees at `corner`, the segment from `inner` runs straight up to it. */
+static void keep_corner(const double *inner, const double *corner, double *outer) {
+  const double least_cosine = 0.64;
+  double along[3];
+  double onward[3];
+  subtract3(corner, inner, along);
+  subtract3(outer, corner, onward);
+  if (dot3(along, onward) >= least_cosine * norm3(along) * norm3(onward)) return;
+  for (int d = 0; d < 3; d++) outer[d] = corner[d] + along[d];
+}
+
 static vring_status halve_once(vring_team *team, const vring_domain *domain, const vring_split_rule *rule,
                                vring_table *nodes, const vring_links *links, const vring_table *ends) {
   const bool cubic = rule->interpolation == VRING_CUBIC;
@@ -98,6 +109,10 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
       node.tag *= rule->doubles_tags ? 2 : 1;
       vring_table_push(&finer, &node, sizeof node);
       for (int d = 0; d < 3; d++) node.position[d] = (start[d] + end[d]) / 2;
+      if (cubic && rule->keeps_corners) {
+        keep_corner(end, start, vring_row(&before, i));
+        keep_corner(start, end, vring_row(&after, i));
+      }
       if (cubic)
         curved_middle(domain, vring_row(&before, i), start, end, vring_row(&after, i), node.position);
     }

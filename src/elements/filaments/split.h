@@ -8,8 +8,9 @@
 typedef struct {
   double max_length;
   vring_interpolation interpolation;
-  bool doubles_tags; /* the segments were stretched, and not merely magnified */
-  const char *key;   /* that is blamed for too many nodes */
+  bool doubles_tags;  /* the segments were stretched, and not merely magnified */
+  bool keeps_corners; /* of a polygon that the user gave, which a cubic would round */
+  const char *key;    /* that is blamed for too many nodes */
 } vring_split_rule;
 
 /* That of [refine]. */

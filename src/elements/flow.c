@@ -8,6 +8,7 @@
 #include "elements/invariants.h"
 #include "elements/kinds.h"
 #include "elements/terms/external.h"
+#include "velocity/clusters.h"
 #include "velocity/neighbours.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
@@ -262,8 +263,8 @@ vring_status vring_flow_energy(vring_flow *flow, double *energy) {
   return VRING_OK;
 }
 
-vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, vring_table *sources,
-                               vring_table *sums) {
+vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, double cell,
+                               vring_table *sources, vring_table *sums) {
   static const vring_domain strip = {.axis = {{.period = 1}, {.period = 0}, {.is_flat = true}}};
   const vring_settings *settings = flow->settings;
   const vring_kernel bump = vring_bump_kernel(settings->dimension, width, 1, 0, reach);
@@ -275,7 +276,7 @@ vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int
     vring_table_append(&targets, vring_row(sources, i));
   TRY(vring_table_commit(flow->team, &targets));
   TRY(vring_table_create_like(sums, sum.result_width, &targets));
-  return vring_neighbour_sum(flow->team, &sum, reach,
-                             settings->space == VRING_SPACE_SHEET ? &strip : &settings->field.domain, sources,
-                             &targets, sums);
+  const vring_domain *domain = settings->space == VRING_SPACE_SHEET ? &strip : &settings->field.domain;
+  if (cell > 0) TRY(vring_cluster_sources(flow->team, domain, cell, sources));
+  return vring_neighbour_sum(flow->team, &sum, reach, domain, sources, &targets, sums);
 }

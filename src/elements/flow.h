@@ -216,9 +216,10 @@ vring_status vring_flow_energy(vring_flow *flow, double *energy);
 /* Collective. Rows that start as sources do: the elements' own where they serve, or else `copy`, filled. */
 vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const vring_table **sources);
 /* Collective. Fills `sources`, and at every `stride`th the sums of b strength and of b over those within
- * `reach`, with b = exp(-r^2 / width^2). */
-vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, vring_table *sources,
-                               vring_table *sums);
+ * `reach`, with b = exp(-r^2 / width^2). Unless `cell` is 0, the sources are first clustered in cells that
+ * wide. */
+vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, double cell,
+                               vring_table *sources, vring_table *sums);
 /* Collective. Of the elements, at the present rate. */
 vring_status vring_flow_max_speed(vring_flow *flow, double *speed);
 /* Collective. The same without the stream. */

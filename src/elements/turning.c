@@ -42,6 +42,7 @@ static vring_status turning_of(const vring_flow *flow, const vring_table *rows, 
 static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) {
   enum { MANY = 1 << 14, STRIDE_FOR_MANY = 11 };
   const double widths_in_reach = 2.2;
+  const double cells_in_width = 4;
   const int dimension = flow->settings->dimension;
   /* Elements that are far apart for their kernel turn about their neighbours, as if it were this wide. */
   double least_width = 0.7 * flow->settings->spacing;
@@ -53,8 +54,14 @@ static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) 
   TABLE(sources);
   TABLE(smoothed);
   /* Along a filament or a sheet, neighbours turn alike. */
-  const int stride = flow->kind->gap && flow->rows[VRING_ELEMENTS].total > MANY ? STRIDE_FOR_MANY : 1;
-  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, stride, &sources, &smoothed));
+  const bool are_many = flow->rows[VRING_ELEMENTS].total > MANY;
+  const int stride = flow->kind->gap && are_many ? STRIDE_FOR_MANY : 1;
+  /* Clusters bound the neighbours of each element, however fine. A grid's are crowded everywhere or nowhere.
+   */
+  const double cell = width / cells_in_width;
+  const bool clusters = are_many && (flow->kind->gap || flow->settings->spacing < cell);
+  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, stride, clusters ? cell : 0, &sources,
+                        &smoothed));
   return turning_of(flow, &smoothed, 0, pow(sqrt(M_PI) * width, dimension), turning);
 }
 

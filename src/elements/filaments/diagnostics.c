@@ -8,7 +8,7 @@
 static vring_status add_section(vring_flow *flow, const vring_table *ends, vring_record *row) {
   const vring_filament_state *state = vring_filament_state_of(flow);
   vring_cut cut;
-  TRY(vring_section_cut(flow->team, &flow->settings->section, &flow->rows[VRING_ELEMENTS], ends, &cut));
+  TRY(vring_section_cut(flow->team, flow->settings, &flow->rows[VRING_ELEMENTS], ends, &cut));
   vring_record_set(row, "core_separation", cut.separation / state->lasting.first_separation);
   vring_record_set(row, "core_area", cut.area / state->lasting.first_area);
   vring_record_set(row, "section_max_stretch", cut.max_stretch);

@@ -137,7 +137,7 @@ static vring_status begin(vring_flow *flow) {
   if (!settings->section.present || vring_filament_state_of(flow)->lasting.first_area > 0) return VRING_OK;
 
   vring_cut cut;
-  TRY(vring_section_cut(flow->team, &settings->section, nodes_of(flow), &ends, &cut));
+  TRY(vring_section_cut(flow->team, settings, nodes_of(flow), &ends, &cut));
   vring_filament_state_of(flow)->lasting.first_separation = cut.separation;
   vring_filament_state_of(flow)->lasting.first_area = cut.area;
   return VRING_OK;

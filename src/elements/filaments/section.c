@@ -4,59 +4,139 @@
 #include "parallel/route.h"
 
 typedef struct {
-  double filament, distance, area, stretch;
+  double filament;
+  double is_outside; /* of the periodic cell around the section's point */
+  double distance, area, stretch;
 } crossing;
 
+/* A segment, or its image, as seen from the section's point. */
+typedef struct {
+  const vring_node *node;
+  double from[3], to[3];
+  double round_off; /* of those */
+  bool ends_on_foot;
+} image;
+
+typedef struct {
+  const vring_section *section;
+  double repeat[3];
+  int rising_axis; /* whose period leads furthest from the plane */
+  int ranks;
+  vring_table *crossings;
+} search;
+
 /* A node within round-off of the plane counts as on it, whatever the number of ranks. */
-static double height_of(const vring_section *section, const double *position) {
+static double height_of(const search *task, const image *segment, const double *position) {
+  const double height = dot3(position, task->section->normal);
+  return fabs(height) < segment->round_off ? 0 : height;
+}
+
+/* Adds the crossing of the segment, moved by whole periods, if it has one. */
+static void add_crossing(const search *task, image segment, const double laps[3]) {
+  for (int d = 0; d < 3; d++) {
+    segment.from[d] += laps[d] * task->repeat[d];
+    segment.to[d] += laps[d] * task->repeat[d];
+  }
+  const double from = height_of(task, &segment, segment.from);
+  const double to = height_of(task, &segment, segment.to);
+  /* A node in the plane belongs to the segment that it starts, if there is one. */
+  if (from == to || (to == 0 ? !segment.ends_on_foot : from * to > 0)) return;
+
   double offset[3];
-  subtract3(position, section->point, offset);
-  const double height = dot3(offset, section->normal);
-  return fabs(height) < 1e-10 * (norm3(position) + norm3(offset)) ? 0 : height;
+  bool is_outside = false;
+  for (int d = 0; d < 3; d++) {
+    offset[d] = segment.from[d] + (segment.to[d] - segment.from[d]) * from / (from - to);
+    is_outside |= task->repeat[d] > 0 && fabs(offset[d]) > task->repeat[d] / 2 + segment.round_off;
+  }
+  const vring_node *node = segment.node;
+  const struct {
+    crossing found;
+    double rank;
+  } row = {.found = {.filament = node->filament,
+                     .is_outside = is_outside,
+                     .distance = fabs(dot3(offset, task->section->across)),
+                     .area = node->area * node->rest_length / fabs(to - from),
+                     .stretch = distance3(segment.from, segment.to) / node->rest_length},
+           .rank = fmod(node->filament, task->ranks)};
+  vring_table_append(task->crossings, &row);
 }
 
-/* An endless filament may cross the plane in any of its periods. Takes the segment from the nearest. */
-static void move_towards_plane(const vring_section *section, vring_node *node, double *end) {
-  const double rise = dot3(node->shift, section->normal);
-  if (fabs(rise) <= 1e-10 * norm3(node->shift)) return;
-  const double laps = round((height_of(section, node->position) + height_of(section, end)) / (2 * rise));
-  add_scaled3(node->position, -laps, node->shift);
-  add_scaled3(end, -laps, node->shift);
-}
+/* Tries the images that reach into the cell. An oblique plane may miss the filament there, so it also tries
+ * the one beyond that lies nearest to the plane. */
+static void cross_periodic_images(const search *task, const image *segment) {
+  double first[3] = {0};
+  int64_t count[3] = {1, 1, 1};
+  for (int d = 0; d < 3; d++) {
+    if (task->repeat[d] == 0) continue;
+    const double half = task->repeat[d] / 2 + segment->round_off;
+    first[d] = ceil((-half - fmax(segment->from[d], segment->to[d])) / task->repeat[d]);
+    count[d] =
+        (int64_t)(floor((half - fmin(segment->from[d], segment->to[d])) / task->repeat[d]) - first[d]) + 1;
+  }
 
-static void find_crossings(vring_team *team, const vring_section *section, const vring_table *nodes,
-                           const vring_table *ends, vring_table *crossings) {
-  for (int64_t i = 0; i < nodes->count; i++) {
-    vring_node own = vring_nodes(nodes)[i];
-    const vring_node *node = &own;
-    double end[3];
-    vring_copy_row(end, vring_row(ends, i), 3);
-    move_towards_plane(section, &own, end);
-    const double from = height_of(section, node->position);
-    const double to = height_of(section, end);
-    if (from == 0 ? to == 0 : from * to >= 0)
-      continue; /* a node in the plane belongs to the segment that it starts */
+  const int axis = task->rising_axis;
+  const double *normal = task->section->normal;
+  const double rise = normal[axis] * task->repeat[axis];
+  for (int64_t n = 0; n < count[0] * count[1] * count[2]; n++) {
+    double laps[3];
+    double middle[3];
+    for (int64_t d = 0, rest = n; d < 3; rest /= count[d++]) {
+      laps[d] = first[d] + (double)(rest % count[d]);
+      middle[d] = (segment->from[d] + segment->to[d]) / 2 + laps[d] * task->repeat[d];
+    }
+    add_crossing(task, *segment, laps);
 
-    double offset[3];
-    for (int d = 0; d < 3; d++)
-      offset[d] = node->position[d] + (end[d] - node->position[d]) * from / (from - to) - section->point[d];
-    const struct {
-      crossing found;
-      double rank;
-    } row = {.found = {.filament = node->filament,
-                       .distance = fabs(dot3(offset, section->across)),
-                       .area = node->area * node->rest_length / fabs(to - from),
-                       .stretch = distance3(node->position, end) / node->rest_length},
-             .rank = fmod(node->filament, team->size)};
-    vring_table_append(crossings, &row);
+    const double further = fabs(rise) > 1e-10 * task->repeat[axis] ? round(dot3(middle, normal) / rise) : 0;
+    laps[axis] -= further;
+    if (further != 0) add_crossing(task, *segment, laps);
   }
 }
 
-vring_status vring_section_cut(vring_team *team, const vring_section *section, const vring_table *nodes,
+/* Each bit of `axes` is a reflection. Two facing mirrors are one mirror and a period. */
+static void cross_images(const search *task, const vring_domain *domain, const vring_node *node,
+                         const double *end) {
+  const double *point = task->section->point;
+  unsigned mirrored = 0;
+  for (int d = 0; d < 3; d++) mirrored |= (unsigned)vring_axis_is_mirrored(&domain->axis[d]) << d;
+  image segment = {.node = node,
+                   .round_off = 1e-10 * (norm3(node->position) + norm3(end) + norm3(point)),
+                   .ends_on_foot = node->is_open != 0 && vring_domain_mirrors_under(domain, end)};
+
+  for (unsigned axes = 0; axes <= mirrored; axes++) {
+    if (axes & ~mirrored) continue;
+    for (int d = 0; d < 3; d++) {
+      const double twice = 2 * vring_axis_mirror(&domain->axis[d]);
+      segment.from[d] = (axes >> d & 1 ? twice - node->position[d] : node->position[d]) - point[d];
+      segment.to[d] = (axes >> d & 1 ? twice - end[d] : end[d]) - point[d];
+    }
+    cross_periodic_images(task, &segment);
+  }
+}
+
+static void find_crossings(const vring_team *team, const vring_settings *settings, const vring_table *nodes,
+                           const vring_table *ends, vring_table *crossings) {
+  const vring_domain *domain = &settings->field.domain;
+  const double *normal = settings->section.normal;
+  search task = {.section = &settings->section, .ranks = team->size, .crossings = crossings};
+  for (int d = 0; d < 3; d++) {
+    task.repeat[d] = vring_axis_repeat(&domain->axis[d]);
+    if (fabs(normal[d]) * task.repeat[d] > fabs(normal[task.rising_axis]) * task.repeat[task.rising_axis])
+      task.rising_axis = d;
+  }
+  for (int64_t i = 0; i < nodes->count; i++)
+    cross_images(&task, domain, &vring_nodes(nodes)[i], vring_row(ends, i));
+}
+
+static bool is_nearer(const crossing *one, const crossing *other) {
+  return one->is_outside != other->is_outside ? one->is_outside == 0
+                                              : one->distance < other->distance * (1 - 1e-10);
+}
+
+vring_status vring_section_cut(vring_team *team, const vring_settings *settings, const vring_table *nodes,
                                const vring_table *ends, vring_cut *cut) {
   TABLE(crossings);
   crossings.width = WIDTH_OF(crossing) + 1;
-  find_crossings(team, section, nodes, ends, &crossings);
+  find_crossings(team, settings, nodes, ends, &crossings);
   TRY(vring_table_deliver(team, &crossings));
 
   const crossing *all = (const crossing *)crossings.values; /* in the order of the nodes */
@@ -66,7 +146,7 @@ vring_status vring_section_cut(vring_team *team, const vring_section *section, c
   for (int64_t i = 0; i < crossings.count;) {
     const crossing *nearest = &all[i];
     for (; i < crossings.count && all[i].filament == nearest->filament; i++)
-      if (all[i].distance < nearest->distance * (1 - 1e-10)) nearest = &all[i];
+      if (is_nearer(&all[i], nearest)) nearest = &all[i];
     sum[COUNT]++;
     sum[DISTANCE] += nearest->distance;
     sum[AREA] += nearest->area;

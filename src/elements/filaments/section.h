@@ -1,5 +1,6 @@
 /* The cut through the cores of filaments, after Anderson and Greengard. Each filament counts with the
- * one of its crossings of the plane that is nearest to the section's point along `across`. */
+ * one of its crossings of the plane that is nearest to the section's point along `across`. Those of its
+ * images count as its own, and those within half a period of the point go before any others. */
 #ifndef VRING_ELEMENTS_FILAMENTS_SECTION_H
 #define VRING_ELEMENTS_FILAMENTS_SECTION_H
 
@@ -14,7 +15,7 @@ typedef struct {
 } vring_cut;
 
 /* Collective. */
-vring_status vring_section_cut(vring_team *team, const vring_section *section, const vring_table *nodes,
+vring_status vring_section_cut(vring_team *team, const vring_settings *settings, const vring_table *nodes,
                                const vring_table *ends, vring_cut *cut);
 
 #endif

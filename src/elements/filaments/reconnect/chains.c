@@ -66,7 +66,8 @@ static int64_t add_piece(const tracer *task, int64_t g, chain *line) {
   vring_copy_row(piece->moved, line->moved, 3);
 
   task->visited[line->pieces++] = g;
-  line->nodes += task->gaps[next].begin + (laps ? (int64_t)gap->segment->count : 0) - gap->begin - gap->count;
+  line->nodes +=
+      task->gaps[next].begin + (laps ? (int64_t)gap->segment->span.count : 0) - gap->begin - gap->count;
   line->length += piece->length;
   if (laps) add_periods(task, gap->segment->node.circulation > 0 ? 1 : -1, gap->segment->node.shift, line);
   return next;
@@ -117,6 +118,27 @@ static bool is_scrap(const tracer *task, const chain *line) {
          line->length < (line->is_open ? M_PI_2 : M_PI) * task->distance;
 }
 
+static bool is_endless(const vring_node *node) { return norm3(node->shift) > 0; }
+
+/* The mean over the pieces, by length. But a loop does not change the circulation that an endless filament
+ * carries through the domain. The weights are whole numbers, so that the ranks change no bit. */
+static double mean_circulation(const tracer *task, const chain *line) {
+  bool stays_endless = false;
+  for (int64_t p = 0; p < line->pieces && !line->is_open && norm3(line->moved) > 0; p++)
+    stays_endless |= is_endless(&task->gaps[task->visited[p]].segment->node);
+
+  double mean = 0;
+  double weights = 0;
+  for (int64_t p = 0; p < line->pieces; p++) {
+    const vring_node *node = &task->gaps[task->visited[p]].segment->node;
+    if (stays_endless && !is_endless(node)) continue;
+    const double weight = 1 + vring_gap_grade(task->chains->pieces[task->visited[p]].length, task->distance);
+    weights += weight;
+    mean += weight / weights * (fabs(node->circulation) - mean);
+  }
+  return mean;
+}
+
 static void settle(const tracer *task, const chain *line) {
   vring_chains *chains = task->chains;
   if (is_scrap(task, line)) {
@@ -128,7 +150,7 @@ static void settle(const tracer *task, const chain *line) {
   }
 
   vring_node like = {.filament = (double)chains->filaments++,
-                     .circulation = fabs(task->gaps[task->visited[0]].segment->node.circulation),
+                     .circulation = mean_circulation(task, line),
                      .is_open = line->is_open};
   if (!line->is_open) vring_copy_row(like.shift, line->moved, 3);
   for (int64_t p = 0; p < line->pieces; p++) {

@@ -22,23 +22,33 @@ static double choose_longest_probe(const vring_tangle *tangle, double mean_lengt
   return longest * (1 + 1e-9);
 }
 
-/* Large tiles need fewer copies, but each rank should get several. */
-static vring_status lay_tiles(const vring_tangle *tangle, tiling *tiles) {
-  const double tiles_for_rank = 32;
-  const double fewest_reaches = 2;
-  const double most_reaches = 28;
-  double length = 0;
-  double bounds[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY}; /* -low, then high */
+vring_status vring_measure_extent(const vring_tangle *tangle, double short_length, vring_extent *extent) {
+  double sums[2] = {0};
+  double *bounds = extent->bounds;
+  for (int k = 0; k < LENGTH(extent->bounds); k++) bounds[k] = -INFINITY;
   for (int64_t i = 0; i < tangle->nodes->count; i++) {
     const double *x = vring_row(tangle->nodes, i);
-    length += distance3(x, vring_row(tangle->ends, i));
-    for (int k = 0; k < LENGTH(bounds); k++) {
+    const double length = distance3(x, vring_row(tangle->ends, i));
+    sums[0] += length;
+    sums[1] += length > 0 && vring_gap_is_within(length, short_length);
+    for (int k = 0; k < LENGTH(extent->bounds); k++) {
       const double value = k < 3 ? -x[k] : x[k - 3];
       bounds[k] = value > bounds[k] ? value : bounds[k];
     }
   }
-  TRY(vring_meet(tangle->team, &length, 1, bounds, LENGTH(bounds)));
-  tiles->longest_probe = choose_longest_probe(tangle, length / (double)tangle->links->rows);
+  TRY(vring_meet(tangle->team, sums, LENGTH(sums), bounds, LENGTH(extent->bounds)));
+  extent->length = sums[0];
+  extent->short_segments = sums[1];
+  return VRING_OK;
+}
+
+/* Large tiles need fewer copies, but each rank should get several. */
+static void lay_tiles(const vring_tangle *tangle, const vring_extent *extent, tiling *tiles) {
+  const double tiles_for_rank = 32;
+  const double fewest_reaches = 2;
+  const double most_reaches = 28;
+  const double *bounds = extent->bounds;
+  tiles->longest_probe = choose_longest_probe(tangle, extent->length / (double)tangle->links->rows);
   tiles->reach = tangle->distance + tiles->longest_probe;
 
   double cells = 1;
@@ -55,7 +65,6 @@ static vring_status lay_tiles(const vring_tangle *tangle, tiling *tiles) {
     tiles->side[d] = period > 0 ? period / (double)tiles->tiles[d] : side;
     tiles->origin[d] = period > 0 ? 0 : -bounds[d];
   }
-  return VRING_OK;
 }
 
 /* The tiles along one axis that need a probe: first its own. */
@@ -129,8 +138,7 @@ static void post_segment(const vring_tangle *tangle, const tiling *tiles, const 
   const double *head = node->circulation > 0 ? vring_row(tangle->ends, row) : node->position;
   const int64_t place = row + part->offset;
   vring_probe probe = {.index = (double)(part->first + place),
-                       .next = (double)(part->first + (place + 1 < part->count ? place + 1 : 0)),
-                       .circulation = fabs(node->circulation)};
+                       .next = (double)(part->first + (place + 1 < part->count ? place + 1 : 0))};
   const double pieces = ceil(distance3(tail, head) / tiles->longest_probe);
   for (int64_t p = 0; p < (int64_t)pieces; p++) {
     for (int d = 0; d < 3; d++) {
@@ -161,10 +169,11 @@ static void touch_mirrors(const vring_tangle *tangle, int64_t row, vring_table *
   }
 }
 
-vring_status vring_find_contacts(const vring_tangle *tangle, vring_table *contacts) {
+vring_status vring_find_contacts(const vring_tangle *tangle, const vring_extent *extent,
+                                 vring_table *contacts) {
   tiling tiles;
   RELEASED_BY(free_postbag) postbag posted = {0};
-  TRY(lay_tiles(tangle, &tiles));
+  lay_tiles(tangle, extent, &tiles);
   TRY(vring_table_create(contacts, WIDTH_OF(vring_contact), 0));
   const int64_t expected = 2 * tangle->nodes->count;
   TRY(vring_table_create_unset(&posted.staying, WIDTH_OF(vring_probe), expected));

@@ -8,10 +8,9 @@
 #include "elements/filaments/nodes.h"
 
 typedef enum {
-  VRING_TOUCHES_STRAND,  /* of the same circulation, to which it is not parallel */
-  VRING_TOUCHES_MIRROR,  /* and so its own image */
-  VRING_TOUCHES_UNEQUAL, /* a strand of another circulation; a thread lists only one */
-  VRING_IS_SCRAP         /* it starts a filament of too few nodes */
+  VRING_TOUCHES_STRAND, /* to which it is not parallel */
+  VRING_TOUCHES_MIRROR, /* and so its own image */
+  VRING_IS_SCRAP        /* it starts a filament of too few nodes */
 } vring_contact_kind;
 
 typedef struct {
@@ -25,6 +24,8 @@ typedef struct {
 static inline double vring_gap_grade(double gap, double distance) {
   return floor(0x1p20 * gap / distance + 0.37);
 }
+
+static inline double vring_gap_of_grade(double grade, double distance) { return 0x1p-20 * grade * distance; }
 
 /* With a margin, so that round-off does not decide for a gap of just the distance. */
 static inline bool vring_gap_is_within(double gap, double distance) { return gap < distance * (1 - 1e-9); }
@@ -46,7 +47,17 @@ typedef struct {
   const vring_links *links;
 } vring_tangle;
 
+/* Of the filaments on all ranks. */
+typedef struct {
+  double length, short_segments;
+  double bounds[6]; /* of the nodes: the lowest coordinates with their signs reversed, then the highest */
+} vring_extent;
+
+/* Collective. Segments below `short_length` count as short. */
+vring_status vring_measure_extent(const vring_tangle *tangle, double short_length, vring_extent *extent);
+
 /* Collective. Each contact is on one rank. They are not counted. */
-vring_status vring_find_contacts(const vring_tangle *tangle, vring_table *contacts);
+vring_status vring_find_contacts(const vring_tangle *tangle, const vring_extent *extent,
+                                 vring_table *contacts);
 
 #endif

@@ -1,6 +1,6 @@
 /* The narrowest contact comes first. From it a cut runs along both strands, like a zip, for as long as they
  * stay within the distance. So one cut takes the whole contact, however short the segments are. It stands if
- * the two joins are shorter than what they replace. */
+ * the two joins are shorter than what they replace, by a margin. */
 #include "elements/filaments/reconnect/cuts.h"
 
 #include <stdlib.h>
@@ -22,7 +22,7 @@ typedef enum { TAIL, HEAD, SIDES } side;
 typedef struct {
   const vring_shared_segment *outer[SIDES]; /* its first and its last segment */
   double point[SIDES][3];
-  int64_t count;
+  int64_t count, nodes; /* its segments, and those under them if they are chords */
   double length;
 } opening;
 
@@ -56,9 +56,15 @@ static bool *taken_mark(const chooser *task, const vring_shared_segment *segment
   return &task->is_taken[segment - task->segments];
 }
 
+static int64_t nodes_under(const vring_shared_segment *segment) {
+  return (int64_t)(segment->span.end - segment->span.begin);
+}
+
 static opening open_at(const chooser *task, const vring_shared_segment *segment, const double *offset) {
-  opening gap = {
-      .outer = {segment, segment}, .count = 1, .length = distance3(segment->node.position, segment->end)};
+  opening gap = {.outer = {segment, segment},
+                 .count = 1,
+                 .nodes = nodes_under(segment),
+                 .length = distance3(segment->node.position, segment->end)};
   for (side which = TAIL; which < SIDES; which++) {
     vring_copy_row(gap.point[which], point_of(segment, which), 3);
     add_scaled3(gap.point[which], 1, offset);
@@ -77,6 +83,7 @@ static bool widen(const chooser *task, const opening *gap, side towards, opening
   add_scaled3(wider->point[towards], 1, step);
   wider->outer[towards] = next;
   wider->count++;
+  wider->nodes += nodes_under(next);
   wider->length += norm3(step);
   return true;
 }
@@ -134,9 +141,9 @@ static void mark_ends(const chooser *task, const vring_shared_segment *segment) 
 static void keep(const chooser *task, const opening *gap, vring_gap made) {
   const vring_shared_segment *first = gap->outer[TAIL];
   made.segment = first;
-  made.begin = vring_place_along_vorticity(&first->node, (int64_t)(first->index - first->first),
-                                           (int64_t)first->count);
-  made.count = gap->count;
+  made.begin =
+      (int64_t)(first->node.circulation > 0 ? first->span.begin : first->span.count - first->span.end);
+  made.count = gap->nodes;
   made.cut = task->cuts->count;
   vring_copy_row(made.tail, point_of(first, TAIL), 3);
   subtract3(gap->point[TAIL], made.tail, made.offset);
@@ -151,10 +158,25 @@ static void keep(const chooser *task, const opening *gap, vring_gap made) {
   }
 }
 
-static bool shortens(double removed, double added) { return added < removed * (1 - 1e-9); }
+/* Where a cut gains nothing, the gaps and the joins form a rhombus, and the joins touch as the strands did.
+ * Splitting then bends them, and the cut that undoes the first would gain. So a cut must gain a share of the
+ * distance between the strands. That margin vanishes before they can pass through each other. */
+static bool shortens(double removed, double added, double apart) {
+  const double margin = 1.0 / 3;
+  return added + margin * fmax(apart, 0) < removed * (1 - 1e-9);
+}
+
+/* Notes the first pair that is not. */
+static bool are_nearly_equal(const chooser *task, const vring_node *one, const vring_node *other) {
+  const double lower = fmin(fabs(one->circulation), fabs(other->circulation));
+  const double higher = fmax(fabs(one->circulation), fabs(other->circulation));
+  if (higher - lower <= (VRING_CIRCULATION_TOLERANCE + 1e-9) * higher) return true;
+  if (task->cuts->unequal[0] == 0) vring_copy_row(task->cuts->unequal, (double[]){lower, higher}, 2);
+  return false;
+}
 
 static void cut_strands(const chooser *task, const vring_shared_segment *one,
-                        const vring_shared_segment *other) {
+                        const vring_shared_segment *other, double apart) {
   double offset[3];
   for (int d = 0; d < 3; d++)
     offset[d] = (one->node.position[d] + one->end[d] - other->node.position[d] - other->end[d]) / 2;
@@ -166,13 +188,15 @@ static void cut_strands(const chooser *task, const vring_shared_segment *one,
   const double join[2] = {distance3(gap[0].point[TAIL], gap[1].point[HEAD]),
                           distance3(gap[1].point[TAIL], gap[0].point[HEAD])};
   const double removed = gap[0].length + gap[1].length;
-  if (!shortens(removed, join[0] + join[1])) {
+  if (!shortens(removed, join[0] + join[1], apart)) {
     for (int g = 0; g < 2; g++) give_up(task, &gap[g]);
     return;
   }
+  if (!are_nearly_equal(task, &one->node, &other->node))
+    return; /* they stay taken, and are not tried again */
   for (int g = 0; g < 2; g++)
     keep(task, &gap[g], (vring_gap){.kind = VRING_GAP_JOINED, .join_length = join[g]});
-  task->cuts->shortening += removed - join[0] - join[1];
+  task->cuts->added_length += join[0] + join[1];
   task->cuts->count++;
 }
 
@@ -181,7 +205,8 @@ static bool is_foot(const vring_shared_segment *segment, side which) {
          segment->index - segment->first == (which == TAIL ? 0 : segment->count - 2);
 }
 
-static void cut_at_mirror(const chooser *task, const vring_shared_segment *segment, int mirror) {
+static void cut_at_mirror(const chooser *task, const vring_shared_segment *segment, int mirror,
+                          double apart) {
   opening gap = open_at(task, segment, (double[3]){0});
   double added = 0;
   bool has_legs = true;
@@ -192,12 +217,12 @@ static void cut_at_mirror(const chooser *task, const vring_shared_segment *segme
     has_legs &= height > 1e-9 * task->distance || is_foot(gap.outer[which], which);
   }
 
-  if (!(has_legs || gap.count == (int64_t)segment->count) || !shortens(gap.length, added)) {
+  if (!(has_legs || gap.count == (int64_t)segment->count) || !shortens(2 * gap.length, 2 * added, apart)) {
     give_up(task, &gap);
     return;
   }
   keep(task, &gap, (vring_gap){.kind = VRING_GAP_AT_MIRROR, .mirror = mirror});
-  task->cuts->shortening += gap.length - added;
+  task->cuts->added_length += added;
   task->cuts->count++;
 }
 
@@ -244,10 +269,11 @@ vring_status vring_choose_cuts(const vring_domain *domain, double distance, cons
   for (const vring_contact *contact = first; contact < first + contacts->count; contact++) {
     const vring_shared_segment *own = segment_of(&task, contact->index);
     if (*taken_mark(&task, own)) continue;
+    const double apart = vring_gap_of_grade(contact->gap, distance);
     if (contact->kind == VRING_IS_SCRAP) mark_ends(&task, own);
-    if (contact->kind == VRING_TOUCHES_MIRROR) cut_at_mirror(&task, own, (int)contact->partner);
+    if (contact->kind == VRING_TOUCHES_MIRROR) cut_at_mirror(&task, own, (int)contact->partner, apart);
     if (contact->kind == VRING_TOUCHES_STRAND && !*taken_mark(&task, segment_of(&task, contact->partner)))
-      cut_strands(&task, own, segment_of(&task, contact->partner));
+      cut_strands(&task, own, segment_of(&task, contact->partner), apart);
   }
 
   TRY(vring_table_status(&cuts->gaps));

@@ -2,20 +2,19 @@
 #ifndef VRING_ELEMENTS_FILAMENTS_RECONNECT_CUTS_H
 #define VRING_ELEMENTS_FILAMENTS_RECONNECT_CUTS_H
 
-#include "elements/filaments/reconnect/contacts.h"
+#include "elements/filaments/reconnect/chords.h"
 
-/* What all ranks learn of a segment that a contact names. */
+/* Strands reconnect if their circulations differ by at most this share of the larger. */
+#define VRING_CIRCULATION_TOLERANCE 0.02
+
+/* What all ranks learn of a segment that a contact names. It may be a chord. */
 typedef struct {
   double index;
-  double first, count; /* of its filament, as in vring_part */
+  double first, count;   /* of its filament, as in vring_part */
+  vring_chord_span span; /* among the nodes that are to be cut */
   vring_node node;
   double end[3];
 } vring_shared_segment;
-
-/* A segment's place on its filament, counted along the vorticity. */
-static inline int64_t vring_place_along_vorticity(const vring_node *node, int64_t place, int64_t count) {
-  return node->circulation > 0 ? place : count - 1 - place;
-}
 
 typedef enum {
   VRING_GAP_AT_ENDS,  /* no cut, but the place where an open filament or a scrap ends and starts */
@@ -36,9 +35,10 @@ typedef struct {
 } vring_gap;
 
 typedef struct {
-  vring_table gaps; /* by filament, and then along the vorticity */
-  int64_t count;    /* of cuts */
-  double shortening;
+  vring_table gaps;    /* by filament, and then along the vorticity */
+  int64_t count;       /* of cuts */
+  double added_length; /* of their joins */
+  double unequal[2];   /* the circulations of the first strands that were too unequal for their cut, or 0 */
 } vring_cuts;
 
 /* `segments` are sorted by index, and must outlast the cuts. Sorts `contacts`. Free the gaps even if this

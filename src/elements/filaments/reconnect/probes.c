@@ -28,7 +28,6 @@ typedef struct {
 typedef struct {
   double distance, reach;
   vring_table found; /* contacts */
-  bool meets_unequal;
   spot *spots;
   int32_t *nearby, nearby_count; /* the spots in the 27 cells around the present one */
   uint32_t filled[COLUMNS];      /* a bit for each cell along z that has a list */
@@ -94,16 +93,11 @@ static bool is_nearest_of_strand(const tile_search *search, const spot *own, con
 }
 
 /* Changes `nearest` if the other is nearer. */
-static void weigh_partner(tile_search *search, const spot *own, const vring_probe *other,
+static void weigh_partner(const tile_search *search, const spot *own, const vring_probe *other,
                           vring_contact *nearest) {
   if (adjoin(own->probe, other)) return;
   const double gap = gap_between(own->probe, other);
   if (!vring_gap_is_within(gap, search->distance)) return;
-  if (fabs(other->circulation - own->probe->circulation) >
-      1e-9 * (other->circulation + own->probe->circulation)) {
-    search->meets_unequal = search->meets_unequal || is_nearest_of_strand(search, own, other, gap);
-    return;
-  }
 
   const double grade = vring_gap_grade(gap, search->distance);
   const bool is_nearer = grade < nearest->gap || (grade == nearest->gap && other->index < nearest->partner);
@@ -244,7 +238,6 @@ vring_status vring_search_probes(int threads, double distance, double reach, con
     TRY(vring_table_status(&search->found));
     for (int64_t c = 0; c < search->found.count; c++)
       vring_table_append(contacts, vring_row(&search->found, c));
-    if (search->meets_unequal) vring_table_append(contacts, &(vring_contact){.kind = VRING_TOUCHES_UNEQUAL});
   }
   return vring_table_status(contacts);
 }

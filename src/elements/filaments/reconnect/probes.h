@@ -9,7 +9,6 @@
 typedef struct {
   double from[3], to[3]; /* along the vorticity, and moved by whole periods to the tile */
   double index, next;    /* of its segment, and of the one that follows that */
-  double circulation;    /* its size */
   double tile;           /* a label */
   double is_home;        /* or else it is a copy from a tile nearby */
 } vring_probe;

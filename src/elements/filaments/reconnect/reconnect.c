@@ -6,12 +6,12 @@
 #include "elements/filaments/reconnect/rejoin.h"
 #include "elements/filaments/state.h"
 
-/* That every rank learns of in a step. They and their segments then take up to 90 MB. */
+/* That every rank learns of in a step. They and their segments then take up to 110 MB. */
 enum { MOST_CONTACTS = 1 << 18 };
 
 static vring_contact *contacts_in(const vring_table *table) { return (vring_contact *)table->values; }
 
-/* Keeps those of some runs of nodes, and of other runs at the next step. Warnings do not wait. */
+/* Keeps those of some runs of nodes, and of other runs at the next step. */
 static vring_status thin_out(vring_flow *flow, vring_table *contacts) {
   enum { NODES_IN_RUN = 1024 };
   const uint64_t one_in = (uint64_t)(2 * (contacts->total / MOST_CONTACTS));
@@ -19,8 +19,7 @@ static vring_status thin_out(vring_flow *flow, vring_table *contacts) {
   for (int64_t c = 0; c < contacts->count; c++) {
     const vring_contact *contact = &contacts_in(contacts)[c];
     const uint64_t turn = scramble((uint64_t)contact->index / NODES_IN_RUN) + (uint64_t)flow->step;
-    if (turn % one_in == 0 || contact->kind == VRING_TOUCHES_UNEQUAL)
-      contacts_in(contacts)[kept++] = *contact;
+    if (turn % one_in == 0) contacts_in(contacts)[kept++] = *contact;
   }
   contacts->count = kept;
   vring_warn(&flow->notices,
@@ -44,18 +43,6 @@ static vring_status share_contacts(vring_flow *flow, vring_table *contacts) {
   return VRING_OK;
 }
 
-static void set_unequal_aside(vring_flow *flow, vring_table *contacts) {
-  int64_t kept = 0;
-  for (int64_t c = 0; c < contacts->count; c++)
-    if (contacts_in(contacts)[c].kind != VRING_TOUCHES_UNEQUAL)
-      contacts_in(contacts)[kept++] = contacts_in(contacts)[c];
-  if (kept < contacts->count)
-    vring_warn(&flow->notices,
-               "strands of unequal circulation have met. They cannot reconnect, and are left as they are; "
-               "make each vortex of filaments of one circulation, or use viscous particles.");
-  contacts->count = kept;
-}
-
 /* The indices that the contacts name, sorted and distinct. */
 static vring_status list_named(const vring_table *contacts, vring_table *named) {
   TRY(vring_table_create(named, 1, 2 * contacts->count));
@@ -72,8 +59,9 @@ static vring_status list_named(const vring_table *contacts, vring_table *named) 
   return VRING_OK;
 }
 
-static vring_status share_segments(const vring_tangle *tangle, const vring_table *contacts,
-                                   vring_table *segments) {
+/* `spans` are NULL unless the segments are chords. */
+static vring_status share_segments(const vring_tangle *tangle, const vring_chord_span *spans,
+                                   const vring_table *contacts, vring_table *segments) {
   const int64_t first_row = tangle->links->first_row;
   TABLE(named);
   TRY(list_named(contacts, &named));
@@ -89,10 +77,35 @@ static vring_status share_segments(const vring_tangle *tangle, const vring_table
                                         .first = (double)part.first,
                                         .count = (double)part.count,
                                         .node = vring_nodes(tangle->nodes)[row]};
+      const double place = (double)(row + part.offset);
+      segment->span =
+          spans ? spans[row] : (vring_chord_span){segment->first, segment->count, place, place + 1};
       vring_copy_row(segment->end, vring_row(tangle->ends, row), 3);
     }
   }
   return vring_sum(tangle->team, segments->values, (int)segments->count * segments->width);
+}
+
+/* Gives every rank all contacts, and the segments that they name. */
+static vring_status search(vring_flow *flow, const vring_tangle *tangle, vring_table *contacts,
+                           vring_table *segments) {
+  enum { CHORDS_IN_DISTANCE = 32, MOST_SHORT_SEGMENTS = 256 }; /* so few are not worth the messages */
+  const double chord_length = tangle->distance / CHORDS_IN_DISTANCE;
+  vring_extent extent;
+  TRY(vring_measure_extent(tangle, chord_length, &extent));
+  RELEASED_BY(vring_chords_free) vring_chords chords = {0};
+  vring_tangle searched = *tangle;
+  if (extent.short_segments > MOST_SHORT_SEGMENTS) {
+    TRY(vring_chords_create(tangle, chord_length, &chords));
+    searched.nodes = &chords.nodes;
+    searched.ends = &chords.ends;
+    searched.links = &chords.links;
+  }
+
+  TRY(vring_find_contacts(&searched, &extent, contacts));
+  TRY(share_contacts(flow, contacts));
+  if (contacts->count == 0) return VRING_OK;
+  return share_segments(&searched, (const vring_chord_span *)chords.spans.values, contacts, segments);
 }
 
 static void free_cuts(vring_cuts *cuts) { vring_table_free(&cuts->gaps); }
@@ -110,15 +123,18 @@ vring_status vring_reconnect(vring_flow *flow) {
                                .links = &state->links};
 
   TABLE(contacts);
-  TRY(vring_find_contacts(&tangle, &contacts));
-  TRY(share_contacts(flow, &contacts));
-  set_unequal_aside(flow, &contacts);
+  TABLE(segments);
+  TRY(search(flow, &tangle, &contacts, &segments));
   if (contacts.count == 0) return VRING_OK;
 
-  TABLE(segments);
   RELEASED_BY(free_cuts) vring_cuts cuts = {0};
-  TRY(share_segments(&tangle, &contacts, &segments));
   TRY(vring_choose_cuts(tangle.domain, tangle.distance, &segments, &contacts, &cuts));
+  if (cuts.unequal[0] > 0)
+    vring_warn(
+        &flow->notices,
+        "strands of unequal circulation, %g and %g, have met, and only those within %g%% of each other can "
+        "reconnect; make each vortex of filaments of one circulation, or use viscous particles",
+        cuts.unequal[0], cuts.unequal[1], 100 * VRING_CIRCULATION_TOLERANCE);
   if (cuts.gaps.count == 0) return VRING_OK;
 
   vring_rejoining outcome;

@@ -19,15 +19,15 @@ static gap_cursor cursor_of(const vring_cuts *cuts) {
 /* To the filament whose first node has this index. Returns whether it has gaps. */
 static bool move_to_filament(gap_cursor *cursor, int64_t first) {
   const vring_gap *gaps = cursor->gaps;
-  for (; cursor->begin < cursor->count && gaps[cursor->begin].segment->first < (double)first;
+  for (; cursor->begin < cursor->count && gaps[cursor->begin].segment->span.first < (double)first;
        cursor->begin++) {
     const vring_shared_segment *passed = gaps[cursor->begin].segment;
-    if (cursor->begin > 0 && gaps[cursor->begin - 1].segment->first == passed->first) continue;
-    cursor->nodes += (int64_t)passed->count;
+    if (cursor->begin > 0 && gaps[cursor->begin - 1].segment->span.first == passed->span.first) continue;
+    cursor->nodes += (int64_t)passed->span.count;
     cursor->filaments++;
   }
   cursor->end = cursor->begin;
-  while (cursor->end < cursor->count && gaps[cursor->end].segment->first == (double)first) cursor->end++;
+  while (cursor->end < cursor->count && gaps[cursor->end].segment->span.first == (double)first) cursor->end++;
   return cursor->end > cursor->begin;
 }
 
@@ -39,7 +39,7 @@ typedef struct {
 
 static whereabouts locate(const gap_cursor *cursor, const vring_part *part, const vring_node *node,
                           int64_t row) {
-  const int64_t place = vring_place_along_vorticity(node, row + part->offset, part->count);
+  const int64_t place = node->circulation > 0 ? row + part->offset : part->count - 1 - row - part->offset;
   int64_t low = cursor->begin;
   int64_t high = cursor->end;
   while (low < high) {
@@ -57,21 +57,25 @@ static whereabouts locate(const gap_cursor *cursor, const vring_part *part, cons
       .piece = piece, .place = place + (laps ? part->count : 0) - gap->begin - gap->count, .laps = laps};
 }
 
-static vring_status measure_pieces(const vring_tangle *tangle, const vring_cuts *cuts, vring_piece *pieces) {
+/* `removed` is the length of all gaps. */
+static vring_status measure_pieces(const vring_tangle *tangle, const vring_cuts *cuts, vring_piece *pieces,
+                                   double *removed) {
   gap_cursor cursor = cursor_of(cuts);
   TABLE(lengths);
-  TRY(vring_table_create(&lengths, 1, cursor.count));
+  TRY(vring_table_create(&lengths, 1, cursor.count + 1));
   for (vring_part part = {0}; vring_next_part(tangle->nodes, tangle->links, &part);) {
     if (!move_to_filament(&cursor, part.first)) continue;
     for (int64_t i = part.begin; i < part.end; i++) {
       const vring_node *node = &vring_nodes(tangle->nodes)[i];
       const whereabouts at = locate(&cursor, &part, node, i);
-      if (at.place >= 0) lengths.values[at.piece] += distance3(node->position, vring_row(tangle->ends, i));
+      lengths.values[at.place >= 0 ? at.piece : cursor.count] +=
+          distance3(node->position, vring_row(tangle->ends, i));
     }
   }
 
   TRY(vring_sum(tangle->team, lengths.values, (int)lengths.count));
-  for (int64_t p = 0; p < lengths.count; p++) pieces[p].length = lengths.values[p];
+  for (int64_t p = 0; p < cursor.count; p++) pieces[p].length = lengths.values[p];
+  *removed = lengths.values[cursor.count];
   return VRING_OK;
 }
 
@@ -123,10 +127,11 @@ vring_status vring_rejoin(const vring_tangle *tangle, const vring_cuts *cuts, vr
                          .filaments = tangle->links->filaments - all.filaments,
                          .pieces = NEW(&scratch, vring_piece, cuts->gaps.count)};
   TRY(vring_scratch_status(&scratch));
-  TRY(measure_pieces(tangle, cuts, chains.pieces));
+  double removed = 0;
+  TRY(measure_pieces(tangle, cuts, chains.pieces, &removed));
   TRY(vring_trace_chains(tangle->domain, tangle->distance, cuts, &chains));
   *outcome = (vring_rejoining){.reconnections = (double)chains.reconnections,
-                               .lost_length = cuts->shortening + chains.dropped_length};
+                               .lost_length = removed - cuts->added_length + chains.dropped_length};
 
   PLACING(placing);
   TRY(vring_placing_start(team, WIDTH_OF(vring_node), chains.nodes, &placing));

@@ -29,6 +29,7 @@ typedef struct {
   double distance, reach;
   vring_table found; /* contacts */
   spot *spots;
+  int32_t *at_home;              /* the spots of the present cell that are no copies */
   int32_t *nearby, nearby_count; /* the spots in the 27 cells around the present one */
   uint32_t filled[COLUMNS];      /* a bit for each cell along z that has a list */
   int32_t first_in_cell[COLUMNS][CELLS_ACROSS];
@@ -106,9 +107,10 @@ static void weigh_partner(const tile_search *search, const spot *own, const vrin
   nearest->gap = grade;
 }
 
-static void look_around(tile_search *search, const spot *own) {
+/* Among the first `candidates` of those nearby. */
+static void look_around(tile_search *search, const spot *own, int32_t candidates) {
   vring_contact nearest = {.kind = VRING_TOUCHES_STRAND, .index = own->probe->index, .gap = INFINITY};
-  for (int32_t n = 0; n < search->nearby_count; n++) {
+  for (int32_t n = 0; n < candidates; n++) {
     const spot *other = &search->spots[search->nearby[n]];
     double apart[3];
     subtract3(other->middle, own->middle, apart);
@@ -118,6 +120,76 @@ static void look_around(tile_search *search, const spot *own) {
       weigh_partner(search, own, other->probe, &nearest);
   }
   if (isfinite(nearest.gap)) vring_table_push(&search->found, &nearest, sizeof nearest);
+}
+
+/* The bounds of some spots' middles, in reaches, and then of their directions. */
+enum { COORDINATES = 6 };
+typedef struct {
+  double low[COORDINATES], high[COORDINATES];
+} bounds;
+
+static double coordinate_of(const tile_search *search, int32_t s, int c) {
+  return c < 3 ? search->spots[s].middle[c] / search->reach : search->spots[s].direction[c - 3];
+}
+
+static bounds bounds_of(const tile_search *search, const int32_t *group, int32_t count) {
+  bounds box;
+  for (int c = 0; c < COORDINATES; c++) {
+    box.low[c] = box.high[c] = coordinate_of(search, group[0], c);
+    for (int32_t n = 1; n < count; n++) {
+      box.low[c] = fmin(box.low[c], coordinate_of(search, group[n], c));
+      box.high[c] = fmax(box.high[c], coordinate_of(search, group[n], c));
+    }
+  }
+  return box;
+}
+
+/* For unit vectors, |a - b|^2 = 2 (1 - cosine). */
+static bool may_touch(const tile_search *search, const bounds *box, int32_t s) {
+  double least_apart2 = 0;
+  double most_turned2 = 0;
+  for (int c = 0; c < COORDINATES; c++) {
+    const double x = coordinate_of(search, s, c);
+    if (c < 3)
+      least_apart2 += square(fmax(fmax(box->low[c] - x, x - box->high[c]), 0));
+    else
+      most_turned2 += square(fmax(x - box->low[c], box->high[c] - x));
+  }
+  return least_apart2 < 1 + 1e-6 && most_turned2 > 2 * (1 - parallel_cosine) - 1e-6;
+}
+
+static void swap(int32_t *list, int32_t one, int32_t other) {
+  const int32_t held = list[one];
+  list[one] = list[other];
+  list[other] = held;
+}
+
+/* A crowded group, as in a bundle, drops the candidates that none of it can touch, and is then bisected. */
+static void search_group(tile_search *search, int32_t *group, int32_t count, int32_t candidates) {
+  enum { FEWEST_TO_BISECT = 32 };
+  int32_t lower = 0;
+  if (count >= FEWEST_TO_BISECT) {
+    const bounds box = bounds_of(search, group, count);
+    int32_t kept = 0;
+    for (int32_t n = 0; n < candidates; n++)
+      if (may_touch(search, &box, search->nearby[n])) swap(search->nearby, kept++, n);
+    candidates = kept;
+    if (candidates == 0) return;
+
+    int widest = 0;
+    for (int c = 1; c < COORDINATES; c++)
+      if (box.high[c] - box.low[c] > box.high[widest] - box.low[widest]) widest = c;
+    for (int32_t n = 0; n < count; n++)
+      if (coordinate_of(search, group[n], widest) < (box.low[widest] + box.high[widest]) / 2)
+        swap(group, lower++, n);
+  }
+
+  if (lower == 0) {
+    for (int32_t n = 0; n < count; n++) look_around(search, &search->spots[group[n]], candidates);
+    return;
+  }
+  search_group(search, group, lower, candidates);
+  search_group(search, group + lower, count - lower, candidates);
 }
 
 static void enter_spot(tile_search *search, int32_t s) {
@@ -144,12 +216,15 @@ static void search_tile(tile_search *search, int32_t count) {
   memset(search->filled, 0, sizeof search->filled);
   for (int32_t s = 0; s < count; s++) enter_spot(search, s);
 
-  const spot *latest = NULL;
-  for (spot *own = search->spots; own < search->spots + count; own++) {
-    if (own->probe->is_home == 0) continue;
-    if (!latest || memcmp(latest->cell, own->cell, sizeof own->cell) != 0) collect_nearby(search, own->cell);
-    look_around(search, own);
-    latest = own;
+  for (int32_t first = 0; first < count; first++) {
+    const uint8_t *cell = search->spots[first].cell;
+    if (search->first_in_cell[column_of(cell[0], cell[1])][cell[2]] != first) continue;
+    int32_t at_home = 0;
+    for (int32_t s = first; s != NONE; s = search->spots[s].next_in_cell)
+      if (search->spots[s].probe->is_home != 0) search->at_home[at_home++] = s;
+    if (at_home == 0) continue;
+    collect_nearby(search, cell);
+    search_group(search, search->at_home, at_home, search->nearby_count);
   }
 }
 
@@ -229,6 +304,7 @@ vring_status vring_search_probes(int threads, double distance, double reach, con
     search->reach = reach;
     search->found.width = WIDTH_OF(vring_contact);
     search->spots = NEW_UNSET(&work.memory, spot, work.fullest);
+    search->at_home = NEW_UNSET(&work.memory, int32_t, work.fullest);
     search->nearby = NEW_UNSET(&work.memory, int32_t, work.fullest);
   }
   TRY(vring_scratch_status(&work.memory));

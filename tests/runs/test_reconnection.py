@@ -99,6 +99,74 @@ def test_touching_rings_become_one_however_fine(vring, points):
     assert abs(result["impulse_z"] / result["impulse_z"][0] - 1).max() < 0.02
 
 
+def colliding_rings(sides=(1, -1), lean=0):
+    """They close in slowly, so their first contact is only as long as it is wide."""
+    keys = {"ring": None, "tracers": None, "kernel.type": "winckelmans", "kernel.delta": 0.06}
+    for n, side in enumerate(sides):
+        ring = {"center": [0.355 * side, 0, 0], "axis": [-0.34 * side, lean * side, -0.94], "start": [-side, 0, 0]}
+        ring.update(radius=0.3, circulation=1, points=160)
+        keys.update({f"ring.{n}.{key}": value for key, value in ring.items()})
+    keys.update({"refine.max_length": 0.015, "refine.min_length": 0.006, "refine.interpolation": "cubic"})
+    return {**keys, "reconnect.distance": 0.12, "time.step": 0.002, "time.end": 0.2, "output.diagnostics_every": 1}
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_join_is_not_undone_and_matches_its_half_at_a_mirror(vring, ranks):
+    whole = vring("ring.toml", colliding_rings(), ranks=ranks)
+    half = vring("ring.toml", {**colliding_rings([1]), "mirror.0.axis": "x", "mirror.0.at": 0})
+    assert whole["reconnections"][-1] == half["reconnections"][-1] == whole["filaments"][-1] == 1
+    assert abs(whole["reconnections"].sum() - half["reconnections"].sum()) <= 2  # steps between their joins
+    assert whole["energy"][-1] == pytest.approx(2 * half["energy"][-1], rel=0.005)
+
+
+@pytest.mark.parametrize("more", [{"reconnect.distance": 0.16}, {"refine.max_length": 0.03}, {"ring.0.radius": 0.31}])
+def test_a_skew_join_is_not_undone(vring, more):
+    result = vring("ring.toml", {**colliding_rings(lean=0.5), **more})
+    assert result["reconnections"][-1] == result["filaments"][-1] == 1
+
+
+FINE = {**STILL, "time.steps": 1, "kernel.type": "gaussian", "refine.max_length": 1, "refine.min_length": 1e-9}
+
+
+def test_very_fine_rings_are_cut_where_geometry_says_on_any_ranks(vring):
+    """Their nodes are within 0.1 of each other up to an angle whose cosine is 0.975. One of them runs backwards."""
+    keys = {**touching_rings(5000), **FINE, "ring.1.axis": [0, 0, -1], "ring.1.circulation": -1}
+    result = vring("ring.toml", keys)
+    assert_close(result, vring("ring.toml", keys, ranks=3))
+    assert result["filaments"][-1] == result["reconnections"][-1] == 1
+    assert result["lost_length"][-1] == pytest.approx(4 * np.arccos(0.975) - 0.2, abs=0.015)
+    assert result["length"][-1] + result["lost_length"][-1] == pytest.approx(result["length"][0], rel=1e-9)
+    np.testing.assert_allclose(result.dataset("stretch"), 1, atol=0.01)
+
+
+@pytest.mark.parametrize("seed, period", [(1, [1, 1, 1]), pytest.param(2, [1, 0, 1], marks=pytest.mark.slow)])
+def test_a_tangle_with_very_fine_filaments_is_rejoined_whole(vring, seed, period):
+    keys = {**random_tangle(seed, period), "time.steps": 3, "refine.max_length": 1, "refine.min_length": 1e-9}
+    keys.update({f"{name}.points": 1500 for name in ("ring.0", "ring.1", "ring.5", "line.0")})
+    result = vring("tangle.toml", keys)
+    assert_close(result, vring("tangle.toml", keys, ranks=3))
+    assert result["reconnections"][-1] >= 10
+    np.testing.assert_allclose(result["length"] + result["lost_length"], result["length"][0], rtol=1e-9)
+    assert lengths_of(segments_of(result)).max() < lengths_of(segments_of(result, 0)).max() + 0.06
+
+
+def test_more_segments_than_the_limit_on_contacts_are_cut_at_once(vring):
+    keys = {**touching_rings(), **FINE, "ring.1": None, "ring.0.center": [0, 0, 0.025], "ring.0.points": 300000}
+    result = vring("ring.toml", {**keys, "mirror.0.axis": "z", "mirror.0.at": 0}, ranks=2)
+    assert result["count"][-1] == 0 and result["reconnections"][-1] == 1
+    assert result["lost_length"][-1] == pytest.approx(2 * np.pi)
+
+
+def test_a_ring_through_a_crowded_bundle_is_found(vring):
+    """The ring's lowest point grazes the top of the core, and nothing else is cut."""
+    keys = {**STILL, "time.steps": 1, "reconnect.distance": 0.1, "refine.max_length": 1, "refine.min_length": 1e-9}
+    keys.update({"ring.0.filaments": 49, "ring.0.core_radius": 0.02, "ring.0.points": 128})
+    crossing = {"center": [1, 0, 0.53], "axis": [0, 1, 0], "radius": 0.5, "circulation": 1 / 49, "points": 100}
+    keys.update({f"ring.1.{key}": value for key, value in crossing.items()})
+    result = vring("ring.toml", keys, ranks=2)
+    assert result["filaments"].tolist() == [50, 49] and result["reconnections"][-1] == 1
+
+
 def test_strands_just_too_far_apart_or_parallel_are_left(vring):
     apart = vring("ring.toml", {**touching_rings(), **STILL, "time.steps": 1, "reconnect.distance": 0.0499})
     keys = {"ring.0.filaments": 9, "ring.0.core_radius": 0.05, "reconnect.distance": 0.2, "time.steps": 1}
@@ -144,6 +212,25 @@ def test_the_trefoil_unties(vring):
     result = vring("trefoil-untying.toml", {"time.end": 17})
     assert [[determinant(loop) for loop in filaments_of(result, index)] for index in (0, -1)] == [[3], [1, 1]]
     assert not result.summary["warnings"]
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_nearly_equal_strands_join_with_their_mean_circulation(vring, ranks):
+    keys = {**touching_rings(), "time.end": 0.5}
+    equal = vring("ring.toml", keys)
+    result = vring("ring.toml", {**keys, "ring.0.circulation": 0.99, "ring.1.circulation": 1.009}, ranks=ranks)
+    assert result["reconnections"][-1] == 1
+    np.testing.assert_allclose(result.dataset("filament_circulation"), [0.9995], rtol=1e-4)
+    for name in ("length", "energy", "impulse_z"):
+        assert result[name][-1] == pytest.approx(equal[name][-1], rel=0.005)
+
+
+def test_a_line_keeps_its_circulation_when_it_takes_in_a_ring(vring):
+    """Or else the lines in a periodic box would no longer add up to 0."""
+    ring = {"center": [4, 0.85, 0], "radius": 0.3, "circulation": -1.01, "points": 40}
+    keys = {**STILL, "time.steps": 1, "line.1.waves": None, **{f"ring.0.{key}": value for key, value in ring.items()}}
+    result = vring("crow.toml", keys, ranks=2)
+    assert result["reconnections"][-1] == 1 and result.dataset("filament_circulation").tolist() == [-1, 1]
 
 
 def test_unequal_strands_are_left_with_one_warning(vring):

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial import cKDTree
 
 from cases import assert_close, assert_identical, case
-from harness import ROOT
+from harness import ROOT, Result
 from knots import determinant, filaments_of
 from vortices import touching_rings
 
@@ -233,8 +233,15 @@ def test_a_line_keeps_its_circulation_when_it_takes_in_a_ring(vring):
     assert result["reconnections"][-1] == 1 and result.dataset("filament_circulation").tolist() == [-1, 1]
 
 
-def test_unequal_strands_are_left_with_one_warning(vring):
-    keys = {**touching_rings(), "ring.1.circulation": 1.5, "time.steps": 3}
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_unequal_strands_stop_the_run_when_they_meet(vring, ranks):
+    message = vring.error("ring.toml", {**colliding_rings(), "ring.1.circulation": 1.03}, ranks=ranks, status=1)
+    assert "1 and 1.03" in message and "within 2%" in message
+    assert (vring.output / "checkpoint.h5").exists() and 0.1 < Result(vring.output)["time"][-1] < 0.2
+
+
+def test_without_the_guard_unequal_strands_are_left_with_one_warning(vring):
+    keys = {**touching_rings(), "ring.1.circulation": 1.5, "time.steps": 3, "time.guard": False}
     vring("ring.toml", keys, ranks=3, output="run")
     result = vring("ring.toml", {**keys, "time.steps": 5}, output="run", options=["--restart"])
     assert result["filaments"][-1] == 2 and result["reconnections"][-1] == 0

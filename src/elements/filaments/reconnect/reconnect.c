@@ -130,10 +130,10 @@ vring_status vring_reconnect(vring_flow *flow) {
   RELEASED_BY(free_cuts) vring_cuts cuts = {0};
   TRY(vring_choose_cuts(tangle.domain, tangle.distance, &segments, &contacts, &cuts));
   if (cuts.unequal[0] > 0)
-    vring_warn(
-        &flow->notices,
-        "strands of unequal circulation, %g and %g, have met, and only those within %g%% of each other can "
-        "reconnect; make each vortex of filaments of one circulation, or use viscous particles",
+    vring_flow_lose(
+        flow,
+        "strands of unequal circulation, %g and %g, have met, and only those within %g%% of each other "
+        "can reconnect; make each vortex of filaments of one circulation, or use viscous particles",
         cuts.unequal[0], cuts.unequal[1], 100 * VRING_CIRCULATION_TOLERANCE);
   if (cuts.gaps.count == 0) return VRING_OK;
 

@@ -3,6 +3,13 @@
 #include "base/maths.h"
 #include "elements/filaments/reconnect/reconnect.h"
 
+/* Cuts with only scraps between them are one reconnection. Their groups are a disjoint-set forest. */
+typedef struct {
+  int64_t parent;
+  int64_t kept_joins; /* on filaments that are no scraps */
+  bool takes_tip;     /* a scrap has no join but this cut's */
+} cut_tally;
+
 typedef struct {
   const vring_domain *domain;
   double distance;
@@ -10,14 +17,15 @@ typedef struct {
   int64_t *following; /* for each gap: the next round its filament */
   int64_t *partner;   /* and the other one of its cut */
   int64_t *visited;   /* the pieces of the present chain */
-  bool *only_trims;   /* for each cut */
+  int64_t *joined;    /* and the cuts of its joins */
+  cut_tally *tallies; /* for each cut */
   vring_chains *chains;
 } tracer;
 
 /* The filament that is being traced. */
 typedef struct {
   int64_t pieces, nodes, first_joint;
-  int64_t joins, last_cut;
+  int64_t joins;
   double length;
   double moved[3]; /* the whole periods by which the present gap is moved */
   bool is_open;
@@ -40,8 +48,7 @@ static void add_joint(const tracer *task, const vring_gap *gap, const double *po
 static void add_join(const tracer *task, const vring_gap *gap, const double *position, double length,
                      chain *line) {
   add_joint(task, gap, position, length, line);
-  line->joins++;
-  line->last_cut = gap->cut;
+  task->joined[line->joins++] = gap->cut;
 }
 
 static void find_foot(const tracer *task, const vring_gap *gap, const double *point, double foot[3]) {
@@ -139,13 +146,41 @@ static double mean_circulation(const tracer *task, const chain *line) {
   return mean;
 }
 
+static int64_t root_of(cut_tally *tallies, int64_t cut) {
+  while (tallies[cut].parent != cut) cut = tallies[cut].parent = tallies[tallies[cut].parent].parent;
+  return cut;
+}
+
+static void tally_scrap(const tracer *task, const chain *line) {
+  if (line->joins == 1) task->tallies[task->joined[0]].takes_tip = true;
+  for (int64_t j = 1; j < line->joins; j++) {
+    const int64_t root = root_of(task->tallies, task->joined[0]);
+    task->tallies[root_of(task->tallies, task->joined[j])].parent = root;
+  }
+}
+
+/* A group that keeps one join has only trimmed a hairpin or a leg. One that keeps none counts if it has
+ * cancelled strands against each other. */
+static int64_t count_reconnections(cut_tally *tallies, int64_t cuts) {
+  for (int64_t c = 0; c < cuts; c++) {
+    cut_tally *root = &tallies[root_of(tallies, c)];
+    if (root == &tallies[c]) continue;
+    root->kept_joins += tallies[c].kept_joins;
+    root->takes_tip |= tallies[c].takes_tip;
+  }
+  int64_t count = 0;
+  for (int64_t c = 0; c < cuts; c++)
+    if (tallies[c].parent == c)
+      count += tallies[c].kept_joins > 0 ? tallies[c].kept_joins - 1 : !tallies[c].takes_tip;
+  return count;
+}
+
 static void settle(const tracer *task, const chain *line) {
   vring_chains *chains = task->chains;
   if (is_scrap(task, line)) {
     chains->joints.count = line->first_joint;
     chains->dropped_length += line->length;
-    if (line->joins == 1)
-      task->only_trims[line->last_cut] = true; /* it took the tip off a hairpin or a leg */
+    tally_scrap(task, line);
     return;
   }
 
@@ -159,6 +194,7 @@ static void settle(const tracer *task, const chain *line) {
   }
   for (int64_t j = line->first_joint; j < chains->joints.count; j++)
     vring_node_adopt(&like, &((vring_placed_node *)chains->joints.values)[j].node);
+  for (int64_t j = 0; j < line->joins; j++) task->tallies[task->joined[j]].kept_joins++;
   chains->nodes += line->nodes;
 }
 
@@ -189,12 +225,14 @@ vring_status vring_trace_chains(const vring_domain *domain, double distance, con
                        .following = NEW(&scratch, int64_t, count),
                        .partner = NEW(&scratch, int64_t, count),
                        .visited = NEW(&scratch, int64_t, count),
-                       .only_trims = NEW(&scratch, bool, cuts->count),
+                       .joined = NEW(&scratch, int64_t, count + 1),
+                       .tallies = NEW(&scratch, cut_tally, cuts->count),
                        .chains = chains};
   int64_t *first_of_cut = NEW(&scratch, int64_t, cuts->count);
   TRY(vring_scratch_status(&scratch));
   TRY(vring_table_create(&chains->joints, WIDTH_OF(vring_placed_node), 0));
   link_gaps(&task, count, first_of_cut);
+  for (int64_t c = 0; c < cuts->count; c++) task.tallies[c].parent = c;
 
   /* What the open chains leave is closed. */
   for (int closed = 0; closed < 2; closed++) {
@@ -204,6 +242,6 @@ vring_status vring_trace_chains(const vring_domain *domain, double distance, con
       settle(&task, &line);
     }
   }
-  for (int64_t c = 0; c < cuts->count; c++) chains->reconnections += !task.only_trims[c];
+  chains->reconnections = count_reconnections(task.tallies, cuts->count);
   return vring_table_status(&chains->joints);
 }

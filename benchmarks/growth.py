@@ -17,7 +17,7 @@ DELTA = 0.1
 ONE_STEP: Keys = {"time.step": 1e-6, "time.steps": 1, "time.integrator": "euler", "velocity.tolerance": 1e-4}
 FILAMENTS: Keys = {**ONE_STEP, "kernel.type": "rosenhead_moore", "kernel.delta": DELTA, "tracers": None}
 KEEPING_NODES: Keys = {"refine.max_length": DELTA / 4, "refine.min_length": 1e-9}
-RECONNECTING: Keys = {**FILAMENTS, **KEEPING_NODES, "reconnect.distance": DELTA}
+RECONNECTING: Keys = {**FILAMENTS, **KEEPING_NODES, "reconnect.distance": DELTA, "time.guard": True}
 
 Case = tuple[str, Keys]
 
@@ -50,14 +50,15 @@ def removing(count: int) -> Case:
 
 
 def splitting(count: int) -> Case:
+    """By chords, since a ring that is split by cubics gets all its points at the start."""
     name, keys = lone_ring(count // 64)
-    return name, {**keys, "refine.max_length": 2.01 * np.pi / (count // 64 * 64)}
+    return name, {**keys, "refine.max_length": 2.01 * np.pi / (count // 64 * 64), "refine.interpolation": "linear"}
 
 
 def bundle(count: int, reconnects: bool = False) -> Case:
     """Ever more filaments in one core."""
     core = {"ring.0.points": 256, "ring.0.filaments": round((count / 256) ** 0.5) ** 2, "ring.0.core_radius": DELTA}
-    return "ring.toml", {**(RECONNECTING if reconnects else FILAMENTS), **core, "refine.max_length": DELTA}
+    return "ring.toml", {**(RECONNECTING if reconnects else FILAMENTS), **core, "refine.max_length": DELTA / 3}
 
 
 def periodic(count: int) -> Case:

@@ -90,7 +90,7 @@ def crow() -> bool:
 
 
 def touching_rings(points: int = 128, delta: float = 0.1) -> Keys:
-    """For ring.toml: two rings side by side, half of delta apart."""
+    """For ring.toml: two rings side by side, half of delta apart. The guard would stop the coarser ones."""
     both = {"radius": 1, "circulation": 1, "points": points}
     return {
         **KERNEL,
@@ -101,6 +101,7 @@ def touching_rings(points: int = 128, delta: float = 0.1) -> Keys:
         "refine.min_length": 3 / points,
         "refine.interpolation": "cubic",
         "reconnect.distance": delta,
+        "time.guard": False,
         "tracers": None,
     }
 

@@ -7,12 +7,13 @@ import pytest
 from scipy.spatial import cKDTree
 
 from cases import assert_close, assert_identical, case
-from harness import ROOT, Result
+from harness import INPUTS, ROOT, Result
 from knots import determinant, filaments_of
 from vortices import touching_rings
 
-# Steps in which nothing moves to speak of.
+# Steps in which nothing moves to speak of, so that the segments may be of any length.
 STILL = {"time.step": 1e-13, "time.integrator": "euler", "velocity.tolerance": 1e-3, "output.diagnostics_every": 1}
+STILL.update({"time.guard": False, "refine.max_length": 100, "refine.min_length": 1e-9})
 
 
 def segments_of(result, index=-1):
@@ -49,7 +50,7 @@ def random_tangle(seed, period):
         vortex.update(circulation=(-1) ** number, points=int(random.integers(20, 90)))
     for name, items in tables.items():
         keys.update({f"{name}.{n}.{key}": value for n, item in enumerate(items) for key, value in item.items()})
-    return {**keys, "refine": None}
+    return keys
 
 
 def pairs_worth_joining(segments, period, distance):
@@ -125,7 +126,7 @@ def test_a_skew_join_is_not_undone(vring, more):
     assert result["reconnections"][-1] == result["filaments"][-1] == 1
 
 
-FINE = {**STILL, "time.steps": 1, "kernel.type": "gaussian", "refine.max_length": 1, "refine.min_length": 1e-9}
+FINE = {**STILL, "time.steps": 1, "kernel.type": "gaussian"}
 
 
 def test_very_fine_rings_are_cut_where_geometry_says_on_any_ranks(vring):
@@ -141,7 +142,7 @@ def test_very_fine_rings_are_cut_where_geometry_says_on_any_ranks(vring):
 
 @pytest.mark.parametrize("seed, period", [(1, [1, 1, 1]), pytest.param(2, [1, 0, 1], marks=pytest.mark.slow)])
 def test_a_tangle_with_very_fine_filaments_is_rejoined_whole(vring, seed, period):
-    keys = {**random_tangle(seed, period), "time.steps": 3, "refine.max_length": 1, "refine.min_length": 1e-9}
+    keys = {**random_tangle(seed, period), "time.steps": 3}
     keys.update({f"{name}.points": 1500 for name in ("ring.0", "ring.1", "ring.5", "line.0")})
     result = vring("tangle.toml", keys)
     assert_close(result, vring("tangle.toml", keys, ranks=3))
@@ -150,6 +151,7 @@ def test_a_tangle_with_very_fine_filaments_is_rejoined_whole(vring, seed, period
     assert lengths_of(segments_of(result)).max() < lengths_of(segments_of(result, 0)).max() + 0.06
 
 
+@pytest.mark.slow
 def test_more_segments_than_the_limit_on_contacts_are_cut_at_once(vring):
     keys = {**touching_rings(), **FINE, "ring.1": None, "ring.0.center": [0, 0, 0.025], "ring.0.points": 300000}
     result = vring("ring.toml", {**keys, "mirror.0.axis": "z", "mirror.0.at": 0}, ranks=2)
@@ -159,7 +161,7 @@ def test_more_segments_than_the_limit_on_contacts_are_cut_at_once(vring):
 
 def test_a_ring_through_a_crowded_bundle_is_found(vring):
     """The ring's lowest point grazes the top of the core, and nothing else is cut."""
-    keys = {**STILL, "time.steps": 1, "reconnect.distance": 0.1, "refine.max_length": 1, "refine.min_length": 1e-9}
+    keys = {**STILL, "time.steps": 1, "reconnect.distance": 0.1}
     keys.update({"ring.0.filaments": 49, "ring.0.core_radius": 0.02, "ring.0.points": 128})
     crossing = {"center": [1, 0, 0.53], "axis": [0, 1, 0], "radius": 0.5, "circulation": 1 / 49, "points": 100}
     keys.update({f"ring.1.{key}": value for key, value in crossing.items()})
@@ -193,6 +195,7 @@ def test_a_ring_joins_its_image_in_a_mirror_or_a_period_as_it_joins_its_twin(vri
 
 def test_crows_lines_become_a_ring_and_go_on_after_a_restart(vring):
     keys = {"line.0.waves": [[1, 0.45, 0]], "line.1.waves": [[1, -0.45, 0]], "time.steps": 6, "output.every": 3}
+    keys["time.guard"] = False
     whole = vring("crow.toml", keys, ranks=2)
     assert whole.dataset("filament_shift").tolist() == [[0, 0, 0]] and whole["reconnections"][-1] == 1
     vring("crow.toml", {**keys, "time.steps": 3}, ranks=3, output="parts")
@@ -209,20 +212,56 @@ def test_the_shared_case_reconnects_in_every_way(vring):
 
 
 def test_the_trefoil_unties(vring):
-    result = vring("trefoil-untying.toml", {"time.end": 17})
+    keys = {"time.end": 17, "refine.max_length": 0.075, "refine.min_length": 0.03}
+    result = vring("trefoil-untying.toml", keys)
     assert [[determinant(loop) for loop in filaments_of(result, index)] for index in (0, -1)] == [[3], [1, 1]]
     assert not result.summary["warnings"]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_trefoil_unties_with_every_optional_key_left_out(vring, ranks):
+    path = vring.write(
+        "knot.toml",
+        f"""elements = "filaments"
+        curve = [{{file = "{INPUTS / 'data/trefoil.csv'}", circulation = 1}}]
+        kernel = {{type = "winckelmans", delta = 0.15}}
+        time.end = 24
+        [reconnect]""",
+    )
+    result = vring(path, ranks=ranks)
+    assert [determinant(loop) for loop in filaments_of(result)] == [1, 1] and result["reconnections"][-1] == 3
+    assert result["energy"].max() < 1.005 * result["energy"][0] and 7 < result["energy"][-1] < 7.4
+
+
+@pytest.mark.parametrize("ranks", [1, pytest.param(3, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("keys", [{}, {"reconnect.distance": 0.15}])
+def test_touching_rings_join_once_with_every_optional_key_left_out(vring, keys, ranks):
+    """At the larger distance, two cuts trim one hairpin in the same step."""
+    path = vring.write(
+        "rings.toml",
+        """elements = "filaments"
+        ring = [{center = [1.025, 0, 0], radius = 1, circulation = 1},
+                {center = [-1.025, 0, 0], radius = 1, circulation = 1.001}]
+        kernel = {type = "winckelmans", delta = 0.1}
+        time.end = 2
+        [reconnect]""",
+    )
+    result = vring(path, keys, ranks=ranks)
+    assert result["filaments"][-1] == result["reconnections"][-1] == 1
+    for name, tolerance in (("energy", 0.01), ("impulse_z", 0.02), ("length", 0.12)):
+        assert result[name][-1] == pytest.approx(result[name][0], rel=tolerance)
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_nearly_equal_strands_join_with_their_mean_circulation(vring, ranks):
-    keys = {**touching_rings(), "time.end": 0.5}
+    keys = {**touching_rings(256), "time.end": 0.5, "time.guard": True}
     equal = vring("ring.toml", keys)
     result = vring("ring.toml", {**keys, "ring.0.circulation": 0.99, "ring.1.circulation": 1.009}, ranks=ranks)
     assert result["reconnections"][-1] == 1
     np.testing.assert_allclose(result.dataset("filament_circulation"), [0.9995], rtol=1e-4)
-    for name in ("length", "energy", "impulse_z"):
-        assert result[name][-1] == pytest.approx(equal[name][-1], rel=0.005)
+    for name, tolerance in (("energy", 0.005), ("impulse_z", 0.005), ("length", 0.02)):  # a trim takes 1% of that
+        assert result[name][-1] == pytest.approx(equal[name][-1], rel=tolerance)
 
 
 def test_a_line_keeps_its_circulation_when_it_takes_in_a_ring(vring):
@@ -237,11 +276,14 @@ def test_a_line_keeps_its_circulation_when_it_takes_in_a_ring(vring):
 def test_unequal_strands_stop_the_run_when_they_meet(vring, ranks):
     message = vring.error("ring.toml", {**colliding_rings(), "ring.1.circulation": 1.03}, ranks=ranks, status=1)
     assert "1 and 1.03" in message and "within 2%" in message
-    assert (vring.output / "checkpoint.h5").exists() and 0.1 < Result(vring.output)["time"][-1] < 0.2
+    stopped = Result(vring.output)
+    equal = vring("ring.toml", colliding_rings())
+    assert (stopped.directory / "checkpoint.h5").exists()
+    assert stopped["time"][-1] == pytest.approx(equal["time"][equal["reconnections"].argmax()], rel=0.1)
 
 
 def test_without_the_guard_unequal_strands_are_left_with_one_warning(vring):
-    keys = {**touching_rings(), "ring.1.circulation": 1.5, "time.steps": 3, "time.guard": False}
+    keys = {**touching_rings(400), "ring.1.circulation": 1.5, "time.steps": 3, "time.guard": False}
     vring("ring.toml", keys, ranks=3, output="run")
     result = vring("ring.toml", {**keys, "time.steps": 5}, output="run", options=["--restart"])
     assert result["filaments"][-1] == 2 and result["reconnections"][-1] == 0
@@ -271,7 +313,8 @@ def test_a_loop_of_four_nodes_is_dropped_and_counted(vring):
 
 @pytest.mark.parametrize("points", [1024, 777])
 def test_crowded_nodes_go_and_the_ring_keeps_its_shape(vring, points):
-    keys = {"ring.0.points": points, "refine.min_length": 0.03, "time.steps": 1}
+    keys = {"ring.0.points": points, "refine.min_length": 0.03, "refine.max_length": 1, "time.steps": 1}
+    keys["time.guard"] = False
     result = vring("ring.toml", keys)
     assert_close(result, vring("ring.toml", keys, ranks=5))
     lengths = lengths_of(segments_of(result))
@@ -283,7 +326,7 @@ def test_crowded_nodes_go_and_the_ring_keeps_its_shape(vring, points):
 def test_removal_alone_leaves_a_loop_five_nodes(vring):
     keys = {"ring.0.points": 150, "refine.min_length": 10, "time.steps": 1, "time.guard": False}
     result = vring("ring.toml", keys, ranks=8)
-    assert result["count"][-1] == 5 and "refine.min_length" in result.summary["warnings"][0]
+    assert result["count"][-1] == 5 and any("refine.min_length" in line for line in result.summary["warnings"])
 
 
 def test_the_count_follows_the_length(vring):

@@ -11,8 +11,8 @@ def colliding(*centres):
     for n, (side, centre) in enumerate(zip((1, -1), centres)):
         ring = {"center": centre, "axis": [-0.34 * side, 0, -0.94], "start": [-side, 0, 0], "radius": 0.3}
         keys.update({f"ring.{n}.{key}": value for key, value in {**ring, "circulation": 1, "points": 40}.items()})
-    keys.update({"refine.max_length": 0.06, "time.step": 0.005, "time.steps": 4, "velocity.tolerance": 1e-5})
-    return {**keys, "section.normal": [0, 1, 0], "section.across": [1, 0, 0]}
+    keys.update({"refine.max_length": 0.06, "time.guard": False, "time.step": 0.005, "time.steps": 4})
+    return {**keys, "velocity.tolerance": 1e-5, "section.normal": [0, 1, 0], "section.across": [1, 0, 0]}
 
 
 def assert_same_cut(one, other, tolerance=1e-4):

@@ -24,7 +24,8 @@ def tangle_keys(nodes: float, directory: Path) -> Keys:
     directory.mkdir(parents=True, exist_ok=True)
     rows = np.column_stack([points.reshape(-1, 3), np.repeat(np.arange(count), POINTS)])
     np.savetxt(path, rows, "%.8g", ",", header="x,y,z,loop", comments="")
-    return {"ring": None, "curve.0.file": path, "curve.0.circulation": 1, "domain.period": period, "output": None}
+    curve = {"curve.0.file": path, "curve.0.circulation": 1}
+    return {"ring": None, **curve, "domain.period": period, "output": None, "time.guard": False}  # it is only timed
 
 
 def added_collectives(ranks: int, keys: Keys, directory: Path) -> float:

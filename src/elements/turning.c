@@ -56,8 +56,7 @@ static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) 
   /* Along a filament or a sheet, neighbours turn alike. */
   const bool are_many = flow->rows[VRING_ELEMENTS].total > MANY;
   const int stride = flow->kind->gap && are_many ? STRIDE_FOR_MANY : 1;
-  /* Clusters bound the neighbours of each element, however fine. A grid's are crowded everywhere or nowhere.
-   */
+  /* Clusters bound the neighbours of each element, however fine. A coarse grid needs none. */
   const double cell = width / cells_in_width;
   const bool clusters = are_many && (flow->kind->gap || flow->settings->spacing < cell);
   TRY(vring_flow_smooth(flow, width, widths_in_reach * width, stride, clusters ? cell : 0, &sources,

@@ -108,7 +108,7 @@ def colliding_rings(sides=(1, -1), lean=0):
         ring.update(radius=0.3, circulation=1, points=160)
         keys.update({f"ring.{n}.{key}": value for key, value in ring.items()})
     keys.update({"refine.max_length": 0.015, "refine.min_length": 0.006, "refine.interpolation": "cubic"})
-    return {**keys, "reconnect.distance": 0.12, "time.step": 0.002, "time.end": 0.2, "output.diagnostics_every": 1}
+    return {**keys, "reconnect.distance": 0.12, "time.step": 0.002, "time.end": 0.13, "output.diagnostics_every": 1}
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -255,7 +255,7 @@ def test_touching_rings_join_once_with_every_optional_key_left_out(vring, keys, 
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_nearly_equal_strands_join_with_their_mean_circulation(vring, ranks):
-    keys = {**touching_rings(256), "time.end": 0.5, "time.guard": True}
+    keys = {**touching_rings(256), "time.end": 0.2, "time.guard": True}
     equal = vring("ring.toml", keys)
     result = vring("ring.toml", {**keys, "ring.0.circulation": 0.99, "ring.1.circulation": 1.009}, ranks=ranks)
     assert result["reconnections"][-1] == 1

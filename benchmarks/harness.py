@@ -20,7 +20,6 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("VRING_BUILD", ROOT / "build"))
 INPUTS = ROOT / "inputs"
 RESULTS = Path(os.environ.get("VRING_RESULTS", ROOT / "out" / "benchmarks"))
-RELEASE = "5a78890"
 
 # Open MPI on one machine: as root if need be, with more ranks than cores, and through shared memory alone.
 LOCAL_MPI = {
@@ -57,11 +56,9 @@ def assignments(keys: Keys) -> list[str]:
     return [f"{key}={'' if value is None else json.dumps(value, default=str)}".replace("Infinity", "inf") for key, value in keys.items()]
 
 
-def vring_command(
-    case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = (), build: Path = BUILD
-) -> list[str]:
+def vring_command(case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = ()) -> list[str]:
     overrides = [word for assignment in assignments(keys) for word in ("--set", assignment)]
-    return [*launcher(ranks), str(build / "vring"), str(case), "--output", str(output), *overrides, *options]
+    return [*launcher(ranks), str(BUILD / "vring"), str(case), "--output", str(output), *overrides, *options]
 
 
 def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str:
@@ -71,18 +68,6 @@ def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str
     if done.returncode != 0:
         raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
     return done.stdout
-
-
-def released_build() -> Path:
-    """Builds the release that figures are compared with, from this checkout's history."""
-    source = RESULTS / f"release-{RELEASE}"
-    if not source.exists():
-        source.mkdir(parents=True)
-        output_of(["git", "-C", str(ROOT), "archive", "-o", str(source / "files.tar"), RELEASE])
-        output_of(["tar", "-xf", str(source / "files.tar"), "-C", str(source)])
-    output_of(["cmake", "-S", str(source), "-B", str(source / "build"), "-DVRING_TESTS=OFF"])
-    output_of(["cmake", "--build", str(source / "build"), "--parallel", str(os.cpu_count())])
-    return source / "build"
 
 
 class Result:
@@ -124,11 +109,11 @@ class Result:
             return np.asarray(file[name])
 
 
-def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 1, build: Path = BUILD) -> Result:
+def run(case: str | Path, name: str, keys: Keys, ranks: int = 1, threads: int = 1) -> Result:
     """Runs an input into the benchmarks' own directory, and passes on its warnings."""
     output = RESULTS / name
     shutil.rmtree(output, ignore_errors=True)
-    output_of(vring_command(INPUTS / case, output, keys, ranks, build=build), threads)
+    output_of(vring_command(INPUTS / case, output, keys, ranks), threads)
     for warning in Result(output).summary.get("warnings", []):
         print(f"{name}: warning: {warning}", file=sys.stderr)
     return Result(output)
@@ -147,10 +132,9 @@ def bench_sum(
     quantity: str = "velocity",
     repeats: int = 2,
     ranks: int = 1,
-    build: Path = BUILD,
     **variables: str,
 ) -> Any:
-    program = build / "benchmarks" / "bench_sum"
+    program = BUILD / "benchmarks" / "bench_sum"
     command = [*launcher(ranks), str(program), shape, str(count), quantity, str(repeats), *assignments(keys)]
     return json.loads(output_of(command, 1, **variables))
 

@@ -17,7 +17,7 @@ PARTS = {
     "mesh": sums.mesh,
     "fmm": sums.fmm,
     "fmm-accuracy": sums.fmm_accuracy,
-    "release": sums.against_release,
+    "crossover": sums.crossover,
     "traffic": traffic.report,
     "mesh-traffic": traffic.on_mesh,
     "tangle": tangle.cost,

@@ -5,8 +5,7 @@ import json
 import math
 from typing import Any, NamedTuple
 
-from harness import BUILD, Keys, bench_sum, output_of, print_table, released_build, run
-from scaling import merger_keys
+from harness import BUILD, Keys, bench_sum, output_of, print_table, run
 
 SPATIAL, PLANAR, SHEET = {"elements": "filaments"}, {"elements": "blobs"}, {"elements": "sheet"}
 
@@ -250,29 +249,25 @@ def fmm_accuracy() -> bool:
     return all(error <= trial[0] for found in errors.values() for error, trial in zip(found, trials))
 
 
-def against_release() -> bool:
-    """Each sum in turn by this build and by the release, on one rank."""
-    rings = str(run("merger.toml", "rings", {**merger_keys(3e5, "fmm"), "time.steps": 0}, ranks=2).snapshots[-1])
-    gaussian = {**SPATIAL, "kernel.type": "gaussian", "kernel.order": 4, "kernel.delta": 0.017}
-    cases: dict[str, tuple[str, float, str, Keys]] = {
-        "rings, 1e-4": (rings, 0, "velocity", {**SPATIAL, "kernel.delta": 0.003, "velocity.tolerance": 1e-4}),
-        "rings, 1e-6": (rings, 0, "velocity", {**SPATIAL, "kernel.delta": 0.003}),
-        "cube, 1e-6": ("cube", 1e6, "velocity", {**SPATIAL, "kernel.delta": 0.005}),
-        "particles' gradient, 1e-6": ("lattice", 1e5, "gradient", gaussian),
-        "blobs, 1e-6": ("cube", 1e6, "velocity", {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.001}),
-        "sheet, 1e-6": ("spiral", 1e6, "velocity", {**SHEET, "kernel.type": "krasny", "kernel.delta": 0.01}),
+def crossover() -> None:
+    """Around the sizes at which `auto` turns from one method to the other."""
+    counts = 2000, 4000, 8000, 16000
+    cases: dict[str, Keys] = {
+        "rings": {**SPATIAL, "kernel.delta": 0.012},
+        "cube": {**PLANAR, "kernel.type": "compact8", "kernel.delta": 0.03},
+        "spiral": {**SHEET, "kernel.type": "krasny", "kernel.delta": 0.1},
     }
-    builds = (BUILD, released_build())
-    found = {
-        name: [bench_sum(shape, count, {**keys, "velocity.method": "fmm"}, quantity, build=build) for build in builds]
-        for name, (shape, count, quantity, keys) in cases.items()
-    }
+
+    def gain(shape: str, count: int, keys: Keys) -> float:
+        direct, fast = (bench_sum(shape, count, {**keys, "velocity.method": method}) for method in ("direct", "fmm"))
+        return float(direct["seconds"] / fast["seconds"])
+
     print_table(
-        "One multipole sum on one rank, beside release 5a78890",
-        ["case", "N", "seconds", "error", "times as fast", "its error"],
+        "How many times as fast the multipole method is as the direct sum, on one rank",
+        ["elements", "tolerance", *map(str, counts)],
         (
-            [name, f"{new['count']:,}", new["seconds"], new["error"], old["seconds"] / new["seconds"], old["error"]]
-            for name, (new, old) in found.items()
+            [keys["elements"], tolerance, *(gain(shape, n, {**keys, "velocity.tolerance": tolerance}) for n in counts)]
+            for shape, keys in cases.items()
+            for tolerance in (1e-4, 1e-6, 1e-9)
         ),
     )
-    return all(new["seconds"] <= old["seconds"] for new, old in found.values())

@@ -8,7 +8,7 @@ from typing import NamedTuple, Sequence
 
 import numpy as np
 
-from harness import BUILD, INPUTS, RESULTS, Keys, launcher, output_of, print_table, released_build, vring_command
+from harness import BUILD, INPUTS, RESULTS, Keys, launcher, output_of, print_table, vring_command
 from scaling import merger_keys
 
 # 51,512 nodes, some of whose segments are split at every step.
@@ -41,14 +41,11 @@ def difference(ranks: int, shorter: Sequence[str], longer: Sequence[str], units:
     return Traffic(*(count(ranks, longer).max(0) - count(ranks, shorter).max(0)) / units)
 
 
-def of_step(
-    ranks: int, output: Path, keys: Keys = MERGER, steps: int = 2, build: Path = BUILD, case: str = "merger.toml"
-) -> Traffic:
+def of_step(ranks: int, output: Path, keys: Keys = MERGER, steps: int = 2, case: str = "merger.toml") -> Traffic:
     """The mean of some RK4 steps after the first."""
 
     def command(length: int) -> list[str]:
-        words = vring_command(INPUTS / case, output, {**keys, "time.steps": length})
-        return [str(build / "vring"), *words[1:]]
+        return vring_command(INPUTS / case, output, {**keys, "time.steps": length})
 
     return difference(ranks, command(1), command(1 + steps), steps)
 
@@ -65,20 +62,12 @@ def report() -> None:
         return [name, ranks, f"{found.collectives:g}", f"{found.dense:g}", f"{found.messages:.0f}", found.bytes / 1e6]
 
     output = RESULTS / "traffic"
-    variants: dict[str, tuple[Keys, Path]] = {
-        "an RK4 step": (MERGER, BUILD),
-        "with diagnostics": ({**MERGER, "output.diagnostics_every": 1}, BUILD),
-        "the step in 5a78890": (MERGER, released_build()),
-    }
+    variants: dict[str, Keys] = {"an RK4 step": MERGER, "with diagnostics": {**MERGER, "output.diagnostics_every": 1}}
     print_table(
         "The busiest rank's traffic, for about 50,000 nodes",
         ["what", "ranks", "collectives", "dense", "messages", "MB sent"],
         chain(
-            (
-                row(name, ranks, of_step(ranks, output, keys, build=build))
-                for name, (keys, build) in variants.items()
-                for ranks in (4, 32)
-            ),
+            (row(name, ranks, of_step(ranks, output, keys)) for name, keys in variants.items() for ranks in (4, 32)),
             (row(f"call {n} of the C API", ranks, of_call(ranks, n)) for n in (1, 2) for ranks in (4, 32)),
         ),
     )

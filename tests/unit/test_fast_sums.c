@@ -147,22 +147,42 @@ TEST(mesh_meets_its_tolerance) {
   }
 }
 
-/* The sizes are those of release 5a78890, whose runs must keep their method at a restart. */
-TEST(auto_turns_to_the_multipole_method_where_it_always_did) {
-  static const struct {
-    vring_kernel_type type;
-    double tolerance;
-    int64_t last_direct;
-  } cases[] = {
-      {VRING_KERNEL_BALL, 1e-6, 16753}, {VRING_KERNEL_BALL, 1e-4, 8192}, {VRING_KERNEL_KRASNY, 1e-10, 8192}};
-  for (int i = 0; i < LENGTH(cases); i++) {
-    const vring_field field = {.settings = {.kernel.type = cases[i].type, .tolerance = cases[i].tolerance}};
-    const int64_t count = cases[i].last_direct;
-    assert_int_equal(vring_field_method(&field, count, count), VRING_METHOD_DIRECT);
-    assert_int_equal(vring_field_method(&field, count + 1, count + 1), VRING_METHOD_FMM);
+static vring_method automatic_method(vring_kernel_type type, double tolerance, int64_t count) {
+  const vring_field field = {.settings = {.kernel.type = type, .tolerance = tolerance}};
+  return vring_field_method(&field, count, count);
+}
+
+TEST(auto_takes_the_multipole_method_where_it_is_clearly_faster) {
+  assert_int_equal(automatic_method(VRING_KERNEL_BALL, 1e-6, 6402), VRING_METHOD_DIRECT); /* merger.toml */
+  assert_int_equal(automatic_method(VRING_KERNEL_BALL, 1e-6, 8000), VRING_METHOD_FMM);
+  assert_int_equal(automatic_method(VRING_KERNEL_BALL, 1e-4, 5000), VRING_METHOD_FMM);
+  assert_int_equal(automatic_method(VRING_KERNEL_BALL, 1e-9, 16000), VRING_METHOD_DIRECT);
+  assert_int_equal(automatic_method(VRING_KERNEL_KRASNY, 1e-10, 4000), VRING_METHOD_DIRECT);
+  assert_int_equal(automatic_method(VRING_KERNEL_KRASNY, 1e-10, 5000), VRING_METHOD_FMM);
+}
+
+/* However close they are, points induce on each other what the direct sum gives, which is next to nothing. */
+TEST(fmm_sums_points_that_coincide) {
+  static const double extents[] = {0, 1e-310, 1e-200, 1e-40};
+  const vring_field_settings settings = {
+      .kernel = {.type = VRING_KERNEL_GAUSSIAN_3D, .delta = 0.1, .order = 2},
+      .method = VRING_METHOD_FMM,
+      .tolerance = 1e-6};
+  for (int e = 0; e < LENGTH(extents); e++) {
+    FIELD(field);
+    TABLE(sources);
+    TABLE(targets);
+    TABLE(results);
+    OK(vring_field_create(&team, &settings, &field));
+    OK(make_shape(&team, "cube", VRING_SPACE_3D, 2000, &sources));
+    for (int64_t i = 0; i < sources.count; i++)
+      for (int d = 0; d < 3; d++) vring_row(&sources, i)[d] *= extents[e];
+    OK(vring_table_columns(&sources, 0, 3, &targets));
+    OK(vring_field_evaluate(&field, VRING_VELOCITY, &sources, &targets, &results));
+    for (int64_t i = 0; i < results.count; i++) BELOW(norm3(vring_row(&results, i)), 1e-20);
   }
 }
 
-RUN_TESTS(false, cmocka_unit_test(auto_turns_to_the_multipole_method_where_it_always_did),
-          cmocka_unit_test(fmm_meets_its_tolerance_in_3d), cmocka_unit_test(fmm_meets_its_tolerance_in_2d),
-          cmocka_unit_test(mesh_meets_its_tolerance))
+RUN_TESTS(false, cmocka_unit_test(auto_takes_the_multipole_method_where_it_is_clearly_faster),
+          cmocka_unit_test(fmm_sums_points_that_coincide), cmocka_unit_test(fmm_meets_its_tolerance_in_3d),
+          cmocka_unit_test(fmm_meets_its_tolerance_in_2d), cmocka_unit_test(mesh_meets_its_tolerance))

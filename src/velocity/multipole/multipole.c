@@ -61,9 +61,10 @@ double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolera
          balanced_leaf(kernel, tolerance, pair_cost(kernel, quantity));
 }
 
+/* About where it is twice as fast on one rank. The margin is for many ranks, where the ring pass loses less.
+ */
 double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance) {
-  const double released_pair_cost = vring_kernel_space(kernel->type) == VRING_SPACE_3D ? 10 : 8;
-  return fmax(4096, 30 * balanced_leaf(kernel, tolerance, released_pair_cost));
+  return fmax(2048, 18 * balanced_leaf(kernel, tolerance, pair_cost(kernel, VRING_VELOCITY)));
 }
 
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
@@ -87,10 +88,11 @@ void vring_multipole_free(vring_multipole *multipole) {
 /* Halving a box divides its points by 8, so the root is sized to give the leaves their best size. Sides are
  * on a ladder of few rungs, so that later sums find their operators made. */
 static double choose_leaf_side(const vring_operators *operators, double typical_side, double *leaf_size) {
-  enum { RUNGS = 8, RUNGS_TO_NARROW = 3 };
+  enum { RUNGS = 8, RUNGS_TO_NARROW = 3, MOST_OCTAVES_BELOW = 40 };
   const double delta = operators->kernel->shape.delta * (1 + 1e-9);
   if (!isfinite(typical_side) || typical_side <= operators->rough_radius) return delta;
-  const double rung = round(RUNGS * log2(typical_side / delta));
+  /* Points that coincide have no typical side, and a box needs one that its series can be scaled by. */
+  const double rung = round(RUNGS * fmax(log2(typical_side / delta), -MOST_OCTAVES_BELOW));
 
   /* Leaves that are a little fuller cost less than the operators of a kernel that is not narrow. */
   const double short_by = ceil(RUNGS * log2(narrow_leaf)) - rung;

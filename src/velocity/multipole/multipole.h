@@ -18,8 +18,8 @@ typedef struct {
 
 /* The points in a leaf at which the near and the far field cost the same. */
 double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity);
-/* The pairs for each point above which `auto` takes this method. It must not follow the tuning, or a stored
- * run would change its method at a restart. */
+/* The pairs for each point above which `auto` takes this method. It must not depend on the machine or the
+ * ranks, or the result would. */
 double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance);
 
 /* Not collective. Keeps `team` and `kernel`. Free it even if this fails. */

@@ -151,23 +151,25 @@ vring_status vring_xdmf_append_pieces(vring_logs *logs, const vring_h5 *snapshot
   return close_grid(logs, &series, &grid);
 }
 
-/* XDMF lists the axes of an image from z to x. */
-static void add_triple(vring_text *text, double x, double y, double z) {
+/* ParaView reads an image's origin from z to x, and VisIt from x to z, so each has an index of its own. */
+static void add_triple(vring_text *text, bool for_visit, double x, double y, double z) {
   vring_text_add(text,
                  "<DataItem Dimensions=\"3\" NumberType=\"Float\" Precision=\"8\" Format=\"XML\">%.17g %.17g "
                  "%.17g</DataItem>",
-                 z, y, x);
+                 for_visit ? x : z, y, for_visit ? z : x);
 }
 
-static void add_piece(vring_text *text, const vring_h5 *snapshot, const vring_image *image, int index) {
+static void add_piece(vring_text *text, const vring_h5 *snapshot, const vring_image *image, int index,
+                      bool for_visit) {
   const vring_image piece = vring_image_piece(image, index);
   const vring_path sizes = vring_path_of("%d %d %d", piece.nodes[2], piece.nodes[1], piece.nodes[0]);
   const double h = piece.spacing;
   vring_text_add(text, "    <Grid Name=\"piece %d\" GridType=\"Uniform\">\n", index);
   vring_text_add(text, "     <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"%s\"/>\n", sizes.text);
   vring_text_add(text, "     <Geometry GeometryType=\"ORIGIN_DXDYDZ\">");
-  add_triple(text, (double)piece.first[0] * h, (double)piece.first[1] * h, (double)piece.first[2] * h);
-  add_triple(text, h, h, h);
+  add_triple(text, for_visit, (double)piece.first[0] * h, (double)piece.first[1] * h,
+             (double)piece.first[2] * h);
+  add_triple(text, for_visit, h, h, h);
   vring_text_add(text, "</Geometry>\n");
 
   for (const vring_image_field *field = vring_image_fields(image); field->name; field++) {
@@ -183,11 +185,14 @@ static void add_piece(vring_text *text, const vring_h5 *snapshot, const vring_im
 
 vring_status vring_xdmf_append_image(vring_logs *logs, const vring_image *image, const vring_h5 *snapshot,
                                      double time) {
-  const vring_series series = {.index = "grid.xmf", .title = "grid"};
-  TEXT(grid);
-  open_grid(&grid, &series, "GridType=\"Collection\" CollectionType=\"Spatial\"", time);
-  for (int p = 0; p < vring_image_pieces(image); p++) add_piece(&grid, snapshot, image, p);
-  return close_grid(logs, &series, &grid);
+  for (int for_visit = 0; for_visit < 2; for_visit++) {
+    const vring_series series = {.index = for_visit ? "grid_visit.xmf" : "grid.xmf", .title = "grid"};
+    TEXT(grid);
+    open_grid(&grid, &series, "GridType=\"Collection\" CollectionType=\"Spatial\"", time);
+    for (int p = 0; p < vring_image_pieces(image); p++) add_piece(&grid, snapshot, image, p, for_visit);
+    TRY(close_grid(logs, &series, &grid));
+  }
+  return VRING_OK;
 }
 
 /* A grid of the series starts and ends on lines of its own, indented by three. */

@@ -23,7 +23,7 @@ vring_status vring_xdmf_append(vring_logs *logs, const vring_series *series, con
 /* Collective. Adds the elements to pieces.xmf, as the runs of their cells. */
 vring_status vring_xdmf_append_pieces(vring_logs *logs, const vring_h5 *snapshot, double time);
 
-/* Collective. Adds the pieces of an image to grid.xmf. */
+/* Collective. Adds the pieces of an image to grid.xmf and grid_visit.xmf. */
 vring_status vring_xdmf_append_image(vring_logs *logs, const vring_image *image, const vring_h5 *snapshot,
                                      double time);
 

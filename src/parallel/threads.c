@@ -1,8 +1,15 @@
 #include "parallel/threads.h"
 
 #include <omp.h>
+#include <pthread.h>
 
 #include "base/maths.h"
+
+/* A forked child has none of its parent's threads, but GCC's OpenMP would wait for them. So they end before a
+ * fork, and each process starts its own at its next loop. */
+static void end_threads(void) { (void)omp_pause_resource_all(omp_pause_soft); }
+
+__attribute__((constructor)) static void watch_forks(void) { pthread_atfork(end_threads, NULL, NULL); }
 
 void vring_for_chunks(int threads, int64_t begin, int64_t end, int64_t grain, vring_loop_body *body,
                       const void *context) {

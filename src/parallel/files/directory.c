@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <regex.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,15 +31,12 @@ vring_status vring_directory_claim(const char *path, vring_directory *directory)
   directory->path = vring_path_of("%s", path);
   TRY(make_directories(&directory->path));
 
-  directory->lock = open(vring_path_of("%s/.lock", path).text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (directory->lock < 0) return unwritable(path);
-  directory->held = true;
+  if (!vring_lock_open(vring_path_of("%s/.lock", path).text, &directory->lock)) return unwritable(path);
   if (access(path, W_OK) != 0) return unwritable(path);
 
   /* Ranks outlive a killed mpirun by a second or two. */
   for (int tenths = 0; tenths < 30; tenths++) {
-    if (fcntl(directory->lock, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) == 0)
-      return VRING_OK;
+    if (vring_lock_take(&directory->lock)) return VRING_OK;
     directory->unguarded = errno != EAGAIN && errno != EACCES;
     if (directory->unguarded) return VRING_OK;
     usleep(100000);
@@ -49,10 +45,7 @@ vring_status vring_directory_claim(const char *path, vring_directory *directory)
                 path);
 }
 
-void vring_directory_release(vring_directory *directory) {
-  if (directory->held) close(directory->lock);
-  directory->held = false;
-}
+void vring_directory_release(vring_directory *directory) { vring_lock_close(&directory->lock); }
 
 vring_status vring_directory_aside(const char *path, const char *name, vring_path *aside, vring_path *place) {
   for (int n = 1; !*aside->text; n++) {

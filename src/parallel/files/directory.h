@@ -4,11 +4,11 @@
 #define VRING_PARALLEL_FILES_DIRECTORY_H
 
 #include "parallel/files/files.h"
+#include "parallel/files/lock.h"
 
 typedef struct {
   vring_path path;
-  int lock; /* a descriptor, when `held` */
-  bool held;
+  vring_lock lock;
   bool unguarded; /* the file system has no locks */
 } vring_directory;
 

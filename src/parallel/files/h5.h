@@ -16,8 +16,10 @@ typedef struct {
 typedef struct {
   vring_team *team;
   vring_path path;
-  int64_t id; /* HDF5's; 0 when closed */
+  int64_t id;    /* HDF5's; 0 when closed */
+  int directory; /* a descriptor, or -1 */
   bool writing;
+  int64_t longest_transfer;   /* bytes that a rank reads or writes in one call */
   int64_t bytes;              /* of data so far */
   vring_record rows, columns; /* of the tables written so far */
   vring_cell_runs runs;

@@ -1,6 +1,7 @@
 /* Reading and writing datasets, of which each rank has a block. */
 #include <string.h>
 
+#include "base/maths.h"
 #include "base/scratch.h"
 #include "parallel/files/h5_private.h"
 
@@ -36,9 +37,8 @@ static bool select_block(hid_t space, block part) {
               : H5Sselect_hyperslab(space, H5S_SELECT_SET, part.first, NULL, part.count, NULL)) >= 0;
 }
 
-static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hid_t type, block part,
-                             void *data) {
-  if (part.total[0] == 0) return VRING_OK;
+static vring_status transfer_slab(vring_h5 *file, const char *name, hid_t dataset, hid_t type, block part,
+                                  void *data) {
   const hsize_t size = product(part.count, part.dimensions);
   HANDLE in_file = H5Dget_space(dataset);
   HANDLE in_memory = H5Screate_simple(1, &size, NULL);
@@ -51,6 +51,34 @@ static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hi
   const herr_t result = file->writing ? H5Dwrite(dataset, type, in_memory, in_file, mode, data)
                                       : H5Dread(dataset, type, in_memory, in_file, mode, data);
   return vring_h5_agree(file, result >= 0, name);
+}
+
+/* A long block goes in slabs across its slowest axis, each of which is in one piece in memory. */
+static vring_status transfer(vring_h5 *file, const char *name, hid_t dataset, hid_t type, block part,
+                             void *data) {
+  if (part.total[0] == 0) return VRING_OK;
+  const int64_t number_bytes = (int64_t)H5Tget_size(type);
+  if ((int64_t)product(part.total, part.dimensions) * number_bytes <= file->longest_transfer)
+    return transfer_slab(file, name, dataset, type, part, data);
+
+  int axis = 0;
+  while (axis + 1 < part.dimensions && part.total[axis] == 1) axis++;
+  const int64_t layers = (int64_t)part.count[axis];
+  const int64_t layer_bytes =
+      (int64_t)product(part.count + axis + 1, part.dimensions - axis - 1) * number_bytes;
+  const int64_t thickness = max64(file->longest_transfer / max64(layer_bytes, 1), 1);
+  double slabs = ceil((double)layers / (double)thickness);
+  TRY(vring_max(file->team, &slabs, 1));
+
+  for (int64_t s = 0; s < (int64_t)slabs; s++) {
+    const int64_t first = min64(s * thickness, layers);
+    block slab = part;
+    slab.first[axis] += (hsize_t)first;
+    slab.count[axis] = (hsize_t)min64(thickness, layers - first);
+    const bool is_empty = product(slab.count, slab.dimensions) == 0;
+    TRY(transfer_slab(file, name, dataset, type, slab, is_empty ? data : (char *)data + first * layer_bytes));
+  }
+  return VRING_OK;
 }
 
 /* A last dimension of size 1 is left out. */

@@ -10,7 +10,8 @@
 
 #include "parallel/files/h5_private.h"
 
-enum { METADATA_BYTES = 1 << 16 };
+/* MPI-IO counts bytes in an int, and Open MPI has failed on transfers of over 2 GB. */
+enum { METADATA_BYTES = 1 << 16, LONGEST_TRANSFER = 1 << 30 };
 
 void vring_h5_release(const hid_t *id) {
   if (*id > 0) H5Idec_ref(*id);
@@ -82,8 +83,29 @@ static bool share_access(const vring_h5 *file, hid_t access) {
   return MPI_Info_free(&hints) == MPI_SUCCESS && fine;
 }
 
+/* MPI-IO gets a short and plain name, through a descriptor of the directory. ROMIO takes what precedes a
+ * colon for a file system, and Open MPI overflows a buffer with a name of some 220 bytes. */
+static vring_status name_for_mpi(vring_h5 *file, vring_path *name) {
+  const vring_path path = file->writing ? partial_path(file) : file->path;
+  const char *slash = strrchr(path.text, '/');
+  const int start = slash ? (int)(slash - path.text + 1) : 0;
+  file->directory = open(vring_path_of("%.*s.", start, path.text).text, O_PATH | O_CLOEXEC);
+  *name = vring_path_of("/proc/self/fd/%d/%s", file->directory, path.text + start);
+  return file->directory >= 0 ? VRING_OK : vring_file_error("open the directory of", file->path.text);
+}
+
+static vring_h5 closed_file(vring_team *team, const char *path, bool writing) {
+  return (vring_h5){.team = team,
+                    .path = vring_path_of("%s", path),
+                    .directory = -1,
+                    .writing = writing,
+                    .longest_transfer = LONGEST_TRANSFER};
+}
+
 static vring_status attach(vring_h5 *file) {
   H5_QUIET();
+  vring_path name;
+  TRY(vring_agree(file->team, name_for_mpi(file, &name)));
   HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
   /* The format of HDF5 1.8 has checksums on its metadata, and every ParaView reads it. */
   TRY(vring_h5_agree(
@@ -91,8 +113,8 @@ static vring_status attach(vring_h5 *file) {
       access >= 0 && share_access(file, access) &&
           (!file->writing || H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0),
       "the header"));
-  const hid_t id = file->writing ? H5Fcreate(partial_path(file).text, H5F_ACC_TRUNC, H5P_DEFAULT, access)
-                                 : H5Fopen(file->path.text, H5F_ACC_RDONLY, access);
+  const hid_t id = file->writing ? H5Fcreate(name.text, H5F_ACC_TRUNC, H5P_DEFAULT, access)
+                                 : H5Fopen(name.text, H5F_ACC_RDONLY, access);
   TRY(vring_h5_agree(file, id >= 0, "the HDF5 header"));
   file->id = id;
   return VRING_OK;
@@ -106,7 +128,7 @@ static vring_status try_out(const vring_h5 *file) {
 }
 
 vring_status vring_h5_create(vring_team *team, const char *path, vring_h5 *file) {
-  *file = (vring_h5){.team = team, .path = vring_path_of("%s", path), .writing = true};
+  *file = closed_file(team, path, true);
   TRY(ON_ROOT(team, try_out(file)));
   TRY(attach(file));
   return vring_h5_reserve(file, 0);
@@ -122,7 +144,7 @@ static vring_status require_readable(const char *path) {
 }
 
 vring_status vring_h5_open(vring_team *team, const char *path, vring_h5 *file) {
-  *file = (vring_h5){.team = team, .path = vring_path_of("%s", path)};
+  *file = closed_file(team, path, false);
   TRY(vring_agree(team, require_readable(path)));
   return attach(file);
 }
@@ -165,6 +187,7 @@ void vring_h5_close(vring_h5 *file) {
   if (!file->team) return;
   H5_QUIET();
   if (file->id > 0) H5Fclose(file->id);
+  if (file->directory >= 0) close(file->directory);
   if (file->writing && file->team->rank == 0) unlink(partial_path(file).text);
   file->team = NULL;
 }

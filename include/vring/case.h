@@ -16,7 +16,8 @@ typedef struct vring_case vring_case;
 /* Collective: one rank reads the file. File names in it are relative to its directory. */
 vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **result);
 
-/* From TOML text, which may be empty. File names in it are relative to the working directory. */
+/* From TOML text, which may be empty. File names in it are relative to the present working
+ * directory. A later change of that affects no case and no run. */
 vring_status vring_case_parse(const char *toml, vring_case **result);
 
 /* Applies "key=value", such as "ring.0.points=90". "key=" removes a key or a table. */

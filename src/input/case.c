@@ -1,9 +1,11 @@
 #include "input/case.h"
 
 #include <ctype.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/locale.h"
 #include "input/keys.h"
@@ -17,7 +19,9 @@ static vring_status parse(const char *name, const char *toml, vring_case **resul
   vring_case *input = calloc(1, sizeof *input);
   if (!input) return FAIL("out of memory while reading the input");
   vring_text_add(&input->name, "%s", name);
-  vring_status status = vring_text_status(&input->name);
+  char here[PATH_MAX];
+  if (getcwd(here, sizeof here)) vring_text_add(&input->directory, "%s", here);
+  vring_status status = vring_text_status(input->directory.failed ? &input->directory : &input->name);
   if (status == VRING_OK) status = vring_toml_parse(name, toml, &input->entries);
   if (status != VRING_OK) vring_case_free(input);
   *result = status == VRING_OK ? input : NULL;
@@ -110,6 +114,7 @@ void vring_case_list_keys(FILE *stream) {
 void vring_case_free(vring_case *input) {
   if (!input) return;
   vring_text_free(&input->name);
+  vring_text_free(&input->directory);
   vring_entries_free(&input->entries);
   free(input);
 }

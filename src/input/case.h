@@ -7,7 +7,8 @@
 #include "vring/case.h"
 
 struct vring_case {
-  vring_text name; /* the input's path */
+  vring_text name;      /* the input's path */
+  vring_text directory; /* the working one when the case was made; empty if that was gone */
   vring_entries entries;
 };
 

@@ -1,14 +1,13 @@
 #include "input/settings.h"
 
-#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/maths.h"
 #include "input/domain_rules.h"
+#include "input/file_names.h"
 #include "input/values.h"
 
 typedef VRING_MANY(char) any_many;
@@ -57,28 +56,13 @@ void vring_settings_imply(vring_settings *settings, const char *key) {
   if (entry && !is_given(entry)) entry->line = VRING_LINE_IMPLIED;
 }
 
-/* Makes a file name absolute. One in the file is relative to the file, an override to the working directory.
- */
+/* Makes a file name absolute. */
 static vring_status anchor_file(vring_settings *settings, const vring_entry **entry) {
-  if ((*entry)->type != VRING_VALUE_STRING || (*entry)->string[0] == '/' || !(*entry)->string[0])
-    return VRING_OK;
-  char here[PATH_MAX];
-  if (!getcwd(here, sizeof here)) return FAIL("cannot find the working directory");
-  const char *input = vring_text_string(&settings->source.name);
-  const char *slash = strrchr(input, '/');
+  if ((*entry)->type != VRING_VALUE_STRING || !(*entry)->string[0]) return VRING_OK;
   TEXT(path);
-  vring_text_add(&path, "%s%s%.*s%s", *input == '/' ? "" : here, *input == '/' ? "" : "/",
-                 slash ? (int)(slash - input + 1) : 0, input, (*entry)->string);
-  TRY(vring_text_status(&path));
-  if ((*entry)->line == VRING_LINE_OVERRIDE &&
-      (access((*entry)->string, F_OK) == 0 || access(path.data, F_OK) != 0)) {
-    path.length = 0;
-    vring_text_add(&path, "%s/%s", here, (*entry)->string);
-    TRY(vring_text_status(&path));
-  }
-  char canonical[PATH_MAX];
+  TRY(vring_locate_file(&settings->source, *entry, &path));
   vring_entry anchored = **entry;
-  anchored.string = realpath(path.data, canonical) ? canonical : path.data;
+  anchored.string = path.data;
   TRY(vring_entries_put(&settings->source.entries, &anchored));
   *entry = vring_entries_find(&settings->source.entries, anchored.key);
   return VRING_OK;
@@ -217,7 +201,9 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
   static const vring_space spaces[] = {VRING_SPACE_3D, VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET};
   *settings = (vring_settings){0};
   vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
+  vring_text_add(&settings->source.directory, "%s", vring_text_string(&input->directory));
   TRY(vring_text_status(&settings->source.name));
+  TRY(vring_text_status(&settings->source.directory));
   TRY(vring_settings_copy_entries(&input->entries, &settings->source.entries));
   for (size_t i = 0; i < input->entries.count; i++)
     settings->has_overrides |= input->entries.items[i]->line == VRING_LINE_OVERRIDE ||
@@ -240,6 +226,7 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
 
 void vring_settings_free(vring_settings *settings) {
   vring_text_free(&settings->source.name);
+  vring_text_free(&settings->source.directory);
   vring_entries_free(&settings->source.entries);
   vring_entries_free(&settings->checksums);
   vring_text_free(&settings->resumed.toml);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "input/file_names.h"
 #include "input/keys.h"
 #include "parallel/memory_limit.h"
 
@@ -61,22 +62,33 @@ static vring_record seconds_of(const vring_usage *usage) {
   return seconds;
 }
 
+static void free_notices(vring_notices *notices) { vring_text_free(&notices->lines); }
+
 vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usage, const char *status,
                                  const char *error) {
+  TEXT(message);
+  RELEASED_BY(free_notices) vring_notices notices = {0};
+  const vring_case *input = &flow->settings->source;
+  vring_strip_directories(input, flow->logs.directory, error ? error : "", &message);
+  vring_strip_directories(input, flow->logs.directory, vring_text_string(&flow->notices.lines),
+                          &notices.lines);
+  const char *name = vring_text_string(&input->name);
+
   TEXT(json);
+  json.failed = message.failed || flow->notices.lines.failed;
   vring_text_add(&json, "{\n");
   add_string(&json, "status", status);
-  if (error) add_string(&json, "error", error);
+  if (error) add_string(&json, "error", vring_text_string(&message));
   add_string(&json, "version", vring_version());
-  add_string(&json, "input", vring_text_string(&flow->settings->source.name));
+  add_string(&json, "input", *name == '/' ? strrchr(name, '/') + 1 : name);
   add_string(&json, "elements", vring_element_names[flow->settings->elements]);
   add_string(&json, "simd", flow->field.simd->name);
   add_string(&json, "velocity_method", vring_method_names[vring_flow_method(flow)]);
 
   vring_text_add(&json, "  \"warnings\": ");
-  vring_notices_to_json(&flow->notices, VRING_WARNING, &json);
+  vring_notices_to_json(&notices, VRING_WARNING, &json);
   vring_text_add(&json, ",\n  \"notes\": ");
-  vring_notices_to_json(&flow->notices, VRING_NOTE, &json);
+  vring_notices_to_json(&notices, VRING_NOTE, &json);
   vring_text_add(&json, ",\n");
 
   vring_record numbers = {0};

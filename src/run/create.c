@@ -118,7 +118,7 @@ static vring_status claim_directory(vring_run *run) {
 static vring_status look_at_directory(vring_run *run, const vring_run_options *options, vring_text *notes,
                                       bool *restored) {
   if (!options->output) return options->restart ? REFUSE("a restart needs an output directory") : VRING_OK;
-  run->directory.path = vring_path_of("%s", options->output);
+  run->directory.path = vring_path_from_root(options->output);
   bool exists = run->team.rank == 0 && vring_file_exists(options->output);
   TRY(vring_any(&run->team, &exists));
   if (exists) TRY(claim_directory(run));

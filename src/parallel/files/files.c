@@ -17,6 +17,12 @@ vring_path vring_path_of(const char *format, ...) {
   return path;
 }
 
+vring_path vring_path_from_root(const char *path) {
+  vring_path here;
+  if (*path == '/' || !*path || !getcwd(here.text, sizeof here.text)) return vring_path_of("%s", path);
+  return vring_path_of("%s/%s", here.text, path);
+}
+
 bool vring_file_exists(const char *path) { return access(path, F_OK) == 0; }
 
 vring_status vring_file_error(const char *action, const char *path) {

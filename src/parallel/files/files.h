@@ -14,6 +14,8 @@ typedef struct {
 } vring_path;
 
 vring_path vring_path_of(const char *format, ...) PRINTF_LIKE(1);
+/* The same place whatever the working directory becomes. An empty path stays empty. */
+vring_path vring_path_from_root(const char *path);
 bool vring_file_exists(const char *path);
 
 /* "cannot <action> <path>: " and errno's text. */

@@ -3,11 +3,13 @@ from __future__ import annotations
 
 import argparse
 import importlib.util
+import os
 import signal
 import sys
 from pathlib import Path
 
 from . import animation, blobs, curves, filaments, particles, report, sheet
+from .files import replacing
 from .layout import Pictures
 from .runs import PlotError, Run
 
@@ -19,7 +21,8 @@ def save(pictures: Pictures, directory: Path, prefix: str = "") -> list[Path]:
     paths = []
     for stem, figure in pictures:
         paths.append(directory / f"{prefix}{stem}.png")
-        figure.savefig(paths[-1], metadata={"Software": None})
+        with replacing(paths[-1]) as partial:
+            figure.savefig(partial, metadata={"Software": None})
     return paths
 
 
@@ -51,15 +54,18 @@ def show(run: Run, directory: Path, arguments: argparse.Namespace) -> list[Path]
     if not arguments.no_animation and len(run.snapshots) > 1:
         paint = pictures.painter(run, animation.frame_count(run), arguments.level) if in_space else style.painter(run)
         paths.append(directory / "animation.gif")
-        animation.write(run, paint, paths[-1])
-    report.write(run, paths, directory / "report.html", view)
+        with replacing(paths[-1]) as partial:
+            animation.write(run, paint, partial)
+    with replacing(directory / "report.html") as partial:
+        report.write(run, paths, partial, view)
     return [*paths, directory / "report.html"]
 
 
 def compare(runs: list[Run], directory: Path) -> list[Path]:
     if len({run.name for run in runs}) < len(runs):
+        shared = os.path.commonpath([run.directory.resolve().parent for run in runs])
         for run in runs:
-            run.name = str(run.directory)
+            run.name = os.path.relpath(run.directory.resolve(), shared)
     paths = save(curves.pictures(runs), directory, "compare_")
     if all(run.elements == "filaments" and "section" in run.case for run in runs):
         paths += save(filaments.sections(runs), directory, "compare_")

@@ -6,6 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from .files import without_directories
 from .runs import Run
 
 STYLE_SHEET = """
@@ -40,7 +41,14 @@ def figure(path: Path) -> str:
 
 def write(run: Run, pictures: list[Path], path: Path, view: str = "") -> None:
     """`view` is HTML, for the flow in three dimensions."""
-    facts = {name: value for name, value in run.summary.items() if not isinstance(value, (dict, list))}
+    facts = {
+        name: without_directories(run, value) if isinstance(value, str) else value
+        for name, value in run.summary.items()
+        if not isinstance(value, (dict, list))
+    }
+    warnings, notes = (
+        [without_directories(run, text) for text in run.summary.get(name, [])] for name in ("warnings", "notes")
+    )
     facts = facts or {"status": "under way, or killed"}
     seconds = run.summary.get("seconds", {})
     timings = {name: f"{value:.3g} s, {value / seconds['total']:.0%}" for name, value in seconds.items()}
@@ -50,10 +58,10 @@ def write(run: Run, pictures: list[Path], path: Path, view: str = "") -> None:
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <link rel="icon" href="data:,"><title>vring: {escape(run.name)}</title><style>{STYLE_SHEET}</style></head>
 <body><h1>{escape(run.name)}</h1>
-{notices("Warnings", run.summary.get("warnings", []))}{notices("Notes", run.summary.get("notes", []))}
+{notices("Warnings", warnings)}{notices("Notes", notes)}
 <div class="facts">{table("Run", facts)}{table("Timings", timings)}{table("Last diagnostics", latest)}</div>
 {view}<h2>Pictures</h2>{"".join(map(figure, pictures))}
-<h2>Case</h2><pre>{escape(run.case_text)}</pre></body></html>
+<h2>Case</h2><pre>{escape(without_directories(run, run.case_text))}</pre></body></html>
 """,
         encoding="utf-8",
         errors="replace",

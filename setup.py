@@ -17,7 +17,9 @@ VERSION = re.findall(r"project\(vring VERSION (\S+)", (ROOT / "CMakeLists.txt").
 
 class BuildLibrary(build_ext):
     def run(self) -> None:
-        package = Path(self.build_lib) / "vring"
+        # An editable installation imports from the checkout, so its library goes there.
+        is_in_place = self.inplace or getattr(self, "editable_mode", False)
+        package = (ROOT / "src" / "python" if is_in_place else Path(self.build_lib)) / "vring"
         package.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as build:
             options = [
@@ -29,6 +31,7 @@ class BuildLibrary(build_ext):
             subprocess.run(
                 ["cmake", "--build", build, "--target", "vring", "-j", str(min(os.cpu_count() or 1, 8))], check=True
             )
+            (package / "libvring.so").unlink(missing_ok=True)  # a process may have the old one loaded
             shutil.copy(Path(build) / "libvring.so", package)
         (package / "library.txt").write_text("libvring.so\n")
 

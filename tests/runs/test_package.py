@@ -52,6 +52,15 @@ def test_pip_installs_from_git_and_from_the_wheel_that_it_built(tmp_path):
         source = str(next((tmp_path / "cache").rglob("vring-*.whl")))
 
 
+def test_an_editable_installation_finds_its_library(tmp_path):
+    clone, place = tmp_path / "clone", tmp_path / "environment"
+    output_of(["git", "clone", "-q", ROOT.as_uri(), str(clone)])
+    output_of([sys.executable, "-m", "venv", "--system-site-packages", str(place)])
+    output_of([f"{place}/bin/pip", "install", "--no-index", "--no-build-isolation", "-e", str(clone)])
+    assert run_readme_example(f"{place}/bin/python", tmp_path).startswith(str(clone))
+    assert not output_of(["git", "-C", str(clone), "status", "--porcelain"])
+
+
 def test_installed_copies_outlive_the_checkout(tmp_path):
     clone = tmp_path / "clone"
     output_of(["git", "clone", "-q", ROOT.as_uri(), str(clone)])

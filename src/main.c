@@ -1,7 +1,9 @@
 /* Arguments in, exit status out: a thin client of the library. */
+#include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "run/arguments.h"
@@ -33,9 +35,26 @@ static void catch_signals(void) {
   const struct sigaction stop = {.sa_handler = on_stop_signal, .sa_flags = SA_RESTART};
   sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
   sigaction(SIGUSR1, &stop, NULL);
+  sigaction(SIGUSR2, &stop, NULL);
   sigaction(SIGTERM, &stop, NULL);
   sigaction(SIGINT, &stop, NULL);
+  sigaction(SIGXCPU, &stop, NULL);
+  struct sigaction hangup;
+  if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* as under nohup */
+    sigaction(SIGHUP, &stop, NULL);
   signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size fails the write, with a message */
+}
+
+/* A signal kills a rank that is still being loaded, so a job script holds one back until this file of its own
+ * has a byte in it. Only the ranks on the script's host may find the file. */
+static bool report_readiness(void) {
+  const char *path = getenv("VRING_READY_FILE");
+  if (MPI_Barrier(MPI_COMM_WORLD) != MPI_SUCCESS) return false;
+  const int file = path ? open(path, O_WRONLY | O_APPEND | O_CLOEXEC) : -1;
+  if (file < 0) return true;
+  (void)!write(file, "\n", 1);
+  close(file);
+  return true;
 }
 
 /* Every evaluation frees and takes the same arrays. Handing them back to the system each time would cost a
@@ -79,10 +98,9 @@ int main(int argc, char **argv) {
   parse_arguments(argc, argv, &parsed);
   if (!parsed.check) catch_signals();
   keep_freed_memory();
-  int threading = 0;
   int rank = 0;
   int ranks = 0;
-  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS ||
+  if (vring_start_mpi(MPI_THREAD_FUNNELED) != VRING_OK || !report_readiness() ||
       MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS ||
       MPI_Comm_size(MPI_COMM_WORLD, &ranks) != MPI_SUCCESS)
     return VRING_FAILED;

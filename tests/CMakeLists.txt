@@ -50,6 +50,7 @@ vring_unit_test(multipole 7)
 vring_unit_test(poisson 1 6)
 vring_unit_test(ewald 3)
 vring_unit_test(api 3)
+vring_unit_test(h5 3)
 
 # Needs no MPI or cmocka, so that it also builds for another architecture.
 add_executable(check_paths unit/check_paths.c $<TARGET_OBJECTS:vring_kernels>)
@@ -68,6 +69,7 @@ foreach(name python scenes bodies body_files outflow turbulence filaments vortic
   vring_test(${name} quick ${pytest} -m "not slow" tests/runs/test_${name}.py)
 endforeach()
 foreach(name section turning)
+foreach(name hosts petsc_options file_names signals)
   vring_test(${name} quick ${pytest} -m "not slow" tests/runs/test_${name}.py)
 endforeach()
 vring_test(every_kind sanitized ${pytest} tests/runs/test_every_kind.py)

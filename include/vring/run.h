@@ -22,7 +22,8 @@ typedef struct {
   const char *output; /* the directory; NULL writes no files */
   bool restart;       /* continue from the directory's checkpoint, if it has one */
   FILE *log;          /* where rank 0 prints the summary and progress; NULL is silent */
-  /* A command line of PETSc options, from the program's name on. Used if vring has to start PETSc. */
+  /* A command line of PETSc options, from the program's name on. The time stepper takes its options from
+   * here and from time.petsc_options alone. The others are used if vring has to start PETSc. */
   int petsc_argc;
   char **petsc_argv;
 } vring_run_options;
@@ -56,7 +57,7 @@ vring_status vring_run_finish(vring_run *run);
 
 /* Not collective. */
 vring_run_info vring_run_get_info(const vring_run *run);
-/* Copies this rank's rows, one after another. */
+/* Copies this rank's rows, one after another. For positions it is not collective. */
 vring_status vring_run_read(vring_run *run, vring_readable what, double *values);
 /* The present value of a column of diagnostics.csv, such as "energy". */
 vring_status vring_run_diagnostic(vring_run *run, const char *name, double *value);

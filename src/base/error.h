@@ -20,6 +20,9 @@ void vring_error_set(const char *format, ...) PRINTF_LIKE(1);
     if (tried != VRING_OK) return tried; \
   } while (0)
 
+/* For the pointers that a public function is given. */
+#define REQUIRE(pointer) TRY((pointer) ? VRING_OK : REFUSE("`%s` is NULL", #pointer))
+
 /* Calls `release(&variable)` when the variable leaves scope, so that TRY leaks nothing. */
 #define RELEASED_BY(release) __attribute__((cleanup(release)))
 

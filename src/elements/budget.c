@@ -16,6 +16,7 @@ vring_status vring_budget_create(vring_team *team, const vring_settings *setting
 }
 
 void vring_budget_price(vring_budget *budget, double bytes_each) {
+  bytes_each += budget->stepper_bytes;
   budget->bytes_each = bytes_each;
   budget->most =
       floor(fmin(budget->memory / budget->ranks / bytes_each, VRING_MOST_ELEMENTS_PER_RANK)) * budget->ranks;

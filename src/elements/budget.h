@@ -8,9 +8,10 @@ typedef struct {
   const vring_settings *settings;
   int ranks;
   double bytes_each;
-  double memory;  /* that all ranks may use */
-  double most;    /* elements */
-  bool under_way; /* the run has started, so that too many is a failure and no longer bad input */
+  double stepper_bytes; /* of those, what depends on PETSc's version */
+  double memory;        /* that all ranks may use */
+  double most;          /* elements */
+  bool under_way;       /* the run has started, so that too many is a failure and no longer bad input */
 } vring_budget;
 
 /* Collective. */

@@ -52,7 +52,8 @@ void vring_meshing_set_home(vring_flow *flow, const vring_bounds *bounds) {
   vring_cells *cells = &flow->field.cells;
   const vring_bounds wide = vring_cells_widen(cells, bounds);
   cells->home = vring_cells_shape(&cells->home.domain, cells->home.spacing, &wide);
-  cells->memory = flow->budget.memory - bytes_beside_mesh * (double)flow->rows[VRING_ELEMENTS].total;
+  cells->memory = flow->budget.memory -
+                  (bytes_beside_mesh + flow->budget.stepper_bytes) * (double)flow->rows[VRING_ELEMENTS].total;
 }
 
 bool vring_meshing_is_wasteful(const vring_flow *flow) {
@@ -86,7 +87,8 @@ vring_status vring_meshing_spread(vring_flow *flow) {
 
 double vring_meshing_bytes(const vring_flow *flow, double count) {
   if (!vring_field_is_in_cell(&flow->field)) return count * flow->budget.bytes_each;
-  return count * bytes_beside_mesh + vring_mesh_bytes(&flow->field.cells.home, flow->team->size);
+  return count * (bytes_beside_mesh + flow->budget.stepper_bytes) +
+         vring_mesh_bytes(&flow->field.cells.home, flow->team->size);
 }
 
 double vring_meshing_diffusion_bound(const vring_flow *flow) {

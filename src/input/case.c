@@ -28,7 +28,12 @@ static vring_status parse(const char *name, const char *toml, vring_case **resul
   return status;
 }
 
-vring_status vring_case_parse(const char *toml, vring_case **result) { return parse("case", toml, result); }
+vring_status vring_case_parse(const char *toml, vring_case **result) {
+  REQUIRE(result);
+  *result = NULL;
+  REQUIRE(toml);
+  return parse("case", toml, result);
+}
 
 static vring_status read_whole(const char *path, vring_text *text) {
   TEXT_FILE(file);
@@ -51,10 +56,12 @@ static vring_status read_whole(const char *path, vring_text *text) {
 }
 
 vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **result) {
+  REQUIRE(result);
   *result = NULL;
   RELEASED_BY(vring_team_free) vring_team team;
   TRY(vring_team_create(comm, &team));
   TEXT(text);
+  TRY(vring_agree(&team, path ? VRING_OK : REFUSE("`path` is NULL")));
   TRY(ON_ROOT(&team, read_whole(path, &text)));
   TRY(vring_share_text(&team, &text));
   const vring_status status = vring_agree(&team, parse(path, vring_text_string(&text), result));
@@ -80,6 +87,8 @@ static bool remove_key(vring_entries *entries, const char *key) {
 }
 
 vring_status vring_case_set(vring_case *input, const char *assignment) {
+  REQUIRE(input);
+  REQUIRE(assignment);
   IN_C_LOCALE();
   TEXT(key);
   const char *equals = strchr(assignment, '=');
@@ -99,6 +108,7 @@ vring_status vring_case_set(vring_case *input, const char *assignment) {
 }
 
 const char *vring_case_elements(const vring_case *input) {
+  if (!input) return "";
   const vring_entry *entry = vring_entries_find(&input->entries, "elements");
   for (int i = 0; entry && entry->type == VRING_VALUE_STRING && vring_element_names[i]; i++)
     if (strcasecmp(entry->string, vring_element_names[i]) == 0) return vring_element_names[i];
@@ -106,6 +116,7 @@ const char *vring_case_elements(const vring_case *input) {
 }
 
 void vring_case_list_keys(FILE *stream) {
+  if (!stream) return;
   for (const vring_key_table *table = vring_key_tables; table->name; table++)
     for (const vring_key *key = table->keys; key->name; key++)
       fprintf(stream, "%s\n", vring_key_of(table->name, -1, key->name).text);

@@ -155,6 +155,8 @@ const vring_key_table vring_key_tables[] = {
     KEY("max_move",          REAL,    ALL,       AT(time.max_move), POSITIVE),
     KEY("steps",             WHOLE,   ALL,       AT(time.steps), FROM(0, 2e9), MAY_CHANGE),
     KEY("end",               REAL,    ALL,       AT(time.end), FROM(0, 1e300), MAY_CHANGE),
+    KEY("max_steps",         WHOLE,   ALL,       AT(time.max_steps), FROM(0, 2e9), MAY_CHANGE),
+    KEY("petsc_options",     STRING,  ALL,       AT(time.petsc_options), .fallback = "''"),
     KEY("integrator",        CHOICE,  ALL,       AT(time.integrator), ONE_OF("euler", "rk4", "rk45"), .fallback = "rk4"),
     KEY("tolerance",         REAL,    ALL,       AT(time.tolerance), FROM(1e-15, 1), .fallback = "1e-6"),
     KEY("guard",             BOOLEAN, ALL,       AT(time.guard), .fallback = "true", MAY_CHANGE),

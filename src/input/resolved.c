@@ -56,6 +56,13 @@ vring_status vring_resolved_write_physics(const vring_settings *settings, vring_
   return vring_text_status(text);
 }
 
+/* A checkpoint with no time.petsc_options does not tell what the command line's -ts_* options were. */
+static bool was_unrecorded(const vring_settings *settings, const vring_entries *earlier, const char *name) {
+  const bool sets_step = strcmp(name, "time.step") == 0 || strcmp(name, "time.max_move") == 0;
+  return !vring_entries_find(earlier, "time.petsc_options") &&
+         (strcmp(name, "time.petsc_options") == 0 || (sets_step && settings->time.step_is_option));
+}
+
 static void compare_key(const vring_settings *settings, const vring_entries *earlier, const char *name,
                         vring_text *differences) {
   const vring_key *key = vring_key_find(name).key;
@@ -65,6 +72,7 @@ static void compare_key(const vring_settings *settings, const vring_entries *ear
   if (key->type == VRING_KEY_FILE && was && is) return;                      /* see named_files.h */
   if (!was && is && is->line == VRING_LINE_DEFAULT && key->fallback) return; /* newer than the checkpoint */
   if (!was && is && is->line == VRING_LINE_IMPLIED) return;
+  if (was_unrecorded(settings, earlier, name)) return;
   TEXT(before);
   TEXT(after);
   write_value(settings, key, was, &before);

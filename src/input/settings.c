@@ -200,6 +200,7 @@ vring_status vring_settings_copy_entries(const vring_entries *from, vring_entrie
 vring_status vring_settings_read(const vring_case *input, bool whole, vring_settings *settings) {
   static const vring_space spaces[] = {VRING_SPACE_3D, VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET};
   *settings = (vring_settings){0};
+  REQUIRE(input);
   vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
   vring_text_add(&settings->source.directory, "%s", vring_text_string(&input->directory));
   TRY(vring_text_status(&settings->source.name));

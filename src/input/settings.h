@@ -157,8 +157,10 @@ typedef struct {
   } kernel; /* as written; field.kernel has the result */
   struct {
     double step, end, tolerance, max_move, wall_minutes;
-    int64_t steps;
+    int64_t steps, max_steps;
     bool by_steps, guard;
+    bool step_is_option; /* it came from -ts_dt */
+    const char *petsc_options;
     vring_integrator integrator;
   } time;
   struct {

@@ -209,7 +209,7 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
     case VRING_KEY_STRING:
     case VRING_KEY_FILE:
       *(const char **)destination = entry->string;
-      return entry->type == VRING_VALUE_STRING && *entry->string
+      return entry->type == VRING_VALUE_STRING && (*entry->string || key->fallback)
                  ? VRING_OK
                  : mismatch(settings, entry, "a name in quotes");
     default:

@@ -59,6 +59,7 @@ vring_status vring_team_create(MPI_Comm comm, vring_team *team) {
   int started = 0;
   TRY_MPI(MPI_Initialized(&started));
   if (!started) return FAIL("call MPI_Init before vring");
+  if (comm == MPI_COMM_NULL) return REFUSE("`comm` is MPI_COMM_NULL");
 
   team->phase_start = MPI_Wtime();
   TRY_MPI(MPI_Comm_dup(comm, &team->comm));

@@ -15,9 +15,15 @@
 #include "output/own_files.h"
 #include "parallel/memory_limit.h"
 #include "run/petsc.h"
-#include "run/petsc_options.h"
 #include "run/resumed.h"
 #include "run/run.h"
+
+static vring_status check_words(const vring_run_options *options) {
+  for (int i = 0; i < options->petsc_argc; i++)
+    if (!options->petsc_argv || !options->petsc_argv[i])
+      return REFUSE("`petsc_argv` has a NULL word, or is NULL");
+  return VRING_OK;
+}
 
 /* Of the keys and values as they were given. */
 static vring_status refuse_unequal_cases(vring_team *team, const vring_case *input,
@@ -59,8 +65,14 @@ static vring_status resolve(vring_run *run, const vring_case *input, const vring
   return apply_rules(&run->settings);
 }
 
+static vring_status create_stepper(vring_run *run) {
+  PETSC_OPTIONS(run->petsc_options);
+  return vring_stepper_create(&run->flow, &run->stepper);
+}
+
 vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
                                bool takes_elements, vring_run **result) {
+  REQUIRE(result);
   RELEASED_BY(vring_team_free) vring_team team;
   *result = NULL;
   TRY(vring_team_create(comm, &team));
@@ -82,10 +94,12 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   TRY(vring_petsc_acquire(run->team.comm, options->petsc_argc, options->petsc_argv));
   run->holds_petsc = true;
   PETSC_QUIET();
+  TRY(vring_agree(&run->team, resolve(run, options, takes_elements)));
   TRY(vring_settle(&run->team, vring_flow_create(&run->team, &run->settings, &run->flow)));
-  TRY(vring_stepper_create(&run->flow, &run->stepper));
-  return vring_agree(&run->team, vring_petsc_check_options(options->petsc_argc, options->petsc_argv,
-                                                           !run->stepper.runge_kutta, &run->flow.notices));
+  TRY(create_stepper(run));
+  return vring_agree(&run->team,
+                     vring_petsc_check_options(run->petsc_options, options->petsc_argc, options->petsc_argv,
+                                               !run->stepper.runge_kutta, &run->flow.notices));
 }
 
 vring_status vring_run_start(vring_run *run) {
@@ -210,13 +224,15 @@ void vring_run_free(vring_run *run) {
   if (!run) return;
   if (run->holds_petsc) {
     PETSC_QUIET();
+    PETSC_OPTIONS(run->petsc_options);
     vring_stepper_free(&run->stepper);
     vring_flow_free(&run->flow);
   }
+  if (run->petsc_options) vring_petsc_options_free(&run->petsc_options);
   vring_backup_free(&run->backup);
   vring_settings_free(&run->settings);
   vring_directory_release(&run->directory);
-  vring_team_free(&run->team);
+  if (!run->roll.is_pending) vring_team_free(&run->team);
   if (run->holds_petsc) vring_petsc_release();
-  free(run);
+  if (!run->roll.is_pending) free(run);
 }

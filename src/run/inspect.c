@@ -8,6 +8,7 @@
 #include "run/run.h"
 
 vring_run_info vring_run_get_info(const vring_run *run) {
+  if (!run) return (vring_run_info){.state = VRING_STOPPED};
   const vring_table *rows = &run->flow.rows[VRING_ELEMENTS];
   return (vring_run_info){.state = run->state,
                           .step = run->flow.step,
@@ -20,6 +21,7 @@ vring_run_info vring_run_get_info(const vring_run *run) {
 }
 
 static vring_status require_state(const vring_run *run) {
+  REQUIRE(run);
   return run->failed ? FAIL("this run has failed, and cannot be read") : VRING_OK;
 }
 
@@ -27,6 +29,7 @@ static vring_status read_rows(vring_run *run, vring_readable what, double *value
   vring_flow *flow = &run->flow;
   const int dimension = run->settings.dimension;
   TABLE(sources);
+  if (flow->rows[VRING_ELEMENTS].count > 0) REQUIRE(values);
   switch (what) {
     case VRING_READ_POSITION:
       vring_array_copy_out(&flow->rows[VRING_ELEMENTS], 0, dimension, values);
@@ -47,9 +50,16 @@ vring_status vring_run_read(vring_run *run, vring_readable what, double *values)
   TRY(require_state(run));
   if (run->is_waiting) return VRING_OK;
   IN_C_LOCALE();
+  /* No other rank takes part, so a thread that watches a run need not keep in step with theirs. */
+  if (what == VRING_READ_POSITION) return read_rows(run, what, values);
   PETSC_QUIET();
   vring_recover(&run->team);
   return vring_settle(&run->team, read_rows(run, what, values));
+}
+
+static vring_status measure(vring_run *run, bool has_places) {
+  if (!has_places) return REFUSE("a name or a place for the diagnostics is NULL");
+  return vring_diagnostics_measure(&run->flow, &run->row);
 }
 
 vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const **names,
@@ -59,7 +69,7 @@ vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const
   IN_C_LOCALE();
   PETSC_QUIET();
   vring_recover(&run->team);
-  TRY(vring_settle(&run->team, vring_diagnostics_measure(&run->flow, &run->row)));
+  TRY(vring_settle(&run->team, measure(run, count && names && values)));
   for (int i = 0; i < run->row.count; i++) run->row_names[i] = run->row.name[i];
   *count = run->row.count;
   *names = run->row_names;
@@ -71,7 +81,7 @@ vring_status vring_run_diagnostic(vring_run *run, const char *name, double *valu
   int count = 0;
   const char *const *names = NULL;
   const double *values = NULL;
-  TRY(vring_run_diagnostics(run, &count, &names, &values));
+  TRY(vring_run_diagnostics(run, name && value ? &count : NULL, &names, &values));
 
   TEXT(known);
   for (int i = 0; i < count; i++) {
@@ -83,5 +93,5 @@ vring_status vring_run_diagnostic(vring_run *run, const char *name, double *valu
 }
 
 const char *vring_run_notices(const vring_run *run) {
-  return run->team.rank == 0 ? vring_text_string(&run->flow.notices.lines) : "";
+  return run && run->team.rank == 0 ? vring_text_string(&run->flow.notices.lines) : "";
 }

@@ -1,11 +1,21 @@
 #include "run/launcher.h"
 
 #include <mpi.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/maths.h"
+
+vring_status vring_start_mpi(int threading) {
+  /* HDF5 uses no shared file pointers, for which every rank would make and delete a lock file with each file.
+   */
+  if (setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", false) != 0) return FAIL("out of memory");
+  int provided = 0;
+  return MPI_Init_thread(NULL, NULL, threading, &provided) == MPI_SUCCESS ? VRING_OK
+                                                                          : FAIL("MPI cannot start");
+}
 
 /* The innermost comes first, since mpirun may itself run in a step of Slurm. */
 static const struct {

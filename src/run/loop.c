@@ -91,7 +91,7 @@ static vring_status end_by_guard(vring_run *run) {
       flow->lasting.watch.trusted_until, has_snapshot ? "The last snapshot shows this state. " : "");
 }
 
-bool vring_run_has_blown_up(const vring_run *run) { return run->flow.lasting.watch.blown_up != 0; }
+bool vring_run_has_blown_up(const vring_run *run) { return run && run->flow.lasting.watch.blown_up != 0; }
 
 /* A restart that takes no step has nothing new to tell. */
 static vring_status write_summary(const vring_run *run, const vring_usage *usage, const char *status,
@@ -280,12 +280,14 @@ static vring_status refuse_step(const vring_run *run) {
 }
 
 vring_status vring_run_step(vring_run *run) {
+  REQUIRE(run);
   if (run->failed) return FAIL("this run has failed, and cannot go on");
   if (run->state != VRING_RUNNING) return VRING_OK;
   IN_C_LOCALE();
   TRY(refuse_step(run));
 
   PETSC_QUIET();
+  PETSC_OPTIONS(run->petsc_options);
   vring_recover(&run->team);
   /* A summary from before the restart would tell of an end that no longer is one. */
   if (run->is_as_restored && run->team.rank == 0)
@@ -305,6 +307,7 @@ static vring_status stop_now(vring_run *run) {
 }
 
 vring_status vring_run_stop(vring_run *run) {
+  REQUIRE(run);
   if (run->failed) return FAIL("this run has failed, and has nothing to keep");
   if (run->is_waiting) run->state = VRING_STOPPED;
   if (run->state != VRING_RUNNING) return VRING_OK;

@@ -10,13 +10,23 @@
 #include "run/backup.h"
 #include "run/deadline.h"
 #include "run/guard.h"
+#include "run/petsc_options.h"
 #include "vring/steer.h"
+
+/* Of vring_host_roll_call. */
+typedef struct {
+  int leaver, any_gave_up; /* the two reductions; the first is a rank plus 1 */
+  bool has_ended;          /* a rank has left */
+  bool is_pending;         /* this one gave up, and MPI may yet write the two */
+} vring_roll;
 
 struct vring_run {
   vring_team team;
   vring_settings settings;
   vring_flow flow;
   vring_stepper stepper;
+  vring_petsc_options *petsc_options;
+  vring_roll roll;
   vring_guard guard;
   vring_directory directory; /* its lock is held by rank 0 */
   vring_progress progress;

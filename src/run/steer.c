@@ -84,6 +84,7 @@ static vring_status add_taken(vring_run *run) {
 }
 
 vring_status vring_run_add_elements(vring_run *run, const vring_new_elements *elements) {
+  REQUIRE(run);
   if (run->failed) return FAIL("this run has failed, and cannot go on");
   if (run->state != VRING_RUNNING) return REFUSE("this run has ended, and takes no more elements");
   IN_C_LOCALE();
@@ -99,6 +100,7 @@ vring_status vring_run_add_elements(vring_run *run, const vring_new_elements *el
 }
 
 void vring_run_set_external_velocity(vring_run *run, vring_external_velocity *function, void *context) {
+  if (!run) return;
   run->flow.external.function = function;
   run->flow.external.context = context;
   run->lacks_external = false;
@@ -133,6 +135,7 @@ static vring_status find_velocity(vring_run *run, int64_t count, const double *p
 }
 
 vring_status vring_run_velocity_at(vring_run *run, int64_t count, const double *points, double *velocities) {
+  REQUIRE(run);
   if (run->failed) return FAIL("this run has failed, and cannot be read");
   IN_C_LOCALE();
   vring_recover(&run->team);

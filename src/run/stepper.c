@@ -81,30 +81,14 @@ static vring_status set_defaults(TS ts, const vring_settings *settings) {
   return VRING_OK;
 }
 
-/* The loop, not TS, decides when to finish and how long a fixed step is, so it reads these itself. */
-static vring_status read_limits(vring_stepper *stepper) {
+/* The loop, not TS, decides when to finish and how long a fixed step is. */
+static void set_limits(vring_stepper *stepper) {
   const vring_settings *settings = stepper->flow->settings;
-  PetscInt steps = 0;
-  PetscBool by_steps = PETSC_FALSE;
-  PetscBool by_time = PETSC_FALSE;
   stepper->step = settings->time.step;
-  stepper->end = INFINITY;
-
-  static const char *const step_options[] = {"-ts_dt", "-ts_time_step"}; /* before PETSc 3.25, and from it */
-  for (int i = 0; i < LENGTH(step_options); i++) {
-    PetscBool given = PETSC_FALSE;
-    TRY_PETSC(PetscOptionsGetReal(NULL, NULL, step_options[i], &stepper->step, &given));
-    if (given && !(stepper->step > 0)) return FAIL("%s must be positive", step_options[i]);
-  }
-  TRY_PETSC(PetscOptionsGetInt(NULL, NULL, "-ts_max_steps", &steps, &by_steps));
-  TRY_PETSC(PetscOptionsGetReal(NULL, NULL, "-ts_max_time", &stepper->end, &by_time));
-
-  if (!by_time && !settings->time.by_steps) stepper->end = settings->time.end;
-  stepper->last_step = by_steps                              ? steps
-                       : settings->time.by_steps && !by_time ? settings->time.steps
-                                                             : INT32_MAX;
-
-  return VRING_OK;
+  stepper->end = settings->time.by_steps ? INFINITY : settings->time.end;
+  stepper->last_step = settings->time.by_steps ? settings->time.steps : INT32_MAX;
+  if (vring_settings_given(settings, "time.max_steps"))
+    stepper->last_step = min64(stepper->last_step, settings->time.max_steps);
 }
 
 static vring_status note_scheme(vring_stepper *stepper) {
@@ -138,7 +122,7 @@ static vring_status note_scheme(vring_stepper *stepper) {
 static vring_status configure(vring_stepper *stepper) {
   TRY_PETSC(TSCreate(stepper->flow->team->comm, &stepper->ts));
   TRY(set_defaults(stepper->ts, stepper->flow->settings));
-  TRY(read_limits(stepper)); /* first, since PETSc renames a deprecated option as it reads it */
+  set_limits(stepper);
   TRY_PETSC(TSSetFromOptions(stepper->ts));
   TRY_PETSC(TSSetMaxTime(stepper->ts, PETSC_MAX_REAL));
   TRY_PETSC(TSSetMaxSteps(stepper->ts, INT32_MAX - 1));
@@ -146,8 +130,24 @@ static vring_status configure(vring_stepper *stepper) {
   return note_scheme(stepper);
 }
 
+/* The numbers that an element has in the state vector. */
+static int state_width(const vring_flow *flow) {
+  const vring_settings *settings = flow->settings;
+  const bool strengths_change = flow->kind->stretches || settings->viscosity > 0;
+  return settings->dimension + (strengths_change ? vring_space_components(settings->space) : 0);
+}
+
+/* From PETSc 3.21 on, TSStep keeps a copy of the state to roll back to, whatever the scheme. */
+static void charge_for_rollback(vring_flow *flow) {
+  const double others = flow->budget.bytes_each - flow->budget.stepper_bytes;
+  flow->budget.stepper_bytes =
+      PETSC_VERSION_GE(3, 21, 0) ? state_width(flow) * (double)sizeof(PetscScalar) : 0;
+  vring_budget_price(&flow->budget, others);
+}
+
 vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper) {
   *stepper = (vring_stepper){.flow = flow};
+  charge_for_rollback(flow);
   if (vring_agree(flow->team, configure(stepper)) != VRING_OK)
     return REFUSE("a PETSc option is wrong: %s", vring_error_message());
   flow->next_step = stepper->step;
@@ -177,8 +177,7 @@ static vring_status solve_without_matrix(TS ts) {
 vring_status vring_stepper_admit(const vring_stepper *stepper) {
   const vring_flow *flow = stepper->flow;
   const vring_settings *settings = flow->settings;
-  const bool strengths_change = flow->kind->stretches || settings->viscosity > 0;
-  const double width = settings->dimension + (strengths_change ? vring_space_components(settings->space) : 0);
+  const double width = state_width(flow);
   const double elements = fmax((double)flow->rows[VRING_ELEMENTS].total, flow->lasting.expected_count);
   const double size = width * (elements + (double)flow->rows[VRING_HELPERS].total) +
                       settings->dimension * (double)flow->rows[VRING_TRACERS].total;

@@ -9,7 +9,7 @@ typedef struct {
   struct _p_TS *ts;
   struct _p_Vec *state;
   int64_t counts[VRING_GROUPS]; /* of the rows that `state` was made for */
-  /* When to finish and the fixed step, after the user's -ts_* options. */
+  /* When to finish, and the fixed step. */
   int64_t last_step;
   double end, step;
   bool runge_kutta, adaptive, last_stage_is_solution;

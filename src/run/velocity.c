@@ -28,6 +28,7 @@ static vring_status read_settings(const vring_case *input, vring_field_settings 
 }
 
 vring_status vring_velocity_create(MPI_Comm comm, const vring_case *input, vring_velocity **result) {
+  REQUIRE(result);
   RELEASED_BY(vring_team_free) vring_team team;
   vring_field_settings settings;
   *result = NULL;
@@ -92,6 +93,7 @@ vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_co
                                      const double *source_positions, const double *strengths,
                                      int64_t target_count, const double *target_positions,
                                      double *velocities) {
+  REQUIRE(velocity);
   const arrays given = {.source_count = source_count,
                         .target_count = target_count,
                         .source_positions = source_positions,

@@ -1,4 +1,6 @@
 /* The public interface, as a host program uses it. */
+#include <unistd.h>
+
 #include "support.h"
 #include "vring/vring.h"
 
@@ -112,6 +114,72 @@ TEST(bad_input_is_returned) {
   vring_case_free(input);
 }
 
+#define REFUSED(call) assert_int_equal(call, VRING_BAD_INPUT)
+
+TEST(null_is_bad_input) {
+  vring_case *input = NULL;
+  vring_run *run = NULL;
+  vring_velocity *velocity = NULL;
+  double values[600] = {0};
+  bool flag = false;
+  REFUSED(vring_case_parse(NULL, &input));
+  REFUSED(vring_case_parse(ring, NULL));
+  REFUSED(vring_case_read(MPI_COMM_WORLD, NULL, &input));
+  REFUSED(vring_case_read(MPI_COMM_WORLD, "inputs/ring.toml", NULL));
+  REFUSED(vring_case_read(MPI_COMM_NULL, "inputs/ring.toml", &input));
+  REFUSED(vring_case_set(NULL, "time.steps=1"));
+  REFUSED(vring_check(MPI_COMM_WORLD, NULL, NULL));
+  REFUSED(vring_velocity_create(MPI_COMM_WORLD, NULL, &velocity));
+  REFUSED(vring_velocity_evaluate(NULL, 0, NULL, NULL, 0, NULL, NULL));
+  REFUSED(vring_run_step(NULL));
+  REFUSED(vring_run_finish(NULL));
+  REFUSED(vring_run_stop(NULL));
+  REFUSED(vring_run_read(NULL, VRING_READ_POSITION, values));
+  REFUSED(vring_run_diagnostic(NULL, "energy", values));
+  REFUSED(vring_run_add_elements(NULL, NULL));
+  REFUSED(vring_run_velocity_at(NULL, 1, values, values));
+  REFUSED(vring_host_advance(NULL, true, &flag));
+  REFUSED(vring_host_roll_call(NULL, VRING_HOST_STAYS));
+  vring_run_set_external_velocity(NULL, drift, NULL);
+  vring_case_list_keys(NULL);
+  assert_int_equal(vring_run_get_info(NULL).state, VRING_STOPPED);
+  assert_false(vring_run_has_blown_up(NULL) || *vring_run_notices(NULL) || *vring_case_elements(NULL));
+
+  OK(vring_case_parse(ring, &input));
+  REFUSED(vring_case_set(input, NULL));
+  REFUSED(vring_run_create(MPI_COMM_WORLD, input, NULL, NULL));
+  REFUSED(vring_velocity_create(MPI_COMM_WORLD, input, NULL));
+  REFUSED(vring_check(MPI_COMM_WORLD, input, &(vring_run_options){.petsc_argc = 2}));
+  REFUSED(vring_run_create(MPI_COMM_WORLD, team.rank == 1 ? NULL : input, NULL, &run));
+  vring_run_free(run);
+
+  OK(vring_run_create(MPI_COMM_WORLD, input, NULL, &run));
+  vring_case_free(input);
+  double *missing_on_one = team.rank == 1 ? NULL : values;
+  REFUSED(vring_run_read(run, VRING_READ_POSITION, NULL));
+  REFUSED(vring_run_read(run, VRING_READ_VELOCITY, missing_on_one));
+  REFUSED(vring_run_read(run, VRING_READ_STRENGTH, missing_on_one));
+  REFUSED(vring_run_diagnostic(run, "energy", missing_on_one));
+  REFUSED(vring_run_diagnostic(run, NULL, values));
+  REFUSED(vring_run_diagnostics(run, NULL, NULL, NULL));
+  REFUSED(vring_run_velocity_at(run, 1, values, missing_on_one));
+  REFUSED(vring_run_add_elements(run, &(vring_new_elements){.count = 3, .loops = 1}));
+  REFUSED(vring_host_advance(run, true, NULL));
+  OK(vring_run_finish(run));
+  vring_run_free(run);
+}
+
+TEST(a_case_keeps_the_directory_that_it_was_read_in) {
+  vring_case *input = NULL;
+  OK(vring_case_read(MPI_COMM_WORLD, "inputs/wingtip.toml", &input));
+  assert_int_equal(chdir("tests"), 0);
+  vring_run *run = NULL;
+  OK(vring_run_create(MPI_COMM_WORLD, input, NULL, &run));
+  assert_int_equal(chdir(".."), 0);
+  vring_run_free(run);
+  vring_case_free(input);
+}
+
 /* The source is on the last rank and the target on the first. In a box this large, the images add under 1e-4.
  */
 TEST(velocities_for_own_arrays_by_every_method) {
@@ -137,7 +205,9 @@ TEST(velocities_for_own_arrays_by_every_method) {
   assert_false(petsc_runs());
 }
 
-RUN_TESTS(false, cmocka_unit_test(bad_input_is_returned), cmocka_unit_test(a_host_steers_a_run),
+RUN_TESTS(false, cmocka_unit_test(null_is_bad_input),
+          cmocka_unit_test(a_case_keeps_the_directory_that_it_was_read_in),
+          cmocka_unit_test(bad_input_is_returned), cmocka_unit_test(a_host_steers_a_run),
           cmocka_unit_test(velocities_for_own_arrays_by_every_method),
           cmocka_unit_test(a_stop_holds_for_one_run_and_not_for_the_next),
           cmocka_unit_test(runs_on_part_of_the_ranks_and_leaves_petsc_as_found))

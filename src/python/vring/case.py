@@ -16,6 +16,8 @@ from .library import Handle, attempt, call
 
 Path = Union[str, "os.PathLike[str]"]
 Case = Union[Path, Mapping[str, Any]]
+# Those of a file's name that are not UTF-8. The library takes them spelt as Latin-1.
+STRAY_BYTES = {0xDC00 + byte: f"\\u{byte:04x}" for byte in range(0x80, 0x100)}
 
 
 def path_bytes(name: str, path: Path) -> bytes:
@@ -35,7 +37,8 @@ def as_toml(value: Any, key: str) -> str:
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, (bool, str, os.PathLike)):
-        return json.dumps(os.fspath(value) if isinstance(value, os.PathLike) else value, ensure_ascii=False)
+        text = json.dumps(os.fspath(value) if isinstance(value, os.PathLike) else value, ensure_ascii=False)
+        return text.translate(STRAY_BYTES)
     if isinstance(value, numbers.Real):
         return str(value) if isinstance(value, int) else repr(float(value))
     if isinstance(value, Mapping):

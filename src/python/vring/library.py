@@ -6,22 +6,21 @@ import functools
 import itertools
 import os
 import shutil
-import sys
 import tempfile
-import threading
 import weakref
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from .errors import InputError, RunError
+from .turns import TURNS
 
-FAILED, BAD_INPUT = 1, 2
-LOCK = threading.RLock()  # neither PETSc nor FFTW's planner may be in two threads at once
+BAD_INPUT = 2
 LAUNCHERS_VARIABLES = {b"OMPI_COMM_WORLD_RANK", b"PMIX_RANK", b"PMI_RANK"}
 
 Handle = c.c_void_p
 Doubles = c.POINTER(c.c_double)
 ExternalVelocity = c.CFUNCTYPE(c.c_int, Handle, c.c_double, c.c_int64, Doubles, Doubles)
+Pause = c.CFUNCTYPE(None)
 
 
 class Options(c.Structure):
@@ -57,10 +56,13 @@ DECLARATIONS: dict[str, list[Any]] = {
     "error_message": [c.c_char_p],
     "host_start": [STATUS],
     "host_stop": [None],
+    "host_stop_at_exit": [STATUS],
     "host_world": [Handle],
     "host_self": [Handle],
     "host_comm": [Handle, c.c_int],
     "host_advance": [STATUS, Handle, c.c_bool, Handle],
+    "host_finish": [STATUS, Handle, Pause, Handle],
+    "host_roll_call": [STATUS, Handle, c.c_int],
     "case_read": [STATUS, Handle, c.c_char_p, Handle],
     "case_parse": [STATUS, c.c_char_p, Handle],
     "case_set": [STATUS, Handle, c.c_char_p],
@@ -104,16 +106,23 @@ def variable_names() -> set[bytes]:
     return {entry.split(b"=")[0] for entry in itertools.takewhile(bool, (variables[i] for i in itertools.count()))}
 
 
+def finalizer(owner: object, action: Callable[..., object], *arguments: Any) -> weakref.finalize:
+    """As weakref.finalize, but a forked child leaves alone what its parent made."""
+    maker = os.getpid()
+    return weakref.finalize(owner, lambda: action(*arguments) if os.getpid() == maker else None)
+
+
 def stop(library: c.CDLL) -> None:
-    """After an uncaught exception the other ranks may never come. Leaving without them has mpirun end the job."""
-    if not hasattr(sys, "last_value") or ranks_in(library, library.vring_host_world()) == 1:
+    """With several ranks the exit status decides how long this one waits for the others."""
+    if ranks_in(library, library.vring_host_world()) == 1 or library.vring_host_stop_at_exit() != 0:
         library.vring_host_stop()
 
 
 def ranks_in(library: c.CDLL, comm: int) -> int:
-    size, has_ended = c.c_int(1), c.c_int(0)
+    size, has_begun, has_ended = c.c_int(1), c.c_int(0), c.c_int(0)
+    library.MPI_Initialized(c.byref(has_begun))
     library.MPI_Finalized(c.byref(has_ended))
-    if not has_ended:
+    if has_begun and not has_ended:
         library.MPI_Comm_size(Handle(comm), c.byref(size))
     return size.value
 
@@ -124,34 +133,49 @@ def stand_alone(library: c.CDLL) -> None:
     base = os.environ.get("OMPI_MCA_orte_tmpdir_base") or tempfile.gettempdir()
     os.makedirs(base, exist_ok=True)
     place = tempfile.mkdtemp(prefix="vring-", dir=base)
-    weakref.finalize(library, shutil.rmtree, place, ignore_errors=True)
+    finalizer(library, functools.partial(shutil.rmtree, ignore_errors=True), place)
     os.putenv("OMPI_MCA_ess_singleton_isolated", "1")
     os.putenv("OMPI_MCA_orte_top_session_dir", place)
 
 
 @functools.lru_cache(maxsize=None)
-def started() -> c.CDLL:
-    """A lone process may not keep the variables that MPI sets, which would make any mpirun that it starts fail."""
+def start() -> tuple[c.CDLL, int, Exception | None]:
+    """The library, the process that started it, and why it cannot be used.
+
+    A lone process may not keep the variables that MPI sets, which would make any mpirun that it starts fail. Open MPI
+    reads the one that vring sets only when the first file is opened.
+    """
     library, before = load(), variable_names()
     if not before & LAUNCHERS_VARIABLES:
         stand_alone(library)
-    if library.vring_host_start() != 0:
-        raise RunError(library.vring_error_message().decode(errors="replace"))
+    status = library.vring_host_start()
+    error = error_in(library, status) if status != 0 else None
     if ranks_in(library, library.vring_host_world()) == 1:
-        for name in variable_names() - before:
+        for name in variable_names() - before - {b"OMPI_MCA_sharedfp"}:
             os.unsetenv(name)
-    weakref.finalize(library, stop, library)  # at exit, after those of the runs
+    finalizer(library, stop, library)  # at exit, after those of the runs
+    return library, os.getpid(), error
+
+
+def started() -> c.CDLL:
+    library, _, error = start()
+    if error:
+        raise error
     return library
 
 
 def call(name: str, *arguments: Any) -> Any:
-    with LOCK:
+    with TURNS.take():
         return getattr(started(), f"vring_{name}")(*arguments)
 
 
-def error_of(status: int) -> Exception:
-    message = call("error_message").decode(errors="replace")
+def error_in(library: c.CDLL, status: int) -> Exception:
+    message = library.vring_error_message().decode(errors="replace")
     return InputError(message) if status == BAD_INPUT else RunError(message)
+
+
+def error_of(status: int) -> Exception:
+    return error_in(started(), status)
 
 
 def attempt(name: str, *arguments: Any) -> None:
@@ -161,8 +185,15 @@ def attempt(name: str, *arguments: Any) -> None:
 
 
 def communicator(comm: Any, default: str) -> int:
-    if comm is None:
-        return int(call(default))
-    if not hasattr(comm, "py2f") or not hasattr(comm, "Is_inter") or not comm or comm.Is_inter():
+    is_intra = hasattr(comm, "py2f") and hasattr(comm, "Is_inter") and comm and not comm.Is_inter()
+    if comm is not None and not is_intra:
         raise InputError(f"comm: is {comm!r}, but must be an intracommunicator of mpi4py that holds this rank")
-    return int(call("host_comm", comm.py2f()))
+    ranks = int(call(default) if comm is None else call("host_comm", comm.py2f()))
+    if start()[1] != os.getpid() and size_of(ranks) > 1:
+        raise RunError("a forked child is no rank of the MPI job; give it comm=MPI.COMM_SELF, or work in the parent")
+    return ranks
+
+
+def size_of(comm: int) -> int:
+    with TURNS.take():
+        return ranks_in(started(), comm)

@@ -2,9 +2,11 @@
 from __future__ import annotations
 
 import ctypes as c
+import os
 import signal
 import warnings
 import weakref
+from contextlib import suppress
 from types import TracebackType
 from typing import Any, Callable, Mapping
 
@@ -16,10 +18,12 @@ from .arrays import Array
 from .case import Case, Path, opened, path_bytes
 from .errors import InputError, RunError, RunWarning
 from .library import Handle, NewElements
+from .turns import TURNS
 
 Velocity = Callable[[float, Array], ArrayLike]
 STATES = "running", "finished", "stopped"
 POSITION, VELOCITY, STRENGTH = range(3)
+STAYS, LEAVES, ABANDONS = range(3)
 WARNING = "warning: "
 
 
@@ -35,7 +39,8 @@ class Callback:
             try:
                 points = np.empty((count, dimension))
                 c.memmove(points.ctypes.data, positions, points.nbytes)
-                found = arrays.numbers("external_velocity", function(time, points))
+                with TURNS.lend():
+                    found = arrays.numbers("external_velocity", function(time, points))
                 if found.shape == (dimension,):
                     found = np.tile(found, (count, 1))
                 c.memmove(
@@ -47,6 +52,18 @@ class Callback:
             return 0
 
         self.pointer = library.ExternalVelocity(evaluate)
+
+
+def free(handle: Handle) -> None:
+    with TURNS.take(handle, until_idle=True):
+        library.call("run_free", handle)
+
+
+def abandon(run: weakref.ref[Run]) -> None:
+    """The script's end stops a run that is still open, which also tells any ranks that mean to go on with it."""
+    alive = run()
+    if alive:
+        alive._leave(ABANDONS)
 
 
 class Run:
@@ -75,11 +92,11 @@ class Run:
         loop_sizes: ArrayLike | None = None,
     ) -> None:
         self._handle, self._warned = Handle(), 0
-        self._is_busy = self._has_failed = False
+        self._maker, self._writes = os.getpid(), output is not None
         self._callback: Callback | None = None
         ranks = library.communicator(comm, "host_world")
-        self._is_alone = library.ranks_in(library.started(), ranks) == 1
-        self._free = weakref.finalize(self, library.call, "run_free", self._handle)
+        self._is_alone = library.size_of(ranks) == 1
+        self._free = library.finalizer(self, free, self._handle)
         options = library.Options(
             None if output is None else path_bytes("output", output),
             bool(restart),
@@ -98,6 +115,7 @@ class Run:
         except BaseException:
             self._free()
             raise
+        library.finalizer(self, abandon, weakref.ref(self))  # at exit it comes before the older one, which frees
 
     def __enter__(self) -> Run:
         return self
@@ -105,31 +123,38 @@ class Run:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        """Keeps a checkpoint of a run that was left unfinished, unless other ranks may not be here to write it."""
+        """Keeps a checkpoint of a run that was left unfinished, by an exception too."""
         try:
-            are_together = kind is None or (self._is_alone and issubclass(kind, KeyboardInterrupt))
-            if are_together and self._free.alive and not self._has_failed:
-                self.stop()
+            self._leave(LEAVES if kind is None else ABANDONS)
         finally:
             self.close()
 
     def close(self) -> None:
         """Frees the run and its directory's lock. It may be called again."""
-        if self._is_busy:
-            raise RunError("a run cannot be closed from its own callback")
-        self._free()
+        with TURNS.take(self._handle, until_idle=True):
+            self._free()
 
     def step(self) -> None:
         """Takes one step and writes the output that is due; nothing once the run has finished or stopped."""
-        self._advance(to_end=False)
+        self._advance("host_advance", False)
 
     def finish(self) -> None:
         """Steps to the end. Ctrl-C stops the run after its present step, with a checkpoint, and is then raised."""
-        self._advance(to_end=True)
+        raised: list[BaseException] = []
+
+        def between_steps() -> None:
+            try:
+                TURNS.let_others_in()
+            except BaseException as error:  # from a signal's handler; it cannot cross the library
+                raised.append(error)
+
+        self._advance("host_finish", library.Pause(between_steps))
+        if raised:
+            raise raised[0]
 
     def stop(self) -> None:
         """Ends the run here, with a checkpoint if it has an output directory."""
-        self._attempt("run_stop")
+        self._attempt("run_stop", changes=True)
 
     @property
     def state(self) -> str:
@@ -176,8 +201,9 @@ class Run:
     def diagnostics(self) -> dict[str, float]:
         """The present value of each column of diagnostics.csv, measured anew."""
         count, names, values = c.c_int(), c.POINTER(c.c_char_p)(), library.Doubles()
-        self._attempt("run_diagnostics", c.byref(count), c.byref(names), c.byref(values))
-        return {names[i].decode(): values[i] for i in range(count.value)}
+        with TURNS.take(self._handle):
+            self._attempt("run_diagnostics", c.byref(count), c.byref(names), c.byref(values))
+            return {names[i].decode(): values[i] for i in range(count.value)}
 
     @property
     def external_velocity(self) -> Velocity | None:
@@ -194,15 +220,17 @@ class Run:
             raise InputError(f"external_velocity: is {function!r}, but must be a function of t and x, or None")
         callback = None if function is None else Callback(function, self._info().dimension)
         pointer = callback.pointer if callback else library.ExternalVelocity(0)
-        library.call("run_set_external_velocity", self._usable(), pointer, None)
-        self._callback = callback
+        with TURNS.take(self._handle):
+            library.call("run_set_external_velocity", self._open(), pointer, None)
+            self._callback = callback
 
     def velocity_at(self, points: ArrayLike) -> Array:
         """The whole velocity at this rank's points, in their shape."""
         try:
             targets = arrays.rows("points", points, self._info().dimension)
         except InputError:
-            library.call("run_velocity_at", self._usable(), arrays.REFUSED, None, None)
+            with suppress(InputError):
+                self._attempt("run_velocity_at", arrays.REFUSED, None, None)
             raise
         result = np.empty_like(targets)
         self._attempt("run_velocity_at", len(targets), targets.ctypes.data, result.ctypes.data)
@@ -215,10 +243,10 @@ class Run:
         their numbers of nodes in `loop_sizes`, and a circulation each.
         """
         elements, complaint = self._checked(position, strength, loop_sizes)
-        if complaint:
-            library.call("run_add_elements", self._usable(), c.byref(elements))
-            raise complaint
-        self._attempt("run_add_elements", c.byref(elements))
+        try:
+            self._attempt("run_add_elements", c.byref(elements), changes=True)
+        except InputError as error:
+            raise complaint or error from None
 
     def _checked(self, position: Any, strength: Any, loop_sizes: Any) -> tuple[NewElements, InputError | None]:
         try:
@@ -226,43 +254,47 @@ class Run:
         except InputError as error:
             return NewElements(arrays.REFUSED), error
 
-    def _info(self) -> library.Info:
+    def _open(self) -> Handle:
         if not self._free.alive:
             raise RunError("this run is closed")
-        info: library.Info = library.call("run_get_info", self._handle)
-        return info
-
-    def _usable(self) -> Handle:
-        self._info()
-        if self._is_busy:
-            raise RunError("a run cannot be used from its own callback, but for its time; see vring.velocity")
         return self._handle
 
-    def _attempt(self, name: str, *arguments: Any) -> None:
-        with library.LOCK:
-            handle = self._usable()
-            self._is_busy = True
-            try:
-                status = library.call(name, handle, *arguments)
-            finally:
-                self._is_busy = False
+    def _info(self) -> library.Info:
+        with TURNS.take():
+            info: library.Info = library.call("run_get_info", self._open())
+        return info
+
+    def _attempt(self, name: str, *arguments: Any, changes: bool = False, is_collective: bool = True) -> None:
+        involves_others = is_collective and not self._is_alone
+        if os.getpid() != self._maker and (involves_others or (changes and self._writes)):
+            raise RunError("a forked child cannot use its parent's ranks or directory; make a run of its own")
+        with TURNS.take(self._handle):
+            if involves_others:
+                library.attempt("host_roll_call", self._open(), STAYS)
+            status = library.call(name, self._open(), *arguments)
             error = library.error_of(status) if status != 0 else None
-        self._has_failed |= status == library.FAILED
-        if self._callback and self._callback.raised:
-            raise self._callback.raised.pop()
-        self._pass_on_warnings()
+            if self._callback and self._callback.raised:
+                raise self._callback.raised.pop()
+            self._pass_on_warnings()
         if error:
             raise error
 
-    def _advance(self, to_end: bool) -> None:
+    def _leave(self, intent: int) -> None:
+        with TURNS.take(self._handle):
+            if self._free.alive and os.getpid() == self._maker:
+                library.attempt("host_roll_call", self._handle, intent)
+                self._pass_on_warnings()
+
+    def _advance(self, name: str, argument: Any) -> None:
         interrupted = c.c_bool()
-        self._attempt("host_advance", to_end, c.byref(interrupted))
+        self._attempt(name, argument, c.byref(interrupted), changes=True)
         if interrupted:
             signal.raise_signal(signal.SIGINT)
 
     def _read(self, what: int, width: int) -> Array:
-        values = np.empty((self._info().count, width))
-        self._attempt("run_read", what, values.ctypes.data)
+        with TURNS.take(self._handle):  # or a step in another thread could change the count in between
+            values = np.empty((self._info().count, width))
+            self._attempt("run_read", what, values.ctypes.data, is_collective=what != POSITION)
         return values
 
     def _pass_on_warnings(self) -> None:

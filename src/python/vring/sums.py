@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import ctypes as c
 import functools
-import weakref
 from typing import Any, Mapping
 
 import numpy as np
@@ -12,7 +11,8 @@ from numpy.typing import ArrayLike
 from . import arrays, case
 from .arrays import Array
 from .errors import InputError
-from .library import LOCK, Handle, attempt, call, communicator
+from .library import Handle, attempt, call, communicator, finalizer
+from .turns import TURNS
 
 
 class Summation:
@@ -25,7 +25,7 @@ class Summation:
             attempt("velocity_create", comm, settings, c.byref(self.handle))
         finally:
             call("case_free", settings)
-        self.free = weakref.finalize(self, call, "velocity_free", self.handle)
+        self.free = finalizer(self, call, "velocity_free", self.handle)
 
 
 @functools.lru_cache(maxsize=1)
@@ -83,7 +83,7 @@ def velocity(
         }
     )
     result = np.empty((len(points), dimension))
-    with LOCK:
+    with TURNS.take():
         summation = kept_summation(text) if ranks is None else Summation(text, ranks)
         try:
             pointers = sources.ctypes.data, weights.ctypes.data, len(points), points.ctypes.data, result.ctypes.data

@@ -81,6 +81,20 @@ def test_a_signalled_job_is_requeued_and_finishes(vring):
 
 
 @in_cluster
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
+def test_a_cancelled_job_keeps_its_work_and_stays_cancelled(tmp_path, launcher):
+    """A step takes longer than the second that mpirun would allow."""
+    keys = {"ring.0.filaments": 600, "ring.1.filaments": 600, "velocity.method": "direct", "time.guard": False}
+    arguments = INPUTS / "merger.toml", tmp_path / "run", *overrides(keys)
+    job = submit(tmp_path, "requeue.sbatch", *arguments, options=[], VRING_LAUNCHER=launcher)
+    wait_for((tmp_path / "run/run.xmf").exists)
+    output_of(["scancel", job])
+    wait_for(lambda: not output_of(["squeue", "-h", "-j", job]), 120)
+    assert (tmp_path / "run/summary.json").exists(), (tmp_path / f"slurm-{job}.out").read_text()
+    assert Result(tmp_path / "run").summary["status"] == "stopped"
+
+
+@in_cluster
 def test_a_run_stops_by_itself_before_the_time_limit(tmp_path):
     submit(
         tmp_path,

@@ -3,6 +3,7 @@
 # VRING_ROOT, as jobscripts/submit sets it, or else in the directory of submission.
 set -euo pipefail
 # Slurm sends SIGUSR1 once, perhaps at the very start, and SIGTERM when it preempts or cancels the job.
+# shellcheck disable=SC2034 # requeue.sbatch reads the second
 stop_is_asked="" is_terminated=""
 trap 'stop_is_asked=yes' USR1 USR2
 trap 'stop_is_asked=yes is_terminated=yes' TERM INT HUP

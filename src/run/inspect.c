@@ -70,6 +70,7 @@ vring_status vring_run_diagnostics(vring_run *run, int *count, const char *const
   PETSC_QUIET();
   vring_recover(&run->team);
   TRY(vring_settle(&run->team, measure(run, count && names && values)));
+  REQUIRE(count && names && values);
   for (int i = 0; i < run->row.count; i++) run->row_names[i] = run->row.name[i];
   *count = run->row.count;
   *names = run->row_names;

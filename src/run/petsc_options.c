@@ -39,7 +39,7 @@ static void free_unread(unread_options *unread) {
 }
 
 #define UNREAD(name, options)                                           \
-  RELEASED_BY(free_unread) unread_options name = {.database = options}; \
+  RELEASED_BY(free_unread) unread_options name = {.database = (options)}; \
   TRY_PETSC(PetscOptionsLeftGet(options, &(name).count, &(name).names, &(name).values))
 
 static vring_status take_number(PetscOptions given, const char *option, double *number, bool *found) {

@@ -6,8 +6,8 @@
 #include "base/notices.h"
 #include "input/settings.h"
 
-typedef struct _n_PetscOptions
-    vring_petsc_options;  // NOLINT(bugprone-reserved-identifier,cert-dcl*): PETSc's
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl*): the name is PETSc's
+typedef struct _n_PetscOptions vring_petsc_options;
 
 /* Makes a run's own database, and puts all of it that changes the result into the [time] keys. Call it before
  * their rules are applied. Free the result even if this fails. */

@@ -92,7 +92,7 @@ def test_names_stay_text(vring):
         "sample.0.points": [2],
     }
     result = vring(path, {**sample, "time.end": 0.02}, output=AWKWARD, ranks=2)
-    assert json.loads((result.directory / "summary.json").read_text())["input"] == str(path)
+    assert json.loads((result.directory / "summary.json").read_text())["input"] == path.name
     assert ElementTree.parse(result.directory / "sample_0.xmf").find("Domain/Grid").get("Name") == AWKWARD
     assert len(ElementTree.parse(result.directory / "run.xmf").findall("Domain/Grid/Grid")) == 2
     assert plot(result.directory).returncode == 0

@@ -33,6 +33,6 @@ def without_directories(run: Run, text: str) -> str:
     """The case names its files by absolute paths, and so may the messages in a summary."""
     paths = [*named_files(run.case), run.summary.get("input", ""), str(run.directory.resolve() / "input.toml")]
     directories = {f"{parent}/" for path in paths if path.startswith("/") for parent in PurePosixPath(path).parents}
-    longest_first = sorted(map(re.escape, directories - {"//"}), key=len, reverse=True)
+    longest_first = sorted((re.escape(name) for name in directories - {"//"}), key=len, reverse=True)
     text = FILE_KEY.sub(r"\1", text)
     return re.sub(rf"(?<![^\s\"'`(=])(?:{'|'.join(longest_first)})", "", text)

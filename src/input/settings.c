@@ -83,12 +83,10 @@ static vring_status store(vring_settings *settings, const char *name) {
 }
 
 vring_status vring_settings_locate(const vring_case *input, const char *key, vring_path *path) {
-  RELEASED_BY(vring_settings_free) vring_settings settings = {0};
-  vring_text_add(&settings.source.name, "%s", vring_text_string(&input->name));
-  TRY(vring_text_status(&settings.source.name));
   const vring_entry *entry = vring_entries_find(&input->entries, key);
-  TRY(anchor_file(&settings, &entry));
-  *path = vring_path_of("%s", entry->type == VRING_VALUE_STRING ? entry->string : "");
+  TEXT(found);
+  if (entry->type == VRING_VALUE_STRING && *entry->string) TRY(vring_locate_file(input, entry, &found));
+  *path = vring_path_of("%s", vring_text_string(&found));
   return VRING_OK;
 }
 

@@ -43,7 +43,9 @@ static vring_status read_case(const char *directory, vring_text *text) {
 }
 
 static bool is_input(const vring_settings *settings, const char *directory) {
-  return vring_files_are_one(vring_text_string(&settings->source.name), case_path(directory).text);
+  const char *name = vring_text_string(&settings->source.name);
+  const char *start = *name == '/' ? "" : vring_text_string(&settings->source.directory);
+  return vring_files_are_one(vring_path_of("%s/%s", start, name).text, case_path(directory).text);
 }
 
 static vring_status refuse_users_case(const char *directory) {

@@ -8,7 +8,7 @@
 
 /* Extended regular expressions. */
 #define VRING_SNAPSHOT_NAMES "snapshot_[0-9]{6,}\\.h5"
-#define VRING_INDEX_NAMES "(run|pieces|grid|tracers|bodies|sample_[0-9]+)\\.xmf"
+#define VRING_INDEX_NAMES "(run|pieces|grid|grid_visit|tracers|bodies|sample_[0-9]+)\\.xmf"
 #define VRING_TABLE_NAMES "(diagnostics|spectrum|table[1-4])\\.csv"
 
 /* For a fresh run. Moves an earlier run's files to logs->aside, and then writes input.toml. Refuses, before

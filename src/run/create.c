@@ -49,20 +49,23 @@ static vring_status refuse_unequal_cases(vring_team *team, const vring_case *inp
       "give each its own communicator");
 }
 
-static vring_status apply_rules(vring_settings *settings) {
+static vring_status read_settings(vring_run *run, const vring_case *input, const vring_run_options *options) {
+  REQUIRE(input);
+  TRY(check_words(options));
+  TRY(refuse_unequal_cases(&run->team, input, options));
+  return vring_resumed_read_settings(&run->team, input, options->restart ? options->output : NULL,
+                                     &run->settings);
+}
+
+/* PETSc must be running, to parse its options. */
+static vring_status resolve(vring_run *run, const vring_run_options *options, bool takes_elements) {
+  vring_settings *settings = &run->settings;
+  settings->takes_elements = takes_elements;
+  TRY(vring_petsc_options_create(options->petsc_argc, options->petsc_argv, settings, &run->petsc_options));
   TRY(vring_rules_apply(settings));
   TRY(vring_term_rules(settings));
   TRY(vring_kind_of(settings->elements)->prepare(settings));
   return vring_resumed_rules(settings);
-}
-
-static vring_status resolve(vring_run *run, const vring_case *input, const vring_run_options *options,
-                            bool takes_elements) {
-  TRY(refuse_unequal_cases(&run->team, input, options));
-  TRY(vring_resumed_read_settings(&run->team, input, options->restart ? options->output : NULL,
-                                  &run->settings));
-  run->settings.takes_elements = takes_elements;
-  return apply_rules(&run->settings);
 }
 
 static vring_status create_stepper(vring_run *run) {
@@ -90,11 +93,11 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
   run->failed = true; /* until it has a state */
   run->progress = vring_progress_start(run->team.rank == 0 ? options->log : NULL, 0, 0);
 
-  TRY(vring_settle(&run->team, resolve(run, input, options, takes_elements)));
+  TRY(vring_settle(&run->team, read_settings(run, input, options)));
   TRY(vring_petsc_acquire(run->team.comm, options->petsc_argc, options->petsc_argv));
   run->holds_petsc = true;
   PETSC_QUIET();
-  TRY(vring_agree(&run->team, resolve(run, options, takes_elements)));
+  TRY(vring_settle(&run->team, resolve(run, options, takes_elements)));
   TRY(vring_settle(&run->team, vring_flow_create(&run->team, &run->settings, &run->flow)));
   TRY(create_stepper(run));
   return vring_agree(&run->team,

@@ -38,7 +38,7 @@ static void free_unread(unread_options *unread) {
   (void)PetscOptionsLeftRestore(unread->database, &unread->count, &unread->names, &unread->values);
 }
 
-#define UNREAD(name, options)                                           \
+#define UNREAD(name, options)                                             \
   RELEASED_BY(free_unread) unread_options name = {.database = (options)}; \
   TRY_PETSC(PetscOptionsLeftGet(options, &(name).count, &(name).names, &(name).values))
 
@@ -58,6 +58,7 @@ static vring_status take_number(PetscOptions given, const char *option, double *
 static vring_status set_key(vring_settings *settings, const char *key, const char *rival, double number) {
   vring_entry *other = rival ? vring_entries_find(&settings->source.entries, rival) : NULL;
   if (other) other->type = VRING_VALUE_REMOVED;
+  settings->has_overrides = true;
   return vring_settings_replace(
       settings,
       &(vring_entry){.key = key, .line = VRING_LINE_OVERRIDE, .type = VRING_VALUE_REAL, .number = number});
@@ -152,6 +153,7 @@ static vring_status gather(int count, char **words, vring_settings *settings, Pe
   TEXT(recorded);
   TRY(take_others(given, own, &recorded));
   if (strcmp(vring_text_string(&recorded), settings->time.petsc_options) == 0) return VRING_OK;
+  settings->has_overrides |= count > 1;
   return vring_settings_replace(settings, &(vring_entry){.key = "time.petsc_options",
                                                          .line = VRING_LINE_OVERRIDE,
                                                          .type = VRING_VALUE_STRING,

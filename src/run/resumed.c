@@ -62,6 +62,7 @@ static vring_status inherit(const vring_entries *stored, const char *name, vring
 
 static void free_case(vring_case *input) {
   vring_text_free(&input->name);
+  vring_text_free(&input->directory);
   vring_entries_free(&input->entries);
 }
 
@@ -71,7 +72,9 @@ static vring_status read_inheriting(const vring_case *input, const char *toml, v
   RELEASED_BY(free_case) vring_case stored = {0};
   TRY(vring_resolved_read(toml, &stored.entries));
   vring_text_add(&merged.name, "%s", vring_text_string(&input->name));
+  vring_text_add(&merged.directory, "%s", vring_text_string(&input->directory));
   TRY(vring_text_status(&merged.name));
+  TRY(vring_text_status(&merged.directory));
   for (size_t i = 0; i < input->entries.count; i++)
     TRY(vring_entries_put(&merged.entries, input->entries.items[i]));
 

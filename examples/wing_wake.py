@@ -20,7 +20,9 @@ case = {
     "elements": "filaments",
     "kernel": {"type": "winckelmans", "delta": 0.02},
     "domain": {"stream": [1, 0, 0]},
-    "time": {"step": STEP, "end": 2, "integrator": "euler"},
+    # A vortex lattice: its loops keep their nodes, and are far coarser than the guard asks of filaments.
+    "refine": {"max_length": np.inf},
+    "time": {"step": STEP, "end": 2, "integrator": "euler", "guard": False},
     "output": {"every": 10},
 }
 nodes = np.concatenate([loop(left, right) for left, right in zip(edges, edges[1:])])

@@ -22,9 +22,11 @@ ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 CIRCLE = np.column_stack([np.cos(ANGLES), np.sin(ANGLES), 0 * ANGLES])
 TANGENTS = np.cross([0, 0, 1], CIRCLE) * 2 * np.pi / len(ANGLES)
 TIME = {"step": 0.05, "steps": 20}
-FILAMENTS = {"elements": "filaments", "kernel": {"delta": 0.3}, "time": TIME}
+FILAMENTS = {"elements": "filaments", "kernel": {"delta": 0.3}, "refine": {"max_length": 0.2}, "time": TIME}
 RING = {**FILAMENTS, "ring": [{"radius": 1, "circulation": 1, "points": 64}]}
-PARTICLES = {**FILAMENTS, "elements": "particles", "grid": {"spacing": 0.1}, "rezone": {"method": "none"}}
+PARTICLES = {
+    **FILAMENTS, "elements": "particles", "refine": None, "grid": {"spacing": 0.1}, "rezone": {"method": "none"}
+}
 BLOBS = {"elements": "blobs", "kernel": {"type": "gaussian", "delta": 0.1}, "grid": {"spacing": 0.1}, "time": TIME}
 
 
@@ -145,7 +147,7 @@ def test_any_ranks_may_add_to_a_mesh_under_way_and_a_restart_keeps_it(tmp_path):
     text = f"""
         from mpi4py import MPI
         def impulses(comm, output, pause):
-            keys = {case("open_mesh", 4)[1]}
+            keys = {case("open_mesh", 4, **{"rezone.prune": 1e-3})[1]}
             run = vring.Run({str(INPUTS / "ring-wall.toml")!r}, output, comm, overrides=keys)
             run.step()
             mine = slice(None) if comm.rank == comm.size - 1 else slice(0)
@@ -273,7 +275,7 @@ def test_a_bad_callback_and_a_closed_run_raise():
 
 def test_a_doubtful_run_warns():
     with pytest.warns(module.RunWarning, match="kernel.delta"):
-        module.Run({**RING, "kernel": {"delta": 0.001}}).close()
+        module.Run({**RING, "kernel": {"delta": 0.001}, "time": {**TIME, "guard": False}}).close()
 
 
 def test_open_reads_lazily_and_without_mpi(vring):

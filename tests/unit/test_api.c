@@ -7,7 +7,7 @@
 static const char ring[] =
     "elements = 'filaments'\nkernel = {type = 'rosenhead_moore', delta = 0.1}\ntime = {step = 0.1, steps = "
     "3}\n"
-    "[[ring]]\nradius = 1\ncirculation = 1\npoints = 200\n";
+    "refine.max_length = 0.04\n[[ring]]\nradius = 1\ncirculation = 1\npoints = 200\n";
 
 static bool petsc_runs(void) {
   PetscBool running = PETSC_FALSE;
@@ -83,7 +83,8 @@ TEST(a_host_steers_a_run) {
   vring_run *run = NULL;
   double u[2];
   double last_good_time = 1.1;
-  OK(vring_case_parse("elements = 'blobs'\ngrid.spacing = 0.01\ntime = {step = 0.5, steps = 9}", &input));
+  OK(vring_case_parse(
+      "elements = 'blobs'\ngrid.spacing = 0.01\ntime = {step = 0.5, steps = 9, guard = false}", &input));
   OK(vring_run_create_from(MPI_COMM_WORLD, input, NULL, &blob, &run));
   vring_case_free(input);
   vring_run_set_external_velocity(run, drift, &last_good_time);

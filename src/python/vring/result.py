@@ -20,7 +20,7 @@ else:
     import tomli as tomllib
 
 Array = NDArray[Any]
-LATEST_FORMAT = 4
+LATEST_FORMAT = 5
 
 
 class Snapshot:

@@ -117,7 +117,7 @@ static vring_status take_others(PetscOptions given, PetscOptions own, vring_text
   for (int i = 0; i < others.count; i++) {
     const char *name = others.names[order[i]];
     const char *value = others.values[order[i]] ? others.values[order[i]] : "";
-    if (!is_for_stepper(name) && strcasecmp(name, "help") != 0) continue;
+    if (!is_for_stepper(name)) continue;
     TRY(check_option(name, value));
     TEXT(option);
     vring_text_add(&option, "-%s", name);
@@ -125,7 +125,7 @@ static vring_status take_others(PetscOptions given, PetscOptions own, vring_text
     PetscBool is_global = PETSC_FALSE;
     TRY_PETSC(PetscOptionsSetValue(own, option.data, value));
     TRY_PETSC(PetscOptionsHasName(NULL, NULL, option.data, &is_global));
-    if (!is_for_stepper(name) || only_reports(name)) continue;
+    if (only_reports(name)) continue;
     vring_text_add(recorded, "%s%s", recorded->length > 0 ? " " : "", option.data);
     if (*value) vring_text_add(recorded, strchr(value, ' ') ? " \"%s\"" : " %s", value);
   }
@@ -149,6 +149,9 @@ static vring_status gather(int count, char **words, vring_settings *settings, Pe
   TRY(read_key(settings, given));
   if (count > 1) TRY_PETSC(PetscOptionsInsertArgs(given, count - 1, (void *)(words + 1)));
   TRY(take_limits(given, settings));
+  PetscBool asks_for_help = PETSC_FALSE;
+  TRY_PETSC(PetscOptionsHasHelp(given, &asks_for_help));
+  if (asks_for_help) TRY_PETSC(PetscOptionsSetValue(own, "-help", NULL));
 
   TEXT(recorded);
   TRY(take_others(given, own, &recorded));

@@ -36,6 +36,10 @@ def test_input_toml_repeats_the_command_line(vring, options, steps, end, ranks):
     assert options.split()[1].replace("options", "ssp") in again.log and "TS dt" not in again.log
 
 
+def test_help_lists_the_stepper_s_options(vring):
+    assert "-ts_rk_type" in vring("ring.toml", RING, options=["-help"]).log
+
+
 def test_a_restart_compares_the_options_that_change_the_result(vring):
     scheme = ["-ts_rk_type", "3", "-ts_adapt_type", "none"]
     vring("ring.toml", RING, options=[*scheme, "-ts_max_steps", "2"], output="run")

@@ -204,6 +204,7 @@ static vring_status require_finite(const vring_table *tables, vring_group first,
 static vring_status advect_all(vring_flow *flow) {
   TABLE(sources);
   TRY(flow->kind->sources(flow, &sources));
+  if (flow->kind->merge_sources) TRY(flow->kind->merge_sources(flow, &sources));
   return vring_flow_advect(flow, &sources, VRING_ELEMENTS);
 }
 
@@ -256,6 +257,7 @@ vring_status vring_flow_energy(vring_flow *flow, double *energy) {
     TABLE(copy);
     const vring_table *sources = NULL;
     TRY(vring_flow_view_sources(flow, &copy, &sources));
+    if (flow->kind->merge_sources) TRY(flow->kind->merge_sources(flow, &copy));
     TRY(vring_energy(&flow->field, sources, flow->lasting.radius, &flow->energy));
     flow->energy_evaluation = flow->evaluations;
   }

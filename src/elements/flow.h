@@ -68,6 +68,8 @@ typedef struct {
 
   /* Position and strength, as the velocity methods take them. */
   vring_status (*sources)(vring_flow *flow, vring_table *sources);
+  /* Optional. Replaces those by fewer that give the same sums, within their tolerance. */
+  vring_status (*merge_sources)(vring_flow *flow, vring_table *sources);
   /* Optional. The distance from one element to the next, in place of the grid's spacing. */
   vring_status (*gap)(vring_flow *flow, double *gap);
   /* Optional. Sets flow->rate, in place of vring_flow_advect. */

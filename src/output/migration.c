@@ -67,17 +67,10 @@ vring_status vring_migrate_case(int format, vring_settings *settings, vring_entr
 /* The format from which a checkpoint always has a number. Before that it counts as 0, and the guard and the
  * time stepper then measure theirs afresh. Format 1 left out any number that was 0. */
 static int first_format_with(const char *name) {
-  static const char *const from_5[] = {"uses_mesh",
-                                       "is_field",
-                                       "watch.trusted_until",
-                                       "watch.is_lost",
-                                       "watch.resolved_at",
-                                       "enstrophy_lost",
-                                       "least_norm",
-                                       "uniform_points",
-                                       "is_symmetric",
-                                       "checked_size",
-                                       NULL};
+  static const char *const from_5[] = {"uses_mesh",     "is_field",          "watch.trusted_until",
+                                       "watch.is_lost", "watch.resolved_at", "enstrophy_lost",
+                                       "least_norm",    "uniform_points",    "is_symmetric",
+                                       "checked_size",  "mean_segment",      NULL};
   static const char *const from_4[] = {"bodies.*", "watch.first_speed", "watch.is_stale", NULL};
   static const char *const from_3[] = {"watch.*",       "turning*",    "error_*", "radius",
                                        "reconnections", "lost_length", NULL};

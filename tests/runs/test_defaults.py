@@ -42,6 +42,24 @@ def test_a_trefoil_keeps_its_energy(vring, ranks):
     assert energy[-1] == pytest.approx(energy[0], rel=0.005)
 
 
+@pytest.mark.parametrize("kernel, period", [("ball", None), ("chorin", None), ("gaussian", 4)])
+def test_very_fine_segments_are_merged_within_the_tolerance(vring, kernel, period):
+    """Against a tolerance at which none are."""
+    keys = {"ring.0.points": 20011, "ring.0.waves": [[5, 0.1, 0.1]], "kernel.delta": 0.2, "kernel.type": kernel}
+    keys.update({"time.steps": 0, "velocity.tolerance": 1e-4, **({"domain.period": period} if period else {})})
+    merged, whole = run(vring, RING, keys, ranks=3), run(vring, RING, {**keys, "velocity.tolerance": 1e-6})
+    error = np.linalg.norm(merged.dataset("velocity") - whole.dataset("velocity"))
+    assert error < 1e-4 * np.linalg.norm(whole.dataset("velocity"))
+    assert merged["energy"] == pytest.approx(whole["energy"], rel=1e-4)
+    np.testing.assert_allclose(run(vring, RING, keys).dataset("velocity"), merged.dataset("velocity"), atol=1e-12)
+
+
+def test_a_given_polygon_keeps_its_corners(vring):
+    vring.write("square.csv", "x,y,z\n0,0,0\n1,0,0\n1,1,0\n0,1,0\n")
+    result = run(vring, RING, {"ring": None, "curve.0.file": "square.csv", "curve.0.circulation": 1, "time.steps": 0})
+    assert result["count"][0] == 512 and result["length"][0] == pytest.approx(4, abs=1e-12)
+
+
 def test_rings_that_face_each_other_have_mirrored_nodes(vring):
     keys = {"ring.0.start": None, "ring.1.start": None, "time.steps": 2}
     assert_close(vring("merger.toml", {"time.steps": 2}), vring("merger.toml", keys, ranks=3))

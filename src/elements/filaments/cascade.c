@@ -102,7 +102,7 @@ static vring_status zoom(vring_flow *flow, double tag, vring_text *table) {
   TRY(vring_links_create(flow->team, nodes, links));
   vring_split_rule rule = vring_split_rule_of(flow->settings);
   rule.doubles_tags = false;
-  TRY(vring_split(flow->team, &flow->budget, &rule, nodes, links));
+  TRY(vring_split(flow->team, &flow->budget, &rule, nodes, links, &state->lasting.mean_segment));
   TRY(box_energy(flow, links, &after));
   if (!(before > 0 && after > 0))
     return FAIL(

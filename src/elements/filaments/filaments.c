@@ -7,6 +7,7 @@
 #include "elements/filaments/curves.h"
 #include "elements/filaments/datasets.h"
 #include "elements/filaments/diagnostics.h"
+#include "elements/filaments/merge.h"
 #include "elements/filaments/outflow.h"
 #include "elements/filaments/reconnect/reconnect.h"
 #include "elements/filaments/resolution.h"
@@ -97,13 +98,20 @@ static vring_status complete_nodes(vring_flow *flow, const vring_table *ends) {
                  "two nodes in a row coincide; a filament may be too small for its distance from the origin");
 }
 
+static vring_status split_by(vring_flow *flow, const vring_split_rule *rule) {
+  const int64_t before = nodes_of(flow)->total;
+  TRY(vring_split(flow->team, &flow->budget, rule, nodes_of(flow), links_of(flow),
+                  &vring_filament_state_of(flow)->lasting.mean_segment));
+  if (nodes_of(flow)->total != before) vring_flow_touch(flow);
+  return VRING_OK;
+}
+
 /* The segments were laid too long, and not stretched. */
 static vring_status split_at_start(vring_flow *flow) {
   vring_split_rule rule = vring_split_rule_of(flow->settings);
   rule.doubles_tags = false;
   rule.keeps_corners = true;
-  vring_flow_touch(flow);
-  return vring_split(flow->team, &flow->budget, &rule, nodes_of(flow), links_of(flow));
+  return split_by(flow, &rule);
 }
 
 static vring_status add(vring_flow *flow) {
@@ -134,6 +142,7 @@ static vring_status begin(vring_flow *flow) {
   const vring_split_rule rule = vring_split_rule_of(settings);
   TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &forecast));
   flow->lasting.expected_count = forecast.count_after;
+  vring_filament_state_of(flow)->lasting.mean_segment = forecast.length / forecast.count;
   if (!settings->section.present || vring_filament_state_of(flow)->lasting.first_area > 0) return VRING_OK;
 
   vring_cut cut;
@@ -166,21 +175,14 @@ static vring_status coarsen(vring_flow *flow) {
   return VRING_OK;
 }
 
-static vring_status split(vring_flow *flow) {
-  const int64_t before = nodes_of(flow)->total;
-  const vring_split_rule rule = vring_split_rule_of(flow->settings);
-  TRY(vring_split(flow->team, &flow->budget, &rule, nodes_of(flow), links_of(flow)));
-  if (nodes_of(flow)->total != before) vring_flow_touch(flow);
-  return VRING_OK;
-}
-
 static vring_status remesh(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   TIMED(flow->team, VRING_PHASE_REZONE);
   TRY(vring_filaments_fade(flow));
   if (settings->refine.min_length > 0) TRY(coarsen(flow));
   if (settings->reconnect.present) TRY(vring_reconnect(flow));
-  if (isfinite(settings->refine.max_length)) TRY(split(flow));
+  const vring_split_rule rule = vring_split_rule_of(settings);
+  if (isfinite(rule.max_length)) TRY(split_by(flow, &rule));
   return links_of(flow)->is_even ? VRING_OK : vring_nodes_balance(flow->team, nodes_of(flow), links_of(flow));
 }
 
@@ -210,6 +212,7 @@ static const vring_member members[] = {STORED("first_separation", vring_filament
                                        STORED("reconnections", vring_filament_state, reconnections),
                                        STORED("lost_length", vring_filament_state, lost_length),
                                        STORED("checked_size", vring_filament_state, checked_size),
+                                       STORED("mean_segment", vring_filament_state, mean_segment),
                                        {0}};
 
 const vring_kind vring_filaments = {
@@ -226,6 +229,7 @@ const vring_kind vring_filaments = {
     .connect = connect,
     .begin = begin,
     .sources = sources,
+    .merge_sources = vring_merge_fine_segments,
     .gap = mean_segment,
     .settle = settle,
     .after_step = after_step,

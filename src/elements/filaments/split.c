@@ -20,6 +20,7 @@ vring_status vring_split_admit(vring_team *team, const vring_budget *budget, con
   *forecast = (vring_split_forecast){.count = (double)nodes->count};
   for (int64_t i = 0; i < nodes->count; i++) {
     const double ratio = lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i));
+    forecast->length += distance3(vring_row(nodes, i), vring_row(ends, i));
     forecast->count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
   }
   TRY(vring_sum(team, (double *)forecast, WIDTH_OF(vring_split_forecast)));
@@ -125,7 +126,7 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
 }
 
 vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
-                         vring_table *nodes, vring_links *links) {
+                         vring_table *nodes, vring_links *links, double *mean_length) {
   /* A rank's nodes at most double in a halving, so they need not move after each. */
   enum { HALVINGS_BETWEEN_MOVES = 2 };
   for (int halvings = 0;; halvings++) {
@@ -137,6 +138,7 @@ vring_status vring_split(vring_team *team, const vring_budget *budget, const vri
     }
     TRY(vring_segment_ends(team, nodes, links, &ends));
     TRY(vring_split_admit(team, budget, rule, nodes, &ends, &forecast));
+    *mean_length = forecast.length / fmax(forecast.count, 1);
     if (forecast.count_after == forecast.count)
       return halvings > 0 ? vring_nodes_balance(team, nodes, links) : VRING_OK;
     TRY(halve_once(team, &budget->settings->field.domain, rule, nodes, links, &ends));

@@ -18,6 +18,7 @@ vring_split_rule vring_split_rule_of(const vring_settings *settings);
 
 typedef struct {
   double count, count_after; /* of the nodes on all ranks: now, and once all are split */
+  double length;             /* of all segments */
 } vring_split_forecast;
 
 /* Collective. Refuses a rule that would take the nodes past the budget. */
@@ -32,6 +33,6 @@ vring_status vring_segment_middles(vring_team *team, const vring_domain *domain,
 /* Collective. Halves segments until none is too long. If any was, it leaves the nodes in equal blocks with
  * fresh links. */
 vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
-                         vring_table *nodes, vring_links *links);
+                         vring_table *nodes, vring_links *links, double *mean_length);
 
 #endif

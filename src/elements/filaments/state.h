@@ -15,6 +15,7 @@ typedef struct {
     double first_separation, first_area; /* of the section, at step 0 */
     double reconnections, lost_length;   /* so far */
 
+    double mean_segment; /* its length, as of the latest look for ones to split */
     double
         checked_size; /* of all strengths, when the guard last compared the vorticity with the smoothed one */
     /* Chorin's study. */

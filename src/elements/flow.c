@@ -68,6 +68,15 @@ void vring_flow_lose(vring_flow *flow, const char *format, ...) {
   vring_text_add(&flow->verdict, "%s", verdict);
 }
 
+void vring_flow_end_check(vring_flow *flow) {
+  vring_watch *watch = &flow->lasting.watch;
+  if (watch->is_lost != 0) {
+    watch->trusted_until = fmax(watch->checked_at, flow->lasting.start_time);
+  } else {
+    watch->checked_at = flow->time;
+  }
+}
+
 static const vring_member flow_members[] = {
     STORED("start_time", vring_flow, start_time),
     STORED("longest_step", vring_flow, longest_step),
@@ -105,6 +114,7 @@ static const vring_member flow_members[] = {
     STORED("watch.first_step", vring_flow, watch.first_step),
     STORED("watch.warned", vring_flow, watch.warned),
     STORED("watch.blown_up", vring_flow, watch.blown_up),
+    STORED("watch.checked_at", vring_flow, watch.checked_at),
     STORED("watch.is_lost", vring_flow, watch.is_lost),
     STORED("watch.trusted_until", vring_flow, watch.trusted_until),
     STORED("watch.resolved_at", vring_flow, watch.resolved_at),

@@ -110,6 +110,7 @@ typedef struct {
   double is_lost;       /* the run no longer follows the flow */
   double trusted_until; /* the time up to which it did */
   double resolved_at;   /* the latest time at which the energy was seen to be right */
+  double checked_at;    /* the same for the kind's own check */
 } vring_watch;
 
 struct vring_flow {
@@ -193,6 +194,9 @@ vring_status vring_flow_load(vring_flow *flow, const vring_record *record);
  * with no full stop. The run is then refused or stopped, or with time.guard = false warned. Only the first
  * call counts. All ranks call it alike. */
 void vring_flow_lose(vring_flow *flow, const char *format, ...) PRINTF_LIKE(2);
+
+/* Ends a check that skips steps. If it has lost the flow, the run is trusted only up to the check before. */
+void vring_flow_end_check(vring_flow *flow);
 
 static inline void vring_flow_touch(vring_flow *flow) {
   flow->rate_is_current = false;

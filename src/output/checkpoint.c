@@ -10,7 +10,6 @@
 #include "input/named_files.h"
 #include "input/resolved.h"
 #include "output/migration.h"
-#include "output/own_files.h"
 #include "parallel/files/directory.h"
 
 static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
@@ -219,9 +218,7 @@ static vring_status adopt(vring_flow *flow, vring_settings *settings, const char
                    flow->step, flow->time);
 
   TRY(vring_bodies_connect(flow));
-  if (flow->kind->connect) TRY(flow->kind->connect(flow));
-  return ON_ROOT(flow->team,
-                 vring_own_files_restart(settings, flow->logs.directory, vring_text_string(&held->toml)));
+  return flow->kind->connect ? flow->kind->connect(flow) : VRING_OK;
 }
 
 /* Out of the way, or the next checkpoint would keep it in place of the good one. */
@@ -233,8 +230,7 @@ static vring_status set_damaged_aside(vring_flow *flow) {
 }
 
 vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
-                                      bool *found) {
-  *found = false;
+                                      vring_text *stored_case) {
   bool newest_is_damaged = false;
   for (int age = 0; age < LENGTH(file_names); age++) {
     const vring_path path = path_of(flow, file_names[age]);
@@ -253,8 +249,9 @@ vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings
       continue;
     }
 
-    *found = true;
     TRY(adopt(flow, settings, path.text, (int)version, &held));
+    *stored_case = held.toml;
+    held.toml = (vring_text){0};
     vring_text_add(notes, "Restarting from %s at step %" PRId64 ".\n", path.text, flow->step);
     return newest_is_damaged ? ON_ROOT(flow->team, set_damaged_aside(flow)) : VRING_OK;
   }

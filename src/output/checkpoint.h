@@ -7,9 +7,10 @@
 /* Collective. The checkpoint before becomes checkpoint.previous.h5. */
 vring_status vring_checkpoint_write(vring_flow *flow);
 
-/* Collective. Restores the flow from the newest checkpoint that is whole, and brings input.toml up to date.
- * Adds a line to `notes` for each that is not. Refuses one of another case, or only damaged ones. */
+/* Collective. Restores the flow from the newest checkpoint that is whole, and gives its case, which stays
+ * empty if there is none. Adds a line to `notes` for each that is not. Refuses one of another case, or only
+ * damaged ones. */
 vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
-                                      bool *found);
+                                      vring_text *stored_case);
 
 #endif

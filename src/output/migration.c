@@ -67,10 +67,13 @@ vring_status vring_migrate_case(int format, vring_settings *settings, vring_entr
 /* The format from which a checkpoint always has a number. Before that it counts as 0, and the guard and the
  * time stepper then measure theirs afresh. Format 1 left out any number that was 0. */
 static int first_format_with(const char *name) {
-  static const char *const from_5[] = {"uses_mesh",     "is_field",          "watch.trusted_until",
-                                       "watch.is_lost", "watch.resolved_at", "enstrophy_lost",
-                                       "least_norm",    "uniform_points",    "is_symmetric",
-                                       "checked_size",  "mean_segment",      NULL};
+  static const char *const from_5[] = {"uses_mesh",           "is_field",
+                                       "watch.trusted_until", "watch.is_lost",
+                                       "watch.checked_at",    "watch.resolved_at",
+                                       "enstrophy_lost",      "least_norm",
+                                       "uniform_points",      "is_symmetric",
+                                       "first_points",        "checked_size",
+                                       "mean_segment",        NULL};
   static const char *const from_4[] = {"bodies.*", "watch.first_speed", "watch.is_stale", NULL};
   static const char *const from_3[] = {"watch.*",       "turning*",    "error_*", "radius",
                                        "reconnections", "lost_length", NULL};
@@ -109,6 +112,7 @@ static void choose_mesh(int format, const vring_flow *flow, vring_record *number
 /* A sheet's points were all evenly spaced, and had only their positions. */
 static vring_status label_sheet(vring_table *points, vring_record *numbers) {
   vring_record_set(numbers, "uniform_points", (double)points->total);
+  vring_record_set(numbers, "first_points", (double)points->total);
   return vring_sheet_space_evenly(points);
 }
 

@@ -15,6 +15,7 @@ static vring_status copy_table(const vring_table *table, vring_table *copy) {
 }
 
 vring_status vring_backup_take(const vring_flow *flow, vring_backup *backup) {
+  TIMED(flow->team, VRING_PHASE_OUTPUT);
   backup->is_whole = false;
   for (int g = 0; g < VRING_GROUPS; g++) TRY(copy_table(&flow->rows[g], &backup->rows[g]));
   if (flow->bodies.count > 0) TRY(copy_table(&flow->bodies.markers, &backup->markers));

@@ -114,13 +114,14 @@ vring_status vring_run_start(vring_run *run) {
   return vring_guard_admit(&run->stepper);
 }
 
-static vring_status go_on_from_checkpoint(vring_run *run) {
+static vring_status go_on_from_checkpoint(vring_run *run, const char *stored_case) {
   vring_flow *flow = &run->flow;
   run->is_saved = run->is_as_restored = true;
   run->lacks_external = flow->lasting.is_driven != 0;
   TRY(vring_stepper_note_scales(&run->stepper));
   TRY(vring_bodies_check_course(flow, vring_stepper_known_end(&run->stepper)));
   TRY(vring_guard_begin(&run->stepper));
+  TRY(ON_ROOT(&run->team, vring_own_files_restart(&run->settings, flow->logs.directory, stored_case)));
   return vring_output_rewind(&flow->logs, flow->step, &run->written);
 }
 
@@ -142,8 +143,10 @@ static vring_status look_at_directory(vring_run *run, const vring_run_options *o
   run->flow.logs.directory = run->directory.path.text;
   if (!options->restart) return VRING_OK;
 
-  TRY(vring_checkpoint_restore(&run->flow, &run->settings, notes, restored));
-  if (*restored) return go_on_from_checkpoint(run);
+  TEXT(stored_case);
+  TRY(vring_checkpoint_restore(&run->flow, &run->settings, notes, &stored_case));
+  *restored = stored_case.length > 0;
+  if (*restored) return go_on_from_checkpoint(run, stored_case.data);
   vring_text_add(notes, "There is no checkpoint in %s, so the run starts at step 0.\n", options->output);
   return VRING_OK;
 }

@@ -175,7 +175,7 @@ def test_the_surface_is_in_the_paraview_files(vring):
 
 
 def test_too_long_a_step_is_taken_in_parts_and_without_the_guard_blows_up(vring):
-    keys = {**SMALL, "viscosity": 0.016, "time.steps": None, "time.end": 2.4}
+    keys = {**BARE, "viscosity": 0.016, "grid.spacing": 0.125, "time.end": 2.4}
     short, long = (vring("cylinder.toml", {**keys, "time.step": step}) for step in (0.06, 0.24))
     assert long.summary["steps"] == 10 and "in several parts" in long.log
     assert long["body0_force_x"][-1] == pytest.approx(short["body0_force_x"][-1], rel=0.05)
@@ -221,7 +221,7 @@ def test_bodies_that_meet_are_warned_of_and_one_that_hits_a_mirror_ends_the_run(
     mirror = {"mirror.0.axis": "x", "mirror.0.at": 1, "mirror.0.side": "below"}
     assert "would run into the mirror at x = 1 at t = 0.5" in vring.error("cylinder.toml", {**keys, **mirror})
     # With an automatic step, the end is not known.
-    keys.update({**mirror, "time.step": None, "output": None})
+    keys = {key: value for key, value in {**keys, **mirror, "output": None}.items() if key != "time.step"}
     assert "has run into the mirror at x = 1" in vring.error("cylinder.toml", keys, status=1, ranks=3)
     kept = Result(vring.output)
     assert 0.5 < kept["time"][-1] < 0.56 and kept.snapshots[-1].name == f"snapshot_{kept.summary['steps']:06}.h5"

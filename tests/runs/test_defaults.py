@@ -7,6 +7,7 @@ from test_sheet import self_crossings
 
 RANKS = pytest.mark.parametrize("ranks", [1, 3])
 SLOW_RANKS = pytest.mark.parametrize("ranks", [pytest.param(n, marks=pytest.mark.slow) for n in (1, 3)])
+ONE_AND_SLOW_RANKS = pytest.mark.parametrize("ranks", [1, pytest.param(3, marks=pytest.mark.slow)])
 RING = 'elements = "filaments"\nring = [{radius = 1, circulation = 1}]\nkernel.delta = 0.05\ntime.end = 0.2\n'
 SHEET = 'elements = "sheet"\nkernel.delta = 0.25\ntime.end = 5\n'
 PATCH = """elements = "blobs"
@@ -37,15 +38,15 @@ def test_a_ring_travels_at_the_speed_of_theory(vring, kernel, points, ranks):
 
 @SLOW_RANKS
 def test_a_trefoil_keeps_its_energy(vring, ranks):
-    keys = {"refine": None, "kernel.type": None, "time.step": None, "sample": None, "output": None}
+    keys = {"kernel.type": None, "time.step": None, "sample": None, "output": None}
     energy = vring("trefoil.toml", keys, ranks=ranks)["energy"]
     assert energy[-1] == pytest.approx(energy[0], rel=0.005)
 
 
-@pytest.mark.parametrize("kernel, period", [("ball", None), ("chorin", None), ("gaussian", 4)])
+@pytest.mark.parametrize("kernel, period", [("ball", None), ("winckelmans", 4)])
 def test_very_fine_segments_are_merged_within_the_tolerance(vring, kernel, period):
     """Against a tolerance at which none are."""
-    keys = {"ring.0.points": 20011, "ring.0.waves": [[5, 0.1, 0.1]], "kernel.delta": 0.2, "kernel.type": kernel}
+    keys = {"ring.0.points": 8009, "ring.0.waves": [[5, 0.1, 0.1]], "kernel.delta": 0.3, "kernel.type": kernel}
     keys.update({"time.steps": 0, "velocity.tolerance": 1e-4, **({"domain.period": period} if period else {})})
     merged, whole = run(vring, RING, keys, ranks=3), run(vring, RING, {**keys, "velocity.tolerance": 1e-6})
     error = np.linalg.norm(merged.dataset("velocity") - whole.dataset("velocity"))
@@ -74,13 +75,13 @@ def test_the_merger_from_its_geometry_alone(vring, starts, ranks):
     assert vring("merger.toml", keys, ranks=ranks)["core_separation"][-1] == pytest.approx(0.079, rel=0.03)
 
 
-@RANKS
+@ONE_AND_SLOW_RANKS
 def test_a_sheet_gains_points_and_never_crosses_itself(vring, ranks):
     result = run(vring, SHEET, {"output.diagnostics_every": 1}, ranks=ranks)
     position, strength = result.dataset("position"), result.dataset("strength")
     assert self_crossings(position) == 0 and np.hypot(*np.diff(position, axis=0).T).max() <= 0.25 / 8
     assert strength.sum() == pytest.approx(1, abs=1e-14) and strength.max() > 2 * strength.min()
-    assert result["hamiltonian"][-1] == pytest.approx(result["hamiltonian"][0], rel=0.1)
+    assert result["hamiltonian"][-1] == pytest.approx(result["hamiltonian"][0], rel=1e-3)
     # Of 1,600 evenly spaced points.
     assert result.at("arclength", 4) == pytest.approx(8.668, rel=2e-3)
 
@@ -109,7 +110,8 @@ def test_a_thin_sheet_is_filtered_above_the_noise_of_its_sum(vring, keys, arclen
     assert run(vring, SHEET, keys, ranks=ranks)["arclength"][-1] == pytest.approx(arclength, rel=3e-3)
 
 
-@pytest.mark.parametrize("keys, ranks", [({}, 1), ({}, 3), ({"velocity.method": "direct"}, 3)], ids=str)
+@ONE_AND_SLOW_RANKS
+@pytest.mark.parametrize("keys", [{}, {"velocity.method": "direct"}], ids=str)
 def test_a_steady_patch_stays_steady(vring, keys, ranks):
     result = run(vring, PATCH, keys, ranks=ranks)
     radius = result.dataset("samples/0/position")[:, 0]
@@ -123,7 +125,7 @@ def test_single_blobs_stay_vortices_of_their_own(vring):
     assert result.dataset("position")[1] == pytest.approx(0.5 * np.array([np.cos(1 / np.pi), np.sin(1 / np.pi)]))
 
 
-@RANKS
+@ONE_AND_SLOW_RANKS
 def test_a_viscous_wake_holds_no_vorticity_of_the_other_sign(vring, ranks):
     keys = {"viscosity": 2e-4, "kernel": None, "grid.spacing": 0.02, "time.step": None, "time.end": 0.3, "sample": None}
     result = vring("wingtip.toml", keys, ranks=ranks)
@@ -131,7 +133,7 @@ def test_a_viscous_wake_holds_no_vorticity_of_the_other_sign(vring, ranks):
     assert half.sum() == pytest.approx(1, rel=0.01) and half[half < 0].sum() > -0.003
 
 
-@RANKS
+@ONE_AND_SLOW_RANKS
 def test_pruning_follows_a_flow_that_decays(vring, ranks):
     """The last of it is the first mode, whose energy falls as exp(-6 viscosity t)."""
     keys = {"viscosity": 2, "grid.spacing": np.pi / 4, "time.step": None, "time.end": 3, "time.guard": True}

@@ -102,7 +102,7 @@ def test_a_long_step_of_blobs_keeps_their_energy(vring):
     patches = {f"patch.{n}.{key}": value for n in (0, 1) for key, value in (("shape", "gaussian"), ("radius", 0.3))}
     patches.update({"patch.0.center": [-0.5, 0], "patch.1.center": [0.5, 0]})
     keys = {**patches, "patch.0.amplitude": 10, "patch.1.amplitude": 10, "viscosity": 1e-4, "grid.spacing": 0.05}
-    result = vring(vring.write("case.toml", PATCH), {**keys, "time.step": 0.6, "time.end": 10}, ranks=3)
+    result = vring(vring.write("case.toml", PATCH), {**keys, "time.step": 0.6, "time.end": 10})
     assert result.summary["steps"] == 17 and result["energy"][-1] == pytest.approx(5.92, rel=2e-3)
 
 

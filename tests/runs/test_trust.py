@@ -19,19 +19,19 @@ PERIODIC_RING = """elements = "particles"
 domain.period = 4
 ring = [{radius = 1, core_radius = 0.25, profile = "gaussian", circulation = 1}]
 grid.spacing = 0.125
-time = {step = 1, end = 6}
+time.end = 6
 """
 PATCH = 'elements = "blobs"\npatch = [{shape = "gaussian", radius = 0.5}]\ngrid.spacing = 0.1\ntime.steps = 0\n'
 
 
 @pytest.mark.parametrize(
     "text, keys",
-    [(LEAPFROG, {"time.step": 0.25, "time.end": 1}), (PERIODIC_RING, {"time.end": 1})],
+    [(LEAPFROG, {"time.step": 0.25, "time.end": 1}), (PERIODIC_RING, {"time.step": 1, "time.end": 1})],
     ids=["filaments", "particles"],
 )
 def test_a_step_that_would_be_unstable_is_taken_in_parts(vring, text, keys):
     result = vring(vring.write("case.toml", text), keys, ranks=2)
-    picked = vring(vring.directory / "case.toml", {**keys, "time.step": None})
+    picked = vring(vring.directory / "case.toml", {"time.end": 1})
     assert result.summary["steps"] <= 4 and "in several parts" in result.log and result.summary["warnings"] == []
     assert result["energy"][-1] == pytest.approx(result["energy"][0], rel=0.02)
     assert result["max_speed"][-1] == pytest.approx(picked["max_speed"][-1], rel=0.01)
@@ -52,13 +52,13 @@ def test_a_run_that_blows_up_keeps_the_step_before(vring):
 def test_a_stable_step_and_honest_stretching_pass_quietly(vring):
     assert vring(vring.write("case.toml", LEAPFROG), {"time.step": 0.02, "time.end": 3}).summary["warnings"] == []
     mirrors = {"mirror.0.axis": "z", "mirror.0.at": 1, "mirror.0.side": "below", "ring.0.points": 64}
-    keys = {**mirrors, "kernel.delta": 0.2, "refine.max_length": 0.1, "time.step": None, "time.end": 25}
+    keys = {**mirrors, "kernel.delta": 0.2, "time.step": None, "time.end": 25}
     stretched = vring("ring.toml", {**keys, "output": None, "tracers": None})
     assert stretched["length"][-1] > 3 * stretched["length"][0] and stretched.summary["warnings"] == []
 
 
 def test_rezoning_that_gains_circulation_is_caught(vring):
-    keys = {"kernel.delta": 0.17, "rezone.method": "same_grid", "rezone.every": 1, "time.steps": 50}
+    keys = {"kernel.delta": 0.17, "rezone.method": "same_grid", "rezone.every": 1, "time.steps": 10}
     assert "to overlap" in vring.error(vring.write("case.toml", PATCH), keys)
     assert "blown up" in vring.attempt(vring.directory / "case.toml", {**keys, "time.guard": False}).stdout
 
@@ -90,7 +90,7 @@ def test_warnings_last_through_a_restart_and_reach_the_report(vring):
     "name, keys, key",
     [
         ("merger.toml", {"kernel.delta": 0.001, "ring.0.points": 999, "ring.0.filaments": 5}, "ring.filaments"),
-        ("trefoil.toml", {"kernel.delta": 0.01}, "refine.max_length"),
+        ("trefoil.toml", {"kernel.delta": 0.01, "refine.max_length": 0.15}, "refine.max_length"),
         ("taylor-green.toml", {"taylor_green.lines": 2, "velocity.tolerance": 1e-3}, "taylor_green.lines"),
         ("ring-wall.toml", {"grid.spacing": 0.25}, "grid.spacing"),
         ("nordmark-3.toml", {"grid.spacing": 0.25, "kernel.delta": 0.3}, "grid.spacing"),

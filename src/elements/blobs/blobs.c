@@ -2,8 +2,6 @@
  * circulation. */
 #include "elements/blobs/on_mesh.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include "elements/blobs/patches.h"
 #include "elements/blobs/rezone.h"
 #include "elements/blobs/rules.h"
@@ -274,11 +272,11 @@ static vring_status check_resolution(vring_flow *flow, bool is_last) {
   error /= flow->settings->spacing * sqrt(squares);
   double *baseline = &vring_blob_state_of(flow)->lasting.baseline_error;
   if (flow->step == 0) *baseline = error;
-  if (getenv("DBG") && !flow->team->rank) printf("DBG %g disorder %g\n", flow->time, error);
-  if (square(error) - square(*baseline) > square(most_error) && !getenv("DBG"))
+  if (square(error) - square(*baseline) > square(most_error))
     vring_flow_lose(
         flow, "the blobs have lost their order, so that the vorticity is %.0f%% off; leave out rezone.method",
         100 * error);
+  vring_flow_end_check(flow);
   return VRING_OK;
 }
 

@@ -41,7 +41,10 @@ vring_status vring_merge_fine_segments(vring_flow *flow, vring_table *sources) {
   const double tolerance = flow->settings->field.tolerance;
   const double length = 2 * sqrt(tolerance) * flow->field.kernel.shape.delta;
   const double mean = vring_filament_state_of(flow)->lasting.mean_segment;
-  if (!(mean > 0 && length >= 2 * mean) || vring_flow_method(flow) == VRING_METHOD_DIRECT) return VRING_OK;
+  const bool has_jump =
+      flow->field.kernel.shape.type == VRING_KERNEL_CHORIN; /* whose error would be of first order */
+  if (has_jump || !(mean > 0 && length >= 2 * mean) || vring_flow_method(flow) == VRING_METHOD_DIRECT)
+    return VRING_OK;
 
   const int64_t size = (int64_t)fmin(exp2(floor(log2(length / mean))), most_in_run);
   const int64_t own_end = sources->first + sources->count;

@@ -1,6 +1,5 @@
 #include "elements/filaments/resolution.h"
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "base/maths.h"
 #include "elements/filaments/rules.h"
@@ -156,8 +155,6 @@ static vring_status check_field_of_lines(vring_flow *flow, bool is_last) {
 
   double error = 0;
   TRY(estimate_enstrophy_error(flow, &error));
-  if (getenv("DBG") && !flow->team->rank) printf("DBG %g tg %g\n", flow->time, error);
-  if (getenv("DBG")) return VRING_OK;
   const int64_t lines = flow->settings->taylor_green.lines;
   const double delta = flow->field.kernel.shape.delta;
   if (error > most_enstrophy_error)
@@ -166,12 +163,26 @@ static vring_status check_field_of_lines(vring_flow *flow, bool is_last) {
                     "make kernel.delta "
                     "%.3g and taylor_green.lines %lld",
                     100 * error, delta / 2, 2 * (long long)lines);
+  vring_flow_end_check(flow);
   return VRING_OK;
 }
 
 /* The estimate takes 384 pairs for each node, and a step at least 4 min(N, 1000). This keeps it near 1%. */
 static bool estimate_is_due(const vring_flow *flow) {
   return flow->step % (10000 / min64(flow->rows[VRING_ELEMENTS].total, 1000)) == 0;
+}
+
+static vring_status judge_segments(vring_flow *flow, const vring_table *ends, double longest) {
+  double error = 0;
+  char effect[64];
+  TRY(estimate_velocity_error(flow, ends, &error));
+  snprintf(effect, sizeof effect, "so the velocity is about %.0f%% off", 100 * error);
+  /* Kinks that a join leaves raise the estimate, but stay local. */
+  const double allowed =
+      (vring_filament_state_of(flow)->lasting.reconnections > 0 ? 2.5 : 1) * most_velocity_error;
+  if (error > allowed) blame_segments(flow, longest, effect);
+  check_rings(flow, longest);
+  return VRING_OK;
 }
 
 static vring_status check_segments(vring_flow *flow, bool is_last) {
@@ -186,19 +197,9 @@ static vring_status check_segments(vring_flow *flow, bool is_last) {
   for (int64_t i = 0; i < ends.count; i++)
     longest = fmax(longest, distance3(vring_row(nodes, i), vring_row(&ends, i)));
   TRY(vring_max(flow->team, &longest, 1));
-  if (longest <= surely_short) return VRING_OK;
-
-  double error = 0;
-  char effect[64];
-  TRY(estimate_velocity_error(flow, &ends, &error));
-  if (getenv("DBG") && !flow->team->rank) printf("DBG %g seg %g\n", flow->time, error);
-  if (getenv("DBG")) return VRING_OK;
-  snprintf(effect, sizeof effect, "so the velocity is about %.0f%% off", 100 * error);
-  /* Kinks that a join leaves raise the estimate, but stay local. */
-  const double allowed =
-      (vring_filament_state_of(flow)->lasting.reconnections > 0 ? 2.5 : 1) * most_velocity_error;
-  if (error > allowed) blame_segments(flow, longest, effect);
-  check_rings(flow, longest);
+  if (longest > surely_short) TRY(judge_segments(flow, &ends, longest));
+  /* A field of lines goes by its own check, which comes less often. */
+  if (flow->settings->taylor_green.lines == 0 || flow->lasting.watch.is_lost != 0) vring_flow_end_check(flow);
   return VRING_OK;
 }
 
@@ -212,5 +213,7 @@ vring_status vring_filaments_check_resolution(vring_flow *flow, bool is_last) {
         flow, "taylor_green.lines = %d is too few to stand for the field; make it at least 4, and better 16",
         (int)settings->taylor_green.lines);
   TRY(check_segments(flow, is_last));
-  return settings->taylor_green.lines > 0 ? check_field_of_lines(flow, is_last) : VRING_OK;
+  return settings->taylor_green.lines > 0 && flow->lasting.watch.is_lost == 0
+             ? check_field_of_lines(flow, is_last)
+             : VRING_OK;
 }

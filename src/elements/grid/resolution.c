@@ -1,8 +1,5 @@
 #include "elements/grid/resolution.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "base/maths.h"
 #include "elements/turning.h"
 #include "input/vortex_rules.h"
@@ -126,7 +123,10 @@ static strength_norms measure_norms(const vring_flow *flow) {
   return norms;
 }
 
-double vring_own_enstrophy(const vring_flow *flow) { return measure_norms(flow).squares; }
+double vring_own_enstrophy(const vring_flow *flow) {
+  TIMED(flow->team, VRING_PHASE_GUARD);
+  return measure_norms(flow).squares;
+}
 
 /* A sudden start makes a peak at a wall that is some times its later one. A flow that leaves by an outflow
  * has not decayed. And one that a caller drives from rest has no first peak. */
@@ -152,6 +152,7 @@ static void check_peak(vring_flow *flow, double norm) {
 }
 
 vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
+  TIMED(flow->team, VRING_PHASE_GUARD);
   enum { BEFORE, AFTER, EIGHTH_POWERS, SUMS };
   strength_norms norms = measure_norms(flow);
   double sums[SUMS] = {[BEFORE] = own_before, [AFTER] = norms.squares, [EIGHTH_POWERS] = norms.eighth_powers};
@@ -172,9 +173,6 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
 void vring_check_grid(vring_flow *flow) {
   const double most_lost = 0.06;
   const vring_settings *settings = flow->settings;
-  if (getenv("DBG") && !flow->team->rank)
-    printf("DBG %g lost %g\n", flow->time, flow->lasting.enstrophy_lost);
-  if (getenv("DBG")) return;
   for (int n = 0; flow->step == 0 && n < count_cores(settings); n++) check_core(flow, core_at(settings, n));
   if (flow->step == 0) check_overlap(flow);
 

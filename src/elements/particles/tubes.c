@@ -81,7 +81,8 @@ static vring_status fit_segments(vring_flow *flow, double extent, vring_table *n
   TRY(vring_links_create(flow->team, nodes, links));
   TRY(vring_coarsen(flow->team, flow->settings->field.spacing / 2, 3, nodes, links));
   TRY(vring_nodes_balance(flow->team, nodes, links));
-  return vring_split(flow->team, &flow->budget, &rule, nodes, links);
+  double mean_length = 0;
+  return vring_split(flow->team, &flow->budget, &rule, nodes, links, &mean_length);
 }
 
 /* Refuses a tube that does not fit in memory, and returns its length. */

@@ -3,8 +3,6 @@
  * Its points start evenly spaced in circulation, which makes the sum spectrally accurate and lets it be
  * filtered. They stay so, and are doubled as it stretches, until that would be wasteful. Points are then
  * inserted singly. */
-#include <stdio.h>
-#include <stdlib.h>
 #include "base/maths.h"
 #include "elements/kinds.h"
 #include "elements/sheet/modes.h"
@@ -16,6 +14,7 @@ typedef struct {
   struct {
     double filter_off_step; /* at which the filter found nothing to remove; 0 until then */
     double uniform_points;  /* the number of those that are evenly spaced */
+    double first_points;    /* at step 0 */
     double is_symmetric;    /* at step 0 */
   } lasting;
   vring_fourier_plan filter_plan;
@@ -23,6 +22,7 @@ typedef struct {
 
 static const vring_member members[] = {STORED("filter_off_step", sheet_state, filter_off_step),
                                        STORED("uniform_points", sheet_state, uniform_points),
+                                       STORED("first_points", sheet_state, first_points),
                                        STORED("is_symmetric", sheet_state, is_symmetric),
                                        {0}};
 
@@ -89,6 +89,7 @@ static vring_status round_if_single(vring_flow *flow) {
 static vring_status begin(vring_flow *flow) {
   vring_sheet_shape shape;
   TRY(vring_sheet_measure(flow->team, points_of(flow), &shape));
+  state_of(flow)->lasting.first_points = state_of(flow)->lasting.uniform_points;
   state_of(flow)->lasting.is_symmetric = fabs(shape.asymmetry) < 1e-5 * shape.arclength;
   return round_if_single(flow);
 }
@@ -172,10 +173,6 @@ static vring_status check_resolution(vring_flow *flow, bool is_last) {
 
   vring_sheet_shape shape;
   TRY(vring_sheet_measure(flow->team, points_of(flow), &shape));
-  if (getenv("DBG") && !flow->team->rank)
-    printf("DBG %g short %g asym %g N %g\n", flow->time, shape.shortfall / shape.arclength,
-           shape.asymmetry / shape.arclength, points);
-  if (getenv("DBG")) return VRING_OK;
   /* The equations keep the symmetry, so only noise can break it. */
   if (state_of(flow)->lasting.is_symmetric != 0 && fabs(shape.asymmetry) > most_asymmetry * shape.arclength)
     vring_flow_lose(
@@ -187,22 +184,21 @@ static vring_status check_resolution(vring_flow *flow, bool is_last) {
                     flow->field.kernel.shape.delta > 0
                         ? "leave out refine.max_length"
                         : "point vortices cannot roll it up, so give a kernel.delta");
+  vring_flow_end_check(flow);
   return VRING_OK;
 }
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   double energy = 0;
-  double squares = 0;
   vring_sheet_shape shape;
   TRY(vring_flow_energy(flow, &energy));
   TRY(vring_sheet_measure(flow->team, points_of(flow), &shape));
-  for (int64_t i = 0; i < points_of(flow)->count; i++)
-    squares += square(vring_sheet_rows(points_of(flow))[i].strength);
-  TRY(vring_sum(flow->team, &squares, 1));
 
-  /* Krasny's (9) leaves out each point's term with itself. */
-  vring_record_set(row, "hamiltonian",
-                   energy - vring_kernel_at(&flow->field.kernel, 0).potential * squares / (4 * M_PI));
+  /* Krasny's (9) leaves out each point's term with itself. Those of step 0 stand for all, so that it stays
+   * constant. */
+  const double own_terms =
+      vring_kernel_at(&flow->field.kernel, 0).potential / (4 * M_PI * state_of(flow)->lasting.first_points);
+  vring_record_set(row, "hamiltonian", energy - own_terms);
   vring_record_set(row, "y_max", shape.y_max);
   vring_record_set(row, "arclength", shape.arclength);
   if (flow->settings->sheet.filter > 0) vring_record_set(row, "filter_on", filter_is_on(flow));

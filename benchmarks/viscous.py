@@ -46,7 +46,7 @@ def taylor_green() -> bool:
     """The coarse grids stop at t = 4, since they cannot hold what follows."""
     errors = {}
     for cells, end in ((32, 4), (64, 4), (128, 10)):
-        keys = {"grid.spacing": 2 * np.pi / cells, "time.end": end, "output.every": 0}
+        keys = {"grid.spacing": 2 * np.pi / cells, "time.end": end, "output.every": 0, "time.guard": False}
         result = run("taylor-green-re1600.toml", f"re1600-{cells}", keys, ranks=2)
         errors[cells] = {time: result.at("enstrophy", time) / value - 1 for time, value in TAYLOR_GREEN_RE1600.items()}
     times, enstrophy, decay = result["time"], result["enstrophy"], -np.gradient(result["energy"], result["time"])
@@ -97,14 +97,12 @@ def reconnection() -> bool:
 
 
 def mesh_beside_multipole() -> bool:
-    """Stops early, since the sum by kernel goes unstable at this spacing once the cores have met."""
-    keys = {"time.end": 0.0028, "output.every": 0, "velocity.tolerance": 1e-4}
     mesh, multipole = (
-        run("merger-viscous.toml", f"merger-viscous-{method}", {**keys, "velocity.method": method}, ranks=2)
+        run("merger-kernel.toml", f"merger-kernel-{method}", {"velocity.method": method, "output.every": 0}, ranks=2)
         for method in ("mesh", "fmm")
     )
-    curves = [result["section_circulation"] for result in (mesh, multipole)]
-    gap = float(abs(curves[0] - curves[1]).max() / curves[1].max())
+    on_mesh = np.interp(multipole["time"], mesh["time"], mesh["section_circulation"])
+    gap = float(abs(multipole["section_circulation"] - on_mesh).max() / on_mesh.max())
     print_table(
         "The viscous merger on the mesh, beside the multipole method",
         ["largest gap in section_circulation, of its height", "seconds on the mesh", "by multipoles"],

@@ -9,7 +9,7 @@ from knots import determinant, filaments_of
 # With this kernel a filament moves as a uniform core of radius delta exp(1/4) does.
 KERNEL: Keys = {"kernel.type": "winckelmans"}
 CORE_IN_DELTAS = np.exp(0.25)
-PLAIN: Keys = {"refine": None, "reconnect": None, "output.diagnostics_every": 0}
+PLAIN: Keys = {"refine": None, "refine.max_length": np.inf, "reconnect": None, "output.diagnostics_every": 0}
 
 
 def wave_of(points: Array, period: float, mode: int = 1) -> Array:
@@ -110,7 +110,7 @@ def rings() -> bool:
     """With 64 points the segments are as long as delta, too long for the kinks. That row is only shown."""
 
     def row(points: int) -> tuple[int, int, float, float]:
-        keys = {**touching_rings(points), "time.end": 2, "output.diagnostics_every": 1}
+        keys = {**touching_rings(points), "time.end": 2, "output.diagnostics_every": 1, "time.guard": points > 64}
         result = run("ring.toml", "touching", keys, 2)
         change = abs(result["impulse_z"] / result["impulse_z"][0] - 1)
         return points, int(result["filaments"][-1]), float(change[1]), float(change.max())

@@ -76,6 +76,7 @@ set_tests_properties(restart ranks output trust domains every_kind starving read
 
 vring_test(papers validation ${Python3_EXECUTABLE} benchmarks/papers.py)
 vring_test(viscous validation ${Python3_EXECUTABLE} benchmarks/papers.py viscous-ring re1600 re1600-peak reconnection)
+vring_test(merger_by_kernel validation ${Python3_EXECUTABLE} benchmarks/papers.py reconnection-by-kernel)
 vring_test(lines_and_knots validation ${Python3_EXECUTABLE} benchmarks/papers.py kelvin crow touching-rings trefoil exact-vortices)
 vring_test(bodies_published validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder street sphere sphere-300 plate-section)
 vring_test(subgrid_model validation ${Python3_EXECUTABLE} benchmarks/papers.py grid-turbulence laminar-ring)

@@ -315,7 +315,8 @@ static vring_status divide_step(vring_stepper *stepper, double *step) {
   double longest = INFINITY;
   TRY(vring_pace_limit(stepper, &longest));
   const double whole = *step;
-  if (whole > longest) *step /= ceil(whole / longest);
+  const double share_of_longest = 0.6; /* a margin, since the limit is an estimate */
+  if (whole > longest || stepper->step_left > 0) *step /= fmax(ceil(whole / (share_of_longest * longest)), 1);
   stepper->step_left = whole - *step;
   if (stepper->step_left > 0)
     vring_note(&stepper->flow->notices,

@@ -26,7 +26,7 @@ vring_status vring_sheet_weigh(vring_team *team, vring_table *points);
 vring_status vring_sheet_count_long(vring_team *team, const vring_table *points, double max_length,
                                     double *count);
 
-/* Halves each of those by a cubic in the circulation coordinate, after Krasny (1987). */
+/* Halves each of those by a cubic in the circulation coordinate. */
 vring_status vring_sheet_insert(vring_team *team, double max_length, vring_table *points);
 
 #endif

@@ -25,16 +25,16 @@ static vring_status check_points(const vring_settings *settings, const char *tab
                  (long long)points, mode, 2 * mode, 16 * mode);
 }
 
-/* Rings that come near each other are often mirror images, and their nodes must be so too, or the contact
- * buckles. So the first node faces the centre of all rings. Waves count their angle from it, and so keep the
- * axes' one. */
+/* Rings that meet are often mirror images, and coarse nodes must be so too, or the contact buckles. An even
+ * number of them that start along an axis are. An odd number face the centre of all rings, unless waves count
+ * from them. */
 static vring_status choose_start(vring_settings *settings, int index, const double centre[3]) {
   const vring_ring *ring = &settings->rings.items[index];
   const vring_key_name key = vring_key_of("ring", index, "start");
   double inward[3];
   subtract3(centre, ring->center, inward);
   const double distance = norm3(inward);
-  if (settings->elements == VRING_FILAMENTS && ring->waves.count == 0 && distance > 1e-6 * ring->radius &&
+  if (ring->points % 2 == 1 && ring->waves.count == 0 && distance > 1e-6 * ring->radius &&
       orthonormalise3(inward, ring->axis) > 1e-6)
     return vring_settings_default(settings, key.text, "[%.17g, %.17g, %.17g]", inward[0], inward[1],
                                   inward[2]);

@@ -7,7 +7,12 @@ import writers
 
 PLANE = 'elements = "blobs"\ngrid.spacing = 0.1\ntime.steps = 0\n'
 SPACE = 'elements = "particles"\ngrid.spacing = 0.1\nrezone.method = "none"\ntime.steps = 0\n'
-CURVES = 'elements = "filaments"\ncurve = [{file = "curve.txt", circulation = 1}]\nkernel.delta = 1\ntime.steps = 0\n'
+CURVES = """elements = "filaments"
+curve = [{file = "curve.txt", circulation = 1}]
+kernel.delta = 1
+refine.max_length = inf
+time = {steps = 0, guard = false}
+"""
 
 # The curl of this velocity is 3 + 2 x, which differences of any order give exactly.
 X = np.indices((41, 30)).reshape(2, -1).T * 0.1

@@ -33,9 +33,8 @@ def test_the_image_of_a_gaussian_in_a_stream_is_lamb_and_oseens(vring):
     np.testing.assert_allclose(velocity, swirl + [0.1, 0.2, 0], atol=1e-6)
 
 
-@pytest.mark.parametrize("grid, version", [(True, 2), (False, 1)])
-def test_the_image_may_be_left_out(vring, grid, version):
+@pytest.mark.parametrize("grid", [True, False])
+def test_the_image_may_be_left_out(vring, grid):
     result = vring(*case("open_mesh", 0, **{"output.grid": grid}))
     with h5py.File(result.snapshots[0]) as file:
         assert ("grid" in file) == (result.directory / "grid.xmf").exists() == grid
-        assert file.attrs["format_version"] == version

@@ -71,7 +71,7 @@ def test_rezoning_conserves_but_for_what_it_reports(vring, method):
     """With a vanishing step only the rezoning acts. The eighth also removes the divergence."""
     rows = np.random.default_rng(7).normal(size=(300, 6)) * 0.3
     np.savetxt(vring.directory / "cloud.txt", rows)
-    keys = {**RING, "ring": None, "cloud.file": "cloud.txt", "time.step": 1e-30, "time.steps": 8, "rezone.prune": 1e-2}
+    keys = {**RING, "ring": None, "cloud.file": "cloud.txt", "time.step": 1e-30, "time.steps": 8, "rezone.prune": 3e-2}
     result = vring("ring.toml", {**keys, "velocity.method": method}, ranks=3)
     for axis, total, impulse in zip("xyz", rows[:, 3:].sum(0), np.cross(rows[:, :3], rows[:, 3:]).sum(0) / 2):
         np.testing.assert_allclose(result[f"vorticity_{axis}"] + result[f"pruned_{axis}"], total, atol=1e-11)

@@ -53,7 +53,8 @@ def launcher(ranks: int) -> list[str]:
 
 def assignments(keys: Keys) -> list[str]:
     """None removes a key."""
-    return [f"{key}={'' if value is None else json.dumps(value, default=str)}".replace("Infinity", "inf") for key, value in keys.items()]
+    texts = {key: "" if value is None else json.dumps(value, default=str) for key, value in keys.items()}
+    return [f"{key}={'inf' if text == 'Infinity' else text}" for key, text in texts.items()]
 
 
 def vring_command(case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = ()) -> list[str]:

@@ -225,5 +225,6 @@ def test_bodies_that_meet_are_warned_of_and_one_that_hits_a_mirror_ends_the_run(
     assert "has run into the mirror at x = 1" in vring.error("cylinder.toml", keys, status=1, ranks=3)
     kept = Result(vring.output)
     assert 0.5 < kept["time"][-1] < 0.56 and kept.snapshots[-1].name == f"snapshot_{kept.summary['steps']:06}.h5"
-    again = vring("cylinder.toml", {**keys, "time.steps": kept.summary["steps"]}, output=vring.output, options=["--restart"])
+    keys["time.steps"] = kept.summary["steps"]
+    again = vring("cylinder.toml", keys, output=vring.output, options=["--restart"])
     assert f"at step {kept.summary['steps']}." in again.log

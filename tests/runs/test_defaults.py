@@ -121,7 +121,8 @@ def test_a_steady_patch_stays_steady(vring, keys, ranks):
 
 def test_single_blobs_stay_vortices_of_their_own(vring):
     vring.write("pair.csv", "x,y,gamma\n-0.5,0,1\n0.5,0,1\n")
-    result = run(vring, 'elements = "blobs"\ncloud.file = "pair.csv"\ngrid.spacing = 0.1\ntime = {step = 0.01, end = 1}')
+    keys = {"cloud.file": "pair.csv", "grid.spacing": 0.1, "time.step": 0.01, "time.end": 1}
+    result = run(vring, 'elements = "blobs"', keys)
     assert result.dataset("position")[1] == pytest.approx(0.5 * np.array([np.cos(1 / np.pi), np.sin(1 / np.pi)]))
 
 

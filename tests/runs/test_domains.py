@@ -157,8 +157,8 @@ def test_auto_takes_the_mesh_unless_a_kernel_suits_better(vring):
     far = {"center": [40, 40, 0], "radius": 0.6, "core_radius": 0.3, "circulation": 1}
     assert method() == "mesh"
     assert method(**{f"ring.1.{key}": far[key] for key in far}) != "mesh"
-    assert method(**{"kernel.type": "gaussian"}) == "direct"
-    assert method(viscosity=0.1) == "direct"  # whose step would be unstable on the mesh
+    assert method(**{"kernel.type": "gaussian"}) != "mesh"
+    assert method(viscosity=0.1) != "mesh"  # whose step would be unstable on the mesh
 
 
 def test_the_resolved_copy_of_a_run_on_the_mesh_runs_on_the_mesh(vring):

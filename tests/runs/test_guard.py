@@ -34,6 +34,7 @@ def relative_to(column, right):
     return lambda result: result[column][-1] / right - 1
 
 
+INVISCID_ON_MESH = {"viscosity": 0, "velocity": None}
 UNSPLIT = {"refine.max_length": np.inf}
 LADDERS = {
     "ring": (RING, [{**UNSPLIT, "ring.0.points": n} for n in (320, 200, 128, 64)], ring_error),
@@ -58,7 +59,7 @@ LADDERS = {
     # That at t = 2.5 is of an inviscid spectral run.
     "lines": (
         LINES,
-        [{"taylor_green.lines": m, "kernel.delta": delta, "time.end": 2.5} for m, delta in ((8, 0.5), (4, 1), (2, 0.6))],
+        [{"taylor_green.lines": m, "kernel.delta": d, "time.end": 2.5} for m, d in ((8, 0.5), (4, 1), (2, 0.6))],
         relative_to("enstrophy", 0.7225),
     ),
 }
@@ -120,7 +121,7 @@ def test_noise_that_grows_in_a_sheet_is_stopped(vring):
         ("merger.toml", {"ring.1.start": [-1, 0, 0]}, "refine.max_length"),
         (
             "merger-kernel.toml",
-            {"viscosity": 0, "ring.0.profile": "uniform", "velocity": None, "grid.spacing": 0.00625, "time.end": 0.0016},
+            {**INVISCID_ON_MESH, "ring.0.profile": "uniform", "grid.spacing": 0.00625, "time.end": 0.0016},
             "grid.spacing",
         ),
     ],

@@ -101,7 +101,8 @@ def test_a_restart_knows_a_file_by_its_contents(vring, ranks):
     assert "contents are not those" in vring.error(path, {"time.steps": 3}, **restart)
     vring(path, {"time.steps": 3, "body.0.file": "copy.csv"}, **restart)
     (vring.directory / "copy.csv").unlink()
-    assert "copy.csv" in (vring(path, {"time.steps": 4, "body.0.file": "gone.csv"}, **restart).directory / "input.toml").read_text()
+    result = vring(path, {"time.steps": 4, "body.0.file": "gone.csv"}, **restart)
+    assert "copy.csv" in (result.directory / "input.toml").read_text()
 
 
 @RANKS
@@ -141,7 +142,8 @@ def test_a_checkpoint_that_lacks_a_number_is_refused(vring, tiny):
         names = bytes(file["scalars"][()])
         file["scalars"][:] = np.frombuffer(names.replace(b"memory radius", b"memory radios"), np.uint8)
         file.attrs["checksum"] = np.bytes_(f"{checksum_of(file):016x}")
-    assert 'lacks the number "radius"' in vring.error(vring.directory / "tiny.toml", output="run", options=["--restart"])
+    message = vring.error(vring.directory / "tiny.toml", output="run", options=["--restart"])
+    assert 'lacks the number "radius"' in message
 
 
 def checksum_of(file):

@@ -38,7 +38,8 @@ def restart(vring, folder, steps, text=None, ranks=3):
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_released_checkpoint_restarts(vring, folder):
     shutil.copytree(folder, vring.directory / "run", ignore=shutil.ignore_patterns("snapshot*", "*.csv"))
-    stored, restored = datasets(folder / "snapshot_000005.h5"), datasets(restart(vring, folder, 5, ranks=1).snapshots[0])
+    stored = datasets(folder / "snapshot_000005.h5")
+    restored = datasets(restart(vring, folder, 5, ranks=1).snapshots[0])
     for name in {"position", "strength", "stretch", "tracers/position", "bodies/position"} & stored.keys():
         np.testing.assert_array_equal(*(np.sort(arrays[name], axis=0) for arrays in (restored, stored)), err_msg=name)
 

@@ -52,7 +52,8 @@ def test_a_body_in_space_keeps_its_turn_under_another_spin(vring):
     keys = {"ring": None, "mirror": None, "outflow": None, "viscosity": 0.2, "grid.spacing": 0.2, "time.step": 0.02}
     keys.update({"body.0.shape": "box", "body.0.radius": None, "body.0.size": [1, 0.8, 0.6], "body.0.angle": 0.7})
     first = vring("sphere.toml", {**keys, "body.0.spin": [2, 1, 0], "time.steps": 2})
-    second = vring("sphere.toml", {**keys, "body.0.spin": [0, 3, 1], "time.steps": 0, "resume.file": first.snapshots[-1]})
+    keys.update({"body.0.spin": [0, 3, 1], "time.steps": 0, "resume.file": first.snapshots[-1]})
+    second = vring("sphere.toml", keys)
     np.testing.assert_allclose(second.dataset("bodies/position"), first.dataset("bodies/position"), atol=1e-12)
 
 

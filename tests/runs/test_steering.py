@@ -131,7 +131,8 @@ def test_a_locale_with_decimal_commas_changes_no_file(tmp_path):
         for name in "C", "commas":
             locale.setlocale(locale.LC_NUMERIC, name)
             for steps in 2, 3:
-                with vring.Run({**ring, "time": {"step": 0.05, "steps": steps}}, output=name + ".out", restart=True) as run:
+                case = {**ring, "time": {"step": 0.05, "steps": steps}}
+                with vring.Run(case, output=name + ".out", restart=True) as run:
                     run.finish()
                 assert vring.open(name + ".out").summary["time"] == pytest.approx(0.05 * steps)
         assert locale.str(0.5) == "0,5"

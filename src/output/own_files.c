@@ -51,8 +51,7 @@ static bool is_input(const vring_settings *settings, const char *directory) {
 static vring_status refuse_users_case(const char *directory) {
   return REFUSE(
       "%s was written or edited by hand, and this run would replace it. Run it as it is, with no --set; or "
-      "move "
-      "it away; or choose another --output",
+      "move it away; or choose another --output",
       case_path(directory).text);
 }
 
@@ -93,8 +92,7 @@ static vring_status refuse_users_file(void *context, const char *name) {
   if (task->has_earlier_run || is_kept(task, name) || strstr(name, VRING_PARTIAL)) return VRING_OK;
   return REFUSE(
       "%s is no result of an earlier run, but has the name of one of this run's; move it away, or choose "
-      "another "
-      "--output",
+      "another --output",
       path.text);
 }
 

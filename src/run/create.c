@@ -45,8 +45,7 @@ static vring_status refuse_unequal_cases(vring_team *team, const vring_case *inp
   if (extremes[0] == -extremes[1]) return VRING_OK;
   return REFUSE(
       "the ranks were given different cases. All ranks of a run must give the same one; for a run on each "
-      "rank, "
-      "give each its own communicator");
+      "rank, give each its own communicator");
 }
 
 static vring_status read_settings(vring_run *run, const vring_case *input, const vring_run_options *options) {

@@ -274,8 +274,7 @@ static vring_status refuse_step(const vring_run *run) {
   if (run->lacks_external)
     return REFUSE(
         "this run was driven by an external velocity, which a checkpoint does not hold. Set it again before "
-        "the "
-        "first step, from Python or C; or set none, to go on without it");
+        "the first step, from Python or C; or set none, to go on without it");
   return vring_bodies_refuse_rest(&run->flow);
 }
 

@@ -129,8 +129,7 @@ static vring_status refuse_other_domain(const vring_settings *settings, const vr
           !(is->mirrored[end] && is_near(was->mirror[end], is->mirror[end], fabs(was->mirror[end]))))
         return BAD_KEY(settings, "mirror",
                        "the snapshot holds only one side of a mirror at %c = %g, which this case lacks; add "
-                       "it, or leave out "
-                       "every [[mirror]]",
+                       "it, or leave out every [[mirror]]",
                        vring_axis_name(d), was->mirror[end]);
   }
   return VRING_OK;

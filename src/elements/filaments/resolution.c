@@ -160,8 +160,7 @@ static vring_status check_field_of_lines(vring_flow *flow, bool is_last) {
   if (error > most_enstrophy_error)
     vring_flow_lose(flow,
                     "the flow has scales below kernel.delta, which smooths away %.0f%% of its enstrophy; "
-                    "make kernel.delta "
-                    "%.3g and taylor_green.lines %lld",
+                    "make kernel.delta %.3g and taylor_green.lines %lld",
                     100 * error, delta / 2, 2 * (long long)lines);
   vring_flow_end_check(flow);
   return VRING_OK;

@@ -161,8 +161,7 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
     check_peak(flow, flow->lasting.peak_strength * pow(sums[EIGHTH_POWERS], 1.0 / 8));
   follow_peak(flow, sqrt(norms.largest_square));
 
-  /* What was lost had a wavenumber k of about 2 / h, and viscosity would have taken it at the rate 2 nu k^2.
-   */
+  /* What was lost had a wavenumber k near 2 / h. Viscosity would have taken it at the rate 2 nu k^2. */
   const double since = flow->latest_step * (double)max64(flow->settings->rezone.every, 1);
   const double decay = exp(-8 * flow->settings->viscosity * since / square(flow->settings->spacing));
   if (sums[BEFORE] > 0)
@@ -182,7 +181,6 @@ void vring_check_grid(vring_flow *flow) {
     return;
   vring_flow_lose(flow,
                   "the flow has scales below grid.spacing, and rezoning has taken %.0f%% of its enstrophy; "
-                  "make grid.spacing "
-                  "at most %.3g, or add viscosity or [les]",
+                  "make grid.spacing at most %.3g, or add viscosity or [les]",
                   100 * lost, settings->spacing / 2);
 }

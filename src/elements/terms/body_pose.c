@@ -80,8 +80,7 @@ vring_status vring_bodies_take_poses(const vring_settings *stored, vring_setting
   if (settings->bodies.count < stored->bodies.count)
     return BAD_KEY(settings, "resume.file",
                    "holds the flow round %d bod%s, but this case has %d; give the [[body]] tables of the run "
-                   "that wrote it, "
-                   "in their order",
+                   "that wrote it, in their order",
                    stored->bodies.count, stored->bodies.count > 1 ? "ies" : "y", settings->bodies.count);
   for (int b = 0; b < stored->bodies.count; b++) {
     TRY(take_center(&stored->bodies.items[b], b, settings));

@@ -75,6 +75,7 @@ def initial_error(lines: int) -> float:
         "taylor_green.lines": lines,
         "taylor_green.points": 8 * lines,
         "kernel.delta": 0.15 * (16 / lines) ** 0.5,
+        "refine.max_length": np.inf,
         "time.end": 0,
     }
     result = run("taylor-green.toml", "taylor-green-start", keys, ranks=2)

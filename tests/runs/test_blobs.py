@@ -28,7 +28,7 @@ def test_initial_errors_match_the_tables(vring, table):
 @pytest.mark.slow
 def test_fine_grid_beats_same_grid_which_beats_none(vring):
     fine, same, none = (
-        vring("nordmark-2.toml", {**COARSE, "rezone.method": method})["velocity_error"][-1]
+        vring("nordmark-2.toml", {**COARSE, "rezone.method": method, "time.guard": False})["velocity_error"][-1]
         for method in ("fine_grid", "same_grid", "none")
     )
     assert fine < 1.25 * NORDMARK_ERRORS["6.2a", 0.125][-1]

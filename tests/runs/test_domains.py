@@ -146,6 +146,7 @@ def test_vorticity_at_rest_diffuses_past_its_first_particles(vring):
 def test_blocks_that_are_cut_both_ways_change_nothing(vring):
     """Of 20 ranks, each has a block that is thinner than its ghosts."""
     keys = {"grid.spacing": 0.2, "mirror.2.side": "below", "ring.0.center": [0, 0, -1.2], "time.steps": 2}
+    keys["time.guard"] = False
     assert_close(vring("collision.toml", keys), vring("collision.toml", keys, ranks=20))
 
 
@@ -170,6 +171,7 @@ def test_the_resolved_copy_of_a_run_on_the_mesh_runs_on_the_mesh(vring):
 def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
     """Two small rings fly apart along a diagonal."""
     keys = {"mirror": None, "viscosity": 0, "grid.spacing": 0.2, "rezone.prune": 0.02, "time.step": 0.15}
+    keys["time.guard"] = False
     for index, sign in enumerate((1, -1)):
         ring = {"center": [1.3 * sign] * 3, "axis": [sign] * 3, "radius": 0.5, "core_radius": 0.3, "circulation": 1}
         keys.update({f"ring.{index}.{key}": value for key, value in {**ring, "profile": "gaussian"}.items()})

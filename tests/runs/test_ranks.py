@@ -21,7 +21,8 @@ def test_ranks_agree_to_round_off_and_threads_exactly(vring, name):
 
 @pytest.mark.slow
 def test_64_ranks_with_fewer_nodes(vring):
-    assert_close(vring("ring.toml", TINY), vring("ring.toml", TINY, ranks=64), 1e-13)
+    keys = {**TINY, "time.guard": False}
+    assert_close(vring("ring.toml", keys), vring("ring.toml", keys, ranks=64), 1e-13)
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_the_mesh_serves_a_kernel_in_open_space(vring):
 @pytest.mark.slow
 def test_particles_with_a_kernel_beside_mirrors_follow_the_whole(vring):
     """Some lie on a mirror. Eight steps include a removal of the divergence."""
-    keys = {**SMALL, "grid.spacing": 0.2, "kernel.type": "gaussian"}
+    keys = {**SMALL, "grid.spacing": 0.2, "kernel.type": "gaussian", "velocity.method": "direct"}
     keys.update({"time.steps": 8, "time.step": 0.05, "time.integrator": "euler", "rezone.prune": 1e-4})
     ring = {"center": [0, 0, -0.8], "radius": 0.6, "core_radius": 0.3, "circulation": 1, "profile": "gaussian"}
     whole = vring("collision.toml", {**keys, "mirror": None, **{f"ring.1.{key}": ring[key] for key in ring}})

@@ -9,6 +9,8 @@ import traffic
 from harness import RESULTS, Keys, print_table, run
 
 POINTS = 80
+# These keep that many points to a ring. The run is only timed.
+COARSE = {"refine.max_length": 0.02, "refine.min_length": 0.009, "time.guard": False}
 SPLITS_ONLY = {"reconnect": None, "refine.min_length": None}
 
 
@@ -25,7 +27,7 @@ def tangle_keys(nodes: float, directory: Path) -> Keys:
     rows = np.column_stack([points.reshape(-1, 3), np.repeat(np.arange(count), POINTS)])
     np.savetxt(path, rows, "%.8g", ",", header="x,y,z,loop", comments="")
     curve = {"curve.0.file": path, "curve.0.circulation": 1}
-    return {"ring": None, **curve, "domain.period": period, "output": None, "time.guard": False}  # it is only timed
+    return {"ring": None, **curve, **COARSE, "domain.period": period, "output": None}
 
 
 def added_collectives(ranks: int, keys: Keys, directory: Path) -> float:

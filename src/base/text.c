@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include <fnmatch.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -108,4 +109,9 @@ vring_status vring_text_status(const vring_text *text) {
 void vring_text_free(vring_text *text) {
   free(text->data);
   *text = (vring_text){0};
+}
+
+bool vring_matches_any(const char *name, const char *const *patterns) {
+  while (*patterns && fnmatch(*patterns, name, FNM_CASEFOLD) != 0) patterns++;
+  return *patterns;
 }

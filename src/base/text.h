@@ -30,6 +30,9 @@ void vring_text_add_duration(vring_text *text, double seconds);
 /* The length of the valid UTF-8 character of two to four bytes that starts the string; else 0. */
 size_t vring_utf8_length(const unsigned char *s);
 
+/* Whether a name fits any of the shell patterns, in either case. They end with NULL. */
+bool vring_matches_any(const char *name, const char *const *patterns);
+
 /* Never NULL. */
 const char *vring_text_string(const vring_text *text);
 vring_status vring_text_status(const vring_text *text);

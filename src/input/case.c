@@ -122,10 +122,21 @@ void vring_case_list_keys(FILE *stream) {
       fprintf(stream, "%s\n", vring_key_of(table->name, -1, key->name).text);
 }
 
-void vring_case_free(vring_case *input) {
-  if (!input) return;
+vring_status vring_case_copy_origin(const vring_case *from, vring_case *to) {
+  vring_text_add(&to->name, "%s", vring_text_string(&from->name));
+  vring_text_add(&to->directory, "%s", vring_text_string(&from->directory));
+  TRY(vring_text_status(&to->name));
+  return vring_text_status(&to->directory);
+}
+
+void vring_case_clear(vring_case *input) {
   vring_text_free(&input->name);
   vring_text_free(&input->directory);
   vring_entries_free(&input->entries);
+}
+
+void vring_case_free(vring_case *input) {
+  if (!input) return;
+  vring_case_clear(input);
   free(input);
 }

@@ -12,4 +12,9 @@ struct vring_case {
   vring_entries entries;
 };
 
+/* Copies all but the entries. */
+vring_status vring_case_copy_origin(const vring_case *from, vring_case *to);
+/* Frees what it holds, but not the struct. */
+void vring_case_clear(vring_case *input);
+
 #endif

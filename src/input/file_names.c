@@ -3,12 +3,17 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/maths.h"
 #include "input/keys.h"
+#include "parallel/files/files.h"
 
-static bool exists(const vring_text *path) { return access(vring_text_string(path), F_OK) == 0; }
+bool vring_entry_names_file(const vring_entry *entry) {
+  const vring_key *key = entry->type == VRING_VALUE_STRING ? vring_key_find(entry->key).key : NULL;
+  return key && key->type == VRING_KEY_FILE;
+}
+
+static bool exists(const vring_text *path) { return vring_file_exists(vring_text_string(path)); }
 
 /* A name may hold any bytes, but TOML only Unicode, so input.toml spells a stray byte as Latin-1 would. This
  * undoes that, in each part of the name that is not there as it is spelt. */
@@ -75,8 +80,7 @@ static int64_t known_directories(const vring_case *input, const char *output, co
       max64(shared_directories(text, output), shared_directories(text, vring_text_string(&input->name)));
   for (size_t i = 0; i < input->entries.count; i++) {
     const vring_entry *entry = input->entries.items[i];
-    const vring_key *key = entry->type == VRING_VALUE_STRING ? vring_key_find(entry->key).key : NULL;
-    if (key && key->type == VRING_KEY_FILE) length = max64(length, shared_directories(text, entry->string));
+    if (vring_entry_names_file(entry)) length = max64(length, shared_directories(text, entry->string));
   }
   return length;
 }

@@ -4,6 +4,8 @@
 
 #include "input/case.h"
 
+bool vring_entry_names_file(const vring_entry *entry);
+
 /* The absolute path of the file that an entry names. One in the input is relative to the input. One in an
  * override is looked for first in the directory where the case was made. */
 vring_status vring_locate_file(const vring_case *input, const vring_entry *entry, vring_text *path);

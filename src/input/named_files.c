@@ -5,18 +5,13 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#include "input/keys.h"
+#include "input/file_names.h"
 #include "parallel/files/files.h"
-
-static bool names_file(const vring_entry *entry) {
-  const vring_key *key = vring_key_find(entry->key).key;
-  return key && key->type == VRING_KEY_FILE && entry->type == VRING_VALUE_STRING;
-}
 
 const char *vring_named_files_find(const vring_settings *settings, const char *path) {
   for (size_t i = 0; i < settings->source.entries.count; i++) {
     const vring_entry *entry = settings->source.entries.items[i];
-    if (names_file(entry) && vring_files_are_one(entry->string, path)) return entry->key;
+    if (vring_entry_names_file(entry) && vring_files_are_one(entry->string, path)) return entry->key;
   }
   return NULL;
 }
@@ -46,7 +41,7 @@ static double checksum_of(const char *path) {
 vring_status vring_named_files_note(vring_settings *settings) {
   for (size_t i = 0; i < settings->source.entries.count; i++) {
     const vring_entry *entry = settings->source.entries.items[i];
-    const double sum = names_file(entry) && !vring_entries_find(&settings->checksums, entry->key)
+    const double sum = vring_entry_names_file(entry) && !vring_entries_find(&settings->checksums, entry->key)
                            ? checksum_of(entry->string)
                            : -1;
     if (sum >= 0)
@@ -68,7 +63,8 @@ vring_status vring_named_files_compare(vring_settings *settings, const vring_ent
                                        const char *directory, vring_text *differences) {
   for (size_t i = 0; i < earlier->count; i++) {
     const vring_entry *was = earlier->items[i];
-    const vring_entry *is = names_file(was) ? vring_entries_find(&settings->source.entries, was->key) : NULL;
+    const vring_entry *is =
+        vring_entry_names_file(was) ? vring_entries_find(&settings->source.entries, was->key) : NULL;
     if (!is) continue;
     const vring_entry *known = vring_entries_find(&settings->checksums, was->key);
     const double before = known ? known->number : checksum_of(was->string);

@@ -199,10 +199,7 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
   static const vring_space spaces[] = {VRING_SPACE_3D, VRING_SPACE_3D, VRING_SPACE_2D, VRING_SPACE_SHEET};
   *settings = (vring_settings){0};
   REQUIRE(input);
-  vring_text_add(&settings->source.name, "%s", vring_text_string(&input->name));
-  vring_text_add(&settings->source.directory, "%s", vring_text_string(&input->directory));
-  TRY(vring_text_status(&settings->source.name));
-  TRY(vring_text_status(&settings->source.directory));
+  TRY(vring_case_copy_origin(input, &settings->source));
   TRY(vring_settings_copy_entries(&input->entries, &settings->source.entries));
   for (size_t i = 0; i < input->entries.count; i++)
     settings->has_overrides |= input->entries.items[i]->line == VRING_LINE_OVERRIDE ||
@@ -224,9 +221,7 @@ vring_status vring_settings_read(const vring_case *input, bool whole, vring_sett
 }
 
 void vring_settings_free(vring_settings *settings) {
-  vring_text_free(&settings->source.name);
-  vring_text_free(&settings->source.directory);
-  vring_entries_free(&settings->source.entries);
+  vring_case_clear(&settings->source);
   vring_entries_free(&settings->checksums);
   vring_text_free(&settings->resumed.toml);
   vring_scratch_free(&settings->memory);

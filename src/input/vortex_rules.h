@@ -6,11 +6,6 @@
 
 vring_status vring_vortex_rules(vring_settings *settings);
 
-/* Whether the case has a ring, a line, a curve or Hill's vortex. */
-static inline bool vring_has_vortices(const vring_settings *settings) {
-  return settings->rings.count + settings->lines.count + settings->curves.count + settings->hills.count > 0;
-}
-
 /* Makes each entry of a filament's shift a whole number of periods, and refuses in the name of `key` one that
  * is not near that. */
 vring_status vring_fit_shift(const vring_settings *settings, const char *key, double shift[3]);

@@ -12,7 +12,7 @@
 #include "output/migration.h"
 #include "parallel/files/directory.h"
 
-static const char *const file_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
+const char *const vring_checkpoint_names[] = {"checkpoint.h5", "checkpoint.previous.h5"};
 
 /* The groups come first. The rest are there only with bodies. */
 enum { MARKERS = VRING_GROUPS, FACES, TABLES };
@@ -147,9 +147,9 @@ vring_status vring_checkpoint_write(vring_flow *flow) {
   TRY(vring_logs_sync(&flow->logs));
 
   H5_FILE(file);
-  TRY(vring_h5_create(flow->team, path_of(flow, file_names[0]).text, &file));
+  TRY(vring_h5_create(flow->team, path_of(flow, vring_checkpoint_names[0]).text, &file));
   TRY(vring_settle(flow->team, write_contents(flow, &held, &file)));
-  return vring_h5_finish(&file, path_of(flow, file_names[1]).text);
+  return vring_h5_finish(&file, path_of(flow, vring_checkpoint_names[1]).text);
 }
 
 static vring_status read_contents(vring_flow *flow, vring_h5 *file, texts *held, double *version) {
@@ -226,14 +226,14 @@ static vring_status set_damaged_aside(vring_flow *flow) {
   static const char name[] = "checkpoint.damaged.h5";
   if (vring_file_exists(path_of(flow, name).text))
     TRY(vring_directory_move_aside(flow->logs.directory, name, &flow->logs.aside));
-  return vring_file_rename(path_of(flow, file_names[0]).text, path_of(flow, name).text);
+  return vring_file_rename(path_of(flow, vring_checkpoint_names[0]).text, path_of(flow, name).text);
 }
 
 vring_status vring_checkpoint_restore(vring_flow *flow, vring_settings *settings, vring_text *notes,
                                       vring_text *stored_case) {
   bool newest_is_damaged = false;
-  for (int age = 0; age < LENGTH(file_names); age++) {
-    const vring_path path = path_of(flow, file_names[age]);
+  for (int age = 0; age < LENGTH(vring_checkpoint_names); age++) {
+    const vring_path path = path_of(flow, vring_checkpoint_names[age]);
     bool exists = flow->team->rank == 0 && vring_file_exists(path.text);
     TRY(vring_any(flow->team, &exists));
     if (!exists) continue;

@@ -4,6 +4,9 @@
 
 #include "elements/flow.h"
 
+/* The newest first. */
+extern const char *const vring_checkpoint_names[2];
+
 /* Collective. The checkpoint before becomes checkpoint.previous.h5. */
 vring_status vring_checkpoint_write(vring_flow *flow);
 

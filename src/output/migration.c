@@ -1,6 +1,5 @@
 #include "output/migration.h"
 
-#include <fnmatch.h>
 #include <string.h>
 
 #include "base/maths.h"
@@ -10,11 +9,6 @@
 #include "elements/meshing.h"
 #include "elements/sheet/points.h"
 #include "input/resolved.h"
-
-static bool matches_any(const char *key, const char *const *patterns) {
-  while (*patterns && fnmatch(*patterns, key, 0) != 0) patterns++;
-  return *patterns;
-}
 
 /* Leaves `toml` empty unless the index beside the snapshot lists it, and input.toml there can be read. */
 static vring_status read_case_beside(const char *snapshot, vring_text *toml) {
@@ -53,9 +47,9 @@ vring_status vring_migrate_case(int format, vring_settings *settings, vring_entr
     const vring_entry *is = settings->source.entries.items[i];
     const vring_entry *was = vring_entries_find(stored, is->key);
     if (is->type == VRING_VALUE_REMOVED || (was && vring_settings_given(settings, is->key))) continue;
-    if (format < 5 && matches_any(is->key, renewed)) {
+    if (format < 5 && vring_matches_any(is->key, renewed)) {
       TRY(vring_entries_put(stored, is));
-    } else if (was && matches_any(is->key, kept) && settings->elements != VRING_PARTICLES) {
+    } else if (was && vring_matches_any(is->key, kept) && settings->elements != VRING_PARTICLES) {
       vring_entry old = *was;
       old.line = is->line;
       TRY(vring_settings_replace(settings, &old));
@@ -77,7 +71,10 @@ static int first_format_with(const char *name) {
   static const char *const from_4[] = {"bodies.*", "watch.first_speed", "watch.is_stale", NULL};
   static const char *const from_3[] = {"watch.*",       "turning*",    "error_*", "radius",
                                        "reconnections", "lost_length", NULL};
-  return matches_any(name, from_5) ? 5 : matches_any(name, from_4) ? 4 : matches_any(name, from_3) ? 3 : 2;
+  return vring_matches_any(name, from_5)   ? 5
+         : vring_matches_any(name, from_4) ? 4
+         : vring_matches_any(name, from_3) ? 3
+                                           : 2;
 }
 
 static void add_missing(int format, const vring_flow *flow, vring_record *numbers) {

@@ -1,6 +1,5 @@
 #include "run/petsc_options.h"
 
-#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -10,21 +9,16 @@
 
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-static bool matches_any(const char *name, const char *const *patterns) {
-  while (*patterns && fnmatch(*patterns, name, FNM_CASEFOLD) != 0) patterns++;
-  return *patterns;
-}
-
 static bool is_for_solver(const char *name) {
-  return matches_any(name, NAMES("snes_*", "npc_*", "ksp_*", "pc_*", "mat_*", "sub_*"));
+  return vring_matches_any(name, NAMES("snes_*", "npc_*", "ksp_*", "pc_*", "mat_*", "sub_*"));
 }
 
 static bool is_for_stepper(const char *name) {
-  return is_for_solver(name) || matches_any(name, NAMES("ts_*"));
+  return is_for_solver(name) || vring_matches_any(name, NAMES("ts_*"));
 }
 
 static bool only_reports(const char *name) {
-  return matches_any(name, NAMES("*_monitor*", "*_view*", "*_converged_reason*"));
+  return vring_matches_any(name, NAMES("*_monitor*", "*_view*", "*_converged_reason*"));
 }
 
 /* The options of a database that nothing has asked for. */
@@ -90,11 +84,11 @@ static vring_status take_limits(PetscOptions given, vring_settings *settings) {
 static vring_status check_option(const char *name, const char *value) {
   static const char *const types[] = {"rk",    "euler", "ssp",   "glee",    "beuler", "cn",
                                       "theta", "bdf",   "alpha", "arkimex", "rosw",   NULL};
-  if (matches_any(name, NAMES("ts_time_span", "ts_eval_times", "ts_run_steps")) ||
-      (matches_any(name, NAMES("ts_exact_final_time")) && strcasecmp(value, "matchstep") != 0))
+  if (vring_matches_any(name, NAMES("ts_time_span", "ts_eval_times", "ts_run_steps")) ||
+      (vring_matches_any(name, NAMES("ts_exact_final_time")) && strcasecmp(value, "matchstep") != 0))
     return REFUSE("-%s does not apply, since vring chooses the last step itself; give time.end or time.steps",
                   name);
-  if (!matches_any(name, NAMES("ts_type")) || matches_any(value, types)) return VRING_OK;
+  if (!vring_matches_any(name, NAMES("ts_type")) || vring_matches_any(value, types)) return VRING_OK;
   TEXT(known);
   for (int i = 0; types[i]; i++) vring_text_add(&known, " %s", types[i]);
   return REFUSE("-ts_type %s cannot advance a flow of vring's; use one of%s", value,
@@ -201,7 +195,7 @@ static bool is_read_later(const char *name, bool solves) {
                                         "nox_warning",
                                         "help",
                                         NULL};
-  return matches_any(name, reports) || (solves && is_for_solver(name));
+  return vring_matches_any(name, reports) || (solves && is_for_solver(name));
 }
 
 static vring_status refuse_unread(const char *name) {
@@ -220,7 +214,7 @@ vring_status vring_petsc_check_options(vring_petsc_options *options, int count, 
   UNREAD(global, NULL);
   for (PetscInt i = 0; i < global.count; i++) {
     const char *name = global.names[i];
-    if (matches_any(name, NAMES("ts_*")))
+    if (vring_matches_any(name, NAMES("ts_*")))
       vring_note(notices,
                  "-%s, from a .petscrc, PETSC_OPTIONS or the host program, is ignored. To use it, give it in "
                  "time.petsc_options or on the command line.",

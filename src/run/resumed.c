@@ -6,6 +6,7 @@
 #include "elements/terms/body_pose.h"
 #include "input/resolved.h"
 #include "input/rules.h"
+#include "output/checkpoint.h"
 #include "output/migration.h"
 #include "parallel/files/h5.h"
 
@@ -37,10 +38,10 @@ static vring_status try_file(vring_team *team, const char *path, bool is_checkpo
 
 static vring_status find_stored(vring_team *team, const char *directory, const char *snapshot,
                                 stored_case *stored) {
-  static const char *const checkpoints[] = {"checkpoint.h5", "checkpoint.previous.h5"};
   bool found = false;
-  for (int c = 0; c < LENGTH(checkpoints) && directory && !found; c++)
-    TRY(try_file(team, vring_path_of("%s/%s", directory, checkpoints[c]).text, true, stored, &found));
+  for (int c = 0; c < LENGTH(vring_checkpoint_names) && directory && !found; c++)
+    TRY(try_file(team, vring_path_of("%s/%s", directory, vring_checkpoint_names[c]).text, true, stored,
+                 &found));
   return found ? VRING_OK : try_file(team, snapshot, false, stored, &found);
 }
 
@@ -60,21 +61,12 @@ static vring_status inherit(const vring_entries *stored, const char *name, vring
   return VRING_OK;
 }
 
-static void free_case(vring_case *input) {
-  vring_text_free(&input->name);
-  vring_text_free(&input->directory);
-  vring_entries_free(&input->entries);
-}
-
 static vring_status read_inheriting(const vring_case *input, const char *toml, vring_settings *settings) {
   static const char *const of_flow[] = {"viscosity", "domain.period", "domain.stream", "mirror"};
-  RELEASED_BY(free_case) vring_case merged = {0};
-  RELEASED_BY(free_case) vring_case stored = {0};
+  RELEASED_BY(vring_case_clear) vring_case merged = {0};
+  RELEASED_BY(vring_case_clear) vring_case stored = {0};
   TRY(vring_resolved_read(toml, &stored.entries));
-  vring_text_add(&merged.name, "%s", vring_text_string(&input->name));
-  vring_text_add(&merged.directory, "%s", vring_text_string(&input->directory));
-  TRY(vring_text_status(&merged.name));
-  TRY(vring_text_status(&merged.directory));
+  TRY(vring_case_copy_origin(input, &merged));
   for (size_t i = 0; i < input->entries.count; i++)
     TRY(vring_entries_put(&merged.entries, input->entries.items[i]));
 
@@ -142,7 +134,7 @@ static bool is_same_section(const vring_section *one, const vring_section *other
 
 vring_status vring_resumed_rules(vring_settings *settings) {
   if (settings->resumed.toml.length == 0) return VRING_OK;
-  RELEASED_BY(free_case) vring_case input = {0};
+  RELEASED_BY(vring_case_clear) vring_case input = {0};
   RELEASED_BY(vring_settings_free) vring_settings stored = {0};
   vring_text_add(&input.name, "the case of %s", settings->resume_file);
   TRY(vring_resolved_read(settings->resumed.toml.data, &input.entries));

@@ -74,17 +74,17 @@ vring_status vring_sample_filaments(const vring_flow *flow, vring_h5 *snapshot, 
   TRY(vring_check_closure(flow, &links, &nodes));
   TRY(vring_segment_ends(team, &nodes, &links, &ends));
 
-  double total = 0;
-  for (int64_t i = 0; i < nodes.count; i++)
-    total += pieces_of(&vring_nodes(&nodes)[i], vring_row(&ends, i), h);
-  double area = 0;
-  for (int64_t i = 0; i < nodes.count; i++) area += vring_nodes(&nodes)[i].area / (double)nodes.total;
-  double sums[2] = {total, area};
-  TRY(vring_sum(team, sums, 2));
-  TRY(vring_budget_admit(&flow->budget, sums[0], "grid.spacing"));
+  enum { PIECES, MEAN_AREA, SUMS };
+  double sums[SUMS] = {0};
+  for (int64_t i = 0; i < nodes.count; i++) {
+    sums[PIECES] += pieces_of(&vring_nodes(&nodes)[i], vring_row(&ends, i), h);
+    sums[MEAN_AREA] += vring_nodes(&nodes)[i].area / (double)nodes.total;
+  }
+  TRY(vring_sum(team, sums, SUMS));
+  TRY(vring_budget_admit(&flow->budget, sums[PIECES], "grid.spacing"));
   /* A snapshot that does not tell its kernel has the area pi delta^2 for a lone filament. */
   const vring_kernel_shape *kernel = &flow->settings->resumed.kernel;
-  *radius = kernel->delta > 0 ? equivalent_core(kernel) : sqrt(2 * sums[1] / M_PI);
+  *radius = kernel->delta > 0 ? equivalent_core(kernel) : sqrt(2 * sums[MEAN_AREA] / M_PI);
 
   TRY(vring_table_create(rows, 6, 0));
   for (int64_t i = 0; i < nodes.count; i++) {

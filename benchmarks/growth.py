@@ -55,10 +55,20 @@ def splitting(count: int) -> Case:
     return name, {**keys, "refine.max_length": 2.01 * np.pi / (count // 64 * 64), "refine.interpolation": "linear"}
 
 
-def bundle(count: int, reconnects: bool = False) -> Case:
+def core(count: int, ring: int = 0) -> Keys:
+    keys = {"points": 256, "filaments": round((count / 256) ** 0.5) ** 2, "core_radius": DELTA}
+    return {f"ring.{ring}.{key}": value for key, value in keys.items()}
+
+
+def bundle(count: int, reconnects: bool = False, kernel: str = "rosenhead_moore") -> Case:
     """Ever more filaments in one core."""
-    core = {"ring.0.points": 256, "ring.0.filaments": round((count / 256) ** 0.5) ** 2, "ring.0.core_radius": DELTA}
-    return "ring.toml", {**(RECONNECTING if reconnects else FILAMENTS), **core, "refine.max_length": DELTA / 3}
+    keys = {**(RECONNECTING if reconnects else FILAMENTS), **core(count), "kernel.type": kernel}
+    return "ring.toml", {**keys, "refine.max_length": DELTA / 3}
+
+
+def touching_bundles(count: int) -> Case:
+    name, keys = touching(count)
+    return name, {**keys, **core(count // 2), **core(count // 2, ring=1), "refine.max_length": DELTA / 3}
 
 
 def periodic(count: int) -> Case:
@@ -83,6 +93,9 @@ CASES: dict[str, Callable[[int], Case]] = {
     "ball": partial(lone_ring, kernel="ball"),
     "periodic": periodic,
     "reconnecting-bundle": partial(bundle, reconnects=True),
+    "touching-bundles": touching_bundles,
+    "chorin": partial(lone_ring, kernel="chorin"),
+    "ball-bundle": partial(bundle, kernel="ball"),
 }
 
 

@@ -8,7 +8,6 @@
 #include "elements/invariants.h"
 #include "elements/kinds.h"
 #include "elements/terms/external.h"
-#include "velocity/clusters.h"
 #include "velocity/neighbours.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
@@ -37,7 +36,9 @@ vring_status vring_flow_create(vring_team *team, const vring_settings *settings,
 
   flow->state = calloc(1, flow->kind->state_size);
   if (!flow->state) return vring_out_of_memory((double)flow->kind->state_size);
-  return vring_field_create(team, &settings->field, &flow->field);
+  TRY(vring_field_create(team, &settings->field, &flow->field));
+  if (!vring_field_is_in_cell(&flow->field)) flow->kernel_core = vring_kernel_core(&flow->field.kernel);
+  return VRING_OK;
 }
 
 void vring_flow_free(vring_flow *flow) {
@@ -275,20 +276,15 @@ vring_status vring_flow_energy(vring_flow *flow, double *energy) {
   return VRING_OK;
 }
 
-vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, double cell,
-                               vring_table *sources, vring_table *sums) {
-  static const vring_domain strip = {.axis = {{.period = 1}, {.period = 0}, {.is_flat = true}}};
-  const vring_settings *settings = flow->settings;
-  const vring_kernel bump = vring_bump_kernel(settings->dimension, width, 1, 0, reach);
+vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, const vring_table *sources,
+                               const vring_table *targets, vring_table *sums) {
+  const vring_kernel bump = vring_bump_kernel(flow->settings->dimension, width, 1, 0, reach);
   const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
-  TABLE(targets);
-  TRY(flow->kind->sources(flow, sources));
-  TRY(vring_table_create(&targets, settings->dimension, 0));
-  for (int64_t i = wrap_index(-sources->first, stride); i < sources->count; i += stride)
-    vring_table_append(&targets, vring_row(sources, i));
-  TRY(vring_table_commit(flow->team, &targets));
-  TRY(vring_table_create_like(sums, sum.result_width, &targets));
-  const vring_domain *domain = settings->space == VRING_SPACE_SHEET ? &strip : &settings->field.domain;
-  if (cell > 0) TRY(vring_cluster_sources(flow->team, domain, cell, sources));
-  return vring_neighbour_sum(flow->team, &sum, reach, domain, sources, &targets, sums);
+  TRY(vring_table_create_like(sums, sum.result_width, targets));
+  return vring_neighbour_sum(flow->team, &sum, reach, vring_flow_domain(flow), sources, targets, sums);
+}
+
+const vring_domain *vring_flow_domain(const vring_flow *flow) {
+  static const vring_domain strip = {.axis = {{.period = 1}, {.period = 0}, {.is_flat = true}}};
+  return flow->settings->space == VRING_SPACE_SHEET ? &strip : &flow->settings->field.domain;
 }

@@ -118,6 +118,7 @@ struct vring_flow {
   const vring_settings *settings;
   const vring_kind *kind;
   vring_field field;
+  double kernel_core; /* by vring_kernel_core; 0 for vortex-in-cell */
   vring_budget budget;
   vring_logs logs;
 
@@ -221,11 +222,12 @@ vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vri
 vring_status vring_flow_energy(vring_flow *flow, double *energy);
 /* Collective. Rows that start as sources do: the elements' own where they serve, or else `copy`, filled. */
 vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const vring_table **sources);
-/* Collective. Fills `sources`, and at every `stride`th the sums of b strength and of b over those within
- * `reach`, with b = exp(-r^2 / width^2). Unless `cell` is 0, the sources are first clustered in cells that
- * wide. */
-vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, int stride, double cell,
-                               vring_table *sources, vring_table *sums);
+/* Collective. At each target, the sums of b strength and of b over the sources within `reach`, with
+ * b = exp(-r^2 / width^2). */
+vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, const vring_table *sources,
+                               const vring_table *targets, vring_table *sums);
+/* The settings' domain, or the sheet's period, which its kernel holds. */
+const vring_domain *vring_flow_domain(const vring_flow *flow);
 /* Collective. Of the elements, at the present rate. */
 vring_status vring_flow_max_speed(vring_flow *flow, double *speed);
 /* Collective. The same without the stream. */

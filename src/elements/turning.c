@@ -1,22 +1,7 @@
 #include "elements/turning.h"
 
 #include "base/maths.h"
-
-double vring_kernel_core(const vring_kernel *kernel) {
-  const vring_space space = vring_kernel_space(kernel->shape.type);
-  const double delta = kernel->shape.delta;
-  if (space == VRING_SPACE_SHEET) return delta / (M_PI * M_SQRT2);
-  if (space == VRING_SPACE_2D) return 1 / sqrt(vring_kernel_at(kernel, 0).factor);
-
-  enum { ANGLES = 64 };
-  double integral = 0; /* of g along half the filament, at distances of delta tan(angle) */
-  for (int i = 0; i < ANGLES; i++) {
-    const double angle = M_PI_2 * (i + 0.5) / ANGLES;
-    integral += vring_kernel_at(kernel, square(delta * tan(angle))).factor * delta / square(cos(angle)) *
-                M_PI_2 / ANGLES;
-  }
-  return 1 / sqrt(integral);
-}
+#include "velocity/clusters.h"
 
 /* From columns of `rows` that are the vorticity times `volume`. */
 static vring_status turning_of(const vring_flow *flow, const vring_table *rows, int column, double volume,
@@ -39,28 +24,41 @@ static vring_status turning_of(const vring_flow *flow, const vring_table *rows, 
   return VRING_OK;
 }
 
+/* Along a filament or a sheet, neighbours turn alike, so every so many of them will do. Filaments keep all
+ * while they are few, since the choice depends on where they start. */
+static int stride_of(const vring_flow *flow, bool are_many, double gaps_in_width) {
+  enum { LONGEST = 11 };
+  if (!flow->kind->gap) return 1;
+  if (are_many) return LONGEST;
+  return flow->settings->space == VRING_SPACE_SHEET ? (int)fmin(fmax(gaps_in_width / 2, 1), LONGEST) : 1;
+}
+
 static vring_status turning_by_kernel(vring_flow *flow, vring_turning *turning) {
-  enum { MANY = 1 << 14, STRIDE_FOR_MANY = 11 };
+  enum { MANY = 1 << 14 };
   const double widths_in_reach = 2.2;
   const double cells_in_width = 4;
   const int dimension = flow->settings->dimension;
-  /* Elements that are far apart for their kernel turn about their neighbours, as if it were this wide. */
-  double least_width = 0.7 * flow->settings->spacing;
-  if (flow->kind->gap) {
-    TRY(flow->kind->gap(flow, &least_width));
-    least_width *= 0.41;
-  }
-  const double width = fmax(vring_kernel_core(&flow->field.kernel), least_width);
-  TABLE(sources);
-  TABLE(smoothed);
-  /* Along a filament or a sheet, neighbours turn alike. */
+  double gap = flow->settings->spacing;
+  if (flow->kind->gap) TRY(flow->kind->gap(flow, &gap));
+  /* Elements that are far apart for their kernel turn about their neighbours, as if it were wider. */
+  const double width = fmax(flow->kernel_core, (flow->kind->gap ? 0.41 : 0.7) * gap);
   const bool are_many = flow->rows[VRING_ELEMENTS].total > MANY;
-  const int stride = flow->kind->gap && are_many ? STRIDE_FOR_MANY : 1;
+  const int stride = stride_of(flow, are_many, width / gap);
+
+  TABLE(sources);
+  TABLE(targets);
+  TRY(flow->kind->sources(flow, &sources));
+  TRY(vring_table_create(&targets, dimension, 0));
+  for (int64_t i = wrap_index(-sources.first, stride); i < sources.count; i += stride)
+    vring_table_append(&targets, vring_row(&sources, i));
+  TRY(vring_table_commit(flow->team, &targets));
   /* Clusters bound the neighbours of each element, however fine. A coarse grid needs none. */
   const double cell = width / cells_in_width;
-  const bool clusters = are_many && (flow->kind->gap || flow->settings->spacing < cell);
-  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, stride, clusters ? cell : 0, &sources,
-                        &smoothed));
+  if (are_many && (flow->kind->gap || gap < cell))
+    TRY(vring_cluster_sources(flow->team, vring_flow_domain(flow), cell, &sources));
+
+  TABLE(smoothed);
+  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, &sources, &targets, &smoothed));
   return turning_of(flow, &smoothed, 0, pow(sqrt(M_PI) * width, dimension), turning);
 }
 

@@ -7,8 +7,4 @@
 /* Collective. By kernel, this takes a sum over neighbours. */
 vring_status vring_flow_turning(vring_flow *flow, vring_turning *turning);
 
-/* The radius of the Gaussian core whose centre turns as fast as that of a point vortex, or a straight
- * filament, does with this kernel. */
-double vring_kernel_core(const vring_kernel *kernel);
-
 #endif

@@ -165,3 +165,19 @@ void vring_kernel_free(vring_kernel *kernel) {
                                &kernel->long_potential};
   for (int i = 0; i < LENGTH(tables); i++) vring_piecewise_free(tables[i]);
 }
+
+double vring_kernel_core(const vring_kernel *kernel) {
+  const vring_space space = vring_kernel_space(kernel->shape.type);
+  const double delta = kernel->shape.delta;
+  if (space == VRING_SPACE_SHEET) return delta / (M_PI * M_SQRT2);
+  if (space == VRING_SPACE_2D) return 1 / sqrt(vring_kernel_at(kernel, 0).factor);
+
+  enum { ANGLES = 64 };
+  double integral = 0; /* of g along half the filament, at distances of delta tan(angle) */
+  for (int i = 0; i < ANGLES; i++) {
+    const double angle = M_PI_2 * (i + 0.5) / ANGLES;
+    integral += vring_kernel_at(kernel, square(delta * tan(angle))).factor * delta / square(cos(angle)) *
+                M_PI_2 / ANGLES;
+  }
+  return 1 / sqrt(integral);
+}

@@ -115,4 +115,8 @@ double vring_kernel_cutoff(const vring_kernel *kernel, double r2);
  * below `tolerance`. Infinite for kernels with algebraic tails. Not for the sheet. */
 double vring_kernel_reach(const vring_kernel_shape *shape, double tolerance);
 
+/* The radius of the Gaussian core whose centre turns as fast as that of a point vortex, or a straight
+ * filament, does with this kernel. */
+double vring_kernel_core(const vring_kernel *kernel);
+
 #endif

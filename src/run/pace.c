@@ -2,7 +2,8 @@
 
 #include "elements/turning.h"
 
-/* By kernel a measurement costs up to an evaluation, so the steps between two double while the rate holds. */
+/* By kernel a measurement costs up to an evaluation, so the steps between two grow while the rate holds:
+ * fourfold if it changed by under a tenth of this share, and otherwise twofold. */
 enum { FEWEST_STEPS_BETWEEN = 8, MOST_STEPS_BETWEEN = 64 };
 static const double change_that_holds = 0.05;
 
@@ -16,9 +17,11 @@ static vring_status measure(vring_flow *flow) {
   if (!turning_is_stale(flow)) return VRING_OK;
   const double before = flow->lasting.turning.fastest;
   TRY(vring_flow_turning(flow, &flow->lasting.turning));
-  const bool holds = fabs(flow->lasting.turning.fastest - before) < change_that_holds * before;
-  flow->lasting.turning_wait =
-      holds ? fmin(2 * flow->lasting.turning_wait, MOST_STEPS_BETWEEN) : FEWEST_STEPS_BETWEEN;
+  const double change = fabs(flow->lasting.turning.fastest - before);
+  const double growth = change < change_that_holds / 10 * before ? 4 : 2;
+  flow->lasting.turning_wait = change < change_that_holds * before
+                                   ? fmin(growth * flow->lasting.turning_wait, MOST_STEPS_BETWEEN)
+                                   : FEWEST_STEPS_BETWEEN;
   flow->lasting.turning_due = (double)flow->step + flow->lasting.turning_wait;
   flow->lasting.turning_count = (double)flow->rows[VRING_ELEMENTS].total;
   return VRING_OK;
@@ -50,7 +53,7 @@ static vring_status measure_spread(vring_flow *flow, const vring_table *rows, co
 /* The elements' speed past their mean, in cores of the kernel. */
 static vring_status measure_passing(vring_flow *flow, double *passing) {
   TRY(measure_spread(flow, &flow->rate[VRING_ELEMENTS], flow->settings->field.domain.stream, passing));
-  *passing /= vring_kernel_core(&flow->field.kernel);
+  *passing /= flow->kernel_core;
   return VRING_OK;
 }
 

@@ -6,7 +6,6 @@
 
 #include "base/maths.h"
 #include "elements/gridded.h"
-#include "elements/turning.h"
 #include "run/lean_rk4.h"
 #include "run/pace.h"
 #include "run/petsc.h"
@@ -197,8 +196,7 @@ vring_status vring_stepper_note_scales(vring_stepper *stepper) {
   flow->lasting.error_length =
       settings->space == VRING_SPACE_SHEET
           ? 1
-          : cores_in_length *
-                (settings->spacing > 0 ? settings->spacing : vring_kernel_core(&flow->field.kernel));
+          : cores_in_length * (settings->spacing > 0 ? settings->spacing : flow->kernel_core);
   return settings->spacing > 0 ? vring_gridded_peak(flow, &flow->lasting.error_strength) : VRING_OK;
 }
 

@@ -169,6 +169,17 @@ def test_a_ring_through_a_crowded_bundle_is_found(vring):
     assert result["filaments"].tolist() == [50, 49] and result["reconnections"][-1] == 1
 
 
+def test_crowded_bundles_that_cross_are_rejoined_whole_and_alike_on_any_ranks(vring):
+    keys = {**STILL, "time.steps": 12, "reconnect.distance": 0.1, "tracers": None}
+    for n, (centre, axis) in enumerate([([0, 0, 0], [0, 0, 1]), ([0.62, 0, 0.01], [0, 0.4, 1])]):
+        ring = {"center": centre, "axis": axis, "radius": 0.3, "circulation": 1, "points": 40}
+        keys.update({f"ring.{n}.{key}": value for key, value in {**ring, "filaments": 37, "core_radius": 0.06}.items()})
+    result = vring("ring.toml", keys)
+    assert_close(result, vring("ring.toml", keys, ranks=3))
+    before, after = (pairs_worth_joining(segments_of(result, index), [0] * 3, 0.1) for index in (0, -1))
+    assert result["reconnections"][-1] >= 30 and after < before / 100
+
+
 def test_strands_just_too_far_apart_or_parallel_are_left(vring):
     apart = vring("ring.toml", {**touching_rings(), **STILL, "time.steps": 1, "reconnect.distance": 0.0499})
     keys = {"ring.0.filaments": 9, "ring.0.core_radius": 0.05, "reconnect.distance": 0.2, "time.steps": 1}

@@ -1,7 +1,6 @@
 #include "elements/grid/resolution.h"
 
 #include "base/maths.h"
-#include "elements/turning.h"
 #include "input/vortex_rules.h"
 
 /* The radius of a Gaussian with the same peak and circulation. */
@@ -65,7 +64,7 @@ static core_size core_at(const vring_settings *settings, int n) {
 
 static void check_core(vring_flow *flow, core_size core) {
   const double h = flow->settings->spacing;
-  const double smoothing = vring_field_is_in_cell(&flow->field) ? 0 : vring_kernel_core(&flow->field.kernel);
+  const double smoothing = flow->kernel_core;
   if (core.radius < spacings_needed(core.has_jump) * h * (1 - 1e-9))
     vring_flow_lose(
         flow,
@@ -90,7 +89,7 @@ static double loss_at_edges(const vring_settings *settings) {
 
 static void check_overlap(vring_flow *flow) {
   const double h = flow->settings->spacing;
-  const double smoothing = vring_kernel_core(&flow->field.kernel);
+  const double smoothing = flow->kernel_core;
   if (flow->lasting.is_field != 0 && !vring_field_is_in_cell(&flow->field) && smoothing < 0.5 * h)
     vring_flow_lose(
         flow,

@@ -2,7 +2,6 @@
 
 #include "base/maths.h"
 #include "elements/grid/regrid.h"
-#include "velocity/neighbours.h"
 
 /* The density is the elements' count near each, through a Gaussian, over that of a full grid. */
 static const double width_in_spacings = 1, widths_in_reach = 3;
@@ -27,15 +26,12 @@ static vring_status measure_packing(vring_flow *flow, const vring_table *rows, p
   const int dimension = settings->dimension;
   const int components = vring_space_components(settings->space);
   const double width = width_in_spacings * settings->field.spacing;
-  const vring_kernel bump = vring_bump_kernel(dimension, width, 1, 0, widths_in_reach * width);
-  const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
   TABLE(sources);
   TABLE(targets);
   TABLE(found);
   TRY(vring_table_columns(rows, 0, dimension + components, &sources));
   TRY(vring_table_columns(rows, 0, dimension, &targets));
-  TRY(vring_table_create_like(&found, sum.result_width, rows));
-  TRY(vring_neighbour_sum(flow->team, &sum, bump.reach, &settings->field.domain, &sources, &targets, &found));
+  TRY(vring_flow_smooth(flow, width, widths_in_reach * width, &sources, &targets, &found));
 
   *size = (packing){0};
   for (int64_t i = 0; i < rows->count; i++) {

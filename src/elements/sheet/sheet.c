@@ -157,7 +157,7 @@ static vring_status after_step(vring_flow *flow) {
 }
 
 static vring_status check_resolution(vring_flow *flow, bool is_last) {
-  enum { STEPS_BETWEEN_CHECKS = 4 };
+  enum { STEPS_BETWEEN_CHECKS = 8 };
   const double most_shortfall = 0.018;
   const double most_asymmetry = 2e-3;
   if (!is_last && flow->step % STEPS_BETWEEN_CHECKS != 0) return VRING_OK;

@@ -3,10 +3,13 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "elements/filaments/reconnect/capsules.h"
 #include "parallel/threads.h"
 
 /* Strands that make less than 26 degrees count as parallel, as those of one core are. */
 static const double parallel_cosine = 0.9;
+/* Probes whose ends are within this share of the distance are joined. */
+static const double joint_share = 1e-5;
 
 /* A tile's cells are numbered modulo this along each axis. Those that share a list are far apart. */
 enum { CELLS_ACROSS = 32, COLUMNS = CELLS_ACROSS * CELLS_ACROSS, NONE = -1 };
@@ -29,34 +32,13 @@ typedef struct {
   double distance, reach;
   vring_table found; /* contacts */
   spot *spots;
-  int32_t *at_home;              /* the spots of the present cell that are no copies */
+  const vring_probe **probes; /* of those */
+  vring_capsules capsules;    /* of those too, where they are crowded */
+  vring_status status;
   int32_t *nearby, nearby_count; /* the spots in the 27 cells around the present one */
   uint32_t filled[COLUMNS];      /* a bit for each cell along z that has a list */
   int32_t first_in_cell[COLUMNS][CELLS_ACROSS];
 } tile_search;
-
-static double clamp_share(double share) { return share < 0 ? 0 : share > 1 ? 1 : share; }
-
-/* The least distance between two probes. The nearest points of their lines are clamped to each in turn. */
-static double gap_between(const vring_probe *one, const vring_probe *other) {
-  double u[3];
-  double v[3];
-  double apart[3];
-  subtract3(one->to, one->from, u);
-  subtract3(other->to, other->from, v);
-  subtract3(other->from, one->from, apart);
-  const double uu = dot3(u, u);
-  const double uv = dot3(u, v);
-  const double vv = dot3(v, v);
-  const double skew = uu * vv - uv * uv;
-
-  const double on_line = skew > 1e-14 * uu * vv ? (vv * dot3(u, apart) - uv * dot3(v, apart)) / skew : 0;
-  const double t = clamp_share((clamp_share(on_line) * uv - dot3(v, apart)) / vv);
-  const double s = clamp_share((t * uv + dot3(u, apart)) / uu);
-  add_scaled3(apart, t, v);
-  add_scaled3(apart, -s, u);
-  return norm3(apart);
-}
 
 static unsigned column_of(unsigned x, unsigned y) {
   return x % CELLS_ACROSS * CELLS_ACROSS + y % CELLS_ACROSS;
@@ -82,119 +64,110 @@ static bool adjoin(const vring_probe *one, const vring_probe *other) {
   return one->index == other->index || one->next == other->index || other->next == one->index;
 }
 
-/* Only the nearest segment of a strand touches. That leaves out a segment's own strand, unless it comes back.
- */
-static bool is_nearest_of_strand(const tile_search *search, const spot *own, const vring_probe *other,
-                                 double gap) {
-  for (int32_t n = 0; n < search->nearby_count; n++) {
-    const vring_probe *rival = search->spots[search->nearby[n]].probe;
-    if (adjoin(rival, other) && gap_between(own->probe, rival) < gap - 1e-9 * search->distance) return false;
-  }
-  return true;
-}
-
-/* Changes `nearest` if the other is nearer. */
-static void weigh_partner(const tile_search *search, const spot *own, const vring_probe *other,
-                          vring_contact *nearest) {
-  if (adjoin(own->probe, other)) return;
-  const double gap = gap_between(own->probe, other);
-  if (!vring_gap_is_within(gap, search->distance)) return;
-
-  const double grade = vring_gap_grade(gap, search->distance);
-  const bool is_nearer = grade < nearest->gap || (grade == nearest->gap && other->index < nearest->partner);
-  if (!is_nearer || !is_nearest_of_strand(search, own, other, gap)) return;
-  nearest->partner = other->index;
-  nearest->gap = grade;
-}
-
-/* Among the first `candidates` of those nearby. */
-static void look_around(tile_search *search, const spot *own, int32_t candidates) {
-  vring_contact nearest = {.kind = VRING_TOUCHES_STRAND, .index = own->probe->index, .gap = INFINITY};
-  for (int32_t n = 0; n < candidates; n++) {
-    const spot *other = &search->spots[search->nearby[n]];
-    double apart[3];
-    subtract3(other->middle, own->middle, apart);
-    const int conditions_met = (dot3(own->direction, other->direction) < parallel_cosine) +
-                               (dot3(apart, apart) < square(search->reach));
-    if (conditions_met == 2) /* one branch, and that seldom taken */
-      weigh_partner(search, own, other->probe, &nearest);
-  }
-  if (isfinite(nearest.gap)) vring_table_push(&search->found, &nearest, sizeof nearest);
-}
-
-/* The bounds of some spots' middles, in reaches, and then of their directions. */
-enum { COORDINATES = 6 };
+/* The search for the partner of one probe. */
 typedef struct {
-  double low[COORDINATES], high[COORDINATES];
-} bounds;
+  tile_search *tile;
+  const spot *own;
+  bool is_crowded;
+  bool tests_strands; /* of every candidate, and not only of the nearest */
+  vring_capsule_query query;
+  const vring_probe *nearest;
+  double gap, grade; /* of that one */
+} partner_search;
 
-static double coordinate_of(const tile_search *search, int32_t s, int c) {
-  return c < 3 ? search->spots[s].middle[c] / search->reach : search->spots[s].direction[c - 3];
+typedef struct {
+  const vring_probe *own, *candidate;
+  double gap, distance;
+  bool is_outdone; /* the candidate, by the probe before or after it */
+} strand_test;
+
+static void weigh_rival(void *context, const vring_probe *rival) {
+  strand_test *test = context;
+  const vring_probe *candidate = test->candidate;
+  if (!adjoin(rival, candidate)) return;
+  const double apart = fmin(distance3(rival->to, candidate->from), distance3(rival->from, candidate->to));
+  test->is_outdone |= apart < joint_share * test->distance &&
+                      vring_probe_gap(test->own, rival) < test->gap - 1e-9 * test->distance;
 }
 
-static bounds bounds_of(const tile_search *search, const int32_t *group, int32_t count) {
-  bounds box;
-  for (int c = 0; c < COORDINATES; c++) {
-    box.low[c] = box.high[c] = coordinate_of(search, group[0], c);
-    for (int32_t n = 1; n < count; n++) {
-      box.low[c] = fmin(box.low[c], coordinate_of(search, group[n], c));
-      box.high[c] = fmax(box.high[c], coordinate_of(search, group[n], c));
-    }
+/* Only the nearest probe of a strand touches. That leaves out a probe's own strand, unless it comes back. */
+static bool is_nearest_of_strand(const partner_search *search, const vring_probe *other, double gap) {
+  tile_search *tile = search->tile;
+  strand_test test = {.own = search->own->probe, .candidate = other, .gap = gap, .distance = tile->distance};
+  if (search->is_crowded) {
+    const vring_capsule_query joined = {.probe = other, .within = 2 * joint_share * tile->distance};
+    vring_capsules_search(&tile->capsules, &joined, weigh_rival, &test);
+  } else {
+    for (int32_t n = 0; n < tile->nearby_count; n++) weigh_rival(&test, tile->probes[tile->nearby[n]]);
   }
-  return box;
+  return !test.is_outdone;
 }
 
-/* For unit vectors, |a - b|^2 = 2 (1 - cosine). */
-static bool may_touch(const tile_search *search, const bounds *box, int32_t s) {
-  double least_apart2 = 0;
-  double most_turned2 = 0;
-  for (int c = 0; c < COORDINATES; c++) {
-    const double x = coordinate_of(search, s, c);
-    if (c < 3)
-      least_apart2 += square(fmax(fmax(box->low[c] - x, x - box->high[c]), 0));
-    else
-      most_turned2 += square(fmax(x - box->low[c], box->high[c] - x));
-  }
-  return least_apart2 < 1 + 1e-6 && most_turned2 > 2 * (1 - parallel_cosine) - 1e-6;
+static void weigh_partner(void *context, const vring_probe *other) {
+  partner_search *search = context;
+  const spot *own = search->own;
+  const double distance = search->tile->distance;
+  double step[3];
+  subtract3(other->to, other->from, step);
+  if (dot3(own->direction, step) >= parallel_cosine * norm3(step) || adjoin(own->probe, other)) return;
+  const double gap = vring_probe_gap(own->probe, other);
+  if (!vring_gap_is_within(gap, distance)) return;
+
+  const double grade = vring_gap_grade(gap, distance);
+  const bool is_nearer = !search->nearest || grade < search->grade ||
+                         (grade == search->grade && other->index < search->nearest->index);
+  if (!is_nearer || (search->tests_strands && !is_nearest_of_strand(search, other, gap))) return;
+  search->nearest = other;
+  search->gap = gap;
+  search->grade = grade;
+  search->query.within = vring_gap_of_grade(grade + 2, distance);
 }
 
-static void swap(int32_t *list, int32_t one, int32_t other) {
-  const int32_t held = list[one];
-  list[one] = list[other];
-  list[other] = held;
+static void look_among_nearby(partner_search *search) {
+  const tile_search *tile = search->tile;
+  for (int32_t n = 0; n < tile->nearby_count; n++) {
+    const spot *other = &tile->spots[tile->nearby[n]];
+    double apart[3];
+    subtract3(other->middle, search->own->middle, apart);
+    const int conditions_met = (dot3(search->own->direction, other->direction) < parallel_cosine + 1e-6) +
+                               (dot3(apart, apart) < square(tile->reach));
+    if (conditions_met == 2) /* one branch, and that seldom taken */
+      weigh_partner(search, other->probe);
+  }
 }
 
-/* A crowded group, as in a bundle, drops the candidates that none of it can touch, and is then bisected. */
-static void search_group(tile_search *search, int32_t *group, int32_t count, int32_t candidates) {
-  enum { FEWEST_TO_BISECT = 32 };
-  int32_t lower = 0;
-  if (count >= FEWEST_TO_BISECT) {
-    const bounds box = bounds_of(search, group, count);
-    int32_t kept = 0;
-    for (int32_t n = 0; n < candidates; n++)
-      if (may_touch(search, &box, search->nearby[n])) swap(search->nearby, kept++, n);
-    candidates = kept;
-    if (candidates == 0) return;
-
-    int widest = 0;
-    for (int c = 1; c < COORDINATES; c++)
-      if (box.high[c] - box.low[c] > box.high[widest] - box.low[widest]) widest = c;
-    for (int32_t n = 0; n < count; n++)
-      if (coordinate_of(search, group[n], widest) < (box.low[widest] + box.high[widest]) / 2)
-        swap(group, lower++, n);
+static void find_nearest(partner_search *search) {
+  search->nearest = NULL;
+  search->query = (vring_capsule_query){.probe = search->own->probe,
+                                        .within = search->tile->distance,
+                                        .least_turn = sqrt(2 * (1 - parallel_cosine))};
+  if (search->is_crowded) {
+    vring_capsules_search(&search->tile->capsules, &search->query, weigh_partner, search);
+  } else {
+    look_among_nearby(search);
   }
+}
 
-  if (lower == 0) {
-    for (int32_t n = 0; n < count; n++) look_around(search, &search->spots[group[n]], candidates);
-    return;
+/* The nearest of all is mostly the nearest of its strand too, so the others need no test. */
+static void find_partner(tile_search *tile, const spot *own, bool is_crowded) {
+  partner_search search = {.tile = tile, .own = own, .is_crowded = is_crowded};
+  find_nearest(&search);
+  if (search.nearest && !is_nearest_of_strand(&search, search.nearest, search.gap)) {
+    search.tests_strands = true;
+    find_nearest(&search);
   }
-  search_group(search, group, lower, candidates);
-  search_group(search, group + lower, count - lower, candidates);
+  if (!search.nearest) return;
+  const vring_contact contact = {.kind = VRING_TOUCHES_STRAND,
+                                 .index = own->probe->index,
+                                 .partner = search.nearest->index,
+                                 .gap = search.grade};
+  vring_table_push(&tile->found, &contact, sizeof contact);
 }
 
 static void enter_spot(tile_search *search, int32_t s) {
-  const double *corner = search->spots[0].probe->from;
+  const double *corner = search->probes[0]->from;
   spot *own = &search->spots[s];
+  own->probe = search->probes[s];
   subtract3(own->probe->to, own->probe->from, own->direction);
   const double inverse_length = 1 / norm3(own->direction);
   for (int d = 0; d < 3; d++) {
@@ -212,20 +185,27 @@ static void enter_spot(tile_search *search, int32_t s) {
   *first = s;
 }
 
-static void search_tile(tile_search *search, int32_t count) {
+static vring_status search_tile(tile_search *search, int32_t count) {
+  enum { MOST_TO_SCAN = 256 }; /* of the probes nearby */
+  bool has_capsules = false;
   memset(search->filled, 0, sizeof search->filled);
   for (int32_t s = 0; s < count; s++) enter_spot(search, s);
 
   for (int32_t first = 0; first < count; first++) {
     const uint8_t *cell = search->spots[first].cell;
     if (search->first_in_cell[column_of(cell[0], cell[1])][cell[2]] != first) continue;
-    int32_t at_home = 0;
-    for (int32_t s = first; s != NONE; s = search->spots[s].next_in_cell)
-      if (search->spots[s].probe->is_home != 0) search->at_home[at_home++] = s;
-    if (at_home == 0) continue;
-    collect_nearby(search, cell);
-    search_group(search, search->at_home, at_home, search->nearby_count);
+    search->nearby_count = 0;
+    for (int32_t s = first; s != NONE; s = search->spots[s].next_in_cell) {
+      if (search->probes[s]->is_home == 0) continue;
+      if (search->nearby_count == 0) collect_nearby(search, cell);
+      const bool is_crowded = search->nearby_count > MOST_TO_SCAN;
+      if (is_crowded && !has_capsules)
+        TRY(vring_capsules_build(search->probes, count, search->reach, &search->capsules));
+      has_capsules |= is_crowded;
+      find_partner(search, &search->spots[s], is_crowded);
+    }
   }
+  return VRING_OK;
 }
 
 typedef struct {
@@ -238,7 +218,10 @@ typedef struct {
 } all_tiles;
 
 static void free_tiles(all_tiles *work) {
-  for (int t = 0; t < work->threads; t++) vring_table_free(&work->searches[t].found);
+  for (int t = 0; t < work->threads; t++) {
+    vring_table_free(&work->searches[t].found);
+    vring_capsules_free(&work->searches[t].capsules);
+  }
   vring_table_free(&work->runs);
   vring_table_free(&work->starts);
   vring_scratch_free(&work->memory);
@@ -252,8 +235,8 @@ static void search_tiles(const void *context, vring_chunk chunk) {
     int32_t count = 0;
     for (int64_t r = (int64_t)work->starts.values[t]; r < (int64_t)work->starts.values[t + 1]; r++)
       for (const vring_probe *probe = runs[r].begin; probe < runs[r].end; probe++)
-        search->spots[count++].probe = probe;
-    search_tile(search, count);
+        search->probes[count++] = probe;
+    if (search->status == VRING_OK) search->status = search_tile(search, count);
   }
 }
 
@@ -304,13 +287,14 @@ vring_status vring_search_probes(int threads, double distance, double reach, con
     search->reach = reach;
     search->found.width = WIDTH_OF(vring_contact);
     search->spots = NEW_UNSET(&work.memory, spot, work.fullest);
-    search->at_home = NEW_UNSET(&work.memory, int32_t, work.fullest);
+    search->probes = NEW_UNSET(&work.memory, const vring_probe *, work.fullest);
     search->nearby = NEW_UNSET(&work.memory, int32_t, work.fullest);
   }
   TRY(vring_scratch_status(&work.memory));
   vring_for_chunks(threads, 0, work.starts.count - 1, 1, search_tiles, &work);
 
   for (const tile_search *search = work.searches; search < work.searches + threads; search++) {
+    if (search->status != VRING_OK) return vring_out_of_memory((double)work.fullest * sizeof(vring_probe));
     TRY(vring_table_status(&search->found));
     for (int64_t c = 0; c < search->found.count; c++)
       vring_table_append(contacts, vring_row(&search->found, c));

@@ -3,6 +3,7 @@
 #ifndef VRING_ELEMENTS_FILAMENTS_RECONNECT_PROBES_H
 #define VRING_ELEMENTS_FILAMENTS_RECONNECT_PROBES_H
 
+#include "base/maths.h"
 #include "elements/filaments/reconnect/contacts.h"
 
 /* A segment, or a part of a long one, in one tile of space. */
@@ -12,6 +13,29 @@ typedef struct {
   double tile;           /* a label */
   double is_home;        /* or else it is a copy from a tile nearby */
 } vring_probe;
+
+static inline double vring_clamp_share(double share) { return share < 0 ? 0 : share > 1 ? 1 : share; }
+
+/* The least distance between two probes. The nearest points of their lines are clamped to each in turn. */
+static inline double vring_probe_gap(const vring_probe *one, const vring_probe *other) {
+  double u[3];
+  double v[3];
+  double apart[3];
+  subtract3(one->to, one->from, u);
+  subtract3(other->to, other->from, v);
+  subtract3(other->from, one->from, apart);
+  const double uu = dot3(u, u);
+  const double uv = dot3(u, v);
+  const double vv = dot3(v, v);
+  const double skew = uu * vv - uv * uv;
+
+  const double on_line = skew > 1e-14 * uu * vv ? (vv * dot3(u, apart) - uv * dot3(v, apart)) / skew : 0;
+  const double t = vring_clamp_share((vring_clamp_share(on_line) * uv - dot3(v, apart)) / vv);
+  const double s = vring_clamp_share((t * uv + dot3(u, apart)) / uu);
+  add_scaled3(apart, t, v);
+  add_scaled3(apart, -s, u);
+  return norm3(apart);
+}
 
 /* Adds the contacts of the probes of both tables that are at home. Each tile must have all probes whose
  * middles are within `reach` of those. Not collective. */

@@ -1,8 +1,11 @@
 #include "base/text.h"
 
+#include <errno.h>
 #include <fnmatch.h>
+#include <iconv.h>
 #include <math.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,25 +59,33 @@ void vring_text_add_row(vring_text *text, const double *values, int count) {
   }
 }
 
-size_t vring_utf8_length(const unsigned char *s) {
-  const size_t length = *s < 0xc2 ? 0 : *s < 0xe0 ? 2 : *s < 0xf0 ? 3 : *s < 0xf5 ? 4 : 0;
-  for (size_t i = 1; i < length; i++)
-    if ((s[i] & 0xc0) != 0x80) return 0;
-  const bool overlong = (*s == 0xe0 && s[1] < 0xa0) || (*s == 0xf0 && s[1] < 0x90);
-  const bool not_unicode = (*s == 0xed && s[1] > 0x9f) || (*s == 0xf4 && s[1] > 0x8f);
-  return overlong || not_unicode ? 0 : length;
+void vring_text_add_decoded(vring_text *text, const char *encoding, const char *bytes, size_t length) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if ((intptr_t)converter == -1) {
+    text->failed = true;
+    return;
+  }
+  for (char *in = (char *)bytes; length > 0;) {
+    char converted[4096];
+    char *out = converted;
+    size_t room = sizeof converted;
+    const bool is_stuck = iconv(converter, &in, &length, &out, &room) == SIZE_MAX && errno != E2BIG;
+    vring_text_append(text, converted, sizeof converted - room);
+    if (!is_stuck) continue;
+    vring_text_add(text, "%c%c", 0xc0 | (unsigned char)*in >> 6, 0x80 | (*in & 0x3f));
+    in++;
+    length--;
+  }
+  iconv_close(converter);
 }
 
 void vring_text_add_quoted(vring_text *text, const char *string) {
+  TEXT(valid);
+  vring_text_add_decoded(&valid, "UTF-8", string, strlen(string));
+  text->failed |= valid.failed;
   vring_text_add(text, "\"");
-  for (const unsigned char *c = (const unsigned char *)string; *c; c++) {
-    const size_t length = vring_utf8_length(c);
-    if (length > 0) {
-      vring_text_append(text, (const char *)c, length);
-      c += length - 1;
-      continue;
-    }
-    const bool control = *c < 0x20 || *c >= 0x7f; /* or a stray byte, which is taken as Latin-1 */
+  for (const unsigned char *c = (const unsigned char *)vring_text_string(&valid); *c; c++) {
+    const bool control = *c < 0x20 || *c == 0x7f;
     vring_text_add(text, control ? "\\u%04x" : *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
   }
   vring_text_add(text, "\"");

@@ -21,14 +21,14 @@ void vring_text_add(vring_text *text, const char *format, ...) PRINTF_LIKE(2);
 void vring_text_add_real(vring_text *text, double value);
 /* Such numbers as a line of CSV. */
 void vring_text_add_row(vring_text *text, const double *values, int count);
+/* Bytes in one of iconv's encodings, as UTF-8. A byte that is not valid there becomes the character of its
+ * number. */
+void vring_text_add_decoded(vring_text *text, const char *encoding, const char *bytes, size_t length);
 /* A string in double quotes, escaped in the way that JSON and TOML share. */
 void vring_text_add_quoted(vring_text *text, const char *string);
 /* Such as "1.5 GB" and "3 min 20 s". */
 void vring_text_add_bytes(vring_text *text, double bytes);
 void vring_text_add_duration(vring_text *text, double seconds);
-
-/* The length of the valid UTF-8 character of two to four bytes that starts the string; else 0. */
-size_t vring_utf8_length(const unsigned char *s);
 
 /* Whether a name fits any of the shell patterns, in either case. They end with NULL. */
 bool vring_matches_any(const char *name, const char *const *patterns);

@@ -62,29 +62,21 @@ static vring_status put_in_order(vring_team *team, vring_table *dealt, vring_tab
   return vring_placing_finish(&placing, rows);
 }
 
-/* A line that starts where the one before ended goes on with the same curve, and so does a lone vertex. */
 static vring_status follow_route(vring_team *team, const vring_table *route, vring_table *points) {
   const int flag = points->width - 1;
   SCRATCH(scratch);
-  TABLE(before);
   TABLE(ordered);
   int64_t *indices = NEW(&scratch, int64_t, route->count);
   TRY(vring_scratch_status(&scratch));
-  for (int64_t i = 0; i < route->count; i++) indices[i] = max64(route->first + i - 1, 0);
-  TRY(vring_table_look_up(team, route, indices, route->count, &before));
   for (int64_t i = 0; i < route->count; i++) indices[i] = (int64_t)vring_row(route, i)[0];
   TRY(vring_table_look_up(team, points, indices, route->count, &ordered));
-
-  for (int64_t i = 0; i < route->count; i++) {
-    const bool follows_vertex = vring_row(&before, i)[flag] != 0 || route->first + i == 1;
-    vring_row(&ordered, i)[flag] = vring_row(route, i)[flag] != 0 &&
-                                   vring_row(route, i)[0] != vring_row(&before, i)[0] && !follows_vertex;
-  }
+  for (int64_t i = 0; i < route->count; i++) vring_row(&ordered, i)[flag] = vring_row(route, i)[flag];
   vring_table_move(points, &ordered);
   return vring_table_commit(team, points);
 }
 
-static vring_status read_through_root(vring_flow *flow, vring_data_request *request, vring_table *rows) {
+static vring_status read_through_root(vring_flow *flow, const vring_data_request *request,
+                                      vring_data_findings *findings, vring_table *rows) {
   vring_team *team = flow->team;
   RELEASED_BY(free_hand) hand own = {.team = team};
   for (int kind = 0; kind < VRING_ROW_KINDS; kind++) own.rows[kind].width = vring_data_width(request);
@@ -96,9 +88,8 @@ static vring_status read_through_root(vring_flow *flow, vring_data_request *requ
   TRY(vring_agree(team, VRING_OK));
   TRY(vring_settle(team, team->rank == 0 ? deal(team, &sink) : receive(&own, &sink.chunk)));
 
-  double field = sink.field;
-  TRY(vring_max(team, &field, 1));
-  request->field = (vring_data_field)field;
+  *findings = sink.findings;
+  TRY(vring_max(team, (double *)findings, WIDTH_OF(vring_data_findings)));
 
   TABLE(route);
   TRY(put_in_order(team, &own.rows[VRING_POINT_ROWS], rows));
@@ -106,13 +97,40 @@ static vring_status read_through_root(vring_flow *flow, vring_data_request *requ
   return route.total > 0 ? follow_route(team, &route, rows) : VRING_OK;
 }
 
-vring_status vring_data_read(vring_flow *flow, const char *key, vring_data_request *request,
-                             vring_table *rows) {
-  request->path = vring_entries_find(&flow->settings->source.entries, key)->string;
-  request->dimension = flow->settings->dimension;
+/* Only a field's bad samples are of use, as gaps to fill. */
+static vring_status drop_bad_rows(vring_flow *flow, const vring_data_request *request, vring_table *rows) {
+  const int64_t total = rows->total;
+  int64_t kept = 0;
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *marks =
+        vring_row(rows, i) + request->dimension * (request->purpose == VRING_READ_CLOUD ? 2 : 1);
+    if (dot(marks, marks, (int)(vring_row(rows, i + 1) - marks)) == 0)
+      vring_copy_row(vring_row(rows, kept++), vring_row(rows, i), rows->width);
+  }
+  rows->count = kept;
+  TRY(vring_table_commit(flow->team, rows));
+  if (rows->total == total) return VRING_OK;
+  if (rows->total == 0) return REFUSE("%s: has only points that are masked or hidden", request->path);
+  vring_note(&flow->notices, "%s has %lld points that are masked, hidden or ghosts, which are left out.",
+             request->path, (long long)(total - rows->total));
+  return vring_table_balance(flow->team, rows);
+}
+
+static vring_status read_points(vring_flow *flow, const char *key, vring_data_request *request,
+                                vring_data_findings *findings, vring_table *rows) {
   bool hdf5 = flow->team->rank == 0 && vring_h5_recognise(request->path);
   TRY(vring_any(flow->team, &hdf5));
-  return vring_settings_blame_file(
-      flow->settings, key,
-      hdf5 ? vring_data_read_hdf5(flow, key, request, rows) : read_through_root(flow, request, rows));
+  TRY(hdf5 ? vring_data_read_hdf5(flow, key, request, findings, rows)
+           : read_through_root(flow, request, findings, rows));
+  request->field = (vring_data_field)findings->field;
+  return request->purpose == VRING_READ_CURVES || request->field != VRING_STRENGTHS
+             ? VRING_OK
+             : drop_bad_rows(flow, request, rows);
+}
+
+vring_status vring_data_read(vring_flow *flow, const char *key, vring_data_request *request,
+                             vring_data_findings *findings, vring_table *rows) {
+  request->path = vring_entries_find(&flow->settings->source.entries, key)->string;
+  request->dimension = flow->settings->dimension;
+  return vring_settings_blame_file(flow->settings, key, read_points(flow, key, request, findings, rows));
 }

@@ -8,6 +8,6 @@
 /* Collective. Reads the file that the input's `key` names into equal blocks, with the rows that sink.h
  * describes. Curves come in their own order. Fills in the request's path, dimension and field. */
 vring_status vring_data_read(vring_flow *flow, const char *key, vring_data_request *request,
-                             vring_table *rows);
+                             vring_data_findings *findings, vring_table *rows);
 
 #endif

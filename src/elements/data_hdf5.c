@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "base/maths.h"
+#include "input/data/conversion.h"
 #include "parallel/blocks.h"
 
 enum { MOST_DATASETS = VRING_MOST_FIELDS / 3 };
@@ -54,19 +55,30 @@ static vring_status list_datasets(vring_h5 *file, const vring_column_list *colum
   return VRING_OK;
 }
 
+typedef struct {
+  vring_layout layout;
+  double factor[VRING_MOST_COLUMNS];
+  int dimension;
+} choice;
+
 static vring_status copy_column(const vring_h5 *file, const dataset *item, const vring_table *part,
-                                int column, int role, bool may_lack, vring_table *rows) {
+                                int column, const choice *chosen, vring_table *rows) {
+  const int role = chosen->layout.role[item->first_name + column];
+  const bool may_lack =
+      chosen->layout.field != VRING_STRENGTHS && role >= chosen->dimension && role < VRING_ROLE_MASK;
   for (int64_t i = 0; i < part->count; i++) {
     const double value = vring_row(part, i)[column];
-    const bool is_bad = role == VRING_ROLE_MASK       ? value != 0
-                        : role == VRING_ROLE_VALIDITY ? !(value > 0)
-                                                      : may_lack && isnan(value);
-    if (is_bad) vring_row(rows, i)[rows->width - 1] = 1;
-    if (is_bad || role >= VRING_ROLE_MASK) continue;
-    if (!(fabs(value) <= 1e15))
+    double *row = vring_row(rows, i);
+    const bool is_missing = isnan(value) && (may_lack || role >= VRING_ROLE_MASK);
+    if (!is_missing && !(fabs(value) <= 1e15))
       return REFUSE("%s: %s is not finite in row %lld, counting from 0, or is past 1e15", file->path.text,
                     item->path, (long long)(part->first + i));
-    vring_row(rows, i)[role] = value;
+    if (is_missing || vring_marks_bad(chosen->layout.field, role, value))
+      row[rows->width - 1] = 1;
+    else if (role == VRING_ROLE_MASK)
+      row[rows->width - 2] += fabs(value);
+    else if (role < VRING_ROLE_MASK)
+      row[role] = value * chosen->factor[role];
   }
   return VRING_OK;
 }
@@ -82,11 +94,11 @@ static vring_status mark_curves(vring_team *team, const vring_table *labels, vri
   return VRING_OK;
 }
 
-static vring_status read_dataset(vring_h5 *file, const dataset *item, const vring_layout *layout,
-                                 int dimension, vring_table *rows) {
+static vring_status read_dataset(vring_h5 *file, const dataset *item, const choice *chosen,
+                                 vring_table *rows) {
   TABLE(part);
   for (int c = 0; c < item->columns && c < 3; c++) {
-    const int role = layout->role[item->first_name + c];
+    const int role = chosen->layout.role[item->first_name + c];
     if (role == VRING_ROLE_NONE) continue;
     if (item->columns > 3)
       return REFUSE("%s: %s is %lld x %d, but must have a row for each point%s", file->path.text, item->path,
@@ -95,41 +107,46 @@ static vring_status read_dataset(vring_h5 *file, const dataset *item, const vrin
       return REFUSE("%s: %s has %lld rows, but there are %lld positions", file->path.text, item->path,
                     (long long)item->rows, (long long)rows->total);
     if (part.width == 0) TRY(vring_h5_read(file, item->path, item->columns, &part));
-    const bool may_lack = layout->field != VRING_STRENGTHS && role >= dimension;
-    TRY(role == VRING_ROLE_LABEL
-            ? mark_curves(file->team, &part, rows)
-            : vring_agree(file->team, copy_column(file, item, &part, c, role, may_lack, rows)));
+    TRY(role == VRING_ROLE_LABEL ? mark_curves(file->team, &part, rows)
+                                 : vring_agree(file->team, copy_column(file, item, &part, c, chosen, rows)));
   }
   return VRING_OK;
 }
 
-static vring_status read_datasets(vring_h5 *file, const vring_budget *budget, const char *key,
-                                  vring_data_request *request, vring_table *rows) {
+static vring_status read_datasets(vring_h5 *file, vring_flow *flow, const char *key,
+                                  const vring_data_request *request, vring_data_findings *findings,
+                                  vring_table *rows) {
   SCRATCH(scratch);
   catalogue *found = NEW(&scratch, catalogue, 1);
   TRY(vring_scratch_status(&scratch));
   TRY(list_datasets(file, &request->columns, found));
-  vring_layout layout;
-  vring_layout_by_names(request, &found->names, &layout);
-  TRY(vring_layout_require(request, &layout, &found->names, request->path));
-  request->field = layout.field;
+  choice chosen = {.dimension = request->dimension};
+  vring_layout *layout = &chosen.layout;
+  vring_layout_by_names(request, &found->names, layout);
+  for (int f = 0; f < found->names.count; f++)
+    if (layout->role[f] == VRING_ROLE_TIME) layout->role[f] = VRING_ROLE_NONE;
+  if (request->knows_time)
+    return REFUSE("%s: is HDF5, which vring takes as of one time; remove the key time", request->path);
+  TRY(vring_layout_require(request, layout, &found->names, request->path));
+  TRY(vring_columns_take(request, layout, &found->names, &flow->notices, chosen.factor));
+  *findings = vring_findings_of(layout);
 
   const dataset *position = found->items;
   for (int d = 0; d < found->count; d++)
-    if (found->items[d].columns > 0 && layout.role[found->items[d].first_name] == 0)
+    if (found->items[d].columns > 0 && layout->role[found->items[d].first_name] == 0)
       position = &found->items[d];
   if (position->rows == 0) return REFUSE("%s: %s has no rows", request->path, position->path);
-  TRY(vring_budget_admit(budget, (double)position->rows, key));
+  TRY(vring_budget_admit(&flow->budget, (double)position->rows, key));
   TRY(vring_table_create_blocks(file->team, rows, vring_data_width(request), position->rows));
-  TRY(read_dataset(file, position, &layout, request->dimension, rows));
+  TRY(read_dataset(file, position, &chosen, rows));
   for (const dataset *item = found->items; item < found->items + found->count; item++)
-    if (item != position) TRY(read_dataset(file, item, &layout, request->dimension, rows));
+    if (item != position) TRY(read_dataset(file, item, &chosen, rows));
   return VRING_OK;
 }
 
 vring_status vring_data_read_hdf5(vring_flow *flow, const char *key, vring_data_request *request,
-                                  vring_table *rows) {
+                                  vring_data_findings *findings, vring_table *rows) {
   H5_FILE(file);
   TRY(vring_h5_open(flow->team, request->path, &file));
-  return vring_settle(flow->team, read_datasets(&file, &flow->budget, key, request, rows));
+  return vring_settle(flow->team, read_datasets(&file, flow, key, request, findings, rows));
 }

@@ -7,6 +7,6 @@
 
 /* Collective. As vring_data_read, for a request that has its path and dimension. */
 vring_status vring_data_read_hdf5(vring_flow *flow, const char *key, vring_data_request *request,
-                                  vring_table *rows);
+                                  vring_data_findings *findings, vring_table *rows);
 
 #endif

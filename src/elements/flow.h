@@ -155,7 +155,8 @@ struct vring_flow {
   } lasting;
   void *state; /* the kind's own */
 
-  vring_table given; /* by the caller, until they are among the rows */
+  double measured_stream[3]; /* that a cloud has, until it is domain.stream */
+  vring_table given;         /* by the caller, until they are among the rows */
   struct {
     vring_external_velocity *function; /* NULL if there is none */
     void *context;
@@ -179,8 +180,8 @@ const vring_kind *vring_kind_of(vring_elements elements);
 
 /* Collective. Keeps `team` and `settings`, and makes no rows. Free the flow even if this fails. */
 vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow);
-/* Collective. Makes the rows of step 0. */
-vring_status vring_flow_start(vring_flow *flow);
+/* Collective. Makes the rows of step 0. `settings` are the flow's, which gain a stream if a cloud has one. */
+vring_status vring_flow_start(vring_flow *flow, vring_settings *settings);
 /* Collective. Refuses rows of vorticity that are behind a mirror, and blames `key`. */
 vring_status vring_flow_refuse_behind_mirrors(const vring_flow *flow, const vring_table *rows,
                                               const char *key);

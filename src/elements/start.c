@@ -5,6 +5,7 @@
 #include "elements/flow.h"
 #include "elements/formats.h"
 #include "elements/terms/body_start.h"
+#include "elements/terms/rules.h"
 #include "parallel/blocks.h"
 
 static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
@@ -48,7 +49,8 @@ static vring_status listed_tracers(vring_flow *flow, vring_table *tracers) {
   if (!settings->tracers.file) return VRING_OK;
   TABLE(rows);
   TABLE(more);
-  TRY(vring_data_read(flow, "tracers.file", &(vring_data_request){.purpose = VRING_READ_POINTS}, &rows));
+  TRY(vring_data_read(flow, "tracers.file", &(vring_data_request){.purpose = VRING_READ_POINTS},
+                      &(vring_data_findings){0}, &rows));
   TRY(vring_table_columns(&rows, 0, dimension, &more));
   return vring_table_concatenate(flow->team, tracers, &more);
 }
@@ -97,9 +99,20 @@ vring_status vring_flow_refuse_behind_mirrors(const vring_flow *flow, const vrin
   return vring_agree(flow->team, find_row_behind_mirror(flow->settings, rows, key));
 }
 
-vring_status vring_flow_start(vring_flow *flow) {
+static vring_status take_measured_stream(vring_flow *flow, vring_settings *settings) {
+  const double *stream = flow->measured_stream;
+  if (norm3(stream) == 0) return VRING_OK;
+  TRY(vring_settings_default(settings, "domain.stream",
+                             settings->dimension == 3 ? "[%.9g, %.9g, %.9g]" : "[%.9g, %.9g]", stream[0],
+                             stream[1], stream[2]));
+  vring_field_set_stream(&flow->field, settings->field.domain.stream);
+  return vring_term_rules(settings);
+}
+
+vring_status vring_flow_start(vring_flow *flow, vring_settings *settings) {
   TRY(flow->settings->resume_file ? vring_settings_blame_file(flow->settings, "resume.file", resume(flow))
                                   : flow->kind->create(flow));
+  TRY(take_measured_stream(flow, settings));
   flow->lasting.start_time = flow->time;
   TRY(vring_bodies_create(flow));
   TRY(place_tracers(flow));

@@ -8,8 +8,8 @@
 #include <unistd.h>
 
 #include "base/locale.h"
+#include "input/file.h"
 #include "input/keys.h"
-#include "input/text_file.h"
 #include "parallel/meeting.h"
 
 enum { LARGEST_INPUT = 16 << 20 };
@@ -35,24 +35,26 @@ vring_status vring_case_parse(const char *toml, vring_case **result) {
   return parse("case", toml, result);
 }
 
-static vring_status read_whole(const char *path, vring_text *text) {
-  TEXT_FILE(file);
-  TRY(vring_text_file_open(path, &file));
-  while (!file.ended) {
-    TRY(vring_text_file_read(&file, text));
-    if (text->length > LARGEST_INPUT)
-      return REFUSE("%s: is over the limit of %d MiB for an input; put long lists in data files", path,
+static vring_status read_lines(vring_input_file *file, vring_text *text) {
+  SCRATCH(scratch);
+  char *line = NEW_UNSET(&scratch, char, LARGEST_INPUT);
+  TRY(vring_scratch_status(&scratch));
+  vring_text_append(text, "", 0);
+  for (long length = 0;;) {
+    TRY(vring_input_file_line(file, line, LARGEST_INPUT, &length));
+    if (length < 0) return vring_text_status(text);
+    if ((long)text->length + length >= LARGEST_INPUT)
+      return REFUSE("%s: is over the limit of %d MiB for an input; put long lists in data files", file->path,
                     LARGEST_INPUT >> 20);
+    line[length] = '\n';
+    vring_text_append(text, line, (size_t)length + 1);
   }
-  /* Text pasted from a page or a word processor carries no-break spaces, which TOML does not allow. */
-  for (char *line = text->data; (line = strstr(line, "\xc2\xa0"));) {
-    int quotes = 0;
-    for (const char *c = line; c > text->data && c[-1] != '\n' && line - c < 4096; c--)
-      quotes += c[-1] == '"' || c[-1] == '\'';
-    if (quotes % 2 == 0) line[0] = line[1] = ' ';
-    line += 2;
-  }
-  return VRING_OK;
+}
+
+static vring_status read_whole(const char *path, vring_text *text) {
+  INPUT_FILE(file);
+  TRY(vring_input_file_open(path, &file));
+  return vring_input_file_finish(&file, read_lines(&file, text));
 }
 
 vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **result) {

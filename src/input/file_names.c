@@ -24,7 +24,7 @@ static void append_name(vring_text *path, const char *name) {
     vring_text_add(&bytes, "%s", vring_text_string(path));
     for (const unsigned char *c = (const unsigned char *)name; c < (const unsigned char *)name + length;
          c++) {
-      const bool is_latin1 = *c <= 0xc3 && vring_utf8_length(c) == 2;
+      const bool is_latin1 = (*c == 0xc2 || *c == 0xc3) && (c[1] & 0xc0) == 0x80;
       vring_text_add(&bytes, "%c", is_latin1 ? (c[0] & 3) << 6 | (c[1] & 0x3f) : *c);
       c += is_latin1;
     }

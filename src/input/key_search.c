@@ -85,7 +85,8 @@ vring_key_name vring_key_nearest(const char *dotted) {
       if (!key->name) break;
     }
   }
-  return best;
+  const int allowed = 2 * (int)max64((int64_t)strlen(member) / 3, 2) + 1;
+  return least <= allowed ? best : (vring_key_name){""};
 }
 
 int vring_key_table_count(const vring_settings *settings, const vring_key_table *table) {

@@ -81,6 +81,7 @@ const vring_key_table vring_key_tables[] = {
   {"curve", KEYS(
     KEY("file",              FILE,    SPATIAL,   offsetof(vring_curve, file), REQUIRED),
     KEY("columns",           COLUMNS, SPATIAL,   offsetof(vring_curve, columns), .flags = 0),
+    KEY("time",              REAL,    SPATIAL,   offsetof(vring_curve, time), SIGNED),
     CORE_KEYS(vring_curve),
     KEY("shift",             POINT,   SPATIAL,   offsetof(vring_curve, shift), SIGNED)),
     SPATIAL, MANY(curves, vring_curve, 100000)},
@@ -102,7 +103,11 @@ const vring_key_table vring_key_tables[] = {
   {"cloud", KEYS(
     KEY("file",              FILE,    GRIDDED,   offsetof(vring_cloud_file, file), REQUIRED),
     KEY("field",             CHOICE,  GRIDDED,   offsetof(vring_cloud_file, field), .choices = vring_field_names),
-    KEY("columns",           COLUMNS, GRIDDED,   offsetof(vring_cloud_file, columns), .flags = 0)),
+    KEY("columns",           COLUMNS, GRIDDED,   offsetof(vring_cloud_file, columns), .flags = 0),
+    KEY("mask",              COLUMNS, GRIDDED,   offsetof(vring_cloud_file, mask), .flags = 0),
+    KEY("ignore",            COLUMNS, GRIDDED,   offsetof(vring_cloud_file, ignored), .flags = 0),
+    KEY("time",              REAL,    GRIDDED,   offsetof(vring_cloud_file, time), SIGNED),
+    KEY("convert_units",     BOOLEAN, GRIDDED,   offsetof(vring_cloud_file, converts_units), .fallback = "true")),
     GRIDDED, MANY(clouds, vring_cloud_file, 1000), .may_be_single = true},
   {"isotropic", KEYS(
     KEY("file",              FILE,    GRIDDED,   AT(isotropic.file), REQUIRED),

@@ -61,7 +61,7 @@ typedef struct {
 vring_key_place vring_key_find(const char *dotted);
 /* The same key of a repeated table's first item, if `dotted` is as in [cloud]; otherwise `dotted` itself. */
 const char *vring_key_in_full(const char *dotted, vring_key_name *room);
-/* The known key or table that is spelt most like `dotted`. */
+/* The known key or table that is spelt most like `dotted`; empty unless it is a near miss. */
 vring_key_name vring_key_nearest(const char *dotted);
 /* Items of a repeated table; for another, 1. */
 int vring_key_table_count(const vring_settings *settings, const vring_key_table *table);

@@ -113,8 +113,10 @@ static vring_status refuse_unknown(const vring_settings *settings, const vring_e
     if (*table->name && strcmp(entry->key, vring_key_of(table->name, 0, "").text) == 0)
       return BAD_KEY(settings, entry->key, "must be written [%s], with single brackets, once", table->name);
   }
-  return BAD_KEY(settings, entry->key, "unknown %s; did you mean %s?",
-                 entry->type == VRING_VALUE_TABLE ? "table" : "key", vring_key_nearest(entry->key).text);
+  const char *noun = entry->type == VRING_VALUE_TABLE ? "table" : "key";
+  const vring_key_name nearest = vring_key_nearest(entry->key);
+  if (*nearest.text) return BAD_KEY(settings, entry->key, "unknown %s; did you mean %s?", noun, nearest.text);
+  return BAD_KEY(settings, entry->key, "unknown %s; `vring --keys` lists those that there are", noun);
 }
 
 static vring_status check_fit(const vring_settings *settings, const char *name, unsigned takers) {
@@ -190,7 +192,11 @@ vring_status vring_settings_copy_entries(const vring_entries *from, vring_entrie
     vring_key_name room;
     vring_entry entry = *from->items[i];
     entry.key = vring_key_in_full(entry.key, &room);
-    if (entry.type != VRING_VALUE_REMOVED) TRY(vring_entries_put(to, &entry));
+    const vring_key_place first = vring_key_find(vring_key_of(entry.key, 0, "").text);
+    const bool is_empty_array = entry.type == VRING_VALUE_LIST && entry.count == 0 &&
+                                !vring_key_find(entry.key).key &&
+                                (first.table || vring_key_find(entry.key).index == 0);
+    if (entry.type != VRING_VALUE_REMOVED && !is_empty_array) TRY(vring_entries_put(to, &entry));
   }
   return VRING_OK;
 }

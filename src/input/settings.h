@@ -80,6 +80,7 @@ typedef struct {
 typedef struct {
   const char *file;
   vring_column_list columns;
+  double time;
   vring_core core;
   double shift[3]; /* whole periods */
 } vring_curve;
@@ -87,7 +88,9 @@ typedef struct {
 typedef struct {
   const char *file;
   vring_data_field field; /* if given */
-  vring_column_list columns;
+  vring_column_list columns, mask, ignored;
+  double time;
+  bool converts_units;
 } vring_cloud_file;
 
 enum { VRING_MOST_BODIES = 100, VRING_MOST_OUTFLOWS = 16 };

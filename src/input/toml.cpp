@@ -1,5 +1,6 @@
 // C++ for toml++, which turns text into entries.
 #define TOML_HEADER_ONLY 1
+#define TOML_MAX_NESTED_VALUES 16
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -11,6 +12,9 @@
 #include "input/entries.h"
 
 namespace {
+
+constexpr int most_parts = 16;     // of one dotted key
+constexpr size_t longest_key = 200;  // in bytes, with its tables
 
 bool append_numbers(const toml::array &array, std::vector<double> &numbers) {
   for (const toml::node &item : array) {
@@ -66,6 +70,9 @@ struct flattener {
   }
 
   vring_status add(const std::string &key, const toml::node &node) const {
+    if (key.size() > longest_key)
+      return REFUSE("%s:%d: the key %.40s... is over the limit of %zu bytes", name ? name : "--set",
+                    static_cast<int>(node.source().begin.line), key.c_str(), longest_key);
     if (node.is_array_of_tables()) {
       for (size_t i = 0; i < node.as_array()->size(); i++)
         TRY(add(key + "." + std::to_string(i), (*node.as_array())[i]));
@@ -103,37 +110,39 @@ struct flattener {
   }
 };
 
-// toml++ limits how deep values nest, but not keys, and frees tables recursively.
-bool has_endless_key(std::string_view text) {
-  int dots = 0;
-  for (const char c : text) {
-    dots = c == '\n' || c == ',' || c == '=' ? 0 : dots + (c == '.');
-    if (dots > 1000) return true;
-  }
-  return false;
-}
+struct flaw {
+  int line;  // 0 if there is none
+  const char *cause;
+};
 
-// The first line with a character past ASCII outside strings and comments, or 0. TOML allows none, and
-// toml++ 3.3 has undefined behaviour on some.
-int stray_character_line(std::string_view text) {
-  int line = 1;
+// Blanks the bytes past ASCII in comments, whose encoding does not matter, and the no-break spaces that pasted
+// text carries. Finds what toml++ 3.3 cannot take: it has undefined behaviour on some characters outside
+// strings, and it limits how deep values nest, but not keys.
+flaw prepare(std::string &text) {
+  int line = 1, dots = 0;
   char within = 0, before = '\n';  // a quote, or # for a comment
   for (size_t i = 0; i < text.size(); before = text[i++]) {
-    const char c = text[i];
+    const unsigned char c = static_cast<unsigned char>(text[i]);
     if (c == '\n') {
-      line++, within = 0;
+      line++, within = 0, dots = 0;
+    } else if (within == '#') {
+      if (c >= 0x80) text[i] = ' ';
     } else if (within == '"' && c == '\\' && i + 1 < text.size() && text[i + 1] != '\n') {
       i++;
     } else if (within) {
-      if (c == within && c != '#') within = 0;
+      if (c == within) within = 0;
     } else if (c == '#' || ((c == '"' || c == '\'') &&
                             std::string_view("\n\t =[{,.\"'").find(before) != std::string_view::npos)) {
-      within = c;
-    } else if (static_cast<unsigned char>(c) >= 0x80) {
-      return line;
+      within = text[i];
+    } else if (c == 0xa0 || text.compare(i, 2, "\xc2\xa0") == 0) {
+      text[i] = ' ';
+    } else if (c >= 0x80) {
+      return {line, "not valid TOML: a special character stands outside plain quotes; retype any curly quote or long dash"};
+    } else if ((dots = c == ',' || c == '=' ? 0 : dots + (c == '.')) >= most_parts) {
+      return {line, "a key has over 16 parts, which is the limit; none needs more than 3"};
     }
   }
-  return 0;
+  return {0, nullptr};
 }
 
 std::string_view line_of(std::string_view text, size_t line) {
@@ -145,17 +154,14 @@ std::string_view line_of(std::string_view text, size_t line) {
 }  // namespace
 
 vring_status vring_toml_parse(const char *name, const char *text, vring_entries *entries) try {
-  if (has_endless_key(text)) return REFUSE("%s: a key has over 1000 parts; no key has more than 3", name);
-  if (const int line = stray_character_line(text))
-    return REFUSE(
-        "%s:%d: not valid TOML: a special character stands outside plain quotes; retype any curly quote or "
-        "long dash",
-        name, line);
-  return flattener{name, 0, entries}.add_members("", toml::parse(std::string_view(text)));
+  std::string prepared(text);
+  if (const flaw found = prepare(prepared); found.line > 0) return REFUSE("%s:%d: %s", name, found.line, found.cause);
+  return flattener{name, 0, entries}.add_members("", toml::parse(std::string_view(prepared)));
 } catch (const toml::parse_error &error) {
   const std::string_view line = line_of(text, error.source().begin.line);
-  return REFUSE("%s:%d: not valid TOML at `%.*s`: %s", name, static_cast<int>(error.source().begin.line),
-                static_cast<int>(line.size()), line.data(), error.what());
+  return REFUSE("%s:%d: not valid TOML at `%.*s`: %s%s", name, static_cast<int>(error.source().begin.line),
+                static_cast<int>(line.size()), line.data(), error.what(),
+                error.description().find("utf-8") != std::string_view::npos ? "; save the file as UTF-8" : "");
 } catch (const std::exception &error) {
   return FAIL("%s: %s", name, error.what());
 }
@@ -163,9 +169,8 @@ vring_status vring_toml_parse(const char *name, const char *text, vring_entries 
 vring_status vring_toml_put(vring_entries *entries, const char *key, const char *value, int line) try {
   toml::table document{{"value", value}};
   try {
-    toml::table parsed = has_endless_key(value) || stray_character_line(value)
-                             ? toml::table{}
-                             : toml::parse(std::string("value = ") + value);
+    std::string assignment = std::string("value = ") + value;
+    toml::table parsed = prepare(assignment).line > 0 ? toml::table{} : toml::parse(assignment);
     if (parsed.size() == 1) document = std::move(parsed);
   } catch (const toml::parse_error &) {  // a bare word, which stays a string
   }

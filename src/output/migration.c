@@ -42,6 +42,10 @@ vring_status vring_migrate_case(int format, vring_settings *settings, vring_entr
   /* These stay through later restarts too, whose checkpoints have today's format. */
   static const char *const kept[] = {"kernel.delta", "ring.*.start", NULL};
 
+  const vring_entry *stream = vring_entries_find(stored, "domain.stream"); /* which a cloud may have given */
+  if (stream && settings->clouds.count > 0 && !vring_settings_given(settings, stream->key))
+    TRY(vring_settings_replace(settings, stream));
+
   const size_t count = settings->source.entries.count; /* a replaced entry moves to the end */
   for (size_t i = 0; i < count; i++) {
     const vring_entry *is = settings->source.entries.items[i];

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "kernels/single.h"
+#include "mesh/plane.h"
 #include "velocity/cell_sum.h"
 #include "velocity/direct/direct.h"
 #include "velocity/images.h"
@@ -30,6 +31,12 @@ vring_status vring_field_create(vring_team *team, const vring_field_settings *se
     field->kernel.reach = settings->reach;
   }
   return VRING_OK;
+}
+
+void vring_field_set_stream(vring_field *field, const double stream[3]) {
+  vring_field_forget(field);
+  vring_copy_row(field->settings.domain.stream, stream, 3);
+  vring_lift_vector(&field->settings.domain, VRING_POLAR, stream, field->cells.home.domain.stream);
 }
 
 void vring_field_forget(vring_field *field) {

@@ -37,6 +37,7 @@ typedef struct {
 
 /* Not collective. Keeps `team`. Free the field even if this fails. */
 vring_status vring_field_create(vring_team *team, const vring_field_settings *settings, vring_field *field);
+void vring_field_set_stream(vring_field *field, const double stream[3]);
 /* Frees what earlier sums left for later ones. */
 void vring_field_forget(vring_field *field);
 void vring_field_free(vring_field *field);

@@ -68,8 +68,12 @@ vring_status vring_curve_read(vring_flow *flow, int index, vring_table *nodes) {
   TABLE(points);
   int64_t curves = 0;
   TRY(vring_data_read(flow, key.text,
-                      &(vring_data_request){.purpose = VRING_READ_CURVES, .columns = curve->columns},
-                      &points));
+                      &(vring_data_request){.purpose = VRING_READ_CURVES,
+                                            .columns = curve->columns,
+                                            .time = curve->time,
+                                            .knows_time = vring_settings_given(
+                                                flow->settings, vring_key_of("curve", index, "time").text)},
+                      &(vring_data_findings){0}, &points));
   TRY(vring_budget_admit(&flow->budget, (double)points.total, key.text));
   TRY(make_nodes(flow->team, &points, curve, nodes, &curves));
 

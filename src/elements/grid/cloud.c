@@ -1,10 +1,13 @@
 #include "elements/grid/cloud.h"
 
 #include "elements/data_file.h"
+#include "elements/grid/masks.h"
+#include "elements/grid/measured_velocity.h"
 #include "elements/grid/nodes.h"
 #include "elements/grid/regrid.h"
 #include "elements/grid/resample.h"
 #include "elements/grid/samples.h"
+#include "elements/grid/uneven.h"
 #include "elements/gridded.h"
 
 typedef struct {
@@ -13,6 +16,7 @@ typedef struct {
   int dimension;
   vring_key_name key;
   vring_data_request request;
+  vring_data_findings findings;
   vring_regular_grid grid;
 } cloud;
 
@@ -57,7 +61,9 @@ static vring_status fill_gaps(const cloud *own, double bad, vring_table *nodes) 
   const double good = (double)nodes->total - bad;
   const bool is_velocity = own->request.field == VRING_VELOCITIES;
   if (good <= 0)
-    return BAD_KEY(own->flow->settings, own->key.text, "%s: every vector is masked or missing",
+    return BAD_KEY(own->flow->settings, own->key.text,
+                   "%s: every vector is masked or missing. If the column that says so means something else, "
+                   "name it in cloud.ignore",
                    own->request.path);
   TRY(vring_samples_drop_twins(own->flow->team, own->request.path, &own->grid, nodes));
   const double present = (double)nodes->total;
@@ -122,33 +128,6 @@ static void tell_of_resampling(const cloud *own) {
                  own->request.path, own->grid.spacing[0]);
 }
 
-static vring_status append_field(cloud *own, vring_table *rows) {
-  vring_flow *flow = own->flow;
-  const double h = flow->settings->field.spacing;
-  double bad = 0;
-  TABLE(nodes);
-  TRY(to_nodes(own, rows, &nodes, &bad));
-  vring_table_free(rows);
-  if (own->request.field != VRING_STRENGTHS) TRY(fill_gaps(own, bad, &nodes));
-  if (own->request.field == VRING_VELOCITIES) {
-    TRY(vring_samples_curl(flow->team, own->domain, &own->grid, &nodes));
-    vring_note(
-        &flow->notices,
-        "%s holds a velocity, whose curl is taken. Its uniform part is not kept; domain.stream gives one.",
-        own->request.path);
-  }
-  if (own->request.field != VRING_STRENGTHS) to_strengths(own, &nodes);
-
-  const bool is_aligned = lies_on_own_grid(own);
-  for (int d = 0; d < own->dimension && is_aligned; d++) {
-    own->grid.origin[d] = h * rint(own->grid.origin[d] / h);
-    own->grid.spacing[d] = h;
-  }
-  if (!is_aligned) tell_of_resampling(own);
-  TRY(vring_resample(flow, &own->grid, own->key.text, &nodes));
-  return vring_append_nodes(flow, &nodes);
-}
-
 static vring_status require_regular(const cloud *own, const vring_table *rows) {
   const vring_settings *settings = own->flow->settings;
   const char *field = vring_field_names[own->request.field];
@@ -162,14 +141,128 @@ static vring_status require_regular(const cloud *own, const vring_table *rows) {
         (d == own->dimension - 1 &&
          vring_regular_size(&own->grid, own->dimension, 1) > 1000 * (double)rows->total))
       return BAD_KEY(settings, own->key.text,
-                     "%s holds a %s, which must be sampled on a regular grid along the axes, but its points "
-                     "are not evenly spaced in %c; resample it, as ParaView's Resample To Image does",
+                     "%s holds a %s, which must be sampled on a grid along the axes, but its points "
+                     "lie in no planes across %c; resample it, as ParaView's Resample To Image does",
                      own->request.path, field, vring_axis_name(d));
   }
   return vring_budget_admit(
       &own->flow->budget,
       own->request.field == VRING_VELOCITIES ? vring_regular_size(&own->grid, own->dimension, 1) : 0,
       own->key.text);
+}
+
+/* A grid that is refined by halves has its points on a regular one too, but leaves most of that empty. */
+static bool may_be_uneven(const cloud *own, const vring_table *rows) {
+  const double size = vring_regular_size(&own->grid, own->dimension, 1);
+  return size == 0 || size > (double)rows->total;
+}
+
+static vring_status settle_samples(cloud *own, vring_table *rows) {
+  TRY(vring_mask_apply(own->flow, &own->request, own->findings.guesses_mask == 0, rows));
+  if (may_be_uneven(own, rows))
+    TRY(vring_even_out(own->flow, own->key.text, own->request.path, &own->grid, rows));
+  return require_regular(own, rows);
+}
+
+static vring_status read_rows(cloud *own, vring_table *rows) {
+  vring_flow *flow = own->flow;
+  TRY(vring_data_read(flow, own->key.text, &own->request, &own->findings, rows));
+  TRY(vring_budget_admit(&flow->budget, (double)(flow->rows[VRING_ELEMENTS].total + rows->total),
+                         own->key.text));
+  TRY(vring_regular_find(flow->team, own->domain, rows, &own->grid));
+  return own->request.field == VRING_STRENGTHS ? VRING_OK : settle_samples(own, rows);
+}
+
+/* Uses up the rows. */
+static vring_status make_samples(const cloud *own, vring_table *rows, vring_table *nodes) {
+  double bad = 0;
+  TRY(to_nodes(own, rows, nodes, &bad));
+  vring_table_free(rows);
+  return own->request.field == VRING_STRENGTHS ? VRING_OK : fill_gaps(own, bad, nodes);
+}
+
+static vring_status take_curl(const cloud *own, const vring_table *velocities, vring_table *curl) {
+  TRY(vring_table_columns(velocities, 0, velocities->width, curl));
+  return vring_samples_curl(own->flow->team, own->domain, &own->grid, curl);
+}
+
+/* A vorticity that was found by other differences, or was smoothed, is near the curl only on the whole. So
+ * the better the two correlate, the nearer to 1 the slope must be. A kernel smooths strengths by much more.
+ */
+static bool agrees(vring_data_field field, const vring_agreement *found) {
+  if (found->is_second_zero) return found->is_first_zero || field == VRING_STRENGTHS;
+  if (field == VRING_STRENGTHS) return found->correlation > 0.3 && found->slope > 0.1 && found->slope < 3;
+  return found->correlation > 0.95 ? found->slope > 0.7 && found->slope < 1.5
+                                   : found->correlation > 0.2 && found->slope > 0.4 && found->slope < 3;
+}
+
+/* Reads the file again, for the velocity that stands beside the field of `nodes`. */
+static vring_status check_against_velocity(const cloud *own, const vring_table *nodes,
+                                           vring_table *velocities) {
+  cloud other = *own;
+  other.request.knows_field = true;
+  other.request.field = VRING_VELOCITIES;
+  TABLE(rows);
+  TABLE(curl);
+  TRY(read_rows(&other, &rows));
+  TRY(drop_repeated_faces(&other, &rows));
+  other.grid = own->grid;
+  TRY(make_samples(&other, &rows, velocities));
+  TRY(take_curl(&other, velocities, &curl));
+  if (own->request.field == VRING_STRENGTHS) to_strengths(own, &curl);
+
+  vring_agreement found;
+  const char *name = vring_field_names[own->request.field];
+  TRY(vring_samples_compare(own->flow->team, nodes, &curl, &found));
+  if (agrees(own->request.field, &found)) {
+    vring_note(&own->flow->notices, "%s has a %s that agrees with the curl of its velocity, and is taken.",
+               own->request.path, name);
+    return VRING_OK;
+  }
+  return REFUSE(
+      "%s: its %s contradicts its velocity, whose curl is %.2g times it on the whole, with a correlation of "
+      "%.2f. "
+      "It may be another quantity, or have another sign or unit. Choose one with cloud.field = \"velocity\" "
+      "or \"%s\"",
+      own->request.path, name, found.slope, found.correlation, name);
+}
+
+static vring_status keep_stream(const cloud *own, const vring_table *velocities,
+                                const vring_table *strengths) {
+  vring_flow *flow = own->flow;
+  double *stream = flow->measured_stream;
+  if (vring_settings_given(flow->settings, "domain.stream") || norm3(stream) > 0) return VRING_OK;
+  TRY(vring_samples_stream(flow, &own->grid, velocities, strengths, stream));
+  if (norm3(stream) > 0)
+    vring_note(&flow->notices,
+               "%s has a uniform stream of speed %.4g beside its vorticity, which becomes domain.stream. "
+               "Give that key for another.",
+               own->request.path, norm3(stream));
+  return VRING_OK;
+}
+
+static vring_status append_field(cloud *own, vring_table *rows) {
+  vring_flow *flow = own->flow;
+  const double h = flow->settings->field.spacing;
+  const vring_data_field field = own->request.field;
+  TABLE(nodes);
+  TABLE(velocities);
+  TRY(make_samples(own, rows, field == VRING_VELOCITIES ? &velocities : &nodes));
+  if (field == VRING_VELOCITIES) TRY(take_curl(own, &velocities, &nodes));
+  if (field == VRING_VORTICITIES && own->findings.has_velocity_too != 0)
+    TRY(check_against_velocity(own, &nodes, &velocities));
+  if (field != VRING_STRENGTHS) to_strengths(own, &nodes);
+  if (velocities.total > 0) TRY(keep_stream(own, &velocities, &nodes));
+  vring_table_free(&velocities);
+
+  const bool is_aligned = lies_on_own_grid(own);
+  for (int d = 0; d < own->dimension && is_aligned; d++) {
+    own->grid.origin[d] = h * rint(own->grid.origin[d] / h);
+    own->grid.spacing[d] = h;
+  }
+  if (!is_aligned) tell_of_resampling(own);
+  TRY(vring_resample(flow, &own->grid, own->key.text, &nodes));
+  return vring_append_nodes(flow, &nodes);
 }
 
 /* Strengths sample a field if they fill a fair part of a box, and are not far apart for the run's grid. */
@@ -188,10 +281,35 @@ static bool needs_grid(const vring_flow *flow) {
          settings->rezone.method == VRING_REZONE_INTERPOLATE;
 }
 
-static vring_status append_cloud(vring_flow *flow, int index, bool *is_field) {
+static vring_status check_strengths(const cloud *own, const vring_table *rows) {
+  TABLE(nodes);
+  TABLE(velocities);
+  TRY(to_nodes(own, rows, &nodes, &(double){0}));
+  return check_against_velocity(own, &nodes, &velocities);
+}
+
+static vring_status append_cloud(cloud *own, bool *is_field) {
+  vring_flow *flow = own->flow;
+  TABLE(rows);
+  TRY(read_rows(own, &rows));
+  const bool are_strengths = own->request.field == VRING_STRENGTHS;
+  *is_field = !are_strengths || strengths_are_field(own, &rows);
+  if (!*is_field) return vring_append_single(flow, &rows, own->key.text, is_field);
+
+  TRY(drop_repeated_faces(own, &rows));
+  const bool fills_box = (double)rows.total == vring_regular_size(&own->grid, own->dimension, 1);
+  if (are_strengths && fills_box && own->findings.has_velocity_too != 0) TRY(check_strengths(own, &rows));
+  if (are_strengths && (!needs_grid(flow) || lies_on_own_grid(own)))
+    return vring_append_as_given(flow, &rows, own->key.text);
+  for (int64_t i = 0; i < rows.count; i++) vring_gridded_snap_to_mirrors(flow->settings, vring_row(&rows, i));
+  if (are_strengths) TRY(vring_flow_refuse_behind_mirrors(flow, &rows, own->key.text));
+  return append_field(own, &rows);
+}
+
+static cloud cloud_of(vring_flow *flow, int index) {
   const vring_settings *settings = flow->settings;
   const vring_cloud_file *file = &settings->clouds.items[index];
-  cloud own = {
+  return (cloud){
       .flow = flow,
       .domain = &settings->field.domain,
       .dimension = settings->dimension,
@@ -199,24 +317,12 @@ static vring_status append_cloud(vring_flow *flow, int index, bool *is_field) {
       .request = {.purpose = VRING_READ_CLOUD,
                   .knows_field = vring_settings_given(settings, vring_key_of("cloud", index, "field").text),
                   .field = file->field,
-                  .columns = file->columns}};
-  TABLE(rows);
-  TRY(vring_data_read(flow, own.key.text, &own.request, &rows));
-  TRY(vring_budget_admit(&flow->budget, (double)(flow->rows[VRING_ELEMENTS].total + rows.total),
-                         own.key.text));
-  TRY(vring_regular_find(flow->team, own.domain, &rows, &own.grid));
-
-  const bool are_strengths = own.request.field == VRING_STRENGTHS;
-  *is_field = !are_strengths || strengths_are_field(&own, &rows);
-  if (!are_strengths) TRY(require_regular(&own, &rows));
-  if (*is_field) TRY(drop_repeated_faces(&own, &rows));
-  if (!*is_field) return vring_append_single(flow, &rows, own.key.text, is_field);
-  if (are_strengths && (!needs_grid(flow) || lies_on_own_grid(&own)))
-    return vring_append_as_given(flow, &rows, own.key.text);
-  for (int64_t i = 0; i < rows.count; i++) vring_gridded_snap_to_mirrors(settings, vring_row(&rows, i));
-  if (are_strengths) TRY(vring_flow_refuse_behind_mirrors(flow, &rows, own.key.text));
-  return vring_settings_blame_file(settings, own.key.text,
-                                   vring_settle(flow->team, append_field(&own, &rows)));
+                  .columns = file->columns,
+                  .mask = file->mask,
+                  .ignored = file->ignored,
+                  .knows_time = vring_settings_given(settings, vring_key_of("cloud", index, "time").text),
+                  .time = file->time,
+                  .keeps_units = !file->converts_units}};
 }
 
 vring_status vring_clouds_append(vring_flow *flow, bool *is_field) {
@@ -224,7 +330,9 @@ vring_status vring_clouds_append(vring_flow *flow, bool *is_field) {
   *is_field = true;
   for (int c = 0; c < flow->settings->clouds.count; c++) {
     bool own_is_field = false;
-    TRY(append_cloud(flow, c, &own_is_field));
+    cloud own = cloud_of(flow, c);
+    TRY(vring_settings_blame_file(flow->settings, own.key.text,
+                                  vring_settle(flow->team, append_cloud(&own, &own_is_field))));
     *is_field &= own_is_field;
     flow->lasting.is_field = was_field || *is_field;
   }

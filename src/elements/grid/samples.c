@@ -18,6 +18,9 @@ static vring_status drop_twins(const void *context, int axis, const vring_table 
       vring_table_append(made, &node[i]);
     } else if (is_bad(&node[i]) != is_bad(&node[i - 1]) ||
                distance3(node[i].value, node[i - 1].value) > 1e-3 * norm3(node[i].value)) {
+      if (!from->grid)
+        return REFUSE("%s: has different values at one point. It may hold several times or planes; keep one",
+                      from->path);
       return REFUSE(
           "%s: has different values at one point, with x = %g and y = %g. It may hold several times or "
           "planes; keep one",
@@ -33,16 +36,21 @@ vring_status vring_samples_drop_twins(vring_team *team, const char *path, const 
   return vring_along_lines(team, 0, drop_twins, &(source){.path = path, .grid = grid}, nodes);
 }
 
-/* Lagrange's polynomial through `count` good nodes. */
+double vring_lagrange_weight(const double *places, int count, int k, double place) {
+  double weight = 1;
+  for (int m = 0; m < count; m++)
+    if (m != k) weight *= (place - places[m]) / (places[k] - places[m]);
+  return weight;
+}
+
+/* Through up to four good nodes. */
 static vring_grid_node interpolate(const vring_grid_node *const *known, int count, int axis, double index) {
   vring_grid_node node = {.index = {known[0]->index[0], known[0]->index[1], known[0]->index[2]}};
+  double places[4];
   node.index[axis] = index;
-  for (int k = 0; k < count; k++) {
-    double weight = 1;
-    for (int m = 0; m < count; m++)
-      if (m != k) weight *= (index - known[m]->index[axis]) / (known[k]->index[axis] - known[m]->index[axis]);
-    for (int c = 0; c < 3; c++) node.value[c] += weight * known[k]->value[c];
-  }
+  for (int k = 0; k < count; k++) places[k] = known[k]->index[axis];
+  for (int k = 0; k < count; k++)
+    add_scaled3(node.value, vring_lagrange_weight(places, count, k, index), known[k]->value);
   return node;
 }
 

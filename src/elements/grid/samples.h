@@ -5,8 +5,11 @@
 
 #include "elements/grid/regular.h"
 
-/* Makes one row of those that agree at one node, as where pieces of a file overlap. Refuses ones that differ.
- */
+/* Of the value at places[k], in Lagrange's polynomial through `count` places. Not collective. */
+double vring_lagrange_weight(const double *places, int count, int k, double place);
+
+/* Makes one row of those that agree at one node, as where pieces of a file overlap. Refuses ones that differ,
+ * and says where unless `grid` is NULL. */
 vring_status vring_samples_drop_twins(vring_team *team, const char *path, const vring_regular_grid *grid,
                                       vring_table *nodes);
 

@@ -1,22 +1,18 @@
 #include "elements/terms/body_surface.h"
 
 #include "input/data/readers.h"
-#include "input/data/stl.h"
+#include "input/data/surfaces.h"
 #include "mesh/bodies/outline.h"
 #include "mesh/bodies/repair.h"
 #include "mesh/plane.h"
 
 static vring_status read_surface(vring_flow *flow, const char *path, vring_table *facets) {
   if (flow->settings->dimension == 3) {
-    TRY(vring_read_stl(path, facets));
+    TRY(vring_read_surface(path, facets));
     return vring_facets_repair(path, &flow->notices, facets);
   }
 
-  bool is_stl = false;
-  TRY(vring_stl_recognise(path, &is_stl));
-  if (is_stl)
-    return REFUSE(
-        "%s: is an STL surface, but blobs lie in the plane; give a polygon's points, or use particles", path);
+  TRY(vring_refuse_surface(path));
   TABLE(points);
   const vring_data_request request = {.path = path, .purpose = VRING_READ_OUTLINE, .dimension = 2};
   TRY(vring_read_rows(&request, &flow->notices, VRING_MOST_OUTLINE_POINTS, &points));

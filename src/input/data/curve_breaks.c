@@ -4,10 +4,14 @@
 
 #include "base/maths.h"
 
+bool vring_curve_has_closed(const vring_curve_trail *trail) {
+  return trail->points >= 3 && distance3(trail->last, trail->first) <= 1.5 * trail->longest_step;
+}
+
 static bool is_break(const vring_curve_trail *trail, const double point[3]) {
   const double usual = 1.5 * trail->longest_step;
   const double step = distance3(trail->last, point);
-  const bool has_closed = distance3(trail->last, trail->first) <= usual;
+  const bool has_closed = vring_curve_has_closed(trail);
   const bool repeats_first = distance3(point, trail->first) <= 1e-3 * usual;
   /* A few corners are always near each other, so only a long step parts those. */
   return trail->points >= 3 && !repeats_first &&

@@ -19,6 +19,10 @@ static vring_span trimmed(const char *start, const char *end) {
       start += 2; /* a no-break space */
     else if (end - start > 1 && memcmp(end - 2, "\xc2\xa0", 2) == 0)
       end -= 2;
+    else if (start < end && *start == '\xa0')
+      start++; /* the same in Windows-1252 */
+    else if (end - start > 1 && end[-1] == '\xa0' && isascii(end[-2]))
+      end--;
     else
       return (vring_span){start, (size_t)(end - start)};
   }
@@ -49,6 +53,15 @@ vring_span vring_without_comment(vring_span line) {
   return line;
 }
 
+/* The length of a name such as |V| that starts at `i`, or 0. Its bars separate nothing. */
+static size_t magnitude_at(vring_span line, size_t i) {
+  if (line.text[i] != '|' || (i > 0 && !strchr(" \t,;", line.text[i - 1]))) return 0;
+  size_t end = i + 1;
+  while (end < line.length && isalpha((unsigned char)line.text[end])) end++;
+  const bool closes = end > i + 1 && end < line.length && line.text[end] == '|';
+  return closes && (end + 1 == line.length || strchr(" \t,;", line.text[end + 1])) ? end + 1 - i : 0;
+}
+
 char vring_guess_separator(vring_span line) {
   bool seen[256] = {false}, quoted = false, loose_comma = false;
   while (line.length > 0 && is_blank(*line.text)) {
@@ -59,7 +72,8 @@ char vring_guess_separator(vring_span line) {
     line.length--;
   int commas_in_word = 0;
   for (size_t i = 0; i < line.length; i++) {
-    const char c = line.text[i];
+    i += magnitude_at(line, i);
+    const char c = i < line.length ? line.text[i] : 'a';
     quoted ^= c == '"';
     if (quoted) continue;
     seen[(unsigned char)c] = true;
@@ -92,7 +106,11 @@ void vring_split_fields(vring_span line, char separator, vring_fields *fields) {
     const vring_span field = trimmed(start, stop);
     const bool unit = separator == ' ' && field.length > 1 && strchr("([", *field.text) &&
                       strchr(")]", field.text[field.length - 1]);
-    if (!unit) fields->field[fields->count++] = field;
+    vring_span *named = &fields->field[fields->count - (unit && fields->count > 0)];
+    if (unit && fields->count > 0)
+      named->length = (size_t)(field.text + field.length - named->text);
+    else
+      fields->field[fields->count++] = field;
   }
   fields->with_empty = fields->count + (separator != ' ' && line.length > 0 && end[-1] == separator);
   while (fields->count > 0 && fields->field[fields->count - 1].length == 0) fields->count--;

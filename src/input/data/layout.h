@@ -3,7 +3,7 @@
 #define VRING_INPUT_DATA_LAYOUT_H
 
 #include "base/text.h"
-#include "input/data/fields.h"
+#include "input/data/units.h"
 
 enum { VRING_MOST_COLUMNS = 6 };
 
@@ -31,15 +31,25 @@ typedef struct {
   int dimension;
   bool knows_field; /* of a cloud */
   vring_data_field field;
-  vring_column_list columns;
+  vring_column_list columns, mask, ignored;
+  bool knows_time;
+  double time;
+  bool keeps_units; /* as they are written */
 } vring_data_request;
+
+static inline bool vring_request_has_loops(const vring_data_request *request) {
+  return request->purpose == VRING_READ_CURVES || request->purpose == VRING_READ_OUTLINE;
+}
 
 /* What a column is for: one of these, or the index of a coordinate or, after those, of a value. */
 enum {
   VRING_ROLE_NONE = -1,
   VRING_ROLE_MASK = VRING_MOST_COLUMNS, /* the vector is bad unless this is 0 */
   VRING_ROLE_VALIDITY,                  /* it is bad unless this is positive */
-  VRING_ROLE_LABEL                      /* of a curve */
+  VRING_ROLE_LABEL,                     /* of a curve */
+  VRING_ROLE_TIME,
+  VRING_ROLE_GHOST, /* VTK's bits: 1 for a copy of another piece's point, and 2 for a hidden one */
+  VRING_ROLES
 };
 
 typedef struct {
@@ -47,7 +57,9 @@ typedef struct {
   int needed, found; /* columns */
   int role[VRING_MOST_FIELDS];
   char lacking[64], twice[64]; /* the first name that no column has, and one that two have */
-  char length_unit[16], speed_unit[16];
+  vring_unit unit[VRING_MOST_COLUMNS];
+  bool has_velocity_too; /* beside the field that was chosen for the user */
+  bool guesses_mask;     /* its column has no name */
 } vring_layout;
 
 int vring_field_components(int dimension, vring_data_field field);
@@ -67,5 +79,10 @@ vring_status vring_layout_require(const vring_data_request *request, const vring
 /* Such as "x" or "strength", and all that are needed with commas between. */
 const char *vring_role_name(const vring_data_request *request, vring_data_field field, int role);
 void vring_layout_list(const vring_data_request *request, const vring_layout *layout, vring_text *list);
+/* Says which column each role has. `names` may be empty. */
+void vring_layout_describe(const vring_data_request *request, const vring_layout *layout,
+                           const vring_fields *names, vring_text *text);
+/* Such as "cloud.columns"; NULL if the request has no such key. */
+const char *vring_columns_key(const vring_data_request *request);
 
 #endif

@@ -8,7 +8,11 @@
 int vring_role_of_name(const vring_data_request *request, vring_data_field field, vring_span name);
 /* Whether two names are the same but for case, punctuation and the second's unit. */
 bool vring_names_match(vring_span wanted, vring_span name);
-/* As in "x [mm]", "x (mm)" or "X mm"; empty if there is none. */
-void vring_unit_of_name(vring_span name, char *unit, size_t size);
+/* As in "x [mm]", "x (mm)", "x/mm" or "X mm". */
+vring_unit vring_unit_of_name(vring_span name);
+/* Whether words above some rows, and parted by blanks as those are, look like names and not like a title. */
+bool vring_look_like_names(const vring_fields *words);
+/* Whether a title is such as "t = 0.5" or "Frame 3". */
+bool vring_time_of_title(vring_span title, double *time);
 
 #endif

@@ -3,7 +3,6 @@
 #include <regex.h>
 
 #include "base/maths.h"
-#include "input/data/tokens.h"
 
 typedef vring_status reader(vring_data_sink *sink);
 
@@ -22,15 +21,13 @@ static const struct {
                {"(" LINE_START "|\" *)VARIABLES[[:space:]]*=|" LINE_START "ZONE[ \t,]+[A-Z]+[ \t]*=",
                 vring_read_tecplot}};
 
-static vring_status choose_reader(const char *path, reader **read) {
-  vring_file_head head;
-  TRY(vring_file_head_read(path, &head));
+static vring_status choose_reader(const vring_input_file *file, reader **read) {
   *read = NULL;
   for (int f = 0; f < LENGTH(formats) && !*read; f++) {
     regex_t pattern;
     if (regcomp(&pattern, formats[f].pattern, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0)
       return FAIL("out of memory");
-    if (regexec(&pattern, head.text, 0, NULL, 0) == 0) *read = formats[f].read;
+    if (regexec(&pattern, file->head, 0, NULL, 0) == 0) *read = formats[f].read;
     regfree(&pattern);
   }
   if (!*read) *read = vring_read_table;
@@ -38,24 +35,41 @@ static vring_status choose_reader(const char *path, reader **read) {
 }
 
 vring_status vring_read_data(vring_data_sink *sink) {
+  INPUT_FILE(file);
   reader *read = NULL;
-  TRY(choose_reader(sink->request->path, &read));
-  TRY(read(sink));
-  if (sink->rows[VRING_POINT_ROWS] == 0) return REFUSE("%s: has no points", sink->request->path);
-  return vring_sink_flush(sink);
+  TRY(vring_input_file_open(sink->request->path, &file));
+  TRY(choose_reader(&file, &read));
+  sink->file = &file;
+  vring_status status = vring_input_file_finish(&file, read(sink));
+  if (status == VRING_OK) status = vring_sink_finish(sink);
+  vring_table_free(&sink->route);
+  sink->file = NULL;
+  return status;
 }
 
 static vring_status keep_chunk(void *context, const vring_data_chunk *chunk) {
-  if (chunk->kind == VRING_POINT_ROWS) vring_chunk_add(chunk, chunk->index, context);
-  return vring_table_status(context);
+  vring_table *rows = (vring_table *)context + chunk->kind;
+  vring_chunk_add(chunk, chunk->index, rows);
+  return vring_table_status(rows);
+}
+
+static void free_kinds(vring_table (*rows)[VRING_ROW_KINDS]) {
+  for (int kind = 0; kind < VRING_ROW_KINDS; kind++) vring_table_free(&(*rows)[kind]);
 }
 
 vring_status vring_read_rows(const vring_data_request *request, vring_notices *notices, double most_rows,
                              vring_table *rows) {
-  TRY(vring_table_create(rows, vring_data_width(request), 0));
-  return vring_read_data(&(vring_data_sink){.request = request,
-                                            .notices = notices,
-                                            .most_rows = most_rows,
-                                            .pass_on = keep_chunk,
-                                            .context = rows});
+  const int width = vring_data_width(request);
+  RELEASED_BY(free_kinds) vring_table found[VRING_ROW_KINDS] = {{.width = width}, {.width = width}};
+  TRY(vring_read_data(&(vring_data_sink){.request = request,
+                                         .notices = notices,
+                                         .most_rows = most_rows,
+                                         .pass_on = keep_chunk,
+                                         .context = found}));
+  vring_table *route = &found[VRING_ROUTE_ROWS];
+  for (int64_t i = 0; i < route->count; i++)
+    vring_copy_row(vring_row(route, i), vring_row(&found[VRING_POINT_ROWS], (int64_t)*vring_row(route, i)),
+                   width - 1);
+  vring_table_move(rows, route->count > 0 ? route : &found[VRING_POINT_ROWS]);
+  return VRING_OK;
 }

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "base/maths.h"
+#include "input/data/names.h"
 #include "input/data/number.h"
 #include "input/data/readers.h"
 #include "input/data/tokens.h"
@@ -13,7 +14,8 @@
 typedef struct {
   int64_t line;
   double points; /* 0 if it does not say */
-  bool is_by_variable, has_cells;
+  double time;
+  bool is_by_variable, has_cells, has_segments, has_time, time_is_stated; /* or else it is from the title */
 } zone;
 
 typedef struct {
@@ -28,8 +30,6 @@ typedef struct {
   int64_t repeats; /* of `value` that are still to come, as in 3*1.5 */
   double value;
 } tecplot;
-
-static void close_tecplot(tecplot *file) { vring_tokens_close(&file->tokens); }
 
 static bool at_record(const vring_tokens *tokens) {
   static const char *const records[] = {"ZONE",     "TITLE",          "FILETYPE",   "VARIABLES",   "TEXT",
@@ -80,6 +80,14 @@ static vring_status read_setting(tecplot *file, const char *key) {
   TRY(vring_tokens_next(tokens));
   if (is_one_of(key, "F", "DATAPACKING")) current->is_by_variable = strcasestr(tokens->word, "BLOCK") != NULL;
   current->has_cells |= is_one_of(key, "E", "ELEMENTS");
+  current->has_segments |= is_one_of(key, "ET", "ZONETYPE") && strcasestr(tokens->word, "LINESEG");
+  if (strcasecmp(key, "SOLUTIONTIME") == 0) {
+    if (!vring_tokens_number(tokens, &current->time) || !isfinite(current->time))
+      return BAD_WORD(tokens, "SOLUTIONTIME is \"%.40s\", but must be a number", tokens->word);
+    current->has_time = current->time_is_stated = true;
+  }
+  if (strcasecmp(key, "T") == 0 && !current->time_is_stated)
+    current->has_time = vring_time_of_title((vring_span){tokens->word, strlen(tokens->word)}, &current->time);
   if (strcasecmp(key, "VARLOCATION") == 0 && strcasestr(tokens->word, "CELL"))
     return BAD_WORD(tokens, "%s", "has variables at the cells' centres; save them at the nodes");
   if (is_one_of(key, "VARSHARELIST", "PASSIVEVARLIST") || is_one_of(key, "D", "D"))
@@ -118,13 +126,15 @@ static vring_status settle_layout(tecplot *file) {
   if (file->names.count > 0) vring_layout_by_names(request, &file->names, &file->layout);
   if (file->names.count == 0) vring_layout_by_order(request, &file->layout);
   file->variables = file->names.count > 0 ? file->names.count : file->layout.needed;
-  if (file->names.count == 0 && request->columns.count > 0)
-    return BAD_WORD(&file->tokens, "%s", "has no VARIABLES to choose columns from");
   TRY(vring_layout_require(request, &file->layout, &file->names,
                            vring_line_of(request->path, file->names_line).text));
   file->sink->has_insight_blanks = true;
-  vring_sink_begin(file->sink, &file->layout);
-  return VRING_OK;
+  for (int v = 0; v < file->variables && request->purpose != VRING_READ_CLOUD; v++)
+    if (file->layout.role[v] == VRING_ROLE_TIME) file->layout.role[v] = VRING_ROLE_NONE;
+  for (int v = file->variables; v < VRING_MOST_FIELDS; v++)
+    if (file->layout.role[v] != VRING_ROLE_NONE)
+      return BAD_WORD(&file->tokens, "%s", "has no VARIABLES to choose columns from");
+  return vring_sink_begin(file->sink, &file->layout, &file->names);
 }
 
 /* `found` is false at the next record. */
@@ -147,26 +157,63 @@ static vring_status next_value(tecplot *file, bool *found) {
   return BAD_WORD(tokens, "has \"%.40s\" where a number should be", tokens->word);
 }
 
-static vring_status read_zone(tecplot *file, int64_t first_row) {
+/* A variable that tells the time counts where the zone does not. */
+static vring_status put_value(tecplot *file, int64_t index, int64_t first_row) {
   vring_tokens *tokens = &file->tokens;
   const zone *current = &file->zone;
-  const bool is_by_variable = current->is_by_variable;
-  TRY(vring_sink_admit(file->sink, (double)first_row + current->points));
   const int64_t points = (int64_t)current->points;
-  if (is_by_variable && points == 0)
+  const int role = file->layout.role[current->is_by_variable ? index / points : index % file->variables];
+  if (role == VRING_ROLE_NONE || (role == VRING_ROLE_TIME && current->has_time)) return VRING_OK;
+  if (!vring_sink_takes(file->sink, role, file->value))
+    return vring_sink_refuse(file->sink, tokens->line, role,
+                             (vring_span){tokens->word, strlen(tokens->word)});
+  if (role == VRING_ROLE_TIME && !vring_sink_takes_time(file->sink, file->value))
+    return BAD_WORD(tokens, "%s",
+                    "has a variable of several times. Save one of them, or give each a zone with its "
+                    "SOLUTIONTIME; if it is no time, name it in cloud.ignore");
+  return vring_sink_put(file->sink,
+                        first_row + (current->is_by_variable ? index % points : index / file->variables),
+                        role, file->value);
+}
+
+/* What follows the points. Pairs of them make a curve's segments; other cells do not matter. */
+static vring_status read_cells(tecplot *file, int64_t first_row, int64_t points, bool are_wanted) {
+  vring_tokens *tokens = &file->tokens;
+  for (int64_t count = 0;; count++) {
+    bool found = false;
+    file->repeats = count > 0 ? 0 : file->repeats;
+    TRY(next_value(file, &found));
+    if (!found)
+      return count % 2 == 0 || !are_wanted
+                 ? VRING_OK
+                 : BAD_WORD(tokens, "%s", "is cut off: the last segment has one end");
+    if (!file->zone.has_cells && !file->zone.has_segments)
+      return BAD_WORD(tokens, "has more numbers than the %lld points of the zone of line %lld",
+                      (long long)points, (long long)file->zone.line);
+    if (!are_wanted) continue;
+    if (!(file->value >= 1 && file->value <= (double)points))
+      return BAD_WORD(tokens, "a segment ends at node %g, but the zone has %lld", file->value,
+                      (long long)points);
+    TRY(vring_sink_put_route(file->sink, (double)first_row + floor(file->value) - 1, count % 2 == 0));
+  }
+}
+
+static vring_status read_points(tecplot *file, int64_t first_row, bool are_wanted) {
+  vring_tokens *tokens = &file->tokens;
+  const zone *current = &file->zone;
+  TRY(vring_sink_admit(file->sink, (are_wanted ? (double)first_row : 0) + current->points));
+  const int64_t points = (int64_t)current->points;
+  if (current->is_by_variable && points == 0)
     return BAD_LINE_OF(tokens->path, current->line, "%s", "a zone in BLOCK form must give its size");
   int64_t count = 0;
   bool found = true;
   for (; points == 0 || count < points * file->variables; count++) {
     TRY(next_value(file, &found));
     if (!found) break;
-    const int role = file->layout.role[is_by_variable ? count / points : count % file->variables];
-    if (role == VRING_ROLE_NONE) continue;
-    if (!vring_sink_takes(file->sink, role, file->value))
-      return vring_sink_refuse(file->sink, tokens->line, role,
-                               (vring_span){tokens->word, strlen(tokens->word)});
-    const int64_t row = is_by_variable ? count % points : count / file->variables;
-    TRY(vring_sink_put(file->sink, first_row + row, role, file->value));
+    if (are_wanted)
+      TRY(put_value(file, count, first_row));
+    else
+      TRY(vring_sink_admit(file->sink, (double)count / file->variables));
   }
   if (!found && points > 0)
     return BAD_WORD(
@@ -177,27 +224,38 @@ static vring_status read_zone(tecplot *file, int64_t first_row) {
   if (count % file->variables != 0)
     return BAD_WORD(tokens, "is cut off: the last point has %d of its %d variables",
                     (int)(count % file->variables), file->variables);
-
-  do {
-    TRY(next_value(file, &found));
-    if (found && !current->has_cells)
-      return BAD_WORD(tokens, "has more numbers than the %lld points of the zone of line %lld",
-                      (long long)points, (long long)current->line);
-    file->repeats = 0;
-  } while (found);
   return VRING_OK;
 }
 
+/* A zone of curves is one line of the route, unless it lists its segments. */
+static vring_status read_zone(tecplot *file, int *zones_taken) {
+  vring_data_sink *sink = file->sink;
+  const zone *current = &file->zone;
+  const int64_t first_row = sink->rows[VRING_POINT_ROWS];
+  const bool is_wanted = !current->has_time || vring_sink_takes_time(sink, current->time);
+  const bool has_route = is_wanted && vring_request_has_loops(sink->request);
+  if (has_route && current->has_cells && !current->has_segments)
+    return BAD_LINE_OF(file->tokens.path, current->line, "%s",
+                       "the zone holds a surface or a volume, but a curve needs lines");
+  *zones_taken += is_wanted;
+  TRY(read_points(file, first_row, is_wanted));
+  for (int64_t row = first_row; row < sink->rows[VRING_POINT_ROWS] && has_route && !current->has_segments;
+       row++)
+    TRY(vring_sink_put_route(sink, (double)row, row == first_row));
+  return read_cells(file, first_row, (int64_t)current->points, has_route && current->has_segments);
+}
+
 vring_status vring_read_tecplot(vring_data_sink *sink) {
-  RELEASED_BY(close_tecplot) tecplot file = {.sink = sink};
-  TRY(vring_tokens_open(sink->request->path, &file.tokens));
+  tecplot file = {.sink = sink, .tokens = vring_tokens_of(sink->file)};
+  int zones = 0;
   for (;;) {
     file.zone = (zone){.line = file.tokens.line};
     TRY(read_header(&file));
-    if (file.tokens.has_ended) return VRING_OK;
+    if (file.tokens.has_ended) break;
     if (file.variables == 0) TRY(settle_layout(&file));
-    const int64_t first_row = sink->rows[VRING_POINT_ROWS];
-    if (sink->request->purpose == VRING_READ_CURVES) TRY(vring_sink_flag(sink, VRING_POINT_ROWS, first_row));
-    TRY(read_zone(&file, first_row));
+    TRY(read_zone(&file, &zones));
   }
+  if (zones > 1)
+    vring_note(sink->notices, "%s has %d zones that are taken together.", sink->request->path, zones);
+  return VRING_OK;
 }

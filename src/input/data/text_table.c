@@ -1,258 +1,57 @@
 /* Rows of numbers in a text file, under any titles and a header, as spreadsheets, ParaView and PIV programs
  * save them. */
+#include "input/data/text_table.h"
+
+#include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/maths.h"
-#include "input/data/curve_breaks.h"
-#include "input/data/davis.h"
+#include "base/scratch.h"
+#include "input/data/names.h"
 #include "input/data/number.h"
 #include "input/data/readers.h"
-#include "input/text_file.h"
 
-enum { LONGEST_LINE = 1 << 16, MOST_TITLE_LINES = 10000 };
+enum { LONGEST_LINE = 1 << 16 };
+
+typedef enum { AFTER_ROW, AFTER_BLANK, AFTER_HEADING } place;
 
 typedef struct {
-  vring_data_sink *sink;
-  vring_text_file file;
-  vring_text buffer;
-  size_t at;    /* in the buffer */
-  int64_t line; /* the latest */
-
-  vring_layout layout;
-  int fields, least_fields; /* in a row; 0 until the first */
-  char separator;
-  int64_t rows;
-
-  vring_text header;
-  int64_t header_line; /* 0 if there is none */
-  int header_fields;
-  int64_t count_line; /* of a lone number above the rows, which is their count */
-  double stated_count;
-  int64_t davis_line;
-  vring_davis davis;
+  vring_table_head head;
+  int64_t taken; /* of its rows: those of the wanted time */
+  place place;
+  bool has_time; /* from a line such as "# t = 0.5" */
+  double time, first_time;
 
   int64_t point_line, comma_line; /* where each decimal mark was first seen */
   bool comma_is_decimal;          /* some number's comma cannot be a thousands mark */
+  int64_t numbering_line;         /* of a first row that is 0, 1, 2, as pandas names its columns */
+  bool has_plain_row;             /* a later one with no decimal mark */
   vring_curve_trail trail;
-  bool has_labels;
 } text_table;
 
-#define BAD_LINE(table, line, ...) BAD_LINE_OF((table)->file.path, line, __VA_ARGS__)
+static void free_table(text_table *table) { vring_table_head_free(&table->head); }
 
-static void close_table(text_table *table) {
-  vring_text_file_close(&table->file);
-  vring_text_free(&table->buffer);
-  vring_text_free(&table->header);
-}
-
-/* `line->text` is NULL at the end of the file. */
-static vring_status next_line(text_table *table, vring_span *line) {
-  vring_text *buffer = &table->buffer;
-  for (;;) {
-    const size_t left = buffer->length - table->at;
-    const char *start = vring_text_string(buffer) + table->at;
-    const char *end = memchr(start, '\n', left);
-    if ((end ? (size_t)(end - start) : left) > LONGEST_LINE)
-      return BAD_LINE(table, table->line + 1,
-                      "the line is over the limit of %d bytes; write one point to a line", LONGEST_LINE);
-    if (end || table->file.ended) {
-      *line = (vring_span){end || left > 0 ? start : NULL, end ? (size_t)(end - start) : left};
-      table->at += line->length + (end != NULL);
-      table->line++;
-      return VRING_OK;
-    }
-    if (buffer->data) memmove(buffer->data, start, left);
-    buffer->length = left;
-    table->at = 0;
-    TRY(vring_text_file_read(&table->file, buffer));
-  }
-}
-
-static void split_header(const text_table *table, vring_fields *names) {
-  const vring_span line = {vring_text_string(&table->header), table->header.length};
-  vring_split_fields(line, vring_guess_separator(line), names);
-}
-
-static bool has_whole_header(const text_table *table) {
-  return table->header_line > 0 && vring_layout_is_whole(&table->layout);
-}
-
-/* Any line above the rows may be the header, a comment too. The last that names all columns counts. */
-static vring_status consider_header(text_table *table, vring_span line) {
-  if (vring_davis_recognise(line, &table->davis)) {
-    table->davis_line = table->line;
-    return VRING_OK;
-  }
-  while (line.length > 0 && strchr("#%!/ ", *line.text)) {
-    line.text++;
-    line.length--;
-  }
-  const char *colon = memchr(line.text, ':', line.length); /* as in "columns: x y z" */
-  if (colon && colon[1] == ' ') line = (vring_span){colon + 1, line.length - (size_t)(colon + 1 - line.text)};
-  vring_fields fields;
-  vring_split_fields(line, vring_guess_separator(line), &fields);
-  vring_layout layout;
-  vring_layout_by_names(table->sink->request, &fields, &layout);
-  const bool may_be_header =
-      layout.found > 0 || (table->sink->request->columns.count > 0 && fields.count > 1);
-  if (!may_be_header || (!vring_layout_is_whole(&layout) && has_whole_header(table))) return VRING_OK;
-
-  table->layout = layout;
-  table->header_line = table->line;
-  table->header_fields = fields.count;
-  table->header.length = 0;
-  vring_text_append(&table->header, line.text, line.length);
-  return vring_text_status(&table->header);
-}
-
-static vring_status name_davis_columns(text_table *table, const vring_fields *row) {
-  const vring_davis *davis = &table->davis;
-  const int positions = row->count == 6 ? 3 : davis->positions;
-  table->header.length = 0;
-  for (int f = 0; f < row->count && f < positions + 3; f++)
-    vring_text_add(&table->header, "%c [%s];", f < positions ? "xyz"[f % 3] : "uvw"[f - positions],
-                   f < positions ? davis->length_unit : davis->speed_unit);
-  vring_fields names;
-  split_header(table, &names);
-  vring_layout_by_names(table->sink->request, &names, &table->layout);
-  table->header_line = table->davis_line;
-  table->header_fields = names.count;
-  return vring_text_status(&table->header);
-}
-
-/* A header must fit the rows. But a sentence that names the columns in their own order is just a title, and
- * so is any line if the user gives the columns' numbers. */
-static bool header_counts(const text_table *table, const vring_fields *row) {
-  const vring_column_list *columns = &table->sink->request->columns;
-  if (table->header_line == 0 || table->header_fields == row->count) return table->header_line > 0;
-  for (int c = 0; c < columns->count; c++)
-    if (columns->number[c] == 0) return true;
-  bool in_order = true;
-  for (int f = 0, next = 0; f < table->header_fields; f++)
-    if (table->layout.role[f] >= 0 && table->layout.role[f] < VRING_ROLE_MASK)
-      in_order &= table->layout.role[f] == next++;
-  return columns->count == 0 && has_whole_header(table) && (!in_order || row->count != table->layout.needed);
-}
-
-static vring_status lay_out_by_order(text_table *table, vring_fields *row) {
-  const vring_data_request *request = table->sink->request;
-  const vring_layout *layout = &table->layout;
-  table->header_line = 0;
-  vring_layout_by_order(request, &table->layout);
-  TRY(vring_layout_require(request, layout, &(vring_fields){.count = 0},
-                           vring_line_of(request->path, table->line).text));
-  vring_drop_empty_fields(row);
-  table->fields = row->count;
-  if (row->count == layout->needed || request->columns.count > 0) return VRING_OK;
-  if (row->count == 5 && layout->needed == 4) {
-    vring_warn(table->sink->notices,
-               "%s has a fifth column with no name, which is ignored. If it marks bad vectors, add the "
-               "header x y u v mask.",
-               request->path);
-    return VRING_OK;
-  }
-
-  TEXT(names);
-  vring_layout_list(request, layout, &names);
-  return BAD_LINE(table, table->line, "has %d values, but %d are needed: %s.%s%s", row->count, layout->needed,
-                  vring_text_string(&names),
-                  row->count < layout->needed
-                      ? ""
-                      : " Name the columns in a header; with decimal commas, separate values by semicolons",
-                  row->count > layout->needed && request->purpose == VRING_READ_CLOUD
-                      ? ". Or give cloud.columns, or cloud.field = \"velocity\" for PIV's vectors"
-                      : "");
-}
-
-/* Settles the columns, given the first row. */
-static vring_status fix_layout(text_table *table, vring_fields *row) {
-  if (table->davis_line > 0 && !has_whole_header(table)) TRY(name_davis_columns(table, row));
-  if (header_counts(table, row)) {
-    vring_fields names;
-    split_header(table, &names);
-    TRY(vring_layout_require(table->sink->request, &table->layout, &names,
-                             vring_line_of(table->file.path, table->header_line).text));
-    table->fields = table->header_fields;
-  } else {
-    TRY(lay_out_by_order(table, row));
-  }
-
-  /* Columns that are not needed may be empty at the end of a row. */
-  for (int f = 0; f < VRING_MOST_FIELDS; f++) {
-    if (table->layout.role[f] != VRING_ROLE_NONE) table->least_fields = f + 1;
-    table->has_labels |= table->layout.role[f] == VRING_ROLE_LABEL;
-  }
-  if (table->least_fields > table->fields)
-    return BAD_LINE(table, table->line, "has %d values, so there is no column %d", table->fields,
-                    table->least_fields);
-  if (table->separator == ' ') table->least_fields = table->fields;
-  vring_sink_begin(table->sink, &table->layout);
-  return VRING_OK;
-}
-
-/* A word in a row, as in "about 0.2,129", may make its commas look like decimal marks. */
-static char choose_separator(const text_table *table, vring_span line) {
-  const char own = vring_guess_separator(line);
-  if (own != ' ' || !has_whole_header(table)) return own;
-  const char above = vring_guess_separator((vring_span){table->header.data, table->header.length});
-  vring_fields fields;
-  vring_split_fields(line, above, &fields);
-  if (above != ',' || fields.count != table->header_fields) return own;
-  vring_split_fields(line, own, &fields);
-  double value = 0;
-  if (vring_number_parse(fields.field[0].text, fields.field[0].length, &value)) return own;
-  return above;
-}
-
-/* Above the first row. A line that is mostly numbers is a row, so that a broken one is no title. */
-static vring_status look_for_rows(text_table *table, vring_span line, vring_fields *fields) {
-  const vring_span content = vring_without_comment(line);
-  table->separator = choose_separator(table, content);
-  vring_split_fields(content, table->separator, fields);
-  int numbers = 0;
-  int filled = 0;
-  double value = 0;
-  for (int f = 0; f < fields->count; f++) {
-    filled += fields->field[f].length > 0;
-    numbers += vring_number_parse(fields->field[f].text, fields->field[f].length, &value);
-  }
-  if (numbers == 1 && fields->count == 1 && table->count_line == 0 && value == floor(value)) {
-    table->count_line = table->line;
-    table->stated_count = value;
-    return VRING_OK;
-  }
-  const bool under_header = has_whole_header(table) && fields->count >= table->layout.needed;
-  const bool begins_with_number =
-      numbers > 0 && vring_number_parse(fields->field[0].text, fields->field[0].length, &value);
-  const bool row_like =
-      numbers > 0 && (2 * numbers > filled ||
-                      (begins_with_number && filled == table->layout.needed && table->separator != ' '));
-  /* An airfoil's name, such as NACA 63 412, may be mostly numbers. */
-  const bool is_name =
-      table->sink->request->purpose == VRING_READ_OUTLINE && table->line == 1 && numbers < filled;
-  if (is_name) return consider_header(table, line);
-  if (row_like || (under_header && numbers > 0 &&
-                   (numbers >= table->layout.needed - 1 || fields->count == table->header_fields)))
-    return fix_layout(table, fields);
-  if (table->line > MOST_TITLE_LINES)
-    return BAD_LINE(table, table->line, "there is no row of numbers in the first %d lines", MOST_TITLE_LINES);
-  return consider_header(table, line);
+static bool has_role(const text_table *table, int role) {
+  for (int f = 0; f < table->head.least_fields; f++)
+    if (table->head.layout.role[f] == role) return true;
+  return false;
 }
 
 static vring_status note_decimal_mark(text_table *table, vring_span field) {
   const char *comma = memchr(field.text, ',', field.length);
   if (table->point_line == 0 && !comma && memchr(field.text, '.', field.length))
-    table->point_line = table->line;
+    table->point_line = table->head.line;
   if (comma) {
     const char *digits = field.text + strspn(field.text, "+-");
     const bool like_thousands =
         *digits != '0' && comma - digits <= 3 && field.text + field.length - comma == 4;
-    table->comma_is_decimal |= !like_thousands || table->separator == ';';
-    if (table->comma_line == 0) table->comma_line = table->line;
+    table->comma_is_decimal |= !like_thousands || table->head.separator == ';';
+    if (table->comma_line == 0) table->comma_line = table->head.line;
   }
   if (table->point_line == 0 || table->comma_line == 0) return VRING_OK;
-  return BAD_LINE(table, table->line,
+  return BAD_LINE(&table->head, table->head.line,
                   "numbers have both a point (line %" PRId64 ") and a comma (line %" PRId64
                   "); use one decimal mark, and no thousands marks",
                   table->point_line, table->comma_line);
@@ -267,12 +66,12 @@ static vring_status read_value(text_table *table, int role, vring_span field, do
   }
   *value = NAN;
   if ((field.length > 0 && !vring_number_parse(field.text, field.length, value)) ||
-      !vring_sink_takes(table->sink, role, *value))
-    return vring_sink_refuse(table->sink, table->line, role, field);
+      !vring_sink_takes(table->head.sink, role, *value))
+    return vring_sink_refuse(table->head.sink, table->head.line, role, field);
   return note_decimal_mark(table, field);
 }
 
-static vring_status read_row(text_table *table, vring_fields *fields, bool after_blank) {
+static vring_status check_count(const vring_table_head *table, vring_fields *fields) {
   const vring_data_request *request = table->sink->request;
   if (table->header_line == 0 || (fields->count > table->fields && table->separator == '\t'))
     vring_drop_empty_fields(fields);
@@ -286,47 +85,112 @@ static vring_status read_row(text_table *table, vring_fields *fields, bool after
                     table->separator == ',' && fields->count > table->fields
                         ? "; with decimal commas, separate values by semicolons"
                         : "");
+  return VRING_OK;
+}
 
-  double row[VRING_ROLE_LABEL + 1] = {0};
-  for (int f = 0; f < table->least_fields; f++) {
-    const int role = table->layout.role[f];
-    if (role == VRING_ROLE_NONE) continue;
-    TRY(read_value(table, role, f < fields->count ? fields->field[f] : (vring_span){"", 0}, &row[role]));
-    TRY(vring_sink_put(table->sink, table->rows, role, row[role]));
+static void note_numbering(text_table *table, const vring_fields *fields) {
+  bool counts = table->head.rows == 0 && table->head.header_line == 0;
+  bool is_plain = table->head.rows > 0;
+  for (int f = 0; f < fields->count && (counts || (is_plain && table->numbering_line > 0)); f++) {
+    const vring_span field = fields->field[f];
+    counts &= field.length == 1 && *field.text == '0' + f;
+    is_plain &= strspn(field.text, "+-0123456789") >= field.length;
   }
+  if (counts) table->numbering_line = table->head.line;
+  table->has_plain_row |= is_plain;
+}
 
+/* Along a curve, a time that changes from its first point to its second is only its parameter. */
+static bool is_wanted(text_table *table, double time) {
+  vring_table_head *head = &table->head;
+  if (!has_role(table, VRING_ROLE_TIME))
+    return !table->has_time || vring_sink_takes_time(head->sink, table->time);
+  if (head->rows == 0) table->first_time = time;
+  if (head->rows != 1 || time == table->first_time || head->sink->request->purpose == VRING_READ_CLOUD)
+    return vring_sink_takes_time(head->sink, time);
+  for (int f = 0; f < head->least_fields; f++)
+    if (head->layout.role[f] == VRING_ROLE_TIME) head->layout.role[f] = VRING_ROLE_NONE;
+  head->sink->time.is_stated = false;
+  return true;
+}
+
+static vring_status mark_loops(text_table *table, const double *row) {
+  vring_data_sink *sink = table->head.sink;
+  const bool is_outline = sink->request->purpose == VRING_READ_OUTLINE;
+  const double point[3] = {row[0], row[1], is_outline ? 0 : row[2]};
+  if (table->place == AFTER_HEADING) table->trail = (vring_curve_trail){0};
+  const bool breaks = vring_curve_breaks(&table->trail, point, table->place == AFTER_BLANK && !is_outline);
+  if (has_role(table, VRING_ROLE_LABEL)) return VRING_OK;
+  if (breaks || table->place == AFTER_HEADING) return vring_sink_flag(sink, table->taken);
+  return is_outline && table->place == AFTER_BLANK ? vring_sink_flag_blank(sink, table->taken) : VRING_OK;
+}
+
+static vring_status read_row(text_table *table, vring_fields *fields) {
+  vring_table_head *head = &table->head;
+  const vring_data_request *request = head->sink->request;
+  TRY(check_count(head, fields));
+  note_numbering(table, fields);
+  double values[VRING_MOST_FIELDS];
+  double row[VRING_ROLES] = {0};
+  for (int f = 0; f < head->least_fields; f++) {
+    const int role = head->layout.role[f];
+    if (role == VRING_ROLE_NONE) continue;
+    TRY(read_value(table, role, f < fields->count ? fields->field[f] : (vring_span){"", 0}, &values[f]));
+    row[role] = values[f];
+  }
+  const bool is_taken =
+      is_wanted(table, row[VRING_ROLE_TIME]) && !(head->has_reference_point && head->rows == 0);
+  TRY(vring_sink_admit(head->sink, (double)++head->rows / 1000)); /* even rows that are left out take time */
+  if (!is_taken) return VRING_OK;
+
+  for (int f = 0; f < head->least_fields; f++)
+    if (head->layout.role[f] != VRING_ROLE_NONE)
+      TRY(vring_sink_put(head->sink, table->taken, head->layout.role[f], values[f]));
   const double *vector = row + request->dimension;
-  const bool is_masked = table->davis_line > 0 && table->layout.field == VRING_VELOCITIES &&
-                         dot(vector, vector, request->dimension) == 0;
-  const bool starts_curve = request->purpose == VRING_READ_CURVES && !table->has_labels &&
-                            vring_curve_breaks(&table->trail, row, after_blank);
-  if (is_masked || starts_curve) TRY(vring_sink_flag(table->sink, VRING_POINT_ROWS, table->rows));
-  table->rows++;
+  if (head->davis_line > 0 && head->layout.field == VRING_VELOCITIES &&
+      dot(vector, vector, request->dimension) == 0)
+    TRY(vring_sink_flag(head->sink, table->taken));
+  if (vring_request_has_loops(request)) TRY(mark_loops(table, row));
+  table->taken++;
   return VRING_OK;
 }
 
 static vring_status check_whole(const text_table *table) {
+  const vring_table_head *head = &table->head;
+  const vring_data_request *request = head->sink->request;
   TEXT(names);
-  vring_layout_list(table->sink->request, &table->layout, &names);
-  if (table->rows == 0)
-    return REFUSE("%s: has no rows of numbers; it needs the columns %s", table->file.path,
+  vring_layout_list(request, &head->layout, &names);
+  if (head->rows == 0)
+    return REFUSE("%s: has no rows of numbers; it needs the columns %s", request->path,
                   vring_text_string(&names));
-  if (table->count_line > 0 && table->stated_count != (double)table->rows)
-    return BAD_LINE(table, table->count_line,
+  if (head->count_line > 0 && head->stated_count != (double)head->rows)
+    return BAD_LINE(head, head->count_line,
                     "has the lone number %g, which is neither a row of %s nor their count, %" PRId64,
-                    table->stated_count, vring_text_string(&names), table->rows);
-  if (table->davis_line > 0 && table->davis.rows != (double)table->rows)
-    return BAD_LINE(table, table->davis_line,
-                    "counts %g vectors, but the file has %" PRId64 "; it may be cut off", table->davis.rows,
-                    table->rows);
-  if (table->comma_line > 0 && table->davis_line == 0 && !table->comma_is_decimal)
-    return BAD_LINE(table, table->comma_line, "%s",
+                    head->stated_count, vring_text_string(&names), head->rows);
+  if (head->davis_line > 0 && head->davis.rows != (double)head->rows)
+    return BAD_LINE(head, head->davis_line,
+                    "counts %g vectors, but the file has %" PRId64 "; it may be cut off", head->davis.rows,
+                    head->rows);
+  if (table->comma_line > 0 && head->davis_line == 0 && !table->comma_is_decimal)
+    return BAD_LINE(head, table->comma_line, "%s",
                     "is ambiguous: a comma before three digits may be a decimal or a thousands mark. "
                     "Use decimal points, or separate values by semicolons");
+  if (table->numbering_line > 0 && head->rows > 1 &&
+      (!table->has_plain_row || request->purpose == VRING_READ_CLOUD))
+    return BAD_LINE(head, table->numbering_line,
+                    "is ambiguous: it may be a row, or the numbers that pandas gives to columns. Put a "
+                    "header with %s above it, or in its place",
+                    vring_text_string(&names));
+  if (has_role(table, VRING_ROLE_TIME) && table->taken == 1 && head->rows > 1 && !request->knows_time &&
+      request->purpose == VRING_READ_CLOUD)
+    return REFUSE(
+        "%s: is ambiguous: it has a column of times, but only one row at the first. Choose a time with "
+        "cloud.time, or name that column in cloud.ignore to take all rows",
+        request->path);
   return VRING_OK;
 }
 
-static void split_row(const text_table *table, vring_span line, vring_fields *fields) {
+static void split_row(const vring_table_head *table, vring_span line, vring_fields *fields) {
   const vring_span content = vring_without_comment(line);
   vring_split_fields(content, table->separator, fields);
   /* Tabs and spaces may take turns. */
@@ -335,22 +199,88 @@ static void split_row(const text_table *table, vring_span line, vring_fields *fi
     vring_split_fields(content, ' ', fields);
 }
 
+/* Among the rows, only a heading or a remark is no row: words that do not start with two numbers, nor hold a
+ * fraction where a row has its numbers. */
+static bool is_prose(const vring_table_head *head, vring_span line, const vring_fields *fields) {
+  int numbers = 0;
+  bool has_fraction = false;
+  for (int f = 0; f < fields->count; f++) {
+    double value = 0;
+    const bool is_number = vring_number_parse(fields->field[f].text, fields->field[f].length, &value);
+    numbers += is_number && f < 2;
+    if (numbers == 2) return false;
+    has_fraction |= is_number && value != floor(value);
+  }
+  size_t letters = 0;
+  for (size_t i = 0; i < line.length; i++) letters += isalpha((unsigned char)line.text[i]) != 0;
+  return letters > 1 && !(has_fraction && fields->count == head->fields);
+}
+
+static bool starts_as_title(const vring_table_head *head, vring_span line) {
+  const char *title = vring_text_string(&head->above);
+  const size_t length = strcspn(title, " \t0123456789");
+  return length > 0 && strncasecmp(line.text + strspn(line.text, " \t"), title, length) == 0;
+}
+
+/* A loop that has closed may be followed by the next one's heading, and an airfoil by any remarks. A heading
+ * that starts as the first did, and the header again, may stand anywhere. */
+static bool is_heading(const text_table *table, vring_span line, const vring_fields *fields) {
+  const vring_table_head *head = &table->head;
+  const vring_data_request *request = head->sink->request;
+  double value = 0;
+  int numbers = 0;
+  for (int f = 0; f < fields->count && f < 2; f++)
+    numbers += vring_number_parse(fields->field[f].text, fields->field[f].length, &value);
+  const bool is_outline = request->purpose == VRING_READ_OUTLINE;
+  if (is_outline && table->place == AFTER_HEADING) return numbers < 2 || fields->count != head->fields;
+  if (numbers == 2) return false;
+  if (head->header_line > 0 && strcmp(vring_uncommented(line).text, vring_text_string(&head->header)) == 0)
+    return true;
+  if (!vring_request_has_loops(request)) return false;
+  const bool is_apart = is_outline && table->place == AFTER_BLANK && numbers == 0;
+  return (is_apart || is_prose(head, line, fields)) &&
+         (vring_curve_has_closed(&table->trail) || starts_as_title(head, line));
+}
+
+static vring_status read_line(text_table *table, vring_span line) {
+  vring_table_head *head = &table->head;
+  vring_fields fields;
+  const bool was_above = head->fields == 0;
+  const bool tells_time = !isdigit((unsigned char)*line.text) && *line.text != '-' &&
+                          vring_time_of_title(vring_uncommented(line), &table->time);
+  table->has_time |= tells_time;
+  if (tells_time)
+    fields.count = 0;
+  else if (was_above)
+    TRY(vring_table_head_read(head, line, &fields));
+  else
+    split_row(head, line, &fields);
+  if (head->fields == 0) return VRING_OK;
+
+  if (fields.count == 0) {
+    if (table->place == AFTER_ROW) table->place = AFTER_BLANK;
+  } else if (!was_above && is_heading(table, line, &fields)) {
+    table->place = AFTER_HEADING;
+  } else {
+    TRY(read_row(table, &fields));
+    table->place = AFTER_ROW;
+  }
+  return VRING_OK;
+}
+
 vring_status vring_read_table(vring_data_sink *sink) {
-  RELEASED_BY(close_table) text_table table = {.sink = sink};
-  vring_layout_by_order(sink->request, &table.layout);
-  TRY(vring_text_file_open(sink->request->path, &table.file));
-  for (bool after_blank = false;;) {
-    vring_span line;
-    vring_fields fields;
-    TRY(next_line(&table, &line));
-    if (!line.text) return check_whole(&table);
-    if (table.fields == 0) {
-      TRY(look_for_rows(&table, line, &fields));
-    } else {
-      split_row(&table, line, &fields);
-    }
-    const bool is_row = table.fields > 0 && fields.count > 0;
-    if (is_row) TRY(read_row(&table, &fields, after_blank));
-    after_blank = !is_row;
+  RELEASED_BY(free_table) text_table table = {.head.sink = sink};
+  SCRATCH(scratch);
+  char *line = NEW_UNSET(&scratch, char, LONGEST_LINE + 1);
+  TRY(vring_scratch_status(&scratch));
+  vring_layout_by_order(sink->request, &table.head.layout);
+  for (long length = 0;;) {
+    TRY(vring_input_file_line(sink->file, line, LONGEST_LINE + 1, &length));
+    if (length < 0) return check_whole(&table);
+    table.head.line++;
+    if (length > LONGEST_LINE)
+      return BAD_LINE(&table.head, table.head.line,
+                      "the line is over the limit of %d bytes; write one point to a line", LONGEST_LINE);
+    TRY(read_line(&table, (vring_span){line, (size_t)length}));
   }
 }

@@ -6,31 +6,18 @@
 #include <strings.h>
 
 #include "input/data/number.h"
-#include "input/text_file.h"
 
 static vring_status unreadable(const char *path) {
   return REFUSE("%s: cannot be read: %s", path, strerror(errno));
 }
 
-vring_status vring_file_head_read(const char *path, vring_file_head *head) {
-  FILE *stream = fopen(path, "rb");
-  if (!stream) return unreadable(path);
-  const size_t length = fread(head->text, 1, sizeof head->text - 1, stream);
-  const vring_status status = ferror(stream) ? unreadable(path) : VRING_OK;
-  fclose(stream);
-  head->is_wide = vring_wide_encoding(head->text, length) != NULL;
-  size_t kept = 0;
-  for (size_t i = 0; i < length; i++)
-    if (head->text[i] != '\0' && (kept > 0 || !strchr("\xef\xbb\xbf\xff\xfe", head->text[i])))
-      head->text[kept++] = head->text[i];
-  head->text[kept] = '\0';
-  return status;
-}
-
-/* Whether rows of numbers have commas that part nothing, and no points. */
+/* Whether rows of numbers have commas that part nothing, by the rule of a table's rows, and no points. An
+ * STL's rows follow the word vertex. */
 static bool shows_decimal_commas(const char *text) {
   bool has_comma = false;
   for (const char *line = text; *line; line += strspn(line, "\r\n")) {
+    line += strspn(line, " \t");
+    line += strncasecmp(line, "vertex", 6) == 0 ? 6 : 0;
     const vring_span row = {line, strcspn(line, "\r\n")};
     line += row.length;
     if (!*line || strspn(row.text, "0123456789+-.,;eEdD \t") < row.length) continue;
@@ -44,37 +31,11 @@ static bool shows_decimal_commas(const char *text) {
   return has_comma;
 }
 
-static vring_status copy_as_utf8(const char *path, FILE *copy) {
-  TEXT_FILE(file);
-  TEXT(piece);
-  TRY(vring_text_file_open(path, &file));
-  for (; !file.ended; piece.length = 0) {
-    TRY(vring_text_file_read(&file, &piece));
-    if (fwrite(piece.data, 1, piece.length, copy) < piece.length)
-      return FAIL("%s: cannot be copied as UTF-8: %s", path, strerror(errno));
-  }
-  return VRING_OK;
-}
-
-vring_status vring_tokens_open(const char *path, vring_tokens *tokens) {
-  vring_file_head head;
-  TRY(vring_file_head_read(path, &head));
-  *tokens = (vring_tokens){.path = path,
-                           .stream = head.is_wide ? tmpfile() : fopen(path, "rb"),
-                           .was_wide = head.is_wide,
-                           .has_decimal_commas = shows_decimal_commas(head.text)};
-  if (!tokens->stream) return unreadable(path);
-  if (head.is_wide) TRY(copy_as_utf8(path, tokens->stream));
-
-  TRY(vring_tokens_seek(tokens, 0, 1));
-  char start[3];
-  const bool has_mark = fread(start, 1, 3, tokens->stream) == 3 && memcmp(start, "\xef\xbb\xbf", 3) == 0;
-  return vring_tokens_seek(tokens, has_mark ? 3 : 0, 1);
-}
-
-void vring_tokens_close(vring_tokens *tokens) {
-  if (tokens->stream) fclose(tokens->stream);
-  tokens->stream = NULL;
+vring_tokens vring_tokens_of(const vring_input_file *file) {
+  return (vring_tokens){.path = file->path,
+                        .stream = file->stream,
+                        .has_decimal_commas = shows_decimal_commas(file->head),
+                        .line = 1};
 }
 
 vring_status vring_tokens_seek(vring_tokens *tokens, int64_t offset, int64_t line) {
@@ -129,13 +90,13 @@ vring_status vring_tokens_next(vring_tokens *tokens) {
   }
   int c = skip_to_word(tokens);
   tokens->has_ended = c == EOF;
-  tokens->is_quoted = c == '"' || c == '\'' || c == '(';
+  tokens->is_quoted = !tokens->is_plain && (c == '"' || c == '\'' || c == '(');
   if (tokens->is_quoted) return read_enclosed(tokens, c == '(' ? ')' : c);
   memcpy(tokens->word, "=", sizeof "=");
-  if (c == '=') return VRING_OK;
+  if (c == '=' && !tokens->is_plain) return VRING_OK;
 
   size_t length = 0;
-  for (; !parts_words(tokens, c) && c != '='; c = getc_unlocked(tokens->stream)) {
+  for (; !parts_words(tokens, c) && (c != '=' || tokens->is_plain); c = getc_unlocked(tokens->stream)) {
     if (length + 1 == sizeof tokens->word)
       return BAD_WORD(tokens, "a word is over %zu bytes; the file is damaged", length);
     tokens->word[length++] = (char)c;

@@ -6,31 +6,22 @@
 #include <stdio.h>
 
 #include "input/data/sink.h"
-
-/* A file's start, without byte-order marks and zero bytes, so that ASCII reads the same in every encoding. */
-typedef struct {
-  char text[8192];
-  bool is_wide; /* UTF-16 or UTF-32 */
-} vring_file_head;
-vring_status vring_file_head_read(const char *path, vring_file_head *head);
+#include "input/file.h"
 
 /* Words are parted by blanks, semicolons and commas. An = is a word, and so is all within quotes or round
- * brackets. A # starts a comment. */
+ * brackets, unless `is_plain`. A # starts a comment. */
 typedef struct {
   const char *path;
   FILE *stream; /* UTF-8, or any bytes */
-  bool was_wide, has_decimal_commas;
+  bool is_plain, has_decimal_commas;
   int64_t line; /* of the latest word */
   char word[256];
   bool is_quoted, has_ended, is_held;
 } vring_tokens;
 
-#define TOKENS(name) RELEASED_BY(vring_tokens_close) vring_tokens name = {0}
 #define BAD_WORD(tokens, format, ...) BAD_LINE_OF((tokens)->path, (tokens)->line, format, __VA_ARGS__)
 
-/* Keeps `path`. */
-vring_status vring_tokens_open(const char *path, vring_tokens *tokens);
-void vring_tokens_close(vring_tokens *tokens);
+vring_tokens vring_tokens_of(const vring_input_file *file);
 
 /* Sets `word`, which is empty at the end of the file. */
 vring_status vring_tokens_next(vring_tokens *tokens);

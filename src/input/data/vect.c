@@ -28,8 +28,7 @@ static vring_status read_lengths(vring_tokens *tokens, const counts *stated, vri
   for (int64_t line = 0; line < stated->lines && total <= stated->vertices; line++) {
     int64_t length = 0;
     TRY(vring_tokens_read_count(tokens, "the polylines' lengths", -1e12, &length));
-    if (length != 0 && sink->request->purpose == VRING_READ_CURVES)
-      TRY(vring_sink_flag(sink, VRING_POINT_ROWS, total));
+    if (length != 0 && vring_request_has_loops(sink->request)) TRY(vring_sink_flag(sink, total));
     total += llabs(length);
   }
   if (total == stated->vertices) return VRING_OK;
@@ -41,10 +40,12 @@ vring_status vring_read_vect(vring_data_sink *sink) {
   if (sink->request->purpose == VRING_READ_CLOUD)
     return REFUSE("%s: is a VECT file, which holds curves and no vorticity; use it in a [[curve]]",
                   sink->request->path);
-  TOKENS(tokens);
+  vring_tokens tokens = vring_tokens_of(sink->file);
+  vring_layout layout;
+  vring_layout_by_order(&(vring_data_request){.dimension = sink->request->dimension}, &layout);
   counts stated;
   double value = 0;
-  TRY(vring_tokens_open(sink->request->path, &tokens));
+  TRY(vring_sink_begin(sink, &layout, &(vring_fields){.count = 0}));
   TRY(read_counts(&tokens, &stated));
   TRY(read_lengths(&tokens, &stated, sink));
   for (int64_t line = 0; line < stated.lines; line++)

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/maths.h"
+#include "base/scratch.h"
 #include "input/data/vtk_values.h"
 
 bool vring_vtk_set_type(const char *type, vring_vtk_array *array) {
@@ -11,16 +12,16 @@ bool vring_vtk_set_type(const char *type, vring_vtk_array *array) {
     const char *names;
     char kind;
     int size;
-  } types[] = {{" Float32 float ", 'f', 4},
-               {" Float64 double ", 'f', 8},
-               {" Int8 char signed_char ", 'i', 1},
-               {" UInt8 unsigned_char ", 'u', 1},
-               {" Int16 short ", 'i', 2},
-               {" UInt16 unsigned_short ", 'u', 2},
+  } types[] = {{" Float32 float vtktypefloat32 ", 'f', 4},
+               {" Float64 double vtktypefloat64 ", 'f', 8},
+               {" Int8 char signed_char vtktypeint8 ", 'i', 1},
+               {" UInt8 unsigned_char vtktypeuint8 ", 'u', 1},
+               {" Int16 short vtktypeint16 ", 'i', 2},
+               {" UInt16 unsigned_short vtktypeuint16 ", 'u', 2},
                {" Int32 int vtkIdType vtktypeint32 ", 'i', 4},
                {" UInt32 unsigned_int vtktypeuint32 ", 'u', 4},
-               {" Int64 long vtktypeint64 ", 'i', 8},
-               {" UInt64 unsigned_long vtktypeuint64 ", 'u', 8}};
+               {" Int64 long long_long vtktypeint64 ", 'i', 8},
+               {" UInt64 unsigned_long unsigned_long_long vtktypeuint64 ", 'u', 8}};
   char entry[32];
   snprintf(entry, sizeof entry, " %.28s ", type);
   for (int t = 0; t < LENGTH(types); t++) {
@@ -88,15 +89,17 @@ static vring_status load_grid_axis(vring_vtk *file, int axis, int role, vring_da
     return BAD_LINE_OF(file->tokens.path, array->line,
                        "has %lld coordinates, but the grid has %lld nodes along that axis",
                        (long long)array->count, (long long)nodes);
+  if (role == VRING_ROLE_NONE) return VRING_OK;
+  SCRATCH(scratch);
+  double *x = NEW(&scratch, double, nodes);
+  TRY(vring_scratch_status(&scratch));
   VTK_VALUES(values);
-  double x = 0;
-  for (int64_t row = 0; row < file->points && role != VRING_ROLE_NONE; row++) {
-    const int64_t node = row / stride % nodes;
-    if (array->kind && row % (stride * nodes) == 0) TRY(vring_vtk_values_open(file, array, &values));
-    if (array->kind && row % stride == 0) TRY(vring_vtk_values_next(&values, &x));
-    TRY(put(file, sink, row, role,
-            array->kind ? x : file->origin[axis] + (double)node * file->spacing[axis]));
+  if (array->kind) TRY(vring_vtk_values_open(file, array, &values));
+  for (int64_t node = 0; node < nodes; node++) {
+    x[node] = file->origin[axis] + (double)node * file->spacing[axis];
+    if (array->kind) TRY(vring_vtk_values_next(&values, &x[node]));
   }
+  for (int64_t row = 0; row < file->points; row++) TRY(put(file, sink, row, role, x[row / stride % nodes]));
   return VRING_OK;
 }
 
@@ -120,7 +123,8 @@ static vring_status load_connectivity(vring_vtk *file, vring_data_sink *sink) {
   VTK_VALUES(values);
   TRY(vring_vtk_values_open(file, array, &values));
   double cell_length = 0;
-  for (int64_t i = 0, row = 0; i != array->count; i++) {
+  bool starts_line = true;
+  for (int64_t i = 0; i != array->count; i++) {
     bool ended = false;
     double value = 0;
     if (array->count < 0) TRY(vring_vtk_values_ended(&values, &ended));
@@ -128,9 +132,10 @@ static vring_status load_connectivity(vring_vtk *file, vring_data_sink *sink) {
     TRY(vring_vtk_values_next(&values, &value));
     if (!file->offsets.kind && cell_length-- < 1) {
       cell_length = value;
-      if (value >= 1 && i + 1 < array->count) TRY(vring_sink_flag(sink, VRING_ROUTE_ROWS, row));
+      starts_line = true;
     } else if (value >= 0 && value < (double)file->points) {
-      TRY(vring_sink_put_route(sink, row++, floor(value)));
+      TRY(vring_sink_put_route(sink, floor(value), starts_line));
+      starts_line = false;
     } else {
       return BAD_WORD(&file->tokens, "a line goes through point %g, but there are only %lld", value,
                       (long long)file->points);
@@ -145,25 +150,28 @@ static vring_status load_lines(vring_vtk *file, vring_data_sink *sink) {
   TRY(load_connectivity(file, sink));
   VTK_VALUES(values);
   if (file->offsets.kind) TRY(vring_vtk_values_open(file, &file->offsets, &values));
-  const double length = (double)sink->rows[VRING_ROUTE_ROWS];
+  const double length = (double)sink->route.count;
   for (int64_t i = 0; i < file->offsets.count; i++) {
     double offset = 0;
     TRY(vring_vtk_values_next(&values, &offset));
     if (!(offset >= 0 && offset <= length) || (i + 1 == file->offsets.count && offset != length))
       return BAD_WORD(&file->tokens, "a line ends at entry %g, but the connectivity has %.0f", offset,
                       length);
-    if (offset < length) TRY(vring_sink_flag(sink, VRING_ROUTE_ROWS, (int64_t)offset));
+    if (offset < length) vring_row(&sink->route, (int64_t)offset)[1] = 1;
   }
   return VRING_OK;
 }
 
-static vring_status find_layout(vring_vtk *file, const vring_data_sink *sink, vring_layout *layout) {
+/* A VTK file is of one time, so an array of times tells something else, such as an age. */
+static vring_status find_layout(vring_vtk *file, vring_data_sink *sink, vring_layout *layout) {
   column_names columns = {.names.count = 0};
   name_columns(&(vring_vtk_array){.name = "Points", .components = 3}, &columns);
   for (int a = 0; a < file->array_count; a++) name_columns(&file->arrays[a], &columns);
   vring_layout_by_names(sink->request, &columns.names, layout);
+  for (int f = 0; f < columns.names.count; f++)
+    if (layout->role[f] == VRING_ROLE_TIME) layout->role[f] = VRING_ROLE_NONE;
   if (vring_layout_require(sink->request, layout, &columns.names, file->tokens.path) == VRING_OK)
-    return VRING_OK;
+    return vring_sink_begin(sink, layout, &columns.names);
   return REFUSE("%s%s", vring_error_message(),
                 file->has_cell_data ? ". Values on cells need ParaView's Cell Data to Point Data first" : "");
 }
@@ -175,12 +183,11 @@ vring_status vring_vtk_load(vring_vtk *file, vring_data_sink *sink) {
   if (file->points == 0) return VRING_OK;
   vring_layout layout;
   TRY(find_layout(file, sink, &layout));
-  vring_sink_begin(sink, &layout);
 
   if (file->position.kind) TRY(load_array(file, &file->position, layout.role, sink));
   for (int d = 0; d < 3 && !file->position.kind; d++) TRY(load_grid_axis(file, d, layout.role[d], sink));
   const int *roles = layout.role + 3;
   for (int a = 0; a < file->array_count; roles += columns_of(&file->arrays[a++]))
     TRY(load_array(file, &file->arrays[a], roles, sink));
-  return sink->request->purpose == VRING_READ_CURVES ? load_lines(file, sink) : VRING_OK;
+  return vring_request_has_loops(sink->request) ? load_lines(file, sink) : VRING_OK;
 }

@@ -39,8 +39,11 @@ typedef struct {
   vring_vtk_array connectivity, offsets, types;
 } vring_vtk;
 
-static inline void vring_vtk_close(vring_vtk *file) { vring_tokens_close(&file->tokens); }
-#define VTK_FILE(name) RELEASED_BY(vring_vtk_close) vring_vtk name = {.spacing = {1, 1, 1}}
+static inline vring_vtk vring_vtk_of(const vring_input_file *file) {
+  vring_vtk vtk = {.tokens = vring_tokens_of(file), .spacing = {1, 1, 1}};
+  vtk.tokens.is_plain = true;
+  return vtk;
+}
 
 /* Sets an array's kind and size from the name of its type, in either format. False if that is no number's. */
 bool vring_vtk_set_type(const char *type, vring_vtk_array *array);

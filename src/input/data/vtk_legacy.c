@@ -1,7 +1,7 @@
 /* VTK's legacy format (.vtk), in text or binary. One pass notes where the arrays lie. */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <strings.h>
 
 #include "base/maths.h"
 #include "input/data/readers.h"
@@ -9,7 +9,9 @@
 
 typedef struct {
   vring_vtk *file;
+  vring_input_file *source;
   vring_tokens *tokens;
+  int components; /* of the latest array */
   bool is_binary, on_points;
   int64_t entries; /* of each attribute, on the points or the cells */
 } scan;
@@ -25,9 +27,9 @@ static vring_status read_type(const scan *at, vring_vtk_array *array) {
 }
 
 /* Notes where the numbers start, which is on the next line, and goes past them. */
-static vring_status pass_over(const scan *at, double count, vring_vtk_array *array) {
+static vring_status pass_over(scan *at, double count, vring_vtk_array *array) {
   vring_tokens *tokens = at->tokens;
-  struct stat whole;
+  at->components = array->components;
   if (at->is_binary) vring_tokens_skip_line(tokens);
   array->encoding = at->is_binary ? VRING_VTK_RAW : VRING_VTK_TEXT;
   array->offset = ftello(tokens->stream);
@@ -39,9 +41,9 @@ static vring_status pass_over(const scan *at, double count, vring_vtk_array *arr
   }
   if (!at->is_binary) return VRING_OK;
   const int64_t end = array->offset + array->count * array->size;
-  if (fstat(fileno(tokens->stream), &whole) != 0 || end > whole.st_size)
+  if (vring_tokens_seek(tokens, end - 1, tokens->line) != VRING_OK || getc(tokens->stream) == EOF)
     return BAD_LINE_OF(tokens->path, array->line, "is cut off: it ends before all of %s", array->name);
-  return vring_tokens_seek(tokens, end, tokens->line);
+  return VRING_OK;
 }
 
 /* A space in a name is written %20. */
@@ -56,7 +58,7 @@ static vring_vtk_array array_named(const char *word, int components) {
 }
 
 /* "count type", then the numbers. */
-static vring_status read_counted(const scan *at, int components, vring_vtk_array *array) {
+static vring_status read_counted(scan *at, int components, vring_vtk_array *array) {
   int64_t count = 0;
   *array = array_named(at->tokens->word, components);
   TRY(vring_tokens_read_count(at->tokens, array->name, 0, &count));
@@ -64,7 +66,7 @@ static vring_status read_counted(const scan *at, int components, vring_vtk_array
   return pass_over(at, (double)count * components, array);
 }
 
-static vring_status keep(const scan *at, int64_t entries, vring_vtk_array *array) {
+static vring_status keep(scan *at, int64_t entries, vring_vtk_array *array) {
   TRY(pass_over(at, (double)entries * array->components, array));
   at->file->has_cell_data |= !at->on_points && at->entries > 0;
   if (at->on_points && at->file->array_count < VRING_VTK_MOST_ARRAYS)
@@ -72,11 +74,38 @@ static vring_status keep(const scan *at, int64_t entries, vring_vtk_array *array
   return VRING_OK;
 }
 
-/* It ends at a blank line. */
-static void skip_metadata(vring_tokens *tokens) {
+/* It ends at a blank line. But a component with no name has one too. */
+static vring_status skip_metadata(const scan *at) {
+  vring_tokens *tokens = at->tokens;
   vring_tokens_skip_line(tokens);
-  while (!vring_tokens_skip_line(tokens)) {
+  for (long length = 1, names = 0; length >= 0; tokens->line++) {
+    char line[4096];
+    TRY(vring_input_file_line(at->source, line, sizeof line, &length));
+    if (names-- <= 0 && !line[strspn(line, " \t")]) length = -1;
+    if (strncasecmp(line, "COMPONENT_NAMES", 15) == 0) names = at->components;
   }
+  return VRING_OK;
+}
+
+/* In text each string has a line. In binary each follows its length, whose first two bits tell how long that
+ * is itself. */
+static vring_status skip_strings(const scan *at, const char *name, double count) {
+  static const int length_bytes[] = {8, 4, 2, 1};
+  vring_tokens *tokens = at->tokens;
+  vring_tokens_skip_line(tokens);
+  for (int64_t s = 0; (double)s < count; s++) {
+    if (feof(tokens->stream)) return BAD_WORD(tokens, "is cut off: it ends before all of %s", name);
+    if (!at->is_binary) {
+      vring_tokens_skip_line(tokens);
+      continue;
+    }
+    const unsigned first = (unsigned char)getc(tokens->stream);
+    uint64_t length = first & 0x3f;
+    for (int b = 1; b < length_bytes[first >> 6]; b++)
+      length = length << 8 | (unsigned char)getc(tokens->stream);
+    while (length > 0 && getc(tokens->stream) != EOF) length--;
+  }
+  return VRING_OK;
 }
 
 static vring_status read_components(const scan *at, vring_vtk_array *array) {
@@ -86,44 +115,70 @@ static vring_status read_components(const scan *at, vring_vtk_array *array) {
   return VRING_OK;
 }
 
-static vring_status read_field(const scan *at) {
+/* From its type on. Strings and bits are of no use. */
+static vring_status read_array(scan *at, int64_t entries, vring_vtk_array *array) {
+  const double count = (double)entries * array->components;
+  TRY(vring_tokens_next(at->tokens));
+  at->components = array->components;
+  if (vring_tokens_at(at->tokens, "string") || vring_tokens_at(at->tokens, "utf8_string"))
+    return skip_strings(at, array->name, count);
+  array->size = 1;
+  if (vring_tokens_at(at->tokens, "bit"))
+    return pass_over(at, at->is_binary ? ceil(count / 8) : count, array);
+  vring_tokens_hold(at->tokens);
+  TRY(read_type(at, array));
+  return keep(at, entries, array);
+}
+
+/* "name count". Colours are bytes in binary. */
+static vring_status skip_colours(scan *at, bool is_table) {
+  int64_t count = 0;
+  TRY(vring_tokens_next(at->tokens));
+  vring_vtk_array array = array_named(at->tokens->word, 1);
+  array.size = 1;
+  TRY(vring_tokens_read_count(at->tokens, "the count of colours", 1, &count));
+  return pass_over(at, (double)count * (is_table ? 4 : (double)at->entries), &array);
+}
+
+static vring_status read_field(scan *at) {
   int64_t arrays = 0;
   TRY(vring_tokens_next(at->tokens));
   TRY(vring_tokens_read_count(at->tokens, "the count of arrays", 0, &arrays));
   for (int64_t a = 0; a < arrays; a++) {
     TRY(vring_tokens_next(at->tokens));
     if (vring_tokens_at(at->tokens, "METADATA")) {
-      skip_metadata(at->tokens);
+      TRY(skip_metadata(at));
       TRY(vring_tokens_next(at->tokens));
     }
+    if (vring_tokens_at(at->tokens, "NULL_ARRAY")) continue;
     vring_vtk_array array = array_named(at->tokens->word, 1);
     int64_t entries = 0;
     TRY(read_components(at, &array));
     TRY(vring_tokens_read_count(at->tokens, "the count of entries", 0, &entries));
-    TRY(read_type(at, &array));
-    TRY(keep(at, entries, &array));
+    TRY(read_array(at, entries, &array));
   }
   return VRING_OK;
 }
 
-/* "name type", and for scalars perhaps their components, and then the name of a table. */
-static vring_status read_attribute(const scan *at, int components, bool is_scalars) {
+/* "name type", and for scalars perhaps their components, and then the name of a table. With 0 `components`,
+ * their count follows the name. */
+static vring_status read_attribute(scan *at, int components, bool is_scalars) {
   TRY(vring_tokens_next(at->tokens));
   vring_vtk_array array = array_named(at->tokens->word, components);
+  if (components == 0) TRY(read_components(at, &array));
+  if (!is_scalars) return read_array(at, at->entries, &array);
   TRY(read_type(at, &array));
-  if (is_scalars) {
-    TRY(vring_tokens_next(at->tokens));
-    vring_tokens_hold(at->tokens);
-    if (!vring_tokens_at(at->tokens, "LOOKUP_TABLE")) TRY(read_components(at, &array));
-    TRY(vring_tokens_next(at->tokens));
-    if (!vring_tokens_at(at->tokens, "LOOKUP_TABLE"))
-      return BAD_WORD(at->tokens, "the scalars %s lack their LOOKUP_TABLE line", array.name);
-    TRY(vring_tokens_next(at->tokens));
-  }
+  TRY(vring_tokens_next(at->tokens));
+  vring_tokens_hold(at->tokens);
+  if (!vring_tokens_at(at->tokens, "LOOKUP_TABLE")) TRY(read_components(at, &array));
+  TRY(vring_tokens_next(at->tokens));
+  if (!vring_tokens_at(at->tokens, "LOOKUP_TABLE"))
+    return BAD_WORD(at->tokens, "the scalars %s lack their LOOKUP_TABLE line", array.name);
+  TRY(vring_tokens_next(at->tokens));
   return keep(at, at->entries, &array);
 }
 
-static vring_status read_cell_array(const scan *at, const char *name, int64_t count, vring_vtk_array *array) {
+static vring_status read_cell_array(scan *at, const char *name, int64_t count, vring_vtk_array *array) {
   TRY(vring_tokens_next(at->tokens));
   if (!vring_tokens_at(at->tokens, name))
     return BAD_WORD(at->tokens, "has \"%.40s\" where %s should be", at->tokens->word, name);
@@ -133,7 +188,7 @@ static vring_status read_cell_array(const scan *at, const char *name, int64_t co
 }
 
 /* From version 5 on they are OFFSETS and CONNECTIVITY; before, one list. */
-static vring_status read_cells(const scan *at, bool has_offsets) {
+static vring_status read_cells(scan *at, bool has_offsets) {
   vring_tokens *tokens = at->tokens;
   const bool are_kept = vring_tokens_at(tokens, "LINES") || vring_tokens_at(tokens, "CELLS");
   const bool are_surface = !are_kept && !vring_tokens_at(tokens, "VERTICES");
@@ -188,16 +243,21 @@ static vring_status read_section(scan *at, bool has_offsets) {
   } else if (at_any(tokens, " POINT_DATA CELL_DATA ")) {
     at->on_points = at_any(tokens, " POINT_DATA ");
     TRY(vring_tokens_read_count(tokens, "the count of entries", 0, &at->entries));
-  } else if (at_any(tokens, " SCALARS GLOBAL_IDS PEDIGREE_IDS VECTORS NORMALS TENSORS TENSORS6 ")) {
+  } else if (at_any(tokens,
+                    " SCALARS GLOBAL_IDS PEDIGREE_IDS EDGE_FLAGS VECTORS NORMALS TENSORS TENSORS6 ")) {
     const int components = at_any(tokens, " VECTORS NORMALS ") ? 3
                            : at_any(tokens, " TENSORS ")       ? 9
                            : at_any(tokens, " TENSORS6 ")      ? 6
                                                                : 1;
     TRY(read_attribute(at, components, at_any(tokens, " SCALARS ")));
+  } else if (at_any(tokens, " TEXTURE_COORDINATES ")) {
+    TRY(read_attribute(at, 0, false));
+  } else if (at_any(tokens, " COLOR_SCALARS LOOKUP_TABLE ")) {
+    TRY(skip_colours(at, at_any(tokens, " LOOKUP_TABLE ")));
   } else if (at_any(tokens, " FIELD ")) {
     TRY(read_field(at));
   } else if (at_any(tokens, " METADATA ")) {
-    skip_metadata(tokens);
+    TRY(skip_metadata(at));
   } else if (at_any(tokens, " DATASET ")) {
     TRY(vring_tokens_next(tokens));
   } else {
@@ -211,9 +271,8 @@ static vring_status read_section(scan *at, bool has_offsets) {
 
 /* The version is the first line's only number. The second line is a title. */
 static vring_status read_start(scan *at, bool *has_offsets) {
-  vring_file_head head;
-  TRY(vring_file_head_read(at->tokens->path, &head));
-  *has_offsets = strtol(head.text + strcspn(head.text, "0123456789"), NULL, 10) >= 5;
+  const char *head = at->source->head;
+  *has_offsets = strtol(head + strcspn(head, "0123456789"), NULL, 10) >= 5;
   while (vring_tokens_skip_line(at->tokens) && !feof(at->tokens->stream)) {
   }
   vring_tokens_skip_line(at->tokens);
@@ -230,11 +289,10 @@ static vring_status read_start(scan *at, bool *has_offsets) {
 }
 
 vring_status vring_read_legacy_vtk(vring_data_sink *sink) {
-  VTK_FILE(file);
-  scan at = {.file = &file, .tokens = &file.tokens};
+  vring_vtk file = vring_vtk_of(sink->file);
+  scan at = {.file = &file, .source = sink->file, .tokens = &file.tokens};
   bool has_offsets = false;
   file.is_big_endian = true;
-  TRY(vring_tokens_open(sink->request->path, &file.tokens));
   TRY(read_start(&at, &has_offsets));
   for (;;) {
     TRY(vring_tokens_next(&file.tokens));

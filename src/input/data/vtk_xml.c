@@ -10,10 +10,13 @@
 #include "input/data/readers.h"
 #include "input/data/vtk.h"
 
+enum { LONGEST_TAG = 1 << 20 };
+
 typedef struct {
   vring_vtk *file;
   XML_Parser parser;
   int64_t start;       /* of the XML in the file */
+  int64_t passed;      /* the end of what expat has parsed; it starts anew on the rest with each piece */
   vring_status status; /* which expat cannot carry */
   char parent[32];     /* of the arrays that follow */
   int pieces, axes;
@@ -148,6 +151,7 @@ static vring_status open_array(scan *at, const char **attributes) {
 static void open_tag(void *context, const char *name, const char **attributes) {
   scan *at = context;
   if (at->status != VRING_OK || at->appended_at > 0) return;
+  at->passed = end_of_tag(at);
   if (same(name, "VTKFile")) {
     at->status = open_file(at, attributes);
   } else if (same(name, "ImageData")) {
@@ -165,6 +169,12 @@ static void open_tag(void *context, const char *name, const char **attributes) {
   if (at->status != VRING_OK || at->appended_at > 0) XML_StopParser(at->parser, XML_FALSE);
 }
 
+static void pass_over(void *context, const char *text, int length) {
+  (void)text, (void)length;
+  scan *at = context;
+  at->passed = end_of_tag(at);
+}
+
 /* No VTK file has one, and its entities could swell without end. */
 static void refuse_doctype(void *context, const char *name, const char *system, const char *public,
                            int has_subset) {
@@ -179,12 +189,15 @@ static vring_status parse(scan *at) {
   int c = getc(tokens->stream);
   while (c != EOF && c != '<') c = getc(tokens->stream);
   ungetc(c, tokens->stream);
-  at->start = ftello(tokens->stream);
+  at->start = at->passed = ftello(tokens->stream);
+  XML_SetDefaultHandler(at->parser, pass_over);
   XML_SetUserData(at->parser, at);
   XML_SetStartElementHandler(at->parser, open_tag);
   XML_SetStartDoctypeDeclHandler(at->parser, refuse_doctype);
   for (bool ended = false; !ended;) {
     char piece[1 << 15];
+    if (ftello(tokens->stream) - at->passed > LONGEST_TAG)
+      return BAD_TAG(at, "has a tag or a comment over the limit of %d KiB", LONGEST_TAG >> 10);
     const size_t length = fread(piece, 1, sizeof piece, tokens->stream);
     ended = length < sizeof piece;
     if (XML_Parse(at->parser, piece, (int)length, ended) == XML_STATUS_OK) continue;
@@ -224,13 +237,12 @@ static vring_status locate_appended(scan *at) {
 }
 
 vring_status vring_read_xml_vtk(vring_data_sink *sink) {
-  VTK_FILE(file);
+  vring_vtk file = vring_vtk_of(sink->file);
   file.is_xml = true;
   file.header_size = 4;
-  TRY(vring_tokens_open(sink->request->path, &file.tokens));
-  /* A file that declares UTF-16 has been copied as UTF-8. */
+  /* A file that declares UTF-16 has been decoded. */
   RELEASED_BY(free_scan)
-  scan at = {.file = &file, .parser = XML_ParserCreate(file.tokens.was_wide ? "UTF-8" : NULL)};
+  scan at = {.file = &file, .parser = XML_ParserCreate(sink->file->decoded.length > 0 ? "UTF-8" : NULL)};
   if (!at.parser) return FAIL("out of memory");
   TRY(parse(&at));
   TRY(locate_appended(&at));

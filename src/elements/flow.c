@@ -49,6 +49,7 @@ void vring_flow_free(vring_flow *flow) {
     vring_table_free(&flow->rate[g]);
   }
   vring_table_free(&flow->given);
+  vring_table_free(&flow->far_wake);
   vring_bodies_free(&flow->bodies);
   vring_field_free(&flow->field);
   vring_text_free(&flow->notices.lines);

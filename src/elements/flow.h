@@ -127,6 +127,7 @@ struct vring_flow {
   double time, next_step;
   vring_table rows[VRING_GROUPS];
   vring_bodies bodies;
+  vring_table far_wake; /* all of it on every rank; see terms/far_wake.h */
   struct {
     double start_time;                /* of step 0 */
     double longest_step;              /* that is stable; 0 if there is no such limit */

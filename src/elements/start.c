@@ -5,6 +5,7 @@
 #include "elements/flow.h"
 #include "elements/formats.h"
 #include "elements/terms/body_start.h"
+#include "elements/terms/far_wake.h"
 #include "elements/terms/rules.h"
 #include "parallel/blocks.h"
 
@@ -27,6 +28,11 @@ static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
     return REFUSE("%s: is no snapshot, since it has no /position; name a snapshot_*.h5", file->path.text);
   TRY(vring_budget_admit(&flow->budget, (double)rows, "resume.file"));
   TRY(flow->kind->resume(flow, file));
+
+  TEXT(wake);
+  TRY(vring_h5_shape(file, "/far_wake", &rows, &columns));
+  if (rows > 0) TRY(vring_h5_read_text(file, "/far_wake", &wake));
+  TRY(vring_far_wake_read(vring_text_string(&wake), flow));
 
   TRY(vring_h5_shape(file, "/tracers/position", &rows, &columns));
   return rows > 0 ? vring_h5_read(file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS])

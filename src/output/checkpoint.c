@@ -7,6 +7,7 @@
 #include "base/maths.h"
 #include "elements/formats.h"
 #include "elements/terms/body_start.h"
+#include "elements/terms/far_wake.h"
 #include "input/named_files.h"
 #include "input/resolved.h"
 #include "output/migration.h"
@@ -30,8 +31,8 @@ static int table_count(const vring_flow *flow) {
 /* The run's notices follow its case, as comments. */
 static const char notice_prefix[] = "#: ";
 
-/* The small part of a checkpoint. /scalars holds the records, and the named files' checksums, as lines of
- * "record name value". */
+/* The small part of a checkpoint. /scalars holds the records, the far wake and the named files' checksums, as
+ * lines of "record name value". */
 enum { PROGRESS, MEMORY, RECORDS };
 static const char *const record_names[RECORDS] = {"progress", "memory"};
 static const char checksums_name[] = "file";
@@ -112,6 +113,7 @@ static vring_status describe_state(const vring_flow *flow, texts *held) {
 
   write_record(PROGRESS, &progress, &held->scalars);
   write_record(MEMORY, &memory, &held->scalars);
+  vring_far_wake_write(flow, &held->scalars);
   const vring_entries *checksums = &flow->settings->checksums;
   for (size_t i = 0; i < checksums->count; i++)
     write_scalar(checksums_name, checksums->items[i]->key, checksums->items[i]->number, &held->scalars);
@@ -198,6 +200,7 @@ static vring_status adopt(vring_flow *flow, vring_settings *settings, const char
                           texts *held) {
   ENTRIES(stored);
   vring_record records[RECORDS] = {0};
+  TRY(vring_far_wake_read(vring_text_string(&held->scalars), flow));
   TRY(read_scalars(held->scalars.data, records, &settings->checksums));
   TRY(vring_resolved_read(vring_text_string(&held->toml), &stored));
   TRY(vring_migrate_case(format, settings, &stored));

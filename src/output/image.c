@@ -54,7 +54,7 @@ static void value_at(const vring_flow *flow, const vring_image_field *field, int
 /* To the velocities of a box of a piece, in the file's order. */
 static vring_status add_external_velocity(const vring_flow *flow, const vring_image *piece,
                                           const vring_h5_box *box, double *values) {
-  if (!flow->external.function) return VRING_OK;
+  if (!vring_external_is_present(flow)) return VRING_OK;
   TABLE(points);
   TRY(vring_table_create(&points, piece->dimension, box->count[0] * box->count[1] * box->count[2]));
   for (int64_t i = 0; i < points.count; i++) {

@@ -19,6 +19,8 @@ vring_status vring_backup_take(const vring_flow *flow, vring_backup *backup) {
   backup->is_whole = false;
   for (int g = 0; g < VRING_GROUPS; g++) TRY(copy_table(&flow->rows[g], &backup->rows[g]));
   if (flow->bodies.count > 0) TRY(copy_table(&flow->bodies.markers, &backup->markers));
+  backup->far_wake.count = 0;
+  if (flow->far_wake.count > 0) TRY(copy_table(&flow->far_wake, &backup->far_wake));
   backup->numbers.count = 0;
   vring_flow_save(flow, &backup->numbers);
   backup->step = flow->step;
@@ -35,6 +37,7 @@ vring_status vring_backup_restore(vring_backup *backup, vring_flow *flow) {
     vring_table_free(&flow->rate[g]);
   }
   if (flow->bodies.count > 0) vring_table_move(&flow->bodies.markers, &backup->markers);
+  vring_table_move(&flow->far_wake, &backup->far_wake);
   vring_field_forget(&flow->field);
   vring_flow_touch(flow);
   flow->step = backup->step;
@@ -52,5 +55,6 @@ vring_status vring_backup_reconnect(vring_flow *flow) {
 void vring_backup_free(vring_backup *backup) {
   for (int g = 0; g < VRING_GROUPS; g++) vring_table_free(&backup->rows[g]);
   vring_table_free(&backup->markers);
+  vring_table_free(&backup->far_wake);
   backup->is_whole = false;
 }

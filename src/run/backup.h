@@ -9,7 +9,7 @@ typedef struct {
   int64_t step;
   double time, next_step;
   vring_record numbers;
-  vring_table rows[VRING_GROUPS], markers;
+  vring_table rows[VRING_GROUPS], markers, far_wake;
 } vring_backup;
 
 /* Not collective. */

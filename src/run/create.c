@@ -5,8 +5,9 @@
 #include <zlib.h>
 
 #include "base/locale.h"
-#include "elements/terms/body_start.h"
+#include "elements/terms/body_course.h"
 #include "elements/terms/rules.h"
+#include "input/idle_keys.h"
 #include "input/named_files.h"
 #include "input/resolved.h"
 #include "input/rules.h"
@@ -106,6 +107,7 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
 
 vring_status vring_run_start(vring_run *run) {
   TRY(vring_flow_start(&run->flow, &run->settings));
+  vring_note_idle_keys(&run->settings, vring_field_is_in_cell(&run->flow.field), &run->flow.notices);
   TRY(vring_stepper_admit(&run->stepper));
   TRY(vring_stepper_note_scales(&run->stepper));
   TRY(vring_bodies_check_course(&run->flow, vring_stepper_known_end(&run->stepper)));

@@ -1,6 +1,7 @@
 #include "run/guard.h"
 
 #include "base/maths.h"
+#include "elements/terms/body_grid.h"
 #include "elements/terms/body_start.h"
 #include "elements/turning.h"
 #include "run/pace.h"
@@ -161,7 +162,8 @@ vring_status vring_guard_begin(const vring_stepper *stepper) {
 static vring_status check_resolution(vring_flow *flow, bool is_last) {
   if (flow->lasting.watch.is_lost != 0 || flow->settings->cascade.present) return VRING_OK;
   TIMED(flow->team, VRING_PHASE_GUARD);
-  return flow->kind->check_resolution(flow, is_last);
+  TRY(flow->kind->check_resolution(flow, is_last));
+  return vring_bodies_check_layers(flow, is_last);
 }
 
 static vring_status admit_step(const vring_stepper *stepper) {

@@ -23,9 +23,10 @@ static vring_status check_periods(const cell_grid *grid) {
   double images = 1;
   for (int d = 0; d < 3; d++) images *= grid->period[d] > 0 ? 1 + 2 * grid->reach / grid->period[d] : 1;
   if (images <= MOST_IMAGES) return VRING_OK;
-  return FAIL(
-      "the domain is too thin for the flow: each element would have %.3g images near it, and the limit is "
-      "%d. Lengthen the period, or move the mirrors apart",
+  return REFUSE(
+      "domain.period: the domain is too thin for the flow: each element would have %.3g images near it, and "
+      "the limit is "
+      "%d. Lengthen the period, move the mirrors apart, or make kernel.delta smaller",
       images, MOST_IMAGES);
 }
 

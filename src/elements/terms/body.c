@@ -1,9 +1,7 @@
 /* [[body]]: the solids of mesh/bodies/bodies.h, from step to step. */
-#include <stdio.h>
-
-#include "elements/terms/body_start.h"
+#include "elements/terms/body_course.h"
+#include "elements/terms/body_loads.h"
 #include "elements/terms/external.h"
-#include "elements/terms/outflow.h"
 #include "elements/terms/terms.h"
 #include "mesh/bodies/crowding.h"
 #include "mesh/plane.h"
@@ -61,7 +59,7 @@ static vring_status change_strengths(vring_flow *flow) {
       .starts_spin = flow->lasting.bodies.rounds++ == 0,
       .duration = duration,
       .share = step > 0 ? step / duration : 1,
-      .add_velocity = flow->external.function ? add_external_velocity : NULL,
+      .add_velocity = vring_external_is_present(flow) ? add_external_velocity : NULL,
       .context = flow};
   double slip = 0;
   flow->lasting.bodies.duration = duration;
@@ -70,37 +68,7 @@ static vring_status change_strengths(vring_flow *flow) {
   return watch_slip(flow, slip);
 }
 
-/* Where a mirror cuts a body, what it reverses is 0 for the whole, and depends on no fluid for the part. */
-static void clear_reversed_parts(const vring_flow *flow, int body, vring_load *load) {
-  for (int d = 0; d < 3; d++) {
-    if (!vring_body_touches_mirror(flow, body, d, flow->lasting.start_time)) continue;
-    load->force[d] = load->torque[(d + 1) % 3] = load->torque[(d + 2) % 3] = 0;
-  }
-}
-
-static void set_column(vring_record *row, int body, const char *name, double value) {
-  char column[VRING_NAME_SIZE];
-  snprintf(column, sizeof column, "body%d_%s", body, name);
-  vring_record_set(row, column, value + 0.0); /* with no -0 */
-}
-
-static vring_status diagnose(vring_flow *flow, vring_record *row) {
-  static const char *const forces[] = {"force_x", "force_y", "force_z"};
-  static const char *const torques[] = {"torque_x", "torque_y", "torque_z"};
-  const vring_domain *domain = &flow->settings->field.domain;
-  const bool is_in_space = flow->settings->dimension == 3;
-  vring_load loads[VRING_MOST_BODIES] = {0};
-  if (flow->step > 0) TRY(vring_bodies_loads(&flow->bodies, flow->team, flow->time, loads));
-
-  for (int b = 0; b < flow->bodies.count; b++) {
-    clear_reversed_parts(flow, b, &loads[b]);
-    for (int d = 0; d < (is_in_space ? 3 : 2); d++)
-      set_column(row, b, forces[d], loads[b].force[vring_lifted_axis(domain, d)]);
-    for (int d = 0; d < 3 && is_in_space; d++) set_column(row, b, torques[d], loads[b].torque[d]);
-    if (!is_in_space) set_column(row, b, "torque", -loads[b].torque[1]);
-  }
-  return VRING_OK;
-}
-
-const vring_term vring_body_term = {
-    .applies = applies, .add_rates = add_rates, .change_strengths = change_strengths, .diagnose = diagnose};
+const vring_term vring_body_term = {.applies = applies,
+                                    .add_rates = add_rates,
+                                    .change_strengths = change_strengths,
+                                    .diagnose = vring_bodies_diagnose};

@@ -1,55 +1,87 @@
-/* When a body's steady motion takes it into a mirror or an outflow. */
-#include "base/maths.h"
-#include "elements/terms/body_start.h"
-#include "elements/terms/outflow.h"
+#include "elements/terms/body_course.h"
+
+#include "elements/terms/body_faces.h"
 #include "mesh/plane.h"
 
-/* The earliest so far. */
-typedef struct {
-  double time;
-  int body;
-  vring_path obstacle;
-} collision;
+enum { FIRST_OUTFLOW = 3 * VRING_ENDS };
 
-static void find_mirror(const vring_flow *flow, int body, collision *first) {
+/* False if there is no such plane, or if it is a mirror that cuts the body. */
+static bool find_plane(const vring_flow *flow, const vring_scene *scene, int body, int obstacle,
+                       vring_plane *plane) {
+  *plane = (vring_plane){0};
+  if (obstacle >= FIRST_OUTFLOW) {
+    const vring_outflow *outflow = &flow->settings->outflows.items[obstacle - FIRST_OUTFLOW];
+    vring_lift_vector(&flow->settings->field.domain, VRING_POLAR, outflow->point, plane->point);
+    vring_lift_vector(&flow->settings->field.domain, VRING_POLAR, outflow->normal, plane->normal);
+    plane->speed = dot3(outflow->velocity, outflow->normal);
+    return true;
+  }
+  const int d = obstacle / VRING_ENDS;
+  const int end = obstacle % VRING_ENDS;
+  plane->point[d] = scene->domain.axis[d].mirror[end];
+  plane->normal[d] = end == VRING_HIGH_END ? 1 : -1;
+  return scene->domain.axis[d].mirrored[end] && flow->bodies.measures[body].is_cut[d] == 0;
+}
+
+vring_status vring_bodies_plot_course(vring_flow *flow, const vring_scene *scene) {
+  vring_bodies *bodies = &flow->bodies;
+  double first[3] = {flow->team->rank == 0 ? INFINITY : 0};
+  for (int b = 0; b < scene->count; b++) {
+    for (int obstacle = 0; obstacle < FIRST_OUTFLOW + flow->settings->outflows.count; obstacle++) {
+      vring_plane plane;
+      const double time = find_plane(flow, scene, b, obstacle, &plane)
+                              ? vring_time_to_plane(scene, b, &plane, flow->lasting.start_time)
+                              : INFINITY;
+      if (time < first[0]) vring_copy_row(first, (double[]){time, b, obstacle}, 3);
+    }
+  }
+  TRY(vring_sum(flow->team, first, 3));
+  memcpy(&bodies->first_plane, first, sizeof first);
+  const vring_domain domain = vring_lift_domain(&flow->settings->field.domain);
+  bodies->contact = (vring_contact_ahead){
+      .time = INFINITY,
+      .until = vring_may_collide(&domain, bodies->motions, bodies->count) ? flow->time : INFINITY};
+  return VRING_OK;
+}
+
+/* Twice as far as is needed, so that it is seldom done. */
+static vring_status look_ahead(vring_flow *flow, double time) {
+  const double first = flow->lasting.start_time;
+  vring_contact_ahead found = {0};
+  SCENE(scene);
+  TRY(vring_faces_gather(flow, &scene));
+  TRY(ON_ROOT(flow->team, vring_find_contact(&scene, first, flow->bodies.contact.until,
+                                             flow->budget.under_way ? 2 * time - first : time, &found)));
+  TRY(vring_sum(flow->team, (double *)&found, WIDTH_OF(vring_contact_ahead)));
+  flow->bodies.contact = found;
+  return VRING_OK;
+}
+
+static vring_path name_plane(const vring_flow *flow, int obstacle) {
   const vring_domain *domain = &flow->settings->field.domain;
-  const vring_motion *motion = &flow->bodies.motions[body];
-  const vring_bounds bounds = vring_motion_bounds(motion, 0);
-  for (int d = 0; d < 3; d++) {
-    const vring_axis *axis = &domain->axis[vring_lifted_axis(domain, d)];
-    const int end = motion->velocity[d] > 0 ? VRING_HIGH_END : VRING_LOW_END;
-    if (motion->velocity[d] == 0 || !axis->mirrored[end]) continue;
-    const double time =
-        (axis->mirror[end] - (end == VRING_HIGH_END ? bounds.high : bounds.low)[d]) / motion->velocity[d];
-    if (time < first->time)
-      *first = (collision){time, body,
-                           vring_path_of("the mirror at %c = %g",
-                                         vring_axis_name(vring_lifted_axis(domain, d)), axis->mirror[end])};
-  }
+  if (obstacle >= FIRST_OUTFLOW) return vring_path_of("outflow.%d", obstacle - FIRST_OUTFLOW);
+  const int axis = vring_lifted_axis(domain, obstacle / VRING_ENDS);
+  return vring_path_of("the mirror at %c = %g", vring_axis_name(axis),
+                       domain->axis[axis].mirror[obstacle % VRING_ENDS]);
 }
 
-static void find_outflow(const vring_flow *flow, int body, collision *first) {
-  const vring_bounds bounds = vring_motion_bounds(&flow->bodies.motions[body], flow->time);
-  for (int o = 0; o < flow->settings->outflows.count; o++) {
-    const vring_fading fading = vring_fading_of(flow, o);
-    const double closing = dot3(flow->settings->bodies.items[body].velocity, fading.normal) - fading.speed;
-    const double time = flow->time - vring_fading_farthest(flow, &fading, &bounds) / closing;
-    if (closing > 0 && time < first->time) *first = (collision){time, body, vring_path_of("outflow.%d", o)};
-  }
-}
+vring_status vring_bodies_check_course(vring_flow *flow, double time) {
+  const vring_bodies *bodies = &flow->bodies;
+  if (bodies->count == 0) return VRING_OK;
+  if (time > bodies->contact.until && bodies->contact.time > bodies->contact.until)
+    TRY(look_ahead(flow, time));
+  const vring_contact_ahead *contact = &bodies->contact;
+  const bool meets_plane = bodies->first_plane.time <= contact->time;
+  const double when = meets_plane ? bodies->first_plane.time : contact->time;
+  if (time <= when) return VRING_OK;
 
-vring_status vring_bodies_check_course(const vring_flow *flow, double time) {
-  if (flow->bodies.count == 0) return VRING_OK;
-  collision first = {.time = INFINITY};
-  for (int b = 0; b < flow->bodies.count; b++) {
-    find_mirror(flow, b, &first);
-    find_outflow(flow, b, &first);
-  }
-  if (time <= first.time) return VRING_OK;
+  const int body = (int)(meets_plane ? bodies->first_plane.body : contact->body);
+  const vring_path obstacle = meets_plane ? name_plane(flow, (int)bodies->first_plane.obstacle)
+                              : contact->other == contact->body ? vring_path_of("its own periodic image")
+                                                                : vring_path_of("body.%.0f", contact->other);
   if (flow->budget.under_way)
-    return FAIL("body.%d has run into %s; end the run before t = %g", first.body, first.obstacle.text,
-                first.time);
+    return FAIL("body.%d has run into %s; end the run before t = %g", body, obstacle.text, when);
   return BAD_KEY(flow->settings, flow->settings->time.by_steps ? "time.steps" : "time.end",
                  "takes the run to t = %g, but body.%d would run into %s at t = %g; end the run before then",
-                 time, first.body, first.obstacle.text, first.time);
+                 time, body, obstacle.text, when);
 }

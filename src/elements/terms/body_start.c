@@ -1,8 +1,10 @@
 #include "elements/terms/body_start.h"
 
 #include "elements/terms/body_checks.h"
+#include "elements/terms/body_course.h"
+#include "elements/terms/body_faces.h"
+#include "elements/terms/body_grid.h"
 #include "elements/terms/body_surface.h"
-#include "elements/terms/outflow.h"
 #include "mesh/bodies/edges.h"
 #include "mesh/bodies/interior.h"
 #include "mesh/plane.h"
@@ -13,6 +15,8 @@ static vring_status make_motions(vring_flow *flow) {
   vring_bodies *bodies = &flow->bodies;
   vring_scratch_free(&bodies->memory);
   bodies->motions = NEW(&bodies->memory, vring_motion, settings->bodies.count);
+  bodies->measures = NEW(&bodies->memory, vring_solid_measures, settings->bodies.count);
+  bodies->features = NEW(&bodies->memory, vring_fine_features, settings->bodies.count);
   TRY(vring_scratch_status(&bodies->memory));
   bodies->count = settings->bodies.count;
 
@@ -38,47 +42,26 @@ static vring_status find_reaches(vring_flow *flow) {
   return VRING_OK;
 }
 
+static vring_status measure_solids(const vring_scene *scene, vring_solid_measures *measures) {
+  for (int b = 0; b < scene->count; b++) TRY(vring_solid_measure(scene, b, &measures[b]));
+  return VRING_OK;
+}
+
+/* All that derives from the markers and the faces, so that a restart finds the same. */
+static vring_status survey(vring_flow *flow) {
+  vring_bodies *bodies = &flow->bodies;
+  SCENE(scene);
+  TRY(find_reaches(flow));
+  TRY(vring_faces_gather(flow, &scene));
+  TRY(ON_ROOT(flow->team, measure_solids(&scene, bodies->measures)));
+  TRY(vring_sum(flow->team, (double *)bodies->measures, bodies->count * WIDTH_OF(vring_solid_measures)));
+  return vring_bodies_plot_course(flow, &scene);
+}
+
 vring_status vring_bodies_connect(vring_flow *flow) {
   TRY(make_motions(flow));
   flow->bodies.grip = vring_grip_of(flow->lasting.bodies.is_sharp != 0);
-  return find_reaches(flow);
-}
-
-bool vring_body_touches_mirror(const vring_flow *flow, int body, int axis, double time) {
-  const vring_field_settings *field = &flow->settings->field;
-  const vring_axis *ends = &field->domain.axis[vring_lifted_axis(&field->domain, axis)];
-  const vring_bounds bounds = vring_motion_bounds(&flow->bodies.motions[body], time);
-  return (ends->mirrored[VRING_LOW_END] && bounds.low[axis] < ends->mirror[VRING_LOW_END] + field->spacing) ||
-         (ends->mirrored[VRING_HIGH_END] &&
-          bounds.high[axis] > ends->mirror[VRING_HIGH_END] - field->spacing);
-}
-
-/* What rank 0 makes of one body. */
-typedef struct {
-  vring_table facets, surface, runs, faces;
-  double degree;
-} body_parts;
-
-static void free_parts(body_parts *parts) {
-  vring_table_free(&parts->facets);
-  vring_table_free(&parts->surface);
-  vring_table_free(&parts->runs);
-  vring_table_free(&parts->faces);
-}
-
-/* Snapshots need no more detail than the grid sees. In the plane, each side is the first of two facets. */
-static vring_status make_faces(const vring_marking *marking, const vring_solid_size *size,
-                               body_parts *parts) {
-  const bool is_flat = marking->domain.axis[1].is_flat;
-  vring_table *facets = &parts->facets;
-  if (!is_flat && (double)facets->count > 4 * size->area / square(marking->spacing) + 10000)
-    TRY(vring_facets_coarsen(marking->spacing, facets));
-  for (int64_t f = 0; f < facets->count; f += is_flat ? 2 : 1) {
-    vring_face face = {.body = marking->body, .facet = vring_facets_in(facets)[f]};
-    for (int c = 0; c < 3; c++) add_scaled3(face.facet.corner[c], -1, marking->center);
-    vring_table_append(&parts->faces, &face);
-  }
-  return vring_table_status(&parts->faces);
+  return flow->bodies.count > 0 ? survey(flow) : VRING_OK;
 }
 
 /* The slowest mode is the body's push on the fluid, whose eigenvalue goes as the spacing over the width. */
@@ -91,63 +74,111 @@ static double degree_for(const vring_marking *marking, const vring_solid_size *s
   return fmin(fmax(round(0.55 * sqrt(spacings)), 3), 32);
 }
 
-static vring_status make_parts(vring_flow *flow, double flow_radius, vring_marking *marking,
-                               body_parts *parts) {
-  const vring_solid_size size = vring_facets_measure(&parts->facets);
-  vring_marking_fit(&size, flow->bodies.grip.smear, marking);
-  TRY(vring_body_check_surface(flow, flow_radius, marking, &size));
-  TRY(vring_mark_surface(marking, &parts->facets, &parts->surface));
-  if (parts->surface.count == 0)
-    return BAD_KEY(flow->settings, vring_key_of("body", marking->body, "center").text,
-                   "leaves none of the body's surface in the flow: it is behind a mirror, or fills the whole "
-                   "domain. Check its place and its size");
-  TRY(vring_draw_in_edges(marking, &parts->surface));
-  TRY(vring_interior_find(marking, &parts->facets, &parts->surface, &parts->runs));
-  parts->degree = degree_for(marking, &size);
-  return make_faces(marking, &size, parts);
+/* What rank 0 makes of the bodies. */
+typedef struct {
+  vring_scene scene;
+  vring_marking markings[VRING_MOST_BODIES];
+  vring_table surfaces[VRING_MOST_BODIES], runs[VRING_MOST_BODIES]; /* markers, and the inner nodes */
+  bool touches[VRING_MOST_BODIES][VRING_MOST_BODIES];
+  vring_table faces;
+} draft;
+
+static void free_draft(draft *all) {
+  vring_scene_free(&all->scene);
+  for (int b = 0; b < VRING_MOST_BODIES; b++) {
+    vring_table_free(&all->surfaces[b]);
+    vring_table_free(&all->runs[b]);
+  }
+  vring_table_free(&all->faces);
 }
 
-/* Uses up the facets, which are rank 0's. */
-static vring_status add_body(vring_flow *flow, double flow_radius, int body, vring_table *facets) {
-  vring_team *team = flow->team;
-  vring_bodies *bodies = &flow->bodies;
+static vring_marking marking_of(const vring_flow *flow, int body) {
   vring_marking marking = {.domain = vring_lift_domain(&flow->settings->field.domain),
                            .spacing = flow->settings->field.spacing,
                            .body = body};
-  vring_copy_row(marking.center, bodies->motions[body].center, 3);
-  RELEASED_BY(free_parts)
-  body_parts parts = {.surface.width = WIDTH_OF(vring_marker), .faces.width = WIDTH_OF(vring_face)};
-  vring_table_move(&parts.facets, facets);
-  TRY(ON_ROOT(team, make_parts(flow, flow_radius, &marking, &parts)));
-  TRY(vring_max(team, &parts.degree, 1));
-  flow->lasting.bodies.degree = fmax(flow->lasting.bodies.degree, parts.degree);
-
-  TABLE(inside);
-  TRY(vring_interior_mark(team, &marking, &parts.runs, &inside));
-  TRY(vring_table_commit_both(team, &parts.surface, &parts.faces));
-  TRY(vring_table_concatenate(team, &bodies->markers, &parts.surface));
-  TRY(vring_table_concatenate(team, &bodies->markers, &inside));
-  return vring_table_concatenate(team, &bodies->faces, &parts.faces);
+  vring_copy_row(marking.center, flow->bodies.motions[body].center, 3);
+  return marking;
 }
 
-typedef struct {
-  vring_table of[VRING_MOST_BODIES];
-} surfaces;
-
-static void free_surfaces(surfaces *all) {
-  for (int b = 0; b < VRING_MOST_BODIES; b++) vring_table_free(&all->of[b]);
-}
-
-/* All are read before any is marked, since one thin body sharpens the grip on all. */
-static vring_status read_surfaces(vring_flow *flow, surfaces *all) {
+/* All are read before any is marked, since they hide each other, and one thin body sharpens the grip on all.
+ */
+static vring_status read_solids(vring_flow *flow, double flow_radius, vring_scene *scene) {
   const double thin = 1.4; /* in spacings */
-  for (int b = 0; b < flow->bodies.count; b++) {
-    TRY(vring_body_surface(flow, b, &all->of[b]));
-    const vring_solid_size size = vring_facets_measure(&all->of[b]);
-    if (vring_solid_thickness(&size) < thin * flow->settings->field.spacing)
+  const vring_marking marking = marking_of(flow, 0);
+  TRY(vring_scene_create(&marking.domain, marking.spacing, flow->bodies.count, flow->bodies.motions, scene));
+  for (int b = 0; b < scene->count; b++) {
+    TRY(vring_body_surface(flow, b, scene));
+    TRY(vring_body_check_size(flow, b, flow_radius, &scene->solids[b]));
+    if (vring_solid_thickness(&scene->solids[b].size) < thin * marking.spacing)
       flow->lasting.bodies.is_sharp = 1;
   }
   return VRING_OK;
+}
+
+static vring_status mark_surface(vring_flow *flow, int body, draft *all) {
+  const vring_solid *solid = &all->scene.solids[body];
+  vring_marking *marking = &all->markings[body];
+  *marking = marking_of(flow, body);
+  marking->window = solid->window;
+  marking->depth = fmin(vring_grip_of(flow->lasting.bodies.is_sharp != 0).smear * marking->spacing,
+                        vring_solid_thickness(&solid->size) / 2);
+  TRY(vring_mark_wetted(&all->scene, marking, &all->surfaces[body], &flow->bodies.features[body],
+                        all->touches[body]));
+  if (all->surfaces[body].count == 0)
+    return BAD_KEY(flow->settings, vring_key_of("body", body, "center").text,
+                   "leaves none of the body's surface in the flow: it is behind a mirror or inside another "
+                   "body, or fills the whole "
+                   "domain. Check its place and its size");
+  flow->bodies.features[body].width = vring_body_width(&all->scene, body);
+  flow->lasting.bodies.degree = fmax(flow->lasting.bodies.degree, degree_for(marking, &solid->size));
+  return vring_draw_in_edges(marking, &all->surfaces[body]);
+}
+
+/* The inner nodes keep clear of the walls of the bodies that it touches, as of its own. */
+static vring_status find_interior(int body, draft *all) {
+  TABLE(walls);
+  TRY(vring_table_create(&walls, WIDTH_OF(vring_marker), 0));
+  for (int other = 0; other < all->scene.count; other++) {
+    for (int64_t m = 0; m < all->surfaces[other].count && (other == body || all->touches[body][other]); m++) {
+      vring_marker marker = vring_markers_in(&all->surfaces[other])[m];
+      for (int d = 0; d < 3; d++)
+        marker.arm[d] += all->markings[other].center[d] - all->markings[body].center[d];
+      vring_table_append(&walls, &marker);
+    }
+  }
+  TRY(vring_table_status(&walls));
+  return vring_interior_find(&all->markings[body], &all->scene.solids[body].facets, &walls, &all->runs[body]);
+}
+
+static vring_status make_draft(vring_flow *flow, double flow_radius, draft *all) {
+  TRY(read_solids(flow, flow_radius, &all->scene));
+  for (int b = 0; b < flow->bodies.count; b++) TRY(mark_surface(flow, b, all));
+  for (int b = 0; b < flow->bodies.count; b++) TRY(find_interior(b, all));
+  for (int b = 0; b < flow->bodies.count; b++) TRY(vring_faces_append(&all->scene, b, &all->faces));
+  return VRING_OK;
+}
+
+static vring_status deal_markers(vring_flow *flow, int body, draft *all) {
+  const vring_marking marking = marking_of(flow, body);
+  TABLE(inside);
+  all->surfaces[body].width = WIDTH_OF(vring_marker);
+  TRY(vring_interior_mark(flow->team, &marking, &all->runs[body], &inside));
+  TRY(vring_table_commit(flow->team, &all->surfaces[body]));
+  TRY(vring_table_concatenate(flow->team, &flow->bodies.markers, &all->surfaces[body]));
+  return vring_table_concatenate(flow->team, &flow->bodies.markers, &inside);
+}
+
+static vring_status make_tables(vring_flow *flow, double flow_radius) {
+  vring_bodies *bodies = &flow->bodies;
+  RELEASED_BY(free_draft) draft all = {.faces.width = WIDTH_OF(vring_face)};
+  TRY(ON_ROOT(flow->team, make_draft(flow, flow_radius, &all)));
+  TRY(vring_max(flow->team, &flow->lasting.bodies.is_sharp, 1));
+  TRY(vring_max(flow->team, &flow->lasting.bodies.degree, 1));
+  TRY(vring_sum(flow->team, (double *)bodies->features, bodies->count * WIDTH_OF(vring_fine_features)));
+  bodies->grip = vring_grip_of(flow->lasting.bodies.is_sharp != 0);
+  for (int b = 0; b < bodies->count; b++) TRY(deal_markers(flow, b, &all));
+  TRY(vring_table_commit(flow->team, &all.faces));
+  return vring_table_concatenate(flow->team, &bodies->faces, &all.faces);
 }
 
 vring_status vring_bodies_create(vring_flow *flow) {
@@ -155,12 +186,8 @@ vring_status vring_bodies_create(vring_flow *flow) {
   double flow_radius = 0;
   TRY(vring_vorticity_radius(flow, &flow_radius));
   TRY(make_motions(flow));
-  RELEASED_BY(free_surfaces) surfaces all = {0};
-  TRY(ON_ROOT(flow->team, read_surfaces(flow, &all)));
-  TRY(vring_max(flow->team, &flow->lasting.bodies.is_sharp, 1));
-  flow->bodies.grip = vring_grip_of(flow->lasting.bodies.is_sharp != 0);
-  for (int b = 0; b < flow->bodies.count; b++) TRY(add_body(flow, flow_radius, b, &all.of[b]));
-  TRY(find_reaches(flow));
+  TRY(make_tables(flow, flow_radius));
+  TRY(survey(flow));
   for (int b = 0; b < flow->bodies.count; b++) TRY(vring_body_check_place(flow, b));
   return VRING_OK;
 }
@@ -184,7 +211,7 @@ vring_status vring_bodies_refuse_rest(const vring_flow *flow) {
 vring_status vring_bodies_begin(vring_flow *flow) {
   if (flow->bodies.count == 0) return VRING_OK;
   if (!flow->settings->takes_elements) TRY(vring_bodies_refuse_rest(flow)); /* a caller may yet drive it */
-  TRY(vring_bodies_warn_of_thin_layers(flow));
+  vring_bodies_check_grid(flow);
   return flow->settings->resume_file ? VRING_OK : vring_bodies_start_at_once(flow);
 }
 

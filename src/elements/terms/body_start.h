@@ -16,16 +16,8 @@ vring_status vring_bodies_begin(vring_flow *flow);
 
 /* About that of its fastest point, past the stream. */
 double vring_body_speed(const vring_flow *flow, int body);
-/* Whether a body is within a spacing of a mirror across that axis of the mesh. */
-bool vring_body_touches_mirror(const vring_flow *flow, int body, int axis, double time);
 
-/* These two involve no other rank. */
-
-/* Refuses bodies with nothing to move the fluid past them. */
+/* Not collective. Refuses bodies with nothing to move the fluid past them. */
 vring_status vring_bodies_refuse_rest(const vring_flow *flow);
-
-/* Whether a body runs into a mirror or an outflow by `time`. That is bad input before the run, and a failure
- * in it. */
-vring_status vring_bodies_check_course(const vring_flow *flow, double time);
 
 #endif

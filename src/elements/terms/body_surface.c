@@ -6,18 +6,16 @@
 #include "mesh/bodies/repair.h"
 #include "mesh/plane.h"
 
-static vring_status read_surface(vring_flow *flow, const char *path, vring_table *facets) {
-  if (flow->settings->dimension == 3) {
-    TRY(vring_read_surface(path, facets));
-    return vring_facets_repair(path, &flow->notices, facets);
-  }
-
-  TRY(vring_refuse_surface(path));
+static vring_status read_file(vring_flow *flow, const vring_body *body, vring_solid *solid) {
+  if (flow->settings->dimension == 3) return vring_read_surface(body->file, &solid->facets);
   TABLE(points);
-  const vring_data_request request = {.path = path, .purpose = VRING_READ_OUTLINE, .dimension = 2};
+  const vring_data_request request = {.path = body->file, .purpose = VRING_READ_OUTLINE, .dimension = 2};
+  TRY(vring_refuse_surface(body->file));
   TRY(vring_read_rows(&request, &flow->notices, VRING_MOST_OUTLINE_POINTS, &points));
-  TRY(vring_outline_tidy(path, &points));
-  return vring_facets_of_prism(&points, facets);
+  TRY(vring_solid_of_outline(body->file, flow->settings->spacing / body->scale, &flow->notices, &points,
+                             solid));
+  solid->chord *= body->scale;
+  return VRING_OK;
 }
 
 static vring_status make_shape(const vring_settings *settings, const vring_body *body, vring_table *facets) {
@@ -29,14 +27,9 @@ static vring_status make_shape(const vring_settings *settings, const vring_body 
                                      : vring_facets_of_rectangle(body->size, facets);
 }
 
-vring_status vring_body_surface(vring_flow *flow, int index, vring_table *facets) {
-  const vring_settings *settings = flow->settings;
-  const vring_domain *domain = &settings->field.domain;
-  const vring_body *body = &settings->bodies.items[index];
-  TRY(body->file ? vring_settings_blame_file(settings, vring_key_of("body", index, "file").text,
-                                             read_surface(flow, body->file, facets))
-                 : make_shape(settings, body, facets));
-
+static void place(const vring_flow *flow, int index, vring_table *facets) {
+  const vring_domain *domain = &flow->settings->field.domain;
+  const vring_body *body = &flow->settings->bodies.items[index];
   double turn[3] = {0};
   double rotation[3];
   add_scaled3(turn, body->angle, body->axis);
@@ -50,5 +43,19 @@ vring_status vring_body_surface(vring_flow *flow, int index, vring_table *facets
     vring_pose_turn(&pose, scaled, corner);
     add_scaled3(corner, 1, pose.center);
   }
-  return VRING_OK;
+}
+
+static vring_status make_solid(vring_flow *flow, int index, vring_scene *scene) {
+  const vring_body *body = &flow->settings->bodies.items[index];
+  vring_solid *solid = &scene->solids[index];
+  TRY(body->file ? read_file(flow, body, solid) : make_shape(flow->settings, body, &solid->facets));
+  place(flow, index, &solid->facets);
+  if (body->file && flow->settings->dimension == 3)
+    TRY(vring_solid_repair(body->file, scene, &flow->notices, solid));
+  return vring_scene_enter(scene, index);
+}
+
+vring_status vring_body_surface(vring_flow *flow, int index, vring_scene *scene) {
+  return vring_settings_blame_file(flow->settings, vring_key_of("body", index, "file").text,
+                                   make_solid(flow, index, scene));
 }

@@ -1,5 +1,7 @@
 #include "elements/terms/external.h"
 
+#include "elements/terms/far_wake.h"
+
 /* The stretching (strength . grad) u is a central difference along the strength, over so many spacings. */
 static const double probe_distance = 1.0 / 128;
 
@@ -25,6 +27,7 @@ static const double *add_velocities(const double *found, int dimension, vring_ta
 
 vring_status vring_external_add_at(const vring_flow *flow, const vring_table *points,
                                    vring_table *velocities) {
+  TRY(vring_far_wake_add(flow, points, velocities));
   if (!flow->external.function) return VRING_OK;
   TABLE(found);
   TRY(ask(flow, points, &found));
@@ -47,6 +50,7 @@ static void append_probes(const vring_table *particles, double distance, vring_t
 }
 
 vring_status vring_external_add_to_rates(vring_flow *flow) {
+  for (int g = 0; g < VRING_GROUPS; g++) TRY(vring_far_wake_add(flow, &flow->rows[g], &flow->rate[g]));
   if (!flow->external.function) return VRING_OK;
   const int dimension = flow->settings->dimension;
   const double distance = probe_distance * flow->settings->spacing;

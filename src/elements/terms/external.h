@@ -1,9 +1,13 @@
-/* The caller's own velocity, which moves elements of any kind and stretches particles. Both functions do
- * nothing without one, and otherwise call it once, at the stage's time. */
+/* Velocities that no element induces. The caller's own moves elements of any kind and stretches particles,
+ * and each function here calls it once, at the stage's time. An outflow's far wake only moves them. */
 #ifndef VRING_ELEMENTS_TERMS_EXTERNAL_H
 #define VRING_ELEMENTS_TERMS_EXTERNAL_H
 
 #include "elements/flow.h"
+
+static inline bool vring_external_is_present(const vring_flow *flow) {
+  return flow->external.function || flow->far_wake.count > 0;
+}
 
 /* To flow->rate. */
 vring_status vring_external_add_to_rates(vring_flow *flow);

@@ -1,6 +1,6 @@
 #include "elements/terms/outflow.h"
 
-#include "mesh/plane.h"
+#include "elements/terms/far_wake.h"
 #include "parallel/blocks.h"
 
 /* Long enough for the grid to resolve, and for a shed vortex to fade as a whole. */
@@ -36,22 +36,6 @@ double vring_fading_factor(const vring_fading *fading, double distance, double s
   return share_left(fading, distance) / share_left(fading, before);
 }
 
-double vring_fading_farthest(const vring_flow *flow, const vring_fading *fading, const vring_bounds *bounds) {
-  double corner[3];
-  for (int d = 0; d < 3; d++)
-    corner[d] = (fading->normal[d] > 0 ? bounds->high
-                                       : bounds->low)[vring_lifted_axis(&flow->settings->field.domain, d)];
-  return vring_fading_distance(fading, corner);
-}
-
-int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds) {
-  for (int o = 0; o < flow->settings->outflows.count; o++) {
-    const vring_fading fading = vring_fading_of(flow, o);
-    if (vring_fading_farthest(flow, &fading, bounds) > 0) return o;
-  }
-  return -1;
-}
-
 vring_status vring_outflow_is_in_use(vring_flow *flow, bool *is_in_use) {
   const vring_table *rows = &flow->rows[VRING_ELEMENTS];
   *is_in_use = false;
@@ -76,6 +60,23 @@ static double factor_of_row(const vring_flow *flow, const vring_fading *fadings,
   return factor;
 }
 
+/* What several outflows take from one point counts for the one that it is farthest past. */
+static void note_faded(const vring_flow *flow, const vring_fading *fadings, int64_t i, double share,
+                       vring_faded *faded) {
+  const int dimension = flow->settings->dimension;
+  const double *row = vring_row(&flow->rows[VRING_ELEMENTS], i);
+  int farthest = 0;
+  for (int o = 1; o < flow->settings->outflows.count; o++)
+    if (vring_fading_distance(&fadings[o], row) > vring_fading_distance(&fadings[farthest], row))
+      farthest = o;
+  double strength[3] = {0};
+  for (int c = 0; c < vring_space_components(flow->settings->space); c++)
+    strength[c] = share * row[dimension + c];
+  const vring_fading *fading = &fadings[farthest];
+  const double speed = dot(vring_row(&flow->rate[VRING_ELEMENTS], i), fading->normal, dimension);
+  vring_faded_add(fading, row, strength, fmax(speed, fading->speed), faded[farthest]);
+}
+
 static vring_status leaves_any(vring_flow *flow, const vring_fading *fadings, double least, bool *any) {
   const vring_table *rows = &flow->rows[VRING_ELEMENTS];
   const int components = vring_space_components(flow->settings->space);
@@ -88,12 +89,14 @@ static vring_status leaves_any(vring_flow *flow, const vring_fading *fadings, do
   return vring_any(flow->team, any);
 }
 
-static void fade_group(vring_flow *flow, const vring_fading *fadings, vring_group group, bool drops) {
+static void fade_group(vring_flow *flow, const vring_fading *fadings, vring_group group, bool drops,
+                       vring_faded *faded) {
   vring_table *rows = &flow->rows[group];
   const int components = vring_space_components(flow->settings->space);
   int64_t kept = 0;
   for (int64_t i = 0; i < rows->count; i++) {
     const double factor = factor_of_row(flow, fadings, group, i);
+    if (factor < 1 && group == VRING_ELEMENTS) note_faded(flow, fadings, i, 1 - factor, faded);
     if (factor == 0 && drops) continue;
     if (kept < i) vring_copy_row(vring_row(rows, kept), vring_row(rows, i), rows->width);
     for (int c = 0; c < components && factor < 1; c++)
@@ -118,12 +121,13 @@ vring_status vring_outflow_fade(vring_flow *flow, double least, vring_dropping d
     return VRING_OK;
   }
 
+  vring_faded faded[VRING_MOST_OUTFLOWS] = {0};
   vring_flow_touch(flow);
   for (int g = VRING_ELEMENTS; g <= VRING_HELPERS; g++) {
     if (flow->rows[g].total == 0) continue;
-    fade_group(flow, fadings, g, dropping != VRING_LEAVE_TO_REZONING);
+    fade_group(flow, fadings, g, dropping != VRING_LEAVE_TO_REZONING, faded);
     if (dropping == VRING_DROP_IN_PLACE) TRY(vring_table_commit(flow->team, &flow->rows[g]));
     if (dropping == VRING_DROP_AND_BALANCE) TRY(vring_table_balance(flow->team, &flow->rows[g]));
   }
-  return VRING_OK;
+  return vring_far_wake_grow(flow, faded);
 }

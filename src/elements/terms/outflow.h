@@ -28,12 +28,6 @@ static inline double vring_fading_distance(const vring_fading *fading, const dou
  * normal. */
 double vring_fading_factor(const vring_fading *fading, double distance, double speed);
 
-/* How far past the plane these bounds reach. They are on the mesh's axes. */
-double vring_fading_farthest(const vring_flow *flow, const vring_fading *fading, const vring_bounds *bounds);
-
-/* The first outflow that they reach past; -1 if none. */
-int vring_outflow_reached(const vring_flow *flow, const vring_bounds *bounds);
-
 /* Collective. Whether any particle or blob is past a plane. */
 vring_status vring_outflow_is_in_use(vring_flow *flow, bool *is_in_use);
 

@@ -237,8 +237,10 @@ static bool is_heading(const text_table *table, vring_span line, const vring_fie
   if (head->header_line > 0 && strcmp(vring_uncommented(line).text, vring_text_string(&head->header)) == 0)
     return true;
   if (!vring_request_has_loops(request)) return false;
-  const bool is_apart = is_outline && table->place == AFTER_BLANK && numbers == 0;
-  return (is_apart || is_prose(head, line, fields)) &&
+  const bool is_remark =
+      is_outline && ((table->place == AFTER_BLANK && numbers == 0) || memchr(line.text, ':', line.length) ||
+                     memchr(line.text, '/', line.length));
+  return (is_remark || is_prose(head, line, fields)) &&
          (vring_curve_has_closed(&table->trail) || starts_as_title(head, line));
 }
 

@@ -6,16 +6,24 @@
 #ifndef VRING_MESH_BODIES_BODIES_H
 #define VRING_MESH_BODIES_BODIES_H
 
+#include "mesh/bodies/contact.h"
 #include "mesh/bodies/grip.h"
-#include "mesh/bodies/markers.h"
-#include "mesh/bodies/motion.h"
+#include "mesh/bodies/measures.h"
+#include "mesh/bodies/wetted.h"
 #include "mesh/vortex_in_cell.h"
 
 /* All is on the mesh's axes. */
 typedef struct {
   int count;
   vring_grip grip;
-  vring_motion *motions; /* in `memory` */
+  vring_motion *motions; /* these three are in `memory`, with an entry for each body */
+  vring_solid_measures *measures;
+  vring_fine_features *features; /* only at the start */
+  struct {
+    double time, body;
+    double obstacle; /* a mirror's 2 axis + end, or 6 more than an outflow */
+  } first_plane;     /* that a body will reach */
+  vring_contact_ahead contact;
   vring_scratch memory;
   vring_table markers; /* of vring_marker, in equal blocks */
   vring_table faces;   /* of vring_face, likewise */

@@ -18,6 +18,15 @@ vring_solid_size vring_facets_measure(const vring_table *facets) {
   return size;
 }
 
+double vring_facet_sample(const vring_facet *facet, double point[3], double normal[3]) {
+  static const double weight[3] = {0.3183, 0.3679, 0.3138};
+  for (int d = 0; d < 3; d++)
+    point[d] = facet->corner[0][d] + weight[1] * (facet->corner[1][d] - facet->corner[0][d]) +
+               weight[2] * (facet->corner[2][d] - facet->corner[0][d]);
+  vring_triangle_area(facet->corner[0], facet->corner[1], facet->corner[2], normal);
+  return normalise3(normal);
+}
+
 static void add_triangle(const double *a, const double *b, const double *c, vring_table *facets) {
   vring_table_append(facets, (double[]){a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2]});
 }
@@ -69,17 +78,20 @@ vring_status vring_facets_of_box(const double size[3], vring_table *facets) {
   return vring_table_status(facets);
 }
 
-vring_status vring_facets_of_prism(const vring_table *outline, vring_table *facets) {
-  TRY(vring_table_create(facets, WIDTH_OF(vring_facet), 0));
-  for (int64_t i = 0; i < outline->count; i++) {
-    double point[4][3];
-    for (int c = 0; c < 4; c++) {
-      const double *in_plane = vring_row(outline, (i + c % 2) % outline->count);
-      vring_copy_row(point[c], (double[]){in_plane[0], c < 2 ? 0.5 : -0.5, in_plane[1]}, 3);
-    }
-    add_triangle(point[0], point[1], point[3], facets);
-    add_triangle(point[0], point[3], point[2], facets);
+void vring_facets_add_side(const double from[2], const double to[2], vring_table *facets) {
+  double point[4][3];
+  for (int c = 0; c < 4; c++) {
+    const double *in_plane = c % 2 ? to : from;
+    vring_copy_row(point[c], (double[]){in_plane[0], c < 2 ? 0.5 : -0.5, in_plane[1]}, 3);
   }
+  add_triangle(point[0], point[1], point[3], facets);
+  add_triangle(point[0], point[3], point[2], facets);
+}
+
+static vring_status make_prism(const vring_table *outline, vring_table *facets) {
+  TRY(vring_table_create(facets, WIDTH_OF(vring_facet), 0));
+  for (int64_t i = 0; i < outline->count; i++)
+    vring_facets_add_side(vring_row(outline, i), vring_row(outline, (i + 1) % outline->count), facets);
   return vring_table_status(facets);
 }
 
@@ -90,14 +102,14 @@ vring_status vring_facets_of_circle(double radius, double error, vring_table *fa
     const double angle = 2 * M_PI * (double)i / (double)outline.count;
     vring_copy_row(vring_row(&outline, i), (double[]){radius * cos(angle), radius * sin(angle)}, 2);
   }
-  return vring_facets_of_prism(&outline, facets);
+  return make_prism(&outline, facets);
 }
 
 vring_status vring_facets_of_rectangle(const double size[2], vring_table *facets) {
   const double x = size[0] / 2;
   const double y = size[1] / 2;
   const vring_table outline = {.values = (double[]){x, y, -x, y, -x, -y, x, -y}, .width = 2, .count = 4};
-  return vring_facets_of_prism(&outline, facets);
+  return make_prism(&outline, facets);
 }
 
 vring_status vring_facets_coarsen(double width, vring_table *facets) {

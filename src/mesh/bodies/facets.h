@@ -26,6 +26,15 @@ static inline void vring_triangle_area(const double *a, const double *b, const d
   for (int d = 0; d < 3; d++) area[d] /= 2;
 }
 
+/* A point inside a facet, off its lines of symmetry, and the facet's unit normal. Returns its area. */
+double vring_facet_sample(const vring_facet *facet, double point[3], double normal[3]);
+
+static inline void vring_facet_flip(vring_facet *facet) {
+  const vring_facet was = *facet;
+  vring_copy_row(facet->corner[1], was.corner[2], 3);
+  vring_copy_row(facet->corner[2], was.corner[1], 3);
+}
+
 typedef struct {
   vring_bounds bounds;
   double area, volume;
@@ -43,8 +52,8 @@ vring_status vring_facets_of_sphere(double radius, double error, vring_table *fa
 vring_status vring_facets_of_circle(double radius, double error, vring_table *facets);
 vring_status vring_facets_of_box(const double size[3], vring_table *facets);
 vring_status vring_facets_of_rectangle(const double size[2], vring_table *facets);
-/* `outline` has rows that start with x and y, anticlockwise in the plane. */
-vring_status vring_facets_of_prism(const vring_table *outline, vring_table *facets);
+/* Appends the two facets of a prism's side, between points of the plane that go anticlockwise round it. */
+void vring_facets_add_side(const double from[2], const double to[2], vring_table *facets);
 
 /* Merges the corners within each cell of that width, and drops the facets that this leaves no area. */
 vring_status vring_facets_coarsen(double width, vring_table *facets);

@@ -1,5 +1,7 @@
 #include "mesh/bodies/holes.h"
 
+#include "mesh/bodies/window.h"
+
 enum { LONGEST_RIM = 20000 };
 
 /* An edge that a new facet must have. */
@@ -11,6 +13,8 @@ typedef struct {
 typedef struct {
   vring_joined *surface;
   vring_holes *holes;
+  const vring_bounds *window;
+  double spacing;
   lacking_edge *lacking;
   int32_t *first; /* from each point, plus 1 */
   int32_t *rim;   /* the points round one hole */
@@ -65,6 +69,9 @@ static void add_facet(mender *work, int32_t a, int32_t b, int32_t c) {
   double area[3];
   vring_triangle_area(point_of(work, a), point_of(work, b), point_of(work, c), area);
   vring_table_append(&work->surface->facets, &(vring_joined_facet){.point = {a, b, c}});
+  if (work->surface->facets.failed) return;
+  const vring_facet added = vring_joined_corners(work->surface, work->surface->facets.count - 1);
+  if (vring_window_hides(work->window, work->spacing, &added)) return;
   work->holes->area += norm3(area);
   if (norm3(area) <= work->largest_area) return;
   work->largest_area = norm3(area);
@@ -105,7 +112,8 @@ static void close_hole(mender *work, int32_t start) {
   }
 }
 
-vring_status vring_holes_close(vring_joined *surface, vring_holes *holes) {
+vring_status vring_holes_close(vring_joined *surface, const vring_bounds *window, double spacing,
+                               vring_holes *holes) {
   int64_t lacking = 0;
   for (int32_t e = 0; e < surface->edge_points.count; e++)
     lacking += max64(surface->edges[e].balance, -surface->edges[e].balance);
@@ -113,6 +121,8 @@ vring_status vring_holes_close(vring_joined *surface, vring_holes *holes) {
   SCRATCH(scratch);
   mender work = {.surface = surface,
                  .holes = holes,
+                 .window = window,
+                 .spacing = spacing,
                  .lacking = NEW(&scratch, lacking_edge, lacking),
                  .first = NEW(&scratch, int32_t, surface->points.count),
                  .rim = NEW(&scratch, int32_t, LONGEST_RIM),

@@ -6,11 +6,12 @@
 
 typedef struct {
   int64_t count;
-  double area;       /* infinite if a hole was too long to close */
-  double largest[3]; /* a point of the largest new facet */
+  double area;       /* of the new facets in the window; infinite if a hole was too long to close */
+  double largest[3]; /* a point of the largest of them */
 } vring_holes;
 
 /* Adds facets, and leaves the edges out of date. */
-vring_status vring_holes_close(vring_joined *surface, vring_holes *holes);
+vring_status vring_holes_close(vring_joined *surface, const vring_bounds *window, double spacing,
+                               vring_holes *holes);
 
 #endif

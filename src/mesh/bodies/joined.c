@@ -31,6 +31,10 @@ static vring_status join_equal_corners(const vring_table *facets, vring_joined *
   return vring_table_status(&surface->points);
 }
 
+static int parity_of(const vring_joined_facet *facet) {
+  return vring_edge_sense(facet, 0) + vring_edge_sense(facet, 1) + vring_edge_sense(facet, 2);
+}
+
 static vring_status drop_needless_facets(vring_joined *surface) {
   NUMBERING(seen);
   int64_t kept = 0;
@@ -43,7 +47,14 @@ static vring_status drop_needless_facets(vring_joined *surface) {
     if (middle == low || middle == high) continue;
     int32_t number = 0;
     TRY(vring_numbering_add(&seen, (vring_triple){{low, middle, high}}, &number));
-    if (number == kept) vring_joined_facets(surface)[kept++] = facet;
+    vring_joined_facet *first = &vring_joined_facets(surface)[number];
+    if (number == kept) {
+      *first = facet;
+      kept++;
+    } else {
+      first->is_twice = 1;
+      first->is_two_sided |= parity_of(first) != parity_of(&facet);
+    }
   }
   surface->facets.count = kept;
   return VRING_OK;

@@ -7,7 +7,8 @@
 
 typedef struct {
   int32_t point[3];
-  int32_t edge[3]; /* edge c runs from point c to the next */
+  int32_t edge[3];                /* edge c runs from point c to the next */
+  int32_t is_twice, is_two_sided; /* in the file; the second if also the other way round */
 } vring_joined_facet;
 
 typedef struct {

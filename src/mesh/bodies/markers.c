@@ -3,73 +3,47 @@
 #include <stdlib.h>
 
 #include "base/numbering.h"
-
-static const double doubt = 1e-3; /* of a spacing: a file's digits may leave a face so far off a mirror */
-
-void vring_marking_fit(const vring_solid_size *size, double smear, vring_marking *marking) {
-  marking->depth = fmin(smear * marking->spacing, vring_solid_thickness(size) / 2);
-  for (int d = 0; d < 3; d++) {
-    const vring_axis *axis = &marking->domain.axis[d];
-    const double middle = (size->bounds.low[d] + size->bounds.high[d]) / 2;
-    const bool is_endless = axis->period > 0 && size->bounds.high[d] - size->bounds.low[d] >
-                                                    axis->period - doubt * marking->spacing;
-    const double reach = is_endless ? axis->period / 2 : INFINITY;
-    marking->window.low[d] = axis->mirrored[VRING_LOW_END] ? axis->mirror[VRING_LOW_END] : middle - reach;
-    marking->window.high[d] = axis->mirrored[VRING_HIGH_END] ? axis->mirror[VRING_HIGH_END] : middle + reach;
-  }
-}
-
-/* Part of a facet. Each cut adds at most one corner, or two by round-off. */
-enum { MOST_CORNERS = 32 };
-typedef struct {
-  int count;
-  double corner[MOST_CORNERS][3];
-} polygon;
-
-/* Keeps what lies above the plane for a `side` of 1, and below it for -1. */
-static void clip(const polygon *whole, int axis, double plane, double side, polygon *part) {
-  part->count = 0;
-  for (int c = 0; c < whole->count && part->count + 2 <= MOST_CORNERS; c++) {
-    const double *from = whole->corner[c];
-    const double *to = whole->corner[(c + 1) % whole->count];
-    const double heights[2] = {side * (from[axis] - plane), side * (to[axis] - plane)};
-    if (heights[0] >= 0) vring_copy_row(part->corner[part->count++], from, 3);
-    if ((heights[0] >= 0) == (heights[1] >= 0)) continue;
-    double *cut = part->corner[part->count++];
-    for (int d = 0; d < 3; d++) cut[d] = from[d] + heights[0] / (heights[0] - heights[1]) * (to[d] - from[d]);
-  }
-}
+#include "mesh/bodies/window.h"
 
 typedef struct {
   const vring_marking *marking;
   vring_numbering *cells;
   vring_table *markers; /* until the end, `volume` is the area and `arm` is weighted by it */
+  double normal[3];     /* of the present facet */
 } cutter;
 
-static vring_status add_piece(const cutter *work, const polygon *piece, vring_triple cell) {
-  int32_t number = 0;
-  TRY(vring_numbering_add(work->cells, cell, &number));
-  if (number == work->markers->count)
-    vring_table_append(work->markers, &(vring_marker){.body = work->marking->body});
-  TRY(vring_table_status(work->markers));
-
-  vring_marker *marker = &vring_markers_in(work->markers)[number];
+static vring_status add_piece(const cutter *work, const vring_polygon *piece, vring_triple cell) {
+  const vring_marking *marking = work->marking;
+  double size = 0;
+  double moment[3] = {0};
   for (int c = 2; c < piece->count; c++) {
     const double *corners[3] = {piece->corner[0], piece->corner[c - 1], piece->corner[c]};
     double area[3];
     vring_triangle_area(corners[0], corners[1], corners[2], area);
-    const double size = norm3(area);
-    marker->volume += size;
-    add_scaled3(marker->area, 1, area);
+    size += norm3(area);
     for (int d = 0; d < 3; d++)
-      marker->arm[d] +=
-          size * ((corners[0][d] + corners[1][d] + corners[2][d]) / 3 - work->marking->center[d]);
+      moment[d] += norm3(area) * ((corners[0][d] + corners[1][d] + corners[2][d]) / 3 - marking->center[d]);
   }
+  if (!(size > 0)) return VRING_OK;
+  double point[3];
+  for (int d = 0; d < 3; d++)
+    point[d] = marking->center[d] + moment[d] / size + marking->depth * work->normal[d];
+  if (marking->is_wetted && !marking->is_wetted(marking->context, point, work->normal, size)) return VRING_OK;
+
+  int32_t number = 0;
+  TRY(vring_numbering_add(work->cells, cell, &number));
+  if (number == work->markers->count)
+    vring_table_append(work->markers, &(vring_marker){.body = marking->body});
+  TRY(vring_table_status(work->markers));
+  vring_marker *marker = &vring_markers_in(work->markers)[number];
+  marker->volume += size;
+  add_scaled3(marker->area, size, work->normal);
+  add_scaled3(marker->arm, 1, moment);
   return VRING_OK;
 }
 
 /* Cuts a polygon at the planes of nodes across this axis and the later ones. */
-static vring_status slice(const cutter *work, const polygon *whole, int axis, vring_triple cell) {
+static vring_status slice(const cutter *work, const vring_polygon *whole, int axis, vring_triple cell) {
   const vring_marking *marking = work->marking;
   const double h = marking->spacing;
   if (whole->count < 3) return VRING_OK;
@@ -89,26 +63,14 @@ static vring_status slice(const cutter *work, const polygon *whole, int axis, vr
   const int64_t last = max64((int64_t)floor(end / h - 1e-9), first);
 
   for (cell.of[axis] = first; cell.of[axis] <= last; cell.of[axis]++) {
-    polygon upper;
-    polygon slab;
-    clip(whole, axis, cell.of[axis] == first ? start : (double)cell.of[axis] * h, 1, &upper);
-    clip(&upper, axis, cell.of[axis] == last ? end : (double)(cell.of[axis] + 1) * h, -1, &slab);
+    vring_polygon upper;
+    vring_polygon slab;
+    vring_polygon_clip(whole, axis, cell.of[axis] == first ? start : (double)cell.of[axis] * h, 1, &upper);
+    vring_polygon_clip(&upper, axis, cell.of[axis] == last ? end : (double)(cell.of[axis] + 1) * h, -1,
+                       &slab);
     TRY(slice(work, &slab, axis + 1, cell));
   }
   return VRING_OK;
-}
-
-/* A face on a mirror or at the end of a period touches the solid's image, and no fluid. */
-static bool is_hidden(const vring_marking *marking, const vring_facet *facet, const double normal[3]) {
-  const double margin = doubt * marking->spacing;
-  for (int d = 0; d < 3; d++) {
-    if (fabs(normal[d]) < 0.99) continue;
-    const double at[3] = {facet->corner[0][d], facet->corner[1][d], facet->corner[2][d]};
-    if (fmax(fmax(at[0], at[1]), at[2]) < marking->window.low[d] + margin ||
-        fmin(fmin(at[0], at[1]), at[2]) > marking->window.high[d] - margin)
-      return true;
-  }
-  return false;
 }
 
 static void finish_markers(const vring_marking *marking, vring_table *markers) {
@@ -143,15 +105,15 @@ static vring_status sort_by_cell(const vring_numbering *cells, vring_table *mark
 vring_status vring_mark_surface(const vring_marking *marking, const vring_table *facets,
                                 vring_table *markers) {
   NUMBERING(cells);
-  const cutter work = {.marking = marking, .cells = &cells, .markers = markers};
+  cutter work = {.marking = marking, .cells = &cells, .markers = markers};
   TRY(vring_table_create(markers, WIDTH_OF(vring_marker), 0));
   for (int64_t f = 0; f < facets->count; f++) {
     const vring_facet *facet = &vring_facets_in(facets)[f];
-    double normal[3];
+    double *normal = work.normal;
     vring_triangle_area(facet->corner[0], facet->corner[1], facet->corner[2], normal);
-    if (normalise3(normal) == 0 || is_hidden(marking, facet, normal)) continue;
+    if (normalise3(normal) == 0 || vring_window_hides(&marking->window, marking->spacing, facet)) continue;
 
-    polygon sunk;
+    vring_polygon sunk;
     sunk.count = 3;
     memcpy(sunk.corner, facet->corner, sizeof facet->corner);
     for (int c = 0; c < 3; c++) add_scaled3(sunk.corner[c], -marking->depth, normal);

@@ -26,11 +26,11 @@ typedef struct {
   int body;
   double center[3];
   double depth;        /* of the markers below the surface */
-  vring_bounds window; /* what lies outside is behind a mirror, or repeats what is inside */
+  vring_bounds window; /* see window.h */
+  /* May be NULL. Is shown each piece of the surface, and tells whether the fluid wets it. */
+  bool (*is_wetted)(void *context, const double point[3], const double normal[3], double area);
+  void *context;
 } vring_marking;
-
-/* Sets the window, and the depth for a grip's smear. */
-void vring_marking_fit(const vring_solid_size *size, double smear, vring_marking *marking);
 
 static inline double vring_marking_cell(const vring_marking *marking) {
   return pow(marking->spacing, marking->domain.axis[1].is_flat ? 2 : 3);

@@ -26,6 +26,15 @@ vring_pose vring_motion_pose(const vring_motion *motion, double time) {
   return vring_pose_of(center, rotation);
 }
 
+bool vring_motions_match(const vring_motion *one, const vring_motion *other) {
+  double apart[3];
+  double swirl[3];
+  subtract3(other->center, one->center, apart);
+  cross3(one->spin, apart, swirl);
+  return distance3(one->velocity, other->velocity) == 0 && distance3(one->spin, other->spin) == 0 &&
+         norm3(swirl) <= 1e-9 * norm3(one->spin) * norm3(apart);
+}
+
 void vring_motion_sweep(const double *arm, vring_motion *motion) {
   double axis[3] = {motion->spin[0], motion->spin[1], motion->spin[2]};
   if (motion->is_round || normalise3(axis) == 0) {

@@ -37,6 +37,9 @@ static inline void vring_motion_velocity(const vring_motion *motion, const doubl
   add_scaled3(velocity, 1, motion->velocity);
 }
 
+/* Whether two solids move as one. */
+bool vring_motions_match(const vring_motion *one, const vring_motion *other);
+
 /* Widens the reach to the circle on which an arm turns. */
 void vring_motion_sweep(const double *arm, vring_motion *motion);
 vring_bounds vring_motion_bounds(const vring_motion *motion, double time);

@@ -3,49 +3,18 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "mesh/bodies/loops.h"
+#include "mesh/bodies/nesting.h"
 
 static const double *point_at(const vring_table *points, int64_t i) {
   return vring_row(points, i % points->count);
 }
 
-static void reverse(vring_table *points, int64_t first, int64_t last) {
-  for (; first < last; first++, last--) {
-    const double kept[2] = {vring_row(points, first)[0], vring_row(points, first)[1]};
-    vring_copy_row(vring_row(points, first), vring_row(points, last), 2);
-    vring_copy_row(vring_row(points, last), kept, 2);
-  }
-}
-
-static bool coincide(const double *a, const double *b) { return a[0] == b[0] && a[1] == b[1]; }
-
-/* The first row has the counts of the upper and the lower side. Both then run from the same nose. */
-static void undo_lednicer(vring_table *points) {
-  const double upper = points->values[0];
-  const double lower = points->values[1];
-  if (upper < 2 || lower < 2 || upper != floor(upper) || upper + lower + 1 != (double)points->count) return;
-  const double *noses[2] = {point_at(points, 1), point_at(points, (int64_t)upper + 1)};
-  if (fabs(noses[0][0] - noses[1][0]) > 0.1 * fabs(point_at(points, (int64_t)upper)[0] - noses[0][0])) return;
-  reverse(points, 1, (int64_t)upper);
-  vring_copy_row(points->values, vring_row(points, 1), 2);
-}
-
-static void drop_repeats(vring_table *points) {
-  int64_t kept = 1;
-  for (int64_t i = 1; i < points->count; i++)
-    if (!coincide(vring_row(points, i), vring_row(points, kept - 1)))
-      vring_copy_row(vring_row(points, kept++), vring_row(points, i), 2);
-  points->count = kept - (kept > 1 && coincide(points->values, vring_row(points, kept - 1)));
-}
-
-/* Twice the area of the triangle; positive if it is anticlockwise. */
-static double turn(const double *a, const double *b, const double *c) {
-  return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-}
-
 /* Whether c and d lie on opposite sides of the line through a and b, by more than a file's digits. */
 static bool parts(const double *a, const double *b, const double *c, const double *d, double doubt) {
   const double least = doubt * hypot(b[0] - a[0], b[1] - a[1]);
-  return fmin(turn(a, b, c), turn(a, b, d)) < -least && fmax(turn(a, b, c), turn(a, b, d)) > least;
+  return fmin(vring_turn_of(a, b, c), vring_turn_of(a, b, d)) < -least &&
+         fmax(vring_turn_of(a, b, c), vring_turn_of(a, b, d)) > least;
 }
 
 typedef struct {
@@ -84,21 +53,68 @@ static vring_status refuse_crossing(const char *path, const vring_table *points,
   return VRING_OK;
 }
 
-vring_status vring_outline_tidy(const char *path, vring_table *points) {
-  undo_lednicer(points);
-  drop_repeats(points);
+/* Makes it go anticlockwise. */
+static vring_status tidy_loop(const char *path, vring_table *loop, double *width) {
   double area = 0;
   double length = 0;
-  for (int64_t i = 0; i < points->count; i++) {
-    const double *from = point_at(points, i);
-    const double *to = point_at(points, i + 1);
-    area += turn(points->values, from, to) / 2;
+  for (int64_t i = 0; i < loop->count; i++) {
+    const double *from = point_at(loop, i);
+    const double *to = point_at(loop, i + 1);
+    area += vring_turn_of(loop->values, from, to) / 2;
     length += hypot(to[0] - from[0], to[1] - from[1]);
   }
-  TRY(refuse_crossing(path, points, 1e-9 * length));
+  TRY(refuse_crossing(path, loop, 1e-9 * length));
   if (!(fabs(area) > 1e-7 * square(length)))
     return REFUSE(
-        "%s: encloses nothing, since it has no thickness. List at least 3 points, all round the body", path);
-  if (area < 0) reverse(points, 0, points->count - 1);
+        "%s: encloses nothing from [%g, %g] on, since it has no thickness. List at least 3 points, all round "
+        "the body",
+        path, loop->values[0], loop->values[1]);
+  if (area < 0) vring_points_reverse(loop, 0, loop->count - 1);
+  *width = fmax(*width, length / M_PI);
+  return VRING_OK;
+}
+
+static void add_sides(const vring_table *loop, bool is_hole, vring_table *facets) {
+  for (int64_t i = 0; i < loop->count; i++) {
+    const int64_t from = is_hole ? loop->count - i : i;
+    vring_facets_add_side(point_at(loop, from), point_at(loop, is_hole ? from - 1 : from + 1), facets);
+  }
+}
+
+/* A view of the loop that starts at a row. */
+static vring_table loop_at(const vring_table *points, int64_t first) {
+  vring_table loop = {.values = vring_row(points, first), .width = points->width, .count = 1};
+  while (first + loop.count < points->count && vring_row(&loop, loop.count)[2] == 0) loop.count++;
+  return loop;
+}
+
+vring_status vring_solid_of_outline(const char *path, double spacing, vring_notices *notices,
+                                    vring_table *points, vring_solid *solid) {
+  if (vring_loops_find(points) != VRING_OK) return REFUSE("%s: %s", path, vring_error_message());
+  SCRATCH(scratch);
+  int32_t *part = NEW(&scratch, int32_t, 2 * points->count);
+  bool *is_hole = NEW(&scratch, bool, points->count);
+  TRY(vring_scratch_status(&scratch));
+  vring_table *facets = &solid->facets;
+  int32_t loops = 0;
+  for (; facets->count < 2 * points->count; loops++) {
+    vring_table loop = loop_at(points, facets->count / 2);
+    TRY(tidy_loop(path, &loop, &solid->chord));
+    for (int64_t f = 0; f < 2 * loop.count; f++) part[facets->count + f] = loops;
+    add_sides(&loop, false, facets);
+    TRY(vring_table_status(facets));
+  }
+  solid->has_parts = loops > 1;
+  if (loops == 1) return VRING_OK;
+
+  const vring_bounds everywhere = {{-INFINITY, -INFINITY, -INFINITY}, {INFINITY, INFINITY, INFINITY}};
+  int holes = 0;
+  TRY(vring_find_cavities(facets, part, loops, &everywhere, spacing, is_hole));
+  facets->count = 0;
+  for (int32_t l = 0; l < loops; holes += is_hole[l++]) {
+    const vring_table loop = loop_at(points, facets->count / 2);
+    add_sides(&loop, is_hole[l], facets);
+  }
+  vring_note(notices, "%s holds %d loops, of which %d are holes in others.", path, loops, holes);
   return VRING_OK;
 }

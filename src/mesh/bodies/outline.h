@@ -2,12 +2,14 @@
 #ifndef VRING_MESH_BODIES_OUTLINE_H
 #define VRING_MESH_BODIES_OUTLINE_H
 
-#include "parallel/table.h"
+#include "base/notices.h"
+#include "mesh/bodies/scene.h"
 
 enum { VRING_MOST_OUTLINE_POINTS = 1000000 };
 
-/* Rows start with x and y. They go round either way, or are in Lednicer's order for airfoils. Makes them go
- * anticlockwise, each point once. Refuses an outline that crosses itself or encloses nothing. */
-vring_status vring_outline_tidy(const char *path, vring_table *points);
+/* Makes a prism of the rows that loops.h takes. Loops go round either way, and one inside another is a hole
+ * in it. Refuses a loop that crosses itself or encloses nothing. `spacing` is in the file's units. */
+vring_status vring_solid_of_outline(const char *path, double spacing, vring_notices *notices,
+                                    vring_table *points, vring_solid *solid);
 
 #endif

@@ -3,10 +3,12 @@
 #define VRING_MESH_BODIES_REPAIR_H
 
 #include "base/notices.h"
-#include "mesh/bodies/facets.h"
+#include "mesh/bodies/scene.h"
 
 /* Closes cracks and holes, drops repeated facets and turns flipped ones, with a note. Refuses a surface that
- * is wide open or encloses nothing. `path` is for the messages. */
-vring_status vring_facets_repair(const char *path, vring_notices *notices, vring_table *facets);
+ * is wide open within the domain, or encloses nothing. Sets the solid's parts and chord. `path` is for the
+ * messages. */
+vring_status vring_solid_repair(const char *path, const vring_scene *scene, vring_notices *notices,
+                                vring_solid *solid);
 
 #endif

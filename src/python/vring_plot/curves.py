@@ -64,7 +64,8 @@ def forces(runs: list[Run]) -> Figure:
         settled = [0.0]
         for run, body, _ in (load for load in loads if load[2] == shown):
             time, values = run.diagnostics["time"], run.diagnostics[f"{body}_{shown}"]
-            axes.plot(time[1:], values[1:], label=f" {run.name}, {body}" if len(runs) > 1 else body)
+            label = f" {run.name}, {body}" if len(runs) > 1 else body
+            axes.plot(time[1:], values[1:], label=label, marker="o" if len(time) < 12 else "")
             settled += list(values[time >= time[0] + 0.03 * np.ptp(time)])
         margin = 0.1 * np.ptp(settled) or 1
         axes.set(xlabel="time", title=shown.replace("_", " "), ylim=(min(settled) - margin, max(settled) + margin))

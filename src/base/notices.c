@@ -17,8 +17,11 @@ static void add(vring_notices *notices, const char *label, const char *format, v
   char message[VRING_MESSAGE_SIZE];
   vsnprintf(message, sizeof message, format, arguments);
   for (char *c = message; (c = strpbrk(c, "\r\n"));) *c = ' '; /* a file's name may hold anything */
-  if (!strstr(vring_text_string(&notices->lines), message))
-    vring_text_add(&notices->lines, "%s%s\n", label, message);
+  TEXT(valid);
+  vring_text_add_decoded(&valid, "UTF-8", message, strlen(message));
+  notices->lines.failed |= valid.failed;
+  if (!strstr(vring_text_string(&notices->lines), vring_text_string(&valid)))
+    vring_text_add(&notices->lines, "%s%s\n", label, valid.data);
 }
 
 void vring_warn(vring_notices *notices, const char *format, ...) {

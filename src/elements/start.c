@@ -29,11 +29,7 @@ static vring_status read_snapshot(vring_flow *flow, vring_h5 *file) {
   TRY(vring_budget_admit(&flow->budget, (double)rows, "resume.file"));
   TRY(flow->kind->resume(flow, file));
 
-  TEXT(wake);
-  TRY(vring_h5_shape(file, "/far_wake", &rows, &columns));
-  if (rows > 0) TRY(vring_h5_read_text(file, "/far_wake", &wake));
-  TRY(vring_far_wake_read(vring_text_string(&wake), flow));
-
+  TRY(vring_far_wake_resume(file, flow));
   TRY(vring_h5_shape(file, "/tracers/position", &rows, &columns));
   return rows > 0 ? vring_h5_read(file, "/tracers/position", settings->dimension, &flow->rows[VRING_TRACERS])
                   : VRING_OK;

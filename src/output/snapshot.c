@@ -78,10 +78,7 @@ static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image
   if (!flow->kind->writes_motion) TRY(write_motion(flow, file, VRING_ELEMENTS, "/"));
   if (has_tracers) TRY(write_motion(flow, file, VRING_TRACERS, "/tracers/"));
   if (flow->bodies.count > 0) TRY(vring_bodies_write(flow, file));
-  TEXT(wake);
-  vring_far_wake_write(flow, &wake);
-  TRY(vring_text_status(&wake));
-  if (wake.length > 0) TRY(vring_h5_write_text(file, "/far_wake", &wake));
+  TRY(vring_far_wake_store(flow, file));
   TRY(flow->kind->write(flow, file));
   TRY(write_vertices(flow, file, VRING_ELEMENTS, "/"));
   return has_tracers ? write_vertices(flow, file, VRING_TRACERS, "/tracers/") : VRING_OK;

@@ -128,3 +128,12 @@ vring_status vring_table_look_up(vring_team *team, const vring_table *table, con
                    table->width);
   return vring_route_answer(&route, &answers, rows);
 }
+
+vring_status vring_table_look_up_first(vring_team *team, const vring_table *table, int64_t count,
+                                       vring_table *rows) {
+  SCRATCH(scratch);
+  int64_t *indices = NEW(&scratch, int64_t, count);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t i = 0; i < count; i++) indices[i] = i;
+  return vring_table_look_up(team, table, indices, count, rows);
+}

@@ -30,4 +30,8 @@ vring_status vring_placing_finish(vring_placing *placing, vring_table *table);
 vring_status vring_table_look_up(vring_team *team, const vring_table *table, const int64_t *indices,
                                  int64_t count, vring_table *rows);
 
+/* The same for its first `count` rows. */
+vring_status vring_table_look_up_first(vring_team *team, const vring_table *table, int64_t count,
+                                       vring_table *rows);
+
 #endif

@@ -3,7 +3,10 @@
 #include <mpi.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
+
+#include "base/text.h"
 
 /* The library works on duplicates of MPI_COMM_WORLD, so these messages meet none of its own. */
 enum { PATIENCE_SECONDS = 10, I_FAILED = 1 };
@@ -16,7 +19,13 @@ static bool completes_within(MPI_Request *request, double seconds) {
   return done;
 }
 
-static void print_message(void) { fprintf(stderr, "vring: error: %s\n", vring_error_message()); }
+/* It may quote a file in any encoding. */
+static void print_message(void) {
+  const char *message = vring_error_message();
+  TEXT(valid);
+  vring_text_add_decoded(&valid, "UTF-8", message, strlen(message));
+  fprintf(stderr, "vring: error: %s\n", valid.failed ? message : vring_text_string(&valid));
+}
 
 /* Each failed rank tells all higher ones, so the lowest hears from none. */
 static bool is_lowest_to_fail(int rank, int size, MPI_Request *pending) {

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 UNSPLIT = {"refine.max_length": np.inf, "time.guard": False}  # for a test that needs its own few nodes
+ON_1_AND_3_RANKS = pytest.mark.parametrize("ranks", [1, 3])
+RANKS = [1, pytest.param(3, marks=pytest.mark.slow)]  # for the many cases of one test
 SMALL_RINGS = {f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in (("filaments", 5), ("points", 15))}
 CASES = {
     "splitting": (

@@ -7,6 +7,9 @@ from harness import BUILD, INPUTS, environment
 REFUSALS = [
     ("merger", {"kernel.detla": 1}, "did you mean kernel.delta"),
     ("merger", {"time.delta": 1}, "unknown key"),
+    ("merger", {"mutual_friction.alpha": 1}, "unknown key; `vring --keys` lists"),
+    ("merger", {"a" * 300: 1}, "is over the limit of 200 bytes"),
+    ("trefoil", {"domain.period": [0.001, 0.001, 0], "velocity.tolerance": 1e-3}, "domain.period"),
     ("merger", {"kernel.delta": "small"}, "must be a number"),
     ("merger", {"ring.1.points": 4.5}, "whole number"),
     ("merger", {"time.step": -1}, "positive"),
@@ -48,8 +51,12 @@ def test_refused_before_any_work(vring, name, keys, cause):
         ("radius = 0.1", "raduis = 0.1", "ring.0.raduis: unknown key; did you mean ring.0.radius?"),
         ("delta = 0.012", "delta = nan", "kernel.delta: is nan, but must be finite"),
         ("delta = 0.012", "delta = 0,012", "not valid TOML"),
+        ("delta = 0.012", "a = " + "{a.a.a = " * 99 + "1" + "}" * 99, "not valid TOML"),
+        ("delta = 0.012", "a." * 900 + "a = 1", "a key has over 16 parts"),
+        ("[kernel]", f"[{'k' * 10**6}]", "the key kkk"),
         ("[kernel]", "[[kernel]]", "kernel.0: must be written [kernel]"),
     ],
+    ids=lambda value: value[:20],
 )
 def test_an_error_names_its_file_and_line_once(vring, old, new, cause):
     text = (INPUTS / "merger.toml").read_text()
@@ -81,3 +88,25 @@ def test_a_run_that_goes_wrong_stops_and_stays_readable(vring, keys, cause):
     assert cause in message and "at step 1" in message and "likely cause" in message
     assert '"failed"' in (vring.output / "summary.json").read_text()
     assert (vring.output / "run.xmf").read_text().endswith("</Xdmf>\n")
+
+
+@pytest.mark.parametrize(
+    "name, keys",
+    [
+        ("ring", {"ring.0.core_radius": 1e-3}),
+        ("ring", {"time.tolerance": 1e-3}),
+        ("ring", {"velocity.tolerance": 1e-4, "velocity.method": "direct"}),
+        ("cylinder", {"body.0.angle": 1}),
+    ],
+)
+def test_a_key_with_no_effect_gets_a_note(vring, name, keys):
+    key, *others = keys
+    without, given = (vring(f"{name}.toml", {"time.steps": 1, **{k: keys[k] for k in names}}) for names in (others, keys))
+    assert given["energy"][-1] == pytest.approx(without["energy"][-1], rel=2e-3 * (name == "cylinder"))
+    assert f"{key.replace('.0', '')} has no effect" in given.log
+    assert "no effect" not in vring(without.directory / "input.toml").log
+
+
+def test_an_empty_array_of_tables_is_none(vring):
+    text = "body = []\nmirror = []\n" + (INPUTS / "nordmark-1.toml").read_text()
+    assert vring(vring.write("case.toml", text), {"time.end": 0})["count"][0] > 0

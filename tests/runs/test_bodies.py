@@ -10,6 +10,7 @@ from published import CYLINDER_DRAG
 
 BARE = {"patch": None, "outflow": None, "rezone.prune": 1e-6, "output.every": 0, "output.diagnostics_every": 1}
 SMALL = {**BARE, "viscosity": 0.05, "grid.spacing": 0.125, "time.step": 0.03, "time.steps": 12}
+UNGUARDED = {"time.guard": False, "time.end": 1}
 SMALL_SPHERE = {"ring": None, "outflow": None, "viscosity": 0.05, "grid.spacing": 0.2, "time.step": 0.06}
 SMALL_SPHERE.update({"time.steps": 3, "rezone.prune": 1e-6, "output.diagnostics_every": 1})
 
@@ -49,7 +50,7 @@ def test_the_force_on_a_whirling_body_leaves_out_the_fluid_inside(vring):
     body = {"domain": None, "body.0.radius": None, "body.0.file": path, "body.0.spin": 1.5}
     result = vring("cylinder.toml", {**SMALL, **body, "grid.spacing": 1 / 16, "time.step": 0.01, "time.steps": 40})
     inner = np.pi / 4 * 0.3 * 1.5j * np.exp(1.5j * result["time"])  # the momentum of the fluid inside
-    outer = result["impulse_x"] + 1j * result["impulse_y"] - inner
+    outer = result["impulse_x"] + 1j * result["impulse_y"]
     force = result["body0_force_x"] + 1j * result["body0_force_y"]
     assert abs(force[-1] + (outer[-1] - outer[-2]) / 0.01) < 0.1 * abs(inner[-1] - inner[-2]) / 0.01
 
@@ -91,9 +92,9 @@ def test_an_endless_wall_that_slides_solves_stokes_s_first_problem(vring, dimens
 
 def test_a_thin_plate_does_not_leak(vring):
     body = {"body.0.shape": "box", "body.0.radius": None, "body.0.size": [0.004, 1], "body.0.center": [0.02, 0]}
-    result = vring("cylinder.toml", {**BARE, **body, **line([0.02, -0.4], [0.02, 0.4], 17), "time.end": 1})
+    result = vring("cylinder.toml", {**BARE, **body, **line([0.02, -0.4], [0.02, 0.4], 17), **UNGUARDED})
     assert abs(result.dataset("samples/0/velocity")[:, 0].mean()) < 0.01
-    assert "thinner than a grid of spacing 0.0625 can hold" in result.summary["warnings"][0]
+    assert "thinner than the grid can hold" in result.summary["warnings"][0]
 
 
 @pytest.mark.parametrize("spacings, acts_as", [(0.05, 0.8), (1, 1), (3, 3)])
@@ -101,7 +102,7 @@ def test_poiseuille_s_flow_between_plates_gives_their_thickness(vring, spacings,
     plates = {"body.0.shape": "box", "body.0.radius": None, "body.0.size": [2, spacings / 16]}
     keys = {**BARE, **plates, "body.0.center": [0, 0.015], "domain.period": [0.5, 1], "viscosity": 0.1, "time.end": 1.5}
     force = vring("cylinder.toml", keys)["body0_force_x"][-2]
-    gap = (12 * 0.1 * 0.5 / force) ** (1 / 3)  # force = 12 viscosity flux length / gap^3
+    gap = (12 * 0.1 * 0.5 * (1 - spacings / 16) / force) ** (1 / 3)  # the gradient is 12 viscosity flux / gap^3
     assert 16 * (1 - gap) == pytest.approx(acts_as, abs=0.15)
 
 
@@ -125,8 +126,8 @@ def test_mirrors_give_their_part_of_a_whole_sphere(vring):
 
 
 def test_two_bodies_are_as_one_beside_a_mirror(vring):
-    one = {**SMALL, "body.0.center": [0, 0.8], "body.0.spin": 1}
-    other = {"body.1.shape": "sphere", "body.1.radius": 0.5, "body.1.center": [0, -0.8], "body.1.spin": -1}
+    one = {**SMALL, "body.0.center": [0, 0.85], "body.0.spin": 1}
+    other = {"body.1.shape": "sphere", "body.1.radius": 0.5, "body.1.center": [0, -0.85], "body.1.spin": -1}
     pair, half = vring("cylinder.toml", {**one, **other}), vring(
         "cylinder.toml", {**one, "mirror.0.axis": "y", "mirror.0.at": 0}
     )
@@ -204,27 +205,21 @@ def test_bad_input(vring, keys, cause):
     assert cause in vring.error("cylinder.toml", {**SMALL, **keys})
 
 
-def test_a_layer_that_the_grid_cannot_resolve_is_warned_of_with_a_spacing_that_will_do(vring):
+def test_a_layer_that_the_grid_cannot_resolve_is_refused_with_a_spacing_that_will_do(vring):
     keys = {**BARE, "viscosity": 1e-3, "time.steps": 0}
-    (warning,) = vring("cylinder.toml", keys).summary["warnings"]
-    spacing = float(warning.split("at most ")[1].split(",")[0])
-    assert (
-        "boundary layer" in warning
-        and not vring("cylinder.toml", {**keys, "grid.spacing": spacing}).summary["warnings"]
-    )
+    spacing = float(vring.error("cylinder.toml", keys).split("at most ")[1].split(". ")[0])
+    assert not vring("cylinder.toml", {**keys, "grid.spacing": spacing}).summary["warnings"]
 
 
-def test_bodies_that_meet_are_warned_of_and_one_that_hits_a_mirror_ends_the_run(vring):
+def test_a_body_that_hits_a_mirror_ends_the_run(vring):
     keys = {**SMALL, "domain": None, "body.0.velocity": [1, 0], "time.steps": 40}
-    other = {"body.1.shape": "sphere", "body.1.radius": 0.5, "body.1.center": [1.3, 0], "body.1.velocity": [-1, 0]}
-    assert "bodies that meet" in vring("cylinder.toml", {**keys, **other, "time.guard": False}).summary["warnings"][0]
     mirror = {"mirror.0.axis": "x", "mirror.0.at": 1, "mirror.0.side": "below"}
     assert "would run into the mirror at x = 1 at t = 0.5" in vring.error("cylinder.toml", {**keys, **mirror})
     # With an automatic step, the end is not known.
     keys = {key: value for key, value in {**keys, **mirror, "output": None}.items() if key != "time.step"}
     assert "has run into the mirror at x = 1" in vring.error("cylinder.toml", keys, status=1, ranks=3)
     kept = Result(vring.output)
-    assert 0.5 < kept["time"][-1] < 0.56 and kept.snapshots[-1].name == f"snapshot_{kept.summary['steps']:06}.h5"
+    assert 0.46 < kept["time"][-1] < 0.5 and kept.snapshots[-1].name == f"snapshot_{kept.summary['steps']:06}.h5"
     keys["time.steps"] = kept.summary["steps"]
     again = vring("cylinder.toml", keys, output=vring.output, options=["--restart"])
     assert f"at step {kept.summary['steps']}." in again.log

@@ -68,7 +68,7 @@ def test_a_sphere_has_its_added_mass_whether_from_a_shape_or_a_scaled_and_moved_
     file = start(vring, solids.binary_stl(solids.sphere(500, 40) + [0, 2000, 0]), **keys, **placing)
     assert measures(file) == pytest.approx(measures(shape), rel=0.005)
     coarse = vring("sphere.toml", {**START, "grid.spacing": 0.1, "body.0.radius": 0.5})
-    radii = [np.cbrt(-each["impulse_x"][0] / (2 * np.pi)) for each in (shape, coarse)]
+    radii = [np.cbrt((np.pi / 6 - each["impulse_x"][0]) / (2 * np.pi)) for each in (shape, coarse)]
     assert 2 * radii[0] - radii[1] == pytest.approx(0.5, rel=0.01)
     assert abs(file.dataset("bodies/position")).max() == pytest.approx(0.5, rel=0.01)
 
@@ -88,7 +88,7 @@ def test_a_restart_needs_the_file_no_more(vring):
             solids.binary_stl(BOX, b"solid")[:-70],
             "is cut off, or is no STL file: its header counts 192 facets, but it holds 190",
         ),
-        (solids.binary_stl(BOX)[:80] + b"\0" * 4 + solids.binary_stl(BOX)[84:], "is damaged"),
+        (solids.binary_stl(BOX)[:80] + b"\1\0\0\0" + solids.binary_stl(BOX)[84:], "is damaged"),
         (solids.ascii_stl(BOX)[:-40], "is cut off"),
         (solids.ascii_stl(BOX).rsplit("endsolid")[0], "is cut off: it ends after 192 facets"),
         (solids.binary_stl(BOX[:32]), "encloses nothing, since it has no thickness"),
@@ -96,7 +96,9 @@ def test_a_restart_needs_the_file_no_more(vring):
         (solids.binary_stl(BOX * [1, 1, np.nan]), "must be a finite number"),
         ("solid\nendsolid\n", "has no facets"),
         ("", "is empty"),
-        ("v 0 0 0\nf 1 1 1\n", "is no STL surface"),
+        ("ply\nformat ascii 1.0\n", "is no STL surface"),
+        ("v 0 0 0\nf 1 2 3\n", ':2: a face has the vertex "2"'),
+        (solids.binary_stl(BOX / 1000), "give scale = 1000"),
         (solids.binary_stl(1000 * BOX), "millimetres for metres, give scale = 0.001"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) and len(value) < 100 else "",
@@ -106,9 +108,7 @@ def test_a_bad_surface_is_refused_with_the_cause(vring, content, cause):
     assert "body.0.file" in message and cause in message
 
 
-def test_a_surface_out_of_scale_is_warned_of_with_the_scale_that_will_do(vring):
-    (warning,) = start(vring, solids.binary_stl(BOX / 1000)).summary["warnings"]
-    assert "far smaller than the flow" in warning and "give scale = 1000" in warning
+def test_a_surface_that_dwarfs_the_flow_is_warned_of(vring):
     wall = vring.write("wall.csv", "-400 0\n400 0\n400 -0.5\n-400 -0.5")
     keys = {**PLANE, "body.0.file": wall, "domain.period": [2, 0], "grid.spacing": 0.1}
     assert "far larger than the flow" in vring("cylinder.toml", keys).summary["warnings"][0]

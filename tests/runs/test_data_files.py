@@ -21,7 +21,7 @@ VARIANTS = {
     "a byte-order mark and CRLF": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR": CLEAN.replace("\n", "\r"),
     "UTF-16": CLEAN.encode("utf-16"),
-    "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
+    "UTF-32": CLEAN.encode("utf-32"),
     "a legacy code page": ("Wirbelstärke in m²/s\n" + CLEAN).encode("cp1252"),
 }
 BROKEN = {

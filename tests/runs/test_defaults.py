@@ -2,10 +2,9 @@
 import numpy as np
 import pytest
 
-from cases import assert_close, assert_identical
+from cases import ON_1_AND_3_RANKS, assert_close, assert_identical
 from test_sheet import self_crossings
 
-RANKS = pytest.mark.parametrize("ranks", [1, 3])
 SLOW_RANKS = pytest.mark.parametrize("ranks", [pytest.param(n, marks=pytest.mark.slow) for n in (1, 3)])
 ONE_AND_SLOW_RANKS = pytest.mark.parametrize("ranks", [1, pytest.param(3, marks=pytest.mark.slow)])
 RING = 'elements = "filaments"\nring = [{radius = 1, circulation = 1}]\nkernel.delta = 0.05\ntime.end = 0.2\n'
@@ -170,7 +169,7 @@ def test_a_distant_weak_ring_leaves_the_near_ones_alone(vring):
     assert both["section_circulation"][-1] == pytest.approx(alone["section_circulation"][-1], rel=0.03)
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_an_outflow_that_nothing_reaches_changes_nothing(vring, ranks):
     keys = {**QUARTER, "velocity.method": "mesh", "ring.0.profile": "uniform", "time.steps": 9}
     outflow = {"outflow.0.point": [0, 0, -100], "outflow.0.normal": [0, 0, -1]}

@@ -72,7 +72,7 @@ def test_a_cut_off_file_gets_its_name_line_and_cause(vring, name):
         (writers.vtu(X, U, True).replace(b"ZLib", b"LZ4"), ":2: is packed by vtkLZ4"),
         (writers.legacy_vtk(X[:4], U[:3]).replace(b"DATA 4", b"DATA 3"), "has 3 entries, but there are 4 points"),
         (writers.legacy_vtk(X, U).replace(b"POINT_DATA", b"CELL_DATA"), "Cell Data to Point Data"),
-        (writers.openpiv(X + 0.03 * np.sin(50 * X) ** 3, U), "not evenly spaced in x"),
+        (writers.openpiv(X + 0.03 * np.sin(50 * X[:, ::-1]) ** 3, U), "lie in no planes across x"),
         (writers.openpiv(np.vstack([X, X]), np.vstack([U, 2 * U])), "has different values at one point"),
         (writers.vect(*LOOPS), "use it in a [[curve]]"),
     ],

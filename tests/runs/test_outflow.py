@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from cases import UNSPLIT, assert_close, case
+from cases import RANKS, UNSPLIT, assert_close, case
 
 PLANE = {"outflow.0.point": [1, 0], "outflow.0.normal": [2, 0], "outflow.0.length": 2}
 DRIFTING = {"body": None, "patch.0.center": [0, 0], "patch.0.amplitude": 1e-6, "grid.spacing": 0.1, **PLANE}
@@ -76,3 +76,46 @@ def test_particles_are_dropped_between_rezonings_on_any_ranks(vring, name, keys)
 )
 def test_bad_input(vring, keys, cause):
     assert cause in vring.error("cylinder.toml", keys)
+
+
+CASCADE = {"patch": None, "body.0.shape": "box", "body.0.radius": None, "body.0.size": [1, 0.125], "body.0.angle": -0.35}
+CASCADE.update({"viscosity": 0.02, "time.end": 7, "outflow.0.point": [2.5, 0], "rezone.prune": 1e-5, "output": None})
+CASCADE.update({"sample.0.origin": [-3, 0], "sample.0.edges": [[0, 0.5]], "sample.0.points": [2]})
+
+
+@pytest.mark.parametrize("ranks", RANKS)
+@pytest.mark.parametrize(
+    "keys",
+    [{"domain.period": [0, 1.5]}, {}, {"mirror.0.axis": "y", "mirror.0.at": -1}],
+    ids=["cascade", "free", "mirror"],
+)
+def test_a_starting_vortex_that_has_left_still_acts_on_its_blade(vring, keys, ranks):
+    cut, whole = (vring("cylinder.toml", {**CASCADE, **keys, **more}, ranks) for more in ({}, {"outflow": None}))
+    assert cut["body0_force_y"][-1] == pytest.approx(whole["body0_force_y"][-1], rel=0.01)
+    np.testing.assert_allclose(*(each.dataset("samples/0/velocity") for each in (cut, whole)), atol=3e-3)
+    assert cut["count"][-1] < 0.8 * whole["count"][-1]
+
+
+def test_a_resumed_run_keeps_the_far_wake(vring):
+    keys = {**CASCADE, "domain.period": [0, 1.5], "time.end": 5}
+    first = vring("cylinder.toml", keys)
+    again = vring("cylinder.toml", {**keys, "resume.file": first.snapshots[-1]}, ranks=3)
+    np.testing.assert_allclose(*(each.dataset("samples/0/velocity") for each in (first, again)), atol=1e-6)
+
+
+@pytest.mark.slow
+def test_a_span_that_is_periodic_keeps_its_far_wake_too(vring):
+    keys = {**CASCADE, "domain.period": [0, 1.5]}
+    space = {"elements": "particles", "domain.period": [0, 1.5, 0.5], "domain.stream": [1, 0, 0]}
+    space.update({"body.0.size": [1, 0.125, 1], "outflow.0.point": [2.5, 0, 0], "outflow.0.normal": [1, 0, 0]})
+    keys = {key: value for key, value in keys.items() if not key.startswith("sample")}
+    plane, whole = vring("cylinder.toml", keys), vring("cylinder.toml", {**keys, **space}, ranks=2)
+    assert whole["body0_force_y"][-1] / 0.5 == pytest.approx(plane["body0_force_y"][-1], rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_street_s_lift_swings_as_it_does_with_no_outflow(vring):
+    keys = {"grid.spacing": 1 / 12, "time.end": 60, "output.every": 0, "output.diagnostics_every": 1}
+    runs = [vring("cylinder.toml", {**keys, **more}, ranks=2) for more in ({}, {"outflow": None})]
+    cut, whole = (np.ptp(each["body0_force_y"][each["time"] > 52]) for each in runs)
+    assert cut == pytest.approx(whole, rel=0.03)

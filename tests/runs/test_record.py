@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from cases import assert_identical
+from cases import ON_1_AND_3_RANKS, assert_identical
 from harness import INPUTS, Result
 
 TINY = """elements = "filaments"
@@ -24,7 +24,6 @@ grid.spacing = 0.125
 time = {step = 0.02, steps = 2}
 body = [{file = "square.csv"}]
 """
-RANKS = pytest.mark.parametrize("ranks", [1, 3])
 
 
 @pytest.fixture
@@ -42,7 +41,7 @@ def contents(directory):
     return {path.name: path.read_bytes() for path in directory.iterdir() if path.is_file()}
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_the_last_row_stays_when_a_run_is_extended(tiny, ranks):
     tiny({"time.steps": 15, "output.diagnostics_every": 10}, ranks=ranks)
     result = tiny({"time.steps": 25, "output.diagnostics_every": 10}, ranks=ranks)
@@ -50,7 +49,7 @@ def test_the_last_row_stays_when_a_run_is_extended(tiny, ranks):
     assert not (result.directory / "previous.1").exists()
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_every_whole_row_of_a_cut_table_stays(tiny, ranks):
     directory = tiny().directory
     for name in ("diagnostics.csv", "run.xmf"):
@@ -75,7 +74,7 @@ def test_a_table_goes_on_under_the_columns_that_its_owner_left(tiny):
     assert (path.parent / "previous.1" / path.name).read_text() == "step;time\n0;0,0\n"
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_steps_past_the_checkpoint_are_set_aside(tiny, ranks):
     directory = tiny().directory
     os.truncate(directory / "checkpoint.h5", 3000)
@@ -91,7 +90,7 @@ def test_a_finished_run_that_is_submitted_again_stays_as_it_was(tiny):
     assert contents(tiny(ranks=3).directory) == before
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_a_restart_knows_a_file_by_its_contents(vring, ranks):
     path, restart = vring.write("body.toml", BODY), {"output": "run", "options": ["--restart"], "ranks": ranks}
     square = vring.write("square.csv", "x,y\n-0.5,-0.5\n0.5,-0.5\n0.5,0.5\n-0.5,0.5\n")
@@ -105,7 +104,7 @@ def test_a_restart_knows_a_file_by_its_contents(vring, ranks):
     assert "copy.csv" in (result.directory / "input.toml").read_text()
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_a_run_that_resumed_in_place_repeats(vring, tiny, ranks):
     keys = {"resume.file": tiny().snapshots[-1], "kernel.delta": 0.2}
     tiny(keys, options=())

@@ -3,9 +3,8 @@ import h5py
 import numpy as np
 import pytest
 
-from cases import SMALL_RINGS
+from cases import ON_1_AND_3_RANKS, SMALL_RINGS
 
-RANKS = pytest.mark.parametrize("ranks", [1, 3])
 SPINNING = """elements = "blobs"
 viscosity = 0.1
 grid.spacing = 0.0625
@@ -33,7 +32,7 @@ def test_particles_get_the_core_of_their_filament(vring, kernel, ranks):
     assert speed == pytest.approx(ring.dataset("velocity")[:, 2].mean(), rel=0.04)
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_a_body_goes_on_from_where_it_was(vring, ranks):
     path = vring.write("case.toml", SPINNING)
     first = vring(path)
@@ -57,7 +56,7 @@ def test_a_body_in_space_keeps_its_turn_under_another_spin(vring):
     np.testing.assert_allclose(second.dataset("bodies/position"), first.dataset("bodies/position"), atol=1e-12)
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_the_curves_of_the_section_join(vring, ranks):
     keys = {**SMALL_RINGS, "time.steps": 8, "time.guard": False}
     first = vring("merger.toml", keys)

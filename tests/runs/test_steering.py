@@ -6,9 +6,9 @@ import textwrap
 
 import pytest
 
+from cases import ON_1_AND_3_RANKS
 from harness import BUILD, environment, launcher
 
-RANKS = pytest.mark.parametrize("ranks", [1, 3])
 PRELUDE = """
 import os, pytest, numpy as np, vring
 rank = int(os.environ.get("OMPI_COMM_WORLD_RANK", 0))
@@ -31,7 +31,7 @@ def script(directory, text, ranks=1, **variables):
     assert done.returncode == 0, done.stderr
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_added_elements_leave_the_viscosity_and_the_circulation_alone(tmp_path, ranks):
     text = """
         side = np.arange(-10, 11) * 0.05
@@ -58,7 +58,7 @@ def test_added_elements_leave_the_viscosity_and_the_circulation_alone(tmp_path, 
     script(tmp_path, text, ranks)
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_the_files_and_a_restart_remember_an_external_velocity(tmp_path, ranks):
     text = """
         case = {"elements": "blobs", "viscosity": 1e-3, "domain": {"period": [8, 0]}, "grid": {"spacing": 0.125},
@@ -90,7 +90,7 @@ def test_the_files_and_a_restart_remember_an_external_velocity(tmp_path, ranks):
     script(tmp_path, text, ranks)
 
 
-@RANKS
+@ON_1_AND_3_RANKS
 def test_a_caller_may_drive_a_body_from_rest(tmp_path, ranks):
     """A stream U(t) pushes a cylinder with twice the displaced mass times dU/dt, and viscosity adds to that."""
     text = """

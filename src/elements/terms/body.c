@@ -1,6 +1,7 @@
 /* [[body]]: the solids of mesh/bodies/bodies.h, from step to step. */
 #include "elements/terms/body_course.h"
 #include "elements/terms/body_loads.h"
+#include "elements/terms/body_start.h"
 #include "elements/terms/external.h"
 #include "elements/terms/terms.h"
 #include "mesh/bodies/crowding.h"
@@ -56,7 +57,7 @@ static vring_status change_strengths(vring_flow *flow) {
   const vring_correction correction = {
       .time = flow->time,
       .degree = (int)flow->lasting.bodies.degree + (step > 0 ? 0 : DEGREE_AT_START),
-      .starts_spin = flow->lasting.bodies.rounds++ == 0,
+      .starts_spin = flow->lasting.bodies.rounds++ == VRING_ROUNDS_AT_START && step == 0,
       .duration = duration,
       .share = step > 0 ? step / duration : 1,
       .add_velocity = vring_external_is_present(flow) ? add_external_velocity : NULL,

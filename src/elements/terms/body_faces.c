@@ -33,8 +33,8 @@ vring_status vring_faces_append(vring_scene *scene, int body, vring_table *faces
     hidden += vring_window_hides(&solid->window, h, &vring_facets_in(facets)[f]);
   if (hidden > FEW + 8 * (facets->count - hidden)) TRY(vring_facets_clip(&solid->window, is_flat, facets));
   const double area = vring_facets_measure(facets).area;
-  if ((double)facets->count > FEW + (is_flat ? 8 * area / h : 4 * area / square(h)))
-    TRY(is_flat ? thin_sides(h, facets) : vring_facets_coarsen(h, facets));
+  if ((double)facets->count > FEW + (is_flat ? 8 * area / h : 8 * area / square(h)))
+    TRY(is_flat ? thin_sides(h, facets) : vring_facets_coarsen(h / 2, facets));
 
   for (int64_t f = 0; f < facets->count; f += is_flat ? 2 : 1) {
     vring_face face = {.body = body, .facet = vring_facets_in(facets)[f]};
@@ -71,12 +71,8 @@ static vring_status make_scene(const vring_flow *flow, const vring_table *faces,
 }
 
 vring_status vring_faces_gather(vring_flow *flow, vring_scene *scene) {
-  const int64_t count = flow->team->rank == 0 ? flow->bodies.faces.total : 0;
-  SCRATCH(scratch);
   TABLE(faces);
-  int64_t *indices = NEW(&scratch, int64_t, count);
-  TRY(vring_scratch_status(&scratch));
-  for (int64_t f = 0; f < count; f++) indices[f] = f;
-  TRY(vring_table_look_up(flow->team, &flow->bodies.faces, indices, count, &faces));
+  TRY(vring_table_look_up_first(flow->team, &flow->bodies.faces,
+                                flow->team->rank == 0 ? flow->bodies.faces.total : 0, &faces));
   return ON_ROOT(flow->team, make_scene(flow, &faces, scene));
 }

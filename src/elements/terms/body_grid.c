@@ -35,10 +35,12 @@ static void raise_demand(double spacing, vring_path reason, demand *strictest) {
 
 /* The wall is smeared over about a spacing. A solid that is thinner than that acts as if it were so thick,
  * which only a thicker boundary layer hides. */
-static void demand_for_body(int body, const vring_fine_features *features, double layer, demand *strictest) {
+static void demand_for_body(const vring_settings *settings, int body, const vring_fine_features *features,
+                            double layer, demand *strictest) {
   const double fair_part = 0.05;
   const double fewest_across = 4;
-  const bool is_sharp = features->thinnest_share > fair_part;
+  const double edge = settings->dimension == 3 ? features->width / 2 : 1; /* a length of it that counts */
+  const bool is_sharp = features->thinnest_area > 1.5 * settings->spacing * edge;
   const bool is_thin = features->thin_share > fair_part;
   raise_demand(features->width / fewest_across,
                vring_path_of("body.%d, which is %.3g across", body, features->width), strictest);
@@ -112,7 +114,7 @@ void vring_bodies_check_grid(vring_flow *flow) {
     const vring_fine_features *features = &flow->bodies.features[b];
     const double layer = layer_thickness(settings, features->width, vring_body_speed(flow, b));
     check_overlap(flow, b);
-    demand_for_body(b, features, layer, &strictest);
+    demand_for_body(settings, b, features, layer, &strictest);
   }
   enforce(flow, &strictest, 0.98);
 }

@@ -193,10 +193,12 @@ vring_status vring_bodies_create(vring_flow *flow) {
 }
 
 vring_status vring_bodies_start_at_once(vring_flow *flow) {
-  enum { ROUNDS = 4 };
   TIMED(flow->team, VRING_PHASE_SETUP);
+  int rounds = 0;
+  for (int b = 0; b < flow->bodies.count; b++)
+    rounds = (int)max64(rounds, VRING_ROUNDS_AT_START * (norm3(flow->bodies.motions[b].spin) > 0 ? 2L : 1L));
   flow->latest_step = 0;
-  for (int round = 0; round < ROUNDS && flow->bodies.count > 0; round++) TRY(flow->kind->rezone_afresh(flow));
+  for (int round = 0; round < rounds; round++) TRY(flow->kind->rezone_afresh(flow));
   return VRING_OK;
 }
 

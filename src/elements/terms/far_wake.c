@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "parallel/blocks.h"
 #include "parallel/threads.h"
 
 enum { MOST_SPANS = 14 }; /* for each outflow and axis */
@@ -218,6 +219,29 @@ vring_status vring_far_wake_add(const vring_flow *flow, const vring_table *point
     vring_for_chunks(flow->team->threads, 0, points->count, 1024, add_velocities, &plane);
   }
   return VRING_OK;
+}
+
+vring_status vring_far_wake_store(const vring_flow *flow, vring_h5 *snapshot) {
+  const int64_t count = flow->far_wake.count;
+  const bool is_root = flow->team->rank == 0;
+  const vring_table rows = {.values = flow->far_wake.values,
+                            .width = WIDTH_OF(span),
+                            .count = is_root ? count : 0,
+                            .first = is_root ? 0 : count,
+                            .total = count};
+  return count > 0 ? vring_h5_write(snapshot, "/far_wake", &rows, 0, rows.width, VRING_FLOAT64) : VRING_OK;
+}
+
+vring_status vring_far_wake_resume(vring_h5 *snapshot, vring_flow *flow) {
+  int64_t count = 0;
+  int columns = 0;
+  TRY(vring_h5_shape(snapshot, "/far_wake", &count, &columns));
+  if (count <= 0) return VRING_OK;
+  if (count > (int64_t)3 * MOST_SPANS * VRING_MOST_OUTFLOWS)
+    return REFUSE("%s: its /far_wake is damaged", snapshot->path.text);
+  TABLE(rows);
+  TRY(vring_h5_read(snapshot, "/far_wake", WIDTH_OF(span), &rows));
+  return vring_table_look_up_first(flow->team, &rows, count, &flow->far_wake);
 }
 
 static const char label[] = "far_wake ";

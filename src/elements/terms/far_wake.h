@@ -24,7 +24,11 @@ vring_status vring_far_wake_grow(vring_flow *flow, vring_faded *faded);
  * position. */
 vring_status vring_far_wake_add(const vring_flow *flow, const vring_table *points, vring_table *velocities);
 
-/* As lines of "far_wake column value", among which others may stand. */
+/* Collective. As a snapshot's /far_wake, which is absent if there is none. */
+vring_status vring_far_wake_store(const vring_flow *flow, vring_h5 *snapshot);
+vring_status vring_far_wake_resume(vring_h5 *snapshot, vring_flow *flow);
+
+/* For a checkpoint, as lines of "far_wake column value", among which others may stand. */
 void vring_far_wake_write(const vring_flow *flow, vring_text *text);
 vring_status vring_far_wake_read(const char *text, vring_flow *flow);
 

@@ -194,7 +194,8 @@ static void split_row(const vring_table_head *table, vring_span line, vring_fiel
   const vring_span content = vring_without_comment(line);
   vring_split_fields(content, table->separator, fields);
   /* Tabs and spaces may take turns. */
-  if (table->separator == '\t' && fields->with_empty < table->fields &&
+  if (table->separator == '\t' &&
+      (table->header_line > 0 ? fields->with_empty : fields->count) < table->fields &&
       table->header_fields <= table->layout.needed)
     vring_split_fields(content, ' ', fields);
 }

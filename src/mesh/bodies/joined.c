@@ -15,6 +15,31 @@ vring_facet vring_joined_corners(const vring_joined *surface, int64_t facet) {
   return found;
 }
 
+vring_status vring_joined_list(const vring_joined *surface, vring_table *facets) {
+  TRY(vring_table_create_unset(facets, WIDTH_OF(vring_facet), surface->facets.count));
+  for (int64_t f = 0; f < facets->count; f++) vring_facets_in(facets)[f] = vring_joined_corners(surface, f);
+  return VRING_OK;
+}
+
+vring_status vring_joined_find_shells(const vring_joined *surface, int32_t *shell, int32_t *count) {
+  const vring_joined_facet *facets = vring_joined_facets(surface);
+  SCRATCH(scratch);
+  int32_t *parent = NEW(&scratch, int32_t, surface->edge_points.count);
+  int32_t *number = NEW(&scratch, int32_t, surface->edge_points.count); /* plus 1 */
+  TRY(vring_scratch_status(&scratch));
+  for (int32_t e = 0; e < surface->edge_points.count; e++) parent[e] = e;
+  for (int64_t f = 0; f < surface->facets.count; f++)
+    for (int c = 1; c < 3; c++)
+      parent[vring_root_of(parent, facets[f].edge[c])] = vring_root_of(parent, facets[f].edge[0]);
+  *count = 0;
+  for (int64_t f = 0; f < surface->facets.count; f++) {
+    const int32_t root = vring_root_of(parent, facets[f].edge[0]);
+    if (number[root] == 0) number[root] = ++*count;
+    shell[f] = number[root] - 1;
+  }
+  return VRING_OK;
+}
+
 static vring_status join_equal_corners(const vring_table *facets, vring_joined *surface) {
   NUMBERING(places);
   surface->points.width = 3;

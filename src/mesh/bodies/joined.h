@@ -34,11 +34,23 @@ static inline int vring_edge_sense(const vring_joined_facet *facet, int c) {
   return facet->point[c] < facet->point[(c + 1) % 3] ? 1 : -1;
 }
 
+static inline void vring_joined_flip(vring_joined_facet *facet) {
+  const vring_joined_facet was = *facet;
+  for (int c = 0; c < 3; c++) {
+    facet->point[c] = was.point[(3 - c) % 3];
+    facet->edge[c] = was.edge[2 - c];
+  }
+}
+
 /* Joins corners that coincide, or that a narrow crack parts. Drops facets that repeat or have collapsed. */
 vring_status vring_joined_create(const vring_table *facets, vring_joined *surface);
 /* Brings the edges up to date with the facets. */
 vring_status vring_joined_find_edges(vring_joined *surface);
 vring_facet vring_joined_corners(const vring_joined *surface, int64_t facet);
+/* Replaces `facets` by all its own. */
+vring_status vring_joined_list(const vring_joined *surface, vring_table *facets);
+/* A shell is all that shared edges join. Numbers each facet's from 0, and gives their count. */
+vring_status vring_joined_find_shells(const vring_joined *surface, int32_t *shell, int32_t *count);
 void vring_joined_free(vring_joined *surface);
 
 #endif

@@ -61,7 +61,12 @@ static void flag_plain_breaks(vring_table *points) {
     if (repeats && breaks) continue;
     row[FLAG] = breaks ? 1 : row[FLAG] < 1 && 2 * blanks > points->count ? 0 : row[FLAG];
     first = row[FLAG] >= 1 ? kept : first;
-    breaks = kept >= first + 3 && distance2d(row, vring_row(points, first)) == 0;
+    const bool returns = kept >= first + 3 && distance2d(row, vring_row(points, first)) == 0;
+    const bool starts_other_side =
+        returns && i + 1 < points->count &&
+        distance2d(vring_row(points, kept - 1), vring_row(points, points->count - 1)) == 0;
+    if (starts_other_side) row[FLAG] = 0.5;
+    breaks = returns && row[FLAG] == 0;
     vring_copy_row(vring_row(points, kept++), row, points->width);
   }
   points->count = kept;

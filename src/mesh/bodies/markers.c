@@ -111,7 +111,10 @@ vring_status vring_mark_surface(const vring_marking *marking, const vring_table 
     const vring_facet *facet = &vring_facets_in(facets)[f];
     double *normal = work.normal;
     vring_triangle_area(facet->corner[0], facet->corner[1], facet->corner[2], normal);
-    if (normalise3(normal) == 0 || vring_window_hides(&marking->window, marking->spacing, facet)) continue;
+    if (normalise3(normal) == 0) continue;
+    /* Other facets outside the window may sink into it. */
+    const bool faces_axis = fmax(fmax(fabs(normal[0]), fabs(normal[1])), fabs(normal[2])) > 0.99;
+    if (faces_axis && vring_window_hides(&marking->window, marking->spacing, facet)) continue;
 
     vring_polygon sunk;
     sunk.count = 3;

@@ -38,16 +38,16 @@ static double look_at_mirrors(const survey *found, const double point[3], const 
 /* A wheel that rolls does not. */
 static bool slides(const vring_scene *scene, int one, int other, const double point[3]) {
   double velocity[2][3];
+  double fastest = distance3(scene->motions[one].velocity, scene->motions[other].velocity);
   for (int b = 0; b < 2; b++) {
     const vring_motion *motion = &scene->motions[b ? other : one];
     double arm[3];
     subtract3(point, motion->center, arm);
     vring_motion_velocity(motion, arm, velocity[b]);
-    add_scaled3(velocity[b], -1, scene->domain.stream);
+    fastest = fmax(fastest, distance3(velocity[b], motion->velocity));
   }
-  const double fastest = fmax(fmax(norm3(velocity[0]), norm3(velocity[1])),
-                              distance3(scene->motions[one].velocity, scene->motions[other].velocity));
-  return distance3(velocity[0], velocity[1]) > 0.5 * fastest;
+  return !vring_motions_match(&scene->motions[one], &scene->motions[other]) &&
+         distance3(velocity[0], velocity[1]) > 0.5 * fastest;
 }
 
 static void look_outward(survey *found, const double point[3], const double normal[3], double area) {
@@ -172,7 +172,7 @@ vring_status vring_mark_wetted(const vring_scene *scene, const vring_marking *ma
   if (found.area == 0) return VRING_OK;
 
   features->thin_share = found.thin / found.area;
-  features->thinnest_share = found.thinnest / found.area;
+  features->thinnest_area = found.thinnest;
   features->overlaps = found.overlaps;
   features->slides_on = found.sliding > 0.02 * found.area ? found.slides_on : 0;
   features->slot = found.slot > 0.3 * found.area ? found.slot_width / found.slot : 0;

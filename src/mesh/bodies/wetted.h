@@ -16,11 +16,12 @@
 
 /* They are doubles, so that one reduction shares them. */
 typedef struct {
-  double width; /* of the body, across the flow or along it; that of a blade for a rotor */
-  double thin_share, thinnest_share; /* of the wetted area */
-  double gap;                        /* the narrowest that matters, if it is narrow; or else 0 */
-  double gap_to;                     /* a body, or one of the two below */
-  double slot;                       /* its mean width, if it is narrow; or else 0 */
+  double width;      /* of the body, across the flow or along it; that of a blade for a rotor */
+  double thin_share; /* of the wetted area */
+  double thinnest_area;
+  double gap;       /* the narrowest that matters, if it is narrow; or else 0 */
+  double gap_to;    /* a body, or one of the two below */
+  double slot;      /* its mean width, if it is narrow; or else 0 */
   double slides_on; /* 1 more than a body whose wall touches its own, and moves otherwise; or 0 */
   double overlaps;  /* 1 more than a body that it cuts into, and that moves otherwise; or 0 */
 } vring_fine_features;

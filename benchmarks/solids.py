@@ -37,6 +37,11 @@ def ascii_stl(facets: Array, name: str = "part") -> str:
     return f"solid {name}\n{''.join(facet % tuple(row) for row in facets.reshape(-1, 9))}endsolid {name}\n"
 
 
+def obj(facets: Array) -> str:
+    facet = "v %.9g %.9g %.9g\n" * 3 + "f -3/1 -2/2 -1/3\n"
+    return "".join(facet % tuple(row) for row in facets.reshape(-1, 9))
+
+
 def naca(thickness: float, points: int) -> Array:
     """A symmetric four-digit section of chord 1, in Selig's order: from the tail over the top, and back."""
     x = (1 + np.cos(np.linspace(0, np.pi, points))) / 2

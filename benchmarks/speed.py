@@ -1,5 +1,6 @@
 """Speed and memory, each as a ratio to a baseline from the same run. Run it on a quiet machine."""
 import bodies
+import loading
 import module
 import pace
 import sums
@@ -31,7 +32,7 @@ PARTS = {
     "drawing": module.drawing,
     "memory": whole_runs.memory,
     "loading": whole_runs.loading,
-    "formats": whole_runs.loading_formats,
+    "formats": loading.growth,
     "pace": pace.beside_shipped,
     "pace-others": pace.other_inputs,
 }

@@ -10,7 +10,6 @@ import numpy as np
 from harness import INPUTS, RESULTS, Keys, Result, output_of, print_table, run, vring_command
 from scaling import merger_keys
 from sums import baselines
-from writers import FORMATS, vect
 
 
 def merger() -> None:
@@ -191,29 +190,3 @@ def loading() -> None:
         ["rows", "vring, s", "numpy.loadtxt, s", "times faster", "bytes a row, whole run"],
         map(row, (250000, 10**6)),
     )
-
-
-def loading_formats() -> None:
-    """Set-up covers reading, the curl, and putting the field on the grid."""
-
-    def figures(name: str, side: int) -> list[float]:
-        path = RESULTS / "field.dat"
-        if name == "VECT":
-            angle = np.linspace(0, 2 * np.pi, side * side, endpoint=False)
-            path.write_bytes(vect(np.column_stack([np.cos(angle), np.sin(angle), 0 * angle])))
-            keys = {"curve.0.file": path, "kernel.delta": 1e-4, "refine": None, "velocity.tolerance": 1e-3}
-        else:
-            x = np.indices((side, side)).reshape(2, -1).T / side
-            path.write_bytes(FORMATS[name](x, 2 + np.sin(6 * x[:, ::-1])))
-            keys = {"cloud.file": path, "kernel": None, "velocity.method": "mesh", "grid.spacing": 1 / side}
-        case = "trefoil.toml" if name == "VECT" else "wingtip.toml"
-        summary = run(case, "loading", {**keys, "time.end": 0, "time.step": None, "sample": None}).summary
-        return [summary["seconds"]["setup"], summary["most_memory"]]
-
-    def row(name: str) -> list[object]:
-        small, large = figures(name, 500), figures(name, 1000)
-        return [name, large[0], large[0] / small[0], int(large[1] / 1e6), large[1] / small[1]]
-
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    header = ["format", "set-up, s", "over that of a quarter", "bytes a row, whole run", "over that of a quarter"]
-    print_table("Loading a million rows", header, map(row, [*FORMATS, "VECT"]))

@@ -39,7 +39,6 @@ static vring_status read_lines(vring_input_file *file, vring_text *text) {
   SCRATCH(scratch);
   char *line = NEW_UNSET(&scratch, char, LARGEST_INPUT);
   TRY(vring_scratch_status(&scratch));
-  vring_text_append(text, "", 0);
   for (long length = 0;;) {
     TRY(vring_input_file_line(file, line, LARGEST_INPUT, &length));
     if (length < 0) return vring_text_status(text);
@@ -53,8 +52,11 @@ static vring_status read_lines(vring_input_file *file, vring_text *text) {
 
 static vring_status read_whole(const char *path, vring_text *text) {
   INPUT_FILE(file);
+  TEXT(bytes);
   TRY(vring_input_file_open(path, &file));
-  return vring_input_file_finish(&file, read_lines(&file, text));
+  TRY(vring_input_file_finish(&file, read_lines(&file, &bytes)));
+  vring_text_add_decoded(text, "UTF-8", bytes.data, bytes.length);
+  return vring_text_status(text);
 }
 
 vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **result) {

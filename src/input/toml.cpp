@@ -115,9 +115,8 @@ struct flaw {
   const char *cause;
 };
 
-// Blanks the bytes past ASCII in comments, whose encoding does not matter, and the no-break spaces that pasted
-// text carries. Finds what toml++ 3.3 cannot take: it has undefined behaviour on some characters outside
-// strings, and it limits how deep values nest, but not keys.
+// Blanks the no-break spaces that pasted text carries. Finds what toml++ 3.3 cannot take: it has undefined
+// behaviour on some characters outside strings, and it limits how deep values nest, but not keys.
 flaw prepare(std::string &text) {
   int line = 1, dots = 0;
   char within = 0, before = '\n';  // a quote, or # for a comment
@@ -125,17 +124,15 @@ flaw prepare(std::string &text) {
     const unsigned char c = static_cast<unsigned char>(text[i]);
     if (c == '\n') {
       line++, within = 0, dots = 0;
-    } else if (within == '#') {
-      if (c >= 0x80) text[i] = ' ';
     } else if (within == '"' && c == '\\' && i + 1 < text.size() && text[i + 1] != '\n') {
       i++;
     } else if (within) {
-      if (c == within) within = 0;
+      if (c == within && c != '#') within = 0;
     } else if (c == '#' || ((c == '"' || c == '\'') &&
                             std::string_view("\n\t =[{,.\"'").find(before) != std::string_view::npos)) {
       within = text[i];
-    } else if (c == 0xa0 || text.compare(i, 2, "\xc2\xa0") == 0) {
-      text[i] = ' ';
+    } else if (text.compare(i, 2, "\xc2\xa0") == 0) {
+      text[i] = text[i + 1] = ' ';
     } else if (c >= 0x80) {
       return {line, "not valid TOML: a special character stands outside plain quotes; retype any curly quote or long dash"};
     } else if ((dots = c == ',' || c == '=' ? 0 : dots + (c == '.')) >= most_parts) {
@@ -159,9 +156,8 @@ vring_status vring_toml_parse(const char *name, const char *text, vring_entries 
   return flattener{name, 0, entries}.add_members("", toml::parse(std::string_view(prepared)));
 } catch (const toml::parse_error &error) {
   const std::string_view line = line_of(text, error.source().begin.line);
-  return REFUSE("%s:%d: not valid TOML at `%.*s`: %s%s", name, static_cast<int>(error.source().begin.line),
-                static_cast<int>(line.size()), line.data(), error.what(),
-                error.description().find("utf-8") != std::string_view::npos ? "; save the file as UTF-8" : "");
+  return REFUSE("%s:%d: not valid TOML at `%.*s`: %s", name, static_cast<int>(error.source().begin.line),
+                static_cast<int>(line.size()), line.data(), error.what());
 } catch (const std::exception &error) {
   return FAIL("%s: %s", name, error.what());
 }

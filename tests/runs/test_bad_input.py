@@ -101,7 +101,9 @@ def test_a_run_that_goes_wrong_stops_and_stays_readable(vring, keys, cause):
 )
 def test_a_key_with_no_effect_gets_a_note(vring, name, keys):
     key, *others = keys
-    without, given = (vring(f"{name}.toml", {"time.steps": 1, **{k: keys[k] for k in names}}) for names in (others, keys))
+    without, given = (
+        vring(f"{name}.toml", {"time.steps": 1, **{k: keys[k] for k in names}}) for names in (others, keys)
+    )
     assert given["energy"][-1] == pytest.approx(without["energy"][-1], rel=2e-3 * (name == "cylinder"))
     assert f"{key.replace('.0', '')} has no effect" in given.log
     assert "no effect" not in vring(without.directory / "input.toml").log

@@ -21,7 +21,9 @@ SPOILT = np.where(OUTLIER, 50, U)
 
 
 def table(header, *columns, separator=","):
-    return header + "\n" * bool(header) + writers.rows_as_text(np.column_stack(np.broadcast_arrays(*columns)), separator)
+    return (
+        header + "\n" * bool(header) + writers.rows_as_text(np.column_stack(np.broadcast_arrays(*columns)), separator)
+    )
 
 
 def legacy(more):
@@ -47,7 +49,11 @@ FIELDS = {
     "a signed vorticity": (table("x,y,u,v,Vorticity w_z (dv/dx - du/dy) [1/s]", X, Y, U, V, W), {}, "agrees with"),
     "other names": (table("zeta,ypos,xpos", W, Y, X), {}, 'vorticity from "zeta"'),
     "mixed units": (table("x [mm],y [cm],u [m/s],v [mm/ms]", X, Y / 10, U / 1e3, V / 1e3), {}, "multiplied by 1000"),
-    "units between blanks": (table("x (mm) y (mm) u (cm/s) v (cm/s)", X, Y, U / 10, V / 10, separator=" "), {}, "by 10:"),
+    "units between blanks": (
+        table("x (mm) y (mm) u (cm/s) v (cm/s)", X, Y, U / 10, V / 10, separator=" "),
+        {},
+        "by 10:",
+    ),
     "a line of units": (table("x,y,u,v\nmm,mm,m/s,m/s", X, Y, U / 1e3, V / 1e3), {}, "multiplied by 1000"),
     "units left alone": (table("x [mm],y [mm],u [m/s],v [m/s]", X, Y, U, V), {"cloud.convert_units": False}, "gives"),
     "Dantec": (
@@ -63,7 +69,11 @@ FIELDS = {
     "a temperature": (table("x,y,u,v,T", X, Y, U, V, 300 + (Y > 0)), {}, "gives"),
     "two times": (table("t,x,y,u,v", 1, X, Y, 0, 0) + table("", 2, X, Y, U, V), {"cloud.time": 2}, "2 is taken"),
     "gzip": (gzip.compress(writers.vtu(np.column_stack([X, Y]), np.column_stack([U, V]))), {}, "gives"),
-    "a hidden point": (legacy("FIELD f 1\nvtkGhostType 1 961 unsigned_char\n" + table("", 2 * OUTLIER)), {}, "960 good"),
+    "a hidden point": (
+        legacy("FIELD f 1\nvtkGhostType 1 961 unsigned_char\n" + table("", 2 * OUTLIER)),
+        {},
+        "960 good",
+    ),
     "textures": (legacy("TEXTURE_COORDINATES uv 2 float\n" + 2 * ZEROS), {}, "gives"),
     "colours": (legacy("COLOR_SCALARS mask 1\n" + ZEROS + "LOOKUP_TABLE t 1\n0 0 0 1\n"), {}, "gives"),
     "odd arrays": (
@@ -118,6 +128,7 @@ AMBIGUOUS = {
     "a gas's gamma": (table("x,y,u,v,gamma", X, Y, U, V, 1.4), "cloud.field"),
     "unknown names": ("a,b,c\n" + BLOBS, "cloud.columns"),
     "unknown names between blanks": ("# q px py\n" + BLOBS.replace(",", " "), "cloud.columns"),
+    "an empty last column": ("t,x,y,gamma\n0,1,2,\n0,2,3,\n", ":2: has 3 values"),
     "pandas": ("0,1,2\n" + BLOBS, ":1: is ambiguous"),
     "a glued first row": (" 0.15000-0.75000-0.37500\n" + BLOBS.replace(",", " "), ":1: has 1 values"),
     "a flawed first row": ("0.15 n/a n/a\n" + BLOBS.replace(",", " "), ':1: y is "n/a"'),
@@ -142,7 +153,9 @@ def test_a_time_that_the_file_lacks_is_refused(vring):
 
 
 def test_a_noisy_measurement_agrees_with_its_own_coarser_vorticity(vring):
-    u, v = (np.reshape(each + 0.03 * np.random.default_rng(n).normal(size=961), (31, 31)) for n, each in enumerate((U, V)))
+    u, v = (
+        np.reshape(each + 0.03 * np.random.default_rng(n).normal(size=961), (31, 31)) for n, each in enumerate((U, V))
+    )
     vorticity = np.gradient(v, axis=1) - np.gradient(u, axis=0)
     result = load(vring, table("x,y,u,v,vorticity", X, Y, u.ravel(), v.ravel(), vorticity.ravel()))
     assert result["circulation"][0] == pytest.approx(vorticity.sum())
@@ -163,7 +176,9 @@ def test_a_measured_stream_is_kept_through_a_restart_unless_the_case_gives_one(v
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_an_uneven_grid_is_interpolated(vring, ranks):
-    x, y = (each.ravel() for each in np.meshgrid(4 * np.sinh(np.linspace(-2, 2, 41)), np.unique([*range(-14, 15), 0.5])))
+    x, y = (
+        each.ravel() for each in np.meshgrid(4 * np.sinh(np.linspace(-2, 2, 41)), np.unique([*range(-14, 15), 0.5]))
+    )
     result = load(vring, table("x,y,vorticity", x, y, np.exp(-(x**2 + y**2) / 9)), ranks=ranks)
     exact = np.exp(-(result.dataset("position") ** 2).sum(1) / 9)
     np.testing.assert_allclose(result.dataset("vorticity"), exact, atol=3e-3)
@@ -192,7 +207,7 @@ def test_segments_in_any_order_make_their_curves(vring, form, ranks):
         "Tecplot": f"VARIABLES = x y z\nZONE N=48, E=48, ZONETYPE=FELINESEG\n{nodes}" + table("", *(segments + 1).T),
         "VTK": f"# vtk DataFile Version 3.0\ncut\nASCII\nDATASET POLYDATA\nPOINTS 48 float\n{nodes}LINES 48 144\n"
         + table("", 2, *segments.T, separator=" "),
-        "headings": "".join(f"Component {n + 1} of 2:\n" + writers.rows_as_text(points[24 * n:][:24]) for n in (0, 1)),
+        "headings": "".join(f"Component {n + 1} of 2:\n" + writers.rows_as_text(np.split(points, 2)[n]) for n in (0, 1)),
     }[form]
     keys = {"curve.0.file": vring.write("f.dat", content), "curve.0.circulation": 1}
     result = vring(vring.write("case.toml", CURVE), keys, ranks)

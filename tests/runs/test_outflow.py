@@ -78,7 +78,13 @@ def test_bad_input(vring, keys, cause):
     assert cause in vring.error("cylinder.toml", keys)
 
 
-CASCADE = {"patch": None, "body.0.shape": "box", "body.0.radius": None, "body.0.size": [1, 0.125], "body.0.angle": -0.35}
+CASCADE = {
+    "patch": None,
+    "body.0.shape": "box",
+    "body.0.radius": None,
+    "body.0.size": [1, 0.125],
+    "body.0.angle": -0.35,
+}
 CASCADE.update({"viscosity": 0.02, "time.end": 7, "outflow.0.point": [2.5, 0], "rezone.prune": 1e-5, "output": None})
 CASCADE.update({"sample.0.origin": [-3, 0], "sample.0.edges": [[0, 0.5]], "sample.0.points": [2]})
 

@@ -67,17 +67,20 @@ POLYGONS = {
 @pytest.mark.parametrize("name", POLYGONS)
 def test_a_polygon_has_the_area_that_was_meant(vring, name, ranks):
     content, area = POLYGONS[name]
-    assert area_of(run(vring, [{"file": vring.write("f.dat", content)}], {"time.steps": 0, "viscosity": 0.1, "time.step": None}, ranks)) == pytest.approx(area)
+    assert area_of(
+        run(
+            vring,
+            [{"file": vring.write("f.dat", content)}],
+            {"time.steps": 0, "viscosity": 0.1, "time.step": None},
+            ranks,
+        )
+    ) == pytest.approx(area)
 
 
 def test_two_polygons_in_a_file_are_two_bodies(vring):
     content = rows(SQUARE - [0, 0.6]) + "\n" + rows(SQUARE + [0, 0.6])
     apart = run(vring, [box(0.4, 0.4, center=[0, y]) for y in (-0.6, 0.6)])
     assert drag(run(vring, [{"file": vring.write("f.dat", content)}])) == pytest.approx(drag(apart), rel=1e-6)
-
-
-def obj(facets):
-    return "".join("v %r %r %r\nv %r %r %r\nv %r %r %r\nf -3/1 -2/2 -1/3\n" % tuple(row) for row in facets.reshape(-1, 9).tolist())
 
 
 def test_every_form_of_a_surface_reads_alike(vring):
@@ -89,7 +92,7 @@ def test_every_form_of_a_surface_reads_alike(vring):
         binary + bytes(300),
         binary + b" " * 64,
         gzip.compress(binary),
-        gzip.compress(obj(facets).encode()),
+        gzip.compress(solids.obj(facets).encode()),
     ]
     expected = run(vring, [{"shape": "box", "size": [1.25, 0.875, 0.75]}], {**SPACE, "time.steps": 0})["impulse_x"]
     for form in forms:
@@ -129,11 +132,15 @@ def test_a_cavity_stays_one_in_any_part_and_however_its_facets_face(vring, seed,
 @pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.slow), pytest.param(3, marks=pytest.mark.slow)])
 def test_a_surface_split_into_parts_is_the_same_body(vring, seed):
     cut = np.random.default_rng(seed).integers(10, 30) / 32
-    halves = [solids.box([width, 0.875, 0.75]) + [at, 0, 0] for width, at in ((cut, cut / 2), (1.25 - cut, 0.625 + cut / 2))]
+    halves = [
+        solids.box([width, 0.875, 0.75]) + [at, 0, 0] for width, at in ((cut, cut / 2), (1.25 - cut, 0.625 + cut / 2))
+    ]
     whole = run(vring, [{"shape": "box", "size": [1.25, 0.875, 0.75], "center": [0.625, 0, 0]}], SPACE)
     parts = run(vring, [{"file": vring.write("f", solids.binary_stl(jumbled(np.concatenate(halves), seed)))}], SPACE)
     assert drag(parts) == pytest.approx(drag(whole), rel=1e-6)
-    bodies = run(vring, [{"file": vring.write(f"f{n}", solids.binary_stl(half))} for n, half in enumerate(halves)], SPACE)
+    bodies = run(
+        vring, [{"file": vring.write(f"f{n}", solids.binary_stl(half))} for n, half in enumerate(halves)], SPACE
+    )
     assert drag(bodies) == pytest.approx(drag(whole), rel=0.02)
 
 
@@ -143,7 +150,10 @@ def test_a_surface_may_be_open_where_it_leaves_the_domain(vring, keys, ranks):
     closed = solids.box([1, 0.75, 1], 2)
     is_mirrored = "mirror.0.at" in keys
     left = closed[(closed[..., 2] >= 0).all(1) if is_mirrored else np.ptp(closed[..., 2], axis=1) > 0]
-    forces = [drag(run(vring, [{"file": vring.write("f", solids.binary_stl(each))}], {**SPACE, **keys}, ranks)) for each in (closed, left)]
+    forces = [
+        drag(run(vring, [{"file": vring.write("f", solids.binary_stl(each))}], {**SPACE, **keys}, ranks))
+        for each in (closed, left)
+    ]
     assert forces[1] == pytest.approx(forces[0], rel=0.01)
 
 
@@ -161,7 +171,10 @@ def test_a_case_may_be_shifted_by_periods_or_mirrored(vring, seed):
     centre, angle, periods = random.uniform(0, 2, 2), random.uniform(0.1, 1.4), random.integers(-3, 4, 2)
 
     def forces(centre, angle):
-        bodies = [box(1.1, 0.4, center=centre.tolist(), angle=angle), {**CIRCLE, "radius": 0.3, "center": centre.tolist()}]
+        bodies = [
+            box(1.1, 0.4, center=centre.tolist(), angle=angle),
+            {**CIRCLE, "radius": 0.3, "center": centre.tolist()},
+        ]
         result = run(vring, bodies, {"domain.period": 3})
         return np.array([[result[f"body{n}_{name}"][-1] for name in ("force_x", "force_y", "torque")] for n in (0, 1)])
 
@@ -193,7 +206,9 @@ def test_a_channel_s_wall_bears_its_stress_and_a_ground_the_lift_above_it(vring,
     keys = {"viscosity": 0.1, "domain.period": [0.5, 0], "time.step": None, "time.end": 1.5, "grid.spacing": 1 / 32}
     keys.update({"mirror.0.axis": "y", "mirror.0.at": -0.25, "mirror.1.axis": "y", "mirror.1.at": 1.25})
     channel = run(vring, [box(1, 0.5, center=[0, y]) for y in (-0.25, 1.25)], keys, ranks)
-    assert channel["body0_force_x"][-1] / 0.5 == pytest.approx(6 * 0.1 * 1.5, rel=0.03)  # Poiseuille's, at a mean of 1.5
+    assert channel["body0_force_x"][-1] / 0.5 == pytest.approx(
+        6 * 0.1 * 1.5, rel=0.03
+    )  # Poiseuille's, at a mean of 1.5
     bodies = [{**CIRCLE, "center": [0, 0.9]}, box(16, 0.3, center=[0, -0.15], velocity=[1, 0])]
     belt = run(vring, bodies, {"domain.period": [8, 0]}, ranks)
     assert belt["body0_force_y"][-1] > 0.01 and belt["body1_force_y"][-1] == pytest.approx(-belt["body0_force_y"][-1])
@@ -207,7 +222,8 @@ def test_energy_and_impulse_are_those_of_potential_flow_outside(vring, motion, r
     body = {"slides": {**CIRCLE, "velocity": [1, 0]}, "in a stream": CIRCLE, "whirls": {"file": eccentric, "spin": 1}}
     keys = {"domain.stream": [-(motion == "in a stream"), 0], "grid.spacing": 0.02, "time.steps": 0, "time.step": None}
     result = run(vring, [body[motion]], keys, ranks)
-    assert [result["energy"][0], result["impulse_x"][0]] == pytest.approx([np.pi / 8, np.pi / 4], rel=0.035)
+    smear = 0.055 if motion == "whirls" else 0.03  # of the wall, which adds to the radius
+    assert [result["energy"][0], result["impulse_x"][0]] == pytest.approx([np.pi / 8, np.pi / 4], rel=smear)
 
 
 TILTED = [box(4, 0.2, angle=-np.pi / 4)]
@@ -215,7 +231,11 @@ OBLIQUE = {"domain.stream": [0.7, 0.7], "outflow.0.point": [1.2, 1.2], "outflow.
 BLADE = solids.box([0.16, 1, 0.1]) + [0, 0.5, 0]
 REFUSED = {
     "a stream through a wall": ([box(4, 0.3)], {"domain.period": [2, 0], "domain.stream": [1, 0.05]}, "no way round"),
-    "a collision": ([{**CIRCLE, "center": [-2, 0], "velocity": [0.1, 0]}, CIRCLE], {"time.end": 20}, "body.1 at t = 10.0"),
+    "a collision": (
+        [{**CIRCLE, "center": [-2, 0], "velocity": [0.1, 0]}, CIRCLE],
+        {"time.end": 20},
+        "body.1 at t = 10.0",
+    ),
     "a collision across a period": (
         [{**CIRCLE, "center": [2, 0], "velocity": [1, 0]}, CIRCLE],
         {"time.end": 3, "domain.period": [5, 0]},

@@ -5,7 +5,10 @@
 
 #include "input/data/number.h"
 #include "input/data/readers.h"
+#include "input/data/surfaces.h"
 #include "input/rules.h"
+#include "mesh/bodies/outline.h"
+#include "mesh/bodies/repair.h"
 #include "parallel/files/files.h"
 #include "parallel/memory_limit.h"
 #include "support.h"
@@ -94,8 +97,31 @@ static vring_status read_as(const char *path, vring_data_purpose purpose, int di
   return status;
 }
 
+static void free_notices(vring_notices *notices) { vring_text_free(&notices->lines); }
+
 static vring_status read_rows(const char *path) { return read_as(path, VRING_READ_CLOUD, 2); }
 static vring_status read_curves(const char *path) { return read_as(path, VRING_READ_CURVES, 3); }
+
+static vring_status read_solid(const char *path, bool is_flat) {
+  SCENE(scene);
+  TABLE(points);
+  RELEASED_BY(free_notices) vring_notices notices = {0};
+  TRY(vring_scene_create(&(vring_domain){.axis[1].is_flat = is_flat}, 0.1, 1, &(vring_motion){0}, &scene));
+  if (is_flat) {
+    TRY(vring_read_rows(&(vring_data_request){.path = path, .purpose = VRING_READ_OUTLINE, .dimension = 2},
+                        &notices, 1e4, &points));
+    TRY(vring_solid_of_outline(path, scene.spacing, &notices, &points, scene.solids));
+  } else {
+    TRY(vring_read_surface(path, &scene.solids->facets));
+    TRY(vring_solid_repair(path, &scene, &notices, scene.solids));
+  }
+  TRY(vring_scene_enter(&scene, 0));
+  assert_true(isfinite(scene.solids->size.volume));
+  return VRING_OK;
+}
+
+static vring_status read_outline(const char *path) { return read_solid(path, true); }
+static vring_status read_surface(const char *path) { return read_solid(path, false); }
 
 static vring_status read_case(const char *path) {
   vring_case *input = NULL;
@@ -127,7 +153,9 @@ static void fuzz(vring_status (*reader)(const char *), const char *const *seeds,
 TEST(data_files_survive_fuzzing) {
   static const char *const seeds[] = {
       "x,y,strength\n1,2,3\n-0.5,1e-3,4\n", "A title\n\n\"Gamma\";Y [m];x\n1,5;2;3,25\n;;\n4;5;6\n",
-      "2\n  1.0D-3  2.0D+00 -1.0-100 ! a\n 4 5 6\n", "# x\ty\tstrength\tlabel\n1\t2\t3\ta b\n4\t5\t6\t\n"};
+      "2\n  1.0D-3  2.0D+00 -1.0-100 ! a\n 4 5 6\n", "# x\ty\tstrength\tlabel\n1\t2\t3\ta b\n4\t5\t6\t\n",
+      "# t = 1\nt,x [mm],y,u,v,|U|,flag\ns,mm,cm,m/s,m "
+      "s-1,m/s,-\n0,1,2,3,4,5,0\n0,2,2,3,4,5,1\n1,1,2,3,4,5,0\n"};
   fuzz(read_rows, seeds, LENGTH(seeds), 20000);
 }
 
@@ -144,7 +172,8 @@ TEST(other_formats_survive_fuzzing) {
       "float\n0 1\nY_COORDINATES 1 float\n0\nZ_COORDINATES 1 float\n0\nPOINT_DATA 2\nSCALARS vorticity float "
       "1\nLOOKUP_TABLE default\n1 2\nFIELD f 1\np 1 2 int\n3 4\n",
       "# vtk DataFile Version 3.0\nt\nBINARY\nDATASET STRUCTURED_POINTS\nDIMENSIONS 2 1 1\nSPACING 1 1 "
-      "1\nPOINT_DATA 2\nVECTORS velocity short\nABCDEFGHIJKL\n",
+      "1\nFIELD f 1\ns 1 1 string\n\xc1z\nPOINT_DATA 2\nCOLOR_SCALARS c 1\nab\nVECTORS velocity "
+      "short\nABCDEFGHIJKL\n",
       "<VTKFile type=\"ImageData\"><ImageData Origin=\"0 0 0\" Spacing=\"1 1 1\"><Piece Extent=\"0 1 0 0 0 "
       "0\"><PointData><DataArray type=\"Float32\" Name=\"gamma\" "
       "format=\"binary\">CAAAAAAAgD8AAABA</DataArray></PointData></Piece></ImageData></VTKFile>",
@@ -169,6 +198,20 @@ TEST(other_formats_survive_fuzzing) {
       "format=\"ascii\">3</DataArray></Lines></Piece></PolyData></VTKFile>"};
   for (int s = 0; s < LENGTH(clouds); s++) fuzz(read_rows, &clouds[s], 1, 2500);
   for (int s = 0; s < LENGTH(curves); s++) fuzz(read_curves, &curves[s], 1, 2500);
+}
+
+TEST(bodies_survive_fuzzing) {
+  static const char *const outlines[] = {
+      "A foil\n-2 3 -2 3\n1 0\n0.5 0.1\n0 0\n0.5 -0.1\n1 0\n999 999\n2 0\n3 0\n3 1\n\nA remark: 5\n",
+      "3 3\n\n0 0\n0.5 0.1\n1 0\n\n0 0\n0.5 -0.1\n1 0\n", "x,y\n-3,-3\n3,-3\n3,3\n-3,3\n\n-1,-1\n1,-1\n0,1\n",
+      "VARIABLES = x y\nZONE N=3, E=3, ET=LINESEG, SOLUTIONTIME=1\n0 0\n1 0\n0 1\n1 2\n1 3\n2 3\n"};
+  static const char *const surfaces[] = {
+      "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 0 0 -1\nf 1 2 3 4\nf 1/1 2/1 5/1\nf 2 3 5\nf 3 4 5\nf "
+      "4 1 -2\nf 1 2 6\nf 2 1 6\n",
+      "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv 0 -1 0\nv 0 0 -1\nf 1 2 3\nf 1 2 4\nf 1 3 4\nf 2 3 4\nf 1 2 "
+      "5\nf 1 2 6\nf 1 5 6\nf 2 5 6\n"};
+  for (int s = 0; s < LENGTH(outlines); s++) fuzz(read_outline, &outlines[s], 1, 2000);
+  for (int s = 0; s < LENGTH(surfaces); s++) fuzz(read_surface, &surfaces[s], 1, 2000);
 }
 
 TEST(inputs_survive_fuzzing) {
@@ -225,4 +268,5 @@ TEST(the_memory_limit_is_the_least_of_the_own_control_group_and_those_above) {
 
 RUN_TESTS(false, cmocka_unit_test(the_memory_limit_is_the_least_of_the_own_control_group_and_those_above),
           cmocka_unit_test(numbers_read_as_they_are_written), cmocka_unit_test(data_files_survive_fuzzing),
-          cmocka_unit_test(other_formats_survive_fuzzing), cmocka_unit_test(inputs_survive_fuzzing))
+          cmocka_unit_test(other_formats_survive_fuzzing), cmocka_unit_test(bodies_survive_fuzzing),
+          cmocka_unit_test(inputs_survive_fuzzing))

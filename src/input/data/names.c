@@ -91,7 +91,7 @@ static vring_span unit_after_space(vring_span name) {
 
 static word word_without_unit(vring_span name) {
   name.length -= unit_after_space(name).length;
-  return word_of(name, "([/");
+  return word_of(name, "([/\xef"); /* the last starts a bracket of full width */
 }
 
 /* By its first word, as in k_per_cm or E(k). */

@@ -30,7 +30,9 @@ vring_status vring_refuse_surface(const char *path) {
   TRY(vring_input_file_open(path, &file));
   reader *read = reader_for(&file);
   const bool may_be_wide_text = !file.head[0] != !file.head[1] || (!file.head[0] && file.head[3]);
-  if (!read || may_be_wide_text || strncasecmp(file.head, "# vtk", 5) == 0 || *file.head == '<')
+  const bool is_damaged_text = read == vring_read_binary_stl && (file.head_length < 84 || file.head[83] != 0);
+  if (!read || may_be_wide_text || is_damaged_text || strncasecmp(file.head, "# vtk", 5) == 0 ||
+      *file.head == '<')
     return VRING_OK;
   return REFUSE("%s: is %s surface, but blobs lie in the plane; give a polygon's points, or use particles",
                 path, read == vring_read_obj ? "an OBJ" : "an STL");

@@ -103,12 +103,15 @@ static vring_status name_davis_columns(vring_table_head *table, const vring_fiel
  * so is any line if the user gives the columns' numbers. */
 static bool header_counts(const vring_table_head *table, const vring_fields *row) {
   const vring_column_list *columns = &table->sink->request->columns;
-  if (table->header_line == 0 || table->header_fields == row->count) return table->header_line > 0;
+  if (table->header_line == 0 || table->header_fields == row->count ||
+      table->header_fields == row->with_empty)
+    return table->header_line > 0;
   for (int c = 0; c < columns->count; c++)
     if (columns->number[c] == 0) return true;
   bool in_order = true;
   for (int f = 0, next = 0; f < table->header_fields; f++)
-    if (table->layout.role[f] >= 0 && table->layout.role[f] < VRING_ROLE_MASK)
+    if (table->layout.role[f] != VRING_ROLE_NONE &&
+        (table->layout.role[f] < VRING_ROLE_MASK || table->separator != ' '))
       in_order &= table->layout.role[f] == next++;
   return columns->count == 0 && has_whole_header(table) && (!in_order || row->count != table->layout.needed);
 }

@@ -80,15 +80,16 @@ void vring_text_add_decoded(vring_text *text, const char *encoding, const char *
 }
 
 void vring_text_add_quoted(vring_text *text, const char *string) {
-  TEXT(valid);
+  vring_text valid = {0};
   vring_text_add_decoded(&valid, "UTF-8", string, strlen(string));
   text->failed |= valid.failed;
   vring_text_add(text, "\"");
-  for (const unsigned char *c = (const unsigned char *)vring_text_string(&valid); *c; c++) {
-    const bool control = *c < 0x20 || *c == 0x7f;
-    vring_text_add(text, control ? "\\u%04x" : *c == '"' || *c == '\\' ? "\\%c" : "%c", *c);
+  for (size_t i = 0; i < valid.length; i++) {
+    const unsigned char c = (unsigned char)valid.data[i];
+    vring_text_add(text, c < 0x20 || c == 0x7f ? "\\u%04x" : c == '"' || c == '\\' ? "\\%c" : "%c", c);
   }
   vring_text_add(text, "\"");
+  vring_text_free(&valid);
 }
 
 void vring_text_add_bytes(vring_text *text, double bytes) {

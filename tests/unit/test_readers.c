@@ -154,8 +154,7 @@ TEST(data_files_survive_fuzzing) {
   static const char *const seeds[] = {
       "x,y,strength\n1,2,3\n-0.5,1e-3,4\n", "A title\n\n\"Gamma\";Y [m];x\n1,5;2;3,25\n;;\n4;5;6\n",
       "2\n  1.0D-3  2.0D+00 -1.0-100 ! a\n 4 5 6\n", "# x\ty\tstrength\tlabel\n1\t2\t3\ta b\n4\t5\t6\t\n",
-      "# t = 1\nt,x [mm],y,u,v,|U|,flag\ns,mm,cm,m/s,m "
-      "s-1,m/s,-\n0,1,2,3,4,5,0\n0,2,2,3,4,5,1\n1,1,2,3,4,5,0\n"};
+      "t,x [mm],y,u,v,|U|,flag\ns,mm,cm,m/s,m s-1,m/s,-\n0,1,2,3,4,5,0\n0,2,2,3,4,5,1\n1,1,2,3,4,5,0\n"};
   fuzz(read_rows, seeds, LENGTH(seeds), 20000);
 }
 

@@ -79,7 +79,7 @@ static void choose_spacing(double h, resampling *task) {
 static vring_status resample_line(const void *context, int axis, const vring_table *line, vring_table *made) {
   const resampling *task = context;
   const vring_grid_node *node = vring_grid_nodes(line);
-  double place[MOST_PLANES]; /* in new spacings */
+  double place[MOST_PLANES] = {0}; /* in new spacings */
   for (int64_t i = 0; i < line->count; i++)
     place[i] = (task->from.at[(int)node[i].index[axis]] - task->from.at[0]) / task->spacing;
 

@@ -11,18 +11,16 @@ static bool is_quote(char c) { return c == '"' || c == '\''; }
 
 static vring_span trimmed(const char *start, const char *end) {
   for (;;) {
-    if (start < end && (is_blank(*start) || is_quote(*start)))
+    /* A no-break space is 0xa0, after 0xc2 in UTF-8. */
+    if (start < end && (is_blank(*start) || is_quote(*start) || *start == '\xa0'))
       start++;
-    else if (start < end && (is_blank(end[-1]) || is_quote(end[-1])))
+    else if (start < end && (is_blank(end[-1]) || is_quote(end[-1]) ||
+                             (end - start > 1 && end[-1] == '\xa0' && isascii(end[-2]))))
       end--;
     else if (end - start > 1 && memcmp(start, "\xc2\xa0", 2) == 0)
-      start += 2; /* a no-break space */
+      start += 2;
     else if (end - start > 1 && memcmp(end - 2, "\xc2\xa0", 2) == 0)
       end -= 2;
-    else if (start < end && *start == '\xa0')
-      start++; /* the same in Windows-1252 */
-    else if (end - start > 1 && end[-1] == '\xa0' && isascii(end[-2]))
-      end--;
     else
       return (vring_span){start, (size_t)(end - start)};
   }
@@ -73,7 +71,8 @@ char vring_guess_separator(vring_span line) {
   int commas_in_word = 0;
   for (size_t i = 0; i < line.length; i++) {
     i += magnitude_at(line, i);
-    const char c = i < line.length ? line.text[i] : 'a';
+    if (i == line.length) break;
+    const char c = line.text[i];
     quoted ^= c == '"';
     if (quoted) continue;
     seen[(unsigned char)c] = true;

@@ -198,10 +198,11 @@ static int lay_out(const vring_data_request *request, vring_data_field field, co
 void vring_layout_by_names(const vring_data_request *request, const vring_fields *names,
                            vring_layout *layout) {
   int best = -1;
+  start(request, request->field, layout);
   bool has_velocity = false;
   for (vring_data_field field = 0; field < VRING_DATA_FIELDS; field++) {
     if (request->knows_field && field != request->field) continue;
-    vring_layout candidate;
+    vring_layout candidate = {0};
     const int agreeing = lay_out(request, field, names, &candidate);
     const int merit = agreeing < 0 ? 0 : 1 + (agreeing > 0) + 2 * vring_layout_is_whole(&candidate);
     if (merit > best) *layout = candidate;

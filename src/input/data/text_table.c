@@ -21,7 +21,8 @@ typedef struct {
   vring_table_head head;
   int64_t taken; /* of its rows: those of the wanted time */
   place place;
-  bool has_time; /* from a line such as "# t = 0.5" */
+  double values[VRING_MOST_FIELDS]; /* of the latest row */
+  bool has_time;                    /* from a line such as "# t = 0.5" */
   double time, first_time;
 
   int64_t point_line, comma_line; /* where each decimal mark was first seen */
@@ -130,13 +131,13 @@ static vring_status read_row(text_table *table, vring_fields *fields) {
   const vring_data_request *request = head->sink->request;
   TRY(check_count(head, fields));
   note_numbering(table, fields);
-  double values[VRING_MOST_FIELDS];
   double row[VRING_ROLES] = {0};
   for (int f = 0; f < head->least_fields; f++) {
     const int role = head->layout.role[f];
     if (role == VRING_ROLE_NONE) continue;
-    TRY(read_value(table, role, f < fields->count ? fields->field[f] : (vring_span){"", 0}, &values[f]));
-    row[role] = values[f];
+    TRY(read_value(table, role, f < fields->count ? fields->field[f] : (vring_span){"", 0},
+                   &table->values[f]));
+    row[role] = table->values[f];
   }
   const bool is_taken =
       is_wanted(table, row[VRING_ROLE_TIME]) && !(head->has_reference_point && head->rows == 0);
@@ -145,7 +146,7 @@ static vring_status read_row(text_table *table, vring_fields *fields) {
 
   for (int f = 0; f < head->least_fields; f++)
     if (head->layout.role[f] != VRING_ROLE_NONE)
-      TRY(vring_sink_put(head->sink, table->taken, head->layout.role[f], values[f]));
+      TRY(vring_sink_put(head->sink, table->taken, head->layout.role[f], table->values[f]));
   const double *vector = row + request->dimension;
   if (head->davis_line > 0 && head->layout.field == VRING_VELOCITIES &&
       dot(vector, vector, request->dimension) == 0)

@@ -158,8 +158,8 @@ static void follow(const approach *pair, double first, double start, double end,
   const double interval = fmin(0.05 / (turning_rate(own) + turning_rate(other)),
                                8 * scene->spacing / distance3(own->velocity, other->velocity));
   const double last = first + time_to_repeat(&scene->domain, own, other);
-  double time = start;
-  for (int n = 0; time < fmin(last, contact->time); n++, time += interval) {
+  for (int n = 0; start + n * interval < fmin(last, contact->time); n++) {
+    const double time = start + n * interval;
     if (n == MOST_INTERVALS || time > end) {
       contact->until = fmin(contact->until, time);
       return;

@@ -9,7 +9,7 @@ import numpy as np
 import solids
 from harness import RESULTS, Array, Keys, Result, print_table, run, run_all
 from plain_cylinder import polar_drag
-from published import CYLINDER_DRAG, PLATE, SPHERE_DRAG, STROUHAL_AT_100
+from published import CYLINDER_DRAG, PLATE, PLATE_BY_PETIBM, SPHERE_DRAG, STROUHAL_AT_100
 
 QUIET = {"output.every": 0, "output.grid": False}
 COARSE = {"time.guard": False}  # for studies that begin below the spacing that the guard asks for
@@ -139,6 +139,7 @@ def leaning_sphere() -> bool:
 
 
 def plate() -> bool:
+    """The drag in the tank is below that of an unbounded flow, so it is held against another solver alone."""
     cases = [(n, degrees) for n in (24, 16) for degrees in reversed(PLATE)]
     results = run_all(
         [
@@ -147,16 +148,19 @@ def plate() -> bool:
         ]
     )
     found = np.array([[2 * mean_after(result, f"body0_force_{axis}", 12) for axis in "zx"] for result in results])
-    errors = found / [PLATE[degrees] for _, degrees in cases] - 1
-    print_table(
-        "The plate of aspect ratio 2 at Re = 100, at U t / c = 13, against the measurements",
-        ["c / h", "degrees", "lift", "drag"],
-        (
-            [*case, *(f"{x:.3f} ({e:+.1%})" for x, e in zip(own, error))]
-            for case, own, error in zip(cases, found, errors)
-        ),
-    )
-    return bool(abs(errors).max() < 0.12)
+    errors = {}
+    for name, table in (("the measurements", PLATE), ("PetIBM", PLATE_BY_PETIBM)):
+        errors[name] = found / [table[degrees] for _, degrees in cases] - 1
+        print_table(
+            f"The plate of aspect ratio 2 at Re = 100, at U t / c = 13, against {name}",
+            ["c / h", "degrees", "lift", "drag"],
+            (
+                [*case, *(f"{x:.3f} ({e:+.1%})" for x, e in zip(own, error))]
+                for case, own, error in zip(cases, found, errors[name])
+            ),
+        )
+    lift, drag = errors["the measurements"][:, 0], errors["PetIBM"][:, 1]
+    return bool(abs(lift).max() < 0.12 and abs(drag).max() < 0.06)
 
 
 def plate_section() -> bool:

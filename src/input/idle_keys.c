@@ -38,6 +38,7 @@ static void note_vortices(const vring_settings *settings, vring_notices *notices
     note_if(at, "angle",
             patch->angle != 0 && patch->shape != VRING_SQUARE && patch->radii[0] == patch->radii[1],
             "the patch is round");
+    note_if(at, "power", patch->shape == VRING_GAUSSIAN_PATCH, "the patch is Gaussian");
   }
 }
 
@@ -56,9 +57,23 @@ static void note_terms(const vring_settings *settings, vring_notices *notices) {
   }
 }
 
-void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, vring_notices *notices) {
+static void note_rezoning(place top, bool is_on_mesh, bool is_field) {
+  const vring_settings *settings = top.settings;
+  const vring_rezone_method method = settings->rezone.method;
+  const bool are_single = settings->elements == VRING_BLOBS && !is_field && !is_on_mesh &&
+                          !vring_settings_given(settings, "rezone.method");
+  const bool never_rezones = method == VRING_REZONE_NONE || are_single;
+  const bool has_cutoff = method == VRING_REZONE_SAME_GRID || method == VRING_REZONE_FINE_GRID;
+  const char *reason = are_single ? "single blobs do not rezone" : "nothing rezones";
+  note_if(top, "rezone.every",
+          never_rezones && (settings->elements == VRING_BLOBS || settings->rezone.every != 1), reason);
+  note_if(top, "rezone.trigger", !has_cutoff || (is_on_mesh && settings->rezone.trigger != 1.25),
+          never_rezones ? reason : "interpolation goes by rezone.every");
+}
+
+void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, bool is_field,
+                          vring_notices *notices) {
   const place top = {settings, notices, "", -1};
-  const bool never_rezones = settings->rezone.method == VRING_REZONE_NONE;
   const bool is_exact = settings->field.method == VRING_METHOD_DIRECT;
   note_vortices(settings, notices);
   note_terms(settings, notices);
@@ -73,6 +88,5 @@ void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, vring
   note_if(top, "refine.interpolation",
           isinf(settings->refine.max_length) && settings->refine.interpolation != VRING_CUBIC,
           "no segment is split");
-  note_if(top, "rezone.every", never_rezones, "nothing rezones");
-  note_if(top, "rezone.trigger", never_rezones, "nothing rezones");
+  note_rezoning(top, is_on_mesh, is_field);
 }

@@ -5,7 +5,9 @@
 #include "base/notices.h"
 #include "input/settings.h"
 
-/* Adds a note for each, with the reason. Call it once the rules have been applied. */
-void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, vring_notices *notices);
+/* Adds a note for each, with the reason. Call it once the rules have been applied. `is_field` is false for
+ * single vortices. */
+void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, bool is_field,
+                          vring_notices *notices);
 
 #endif

@@ -107,7 +107,8 @@ vring_status vring_run_prepare(MPI_Comm comm, const vring_case *input, const vri
 
 vring_status vring_run_start(vring_run *run) {
   TRY(vring_flow_start(&run->flow, &run->settings));
-  vring_note_idle_keys(&run->settings, vring_field_is_in_cell(&run->flow.field), &run->flow.notices);
+  vring_note_idle_keys(&run->settings, vring_field_is_in_cell(&run->flow.field),
+                       run->flow.lasting.is_field != 0, &run->flow.notices);
   TRY(vring_stepper_admit(&run->stepper));
   TRY(vring_stepper_note_scales(&run->stepper));
   TRY(vring_bodies_check_course(&run->flow, vring_stepper_known_end(&run->stepper)));

@@ -97,6 +97,9 @@ def test_a_run_that_goes_wrong_stops_and_stays_readable(vring, keys, cause):
         ("ring", {"time.tolerance": 1e-3}),
         ("ring", {"velocity.tolerance": 1e-4, "velocity.method": "direct"}),
         ("cylinder", {"body.0.angle": 1}),
+        ("shear-layer", {"rezone.trigger": 2}),
+        ("shear-layer", {"patch.0.power": 2}),
+        ("wingtip", {"rezone.every": 1}),
     ],
 )
 def test_a_key_with_no_effect_gets_a_note(vring, name, keys):

@@ -188,19 +188,22 @@ def plate_section() -> bool:
     return bool(abs(errors[0]).max() < 0.05)
 
 
-def added_to_step(case: str, keys: Keys, start: float) -> list[object]:
-    """The same wake goes on for some steps with its body and without."""
+def added_to_step(case: str, vortex: str, keys: Keys, start: float) -> list[object]:
+    """The same wake goes on for some steps with its body and without. `vortex` is the table that it starts from."""
     wake = run(case, "wake", {**QUIET, **keys, "time.end": start}, ranks=2)
     dt = float(np.diff(wake["time"])[-2] / np.diff(wake["step"])[-2])
-    resumed: Keys = {"resume.file": wake.snapshots[-1], "time.step": dt, "time.steps": 40}
-    steps: Keys = {**QUIET, **keys, **resumed, "output.diagnostics_every": 0}
-    ways: list[Keys] = [{**steps, "body": None, "rezone.method": "interpolate"}, steps]
+    steps: Keys = {**QUIET, **keys, "time.step": dt, "time.steps": 40, "output.diagnostics_every": 0}
+    alone: Keys = {"body": None, vortex: None, "rezone.method": "interpolate", "cloud.file": wake.snapshots[-1]}
+    ways: list[Keys] = [{**steps, **alone}, {**steps, "resume.file": wake.snapshots[-1]}]
     seconds = np.min([[run(case, "wake-cost", way).seconds_in_steps for way in ways] for _ in range(2)], axis=0)
     return [case, int(wake["count"][-1]), *(seconds / 40), seconds[1] / seconds[0] - 1]
 
 
 def cost() -> bool:
-    rows = [added_to_step("cylinder.toml", {}, 16), added_to_step("sphere.toml", {"grid.spacing": 1 / 16}, 5)]
+    rows = [
+        added_to_step("cylinder.toml", "patch", {}, 16),
+        added_to_step("sphere.toml", "ring", {"grid.spacing": 1 / 16}, 5),
+    ]
     print_table(
         "What a body adds to a step, on one core", ["case", "elements", "seconds without", "with", "added"], rows
     )

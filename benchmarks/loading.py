@@ -13,7 +13,7 @@ from writers import FORMATS, rows_as_text, vect
 
 Load = tuple[str, str, bytes, Keys]  # the input, the key that names the file, its content, and other keys
 ROWS = 100_000
-NO_STEP: Keys = {"time.end": 0, "time.step": None, "time.guard": False}
+NO_STEP: Keys = {"time": None, "time.end": 0, "time.guard": False}
 
 
 def circle(count: int) -> Array:
@@ -30,7 +30,7 @@ def field(write: Callable[[Array, Array], bytes], count: int) -> Load:
 
 
 def curve(content: bytes) -> Load:
-    keys = {"kernel.delta": 1e-4, "refine": None, "refine.max_length": np.inf, "velocity.tolerance": 1e-3}
+    keys = {"kernel.delta": 3e-4, "refine.max_length": np.inf, "velocity.tolerance": 1e-3}
     return "trefoil.toml", "curve.0.file", content, keys
 
 

@@ -80,9 +80,9 @@ vring_test(merger_by_kernel validation ${Python3_EXECUTABLE} benchmarks/papers.p
 vring_test(lines_and_knots validation ${Python3_EXECUTABLE} benchmarks/papers.py kelvin crow touching-rings trefoil exact-vortices)
 vring_test(bodies_published validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder street sphere sphere-300 plate-section)
 vring_test(subgrid_model validation ${Python3_EXECUTABLE} benchmarks/papers.py grid-turbulence laminar-ring)
-# These three miss their goals, and fail; docs/validation.md has the figures.
 vring_test(cylinder_re40 validation ${Python3_EXECUTABLE} benchmarks/papers.py cylinder-40)
 vring_test(plate_published validation ${Python3_EXECUTABLE} benchmarks/papers.py plate)
+# This misses its goal, and fails; docs/validation.md has the figures.
 vring_test(subgrid_re5000 validation ${Python3_EXECUTABLE} benchmarks/papers.py re5000)
 vring_test(all_domains validation ${CMAKE_COMMAND} -E env VRING_TEST_ALL_DOMAINS=1 ${MPIEXEC_EXECUTABLE} -n 4 $<TARGET_FILE:test_poisson>)
 vring_test(all_domains_by_kernel validation ${CMAKE_COMMAND} -E env VRING_TEST_ALL_DOMAINS=1 ${MPIEXEC_EXECUTABLE} -n 2 $<TARGET_FILE:test_ewald>)

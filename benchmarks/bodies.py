@@ -202,7 +202,7 @@ def added_to_step(case: str, vortex: str, keys: Keys, start: float) -> list[obje
 def cost() -> bool:
     rows = [
         added_to_step("cylinder.toml", "patch", {}, 16),
-        added_to_step("sphere.toml", "ring", {"grid.spacing": 1 / 16}, 5),
+        added_to_step("sphere.toml", "ring", {"grid.spacing": 1 / 18}, 5),
     ]
     print_table(
         "What a body adds to a step, on one core", ["case", "elements", "seconds without", "with", "added"], rows

@@ -60,17 +60,20 @@ LOADS: dict[str, Callable[[int], Load]] = {
 }
 
 
-def figures(load: Load) -> Array:
-    """The least of three runs."""
-    case, key, content, keys = load
-    (RESULTS / "loaded").write_bytes(content)
-    summaries = [run(case, "loading", {**NO_STEP, **keys, key: RESULTS / "loaded"}).summary for _ in range(3)]
-    return np.asarray(np.min([[each["seconds"]["setup"], each["most_memory"]] for each in summaries], axis=0))
+def figures(make: Callable[[int], Load]) -> Array:
+    """For each size, the least of five runs. The sizes take turns, so that both meet the same noise."""
+    cases = []
+    for count in (ROWS, 10 * ROWS):
+        case, key, content, keys = make(count)
+        (RESULTS / f"loaded-{count}").write_bytes(content)
+        cases.append((case, "loading", {**NO_STEP, **keys, key: RESULTS / f"loaded-{count}"}))
+    rounds = [[run(*case).summary for case in cases] for _ in range(5)]
+    return np.asarray(np.min([[[one["seconds"]["setup"], one["most_memory"]] for one in both] for both in rounds], 0))
 
 
 def growth() -> bool:
     RESULTS.mkdir(parents=True, exist_ok=True)
-    found = {name: [figures(make(count)) for count in (ROWS, 10 * ROWS)] for name, make in LOADS.items()}
+    found = {name: figures(make) for name, make in LOADS.items()}
     print_table(
         "Loading a million rows or facets",
         ["format", "set-up, s", "over that of a tenth", "bytes a row, whole run", "over that of a tenth"],

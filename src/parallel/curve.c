@@ -78,43 +78,9 @@ int64_t vring_keys_distinct(vring_curve_key *keys, int64_t count) {
 }
 
 typedef struct {
-  vring_curve_key key;
-  int64_t row;
-} keyed;
-
-/* A stable radix sort from the highest byte in which the keys differ, with insertion for short runs. */
-static void sort_keyed(keyed *items, keyed *spare, int64_t count) {
-  enum { SHORT_RUN = 48, BUCKETS = 256 };
-  if (count <= SHORT_RUN) {
-    for (int64_t i = 1; i < count; i++) {
-      const keyed item = items[i];
-      int64_t j = i;
-      for (; j > 0 && items[j - 1].key > item.key; j--) items[j] = items[j - 1];
-      items[j] = item;
-    }
-    return;
-  }
-
-  vring_curve_key differing = 0;
-  for (int64_t i = 1; i < count; i++) differing |= items[i].key ^ items[0].key;
-  if (differing == 0) return;
-  int shift = 0;
-  while (differing >> shift >= BUCKETS) shift++;
-
-  int64_t end[BUCKETS + 1] = {0};
-  for (int64_t i = 0; i < count; i++) end[(uint8_t)(items[i].key >> shift) + 1]++;
-  for (int b = 0; b < BUCKETS; b++) end[b + 1] += end[b];
-  for (int64_t i = 0; i < count; i++) spare[end[(uint8_t)(items[i].key >> shift)]++] = items[i];
-  memcpy(items, spare, (size_t)count * sizeof *items);
-
-  for (int64_t b = 0, begin = 0; b < BUCKETS; begin = end[b++])
-    sort_keyed(items + begin, spare, end[b] - begin);
-}
-
-typedef struct {
   const vring_frame *frame;
   const vring_table *rows;
-  keyed *items;
+  vring_keyed_row *items;
   vring_table *sorted;
   vring_curve_key *keys;
   int32_t *origins;
@@ -123,7 +89,8 @@ typedef struct {
 static void find_keys(const void *context, vring_chunk chunk) {
   const sorting *sort = context;
   for (int64_t i = chunk.begin; i < chunk.end; i++)
-    sort->items[i] = (keyed){.key = vring_key_of_point(sort->frame, vring_row(sort->rows, i)), .row = i};
+    sort->items[i] =
+        (vring_keyed_row){.key = vring_key_of_point(sort->frame, vring_row(sort->rows, i)), .row = i};
 }
 
 static void move_rows(const void *context, vring_chunk chunk) {
@@ -139,8 +106,8 @@ vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table
                               int32_t *origins) {
   SCRATCH(scratch);
   SCRATCH(spare_memory);
-  keyed *items = NEW_UNSET(&scratch, keyed, rows->count);
-  keyed *spare = NEW_UNSET(&spare_memory, keyed, rows->count);
+  vring_keyed_row *items = NEW_UNSET(&scratch, vring_keyed_row, rows->count);
+  vring_keyed_row *spare = NEW_UNSET(&spare_memory, vring_keyed_row, rows->count);
   TRY(vring_scratch_status(&scratch));
   TRY(vring_scratch_status(&spare_memory));
 
@@ -149,7 +116,7 @@ vring_status vring_curve_sort(const vring_frame *frame, int threads, vring_table
   const sorting sort = {
       .frame = frame, .rows = rows, .items = items, .sorted = &sorted, .keys = keys, .origins = origins};
   vring_for_chunks(threads, 0, rows->count, GRAIN, find_keys, &sort);
-  sort_keyed(items, spare, rows->count);
+  vring_radix_sort(items, spare, rows->count);
   vring_scratch_free(&spare_memory);
 
   TRY(vring_table_create_unset(&sorted, rows->width, rows->count));

@@ -3,13 +3,14 @@
 #ifndef VRING_PARALLEL_CURVE_H
 #define VRING_PARALLEL_CURVE_H
 
+#include "base/radix_sort.h"
 #include "parallel/table.h"
 
 /* The root has level 0. Points that share a box of the last level count as being in one place. */
 enum { VRING_LAST_LEVEL = 40 };
 
 /* A box's place along the curve among the boxes of its level. A point's key is that of its last box. */
-__extension__ typedef unsigned __int128 vring_curve_key;
+typedef vring_sort_key vring_curve_key;
 
 typedef struct {
   int dimension;

@@ -3,25 +3,48 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "base/radix_sort.h"
 #include "parallel/route.h"
 
-static int compare_lines(const double *a, const double *b, int axis) {
-  const int order = compare_reals(a[(axis + 1) % 3], b[(axis + 1) % 3]);
-  return order != 0 ? order : compare_reals(a[(axis + 2) % 3], b[(axis + 2) % 3]);
+static vring_sort_key line_of(const vring_table *rows, int64_t row, int axis) {
+  const double *index = vring_row(rows, row);
+  const vring_sort_key major = vring_real_as_key(index[(axis + 1) % 3]);
+  return major << 64 | vring_real_as_key(index[(axis + 2) % 3]);
 }
 
-static int by_line(const void *left, const void *right, void *axis) {
-  const double *a = left;
-  const double *b = right;
+static int by_place(const void *left, const void *right, void *axis) {
   const int d = *(const int *)axis;
-  const int order = compare_lines(a, b, d);
-  return order != 0 ? order : compare_reals(a[d], b[d]);
+  return compare_reals(((const double *)left)[d], ((const double *)right)[d]);
 }
 
-static void sort_rows(vring_table *rows, int64_t first, int axis) {
-  if (rows->count > first)
+/* Most lines are in order already. */
+static void sort_line(vring_table *rows, int64_t first, int axis) {
+  int64_t in_order = first + 1;
+  while (in_order < rows->count && vring_row(rows, in_order - 1)[axis] <= vring_row(rows, in_order)[axis])
+    in_order++;
+  if (in_order < rows->count)
     qsort_r(vring_row(rows, first), (size_t)(rows->count - first), (size_t)rows->width * sizeof(double),
-            by_line, &axis);
+            by_place, &axis);
+}
+
+static vring_status group_by_line(int axis, vring_table *rows) {
+  int64_t in_order = 1;
+  while (in_order < rows->count && line_of(rows, in_order - 1, axis) <= line_of(rows, in_order, axis))
+    in_order++;
+  if (in_order >= rows->count) return VRING_OK;
+
+  SCRATCH(scratch);
+  vring_keyed_row *items = NEW_UNSET(&scratch, vring_keyed_row, 2 * rows->count);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t i = 0; i < rows->count; i++)
+    items[i] = (vring_keyed_row){.key = line_of(rows, i, axis), .row = i};
+  vring_radix_sort(items, items + rows->count, rows->count);
+  TABLE(sorted);
+  TRY(vring_table_create_unset(&sorted, rows->width, rows->count));
+  for (int64_t i = 0; i < rows->count; i++)
+    vring_copy_row(vring_row(&sorted, i), vring_row(rows, items[i].row), rows->width);
+  vring_table_move(rows, &sorted);
+  return VRING_OK;
 }
 
 static vring_status bring_lines_together(vring_team *team, int axis, vring_table *rows) {
@@ -42,14 +65,14 @@ static vring_status bring_lines_together(vring_team *team, int axis, vring_table
 vring_status vring_along_lines(vring_team *team, int axis, vring_line_work *work, const void *context,
                                vring_table *rows) {
   TRY(bring_lines_together(team, axis, rows));
-  sort_rows(rows, 0, axis);
+  TRY(group_by_line(axis, rows));
   TABLE(made);
   TRY(vring_table_create(&made, rows->width, 0));
   for (int64_t begin = 0, end = 0; begin < rows->count; begin = end) {
-    while (end < rows->count && compare_lines(vring_row(rows, begin), vring_row(rows, end), axis) == 0) end++;
-    TRY(work(context, axis,
-             &(vring_table){.values = vring_row(rows, begin), .count = end - begin, .width = rows->width},
-             &made));
+    while (end < rows->count && line_of(rows, begin, axis) == line_of(rows, end, axis)) end++;
+    vring_table line = {.values = vring_row(rows, begin), .count = end - begin, .width = rows->width};
+    sort_line(&line, 0, axis);
+    TRY(work(context, axis, &line, &made));
   }
   vring_table_move(rows, &made);
   return vring_table_commit(team, rows);
@@ -76,7 +99,7 @@ void vring_line_confine(const vring_domain *in_nodes, int axis, int64_t first, v
       node[i].value[(axis + 1) % 3] = node[i].value[(axis + 2) % 3] = 0;
   }
 
-  sort_rows(made, first, axis);
+  sort_line(made, first, axis);
   int64_t kept = first;
   for (int64_t i = first; i < made->count; i++) {
     const bool repeats = kept > first && node[kept - 1].index[axis] == node[i].index[axis];

@@ -13,7 +13,7 @@
 
 namespace {
 
-constexpr int most_parts = 16;     // of one dotted key
+constexpr int most_parts = 16;       // of one dotted key
 constexpr size_t longest_key = 200;  // in bytes, with its tables
 
 bool append_numbers(const toml::array &array, std::vector<double> &numbers) {
@@ -134,7 +134,9 @@ flaw prepare(std::string &text) {
     } else if (text.compare(i, 2, "\xc2\xa0") == 0) {
       text[i] = text[i + 1] = ' ';
     } else if (c >= 0x80) {
-      return {line, "not valid TOML: a special character stands outside plain quotes; retype any curly quote or long dash"};
+      return {line,
+              "not valid TOML: a special character stands outside plain quotes; retype any curly quote or "
+              "long dash"};
     } else if ((dots = c == ',' || c == '=' ? 0 : dots + (c == '.')) >= most_parts) {
       return {line, "a key has over 16 parts, which is the limit; none needs more than 3"};
     }
@@ -152,7 +154,8 @@ std::string_view line_of(std::string_view text, size_t line) {
 
 vring_status vring_toml_parse(const char *name, const char *text, vring_entries *entries) try {
   std::string prepared(text);
-  if (const flaw found = prepare(prepared); found.line > 0) return REFUSE("%s:%d: %s", name, found.line, found.cause);
+  if (const flaw found = prepare(prepared); found.line > 0)
+    return REFUSE("%s:%d: %s", name, found.line, found.cause);
   return flattener{name, 0, entries}.add_members("", toml::parse(std::string_view(prepared)));
 } catch (const toml::parse_error &error) {
   const std::string_view line = line_of(text, error.source().begin.line);

@@ -4,7 +4,7 @@ project(vring VERSION 0.2.0 DESCRIPTION "A parallel vortex solver" LANGUAGES C C
 option(VRING_TESTS "Build the tests, if cmocka and pytest are there" ON)
 option(VRING_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(VRING_WERROR "Make warnings errors" OFF)
-option(VRING_SIMGRID "Build only libvring_simgrid.a, for a simulated cluster" OFF)
+option(VRING_SIMGRID "Build only vring-simulated and its library, for a simulated cluster" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

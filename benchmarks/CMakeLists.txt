@@ -32,6 +32,10 @@ target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain
 add_library(mpi_count MODULE cluster/mpi_count.c)
 target_link_libraries(mpi_count PRIVATE MPI::MPI_C)
 
+# Built with the real MPI too, so that the compiler and the linters see them in every build.
+add_library(simulated_objects OBJECT cluster/simulated.c cluster/without_libraries.c)
+target_link_libraries(simulated_objects PRIVATE vring_internals)
+
 add_executable(two_rings cluster/two_rings.c)
 target_link_libraries(two_rings PRIVATE vring m)
 

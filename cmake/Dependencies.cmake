@@ -35,11 +35,16 @@ if(NOT ZLIB_FOUND)
   vring_missing("zlib" "zlib1g-dev" "module load zlib")
 endif()
 
-# A simulated cluster brings its own MPI, and its clients link the rest.
+# A simulated cluster brings its own MPI, and does without the libraries that link another.
 if(VRING_SIMGRID)
   find_path(FFTW_INCLUDE_DIR fftw3.h)
-  if(NOT FFTW_INCLUDE_DIR)
+  find_library(FFTW_LIBRARY fftw3)
+  if(NOT FFTW_INCLUDE_DIR OR NOT FFTW_LIBRARY)
     vring_missing("FFTW 3" "libfftw3-dev" "module load fftw, or set FFTW_ROOT")
+  endif()
+  find_package(BLAS QUIET)
+  if(NOT BLAS_FOUND)
+    vring_missing("BLAS" "libopenblas-dev" "module load openblas")
   endif()
   return()
 endif()

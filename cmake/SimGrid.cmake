@@ -1,4 +1,4 @@
-# libvring_simgrid.a: what vring/velocity.h and vring/case.h need, for a cluster that SimGrid simulates.
+# For a cluster that SimGrid simulates: vring-simulated, and libvring_simgrid.a for other clients.
 
 find_program(SMPICC smpicc)
 find_program(SMPICXX smpicxx)
@@ -7,13 +7,18 @@ if(NOT SMPICC OR NOT SMPICXX)
 endif()
 string(REPLACE "<CMAKE_C_COMPILER>" "\"${SMPICC}\"" CMAKE_C_COMPILE_OBJECT "${CMAKE_C_COMPILE_OBJECT}")
 string(REPLACE "<CMAKE_CXX_COMPILER>" "\"${SMPICXX}\"" CMAKE_CXX_COMPILE_OBJECT "${CMAKE_CXX_COMPILE_OBJECT}")
+string(REPLACE "<CMAKE_CXX_COMPILER>" "\"${SMPICXX}\"" CMAKE_CXX_LINK_EXECUTABLE "${CMAKE_CXX_LINK_EXECUTABLE}")
 # SimGrid would otherwise track every allocation, and charge the ranks for that.
 add_compile_definitions(SMPI_NO_OVERRIDE_MALLOC)
 
-file(GLOB_RECURSE simulated_sources CONFIGURE_DEPENDS src/input/*.c src/input/*.cpp src/velocity/*.c src/mesh/*.c)
-list(FILTER simulated_sources EXCLUDE REGEX "/input/data/(readers|vtk[a-z_]*)\\.c$") # they need Expat and zlib
-file(GLOB parallel_sources CONFIGURE_DEPENDS src/parallel/*.c)
-add_library(vring_simgrid STATIC ${simulated_sources} ${parallel_sources} src/run/velocity.c src/run/arrays.c $<TARGET_OBJECTS:vring_kernels>)
-target_include_directories(vring_simgrid PRIVATE src include)
+file(GLOB_RECURSE simulated_sources CONFIGURE_DEPENDS src/*.c src/*.cpp)
+list(FILTER simulated_sources EXCLUDE REGEX "/src/(main\\.c|(base|kernels)/.*)$")
+# These need a real MPI, or a library that links one.
+list(FILTER simulated_sources EXCLUDE REGEX "/(h5_[a-z]*|fourier|run/(failure|host|integrator|launcher|lean_rk4|petsc[a-z_]*|roll_call))\\.c$")
+add_library(vring_simgrid STATIC ${simulated_sources} benchmarks/cluster/without_libraries.c $<TARGET_OBJECTS:vring_kernels>)
+target_include_directories(vring_simgrid PUBLIC src include)
 target_include_directories(vring_simgrid SYSTEM PRIVATE ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
-target_link_libraries(vring_simgrid PRIVATE OpenMP::OpenMP_C)
+target_link_libraries(vring_simgrid PUBLIC OpenMP::OpenMP_C ${FFTW_LIBRARY} BLAS::BLAS EXPAT::EXPAT ZLIB::ZLIB m)
+
+add_executable(vring-simulated benchmarks/cluster/simulated.c)
+target_link_libraries(vring-simulated PRIVATE vring_simgrid)

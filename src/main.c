@@ -1,11 +1,10 @@
 /* Arguments in, exit status out: a thin client of the library. */
 #include <fcntl.h>
-#include <limits.h>
-#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/memory.h"
 #include "run/arguments.h"
 #include "run/failure.h"
 #include "run/launcher.h"
@@ -57,17 +56,6 @@ static bool report_readiness(void) {
   return true;
 }
 
-/* Every evaluation frees and takes the same arrays. Handing them back to the system each time would cost a
- * page fault for every 4 kB. The largest do go back, or they would leave holes when their size changes; they
- * come in huge pages. */
-static void keep_freed_memory(void) {
-#ifdef M_MMAP_THRESHOLD
-  mallopt(M_MMAP_MAX, 1 << 16); /* the default, which SuperLU_DIST sets to 0 when PETSc loads it */
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, INT_MAX);
-#endif
-}
-
 static vring_status run_case(arguments *parsed) {
   const vring_run_options options = {.output = parsed->output,
                                      .restart = parsed->restart,
@@ -97,7 +85,7 @@ int main(int argc, char **argv) {
   static arguments parsed;
   parse_arguments(argc, argv, &parsed);
   if (!parsed.check) catch_signals();
-  keep_freed_memory();
+  vring_keep_freed_memory();
   int rank = 0;
   int ranks = 0;
   if (vring_start_mpi(MPI_THREAD_FUNNELED) != VRING_OK || !report_readiness() ||

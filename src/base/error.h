@@ -2,6 +2,8 @@
 #ifndef VRING_BASE_ERROR_H
 #define VRING_BASE_ERROR_H
 
+#include <stdbool.h>
+
 #include "vring/status.h"
 
 enum { VRING_MESSAGE_SIZE = 2048 };
@@ -13,6 +15,11 @@ void vring_error_set(const char *format, ...) PRINTF_LIKE(1);
 
 #define FAIL(...) (vring_error_set(__VA_ARGS__), VRING_FAILED)
 #define REFUSE(...) (vring_error_set(__VA_ARGS__), VRING_BAD_INPUT)
+/* A failure that may strike between any two messages. On a rank of several it aborts the job. */
+#define FATAL(...) (vring_error_set(__VA_ARGS__), vring_error_mark_fatal(), VRING_FAILED)
+void vring_error_mark_fatal(void);
+/* Whether there has been one since the last call. */
+bool vring_error_take_fatal(void);
 
 #define TRY(call)                        \
   do {                                   \

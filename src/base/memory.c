@@ -1,5 +1,7 @@
 #include "base/memory.h"
 
+#include <limits.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,8 +34,8 @@ void vring_release(void *block) {
 }
 
 vring_status vring_out_of_memory(double bytes) {
-  return FAIL("out of memory: a rank could not get %.3g MB more. Use more hosts or a smaller case",
-              bytes / 1e6);
+  return FATAL("out of memory: a rank could not get %.3g MB more. Use more hosts or a smaller case",
+               bytes / 1e6);
 }
 
 vring_pool *vring_pool_use(vring_pool *pool) {
@@ -43,3 +45,14 @@ vring_pool *vring_pool_use(vring_pool *pool) {
 }
 
 void vring_pool_restore(vring_pool **outer) { current_pool = *outer; }
+
+/* Every evaluation frees and takes the same arrays. Handing them back to the system each time would cost a
+ * page fault for every 4 kB. The largest do go back, or they would leave holes when their size changes; they
+ * come in huge pages. */
+void vring_keep_freed_memory(void) {
+#ifdef M_MMAP_THRESHOLD
+  mallopt(M_MMAP_MAX, 1 << 16); /* the default, which SuperLU_DIST sets to 0 when PETSc loads it */
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, INT_MAX);
+#endif
+}

@@ -16,6 +16,9 @@ void *vring_reallocate(void *block, size_t used, size_t bytes);
 void vring_release(void *block);
 vring_status vring_out_of_memory(double bytes);
 
+/* Tunes the C library's allocator for a whole process, which only a program may do. */
+void vring_keep_freed_memory(void);
+
 /* Until the end of the enclosing scope, this thread's blocks come from the pool, or with NULL from the C
  * library. A block of a pool must be released in such a scope. */
 #define POOLED(pool) \

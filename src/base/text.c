@@ -115,7 +115,7 @@ void vring_text_add_duration(vring_text *text, double seconds) {
 const char *vring_text_string(const vring_text *text) { return text->data ? text->data : ""; }
 
 vring_status vring_text_status(const vring_text *text) {
-  return text->failed ? FAIL("out of memory while building text") : VRING_OK;
+  return text->failed ? FATAL("out of memory while building text") : VRING_OK;
 }
 
 void vring_text_free(vring_text *text) {

@@ -7,7 +7,7 @@
 #include "base/maths.h"
 #include "elements/invariants.h"
 #include "elements/kinds.h"
-#include "elements/terms/external.h"
+#include "elements/owners.h"
 #include "velocity/neighbours.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
@@ -48,6 +48,7 @@ void vring_flow_free(vring_flow *flow) {
     vring_table_free(&flow->rows[g]);
     vring_table_free(&flow->rate[g]);
   }
+  vring_owned_free(&flow->owned);
   vring_table_free(&flow->given);
   vring_table_free(&flow->far_wake);
   vring_bodies_free(&flow->bodies);
@@ -163,79 +164,6 @@ vring_method vring_flow_method(const vring_flow *flow) {
   return vring_field_method(&flow->field, flow->rows[VRING_ELEMENTS].total, vring_flow_targets(flow));
 }
 
-/* The positions of the groups from `first` on: on each rank, group after group. */
-static vring_status collect_targets(const vring_flow *flow, vring_group first, vring_table *targets) {
-  vring_table layout = {0};
-  for (int g = first; g < VRING_GROUPS; g++) {
-    layout.count += flow->rows[g].count;
-    layout.first += flow->rows[g].first;
-    layout.total += flow->rows[g].total;
-  }
-  TRY(vring_table_create_like(targets, flow->settings->dimension, &layout));
-
-  int64_t at = 0;
-  for (int g = first; g < VRING_GROUPS; g++)
-    for (int64_t i = 0; i < flow->rows[g].count; i++)
-      vring_copy_row(vring_row(targets, at++), vring_row(&flow->rows[g], i), targets->width);
-  return VRING_OK;
-}
-
-vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first) {
-  const int dimension = flow->settings->dimension;
-  TABLE(targets);
-  TABLE(velocity);
-  TRY(collect_targets(flow, first, &targets));
-  if (targets.total > 0)
-    TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, sources, &targets, &velocity));
-
-  int64_t at = 0;
-  for (int g = first; g < VRING_GROUPS; g++) {
-    vring_table *rate = &flow->rate[g];
-    if (rate->total != flow->rows[g].total || rate->width != dimension) /* the total decides the blocks */
-      TRY(vring_table_create_like(rate, dimension, &flow->rows[g]));
-    for (int64_t i = 0; i < rate->count; i++)
-      vring_copy_row(vring_row(rate, i), vring_row(&velocity, at++), dimension);
-  }
-  return VRING_OK;
-}
-
-static vring_status require_finite(const vring_table *tables, vring_group first, const char *what) {
-  double size = 0; /* a NaN or an infinity carries through the sum */
-  for (int g = first; g < VRING_GROUPS; g++) {
-    const double *values = tables[g].values;
-#pragma omp simd reduction(+ : size)
-    for (int64_t i = 0; i < tables[g].count * tables[g].width; i++) size += fabs(values[i]);
-  }
-  if (size <= 1e100) return VRING_OK;
-  return FAIL(
-      "the %s turned non-finite, or grew past 1e100. The likely cause is a time.step that is too large, or a "
-      "kernel.delta that is too small for the spacing of the elements",
-      what);
-}
-
-static vring_status advect_all(vring_flow *flow) {
-  TABLE(sources);
-  TRY(flow->kind->sources(flow, &sources));
-  if (flow->kind->merge_sources) TRY(flow->kind->merge_sources(flow, &sources));
-  return vring_flow_advect(flow, &sources, VRING_ELEMENTS);
-}
-
-vring_status vring_flow_evaluate(vring_flow *flow) {
-  if (flow->rate_is_current) return VRING_OK;
-  TIMED(flow->team, VRING_PHASE_VELOCITY);
-  /* The mesh checks each position as it places it, and a bad strength shows in the rate. */
-  TRY(require_finite(flow->rows, vring_field_is_in_cell(&flow->field) ? VRING_HELPERS : VRING_ELEMENTS,
-                     "state"));
-  flow->field.serves_fast_run = vring_flow_method(flow) == VRING_METHOD_FMM;
-  TRY(flow->kind->rate ? flow->kind->rate(flow) : advect_all(flow));
-  TRY(vring_external_add_to_rates(flow));
-  flow->evaluations++;
-
-  TRY(vring_agree(flow->team, require_finite(flow->rate, VRING_ELEMENTS, "velocity")));
-  flow->rate_is_current = true;
-  return VRING_OK;
-}
-
 static vring_status max_speed_past(vring_flow *flow, const double frame[3], double *speed) {
   TRY(vring_flow_evaluate(flow));
   const vring_table *rate = &flow->rate[VRING_ELEMENTS];
@@ -263,14 +191,29 @@ vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const 
   return rows_serve ? VRING_OK : flow->kind->sources(flow, copy);
 }
 
+/* A term for each source of the elements, wherever those lie now. */
+static vring_status find_energy_terms(vring_flow *flow, vring_table *terms, double *circulation) {
+  AT_OWNERS(flow);
+  TABLE(copy);
+  TABLE(targets);
+  TABLE(potential);
+  const vring_table *sources = NULL;
+  TRY(vring_flow_view_sources(flow, &copy, &sources));
+  if (vring_flow_merges_sources(flow)) TRY(flow->kind->merge_sources(flow, &copy));
+  TRY(vring_table_columns(sources, 0, flow->settings->dimension, &targets));
+  TRY(vring_flow_sum_at_elements(flow, VRING_POTENTIAL, sources, &targets, &potential));
+  return vring_energy_terms(flow->settings->dimension, sources, &potential, terms, circulation);
+}
+
+/* The terms are added up in the elements' order, since the owners depend on the run's history. */
 vring_status vring_flow_energy(vring_flow *flow, double *energy) {
   TRY(vring_flow_evaluate(flow));
   if (flow->energy_evaluation != flow->evaluations) {
-    TABLE(copy);
-    const vring_table *sources = NULL;
-    TRY(vring_flow_view_sources(flow, &copy, &sources));
-    if (flow->kind->merge_sources) TRY(flow->kind->merge_sources(flow, &copy));
-    TRY(vring_energy(&flow->field, sources, flow->lasting.radius, &flow->energy));
+    TABLE(terms);
+    double circulation = 0;
+    TRY(find_energy_terms(flow, &terms, &circulation));
+    if (flow->owned.exists) TRY(vring_route_answer(&flow->owned.route, &terms, &terms));
+    TRY(vring_energy_total(&flow->field, &terms, circulation, flow->lasting.radius, &flow->energy));
     flow->energy_evaluation = flow->evaluations;
   }
   *energy = flow->energy;

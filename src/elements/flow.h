@@ -7,6 +7,7 @@
 #include "mesh/bodies/bodies.h"
 #include "parallel/files/h5.h"
 #include "parallel/files/logs.h"
+#include "parallel/route.h"
 #include "vring/steer.h"
 
 /* Every row of every group starts with a position. Helpers and tracers move and induce nothing. */
@@ -68,8 +69,14 @@ typedef struct {
 
   /* Position and strength, as the velocity methods take them. */
   vring_status (*sources)(vring_flow *flow, vring_table *sources);
-  /* Optional. Replaces those by fewer that give the same sums, within their tolerance. */
+  /* Optional. The same as polylines, for the ring pass. */
+  vring_status (*polylines)(vring_flow *flow, vring_table *polylines);
+  /* Optional, and not collective. Whether the next would change them now. */
+  bool (*merges_sources)(const vring_flow *flow);
+  /* Replaces them by fewer that give the same sums, within their tolerance. */
   vring_status (*merge_sources)(vring_flow *flow, vring_table *sources);
+  /* Optional. Sends each element to its owner, and so sets the rows and the route of flow->owned. */
+  vring_status (*send_to_owners)(vring_flow *flow, const int *owners);
   /* Optional. The distance from one element to the next, in place of the grid's spacing. */
   vring_status (*gap)(vring_flow *flow, double *gap);
   /* Optional. Sets flow->rate, in place of vring_flow_advect. */
@@ -112,6 +119,14 @@ typedef struct {
   double resolved_at;   /* the latest time at which the energy was seen to be right */
   double checked_at;    /* the same for the kind's own check */
 } vring_watch;
+
+/* The elements at the ranks that sum at them, from a step's first sum to its end; see owners.h. */
+typedef struct {
+  bool exists;
+  bool is_in_use;         /* the two tables have changed places with the flow's own */
+  vring_table rows, rate; /* a row starts with a position; they know their total, but no global index */
+  vring_route route;
+} vring_owned;
 
 struct vring_flow {
   vring_team *team;
@@ -169,7 +184,8 @@ struct vring_flow {
   /* The time derivative of each row's leading columns, which are those that the time stepper advances. */
   vring_table rate[VRING_GROUPS];
   bool rate_is_current;
-  bool touched; /* since the last step */
+  vring_owned owned; /* goes with that rate */
+  bool touched;      /* since the last step */
   int64_t evaluations;
   double energy;
   int64_t energy_evaluation; /* the one that `energy` goes with */
@@ -215,8 +231,17 @@ double vring_flow_bytes_by_kernel(const vring_flow *flow);
 int64_t vring_flow_targets(const vring_flow *flow);
 vring_method vring_flow_method(const vring_flow *flow);
 
-/* Collective. Brings flow->rate up to date. Fails if it is not finite. */
+/* Collective. Brings flow->rate up to date. Fails if it is not finite, which a step may defer. */
 vring_status vring_flow_evaluate(vring_flow *flow);
+/* Collective. The same for rows that a stage has moved since then, by the plan and the owners of that call.
+ */
+vring_status vring_flow_evaluate_stage(vring_flow *flow);
+/* Collective. A sum over the elements' sources, with a target by each, by the step's plan if it has one. */
+vring_status vring_flow_sum_at_elements(vring_flow *flow, vring_quantity quantity, const vring_table *sources,
+                                        const vring_table *targets, vring_table *results);
+static inline bool vring_flow_merges_sources(const vring_flow *flow) {
+  return flow->kind->merges_sources && flow->kind->merges_sources(flow);
+}
 /* Collective. Sets the rate of the groups from `first` on to the velocity that `sources` induce. */
 vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vring_group first);
 /* Collective. Half the sum of strength . potential, per unit volume in a closed box. This is half the

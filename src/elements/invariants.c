@@ -6,19 +6,24 @@
  */
 static const double radii_to_circle = 10;
 
-vring_status vring_energy(vring_field *field, const vring_table *sources, double radius, double *energy) {
-  const vring_space space = vring_kernel_space(field->settings.kernel.type);
-  const int dimension = vring_space_dimension(space);
-  TABLE(targets);
-  TABLE(potential);
-  TRY(vring_table_columns(sources, 0, dimension, &targets));
-  TRY(vring_field_evaluate(field, VRING_POTENTIAL, sources, &targets, &potential));
-  enum { ENERGY, CIRCULATION, SUMS };
-  double sums[SUMS] = {0};
+vring_status vring_energy_terms(int dimension, const vring_table *sources, const vring_table *potential,
+                                vring_table *terms, double *circulation) {
+  TRY(vring_table_create_like(terms, 1, sources));
+  *circulation = 0;
   for (int64_t i = 0; i < sources->count; i++) {
-    sums[ENERGY] += dot(vring_row(sources, i) + dimension, vring_row(&potential, i), potential.width) / 2;
-    sums[CIRCULATION] += vring_row(sources, i)[dimension];
+    const double *strength = vring_row(sources, i) + dimension;
+    terms->values[i] = dot(strength, vring_row(potential, i), potential->width) / 2;
+    *circulation += strength[0];
   }
+  return VRING_OK;
+}
+
+vring_status vring_energy_total(const vring_field *field, const vring_table *terms, double circulation,
+                                double radius, double *energy) {
+  const vring_space space = vring_kernel_space(field->settings.kernel.type);
+  enum { ENERGY, CIRCULATION, SUMS };
+  double sums[SUMS] = {[CIRCULATION] = circulation};
+  for (int64_t i = 0; i < terms->count; i++) sums[ENERGY] += terms->values[i];
   TRY(vring_sum(field->team, sums, SUMS));
 
   const double volume = vring_domain_volume(&field->settings.domain);

@@ -5,10 +5,16 @@
 #include "base/record.h"
 #include "velocity/field.h"
 
-/* All collective. */
+/* Half of each source's strength . potential. In the plane, `circulation` gets that of this rank's sources.
+ */
+vring_status vring_energy_terms(int dimension, const vring_table *sources, const vring_table *potential,
+                                vring_table *terms, double *circulation);
 
-/* As vring_flow_energy. `radius` is the vorticity's, which blobs in an unbounded plane need. */
-vring_status vring_energy(vring_field *field, const vring_table *sources, double radius, double *energy);
+/* The rest are collective. */
+
+/* As vring_flow_energy, from those. `radius` is the vorticity's, which blobs in an unbounded plane need. */
+vring_status vring_energy_total(const vring_field *field, const vring_table *terms, double circulation,
+                                double radius, double *energy);
 
 /* In these two, vorticity that lies across the end of a period counts as one piece. */
 

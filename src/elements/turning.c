@@ -19,7 +19,7 @@ static vring_status turning_of(const vring_flow *flow, const vring_table *rows, 
     sums[1] += share * rate2 * rate2;
     fastest2 = rate2 > fastest2 ? rate2 : fastest2;
   }
-  TRY(vring_meet(flow->team, sums, 2, &fastest2, 1));
+  TRY(vring_allreduce(flow->team, sums, 2, &fastest2, 1));
   *turning = (vring_turning){.fastest = sqrt(fastest2), .typical = sums[0] > 0 ? sqrt(sums[1] / sums[0]) : 0};
   return VRING_OK;
 }

@@ -10,7 +10,7 @@
 #include "base/locale.h"
 #include "input/file.h"
 #include "input/keys.h"
-#include "parallel/meeting.h"
+#include "parallel/collective.h"
 
 enum { LARGEST_INPUT = 16 << 20 };
 
@@ -67,7 +67,7 @@ vring_status vring_case_read(MPI_Comm comm, const char *path, vring_case **resul
   TEXT(text);
   TRY(vring_agree(&team, path ? VRING_OK : REFUSE("`path` is NULL")));
   TRY(ON_ROOT(&team, read_whole(path, &text)));
-  TRY(vring_share_text(&team, &text));
+  TRY(vring_broadcast_text(&team, &text));
   const vring_status status = vring_agree(&team, parse(path, vring_text_string(&text), result));
   if (status == VRING_OK) return VRING_OK;
   vring_case_free(*result);

@@ -148,7 +148,7 @@ vring_status vring_bricks_create(vring_team *team, const vring_lattice *lattice,
   *bricks = (vring_bricks){.points = points};
   TABLE(runs);
   TRY(vring_table_create(&runs, WIDTH_OF(run), 0));
-  TRY(list_runs(lattice, points, &runs));
+  TRY(vring_agree(team, list_runs(lattice, points, &runs)));
   TRY(vring_table_status(&runs));
   qsort(runs.values, (size_t)runs.count, sizeof(run), by_brick);
   if (team->size > 1) TRY(exchange(team, &runs, bricks));

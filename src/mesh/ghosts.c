@@ -1,7 +1,7 @@
 #include "mesh/ghosts.h"
 
 #include "base/maths.h"
-#include "parallel/mail.h"
+#include "parallel/buffers.h"
 
 /* Filling goes along x, y and then z, and each axis passes on the ghosts of those before it, which brings the
  * corners. Folding goes backward. */
@@ -11,7 +11,7 @@ typedef struct {
   int depth, axis;
   bool folds;
   int count[2]; /* of a layer's nodes along the other two axes */
-  vring_mail mail;
+  vring_buffers buffers;
 } sweep;
 
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
 } sweeps;
 
 static void free_sweeps(sweeps *all) {
-  for (int d = 0; d < 3; d++) vring_mail_free(&all->along[d].mail);
+  for (int d = 0; d < 3; d++) vring_buffers_free(&all->along[d].buffers);
 }
 
 /* A plane of nodes across the sweep's axis, in the field or in a message. */
@@ -43,12 +43,12 @@ static layer layer_in_field(const sweep *pass, int node) {
   return found;
 }
 
-static layer layer_in_mail(sweep *pass, vring_mailbag *bag, int part) {
+static layer layer_in_message(sweep *pass, vring_message_buffer *buffer, int part) {
   const int64_t node = (int64_t)3 * pass->field->vectors;
-  return (layer){
-      .values = vring_mail_next(&pass->mail, bag, vring_grid_partner(pass->grid, pass->axis, part), 1),
-      .step = {node * pass->count[1], node},
-      .vector_step = 3};
+  return (layer){.values = vring_buffers_next(&pass->buffers, buffer,
+                                              vring_grid_partner(pass->grid, pass->axis, part), 1),
+                 .step = {node * pass->count[1], node},
+                 .vector_step = 3};
 }
 
 /* to = from, or to += from; as its mirror image if `reflects`; times `scale`. */
@@ -95,19 +95,20 @@ static void treat_tie(sweep *pass, stage now, tie joined) {
   const int to_part = pass->folds ? joined.node_part : joined.ghost_part;
   const int from = pass->folds ? joined.ghost : joined.node;
   const int to = pass->folds ? joined.node : joined.ghost;
-  vring_mail *mail = &pass->mail;
+  vring_buffers *buffers = &pass->buffers;
 
   if (from_part == own && to_part == own) {
     if (now == COPY_WITHIN)
       copy_layer(pass, layer_in_field(pass, to), layer_in_field(pass, from), pass->folds, joined.reflects, 1);
   } else if (from_part == own) {
-    if (now == COUNT) mail->out.rows[vring_grid_partner(pass->grid, pass->axis, to_part)]++;
+    if (now == COUNT) buffers->out.rows[vring_grid_partner(pass->grid, pass->axis, to_part)]++;
     if (now == PACK)
-      copy_layer(pass, layer_in_mail(pass, &mail->out, to_part), layer_in_field(pass, from), false, false, 1);
+      copy_layer(pass, layer_in_message(pass, &buffers->out, to_part), layer_in_field(pass, from), false,
+                 false, 1);
   } else if (to_part == own) {
-    if (now == COUNT) mail->in.rows[vring_grid_partner(pass->grid, pass->axis, from_part)]++;
+    if (now == COUNT) buffers->in.rows[vring_grid_partner(pass->grid, pass->axis, from_part)]++;
     if (now == UNPACK)
-      copy_layer(pass, layer_in_field(pass, to), layer_in_mail(pass, &mail->in, from_part), pass->folds,
+      copy_layer(pass, layer_in_field(pass, to), layer_in_message(pass, &buffers->in, from_part), pass->folds,
                  joined.reflects, 1);
   }
 }
@@ -149,18 +150,18 @@ static vring_status prepare_sweep(sweep *pass) {
   if (pass->grid->parts[pass->axis] == 1) return VRING_OK;
 
   const int width = pass->count[0] * pass->count[1] * 3 * pass->field->vectors;
-  TRY(vring_mail_open(pass->grid->team, width, VRING_TAG_ROWS, &pass->mail));
+  TRY(vring_buffers_create(pass->grid->team, width, VRING_TAG_ROWS, &pass->buffers));
   treat_ties(pass, COUNT);
-  return vring_mail_seal(&pass->mail);
+  return vring_buffers_allocate(&pass->buffers);
 }
 
 static vring_status run_sweep(sweep *pass) {
-  const bool has_mail = pass->grid->parts[pass->axis] > 1;
+  const bool has_messages = pass->grid->parts[pass->axis] > 1;
   if (!pass->folds) join_mirrors_to_images(pass, 0.5);
   treat_ties(pass, PACK);
-  if (has_mail) TRY(vring_mail_send(&pass->mail));
+  if (has_messages) TRY(vring_buffers_start(&pass->buffers));
   treat_ties(pass, COPY_WITHIN);
-  if (has_mail) TRY(vring_transit_finish(&pass->mail.transit));
+  if (has_messages) TRY(vring_requests_wait(&pass->buffers.requests));
   treat_ties(pass, UNPACK);
   if (pass->folds) join_mirrors_to_images(pass, 1);
   return VRING_OK;
@@ -172,7 +173,7 @@ static vring_status exchange(const vring_grid *grid, const vring_grid_field *fie
     all.along[d] = (sweep){.grid = grid, .field = field, .depth = depth, .axis = d, .folds = folds};
     TRY(prepare_sweep(&all.along[d]));
   }
-  TRY(vring_agree(grid->team, VRING_OK));
+  TRY(vring_agree_outside_step(grid->team));
   for (int n = 0; n < 3 && !grid->is_idle; n++) TRY(run_sweep(&all.along[folds ? 2 - n : n]));
   return VRING_OK;
 }

@@ -29,7 +29,7 @@ vring_status vring_line_plans_create(const vring_bundle *example, vring_line_pla
         fftw_plan_dft_1d(length, example->modes, example->restored, FFTW_BACKWARD, FFTW_ESTIMATE);
   }
   return plans->forward && plans->backward ? VRING_OK
-                                           : FAIL("FFTW cannot plan a transform of size %d", length);
+                                           : FATAL("FFTW cannot plan a transform of size %d", length);
 }
 
 void vring_line_plans_free(vring_line_plans *plans) {

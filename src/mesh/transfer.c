@@ -92,13 +92,15 @@ static vring_status share_out(vring_transfer *transfer) {
   transfer->order = NEW_UNSET(&scratch, int32_t, points->count);
   TRY(vring_scratch_status(&scratch));
 
-  for (int32_t i = 0; i < points->count; i++) {
+  vring_status status = VRING_OK;
+  for (int32_t i = 0; i < points->count && status == VRING_OK; i++) {
     if (vring_bounds_contain(&inner, vring_row(points, i))) {
       transfer->order[transfer->count++] = i;
     } else {
-      TRY(place_doubtful_point(transfer, i, &copies));
+      status = place_doubtful_point(transfer, i, &copies);
     }
   }
+  TRY(vring_defer(transfer->grid->team, status)); /* the points that are left get no results */
   TRY(vring_table_status(&copies));
   TRY(vring_table_status(&transfer->sent));
   TRY(send_copies(transfer, &copies));

@@ -43,16 +43,16 @@ static vring_status plan_transposition(vring_transform *transform, int axis, int
   const vring_grid *grid = transform->grid;
   const int parts = grid->parts[axis];
   const int next = axis == dealing_axis(transform) ? 2 : 1;
-  plan->before.items = NEW(&transform->memory, vring_parcel, parts);
-  plan->after.items = NEW(&transform->memory, vring_parcel, parts);
+  plan->before.items = NEW(&transform->memory, vring_message, parts);
+  plan->after.items = NEW(&transform->memory, vring_message, parts);
   TRY(vring_scratch_status(&transform->memory));
 
   for (int part = 0; part < parts; part++) {
     const int rank = vring_grid_partner(grid, axis, part);
     const vring_stretch modes = vring_part_of(transform->circle[next].modes, parts, part);
     const vring_stretch nodes = vring_part_of(grid->shape.nodes[axis], parts, part);
-    vring_parcels_add(&plan->before, rank, each * grid->own[axis].count * modes.count);
-    vring_parcels_add(&plan->after, rank, each * nodes.count * transform->modes[next].count);
+    vring_messages_add(&plan->before, rank, each * grid->own[axis].count * modes.count);
+    vring_messages_add(&plan->after, rank, each * nodes.count * transform->modes[next].count);
   }
   transform->buffer_size = max64(transform->buffer_size, max64(plan->before.rows, plan->after.rows));
   return VRING_OK;
@@ -97,8 +97,6 @@ vring_status vring_transform_create(const vring_grid *grid, vring_transform *tra
   if (!is_flat(transform))
     TRY(plan_transposition(transform, 1, (int64_t)3 * grid->own[0].count, &transform->row));
   TRY(plan_transposition(transform, 0, is_flat(transform) ? 3 : row_size(transform), &transform->column));
-  TRY(vring_transit_reserve(grid->team, grid->parts[0] + grid->parts[1], 2 * transform->buffer_size,
-                            &transform->transit));
   transform->before = new_buffer(transform, transform->buffer_size);
   if (grid->parts[0] * grid->parts[1] > 1) transform->after = new_buffer(transform, transform->buffer_size);
 
@@ -110,7 +108,6 @@ vring_status vring_transform_create(const vring_grid *grid, vring_transform *tra
 
 void vring_transform_free(vring_transform *transform) {
   for (int d = 0; d < 3; d++) vring_line_plans_free(&transform->plans[d]);
-  vring_transit_free(&transform->transit);
   vring_scratch_free(&transform->memory);
   *transform = (vring_transform){0};
 }
@@ -279,20 +276,21 @@ static void run(const pass *work, vring_loop_body *body, int count) {
 }
 
 static vring_status transpose(vring_transform *transform, const vring_transposition *plan, bool back) {
-  const vring_shipment shipment = {.out = back ? &plan->after : &plan->before,
+  const vring_sendrecv messages = {.out = back ? &plan->after : &plan->before,
                                    .in = back ? &plan->before : &plan->after,
                                    .from = (const double *)(back ? transform->after : transform->before),
                                    .to = (double *)(back ? transform->before : transform->after),
                                    .width = 2};
-  TRY(vring_transit_start(&transform->transit, &shipment));
-  return vring_transit_finish(&transform->transit);
+  REQUESTS(requests);
+  TRY(vring_requests_start(transform->grid->team, &messages, &requests));
+  return vring_requests_wait(&requests);
 }
 
 vring_status vring_transform_forward(vring_transform *transform, const vring_grid_field *field, bool keeps) {
   const vring_grid *grid = transform->grid;
   if (keeps && !transform->kept) transform->kept = new_buffer(transform, transform->column.after.rows);
   TRY(vring_scratch_status(&transform->memory));
-  TRY(vring_agree(grid->team, VRING_OK));
+  TRY(vring_agree_outside_step(grid->team));
   if (grid->is_idle) return VRING_OK;
   transform->symmetry = field->symmetry[0];
   transform->is_kept = keeps;
@@ -311,7 +309,7 @@ vring_status vring_transform_forward(vring_transform *transform, const vring_gri
 vring_status vring_transform_filter(vring_transform *transform, vring_mode_function *change, void *context,
                                     const vring_grid_field *out) {
   const vring_grid *grid = transform->grid;
-  TRY(vring_agree(grid->team, VRING_OK));
+  TRY(vring_agree_outside_step(grid->team));
   if (grid->is_idle) return VRING_OK;
   const pass work = {.transform = transform, .field = out, .change = change, .context = context};
   run(&work, filter_along_x, transform->modes[1].count * pieces_of_sheet(transform));

@@ -8,7 +8,7 @@
 
 #include "mesh/grid.h"
 #include "mesh/lines.h"
-#include "parallel/transit.h"
+#include "parallel/messages.h"
 
 /* All modes along x of the three components, for one mode in y and one in z. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef void vring_mode_function(void *context, const vring_mode_line *line);
 
 /* How the ranks of a row or a column trade stretches of nodes for stretches of modes. */
 typedef struct {
-  vring_parcels before, after;
+  vring_messages before, after;
 } vring_transposition;
 
 typedef struct {
@@ -32,7 +32,6 @@ typedef struct {
 
   vring_scratch memory;
   vring_transposition row, column;
-  vring_transit transit;
   double complex *before, *after; /* a transposition */
   int64_t buffer_size;
   struct vring_workbench *benches; /* one for each thread */

@@ -66,8 +66,7 @@ static vring_status checksum(vring_flow *flow, const texts *held, char digits[VR
     for (size_t i = 0; i < text[t]->length; i++)
       sums[tables + t] += hash_at(i, (unsigned char)text[t]->data[i]);
 
-  TRY(vring_agree(flow->team, VRING_OK));
-  TRY(vring_then_sum(flow->team, sums, LENGTH(sums), MPI_UINT64_T));
+  TRY(vring_sum_array(flow->team, sums, LENGTH(sums), MPI_UINT64_T));
   for (int k = 0; k < tables + 2; k++) all += hash_at((uint64_t)k, sums[k]);
   snprintf(digits, VRING_NAME_SIZE, "%016" PRIx64, all);
   return VRING_OK;

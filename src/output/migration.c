@@ -33,7 +33,7 @@ static vring_status read_case_beside(const char *snapshot, vring_text *toml) {
 vring_status vring_migrate_snapshot_case(vring_h5 *snapshot, vring_text *toml) {
   if (toml->length > 0) return VRING_OK;
   TRY(ON_ROOT(snapshot->team, read_case_beside(snapshot->path.text, toml)));
-  return vring_share_text(snapshot->team, toml);
+  return vring_broadcast_text(snapshot->team, toml);
 }
 
 vring_status vring_migrate_case(int format, vring_settings *settings, vring_entries *stored) {

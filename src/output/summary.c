@@ -8,7 +8,7 @@
 #include "parallel/memory_limit.h"
 
 vring_usage vring_usage_of_rank(vring_team *team, double idle_memory) {
-  vring_phase_enter(team, team->phase); /* books the time up to now */
+  vring_phase_book(team);
   const double memory = vring_peak_memory() - idle_memory;
   vring_usage usage = {.pair_seconds = team->pair_seconds,
                        .bytes_sent = team->bytes_sent,
@@ -26,7 +26,7 @@ vring_status vring_usage_combine(vring_team *team, vring_usage *usage) {
                            [MOST_WORK] = usage->seconds[VRING_PHASE_VELOCITY]};
   double sums[2] = {usage->pair_seconds, usage->bytes_sent};
   TRY(vring_sum(team, usage->seconds, VRING_PHASE_COUNT));
-  TRY(vring_meet(team, sums, LENGTH(sums), maxima, MAXIMA));
+  TRY(vring_allreduce(team, sums, LENGTH(sums), maxima, MAXIMA));
 
   for (int p = 0; p < VRING_PHASE_COUNT; p++) usage->seconds[p] /= team->size;
   usage->pair_seconds = sums[0] / team->size;
@@ -52,12 +52,11 @@ static void add_numbers(vring_text *json, const vring_record *numbers, const cha
 }
 
 static vring_record seconds_of(const vring_usage *usage) {
-  static const char *const names[VRING_PHASE_COUNT] = {"other",  "setup",       "velocity", "communication",
-                                                       "rezone", "diagnostics", "output",   "guard"};
   vring_record seconds = {0};
   for (int p = VRING_PHASE_COUNT - 1; p >= 0; p--) vring_record_add(&seconds, "total", usage->seconds[p]);
   for (int p = 1; p <= VRING_PHASE_COUNT; p++)
-    vring_record_set(&seconds, names[p % VRING_PHASE_COUNT], usage->seconds[p % VRING_PHASE_COUNT]);
+    vring_record_set(&seconds, vring_phase_names[p % VRING_PHASE_COUNT],
+                     usage->seconds[p % VRING_PHASE_COUNT]);
   vring_record_set(&seconds, "pair_loops", usage->pair_seconds);
   return seconds;
 }

@@ -8,11 +8,11 @@ static int64_t overlap(int64_t first, int64_t end, int64_t other_first, int64_t 
 }
 
 /* Copies the table into `blocks`, from the global row `offset` on. team->counts has each rank's count. */
-static vring_status ship_into(vring_team *team, const vring_table *table, int64_t offset,
+static vring_status copy_into(vring_team *team, const vring_table *table, int64_t offset,
                               vring_table *blocks) {
   SCRATCH(scratch);
-  vring_parcels out = {.items = NEW(&scratch, vring_parcel, team->size)};
-  vring_parcels in = {.items = NEW(&scratch, vring_parcel, team->size)};
+  vring_messages out = {.items = NEW(&scratch, vring_message, team->size)};
+  vring_messages in = {.items = NEW(&scratch, vring_message, team->size)};
   TRY(vring_scratch_status(&scratch));
 
   const int64_t own_first = offset + table->first;
@@ -21,17 +21,17 @@ static vring_status ship_into(vring_team *team, const vring_table *table, int64_
     const int64_t block_first = vring_block_first(team, blocks->total, r);
     const int64_t block_end = vring_block_first(team, blocks->total, r + 1);
     const int64_t their_end = their_first + team->counts[r];
-    vring_parcels_add(&out, r, overlap(own_first, own_first + table->count, block_first, block_end));
-    vring_parcels_add(&in, r, overlap(their_first, their_end, blocks->first, blocks->first + blocks->count));
+    vring_messages_add(&out, r, overlap(own_first, own_first + table->count, block_first, block_end));
+    vring_messages_add(&in, r, overlap(their_first, their_end, blocks->first, blocks->first + blocks->count));
     their_first = their_end;
   }
 
   const int64_t skipped = overlap(0, offset, blocks->first, blocks->first + blocks->count);
-  return vring_ship(team, &(vring_shipment){.out = &out,
-                                            .in = &in,
-                                            .from = table->values,
-                                            .to = vring_row(blocks, skipped),
-                                            .width = blocks->width});
+  return vring_send_receive(team, &(vring_sendrecv){.out = &out,
+                                                    .in = &in,
+                                                    .from = table->values,
+                                                    .to = vring_row(blocks, skipped),
+                                                    .width = blocks->width});
 }
 
 /* By team->counts. */
@@ -44,11 +44,16 @@ static bool is_in_blocks(const vring_team *team, int64_t total) {
 
 vring_status vring_table_balance(vring_team *team, vring_table *table) {
   TRY(vring_table_commit(team, table));
+  return vring_table_balance_by_counts(team, table);
+}
+
+vring_status vring_table_balance_by_counts(vring_team *team, vring_table *table) {
+  vring_table_note_counts(team, table);
   if (is_in_blocks(team, table->total)) return VRING_OK;
 
   TABLE(blocks);
   TRY(vring_table_create_blocks(team, &blocks, table->width, table->total));
-  TRY(ship_into(team, table, 0, &blocks));
+  TRY(copy_into(team, table, 0, &blocks));
   vring_table_move(table, &blocks);
   return VRING_OK;
 }
@@ -61,10 +66,10 @@ vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring
 
   TABLE(blocks);
   TRY(vring_table_create_blocks(team, &blocks, table->width, table->total + more->total));
-  TRY(vring_share_count(team, table->count));
-  TRY(ship_into(team, table, 0, &blocks));
-  TRY(vring_share_count(team, more->count));
-  TRY(ship_into(team, more, table->total, &blocks));
+  TRY(vring_allgather_count(team, table->count));
+  TRY(copy_into(team, table, 0, &blocks));
+  TRY(vring_allgather_count(team, more->count));
+  TRY(copy_into(team, more, table->total, &blocks));
   vring_table_move(table, &blocks);
   vring_table_free(more);
   return VRING_OK;

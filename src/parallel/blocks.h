@@ -8,6 +8,8 @@
 
 /* Moves rows between ranks, keeping their order, into equal blocks. The table need not be counted. */
 vring_status vring_table_balance(vring_team *team, vring_table *table);
+/* The same, where team->counts has each rank's rows already. */
+vring_status vring_table_balance_by_counts(vring_team *team, vring_table *table);
 /* Puts the rows of `more` after those of `table`, in equal blocks, and frees `more`. Both must be counted. */
 vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring_table *more);
 

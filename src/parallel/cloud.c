@@ -15,7 +15,7 @@ static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
 
 static vring_status send_to_owners(vring_team *team, vring_cloud *cloud) {
   EXCHANGE(exchange);
-  TRY(vring_exchange_create(team, NULL, &exchange));
+  TRY(vring_exchange_create(team, &exchange));
   for (int64_t i = 0, r = 0; i < cloud->rows.count; i++) {
     while (r + 1 < team->size && cloud->cuts[r + 1] <= cloud->keys[i]) r++;
     exchange.counts[r]++;

@@ -7,8 +7,8 @@ int vring_sample_length(const vring_team *team) {
   return team->size * (int)min64(max64(USUAL_LENGTH / team->size, FEWEST_EACH), MOST_EACH);
 }
 
-vring_status vring_then_share_keys(vring_team *team, vring_curve_key *keys, int count) {
-  return vring_then_sum(team, keys, 2 * count, MPI_UINT64_T);
+vring_status vring_merge_keys(vring_team *team, vring_curve_key *keys, int count) {
+  return vring_sum_array(team, keys, 2 * count, MPI_UINT64_T);
 }
 
 static double weight_before(const double *running, int64_t i) { return running ? running[i] : (double)i; }
@@ -36,7 +36,7 @@ vring_status vring_curve_cut(vring_team *team, const vring_curve_key *keys, cons
   TRY(vring_scratch_status(&scratch));
 
   const double own = weight_before(running, count);
-  TRY(vring_share(team, &own, sizeof own, weights));
+  TRY(vring_allgather(team, &own, sizeof own, weights));
   double offset = 0;
   double total = 0;
   for (int r = 0; r < team->size; r++) {
@@ -48,12 +48,12 @@ vring_status vring_curve_cut(vring_team *team, const vring_curve_key *keys, cons
 
   length = (int)fmin(length, ceil(total));
   take_sample(keys, running, count, offset, total / length, length, sample);
-  TRY(vring_then_share_keys(team, sample, length));
+  TRY(vring_merge_keys(team, sample, length));
   length = (int)vring_keys_distinct(sample, length);
 
   for (int s = 0; s < length; s++)
     below[s] = weight_before(running, vring_keys_below(keys, count, sample[s]));
-  TRY(vring_then_sum(team, below, length, MPI_DOUBLE));
+  TRY(vring_sum_array(team, below, length, MPI_DOUBLE));
 
   for (int r = 1, s = 0; r < team->size; r++) {
     const double wanted = total * r / team->size;

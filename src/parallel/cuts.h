@@ -7,8 +7,8 @@
 /* How many keys to sample, from all ranks together, as places where a cut may fall. */
 int vring_sample_length(const vring_team *team);
 
-/* Follows a meeting. Each key is set on one rank and 0 on the others, which then all get it. */
-vring_status vring_then_share_keys(vring_team *team, vring_curve_key *keys, int count);
+/* Collective. Each key is set on one rank and 0 on the others, which then all get it. */
+vring_status vring_merge_keys(vring_team *team, vring_curve_key *keys, int count);
 
 /* Collective, in four reductions whatever the keys. Cuts for equal weights: within 1% on up to 8 ranks, and
  * about a tenth on thousands. `keys` are sorted, and `running` holds the count + 1 partial sums of their

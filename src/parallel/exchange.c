@@ -1,19 +1,12 @@
 #include "parallel/exchange.h"
 
 #include "base/maths.h"
-#include "parallel/round.h"
 
-vring_status vring_exchange_create(vring_team *team, vring_contacts *contacts, vring_exchange *exchange) {
+vring_status vring_exchange_create(vring_team *team, vring_exchange *exchange) {
   vring_exchange_free(exchange);
-  vring_scratch *memory = &exchange->memory;
   exchange->team = team;
-  exchange->contacts = contacts ? contacts : &team->contacts;
-  exchange->counts = NEW(memory, int64_t, team->size);
-  exchange->circle = team->size;
-  exchange->out.items = NEW(memory, vring_parcel, team->size);
-  exchange->in.items = NEW(memory, vring_parcel, team->size);
-
-  return vring_scratch_status(memory);
+  exchange->counts = NEW(&exchange->memory, int64_t, team->size);
+  return vring_scratch_status(&exchange->memory);
 }
 
 void vring_exchange_free(vring_exchange *exchange) {
@@ -21,101 +14,101 @@ void vring_exchange_free(vring_exchange *exchange) {
   *exchange = (vring_exchange){0};
 }
 
-static bool is_needed(const vring_exchange *exchange, int rank) {
-  return rank != exchange->team->rank && exchange->counts[rank] > 0;
-}
-
-/* Old contacts are kept while they are few, since patterns recur. */
-static vring_status renew_contacts(const vring_exchange *exchange, int32_t *marks) {
-  enum { SPARE_CONTACTS = 16 };
+/* Lists `out`, and counts the other ranks that will send to this one. */
+static vring_status count_senders(vring_exchange *exchange, int *senders) {
   vring_team *team = exchange->team;
-  TIMED(team, VRING_PHASE_COMMUNICATION);
-  vring_contacts *contacts = exchange->contacts;
-  int needed = 0;
-  int idle = 0;
+  SCRATCH(scratch);
+  vring_scatter_entry *entries = NEW_UNSET(&scratch, vring_scatter_entry, team->size);
+  TRY(vring_scratch_status(&scratch));
+  int receivers = 0;
   for (int r = 0; r < team->size; r++) {
-    needed += is_needed(exchange, r);
-    idle += contacts->told[r] && !is_needed(exchange, r);
+    receivers += exchange->counts[r] > 0;
+    entries[r].sum = r != team->rank && exchange->counts[r] > 0;
+    memcpy(entries[r].maxima, exchange->maxima, sizeof exchange->maxima);
   }
+  exchange->out.items = NEW(&exchange->memory, vring_message, receivers);
+  TRY(vring_scratch_status(&exchange->memory));
+  for (int r = 0; r < team->size; r++) vring_messages_add(&exchange->out, r, exchange->counts[r]);
 
-  for (int r = 0; r < team->size; r++) {
-    contacts->told[r] = is_needed(exchange, r) || (contacts->told[r] && idle <= needed / 4 + SPARE_CONTACTS);
-    marks[r] = contacts->told[r];
-  }
-
-  int32_t tellers = 0;
-  TRY_MPI(MPI_Reduce_scatter_block(marks, &tellers, 1, MPI_INT32_T, MPI_SUM, team->comm));
-  contacts->tellers = tellers;
+  vring_scatter_entry own;
+  TRY(vring_reduce_scatter(team, entries, &own));
+  memcpy(exchange->maxima, own.maxima, sizeof own.maxima);
+  *senders = own.sum;
   return VRING_OK;
 }
 
-/* Meets, and makes contacts of all ranks that are needed. */
-static vring_status meet_contacts(vring_exchange *exchange) {
+/* Sets `out` and `in`. No count of the next exchange can be taken for one of these, since its collective
+ * ends on no rank before all have left this function. */
+static vring_status exchange_counts(vring_exchange *exchange) {
   vring_team *team = exchange->team;
+  TIMED(team, VRING_PHASE_COMMUNICATION);
+  int senders = 0;
+  TRY(count_senders(exchange, &senders));
   SCRATCH(scratch);
-  int32_t *marks = NEW_UNSET(&scratch, int32_t, team->size);
+  MPI_Request *requests = NEW_UNSET(&scratch, MPI_Request, senders + exchange->out.count);
+  MPI_Status *statuses = NEW_UNSET(&scratch, MPI_Status, senders + exchange->out.count);
+  vring_message *in = NEW(&exchange->memory, vring_message, senders + 1);
   TRY(vring_scratch_status(&scratch));
+  TRY(vring_scratch_status(&exchange->memory));
 
-  double strangers = 0;
-  for (int r = 0; r < team->size; r++) strangers += is_needed(exchange, r) && !exchange->contacts->told[r];
-  TRY(vring_meet(team, &strangers, 1, exchange->maxima, LENGTH(exchange->maxima)));
-  return strangers > 0 ? renew_contacts(exchange, marks) : VRING_OK;
+  int posted = 0;
+  for (; posted < senders; posted++)
+    TRY_MPI(MPI_Irecv(&in[posted].count, 1, MPI_INT64_T, MPI_ANY_SOURCE, VRING_TAG_COUNT, team->comm,
+                      &requests[posted]));
+  for (const vring_message *out = exchange->out.items; out < exchange->out.items + exchange->out.count; out++)
+    if (out->rank != team->rank)
+      TRY_MPI(MPI_Isend(&out->count, 1, MPI_INT64_T, out->rank, VRING_TAG_COUNT, team->comm,
+                        &requests[posted++]));
+  if (posted > 0) TRY_MPI(MPI_Waitall(posted, requests, statuses));
+
+  for (int s = 0; s < senders; s++) in[s].rank = statuses[s].MPI_SOURCE;
+  in[senders] = (vring_message){.rank = team->rank, .count = exchange->counts[team->rank]};
+  vring_messages_sort(&(vring_messages){.items = in, .count = senders + 1});
+  exchange->in.items = in;
+  for (int s = 0; s <= senders; s++) vring_messages_add(&exchange->in, in[s].rank, in[s].count);
+  return VRING_OK;
+}
+
+static vring_status move_rows(vring_team *team, const vring_messages *out, const vring_messages *in,
+                              const vring_table *rows, vring_table *arrived) {
+  if (in->rows > INT32_MAX) return FATAL("a rank needs over 2^31 rows; use more ranks");
+  TABLE(room);
+  REQUESTS(requests);
+  TRY(vring_table_create_unset(&room, rows->width, in->rows));
+  const vring_sendrecv messages = {
+      .out = out, .in = in, .from = rows->values, .to = room.values, .width = rows->width};
+  TRY(vring_requests_start(team, &messages, &requests));
+  TRY(vring_requests_wait(&requests));
+  vring_table_move(arrived, &room);
+  return VRING_OK;
 }
 
 vring_status vring_exchange_send(vring_exchange *exchange, const vring_table *rows, vring_table *arrived) {
-  vring_team *team = exchange->team;
-  ROUND(round);
-  TRY(vring_round_prepare(team, VRING_TAG_FIRST, rows, rows->count, &round));
-  round.window = vring_message_window(exchange->circle);
-  TRY(meet_contacts(exchange));
-
-  TIMED(team, VRING_PHASE_COMMUNICATION);
-  for (int r = 0; r < team->size; r++) {
-    const vring_parcel parcel = {.rank = r, .start = exchange->out.rows, .count = exchange->counts[r]};
-    if (exchange->contacts->told[r] || r == team->rank) vring_round_add(&round, parcel);
-    vring_parcels_add(&exchange->out, r, parcel.count);
-  }
-  TRY(vring_round_talk(&round, exchange->contacts->tellers));
-  return vring_round_finish(&round, &exchange->in, arrived);
+  TRY(exchange_counts(exchange));
+  return move_rows(exchange->team, &exchange->out, &exchange->in, rows, arrived);
 }
 
 vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_table *answers,
                                    vring_table *returned) {
-  TABLE(room);
-  TRY(vring_table_create_unset(&room, answers->width, exchange->out.rows));
-  const vring_shipment shipment = {.out = &exchange->in,
-                                   .in = &exchange->out,
-                                   .from = answers->values,
-                                   .to = room.values,
-                                   .width = room.width};
-  TRY(vring_ship(exchange->team, &shipment));
-  vring_table_move(returned, &room);
-  return VRING_OK;
+  TRY(vring_agree_outside_step(exchange->team));
+  return move_rows(exchange->team, &exchange->in, &exchange->out, answers, returned);
 }
 
-/* A question is one row of no meaning, which need not be kept. */
+/* The counts serve as questions. Each gets two answers: the offer's length, and the offer. */
 vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *offer, vring_table *fetched) {
-  vring_team *team = exchange->team;
-  const vring_table question = {.values = (double[1]){0}, .width = 1, .count = 1};
-  ROUND(questions);
-  ROUND(offers);
-  TRY(vring_round_prepare(team, VRING_TAG_FIRST, &question, 0, &questions));
-  questions.only_counts = true;
-  TRY(vring_round_prepare(team, VRING_TAG_OFFER, offer, team->size * offer->count, &offers));
-  TRY(meet_contacts(exchange));
+  TRY(exchange_counts(exchange));
+  vring_messages askers = exchange->in;
+  vring_messages asked = exchange->out;
+  TABLE(lengths);
+  for (int m = 0; m < askers.count; m++) askers.items[m].start = 0;
+  const vring_table length = {.values = (double[]){(double)offer->count}, .width = 1};
+  TRY(move_rows(exchange->team, &askers, &asked, &length, &lengths));
 
-  TIMED(team, VRING_PHASE_COMMUNICATION);
-  int asked = 0;
-  for (int r = 0; r < team->size; r++) {
-    if (!exchange->contacts->told[r]) continue;
-    vring_round_add(&questions, (vring_parcel){.rank = r, .count = exchange->counts[r] > 0});
-    asked += exchange->counts[r] > 0;
-  }
-  TRY(vring_round_talk(&questions, exchange->contacts->tellers));
-
-  for (int r = 0; r < team->size; r++)
-    if (questions.heard_counts[r] > 0)
-      vring_round_add(&offers, (vring_parcel){.rank = r, .count = offer->count});
-  TRY(vring_round_talk(&offers, asked));
-  return vring_round_finish(&offers, &exchange->in, fetched);
+  for (int m = 0; m < askers.count; m++) askers.items[m].count = offer->count;
+  if (offer->count == 0) askers.count = 0;
+  exchange->in = (vring_messages){.items = asked.items};
+  for (int m = 0; m < asked.count; m++)
+    vring_messages_add(&exchange->in, asked.items[m].rank, (int64_t)lengths.values[m]);
+  exchange->out = askers;
+  return move_rows(exchange->team, &exchange->out, &exchange->in, offer, fetched);
 }

@@ -1,27 +1,26 @@
-/* Sending rows to ranks that do not know what is coming, with one meeting.
+/* Sending rows to ranks that do not know what is coming, with one collective.
  *
- * Each of a rank's contacts hears from it, in a round. Only if some rank has rows for a stranger do all ranks
- * count their contacts anew, which is the one step whose size grows with the ranks. */
+ * MPI_Reduce_scatter_block tells each rank how many will send to it. Those then send their counts, and last
+ * their rows. The usual way with MPI_Ibarrier could not be simulated: under SimGrid 3.32 that call completes
+ * before all ranks have made it. */
 #ifndef VRING_PARALLEL_EXCHANGE_H
 #define VRING_PARALLEL_EXCHANGE_H
 
+#include "parallel/messages.h"
 #include "parallel/table.h"
-#include "parallel/transit.h"
 
 typedef struct {
   vring_team *team;
-  vring_contacts *contacts; /* not owned */
   vring_scratch memory;
-  int64_t *counts;  /* the caller sets the rows for each rank */
-  int circle;       /* and may lower this bound on the ranks that talk among themselves */
-  double maxima[3]; /* and may set numbers for the exchange's meeting to reduce */
-  vring_parcels out, in;
+  int64_t *counts;   /* the caller sets the rows for each rank */
+  int32_t maxima[3]; /* and may set numbers for the collective to reduce on the way */
+  vring_messages out, in;
 } vring_exchange;
 
 #define EXCHANGE(name) RELEASED_BY(vring_exchange_free) vring_exchange name = {0}
 
-/* Not collective. With no `contacts`, it takes the team's. */
-vring_status vring_exchange_create(vring_team *team, vring_contacts *contacts, vring_exchange *exchange);
+/* Not collective. */
+vring_status vring_exchange_create(vring_team *team, vring_exchange *exchange);
 void vring_exchange_free(vring_exchange *exchange);
 
 /* The rest are collective, and replace their last argument by rows in the order of their senders. */
@@ -31,7 +30,7 @@ vring_status vring_exchange_send(vring_exchange *exchange, const vring_table *ro
 /* Follows that, with a row for each that arrived. */
 vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_table *answers,
                                    vring_table *returned);
-/* Gets all of `offer` from each other rank whose count is not 0. Sets `in`. */
+/* Gets all of `offer` from each other rank whose count is 1. Sets `in`. */
 vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *offer, vring_table *fetched);
 
 #endif

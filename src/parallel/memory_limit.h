@@ -2,7 +2,7 @@
 #ifndef VRING_PARALLEL_MEMORY_LIMIT_H
 #define VRING_PARALLEL_MEMORY_LIMIT_H
 
-#include "parallel/meeting.h"
+#include "parallel/collective.h"
 
 /* Collective. The smallest share of any rank, in bytes: its host's memory, control group or Slurm
  * allocation over the ranks there, or its address-space limit. */

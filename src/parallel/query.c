@@ -27,12 +27,13 @@ static vring_curve_key key_in(const vring_table *questions, int64_t i) {
 }
 
 /* The same partners as in `questions`, with the sum of the counts that go with their questions. */
-static void list_answers(const vring_parcels *questions, const vring_table *counts, vring_parcels *answers) {
-  for (const vring_parcel *parcel = questions->items; parcel < questions->items + questions->count;
-       parcel++) {
+static void list_answers(const vring_messages *questions, const vring_table *counts,
+                         vring_messages *answers) {
+  for (const vring_message *message = questions->items; message < questions->items + questions->count;
+       message++) {
     double rows = 0;
-    for (int64_t q = parcel->start; q < parcel->start + parcel->count; q++) rows += counts->values[q];
-    vring_parcels_add(answers, parcel->rank, (int64_t)rows);
+    for (int64_t q = message->start; q < message->start + message->count; q++) rows += counts->values[q];
+    vring_messages_add(answers, message->rank, (int64_t)rows);
   }
 }
 
@@ -41,14 +42,14 @@ vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_
   EXCHANGE(exchange);
   TABLE(asked);
   TABLE(arrived);
-  TRY(vring_exchange_create(team, NULL, &exchange));
+  TRY(vring_exchange_create(team, &exchange));
   TRY(ask(cloud, boxes, &exchange, &asked, &arrived));
 
   TABLE(own_counts);
   TABLE(their_counts);
   vring_range *ranges = NEW(&exchange.memory, vring_range, arrived.count);
-  vring_parcels out = {.items = NEW(&exchange.memory, vring_parcel, exchange.in.count)};
-  vring_parcels in = {.items = NEW(&exchange.memory, vring_parcel, exchange.out.count)};
+  vring_messages out = {.items = NEW(&exchange.memory, vring_message, exchange.in.count)};
+  vring_messages in = {.items = NEW(&exchange.memory, vring_message, exchange.out.count)};
   TRY(vring_scratch_status(&exchange.memory));
   TRY(vring_table_create(&own_counts, 1, arrived.count));
   for (int64_t q = 0; q < arrived.count; q++) {
@@ -76,7 +77,7 @@ vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_
            (size_t)(count * width) * sizeof(double));
     at += count;
   }
-  return vring_ship(
+  return vring_send_receive(
       team,
-      &(vring_shipment){.out = &out, .in = &in, .from = packed.values, .to = rows->values, .width = width});
+      &(vring_sendrecv){.out = &out, .in = &in, .from = packed.values, .to = rows->values, .width = width});
 }

@@ -4,7 +4,7 @@
 static vring_status pack(vring_team *team, const int *destinations, const vring_table *rows, int width,
                          vring_route *route, vring_table *packed) {
   vring_exchange *exchange = &route->exchange;
-  TRY(vring_exchange_create(team, NULL, exchange));
+  TRY(vring_exchange_create(team, exchange));
   route->slot = NEW(&exchange->memory, int, rows->count);
   int *next_slot = NEW(&exchange->memory, int, team->size);
   TRY(vring_scratch_status(&exchange->memory));

@@ -37,7 +37,9 @@ static void stretch_around(int dimension, const vring_table *points, double extr
 
 static void pick_centres(int dimension, const vring_table *points, double centres[CENTRES][3]) {
   for (int c = 0; c < CENTRES; c++) {
-    const int64_t i = (int64_t)(scramble((uint64_t)c + 1) % (uint64_t)points->total) - points->first;
+    /* At a fixed share of the table, so that a few more rows hardly move it. */
+    const double share = ldexp((double)(scramble((uint64_t)c + 1) >> 32), -32);
+    const int64_t i = (int64_t)(share * (double)points->total) - points->first;
     if (i >= 0 && i < points->count) vring_copy_row(centres[c], vring_row(points, i), dimension);
   }
 }
@@ -57,14 +59,13 @@ static void bin_distances(int dimension, const vring_table *points, double centr
   }
 }
 
-/* Follows a meeting. */
 static vring_status find_typical_side(vring_team *team, int dimension, const vring_table *points,
                                       double centres[CENTRES][3], double count, vring_survey *survey) {
   const uint64_t thinning = count >= 64 ? 4 : 1; /* a power of 2 */
   const int64_t first_bin = max64(leading_bits(survey->extent) + 1 - BINS, 0);
   uint32_t histogram[CENTRES][BINS] = {{0}};
   bin_distances(dimension, points, centres, thinning, first_bin, histogram);
-  TRY(vring_then_sum(team, histogram, CENTRES * BINS, MPI_UINT32_T));
+  TRY(vring_sum_array(team, histogram, CENTRES * BINS, MPI_UINT32_T));
 
   double sides[CENTRES];
   for (int c = 0; c < CENTRES; c++) {
@@ -88,13 +89,23 @@ vring_status vring_survey_points(vring_team *team, int dimension, const vring_ta
   stretch_around(dimension, sources, extremes);
   stretch_around(dimension, targets, extremes);
   if (many) pick_centres(dimension, sources, centres);
-  TRY(vring_meet(team, (double *)centres, 3 * CENTRES, extremes, LENGTH(extremes)));
+  TRY(vring_allreduce(team, (double *)centres, 3 * CENTRES, extremes, LENGTH(extremes)));
 
-  *survey = (vring_survey){.typical_side = INFINITY};
+  *survey = (vring_survey){.count = count, .typical_side = INFINITY};
   for (int d = 0; d < dimension && d < 3; d++) {
     survey->high[d] = extremes[d];
     survey->low[d] = -extremes[3 + d];
     survey->extent = fmax(survey->extent, survey->high[d] - survey->low[d]);
   }
   return many ? find_typical_side(team, dimension, sources, centres, count, survey) : VRING_OK;
+}
+
+vring_status vring_survey_again(vring_team *team, int dimension, const vring_survey *earlier,
+                                const vring_table *sources, const vring_table *targets, double count,
+                                vring_survey *survey) {
+  TRY(vring_survey_points(team, dimension, sources, targets, earlier ? INFINITY : count, survey));
+  if (!earlier || isinf(count)) return VRING_OK;
+  survey->count = count;
+  survey->typical_side = earlier->typical_side * pow(count / earlier->count, 1.0 / dimension);
+  return VRING_OK;
 }

@@ -71,11 +71,15 @@ static void note_place(const vring_team *team, const int64_t *counts, int64_t st
   }
 }
 
+void vring_table_note_counts(const vring_team *team, vring_table *table) {
+  note_place(team, team->counts, 1, table);
+}
+
 vring_status vring_table_commit(vring_team *team, vring_table *table) {
   if (table->width > 0) vring_table_reserve(table, 1); /* so that its values are never NULL */
   TRY(vring_table_status(table));
-  TRY(vring_share_count(team, table->count));
-  note_place(team, team->counts, 1, table);
+  TRY(vring_allgather_count(team, table->count));
+  vring_table_note_counts(team, table);
   return VRING_OK;
 }
 
@@ -87,7 +91,7 @@ vring_status vring_table_commit_both(vring_team *team, vring_table *one, vring_t
   TRY(vring_table_status(other));
 
   const int64_t own[2] = {one->count, other->count};
-  TRY(vring_share(team, own, sizeof own, counts));
+  TRY(vring_allgather(team, own, sizeof own, counts));
   note_place(team, counts, 2, one);
   note_place(team, counts + 1, 2, other);
   return VRING_OK;

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#include "parallel/meeting.h"
+#include "parallel/collective.h"
 
 typedef struct {
   double *values;       /* count x width, row after row; owned */
@@ -65,7 +65,9 @@ vring_status vring_table_status(const vring_table *table);
 
 /* Collective. Fails if growing did, and brings `first` and `total` up to date with `count`. */
 vring_status vring_table_commit(vring_team *team, vring_table *table);
-/* Collective. The same for two tables at the price of one. */
+/* Does the latter from team->counts. */
+void vring_table_note_counts(const vring_team *team, vring_table *table);
+/* Collective. Commits two tables at the price of one. */
 vring_status vring_table_commit_both(vring_team *team, vring_table *one, vring_table *other);
 
 /* Frees `target`, gives it the rows of `source`, and leaves `source` empty. */

@@ -5,12 +5,16 @@
 #include <string.h>
 
 #include "base/maths.h"
-#include "parallel/meeting.h"
+#include "parallel/collective.h"
+
+const char *const vring_phase_names[] = {"other",  "setup",       "velocity", "communication",
+                                         "rezone", "diagnostics", "output",   "guard"};
 
 enum { MOST_THREADS = 1024 };
 
-#define NO_TEAM \
-  ((vring_team){.comm = MPI_COMM_NULL, .tally_type = MPI_DATATYPE_NULL, .tally_operation = MPI_OP_NULL})
+#define NO_REDUCTION \
+  { .type = MPI_DATATYPE_NULL, .operation = MPI_OP_NULL }
+#define NO_TEAM ((vring_team){.comm = MPI_COMM_NULL, .tally = NO_REDUCTION, .scatter = NO_REDUCTION})
 
 /* One thread unless asked: OpenMP's own default, every core in every rank, oversubscribes. */
 static vring_status choose_threads(int *threads) {
@@ -45,13 +49,8 @@ static vring_status survey_host(vring_team *team) {
 
 static vring_status equip(vring_team *team) {
   team->counts = NEW(&team->memory, int64_t, team->size);
-  team->contacts.told = NEW(&team->memory, bool, team->size);
   TRY(vring_scratch_status(&team->memory));
-
-  /* Never touched in a healthy run, so it takes no real memory. */
-  const size_t sink_bytes = sizeof(double) * VRING_LONGEST_MESSAGE;
-  team->sink = malloc(sink_bytes);
-  return team->sink ? choose_threads(&team->threads) : vring_out_of_memory((double)sink_bytes);
+  return choose_threads(&team->threads);
 }
 
 vring_status vring_team_create(MPI_Comm comm, vring_team *team) {
@@ -66,18 +65,22 @@ vring_status vring_team_create(MPI_Comm comm, vring_team *team) {
   TRY_MPI(MPI_Comm_set_errhandler(team->comm, MPI_ERRORS_RETURN));
   TRY_MPI(MPI_Comm_rank(team->comm, &team->rank));
   TRY_MPI(MPI_Comm_size(team->comm, &team->size));
-  TRY(vring_meetings_prepare(team));
+  TRY(vring_reductions_prepare(team));
 
   TRY(vring_agree(team, equip(team)));
   return survey_host(team);
 }
 
+static void free_reduction(vring_reduction *reduction) {
+  if (reduction->type != MPI_DATATYPE_NULL) MPI_Type_free(&reduction->type);
+  if (reduction->operation != MPI_OP_NULL) MPI_Op_free(&reduction->operation);
+}
+
 void vring_team_free(vring_team *team) {
-  if (team->tally_type != MPI_DATATYPE_NULL) MPI_Type_free(&team->tally_type);
-  if (team->tally_operation != MPI_OP_NULL) MPI_Op_free(&team->tally_operation);
+  free_reduction(&team->tally);
+  free_reduction(&team->scatter);
   if (team->comm != MPI_COMM_NULL) MPI_Comm_free(&team->comm);
   vring_scratch_free(&team->memory);
-  free(team->sink);
   *team = NO_TEAM;
 }
 
@@ -96,12 +99,16 @@ int vring_block_owner(const vring_team *team, int64_t total, int64_t index) {
   return (int)(index < large_blocks * (small + 1) ? index / (small + 1) : (index - large_blocks) / small);
 }
 
-vring_phase_visit vring_phase_enter(vring_team *team, vring_phase phase) {
-  const vring_phase_visit visit = {.team = team, .outer = team->phase};
+void vring_phase_book(vring_team *team) {
   const double now = MPI_Wtime();
   team->seconds[team->phase] += now - team->phase_start;
-  team->phase = phase;
   team->phase_start = now;
+}
+
+vring_phase_visit vring_phase_enter(vring_team *team, vring_phase phase) {
+  const vring_phase_visit visit = {.team = team, .outer = team->phase};
+  if (phase != team->phase) vring_phase_book(team);
+  team->phase = phase;
   return visit;
 }
 

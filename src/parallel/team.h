@@ -19,15 +19,12 @@ typedef enum {
   VRING_PHASE_GUARD, /* and the choice of step */
   VRING_PHASE_COUNT
 } vring_phase;
+extern const char *const vring_phase_names[VRING_PHASE_COUNT];
 
-/* Who tells whom how many rows are coming. It outlasts an exchange, so that the next need not ask all ranks.
- */
 typedef struct {
-  bool *told;  /* for each rank: whether this one tells it */
-  int tellers; /* how many ranks tell this one */
-} vring_contacts;
-
-enum { VRING_LONGEST_MESSAGE = 1 << 18 }; /* doubles */
+  MPI_Datatype type;
+  MPI_Op operation;
+} vring_reduction;
 
 typedef struct {
   MPI_Comm comm; /* a private duplicate, on which errors return */
@@ -36,14 +33,14 @@ typedef struct {
   int host_ranks;  /* that share this rank's memory */
   double crowding; /* threads to a core, where that is highest */
 
-  /* For meeting.h and exchange.h. */
-  MPI_Datatype tally_type;
-  MPI_Op tally_operation;
+  /* For collective.h. */
+  vring_reduction tally, scatter;
+  bool is_within_step;
   bool failure_is_shared; /* all ranks know of the error that is being passed up */
+  vring_status deferred;  /* a failure of this rank that the others have yet to learn of */
+  char deferred_message[VRING_MESSAGE_SIZE];
   vring_scratch memory;
-  int64_t *counts;         /* of each rank, from the latest vring_share_count */
-  double *sink;            /* takes the messages that there is no memory for */
-  vring_contacts contacts; /* of the exchanges that have none of their own */
+  int64_t *counts; /* of each rank, from the latest vring_allgather_count */
 
   vring_phase phase;
   double phase_start, seconds[VRING_PHASE_COUNT]; /* each second counts in one phase */
@@ -71,5 +68,7 @@ typedef struct {
 } vring_phase_visit;
 vring_phase_visit vring_phase_enter(vring_team *team, vring_phase phase);
 void vring_phase_leave(vring_phase_visit *visit);
+/* Charges the time up to now to the present phase. */
+void vring_phase_book(vring_team *team);
 
 #endif

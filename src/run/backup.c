@@ -1,5 +1,7 @@
 #include "run/backup.h"
 
+#include "elements/owners.h"
+
 /* Keeps the copy's memory from step to step. */
 static vring_status copy_table(const vring_table *table, vring_table *copy) {
   if (copy->width != table->width || copy->capacity < table->count) {
@@ -38,6 +40,7 @@ vring_status vring_backup_restore(vring_backup *backup, vring_flow *flow) {
   }
   if (flow->bodies.count > 0) vring_table_move(&flow->bodies.markers, &backup->markers);
   vring_table_move(&flow->far_wake, &backup->far_wake);
+  vring_owned_free(&flow->owned);
   vring_field_forget(&flow->field);
   vring_flow_touch(flow);
   flow->step = backup->step;

@@ -15,6 +15,7 @@
 #include "output/checkpoint.h"
 #include "output/own_files.h"
 #include "parallel/memory_limit.h"
+#include "run/integrator.h"
 #include "run/petsc.h"
 #include "run/resumed.h"
 #include "run/run.h"
@@ -109,7 +110,7 @@ vring_status vring_run_start(vring_run *run) {
   TRY(vring_flow_start(&run->flow, &run->settings));
   vring_note_idle_keys(&run->settings, vring_field_is_in_cell(&run->flow.field),
                        run->flow.lasting.is_field != 0, &run->flow.notices);
-  TRY(vring_stepper_admit(&run->stepper));
+  TRY(vring_integrator_admit(&run->stepper));
   TRY(vring_stepper_note_scales(&run->stepper));
   TRY(vring_bodies_check_course(&run->flow, vring_stepper_known_end(&run->stepper)));
   TRY(vring_guard_begin(&run->stepper));
@@ -233,7 +234,7 @@ void vring_run_free(vring_run *run) {
   if (run->holds_petsc) {
     PETSC_QUIET();
     PETSC_OPTIONS(run->petsc_options);
-    vring_stepper_free(&run->stepper);
+    vring_integrator_free(&run->stepper);
     vring_flow_free(&run->flow);
   }
   if (run->petsc_options) vring_petsc_options_free(&run->petsc_options);

@@ -51,7 +51,7 @@ static vring_status sum_sources(vring_flow *flow, source_sums *sums, double *pea
   }
   *sums = own;
   *peak = largest;
-  return vring_meet(flow->team, (double *)sums, WIDTH_OF(source_sums), peak, 1);
+  return vring_allreduce(flow->team, (double *)sums, WIDTH_OF(source_sums), peak, 1);
 }
 
 static bool is_first_warning(vring_watch *watch, unsigned kind) {
@@ -251,7 +251,7 @@ static bool is_watched(const vring_flow *flow) {
 vring_status vring_guard_glance(const vring_stepper *stepper, vring_guard *guard) {
   vring_flow *flow = stepper->flow;
   vring_watch *watch = &flow->lasting.watch;
-  if (!is_watched(flow)) return VRING_OK;
+  if (!is_watched(flow)) return vring_agree(flow->team, VRING_OK);
   TIMED(flow->team, VRING_PHASE_GUARD);
   source_sums sums;
   double peak = 0;

@@ -33,14 +33,21 @@ static bool diagnostics_are_due(const vring_run *run, bool last) {
   return last || is_multiple(run->flow.step, run->settings.output.diagnostics_every);
 }
 
+/* The caller's function may fail on any rank, at any place from which it is called. */
+static bool can_skip_agreements(const vring_run *run) { return !run->flow.external.function; }
+
+static vring_status write_row(vring_run *run) {
+  WITHIN_STEP(&run->team, can_skip_agreements(run));
+  vring_record row;
+  TRY(vring_diagnostics_measure(&run->flow, &row));
+  TRY(vring_logs_append_row(&run->flow.logs, &row));
+  run->written.has_row = true;
+  return VRING_OK;
+}
+
 static vring_status write_output(vring_run *run, bool last) {
   vring_flow *flow = &run->flow;
-  if (diagnostics_are_due(run, last) && !run->written.has_row) {
-    vring_record row;
-    TRY(vring_diagnostics_measure(flow, &row));
-    TRY(vring_logs_append_row(&flow->logs, &row));
-    run->written.has_row = true;
-  }
+  if (diagnostics_are_due(run, last) && !run->written.has_row) TRY(write_row(run));
   if (run->written.has_snapshot || !(last || is_multiple(flow->step, run->settings.output.every)))
     return VRING_OK;
   TRY(vring_snapshot_write(flow));
@@ -82,6 +89,7 @@ static bool succeeds(vring_run *run, vring_status status) {
  */
 static vring_status end_by_guard(vring_run *run) {
   vring_flow *flow = &run->flow;
+  WITHIN_STEP(&run->team, false);
   const bool writes = flow->logs.directory != NULL;
   const bool has_snapshot = writes && succeeds(run, write_output(run, true));
   if (writes && !vring_run_has_blown_up(run) && !run->is_saved) succeeds(run, write_checkpoint(run));
@@ -138,6 +146,11 @@ static vring_status poll_reasons(vring_run *run, bool first, double reason[REASO
   return vring_max(&run->team, reason, REASONS);
 }
 
+static vring_status consult_guard(vring_run *run, bool energy_is_at_hand) {
+  WITHIN_STEP(&run->team, can_skip_agreements(run));
+  return vring_guard_look(&run->stepper, energy_is_at_hand, &run->guard);
+}
+
 vring_status vring_run_observe(vring_run *run, bool first) {
   vring_flow *flow = &run->flow;
   const bool last = vring_stepper_finished(&run->stepper);
@@ -153,8 +166,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
     start = MPI_Wtime();
   }
 
-  if (!run->is_as_restored)
-    TRY(vring_guard_look(&run->stepper, last || (writes && diagnostics_are_due(run, last)), &run->guard));
+  if (!run->is_as_restored) TRY(consult_guard(run, last || (writes && diagnostics_are_due(run, last))));
   if (vring_guard_objects(flow)) return end_by_guard(run);
   if (writes) TRY(write_output(run, last));
   run->deadline.longest_output = fmax(run->deadline.longest_output, MPI_Wtime() - start);
@@ -222,12 +234,12 @@ vring_status vring_run_change(vring_run *run, vring_status (*change)(vring_run *
   const bool writes = run->flow.logs.directory != NULL;
   const vring_step_output written = run->written;
   const bool was_saved = run->is_saved;
-  vring_status status =
-      writes ? vring_agree(&run->team, vring_backup_take(&run->flow, &run->backup)) : VRING_OK;
+  vring_status status = writes ? vring_backup_take(&run->flow, &run->backup) : VRING_OK;
   run->written = (vring_step_output){0};
   run->is_saved = run->is_as_restored = false;
-  if (status == VRING_OK) status = vring_settle(&run->team, change(run));
+  if (status == VRING_OK) status = change(run);
   if (status == VRING_OK) return VRING_OK;
+  (void)vring_settle(&run->team, status);
 
   TEXT(message);
   describe_failure(run, step, &message);
@@ -251,17 +263,26 @@ static vring_status prepare_step(vring_run *run) {
   return vring_guard_renew(&run->stepper);
 }
 
-static vring_status take_step(vring_run *run) {
+/* The guard's glance is a reduction, which brings any failure that the stages deferred. */
+static vring_status advance(vring_run *run) {
   vring_flow *flow = &run->flow;
-  const double start = MPI_Wtime();
   const int64_t step = flow->step;
-  TRY(prepare_step(run));
+  WITHIN_STEP(&run->team, can_skip_agreements(run));
   while (flow->step == step && !vring_stepper_finished(&run->stepper)) { /* once, but for sub-steps */
     TRY(vring_stepper_advance(&run->stepper));
     TRY(vring_guard_glance(&run->stepper, &run->guard));
     if (vring_run_has_blown_up(run) && vring_guard_objects(flow)) return end_by_guard(run);
     TRY(flow->kind->after_step(flow));
   }
+  return VRING_OK;
+}
+
+static vring_status take_step(vring_run *run) {
+  vring_flow *flow = &run->flow;
+  const double start = MPI_Wtime();
+  const int64_t step = flow->step;
+  TRY(prepare_step(run));
+  TRY(advance(run));
   flow->step = step + 1;
 
   /* A slow step long ago counts less than the latest. */

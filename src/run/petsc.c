@@ -1,6 +1,11 @@
 #include "run/petsc.h"
 
+#include <petscsys.h>
 #include <string.h>
+
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "vring needs a PETSc whose scalars are real and of double precision"
+#endif
 
 static int users;
 static bool started_here;
@@ -16,13 +21,13 @@ static PetscErrorCode remember_error(MPI_Comm comm, int line, const char *functi
   return code;
 }
 
-vring_status vring_petsc_status(PetscErrorCode code) {
+vring_status vring_petsc_status(int code) {
   if (code == 0) return VRING_OK;
   vring_note_stranding();
   if (*first_complaint) {
     vring_error_set("PETSc: %s", first_complaint);
   } else {
-    vring_error_set("PETSc failed with error code %d", (int)code);
+    vring_error_set("PETSc failed with error code %d", code);
   }
   *first_complaint = '\0';
   return VRING_FAILED;

@@ -2,12 +2,10 @@
 #ifndef VRING_RUN_PETSC_H
 #define VRING_RUN_PETSC_H
 
-#include <petscsys.h>
+#include "parallel/collective.h"
 
-#include "parallel/meeting.h"
-
-vring_status vring_petsc_status(PetscErrorCode code);
-#define TRY_PETSC(call) TRY(vring_petsc_status(call))
+vring_status vring_petsc_status(int code);
+#define TRY_PETSC(call) TRY(vring_petsc_status((int)(call)))
 
 /* Collective. Starts PETSc unless it runs, with `count` command-line words as its options.
  * The last release stops it, if it was started here. */
@@ -19,9 +17,5 @@ void vring_petsc_release(void);
   RELEASED_BY(vring_petsc_restore) __attribute__((unused)) bool quiet = vring_petsc_silence()
 bool vring_petsc_silence(void);
 void vring_petsc_restore(const bool *silenced);
-
-#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
-#error "vring needs a PETSc whose scalars are real and of double precision"
-#endif
 
 #endif

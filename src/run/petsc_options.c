@@ -1,5 +1,6 @@
 #include "run/petsc_options.h"
 
+#include <petscsys.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

@@ -3,7 +3,7 @@
 #define VRING_RUN_RESUMED_H
 
 #include "input/settings.h"
-#include "parallel/meeting.h"
+#include "parallel/collective.h"
 
 /* Collective. As vring_settings_read. With [resume], keys that the input leaves out come from the snapshot. A
  * run that restarts from `directory`, which may be NULL, has them in its checkpoint instead. */

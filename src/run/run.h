@@ -67,8 +67,8 @@ vring_status vring_run_observe(vring_run *run, bool first);
 /* Collective, as vring_settle. Records a failure under way, and puts the step into its message. */
 vring_status vring_run_settle(vring_run *run, vring_status status, int64_t step);
 
-/* Collective. Calls `change`, and settles its status likewise. If it fails, the state from before is written.
- */
+/* Collective. Calls `change`, which must end with a short reduction if it succeeds. If it fails, the status
+ * is settled likewise, and the state from before is written. */
 vring_status vring_run_change(vring_run *run, vring_status (*change)(vring_run *run), int64_t step);
 
 /* Lines for the case, its size and the ranks, each after `prefix`. */

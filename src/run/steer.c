@@ -80,7 +80,7 @@ static vring_status add_taken(vring_run *run) {
   vring_table_free(&run->flow.given);
   vring_flow_touch(&run->flow);
   run->flow.lasting.watch.is_stale = 1;
-  return VRING_OK;
+  return vring_agree(&run->team, VRING_OK);
 }
 
 vring_status vring_run_add_elements(vring_run *run, const vring_new_elements *elements) {
@@ -127,7 +127,6 @@ static vring_status find_velocity(vring_run *run, int64_t count, const double *p
   } else {
     TRY(flow->kind->sources(flow, &sources));
     TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, &sources, &targets, &found));
-    vring_field_repartition(&flow->field); /* the next sum must not go by these points */
   }
   TRY(vring_external_add_at(flow, &targets, &found));
   vring_array_copy_out(&found, 0, dimension, velocities);

@@ -1,4 +1,4 @@
-/* One time step at a time, by PETSc's TS, for a state whose size may change between steps. */
+/* One time step at a time, for a state whose size may change between steps. */
 #ifndef VRING_RUN_STEPPER_H
 #define VRING_RUN_STEPPER_H
 
@@ -13,25 +13,21 @@ typedef struct {
   int64_t last_step;
   double end, step;
   bool runge_kutta, adaptive, last_stage_is_solution;
-  double step_left; /* of a given step that is being taken in parts; else 0 */
-  int evaluations;  /* in a step */
+  bool is_lean;      /* see lean_rk4.h */
+  bool needs_vector; /* or else `state` is empty */
+  double step_left;  /* of a given step that is being taken in parts; else 0 */
+  int evaluations;   /* in a step */
   char scheme[64];
   vring_status status; /* of the right-hand side, which PETSc cannot carry */
   char message[VRING_MESSAGE_SIZE];
 } vring_stepper;
 
-/* Collective. Keeps `flow`. A wrong PETSc option is bad input. Free the stepper even if this fails. */
+/* Collective. Keeps `flow`, and creates the integrator, which must be freed even if this fails. */
 vring_status vring_stepper_create(vring_flow *flow, vring_stepper *stepper);
-void vring_stepper_free(vring_stepper *stepper);
 
-/* Refuses a state that PETSc cannot index. */
-vring_status vring_stepper_admit(const vring_stepper *stepper);
 /* Collective. Notes the sizes that an adaptive scheme's errors are measured against, unless a checkpoint had
  * them. */
 vring_status vring_stepper_note_scales(vring_stepper *stepper);
-
-/* For work that PETSc calls: keeps its failure until PETSc returns. Collective if it failed. */
-void vring_stepper_note(vring_stepper *stepper, vring_status status);
 
 bool vring_stepper_finished(const vring_stepper *stepper);
 /* The time at which the run will end; the present one if that is not known. */

@@ -78,15 +78,16 @@ static vring_status evaluate(vring_field *field, const arrays *given) {
   TRY(vring_table_commit_both(field->team, &sources, &targets));
 
   TABLE(results);
+  WITHIN_STEP(field->team, true);
   vring_field_repartition(field);
   TRY(vring_field_evaluate(field, VRING_VELOCITY, &sources, &targets, &results));
   if (results.count > 0)
     memcpy(given->velocities, results.values, (size_t)(results.count * dimension) * sizeof(double));
 
-  /* Nothing can fail after the multipole method's last meeting. */
-  const bool has_met = sources.total > 0 && targets.total > 0 &&
-                       vring_field_method(field, sources.total, targets.total) == VRING_METHOD_FMM;
-  return has_met ? VRING_OK : vring_agree(field->team, VRING_OK);
+  /* The multipole method starts with a reduction, and nothing can be deferred after that. */
+  const bool has_agreed = sources.total > 0 && targets.total > 0 &&
+                          vring_field_method(field, sources.total, targets.total) == VRING_METHOD_FMM;
+  return has_agreed ? VRING_OK : vring_agree(field->team, VRING_OK);
 }
 
 vring_status vring_velocity_evaluate(vring_velocity *velocity, int64_t source_count,

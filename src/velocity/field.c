@@ -99,13 +99,74 @@ vring_method vring_field_method(const vring_field *field, int64_t sources, int64
   return best_by_kernel(settings, sources, targets);
 }
 
-static vring_status sum_by_multipole(vring_field *field, vring_quantity quantity, const vring_table *sources,
+/* One sum. */
+typedef struct {
+  vring_method method;
+  vring_quantity quantity;
+  bool is_at_elements;
+} sum_task;
+
+static const vring_survey *plan_for(const vring_field *field, const sum_task *task) {
+  return task->is_at_elements && field->plan.count > 0 ? &field->plan : NULL;
+}
+
+static vring_ewald_problem ewald_problem(const vring_field *field, const vring_survey *plan) {
+  return (vring_ewald_problem){.team = field->team,
+                               .simd = field->simd,
+                               .kernel = &field->kernel,
+                               .domain = &field->settings.domain,
+                               .tolerance = field->settings.tolerance,
+                               .plan = plan};
+}
+
+static vring_status need_multipole(vring_field *field) {
+  if (field->multipole.team) return VRING_OK;
+  vring_kernel_allow_single(&field->kernel, field->settings.tolerance);
+  return vring_multipole_create(field->team, &field->kernel, field->settings.tolerance, &field->multipole);
+}
+
+vring_status vring_field_plan(vring_field *field, vring_method method, vring_quantity quantity,
+                              const vring_table *elements, const vring_table *tracers) {
+  const vring_field_settings *settings = &field->settings;
+  const vring_space space = vring_kernel_space(settings->kernel.type);
+  vring_field_drop_plan(field);
+  field->multipole.arrangement.is_known = false;
+  if (method == VRING_METHOD_DIRECT || vring_field_is_in_cell(field) || elements->total == 0) return VRING_OK;
+  const vring_ewald_problem problem = ewald_problem(field, NULL);
+  const double count = method == VRING_METHOD_MESH ? vring_ewald_cell_sources(&problem)
+                       : space == VRING_SPACE_SHEET
+                           ? INFINITY /* its period sets its boxes */
+                           : vring_multipole_leaf_size(&settings->kernel, settings->tolerance, quantity);
+  return vring_survey_points(field->team, vring_space_dimension(space), elements, tracers, count,
+                             &field->plan);
+}
+
+/* The images in mirrors would change the multipole method's frame. Without a period, Ewald's sum may need
+ * the targets' global indices. */
+bool vring_field_has_owners(const vring_field *field, vring_method method) {
+  const vring_domain *domain = &field->settings.domain;
+  return field->plan.count > 0 &&
+         (method == VRING_METHOD_FMM ? !vring_domain_has_mirrors(domain) : vring_domain_repeats(domain));
+}
+
+vring_status vring_field_owners(vring_field *field, vring_method method, const vring_table *elements,
+                                int *owners) {
+  const vring_ewald_problem problem = ewald_problem(field, &field->plan);
+  if (method == VRING_METHOD_MESH) return vring_ewald_owners(&problem, elements, owners);
+  TRY(need_multipole(field));
+  return vring_multipole_owners(&field->multipole, &field->plan, elements, owners);
+}
+
+static vring_status sum_by_multipole(vring_field *field, const sum_task *task, const vring_table *sources,
                                      const vring_table *targets, vring_table *results) {
-  if (!field->multipole.team) {
-    vring_kernel_allow_single(&field->kernel, field->settings.tolerance);
-    TRY(vring_multipole_create(field->team, &field->kernel, field->settings.tolerance, &field->multipole));
-  }
-  return vring_multipole_sum(&field->multipole, field->simd, quantity, sources, targets, results);
+  const vring_survey *plan = plan_for(field, task);
+  const vring_multipole_task sum = {.simd = field->simd,
+                                    .quantity = task->quantity,
+                                    .plan = plan,
+                                    .plan_has_bounds = plan && field->plan_has_bounds &&
+                                                       !vring_domain_has_mirrors(&field->settings.domain)};
+  TRY(need_multipole(field));
+  return vring_multipole_sum(&field->multipole, &sum, sources, targets, results);
 }
 
 static vring_status check_heights(const vring_table *sources) {
@@ -123,23 +184,20 @@ static bool avoids_ring(const vring_field *field, const vring_table *sources) {
          vring_field_method(field, sources->total, sources->total) == VRING_METHOD_FMM;
 }
 
-static vring_status sum_by_kernel(vring_field *field, vring_method method, vring_quantity quantity,
-                                  const vring_table *sources, const vring_table *targets,
-                                  vring_table *results) {
+static vring_status sum_by_kernel(vring_field *field, const sum_task *task, const vring_table *sources,
+                                  const vring_table *targets, vring_table *results) {
+  const vring_quantity quantity = task->quantity;
   const vring_field_settings *settings = &field->settings;
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, quantity);
-  if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET) TRY(check_heights(sources));
+  if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET)
+    TRY(vring_defer(field->team, check_heights(sources)));
   if (quantity == VRING_VORTICITY) {
     const double reach = vring_kernel_reach(&field->kernel.shape, 1e-17);
     if (isfinite(reach))
       return vring_neighbour_sum(field->team, &sum, reach, &settings->domain, sources, targets, results);
   }
-  if (method == VRING_METHOD_MESH) {
-    const vring_ewald_problem problem = {.team = field->team,
-                                         .simd = field->simd,
-                                         .kernel = &field->kernel,
-                                         .domain = &settings->domain,
-                                         .tolerance = settings->tolerance};
+  if (task->method == VRING_METHOD_MESH) {
+    const vring_ewald_problem problem = ewald_problem(field, plan_for(field, task));
     return vring_ewald_sum(&problem, &field->ewald, quantity, sources, targets, results);
   }
 
@@ -147,7 +205,7 @@ static vring_status sum_by_kernel(vring_field *field, vring_method method, vring
   const bool has_mirrors = vring_domain_has_mirrors(&settings->domain);
   if (has_mirrors) TRY(vring_add_images(field->team, &settings->domain, INFINITY, sources, &with_images));
   const vring_table *all = has_mirrors ? &with_images : sources;
-  if (method == VRING_METHOD_FMM) return sum_by_multipole(field, quantity, all, targets, results);
+  if (task->method == VRING_METHOD_FMM) return sum_by_multipole(field, task, all, targets, results);
   if (avoids_ring(field, sources))
     return vring_sum_at_shared_targets(field->team, &sum, all, targets, results);
   return vring_ring_pass(field->team, &sum, all, targets, results);
@@ -163,8 +221,9 @@ static vring_status sum_by_cells(vring_field *field, vring_quantity quantity, co
   TABLE(found);
   TRY(vring_subset_pick(&outside, targets, &points));
   TRY(vring_table_create_like(&found, results->width, &points));
-  TRY(sum_by_kernel(field, best_by_kernel(&field->settings, sources->total, points.total), quantity, sources,
-                    &points, &found));
+  const sum_task task = {.method = best_by_kernel(&field->settings, sources->total, points.total),
+                         .quantity = quantity};
+  TRY(sum_by_kernel(field, &task, sources, &points, &found));
   vring_subset_place(&outside, &found, results);
   return VRING_OK;
 }
@@ -177,16 +236,42 @@ void vring_field_add_stream(const vring_field *field, vring_table *velocity) {
       vring_row(velocity, i)[d] += stream[d];
 }
 
-vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
-                                     const vring_table *sources, const vring_table *targets,
-                                     vring_table *results) {
+static vring_status evaluate(vring_field *field, const sum_task *task, const vring_table *sources,
+                             const vring_table *targets, vring_table *results) {
+  const vring_quantity quantity = task->quantity;
   const vring_space space = vring_kernel_space(field->kernel.shape.type);
   TRY(vring_table_create_like(results, vring_result_width(space, quantity), targets));
   TRY(vring_field_is_in_cell(field) ? sum_by_cells(field, quantity, sources, targets, results)
-                                    : sum_by_kernel(field, method, quantity, sources, targets, results));
+                                    : sum_by_kernel(field, task, sources, targets, results));
   if (quantity != VRING_VELOCITY && quantity != VRING_GRADIENT) return VRING_OK;
   vring_impose_symmetry(&field->settings.domain, targets, results);
   vring_field_add_stream(field, results);
+  return VRING_OK;
+}
+
+vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
+                                     const vring_table *sources, const vring_table *targets,
+                                     vring_table *results) {
+  return evaluate(field, &(sum_task){.method = method, .quantity = quantity}, sources, targets, results);
+}
+
+vring_status vring_field_evaluate_at_elements(vring_field *field, vring_method method,
+                                              vring_quantity quantity, const vring_table *sources,
+                                              const vring_table *targets, vring_table *results) {
+  return evaluate(field, &(sum_task){.method = method, .quantity = quantity, .is_at_elements = true}, sources,
+                  targets, results);
+}
+
+bool vring_field_takes_polylines(const vring_field *field, vring_method method) {
+  return method == VRING_METHOD_DIRECT && !vring_domain_has_mirrors(&field->settings.domain);
+}
+
+vring_status vring_field_velocity_of_polylines(vring_field *field, const vring_table *polylines,
+                                               const vring_table *targets, vring_table *velocity) {
+  const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, VRING_VELOCITY);
+  TRY(vring_table_create_like(velocity, sum.result_width, targets));
+  TRY(vring_ring_pass_of_polylines(field->team, &sum, polylines, targets, velocity));
+  vring_field_add_stream(field, velocity);
   return VRING_OK;
 }
 

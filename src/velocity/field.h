@@ -30,6 +30,8 @@ typedef struct {
   vring_multipole multipole; /* these two are made on first use */
   vring_ewald ewald;
   vring_cells cells;    /* particles and blobs turn it on */
+  vring_survey plan;    /* of the elements at the start of their step; its count is 0 if there is none */
+  bool plan_has_bounds; /* its caller sets this while all of their points are still within its box */
   bool serves_fast_run; /* whose small sums must then avoid the ring pass too */
 } vring_field;
 
@@ -54,7 +56,9 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
 vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets);
 
 /* Has the next multipole sum share out its work anew, for those that follow. Call it on all ranks. */
-static inline void vring_field_repartition(vring_field *field) { field->multipole.partition.is_due = true; }
+static inline void vring_field_repartition(vring_field *field) {
+  field->multipole.of_elements.is_due = field->multipole.of_others.is_due = true;
+}
 
 /* Collective. Replaces `results` by a row for each target. pair_sum.h describes the rows, which are counted.
  * They include the sources' images, and a velocity includes the stream. */
@@ -63,6 +67,30 @@ vring_status vring_field_evaluate(vring_field *field, vring_quantity quantity, c
 vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vring_quantity quantity,
                                      const vring_table *sources, const vring_table *targets,
                                      vring_table *results);
+
+/* The sums of a step share a plan. It comes from the elements in their order, before the first sum. The sums
+ * then give the same results wherever the elements lie, and so those may lie with their owners. */
+
+/* Collective. Makes a plan for that quantity, if the method has a use for one. */
+vring_status vring_field_plan(vring_field *field, vring_method method, vring_quantity quantity,
+                              const vring_table *elements, const vring_table *tracers);
+static inline void vring_field_drop_plan(vring_field *field) { field->plan.count = 0; }
+/* Whether the plan gives elements in space their owners. */
+bool vring_field_has_owners(const vring_field *field, vring_method method);
+/* Collective. Sets the owner of each. */
+vring_status vring_field_owners(vring_field *field, vring_method method, const vring_table *elements,
+                                int *owners);
+/* Collective. As vring_field_evaluate_by, for the sources of the planned elements, and with a target by each.
+ */
+vring_status vring_field_evaluate_at_elements(vring_field *field, vring_method method,
+                                              vring_quantity quantity, const vring_table *sources,
+                                              const vring_table *targets, vring_table *results);
+
+/* Whether the ring pass can take the sources of that method as polylines; see segment.h. */
+bool vring_field_takes_polylines(const vring_field *field, vring_method method);
+/* Collective. As vring_field_evaluate, for their velocity. */
+vring_status vring_field_velocity_of_polylines(vring_field *field, const vring_table *polylines,
+                                               const vring_table *targets, vring_table *velocity);
 
 /* To the columns of the velocity, which come first. */
 void vring_field_add_stream(const vring_field *field, vring_table *velocity);

@@ -10,4 +10,10 @@ static inline void vring_segment_source(const double *start, const double *end, 
   }
 }
 
+/* A table of polylines has rows of three numbers. Each polyline is this header, and then its points, which
+ * are one more than its segments. */
+typedef struct {
+  double segments, circulation, unused;
+} vring_polyline_header;
+
 #endif

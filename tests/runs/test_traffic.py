@@ -11,12 +11,13 @@ from harness import BUILD, Result
 BYTES_OF_5A78890 = {4: 22.8e6, 32: 15.8e6}
 
 
-@pytest.mark.parametrize("ranks", [4, pytest.param(32, marks=pytest.mark.slow)])
-def test_a_step_that_splits_takes_few_collectives_and_half_the_bytes(tmp_path, ranks):
-    step = traffic.of_step(ranks, tmp_path)
+@pytest.mark.parametrize("ranks", [4, 32])
+@pytest.mark.parametrize("diagnostics_every, most", [(0, 30), (1, 45)])
+def test_a_step_that_splits_takes_few_collectives(tmp_path, ranks, diagnostics_every, most):
+    step = traffic.of_step(ranks, tmp_path, {**traffic.MERGER, "output.diagnostics_every": diagnostics_every})
     longer = Result(tmp_path / "previous.1")["count"]
     assert longer[0] < Result(tmp_path)["count"][-1] < longer[-1]
-    assert 0 < step.collectives <= 120 and step.dense <= 16
+    assert 0 < step.collectives <= most
     assert 0 < step.bytes <= BYTES_OF_5A78890[ranks] / 2
 
 

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "parallel/messages.h"
+
 enum { SENDS_BEFORE_FAULT = 300 };
 static bool out_of_memory;
 
@@ -17,8 +19,8 @@ int MPI_Isend(const void *buffer, int count, MPI_Datatype type, int destination,
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
   PMPI_Comm_size(MPI_COMM_WORLD, &size);
   const char *fault = getenv("VRING_TEST_FAULT");
-  if (fault && strcmp(fault, "ring") == 0 && type == MPI_DOUBLE) return MPI_ERR_INTERN;
-  if (fault && rank == size - 1 && type == MPI_DOUBLE && ++sends == SENDS_BEFORE_FAULT) {
+  if (fault && strcmp(fault, "ring") == 0 && tag == VRING_TAG_RING) return MPI_ERR_INTERN;
+  if (fault && rank == size - 1 && tag == VRING_TAG_RING && ++sends == SENDS_BEFORE_FAULT) {
     if (strcmp(fault, "message") == 0) return MPI_ERR_INTERN;
     out_of_memory = true;
   }

@@ -1,9 +1,10 @@
-/* Runs a case again and again, and each time has one of the library's allocations fail on one rank. Every
- * such run must fail on all ranks with the same message, and none may hang.
+/* Runs a case again and again, and each time has one of the library's allocations fail on the last rank.
  *
- *   starve STRIDE OUTPUT CASE.toml [KEY=VALUE]...
+ *   starve FIRST STRIDE OUTPUT CASE.toml [KEY=VALUE]...
  *
- * It fails every STRIDE-th allocation in turn, and prints how many runs that took. */
+ * It fails every STRIDE-th allocation from the FIRST on, and prints how many runs that took. A lone rank must
+ * get an error each time. On several ranks the first failure must abort the job. */
+#include <petscsys.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,7 +38,7 @@ void *vring_reallocate(void *block, size_t used, size_t bytes) {
 static void require(bool condition, const char *what, long allocation) {
   if (condition) return;
   fprintf(stderr, "starve: at allocation %ld, %s: %s\n", allocation, what, vring_error_message());
-  MPI_Abort(MPI_COMM_WORLD, 1);
+  MPI_Abort(MPI_COMM_WORLD, 3);
 }
 
 /* Returns whether the run got as far as that allocation. */
@@ -49,15 +50,9 @@ static bool run_starved(const vring_case *input, const char *output, long alloca
   if (status == VRING_OK) status = vring_run_finish(run);
   allocations_left = -1;
 
-  char own[VRING_MESSAGE_SIZE] = "";
-  char first[VRING_MESSAGE_SIZE] = "";
-  snprintf(own, sizeof own, "%s", status == VRING_OK ? "" : vring_error_message());
-  memcpy(first, own, sizeof first);
-  MPI_Bcast(first, sizeof first, MPI_CHAR, 0, MPI_COMM_WORLD);
-  MPI_Allreduce(MPI_IN_PLACE, &has_failed, 1, MPI_C_BOOL, MPI_LOR, MPI_COMM_WORLD);
   require(status == (has_failed ? VRING_FAILED : VRING_OK), "the status is wrong", allocation);
-  require(!has_failed || strstr(own, "out of memory"), "the cause is not named", allocation);
-  require(strcmp(own, first) == 0, "the messages differ", allocation);
+  require(!has_failed || strstr(vring_error_message(), "out of memory"), "the cause is not named",
+          allocation);
   vring_run_free(run);
   return has_failed;
 }
@@ -69,14 +64,15 @@ int main(int argc, char **argv) {
   MPI_Init(NULL, NULL);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
-  require(argc > 3 && PetscInitializeNoArguments() == 0, "usage", 0);
+  require(argc > 4 && PetscInitializeNoArguments() == 0, "usage", 0);
   vring_case *input = NULL;
-  require(vring_case_read(MPI_COMM_WORLD, argv[3], &input) == VRING_OK, "reading", 0);
-  for (int i = 4; i < argc; i++) require(vring_case_set(input, argv[i]) == VRING_OK, argv[i], 0);
+  require(vring_case_read(MPI_COMM_WORLD, argv[4], &input) == VRING_OK, "reading", 0);
+  for (int i = 5; i < argc; i++) require(vring_case_set(input, argv[i]) == VRING_OK, argv[i], 0);
 
-  const long stride = strtol(argv[1], NULL, 10);
+  const long first = strtol(argv[1], NULL, 10);
+  const long stride = strtol(argv[2], NULL, 10);
   long runs = 0;
-  while (run_starved(input, argv[2], runs * stride, rank == runs % size)) runs++;
+  while (run_starved(input, argv[3], first + runs * stride, rank == size - 1)) runs++;
   if (rank == 0) printf("%ld\n", runs);
 
   vring_case_free(input);

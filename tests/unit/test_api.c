@@ -1,4 +1,5 @@
 /* The public interface, as a host program uses it. */
+#include <petscsys.h>
 #include <unistd.h>
 
 #include "support.h"

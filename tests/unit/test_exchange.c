@@ -1,12 +1,12 @@
-/* Seeded properties of meetings and exchanges, against what each rank can work out alone. */
+/* Seeded properties of reductions and exchanges, against what each rank can work out alone. */
 #include "parallel/cuts.h"
-#include "parallel/relay.h"
+#include "parallel/exchange.h"
 #include "support.h"
 
-/* None for half of the pairs, and otherwise from a few rows to several messages. */
+/* None for half of the pairs, and otherwise from a few rows to a few hundred thousand. */
 static int64_t rows_between(int seed, int sender, int receiver) {
   const double draw = random_at((seed * 100 + sender) * 100 + receiver, 0);
-  return draw < 0.5 ? 0 : (int64_t)pow(1.5 * VRING_LONGEST_MESSAGE, 2 * draw - 1);
+  return draw < 0.5 ? 0 : (int64_t)pow(4e5, 2 * draw - 1);
 }
 
 static double value_of(int sender, int receiver, int64_t row) {
@@ -14,7 +14,7 @@ static double value_of(int sender, int receiver, int64_t row) {
 }
 
 static void send_by_seed(int seed, vring_exchange *exchange, vring_table *rows, vring_table *arrived) {
-  OK(vring_exchange_create(&team, NULL, exchange));
+  OK(vring_exchange_create(&team, exchange));
   OK(vring_table_create(rows, 2, 0));
   for (int r = 0; r < team.size; r++) {
     exchange->counts[r] = rows_between(seed, team.rank, r);
@@ -24,16 +24,17 @@ static void send_by_seed(int seed, vring_exchange *exchange, vring_table *rows, 
   OK(vring_exchange_send(exchange, rows, arrived));
 }
 
-/* Each pattern comes twice, so that the second time its contacts are known. */
+/* Within a step nothing holds the ranks together between one exchange and the next. */
 TEST(rows_arrive_by_sender_and_answers_return) {
   for (int turn = 0; turn < 24; turn++) {
+    WITHIN_STEP(&team, turn >= 6);
     EXCHANGE(exchange);
     TABLE(rows);
     TABLE(arrived);
-    send_by_seed(turn / 2, &exchange, &rows, &arrived);
+    send_by_seed(turn, &exchange, &rows, &arrived);
     int64_t at = 0;
     for (int r = 0; r < team.size; r++)
-      for (int64_t i = 0; i < rows_between(turn / 2, r, team.rank); i++)
+      for (int64_t i = 0; i < rows_between(turn, r, team.rank); i++)
         assert_true(at < arrived.count && vring_row(&arrived, at++)[0] == value_of(r, team.rank, i));
     assert_int_equal(at, arrived.count);
 
@@ -43,26 +44,15 @@ TEST(rows_arrive_by_sender_and_answers_return) {
   }
 }
 
-TEST(a_relay_delivers_what_an_exchange_does) {
-  static bool told[2][64];
-  vring_contacts hops[2] = {{.told = told[0]}, {.told = told[1]}};
-  for (int seed = 0; seed < 8; seed++) {
-    EXCHANGE(direct);
-    EXCHANGE(relayed);
-    TABLE(rows);
-    TABLE(expected);
-    send_by_seed(seed, &direct, &rows, &expected);
-    OK(vring_exchange_create(&team, NULL, &relayed));
-    memcpy(relayed.counts, direct.counts, (size_t)team.size * sizeof *direct.counts);
-    OK(vring_relay_send(&relayed, hops, &rows, &rows));
-
-    assert_int_equal(rows.count, expected.count);
-    assert_memory_equal(rows.values, expected.values, (size_t)rows.count * 2 * sizeof(double));
-    assert_int_equal(relayed.in.count, direct.in.count);
-    for (int p = 0; p < direct.in.count; p++)
-      assert_true(relayed.in.items[p].rank == direct.in.items[p].rank &&
-                  relayed.in.items[p].start == direct.in.items[p].start);
-  }
+TEST(maxima_ride_on_an_exchange) {
+  EXCHANGE(exchange);
+  TABLE(rows);
+  OK(vring_exchange_create(&team, &exchange));
+  OK(vring_table_create(&rows, 1, 0));
+  memcpy(exchange.maxima, (int32_t[]){team.rank, -team.rank - 1, INT32_MIN}, sizeof exchange.maxima);
+  OK(vring_exchange_send(&exchange, &rows, &rows));
+  assert_true(exchange.maxima[0] == team.size - 1 && exchange.maxima[1] == -1 &&
+              exchange.maxima[2] == INT32_MIN);
 }
 
 TEST(a_rank_fetches_the_offers_that_it_asks_for) {
@@ -70,7 +60,7 @@ TEST(a_rank_fetches_the_offers_that_it_asks_for) {
     EXCHANGE(exchange);
     TABLE(offer);
     TABLE(fetched);
-    OK(vring_exchange_create(&team, NULL, &exchange));
+    OK(vring_exchange_create(&team, &exchange));
     OK(vring_table_create(&offer, 1, rows_between(seed, team.rank, team.rank)));
     for (int64_t i = 0; i < offer.count; i++) offer.values[i] = value_of(team.rank, 0, i);
     for (int r = 0; r < team.size; r++)
@@ -89,18 +79,31 @@ static vring_status work_in_stages(int failing_rank, int failing_stage) {
   for (int stage = 0; stage < 3; stage++) {
     if (team.rank == failing_rank && stage == failing_stage) return REFUSE("stage %d", stage);
     double sums[2 * VRING_MOST_SUMS] = {0};
-    TRY(stage == 1 ? vring_share_count(&team, 1) : vring_sum(&team, sums, stage == 0 ? 1 : LENGTH(sums)));
+    TRY(stage == 1 ? vring_allgather_count(&team, 1) : vring_sum(&team, sums, stage == 0 ? 1 : LENGTH(sums)));
   }
   return VRING_OK;
 }
 
-TEST(a_failure_reaches_whichever_meeting_is_next) {
+TEST(a_failure_reaches_whichever_reduction_is_next) {
   for (int stage = 0; stage < 3; stage++) {
     assert_int_equal(vring_settle(&team, work_in_stages(stage % team.size, stage)), VRING_BAD_INPUT);
     assert_int_equal(vring_error_message()[strlen("stage ")], '0' + stage);
     vring_recover(&team);
     OK(vring_settle(&team, work_in_stages(-1, 0)));
   }
+}
+
+TEST(a_deferred_failure_outlasts_messages_and_reaches_the_next_reduction) {
+  WITHIN_STEP(&team, true);
+  EXCHANGE(exchange);
+  TABLE(rows);
+  OK(vring_defer(&team, team.rank == team.size - 1 ? FAIL("the first") : VRING_OK));
+  OK(vring_defer(&team, team.rank == team.size - 1 ? FAIL("the second") : VRING_OK));
+  send_by_seed(0, &exchange, &rows, &rows);
+  assert_int_equal(vring_sum(&team, (double[1]){0}, 1), VRING_FAILED);
+  assert_string_equal(vring_error_message(), "the first");
+  vring_recover(&team);
+  OK(vring_agree(&team, VRING_OK));
 }
 
 /* The keys are 1, 2, 3 and so on, dealt round the ranks, and each weighs as much as it is large. */
@@ -119,7 +122,8 @@ TEST(cuts_share_the_weight) {
 }
 
 RUN_TESTS(false, cmocka_unit_test(rows_arrive_by_sender_and_answers_return),
-          cmocka_unit_test(a_relay_delivers_what_an_exchange_does),
+          cmocka_unit_test(maxima_ride_on_an_exchange),
           cmocka_unit_test(a_rank_fetches_the_offers_that_it_asks_for),
-          cmocka_unit_test(a_failure_reaches_whichever_meeting_is_next),
+          cmocka_unit_test(a_failure_reaches_whichever_reduction_is_next),
+          cmocka_unit_test(a_deferred_failure_outlasts_messages_and_reaches_the_next_reduction),
           cmocka_unit_test(cuts_share_the_weight))

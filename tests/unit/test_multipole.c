@@ -4,7 +4,6 @@
 #include "velocity/field.h"
 #include "velocity/multipole/algebra.h"
 #include "velocity/multipole/low_rank.h"
-#include "velocity/multipole/parcel.h"
 #include "velocity/segment.h"
 
 enum { DEGREE = 7, TERMS = 120, WIDTH = 4 };
@@ -83,43 +82,6 @@ TEST(a_matrix_is_factored_to_its_tolerance_with_about_the_least_rank) {
       for (int k = 0; k < factors.rank; k++)
         matrix[0][i] -= factors.left[k * N + i / N] * factors.right[k * N + i % N];
     BELOW(dot(matrix[0], matrix[0], N * N), allowed);
-  }
-}
-
-/* Stretches of particles, of segments and of unrelated points; a parcel lacks some sources and some targets.
- */
-TEST(a_parcel_keeps_every_bit_and_is_short_for_filaments) {
-  enum { COUNT = 600, STRETCH = 50 };
-  for (int seed = 0; seed < 20; seed++) {
-    vring_table tables[4] = {{0}};
-    int32_t rows[2][COUNT];
-    int32_t counts[2] = {0, 0};
-    for (int t = 0; t < 4; t++) OK(vring_table_create(&tables[t], t % 2 ? 3 : 6, COUNT + 1));
-    for (int t = 0; t < 2; t++)
-      for (int64_t i = 0; i < (COUNT + 1) * tables[t].width; i++) tables[t].values[i] = random_at(i, t) - 0.5;
-    for (int32_t i = 0; i < COUNT; i++) {
-      const int kind = seed == 0 ? 0 : (i / STRETCH + seed) % 3;
-      const double *start = vring_row(&tables[1], i);
-      if (kind == 0)
-        vring_segment_source(start, start + 3, random_at(i / STRETCH, 2), vring_row(&tables[0], i));
-      if (kind == 1) vring_copy_row(vring_row(&tables[0], i), start, 3);
-      for (int t = 0; t < 2; t++)
-        if (random_at(i, 3 + t) >= seed / 20.0) rows[t][counts[t]++] = i;
-    }
-
-    static double parcel[10 * COUNT + 1];
-    const vring_parcel_contents contents = {&tables[0], &tables[1], rows[0], rows[1], counts[0], counts[1]};
-    const int64_t size = vring_parcel_pack(&contents, parcel);
-    BELOW((double)size, seed == 0 ? 3.2 * COUNT : 1 + 7 * counts[0] + 3 * counts[1]);
-    tables[2].count = tables[3].count = 0;
-    vring_parcel_unpack(parcel, &tables[2], &tables[3]);
-    for (int t = 0; t < 2; t++) {
-      assert_int_equal(tables[2 + t].count, counts[t]);
-      for (int32_t i = 0; i < counts[t]; i++)
-        assert_memory_equal(vring_row(&tables[2 + t], i), vring_row(&tables[t], rows[t][i]),
-                            (size_t)tables[t].width * sizeof(double));
-    }
-    for (int t = 0; t < 4; t++) vring_table_free(&tables[t]);
   }
 }
 
@@ -229,9 +191,47 @@ TEST(shared_targets_get_what_the_ring_pass_gives) {
   for (int64_t i = 0; i < 2 * found.count; i++) BELOW(fabs(found.values[i] - expected.values[i]), 1e-18);
 }
 
-RUN_TESTS(false, cmocka_unit_test(moments_and_series_move_between_parent_and_child_exactly),
+/* Blocks of unequal sizes, some empty, so that turns carry one block, several, or all. */
+TEST(polylines_go_round_the_ring_as_their_segments_do) {
+  FIELD(field);
+  OK(vring_field_create(&team, &(vring_field_settings){.kernel = {.type = VRING_KERNEL_BALL, .delta = 0.1}},
+                        &field));
+  const vring_pair_sum sum = vring_pair_sum_for(field.simd, &field.kernel, VRING_VELOCITY);
+  for (int longest = 1; longest < 400; longest *= 3) {
+    TABLE(polylines);
+    TABLE(sources);
+    TABLE(targets);
+    OK(vring_table_create(&polylines, 3, 0));
+    OK(vring_table_create(&sources, 6, 0));
+    for (int line = 0; line < (team.rank + longest) % 4; line++) {
+      const vring_polyline_header header = {.segments = longest + line, .circulation = line - 0.5};
+      vring_table_append(&polylines, &header);
+      for (int n = 0; n <= longest + line; n++) {
+        const int64_t id = 1000 * team.rank + polylines.count;
+        vring_table_append(&polylines, (double[]){random_at(id, 0), random_at(id, 1), random_at(id, 2)});
+        double source[6];
+        const double *end = vring_row(&polylines, polylines.count - 1);
+        vring_segment_source(end - 3, end, header.circulation, source);
+        if (n > 0) vring_table_append(&sources, source);
+      }
+    }
+
+    TABLE(expected);
+    TABLE(found);
+    OK(make_shape(&team, "cube", VRING_SPACE_3D, 50, &found));
+    OK(vring_table_columns(&found, 0, 3, &targets));
+    OK(vring_table_create_like(&expected, 3, &targets));
+    OK(vring_table_create_like(&found, 3, &targets));
+    OK(vring_sum_at_shared_targets(&team, &sum, &sources, &targets, &expected));
+    OK(vring_ring_pass_of_polylines(&team, &sum, &polylines, &targets, &found));
+    assert_true(fabs(expected.values[0]) > 1e-6);
+    for (int64_t i = 0; i < 3 * found.count; i++) BELOW(fabs(found.values[i] - expected.values[i]), 1e-11);
+  }
+}
+
+RUN_TESTS(false, cmocka_unit_test(polylines_go_round_the_ring_as_their_segments_do),
+          cmocka_unit_test(moments_and_series_move_between_parent_and_child_exactly),
           cmocka_unit_test(a_matrix_is_factored_to_its_tolerance_with_about_the_least_rank),
           cmocka_unit_test(single_precision_keeps_the_tolerance_in_any_units_and_far_from_the_origin),
-          cmocka_unit_test(a_parcel_keeps_every_bit_and_is_short_for_filaments),
           cmocka_unit_test(any_ranks_and_any_history_give_the_same_bits),
           cmocka_unit_test(shared_targets_get_what_the_ring_pass_gives))

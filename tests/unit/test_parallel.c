@@ -102,15 +102,17 @@ TEST(a_cloud_is_sorted_and_even) {
   }
 }
 
-TEST(one_rank_without_memory_fails_all) {
+/* On several ranks it aborts the job, which test_starving.py covers. */
+TEST(a_lone_rank_without_memory_gets_an_error) {
+  RELEASED_BY(vring_team_free) vring_team alone;
   TABLE(table);
-  vring_status status = vring_table_create(&table, 8, team.rank == team.size - 1 ? (int64_t)1 << 50 : 1);
-  if (status == VRING_OK) status = vring_table_balance(&team, &table);
-  assert_int_equal(vring_settle(&team, status), VRING_FAILED);
+  OK(vring_team_create(MPI_COMM_SELF, &alone));
+  assert_int_equal(vring_settle(&alone, vring_table_create(&table, 8, (int64_t)1 << 50)), VRING_FAILED);
   assert_non_null(strstr(vring_error_message(), "out of memory"));
 }
 
 RUN_TESTS(true, cmocka_unit_test(concatenating_keeps_the_order_and_balances),
           cmocka_unit_test(links_close_each_filament),
           cmocka_unit_test(fourier_matches_the_plain_sum_at_any_length),
-          cmocka_unit_test(a_cloud_is_sorted_and_even), cmocka_unit_test(one_rank_without_memory_fails_all))
+          cmocka_unit_test(a_cloud_is_sorted_and_even),
+          cmocka_unit_test(a_lone_rank_without_memory_gets_an_error))

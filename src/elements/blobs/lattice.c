@@ -97,3 +97,15 @@ vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points,
   TRY(vring_table_balance(team, blobs));
   return vring_table_balance(team, helpers);
 }
+
+vring_status vring_lattice_require_range(vring_team *team, const vring_table *blobs, double spacing) {
+  bool is_outside = false;
+  for (int64_t i = 0; i < blobs->count; i++)
+    for (int d = 0; d < 2; d++) is_outside |= !(fabs(vring_row(blobs, i)[d]) < VRING_LATTICE_RANGE * spacing);
+  TRY(vring_any(team, &is_outside));
+  if (!is_outside) return VRING_OK;
+  return FAIL(
+      "a blob is too far from the origin for the grid: over %g spacings. The likely cause is a time step "
+      "that is too large",
+      VRING_LATTICE_RANGE);
+}

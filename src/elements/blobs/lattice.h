@@ -24,4 +24,7 @@ vring_status vring_lattice_confine(vring_team *team, const vring_domain *domain,
 vring_status vring_lattice_to_blobs(vring_team *team, const vring_table *points, double h, bool fine,
                                     vring_table *blobs, vring_table *helpers);
 
+/* Fails if a blob is past VRING_LATTICE_RANGE. */
+vring_status vring_lattice_require_range(vring_team *team, const vring_table *blobs, double spacing);
+
 #endif

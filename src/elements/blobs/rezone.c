@@ -21,17 +21,10 @@ vring_status vring_vorticity_error(vring_field *field, double h, const vring_tab
 /* The lattice points near any source. */
 static vring_status cover(vring_team *team, const vring_table *sources, double spacing, int margin,
                           vring_table *points) {
+  TRY(vring_lattice_require_range(team, sources, spacing));
   TRY(vring_table_create_like(points, 3, sources));
-  for (int64_t i = 0; i < sources->count; i++) {
-    for (int d = 0; d < 2; d++) {
-      const double index = rint(vring_row(sources, i)[d] / spacing);
-      if (!(fabs(index) < VRING_LATTICE_RANGE))
-        return FAIL(
-            "a blob is too far from the origin for the grid. The likely cause is a time step that is too "
-            "large");
-      vring_row(points, i)[d] = index;
-    }
-  }
+  for (int64_t i = 0; i < sources->count; i++)
+    for (int d = 0; d < 2; d++) vring_row(points, i)[d] = rint(vring_row(sources, i)[d] / spacing);
   TRY(vring_lattice_merge(team, points));
   return vring_lattice_widen(team, margin, points);
 }

@@ -81,7 +81,7 @@ static vring_status sum_elsewhere(vring_team *team, const vring_table *nodes, co
   SCRATCH(scratch);
   rank_sums *all = NEW(&scratch, rank_sums, team->size);
   TRY(vring_scratch_status(&scratch));
-  TRY(vring_share(team, &own, sizeof own, all));
+  TRY(vring_allgather(team, &own, sizeof own, all));
   for (int r = 0; r < team->size; r++) {
     if (r < team->rank && all[r].last_filament == own.first_filament) advance(before, all[r].of_last);
     if (r > team->rank && all[r].first_filament == own.last_filament) advance(after, all[r].of_first);

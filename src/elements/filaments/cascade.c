@@ -84,7 +84,15 @@ static vring_status box_energy(vring_flow *flow, const vring_links *links, doubl
   for (int64_t i = 0; i < sources.count; i++)
     for (int d = 0; d < 3; d++)
       vring_row(&sources, i)[d] = wrap_into(vring_row(&sources, i)[d], vring_domain_cube(&periodic->domain));
-  return vring_energy(&open, &sources, 0, energy);
+
+  TABLE(targets);
+  TABLE(potential);
+  TABLE(terms);
+  double circulation = 0;
+  TRY(vring_table_columns(&sources, 0, 3, &targets));
+  TRY(vring_field_evaluate(&open, VRING_POTENTIAL, &sources, &targets, &potential));
+  TRY(vring_energy_terms(3, &sources, &potential, &terms, &circulation));
+  return vring_energy_total(&open, &terms, circulation, 0, energy);
 }
 
 /* Real time then runs slower by the factor 2 sqrt(E0 / E1). */

@@ -16,63 +16,54 @@ static vring_status add_section(vring_flow *flow, const vring_table *ends, vring
   return VRING_OK;
 }
 
-/* The sum of strength . u over the segments, with the mean of the velocities at their ends. */
-static vring_status measure_helicity(vring_flow *flow, double *helicity) {
-  const vring_table *velocity = &flow->rate[VRING_ELEMENTS];
-  TABLE(sources);
-  TABLE(next);
-  TRY(flow->kind->sources(flow, &sources));
-  TRY(vring_fetch_next(flow->team, &flow->rows[VRING_ELEMENTS], &vring_filament_state_of(flow)->links,
-                       velocity, 3, &next));
-  const double volume = vring_domain_volume(&flow->settings->field.domain);
-  for (int64_t i = 0; i < sources.count; i++) {
-    const double *strength = vring_row(&sources, i) + 3;
-    *helicity += (dot3(strength, vring_row(velocity, i)) + dot3(strength, vring_row(&next, i))) / 2;
-  }
-  *helicity /= volume > 0 ? volume : 1;
-  return vring_sum(flow->team, helicity, 1);
-}
+enum { ARC_LENGTH, ENSTROPHY, HELICITY, SUMS };
 
-static vring_status add_topology(vring_flow *flow, vring_record *row) {
-  const vring_filament_state *state = vring_filament_state_of(flow);
-  double helicity = 0;
-  TRY(measure_helicity(flow, &helicity));
-  vring_record_set(row, "filaments", (double)state->links.filaments);
-  vring_record_set(row, "reconnections", state->lasting.reconnections);
-  vring_record_set(row, "lost_length", state->lasting.lost_length);
-  vring_record_set(row, "helicity", helicity);
-  return VRING_OK;
+/* The helicity is the sum of strength . u over the segments, with the mean of the velocities at their ends.
+ */
+static vring_status sum_segments(vring_flow *flow, const vring_table *ends, const vring_table *sources,
+                                 double sums[SUMS], double *max_stretch) {
+  const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
+  const vring_table *velocity = &flow->rate[VRING_ELEMENTS];
+  TABLE(next);
+  TRY(vring_fetch_next(flow->team, nodes, &vring_filament_state_of(flow)->links, velocity, 3, &next));
+  for (int64_t i = 0; i < nodes->count; i++) {
+    const vring_node *node = &vring_nodes(nodes)[i];
+    const double *strength = vring_row(sources, i) + 3;
+    const double segment = distance3(node->position, vring_row(ends, i));
+    sums[ARC_LENGTH] += segment;
+    /* A tube keeps its volume, so its vorticity is circulation / area times its stretch. */
+    sums[ENSTROPHY] += square(node->circulation * segment) / (2 * node->area * node->rest_length);
+    sums[HELICITY] += (dot3(strength, vring_row(velocity, i)) + dot3(strength, vring_row(&next, i))) / 2;
+    *max_stretch = fmax(*max_stretch, segment / node->rest_length);
+  }
+  return vring_allreduce(flow->team, sums, SUMS, max_stretch, 1);
 }
 
 vring_status vring_filaments_diagnose(vring_flow *flow, vring_record *row) {
   const vring_table *nodes = &flow->rows[VRING_ELEMENTS];
-  TABLE(table);
+  const vring_filament_state *state = vring_filament_state_of(flow);
   double energy = 0;
-  TRY(flow->kind->sources(flow, &table));
   TRY(vring_flow_energy(flow, &energy));
   vring_record_set(row, "energy", energy);
-  TRY(vring_impulse_3d(&flow->field, &table, row));
 
   TABLE(ends);
-  enum { ARC_LENGTH, ENSTROPHY, SUMS };
+  TABLE(sources);
+  TRY(vring_segment_ends(flow->team, nodes, &state->links, &ends));
+  TRY(vring_sources_from_ends(nodes, &ends, &sources));
+  TRY(vring_impulse_3d(&flow->field, &sources, row));
+
   double sums[SUMS] = {0};
   double max_stretch = 0;
-  TRY(vring_segment_ends(flow->team, nodes, &vring_filament_state_of(flow)->links, &ends));
-  for (int64_t i = 0; i < ends.count; i++) {
-    const vring_node *node = &vring_nodes(nodes)[i];
-    const double segment = distance3(node->position, vring_row(&ends, i));
-    sums[ARC_LENGTH] += segment;
-    /* A tube keeps its volume, so its vorticity is circulation / area times its stretch. */
-    sums[ENSTROPHY] += square(node->circulation * segment) / (2 * node->area * node->rest_length);
-    max_stretch = fmax(max_stretch, segment / node->rest_length);
-  }
-
-  TRY(vring_meet(flow->team, sums, SUMS, &max_stretch, 1));
+  TRY(sum_segments(flow, &ends, &sources, sums, &max_stretch));
   vring_record_set(row, "length", sums[ARC_LENGTH]);
   vring_record_set(row, "max_stretch", max_stretch);
-
   if (flow->settings->section.present) TRY(add_section(flow, &ends, row));
-  if (flow->settings->taylor_green.lines > 0)
-    vring_record_set(row, "enstrophy", sums[ENSTROPHY] / vring_domain_volume(&flow->settings->field.domain));
-  return add_topology(flow, row);
+
+  const double volume = vring_domain_volume(&flow->settings->field.domain);
+  if (flow->settings->taylor_green.lines > 0) vring_record_set(row, "enstrophy", sums[ENSTROPHY] / volume);
+  vring_record_set(row, "filaments", (double)state->links.filaments);
+  vring_record_set(row, "reconnections", state->lasting.reconnections);
+  vring_record_set(row, "lost_length", state->lasting.lost_length);
+  vring_record_set(row, "helicity", sums[HELICITY] / (volume > 0 ? volume : 1));
+  return VRING_OK;
 }

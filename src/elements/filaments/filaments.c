@@ -153,8 +153,21 @@ static vring_status begin(vring_flow *flow) {
 }
 
 static vring_status sources(vring_flow *flow, vring_table *table) {
+  if (flow->owned.is_in_use)
+    return vring_owned_segment_sources(nodes_of(flow), &vring_filament_state_of(flow)->ghosts, table);
   return vring_segment_sources(flow->team, nodes_of(flow), links_of(flow), table);
 }
+
+static vring_status polylines(vring_flow *flow, vring_table *table) {
+  return vring_segment_polylines(flow->team, nodes_of(flow), links_of(flow), table);
+}
+
+static vring_status send_to_owners(vring_flow *flow, const int *owners) {
+  return vring_nodes_send_to_owners(flow->team, vring_flow_domain(flow), nodes_of(flow), links_of(flow),
+                                    owners, &flow->owned, &vring_filament_state_of(flow)->ghosts);
+}
+
+static void release(vring_flow *flow) { vring_ghost_nodes_free(&vring_filament_state_of(flow)->ghosts); }
 
 static vring_status mean_segment(vring_flow *flow, double *length) {
   TABLE(ends);
@@ -229,7 +242,10 @@ const vring_kind vring_filaments = {
     .connect = connect,
     .begin = begin,
     .sources = sources,
+    .polylines = polylines,
+    .merges_sources = vring_has_fine_segments,
     .merge_sources = vring_merge_fine_segments,
+    .send_to_owners = send_to_owners,
     .gap = mean_segment,
     .settle = settle,
     .after_step = after_step,
@@ -237,4 +253,5 @@ const vring_kind vring_filaments = {
     .diagnose = vring_filaments_diagnose,
     .write = write_datasets,
     .summarise = vring_cascade_summarise,
+    .release = release,
 };

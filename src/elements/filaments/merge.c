@@ -34,18 +34,25 @@ static vring_status append_following(vring_team *team, int64_t end, vring_table 
   return vring_table_status(sources);
 }
 
-/* Merging a run of length l changes the velocity by about (l / delta)^2 / 12. Runs go by the global index,
- * and belong to the rank of their first segment, so the ranks do not matter. */
-vring_status vring_merge_fine_segments(vring_flow *flow, vring_table *sources) {
-  const double most_in_run = 1 << 16;
-  const double tolerance = flow->settings->field.tolerance;
-  const double length = 2 * sqrt(tolerance) * flow->field.kernel.shape.delta;
+/* Merging a run of length l changes the velocity by about (l / delta)^2 / 12. */
+static double longest_run(const vring_flow *flow) {
+  return 2 * sqrt(flow->settings->field.tolerance) * flow->field.kernel.shape.delta;
+}
+
+bool vring_has_fine_segments(const vring_flow *flow) {
   const double mean = vring_filament_state_of(flow)->lasting.mean_segment;
   const bool has_jump =
       flow->field.kernel.shape.type == VRING_KERNEL_CHORIN; /* whose error would be of first order */
-  if (has_jump || !(mean > 0 && length >= 2 * mean) || vring_flow_method(flow) == VRING_METHOD_DIRECT)
-    return VRING_OK;
+  return !has_jump && mean > 0 && longest_run(flow) >= 2 * mean &&
+         vring_flow_method(flow) != VRING_METHOD_DIRECT;
+}
 
+/* Runs go by the global index, and belong to the rank of their first segment, so the ranks do not matter. */
+vring_status vring_merge_fine_segments(vring_flow *flow, vring_table *sources) {
+  const double most_in_run = 1 << 16;
+  const double tolerance = flow->settings->field.tolerance;
+  const double length = longest_run(flow);
+  const double mean = vring_filament_state_of(flow)->lasting.mean_segment;
   const int64_t size = (int64_t)fmin(exp2(floor(log2(length / mean))), most_in_run);
   const int64_t own_end = sources->first + sources->count;
   const int64_t begin = (sources->first + size - 1) / size * size;

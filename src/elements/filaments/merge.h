@@ -5,8 +5,10 @@
 
 #include "elements/flow.h"
 
-/* Collective. Replaces each run of segments that is short and straight by one source, within the sum's
- * tolerance. */
+bool vring_has_fine_segments(const vring_flow *flow);
+
+/* Collective, and only for those. Replaces each run of segments that is short and straight by one source,
+ * within the sum's tolerance. */
 vring_status vring_merge_fine_segments(vring_flow *flow, vring_table *sources);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/maths.h"
 #include "parallel/blocks.h"
-#include "parallel/transit.h"
+#include "parallel/messages.h"
 #include "velocity/segment.h"
 
 /* The filaments of a rank's first and last node; both negative if it has none. */
@@ -63,7 +63,7 @@ vring_status vring_links_create(vring_team *team, const vring_table *nodes, vrin
   filament_span *spans = NEW(&scratch, filament_span, team->size);
   TRY(vring_scratch_status(&scratch));
   const filament_span own = span_of(nodes);
-  TRY(vring_share(team, &own, sizeof own, spans));
+  TRY(vring_allgather(team, &own, sizeof own, spans));
 
   *links = (vring_links){0};
   count_rows(team, spans, links);
@@ -110,17 +110,17 @@ static vring_status swap_ends(vring_team *team, const loose_end given[2], const 
   const int width = fetched->width;
   double outgoing[2 * WIDEST];
   double incoming[2 * WIDEST];
-  vring_parcels out = {.items = (vring_parcel[2]){{0}}};
-  vring_parcels in = {.items = (vring_parcel[2]){{0}}};
+  vring_messages out = {.items = (vring_message[2]){{0}}};
+  vring_messages in = {.items = (vring_message[2]){{0}}};
   for (int e = 0; e < 2; e++) {
     if (given[e].rank != VRING_NO_RANK) {
       vring_copy_row(outgoing + out.rows * width, vring_row(values, given[e].row), width);
-      vring_parcels_add(&out, given[e].rank, 1);
+      vring_messages_add(&out, given[e].rank, 1);
     }
-    if (wanted[e].rank != VRING_NO_RANK) vring_parcels_add(&in, wanted[e].rank, 1);
+    if (wanted[e].rank != VRING_NO_RANK) vring_messages_add(&in, wanted[e].rank, 1);
   }
-  TRY(vring_ship(
-      team, &(vring_shipment){.out = &out, .in = &in, .from = outgoing, .to = incoming, .width = width}));
+  TRY(vring_send_receive(
+      team, &(vring_sendrecv){.out = &out, .in = &in, .from = outgoing, .to = incoming, .width = width}));
 
   for (int64_t e = 0, arrived = 0; e < 2; e++)
     if (wanted[e].rank != VRING_NO_RANK)
@@ -195,12 +195,34 @@ vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, c
                                    vring_table *sources) {
   TABLE(ends);
   TRY(vring_segment_ends(team, nodes, links, &ends));
+  return vring_sources_from_ends(nodes, &ends, sources);
+}
+
+vring_status vring_sources_from_ends(const vring_table *nodes, const vring_table *ends,
+                                     vring_table *sources) {
   TRY(vring_table_create_like(sources, 6, nodes));
   for (int64_t i = 0; i < nodes->count; i++) {
     const vring_node *node = &vring_nodes(nodes)[i];
-    vring_segment_source(node->position, vring_row(&ends, i), node->circulation, vring_row(sources, i));
+    vring_segment_source(node->position, vring_row(ends, i), node->circulation, vring_row(sources, i));
   }
   return VRING_OK;
+}
+
+vring_status vring_segment_polylines(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                     vring_table *polylines) {
+  TABLE(ends);
+  TRY(vring_segment_ends(team, nodes, links, &ends));
+  TRY(vring_table_create(polylines, 3, 0));
+  vring_table_reserve(polylines, nodes->count + nodes->count / 8);
+  for (vring_part part = {0}; vring_next_part(nodes, links, &part);) {
+    vring_table_append(polylines,
+                       &(vring_polyline_header){.segments = (double)(part.end - part.begin),
+                                                .circulation = vring_nodes(nodes)[part.begin].circulation});
+    for (int64_t i = part.begin; i < part.end; i++)
+      vring_table_push(polylines, vring_row(nodes, i), sizeof(double[3]));
+    vring_table_append(polylines, vring_row(&ends, part.end - 1));
+  }
+  return vring_table_status(polylines);
 }
 
 vring_status vring_filament_starts(vring_team *team, const vring_table *nodes, vring_table *starts) {

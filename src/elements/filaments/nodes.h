@@ -94,6 +94,11 @@ vring_status vring_next_ends(vring_team *team, const vring_table *nodes, const v
 /* Collective. Each segment as a source: its midpoint, and the circulation times its vector. */
 vring_status vring_segment_sources(vring_team *team, const vring_table *nodes, const vring_links *links,
                                    vring_table *sources);
+/* The same, where the ends are at hand. */
+vring_status vring_sources_from_ends(const vring_table *nodes, const vring_table *ends, vring_table *sources);
+/* Collective. The same as polylines; see velocity/segment.h. */
+vring_status vring_segment_polylines(vring_team *team, const vring_table *nodes, const vring_links *links,
+                                     vring_table *polylines);
 
 /* Collective. The first node of each filament, as a vring_placed_node. */
 vring_status vring_filament_starts(vring_team *team, const vring_table *nodes, vring_table *starts);

@@ -36,7 +36,7 @@ static vring_status fade_at(vring_flow *flow, const vring_fading *fading, double
   straggler ends[2] = {{.filament = -1}, {.filament = -1}};
   for (vring_part part = {0}; vring_next_part(nodes, links, &part);)
     if (!part.has_first || !part.has_last) ends[part.begin > 0] = straggler_of(flow, fading, &part);
-  TRY(vring_share(flow->team, ends, sizeof ends, all));
+  TRY(vring_allgather(flow->team, ends, sizeof ends, all));
 
   for (vring_part part = {0}; vring_next_part(nodes, links, &part);) {
     straggler last = straggler_of(flow, fading, &part);

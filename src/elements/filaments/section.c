@@ -154,7 +154,7 @@ vring_status vring_section_cut(vring_team *team, const vring_settings *settings,
     max_stretch = fmax(max_stretch, nearest->stretch);
   }
 
-  TRY(vring_meet(team, sum, SUMS, &max_stretch, 1));
+  TRY(vring_allreduce(team, sum, SUMS, &max_stretch, 1));
 
   const double missing = sum[COUNT] == 0 ? NAN : 0;
   *cut = (vring_cut){.separation = sum[DISTANCE] / sum[COUNT] + missing,

@@ -1,6 +1,7 @@
 #include "elements/filaments/split.h"
 
 #include "base/maths.h"
+#include "parallel/blocks.h"
 
 vring_split_rule vring_split_rule_of(const vring_settings *settings) {
   return (vring_split_rule){.max_length = settings->refine.max_length,
@@ -17,13 +18,24 @@ static double lengths_over_limit(const vring_split_rule *rule, const double *sta
 vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
                                const vring_table *nodes, const vring_table *ends,
                                vring_split_forecast *forecast) {
-  *forecast = (vring_split_forecast){.count = (double)nodes->count};
+  vring_split_forecast own = {.count = (double)nodes->count};
   for (int64_t i = 0; i < nodes->count; i++) {
     const double ratio = lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i));
-    forecast->length += distance3(vring_row(nodes, i), vring_row(ends, i));
-    forecast->count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
+    own.length += distance3(vring_row(nodes, i), vring_row(ends, i));
+    own.count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
   }
-  TRY(vring_sum(team, (double *)forecast, WIDTH_OF(vring_split_forecast)));
+
+  SCRATCH(scratch);
+  vring_split_forecast *all = NEW_UNSET(&scratch, vring_split_forecast, team->size);
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_allgather(team, &own, sizeof own, all));
+  *forecast = (vring_split_forecast){0};
+  for (int r = 0; r < team->size; r++) {
+    team->counts[r] = (int64_t)all[r].count;
+    forecast->count += all[r].count;
+    forecast->count_after += all[r].count_after;
+    forecast->length += all[r].length;
+  }
   return vring_budget_admit(budget, forecast->count_after, rule->key);
 }
 
@@ -98,6 +110,7 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
   int64_t long_segments = 0;
   for (int64_t i = 0; i < nodes->count; i++)
     long_segments += lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i)) > 1;
+  if (long_segments == 0) return VRING_OK;
   TRY(vring_table_create_unset(&finer, nodes->width, nodes->count + long_segments));
   finer.count = 0;
 
@@ -125,22 +138,27 @@ static vring_status halve_once(vring_team *team, const vring_domain *domain, con
   return VRING_OK;
 }
 
+/* A halving at most doubles a rank's nodes. So it need not wait for the budget's consent, and they need not
+ * move after each. */
 vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
                          vring_table *nodes, vring_links *links, double *mean_length) {
-  /* A rank's nodes at most double in a halving, so they need not move after each. */
   enum { HALVINGS_BETWEEN_MOVES = 2 };
-  for (int halvings = 0;; halvings++) {
-    TABLE(ends);
+  double count_when_moved = (double)nodes->total;
+  TABLE(ends);
+  TRY(vring_segment_ends(team, nodes, links, &ends));
+  for (int halvings = 1;; halvings++) {
     vring_split_forecast forecast;
-    if (halvings == HALVINGS_BETWEEN_MOVES) {
-      TRY(vring_nodes_balance(team, nodes, links));
-      halvings = 0;
-    }
+    TRY(halve_once(team, &budget->settings->field.domain, rule, nodes, links, &ends));
     TRY(vring_segment_ends(team, nodes, links, &ends));
     TRY(vring_split_admit(team, budget, rule, nodes, &ends, &forecast));
     *mean_length = forecast.length / fmax(forecast.count, 1);
-    if (forecast.count_after == forecast.count)
-      return halvings > 0 ? vring_nodes_balance(team, nodes, links) : VRING_OK;
-    TRY(halve_once(team, &budget->settings->field.domain, rule, nodes, links, &ends));
+    const bool is_done = forecast.count_after == forecast.count;
+    if (forecast.count != count_when_moved && (is_done || halvings % HALVINGS_BETWEEN_MOVES == 0)) {
+      TRY(vring_table_balance_by_counts(team, nodes));
+      TRY(vring_links_create(team, nodes, links));
+      count_when_moved = forecast.count;
+      if (!is_done) TRY(vring_segment_ends(team, nodes, links, &ends));
+    }
+    if (is_done) return VRING_OK;
   }
 }

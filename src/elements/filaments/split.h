@@ -21,7 +21,7 @@ typedef struct {
   double length;             /* of all segments */
 } vring_split_forecast;
 
-/* Collective. Refuses a rule that would take the nodes past the budget. */
+/* Collective. Refuses a rule that would take the nodes past the budget. Fills team->counts. */
 vring_status vring_split_admit(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
                                const vring_table *nodes, const vring_table *ends,
                                vring_split_forecast *forecast);
@@ -30,8 +30,8 @@ vring_status vring_split_admit(vring_team *team, const vring_budget *budget, con
 vring_status vring_segment_middles(vring_team *team, const vring_domain *domain, const vring_table *nodes,
                                    const vring_links *links, const vring_table *ends, vring_table *middles);
 
-/* Collective. Halves segments until none is too long. If any was, it leaves the nodes in equal blocks with
- * fresh links. */
+/* Collective. Halves segments of counted nodes until none is too long. If any was, it leaves them in equal
+ * blocks with fresh links. */
 vring_status vring_split(vring_team *team, const vring_budget *budget, const vring_split_rule *rule,
                          vring_table *nodes, vring_links *links, double *mean_length);
 

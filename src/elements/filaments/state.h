@@ -2,8 +2,7 @@
 #ifndef VRING_ELEMENTS_FILAMENTS_STATE_H
 #define VRING_ELEMENTS_FILAMENTS_STATE_H
 
-#include "elements/filaments/nodes.h"
-#include "elements/flow.h"
+#include "elements/filaments/ghost_nodes.h"
 
 /* For a running mean and its error. */
 typedef struct {
@@ -26,6 +25,7 @@ typedef struct {
     double zoom_interval;        /* the time from the one before to it */
   } lasting;
   vring_links links;
+  vring_ghost_nodes ghosts; /* of flow->owned */
 } vring_filament_state;
 
 static inline vring_filament_state *vring_filament_state_of(const vring_flow *flow) { return flow->state; }

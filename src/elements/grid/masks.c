@@ -19,7 +19,7 @@ vring_status vring_mask_apply(vring_flow *flow, const vring_data_request *reques
     maxima[MOST] = fmax(maxima[MOST], row[mask]);
     maxima[MINUS_LEAST] = fmax(maxima[MINUS_LEAST], -row[mask]);
   }
-  TRY(vring_meet(flow->team, sums, SUMS, maxima, MAXIMA));
+  TRY(vring_allreduce(flow->team, sums, SUMS, maxima, MAXIMA));
   if (sums[MARKED] == 0) return VRING_OK;
 
   const bool is_even = maxima[MOST] == -maxima[MINUS_LEAST];

@@ -94,12 +94,11 @@ vring_status vring_append_nodes(vring_flow *flow, vring_table *nodes) {
 static vring_status spread_blobs(vring_flow *flow, const vring_table *blobs, vring_window_shape window,
                                  double spacing, vring_table *points) {
   const vring_lattice lattice = {.spacing = spacing, .window = vring_window_of(window)};
+  TRY(vring_lattice_require_range(flow->team, blobs, spacing));
   TRY(vring_table_create(points, 3, 0));
   for (int row = 0; row < lattice.window.width; row++) {
     for (int64_t i = 0; i < blobs->count; i++) {
       const double *blob = vring_row(blobs, i);
-      if (!(fmax(fabs(blob[0]), fabs(blob[1])) < VRING_LATTICE_RANGE * spacing))
-        return FAIL("a blob is over %g grid spacings from the origin", VRING_LATTICE_RANGE);
       double weight[2][6];
       int64_t first[2];
       for (int d = 0; d < 2; d++) {

@@ -155,7 +155,7 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
   enum { BEFORE, AFTER, EIGHTH_POWERS, SUMS };
   strength_norms norms = measure_norms(flow);
   double sums[SUMS] = {[BEFORE] = own_before, [AFTER] = norms.squares, [EIGHTH_POWERS] = norms.eighth_powers};
-  TRY(vring_meet(flow->team, sums, SUMS, &norms.largest_square, 1));
+  TRY(vring_allreduce(flow->team, sums, SUMS, &norms.largest_square, 1));
   if (flow->settings->dimension == 2)
     check_peak(flow, flow->lasting.peak_strength * pow(sums[EIGHTH_POWERS], 1.0 / 8));
   follow_peak(flow, sqrt(norms.largest_square));

@@ -84,8 +84,8 @@ static vring_status rate_by_kernel(vring_flow *flow, const vring_table *table, v
   TABLE(targets);
   TABLE(gradient);
   TRY(vring_table_columns(table, 0, 3, &targets));
-  TRY(vring_field_evaluate_by(&flow->field, vring_flow_method(flow), VRING_GRADIENT, table, &targets,
-                              &gradient));
+  TRY(vring_field_evaluate_at_elements(&flow->field, vring_flow_method(flow), VRING_GRADIENT, table, &targets,
+                                       &gradient));
   const bool is_smooth = flow->lasting.is_field != 0 && flow->settings->rezone.method != VRING_REZONE_NONE;
   const double cell = pow(spacing_of(flow), 3);
   for (int64_t i = 0; i < rate->count; i++) {

@@ -53,7 +53,7 @@ vring_status vring_sum_particles(vring_team *team, const vring_settings *setting
     if (settings->section.present) sums->section_circulation += flux_with_images(settings, particle);
     largest2 = size2 > largest2 ? size2 : largest2;
   }
-  TRY(vring_meet(team, (double *)sums, WIDTH_OF(vring_particle_sums), &largest2, 1));
+  TRY(vring_allreduce(team, (double *)sums, WIDTH_OF(vring_particle_sums), &largest2, 1));
 
   sums->section_circulation = fabs(sums->section_circulation);
   sums->max_vorticity = sqrt(largest2) / cell;

@@ -19,7 +19,7 @@ vring_status vring_sheet_measure(vring_team *team, const vring_table *points, vr
     shape->y_max = fmax(shape->y_max, from->position[1]);
     shape->longest = fmax(shape->longest, length);
   }
-  return vring_meet(team, &shape->arclength, 3, &shape->y_max, 2);
+  return vring_allreduce(team, &shape->arclength, 3, &shape->y_max, 2);
 }
 
 /* Points that symmetry keeps on the axis stray from it by grown round-off. */

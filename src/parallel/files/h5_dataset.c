@@ -218,5 +218,5 @@ vring_status vring_h5_read_text(vring_h5 *file, const char *name, vring_text *te
   vring_text_add(text, "%*s", (int)length, "");
   TRY(vring_agree(file->team, vring_text_status(text)));
   TRY(read_block(file, name, H5T_NATIVE_UINT8, block_of_text(file, length), text->data));
-  return vring_share_text(file->team, text);
+  return vring_broadcast_text(file->team, text);
 }

@@ -3,8 +3,8 @@
 #define VRING_PARALLEL_FILES_LOGS_H
 
 #include "base/record.h"
+#include "parallel/collective.h"
 #include "parallel/files/files.h"
-#include "parallel/meeting.h"
 
 /* All but the first two members are kept on rank 0. */
 typedef struct {

@@ -1,4 +1,4 @@
-/* Sums over all pairs. Both are collective, and add to `results` what the sources of all ranks induce at this
+/* Sums over all pairs. All are collective, and add to `results` what the sources of all ranks induce at this
  * rank's targets. A rank may hold no sources or no targets. */
 #ifndef VRING_VELOCITY_DIRECT_DIRECT_H
 #define VRING_VELOCITY_DIRECT_DIRECT_H
@@ -10,8 +10,13 @@
 vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const vring_table *sources,
                              const vring_table *targets, vring_table *results);
 
+/* The same for segments in space, which travel as polylines in half the bytes. */
+vring_status vring_ring_pass_of_polylines(vring_team *team, const vring_pair_sum *sum,
+                                          const vring_table *polylines, const vring_table *targets,
+                                          vring_table *results);
+
 /* For few targets, which must be counted: all ranks get them, sum their own sources there, and add up. That
- * takes four reductions for every VRING_SHARED_TARGETS of them, however many the ranks. */
+ * takes two reductions for every VRING_SHARED_TARGETS of them, however many the ranks. */
 enum { VRING_SHARED_TARGETS = 1 << 14 };
 vring_status vring_sum_at_shared_targets(vring_team *team, const vring_pair_sum *sum,
                                          const vring_table *sources, const vring_table *targets,

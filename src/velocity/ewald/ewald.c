@@ -77,9 +77,11 @@ static vring_status sum_part(const job *work, int zone, const vring_table *targe
 static vring_status survey_sources(job *work) {
   const vring_ewald_problem *problem = work->problem;
   const int dimension = vring_domain_dimension(problem->domain);
-  vring_survey survey;
-  TRY(vring_survey_points(problem->team, dimension, work->sources, &(vring_table){0},
-                          vring_ewald_cell_sources(problem), &survey));
+  vring_survey survey = problem->plan ? *problem->plan : (vring_survey){0};
+  if (!problem->plan ||
+      !vring_domain_repeats(problem->domain)) /* with a period, the extent does not matter */
+    TRY(vring_survey_again(problem->team, dimension, problem->plan, work->sources, &(vring_table){0},
+                           vring_ewald_cell_sources(problem), &survey));
   TRY(vring_bounds_widen(problem->team, problem->domain, work->sources, &work->bounds));
   work->ladder = vring_ewald_ladder_for(problem, &survey, work->sources->total);
 
@@ -105,6 +107,23 @@ vring_status vring_ewald_sum(const vring_ewald_problem *problem, vring_ewald *ew
   const int last = zone_of(&work, &bounds);
   if (last == 0) return sum_zone(&work, 0, &bounds, targets, results);
   for (int zone = 0; zone <= last; zone++) TRY(sum_part(&work, zone, targets, results));
+  return VRING_OK;
+}
+
+vring_status vring_ewald_owners(const vring_ewald_problem *problem, const vring_table *points, int *owners) {
+  job work = {.problem = problem, .sources = points, .bounds = VRING_NO_BOUNDS};
+  TRY(survey_sources(&work));
+  const vring_ewald_split split = vring_ewald_split_for(problem, work.ladder, &work.bounds, 0);
+  const vring_grid grid = vring_grid_of(problem->team, &split.shape, 0);
+  const double farthest = 1e15; /* in nodes; the sum itself reports a point beyond */
+  for (int64_t i = 0; i < points->count; i++) {
+    int64_t node[2];
+    for (int d = 0; d < 2; d++) {
+      const double place = (vring_row(points, i)[d] - split.origin[d]) / split.cell[d];
+      node[d] = fabs(place) < farthest ? (int64_t)floor(place) : 0;
+    }
+    owners[i] = vring_grid_owner(&grid, node[0], node[1]);
+  }
   return VRING_OK;
 }
 

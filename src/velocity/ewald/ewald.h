@@ -14,6 +14,8 @@ typedef struct {
 /* Collective. Sets the rows of `results`. In the plane it gives only the velocity. */
 vring_status vring_ewald_sum(const vring_ewald_problem *problem, vring_ewald *ewald, vring_quantity quantity,
                              const vring_table *sources, const vring_table *targets, vring_table *results);
+/* Collective. For sources at these points in space, the rank that has each one's block of the mesh. */
+vring_status vring_ewald_owners(const vring_ewald_problem *problem, const vring_table *points, int *owners);
 void vring_ewald_free(vring_ewald *ewald);
 
 #endif

@@ -14,6 +14,7 @@ typedef struct {
   const vring_kernel *kernel;
   const vring_domain *domain;
   double tolerance;
+  const vring_survey *plan; /* of the sources at the start of their step; may be NULL */
 } vring_ewald_problem;
 
 /* Whether the short range may be summed in single precision. */

@@ -55,16 +55,16 @@ vring_status vring_across_prepare(vring_passes *passes) {
                         vring_number_size(passes->walk->single));
   TRY(vring_scratch_status(&passes->memory));
 
-  vring_mail *mail = &passes->shared_series;
-  TRY(vring_mail_open(team, size, VRING_TAG_DOWNWARD, mail));
+  vring_buffers *buffers = &passes->shared_series;
+  TRY(vring_buffers_create(team, size, VRING_TAG_DOWNWARD, buffers));
   for (int64_t v = 0; v < walk->visits.count; v++) {
     const vring_box *box = vring_box_at(passes->tree, vring_visit_at(walk, v)->box);
     if (!vring_visit_at(walk, v)->has_far) continue;
-    if (box->owner != team->rank) mail->in.rows[box->owner]++;
+    if (box->owner != team->rank) buffers->in.rows[box->owner]++;
     for (int r = box->first_rank; box->owner == team->rank && r <= box->last_rank; r++)
-      mail->out.rows[r] += r != team->rank;
+      buffers->out.rows[r] += r != team->rank;
   }
-  return vring_mail_seal(mail);
+  return vring_buffers_allocate(buffers);
 }
 
 /* Some target boxes, with one thread's room. */
@@ -178,15 +178,16 @@ static void translate_receivers(const vring_passes *passes, int32_t begin, int32
 }
 
 static vring_status send_shared_series(vring_passes *passes) {
-  vring_mail *mail = &passes->shared_series;
+  vring_buffers *buffers = &passes->shared_series;
   for (int32_t i = 0; i < passes->shared_receivers; i++) {
     const int32_t visit = passes->receivers[i];
     const vring_box *box = vring_box_at(passes->tree, vring_visit_at(passes->walk, visit)->box);
     for (int r = box->first_rank; r <= box->last_rank; r++)
       if (r != box->owner)
-        vring_copy_row(vring_mail_next(mail, &mail->out, r, 1), vring_series_of(passes, visit), mail->width);
+        vring_copy_row(vring_buffers_next(buffers, &buffers->out, r, 1), vring_series_of(passes, visit),
+                       buffers->width);
   }
-  return vring_mail_send(mail);
+  return vring_buffers_start(buffers);
 }
 
 vring_status vring_across_pass(vring_passes *passes) {

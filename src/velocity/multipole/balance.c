@@ -18,7 +18,7 @@ static vring_status sample_marks(const vring_tree *tree, const vring_table *sour
     const int64_t row = (index < sources->total ? index : index - sources->total) - points->first;
     marks[s] = row >= 0 && row < points->count ? vring_tree_key(tree, vring_row(points, row)) : 0;
   }
-  TRY(vring_then_share_keys(tree->team, marks, length));
+  TRY(vring_merge_keys(tree->team, marks, length));
 
   *count = (int)vring_keys_distinct(marks, length);
   for (int m = *count - 1; m > 0; m--) marks[m] = roundest_between(marks[m - 1], marks[m]);
@@ -26,27 +26,32 @@ static vring_status sample_marks(const vring_tree *tree, const vring_table *sour
   return VRING_OK;
 }
 
-static void count_points(const vring_tree *tree, const vring_table *points, vring_census census, int length) {
+static void count_points(const vring_tree *tree, const vring_table *points, const vring_curve_key *marks,
+                         int length, int64_t *counts) {
   for (int64_t i = 0; i < points->count; i++)
-    census
-        .counts[vring_keys_below(census.marks, length, vring_tree_key(tree, vring_row(points, i)) + 1) - 1]++;
+    counts[vring_keys_below(marks, length, vring_tree_key(tree, vring_row(points, i)) + 1) - 1]++;
 }
 
 vring_status vring_cut_by_number(const vring_tree *tree, const vring_table *sources,
-                                 const vring_table *targets, vring_census census, vring_curve_key *cuts) {
+                                 const vring_table *targets, vring_curve_key *cuts) {
+  SCRATCH(scratch);
+  vring_curve_key *marks = NEW_UNSET(&scratch, vring_curve_key, vring_sample_length(tree->team));
+  int64_t *counts = NEW(&scratch, int64_t, vring_sample_length(tree->team));
+  TRY(vring_scratch_status(&scratch));
+
+  vring_table counted[2] = {*sources, *targets}; /* rows at their owners know no global index */
+  TRY(vring_table_commit_both(tree->team, &counted[0], &counted[1]));
   int length = 0;
-  TRY(sample_marks(tree, sources, targets, census.marks, &length));
-  for (int m = 0; m < length; m++) census.counts[m] = 0;
-  count_points(tree, sources, census, length);
-  count_points(tree, targets, census, length);
-  TRY(vring_then_sum(tree->team, census.counts, length, MPI_INT64_T));
+  TRY(sample_marks(tree, &counted[0], &counted[1], marks, &length));
+  count_points(tree, sources, marks, length, counts);
+  count_points(tree, targets, marks, length, counts);
+  TRY(vring_sum_array(tree->team, counts, length, MPI_INT64_T));
 
   const double share = (double)(sources->total + targets->total) / tree->team->size;
   double below = 0;
   for (int r = 0, m = 0; r < tree->team->size; r++) {
-    while (m + 1 < length && below + (double)census.counts[m] / 2 < r * share)
-      below += (double)census.counts[m++];
-    cuts[r] = census.marks[m];
+    while (m + 1 < length && below + (double)counts[m] / 2 < r * share) below += (double)counts[m++];
+    cuts[r] = marks[m];
   }
   return VRING_OK;
 }
@@ -88,7 +93,7 @@ vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve
       own += (int64_t)work[b];
     }
   }
-  TRY(vring_then_share(team, &own, sizeof own, team->counts));
+  TRY(vring_allgather(team, &own, sizeof own, team->counts));
 
   cutter cut = {.tree = tree, .work = work, .cuts = cuts};
   double total = 0;
@@ -102,5 +107,5 @@ vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve
   for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++)
     cut_within(&cut, tree->branches[b]);
 
-  return vring_then_share_keys(team, cuts, team->size);
+  return vring_merge_keys(team, cuts, team->size);
 }

@@ -1,19 +1,13 @@
-/* Where to cut the curve between the ranks. Both follow a meeting, and set each rank's first key. */
+/* Where to cut the curve between the ranks. Both are collective, and set each rank's first key. */
 #ifndef VRING_VELOCITY_MULTIPOLE_BALANCE_H
 #define VRING_VELOCITY_MULTIPOLE_BALANCE_H
 
 #include "parallel/cuts.h"
 #include "velocity/multipole/tree.h"
 
-/* Room for vring_sample_length of each. */
-typedef struct {
-  vring_curve_key *marks;
-  int64_t *counts;
-} vring_census;
-
 /* For equal numbers of points, which are in any order. It needs only the tree's frame. */
 vring_status vring_cut_by_number(const vring_tree *tree, const vring_table *sources,
-                                 const vring_table *targets, vring_census census, vring_curve_key *cuts);
+                                 const vring_table *targets, vring_curve_key *cuts);
 
 /* For equal work. `work` has that of each box up to the tree's own_end, and is used up. */
 vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve_key *cuts);

@@ -71,14 +71,15 @@ static void evaluate_leaves(const void *context, vring_chunk chunk) {
 vring_status vring_downward_pass(vring_passes *passes) {
   const vring_walk *walk = passes->walk;
   const vring_team *team = passes->tree->team;
-  vring_mail *mail = &passes->shared_series;
-  TRY(vring_transit_receive(&mail->transit));
+  vring_buffers *buffers = &passes->shared_series;
+  TRY(vring_requests_wait_for_receives(&buffers->requests));
 
   for (int64_t v = 0; v < walk->visits.count; v++) {
     const vring_visit *visit = vring_visit_at(walk, v);
     const int owner = vring_box_at(passes->tree, visit->box)->owner;
     if (visit->has_far && owner != team->rank)
-      vring_copy_row(vring_series_of(passes, v), vring_mail_next(mail, &mail->in, owner, 1), mail->width);
+      vring_copy_row(vring_series_of(passes, v), vring_buffers_next(buffers, &buffers->in, owner, 1),
+                     buffers->width);
     if (!visit->is_leaf) inherit_series(passes, v, passes->work);
   }
 

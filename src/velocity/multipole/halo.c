@@ -27,7 +27,6 @@ static void graft_rank(vring_tree *tree, int rank, const outline *outlines, int6
     if (i >= branch_count)
       *box = (vring_box){.owner = rank, .first_rank = rank, .last_rank = rank, .needed_degree = -1};
     box->sources = outlines[i].sources;
-
     box->divides = outlines[i].children != 0;
     box->children = box->divides ? outlines[i].children - tree->renumbering[rank] : 0;
   }
@@ -46,8 +45,8 @@ vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree) {
   vring_table_reserve(&tree->boxes, tree->boxes.count + outlines.count);
   TRY(vring_table_status(&tree->boxes));
   for (int p = 0; p < partners->in.count; p++) {
-    const vring_parcel *parcel = &partners->in.items[p];
-    graft_rank(tree, parcel->rank, (const outline *)vring_row(&outlines, parcel->start), parcel->count);
+    const vring_message *message = &partners->in.items[p];
+    graft_rank(tree, message->rank, (const outline *)vring_row(&outlines, message->start), message->count);
   }
   return VRING_OK;
 }
@@ -100,12 +99,12 @@ static const order *order_at(const vring_halo *halo, int64_t index) {
 }
 
 static void count_deliveries(const vring_tree *tree, vring_halo *halo) {
-  const vring_parcels *in = &halo->exchange.in;
-  for (const vring_parcel *parcel = in->items; parcel < in->items + in->count; parcel++) {
-    for (int64_t i = parcel->start; i < parcel->start + parcel->count; i++) {
+  const vring_messages *in = &halo->exchange.in;
+  for (const vring_message *message = in->items; message < in->items + in->count; message++) {
+    for (int64_t i = message->start; i < message->start + message->count; i++) {
       const order *wanted = order_at(halo, i);
-      halo->points.out.rows[parcel->rank] += wanted->points ? vring_box_at(tree, wanted->box)->sources : 0;
-      halo->moments.out.rows[parcel->rank] += packed_size(tree, halo, wanted->degree);
+      halo->points.out.rows[message->rank] += wanted->points ? vring_box_at(tree, wanted->box)->sources : 0;
+      halo->moments.out.rows[message->rank] += packed_size(tree, halo, wanted->degree);
     }
   }
 }
@@ -128,28 +127,28 @@ static void place_arrivals(const vring_tree *tree, vring_halo *halo) {
   }
 }
 
-vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
-                              vring_halo *halo) {
+vring_status vring_halo_order(vring_tree *tree, vring_walk *walk, int source_width, vring_halo *halo) {
   halo->single = walk->single;
   halo->components = walk->operators->components;
 
-  TRY(vring_exchange_create(tree->team, contacts, &halo->exchange));
-  TRY(vring_mail_open(tree->team, source_width, VRING_TAG_ROWS, &halo->points));
-  TRY(vring_mail_open(tree->team, 1, VRING_TAG_MOMENTS, &halo->moments));
+  TRY(vring_exchange_create(tree->team, &halo->exchange));
+  TRY(vring_buffers_create(tree->team, source_width, VRING_TAG_ROWS, &halo->points));
+  TRY(vring_buffers_create(tree->team, 1, VRING_TAG_MOMENTS, &halo->moments));
   TRY(list_orders(tree, halo, &halo->orders));
 
-  double *anywhere = halo->exchange.maxima;
+  const double strength = walk->single ? vring_table_largest(&tree->sources, tree->frame.dimension) : 0;
+  int32_t *anywhere = halo->exchange.maxima;
   anywhere[0] = walk->degree;
   anywhere[1] = -walk->top_level;
-  anywhere[2] = walk->single ? vring_table_largest(&tree->sources, tree->frame.dimension) : 0;
+  anywhere[2] = strength > 0 ? ilogb(power_of_2_above(strength)) : INT32_MIN;
   TRY(vring_exchange_send(&halo->exchange, &halo->orders, &halo->orders));
-  walk->degree = (int)anywhere[0];
-  walk->top_level = -(int)anywhere[1];
-  walk->strength = walk->single ? power_of_2_above(anywhere[2]) : 1;
+  walk->degree = anywhere[0];
+  walk->top_level = -anywhere[1];
+  walk->strength = anywhere[2] > INT32_MIN ? ldexp(1, anywhere[2]) : 1;
 
   count_deliveries(tree, halo);
-  TRY(vring_mail_seal(&halo->points));
-  TRY(vring_mail_seal(&halo->moments));
+  TRY(vring_buffers_allocate(&halo->points));
+  TRY(vring_buffers_allocate(&halo->moments));
   place_arrivals(tree, halo);
   return VRING_OK;
 }
@@ -165,7 +164,7 @@ vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo) {
     memcpy(next, box->rows, size * sizeof(double));
     next += size;
   }
-  return vring_mail_send(&halo->points);
+  return vring_buffers_start(&halo->points);
 }
 
 vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
@@ -177,13 +176,13 @@ vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo) {
     memcpy(next, vring_box_at(tree, wanted->box)->moments, (size_t)size * sizeof *next);
     next += size;
   }
-  return vring_mail_send(&halo->moments);
+  return vring_buffers_start(&halo->moments);
 }
 
 void vring_halo_free(vring_halo *halo) {
   vring_scratch_free(&halo->memory);
   vring_exchange_free(&halo->exchange);
   vring_table_free(&halo->orders);
-  vring_mail_free(&halo->points);
-  vring_mail_free(&halo->moments);
+  vring_buffers_free(&halo->points);
+  vring_buffers_free(&halo->moments);
 }

@@ -3,13 +3,13 @@
 #ifndef VRING_VELOCITY_MULTIPOLE_HALO_H
 #define VRING_VELOCITY_MULTIPOLE_HALO_H
 
-#include "parallel/mail.h"
+#include "parallel/buffers.h"
 #include "velocity/multipole/walk.h"
 
 typedef struct {
   vring_exchange exchange;
   vring_table orders; /* from other ranks */
-  vring_mail points, moments;
+  vring_buffers points, moments;
   int components;
   bool single;      /* the precision of the moments */
   int32_t *ordered; /* the boxes that this rank ordered, by owner */
@@ -22,10 +22,9 @@ vring_status vring_halo_graft(vring_exchange *partners, vring_tree *tree);
 
 /* Collective. Orders what the walk noted in the tree, and points those boxes at where it will arrive.
  * The walk's degree, top level and unit of strength become those of all ranks. */
-vring_status vring_halo_order(vring_contacts *contacts, vring_tree *tree, vring_walk *walk, int source_width,
-                              vring_halo *halo);
+vring_status vring_halo_order(vring_tree *tree, vring_walk *walk, int source_width, vring_halo *halo);
 
-/* These follow a meeting, and start the transits. This rank's boxes must have their points, or their moments.
+/* These start the messages. This rank's boxes must have their points, or their moments.
  */
 vring_status vring_halo_send_points(const vring_tree *tree, vring_halo *halo);
 vring_status vring_halo_send_moments(const vring_tree *tree, vring_halo *halo);

@@ -1,8 +1,14 @@
 #include "velocity/multipole/migration.h"
 
 #include "base/maths.h"
-#include "parallel/relay.h"
-#include "velocity/multipole/parcel.h"
+#include "parallel/exchange.h"
+
+/* A message is this header, the sources, and then the targets unless they are the sources' own points. */
+typedef struct {
+  int32_t sources, targets;
+} header;
+
+enum { AT_SOURCES = -1 }; /* in place of the number of targets */
 
 static bool are_same_points(const vring_table *sources, const vring_table *targets) {
   if (sources->count != targets->count) return false;
@@ -20,6 +26,13 @@ static void list_by_owner(const int32_t *owners, int64_t count, int ranks, int32
   for (int32_t i = 0; i < count; i++) rows[starts[owners[i] + 1]++] = i;
 }
 
+/* Returns the end of the copies. */
+static double *copy_rows(const vring_table *table, const int32_t *rows, int32_t count, double *to) {
+  for (int32_t i = 0; i < count; i++, to += table->width)
+    vring_copy_row(to, vring_row(table, rows[i]), table->width);
+  return to;
+}
+
 /* Sets the exchange's counts, and how many results each rank will send back. */
 static vring_status pack(const vring_table *sources, const vring_table *targets, vring_owners owners,
                          vring_exchange *exchange, vring_migration *migration, vring_table *packed) {
@@ -32,23 +45,38 @@ static vring_status pack(const vring_table *sources, const vring_table *targets,
   list_by_owner(owners.sources, sources->count, ranks, source_starts, source_rows);
   list_by_owner(owners.targets, targets->count, ranks, target_starts, migration->homes);
 
-  const int64_t most = (int64_t)ranks * VRING_PARCEL_OVERHEAD + targets->count * targets->width +
-                       sources->count * (sources->width + VRING_SOURCE_OVERHEAD);
-  TRY(vring_table_create_unset(packed, 1, most));
-  packed->count = 0;
+  const bool are_same = owners.targets == owners.sources;
+  TRY(vring_table_create_unset(packed, 1,
+                               (int64_t)ranks * WIDTH_OF(header) + sources->count * sources->width +
+                                   (are_same ? 0 : targets->count * targets->width)));
+  double *next = packed->values;
   for (int r = 0; r < ranks; r++) {
-    const vring_parcel_contents contents = {.sources = sources,
-                                            .targets = targets,
-                                            .source_rows = source_rows + source_starts[r],
-                                            .target_rows = migration->homes + target_starts[r],
-                                            .source_count = source_starts[r + 1] - source_starts[r],
-                                            .target_count = target_starts[r + 1] - target_starts[r]};
-    if (contents.source_count + contents.target_count == 0) continue;
-    exchange->counts[r] = vring_parcel_pack(&contents, packed->values + packed->count);
-    packed->count += exchange->counts[r];
-    migration->results.in.rows[r] = contents.target_count;
+    const int32_t target_count = target_starts[r + 1] - target_starts[r];
+    const header size = {.sources = source_starts[r + 1] - source_starts[r],
+                         .targets = are_same ? AT_SOURCES : target_count};
+    if (size.sources + target_count == 0) continue;
+    double *start = memcpy(next, &size, sizeof size);
+    next = copy_rows(sources, source_rows + source_starts[r], size.sources, start + WIDTH_OF(header));
+    next = copy_rows(targets, migration->homes + target_starts[r], size.targets, next);
+    exchange->counts[r] = next - start;
+    migration->results.in.rows[r] = target_count;
   }
   return VRING_OK;
+}
+
+static header header_of(const vring_table *arrived, const vring_message *message) {
+  header size;
+  memcpy(&size, arrived->values + message->start, sizeof size);
+  return size;
+}
+
+static int32_t targets_in(header size) { return size.targets == AT_SOURCES ? size.sources : size.targets; }
+
+/* Appends the leading columns of `count` rows that are `stride` apart, to a table with room for them. */
+static void append_rows(const double *rows, int32_t count, int64_t stride, vring_table *table) {
+  for (int64_t i = 0; i < count; i++)
+    vring_copy_row(vring_row(table, table->count + i), rows + i * stride, table->width);
+  table->count += count;
 }
 
 static void wrap_rows(double period, vring_table *points) {
@@ -57,23 +85,32 @@ static void wrap_rows(double period, vring_table *points) {
 }
 
 /* Fills the tree's tables, and sets how many results each rank gets back. */
-static vring_status unpack(const vring_parcels *parcels, const vring_table *arrived, int source_width,
+static vring_status unpack(const vring_messages *in, const vring_table *arrived, int source_width,
                            vring_tree *tree, vring_migration *migration) {
   int64_t sources = 0;
   int64_t targets = 0;
-  for (int p = 0; p < parcels->count; p++) {
-    const vring_parcel_size size = vring_parcel_size_of(arrived->values + parcels->items[p].start);
+  for (const vring_message *message = in->items; message < in->items + in->count; message++) {
+    const header size = header_of(arrived, message);
     sources += size.sources;
-    targets += size.targets;
-    migration->results.out.rows[parcels->items[p].rank] = size.targets;
+    targets += targets_in(size);
+    migration->results.out.rows[message->rank] = targets_in(size);
   }
   TRY(vring_table_create_unset(&tree->sources, source_width, sources));
   TRY(vring_table_create_unset(&tree->targets, tree->frame.dimension, targets));
 
   tree->sources.count = 0;
   tree->targets.count = 0;
-  for (int p = 0; p < parcels->count; p++)
-    vring_parcel_unpack(arrived->values + parcels->items[p].start, &tree->sources, &tree->targets);
+  for (const vring_message *message = in->items; message < in->items + in->count; message++) {
+    const header size = header_of(arrived, message);
+    const double *rows = arrived->values + message->start + WIDTH_OF(header);
+    append_rows(rows, size.sources, source_width, &tree->sources);
+    if (size.targets == AT_SOURCES) {
+      append_rows(rows, size.sources, source_width, &tree->targets);
+    } else {
+      append_rows(rows + (int64_t)size.sources * source_width, size.targets, tree->targets.width,
+                  &tree->targets);
+    }
+  }
   wrap_rows(tree->period, &tree->sources);
   wrap_rows(tree->period, &tree->targets);
   return VRING_OK;
@@ -89,21 +126,16 @@ static vring_status move_points(vring_partition *partition, const vring_table *s
   TRY(vring_partition_points(partition, sources, targets, tree, owners));
 
   EXCHANGE(exchange);
-  TABLE(parcels);
-  TRY(vring_exchange_create(tree->team, &migration->contacts->direct, &exchange));
-  TRY(pack(sources, targets, owners, &exchange, migration, &parcels));
-  TRY(migration->is_relayed ? vring_relay_send(&exchange, migration->contacts->hops, &parcels, &parcels)
-                            : vring_exchange_send(&exchange, &parcels, &parcels));
-  return unpack(&exchange.in, &parcels, sources->width, tree, migration);
+  TABLE(packed);
+  TRY(vring_exchange_create(tree->team, &exchange));
+  TRY(pack(sources, targets, owners, &exchange, migration, &packed));
+  TRY(vring_exchange_send(&exchange, &packed, &packed));
+  return unpack(&exchange.in, &packed, sources->width, tree, migration);
 }
 
-vring_status vring_migrate(vring_partition *partition, vring_migration_contacts *contacts,
-                           const vring_table *sources, const vring_table *targets, int result_width,
-                           vring_tree *tree, vring_migration *migration) {
-  migration->contacts = contacts;
-  migration->is_relayed = vring_relay_pays(
-      tree->team, (double)(sources->total * sources->width + targets->total * targets->width));
-  TRY(vring_mail_open(tree->team, result_width, VRING_TAG_ROWS, &migration->results));
+vring_status vring_migrate(vring_partition *partition, const vring_table *sources, const vring_table *targets,
+                           int result_width, vring_tree *tree, vring_migration *migration) {
+  TRY(vring_buffers_create(tree->team, result_width, VRING_TAG_ROWS, &migration->results));
   migration->homes = NEW(&migration->memory, int32_t, targets->count);
   TRY(vring_scratch_status(&migration->memory));
   TRY(move_points(partition, sources, targets, tree, migration));
@@ -116,42 +148,24 @@ vring_status vring_migrate(vring_partition *partition, vring_migration_contacts 
   const int threads = tree->team->threads;
   TRY(vring_curve_sort(&tree->frame, threads, &tree->sources, tree->source_keys, NULL));
   TRY(vring_curve_sort(&tree->frame, threads, &tree->targets, tree->target_keys, migration->origins));
-  return vring_mail_seal(&migration->results);
-}
-
-/* Does what sending the mail would. */
-static vring_status relay_results(vring_migration *migration) {
-  const vring_mail *mail = &migration->results;
-  const vring_parcels *out = &mail->out.parcels;
-  EXCHANGE(exchange);
-  TABLE(arrived);
-  TRY(vring_exchange_create(mail->team, NULL, &exchange));
-  for (int p = 0; p < out->count; p++) exchange.counts[out->items[p].rank] = out->items[p].count;
-  const vring_table rows = {.values = mail->out.values, .width = mail->width, .count = out->rows};
-  TRY(vring_relay_send(&exchange, migration->contacts->hops, &rows, &arrived));
-  memcpy(mail->in.values, arrived.values, (size_t)(arrived.count * arrived.width) * sizeof(double));
-  return vring_agree(mail->team, VRING_OK);
+  return vring_buffers_allocate(&migration->results);
 }
 
 vring_status vring_migrate_back(vring_migration *migration, const vring_table *sorted, vring_table *results) {
-  vring_mail *mail = &migration->results;
+  vring_buffers *buffers = &migration->results;
   const int64_t width = sorted->width;
   for (int64_t i = 0; i < sorted->count; i++)
-    vring_copy_row(mail->out.values + migration->origins[i] * width, vring_row(sorted, i), sorted->width);
-  if (migration->is_relayed) {
-    TRY(relay_results(migration));
-  } else {
-    TRY(vring_mail_send(mail));
-    TRY(vring_transit_finish(&mail->transit));
-  }
+    vring_copy_row(buffers->out.values + migration->origins[i] * width, vring_row(sorted, i), sorted->width);
+  TRY(vring_buffers_start(buffers));
+  TRY(vring_requests_wait(&buffers->requests));
 
   for (int64_t i = 0; i < results->count; i++)
     for (int c = 0; c < width; c++)
-      vring_row(results, migration->homes[i])[c] += mail->in.values[i * width + c];
+      vring_row(results, migration->homes[i])[c] += buffers->in.values[i * width + c];
   return VRING_OK;
 }
 
 void vring_migration_free(vring_migration *migration) {
-  vring_mail_free(&migration->results);
+  vring_buffers_free(&migration->results);
   vring_scratch_free(&migration->memory);
 }

@@ -2,7 +2,6 @@
 
 #include "base/maths.h"
 #include "kernels/single.h"
-#include "parallel/survey.h"
 #include "velocity/multipole/balance.h"
 #include "velocity/multipole/near_field.h"
 #include "velocity/multipole/passes.h"
@@ -25,7 +24,7 @@ typedef struct {
 
 static void free_evaluation(evaluation *work) {
   vring_table_free(&work->sorted);
-  vring_mail_free(&work->passes.shared_series);
+  vring_buffers_free(&work->passes.shared_series);
   vring_scratch_free(&work->passes.memory);
   vring_near_field_free(&work->near);
   vring_halo_free(&work->halo);
@@ -70,11 +69,8 @@ double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
                                     vring_multipole *multipole) {
   *multipole = (vring_multipole){.team = team};
-  multipole->partition.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
-  vring_migration_contacts *migration = &multipole->migration_contacts;
-  vring_contacts *all[] = {&migration->direct, &migration->hops[0], &migration->hops[1],
-                           &multipole->graft_contacts, &multipole->halo_contacts};
-  for (int i = 0; i < LENGTH(all); i++) all[i]->told = NEW(&multipole->memory, bool, team->size);
+  multipole->of_elements.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
+  multipole->of_others.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
   TRY(vring_scratch_status(&multipole->memory));
   return vring_operators_create(kernel, tolerance, &multipole->operators);
 }
@@ -102,13 +98,17 @@ static double choose_leaf_side(const vring_operators *operators, double typical_
   return delta * exp2((rung + climb) / RUNGS);
 }
 
-static vring_status choose_frame(const vring_operators *operators, double leaf_size,
-                                 const vring_table *sources, const vring_table *targets, evaluation *work) {
-  vring_tree *tree = &work->tree;
+static vring_tree empty_tree(const vring_multipole *multipole) {
+  const vring_operators *operators = &multipole->operators;
+  return (vring_tree){.team = multipole->team,
+                      .frame.dimension = operators->dimension,
+                      .period = vring_kernel_space(operators->kernel->shape.type) == VRING_SPACE_SHEET};
+}
+
+/* The survey is for the points that a leaf should have. Returns the level of a typical leaf. */
+static int choose_frame(const vring_operators *operators, double leaf_size, vring_survey survey,
+                        vring_tree *tree) {
   vring_frame *frame = &tree->frame;
-  vring_survey survey;
-  TRY(vring_survey_points(tree->team, frame->dimension, sources, targets,
-                          tree->period > 0 ? INFINITY : leaf_size, &survey));
   vring_copy_row(frame->origin, survey.low, frame->dimension);
   if (tree->period > 0) {
     frame->origin[0] = 0;
@@ -121,9 +121,20 @@ static vring_status choose_frame(const vring_operators *operators, double leaf_s
   while (frame->size <= survey.extent) frame->size *= 2;
 
   const double levels = isfinite(survey.typical_side) ? round(log2(frame->size / side)) : 0;
-  work->leaf_level = (int)fmin(fmax(levels, 3), VRING_LAST_LEVEL);
   /* Dividing at sqrt(2^d) times the best size leaves no box further from it than that factor. */
   tree->leaf_size = leaf_size * exp2(frame->dimension / 2.0);
+  return (int)fmin(fmax(levels, 3), VRING_LAST_LEVEL);
+}
+
+vring_status vring_multipole_owners(vring_multipole *multipole, const vring_survey *plan,
+                                    const vring_table *elements, int *owners) {
+  vring_partition *partition = &multipole->of_elements;
+  vring_tree tree = empty_tree(multipole);
+  choose_frame(&multipole->operators, plan->count, *plan, &tree);
+  if (partition->frame_size != tree.frame.size)
+    TRY(vring_partition_by_number(partition, elements, &(vring_table){0}, &tree));
+  for (int64_t i = 0; i < elements->count; i++)
+    owners[i] = vring_curve_owner(tree.team, partition->cuts, vring_tree_key(&tree, vring_row(elements, i)));
   return VRING_OK;
 }
 
@@ -135,12 +146,9 @@ static vring_status choose_frame(const vring_operators *operators, double leaf_s
  *   2     the same for a wider kernel that ends at delta, unless the gradient is wanted.
  *   0.5   other targets among the sources, where the shares partly cancel.
  *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
- *
- * Targets are among the sources if nine sources in ten have about as many of them in their leaf. */
-static void choose_slack(double accompanied, vring_quantity quantity, evaluation *work) {
+ */
+static void choose_slack(bool among, vring_quantity quantity, evaluation *work) {
   const vring_tree *tree = &work->tree;
-  const vring_box *root = vring_box_at(tree, 0);
-  const bool among = accompanied >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources;
   const bool narrow =
       ldexp(tree->frame.size, -work->leaf_level) > narrow_leaf * work->sum.kernel->shape.delta;
   const bool ends = work->walk.operators->rough_radius > 0 && quantity != VRING_GRADIENT;
@@ -158,10 +166,10 @@ static void choose_precision(const vring_simd *simd, vring_quantity quantity, ev
 }
 
 /* Completes the locally essential tree, and lists its pairs. */
-static vring_status find_pairs(vring_multipole *multipole, evaluation *work) {
+static vring_status find_pairs(evaluation *work) {
   vring_walk *walk = &work->walk;
   EXCHANGE(partners);
-  TRY(vring_exchange_create(multipole->team, &multipole->graft_contacts, &partners));
+  TRY(vring_exchange_create(work->tree.team, &partners));
   TRY(vring_walk_scout(walk, &work->tree, &partners));
   TRY(vring_halo_graft(&partners, &work->tree));
   return vring_walk_tree(walk, &work->tree);
@@ -207,12 +215,10 @@ static void add_work_of_points(const evaluation *work) {
 static vring_status repartition(const evaluation *work, vring_partition *partition) {
   add_work_of_points(work);
   partition->is_due = false;
-  partition->frame_size = work->tree.frame.size;
   return vring_cut_by_work(&work->tree, work->walk.work, partition->cuts);
 }
 
-/* Only MPI can fail while messages are under way. Sends are awaited last, since their receivers are busy too.
- */
+/* Sends are awaited last, since their receivers are busy too. */
 static vring_status sum_tree(evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
   TRY(vring_halo_send_points(&work->tree, halo));
@@ -223,43 +229,55 @@ static vring_status sum_tree(evaluation *work, vring_table *results) {
   TRY(vring_across_pass(&work->passes));
   TRY(vring_downward_pass(&work->passes));
 
-  TRY(vring_transit_finish(&halo->points.transit));
-  TRY(vring_transit_finish(&halo->moments.transit));
-  TRY(vring_transit_finish(&work->passes.shared_series.transit));
+  TRY(vring_requests_wait(&halo->points.requests));
+  TRY(vring_requests_wait(&halo->moments.requests));
+  TRY(vring_requests_wait(&work->passes.shared_series.requests));
   return vring_migrate_back(&work->migration, &work->sorted, results);
 }
 
-vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *simd, vring_quantity quantity,
+static vring_status build_tree(vring_multipole *multipole, const vring_multipole_task *task,
+                               vring_partition *partition, const vring_table *sources,
+                               const vring_table *targets, evaluation *work) {
+  const vring_operators *operators = &multipole->operators;
+  vring_tree *tree = &work->tree;
+  const double leaf_size =
+      vring_multipole_leaf_size(&operators->kernel->shape, operators->tolerance, task->quantity);
+  const double count = tree->period > 0 ? INFINITY : leaf_size;
+  vring_survey survey = task->plan ? *task->plan : (vring_survey){0};
+  if (!task->plan_has_bounds || survey.count != count || tree->period > 0)
+    TRY(vring_survey_again(tree->team, operators->dimension, task->plan, sources, targets, count, &survey));
+  work->leaf_level = choose_frame(operators, leaf_size, survey, tree);
+  TRY(vring_migrate(partition, sources, targets, work->sum.result_width, tree, &work->migration));
+
+  vring_arrangement unknown = {0};
+  vring_arrangement *arrangement = task->plan ? &multipole->arrangement : &unknown;
+  TRY(vring_tree_grow_branches(tree, arrangement));
+  choose_slack(arrangement->are_together, task->quantity, work);
+  return VRING_OK;
+}
+
+vring_status vring_multipole_sum(vring_multipole *multipole, const vring_multipole_task *task,
                                  const vring_table *sources, const vring_table *targets,
                                  vring_table *results) {
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
   vring_operators *operators = &multipole->operators;
+  vring_partition *partition = task->plan ? &multipole->of_elements : &multipole->of_others;
   vring_operators_trim(operators);
-  const vring_kernel_shape *shape = &operators->kernel->shape;
-  const double leaf_size = vring_multipole_leaf_size(shape, operators->tolerance, quantity);
 
   RELEASED_BY(free_evaluation)
-  evaluation work = {.sum = vring_pair_sum_for(simd, operators->kernel, quantity),
-                     .tree = {.team = multipole->team,
-                              .frame.dimension = operators->dimension,
-                              .period = vring_kernel_space(shape->type) == VRING_SPACE_SHEET},
-                     .walk = {.operators = operators, .pair_cost = pair_cost(shape, quantity)}};
-  TRY(choose_frame(operators, leaf_size, sources, targets, &work));
-  TRY(vring_migrate(&multipole->partition, &multipole->migration_contacts, sources, targets,
-                    work.sum.result_width, &work.tree, &work.migration));
-  double accompanied = 0;
-  TRY(vring_tree_grow_branches(&work.tree, &accompanied));
-  choose_slack(accompanied, quantity, &work);
-  choose_precision(simd, quantity, &work);
-  TRY(find_pairs(multipole, &work));
+  evaluation work = {
+      .sum = vring_pair_sum_for(task->simd, operators->kernel, task->quantity),
+      .tree = empty_tree(multipole),
+      .walk = {.operators = operators, .pair_cost = pair_cost(&operators->kernel->shape, task->quantity)}};
+  TRY(build_tree(multipole, task, partition, sources, targets, &work));
+  choose_precision(task->simd, task->quantity, &work);
+  TRY(find_pairs(&work));
 
-  TRY(vring_halo_order(&multipole->halo_contacts, &work.tree, &work.walk, work.sum.source_width, &work.halo));
+  TRY(vring_halo_order(&work.tree, &work.walk, work.sum.source_width, &work.halo));
   TRY(vring_near_field_prepare(&work.tree, &work.walk, &work.sum, &work.near));
-  TRY(prepare_passes(simd, quantity, &work));
+  TRY(prepare_passes(task->simd, task->quantity, &work));
   TRY(vring_table_create(&work.sorted, work.sum.result_width, work.tree.targets.count));
-  TRY(vring_agree(multipole->team, VRING_OK));
 
-  if (multipole->partition.is_due && multipole->team->size > 1)
-    TRY(repartition(&work, &multipole->partition));
+  if (partition->is_due && multipole->team->size > 1) TRY(repartition(&work, partition));
   return sum_tree(&work, results);
 }

@@ -3,16 +3,17 @@
 #define VRING_VELOCITY_MULTIPOLE_MULTIPOLE_H
 
 #include "kernels/pair_sum.h"
+#include "parallel/survey.h"
 #include "velocity/multipole/migration.h"
 #include "velocity/multipole/operators.h"
 
-/* What lasts from one sum to the next. It saves time, and changes no bit of a result. */
+/* What lasts from one sum to the next. It saves time, and changes no bit of a result, but for the
+ * arrangement. */
 typedef struct {
   vring_team *team;
   vring_operators operators;
-  vring_partition partition;
-  vring_migration_contacts migration_contacts;
-  vring_contacts graft_contacts, halo_contacts;
+  vring_partition of_elements, of_others; /* for the sums with a plan, and those without */
+  vring_arrangement arrangement;          /* as the first sum by a plan found it; a new plan must clear it */
   vring_scratch memory;
 } vring_multipole;
 
@@ -27,8 +28,22 @@ vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel
                                     vring_multipole *multipole);
 void vring_multipole_free(vring_multipole *multipole);
 
-/* Collective. As vring_ring_pass, to the tolerance, for counted tables. Not for the vorticity or the bump. */
-vring_status vring_multipole_sum(vring_multipole *multipole, const vring_simd *simd, vring_quantity quantity,
+/* A `plan` is a survey of elements at the start of their step. */
+
+/* Collective. The rank that will sum at each of the elements, or at least at most of them. */
+vring_status vring_multipole_owners(vring_multipole *multipole, const vring_survey *plan,
+                                    const vring_table *elements, int *owners);
+
+/* What to sum. With a plan, the tables need know only their totals. */
+typedef struct {
+  const vring_simd *simd;
+  vring_quantity quantity;  /* not the vorticity or the bump */
+  const vring_survey *plan; /* may be NULL */
+  bool plan_has_bounds;     /* that hold all of these points */
+} vring_multipole_task;
+
+/* Collective. As vring_ring_pass, to the tolerance, for counted tables. */
+vring_status vring_multipole_sum(vring_multipole *multipole, const vring_multipole_task *task,
                                  const vring_table *sources, const vring_table *targets,
                                  vring_table *results);
 

@@ -23,8 +23,8 @@ typedef struct {
 /* Not collective. Also points this rank's leaves at their sources. */
 vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *walk,
                                       const vring_pair_sum *sum, vring_near_field *near);
-/* Adds to the row of `results` of each of the tree's targets. Both of the halo's transits must have started,
- * and have arrived when this returns. */
+/* Adds to the row of `results` of each of the tree's targets. The halo's points and moments must have been
+ * sent, and have arrived when this returns. */
 vring_status vring_near_field_sum(const vring_near_field *near, vring_halo *halo, vring_table *results);
 void vring_near_field_free(vring_near_field *near);
 

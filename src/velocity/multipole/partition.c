@@ -74,8 +74,7 @@ static vring_status build_top(vring_tree *tree, const vring_curve_key *cuts, con
   for (int64_t i = 0; i < sources->count; i++) counts[2 * (int64_t)places.sources[i]]++;
   for (int64_t i = 0; i < targets->count; i++) counts[2 * (int64_t)places.targets[i] + 1]++;
 
-  TRY(vring_agree(tree->team, VRING_OK));
-  TRY(vring_then_sum(tree->team, counts, 2 * tree->top_count, MPI_UINT32_T));
+  TRY(vring_sum_array(tree->team, counts, 2 * tree->top_count, MPI_UINT32_T));
 
   for (int32_t b = tree->top_count - 1; b >= 0; b--) {
     vring_box *box = vring_box_at(tree, b);
@@ -163,23 +162,22 @@ static bool deal_by_cuts(const vring_tree *tree, const vring_curve_key *cuts, in
   return vring_box_at(tree, 0)->points == points && deal_top(tree, cuts) <= allowed;
 }
 
+vring_status vring_partition_by_number(vring_partition *partition, const vring_table *sources,
+                                       const vring_table *targets, const vring_tree *tree) {
+  partition->is_due = true;
+  partition->frame_size = tree->frame.size;
+  return vring_cut_by_number(tree, sources, targets, partition->cuts);
+}
+
 static vring_status choose_owners(vring_partition *partition, const vring_table *sources,
                                   const vring_table *targets, vring_tree *tree, vring_owners places) {
-  vring_team *team = tree->team;
-  SCRATCH(scratch);
-  const vring_census census = {.marks = NEW_UNSET(&scratch, vring_curve_key, vring_sample_length(team)),
-                               .counts = NEW_UNSET(&scratch, int64_t, vring_sample_length(team))};
-  TRY(vring_scratch_status(&scratch));
-
+  const vring_team *team = tree->team;
   if (team->size == 1 || partition->frame_size == tree->frame.size) {
     TRY(build_top(tree, partition->cuts, sources, targets, places));
     if (deal_by_cuts(tree, partition->cuts, sources->total + targets->total)) return VRING_OK;
-  } else {
-    TRY(vring_agree(team, VRING_OK));
   }
 
-  partition->is_due = true;
-  TRY(vring_cut_by_number(tree, sources, targets, census, partition->cuts));
+  TRY(vring_partition_by_number(partition, sources, targets, tree));
   TRY(build_top(tree, partition->cuts, sources, targets, places));
   deal_top(tree, partition->cuts);
   return VRING_OK;

@@ -17,6 +17,11 @@ typedef struct {
   int32_t *sources, *targets;
 } vring_owners;
 
+/* Collective. Cuts for equal numbers of points in the tree's frame, until the next sum has told their work.
+ */
+vring_status vring_partition_by_number(vring_partition *partition, const vring_table *sources,
+                                       const vring_table *targets, const vring_tree *tree);
+
 /* Collective. Builds the tree's top, with its counts and owners, and fills `owners`. Where the cuts do not
  * suit these points, it shares them out by number. */
 vring_status vring_partition_points(vring_partition *partition, const vring_table *sources,

@@ -2,7 +2,7 @@
  * targets.
  *
  * Each box's sums run in an order that the tree fixes, so no bit depends on the ranks, the cuts or the
- * threads. All memory is taken beforehand, so that only MPI can fail while messages are under way. */
+ * threads. */
 #ifndef VRING_VELOCITY_MULTIPOLE_PASSES_H
 #define VRING_VELOCITY_MULTIPOLE_PASSES_H
 
@@ -39,8 +39,8 @@ typedef struct {
   int32_t shared_receivers, receiver_count;
   struct vring_far_item *items; /* room to sort each thread's far pairs */
   int32_t most_items;
-  void *sums;               /* and for its boxes' series, as the translations take them */
-  vring_mail shared_series; /* from the owners of shared boxes to the other ranks that span them */
+  void *sums;                  /* and for its boxes' series, as the translations take them */
+  vring_buffers shared_series; /* from the owners of shared boxes to the other ranks that span them */
 } vring_passes;
 
 static inline double *vring_series_of(const vring_passes *passes, int64_t visit) {
@@ -68,7 +68,7 @@ vring_status vring_upward_pass(const vring_passes *passes);
 /* Turns this rank's moments into what the translations take: the walk's precision and unit of strength. */
 void vring_upward_finish(const vring_passes *passes);
 
-/* across.c. Needs the halo's moments, and starts the transit of shared series. */
+/* across.c. Needs the halo's moments, and sends the shared series. */
 vring_status vring_across_prepare(vring_passes *passes);
 vring_status vring_across_pass(vring_passes *passes);
 

@@ -81,6 +81,7 @@ static void sum_children(const vring_tree *tree, vring_box *box) {
 }
 
 typedef struct {
+  bool merges;
   int32_t kept;       /* rows of sources so far */
   double accompanied; /* of those */
 } growth;
@@ -88,7 +89,7 @@ typedef struct {
 static vring_status grow(vring_tree *tree, int32_t index, growth *so_far) {
   if (!vring_box_at(tree, index)->divides) {
     vring_box *leaf = vring_box_at(tree, index);
-    merge_sources(tree, leaf, &so_far->kept);
+    if (so_far->merges) merge_sources(tree, leaf, &so_far->kept);
     if (2 * leaf->targets >= leaf->sources) so_far->accompanied += (double)leaf->sources;
     return VRING_OK;
   }
@@ -101,17 +102,17 @@ static vring_status grow(vring_tree *tree, int32_t index, growth *so_far) {
   return VRING_OK;
 }
 
-/* Follows a meeting. `counts` has the merged sources of this rank's branches, and 0 for the others. */
+/* `counts` has the merged sources of this rank's branches, and 0 for the others. */
 static vring_status recount_top(const vring_tree *tree, int64_t *counts) {
   const int32_t branch_count = tree->first_branch[tree->team->size];
-  TRY(vring_then_sum(tree->team, counts, branch_count, MPI_INT64_T));
+  TRY(vring_sum_array(tree->team, counts, branch_count, MPI_INT64_T));
   for (int32_t b = 0; b < branch_count; b++) vring_box_at(tree, tree->branches[b])->sources = counts[b];
   for (int32_t b = tree->top_count - 1; b >= 0; b--)
     if (vring_box_is_shared(vring_box_at(tree, b))) sum_children(tree, vring_box_at(tree, b));
   return VRING_OK;
 }
 
-vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied) {
+vring_status vring_tree_grow_branches(vring_tree *tree, vring_arrangement *arrangement) {
   vring_team *team = tree->team;
   SCRATCH(scratch);
   int64_t *counts = NEW(&scratch, int64_t, tree->first_branch[team->size]);
@@ -119,7 +120,7 @@ vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied) {
 
   int32_t source = 0;
   int32_t target = 0;
-  growth so_far = {0};
+  growth so_far = {.merges = !arrangement->is_known || arrangement->has_repeats};
   for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++) {
     vring_box *branch = vring_box_at(tree, tree->branches[b]);
     branch->first_source = source;
@@ -129,14 +130,20 @@ vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied) {
     TRY(grow(tree, tree->branches[b], &so_far));
     counts[b] = vring_box_at(tree, tree->branches[b])->sources;
   }
-  tree->sources.count = so_far.kept;
   tree->own_end = (int32_t)tree->boxes.count;
+  if (!so_far.merges) return VRING_OK;
 
+  tree->sources.count = so_far.kept;
   enum { ACCOMPANIED, MERGED_AWAY, SUMS };
   double sums[SUMS] = {[ACCOMPANIED] = so_far.accompanied, [MERGED_AWAY] = source - so_far.kept};
   TRY(vring_sum(team, sums, SUMS));
-  *accompanied = sums[ACCOMPANIED];
-  return sums[MERGED_AWAY] > 0 ? recount_top(tree, counts) : VRING_OK;
+  if (sums[MERGED_AWAY] > 0) TRY(recount_top(tree, counts));
+  const vring_box *root = vring_box_at(tree, 0);
+  *arrangement = (vring_arrangement){
+      .is_known = true,
+      .has_repeats = sums[MERGED_AWAY] > 0,
+      .are_together = sums[ACCOMPANIED] >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources};
+  return VRING_OK;
 }
 
 void vring_tree_free(vring_tree *tree) {

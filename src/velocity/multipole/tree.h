@@ -73,9 +73,17 @@ int32_t vring_box_heir(const vring_tree *tree, const vring_box *box);
 /* Gives a box empty children of the same owner. This may move all boxes. */
 vring_status vring_tree_add_children(vring_tree *tree, int32_t parent);
 
-/* Collective. Builds this rank's branches from its sorted points, and merges the sources that are in one
- * place. Counts the sources whose leaf has at least half as many targets. */
-vring_status vring_tree_grow_branches(vring_tree *tree, double *accompanied);
+/* How the points of all ranks lie. */
+typedef struct {
+  bool is_known;
+  bool has_repeats;  /* some sources are in one place */
+  bool are_together; /* nine sources in ten have about as many targets in their leaf, and few are elsewhere */
+} vring_arrangement;
+
+/* Collective. Builds this rank's branches from its sorted points, merges the sources that are in one place,
+ * and finds the arrangement. If that is known to have no repeats, the last two are skipped, with their
+ * reduction. */
+vring_status vring_tree_grow_branches(vring_tree *tree, vring_arrangement *arrangement);
 
 void vring_tree_free(vring_tree *tree);
 

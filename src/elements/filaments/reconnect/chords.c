@@ -21,7 +21,7 @@ static vring_status find_first_arc(const vring_tangle *tangle, double *arc) {
   last_part own = {.filament = count > 0 ? node[count - 1].filament : -1};
   for (int64_t i = count - 1; i >= 0 && node[i].filament == own.filament; i--)
     own.length += length_of(tangle, i);
-  TRY(vring_share(team, &own, sizeof own, all));
+  TRY(vring_allgather(team, &own, sizeof own, all));
 
   *arc = 0;
   for (int r = 0; r < team->rank && count > 0; r++)

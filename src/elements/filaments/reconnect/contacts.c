@@ -36,7 +36,7 @@ vring_status vring_measure_extent(const vring_tangle *tangle, double short_lengt
       bounds[k] = value > bounds[k] ? value : bounds[k];
     }
   }
-  TRY(vring_meet(tangle->team, sums, LENGTH(sums), bounds, LENGTH(extent->bounds)));
+  TRY(vring_allreduce(tangle->team, sums, LENGTH(sums), bounds, LENGTH(extent->bounds)));
   extent->length = sums[0];
   extent->short_segments = sums[1];
   return VRING_OK;

@@ -1,0 +1,84 @@
+/* Messages between ranks that both know how many rows to expect: MPI_Isend and MPI_Irecv.
+ *
+ * All sends are posted at once, and the receives a few at a time, so that thousands of ranks do not swamp the
+ * network together. */
+#ifndef VRING_PARALLEL_MESSAGES_H
+#define VRING_PARALLEL_MESSAGES_H
+
+#include "parallel/collective.h"
+
+/* The rows for one rank, or from it, and their place in a buffer. */
+typedef struct {
+  int rank;
+  int64_t start, count;
+} vring_message;
+
+/* In the order of the ranks, and none empty. */
+typedef struct {
+  vring_message *items;
+  int count;
+  int64_t rows; /* in all of them */
+} vring_messages;
+
+/* Puts a message after the others, in the list and in the buffer. The list must have room. */
+static inline void vring_messages_add(vring_messages *list, int rank, int64_t count) {
+  if (count == 0) return;
+  list->items[list->count++] = (vring_message){.rank = rank, .start = list->rows, .count = count};
+  list->rows += count;
+}
+
+/* For a list that was made in another order. The rows keep their places. */
+void vring_messages_sort(vring_messages *list);
+
+/* Messages that are under way together need different tags. */
+typedef enum {
+  VRING_TAG_ROWS,
+  VRING_TAG_COUNT,
+  VRING_TAG_RING,
+  VRING_TAG_MOMENTS,
+  VRING_TAG_UPWARD,
+  VRING_TAG_DOWNWARD,
+  VRING_TAG_FAILURE
+} vring_tag;
+
+/* What a rank sends and receives. A message to itself is copied. */
+typedef struct {
+  const vring_messages *out, *in;
+  const double *from;
+  double *to;
+  int width; /* doubles in a row */
+  vring_tag tag;
+} vring_sendrecv;
+
+enum { VRING_MOST_POSTED_RECEIVES = 32 };
+
+/* A vring_sendrecv that is under way. */
+typedef struct {
+  vring_team *team;
+  vring_sendrecv messages;
+  vring_scratch memory;
+  MPI_Request *sends;
+  int send_count; /* 0 once they are known to be complete */
+  MPI_Request receives[VRING_MOST_POSTED_RECEIVES];
+  int window;        /* how many of those it uses */
+  int first_receive; /* of messages.in, which is taken downward from there */
+  int posted, completed;
+} vring_requests;
+
+#define REQUESTS(name) RELEASED_BY(vring_requests_free) vring_requests name = {0}
+
+/* Replaces `requests`, which must be complete. The lists and buffers must last until they are again. */
+vring_status vring_requests_start(vring_team *team, const vring_sendrecv *messages, vring_requests *requests);
+/* Call this between pieces of work, since MPI moves messages only when it is called. */
+vring_status vring_requests_test(vring_requests *requests);
+/* About how many such calls it needs in all; 0 once it is complete. */
+int vring_requests_tests_needed(const vring_requests *requests);
+/* Wait until all has arrived here; and until all has also left. */
+vring_status vring_requests_wait_for_receives(vring_requests *requests);
+vring_status vring_requests_wait(vring_requests *requests);
+void vring_requests_free(vring_requests *requests);
+
+/* Collective. Starts and waits. */
+vring_status vring_send_receive(vring_team *team, const vring_sendrecv *messages);
+
+#endif

@@ -1,6 +1,7 @@
 #include "mesh/ghosts.h"
 
 #include "base/maths.h"
+#include "base/narrow.h"
 #include "parallel/buffers.h"
 
 /* Filling goes along x, y and then z, and each axis passes on the ghosts of those before it, which brings the
@@ -150,18 +151,36 @@ static vring_status prepare_sweep(sweep *pass) {
   if (pass->grid->parts[pass->axis] == 1) return VRING_OK;
 
   const int width = pass->count[0] * pass->count[1] * 3 * pass->field->vectors;
-  TRY(vring_buffers_create(pass->grid->team, width, VRING_TAG_ROWS, &pass->buffers));
+  TRY(vring_buffers_create(pass->grid->team, width + width % 2, VRING_TAG_ROWS, &pass->buffers));
   treat_ties(pass, COUNT);
   return vring_buffers_allocate(&pass->buffers);
 }
 
+/* What is folded stays exact, since its parts depend on the ranks. */
+static vring_status trade_layers(sweep *pass) {
+  vring_buffers *buffers = &pass->buffers;
+  const bool is_narrow = pass->grid->is_narrow && !pass->folds;
+  const int width = buffers->width;
+  if (is_narrow) {
+    vring_narrow(buffers->out.values, buffers->out.messages.rows * width);
+    buffers->width /= 2;
+  }
+  TRY(vring_buffers_start(buffers));
+  buffers->width = width;
+  treat_ties(pass, COPY_WITHIN);
+  TRY(vring_requests_wait(&buffers->requests));
+  if (is_narrow) vring_widen(buffers->in.values, buffers->in.messages.rows * width);
+  return VRING_OK;
+}
+
 static vring_status run_sweep(sweep *pass) {
-  const bool has_messages = pass->grid->parts[pass->axis] > 1;
   if (!pass->folds) join_mirrors_to_images(pass, 0.5);
   treat_ties(pass, PACK);
-  if (has_messages) TRY(vring_buffers_start(&pass->buffers));
-  treat_ties(pass, COPY_WITHIN);
-  if (has_messages) TRY(vring_requests_wait(&pass->buffers.requests));
+  if (pass->grid->parts[pass->axis] > 1) {
+    TRY(trade_layers(pass));
+  } else {
+    treat_ties(pass, COPY_WITHIN);
+  }
   treat_ties(pass, UNPACK);
   if (pass->folds) join_mirrors_to_images(pass, 1);
   return VRING_OK;
@@ -179,6 +198,10 @@ static vring_status exchange(const vring_grid *grid, const vring_grid_field *fie
 }
 
 vring_status vring_ghosts_fill(const vring_grid *grid, const vring_grid_field *field, int depth) {
+  for (int64_t x = 0; x < grid->own[0].count && grid->is_narrow; x++) /* so that a ghost equals its node */
+    for (int64_t y = 0; y < grid->own[1].count; y++)
+      vring_round_to_narrow(vring_grid_line(grid, field, x, y),
+                            grid->own[2].count * grid->stride[2] * field->vectors);
   return exchange(grid, field, depth, false);
 }
 

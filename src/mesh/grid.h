@@ -18,7 +18,8 @@ typedef struct {
   bool is_idle;         /* it has none */
   vring_stretch own[3]; /* counted from the shape's first node */
   int ghosts;           /* layers */
-  int64_t stride[3];    /* in doubles, for a field of one vector */
+  bool is_narrow; /* may be set in space: transposes, and the ghosts of results, travel as in base/narrow.h */
+  int64_t stride[3]; /* in doubles, for a field of one vector */
 } vring_grid;
 
 /* Nodes of one or two vectors, each VRING_NODE_WIDTH wide. */

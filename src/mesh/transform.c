@@ -15,6 +15,7 @@
 #include "mesh/transform.h"
 
 #include "base/maths.h"
+#include "base/narrow.h"
 #include "parallel/threads.h"
 
 typedef struct vring_workbench {
@@ -202,12 +203,21 @@ static void list_rows_of_plane(const vring_transform *transform, const workbench
     bench->to[y] = transform->before + (y * transform->grid->own[0].count + x) * row_size(transform);
 }
 
+/* As the transposition would, which a whole plane is spared. */
+static void round_plane(const vring_transform *transform, const workbench *bench) {
+  if (transform->grid->is_narrow)
+    vring_round_to_narrow((double *)bench->plane,
+                          (int64_t)2 * transform->circle[1].nodes * row_size(transform));
+}
+
 static void transform_along_y(const void *context, vring_chunk chunk) {
   const vring_transform *transform = ((const pass *)context)->transform;
   const workbench *bench = &transform->benches[chunk.thread];
   for (int64_t x = chunk.begin; x < chunk.end; x++) {
-    if (has_whole_planes(transform))
+    if (has_whole_planes(transform)) {
       transform_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
+      round_plane(transform, bench);
+    }
     list_rows_of_plane(transform, bench, x);
     for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
       vring_bundle_transform(&bench->along[1], transform->symmetry, bundle_at(transform, bench->from, first));
@@ -228,8 +238,10 @@ static void restore_along_y(const void *context, vring_chunk chunk) {
       vring_bundle_restore(&bench->along[1], work->field->symmetry[0],
                            bundle_at(transform, bench->from, first));
     }
-    if (has_whole_planes(transform))
+    if (has_whole_planes(transform)) {
+      round_plane(transform, bench);
       restore_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
+    }
   }
 }
 
@@ -276,14 +288,27 @@ static void run(const pass *work, vring_loop_body *body, int count) {
 }
 
 static vring_status transpose(vring_transform *transform, const vring_transposition *plan, bool back) {
+  const bool is_narrow = transform->grid->is_narrow;
+  double *from = (double *)(back ? transform->after : transform->before);
   const vring_sendrecv messages = {.out = back ? &plan->after : &plan->before,
                                    .in = back ? &plan->before : &plan->after,
-                                   .from = (const double *)(back ? transform->after : transform->before),
+                                   .from = from,
                                    .to = (double *)(back ? transform->before : transform->after),
-                                   .width = 2};
+                                   .width = is_narrow ? 1 : 2};
   REQUESTS(requests);
+  if (is_narrow) vring_narrow(from, 2 * messages.out->rows);
   TRY(vring_requests_start(transform->grid->team, &messages, &requests));
-  return vring_requests_wait(&requests);
+  TRY(vring_requests_wait(&requests));
+  if (is_narrow) vring_widen(messages.to, 2 * messages.in->rows);
+  return VRING_OK;
+}
+
+/* A column of one rank has nothing to trade, but must round as any other does. */
+static vring_status transpose_column(vring_transform *transform, bool back) {
+  if (transform->grid->parts[0] > 1) return transpose(transform, &transform->column, back);
+  if (transform->grid->is_narrow)
+    vring_round_to_narrow((double *)transform->before, 2 * transform->column.before.rows);
+  return VRING_OK;
 }
 
 vring_status vring_transform_forward(vring_transform *transform, const vring_grid_field *field, bool keeps) {
@@ -299,7 +324,7 @@ vring_status vring_transform_forward(vring_transform *transform, const vring_gri
   if (!has_whole_planes(transform)) run(&work, transform_along_z, grid->own[0].count);
   if (grid->parts[1] > 1) TRY(transpose(transform, &transform->row, false));
   if (!is_flat(transform)) run(&work, transform_along_y, grid->own[0].count);
-  if (grid->parts[0] > 1) TRY(transpose(transform, &transform->column, false));
+  TRY(transpose_column(transform, false));
   if (keeps)
     memcpy(transform->kept, lines_along_x(transform),
            (size_t)transform->column.after.rows * sizeof(double complex));
@@ -315,7 +340,7 @@ vring_status vring_transform_filter(vring_transform *transform, vring_mode_funct
   run(&work, filter_along_x, transform->modes[1].count * pieces_of_sheet(transform));
   if (!out) return VRING_OK;
 
-  if (grid->parts[0] > 1) TRY(transpose(transform, &transform->column, true));
+  TRY(transpose_column(transform, true));
   if (!is_flat(transform)) run(&work, restore_along_y, grid->own[0].count);
   if (grid->parts[1] > 1) TRY(transpose(transform, &transform->row, true));
   if (!has_whole_planes(transform)) run(&work, restore_along_z, grid->own[0].count);

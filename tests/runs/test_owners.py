@@ -12,7 +12,7 @@ def test_owners_change_no_bit_of_the_nodes(vring, name):
     one, five = (vring(*case(name, 3, **RK4), ranks=ranks) for ranks in (1, 5))
     assert_close(one, five)
     if name == "reconnecting":
-        assert one.dataset("filament_open").any() and one.dataset("filament_shift").any()
+        assert one.dataset("filament_open").any() and one.dataset("filament_shift", 0).any()
     for dataset in "position", "velocity", "tracers/position":
         assert np.array_equal(datasets(one.snapshots[-1])[dataset], datasets(five.snapshots[-1])[dataset])
 

@@ -8,7 +8,7 @@
 #include "velocity/direct/direct.h"
 #include "velocity/segment.h"
 
-enum { ROWS_IN_TURN = 512 }; /* at least, as far as the ranks allow */
+enum { ROWS_IN_TURN = 1024 }; /* at least, as far as the ranks allow */
 
 typedef struct {
   vring_team *team; /* whose counts are the rows of each block */

@@ -13,7 +13,8 @@ static vring_status fit_mesh(const vring_ewald_problem *problem, const vring_ewa
 
   vring_green_problem green = {.kernel = problem->kernel, .xi = split->xi};
   vring_copy_row(green.cell, split->cell, 3);
-  const vring_grid grid = vring_grid_of(problem->team, &split->shape, split->window.width / 2);
+  vring_grid grid = vring_grid_of(problem->team, &split->shape, split->window.width / 2);
+  grid.is_narrow = vring_ewald_may_be_single(problem);
   kept->xi = split->xi;
   return vring_mesh_create(&grid, &green, problem->simd, split->window, &kept->mesh);
 }
@@ -28,9 +29,9 @@ static vring_status count_in_nodes(const vring_ewald_split *split, const vring_t
   return VRING_OK;
 }
 
-/* Single precision in the short range would turn a difference in the last bit of a state into one of 1e-7. So
- * the spreading, which alone depends on the ranks, is made exact for nodes that get up to 6e4 of the largest
- * strength. */
+/* Single precision, in the short range or in messages, would turn a difference in the last bit of a state
+ * into one of 1e-7. So the spreading, which alone depends on the ranks, is made exact for nodes that get up
+ * to 6e4 of the largest strength. */
 static vring_status choose_quantum(const vring_ewald_problem *problem, const vring_table *sources,
                                    double *quantum) {
   *quantum = 0;

@@ -75,6 +75,10 @@ vring_status vring_table_concatenate(vring_team *team, vring_table *table, vring
   return VRING_OK;
 }
 
+static bool holds_row(const vring_table *table, int64_t index) {
+  return index >= table->first && index < table->first + table->count;
+}
+
 vring_status vring_placing_start(vring_team *team, int width, int64_t total, vring_placing *placing) {
   placing->team = team;
   TRY(vring_table_create(&placing->leaving, width + 2, 0)); /* then its index, and its owner */
@@ -85,7 +89,7 @@ void vring_placing_put(vring_placing *placing, int64_t index, const void *row) {
   vring_table *blocks = &placing->blocks;
   vring_table *leaving = &placing->leaving;
   const size_t size = (size_t)blocks->width * sizeof(double);
-  if (index >= blocks->first && index < blocks->first + blocks->count) {
+  if (holds_row(blocks, index)) {
     memcpy(vring_row(blocks, index - blocks->first), row, size);
     return;
   }
@@ -112,17 +116,20 @@ vring_status vring_placing_finish(vring_placing *placing, vring_table *table) {
   return VRING_OK;
 }
 
-vring_status vring_table_look_up(vring_team *team, const vring_table *table, const int64_t *indices,
-                                 int64_t count, vring_table *rows) {
+/* Replaces `rows` by those of the indices that other ranks hold, in their order. */
+static vring_status ask_others(vring_team *team, const vring_table *table, const int64_t *indices,
+                               int64_t count, vring_table *rows) {
   SCRATCH(scratch);
   TABLE(questions);
-  int *owners = NEW(&scratch, int, count);
+  int *owners = NEW_UNSET(&scratch, int, count);
   TRY(vring_scratch_status(&scratch));
-  TRY(vring_table_create(&questions, 1, count));
+  TRY(vring_table_create(&questions, 1, 0));
   for (int64_t i = 0; i < count; i++) {
-    questions.values[i] = (double)indices[i];
-    owners[i] = vring_block_owner(team, table->total, indices[i]);
+    if (holds_row(table, indices[i])) continue;
+    owners[questions.count] = vring_block_owner(team, table->total, indices[i]);
+    vring_table_append(&questions, (double[]){(double)indices[i]});
   }
+  TRY(vring_table_status(&questions));
 
   ROUTE(route);
   TABLE(answers);
@@ -132,6 +139,21 @@ vring_status vring_table_look_up(vring_team *team, const vring_table *table, con
     vring_copy_row(vring_row(&answers, i), vring_row(table, (int64_t)questions.values[i] - table->first),
                    table->width);
   return vring_route_answer(&route, &answers, rows);
+}
+
+vring_status vring_table_look_up(vring_team *team, const vring_table *table, const int64_t *indices,
+                                 int64_t count, vring_table *rows) {
+  TABLE(answers);
+  TABLE(all);
+  TRY(ask_others(team, table, indices, count, &answers));
+  TRY(vring_table_create_unset(&all, table->width, count));
+  for (int64_t i = 0, answer = 0; i < count; i++)
+    vring_copy_row(vring_row(&all, i),
+                   holds_row(table, indices[i]) ? vring_row(table, indices[i] - table->first)
+                                                : vring_row(&answers, answer++),
+                   table->width);
+  vring_table_move(rows, &all);
+  return VRING_OK;
 }
 
 vring_status vring_table_look_up_first(vring_team *team, const vring_table *table, int64_t count,

@@ -17,8 +17,9 @@ static vring_status drop_repeats(vring_team *team, vring_table *nodes) {
   TRY(vring_sum(team, &length, 1));
   int64_t kept = 0;
   for (int64_t i = 0; i < nodes->count; i++)
-    if (distance3(vring_row(nodes, i), vring_row(&ends, i)) > 1e-5 * length / (double)nodes->total)
-      vring_nodes(nodes)[kept++] = vring_nodes(nodes)[i];
+    if (distance3(vring_row(nodes, i), vring_row(&ends, i)) > 1e-5 * length / (double)nodes->total &&
+        kept++ < i)
+      vring_nodes(nodes)[kept - 1] = vring_nodes(nodes)[i];
   nodes->count = kept;
   return vring_table_commit(team, nodes);
 }
@@ -49,17 +50,19 @@ static vring_status make_nodes(vring_team *team, const vring_table *points, cons
 /* A loop of one node is its own next, and one of two its next's next. */
 static vring_status find_degenerate(vring_team *team, const vring_table *nodes, int64_t curves, bool *found) {
   vring_links links;
-  TABLE(starts);
   TABLE(next);
   TABLE(previous);
-  TRY(vring_filament_starts(team, nodes, &starts));
   TRY(vring_links_create(team, nodes, &links));
   TRY(vring_segment_ends(team, nodes, &links, &next));
   TRY(vring_previous_starts(team, nodes, &links, &previous));
-  *found = starts.total < curves;
+  enum { CURVES_LEFT, TURNS_BACK, SUMS };
+  double sums[SUMS] = {0};
+  for (vring_part part = {0}; vring_next_part(nodes, &links, &part);) sums[CURVES_LEFT] += part.has_first;
   for (int64_t i = 0; i < nodes->count; i++)
-    *found |= distance3(vring_row(&next, i), vring_row(&previous, i)) == 0;
-  return vring_any(team, found);
+    sums[TURNS_BACK] += distance3(vring_row(&next, i), vring_row(&previous, i)) == 0;
+  TRY(vring_sum(team, sums, SUMS));
+  *found = sums[CURVES_LEFT] < (double)curves || sums[TURNS_BACK] > 0;
+  return VRING_OK;
 }
 
 vring_status vring_curve_read(vring_flow *flow, int index, vring_table *nodes) {

@@ -136,8 +136,10 @@ static vring_status begin(vring_flow *flow) {
   TRY(vring_check_through_flow(flow, links_of(flow), nodes_of(flow)));
   TRY(segment_ends(flow, &ends));
   TRY(complete_nodes(flow, &ends));
-  if (!settings->resume_file) TRY(split_at_start(flow));
-  TRY(segment_ends(flow, &ends));
+  if (!settings->resume_file && isfinite(settings->refine.max_length)) {
+    TRY(split_at_start(flow));
+    TRY(segment_ends(flow, &ends));
+  }
   vring_split_forecast forecast = {0};
   const vring_split_rule rule = vring_split_rule_of(settings);
   TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &forecast));

@@ -11,22 +11,34 @@ typedef struct {
   int64_t rows, rows_of_first, rows_of_last;
 } filament_span;
 
+/* How many of this rank's rows are on the same filament as row `from`, going by `step` from there. A filament
+ * is in one piece, so the search can stride. */
+static int64_t length_of_run(const vring_table *nodes, int64_t from, int step) {
+  const vring_node *node = vring_nodes(nodes) + from;
+  const int64_t most = step > 0 ? nodes->count - from : from + 1;
+  int64_t low = 0; /* the last distance that is known to be on it */
+  int64_t high = 1;
+  for (; high < most && node[step * high].filament == node->filament; high *= 2) low = high;
+  for (high = min64(high, most); high - low > 1;) {
+    const int64_t middle = (low + high) / 2;
+    *(node[step * middle].filament == node->filament ? &low : &high) = middle;
+  }
+  return min64(low + 1, most);
+}
+
 /* The row after the last of this rank that is on the same filament as row `begin`. */
 static int64_t end_of_run(const vring_table *nodes, int64_t begin) {
-  int64_t end = begin;
-  while (end < nodes->count && vring_nodes(nodes)[end].filament == vring_nodes(nodes)[begin].filament) end++;
-  return end;
+  return begin + length_of_run(nodes, begin, 1);
 }
 
 static filament_span span_of(const vring_table *nodes) {
   if (nodes->count == 0) return (filament_span){.first = -1, .last = -1};
   const vring_node *node = vring_nodes(nodes);
-  filament_span span = {.first = node[0].filament,
-                        .last = node[nodes->count - 1].filament,
-                        .rows = nodes->count,
-                        .rows_of_first = end_of_run(nodes, 0)};
-  for (int64_t i = nodes->count - 1; i >= 0 && node[i].filament == span.last; i--) span.rows_of_last++;
-  return span;
+  return (filament_span){.first = node[0].filament,
+                         .last = node[nodes->count - 1].filament,
+                         .rows = nodes->count,
+                         .rows_of_first = length_of_run(nodes, 0, 1),
+                         .rows_of_last = length_of_run(nodes, nodes->count - 1, -1)};
 }
 
 /* Going from this rank by `step`, the nearest and the farthest rank that has a part of a filament. Returns
@@ -141,20 +153,29 @@ static void mend_point(const fetching *task, const vring_node *node, double *poi
   if (node->is_open != 0) vring_copy_row(point, node->position, 3);
 }
 
+/* The leading columns of `count` rows. Points get a loop that unrolls. */
+static void copy_rows(const vring_table *from, int64_t first, int64_t count, vring_table *to, int64_t place) {
+  for (int64_t i = 0; i < count && to->width == 3; i++)
+    vring_copy_row(vring_row(to, place + i), vring_row(from, first + i), 3);
+  for (int64_t i = 0; i < count && to->width != 3; i++)
+    vring_copy_row(vring_row(to, place + i), vring_row(from, first + i), to->width);
+}
+
 /* Closes each filament's part on this rank as if it were the whole, and then mends the loose ends. */
 static vring_status fetch(vring_team *team, const vring_table *nodes, const vring_links *links, fetching task,
                           const vring_table *values, vring_table *fetched) {
   const vring_node *node = vring_nodes(nodes);
-  TRY(vring_table_create_like(fetched, task.width, nodes));
+  TRY(vring_table_create_unset(fetched, task.width, nodes->count));
+  fetched->first = nodes->first;
+  fetched->total = nodes->total;
   int64_t begin = 0;
-  for (int64_t i = 0; i < nodes->count; i++) {
-    const bool is_last = i + 1 == nodes->count || node[i + 1].filament != node[i].filament;
-    const int64_t following = is_last ? begin : i + 1;
-    const int64_t row = task.next ? i : following;
-    vring_copy_row(vring_row(fetched, row), vring_row(values, task.next ? following : i), task.width);
-    if (!is_last) continue;
-    mend_point(&task, &node[i], vring_row(fetched, row));
-    if (i + 1 < nodes->count) begin = i + 1;
+  for (int64_t end = 0; end < nodes->count;) {
+    begin = end;
+    end = end_of_run(nodes, begin);
+    copy_rows(values, begin + task.next, end - begin - 1, fetched, begin + !task.next);
+    const int64_t row = task.next ? end - 1 : begin;
+    copy_rows(values, task.next ? begin : end - 1, 1, fetched, row);
+    mend_point(&task, &node[end - 1], vring_row(fetched, row));
   }
 
   const loose_end starts[2] = {{.rank = links->before, .row = 0}, {.rank = links->tail, .row = begin}};

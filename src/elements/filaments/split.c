@@ -148,8 +148,10 @@ vring_status vring_split(vring_team *team, const vring_budget *budget, const vri
   TRY(vring_segment_ends(team, nodes, links, &ends));
   for (int halvings = 1;; halvings++) {
     vring_split_forecast forecast;
-    TRY(halve_once(team, &budget->settings->field.domain, rule, nodes, links, &ends));
-    TRY(vring_segment_ends(team, nodes, links, &ends));
+    if (isfinite(rule->max_length)) {
+      TRY(halve_once(team, &budget->settings->field.domain, rule, nodes, links, &ends));
+      TRY(vring_segment_ends(team, nodes, links, &ends));
+    }
     TRY(vring_split_admit(team, budget, rule, nodes, &ends, &forecast));
     *mean_length = forecast.length / fmax(forecast.count, 1);
     const bool is_done = forecast.count_after == forecast.count;

@@ -7,29 +7,34 @@
 
 typedef struct {
   int64_t first, last; /* rows of the route */
-  bool is_used;
 } line;
 
-/* One end of a line. They are sorted by their points. */
+/* One end of a line, with all that a walk along a segment needs. Ends are sorted by their points, so a walk
+ * through points that are numbered in order stays in the cache. */
 typedef struct {
-  double point;
   int64_t line;
-  int64_t next_free; /* in the first of a point: those before this one are used */
+  int64_t steps; /* along the line to its other end; negative from its last */
+  double other_point;
 } line_end;
+
+/* The ends at a point that have not been looked at. */
+typedef struct {
+  int64_t next, stop;
+} end_range;
 
 typedef struct {
   const vring_table *route;
   line *lines;
+  bool *is_used; /* by line */
   line_end *ends;
-  int64_t count; /* of lines */
+  end_range *ends_at; /* by point */
+  int64_t count;      /* of lines */
 } graph;
 
 static double point_at(const graph *all, int64_t row) { return *vring_row(all->route, row); }
 
-static int by_point(const void *left, const void *right) {
-  const line_end *a = left;
-  const line_end *b = right;
-  return a->point != b->point ? compare_reals(a->point, b->point) : (a->line > b->line) - (a->line < b->line);
+static end_range *ends_at_row(const graph *all, int64_t row) {
+  return &all->ends_at[(int64_t)point_at(all, row)];
 }
 
 /* A lone vertex goes on with what follows it. */
@@ -40,27 +45,32 @@ static void list_lines(graph *all) {
       all->lines[all->count++].first = row;
     all->lines[all->count - 1].last = row;
   }
-  for (int64_t n = 0; n < 2 * all->count; n++) {
-    const line *own = &all->lines[n / 2];
-    all->ends[n] = (line_end){.point = point_at(all, n % 2 ? own->last : own->first), .line = n / 2};
-  }
-  qsort(all->ends, (size_t)(2 * all->count), sizeof *all->ends, by_point);
 }
 
-/* The first unused line with an end at one of their points; NULL if there is none. */
-static line *free_line_at(const graph *all, double point) {
-  int64_t low = 0;
-  for (int64_t high = 2 * all->count; low < high;) {
-    const int64_t middle = (low + high) / 2;
-    if (all->ends[middle].point < point)
-      low = middle + 1;
-    else
-      high = middle;
+/* By counting sort, which keeps the lines at a point in their order. */
+static void list_ends(const graph *all, int64_t points) {
+  for (const line *own = all->lines; own < all->lines + all->count; own++) {
+    ends_at_row(all, own->first)->stop++;
+    ends_at_row(all, own->last)->stop++;
   }
-  for (int64_t *skipped = &all->ends[low].next_free;
-       low + *skipped < 2 * all->count && all->ends[low + *skipped].point == point; ++*skipped)
-    if (!all->lines[all->ends[low + *skipped].line].is_used)
-      return &all->lines[all->ends[low + *skipped].line];
+  for (int64_t point = 0, start = 0; point < points; point++) {
+    const int64_t count = all->ends_at[point].stop;
+    all->ends_at[point] = (end_range){.next = start, .stop = start};
+    start += count;
+  }
+  for (int64_t l = 0; l < all->count; l++) {
+    const line own = all->lines[l];
+    all->ends[ends_at_row(all, own.first)->stop++] =
+        (line_end){.line = l, .steps = own.last - own.first, .other_point = point_at(all, own.last)};
+    all->ends[ends_at_row(all, own.last)->stop++] =
+        (line_end){.line = l, .steps = own.first - own.last, .other_point = point_at(all, own.first)};
+  }
+}
+
+/* The first end of an unused line at the point; NULL if there is none. */
+static const line_end *free_end_at(const graph *all, double point) {
+  for (end_range *range = &all->ends_at[(int64_t)point]; range->next < range->stop; range->next++)
+    if (!all->is_used[all->ends[range->next].line]) return &all->ends[range->next];
   return NULL;
 }
 
@@ -78,33 +88,43 @@ static int64_t extend(const graph *all, int64_t first, vring_table *made) {
   int64_t forward = 0;
   while (!made->failed) {
     const double point = *vring_row(made, made->count - 1);
-    line *next =
-        made->count > first + 1 && point == *vring_row(made, first) ? NULL : free_line_at(all, point);
-    if (!next) break;
-    next->is_used = true;
-    const int64_t step = point_at(all, next->first) == point ? 1 : -1;
-    for (int64_t n = 1; n <= next->last - next->first; n++)
+    const line_end *end =
+        made->count > first + 1 && point == *vring_row(made, first) ? NULL : free_end_at(all, point);
+    if (!end) break;
+    all->is_used[end->line] = true;
+    const line *along = &all->lines[end->line];
+    for (int64_t n = 1; n < llabs(end->steps); n++)
       vring_table_append(made,
-                         (double[]){point_at(all, (step > 0 ? next->first : next->last) + step * n), 0});
-    forward += step * (next->last - next->first);
+                         (double[]){point_at(all, end->steps > 0 ? along->first + n : along->last - n), 0});
+    if (end->steps != 0) vring_table_append(made, (double[]){end->other_point, 0});
+    forward += end->steps;
   }
   return forward;
 }
 
 vring_status vring_chain_lines(vring_table *route) {
   SCRATCH(scratch);
+  int64_t points = 0;
+  int64_t lines = 1;
+  for (int64_t row = 0; row < route->count; row++) {
+    points = max64(points, (int64_t)*vring_row(route, row) + 1);
+    lines += vring_row(route, row)[1] != 0;
+  }
   graph all = {.route = route,
-               .lines = NEW(&scratch, line, route->count),
-               .ends = NEW(&scratch, line_end, 2 * route->count)};
+               .lines = NEW_UNSET(&scratch, line, lines),
+               .is_used = NEW(&scratch, bool, lines),
+               .ends = NEW_UNSET(&scratch, line_end, 2 * lines),
+               .ends_at = NEW(&scratch, end_range, points)};
   TRY(vring_scratch_status(&scratch));
   list_lines(&all);
+  list_ends(&all, points);
 
   TABLE(made);
   TRY(vring_table_create(&made, 2, 0));
-  for (line *seed = all.lines; seed < all.lines + all.count; seed++) {
-    if (seed->is_used) continue;
+  for (const line *seed = all.lines; seed < all.lines + all.count; seed++) {
+    if (all.is_used[seed - all.lines]) continue;
     const int64_t first = made.count;
-    seed->is_used = true;
+    all.is_used[seed - all.lines] = true;
     for (int64_t row = seed->first; row <= seed->last; row++)
       vring_table_append(&made, (double[]){point_at(&all, row), 0});
     int64_t forward = seed->last - seed->first + extend(&all, first, &made);

@@ -25,6 +25,9 @@ target_link_libraries(bench_sum PRIVATE shapes yardstick_plain)
 add_executable(bench_poisson bench_poisson.c)
 target_link_libraries(bench_poisson PRIVATE vring_internals)
 
+add_executable(bench_snapshot bench_snapshot.c)
+target_link_libraries(bench_snapshot PRIVATE vring_internals)
+
 add_executable(bench_baselines EXCLUDE_FROM_ALL bench_baselines.c)
 target_link_libraries(bench_baselines PRIVATE vring_dependencies yardstick_plain yardstick_native
                       yardstick_narrow yardstick_wide)

@@ -1,130 +1,206 @@
-"""A strong or weak scaling series of the ring merger, as a CSV and a plot, beside the projections of --check.
+"""Strong and weak scaling of whole steps, for any input, as a table and a figure for a proposal.
 
-Strong scaling holds the nodes fixed. Weak scaling holds each rank's work fixed: for the direct sum that is
-N^2 / P pairs, so N grows as the square root of the ranks; for the multipole method it is N / P.
+The input is refined to suit the ranks. A strong series has the size that gives the most cores --each elements apiece.
+A weak series keeps the work of a core: N / P elements for a fast sum, and N^2 / P pairs for the direct one.
+
+Each point is kept as it ends. One that fails or does not fit costs only itself, and the same command goes on where it
+stopped.
 """
 from __future__ import annotations
 
 import argparse
-import csv
+import hashlib
 import json
 import os
 import re
 import shlex
 import shutil
 import subprocess
+import sys
+from contextlib import suppress
 from pathlib import Path
+from typing import Any, Sequence
 
-from matplotlib.figure import Figure
+import tomli
 
-from harness import BUILD, INPUTS, RESULTS, Keys, assignments, environment, print_table
+from harness import BUILD, INPUTS, RESULTS, Keys, Result, assignments, environment, print_table
+from series import PHASES, Point, add_efficiency, cores, draw, write_table
+from sizes import refined
 
-PHASES = ("velocity", "communication", "rezone", "diagnostics", "output", "other")
-
-
-def merger_keys(nodes: float, method: str) -> Keys:
-    """About that many nodes, equally spaced along and across the filaments, with delta twice their spacing."""
-    filaments = max(1, round(61 * (nodes / 5490) ** (2 / 3) / 2))
-    sizes = {
-        f"ring.{ring}.{key}": value
-        for ring in (0, 1)
-        for key, value in (("filaments", filaments), ("points", max(3, round(nodes / (2 * filaments)))))
-    }
-    return {
-        **sizes,
-        "kernel.delta": 0.012 * (5490 / nodes) ** (1 / 3),
-        "velocity.method": method,
-        "refine": None,
-        "output": None,
-    }
+ELEMENTS_EACH = {"direct": 1000, "fmm": 10_000, "mesh": 30_000}
+STRONG_SPAN = 64  # by default, the most cores of a strong series over its fewest
+COLUMNS = ("ranks", "threads", "count", "seconds_per_step", "spread", "efficiency", "imbalance", "rank_MB", "write_MB_s")
 
 
-def launch(arguments: argparse.Namespace, ranks: int, keys: Keys, *options: str) -> str:
-    overrides = [
-        word for assignment in assignments({**keys, "time.steps": arguments.steps}) for word in ("--set", assignment)
-    ]
-    command = [
-        *shlex.split(arguments.launcher),
-        "-n",
-        str(ranks),
-        arguments.program,
-        str(INPUTS / "merger.toml"),
-        *overrides,
-        *options,
-    ]
-    variables = None if "SLURM_JOB_ID" in os.environ else environment()  # a cluster's network is not ours to choose
-    return subprocess.run(
-        command, env=variables, check=True, stdout=subprocess.PIPE, text=True, stdin=subprocess.DEVNULL
-    ).stdout
+class Campaign:
+    def __init__(self, arguments: argparse.Namespace, most_cores: int) -> None:
+        self.arguments = arguments
+        self.most_cores = most_cores
+        log = self.check({}, 1, None)
+        self.case = tomli.loads(log)
+        self.count = int(re.findall(r"for (\d+) elements", log)[-1])
+        self.method = re.findall(r"the method (\w+) wants", log)[-1]
+        if self.method == "direct" and self.case["velocity"]["method"] == "auto":
+            with suppress(RuntimeError):  # at these sizes `auto` takes the multipole method, wherever that applies
+                self.check({"velocity.method": "fmm"}, 1, None)
+                self.method = "fmm"
+        self.power = 2 if self.method == "direct" else 1
 
-
-def measure(arguments: argparse.Namespace, ranks: int) -> dict[str, float]:
-    growth = 0 if arguments.series == "strong" else 0.5 if arguments.method == "direct" else 1
-    keys, directory = merger_keys(arguments.nodes * ranks**growth, arguments.method), arguments.output / "run"
-    launch(arguments, ranks, keys, "--output", str(directory))
-    summary = json.loads((directory / "summary.json").read_text())
-    shutil.rmtree(directory)
-    seconds, evaluations = summary["seconds"], summary["velocity_evaluations"]
-    projected = re.search(rf"^# +{ranks} +(\S+) +\d+%", launch(arguments, min(ranks, 2), keys, "--check"), re.MULTILINE)
-    return {
-        "ranks": ranks,
-        "nodes": summary["count"],
-        "seconds": (seconds["velocity"] + seconds["communication"]) / evaluations,
-        "projected_seconds": float(projected[1]) if projected else float("nan"),
-        "bytes_sent": summary["bytes_sent_per_rank"] / evaluations,
-        **{phase: seconds[phase] / (seconds["total"] - seconds["setup"]) for phase in PHASES},
-    }
-
-
-def draw(rows: list[dict[str, float]], title: str, path: Path) -> None:
-    figure = Figure(figsize=(12, 3.6), constrained_layout=True)
-    time, efficiency, shares = figure.subplots(1, 3)
-    ranks = [str(row["ranks"]) for row in rows]
-    time.semilogy(ranks, [row["seconds"] for row in rows], "o-", label="measured")
-    time.semilogy(ranks, [row["projected_seconds"] for row in rows], "x--", label="projected")
-    efficiency.plot(ranks, [row["efficiency"] for row in rows], "o-")
-    for index, phase in enumerate(PHASES):
-        shares.bar(
-            ranks,
-            [row[phase] for row in rows],
-            bottom=[sum(row[below] for below in PHASES[:index]) for row in rows],
-            label=phase,
+    def launch(self, ranks: int, threads: int, keys: Keys, *options: str) -> str:
+        arguments = self.arguments
+        launcher = shlex.split(arguments.launcher)
+        if Path(launcher[0]).name == "srun":
+            launcher.append(f"--cpus-per-task={threads}")
+        elif threads > 1:
+            launcher += ["--bind-to", "none"]
+        overrides = [word for one in [*arguments.set, *assignments(keys)] for word in ("--set", one)]
+        command = [*launcher, "-n", str(ranks), arguments.program, str(arguments.input), *overrides, *options]
+        # A cluster's network is not ours to choose.
+        variables = {**os.environ, "OMP_NUM_THREADS": str(threads)} if "SLURM_JOB_ID" in os.environ else None
+        done = subprocess.run(
+            ["timeout", "--kill-after=30", str(60 * arguments.minutes), *command],
+            env=variables or environment(threads),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
         )
-    time.set(xlabel="ranks", title="seconds for an evaluation")
-    efficiency.set(xlabel="ranks", title="efficiency", ylim=(0, 1.2))
-    shares.set(xlabel="ranks", title="share of the time")
-    time.legend()
-    shares.legend(fontsize=8)
-    figure.suptitle(title)
-    figure.savefig(path)
+        if done.returncode != 0:
+            causes = re.findall(r"vring: error: (.*)", done.stderr) or [done.stderr.strip()[-300:]]
+            raise RuntimeError("it ran out of --minutes" if done.returncode == 124 else causes[0])
+        return done.stdout
+
+    def check(self, keys: Keys, ranks: int, gigabytes: float | None) -> str:
+        memory = ["--memory", str(gigabytes)] if gigabytes else []
+        return self.launch(1, 1, keys, "--check", "--ranks", str(ranks), *memory)
+
+    def keys_for(self, series: str, ranks: int, threads: int) -> Keys:
+        """The method stays the same at every size, and only the start and the end are written."""
+        arguments = self.arguments
+        most = self.most_cores
+        each = arguments.each or ELEMENTS_EACH[self.method]
+        count = each * most * (1 if series == "strong" else (ranks * threads / most) ** (1 / self.power))
+        size = {} if series == "strong" and arguments.as_given else refined(self.case, count / self.count)
+        method = {"velocity.method": self.method}
+        quiet = {"output.every": 0, "output.diagnostics_every": 0, "checkpoint.every": 0}
+        return {**size, **method, **quiet, "time.steps": arguments.steps + 1, "time.guard": False}
+
+    def run_once(self, ranks: int, threads: int, keys: Keys) -> Point:
+        directory = self.arguments.output / "run"
+        shutil.rmtree(directory, ignore_errors=True)
+        self.launch(ranks, threads, keys, "--output", str(directory))
+        summary = Result(directory).summary
+        written = sum(path.stat().st_size for path in directory.glob("*.h5"))
+        shutil.rmtree(directory)
+        step = summary["seconds_per_step"]
+        if step["total"] is None:
+            raise RuntimeError("it stopped before its second step")
+        return {
+            "count": summary["count"],
+            "seconds_per_step": step["total"],
+            "imbalance": summary["imbalance"],
+            "rank_MB": summary["most_memory"] / 1e6,
+            "write_MB_s": written / 1e6 / summary["seconds"]["output"],
+            **{phase: step[phase] / step["total"] for phase in PHASES},
+        }
+
+    def measure(self, ranks: int, threads: int, keys: Keys) -> Point:
+        """The median of the repeats. Their spread is the slowest less the fastest, over that."""
+        if self.arguments.memory:
+            self.check(keys, ranks, self.arguments.memory * threads)
+        runs = [self.run_once(ranks, threads, keys) for _ in range(self.arguments.repeats)]
+        runs.sort(key=lambda run: float(run["seconds_per_step"]))
+        median = runs[(len(runs) - 1) // 2]
+        spread = (runs[-1]["seconds_per_step"] - runs[0]["seconds_per_step"]) / median["seconds_per_step"]
+        return {"ranks": ranks, "threads": threads, **median, "spread": spread}
+
+    def point(self, series: str, ranks: int, threads: int) -> Point | None:
+        """A kept point serves only the very same case."""
+        arguments = self.arguments
+        keys = self.keys_for(series, ranks, threads)
+        signature = json.dumps([self.case, keys, arguments.repeats, arguments.program, arguments.launcher], default=str)
+        name = f"{series}-{ranks}x{threads}-{hashlib.sha256(signature.encode()).hexdigest()[:8]}.json"
+        path = arguments.output / "points" / name
+        if not path.exists():
+            try:
+                found = self.measure(ranks, threads, keys)
+            except RuntimeError as error:
+                print(f"{series}, {ranks} x {threads} cores, is left out: {error}", file=sys.stderr)
+                return None
+            path.with_suffix(".partial").write_text(json.dumps(found))
+            path.with_suffix(".partial").replace(path)
+        return dict(json.loads(path.read_text()))
+
+    def report(self, series: dict[str, list[Point]]) -> None:
+        output = self.arguments.output
+        for points in series.values():
+            points.sort(key=lambda point: (cores(point), point["threads"]))
+            add_efficiency(points, self.power)
+        write_table(series, output / "scaling.csv")
+        title = f"Whole steps of {self.arguments.input.name}, measured"
+        draw(series, title, [output / "scaling.png", output / "scaling.pdf"])
 
 
-def main() -> None:
+def whole_numbers(text: str) -> list[int]:
+    numbers = sorted({int(word) for word in text.split(",")})
+    if numbers[0] < 1:
+        raise ValueError(text)
+    return numbers
+
+
+def parse_arguments(words: Sequence[str]) -> Any:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("series", choices=["strong", "weak"])
-    parser.add_argument("--method", choices=["direct", "fmm"], default="direct")
-    parser.add_argument("--nodes", type=float, default=16000, help="of the filaments, on one rank")
-    parser.add_argument("--steps", type=int, default=4)
-    parser.add_argument(
-        "--most-ranks", type=int, default=len(os.sched_getaffinity(0)), help="the series doubles up to this"
-    )
+    parser.add_argument("series", nargs="?", choices=["strong", "weak", "both"], default="both")
+    parser.add_argument("--input", type=Path, default=INPUTS / "merger-large.toml")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="as vring's own")
+    parser.add_argument("--cores", type=int, default=len(os.sched_getaffinity(0)), help="the most to use")
+    parser.add_argument("--ranks", type=whole_numbers, help="such as 16,48,256; by default the cores and their halves")
+    parser.add_argument("--threads", type=whole_numbers, default=[1], help="in a rank, likewise")
+    parser.add_argument("--each", type=float, help=f"elements a core at the most cores; by default {ELEMENTS_EACH}")
+    parser.add_argument("--as-given", action="store_true", help="run the strong series at the input's own size")
+    parser.add_argument("--memory", type=float, metavar="GB", help="of a core; a point that would not fit is left out")
+    parser.add_argument("--steps", type=int, default=3, help="that are timed, after one that is not")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--minutes", type=float, default=10, help="after which a launch is given up")
     parser.add_argument("--launcher", default="mpirun")
     parser.add_argument("--program", default=str(BUILD / "vring"))
     parser.add_argument("--output", type=Path, default=RESULTS / "scaling")
-    arguments = parser.parse_args()
-    rows = [measure(arguments, 2**power) for power in range(arguments.most_ranks.bit_length())]
-    power = 2 if arguments.method == "direct" else 1
-    for row in rows:
-        row["efficiency"] = (
-            (row["nodes"] / rows[0]["nodes"]) ** power * rows[0]["seconds"] / (row["ranks"] * row["seconds"])
-        )
-    stem = arguments.output / f"{arguments.series}-{arguments.method}"
-    with stem.with_suffix(".csv").open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
-    draw(rows, f"{arguments.series} scaling, {arguments.method}", stem.with_suffix(".png"))
-    print_table(f"Written to {stem}.csv and .png", list(rows[0]), (list(row.values()) for row in rows))
+    arguments = parser.parse_args(words)
+    if min(arguments.cores, arguments.steps, arguments.repeats, arguments.minutes, arguments.each or 1) <= 0:
+        parser.error("--cores, --each, --steps, --repeats and --minutes must be positive")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments(sys.argv[1:])
+    lists_ranks = arguments.ranks is not None
+    arguments.ranks = arguments.ranks or [arguments.cores >> halvings for halvings in range(arguments.cores.bit_length())]
+    shapes = [(ranks, threads) for ranks in sorted(arguments.ranks, reverse=True) for threads in arguments.threads]
+    shapes = [shape for shape in shapes if shape[0] * shape[1] <= arguments.cores]
+    if not shapes:
+        sys.exit(f"None of these ranks and threads fit in {arguments.cores} cores.")
+    most = max(ranks * threads for ranks, threads in shapes)
+    (arguments.output / "points").mkdir(parents=True, exist_ok=True)
+    try:
+        campaign = Campaign(arguments, most)
+    except RuntimeError as error:
+        sys.exit(f"The input cannot be checked: {error}")
+
+    series: dict[str, list[Point]] = {}
+    failures = 0
+    for ranks, threads in shapes:  # the most cores first, which take the least time
+        for name in ["strong", "weak"] if arguments.series == "both" else [arguments.series]:
+            if name == "strong" and not lists_ranks and ranks * threads * STRONG_SPAN < most:
+                continue
+            point = campaign.point(name, ranks, threads)
+            failures += point is None
+            if point:
+                series.setdefault(name, []).append(point)
+                campaign.report(series)
+    for name, points in series.items():
+        title = f"{name}; written to {arguments.output / 'scaling'}.csv, .png and .pdf"
+        print_table(title, COLUMNS, ([point[column] for column in COLUMNS] for point in points))
+    if failures:
+        sys.exit(f"\nPoints left out: {failures}. The same command tries them again.")
 
 
 if __name__ == "__main__":

@@ -1,155 +1,126 @@
-"""A multipole sum and a Poisson solve on the simulated cluster of cluster/cluster.xml.
+"""Strong and weak scaling of whole steps on the simulated cluster of cluster/cluster.xml.
 
 SimGrid runs the real code, a rank at a time. It times their work on this processor and simulates the network, so
-run it on a quiet machine. scripts/simulate builds what it needs.
+run it on a quiet machine. The work is scaled to a core on which the yardstick's plain pair takes 4 ns, with AVX2.
+scripts/simulate builds what this needs.
 """
 from __future__ import annotations
 
 import argparse
-import csv
-import json
 import os
-import re
 import sys
-from functools import cache
-from pathlib import Path
-from typing import NamedTuple
+from typing import Callable, Mapping, NamedTuple, Sequence
 
-from matplotlib.figure import Figure
+from harness import INPUTS, RESULTS, ROOT, Keys, assignments, bench_sum, output_of, print_table
+from series import PHASES, Point, add_efficiency, draw, write_table
+from sizes import large_merger_keys, merger_keys, taylor_green_keys
 
-from harness import INPUTS, RESULTS, ROOT, output_of, print_table, vring_command
-from simulator import CLUSTER, build_client, simulated_output
-
-STRONG_NODES, NODES_EACH = 1_024_000, 10_000
-SERIES = {"strong": [1, 4, 16, 64, 256], "weak": [16, 64, 256, 1024, 4096]}
-GOALS = {("strong", 64): 0.75, ("strong", 256): 0.5, ("weak", 1024): 0.6}
-MODEL_ERROR = 0.3
-SOLVE_RANKS, SOLVE_GOAL = [16, 64, 128, 512], 0.5
-BYTES_FOR_RANK = 23e6  # of the weak series, all in one process
-
-
-class Point(NamedTuple):
-    series: str
-    ranks: int
-    nodes: int
-    simulated_seconds: float
-    projected_seconds: float
-    efficiency: float
-    checksum: str
+PROGRAM = ROOT / "build-simgrid" / "vring-simulated"
+PLATFORM = ROOT / "benchmarks" / "cluster" / "cluster.xml"
+OPTIONS = [
+    "smpi/coll-selector:ompi",
+    "network/model:CM02",
+    "network/crosstraffic:0",
+    "smpi/test:1e-6",  # by default a poll costs 100 us or more
+    "smpi/iprobe:1e-6",
+    "smpi/grow-injected-times:no",
+]
+PLAIN_PAIR_SECONDS = 4e-9
+NODES_EACH = 10_000
+BYTES_FOR_RANK = 30e6  # of a weak series, all in one process
 
 
-def simulate(program: Path, ranks: int, nodes: int, sums: int) -> tuple[float, str]:
-    """The seconds, and the checksum of the velocities."""
-    log = simulated_output(program, ranks, nodes, sums)
-    seconds, _, checksum = log.split("seconds")[1].split()[:3]
-    return float(seconds), checksum
+class Series(NamedTuple):
+    case: str
+    keys: Callable[[int], Keys]  # for so many ranks
+    ranks: Sequence[int]
+    goals: Mapping[int, float]  # efficiency by ranks
+    steps: int = 2  # with the first, which is not timed
 
 
-@cache
-def projections(nodes: int) -> dict[int, float]:
-    """Seconds by ranks, from --check on one rank, for rings like the client's."""
-    sizes = {"filaments": nodes // 1000, "points": 500}
-    keys = {
-        **{f"ring.{ring}.{key}": value for ring in (0, 1) for key, value in sizes.items()},
-        "kernel.delta": 0.002 * (1e6 / nodes) ** (1 / 3),
-    }
-    log = output_of(vring_command(INPUTS / "merger-large.toml", RESULTS / "unused", keys, options=["--check"]))
-    return {int(ranks): float(seconds) for ranks, seconds in re.findall(r"^# +(\d+) +(\S+) +\d+%", log, re.MULTILINE)}
+PARTICLES: Keys = {"grid.spacing": 0.0024, "velocity.method": "fmm", "velocity.tolerance": 1e-3, "rezone.prune": 1e-4}
+
+SERIES = {
+    "merger": Series("merger.toml", lambda _: {}, [1, 16, 64], {64: 0.5}, steps=6),
+    "ring-pass": Series("merger.toml", lambda _: merger_keys(64_000, "direct"), [1, 64], {64: 0.9}),
+    "merger-large": Series("merger-large.toml", lambda _: {}, [1, 64, 256], {64: 0.85, 256: 0.7}),
+    "taylor-green": Series("taylor-green-large.toml", lambda _: taylor_green_keys(2**20), [1, 16, 64], {64: 0.55}, 3),
+    "particles": Series("merger-viscous.toml", lambda _: PARTICLES, [1, 64], {64: 0.75}),
+    "weak-merger": Series(
+        "merger-large.toml", lambda ranks: large_merger_keys(NODES_EACH * ranks), [16, 64, 256, 1024], {1024: 0.6}
+    ),
+    "weak-taylor-green": Series(
+        "taylor-green-large.toml",
+        lambda ranks: taylor_green_keys(NODES_EACH * ranks),
+        [16, 64, 256, 1024],
+        {1024: 0.6},
+    ),
+}
 
 
-def run_series(program: Path, series: str, arguments: argparse.Namespace) -> list[Point]:
-    points: list[Point] = []
-    for ranks in (count for count in SERIES[series] if count <= arguments.most_ranks):
-        nodes = STRONG_NODES if series == "strong" else NODES_EACH * ranks
-        seconds, checksum = simulate(program, ranks, nodes, arguments.sums)
-        first = points[0] if points else Point(series, ranks, nodes, seconds, 0, 1, checksum)
-        efficiency = first.simulated_seconds * first.ranks / first.nodes / (seconds * ranks / nodes)
-        points.append(Point(series, ranks, nodes, seconds, projections(nodes)[ranks], efficiency, checksum))
-        print(f"{series}, {ranks} ranks: {seconds} s", file=sys.stderr, flush=True)
+def host_speed() -> float:
+    """In SimGrid's Gf, against the platform's hosts of 1 Gf."""
+    keys = {"elements": "filaments", "kernel.delta": 0.01}
+    return float(PLAIN_PAIR_SECONDS * max(bench_sum("cube", 100, keys)["plain_pairs"] for _ in range(2)))
+
+
+def simulate(series: Series, ranks: int, speed: float) -> Point:
+    keys = {**series.keys(ranks), "time.steps": series.steps}
+    command = [
+        *["smpirun", "-np", str(ranks), "-platform", str(PLATFORM)],
+        *(f"--cfg={option}" for option in [*OPTIONS, f"smpi/host-speed:{speed}Gf"]),
+        *[str(PROGRAM), str(INPUTS / series.case)],
+        *(word for assignment in assignments(keys) for word in ("--set", assignment)),
+    ]
+    lines = [line.split() for line in output_of(command, VRING_SIMD="avx2").splitlines()]
+    return {"ranks": ranks, "threads": 1, **{words[0]: float(words[1]) for words in lines if len(words) == 2}}
+
+
+def run_series(name: str, arguments: argparse.Namespace, speed: float) -> list[Point]:
+    series = SERIES[name]
+    points = []
+    for ranks in (count for count in series.ranks if count <= arguments.most_ranks):
+        runs = [simulate(series, ranks, speed) for _ in range(arguments.repeats if ranks == 1 else 1)]
+        points.append(min(runs, key=lambda run: float(run["seconds_per_step"])))
+        print(f"{name}, {ranks} ranks: {points[-1]['seconds_per_step']} s", file=sys.stderr, flush=True)
+    add_efficiency(points, 1)
     return points
-
-
-def draw(points: list[Point], path: Path) -> None:
-    figure = Figure(figsize=(9, 3.4), constrained_layout=True)
-    titles = {"strong": f"strong: {STRONG_NODES:,} nodes", "weak": f"weak: {NODES_EACH:,} nodes a rank"}
-    for axes, (series, title) in zip(figure.subplots(1, 2), titles.items()):
-        own = [point for point in points if point.series == series]
-        ranks = [point.ranks for point in own]
-        projected = [point.efficiency * point.simulated_seconds / point.projected_seconds for point in own]
-        axes.semilogx(ranks, [point.efficiency for point in own], "o-", label="simulated")
-        axes.semilogx(ranks, projected, "x--", label="projected by --check")
-        axes.set(title=title, xlabel="ranks", ylabel="efficiency", ylim=(0, 1.2))
-        axes.set_xticks(ranks, [str(count) for count in ranks])
-        axes.minorticks_off()
-        axes.legend(loc="lower left")
-    figure.suptitle("One multipole sum on a simulated cluster: 400 MB/s and 2 \N{MICRO SIGN}s for each rank")
-    figure.savefig(path)
-
-
-def misses(points: list[Point]) -> list[str]:
-    found = []
-    if len({point.checksum for point in points if point.series == "strong"}) > 1:
-        found.append("the velocities depend on the ranks")
-    for point in points:
-        name, goal = f"{point.series} on {point.ranks} ranks", GOALS.get((point.series, point.ranks), 0)
-        if point.efficiency < goal:
-            found.append(f"{name} is below {goal:.0%}")
-        if abs(point.projected_seconds / point.simulated_seconds - 1) > MODEL_ERROR:
-            found.append(f"the projection of {name} is over {MODEL_ERROR:.0%} off")
-    return found
-
-
-def multipole_sums(arguments: argparse.Namespace) -> list[str]:
-    program = build_client(CLUSTER / "two_rings.c")
-    chosen = [series for series in arguments.series if series in SERIES]
-    points = [point for series in chosen for point in run_series(program, series, arguments)]
-
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    stem = RESULTS / "simulated"
-    with stem.with_suffix(".csv").open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([Point._fields, *points])
-    draw(points, stem.with_suffix(".png"))
-    print_table(f"Simulated; written to {stem}.csv and .png", Point._fields, points)
-    return misses(points)
-
-
-def solves(most_ranks: int) -> list[str]:
-    program = build_client(ROOT / "benchmarks" / "bench_poisson.c")
-    missed = []
-    for axes, name in (("ppp", "periodic"), ("ooo", "open")):
-        seconds = {
-            ranks: json.loads(simulated_output(program, ranks, axes, 256))["seconds"]
-            for ranks in SOLVE_RANKS
-            if ranks <= most_ranks
-        }
-        efficiency = {ranks: seconds[SOLVE_RANKS[0]] * SOLVE_RANKS[0] / (ranks * seconds[ranks]) for ranks in seconds}
-        print_table(
-            f"Simulated: the velocity from the vorticity on 256^3 nodes, {name}",
-            ["ranks", "seconds", "efficiency"],
-            ([ranks, seconds[ranks], f"{efficiency[ranks]:.0%}"] for ranks in seconds),
-        )
-        if min(efficiency.values(), default=1) < SOLVE_GOAL:
-            missed.append(f"the {name} solve is below {SOLVE_GOAL:.0%}")
-    return missed
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--series", choices=[*SERIES, "solve"], nargs="+", default=[*SERIES, "solve"])
+    parser.add_argument("--series", choices=list(SERIES), nargs="+", default=list(SERIES))
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     parser.add_argument(
         "--most-ranks",
         type=int,
-        default=min(1024, int(memory / BYTES_FOR_RANK)),
-        help="by default 1,024, or as many as this machine's memory holds (%(default)s)",
+        default=min(256, int(memory / BYTES_FOR_RANK)),
+        help="by default 256, or as many as this machine's memory holds (%(default)s)",
     )
-    parser.add_argument("--sums", type=int, default=3, help="in each simulation, of which the fastest counts")
+    parser.add_argument("--repeats", type=int, default=3, help="of the run on one rank, of which the fastest counts")
     arguments = parser.parse_args()
-    missed = solves(arguments.most_ranks) if "solve" in arguments.series else []
-    if set(arguments.series) & set(SERIES):
-        missed += multipole_sums(arguments)
+    speed = host_speed()
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    stem = RESULTS / "simulated"
+
+    found: dict[str, list[Point]] = {}
+    columns = ["ranks", "count", "seconds_per_step", "efficiency", "imbalance", *PHASES]
+    for name in (name for name in arguments.series if SERIES[name].ranks[0] <= arguments.most_ranks):
+        found[name] = run_series(name, arguments, speed)
+        write_table(found, stem.with_suffix(".csv"))
+        title = "Whole steps on a simulated cluster: 400 MB/s and 2 \N{MICRO SIGN}s for each rank"
+        draw(found, title, [stem.with_suffix(".png")])
+        rows = ([point[column] for column in columns] for point in found[name])
+        print_table(f"{name}, simulated at {speed:.3g} Gf; written to {stem}.csv and .png", columns, rows)
+
+    missed = [
+        f"{name} on {point['ranks']} ranks"
+        for name, points in found.items()
+        for point in points
+        if point["efficiency"] < SERIES[name].goals.get(point["ranks"], 0)
+    ]
     if missed:
-        sys.exit(f"\nOutside the stated bounds: {'; '.join(missed)}")
+        sys.exit(f"\nBelow their goals: {'; '.join(missed)}")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@ import bodies
 import loading
 import module
 import pace
+import snapshots
 import sums
 import tangle
 import traffic
@@ -31,6 +32,8 @@ PARTS = {
     "python": module.velocity,
     "drawing": module.drawing,
     "memory": whole_runs.memory,
+    "footprint": whole_runs.footprint,
+    "snapshot": snapshots.rate,
     "loading": whole_runs.loading,
     "formats": loading.growth,
     "pace": pace.beside_shipped,

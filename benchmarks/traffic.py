@@ -9,7 +9,7 @@ from typing import NamedTuple, Sequence
 import numpy as np
 
 from harness import BUILD, INPUTS, RESULTS, Keys, launcher, output_of, print_table, vring_command
-from scaling import merger_keys
+from sizes import merger_keys
 
 # 51,512 nodes, some of whose segments are split at every step.
 MERGER = {

@@ -1,6 +1,7 @@
 """The time and memory of whole runs."""
 from __future__ import annotations
 
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +9,7 @@ import h5py
 import numpy as np
 
 from harness import INPUTS, RESULTS, Keys, Result, output_of, print_table, run, vring_command
-from scaling import merger_keys
+from sizes import merger_keys, taylor_green_keys
 from sums import baselines
 
 
@@ -160,6 +161,32 @@ def memory() -> None:
         ["case", "ranks", "largest", "smallest", "largest at a restart"],
         (row(name, ranks) for name in cases for ranks in (1, 2, 4)),
     )
+
+
+def footprint() -> bool:
+    """What --check states, over the largest rank's peak in a run of one step, times the ranks."""
+    cases: dict[str, tuple[str, Keys]] = {
+        "merger": ("merger-large.toml", {"ring.0.filaments": 500, "ring.1.filaments": 500}),
+        "with a sample": (
+            "merger.toml",
+            {"sample.0.origin": [-0.3] * 3, "sample.0.edges": (0.6 * np.eye(3)).tolist(), "sample.0.points": [70] * 3},
+        ),
+        "Taylor-Green filaments": ("taylor-green-large.toml", taylor_green_keys(2**20)),
+        "particles on a mesh": ("taylor-green-re1600.toml", {"grid.spacing": 2 * np.pi / 96}),
+        "sheet": ("sheet.toml", {"velocity.method": "fmm", "sheet.points": 400_000, "time.guard": False}),
+    }
+
+    def ratio(case: str, keys: Keys, ranks: int) -> float:
+        keys = {**keys, "time.steps": 1}
+        log = output_of(vring_command(INPUTS / case, RESULTS / "unused", keys, 1, ["--check", "--ranks", str(ranks)]))
+        number, unit = re.findall(r"memory +about (\S+) (\S)B", log)[0]
+        stated = float(number) * {"k": 1e3, "M": 1e6, "G": 1e9}[unit]
+        return stated / (ranks * float(run(case, "footprint", keys, ranks).summary["most_memory"]))
+
+    ratios = {name: [ratio(case, keys, ranks) for ranks in (1, 4)] for name, (case, keys) in cases.items()}
+    header = ["case", "1 rank", "4 ranks"]
+    print_table("The memory that --check states, over that used", header, ([name, *ratios[name]] for name in ratios))
+    return all(abs(one - 1) <= 0.2 for pair in ratios.values() for one in pair)
 
 
 def loading() -> None:

@@ -62,14 +62,16 @@ static vring_status run_case(arguments *parsed) {
                                      .log = stdout,
                                      .petsc_argc = parsed->petsc_count,
                                      .petsc_argv = parsed->petsc_words};
+  const vring_machine machine = {.ranks = (int)parsed->ranks, .memory = 1e9 * parsed->gigabytes};
   vring_case *input = NULL;
   vring_run *run = NULL;
   vring_status status = vring_case_read(MPI_COMM_WORLD, parsed->input, &input);
   for (int i = 0; i < parsed->override_count && status == VRING_OK; i++)
     status = vring_case_set(input, parsed->overrides[i]);
   if (status == VRING_OK)
-    status = parsed->check ? vring_check(MPI_COMM_WORLD, input, &options)
-                           : vring_run_create(MPI_COMM_WORLD, input, &options, &run);
+    status = parsed->check
+                 ? vring_check_for(MPI_COMM_WORLD, input, &options, machine.ranks > 0 ? &machine : NULL)
+                 : vring_run_create(MPI_COMM_WORLD, input, &options, &run);
   while (status == VRING_OK && run && vring_run_get_info(run).state == VRING_RUNNING) {
     has_blown_up = vring_run_has_blown_up(run);
     status = vring_run_step(run);

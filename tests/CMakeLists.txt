@@ -66,7 +66,7 @@ target_include_directories(fault PRIVATE ../src ../include)
 target_link_libraries(fault PRIVATE MPI::MPI_C ${CMAKE_DL_LIBS})
 
 set(pytest ${Python3_EXECUTABLE} -m pytest -q)
-foreach(name python scenes bodies body_files surfaces columns outflow turbulence filaments vortices reconnection stepping blobs sheet periodic particles domains plane_domains ranks owners traffic restart record resume defaults guard steering released_files bad_input data_files formats fields trust units output image install docs
+foreach(name python scenes bodies body_files surfaces columns outflow turbulence filaments vortices reconnection stepping blobs sheet periodic particles domains plane_domains ranks owners check traffic restart record resume defaults guard steering released_files bad_input data_files formats fields trust units output image install docs
              section turning hosts petsc_options file_names signals)
   vring_test(${name} quick ${pytest} -m "not slow" tests/runs/test_${name}.py)
 endforeach()

@@ -82,9 +82,20 @@ bool vring_run_has_blown_up(const vring_run *run);
 /* Collective. Accepts NULL. */
 void vring_run_free(vring_run *run);
 
-/* Checks the case as vring_run_create does, and prints it in full to `log` with its size, memory and cost.
- * Writes no file. */
+/* Checks the case as vring_run_create does, and prints it in full to `log` with its size, memory, disk and
+ * cost. Writes no file. */
 vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options);
+
+enum { VRING_MOST_RANKS = 1 << 24 };
+typedef struct {
+  int ranks;
+  double memory; /* of each, in bytes; 0 if it is not known */
+} vring_machine;
+
+/* The same for another machine, unless that is NULL. Refuses a case that does not fit there. It does not
+ * build a large case whose input tells its size. */
+vring_status vring_check_for(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
+                             const vring_machine *machine);
 
 #ifdef __cplusplus
 }

@@ -6,11 +6,10 @@
 
 vring_status vring_budget_create(vring_team *team, const vring_settings *settings, double bytes_each,
                                  vring_budget *budget) {
-  const double usable_share = 0.8; /* the rest is for the system and the libraries */
   double per_rank = 0;
   TRY(vring_memory_per_rank(team, &per_rank));
   *budget = (vring_budget){
-      .settings = settings, .ranks = team->size, .memory = usable_share * per_rank * team->size};
+      .settings = settings, .ranks = team->size, .memory = VRING_USABLE_SHARE * per_rank * team->size};
   vring_budget_price(budget, bytes_each);
   return VRING_OK;
 }

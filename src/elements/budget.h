@@ -4,6 +4,9 @@
 
 #include "input/settings.h"
 
+/* Of the memory. The rest is for the system and the libraries. */
+#define VRING_USABLE_SHARE 0.8
+
 typedef struct {
   const vring_settings *settings;
   int ranks;

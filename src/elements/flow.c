@@ -9,6 +9,7 @@
 #include "elements/kinds.h"
 #include "elements/owners.h"
 #include "velocity/neighbours.h"
+#include "velocity/workspace.h"
 
 const vring_kind *vring_kind_of(vring_elements elements) {
   static const vring_kind *const kinds[] = {&vring_filaments, &vring_particles, &vring_blobs, &vring_sheet};
@@ -16,9 +17,7 @@ const vring_kind *vring_kind_of(vring_elements elements) {
 }
 
 double vring_flow_bytes_by_kernel(const vring_flow *flow) {
-  const vring_field_settings *field = &flow->settings->field;
-  return flow->kind->bytes_each +
-         (vring_field_needs_ewald(field) && !field->suits_cells ? VRING_EWALD_BYTES : 0);
+  return flow->kind->bytes_each + vring_workspace_bytes_each(&flow->settings->field, flow->team->size);
 }
 
 vring_status vring_flow_create(vring_team *team, const vring_settings *settings, vring_flow *flow) {

@@ -41,11 +41,12 @@ typedef struct {
   double typical; /* the root mean square, weighted by the square itself */
 } vring_turning;
 
-/* All but `prepare` and `release` are collective. Those marked optional may be NULL. */
+/* All but `prepare`, `forecast` and `release` are collective. Those marked optional may be NULL. */
 typedef struct {
-  const char *noun;   /* for one element, in the plural */
-  double bytes_each;  /* peak memory with rk4 and the ring pass */
-  bool stretches;     /* its rate needs the velocity's gradient */
+  const char *noun;                        /* for one element, in the plural */
+  double bytes_each;                       /* peak memory with rk4 and the ring pass */
+  double snapshot_bytes, checkpoint_bytes; /* of one, on disk */
+  bool stretches;                          /* its rate needs the velocity's gradient */
   bool writes_motion; /* `write` adds the position and the velocity too, in an order of its own */
 
   /* In radians. An automatic step of RK4 turns so far, by kernel and on a mesh; see run/pace.c. A given one
@@ -57,6 +58,8 @@ typedef struct {
 
   /* Applies this kind's rules and defaults. */
   vring_status (*prepare)(vring_settings *settings);
+  /* Optional. About how many elements `create` would make, without making them; 0 if only that would tell. */
+  vring_status (*forecast)(vring_flow *flow, double *count);
   /* Make the elements in equal blocks: from the input's tables, or from a snapshot. Both add flow->given. */
   vring_status (*create)(vring_flow *flow);
   vring_status (*resume)(vring_flow *flow, vring_h5 *snapshot);
@@ -224,7 +227,7 @@ static inline void vring_flow_touch(vring_flow *flow) {
 
 static inline double vring_flow_stage_time(const vring_flow *flow) { return flow->time + flow->ahead; }
 
-/* The memory of an element, unless it is on a mesh. */
+/* The least memory of an element, unless it is on a mesh. */
 double vring_flow_bytes_by_kernel(const vring_flow *flow);
 
 /* The rows of all groups, and how their velocity is summed. */

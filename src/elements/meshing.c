@@ -85,10 +85,9 @@ vring_status vring_meshing_spread(vring_flow *flow) {
   return vring_mesh_spread(&cells->mesh, cells->mesh.window, particles);
 }
 
-double vring_meshing_bytes(const vring_flow *flow, double count) {
-  if (!vring_field_is_in_cell(&flow->field)) return count * flow->budget.bytes_each;
+double vring_meshing_bytes(const vring_flow *flow, double count, int ranks) {
   return count * (bytes_beside_mesh + flow->budget.stepper_bytes) +
-         vring_mesh_bytes(&flow->field.cells.home, flow->team->size);
+         vring_mesh_bytes(&flow->field.cells.home, VRING_FIELDS_WITH_RATES, ranks);
 }
 
 double vring_meshing_diffusion_bound(const vring_flow *flow) {

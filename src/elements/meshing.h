@@ -25,8 +25,8 @@ vring_status vring_meshing_admit(const vring_flow *flow);
 /* Sets the strengths at the nodes from the elements. */
 vring_status vring_meshing_spread(vring_flow *flow);
 
-/* The memory of that many elements, with their mesh if they have one. */
-double vring_meshing_bytes(const vring_flow *flow, double count);
+/* The memory of that many elements, with their mesh, on so many ranks together. */
+double vring_meshing_bytes(const vring_flow *flow, double count, int ranks);
 
 /* The largest eigenvalue of the Laplacian that is in use, times the spacing squared. */
 double vring_meshing_diffusion_bound(const vring_flow *flow);

@@ -1,7 +1,7 @@
 #include "mesh/mesh.h"
 
-double vring_mesh_bytes(const vring_grid_shape *shape, int ranks) {
-  const double fields = 4 * VRING_NODE_WIDTH * sizeof(double) * 1.25; /* with their ghosts */
+double vring_mesh_bytes(const vring_grid_shape *shape, int vectors, int ranks) {
+  const double fields = (double)vectors * VRING_NODE_WIDTH * sizeof(double) * 1.25; /* with their ghosts */
   const vring_circle x = vring_circle_of(shape, 0);
   const double lines = (double)vring_circle_of(shape, 1).modes * vring_circle_of(shape, 2).modes;
   const double buffers = ranks > 1 ? 2 : 1;

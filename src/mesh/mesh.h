@@ -19,8 +19,9 @@ typedef struct {
 
 #define MESH(name) RELEASED_BY(vring_mesh_free) vring_mesh name = {0}
 
-/* On all ranks together, with `rates`. */
-double vring_mesh_bytes(const vring_grid_shape *shape, int ranks);
+/* On all ranks together, with so many vectors at a node: those of a sum, or with `rates` too. */
+enum { VRING_FIELDS_OF_SUM = 2, VRING_FIELDS_WITH_RATES = 4 };
+double vring_mesh_bytes(const vring_grid_shape *shape, int vectors, int ranks);
 
 /* Not collective. Replaces the mesh. The grid must have ghosts for half of every window that is used on it.
  * With no `problem` it is for point vortices. */

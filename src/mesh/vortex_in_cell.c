@@ -14,7 +14,7 @@ vring_status vring_cells_admit(const vring_cells *cells, const vring_grid_shape 
   if (vring_shape_is_too_long(shape))
     return FAIL("the mesh would need over %d nodes along a side, which is the limit", VRING_LARGEST_GRID);
 
-  const double bytes = vring_mesh_bytes(shape, cells->team->size);
+  const double bytes = vring_mesh_bytes(shape, VRING_FIELDS_WITH_RATES, cells->team->size);
   if (bytes <= cells->memory) return VRING_OK;
   TEXT(sizes);
   vring_text_add_bytes(&sizes, bytes);

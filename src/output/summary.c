@@ -16,6 +16,7 @@ vring_usage vring_usage_of_rank(vring_team *team, double idle_memory) {
                        .least_memory = memory,
                        .imbalance = NAN};
   memcpy(usage.seconds, team->seconds, sizeof usage.seconds);
+  for (int p = 0; p < VRING_PHASE_COUNT; p++) usage.seconds_per_step[p] = NAN;
   return usage;
 }
 
@@ -26,9 +27,11 @@ vring_status vring_usage_combine(vring_team *team, vring_usage *usage) {
                            [MOST_WORK] = usage->seconds[VRING_PHASE_VELOCITY]};
   double sums[2] = {usage->pair_seconds, usage->bytes_sent};
   TRY(vring_sum(team, usage->seconds, VRING_PHASE_COUNT));
+  TRY(vring_sum(team, usage->seconds_per_step, VRING_PHASE_COUNT));
   TRY(vring_allreduce(team, sums, LENGTH(sums), maxima, MAXIMA));
 
   for (int p = 0; p < VRING_PHASE_COUNT; p++) usage->seconds[p] /= team->size;
+  for (int p = 0; p < VRING_PHASE_COUNT; p++) usage->seconds_per_step[p] /= team->size;
   usage->pair_seconds = sums[0] / team->size;
   usage->bytes_sent = sums[1] / team->size;
   usage->most_memory = maxima[MOST_MEMORY];
@@ -51,13 +54,11 @@ static void add_numbers(vring_text *json, const vring_record *numbers, const cha
   }
 }
 
-static vring_record seconds_of(const vring_usage *usage) {
+static vring_record seconds_of(const double by_phase[VRING_PHASE_COUNT]) {
   vring_record seconds = {0};
-  for (int p = VRING_PHASE_COUNT - 1; p >= 0; p--) vring_record_add(&seconds, "total", usage->seconds[p]);
+  for (int p = VRING_PHASE_COUNT - 1; p >= 0; p--) vring_record_add(&seconds, "total", by_phase[p]);
   for (int p = 1; p <= VRING_PHASE_COUNT; p++)
-    vring_record_set(&seconds, vring_phase_names[p % VRING_PHASE_COUNT],
-                     usage->seconds[p % VRING_PHASE_COUNT]);
-  vring_record_set(&seconds, "pair_loops", usage->pair_seconds);
+    vring_record_set(&seconds, vring_phase_names[p % VRING_PHASE_COUNT], by_phase[p % VRING_PHASE_COUNT]);
   return seconds;
 }
 
@@ -107,7 +108,11 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_usage *usag
 
   add_numbers(&json, &numbers, "  ", ",");
   vring_text_add(&json, "  \"seconds\": {\n");
-  numbers = seconds_of(usage);
+  numbers = seconds_of(usage->seconds);
+  vring_record_set(&numbers, "pair_loops", usage->pair_seconds);
+  add_numbers(&json, &numbers, "    ", "");
+  vring_text_add(&json, "  },\n  \"seconds_per_step\": {\n");
+  numbers = seconds_of(usage->seconds_per_step);
   add_numbers(&json, &numbers, "    ", "");
   vring_text_add(&json, "  }\n}\n");
   return vring_file_replace(vring_path_of("%s/summary.json", flow->logs.directory).text, &json);

@@ -9,6 +9,7 @@ typedef struct {
   double seconds[VRING_PHASE_COUNT], pair_seconds, bytes_sent;
   double most_memory, least_memory;
   double imbalance; /* the busiest rank's time in velocity sums, without waiting, over the mean */
+  double seconds_per_step[VRING_PHASE_COUNT]; /* after the first; NaN if there is no such step */
 } vring_usage;
 
 /* This rank's own figures, and then collectively those of all. */

@@ -1,9 +1,13 @@
 #include "run/arguments.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+#include "vring/run.h"
 
 const char usage[] =
     "Usage: [mpirun -n P | srun] vring INPUT.toml [options] [PETSc options]\n"
@@ -14,7 +18,9 @@ const char usage[] =
     "  --set KEY=VALUE   override a key, such as kernel.delta=0.01 or ring.0.points=90;\n"
     "                    repeatable; KEY= removes a key\n"
     "  --restart         continue from DIR's checkpoint, or start at step 0 if there is none\n"
-    "  --check           check the case, print it in full with its size, memory and cost, and stop\n"
+    "  --check           check the case, print it in full with its size, memory, disk and cost, and stop\n"
+    "  --ranks N         with --check: judge the case for N ranks, and not for this machine\n"
+    "  --memory GB       with --ranks: the memory of each; a case that does not fit is refused\n"
     "  --keys            list the input keys\n"
     "  --help, --version\n"
     "\n"
@@ -57,9 +63,29 @@ static bool take_flag(const char *word, arguments *parsed) {
   return false;
 }
 
+/* Whether argv[*i] is that option, whose value must be a positive number. */
+static bool take_number(const char *name, char **argv, int *i, arguments *parsed, double *number) {
+  const char *value = value_of(name, argv, i, parsed);
+  if (!value || !*value) return value != NULL;
+  char *end = NULL;
+  *number = strtod(value, &end);
+  if (*end || !(*number > 0 && isfinite(*number)))
+    COMPLAIN(parsed, "%s is \"%s\"; it must be a positive number, with no unit", name, value);
+  return true;
+}
+
+static void check_machine(arguments *parsed) {
+  if (parsed->ranks != floor(parsed->ranks) || parsed->ranks > VRING_MOST_RANKS)
+    COMPLAIN(parsed, "--ranks must be a whole number up to %d", VRING_MOST_RANKS);
+  if (parsed->gigabytes > 0 && parsed->ranks == 0)
+    COMPLAIN(parsed, "--memory is that of a rank, and needs --ranks");
+  if ((parsed->ranks > 0 || parsed->gigabytes > 0) && !parsed->check)
+    COMPLAIN(parsed, "--ranks and --memory are only for --check; mpirun -n sets the ranks of a run");
+}
+
 /* Whether the word is one of vring's options with a dash too few. -help and -version are PETSc's too. */
 static bool lacks_dash(const char *word) {
-  static const char *const names[] = {"-restart", "-check", "-keys", "-output", "-set"};
+  static const char *const names[] = {"-restart", "-check", "-keys", "-output", "-set", "-ranks", "-memory"};
   const size_t length = strcspn(word, "=");
   for (size_t i = 0; i < sizeof names / sizeof *names; i++)
     if (length == strlen(names[i]) && strncasecmp(word, names[i], length) == 0) return true;
@@ -78,7 +104,9 @@ void parse_arguments(int argc, char **argv, arguments *parsed) {
   if (argc > MOST_WORDS) COMPLAIN(parsed, "the command line has over %d words", MOST_WORDS);
   parsed->petsc_words[parsed->petsc_count++] = argv[0];
   for (int i = 1; i < argc && !*parsed->complaint; i++) {
-    if (take_flag(argv[i], parsed)) continue;
+    if (take_flag(argv[i], parsed) || take_number("--ranks", argv, &i, parsed, &parsed->ranks) ||
+        take_number("--memory", argv, &i, parsed, &parsed->gigabytes))
+      continue;
     const char *output = value_of("--output", argv, &i, parsed);
     const char *override = output ? NULL : value_of("--set", argv, &i, parsed);
     if (output) {
@@ -100,6 +128,7 @@ void parse_arguments(int argc, char **argv, arguments *parsed) {
     }
   }
   if (*parsed->complaint || parsed->help || parsed->version || parsed->keys) return;
+  check_machine(parsed);
   if (!parsed->input)
     COMPLAIN(parsed, "no input file is given");
   else if (!*parsed->output)

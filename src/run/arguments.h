@@ -12,6 +12,7 @@ typedef struct {
   const char *input;
   char output[PATH_MAX];
   bool restart, check, help, version, keys;
+  double ranks, gigabytes; /* that a check is for; 0 if not given */
   int override_count, petsc_count;
   const char *overrides[MOST_WORDS];
   char *petsc_words[MOST_WORDS + 1];

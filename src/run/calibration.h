@@ -1,11 +1,10 @@
-/* Measures the rates that the cost model needs, on the spot. */
+/* Timing a flow's right-hand side on the ranks at hand. */
 #ifndef VRING_RUN_CALIBRATION_H
 #define VRING_RUN_CALIBRATION_H
 
 #include "elements/flow.h"
-#include "run/cost_model.h"
 
-/* Collective. Takes a fraction of a second, or for a fast method two to four evaluations. */
-vring_status vring_calibrate(vring_flow *flow, vring_cost_model *model);
+/* Collective. The seconds of one evaluation, as the mean over the ranks. */
+vring_status vring_time_evaluation(vring_flow *flow, double *seconds);
 
 #endif

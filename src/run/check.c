@@ -1,15 +1,12 @@
-/* --check: the resolved case, with its size, memory and cost as comments. */
+/* --check: the resolved case, with its size, memory, disk and cost as comments. */
 #include <math.h>
 
 #include "base/locale.h"
-#include "elements/meshing.h"
+#include "elements/footprint.h"
 #include "input/resolved.h"
 #include "run/calibration.h"
 #include "run/petsc.h"
 #include "run/run.h"
-
-enum { MOST_RANKS = 4096 };
-static const double worthwhile_efficiency = 0.7;
 
 /* Infinite where the steps adapt to an error or a move. Automatic ones count as if they all were the first.
  */
@@ -21,71 +18,138 @@ static double expected_steps(const vring_stepper *stepper) {
   return fmin(to_end, stepper->last_step < INT32_MAX ? (double)stepper->last_step : INFINITY);
 }
 
-static void describe_size(const vring_run *run, vring_text *text) {
-  const vring_flow *flow = &run->flow;
-  const double count = fmax((double)vring_flow_targets(flow), flow->lasting.expected_count);
+static void describe_memory(const vring_flow *flow, double count, int ranks, vring_text *text) {
   vring_text_add(text, "#   memory    about ");
-  vring_text_add_bytes(text, vring_meshing_bytes(flow, count));
-  vring_text_add(text, " over all ranks, for %.0f elements; these ranks can hold %.3g\n", count,
-                 flow->budget.most);
+  vring_text_add_bytes(text, vring_footprint_of(flow, count, ranks).memory);
+  vring_text_add(text, " over %d rank%s at the start, for %.0f elements", ranks, ranks > 1 ? "s" : "", count);
 }
 
-static void describe_cost(const vring_run *run, const vring_cost_model *model, vring_text *text) {
+static void describe_disk(const vring_run *run, double count, vring_text *text) {
+  const vring_footprint size = vring_footprint_of(&run->flow, count, 1);
   const double steps = expected_steps(&run->stepper);
-  const double step = run->stepper.evaluations * vring_cost_seconds(model, run->team.size);
+  const double every = (double)run->settings.output.every;
+  const double snapshots = 1 + (every > 0 ? ceil(steps / every) : steps > 0);
+  vring_text_add(text, "#   disk      ");
+  if (isfinite(snapshots)) {
+    vring_text_add(text, "about ");
+    vring_text_add_bytes(text, snapshots * size.snapshot + 2 * size.checkpoint);
+    vring_text_add(text, " at that size: %.0f snapshots of ", snapshots);
+  } else {
+    vring_text_add(text, "snapshots of about ");
+  }
+  vring_text_add_bytes(text, size.snapshot);
+  vring_text_add(text, ", and two checkpoints of ");
+  vring_text_add_bytes(text, size.checkpoint);
+  vring_text_add(text, "\n");
+}
+
+static vring_status describe_cost(vring_run *run, vring_text *text) {
+  double evaluation = 0;
+  TRY(vring_time_evaluation(&run->flow, &evaluation));
+  const double steps = expected_steps(&run->stepper);
+  const double step = run->stepper.evaluations * evaluation;
   vring_text_add(text, "#   cost      about ");
   vring_text_add_duration(text, isfinite(steps) ? steps * step : step);
-  vring_text_add(text, "%s on these ranks, in velocity sums at the initial size\n#\n",
+  vring_text_add(text, "%s on the ranks of this check, in velocity sums at the initial size\n",
                  isfinite(steps) ? "" : " a step");
+  return VRING_OK;
 }
 
-static void describe_scaling(const vring_cost_model *model, vring_text *text) {
-  const vring_network *network = &model->between_hosts;
-  vring_text_add(text,
-                 "# Projection, not measurement: from the speed of this processor, %d ranks on a host, and "
-                 "%s network\n# between hosts of %.2g us and %.2g GB/s for each rank.\n",
-                 model->host_ranks, network->is_measured ? "the measured" : "an assumed",
-                 1e6 * network->latency, network->bandwidth / 1e9);
+/* With so many elements a rank, whole steps keep over half of their efficiency on the simulated cluster of
+ * docs/performance.md. */
+static void advise_ranks(const vring_flow *flow, double count, vring_text *text) {
+  static const double elements_each[] = {
+      [VRING_METHOD_DIRECT] = 100, [VRING_METHOD_FMM] = 4000, [VRING_METHOD_MESH] = 16000};
+  const int64_t whole = (int64_t)fmin(count, 1e18);
+  const vring_method method = vring_field_method(&flow->field, whole, whole);
+  vring_text_add(
+      text, "#   ranks     up to about %.0f, as a rule of thumb: the method %s wants %.0f elements a rank\n",
+      fmax(floor(count / elements_each[method]), 1), vring_method_names[method], elements_each[method]);
+}
 
-  vring_text_add(text, "#   ranks  seconds an evaluation  efficiency\n");
-  int useful = 1;
-  for (int ranks = 1; ranks <= MOST_RANKS; ranks *= 2) {
-    const double seconds = vring_cost_seconds(model, ranks);
-    const double efficiency = model->work / (ranks * seconds);
-    vring_text_add(text, "#   %5d  %21.3g  %9.0f%%\n", ranks, seconds, 100 * efficiency);
-    if (efficiency >= worthwhile_efficiency) useful = ranks;
+static bool fits(const vring_flow *flow, double count, int ranks, double memory) {
+  return vring_footprint_of(flow, count, ranks).memory <= VRING_USABLE_SHARE * memory * ranks &&
+         count <= VRING_MOST_ELEMENTS_PER_RANK * ranks;
+}
+
+static vring_status judge(const vring_flow *flow, double count, const vring_machine *machine,
+                          vring_text *text) {
+  TEXT(need);
+  vring_text_add(&need, "on %d rank%s, each needs about ", machine->ranks, machine->ranks > 1 ? "s" : "");
+  vring_text_add_bytes(&need, vring_footprint_of(flow, count, machine->ranks).memory / machine->ranks);
+  if (machine->memory == 0) {
+    vring_text_add(text, "#   share     %s\n", vring_text_string(&need));
+    return VRING_OK;
   }
 
-  const int hosts = (useful + model->host_ranks - 1) / model->host_ranks;
-  vring_text_add(text, "# This case can use about %d ranks at %.0f%% efficiency: %d host%s like this one.\n",
-                 useful, 100 * worthwhile_efficiency, hosts, hosts > 1 ? "s" : "");
+  vring_text_add(&need, " at the start, and may use %.0f%% of its ", 100 * VRING_USABLE_SHARE);
+  vring_text_add_bytes(&need, machine->memory);
+  if (fits(flow, count, machine->ranks, machine->memory)) {
+    vring_text_add(text, "#   fits      yes: %s\n", vring_text_string(&need));
+    return VRING_OK;
+  }
+
+  int ranks = machine->ranks;
+  while (ranks < VRING_MOST_RANKS && !fits(flow, count, ranks, machine->memory)) ranks += 1 + ranks / 64;
+  const char *name = vring_text_string(&flow->settings->source.name);
+  if (ranks >= VRING_MOST_RANKS)
+    return REFUSE("%s: does not fit: %s. Give each rank more memory", name, vring_text_string(&need));
+  return REFUSE("%s: does not fit: %s. Use at least %d ranks", name, vring_text_string(&need), ranks);
 }
 
-static vring_status check(vring_run *run) {
+/* Sets `count` where the case is for another machine, is large, and tells its size without being built. */
+static vring_status forecast_large_case(vring_flow *flow, const vring_machine *machine, double *count) {
+  const double worth_building = 5e8; /* bytes, which a login node can spare */
+  if (!machine || !flow->kind->forecast || flow->settings->resume_file) return VRING_OK;
+  TRY(flow->kind->forecast(flow, count));
+  if (vring_footprint_of(flow, *count, flow->team->size).memory < fmin(worth_building, flow->budget.memory))
+    *count = 0;
+  return VRING_OK;
+}
+
+static vring_status check(vring_run *run, const vring_machine *machine) {
   PETSC_QUIET();
-  TRY(vring_run_start(run));
-  vring_run_warn_of_machine(run);
+  vring_flow *flow = &run->flow;
+  double count = 0;
+  TRY(forecast_large_case(flow, machine, &count));
+  const bool builds = count == 0;
+  if (builds) TRY(vring_run_start(run));
+  if (builds) count = vring_footprint_count(flow);
+  if (!machine) vring_run_warn_of_machine(run);
+
   TEXT(text);
   TRY(vring_resolved_write(&run->settings, &text));
   vring_text_add(&text, "\n");
-  vring_run_describe(run, "# ", &text);
-  describe_size(run, &text);
+  if (builds) vring_run_describe(run, "# ", &text);
+  if (!builds)
+    vring_text_add(&text,
+                   "# Its size is estimated, and its start is neither built nor checked, nor timed.\n");
+  describe_memory(flow, count, machine ? machine->ranks : run->team.size, &text);
+  if (!machine) vring_text_add(&text, "; these ranks can hold %.3g", flow->budget.most);
+  vring_text_add(&text, "\n");
+  describe_disk(run, count, &text);
+  if (builds) TRY(describe_cost(run, &text));
+  advise_ranks(flow, count, &text);
+  const vring_status verdict = machine ? judge(flow, count, machine, &text) : VRING_OK;
 
-  vring_cost_model model;
-  TRY(vring_calibrate(&run->flow, &model));
-  describe_cost(run, &model, &text);
-  describe_scaling(&model, &text);
-
-  vring_notices_list(&run->flow.notices, "", "# ", &text);
+  vring_notices_list(&flow->notices, "", "# ", &text);
   vring_progress_say(&run->progress, vring_text_string(&text));
-  return vring_text_status(&text);
+  TRY(vring_text_status(&text));
+  return verdict;
 }
 
 static void free_run(vring_run **run) { vring_run_free(*run); }
 
-vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options) {
+vring_status vring_check_for(MPI_Comm comm, const vring_case *input, const vring_run_options *options,
+                             const vring_machine *machine) {
   IN_C_LOCALE();
+  if (machine && !(machine->ranks >= 1 && machine->ranks <= VRING_MOST_RANKS && machine->memory >= 0))
+    return REFUSE("a machine needs from 1 to %d ranks, and a memory that is not negative", VRING_MOST_RANKS);
   RELEASED_BY(free_run) vring_run *run = NULL;
   TRY(vring_run_prepare(comm, input, options ? options : &(vring_run_options){0}, false, &run));
-  return vring_settle(&run->team, check(run));
+  return vring_settle(&run->team, check(run, machine));
+}
+
+vring_status vring_check(MPI_Comm comm, const vring_case *input, const vring_run_options *options) {
+  return vring_check_for(comm, input, options, NULL);
 }

@@ -5,6 +5,7 @@
 #include <zlib.h>
 
 #include "base/locale.h"
+#include "elements/footprint.h"
 #include "elements/terms/body_course.h"
 #include "elements/terms/rules.h"
 #include "input/idle_keys.h"
@@ -110,6 +111,7 @@ vring_status vring_run_start(vring_run *run) {
   TRY(vring_flow_start(&run->flow, &run->settings));
   vring_note_idle_keys(&run->settings, vring_field_is_in_cell(&run->flow.field),
                        run->flow.lasting.is_field != 0, &run->flow.notices);
+  TRY(vring_footprint_admit(&run->flow));
   TRY(vring_integrator_admit(&run->stepper));
   TRY(vring_stepper_note_scales(&run->stepper));
   TRY(vring_bodies_check_course(&run->flow, vring_stepper_known_end(&run->stepper)));

@@ -111,6 +111,9 @@ static vring_status write_summary(const vring_run *run, const vring_usage *usage
 static vring_status conclude(vring_run *run, const char *reason) {
   stops_answered = stop_requests;
   vring_usage usage = vring_usage_of_rank(&run->team, run->idle_memory);
+  const vring_stopwatch *watch = &run->stopwatch;
+  for (int p = 0; p < VRING_PHASE_COUNT && watch->steps > 1; p++)
+    usage.seconds_per_step[p] = (watch->latest[p] - watch->first[p]) / (double)(watch->steps - 1);
   TRY(vring_usage_combine(&run->team, &usage));
   const char *directory = run->flow.logs.directory;
   if (directory) TRY(ON_ROOT(&run->team, write_summary(run, &usage, reason ? "stopped" : "finished", NULL)));
@@ -277,12 +280,20 @@ static vring_status advance(vring_run *run) {
   return VRING_OK;
 }
 
+static void note_end_of_step(vring_run *run) {
+  vring_stopwatch *watch = &run->stopwatch;
+  vring_phase_book(&run->team);
+  vring_copy_row(watch->latest, run->team.seconds, VRING_PHASE_COUNT);
+  if (watch->steps++ == 0) vring_copy_row(watch->first, watch->latest, VRING_PHASE_COUNT);
+}
+
 static vring_status take_step(vring_run *run) {
   vring_flow *flow = &run->flow;
   const double start = MPI_Wtime();
   const int64_t step = flow->step;
   TRY(prepare_step(run));
   TRY(advance(run));
+  note_end_of_step(run);
   flow->step = step + 1;
 
   /* A slow step long ago counts less than the latest. */

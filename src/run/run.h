@@ -20,6 +20,12 @@ typedef struct {
   bool is_pending;         /* this one gave up, and MPI may yet write the two */
 } vring_roll;
 
+/* The team's seconds in each phase, as steps ended. */
+typedef struct {
+  int64_t steps; /* since the run was made */
+  double first[VRING_PHASE_COUNT], latest[VRING_PHASE_COUNT];
+} vring_stopwatch;
+
 struct vring_run {
   vring_team team;
   vring_settings settings;
@@ -37,6 +43,7 @@ struct vring_run {
   volatile sig_atomic_t is_asked_to_stop;
   int stops_before; /* requests that earlier runs have answered */
   double idle_memory;
+  vring_stopwatch stopwatch;
   double checkpoint_at;      /* when the latest was written */
   vring_step_output written; /* of the present step */
   bool is_saved;             /* a checkpoint holds the present state */

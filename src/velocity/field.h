@@ -9,9 +9,6 @@
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
 extern const char *const vring_method_names[]; /* ends with NULL */
 
-/* Memory for a source in Ewald's sum. */
-#define VRING_EWALD_BYTES 2000
-
 typedef struct {
   vring_kernel_shape kernel;
   vring_method method;

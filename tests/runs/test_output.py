@@ -27,7 +27,7 @@ def test_the_resolved_case_runs_again_as_it_is(vring, name):
 def test_check_prints_a_case_and_writes_nothing(vring):
     log = vring("trefoil.toml", options=["--check"], ranks=2).log
     assert not vring.output.exists()
-    assert all(word in log for word in ("960 filament nodes", "memory", "cost", "Projection", " 4096 "))
+    assert all(word in log for word in ("960 filament nodes", "memory", "disk", "cost", "ranks"))
     assert vring(vring.write("printed.toml", log), {"time.end": 0})["count"][0] == 960
 
 

@@ -114,8 +114,7 @@ def test_a_sweep(tmp_path):
 
 
 @in_cluster
-@pytest.mark.parametrize("series", ["strong", "weak"])
-def test_scaling_jobs(tmp_path, series):
-    submit(tmp_path, f"{series}-scaling.sbatch", "--nodes", "2000", "--output", tmp_path)
-    assert Result(tmp_path).table(f"{series}-direct.csv")["ranks"].tolist() == [1, 2]
-    assert (tmp_path / f"{series}-direct.png").exists()
+def test_a_scaling_campaign(tmp_path):
+    submit(tmp_path, "scaling.sbatch", "--each", "3000", "--threads", "1,2", "--repeats", "1", "--steps", "1")
+    assert (tmp_path / "out/scaling/scaling.csv").read_text().count("\n") == 7
+    assert (tmp_path / "out/scaling/scaling.pdf").exists()

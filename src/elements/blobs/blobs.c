@@ -309,7 +309,9 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 
 const vring_kind vring_blobs = {
     .noun = "blobs",
-    .bytes_each = 700,
+    .bytes_each = 300,
+    .snapshot_bytes = 80,
+    .checkpoint_bytes = 24,
     .turn_by_kernel = 0.085,
     .turn_on_mesh = 0.045,
     .longest_turn = 0.5,

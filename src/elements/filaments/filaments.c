@@ -44,6 +44,13 @@ static vring_status append_callers(vring_flow *flow) {
   return vring_filaments_renumber(flow->team, nodes_of(flow));
 }
 
+static vring_status forecast(vring_flow *flow, double *count) {
+  const vring_settings *settings = flow->settings;
+  if (settings->curves.count == 0 && settings->taylor_green.seeds.count == 0)
+    *count = vring_rings_and_lines_forecast(settings) + vring_taylor_green_forecast(settings);
+  return VRING_OK;
+}
+
 static vring_status create(vring_flow *flow) {
   vring_table *nodes = nodes_of(flow);
   TRY(vring_rings_and_lines(flow->team, &flow->budget, nodes));
@@ -140,11 +147,11 @@ static vring_status begin(vring_flow *flow) {
     TRY(split_at_start(flow));
     TRY(segment_ends(flow, &ends));
   }
-  vring_split_forecast forecast = {0};
+  vring_split_forecast split = {0};
   const vring_split_rule rule = vring_split_rule_of(settings);
-  TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &forecast));
-  flow->lasting.expected_count = forecast.count_after;
-  vring_filament_state_of(flow)->lasting.mean_segment = forecast.length / forecast.count;
+  TRY(vring_split_admit(flow->team, &flow->budget, &rule, nodes_of(flow), &ends, &split));
+  flow->lasting.expected_count = split.count_after;
+  vring_filament_state_of(flow)->lasting.mean_segment = split.length / split.count;
   if (!settings->section.present || vring_filament_state_of(flow)->lasting.first_area > 0) return VRING_OK;
 
   vring_cut cut;
@@ -232,12 +239,15 @@ static const vring_member members[] = {STORED("first_separation", vring_filament
 
 const vring_kind vring_filaments = {
     .noun = "filament nodes",
-    .bytes_each = 800,
+    .bytes_each = 400,
+    .snapshot_bytes = 88,
+    .checkpoint_bytes = sizeof(vring_node),
     .turn_by_kernel = 0.175,
     .longest_turn = 2,
     .state_size = sizeof(vring_filament_state),
     .members = members,
     .prepare = vring_filament_rules,
+    .forecast = forecast,
     .create = create,
     .resume = resume,
     .add = add,

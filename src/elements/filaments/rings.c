@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "elements/filaments/core.h"
+#include "elements/filaments/split.h"
 
 /* One of the two. */
 typedef struct {
@@ -106,4 +107,24 @@ vring_status vring_rings_and_lines(vring_team *team, const vring_budget *budget,
     first_filament += lattice.count;
   }
   return VRING_OK;
+}
+
+double vring_rings_and_lines_forecast(const vring_settings *settings) {
+  enum { SAMPLES = 1000 };
+  double total = 0;
+  for (int v = 0; v < count_vortices(settings); v++) {
+    const vortex shape = vortex_at(settings, v);
+    vring_core_lattice lattice = vring_core_lattice_of(shape.core);
+    const double points = (double)shape.points;
+    const int64_t samples = min64(lattice.count, SAMPLES);
+    const double filaments_each = (double)lattice.count / (double)samples;
+    for (int64_t s = 0; s < samples; s++) {
+      const vring_core_filament filament =
+          vring_core_filament_at(&lattice, (int64_t)(((double)s + 0.5) * filaments_each));
+      const double segment = shape.ring ? 2 * (shape.ring->radius + filament.across[0]) * sin(M_PI / points)
+                                        : settings->field.domain.axis[shape.line->axis].period / points;
+      total += filaments_each * points * vring_split_pieces(segment / settings->refine.max_length);
+    }
+  }
+  return total;
 }

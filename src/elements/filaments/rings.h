@@ -9,4 +9,7 @@
  * `tag` unset. */
 vring_status vring_rings_and_lines(vring_team *team, const vring_budget *budget, vring_table *nodes);
 
+/* About how many they are once they are split. It leaves out what waves add to a filament's length. */
+double vring_rings_and_lines_forecast(const vring_settings *settings);
+
 #endif

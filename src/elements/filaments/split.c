@@ -22,7 +22,7 @@ vring_status vring_split_admit(vring_team *team, const vring_budget *budget, con
   for (int64_t i = 0; i < nodes->count; i++) {
     const double ratio = lengths_over_limit(rule, vring_row(nodes, i), vring_row(ends, i));
     own.length += distance3(vring_row(nodes, i), vring_row(ends, i));
-    own.count_after += ratio > 1 ? exp2(ceil(log2(ratio))) : 1;
+    own.count_after += vring_split_pieces(ratio);
   }
 
   SCRATCH(scratch);

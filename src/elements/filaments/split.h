@@ -2,6 +2,8 @@
 #ifndef VRING_ELEMENTS_FILAMENTS_SPLIT_H
 #define VRING_ELEMENTS_FILAMENTS_SPLIT_H
 
+#include <math.h>
+
 #include "elements/budget.h"
 #include "elements/filaments/nodes.h"
 
@@ -12,6 +14,9 @@ typedef struct {
   bool keeps_corners; /* of a polygon that the user gave, which a cubic would round */
   const char *key;    /* that is blamed for too many nodes */
 } vring_split_rule;
+
+/* How many pieces halving makes of a segment that is so many times too long. */
+static inline double vring_split_pieces(double ratio) { return ratio > 1 ? exp2(ceil(log2(ratio))) : 1; }
 
 /* That of [refine]. */
 vring_split_rule vring_split_rule_of(const vring_settings *settings);

@@ -1,6 +1,7 @@
 #include "elements/filaments/vortex_lines.h"
 
 #include "base/maths.h"
+#include "elements/filaments/split.h"
 #include "elements/taylor_green.h"
 
 /* Lines are traced in phase, k x, along dx/dtau = vorticity, which slows where they bend near a null point.
@@ -194,4 +195,20 @@ vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budg
     TRY(follow_seeds(team, budget, k, first_filament, nodes));
   }
   return vring_table_commit(team, nodes);
+}
+
+double vring_taylor_green_forecast(const vring_settings *settings) {
+  const int64_t m = settings->taylor_green.lines;
+  if (m == 0) return 0;
+  const double k = 2 * M_PI / vring_domain_cube(&settings->field.domain);
+  const double points = (double)settings->taylor_green.points;
+  const int64_t across = min64(m, 16); /* the samples are a lattice in one triangle, as the 16 are alike */
+  double pieces = 0;
+  for (int64_t s = 0; s < across * across; s++) {
+    const int64_t i = (2 * (s / across) + 1) * m / (2 * across);
+    const int64_t j = (2 * (s % across) + 1) * m / (2 * across);
+    const double length = field_line(i * m + j, m, 0, k).length / k;
+    pieces += isfinite(length) ? vring_split_pieces(length / points / settings->refine.max_length) : 1;
+  }
+  return 16 * square((double)m / (double)across) * points * pieces;
 }

@@ -10,4 +10,7 @@
 vring_status vring_taylor_green_lines(vring_team *team, const vring_budget *budget, double first_filament,
                                       vring_table *nodes);
 
+/* About how many nodes those that fill the box have once they are split, from a sample of them. */
+double vring_taylor_green_forecast(const vring_settings *settings);
+
 #endif

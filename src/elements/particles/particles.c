@@ -229,7 +229,9 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 
 const vring_kind vring_particles = {
     .noun = "particles",
-    .bytes_each = 1000,
+    .bytes_each = 510,
+    .snapshot_bytes = 136,
+    .checkpoint_bytes = sizeof(vring_particle),
     .stretches = true,
     .writes_motion = true,
     .turn_by_kernel = 0.2,
@@ -238,6 +240,7 @@ const vring_kind vring_particles = {
     .state_size = sizeof(vring_particle_state),
     .members = vring_particle_members,
     .prepare = vring_particle_rules,
+    .forecast = vring_particles_forecast,
     .create = vring_particles_create,
     .resume = vring_particles_resume,
     .add = add,

@@ -25,6 +25,15 @@ static vring_status put_on_grid(vring_flow *flow) {
   return vring_rezone_particles(flow, &how, particles_of(flow), &pruned);
 }
 
+/* Only a field that fills its box has a count that pruning does not decide. */
+vring_status vring_particles_forecast(vring_flow *flow, double *count) {
+  const vring_settings *settings = flow->settings;
+  if (!settings->taylor_green.present && !settings->isotropic.file) return VRING_OK;
+  vring_particles_choose_mesh(flow);
+  *count = vring_domain_volume(&settings->field.domain) / pow(settings->field.spacing, 3);
+  return VRING_OK;
+}
+
 vring_status vring_particles_create(vring_flow *flow) {
   vring_particles_choose_mesh(flow);
   TRY(vring_sample_fields(flow, particles_of(flow)));

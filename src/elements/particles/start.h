@@ -5,6 +5,7 @@
 
 #include "elements/flow.h"
 
+vring_status vring_particles_forecast(vring_flow *flow, double *count);
 vring_status vring_particles_create(vring_flow *flow);
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot);
 

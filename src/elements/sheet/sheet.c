@@ -29,6 +29,11 @@ static const vring_member members[] = {STORED("filter_off_step", sheet_state, fi
 static sheet_state *state_of(const vring_flow *flow) { return flow->state; }
 static vring_table *points_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
+static vring_status forecast(vring_flow *flow, double *count) {
+  *count = (double)flow->settings->sheet.points;
+  return VRING_OK;
+}
+
 static vring_status create(vring_flow *flow) {
   const vring_list modes = flow->settings->sheet.modes;
   vring_table *points = points_of(flow);
@@ -255,12 +260,15 @@ static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
 
 const vring_kind vring_sheet = {
     .noun = "sheet points",
-    .bytes_each = 700,
+    .bytes_each = 250,
+    .snapshot_bytes = 104,
+    .checkpoint_bytes = sizeof(vring_sheet_row),
     .turn_by_kernel = 0.35,
     .longest_turn = 2.4,
     .state_size = sizeof(sheet_state),
     .members = members,
     .prepare = vring_sheet_rules,
+    .forecast = forecast,
     .create = create,
     .resume = resume,
     .begin = begin,

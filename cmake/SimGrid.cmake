@@ -19,6 +19,9 @@ add_library(vring_simgrid STATIC ${simulated_sources} benchmarks/cluster/without
 target_include_directories(vring_simgrid PUBLIC src include)
 target_include_directories(vring_simgrid SYSTEM PRIVATE ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 target_link_libraries(vring_simgrid PUBLIC OpenMP::OpenMP_C ${FFTW_LIBRARY} BLAS::BLAS EXPAT::EXPAT ZLIB::ZLIB m)
+# A client links a script of the linker's, which brings the libraries of the readers too.
+set_target_properties(vring_simgrid PROPERTIES OUTPUT_NAME vring_simgrid_objects)
+file(GENERATE OUTPUT libvring_simgrid.a CONTENT "INPUT(\"$<TARGET_FILE:vring_simgrid>\" \"$<TARGET_FILE:ZLIB::ZLIB>\" \"$<TARGET_FILE:EXPAT::EXPAT>\")\n")
 
 add_executable(vring-simulated benchmarks/cluster/simulated.c)
 target_link_libraries(vring-simulated PRIVATE vring_simgrid)

@@ -28,7 +28,7 @@ def test_one_sum_takes_few_collectives(ranks, number):
 
 @pytest.mark.slow
 def test_reconnection_and_removal_add_few_collectives(tmp_path):
-    assert 10 < tangle.added_collectives(5, tangle.tangle_keys(2000, tmp_path), tmp_path) <= 30
+    assert 5 < tangle.added_collectives(5, tangle.tangle_keys(2000, tmp_path), tmp_path) <= 15
 
 
 @pytest.mark.slow

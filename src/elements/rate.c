@@ -51,19 +51,19 @@ vring_status vring_flow_advect(vring_flow *flow, const vring_table *sources, vri
   return store_velocities(flow, &velocity, first);
 }
 
-static vring_status advect_by_polylines(vring_flow *flow) {
+static vring_status advect_by_polylines(vring_flow *flow, bool first_stage) {
   TABLE(polylines);
   TABLE(targets);
   TABLE(velocity);
   TRY(flow->kind->polylines(flow, &polylines));
   TRY(collect_targets(flow, VRING_ELEMENTS, &targets));
-  TRY(vring_field_velocity_of_polylines(&flow->field, &polylines, &targets, &velocity));
+  TRY(vring_field_velocity_of_polylines(&flow->field, &polylines, first_stage, &targets, &velocity));
   return store_velocities(flow, &velocity, VRING_ELEMENTS);
 }
 
-static vring_status advect_all(vring_flow *flow) {
+static vring_status advect_all(vring_flow *flow, bool first_stage) {
   if (flow->kind->polylines && vring_field_takes_polylines(&flow->field, vring_flow_method(flow)))
-    return advect_by_polylines(flow);
+    return advect_by_polylines(flow, first_stage);
   TABLE(sources);
   TRY(flow->kind->sources(flow, &sources));
   if (vring_flow_merges_sources(flow)) TRY(flow->kind->merge_sources(flow, &sources));
@@ -98,8 +98,8 @@ static vring_status check_rate(vring_flow *flow) {
   return vring_defer(flow->team, status);
 }
 
-static vring_status find_rate(vring_flow *flow) {
-  TRY(flow->kind->rate ? flow->kind->rate(flow) : advect_all(flow));
+static vring_status find_rate(vring_flow *flow, bool first_stage) {
+  TRY(flow->kind->rate ? flow->kind->rate(flow) : advect_all(flow, first_stage));
   TRY(vring_external_add_to_rates(flow));
   flow->evaluations++;
   return check_rate(flow);
@@ -120,7 +120,7 @@ static vring_status plan_sums(vring_flow *flow) {
 
 static vring_status find_rate_at_owners(vring_flow *flow) {
   AT_OWNERS(flow);
-  return find_rate(flow);
+  return find_rate(flow, true);
 }
 
 vring_status vring_flow_evaluate(vring_flow *flow) {
@@ -139,5 +139,5 @@ vring_status vring_flow_evaluate_stage(vring_flow *flow) {
   TIMED(flow->team, VRING_PHASE_VELOCITY);
   flow->field.plan_has_bounds = false;
   TRY(check_state(flow));
-  return find_rate(flow);
+  return find_rate(flow, false);
 }

@@ -1,6 +1,6 @@
 #include "parallel/exchange.h"
 
-#include "base/maths.h"
+#include <stdlib.h>
 
 vring_status vring_exchange_create(vring_team *team, vring_exchange *exchange) {
   vring_exchange_free(exchange);
@@ -37,6 +37,10 @@ static vring_status count_senders(vring_exchange *exchange, int *senders) {
   return VRING_OK;
 }
 
+static int by_rank(const void *a, const void *b) {
+  return ((const vring_message *)a)->rank - ((const vring_message *)b)->rank;
+}
+
 /* Sets `out` and `in`. No count of the next exchange can be taken for one of these, since its collective
  * ends on no rank before all have left this function. */
 static vring_status exchange_counts(vring_exchange *exchange) {
@@ -63,7 +67,7 @@ static vring_status exchange_counts(vring_exchange *exchange) {
 
   for (int s = 0; s < senders; s++) in[s].rank = statuses[s].MPI_SOURCE;
   in[senders] = (vring_message){.rank = team->rank, .count = exchange->counts[team->rank]};
-  vring_messages_sort(&(vring_messages){.items = in, .count = senders + 1});
+  qsort(in, (size_t)senders + 1, sizeof *in, by_rank);
   exchange->in.items = in;
   for (int s = 0; s <= senders; s++) vring_messages_add(&exchange->in, in[s].rank, in[s].count);
   return VRING_OK;

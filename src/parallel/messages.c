@@ -1,17 +1,8 @@
 #include "parallel/messages.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/maths.h"
-
-static int by_rank(const void *a, const void *b) {
-  return ((const vring_message *)a)->rank - ((const vring_message *)b)->rank;
-}
-
-void vring_messages_sort(vring_messages *list) {
-  qsort(list->items, (size_t)list->count, sizeof *list->items, by_rank);
-}
 
 static int messages_below(const vring_messages *list, int rank) {
   int count = 0;

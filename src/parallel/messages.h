@@ -27,9 +27,6 @@ static inline void vring_messages_add(vring_messages *list, int rank, int64_t co
   list->rows += count;
 }
 
-/* For a list that was made in another order. The rows keep their places. */
-void vring_messages_sort(vring_messages *list);
-
 /* Messages that are under way together need different tags. */
 typedef enum {
   VRING_TAG_ROWS,

@@ -49,6 +49,8 @@ void vring_field_forget(vring_field *field) {
 void vring_field_free(vring_field *field) {
   vring_field_forget(field);
   vring_kernel_free(&field->kernel);
+  vring_scratch_free(&field->memory);
+  field->polyline_rows = NULL;
 }
 
 static const char *obstacle_to_ewald(const vring_field_settings *settings) {
@@ -267,10 +269,15 @@ bool vring_field_takes_polylines(const vring_field *field, vring_method method) 
 }
 
 vring_status vring_field_velocity_of_polylines(vring_field *field, const vring_table *polylines,
-                                               const vring_table *targets, vring_table *velocity) {
+                                               bool first_stage, const vring_table *targets,
+                                               vring_table *velocity) {
   const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, VRING_VELOCITY);
   TRY(vring_table_create_like(velocity, sum.result_width, targets));
-  TRY(vring_ring_pass_of_polylines(field->team, &sum, polylines, targets, velocity));
+  if (!field->polyline_rows) field->polyline_rows = NEW(&field->memory, int64_t, field->team->size);
+  TRY(vring_scratch_status(&field->memory));
+  if (first_stage)
+    TRY(vring_allgather(field->team, &polylines->count, sizeof polylines->count, field->polyline_rows));
+  TRY(vring_ring_pass_of_polylines(field->team, &sum, polylines, field->polyline_rows, targets, velocity));
   vring_field_add_stream(field, velocity);
   return VRING_OK;
 }

@@ -26,9 +26,11 @@ typedef struct {
   const vring_simd *simd;
   vring_multipole multipole; /* these two are made on first use */
   vring_ewald ewald;
-  vring_cells cells;    /* particles and blobs turn it on */
-  vring_survey plan;    /* of the elements at the start of their step; its count is 0 if there is none */
-  bool plan_has_bounds; /* its caller sets this while all of their points are still within its box */
+  vring_cells cells;      /* particles and blobs turn it on */
+  vring_survey plan;      /* of the elements at the start of their step; its count is 0 if there is none */
+  bool plan_has_bounds;   /* its caller sets this while all of their points are still within its box */
+  int64_t *polyline_rows; /* of each rank, through a step; in `memory` */
+  vring_scratch memory;
   bool serves_fast_run; /* whose small sums must then avoid the ring pass too */
 } vring_field;
 
@@ -85,9 +87,11 @@ vring_status vring_field_evaluate_at_elements(vring_field *field, vring_method m
 
 /* Whether the ring pass can take the sources of that method as polylines; see segment.h. */
 bool vring_field_takes_polylines(const vring_field *field, vring_method method);
-/* Collective. As vring_field_evaluate, for their velocity. */
+/* Collective. As vring_field_evaluate, for their velocity. Within a step, only their points may change after
+ * its `first_stage`. */
 vring_status vring_field_velocity_of_polylines(vring_field *field, const vring_table *polylines,
-                                               const vring_table *targets, vring_table *velocity);
+                                               bool first_stage, const vring_table *targets,
+                                               vring_table *velocity);
 
 /* To the columns of the velocity, which come first. */
 void vring_field_add_stream(const vring_field *field, vring_table *velocity);

@@ -223,7 +223,8 @@ TEST(polylines_go_round_the_ring_as_their_segments_do) {
     OK(vring_table_create_like(&expected, 3, &targets));
     OK(vring_table_create_like(&found, 3, &targets));
     OK(vring_sum_at_shared_targets(&team, &sum, &sources, &targets, &expected));
-    OK(vring_ring_pass_of_polylines(&team, &sum, &polylines, &targets, &found));
+    OK(vring_allgather_count(&team, polylines.count));
+    OK(vring_ring_pass_of_polylines(&team, &sum, &polylines, team.counts, &targets, &found));
     assert_true(fabs(expected.values[0]) > 1e-6);
     for (int64_t i = 0; i < 3 * found.count; i++) BELOW(fabs(found.values[i] - expected.values[i]), 1e-11);
   }

@@ -10,10 +10,11 @@
 vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const vring_table *sources,
                              const vring_table *targets, vring_table *results);
 
-/* The same for segments in space, which travel as polylines in half the bytes. */
+/* The same for segments in space, which travel as polylines in half the bytes. `counts` has the rows of each
+ * rank. */
 vring_status vring_ring_pass_of_polylines(vring_team *team, const vring_pair_sum *sum,
-                                          const vring_table *polylines, const vring_table *targets,
-                                          vring_table *results);
+                                          const vring_table *polylines, const int64_t *counts,
+                                          const vring_table *targets, vring_table *results);
 
 /* For few targets, which must be counted: all ranks get them, sum their own sources there, and add up. That
  * takes two reductions for every VRING_SHARED_TARGETS of them, however many the ranks. */

@@ -1,7 +1,8 @@
 /* At each turn a rank sums the blocks that it holds, while it passes them on and receives the next.
  *
- * A turn for a small block would cost more in latency than in pairs. So a rank first gathers the blocks of
- * the `stride` ranks from itself on, and these go round together, that many ranks at a time. */
+ * A turn for a small block would cost more in latency than in pairs. So a rank keeps what it gets, and the
+ * blocks of a turn double, as in Bruck's allgather, until they are large enough. They then go round together,
+ * that many ranks at a time. */
 #include "base/maths.h"
 #include "parallel/messages.h"
 #include "velocity/batches.h"
@@ -11,10 +12,10 @@
 enum { ROWS_IN_TURN = 1024 }; /* at least, as far as the ranks allow */
 
 typedef struct {
-  vring_team *team; /* whose counts are the rows of each block */
+  vring_team *team;
+  const int64_t *counts; /* the rows of each rank's block */
   const vring_pair_sum *sum;
   bool has_polylines;
-  int stride;
   const vring_table *targets;
   vring_table *results;
   vring_table segments; /* room for the sources of polylines */
@@ -27,9 +28,9 @@ static int rank_after(const vring_team *team, int distance) {
 }
 
 /* In `count` blocks, from that of the rank `distance` ahead on. */
-static int64_t rows_in_blocks(const vring_team *team, int distance, int count) {
+static int64_t rows_in_blocks(const ring *pass, int distance, int count) {
   int64_t rows = 0;
-  for (int b = 0; b < count; b++) rows += team->counts[rank_after(team, distance + b)];
+  for (int b = 0; b < count; b++) rows += pass->counts[rank_after(pass->team, distance + b)];
   return rows;
 }
 
@@ -55,77 +56,63 @@ static vring_status sum_blocks(ring *pass, const vring_table *blocks, vring_requ
     vring_sum_all_pairs(pass->team, pass->sum, sources, vring_row(targets, i), end - i,
                         vring_row(pass->results, i));
   }
-  return vring_requests_wait(requests);
+  return VRING_OK;
 }
 
-/* Sets `blocks`, which has room, to those of the first turn. */
-static vring_status gather_first_blocks(const ring *pass, const vring_table *own, vring_table *blocks) {
-  vring_team *team = pass->team;
-  SCRATCH(scratch);
-  vring_messages out = {.items = NEW(&scratch, vring_message, pass->stride)};
-  vring_messages in = {.items = NEW(&scratch, vring_message, pass->stride)};
-  TRY(vring_scratch_status(&scratch));
-  for (int b = 0; b < pass->stride; b++) {
-    vring_messages_add(&in, rank_after(team, b), team->counts[rank_after(team, b)]);
-    if (own->count > 0)
-      out.items[out.count++] = (vring_message){.rank = rank_after(team, -b), .count = own->count};
-  }
-  vring_messages_sort(&out);
-  vring_messages_sort(&in);
-  blocks->count = in.rows;
-  return vring_send_receive(team, &(vring_sendrecv){.out = &out,
-                                                    .in = &in,
-                                                    .from = own->values,
-                                                    .to = blocks->values,
-                                                    .width = own->width,
-                                                    .tag = VRING_TAG_RING});
-}
+/* The blocks that a rank passes on at a turn: `hop` of them, from that of the rank `distance` ahead on. */
+typedef struct {
+  int distance, hop;
+  double *values;
+} bundle;
 
-/* Sums `held`, which starts with the block `distance` ahead, and fills `next`. The last turn may need fewer
- * blocks than the others. */
-static vring_status take_turn(ring *pass, int distance, const vring_table *held, vring_table *next) {
+/* Sums `unsummed` while the next bundle arrives at `room`, which it then becomes. The last may have fewer
+ * blocks. */
+static vring_status take_turn(ring *pass, bundle held, double *room, vring_table *unsummed) {
   vring_team *team = pass->team;
-  const int blocks = (int)min64(pass->stride, team->size - distance - pass->stride);
+  const int blocks = (int)min64(held.hop, team->size - held.distance - held.hop);
   vring_messages out = {.items = (vring_message[1]){{0}}};
   vring_messages in = {.items = (vring_message[1]){{0}}};
-  vring_messages_add(&out, rank_after(team, -pass->stride), rows_in_blocks(team, distance, blocks));
-  vring_messages_add(&in, rank_after(team, pass->stride),
-                     rows_in_blocks(team, distance + pass->stride, blocks));
-  next->count = in.rows;
+  vring_messages_add(&out, rank_after(team, -held.hop), rows_in_blocks(pass, held.distance, blocks));
+  vring_messages_add(&in, rank_after(team, held.hop), rows_in_blocks(pass, held.distance + held.hop, blocks));
 
   REQUESTS(requests);
   const vring_sendrecv messages = {.out = &out,
                                    .in = &in,
-                                   .from = held->values,
-                                   .to = next->values,
-                                   .width = held->width,
+                                   .from = held.values,
+                                   .to = room,
+                                   .width = unsummed->width,
                                    .tag = VRING_TAG_RING};
   TRY(vring_requests_start(team, &messages, &requests));
-  return sum_blocks(pass, held, &requests);
+  TRY(sum_blocks(pass, unsummed, &requests));
+  *unsummed = (vring_table){.values = room, .count = in.rows, .width = unsummed->width};
+  return vring_requests_wait(&requests);
 }
 
 static vring_status go_round(ring *pass, const vring_table *own) {
   vring_team *team = pass->team;
-  TRY(vring_allgather_count(team, own->count));
   int64_t largest = 1;
-  for (int r = 0; r < team->size; r++) largest = max64(largest, team->counts[r]);
-  pass->stride = (int)min64((ROWS_IN_TURN + largest - 1) / largest, team->size);
+  for (int r = 0; r < team->size; r++) largest = max64(largest, pass->counts[r]);
+  int longest_hop = 1;
+  while (longest_hop * largest < ROWS_IN_TURN && longest_hop < team->size) longest_hop *= 2;
 
-  const int64_t room = pass->stride * largest;
-  TABLE(one);
-  TABLE(other);
-  vring_table *buffers[2] = {&one, &other};
-  TRY(vring_table_create_unset(&one, own->width, team->size > 1 ? room : 0));
-  TRY(vring_table_create_unset(&other, own->width, team->size > 2 || pass->stride > 1 ? room : 0));
-  TRY(vring_table_create_unset(&pass->segments, pass->sum->source_width, pass->has_polylines ? room : 0));
+  const int64_t rows = longest_hop * largest;
+  SCRATCH(scratch);
+  double *buffers[2] = {NEW_UNSET(&scratch, double, team->size > 1 ? rows * own->width : 0),
+                        NEW_UNSET(&scratch, double, team->size > 2 ? rows * own->width : 0)};
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_table_create_unset(&pass->segments, pass->sum->source_width, pass->has_polylines ? rows : 0));
 
-  const vring_table *held = pass->stride > 1 ? &other : own;
-  if (pass->stride > 1) TRY(gather_first_blocks(pass, own, &other));
-  for (int turn = 0; turn * pass->stride < team->size; turn++) {
-    TRY(take_turn(pass, turn * pass->stride, held, buffers[turn % 2]));
-    held = buffers[turn % 2];
+  vring_table unsummed = *own;
+  bundle held = {.hop = 1, .values = own->values};
+  if (longest_hop > 1) held.values = buffers[0];
+  for (int64_t i = 0; i < own->count * own->width && longest_hop > 1; i++) held.values[i] = own->values[i];
+  for (; held.hop < longest_hop; held.hop *= 2)
+    TRY(take_turn(pass, held, held.values + rows_in_blocks(pass, 0, held.hop) * own->width, &unsummed));
+  for (; held.distance + held.hop < team->size; held.distance += held.hop) {
+    TRY(take_turn(pass, held, buffers[held.values == buffers[0]], &unsummed));
+    held.values = unsummed.values;
   }
-  return VRING_OK;
+  return sum_blocks(pass, &unsummed, &(vring_requests){0});
 }
 
 vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const vring_table *sources,
@@ -134,14 +121,21 @@ vring_status vring_ring_pass(vring_team *team, const vring_pair_sum *sum, const 
   TABLE(wide_targets);
   TRY(vring_rows_for_loop(team, sum, sources, &wide_sources, &sources));
   TRY(vring_rows_for_loop(team, sum, targets, &wide_targets, &targets));
-  RELEASED_BY(free_ring) ring pass = {.team = team, .sum = sum, .targets = targets, .results = results};
+  TRY(vring_allgather_count(team, sources->count));
+  RELEASED_BY(free_ring)
+  ring pass = {.team = team, .counts = team->counts, .sum = sum, .targets = targets, .results = results};
   return go_round(&pass, sources);
 }
 
 vring_status vring_ring_pass_of_polylines(vring_team *team, const vring_pair_sum *sum,
-                                          const vring_table *polylines, const vring_table *targets,
-                                          vring_table *results) {
+                                          const vring_table *polylines, const int64_t *counts,
+                                          const vring_table *targets, vring_table *results) {
   RELEASED_BY(free_ring)
-  ring pass = {.team = team, .sum = sum, .has_polylines = true, .targets = targets, .results = results};
+  ring pass = {.team = team,
+               .counts = counts,
+               .sum = sum,
+               .has_polylines = true,
+               .targets = targets,
+               .results = results};
   return go_round(&pass, polylines);
 }

@@ -29,7 +29,17 @@ from sizes import refined
 
 ELEMENTS_EACH = {"direct": 1000, "fmm": 10_000, "mesh": 30_000}
 STRONG_SPAN = 64  # by default, the most cores of a strong series over its fewest
-COLUMNS = ("ranks", "threads", "count", "seconds_per_step", "spread", "efficiency", "imbalance", "rank_MB", "write_MB_s")
+COLUMNS = (
+    "ranks",
+    "threads",
+    "count",
+    "seconds_per_step",
+    "spread",
+    "efficiency",
+    "imbalance",
+    "rank_MB",
+    "write_MB_s",
+)
 
 
 class Campaign:
@@ -173,7 +183,9 @@ def parse_arguments(words: Sequence[str]) -> Any:
 def main() -> None:
     arguments = parse_arguments(sys.argv[1:])
     lists_ranks = arguments.ranks is not None
-    arguments.ranks = arguments.ranks or [arguments.cores >> halvings for halvings in range(arguments.cores.bit_length())]
+    arguments.ranks = arguments.ranks or [
+        arguments.cores >> halvings for halvings in range(arguments.cores.bit_length())
+    ]
     shapes = [(ranks, threads) for ranks in sorted(arguments.ranks, reverse=True) for threads in arguments.threads]
     shapes = [shape for shape in shapes if shape[0] * shape[1] <= arguments.cores]
     if not shapes:

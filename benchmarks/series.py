@@ -50,7 +50,9 @@ def draw_series(name: str, points: Sequence[Point], row: Sequence[Any], is_weak:
     for index, phase in enumerate(PHASES):
         below = [sum(100 * point[lower] for lower in PHASES[:index]) for point in points]
         shares.bar(labels, [100 * point[phase] for point in points], bottom=below, label=phase)
-    size = f"{points[-1]['count'] / cores(points[-1]):,.0f} elements a core" if is_weak else f"{points[0]['count']:,.0f}"
+    size = (
+        f"{points[-1]['count'] / cores(points[-1]):,.0f} elements a core" if is_weak else f"{points[0]['count']:,.0f}"
+    )
     time.set(xlabel="cores", ylabel="seconds a step", title=f"{name}: {size}{'' if is_weak else ' elements'}")
     efficiency.set(xlabel="cores", ylabel="efficiency, %", ylim=(0, 125))
     shares.set(xlabel="ranks \N{MULTIPLICATION SIGN} threads", ylabel="share of the time, %")

@@ -45,16 +45,15 @@ SERIES = {
     "merger": Series("merger.toml", lambda _: {}, [1, 16, 64], {64: 0.5}, 16, True),
     "ring-pass": Series("merger.toml", lambda _: merger_keys(64_000, "direct"), [1, 64], {64: 0.9}),
     "merger-large": Series("merger-large.toml", lambda _: {}, [1, 64, 256], {64: 0.85, 256: 0.7}),
-    "taylor-green": Series("taylor-green-large.toml", lambda _: taylor_green_keys(2**20), [1, 64], {64: 0.55}, 3, True),
+    "taylor-green": Series(
+        "taylor-green-large.toml", lambda _: taylor_green_keys(2**20), [1, 64], {64: 0.55}, 3, True
+    ),
     "particles": Series("merger-viscous.toml", lambda _: PARTICLES, [1, 64], {64: 0.75}),
     "weak-merger": Series(
         "merger-large.toml", lambda ranks: large_merger_keys(NODES_EACH * ranks), [16, 64, 256, 1024], {1024: 0.6}
     ),
     "weak-taylor-green": Series(
-        "taylor-green-large.toml",
-        lambda ranks: taylor_green_keys(NODES_EACH * ranks),
-        [16, 64, 256, 1024],
-        {1024: 0.6},
+        "taylor-green-large.toml", lambda ranks: taylor_green_keys(NODES_EACH * ranks), [16, 64, 256, 1024], {1024: 0.6}
     ),
 }
 
@@ -81,7 +80,9 @@ def run_series(name: str, arguments: argparse.Namespace, speed: float) -> list[P
     series = SERIES[name]
     points = []
     for ranks in (count for count in series.ranks if count <= arguments.most_ranks):
-        runs = [simulate(series, ranks, speed) for _ in range(arguments.repeats if ranks == 1 or series.is_quick else 1)]
+        runs = [
+            simulate(series, ranks, speed) for _ in range(arguments.repeats if ranks == 1 or series.is_quick else 1)
+        ]
         points.append(min(runs, key=lambda run: float(run["seconds_per_step"])))
         print(f"{name}, {ranks} ranks: {points[-1]['seconds_per_step']} s", file=sys.stderr, flush=True)
     add_efficiency(points, 1)
@@ -98,7 +99,12 @@ def main() -> None:
         default=min(256, int(memory / BYTES_FOR_RANK)),
         help="by default 256, or as many as this machine's memory holds (%(default)s)",
     )
-    parser.add_argument("--repeats", type=int, default=3, help="of each run on one rank, and of the quick ones, of which the fastest counts")
+    parser.add_argument(
+        "--repeats",
+        type=int,
+        default=3,
+        help="of each run on one rank, and of the quick ones, of which the fastest counts",
+    )
     arguments = parser.parse_args()
     speed = host_speed()
     RESULTS.mkdir(parents=True, exist_ok=True)

@@ -15,11 +15,13 @@ def merger_keys(nodes: float, method: str) -> Keys:
         for ring in (0, 1)
         for key, value in (("filaments", filaments), ("points", max(3, round(nodes / (2 * filaments)))))
     }
+    delta = 0.012 * (5490 / nodes) ** (1 / 3)
     return {
         **sizes,
-        "kernel.delta": 0.012 * (5490 / nodes) ** (1 / 3),
+        "kernel.delta": delta,
         "velocity.method": method,
         "refine": None,
+        "refine.max_length": delta,
         "output": None,
     }
 

@@ -8,6 +8,7 @@
 #include "elements/invariants.h"
 #include "elements/kinds.h"
 #include "elements/owners.h"
+#include "velocity/direct/direct.h"
 #include "velocity/neighbours.h"
 #include "velocity/workspace.h"
 
@@ -224,6 +225,11 @@ vring_status vring_flow_smooth(vring_flow *flow, double width, double reach, con
   const vring_kernel bump = vring_bump_kernel(flow->settings->dimension, width, 1, 0, reach);
   const vring_pair_sum sum = vring_pair_sum_for(flow->field.simd, &bump, VRING_BUMP);
   TRY(vring_table_create_like(sums, sum.result_width, targets));
+  /* So few pairs take less time than the messages of the cell lists would. */
+  const double few_pairs = 2e6;
+  if (vring_flow_method(flow) == VRING_METHOD_DIRECT && vring_domain_is_unbounded(vring_flow_domain(flow)) &&
+      flow->team->size > 1 && (double)sources->total * (double)targets->total < few_pairs * flow->team->size)
+    return vring_ring_pass(flow->team, &sum, sources, targets, sums);
   return vring_neighbour_sum(flow->team, &sum, reach, vring_flow_domain(flow), sources, targets, sums);
 }
 

@@ -59,10 +59,13 @@ static vring_status exchange_counts(vring_exchange *exchange) {
   for (; posted < senders; posted++)
     TRY_MPI(MPI_Irecv(&in[posted].count, 1, MPI_INT64_T, MPI_ANY_SOURCE, VRING_TAG_COUNT, team->comm,
                       &requests[posted]));
-  for (const vring_message *out = exchange->out.items; out < exchange->out.items + exchange->out.count; out++)
+  for (const vring_message *out = exchange->out.items; out < exchange->out.items + exchange->out.count;
+       out++) {
+    const vring_message_address to = {
+        .rank = out->rank, .tag = VRING_TAG_COUNT, .among = exchange->out.count};
     if (out->rank != team->rank)
-      TRY_MPI(MPI_Isend(&out->count, 1, MPI_INT64_T, out->rank, VRING_TAG_COUNT, team->comm,
-                        &requests[posted++]));
+      TRY(vring_post_send(team, &out->count, 1, MPI_INT64_T, to, &requests[posted++]));
+  }
   if (posted > 0) TRY_MPI(MPI_Waitall(posted, requests, statuses));
 
   for (int s = 0; s < senders; s++) in[s].rank = statuses[s].MPI_SOURCE;

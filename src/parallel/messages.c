@@ -16,6 +16,17 @@ static vring_status size_of(const vring_requests *requests, const vring_message 
   return size <= INT32_MAX ? VRING_OK : FATAL("a message would have over 2^31 numbers; use more ranks");
 }
 
+vring_status vring_post_send(const vring_team *team, const void *data, int count, MPI_Datatype type,
+                             vring_message_address to, MPI_Request *request) {
+  enum { FEW_RECEIVERS = 8 };
+  if (to.among > FEW_RECEIVERS) {
+    TRY_MPI(MPI_Issend(data, count, type, to.rank, (int)to.tag, team->comm, request));
+  } else {
+    TRY_MPI(MPI_Isend(data, count, type, to.rank, (int)to.tag, team->comm, request));
+  }
+  return VRING_OK;
+}
+
 static vring_status post_send(vring_requests *requests, const vring_message *message) {
   const vring_sendrecv *all = &requests->messages;
   vring_team *team = requests->team;
@@ -29,29 +40,24 @@ static vring_status post_send(vring_requests *requests, const vring_message *mes
   }
 
   team->bytes_sent += (double)doubles * sizeof *from;
-  TRY_MPI(MPI_Isend(from, doubles, MPI_DOUBLE, message->rank, (int)all->tag, team->comm,
-                    &requests->sends[requests->send_count++]));
-  return VRING_OK;
+  const vring_message_address to = {.rank = message->rank, .tag = all->tag, .among = all->out->count};
+  return vring_post_send(team, from, doubles, MPI_DOUBLE, to, &requests->sends[requests->send_count++]);
 }
 
 /* Posts the next receive, if there is one. Each rank starts with the sender just below it, so that they do
  * not all ask the same one first. */
-static vring_status post_receive(vring_requests *requests, MPI_Request *request) {
+static vring_status post_receive(vring_requests *requests) {
   const vring_sendrecv *all = &requests->messages;
   const vring_team *team = requests->team;
-  *request = MPI_REQUEST_NULL;
-  while (requests->posted < all->in->count) {
+  while (requests->taken < all->in->count) {
     const vring_message *message =
-        &all->in->items[wrap_index(requests->first_receive - requests->posted++, all->in->count)];
-    if (message->rank == team->rank) {
-      requests->completed++;
-      continue;
-    }
+        &all->in->items[wrap_index(requests->first_receive - requests->taken++, all->in->count)];
+    if (message->rank == team->rank) continue;
     int doubles = 0;
     TRY(size_of(requests, message, &doubles));
-    return vring_mpi_status(MPI_Irecv(all->to + message->start * all->width, doubles, MPI_DOUBLE,
-                                      message->rank, (int)all->tag, team->comm, request),
-                            "MPI_Irecv");
+    TRY_MPI(MPI_Irecv(all->to + message->start * all->width, doubles, MPI_DOUBLE, message->rank,
+                      (int)all->tag, team->comm, &requests->receives[requests->posted++ % requests->window]));
+    break;
   }
   return VRING_OK;
 }
@@ -70,46 +76,39 @@ vring_status vring_requests_start(vring_team *team, const vring_sendrecv *messag
   requests->sends = NEW_UNSET(&requests->memory, MPI_Request, out->count);
   TRY(vring_scratch_status(&requests->memory));
 
-  for (int w = 0; w < requests->window; w++) TRY(post_receive(requests, &requests->receives[w]));
+  for (int w = 0; w < requests->window; w++) TRY(post_receive(requests));
   const int first = messages_below(out, team->rank);
   for (int m = 0; m < out->count; m++) TRY(post_send(requests, &out->items[(first + m) % out->count]));
   return VRING_OK;
 }
 
-static int receives_left(const vring_requests *requests) {
-  return requests->team ? requests->messages.in->count - requests->completed : 0;
+/* Waits for the oldest receive, and posts another in its place. */
+static vring_status complete_oldest(vring_requests *requests) {
+  TRY_MPI(MPI_Wait(&requests->receives[requests->completed++ % requests->window], MPI_STATUS_IGNORE));
+  return post_receive(requests);
 }
 
-vring_status vring_requests_test(vring_requests *requests) {
+/* Not by MPI_Test: SimGrid 3.32 keeps every request that a test completes in a list, which it then searches
+ * at each event. */
+vring_status vring_requests_advance(vring_requests *requests) {
   TIMED(requests->team, VRING_PHASE_COMMUNICATION);
-  int is_done = 0;
-  while (receives_left(requests) > 0) {
-    int index = 0;
-    TRY_MPI(MPI_Testany(requests->window, requests->receives, &index, &is_done, MPI_STATUS_IGNORE));
-    if (!is_done) return VRING_OK;
-    requests->completed++;
-    TRY(post_receive(requests, &requests->receives[index]));
-  }
-  if (requests->send_count == 0) return VRING_OK;
-  TRY_MPI(MPI_Testall(requests->send_count, requests->sends, &is_done, MPI_STATUSES_IGNORE));
-  if (is_done) requests->send_count = 0;
+  for (int w = 0; w < requests->window && requests->taken < requests->messages.in->count; w++)
+    TRY(complete_oldest(requests));
+  int has_come = 0;
+  TRY_MPI(MPI_Iprobe(MPI_ANY_SOURCE, (int)requests->messages.tag, requests->team->comm, &has_come,
+                     MPI_STATUS_IGNORE));
   return VRING_OK;
 }
 
-int vring_requests_tests_needed(const vring_requests *requests) {
-  enum { FOR_HANDSHAKES = 4 };
-  if (receives_left(requests) == 0 && requests->send_count == 0) return 0;
-  return FOR_HANDSHAKES + 2 * requests->messages.in->count / requests->window;
+int vring_requests_advances(const vring_requests *requests) {
+  enum { FOR_HANDSHAKES = 3 };
+  if (requests->posted + requests->send_count == 0) return 0;
+  return FOR_HANDSHAKES + (requests->messages.in->count - requests->taken) / requests->window;
 }
 
 vring_status vring_requests_wait_for_receives(vring_requests *requests) {
   TIMED(requests->team, VRING_PHASE_COMMUNICATION);
-  while (receives_left(requests) > 0) {
-    int index = 0;
-    TRY_MPI(MPI_Waitany(requests->window, requests->receives, &index, MPI_STATUS_IGNORE));
-    requests->completed++;
-    TRY(post_receive(requests, &requests->receives[index]));
-  }
+  while (requests->completed < requests->posted) TRY(complete_oldest(requests));
   return VRING_OK;
 }
 

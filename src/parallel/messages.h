@@ -38,6 +38,16 @@ typedef enum {
   VRING_TAG_FAILURE
 } vring_tag;
 
+typedef struct {
+  int rank;
+  vring_tag tag;
+  int among; /* so many ranks that the sender writes to at once */
+} vring_message_address;
+
+/* Sends to many ranks are synchronous, so that MPI buffers none that a receiver has yet to ask for. */
+vring_status vring_post_send(const vring_team *team, const void *data, int count, MPI_Datatype type,
+                             vring_message_address to, MPI_Request *request);
+
 /* What a rank sends and receives. A message to itself is copied. */
 typedef struct {
   const vring_messages *out, *in;
@@ -55,10 +65,11 @@ typedef struct {
   vring_sendrecv messages;
   vring_scratch memory;
   MPI_Request *sends;
-  int send_count; /* 0 once they are known to be complete */
-  MPI_Request receives[VRING_MOST_POSTED_RECEIVES];
-  int window;        /* how many of those it uses */
-  int first_receive; /* of messages.in, which is taken downward from there */
+  int send_count;
+  MPI_Request receives[VRING_MOST_POSTED_RECEIVES]; /* a ring, in the order of posting */
+  int window;                                       /* how many of those it uses */
+  int first_receive;                                /* of messages.in, which is taken downward from there */
+  int taken;                                        /* of those, so far */
   int posted, completed;
 } vring_requests;
 
@@ -66,10 +77,11 @@ typedef struct {
 
 /* Replaces `requests`, which must be complete. The lists and buffers must last until they are again. */
 vring_status vring_requests_start(vring_team *team, const vring_sendrecv *messages, vring_requests *requests);
-/* Call this between pieces of work, since MPI moves messages only when it is called. */
-vring_status vring_requests_test(vring_requests *requests);
-/* About how many such calls it needs in all; 0 once it is complete. */
-int vring_requests_tests_needed(const vring_requests *requests);
+/* Call this between pieces of work, since MPI moves messages only when it is called. While receives are yet
+ * to be posted, it waits for the earlier ones, which have had that piece's time to arrive. */
+vring_status vring_requests_advance(vring_requests *requests);
+/* So many calls post them all, and see the last ones on their way; 0 if no other rank takes part. */
+int vring_requests_advances(const vring_requests *requests);
 /* Wait until all has arrived here; and until all has also left. */
 vring_status vring_requests_wait_for_receives(vring_requests *requests);
 vring_status vring_requests_wait(vring_requests *requests);

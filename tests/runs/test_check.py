@@ -27,7 +27,9 @@ def test_a_case_far_beyond_this_machine_is_judged_for_another(vring):
     message = vring.error("taylor-green-large.toml", keys, options=["--check", "--ranks", "1000", "--memory", "2"])
     least = int(re.search(r"does not fit.* at least (\d+) ranks", message)[1])
     check(vring, "taylor-green-large.toml", keys, "--ranks", str(least), "--memory", "2")
-    vring.error("taylor-green-large.toml", keys, options=["--check", "--ranks", str(int(0.95 * least)), "--memory", "2"])
+    vring.error(
+        "taylor-green-large.toml", keys, options=["--check", "--ranks", str(int(0.95 * least)), "--memory", "2"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -49,7 +51,10 @@ def test_the_forecast_count_is_that_of_the_split_start(vring, case, keys):
 @pytest.mark.parametrize(
     "case, keys",
     [
-        ("merger.toml", {"sample.0.origin": [0, 0, 0], "sample.0.edges": [[1, 0, 0], [0, 1, 0]], "sample.0.points": [70, 70]}),
+        (
+            "merger.toml",
+            {"sample.0.origin": [0, 0, 0], "sample.0.edges": [[1, 0, 0], [0, 1, 0]], "sample.0.points": [70, 70]},
+        ),
         ("taylor-green-re1600.toml", {"grid.spacing": 0.2617993877991494}),
         ("sheet.toml", {"sheet.points": 4000, "time.guard": False}),
         ("nordmark-2.toml", {"grid.spacing": 0.025, "tracers": None}),
@@ -84,7 +89,9 @@ def campaign(tmp_path, *words):
 
 def test_a_campaign_keeps_its_points_when_a_launch_fails_and_goes_on(vring):
     """The launcher fails on two ranks until a file is there, and notes each launch."""
-    launcher = vring.write("launcher", '#!/bin/sh\necho "$@" >>"$0.log"\n[ "$2" = 1 ] || [ -e "$0.mended" ] || exit 9\nexec mpirun "$@"\n')
+    launcher = vring.write(
+        "launcher", '#!/bin/sh\necho "$@" >>"$0.log"\n[ "$2" = 1 ] || [ -e "$0.mended" ] || exit 9\nexec mpirun "$@"\n'
+    )
     launcher.chmod(0o755)
     words = ["weak", "--each", "2000", "--launcher", str(launcher), "--program", str(BUILD / "vring")]
     done, rows = campaign(vring.directory, *words)
@@ -100,7 +107,13 @@ def test_a_campaign_keeps_its_points_when_a_launch_fails_and_goes_on(vring):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "case, each",
-    [("taylor-green-large", 8000), ("taylor-green-mirrors", 8000), ("nordmark-2", 2000), ("sheet", 1000), ("ring", 1000)],
+    [
+        ("taylor-green-large", 8000),
+        ("taylor-green-mirrors", 8000),
+        ("nordmark-2", 2000),
+        ("sheet", 1000),
+        ("ring", 1000),
+    ],
 )
 def test_a_campaign_sizes_any_input(tmp_path, case, each):
     done, rows = campaign(tmp_path, "--input", INPUTS / f"{case}.toml", "--each", str(each))

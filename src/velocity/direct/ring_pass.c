@@ -44,15 +44,15 @@ static void cut_into_segments(const vring_table *polylines, vring_table *sources
   }
 }
 
-/* Sums the blocks while `requests` are under way. With few targets that is over before testing would pay. */
+/* Sums the blocks while `requests` are under way. With few targets that is over before a pause would pay. */
 static vring_status sum_blocks(ring *pass, const vring_table *blocks, vring_requests *requests) {
   const vring_table *targets = pass->targets;
   if (pass->has_polylines) cut_into_segments(blocks, &pass->segments);
   const vring_table *sources = pass->has_polylines ? &pass->segments : blocks;
   const int64_t batch = (int64_t)pass->team->threads * 4 * VRING_TARGET_BATCH;
   for (int64_t i = 0, end = 0; i < targets->count; i = end) {
-    if (i > 0) TRY(vring_requests_test(requests));
-    end = vring_requests_tests_needed(requests) > 0 ? min64(i + batch, targets->count) : targets->count;
+    if (i > 0) TRY(vring_requests_advance(requests));
+    end = vring_requests_advances(requests) > 0 ? min64(i + batch, targets->count) : targets->count;
     vring_sum_all_pairs(pass->team, pass->sum, sources, vring_row(targets, i), end - i,
                         vring_row(pass->results, i));
   }

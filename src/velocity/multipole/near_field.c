@@ -93,37 +93,28 @@ static void run_chunk(const void *context, vring_chunk chunk) {
   for (int64_t t = chunk.begin; t < chunk.end; t++) run_task(list->near, list->tasks[t], list->results);
 }
 
-/* The points come first, since they are needed first. NULL once all has come and gone. */
-static vring_requests *pending_requests(vring_halo *halo) {
-  if (vring_requests_tests_needed(&halo->points.requests) > 0) return &halo->points.requests;
-  return vring_requests_tests_needed(&halo->moments.requests) > 0 ? &halo->moments.requests : NULL;
-}
-
-/* Sums the tasks, with pauses in which the halo moves on. */
+/* Sums the tasks, with pauses in which the requests advance, and waits for what those receive. */
 static vring_status run_tasks(const vring_near_field *near, const near_task *tasks, int32_t count,
-                              vring_halo *halo, vring_table *results) {
+                              vring_requests *requests, vring_table *results) {
   vring_team *team = near->tree->team;
   const int32_t fewest =
       team->threads == 1 ? 1 : 8 * team->threads; /* between pauses, to keep all threads busy */
-  for (int32_t first = 0, end = 0; first < count; first = end) {
-    vring_requests *pending = pending_requests(halo);
-    end = pending ? (int32_t)min64(first + max64(count / vring_requests_tests_needed(pending), fewest), count)
-                  : count;
+  const int32_t pieces = vring_requests_advances(requests) + 1;
+  for (int32_t first = 0, end = 0, piece = 1; first < count; first = end, piece++) {
+    if (first > 0) TRY(vring_requests_advance(requests));
+    end = (int32_t)min64(max64((int64_t)count * piece / pieces, first + fewest), count);
 
     const double start = MPI_Wtime();
     vring_for_chunks(team->threads, first, end, 1, run_chunk,
                      &(task_list){.near = near, .tasks = tasks, .results = results});
     team->pair_seconds += MPI_Wtime() - start;
-    if (pending) TRY(vring_requests_test(pending));
   }
-  return VRING_OK;
+  return vring_requests_wait_for_receives(requests);
 }
 
 vring_status vring_near_field_sum(const vring_near_field *near, vring_halo *halo, vring_table *results) {
-  TRY(run_tasks(near, near->early, near->early_count, halo, results));
-  TRY(vring_requests_wait_for_receives(&halo->points.requests));
-  TRY(run_tasks(near, near->late, near->late_count, halo, results));
-  return vring_requests_wait_for_receives(&halo->moments.requests);
+  TRY(run_tasks(near, near->early, near->early_count, &halo->points.requests, results));
+  return run_tasks(near, near->late, near->late_count, &halo->moments.requests, results);
 }
 
 void vring_near_field_free(vring_near_field *near) {

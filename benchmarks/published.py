@@ -391,8 +391,8 @@ SPHERE_DRAG = {100: 1.09, 300: 0.6625}  # the middles of the published ranges, 1
 # plate of aspect ratio 2 at Re = 100, by degrees. They are interpolated between the two nearest angles.
 PLATE = {10: (0.380, 0.405), 30: (0.758, 0.639), 60: (0.588, 1.145)}
 
-# The same coefficients from PetIBM's own example (commit be91f218), for a plate of no thickness at c / h = 25. They are the
-# centres of the markers in its figure, and good to about 0.01.
+# The same coefficients from PetIBM's own example (commit be91f218), for a plate of no thickness at c / h = 25.
+# They are the centres of the markers in its figure, and good to about 0.01.
 PLATE_BY_PETIBM = {10: (0.368, 0.483), 30: (0.720, 0.750), 60: (0.594, 1.250)}
 
 # Dairay, Lamballais, Laizet and Vassilicos (2017), as kept with Incompact3d: the energy against time, and the

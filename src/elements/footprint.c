@@ -14,7 +14,7 @@ double vring_footprint_count(const vring_flow *flow) {
 static double sample_on_disk(const vring_settings *settings, const vring_sample *sample) {
   const int numbers =
       2 * settings->dimension + 1 + vring_space_components(settings->space) + (1 << sample->edges.count);
-  return vring_sample_size(sample) * numbers * sizeof(double);
+  return vring_sample_size(sample) * numbers * (double)sizeof(double);
 }
 
 static double memory_by_kernel(const vring_flow *flow, double points, int ranks) {
@@ -30,7 +30,7 @@ vring_footprint vring_footprint_of(const vring_flow *flow, double count, int ran
   const double helpers = (double)flow->rows[VRING_HELPERS].total;
   const double tracers = (double)flow->rows[VRING_TRACERS].total;
   const double points = count + helpers + tracers;
-  const double vector = settings->dimension * sizeof(double);
+  const double vector = settings->dimension * (double)sizeof(double);
   vring_footprint size = {
       .memory = ranks * bytes_of_rank + (is_in_cell ? vring_meshing_bytes(flow, points, ranks)
                                                     : memory_by_kernel(flow, points, ranks)),

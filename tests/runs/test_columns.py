@@ -207,7 +207,9 @@ def test_segments_in_any_order_make_their_curves(vring, form, ranks):
         "Tecplot": f"VARIABLES = x y z\nZONE N=48, E=48, ZONETYPE=FELINESEG\n{nodes}" + table("", *(segments + 1).T),
         "VTK": f"# vtk DataFile Version 3.0\ncut\nASCII\nDATASET POLYDATA\nPOINTS 48 float\n{nodes}LINES 48 144\n"
         + table("", 2, *segments.T, separator=" "),
-        "headings": "".join(f"Component {n + 1} of 2:\n" + writers.rows_as_text(np.split(points, 2)[n]) for n in (0, 1)),
+        "headings": "".join(
+            f"Component {n} of 2:\n" + writers.rows_as_text(np.split(points, 2)[n - 1]) for n in (1, 2)
+        ),
     }[form]
     keys = {"curve.0.file": vring.write("f.dat", content), "curve.0.circulation": 1}
     result = vring(vring.write("case.toml", CURVE), keys, ranks)

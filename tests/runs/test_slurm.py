@@ -50,7 +50,8 @@ def submit(directory, script, *arguments, options=("--wait",), **variables):
     ],
 )
 def test_plain_jobs_with_threads(tmp_path, script, stem, keys):
-    submit(tmp_path, f"{script}.sbatch", *overrides({**keys, "time.steps": 2}), options=["--wait", "--cpus-per-task=2"])
+    keys = {**keys, "time.steps": 2, "time.guard": False}  # they are far too coarse
+    submit(tmp_path, f"{script}.sbatch", *overrides(keys), options=["--wait", "--cpus-per-task=2"])
     summary = Result(tmp_path / "out" / stem).summary
     assert (summary["status"], summary["ranks"], summary["threads"]) == ("finished", 2, 2)
 

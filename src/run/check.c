@@ -55,11 +55,11 @@ static vring_status describe_cost(vring_run *run, vring_text *text) {
   return VRING_OK;
 }
 
-/* With so many elements a rank, whole steps keep over half of their efficiency on the simulated cluster of
- * docs/performance.md. */
+/* With so many elements a rank, whole steps keep about half of their efficiency or more, on the simulated
+ * cluster of docs/performance.md. */
 static void advise_ranks(const vring_flow *flow, double count, vring_text *text) {
   static const double elements_each[] = {
-      [VRING_METHOD_DIRECT] = 100, [VRING_METHOD_FMM] = 4000, [VRING_METHOD_MESH] = 16000};
+      [VRING_METHOD_DIRECT] = 100, [VRING_METHOD_FMM] = 8000, [VRING_METHOD_MESH] = 16000};
   const int64_t whole = (int64_t)fmin(count, 1e18);
   const vring_method method = vring_field_method(&flow->field, whole, whole);
   vring_text_add(

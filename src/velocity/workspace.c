@@ -5,7 +5,7 @@ static const double tree_in_space = 490, tree_in_plane = 250, cell_lists = 450;
 static const double transfer_alone = 70, transfer_between_ranks = 330;
 /* Where an axis is open, and the mesh depends on where the elements lie. */
 static const double open_mesh = 1200;
-/* For each rank. */
+/* For each rank. Those of the plane are too small to count. */
 static const double multipole_operators = 24e6;
 
 static double bytes_each_by(const vring_field_settings *settings, vring_method method, int ranks) {
@@ -32,9 +32,13 @@ static double ewald_bytes(const vring_field *field, double count, int ranks) {
          (split.reach > 0 ? count * cell_lists : 0);
 }
 
+double vring_workspace_bytes_of_rank(const vring_field *field, vring_method method) {
+  const bool is_in_space = vring_kernel_space(field->settings.kernel.type) == VRING_SPACE_3D;
+  return method == VRING_METHOD_FMM && is_in_space ? multipole_operators : 0;
+}
+
 double vring_workspace_bytes(const vring_field *field, vring_method method, double count, int ranks) {
-  const double others = method == VRING_METHOD_MESH  ? ewald_bytes(field, count, ranks)
-                        : method == VRING_METHOD_FMM ? ranks * multipole_operators
-                                                     : 0;
+  const double others = method == VRING_METHOD_MESH ? ewald_bytes(field, count, ranks)
+                                                    : ranks * vring_workspace_bytes_of_rank(field, method);
   return count * bytes_each_by(&field->settings, method, ranks) + others;
 }

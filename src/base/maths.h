@@ -22,6 +22,11 @@ static inline int by_first_real(const void *a, const void *b) {
   return compare_reals(*(const double *)a, *(const double *)b);
 }
 
+static inline int compare_integers(int64_t a, int64_t b) { return (a > b) - (a < b); }
+static inline int by_first_integer(const void *a, const void *b) {
+  return compare_integers(*(const int64_t *)a, *(const int64_t *)b);
+}
+
 /* A unit for numbers up to x, by which they divide without round-off. It is 1 for 0. */
 static inline double power_of_2_above(double x) {
   int exponent = 0;

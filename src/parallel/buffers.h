@@ -23,6 +23,8 @@ typedef struct {
   vring_scratch memory;
 } vring_buffers;
 
+#define BUFFERS(name) RELEASED_BY(vring_buffers_free) vring_buffers name = {0}
+
 vring_status vring_buffers_create(vring_team *team, int width, vring_tag tag, vring_buffers *buffers);
 vring_status vring_buffers_allocate(vring_buffers *buffers);
 /* May be called again once the requests are complete. */

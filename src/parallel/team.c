@@ -113,3 +113,12 @@ vring_phase_visit vring_phase_enter(vring_team *team, vring_phase phase) {
 }
 
 void vring_phase_leave(vring_phase_visit *visit) { vring_phase_enter(visit->team, visit->outer); }
+
+int vring_holder_of(const vring_team *team, const int64_t *first, int64_t index) {
+  int low = 0;
+  for (int high = team->size; high - low > 1;) {
+    const int middle = (low + high) / 2;
+    *(first[middle] <= index ? &low : &high) = middle;
+  }
+  return low;
+}

@@ -57,6 +57,8 @@ void vring_team_move(vring_team *target, vring_team *source);
 /* Equal blocks: rank r owns indices vring_block_first(r) up to vring_block_first(r + 1). */
 int64_t vring_block_first(const vring_team *team, int64_t total, int rank);
 int vring_block_owner(const vring_team *team, int64_t total, int64_t index);
+/* The same for blocks of any sizes, where rank r's starts at first[r]. */
+int vring_holder_of(const vring_team *team, const int64_t *first, int64_t index);
 
 /* Charges the time until the end of the enclosing scope to `phase`. */
 #define TIMED(team, phase)       \

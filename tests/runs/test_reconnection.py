@@ -152,7 +152,7 @@ def test_a_tangle_with_very_fine_filaments_is_rejoined_whole(vring, seed, period
 
 
 @pytest.mark.slow
-def test_more_segments_than_the_limit_on_contacts_are_cut_at_once(vring):
+def test_a_ring_of_300000_nodes_on_a_mirror_is_cut_at_once(vring):
     keys = {**touching_rings(), **FINE, "ring.1": None, "ring.0.center": [0, 0, 0.025], "ring.0.points": 300000}
     result = vring("ring.toml", {**keys, "mirror.0.axis": "z", "mirror.0.at": 0}, ranks=2)
     assert result["count"][-1] == 0 and result["reconnections"][-1] == 1

@@ -1,6 +1,7 @@
 /* Seeded properties of reductions and exchanges, against what each rank can work out alone. */
 #include "parallel/cuts.h"
 #include "parallel/exchange.h"
+#include "parallel/graph.h"
 #include "support.h"
 
 /* None for half of the pairs, and otherwise from a few rows to a few hundred thousand. */
@@ -121,7 +122,78 @@ TEST(cuts_share_the_weight) {
     BELOW(fabs(square((double)cuts[r] / EACH / team.size) * team.size - r), 0.01);
 }
 
-RUN_TESTS(false, cmocka_unit_test(rows_arrive_by_sender_and_answers_return),
+/* Vertex i is the i-th of all lists laid end to end, and has a rank at random. List n has n vertices. */
+enum { LISTS = 60, VERTICES = LISTS * (LISTS + 1) / 2 };
+
+static vring_vertex vertex_of(int64_t i) { return (vring_vertex){i, (int64_t)(random_at(i, 1) * team.size)}; }
+static int64_t list_start(int64_t i) {
+  const int64_t before = (int64_t)((sqrt(8.0 * (double)i + 1.5) - 1) / 2);
+  return before * (before + 1) / 2;
+}
+
+static vring_lists own_lists(void) {
+  static int64_t keys[VERTICES];
+  static vring_list_links links[VERTICES];
+  int64_t count = 0;
+  for (int64_t i = 0; i < VERTICES; i++) {
+    if (vertex_of(i).rank != team.rank) continue;
+    links[count].previous = list_start(i) == i ? VRING_NO_VERTEX : vertex_of(i - 1);
+    links[count].next = list_start(i + 1) == i + 1 ? VRING_NO_VERTEX : vertex_of(i + 1);
+    keys[count++] = i;
+  }
+  return (vring_lists){.vertices = {keys, count}, .links = links, .longest = LISTS};
+}
+
+/* Of the maps x -> row[0] x + row[1], which do not commute. */
+static void compose(const void *earlier, void *later) {
+  const uint64_t *first = earlier;
+  uint64_t *then = later;
+  then[1] += then[0] * first[1];
+  then[0] *= first[0];
+}
+
+TEST(a_scan_follows_each_list_in_its_order) {
+  const vring_lists lists = own_lists();
+  for (int step = -1; step <= 1; step += 2) {
+    TABLE(maps);
+    OK(vring_table_create(&maps, 2, lists.vertices.count));
+    uint64_t(*map)[2] = (uint64_t(*)[2])maps.values;
+    for (int64_t v = 0; v < maps.count; v++)
+      memcpy(map[v], (uint64_t[]){3, (uint64_t)lists.vertices.keys[v]}, sizeof map[v]);
+    OK(vring_list_scan(&team, &lists, step > 0 ? VRING_FORWARD : VRING_BACKWARD, compose, &maps));
+
+    for (int64_t v = 0; v < maps.count; v++) {
+      const int64_t own = lists.vertices.keys[v];
+      uint64_t expected = 0;
+      uint64_t factor = 1;
+      for (int64_t i = own; i >= 0 && list_start(i) == list_start(own); i -= step, factor *= 3)
+        expected += factor * (uint64_t)i;
+      assert_true(map[v][1] == expected);
+    }
+  }
+}
+
+TEST(the_least_value_spreads_through_a_component) {
+  const vring_lists lists = own_lists();
+  TABLE(edges);
+  TABLE(values);
+  OK(vring_table_create(&edges, WIDTH_OF(vring_edge), 0));
+  OK(vring_table_create(&values, 1, lists.vertices.count));
+  for (int64_t v = 0; v < values.count; v++) {
+    const int64_t key = lists.vertices.keys[v];
+    values.values[v] = (double)key;
+    if (lists.links[v].previous.rank >= 0)
+      vring_table_append(&edges, &(vring_edge){key, lists.links[v].previous});
+    if (lists.links[v].next.rank >= 0) vring_table_append(&edges, &(vring_edge){key, lists.links[v].next});
+  }
+  OK(vring_component_minima(&team, lists.vertices, &edges, &values));
+  for (int64_t v = 0; v < values.count; v++)
+    assert_int_equal(values.values[v], list_start(lists.vertices.keys[v]));
+}
+
+RUN_TESTS(false, cmocka_unit_test(a_scan_follows_each_list_in_its_order),
+          cmocka_unit_test(the_least_value_spreads_through_a_component),
+          cmocka_unit_test(rows_arrive_by_sender_and_answers_return),
           cmocka_unit_test(maxima_ride_on_an_exchange),
           cmocka_unit_test(a_rank_fetches_the_offers_that_it_asks_for),
           cmocka_unit_test(a_failure_reaches_whichever_reduction_is_next),

@@ -1,247 +1,245 @@
+/* Three scans along the chains: one finds where each starts, one adds it up towards its start, and one tells
+ * its pieces what the start has decided. */
 #include "elements/filaments/reconnect/chains.h"
 
 #include "base/maths.h"
+#include "elements/filaments/reconnect/count.h"
 #include "elements/filaments/reconnect/reconnect.h"
 
-/* Cuts with only scraps between them are one reconnection. Their groups are a disjoint-set forest. */
+__extension__ typedef unsigned __int128 wide_integer;
+
+/* For a mean circulation. Whole numbers, so that the order of the sum changes no bit. */
 typedef struct {
-  int64_t parent;
-  int64_t kept_joins; /* on filaments that are no scraps */
-  bool takes_tip;     /* a scrap has no join but this cut's */
-} cut_tally;
+  wide_integer weight, moment;
+} weighted_sum;
+
+/* Of a piece, or of those from it to its chain's end. */
+typedef struct {
+  weighted_sum circulation[2]; /* of all old filaments, and of the endless ones */
+  int64_t nodes, joins;
+  double length;
+  double periods[3]; /* by which what follows is moved */
+} chain_sum;
+
+/* What all ranks learn of each. */
+typedef struct {
+  vring_census uncut, rejoined; /* a filament counts where it starts */
+  double lost_length;
+} rank_summary;
 
 typedef struct {
-  const vring_domain *domain;
-  double distance;
-  const vring_gap *gaps;
-  int64_t *following; /* for each gap: the next round its filament */
-  int64_t *partner;   /* and the other one of its cut */
-  int64_t *visited;   /* the pieces of the present chain */
-  int64_t *joined;    /* and the cuts of its joins */
-  cut_tally *tallies; /* for each cut */
-  vring_chains *chains;
+  const vring_tangle *tangle;
+  const vring_pieces *pieces;
+  vring_lists lists;
+  double circulation_unit; /* of the moments */
 } tracer;
 
-/* The filament that is being traced. */
-typedef struct {
-  int64_t pieces, nodes, first_joint;
-  int64_t joins;
-  double length;
-  double moved[3]; /* the whole periods by which the present gap is moved */
-  bool is_open;
-} chain;
+int vring_new_nodes(const vring_domain *domain, const vring_piece *piece, vring_node nodes[2]) {
+  const vring_gap *gap = piece->gap;
+  if (!gap || gap->kind == VRING_GAP_AT_ENDS || (gap->kind == VRING_GAP_JOINED && !piece->is_join)) return 0;
+  nodes[0] = (vring_node){.rest_length = gap->join_length, .area = gap->area, .tag = 1};
+  vring_copy_row(nodes[0].position, piece->is_join ? gap->tail : gap->head, 3);
+  if (gap->kind == VRING_GAP_JOINED) return 1;
 
-/* A join starts unstretched, with the cross-section that the first segment of its gap has now. */
-static void add_joint(const tracer *task, const vring_gap *gap, const double *position, double length,
-                      chain *line) {
-  const vring_shared_segment *old = gap->segment;
-  vring_placed_node joint = {.node = old->node, .index = (double)(task->chains->nodes + line->nodes++)};
-  vring_copy_row(joint.node.position, position, 3);
-  add_scaled3(joint.node.position, 1, line->moved);
-  joint.node.area *= old->node.rest_length / distance3(old->node.position, old->end);
-  joint.node.rest_length = length > 0 ? length : task->distance;
-  joint.node.tag = 1;
-  vring_table_append(&task->chains->joints, &joint);
-  line->length += length;
-}
-
-static void add_join(const tracer *task, const vring_gap *gap, const double *position, double length,
-                     chain *line) {
-  add_joint(task, gap, position, length, line);
-  task->joined[line->joins++] = gap->cut;
-}
-
-static void find_foot(const tracer *task, const vring_gap *gap, const double *point, double foot[3]) {
+  /* A leg runs from the tail down to a foot on the mirror, or up from a foot to the head. */
   const int axis = gap->mirror / VRING_ENDS;
-  vring_copy_row(foot, point, 3);
-  foot[axis] = task->domain->axis[axis].mirror[gap->mirror % VRING_ENDS];
+  nodes[1] = nodes[0];
+  nodes[0].rest_length = fabs(vring_height_over_mirror(domain, gap->mirror, nodes[0].position));
+  nodes[piece->is_join].position[axis] = domain->axis[axis].mirror[gap->mirror % VRING_ENDS];
+  return 1 + piece->is_join;
 }
 
-static void add_periods(const tracer *task, double factor, const double *periods, chain *line) {
-  add_scaled3(line->moved, factor, periods);
-  vring_domain_round_to_periods(task->domain, line->moved);
+static void keep_lower(const void *earlier, void *later) {
+  *(int64_t *)later = min64(*(const int64_t *)earlier, *(int64_t *)later);
 }
 
-/* Adds the piece after gap `g`, and returns the gap that ends it. */
-static int64_t add_piece(const tracer *task, int64_t g, chain *line) {
-  const vring_gap *gap = &task->gaps[g];
-  const int64_t next = task->following[g];
-  const bool laps = next <= g;
-  vring_piece *piece = &task->chains->pieces[g];
-  piece->is_traced = true;
-  piece->first = task->chains->nodes + line->nodes;
-  vring_copy_row(piece->moved, line->moved, 3);
-
-  task->visited[line->pieces++] = g;
-  line->nodes +=
-      task->gaps[next].begin + (laps ? (int64_t)gap->segment->span.count : 0) - gap->begin - gap->count;
-  line->length += piece->length;
-  if (laps) add_periods(task, gap->segment->node.circulation > 0 ? 1 : -1, gap->segment->node.shift, line);
-  return next;
-}
-
-static bool starts_open_chain(const vring_gap *gap) {
-  return gap->kind == VRING_GAP_AT_MIRROR ||
-         (gap->kind == VRING_GAP_AT_ENDS && gap->segment->node.is_open != 0);
-}
-
-static chain trace(const tracer *task, int64_t start) {
-  const vring_gap *gap = &task->gaps[start];
-  chain line = {.first_joint = task->chains->joints.count, .is_open = starts_open_chain(gap)};
-  double foot[3];
-  if (gap->kind == VRING_GAP_AT_MIRROR) {
-    find_foot(task, gap, gap->head, foot);
-    add_join(task, gap, foot, distance3(foot, gap->head), &line);
+/* The start of an open list wins the scan, with a key that no piece has. */
+static vring_status open_closed_lists(const tracer *task, vring_list_links *links) {
+  TABLE(lowest);
+  TRY(vring_table_create(&lowest, 1, task->lists.vertices.count));
+  int64_t *start = (int64_t *)lowest.values;
+  for (int64_t p = 0; p < lowest.count; p++) {
+    const vring_piece *piece = vring_piece_at(task->pieces, p);
+    start[p] = links[p].previous.rank < 0 ? -1 : piece->gap && !piece->is_join ? piece->key : INT64_MAX;
   }
+  TRY(vring_list_scan(task->tangle->team, &task->lists, VRING_FORWARD, keep_lower, &lowest));
 
-  int64_t g = start;
-  do {
-    const int64_t next = add_piece(task, g, &line);
-    gap = &task->gaps[next];
-    if (gap->kind != VRING_GAP_JOINED) break;
-    add_join(task, gap, gap->tail, gap->join_length, &line);
-    g = task->partner[next];
-    add_periods(task, 1, task->gaps[g].offset, &line);
-    add_periods(task, -1, gap->offset, &line);
-  } while (g != start);
-
-  if (gap->kind == VRING_GAP_AT_MIRROR) {
-    find_foot(task, gap, gap->tail, foot);
-    add_join(task, gap, gap->tail, distance3(foot, gap->tail), &line);
-    add_joint(task, gap, foot, 0, &line);
+  for (int64_t p = 0; p < lowest.count; p++) {
+    if (start[p] == task->lists.vertices.keys[p]) links[p].previous = VRING_NO_VERTEX;
+    if (start[p] == links[p].next.key) links[p].next = VRING_NO_VERTEX;
   }
-  return line;
-}
-
-/* Too few nodes make a scrap, and so does a loop whose hole is within the distance. But an endless filament
- * carries circulation through the whole domain, as does one between facing mirrors. */
-static bool is_scrap(const tracer *task, const chain *line) {
-  if (!line->is_open && norm3(line->moved) > 0) return false;
-  for (const vring_axis *axis = task->domain->axis; axis < task->domain->axis + 3 && line->is_open; axis++)
-    if (axis->period == 0 && vring_axis_length(axis) > 0 &&
-        line->length >= vring_axis_length(axis) * (1 - 1e-9))
-      return false;
-  return line->nodes < VRING_FEWEST_IN_LOOP ||
-         line->length < (line->is_open ? M_PI_2 : M_PI) * task->distance;
+  return VRING_OK;
 }
 
 static bool is_endless(const vring_node *node) { return norm3(node->shift) > 0; }
 
-/* The mean over the pieces, by length. But a loop does not change the circulation that an endless filament
- * carries through the domain. The weights are whole numbers, so that the ranks change no bit. */
-static double mean_circulation(const tracer *task, const chain *line) {
-  bool stays_endless = false;
-  for (int64_t p = 0; p < line->pieces && !line->is_open && norm3(line->moved) > 0; p++)
-    stays_endless |= is_endless(&task->gaps[task->visited[p]].segment->node);
+/* Adds the length of the piece's new segments to `*added`. */
+static chain_sum measure(const tracer *task, const vring_piece *piece, double *added) {
+  const vring_tangle *tangle = task->tangle;
+  const int step = piece->on->circulation > 0 ? 1 : -1;
+  vring_node fresh[2];
+  const int fresh_count = vring_new_nodes(tangle->domain, piece, fresh);
+  chain_sum sum = {.nodes = fresh_count + piece->count,
+                   .joins = fresh_count > 0,
+                   .length = fresh_count > 0 ? fresh[0].rest_length : 0};
+  *added += sum.length;
+  if (piece->is_join) vring_copy_row(sum.periods, piece->gap->periods, 3);
+  if (piece->ends_filament) add_scaled3(sum.periods, step, piece->on->shift);
 
-  double mean = 0;
-  double weights = 0;
-  for (int64_t p = 0; p < line->pieces; p++) {
-    const vring_node *node = &task->gaps[task->visited[p]].segment->node;
-    if (stays_endless && !is_endless(node)) continue;
-    const double weight = 1 + vring_gap_grade(task->chains->pieces[task->visited[p]].length, task->distance);
-    weights += weight;
-    mean += weight / weights * (fabs(node->circulation) - mean);
+  uint64_t weight = piece->gap && !piece->is_join;
+  for (int64_t n = 0, row = piece->row; n < piece->count; n++, row += step) {
+    const double length = distance3(vring_row(tangle->nodes, row), vring_row(tangle->ends, row));
+    sum.length += length;
+    weight += (uint64_t)vring_gap_grade(length, tangle->distance);
   }
-  return mean;
+  const wide_integer circulation = (uint64_t)(fabs(piece->on->circulation) / task->circulation_unit);
+  for (int kind = 0; kind <= is_endless(piece->on); kind++)
+    sum.circulation[kind] = (weighted_sum){.weight = weight, .moment = weight * circulation};
+  return sum;
 }
 
-static int64_t root_of(cut_tally *tallies, int64_t cut) {
-  while (tallies[cut].parent != cut) cut = tallies[cut].parent = tallies[tallies[cut].parent].parent;
-  return cut;
+static void add_sums(const void *earlier, void *later) {
+  const chain_sum *more = earlier;
+  chain_sum *sum = later;
+  for (int kind = 0; kind < 2; kind++) {
+    sum->circulation[kind].weight += more->circulation[kind].weight;
+    sum->circulation[kind].moment += more->circulation[kind].moment;
+  }
+  sum->nodes += more->nodes;
+  sum->joins += more->joins;
+  sum->length += more->length;
+  add_scaled3(sum->periods, 1, more->periods);
 }
 
-static void tally_scrap(const tracer *task, const chain *line) {
-  if (line->joins == 1) task->tallies[task->joined[0]].takes_tip = true;
-  for (int64_t j = 1; j < line->joins; j++) {
-    const int64_t root = root_of(task->tallies, task->joined[0]);
-    task->tallies[root_of(task->tallies, task->joined[j])].parent = root;
-  }
+/* Too few nodes make a scrap, and so does a loop whose hole is within the distance. But an endless filament
+ * carries circulation through the whole domain, as does one between facing mirrors. */
+static bool is_scrap(const vring_tangle *tangle, const vring_node *like, const chain_sum *chain) {
+  if (is_endless(like)) return false;
+  const bool is_open = like->is_open != 0;
+  for (const vring_axis *axis = tangle->domain->axis; axis < tangle->domain->axis + 3 && is_open; axis++)
+    if (axis->period == 0 && vring_axis_length(axis) > 0 &&
+        chain->length >= vring_axis_length(axis) * (1 - 1e-9))
+      return false;
+  return chain->nodes < VRING_FEWEST_IN_LOOP || chain->length < (is_open ? M_PI_2 : M_PI) * tangle->distance;
 }
 
-/* A group that keeps one join has only trimmed a hairpin or a leg. One that keeps none counts if it has
- * cancelled strands against each other. */
-static int64_t count_reconnections(cut_tally *tallies, int64_t cuts) {
-  for (int64_t c = 0; c < cuts; c++) {
-    cut_tally *root = &tallies[root_of(tallies, c)];
-    if (root == &tallies[c]) continue;
-    root->kept_joins += tallies[c].kept_joins;
-    root->takes_tip |= tallies[c].takes_tip;
-  }
-  int64_t count = 0;
-  for (int64_t c = 0; c < cuts; c++)
-    if (tallies[c].parent == c)
-      count += tallies[c].kept_joins > 0 ? tallies[c].kept_joins - 1 : !tallies[c].takes_tip;
-  return count;
+/* For now `first` and `moved` are those of a piece after the chain's last, if the chain started at 0.
+ *
+ * The circulation is the mean over the chain, by length. But a loop does not change the circulation that an
+ * endless filament carries through the domain. */
+static vring_fate fate_of_chain(const tracer *task, const vring_piece *start, const chain_sum *chain) {
+  const vring_gap_kind kind = start->gap->kind;
+  vring_fate fate = {.first = chain->nodes, .chain_joins = chain->joins};
+  vring_copy_row(fate.moved, chain->periods, 3);
+  vring_domain_round_to_periods(task->tangle->domain, fate.moved);
+  fate.like.is_open = kind == VRING_GAP_AT_MIRROR || (kind == VRING_GAP_AT_ENDS && start->on->is_open != 0);
+  if (fate.like.is_open == 0) vring_copy_row(fate.like.shift, fate.moved, 3);
+
+  const weighted_sum *sum = &chain->circulation[is_endless(&fate.like) && chain->circulation[1].weight > 0];
+  const wide_integer mean = sum->moment / sum->weight;
+  fate.like.circulation = (double)mean * task->circulation_unit;
+  fate.is_kept = !is_scrap(task->tangle, &fate.like, chain);
+  return fate;
 }
 
-static void settle(const tracer *task, const chain *line) {
-  vring_chains *chains = task->chains;
-  if (is_scrap(task, line)) {
-    chains->joints.count = line->first_joint;
-    chains->dropped_length += line->length;
-    tally_scrap(task, line);
-    return;
+static vring_census count_uncut(const vring_tangle *tangle, const bool *is_cut) {
+  vring_census uncut = {0};
+  for (vring_part part = {0}; vring_next_part(tangle->nodes, tangle->links, &part); is_cut++) {
+    uncut.nodes += *is_cut ? 0 : part.end - part.begin;
+    uncut.filaments += !*is_cut && part.has_first;
   }
-
-  vring_node like = {.filament = (double)chains->filaments++,
-                     .circulation = mean_circulation(task, line),
-                     .is_open = line->is_open};
-  if (!line->is_open) vring_copy_row(like.shift, line->moved, 3);
-  for (int64_t p = 0; p < line->pieces; p++) {
-    chains->pieces[task->visited[p]].is_kept = true;
-    chains->pieces[task->visited[p]].like = like;
-  }
-  for (int64_t j = line->first_joint; j < chains->joints.count; j++)
-    vring_node_adopt(&like, &((vring_placed_node *)chains->joints.values)[j].node);
-  for (int64_t j = 0; j < line->joins; j++) task->tallies[task->joined[j]].kept_joins++;
-  chains->nodes += line->nodes;
+  return uncut;
 }
 
-/* `first_of_cut` is zeroed room. */
-static void link_gaps(const tracer *task, int64_t count, int64_t *first_of_cut) {
-  const vring_gap *gaps = task->gaps;
-  for (int64_t g = 0, first = 0; g < count; g++) {
-    if (gaps[g].segment->first != gaps[first].segment->first) first = g;
-    task->following[g] =
-        g + 1 < count && gaps[g + 1].segment->first == gaps[g].segment->first ? g + 1 : first;
-    if (gaps[g].kind != VRING_GAP_JOINED) continue;
-
-    const int64_t other = first_of_cut[gaps[g].cut] - 1;
-    first_of_cut[gaps[g].cut] = g + 1;
-    if (other < 0) continue;
-    task->partner[g] = other;
-    task->partner[other] = g;
-  }
+static void add_census(vring_census more, vring_census *sum) {
+  sum->nodes += more.nodes;
+  sum->filaments += more.filaments;
 }
 
-vring_status vring_trace_chains(const vring_domain *domain, double distance, const vring_cuts *cuts,
-                                vring_chains *chains) {
-  const int64_t count = cuts->gaps.count;
+/* Sets the totals of `chains`, and where this rank's new filaments start. They follow all uncut ones. */
+static vring_status share_summaries(vring_team *team, const rank_summary *own, vring_chains *chains,
+                                    vring_census *below) {
   SCRATCH(scratch);
-  const tracer task = {.domain = domain,
-                       .distance = distance,
-                       .gaps = (const vring_gap *)cuts->gaps.values,
-                       .following = NEW(&scratch, int64_t, count),
-                       .partner = NEW(&scratch, int64_t, count),
-                       .visited = NEW(&scratch, int64_t, count),
-                       .joined = NEW(&scratch, int64_t, count + 1),
-                       .tallies = NEW(&scratch, cut_tally, cuts->count),
-                       .chains = chains};
-  int64_t *first_of_cut = NEW(&scratch, int64_t, cuts->count);
+  rank_summary *all = NEW(&scratch, rank_summary, team->size);
   TRY(vring_scratch_status(&scratch));
-  TRY(vring_table_create(&chains->joints, WIDTH_OF(vring_placed_node), 0));
-  link_gaps(&task, count, first_of_cut);
-  for (int64_t c = 0; c < cuts->count; c++) task.tallies[c].parent = c;
-
-  /* What the open chains leave is closed. */
-  for (int closed = 0; closed < 2; closed++) {
-    for (int64_t g = 0; g < count; g++) {
-      if (chains->pieces[g].is_traced || !(closed || starts_open_chain(&task.gaps[g]))) continue;
-      const chain line = trace(&task, g);
-      settle(&task, &line);
-    }
+  TRY(vring_allgather(team, own, sizeof *own, all));
+  for (int r = 0; r < team->size; r++) {
+    add_census(all[r].uncut, below);
+    if (r < team->rank) add_census(all[r].rejoined, below);
+    if (r < team->rank) add_census(all[r].uncut, &chains->uncut_below);
+    chains->nodes += all[r].uncut.nodes + all[r].rejoined.nodes;
+    chains->lost_length += all[r].lost_length;
   }
-  chains->reconnections = count_reconnections(task.tallies, cuts->count);
-  return vring_table_status(&chains->joints);
+  return VRING_OK;
+}
+
+/* Sets the fate of each piece that starts a chain. */
+static vring_status decide_fates(const tracer *task, const chain_sum *rest, double added,
+                                 vring_chains *chains) {
+  vring_fate *fate = (vring_fate *)chains->fates.values;
+  rank_summary own = {.uncut = count_uncut(task->tangle, task->pieces->is_cut),
+                      .lost_length = task->pieces->removed_length - added};
+  for (int64_t p = 0; p < chains->fates.count; p++) {
+    if (task->lists.links[p].previous.rank >= 0) continue;
+    fate[p] = fate_of_chain(task, vring_piece_at(task->pieces, p), &rest[p]);
+    fate[p].first += own.rejoined.nodes;
+    fate[p].like.filament = (double)own.rejoined.filaments;
+    if (fate[p].is_kept) add_census((vring_census){rest[p].nodes, 1}, &own.rejoined);
+    if (!fate[p].is_kept) own.lost_length += rest[p].length;
+  }
+
+  vring_census below = {0};
+  TRY(share_summaries(task->tangle->team, &own, chains, &below));
+  for (int64_t p = 0; p < chains->fates.count; p++) {
+    fate[p].first += below.nodes;
+    fate[p].like.filament += (double)below.filaments;
+  }
+  return VRING_OK;
+}
+
+static void copy_fate(const void *earlier, void *later) {
+  *(vring_fate *)later = *(const vring_fate *)earlier;
+}
+
+static vring_status find_fates(const tracer *task, vring_chains *chains) {
+  vring_team *team = task->tangle->team;
+  const int64_t count = task->lists.vertices.count;
+  TABLE(sums);
+  TRY(vring_table_create(&sums, WIDTH_OF(chain_sum), count));
+  TRY(vring_table_create(&chains->fates, WIDTH_OF(vring_fate), count));
+  chain_sum *rest = (chain_sum *)sums.values;
+  vring_fate *fate = (vring_fate *)chains->fates.values;
+
+  double added = 0;
+  for (int64_t p = 0; p < count; p++) rest[p] = measure(task, vring_piece_at(task->pieces, p), &added);
+  TRY(vring_list_scan(team, &task->lists, VRING_BACKWARD, add_sums, &sums));
+  TRY(decide_fates(task, rest, added, chains));
+  TRY(vring_list_scan(team, &task->lists, VRING_FORWARD, copy_fate, &chains->fates));
+  for (int64_t p = 0; p < count; p++) {
+    fate[p].first -= rest[p].nodes;
+    add_scaled3(fate[p].moved, -1, rest[p].periods);
+    vring_domain_round_to_periods(task->tangle->domain, fate[p].moved);
+  }
+  return VRING_OK;
+}
+
+vring_status vring_trace_chains(const vring_tangle *tangle, const vring_pieces *pieces,
+                                vring_chains *chains) {
+  const int64_t count = pieces->pieces.count;
+  SCRATCH(scratch);
+  int64_t *keys = NEW_UNSET(&scratch, int64_t, count);
+  vring_list_links *links = NEW_UNSET(&scratch, vring_list_links, count);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t p = 0; p < count; p++) {
+    keys[p] = vring_piece_at(pieces, p)->key;
+    links[p] = vring_piece_at(pieces, p)->links;
+  }
+
+  const tracer task = {.tangle = tangle,
+                       .pieces = pieces,
+                       .lists = {.vertices = {keys, count}, .links = links, .longest = pieces->most_pieces},
+                       .circulation_unit = ldexp(power_of_2_above(pieces->strongest), -64)};
+  TRY(open_closed_lists(&task, links));
+  TRY(find_fates(&task, chains));
+  return vring_count_reconnections(tangle, pieces, task.lists.vertices, chains);
 }

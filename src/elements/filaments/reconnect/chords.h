@@ -1,5 +1,5 @@
 /* Segments far shorter than the distance are searched and cut in runs, each as its chord. So the pairs to
- * try, and the contacts that all ranks learn of, do not grow as filaments get finer. */
+ * try, and the contacts, do not grow as filaments get finer. */
 #ifndef VRING_ELEMENTS_FILAMENTS_RECONNECT_CHORDS_H
 #define VRING_ELEMENTS_FILAMENTS_RECONNECT_CHORDS_H
 

@@ -10,7 +10,7 @@
 typedef struct {
   const vring_domain *domain;
   double distance;
-  const vring_shared_segment *segments;
+  const vring_named_segment *segments;
   int64_t count;
   bool *is_taken; /* by a cut, or as its neighbour */
   vring_cuts *cuts;
@@ -20,27 +20,27 @@ typedef enum { TAIL, HEAD, SIDES } side;
 
 /* A gap as it grows. */
 typedef struct {
-  const vring_shared_segment *outer[SIDES]; /* its first and its last segment */
+  const vring_named_segment *outer[SIDES]; /* its first and its last segment */
   double point[SIDES][3];
   int64_t count, nodes; /* its segments, and those under them if they are chords */
   double length;
 } opening;
 
 static int by_index(const void *index, const void *segment) {
-  return compare_reals(*(const double *)index, ((const vring_shared_segment *)segment)->index);
+  return compare_reals(*(const double *)index, ((const vring_named_segment *)segment)->index);
 }
 
-static const vring_shared_segment *segment_of(const chooser *task, double index) {
+static const vring_named_segment *segment_of(const chooser *task, double index) {
   return bsearch(&index, task->segments, (size_t)task->count, sizeof *task->segments, by_index);
 }
 
-static const double *point_of(const vring_shared_segment *segment, side which) {
+static const double *point_of(const vring_named_segment *segment, side which) {
   return (which == TAIL) == (segment->node.circulation > 0) ? segment->node.position : segment->end;
 }
 
 /* NULL if no contact names it. */
-static const vring_shared_segment *neighbour_of(const chooser *task, const vring_shared_segment *segment,
-                                                side towards) {
+static const vring_named_segment *neighbour_of(const chooser *task, const vring_named_segment *segment,
+                                               side towards) {
   const int64_t step = (towards == HEAD) == (segment->node.circulation > 0) ? 1 : -1;
   const int64_t place =
       wrap_index((int64_t)(segment->index - segment->first) + step, (int64_t)segment->count);
@@ -52,15 +52,15 @@ static const vring_shared_segment *neighbour_of(const chooser *task, const vring
              : NULL;
 }
 
-static bool *taken_mark(const chooser *task, const vring_shared_segment *segment) {
+static bool *taken_mark(const chooser *task, const vring_named_segment *segment) {
   return &task->is_taken[segment - task->segments];
 }
 
-static int64_t nodes_under(const vring_shared_segment *segment) {
+static int64_t nodes_under(const vring_named_segment *segment) {
   return (int64_t)(segment->span.end - segment->span.begin);
 }
 
-static opening open_at(const chooser *task, const vring_shared_segment *segment, const double *offset) {
+static opening open_at(const chooser *task, const vring_named_segment *segment, const double *offset) {
   opening gap = {.outer = {segment, segment},
                  .count = 1,
                  .nodes = nodes_under(segment),
@@ -75,7 +75,7 @@ static opening open_at(const chooser *task, const vring_shared_segment *segment,
 
 /* Sets `wider` to the gap with one more segment, and returns whether there is a free one. Takes none. */
 static bool widen(const chooser *task, const opening *gap, side towards, opening *wider) {
-  const vring_shared_segment *next = neighbour_of(task, gap->outer[towards], towards);
+  const vring_named_segment *next = neighbour_of(task, gap->outer[towards], towards);
   *wider = *gap;
   if (!next || *taken_mark(task, next)) return false;
   double step[3];
@@ -128,32 +128,54 @@ static void zip_to_mirror(const chooser *task, int mirror, side towards, opening
 }
 
 static void give_up(const chooser *task, const opening *gap) {
-  const vring_shared_segment *segment = gap->outer[TAIL];
+  const vring_named_segment *segment = gap->outer[TAIL];
   for (int64_t n = 0; n < gap->count && segment; n++, segment = neighbour_of(task, segment, HEAD))
     *taken_mark(task, segment) = false;
 }
 
-static void mark_ends(const chooser *task, const vring_shared_segment *segment) {
-  vring_table_append(&task->cuts->gaps, &(vring_gap){.segment = segment, .kind = VRING_GAP_AT_ENDS});
+/* The global index of the node whose segment is at a place along the vorticity. */
+static int64_t row_at(const vring_named_segment *on, int64_t place) {
+  return (int64_t)on->span.first + (on->node.circulation > 0 ? place : (int64_t)on->span.count - 1 - place);
 }
 
-/* `made` has its kind, and what goes with that. */
-static void keep(const chooser *task, const opening *gap, vring_gap made) {
-  const vring_shared_segment *first = gap->outer[TAIL];
-  made.segment = first;
-  made.begin =
-      (int64_t)(first->node.circulation > 0 ? first->span.begin : first->span.count - first->span.end);
+static void mark_ends(const chooser *task, const vring_named_segment *segment) {
+  vring_table_append(&task->cuts->gaps, &(vring_gap){.first = (int64_t)segment->span.first,
+                                                     .row = row_at(segment, 0),
+                                                     .kind = VRING_GAP_AT_ENDS});
+}
+
+static int64_t first_place(const opening *gap) {
+  const vring_named_segment *first = gap->outer[TAIL];
+  return (int64_t)(first->node.circulation > 0 ? first->span.begin : first->span.count - first->span.end);
+}
+
+/* The whole periods by which a gap has been moved from its nodes. */
+static void find_offset(const chooser *task, const opening *gap, double offset[3]) {
+  subtract3(gap->point[TAIL], point_of(gap->outer[TAIL], TAIL), offset);
+  vring_domain_round_to_periods(task->domain, offset);
+}
+
+/* `made` has its kind, and what goes with that. At a mirror, a gap is its own `other`. */
+static void keep(const chooser *task, const opening *gap, const opening *other, vring_gap made) {
+  const vring_named_segment *first = gap->outer[TAIL];
+  made.first = (int64_t)first->span.first;
+  made.begin = first_place(gap);
   made.count = gap->nodes;
-  made.cut = task->cuts->count;
+  made.row = row_at(first, made.begin);
+  made.partner = row_at(other->outer[TAIL], first_place(other));
+  made.area = first->node.area * (first->node.rest_length / distance3(first->node.position, first->end));
+
+  double offset[3];
+  find_offset(task, gap, offset);
+  find_offset(task, other, made.periods);
+  add_scaled3(made.periods, -1, offset);
   vring_copy_row(made.tail, point_of(first, TAIL), 3);
-  subtract3(gap->point[TAIL], made.tail, made.offset);
-  vring_domain_round_to_periods(task->domain, made.offset);
-  subtract3(gap->point[HEAD], made.offset, made.head);
+  subtract3(gap->point[HEAD], offset, made.head);
   vring_table_append(&task->cuts->gaps, &made);
   if (first->node.is_open != 0) mark_ends(task, first);
 
   for (side which = TAIL; which < SIDES; which++) {
-    const vring_shared_segment *neighbour = neighbour_of(task, gap->outer[which], which);
+    const vring_named_segment *neighbour = neighbour_of(task, gap->outer[which], which);
     if (neighbour) *taken_mark(task, neighbour) = true;
   }
 }
@@ -166,17 +188,16 @@ static bool shortens(double removed, double added, double apart) {
   return added + margin * fmax(apart, 0) < removed * (1 - 1e-9);
 }
 
-/* Notes the first pair that is not. */
 static bool are_nearly_equal(const chooser *task, const vring_node *one, const vring_node *other) {
   const double lower = fmin(fabs(one->circulation), fabs(other->circulation));
   const double higher = fmax(fabs(one->circulation), fabs(other->circulation));
   if (higher - lower <= (VRING_CIRCULATION_TOLERANCE + 1e-9) * higher) return true;
-  if (task->cuts->unequal[0] == 0) vring_copy_row(task->cuts->unequal, (double[]){lower, higher}, 2);
+  vring_note_unequal((double[]){lower, higher}, task->cuts->unequal);
   return false;
 }
 
-static void cut_strands(const chooser *task, const vring_shared_segment *one,
-                        const vring_shared_segment *other, double apart) {
+static void cut_strands(const chooser *task, const vring_named_segment *one, const vring_named_segment *other,
+                        double apart) {
   double offset[3];
   for (int d = 0; d < 3; d++)
     offset[d] = (one->node.position[d] + one->end[d] - other->node.position[d] - other->end[d]) / 2;
@@ -195,18 +216,15 @@ static void cut_strands(const chooser *task, const vring_shared_segment *one,
   if (!are_nearly_equal(task, &one->node, &other->node))
     return; /* they stay taken, and are not tried again */
   for (int g = 0; g < 2; g++)
-    keep(task, &gap[g], (vring_gap){.kind = VRING_GAP_JOINED, .join_length = join[g]});
-  task->cuts->added_length += join[0] + join[1];
-  task->cuts->count++;
+    keep(task, &gap[g], &gap[1 - g], (vring_gap){.kind = VRING_GAP_JOINED, .join_length = join[g]});
 }
 
-static bool is_foot(const vring_shared_segment *segment, side which) {
+static bool is_foot(const vring_named_segment *segment, side which) {
   return segment->node.is_open != 0 &&
          segment->index - segment->first == (which == TAIL ? 0 : segment->count - 2);
 }
 
-static void cut_at_mirror(const chooser *task, const vring_shared_segment *segment, int mirror,
-                          double apart) {
+static void cut_at_mirror(const chooser *task, const vring_named_segment *segment, int mirror, double apart) {
   opening gap = open_at(task, segment, (double[3]){0});
   double added = 0;
   bool has_legs = true;
@@ -221,9 +239,7 @@ static void cut_at_mirror(const chooser *task, const vring_shared_segment *segme
     give_up(task, &gap);
     return;
   }
-  keep(task, &gap, (vring_gap){.kind = VRING_GAP_AT_MIRROR, .mirror = mirror});
-  task->cuts->added_length += added;
-  task->cuts->count++;
+  keep(task, &gap, &gap, (vring_gap){.kind = VRING_GAP_AT_MIRROR, .mirror = mirror});
 }
 
 static int by_urgency(const void *left, const void *right) {
@@ -234,30 +250,12 @@ static int by_urgency(const void *left, const void *right) {
   return a->kind != b->kind ? compare_reals(a->kind, b->kind) : compare_reals(a->partner, b->partner);
 }
 
-static int by_place(const void *left, const void *right) {
-  const vring_gap *a = left;
-  const vring_gap *b = right;
-  if (a->segment->first != b->segment->first) return compare_reals(a->segment->first, b->segment->first);
-  return a->begin != b->begin ? compare_reals((double)a->begin, (double)b->begin)
-                              : compare_reals((double)a->count, (double)b->count);
-}
-
-/* Each cut of an open filament has marked its ends. */
-static void sort_gaps(vring_table *gaps) {
-  vring_gap *gap = (vring_gap *)gaps->values;
-  int64_t kept = 0;
-  qsort(gap, (size_t)gaps->count, sizeof *gap, by_place);
-  for (int64_t g = 0; g < gaps->count; g++)
-    if (kept == 0 || by_place(&gap[kept - 1], &gap[g]) != 0) gap[kept++] = gap[g];
-  gaps->count = kept;
-}
-
 vring_status vring_choose_cuts(const vring_domain *domain, double distance, const vring_table *segments,
                                vring_table *contacts, vring_cuts *cuts) {
   SCRATCH(scratch);
   const chooser task = {.domain = domain,
                         .distance = distance,
-                        .segments = (const vring_shared_segment *)segments->values,
+                        .segments = (const vring_named_segment *)segments->values,
                         .count = segments->count,
                         .is_taken = NEW(&scratch, bool, segments->count),
                         .cuts = cuts};
@@ -267,7 +265,7 @@ vring_status vring_choose_cuts(const vring_domain *domain, double distance, cons
   vring_contact *first = (vring_contact *)contacts->values;
   qsort(first, (size_t)contacts->count, sizeof *first, by_urgency);
   for (const vring_contact *contact = first; contact < first + contacts->count; contact++) {
-    const vring_shared_segment *own = segment_of(&task, contact->index);
+    const vring_named_segment *own = segment_of(&task, contact->index);
     if (*taken_mark(&task, own)) continue;
     const double apart = vring_gap_of_grade(contact->gap, distance);
     if (contact->kind == VRING_IS_SCRAP) mark_ends(&task, own);
@@ -276,7 +274,5 @@ vring_status vring_choose_cuts(const vring_domain *domain, double distance, cons
       cut_strands(&task, own, segment_of(&task, contact->partner), apart);
   }
 
-  TRY(vring_table_status(&cuts->gaps));
-  sort_gaps(&cuts->gaps);
-  return VRING_OK;
+  return vring_table_status(&cuts->gaps);
 }

@@ -84,7 +84,7 @@ static bool find_node(const sweep *pass, tie *found) {
     found->node = found->node < 0 ? -found->node : 2 * (nodes - 1) - found->node;
     found->reflects = !found->reflects;
   }
-  found->node_part = vring_part_with(nodes, pass->grid->parts[pass->axis], found->node);
+  found->node_part = vring_grid_part_with(pass->grid, pass->axis, found->node);
   return true;
 }
 
@@ -119,7 +119,7 @@ static void treat_tie(sweep *pass, stage now, tie joined) {
 static void treat_ties(sweep *pass, stage now) {
   const vring_grid *grid = pass->grid;
   for (int part = 0; part < grid->parts[pass->axis]; part++) {
-    const vring_stretch block = vring_part_of(grid->shape.nodes[pass->axis], grid->parts[pass->axis], part);
+    const vring_stretch block = vring_grid_block(grid, pass->axis, part);
     for (int n = -pass->depth; n < pass->depth; n++) {
       tie joined = {.ghost = block.begin + (n < 0 ? n : block.count + n), .ghost_part = part};
       if (find_node(pass, &joined)) treat_tie(pass, now, joined);
@@ -133,8 +133,7 @@ static void join_mirrors_to_images(const sweep *pass, double scale) {
   const int d = pass->axis;
   for (int end = 0; end < VRING_ENDS; end++) {
     const int node = end == VRING_LOW_END ? 0 : grid->shape.nodes[d] - 1;
-    if (!grid->shape.domain.axis[d].mirrored[end] ||
-        vring_part_with(grid->shape.nodes[d], grid->parts[d], node) != grid->part[d])
+    if (!grid->shape.domain.axis[d].mirrored[end] || vring_grid_part_with(grid, d, node) != grid->part[d])
       continue;
     const layer mirror = layer_in_field(pass, node);
     copy_layer(pass, mirror, mirror, true, true, 1);
@@ -151,36 +150,20 @@ static vring_status prepare_sweep(sweep *pass) {
   if (pass->grid->parts[pass->axis] == 1) return VRING_OK;
 
   const int width = pass->count[0] * pass->count[1] * 3 * pass->field->vectors;
-  TRY(vring_buffers_create(pass->grid->team, width + width % 2, VRING_TAG_ROWS, &pass->buffers));
+  TRY(vring_buffers_create(pass->grid->team, width, VRING_TAG_ROWS, &pass->buffers));
+  /* What is folded stays exact, since its parts depend on the ranks. */
+  pass->buffers.is_narrow = pass->grid->is_narrow && !pass->folds;
   treat_ties(pass, COUNT);
   return vring_buffers_allocate(&pass->buffers);
 }
 
-/* What is folded stays exact, since its parts depend on the ranks. */
-static vring_status trade_layers(sweep *pass) {
-  vring_buffers *buffers = &pass->buffers;
-  const bool is_narrow = pass->grid->is_narrow && !pass->folds;
-  const int width = buffers->width;
-  if (is_narrow) {
-    vring_narrow(buffers->out.values, buffers->out.messages.rows * width);
-    buffers->width /= 2;
-  }
-  TRY(vring_buffers_start(buffers));
-  buffers->width = width;
-  treat_ties(pass, COPY_WITHIN);
-  TRY(vring_requests_wait(&buffers->requests));
-  if (is_narrow) vring_widen(buffers->in.values, buffers->in.messages.rows * width);
-  return VRING_OK;
-}
-
 static vring_status run_sweep(sweep *pass) {
+  const bool has_partners = pass->grid->parts[pass->axis] > 1;
   if (!pass->folds) join_mirrors_to_images(pass, 0.5);
   treat_ties(pass, PACK);
-  if (pass->grid->parts[pass->axis] > 1) {
-    TRY(trade_layers(pass));
-  } else {
-    treat_ties(pass, COPY_WITHIN);
-  }
+  if (has_partners) TRY(vring_buffers_start(&pass->buffers));
+  treat_ties(pass, COPY_WITHIN);
+  if (has_partners) TRY(vring_requests_wait(&pass->buffers.requests));
   treat_ties(pass, UNPACK);
   if (pass->folds) join_mirrors_to_images(pass, 1);
   return VRING_OK;

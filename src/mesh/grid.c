@@ -38,16 +38,39 @@ static void choose_strides(vring_grid *grid) {
   grid->stride[2] = VRING_NODE_WIDTH;
 }
 
+vring_stretch vring_grid_block(const vring_grid *grid, int axis, int part) {
+  const int *cuts = grid->cuts[axis];
+  return cuts ? (vring_stretch){.begin = cuts[part], .count = cuts[part + 1] - cuts[part]}
+              : vring_part_of(grid->shape.nodes[axis], grid->parts[axis], part);
+}
+
+int vring_grid_part_with(const vring_grid *grid, int axis, int node) {
+  const int *cuts = grid->cuts[axis];
+  int part = vring_part_with(grid->shape.nodes[axis], grid->parts[axis], node);
+  while (cuts && node < cuts[part]) part--;
+  while (cuts && node >= cuts[part + 1]) part++;
+  return part;
+}
+
+static void find_own_block(vring_grid *grid) {
+  if (grid->is_idle) return;
+  for (int d = 0; d < 3; d++) grid->own[d] = vring_grid_block(grid, d, grid->part[d]);
+  choose_strides(grid);
+}
+
+void vring_grid_cut_at(vring_grid *grid, const int *cuts) {
+  grid->cuts[0] = cuts;
+  grid->cuts[1] = cuts + grid->parts[0] + 1;
+  find_own_block(grid);
+}
+
 vring_grid vring_grid_of(vring_team *team, const vring_grid_shape *shape, int ghosts) {
   vring_grid grid = {.team = team, .shape = *shape, .parts = {1, 1, 1}, .ghosts = ghosts};
   choose_parts(shape, team->size, grid.parts);
   grid.part[0] = team->rank / grid.parts[1];
   grid.part[1] = team->rank % grid.parts[1];
   grid.is_idle = grid.part[0] >= grid.parts[0];
-  if (grid.is_idle) return grid;
-
-  for (int d = 0; d < 3; d++) grid.own[d] = vring_part_of(shape->nodes[d], grid.parts[d], grid.part[d]);
-  choose_strides(&grid);
+  find_own_block(&grid);
   return grid;
 }
 
@@ -60,16 +83,15 @@ vring_status vring_grid_allocate(const vring_grid *grid, vring_scratch *memory, 
   return VRING_OK;
 }
 
-static int part_at(const vring_grid *grid, int d, int64_t node) {
-  const vring_grid_shape *shape = &grid->shape;
-  const int64_t index = shape->domain.axis[d].period > 0
-                            ? wrap_index(node, shape->nodes[d])
-                            : min64(max64(node - shape->first[d], 0), shape->nodes[d] - 1);
-  return vring_part_with(shape->nodes[d], grid->parts[d], (int)index);
+int vring_shape_node(const vring_grid_shape *shape, int axis, int64_t index) {
+  const int nodes = shape->nodes[axis];
+  return (int)(shape->domain.axis[axis].period > 0 ? wrap_index(index, nodes)
+                                                   : min64(max64(index - shape->first[axis], 0), nodes - 1));
 }
 
 int vring_grid_owner(const vring_grid *grid, int64_t x, int64_t y) {
-  return part_at(grid, 0, x) * grid->parts[1] + part_at(grid, 1, y);
+  return vring_grid_part_with(grid, 0, vring_shape_node(&grid->shape, 0, x)) * grid->parts[1] +
+         vring_grid_part_with(grid, 1, vring_shape_node(&grid->shape, 1, y));
 }
 
 vring_lattice vring_lattice_of(const vring_domain *domain, double spacing, vring_window window) {

@@ -14,6 +14,7 @@ typedef struct {
   vring_team *team;
   vring_grid_shape shape;
   int parts[3];         /* blocks along each axis */
+  const int *cuts[3];   /* the first node of each, and then all nodes; NULL for equal blocks; not owned */
   int part[3];          /* this rank's */
   bool is_idle;         /* it has none */
   vring_stretch own[3]; /* counted from the shape's first node */
@@ -31,6 +32,14 @@ typedef struct {
 
 vring_grid vring_grid_of(vring_team *team, const vring_grid_shape *shape, int ghosts);
 
+/* Moves the blocks of a new grid to these cuts: those along x, and then those along y. */
+void vring_grid_cut_at(vring_grid *grid, const int *cuts);
+static inline int vring_grid_cut_count(const vring_grid *grid) { return grid->parts[0] + grid->parts[1] + 2; }
+
+/* The nodes of a part along an axis, and the part that has a node. Both count from the shape's first node. */
+vring_stretch vring_grid_block(const vring_grid *grid, int axis, int part);
+int vring_grid_part_with(const vring_grid *grid, int axis, int node);
+
 /* Sets field->values to zeros from `memory`. */
 vring_status vring_grid_allocate(const vring_grid *grid, vring_scratch *memory, vring_grid_field *field);
 
@@ -38,6 +47,9 @@ vring_status vring_grid_allocate(const vring_grid *grid, vring_scratch *memory, 
 static inline int vring_grid_partner(const vring_grid *grid, int axis, int part) {
   return grid->team->rank + (part - grid->part[axis]) * (axis == 0 ? grid->parts[1] : 1);
 }
+
+/* Counted so, the node at this index of the lattice, or the nearest. */
+int vring_shape_node(const vring_grid_shape *shape, int axis, int64_t index);
 
 /* The rank that holds the line at these nodes of the lattice, or the nearest line. */
 int vring_grid_owner(const vring_grid *grid, int64_t x, int64_t y);

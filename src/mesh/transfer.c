@@ -114,29 +114,38 @@ static vring_status share_out(vring_transfer *transfer) {
   return VRING_OK;
 }
 
-static int64_t bin_of(const vring_transfer *transfer, const int64_t across[3], int64_t i) {
-  const vring_grid *grid = transfer->grid;
-  int64_t bin = 0;
-  for (int d = 0; d < 3; d++)
-    bin = bin * across[d] + (cell_of(transfer, d, point_at(transfer, i)) - vring_grid_first(grid, d)) *
-                                across[d] / grid->own[d].count;
-  return bin;
-}
-
-/* Points that follow each other then touch the same nodes, which are in cache. */
+/* Points that follow each other then touch the same nodes, which are in cache. A point outside the block by
+ * whole periods goes to a bin at its edge, which only costs time. */
 static vring_status order_by_bins(vring_transfer *transfer) {
   enum { BIN_SIDE = 8 };
-  int64_t across[3];
-  for (int d = 0; d < 3; d++) across[d] = transfer->grid->own[d].count / BIN_SIDE + 1;
-  const int64_t bins = across[0] * across[1] * across[2];
-  int64_t *start = NEW(&transfer->memory, int64_t, bins + 1);
-  int32_t *order = NEW(&transfer->memory, int32_t, transfer->count);
+  const vring_grid *grid = transfer->grid;
+  const double scale = 1 / (BIN_SIDE * grid->shape.spacing);
+  int across[3];
+  double first[3];
+  for (int d = 0; d < 3; d++) {
+    across[d] = grid->own[d].count / BIN_SIDE + 1;
+    first[d] = (double)vring_grid_first(grid, d) / BIN_SIDE;
+  }
+  const int64_t bins = (int64_t)across[0] * across[1] * across[2];
+  SCRATCH(scratch);
+  int32_t *start = NEW(&scratch, int32_t, bins + 1);
+  int32_t *bin_of = NEW_UNSET(&scratch, int32_t, transfer->count);
+  int32_t *order = NEW_UNSET(&transfer->memory, int32_t, transfer->count);
+  TRY(vring_scratch_status(&scratch));
   TRY(vring_scratch_status(&transfer->memory));
 
-  for (int64_t n = 0; n < transfer->count; n++) start[bin_of(transfer, across, transfer->order[n]) + 1]++;
+  for (int64_t n = 0; n < transfer->count; n++) {
+    const double *point = point_at(transfer, transfer->order[n]);
+    int32_t bin = 0;
+    for (int d = 0; d < 3; d++) {
+      const double place = point[d] * scale - first[d];
+      bin = bin * across[d] + (place < 0 ? 0 : place < across[d] ? (int)place : across[d] - 1);
+    }
+    bin_of[n] = bin;
+    start[bin + 1]++;
+  }
   for (int64_t b = 0; b < bins; b++) start[b + 1] += start[b];
-  for (int64_t n = 0; n < transfer->count; n++)
-    order[start[bin_of(transfer, across, transfer->order[n])]++] = transfer->order[n];
+  for (int64_t n = 0; n < transfer->count; n++) order[start[bin_of[n]]++] = transfer->order[n];
   transfer->order = order;
   return VRING_OK;
 }

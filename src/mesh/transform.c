@@ -16,7 +16,6 @@
 
 #include "base/maths.h"
 #include "base/narrow.h"
-#include "parallel/threads.h"
 
 typedef struct vring_workbench {
   vring_bundle along[3];
@@ -37,25 +36,49 @@ static double complex *lines_along_x(const vring_transform *transform) {
   return transform->grid->parts[0] > 1 ? transform->after : transform->before;
 }
 
+/* Shorter messages would cost more in latency than they hide. A flat grid has a single sheet. */
+static int count_batches(const vring_transform *transform, int axis) {
+  const double shortest_bytes = 8e3;
+  const int most = 4;
+  const vring_grid *grid = transform->grid;
+  const double bytes =
+      vring_shape_size(&grid->shape) * 3 * (grid->is_narrow ? sizeof(float) : sizeof(double));
+  const double messages = (double)grid->parts[0] * grid->parts[1] * grid->parts[axis];
+  return is_flat(transform) ? 1 : (int)fmin(fmax(bytes / messages / shortest_bytes, 1), most);
+}
+
+static void add_message(vring_pencils *pencils, int rank, int64_t rows, int sheets) {
+  if (rows > 0) pencils->sheets[pencils->messages.count] = sheets;
+  vring_messages_add(&pencils->messages, rank, rows);
+}
+
 /* The ranks along `axis` give up whole lines along the next axis for whole lines along it. A node and a mode
- * stand for `each` numbers. */
+ * stand for `each` numbers. The sheets of a row are its planes, and those of a column its modes in y. */
 static vring_status plan_transposition(vring_transform *transform, int axis, int64_t each,
                                        vring_transposition *plan) {
   const vring_grid *grid = transform->grid;
   const int parts = grid->parts[axis];
   const int next = axis == dealing_axis(transform) ? 2 : 1;
-  plan->before.items = NEW(&transform->memory, vring_message, parts);
-  plan->after.items = NEW(&transform->memory, vring_message, parts);
+  *plan = (vring_transposition){
+      .team = grid->team, .batches = count_batches(transform, axis), .is_narrow = grid->is_narrow};
+  for (int side = 0; side < 2; side++) {
+    vring_pencils *pencils = side == 0 ? &plan->before : &plan->after;
+    pencils->messages.items = NEW(&transform->memory, vring_message, parts);
+    pencils->sheets = NEW(&transform->memory, int, parts);
+  }
   TRY(vring_scratch_status(&transform->memory));
 
   for (int part = 0; part < parts; part++) {
     const int rank = vring_grid_partner(grid, axis, part);
-    const vring_stretch modes = vring_part_of(transform->circle[next].modes, parts, part);
-    const vring_stretch nodes = vring_part_of(grid->shape.nodes[axis], parts, part);
-    vring_messages_add(&plan->before, rank, each * grid->own[axis].count * modes.count);
-    vring_messages_add(&plan->after, rank, each * nodes.count * transform->modes[next].count);
+    const int modes = vring_part_of(transform->circle[next].modes, parts, part).count;
+    const int own_modes = transform->modes[next].count;
+    add_message(&plan->before, rank, each * grid->own[axis].count * modes,
+                axis == 1 ? grid->own[0].count : modes);
+    add_message(&plan->after, rank, each * vring_grid_block(grid, axis, part).count * own_modes,
+                axis == 1 ? grid->own[0].count : own_modes);
   }
-  transform->buffer_size = max64(transform->buffer_size, max64(plan->before.rows, plan->after.rows));
+  transform->buffer_size =
+      max64(transform->buffer_size, max64(plan->before.messages.rows, plan->after.messages.rows));
   return VRING_OK;
 }
 
@@ -100,6 +123,8 @@ vring_status vring_transform_create(const vring_grid *grid, vring_transform *tra
   TRY(plan_transposition(transform, 0, is_flat(transform) ? 3 : row_size(transform), &transform->column));
   transform->before = new_buffer(transform, transform->buffer_size);
   if (grid->parts[0] * grid->parts[1] > 1) transform->after = new_buffer(transform, transform->buffer_size);
+  transform->row.before.values = transform->column.before.values = transform->before;
+  transform->row.after.values = transform->column.after.values = transform->after;
 
   TRY(make_benches(transform));
   for (int d = 0; d < 3; d++)
@@ -131,7 +156,7 @@ typedef struct {
 static void list_arrived_rows(const vring_transform *transform, int axis, sheet in, double complex **rows) {
   const vring_grid *grid = transform->grid;
   for (int part = 0; part < grid->parts[axis]; part++) {
-    const vring_stretch nodes = vring_part_of(grid->shape.nodes[axis], grid->parts[axis], part);
+    const vring_stretch nodes = vring_grid_block(grid, axis, part);
     const int64_t first = in.count * nodes.begin + in.index * nodes.count;
     for (int i = 0; i < nodes.count; i++)
       rows[nodes.begin + i] = in.buffer + (first + i) * row_size(transform);
@@ -283,37 +308,34 @@ static void filter_along_x(const void *context, vring_chunk chunk) {
   }
 }
 
-static void run(const pass *work, vring_loop_body *body, int count) {
-  vring_for_chunks(work->transform->grid->team->threads, 0, count, 1, body, work);
+static vring_tasks tasks_of(const pass *work, vring_loop_body *body, int count) {
+  return (vring_tasks){.body = body, .context = work, .end = count};
 }
 
-static vring_status transpose(vring_transform *transform, const vring_transposition *plan, bool back) {
-  const bool is_narrow = transform->grid->is_narrow;
-  double *from = (double *)(back ? transform->after : transform->before);
-  const vring_sendrecv messages = {.out = back ? &plan->after : &plan->before,
-                                   .in = back ? &plan->before : &plan->after,
-                                   .from = from,
-                                   .to = (double *)(back ? transform->before : transform->after),
-                                   .width = is_narrow ? 1 : 2};
-  REQUESTS(requests);
-  if (is_narrow) vring_narrow(from, 2 * messages.out->rows);
-  TRY(vring_requests_start(transform->grid->team, &messages, &requests));
-  TRY(vring_requests_wait(&requests));
-  if (is_narrow) vring_widen(messages.to, 2 * messages.in->rows);
+/* Along an axis with one block there is nothing to trade, but a column must round as any other does. */
+static vring_status transpose(vring_transform *transform, int axis, bool back, vring_tasks make,
+                              vring_tasks use) {
+  const vring_grid *grid = transform->grid;
+  vring_tasks *other = transform->other_work;
+  const int transpositions = 2 * ((grid->parts[0] > 1) + (grid->parts[1] > 1));
+  if (grid->parts[axis] > 1)
+    return vring_transpose(
+        axis == 0 ? &transform->column : &transform->row, back,
+        (vring_transposition_work){make, use, other, other ? other->end / transpositions : 0});
+
+  vring_tasks_run(grid->team, &make, make.end);
+  if (axis == 0 && grid->is_narrow)
+    vring_round_to_narrow((double *)transform->before, 2 * transform->column.before.messages.rows);
+  vring_tasks_run(grid->team, &use, use.end);
   return VRING_OK;
 }
 
-/* A column of one rank has nothing to trade, but must round as any other does. */
-static vring_status transpose_column(vring_transform *transform, bool back) {
-  if (transform->grid->parts[0] > 1) return transpose(transform, &transform->column, back);
-  if (transform->grid->is_narrow)
-    vring_round_to_narrow((double *)transform->before, 2 * transform->column.before.rows);
-  return VRING_OK;
-}
+static const vring_tasks no_tasks;
 
 vring_status vring_transform_forward(vring_transform *transform, const vring_grid_field *field, bool keeps) {
   const vring_grid *grid = transform->grid;
-  if (keeps && !transform->kept) transform->kept = new_buffer(transform, transform->column.after.rows);
+  const int64_t size = transform->column.after.messages.rows;
+  if (keeps && !transform->kept) transform->kept = new_buffer(transform, size);
   TRY(vring_scratch_status(&transform->memory));
   TRY(vring_agree_outside_step(grid->team));
   if (grid->is_idle) return VRING_OK;
@@ -321,13 +343,13 @@ vring_status vring_transform_forward(vring_transform *transform, const vring_gri
   transform->is_kept = keeps;
 
   const pass work = {.transform = transform, .field = field};
-  if (!has_whole_planes(transform)) run(&work, transform_along_z, grid->own[0].count);
-  if (grid->parts[1] > 1) TRY(transpose(transform, &transform->row, false));
-  if (!is_flat(transform)) run(&work, transform_along_y, grid->own[0].count);
-  TRY(transpose_column(transform, false));
-  if (keeps)
-    memcpy(transform->kept, lines_along_x(transform),
-           (size_t)transform->column.after.rows * sizeof(double complex));
+  const int planes = grid->own[0].count;
+  vring_tasks along_y = tasks_of(&work, transform_along_y, is_flat(transform) ? 0 : planes);
+  if (!has_whole_planes(transform))
+    TRY(transpose(transform, 1, false, tasks_of(&work, transform_along_z, planes), no_tasks));
+  vring_tasks_run(grid->team, &along_y, planes);
+  TRY(transpose(transform, 0, false, no_tasks, no_tasks));
+  if (keeps) memcpy(transform->kept, lines_along_x(transform), (size_t)size * sizeof(double complex));
   return VRING_OK;
 }
 
@@ -337,12 +359,17 @@ vring_status vring_transform_filter(vring_transform *transform, vring_mode_funct
   TRY(vring_agree_outside_step(grid->team));
   if (grid->is_idle) return VRING_OK;
   const pass work = {.transform = transform, .field = out, .change = change, .context = context};
-  run(&work, filter_along_x, transform->modes[1].count * pieces_of_sheet(transform));
-  if (!out) return VRING_OK;
+  vring_tasks along_x =
+      tasks_of(&work, filter_along_x, transform->modes[1].count * pieces_of_sheet(transform));
+  if (!out) {
+    vring_tasks_run(grid->team, &along_x, along_x.end);
+    return VRING_OK;
+  }
 
-  TRY(transpose_column(transform, true));
-  if (!is_flat(transform)) run(&work, restore_along_y, grid->own[0].count);
-  if (grid->parts[1] > 1) TRY(transpose(transform, &transform->row, true));
-  if (!has_whole_planes(transform)) run(&work, restore_along_z, grid->own[0].count);
-  return VRING_OK;
+  const int planes = grid->own[0].count;
+  vring_tasks along_y = tasks_of(&work, restore_along_y, is_flat(transform) ? 0 : planes);
+  TRY(transpose(transform, 0, true, along_x, no_tasks));
+  vring_tasks_run(grid->team, &along_y, planes);
+  if (has_whole_planes(transform)) return VRING_OK;
+  return transpose(transform, 1, true, no_tasks, tasks_of(&work, restore_along_z, planes));
 }

@@ -8,7 +8,7 @@
 
 #include "mesh/grid.h"
 #include "mesh/lines.h"
-#include "parallel/messages.h"
+#include "mesh/transpose.h"
 
 /* All modes along x of the three components, for one mode in y and one in z. */
 typedef struct {
@@ -18,11 +18,6 @@ typedef struct {
 
 /* Changes the modes in place. Threads call it at once, each with its own y unless the grid is flat. */
 typedef void vring_mode_function(void *context, const vring_mode_line *line);
-
-/* How the ranks of a row or a column trade stretches of nodes for stretches of modes. */
-typedef struct {
-  vring_messages before, after;
-} vring_transposition;
 
 typedef struct {
   const vring_grid *grid; /* not owned */
@@ -35,6 +30,8 @@ typedef struct {
   double complex *before, *after; /* a transposition */
   int64_t buffer_size;
   struct vring_workbench *benches; /* one for each thread */
+
+  vring_tasks *other_work; /* may be set: each transposition does a share of it while it waits */
 
   /* Of the latest field. */
   vring_symmetry symmetry;

@@ -34,7 +34,8 @@ vring_status vring_buffers_start(vring_buffers *buffers) {
                                    .from = buffers->out.values,
                                    .to = buffers->in.values,
                                    .width = buffers->width,
-                                   .tag = buffers->tag};
+                                   .tag = buffers->tag,
+                                   .is_narrow = buffers->is_narrow};
   return vring_requests_start(buffers->team, &messages, &buffers->requests);
 }
 

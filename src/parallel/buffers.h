@@ -18,6 +18,7 @@ typedef struct {
   vring_team *team;
   int width;
   vring_tag tag;
+  bool is_narrow; /* may be set, as in vring_sendrecv */
   vring_message_buffer out, in;
   vring_requests requests;
   vring_scratch memory;

@@ -13,7 +13,37 @@ static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
   return vring_curve_sort(&cloud->frame, team->threads, &cloud->rows, cloud->keys, NULL);
 }
 
-static vring_status send_to_owners(vring_team *team, vring_cloud *cloud) {
+/* The map is asked at a place in the box that varies along z, by the R2 sequence (Roberts 2018). So a column
+ * of boxes that lies across the border between two ranks is shared in proportion. */
+static int mapped_owner(const vring_cloud *cloud, vring_curve_key box) {
+  static const double stride[3] = {0.7548776662466927, 0.5698402909980532, 0};
+  int64_t cell[3] = {0};
+  double place[3] = {0};
+  const double side = vring_box_centre(&cloud->frame, box, cloud->layout.whole_level, place);
+  vring_cell_of_key(cloud->frame.dimension, box, cell);
+  for (int d = 0; d < cloud->frame.dimension; d++)
+    place[d] += side * remainder(stride[d] * (double)cell[2], 1);
+  return cloud->layout.map.of_point(cloud->layout.map.context, place);
+}
+
+static vring_status send_by_map(vring_team *team, vring_cloud *cloud) {
+  const int shift = vring_level_shift(cloud->frame.dimension, cloud->layout.whole_level);
+  SCRATCH(scratch);
+  ROUTE(route);
+  int *owners = NEW_UNSET(&scratch, int, cloud->rows.count);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t i = 0; i < cloud->rows.count; i++) {
+    const vring_curve_key box = cloud->keys[i] >> shift;
+    owners[i] = i > 0 && cloud->keys[i - 1] >> shift == box ? owners[i - 1] : mapped_owner(cloud, box);
+  }
+  return vring_route_send(team, owners, &cloud->rows, &route, &cloud->rows);
+}
+
+static vring_status send_by_cuts(vring_team *team, vring_cloud *cloud) {
+  TRY(vring_curve_cut(team, cloud->keys, NULL, cloud->rows.count, cloud->cuts));
+  const int shift = vring_level_shift(cloud->frame.dimension, cloud->layout.whole_level);
+  for (int r = 0; r < team->size; r++) cloud->cuts[r] = cloud->cuts[r] >> shift << shift;
+
   EXCHANGE(exchange);
   TRY(vring_exchange_create(team, &exchange));
   for (int64_t i = 0, r = 0; i < cloud->rows.count; i++) {
@@ -23,20 +53,18 @@ static vring_status send_to_owners(vring_team *team, vring_cloud *cloud) {
   return vring_exchange_send(&exchange, &cloud->rows, &cloud->rows);
 }
 
-vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, int whole_level,
+vring_status vring_cloud_create(vring_team *team, const vring_frame *frame, vring_cloud_layout layout,
                                 vring_table *rows, vring_cloud *cloud) {
   vring_cloud_free(cloud);
   cloud->frame = *frame;
+  cloud->layout = layout;
   cloud->cuts = NEW(&cloud->memory, vring_curve_key, team->size);
   TRY(vring_table_status(rows));
   vring_table_move(&cloud->rows, rows);
   TRY(sort_locally(team, cloud));
   if (team->size == 1) return VRING_OK;
 
-  TRY(vring_curve_cut(team, cloud->keys, NULL, cloud->rows.count, cloud->cuts));
-  const int shift = vring_level_shift(frame->dimension, whole_level);
-  for (int r = 0; r < team->size; r++) cloud->cuts[r] = cloud->cuts[r] >> shift << shift;
-  TRY(send_to_owners(team, cloud));
+  TRY(layout.map.of_point ? send_by_map(team, cloud) : send_by_cuts(team, cloud));
   return sort_locally(team, cloud);
 }
 
@@ -52,6 +80,17 @@ vring_range vring_cloud_range(const vring_cloud *cloud, int level, vring_curve_k
                        .end = vring_keys_below(cloud->keys, cloud->rows.count, (box + 1) << shift)};
 }
 
+vring_range vring_cloud_holders(const vring_team *team, const vring_cloud *cloud, int level,
+                                vring_curve_key box) {
+  if (cloud->layout.map.of_point) {
+    const int owner = mapped_owner(cloud, box);
+    return (vring_range){owner, owner + 1};
+  }
+  const int shift = vring_level_shift(cloud->frame.dimension, level);
+  return (vring_range){vring_curve_owner(team, cloud->cuts, box << shift),
+                       vring_curve_owner(team, cloud->cuts, ((box + 1) << shift) - 1) + 1};
+}
+
 static vring_status wrapped_copy(int dimension, const double period[3], const vring_table *rows, int width,
                                  vring_table *copy) {
   TRY(vring_table_create_like(copy, width, rows));
@@ -64,14 +103,14 @@ static vring_status wrapped_copy(int dimension, const double period[3], const vr
   return VRING_OK;
 }
 
-vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, const double period[3],
-                                    const vring_table *sources, vring_cloud *cloud) {
+vring_status vring_cloud_of_sources(vring_team *team, const vring_frame *frame, vring_cloud_layout layout,
+                                    const double period[3], const vring_table *sources, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(frame->dimension, period, sources, sources->width, &copy));
-  return vring_cloud_create(team, frame, VRING_LAST_LEVEL, &copy, cloud);
+  return vring_cloud_create(team, frame, layout, &copy, cloud);
 }
 
-vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, int whole_level,
+vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, vring_cloud_layout layout,
                                     const double period[3], const vring_table *targets, vring_cloud *cloud) {
   TABLE(copy);
   TRY(wrapped_copy(frame->dimension, period, targets, frame->dimension + 2, &copy));
@@ -79,7 +118,7 @@ vring_status vring_cloud_of_targets(vring_team *team, const vring_frame *frame, 
     vring_row(&copy, i)[frame->dimension] = (double)i;
     vring_row(&copy, i)[frame->dimension + 1] = team->rank;
   }
-  return vring_cloud_create(team, frame, whole_level, &copy, cloud);
+  return vring_cloud_create(team, frame, layout, &copy, cloud);
 }
 
 vring_status vring_cloud_add_back(vring_team *team, const vring_cloud *targets, const vring_table *sorted,

@@ -40,6 +40,14 @@ void vring_cell_of_key(int dimension, vring_curve_key key, int64_t *cell) {
     for (int d = 0; d < dimension; d++, key >>= 1) cell[d] |= (int64_t)(key & 1) << bit;
 }
 
+double vring_box_centre(const vring_frame *frame, vring_curve_key key, int level, double *centre) {
+  const double side = ldexp(frame->size, -level);
+  int64_t cell[3];
+  vring_cell_of_key(frame->dimension, key, cell);
+  for (int d = 0; d < frame->dimension; d++) centre[d] = frame->origin[d] + ((double)cell[d] + 0.5) * side;
+  return side;
+}
+
 vring_curve_key vring_key_of_point(const vring_frame *frame, const double *position) {
   const double cells = (double)((int64_t)1 << VRING_LAST_LEVEL);
   int64_t cell[3];

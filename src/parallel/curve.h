@@ -19,6 +19,8 @@ typedef struct {
 
 vring_curve_key vring_key_of_cell(int dimension, const int64_t *cell);
 void vring_cell_of_key(int dimension, vring_curve_key key, int64_t *cell);
+/* Sets the centre of a box, and returns its side. */
+double vring_box_centre(const vring_frame *frame, vring_curve_key key, int level, double *centre);
 /* Points outside the frame count as on its edge. */
 vring_curve_key vring_key_of_point(const vring_frame *frame, const double *position);
 static inline int vring_level_shift(int dimension, int level) {

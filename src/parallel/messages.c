@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/maths.h"
+#include "base/narrow.h"
 
 static int messages_below(const vring_messages *list, int rank) {
   int count = 0;
@@ -11,7 +12,8 @@ static int messages_below(const vring_messages *list, int rank) {
 }
 
 static vring_status size_of(const vring_requests *requests, const vring_message *message, int *doubles) {
-  const int64_t size = message->count * requests->messages.width;
+  const int64_t numbers = message->count * requests->messages.width;
+  const int64_t size = requests->messages.is_narrow ? (numbers + 1) / 2 : numbers;
   *doubles = (int)min64(size, INT32_MAX);
   return size <= INT32_MAX ? VRING_OK : FATAL("a message would have over 2^31 numbers; use more ranks");
 }
@@ -30,9 +32,10 @@ vring_status vring_post_send(const vring_team *team, const void *data, int count
 static vring_status post_send(vring_requests *requests, const vring_message *message) {
   const vring_sendrecv *all = &requests->messages;
   vring_team *team = requests->team;
-  const double *from = all->from + message->start * all->width;
+  double *from = all->from + message->start * all->width;
   int doubles = 0;
   TRY(size_of(requests, message, &doubles));
+  if (all->is_narrow) vring_narrow(from, message->count * all->width);
   if (message->rank == team->rank) {
     const vring_message *own = &all->in->items[messages_below(all->in, team->rank)];
     memcpy(all->to + own->start * all->width, from, (size_t)doubles * sizeof *from);
@@ -109,6 +112,11 @@ int vring_requests_advances(const vring_requests *requests) {
 vring_status vring_requests_wait_for_receives(vring_requests *requests) {
   TIMED(requests->team, VRING_PHASE_COMMUNICATION);
   while (requests->completed < requests->posted) TRY(complete_oldest(requests));
+
+  vring_sendrecv *all = &requests->messages;
+  for (int m = 0; all->is_narrow && m < all->in->count; m++)
+    vring_widen(all->to + all->in->items[m].start * all->width, all->in->items[m].count * all->width);
+  all->is_narrow = false;
   return VRING_OK;
 }
 

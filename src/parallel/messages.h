@@ -51,10 +51,11 @@ vring_status vring_post_send(const vring_team *team, const void *data, int count
 /* What a rank sends and receives. A message to itself is copied. */
 typedef struct {
   const vring_messages *out, *in;
-  const double *from;
+  double *from;
   double *to;
   int width; /* doubles in a row */
   vring_tag tag;
+  bool is_narrow; /* they travel as in base/narrow.h, which spoils `from` */
 } vring_sendrecv;
 
 enum { VRING_MOST_POSTED_RECEIVES = 32 };

@@ -1,23 +1,42 @@
 #include "parallel/query.h"
 
-#include "parallel/exchange.h"
+#include "parallel/route.h"
 
-/* A box is asked of every rank whose stretch of the curve it meets. As boxes and ranks both follow the curve,
- * the questions are in the order of their receivers, and the answers come in the order of the boxes. */
-static vring_status ask(const vring_cloud *cloud, vring_boxes boxes, vring_exchange *exchange,
+/* A box is asked of every rank that may hold some of it. Sets `asked` to the index of each question's box. */
+static vring_status ask(vring_team *team, const vring_cloud *cloud, vring_boxes boxes, vring_route *route,
                         vring_table *asked, vring_table *arrived) {
-  const int shift = vring_level_shift(cloud->frame.dimension, boxes.level);
-  asked->width = WIDTH_OF(vring_curve_key);
+  SCRATCH(scratch);
+  TABLE(keys);
+  int *ranks = NEW(&scratch, int, boxes.count + team->size);
+  TRY(vring_scratch_status(&scratch));
+  keys.width = WIDTH_OF(vring_curve_key);
+  asked->width = 1;
   for (int64_t b = 0; b < boxes.count; b++) {
-    const int first = vring_curve_owner(exchange->team, cloud->cuts, boxes.keys[b] << shift);
-    const int last = vring_curve_owner(exchange->team, cloud->cuts, ((boxes.keys[b] + 1) << shift) - 1);
-    for (int r = first; r <= last; r++) {
-      vring_table_push(asked, &boxes.keys[b], sizeof boxes.keys[b]);
-      exchange->counts[r]++;
+    const vring_range holders = vring_cloud_holders(team, cloud, boxes.level, boxes.keys[b]);
+    for (int64_t r = holders.begin; r < holders.end; r++) {
+      ranks[keys.count] = (int)r;
+      vring_table_push(&keys, &boxes.keys[b], sizeof boxes.keys[b]);
+      vring_table_append(asked, &(double){(double)b});
     }
   }
+  TRY(vring_table_status(&keys));
   TRY(vring_table_status(asked));
-  return vring_exchange_send(exchange, asked, arrived);
+  return vring_route_send(team, ranks, &keys, route, arrived);
+}
+
+/* The holders of one box follow each other, and so do their answers. */
+static vring_status find_places(const vring_route *route, const vring_table *asked, const vring_table *counts,
+                                vring_range *places) {
+  SCRATCH(scratch);
+  int64_t *starts = NEW(&scratch, int64_t, counts->count + 1);
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t q = 0; q < counts->count; q++) starts[q + 1] = starts[q] + (int64_t)counts->values[q];
+  for (int64_t q = 0; q < asked->count; q++) {
+    vring_range *place = &places[(int64_t)asked->values[q]];
+    if (q == 0 || asked->values[q - 1] != asked->values[q]) place->begin = starts[route->slot[q]];
+    place->end = starts[route->slot[q] + 1];
+  }
+  return VRING_OK;
 }
 
 static vring_curve_key key_in(const vring_table *questions, int64_t i) {
@@ -38,34 +57,28 @@ static void list_answers(const vring_messages *questions, const vring_table *cou
 }
 
 vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
-                              vring_table *rows, int64_t *starts) {
-  EXCHANGE(exchange);
+                              vring_table *rows, vring_range *places) {
+  ROUTE(route);
   TABLE(asked);
   TABLE(arrived);
-  TRY(vring_exchange_create(team, &exchange));
-  TRY(ask(cloud, boxes, &exchange, &asked, &arrived));
+  TRY(ask(team, cloud, boxes, &route, &asked, &arrived));
 
+  vring_exchange *exchange = &route.exchange;
   TABLE(own_counts);
   TABLE(their_counts);
-  vring_range *ranges = NEW(&exchange.memory, vring_range, arrived.count);
-  vring_messages out = {.items = NEW(&exchange.memory, vring_message, exchange.in.count)};
-  vring_messages in = {.items = NEW(&exchange.memory, vring_message, exchange.out.count)};
-  TRY(vring_scratch_status(&exchange.memory));
+  vring_range *ranges = NEW(&exchange->memory, vring_range, arrived.count);
+  vring_messages out = {.items = NEW(&exchange->memory, vring_message, exchange->in.count)};
+  vring_messages in = {.items = NEW(&exchange->memory, vring_message, exchange->out.count)};
+  TRY(vring_scratch_status(&exchange->memory));
   TRY(vring_table_create(&own_counts, 1, arrived.count));
   for (int64_t q = 0; q < arrived.count; q++) {
     ranges[q] = vring_cloud_range(cloud, boxes.level, key_in(&arrived, q));
     own_counts.values[q] = (double)(ranges[q].end - ranges[q].begin);
   }
-  TRY(vring_exchange_answer(&exchange, &own_counts, &their_counts));
-  list_answers(&exchange.in, &own_counts, &out);
-  list_answers(&exchange.out, &their_counts, &in);
-
-  starts[0] = 0;
-  for (int64_t b = 0, q = 0; b < boxes.count; b++) {
-    starts[b + 1] = starts[b];
-    for (; q < asked.count && key_in(&asked, q) == boxes.keys[b]; q++)
-      starts[b + 1] += (int64_t)their_counts.values[q];
-  }
+  TRY(vring_exchange_answer(exchange, &own_counts, &their_counts));
+  list_answers(&exchange->in, &own_counts, &out);
+  list_answers(&exchange->out, &their_counts, &in);
+  TRY(find_places(&route, &asked, &their_counts, places));
 
   TABLE(packed);
   const int width = cloud->rows.width;

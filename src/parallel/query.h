@@ -12,9 +12,8 @@ typedef struct {
   int64_t count;
 } vring_boxes;
 
-/* Collective. Replaces `rows` by those in the boxes, box after box. `starts` gets the first row of each box,
- * and then the number of rows. */
+/* Collective. Replaces `rows` by those in the boxes, and sets where each box has its own. */
 vring_status vring_query_rows(vring_team *team, const vring_cloud *cloud, vring_boxes boxes,
-                              vring_table *rows, int64_t *starts);
+                              vring_table *rows, vring_range *places);
 
 #endif

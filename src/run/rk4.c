@@ -57,8 +57,6 @@ static vring_status take_stages(vring_flow *flow, double step) {
 
   for (int stage = 0; stage < STAGES; stage++) {
     flow->ahead = stage > 0 ? step * next_stage[stage - 1] : 0;
-    /* The last sum is most like those of the next step, whose owners it so decides. */
-    if (stage == STAGES - 1) vring_field_repartition(&flow->field);
     if (stage > 0) TRY(vring_flow_evaluate_stage(flow));
     stage_task task = {.stage = stage, .step = step, .state = state, .change = change};
     for (int g = 0; g < VRING_GROUPS; g++) {
@@ -77,6 +75,7 @@ vring_status vring_rk4_step(vring_flow *flow, double step) {
   flow->rate_is_current = false;
   const vring_status status = take_stages(flow, step);
   flow->ahead = 0;
+  vring_field_repartition(&flow->field);
   TRY(status);
   return vring_owned_return_positions(flow);
 }

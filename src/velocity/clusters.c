@@ -73,7 +73,7 @@ vring_status vring_cluster_sources(vring_team *team, const vring_domain *domain,
   TABLE(own);
   CLOUD(cloud);
   TRY(sum_own(team, &frame, shift, sources, components, &own));
-  TRY(vring_cloud_create(team, &frame, (int)level, &own, &cloud));
+  TRY(vring_cloud_create(team, &frame, (vring_cloud_layout){.whole_level = (int)level}, &own, &cloud));
   sum_cells(cloud.keys, shift, &cloud.rows);
 
   TRY(vring_table_create(sources, dimension + components, cloud.rows.count));

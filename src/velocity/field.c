@@ -127,12 +127,18 @@ static vring_status need_multipole(vring_field *field) {
   return vring_multipole_create(field->team, &field->kernel, field->settings.tolerance, &field->multipole);
 }
 
+void vring_field_drop_plan(vring_field *field) {
+  field->plan.count = 0;
+  vring_multipole_end_step(&field->multipole);
+  vring_ewald_end_step(&field->ewald);
+}
+
 vring_status vring_field_plan(vring_field *field, vring_method method, vring_quantity quantity,
                               const vring_table *elements, const vring_table *tracers) {
   const vring_field_settings *settings = &field->settings;
   const vring_space space = vring_kernel_space(settings->kernel.type);
   vring_field_drop_plan(field);
-  field->multipole.arrangement.is_known = false;
+  field->stage_quantity = quantity;
   if (method == VRING_METHOD_DIRECT || vring_field_is_in_cell(field) || elements->total == 0) return VRING_OK;
   const vring_ewald_problem problem = ewald_problem(field, NULL);
   const double count = method == VRING_METHOD_MESH ? vring_ewald_cell_sources(&problem)
@@ -154,7 +160,7 @@ bool vring_field_has_owners(const vring_field *field, vring_method method) {
 vring_status vring_field_owners(vring_field *field, vring_method method, const vring_table *elements,
                                 int *owners) {
   const vring_ewald_problem problem = ewald_problem(field, &field->plan);
-  if (method == VRING_METHOD_MESH) return vring_ewald_owners(&problem, elements, owners);
+  if (method == VRING_METHOD_MESH) return vring_ewald_owners(&problem, &field->ewald, elements, owners);
   TRY(need_multipole(field));
   return vring_multipole_owners(&field->multipole, &field->plan, elements, owners);
 }
@@ -165,6 +171,7 @@ static vring_status sum_by_multipole(vring_field *field, const sum_task *task, c
   const vring_multipole_task sum = {.simd = field->simd,
                                     .quantity = task->quantity,
                                     .plan = plan,
+                                    .is_stage = plan && task->quantity == field->stage_quantity,
                                     .plan_has_bounds = plan && field->plan_has_bounds &&
                                                        !vring_domain_has_mirrors(&field->settings.domain)};
   TRY(need_multipole(field));

@@ -26,10 +26,11 @@ typedef struct {
   const vring_simd *simd;
   vring_multipole multipole; /* these two are made on first use */
   vring_ewald ewald;
-  vring_cells cells;      /* particles and blobs turn it on */
-  vring_survey plan;      /* of the elements at the start of their step; its count is 0 if there is none */
-  bool plan_has_bounds;   /* its caller sets this while all of their points are still within its box */
-  int64_t *polyline_rows; /* of each rank, through a step; in `memory` */
+  vring_cells cells; /* particles and blobs turn it on */
+  vring_survey plan; /* of the elements at the start of their step; its count is 0 if there is none */
+  vring_quantity stage_quantity; /* that the stages of that step sum */
+  bool plan_has_bounds;          /* its caller sets this while all of their points are still within its box */
+  int64_t *polyline_rows;        /* of each rank, through a step; in `memory` */
   vring_scratch memory;
   bool serves_fast_run; /* whose small sums must then avoid the ring pass too */
 } vring_field;
@@ -54,7 +55,8 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
 /* The method for sums of this size. It depends on nothing else, so a restart repeats it. */
 vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets);
 
-/* Has the next multipole sum share out its work anew, for those that follow. Call it on all ranks. */
+/* Has the next multipole sum that builds a tree share out its work anew, for those that follow. Call it on
+ * all ranks. */
 static inline void vring_field_repartition(vring_field *field) {
   field->multipole.of_elements.is_due = field->multipole.of_others.is_due = true;
 }
@@ -73,7 +75,7 @@ vring_status vring_field_evaluate_by(vring_field *field, vring_method method, vr
 /* Collective. Makes a plan for that quantity, if the method has a use for one. */
 vring_status vring_field_plan(vring_field *field, vring_method method, vring_quantity quantity,
                               const vring_table *elements, const vring_table *tracers);
-static inline void vring_field_drop_plan(vring_field *field) { field->plan.count = 0; }
+void vring_field_drop_plan(vring_field *field);
 /* Whether the plan gives elements in space their owners. */
 bool vring_field_has_owners(const vring_field *field, vring_method method);
 /* Collective. Sets the owner of each. */

@@ -86,8 +86,8 @@ TEST(a_cloud_is_sorted_and_even) {
     for (int64_t i = 0; i < rows.count * dimension; i++)
       rows.values[i] = pow(random_at(rows.first * dimension + i, 0), 3);
     const int64_t total = rows.total;
-    OK(vring_cloud_create(&team, &(vring_frame){.dimension = dimension, .size = 1}, VRING_LAST_LEVEL, &rows,
-                          &cloud));
+    OK(vring_cloud_create(&team, &(vring_frame){.dimension = dimension, .size = 1},
+                          (vring_cloud_layout){.whole_level = VRING_LAST_LEVEL}, &rows, &cloud));
     OK(vring_table_commit(&team, &cloud.rows));
     assert_int_equal(cloud.rows.total, total);
     BELOW(fabs((double)cloud.rows.count * team.size / (double)total - 1), 0.01);

@@ -28,7 +28,8 @@ static void merge_repeats(vring_table *points) {
 vring_status vring_lattice_merge(vring_team *team, vring_table *points) {
   const vring_frame frame = lattice_frame();
   CLOUD(cloud);
-  TRY(vring_cloud_create(team, &frame, VRING_LAST_LEVEL, points, &cloud));
+  TRY(vring_cloud_create(team, &frame, (vring_cloud_layout){.whole_level = VRING_LAST_LEVEL}, points,
+                         &cloud));
   vring_table_move(points, &cloud.rows);
   merge_repeats(points);
   return vring_table_commit(team, points);

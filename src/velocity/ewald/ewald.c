@@ -17,8 +17,22 @@ typedef struct {
   double rim;          /* how far zone 0 goes past them */
 } job;
 
-static vring_status add_short_range(const job *work, const vring_ewald_split *split,
-                                    const vring_table *targets, vring_table *results) {
+typedef struct {
+  const vring_domain *domain;
+  const vring_ewald_split *split;
+  const vring_grid *grid;
+} block_map;
+
+static int owner_by_blocks(const void *context, const double position[3]) {
+  const block_map *map = context;
+  double folded[3] = {position[0], position[1], position[2]};
+  vring_domain_fold(map->domain, folded);
+  return vring_ewald_owner(map->split, map->grid, folded);
+}
+
+/* `map` may be NULL. */
+static vring_status begin_short_range(const job *work, const vring_ewald_split *split, const block_map *map,
+                                      const vring_table *targets, vring_neighbours *near) {
   const vring_ewald_problem *problem = work->problem;
   vring_kernel *kernel = &work->ewald->short_range;
   if (kernel->delta2 == 0) TRY(vring_kernel_create(&problem->kernel->shape, kernel));
@@ -26,20 +40,47 @@ static vring_status add_short_range(const job *work, const vring_ewald_split *sp
     TRY(vring_kernel_keep_short_range(kernel, split->xi, split->reach));
     vring_kernel_allow_single(kernel, problem->tolerance);
   }
-  const vring_pair_sum sum = vring_pair_sum_in_single(problem->simd, kernel, work->quantity);
-  const double group_side = work->ladder.base / work->ladder.rung;
-  return vring_grouped_neighbour_sum(problem->team, &sum, split->reach, group_side, problem->domain,
-                                     work->sources, targets, results);
+  const vring_neighbour_problem pairs = {
+      .team = problem->team,
+      .sum = vring_pair_sum_in_single(problem->simd, kernel, work->quantity),
+      .reach = split->reach,
+      .domain = problem->domain,
+      .group_side = work->ladder.base / work->ladder.rung,
+      .owners = {.of_point = map ? owner_by_blocks : NULL, .context = map}};
+  return vring_neighbours_begin(&pairs, work->sources, targets, near);
 }
 
-/* `bounds` hold the sources and these targets. */
+/* Strengths change little in a step, so its first sum chooses for all. */
+static vring_status choose_quantum(const job *work, double *quantum) {
+  double *of_step = work->problem->plan ? &work->ewald->quantum : &(double){0};
+  if (*of_step == 0) TRY(vring_long_range_quantum(work->problem, work->sources, of_step));
+  *quantum = *of_step;
+  return VRING_OK;
+}
+
+/* `bounds` hold the sources and these targets. The short range is summed while the mesh is transposed. */
 static vring_status sum_zone(const job *work, int zone, const vring_bounds *bounds,
                              const vring_table *targets, vring_table *results) {
+  vring_ewald *ewald = work->ewald;
   const double clearance = zone > 0 ? ldexp(work->rim, zone - 1) : 0;
   const vring_ewald_split split = vring_ewald_split_for(work->problem, work->ladder, bounds, clearance);
-  TRY(vring_long_range_sum(work->problem, &split, zone > 0 ? &work->ewald->far : &work->ewald->near,
-                           work->quantity, work->sources, targets, results));
-  return split.reach > clearance ? add_short_range(work, &split, targets, results) : VRING_OK;
+  const bool is_at_owners = zone == 0 && work->problem->plan && ewald->blocks.cuts;
+  vring_long_range *kept = zone > 0 ? &ewald->far : &ewald->near;
+  vring_mesh *mesh = &kept->mesh;
+  TRY(vring_long_range_fit(work->problem, &split, is_at_owners ? &ewald->blocks : NULL, kept));
+  TRY(choose_quantum(work, &mesh->quantum));
+  if (split.reach <= clearance)
+    return vring_long_range_sum(&split, mesh, work->quantity, work->sources, targets, results);
+
+  NEIGHBOURS(near);
+  const block_map map = {.domain = work->problem->domain, .split = &split, .grid = &mesh->grid};
+  TRY(begin_short_range(work, &split, is_at_owners ? &map : NULL, targets, &near));
+  mesh->poisson.transform.other_work = &near.tasks;
+  const vring_status status =
+      vring_long_range_sum(&split, mesh, work->quantity, work->sources, targets, results);
+  mesh->poisson.transform.other_work = NULL;
+  TRY(status);
+  return vring_neighbours_finish(&near, results);
 }
 
 /* The outermost zone that the bounds reach. */
@@ -110,26 +151,23 @@ vring_status vring_ewald_sum(const vring_ewald_problem *problem, vring_ewald *ew
   return VRING_OK;
 }
 
-vring_status vring_ewald_owners(const vring_ewald_problem *problem, const vring_table *points, int *owners) {
+vring_status vring_ewald_owners(const vring_ewald_problem *problem, vring_ewald *ewald,
+                                const vring_table *points, int *owners) {
   job work = {.problem = problem, .sources = points, .bounds = VRING_NO_BOUNDS};
   TRY(survey_sources(&work));
   const vring_ewald_split split = vring_ewald_split_for(problem, work.ladder, &work.bounds, 0);
-  const vring_grid grid = vring_grid_of(problem->team, &split.shape, 0);
-  const double farthest = 1e15; /* in nodes; the sum itself reports a point beyond */
-  for (int64_t i = 0; i < points->count; i++) {
-    int64_t node[2];
-    for (int d = 0; d < 2; d++) {
-      const double place = (vring_row(points, i)[d] - split.origin[d]) / split.cell[d];
-      node[d] = fabs(place) < farthest ? (int64_t)floor(place) : 0;
-    }
-    owners[i] = vring_grid_owner(&grid, node[0], node[1]);
-  }
-  return VRING_OK;
+  return vring_ewald_blocks_create(problem->team, &split, points, &ewald->blocks, owners);
+}
+
+void vring_ewald_end_step(vring_ewald *ewald) {
+  vring_ewald_blocks_free(&ewald->blocks);
+  ewald->quantum = 0;
 }
 
 void vring_ewald_free(vring_ewald *ewald) {
-  vring_mesh_free(&ewald->near.mesh);
-  vring_mesh_free(&ewald->far.mesh);
+  vring_ewald_end_step(ewald);
+  vring_long_range_free(&ewald->near);
+  vring_long_range_free(&ewald->far);
   vring_kernel_free(&ewald->short_range);
   *ewald = (vring_ewald){0};
 }

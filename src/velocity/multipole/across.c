@@ -29,7 +29,7 @@ static void list_receivers(vring_passes *passes) {
   for (int pass = 0; pass < 2; pass++) {
     for (int32_t v = 0; v < walk->visits.count; v++) {
       const vring_visit *visit = vring_visit_at(walk, v);
-      if (visit->far_count == 0) continue;
+      if (visit->far_count == 0 || !visit->is_active) continue;
       const int place = is_shared(passes, visit) ? 0 : 1 + visit->level;
       if (pass == 0) next[place + 1]++;
       if (pass == 1) passes->receivers[next[place]++] = v;
@@ -90,6 +90,7 @@ static int32_t sort_pairs(const receiver_task *task) {
       const vring_visit *visit = vring_visit_at(walk, task->visits[v]);
       for (int32_t p = visit->first_far; p < visit->first_far + visit->far_count; p++) {
         const vring_pair *pair = vring_pair_at(&walk->far, p);
+        if (!vring_box_has_sources(vring_box_at(task->passes->tree, pair->source))) continue;
         if (pass == 0) next[pair->offset + 1]++;
         if (pass == 1)
           task->items[next[pair->offset]++] = (far_item){.source = pair->source,

@@ -78,8 +78,49 @@ static void cut_within(cutter *cut, int32_t index) {
         vring_box_start(tree, box->key + (cut->next_cut * cut->share > middle), box->level);
 }
 
-vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve_key *cuts) {
+static double sources_near(const vring_passes *passes, const vring_visit *visit) {
+  double sources = 0;
+  for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++)
+    sources += (double)vring_box_at(passes->tree, vring_pair_at(&passes->walk->near, p)->source)->sources;
+  return sources;
+}
+
+/* Adds that of each box up to the tree's own_end, in multiply-adds. Besides the pairs, each point and each
+ * leaf costs so much for each term of a series, by a fit to the simulated ranks' times. */
+static vring_status estimate_work(const vring_passes *passes, double *work) {
+  const vring_walk *walk = passes->walk;
+  const double each = 12.0 * passes->algebra.length;
+  const double each_leaf = 2000.0 * passes->algebra.length * passes->components;
+  for (int32_t i = 0; i < passes->rising_count; i++) {
+    const vring_box *box = vring_box_at(passes->tree, passes->rising[i]);
+    if (!box->divides) work[passes->rising[i]] += each * (double)box->sources * passes->components;
+  }
+
+  SCRATCH(scratch);
+  double *near_sources = NEW(&scratch, double, walk->visits.count); /* of each visit and its ancestors */
+  TRY(vring_scratch_status(&scratch));
+  for (int64_t v = 0; v < walk->visits.count; v++) {
+    const vring_visit *visit = vring_visit_at(walk, v);
+    near_sources[v] = sources_near(passes, visit) + (visit->parent >= 0 ? near_sources[visit->parent] : 0);
+    for (int32_t p = visit->first_far; p < visit->first_far + visit->far_count; p++)
+      work[visit->box] +=
+          walk->levels[visit->level]->by_offset[vring_pair_at(&walk->far, p)->offset].base->cost;
+    if (!visit->is_leaf) continue;
+    const double lanes =
+        VRING_TARGETS_IN_VECTOR * (ceil((double)visit->target_count / VRING_TARGETS_IN_VECTOR) + 0.5);
+    work[visit->box] += lanes * near_sources[v] * walk->pair_cost +
+                        each * visit->target_count * passes->results->width + each_leaf;
+  }
+  return VRING_OK;
+}
+
+vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts) {
+  const vring_tree *tree = passes->tree;
   vring_team *team = tree->team;
+  SCRATCH(scratch);
+  double *work = NEW(&scratch, double, tree->own_end);
+  TRY(vring_scratch_status(&scratch));
+  TRY(estimate_work(passes, work));
 
   /* A box goes where its heir goes, so its work counts for that. */
   int64_t own = 0;

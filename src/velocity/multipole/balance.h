@@ -3,13 +3,13 @@
 #define VRING_VELOCITY_MULTIPOLE_BALANCE_H
 
 #include "parallel/cuts.h"
-#include "velocity/multipole/tree.h"
+#include "velocity/multipole/passes.h"
 
 /* For equal numbers of points, which are in any order. It needs only the tree's frame. */
 vring_status vring_cut_by_number(const vring_tree *tree, const vring_table *sources,
                                  const vring_table *targets, vring_curve_key *cuts);
 
-/* For equal work. `work` has that of each box up to the tree's own_end, and is used up. */
-vring_status vring_cut_by_work(const vring_tree *tree, double *work, vring_curve_key *cuts);
+/* For equal work in a sum that is ready for these passes, on a new tree. */
+vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts);
 
 #endif

@@ -63,7 +63,7 @@ static void evaluate_leaves(const void *context, vring_chunk chunk) {
   const vring_passes *passes = context;
   for (int64_t v = chunk.begin; v < chunk.end; v++) {
     const vring_visit *visit = vring_visit_at(passes->walk, v);
-    if (visit->is_leaf && visit->has_series)
+    if (visit->is_leaf && visit->is_active && visit->has_series)
       evaluate_leaf(passes, v, passes->work + chunk.thread * passes->work_size);
   }
 }
@@ -80,7 +80,7 @@ vring_status vring_downward_pass(vring_passes *passes) {
     if (visit->has_far && owner != team->rank)
       vring_copy_row(vring_series_of(passes, v), vring_buffers_next(buffers, &buffers->in, owner, 1),
                      buffers->width);
-    if (!visit->is_leaf) inherit_series(passes, v, passes->work);
+    if (!visit->is_leaf && visit->is_active) inherit_series(passes, v, passes->work);
   }
 
   enum { GRAIN = 4 };

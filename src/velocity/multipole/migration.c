@@ -140,10 +140,10 @@ vring_status vring_migrate(vring_partition *partition, const vring_table *source
   TRY(vring_scratch_status(&migration->memory));
   TRY(move_points(partition, sources, targets, tree, migration));
 
-  tree->source_keys = NEW_UNSET(&tree->memory, vring_curve_key, tree->sources.count);
-  tree->target_keys = NEW_UNSET(&tree->memory, vring_curve_key, tree->targets.count);
+  tree->source_keys = NEW_UNSET(&tree->key_memory, vring_curve_key, tree->sources.count);
+  tree->target_keys = NEW_UNSET(&tree->key_memory, vring_curve_key, tree->targets.count);
   migration->origins = NEW(&migration->memory, int32_t, tree->targets.count);
-  TRY(vring_scratch_status(&tree->memory));
+  TRY(vring_scratch_status(&tree->key_memory));
   TRY(vring_scratch_status(&migration->memory));
   const int threads = tree->team->threads;
   TRY(vring_curve_sort(&tree->frame, threads, &tree->sources, tree->source_keys, NULL));

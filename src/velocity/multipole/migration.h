@@ -12,7 +12,7 @@ typedef struct {
   vring_buffers results;
 } vring_migration;
 
-/* Collective. Builds the tree's top, and gives the tree this rank's points, sorted. */
+/* Collective. Builds the tree's top if it has none, and gives the tree this rank's points, sorted. */
 vring_status vring_migrate(vring_partition *partition, const vring_table *sources, const vring_table *targets,
                            int result_width, vring_tree *tree, vring_migration *migration);
 

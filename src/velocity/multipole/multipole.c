@@ -9,13 +9,9 @@
 /* A kernel is narrow for leaves wider than so many delta. */
 static const double narrow_leaf = 3;
 
-/* All that one sum holds. */
+/* What only one sum needs. */
 typedef struct {
-  vring_pair_sum sum;
-  int leaf_level; /* of a typical leaf */
-  vring_tree tree;
   vring_migration migration;
-  vring_walk walk;
   vring_halo halo;
   vring_near_field near;
   vring_passes passes;
@@ -28,9 +24,14 @@ static void free_evaluation(evaluation *work) {
   vring_scratch_free(&work->passes.memory);
   vring_near_field_free(&work->near);
   vring_halo_free(&work->halo);
-  vring_walk_free(&work->walk);
   vring_migration_free(&work->migration);
-  vring_tree_free(&work->tree);
+}
+
+static void free_interactions(vring_interactions *pairs) {
+  vring_halo_orders_free(&pairs->orders);
+  vring_walk_free(&pairs->walk);
+  vring_tree_free(&pairs->tree);
+  *pairs = (vring_interactions){0};
 }
 
 /* Of one pair in double precision, in multiply-adds of a translation. Fixed numbers, so that every run makes
@@ -68,15 +69,18 @@ double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double
 
 vring_status vring_multipole_create(vring_team *team, const vring_kernel *kernel, double tolerance,
                                     vring_multipole *multipole) {
-  *multipole = (vring_multipole){.team = team};
+  *multipole = (vring_multipole){.team = team, .kernel = kernel};
   multipole->of_elements.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
   multipole->of_others.cuts = NEW(&multipole->memory, vring_curve_key, team->size);
   TRY(vring_scratch_status(&multipole->memory));
-  return vring_operators_create(kernel, tolerance, &multipole->operators);
+  return vring_operators_acquire(kernel, tolerance, &multipole->operators);
 }
 
+void vring_multipole_end_step(vring_multipole *multipole) { free_interactions(&multipole->of_step); }
+
 void vring_multipole_free(vring_multipole *multipole) {
-  vring_operators_free(&multipole->operators);
+  vring_multipole_end_step(multipole);
+  vring_operators_release(multipole->operators);
   vring_scratch_free(&multipole->memory);
   *multipole = (vring_multipole){0};
 }
@@ -99,22 +103,25 @@ static double choose_leaf_side(const vring_operators *operators, double typical_
 }
 
 static vring_tree empty_tree(const vring_multipole *multipole) {
-  const vring_operators *operators = &multipole->operators;
+  const vring_operators *operators = multipole->operators;
   return (vring_tree){.team = multipole->team,
                       .frame.dimension = operators->dimension,
                       .period = vring_kernel_space(operators->kernel->shape.type) == VRING_SPACE_SHEET};
+}
+
+/* Puts the frame's corner at that of the points, and returns the side that it needs. */
+static double move_frame(const vring_survey *survey, vring_tree *tree) {
+  vring_copy_row(tree->frame.origin, survey->low, tree->frame.dimension);
+  if (tree->period == 0) return survey->extent;
+  tree->frame.origin[0] = 0;
+  return fmax(tree->period * (1 - 1e-9), survey->high[1] - survey->low[1]);
 }
 
 /* The survey is for the points that a leaf should have. Returns the level of a typical leaf. */
 static int choose_frame(const vring_operators *operators, double leaf_size, vring_survey survey,
                         vring_tree *tree) {
   vring_frame *frame = &tree->frame;
-  vring_copy_row(frame->origin, survey.low, frame->dimension);
-  if (tree->period > 0) {
-    frame->origin[0] = 0;
-    survey.extent = fmax(tree->period * (1 - 1e-9), survey.high[1] - survey.low[1]);
-  }
-
+  survey.extent = move_frame(&survey, tree);
   const double side =
       tree->period > 0 ? tree->period : choose_leaf_side(operators, survey.typical_side, &leaf_size);
   frame->size = ldexp(side, (int)floor(log2(fmax(survey.extent, side) / side)));
@@ -130,7 +137,7 @@ vring_status vring_multipole_owners(vring_multipole *multipole, const vring_surv
                                     const vring_table *elements, int *owners) {
   vring_partition *partition = &multipole->of_elements;
   vring_tree tree = empty_tree(multipole);
-  choose_frame(&multipole->operators, plan->count, *plan, &tree);
+  choose_frame(multipole->operators, plan->count, *plan, &tree);
   if (partition->frame_size != tree.frame.size)
     TRY(vring_partition_by_number(partition, elements, &(vring_table){0}, &tree));
   for (int64_t i = 0; i < elements->count; i++)
@@ -147,84 +154,114 @@ vring_status vring_multipole_owners(vring_multipole *multipole, const vring_surv
  *   0.5   other targets among the sources, where the shares partly cancel.
  *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
  */
-static void choose_slack(bool among, vring_quantity quantity, evaluation *work) {
-  const vring_tree *tree = &work->tree;
-  const bool narrow =
-      ldexp(tree->frame.size, -work->leaf_level) > narrow_leaf * work->sum.kernel->shape.delta;
-  const bool ends = work->walk.operators->rough_radius > 0 && quantity != VRING_GRADIENT;
+static double choose_slack(const vring_operators *operators, const vring_tree *tree, int leaf_level,
+                           vring_quantity quantity) {
+  const bool narrow = ldexp(tree->frame.size, -leaf_level) > narrow_leaf * operators->kernel->shape.delta;
+  const bool ends = operators->rough_radius > 0 && quantity != VRING_GRADIENT;
   const double in_space = narrow ? 8 : ends ? 2 : 0.5;
-  work->walk.slack = !among ? 0.05 : tree->frame.dimension == 3 ? in_space : 0.5;
+  return !tree->arrangement.are_together ? 0.05 : tree->frame.dimension == 3 ? in_space : 0.5;
 }
 
-/* A tree of one box is the direct sum, and as exact. */
-static void choose_precision(const vring_simd *simd, vring_quantity quantity, evaluation *work) {
-  vring_walk *walk = &work->walk;
-  walk->single = vring_operators_allow_single(walk->operators, walk->slack);
-  if (walk->single && vring_box_at(&work->tree, 0)->divides)
-    work->sum = vring_pair_sum_in_single(simd, work->sum.kernel, quantity);
-  if (work->sum.single) walk->pair_cost /= 2;
+/* One call of vring_multipole_sum. */
+typedef struct {
+  vring_multipole *multipole;
+  const vring_multipole_task *task;
+  const vring_table *sources, *targets;
+  vring_partition *partition;
+  double leaf_size;
+  vring_survey survey;
+} request;
+
+static vring_status survey_points(request *asked) {
+  const vring_multipole_task *task = asked->task;
+  const vring_tree tree = empty_tree(asked->multipole);
+  const double count = tree.period > 0 ? INFINITY : asked->leaf_size;
+  if (task->plan) asked->survey = *task->plan;
+  if (task->plan_has_bounds && asked->survey.count == count && tree.period == 0) return VRING_OK;
+  return vring_survey_again(tree.team, tree.frame.dimension, task->plan, asked->sources, asked->targets,
+                            count, &asked->survey);
 }
 
-/* Completes the locally essential tree, and lists its pairs. */
-static vring_status find_pairs(evaluation *work) {
-  vring_walk *walk = &work->walk;
+/* Completes the locally essential tree. Raises the flag on all ranks if any has. */
+static vring_status graft_branches(vring_interactions *pairs, bool *flag) {
   EXCHANGE(partners);
-  TRY(vring_exchange_create(work->tree.team, &partners));
-  TRY(vring_walk_scout(walk, &work->tree, &partners));
-  TRY(vring_halo_graft(&partners, &work->tree));
-  return vring_walk_tree(walk, &work->tree);
+  TRY(vring_exchange_create(pairs->tree.team, &partners));
+  TRY(vring_walk_scout(&pairs->walk, &pairs->tree, &partners));
+  partners.maxima[0] = *flag;
+  TRY(vring_halo_graft(&partners, &pairs->tree));
+  *flag = partners.maxima[0];
+  return VRING_OK;
 }
 
-static vring_status prepare_passes(const vring_simd *simd, vring_quantity quantity, evaluation *work) {
-  const vring_operators *operators = work->walk.operators;
+/* Replaces the tree. */
+static vring_status build_tree(const request *asked, vring_interactions *pairs, vring_migration *migration) {
+  vring_multipole *multipole = asked->multipole;
+  const vring_multipole_task *task = asked->task;
+  vring_operators *operators = multipole->operators;
+  vring_tree *tree = &pairs->tree;
+  free_interactions(pairs);
+  vring_migration_free(migration);
+  if (!multipole->of_step.tree.team) vring_operators_trim(operators);
+
+  pairs->sum = vring_pair_sum_for(task->simd, multipole->kernel, task->quantity);
+  *tree = empty_tree(multipole);
+  tree->lasts = task->is_stage;
+  if (task->plan) tree->arrangement = multipole->of_step.tree.arrangement;
+  const int leaf_level = choose_frame(operators, asked->leaf_size, asked->survey, tree);
+  TRY(vring_migrate(asked->partition, asked->sources, asked->targets, pairs->sum.result_width, tree,
+                    migration));
+  TRY(vring_tree_grow_branches(tree));
+
+  pairs->walk = vring_walk_with(operators, choose_slack(operators, tree, leaf_level, task->quantity),
+                                pair_cost(&multipole->kernel->shape, task->quantity));
+  /* A tree of one box is the direct sum, and as exact. */
+  if (pairs->walk.single && vring_box_at(tree, 0)->divides)
+    pairs->sum = vring_pair_sum_in_single(task->simd, multipole->kernel, task->quantity);
+  if (pairs->sum.single) pairs->walk.pair_cost /= 2;
+  return graft_branches(pairs, &(bool){false});
+}
+
+/* Gives the points to the tree of an earlier stage, unless they have outgrown it on some rank. */
+static vring_status refill_tree(const request *asked, vring_interactions *pairs, vring_migration *migration,
+                                bool *is_outgrown) {
+  vring_tree *tree = &pairs->tree;
+  *is_outgrown = move_frame(&asked->survey, tree) >= tree->frame.size;
+  if (*is_outgrown) return VRING_OK;
+  TRY(vring_migrate(asked->partition, asked->sources, asked->targets, pairs->sum.result_width, tree,
+                    migration));
+  TRY(vring_tree_refill(tree, is_outgrown));
+  return graft_branches(pairs, is_outgrown);
+}
+
+static vring_status prepare_passes(const vring_multipole_task *task, const vring_interactions *pairs,
+                                   evaluation *work) {
+  const vring_operators *operators = pairs->walk.operators;
   vring_passes *passes = &work->passes;
-  *passes = (vring_passes){.tree = &work->tree,
-                           .walk = &work->walk,
-                           .simd = simd,
-                           .quantity = quantity,
+  *passes = (vring_passes){.tree = &pairs->tree,
+                           .walk = &pairs->walk,
+                           .simd = task->simd,
+                           .quantity = task->quantity,
                            .components = operators->components,
                            .results = &work->sorted};
-  TRY(vring_algebra_create(operators->dimension, (int)max64(work->walk.degree, 0), &passes->memory,
+  TRY(vring_table_create(&work->sorted, pairs->sum.result_width, pairs->tree.targets.count));
+  TRY(vring_algebra_create(operators->dimension, (int)max64(pairs->walk.degree, 0), &passes->memory,
                            &passes->algebra));
 
-  passes->work_size =
-      (int64_t)passes->algebra.length * max64(work->sum.result_width, vring_series_width(passes->components));
-  passes->work = NEW(&passes->memory, double, work->tree.team->threads * passes->work_size);
+  passes->work_size = (int64_t)passes->algebra.length *
+                      max64(pairs->sum.result_width, vring_series_width(passes->components));
+  passes->work = NEW(&passes->memory, double, pairs->tree.team->threads * passes->work_size);
   TRY(vring_scratch_status(&passes->memory));
   TRY(vring_upward_prepare(passes));
   return vring_across_prepare(passes);
 }
 
-/* The walk counted the pairs. Each point and each leaf also costs so much for each term of a series, by a fit
- * to the simulated ranks' times. */
-static void add_work_of_points(const evaluation *work) {
-  const double each = 12.0 * work->passes.algebra.length;
-  const double each_leaf = 2000.0 * work->passes.algebra.length * work->passes.components;
-  for (int32_t i = 0; i < work->passes.rising_count; i++) {
-    const vring_box *box = vring_box_at(&work->tree, work->passes.rising[i]);
-    if (!box->divides)
-      work->walk.work[work->passes.rising[i]] += each * (double)box->sources * work->passes.components;
-  }
-  for (int64_t v = 0; v < work->walk.visits.count; v++) {
-    const vring_visit *visit = vring_visit_at(&work->walk, v);
-    if (visit->is_leaf)
-      work->walk.work[visit->box] += each * visit->target_count * work->sum.result_width + each_leaf;
-  }
-}
-
-static vring_status repartition(const evaluation *work, vring_partition *partition) {
-  add_work_of_points(work);
-  partition->is_due = false;
-  return vring_cut_by_work(&work->tree, work->walk.work, partition->cuts);
-}
-
 /* Sends are awaited last, since their receivers are busy too. */
-static vring_status sum_tree(evaluation *work, vring_table *results) {
+static vring_status sum_tree(const vring_tree *tree, evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
-  TRY(vring_halo_send_points(&work->tree, halo));
+  TRY(vring_halo_send_points(tree, halo));
   TRY(vring_upward_pass(&work->passes));
   vring_upward_finish(&work->passes);
-  TRY(vring_halo_send_moments(&work->tree, halo));
+  TRY(vring_halo_send_moments(tree, halo));
   TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
   TRY(vring_across_pass(&work->passes));
   TRY(vring_downward_pass(&work->passes));
@@ -235,49 +272,43 @@ static vring_status sum_tree(evaluation *work, vring_table *results) {
   return vring_migrate_back(&work->migration, &work->sorted, results);
 }
 
-static vring_status build_tree(vring_multipole *multipole, const vring_multipole_task *task,
-                               vring_partition *partition, const vring_table *sources,
-                               const vring_table *targets, evaluation *work) {
-  const vring_operators *operators = &multipole->operators;
-  vring_tree *tree = &work->tree;
-  const double leaf_size =
-      vring_multipole_leaf_size(&operators->kernel->shape, operators->tolerance, task->quantity);
-  const double count = tree->period > 0 ? INFINITY : leaf_size;
-  vring_survey survey = task->plan ? *task->plan : (vring_survey){0};
-  if (!task->plan_has_bounds || survey.count != count || tree->period > 0)
-    TRY(vring_survey_again(tree->team, operators->dimension, task->plan, sources, targets, count, &survey));
-  work->leaf_level = choose_frame(operators, leaf_size, survey, tree);
-  TRY(vring_migrate(partition, sources, targets, work->sum.result_width, tree, &work->migration));
+/* `pairs` may have a tree already. */
+static vring_status evaluate(request *asked, vring_interactions *pairs, vring_table *results) {
+  vring_tree *tree = &pairs->tree;
+  vring_partition *partition = asked->partition;
+  RELEASED_BY(free_evaluation) evaluation work = {0};
+  bool needs_new_tree = !tree->team;
+  TRY(survey_points(asked));
+  if (!needs_new_tree) TRY(refill_tree(asked, pairs, &work.migration, &needs_new_tree));
+  if (needs_new_tree) TRY(build_tree(asked, pairs, &work.migration));
 
-  vring_arrangement unknown = {0};
-  vring_arrangement *arrangement = task->plan ? &multipole->arrangement : &unknown;
-  TRY(vring_tree_grow_branches(tree, arrangement));
-  choose_slack(arrangement->are_together, task->quantity, work);
-  return VRING_OK;
+  TRY(vring_walk_tree(&pairs->walk, tree));
+  TRY(vring_halo_order(tree, &pairs->walk, &pairs->orders));
+  TRY(vring_halo_create(tree, needs_new_tree, &pairs->walk, &pairs->orders, &pairs->sum, &work.halo));
+  TRY(vring_near_field_prepare(tree, &pairs->walk, &pairs->sum, &work.near));
+  TRY(prepare_passes(asked->task, pairs, &work));
+  if (needs_new_tree && partition->is_due && tree->team->size > 1) {
+    partition->is_due = false;
+    TRY(vring_cut_by_work(&work.passes, partition->cuts));
+  }
+  return sum_tree(tree, &work, results);
 }
 
 vring_status vring_multipole_sum(vring_multipole *multipole, const vring_multipole_task *task,
                                  const vring_table *sources, const vring_table *targets,
                                  vring_table *results) {
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
-  vring_operators *operators = &multipole->operators;
-  vring_partition *partition = task->plan ? &multipole->of_elements : &multipole->of_others;
-  vring_operators_trim(operators);
-
-  RELEASED_BY(free_evaluation)
-  evaluation work = {
-      .sum = vring_pair_sum_for(task->simd, operators->kernel, task->quantity),
-      .tree = empty_tree(multipole),
-      .walk = {.operators = operators, .pair_cost = pair_cost(&operators->kernel->shape, task->quantity)}};
-  TRY(build_tree(multipole, task, partition, sources, targets, &work));
-  choose_precision(task->simd, task->quantity, &work);
-  TRY(find_pairs(&work));
-
-  TRY(vring_halo_order(&work.tree, &work.walk, work.sum.source_width, &work.halo));
-  TRY(vring_near_field_prepare(&work.tree, &work.walk, &work.sum, &work.near));
-  TRY(prepare_passes(task->simd, task->quantity, &work));
-  TRY(vring_table_create(&work.sorted, work.sum.result_width, work.tree.targets.count));
-
-  if (partition->is_due && multipole->team->size > 1) TRY(repartition(&work, partition));
-  return sum_tree(&work, results);
+  request asked = {.multipole = multipole,
+                   .task = task,
+                   .sources = sources,
+                   .targets = targets,
+                   .partition = task->plan ? &multipole->of_elements : &multipole->of_others,
+                   .leaf_size = vring_multipole_leaf_size(&multipole->kernel->shape,
+                                                          multipole->operators->tolerance, task->quantity)};
+  RELEASED_BY(free_interactions) vring_interactions own = {0};
+  vring_interactions *pairs = task->is_stage ? &multipole->of_step : &own;
+  const vring_status status = evaluate(&asked, pairs, results);
+  vring_tree_drop_points(&pairs->tree);
+  if (status != VRING_OK) free_interactions(pairs);
+  return status;
 }

@@ -4,17 +4,26 @@
 
 #include "kernels/pair_sum.h"
 #include "parallel/survey.h"
+#include "velocity/multipole/halo.h"
 #include "velocity/multipole/migration.h"
-#include "velocity/multipole/operators.h"
 
-/* What lasts from one sum to the next. It saves time, and changes no bit of a result, but for the
- * arrangement. */
+/* A tree, with its lists of pairs and the orders for its halo. */
+typedef struct {
+  vring_pair_sum sum;
+  vring_tree tree; /* its team is NULL if there is none */
+  vring_walk walk;
+  vring_halo_orders orders;
+} vring_interactions;
+
 typedef struct {
   vring_team *team;
-  vring_operators operators;
+  const vring_kernel *kernel;
+  /* These save time, and change no bit of a result. */
+  vring_operators *operators;
   vring_partition of_elements, of_others; /* for the sums with a plan, and those without */
-  vring_arrangement arrangement;          /* as the first sum by a plan found it; a new plan must clear it */
   vring_scratch memory;
+
+  vring_interactions of_step; /* from the step's first stage */
 } vring_multipole;
 
 /* The points in a leaf at which the near and the far field cost the same. */
@@ -30,6 +39,9 @@ void vring_multipole_free(vring_multipole *multipole);
 
 /* A `plan` is a survey of elements at the start of their step. */
 
+/* Call this for each new plan. */
+void vring_multipole_end_step(vring_multipole *multipole);
+
 /* Collective. The rank that will sum at each of the elements, or at least at most of them. */
 vring_status vring_multipole_owners(vring_multipole *multipole, const vring_survey *plan,
                                     const vring_table *elements, int *owners);
@@ -40,6 +52,7 @@ typedef struct {
   vring_quantity quantity;  /* not the vorticity or the bump */
   const vring_survey *plan; /* may be NULL */
   bool plan_has_bounds;     /* that hold all of these points */
+  bool is_stage;            /* of the planned step, and so shares its tree with the others */
 } vring_multipole_task;
 
 /* Collective. As vring_ring_pass, to the tolerance, for counted tables. */

@@ -1,7 +1,7 @@
 #include "velocity/multipole/near_field.h"
 
 #include "base/maths.h"
-#include "parallel/threads.h"
+#include "parallel/overlap.h"
 #include "velocity/batches.h"
 
 enum { PARTS = 3 };
@@ -21,14 +21,35 @@ static int part_of(const vring_pair *pair, int32_t visit, int32_t leaf) {
 static int count_local_parts(const vring_near_field *near, int32_t leaf) {
   int count = PARTS;
   for (int32_t v = leaf; v >= 0; v = vring_visit_at(near->walk, v)->parent) {
-    const vring_visit *visit = vring_visit_at(near->walk, v);
-    for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
-      const vring_pair *pair = vring_pair_at(&near->walk->near, p);
-      if (vring_box_at(near->tree, pair->source)->needs_points)
+    for (int32_t p = near->first_pair[v]; p < near->first_pair[v + 1]; p++) {
+      const vring_pair *pair = &near->pairs[p];
+      if (vring_box_at(near->tree, pair->source)->needed.points)
         count = (int)min64(count, part_of(pair, v, leaf));
     }
   }
   return count;
+}
+
+static void point_at_sources(const vring_tree *tree, vring_box *box, const vring_table *sources) {
+  if (!box->divides) box->rows = vring_row(sources, box->first_source);
+  for (int c = 0; box->divides && c < vring_child_count(tree); c++)
+    point_at_sources(tree, vring_box_at(tree, box->children + c), sources);
+}
+
+static vring_status pick_pairs(vring_near_field *near) {
+  const vring_walk *walk = near->walk;
+  near->pairs = NEW_UNSET(&near->memory, vring_pair, walk->near.count);
+  near->first_pair = NEW(&near->memory, int32_t, walk->visits.count + 1);
+  TRY(vring_scratch_status(&near->memory));
+  for (int32_t v = 0, count = 0; v < walk->visits.count; near->first_pair[++v] = count) {
+    const vring_visit *visit = vring_visit_at(walk, v);
+    if (!visit->is_active || !visit->has_noted_points) continue;
+    for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
+      const vring_box *source = vring_box_at(near->tree, vring_pair_at(&walk->near, p)->source);
+      if (source->divides || source->source_count > 0) near->pairs[count++] = *vring_pair_at(&walk->near, p);
+    }
+  }
+  return VRING_OK;
 }
 
 vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *walk,
@@ -37,16 +58,16 @@ vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *
   const vring_table *sources = NULL;
   TRY(vring_rows_for_loop(tree->team, sum, &tree->sources, &near->wide_sources, &sources));
   TRY(vring_rows_for_loop(tree->team, sum, &tree->targets, &near->wide_targets, &near->targets));
-  for (int32_t b = 0; b < tree->own_end; b++) {
-    vring_box *box = vring_box_at(tree, b);
-    if (box->owner == tree->team->rank && !box->divides) box->rows = vring_row(sources, box->first_source);
-  }
+  const int rank = tree->team->rank;
+  for (int32_t b = tree->first_branch[rank]; b < tree->first_branch[rank + 1]; b++)
+    point_at_sources(tree, vring_box_at(tree, tree->branches[b]), sources);
 
+  TRY(pick_pairs(near));
   near->early = NEW(&near->memory, near_task, walk->visits.count);
   near->late = NEW(&near->memory, near_task, walk->visits.count);
   TRY(vring_scratch_status(&near->memory));
   for (int32_t v = 0; v < walk->visits.count; v++) {
-    if (!vring_visit_at(walk, v)->is_leaf) continue;
+    if (!vring_visit_at(walk, v)->is_leaf || !vring_visit_at(walk, v)->is_active) continue;
     const int16_t local = (int16_t)count_local_parts(near, v);
     if (local > 0)
       near->early[near->early_count++] = (near_task){.visit = v, .first_part = 0, .end_part = local};
@@ -57,7 +78,7 @@ vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *
 }
 
 static void add_sources(const vring_tree *tree, const vring_box *box, vring_batch *batch) {
-  if (!box->divides) vring_batch_add(batch, box->rows, box->sources, NULL);
+  if (!box->divides) vring_batch_add(batch, box->rows, box->source_count, NULL);
   for (int c = 0; box->divides && box->sources > 0 && c < vring_child_count(tree); c++)
     add_sources(tree, vring_box_at(tree, box->children + c), batch);
 }
@@ -71,9 +92,8 @@ static void run_task(const vring_near_field *near, near_task task, vring_table *
 
   for (int part = task.first_part; part < task.end_part; part++) {
     for (int32_t v = task.visit; v >= 0; v = vring_visit_at(walk, v)->parent) {
-      const vring_visit *visit = vring_visit_at(walk, v);
-      for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++) {
-        const vring_pair *pair = vring_pair_at(&walk->near, p);
+      for (int32_t p = near->first_pair[v]; p < near->first_pair[v + 1]; p++) {
+        const vring_pair *pair = &near->pairs[p];
         if (part_of(pair, v, task.visit) == part)
           add_sources(near->tree, vring_box_at(near->tree, pair->source), &batch);
       }
@@ -93,27 +113,19 @@ static void run_chunk(const void *context, vring_chunk chunk) {
   for (int64_t t = chunk.begin; t < chunk.end; t++) run_task(list->near, list->tasks[t], list->results);
 }
 
-/* Sums the tasks, with pauses in which the requests advance, and waits for what those receive. */
+/* Sums the tasks, and waits for what the requests receive. */
 static vring_status run_tasks(const vring_near_field *near, const near_task *tasks, int32_t count,
                               vring_requests *requests, vring_table *results) {
-  vring_team *team = near->tree->team;
-  const int32_t fewest =
-      team->threads == 1 ? 1 : 8 * team->threads; /* between pauses, to keep all threads busy */
-  const int32_t pieces = vring_requests_advances(requests) + 1;
-  for (int32_t first = 0, end = 0, piece = 1; first < count; first = end, piece++) {
-    if (first > 0) TRY(vring_requests_advance(requests));
-    end = (int32_t)min64(max64((int64_t)count * piece / pieces, first + fewest), count);
-
-    const double start = MPI_Wtime();
-    vring_for_chunks(team->threads, first, end, 1, run_chunk,
-                     &(task_list){.near = near, .tasks = tasks, .results = results});
-    team->pair_seconds += MPI_Wtime() - start;
-  }
+  const task_list list = {.near = near, .tasks = tasks, .results = results};
+  TRY(vring_tasks_overlap(
+      requests, &(vring_tasks){.body = run_chunk, .context = &list, .end = count, .sums_pairs = true},
+      count));
   return vring_requests_wait_for_receives(requests);
 }
 
 vring_status vring_near_field_sum(const vring_near_field *near, vring_halo *halo, vring_table *results) {
   TRY(run_tasks(near, near->early, near->early_count, &halo->points.requests, results));
+  TRY(vring_halo_unpack_points(near->tree, halo));
   return run_tasks(near, near->late, near->late_count, &halo->moments.requests, results);
 }
 

@@ -15,6 +15,8 @@ typedef struct {
   vring_pair_sum sum;
   vring_table wide_sources, wide_targets;
   const vring_table *targets; /* as the pair loop takes them */
+  vring_pair *pairs;          /* the walk's near ones that have sources and targets in this sum */
+  int32_t *first_pair;        /* of each visit among those, and then their number */
   struct vring_near_task *early, *late;
   int32_t early_count, late_count;
   vring_scratch memory;

@@ -243,7 +243,7 @@ vring_status vring_operators_find(vring_operators *operators, vring_level *level
   return VRING_OK;
 }
 
-static void forget(vring_operators *operators) {
+void vring_operators_forget(vring_operators *operators) {
   while (operators->made) {
     vring_operator *next = operators->made->next;
     free_operator(operators->made);
@@ -257,11 +257,7 @@ static void forget(vring_operators *operators) {
   operators->bytes = 0;
 }
 
-void vring_operators_trim(vring_operators *operators) {
-  if (operators->bytes > 400e6) forget(operators);
-}
-
 void vring_operators_free(vring_operators *operators) {
-  forget(operators);
+  vring_operators_forget(operators);
   vring_scratch_free(&operators->memory);
 }

@@ -72,8 +72,16 @@ vring_status vring_operators_level(vring_operators *operators, double side, doub
 bool vring_operators_allow_single(const vring_operators *operators, double slack);
 /* Fills in the level's translation for one offset. */
 vring_status vring_operators_find(vring_operators *operators, vring_level *level, const int offset[3]);
+/* Frees the matrices. */
+void vring_operators_forget(vring_operators *operators);
+void vring_operators_free(vring_operators *operators);
+
+/* operator_store.c, which a simulated cluster replaces by one store for all its ranks. Release the operators
+ * even if they could not be made. */
+vring_status vring_operators_acquire(const vring_kernel *kernel, double tolerance,
+                                     vring_operators **operators);
 /* Frees the matrices if they have grown many, as they do while a flow changes its scale. */
 void vring_operators_trim(vring_operators *operators);
-void vring_operators_free(vring_operators *operators);
+void vring_operators_release(vring_operators *operators);
 
 #endif

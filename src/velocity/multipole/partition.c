@@ -34,6 +34,10 @@ typedef struct {
   int32_t *places;
 } placing;
 
+static bool has_children_in_top(const vring_tree *tree, const vring_box *box) {
+  return box->children > 0 && box->children < tree->top_count;
+}
+
 static void place_chunk(const void *context, vring_chunk chunk) {
   const placing *place = context;
   const vring_tree *tree = place->tree;
@@ -41,7 +45,7 @@ static void place_chunk(const void *context, vring_chunk chunk) {
   for (int64_t i = chunk.begin; i < chunk.end; i++) {
     const vring_curve_key key = tree->top_count > 1 ? vring_tree_key(tree, vring_row(place->points, i)) : 0;
     int32_t index = 0;
-    for (int level = 1; vring_box_at(tree, index)->children; level++) {
+    for (int level = 1; has_children_in_top(tree, vring_box_at(tree, index)); level++) {
       const unsigned digit = (unsigned)(key >> vring_level_shift(dimension, level)) & ((1U << dimension) - 1);
       index = vring_box_at(tree, index)->children + (int32_t)digit;
     }
@@ -50,10 +54,14 @@ static void place_chunk(const void *context, vring_chunk chunk) {
 }
 
 /* Finds the smallest box of the top that holds each point. */
-static void place_points(const vring_tree *tree, const vring_table *points, int32_t *places) {
+static void place_points(const vring_tree *tree, const vring_table *sources, const vring_table *targets,
+                         vring_owners places) {
   enum { GRAIN = 4096 };
-  vring_for_chunks(tree->team->threads, 0, points->count, GRAIN, place_chunk,
-                   &(placing){.tree = tree, .points = points, .places = places});
+  vring_for_chunks(tree->team->threads, 0, sources->count, GRAIN, place_chunk,
+                   &(placing){.tree = tree, .points = sources, .places = places.sources});
+  if (places.targets != places.sources)
+    vring_for_chunks(tree->team->threads, 0, targets->count, GRAIN, place_chunk,
+                     &(placing){.tree = tree, .points = targets, .places = places.targets});
 }
 
 /* Makes the top that has a box's edge at every cut, and counts the points of all ranks in it. */
@@ -62,15 +70,14 @@ static vring_status build_top(vring_tree *tree, const vring_curve_key *cuts, con
   TRY(vring_table_create(&tree->boxes, WIDTH_OF(vring_box), 1));
   vring_table_reserve(&tree->boxes, USUAL_BOXES + (int64_t)BOXES_FOR_CUT * tree->team->size);
   TRY(vring_table_status(&tree->boxes));
-  vring_box_at(tree, 0)->needed_degree = -1;
+  *vring_box_at(tree, 0) = vring_box_of_rank(0);
   TRY(divide_at(tree, 0, cuts, vring_keys_below(cuts, tree->team->size, vring_box_start(tree, 1, 0))));
   tree->top_count = (int32_t)tree->boxes.count;
 
   SCRATCH(scratch);
   uint32_t *counts = NEW(&scratch, uint32_t, 2 * (int64_t)tree->top_count);
   TRY(vring_scratch_status(&scratch));
-  place_points(tree, sources, places.sources);
-  if (places.targets != places.sources) place_points(tree, targets, places.targets);
+  place_points(tree, sources, targets, places);
   for (int64_t i = 0; i < sources->count; i++) counts[2 * (int64_t)places.sources[i]]++;
   for (int64_t i = 0; i < targets->count; i++) counts[2 * (int64_t)places.targets[i] + 1]++;
 
@@ -130,7 +137,6 @@ static void deal_box(dealer *deal, vring_box *box, const vring_box *parent) {
   box->first_rank = tree->team->size;
   for (int c = 0; c < vring_child_count(tree); c++) {
     vring_box *child = vring_box_at(tree, box->children + c);
-    if (child->points == 0) continue;
     deal_box(deal, child, box);
     box->first_rank = (int32_t)min64(box->first_rank, child->first_rank);
     box->last_rank = child->last_rank;
@@ -150,7 +156,7 @@ static void list_branches(vring_tree *tree, int32_t index, int32_t *count) {
   const vring_box *box = vring_box_at(tree, index);
   for (int c = 0; box->children && c < vring_child_count(tree); c++)
     list_branches(tree, box->children + c, count);
-  if (box->children || box->points == 0) return;
+  if (box->children) return;
   tree->branches[(*count)++] = index;
   tree->first_branch[box->owner + 1]++;
 }
@@ -183,14 +189,9 @@ static vring_status choose_owners(vring_partition *partition, const vring_table 
   return VRING_OK;
 }
 
-vring_status vring_partition_points(vring_partition *partition, const vring_table *sources,
-                                    const vring_table *targets, vring_tree *tree, vring_owners owners) {
-  TRY(choose_owners(partition, sources, targets, tree, owners));
-  for (int64_t i = 0; i < sources->count; i++)
-    owners.sources[i] = vring_box_at(tree, owners.sources[i])->owner;
-  for (int64_t i = 0; i < targets->count && owners.targets != owners.sources; i++)
-    owners.targets[i] = vring_box_at(tree, owners.targets[i])->owner;
-
+static vring_status make_top(vring_partition *partition, const vring_table *sources,
+                             const vring_table *targets, vring_tree *tree, vring_owners places) {
+  TRY(choose_owners(partition, sources, targets, tree, places));
   const int ranks = tree->team->size;
   tree->branches = NEW(&tree->memory, int32_t, tree->top_count);
   tree->first_branch = NEW(&tree->memory, int32_t, ranks + 1);
@@ -199,5 +200,19 @@ vring_status vring_partition_points(vring_partition *partition, const vring_tabl
   int32_t count = 0;
   list_branches(tree, 0, &count);
   for (int r = 0; r < ranks; r++) tree->first_branch[r + 1] += tree->first_branch[r];
+  return VRING_OK;
+}
+
+vring_status vring_partition_points(vring_partition *partition, const vring_table *sources,
+                                    const vring_table *targets, vring_tree *tree, vring_owners owners) {
+  if (tree->top_count > 0) {
+    place_points(tree, sources, targets, owners);
+  } else {
+    TRY(make_top(partition, sources, targets, tree, owners));
+  }
+  for (int64_t i = 0; i < sources->count; i++)
+    owners.sources[i] = vring_box_at(tree, owners.sources[i])->owner;
+  for (int64_t i = 0; i < targets->count && owners.targets != owners.sources; i++)
+    owners.targets[i] = vring_box_at(tree, owners.targets[i])->owner;
   return VRING_OK;
 }

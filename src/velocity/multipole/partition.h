@@ -22,8 +22,8 @@ typedef struct {
 vring_status vring_partition_by_number(vring_partition *partition, const vring_table *sources,
                                        const vring_table *targets, const vring_tree *tree);
 
-/* Collective. Builds the tree's top, with its counts and owners, and fills `owners`. Where the cuts do not
- * suit these points, it shares them out by number. */
+/* Collective. Fills `owners`. If the tree has no top, it first builds that, with its counts and owners. Where
+ * the cuts do not suit these points, it then shares them out by number. */
 vring_status vring_partition_points(vring_partition *partition, const vring_table *sources,
                                     const vring_table *targets, vring_tree *tree, vring_owners owners);
 

@@ -51,13 +51,8 @@ static inline double *vring_series_of(const vring_passes *passes, int64_t visit)
 static inline vring_series_task vring_series_task_for(const vring_passes *passes, vring_curve_key key,
                                                       int level) {
   const vring_frame *frame = &passes->tree->frame;
-  const double side = ldexp(frame->size, -level);
-  vring_series_task task = {
-      .dimension = frame->dimension, .degree = passes->algebra.degree, .half_side = side / 2};
-  int64_t cell[3];
-  vring_cell_of_key(frame->dimension, key, cell);
-  for (int d = 0; d < frame->dimension; d++)
-    task.centre[d] = frame->origin[d] + ((double)cell[d] + 0.5) * side;
+  vring_series_task task = {.dimension = frame->dimension, .degree = passes->algebra.degree};
+  task.half_side = vring_box_centre(frame, key, level, task.centre) / 2;
   return task;
 }
 

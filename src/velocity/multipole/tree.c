@@ -5,10 +5,14 @@
 static double fullness(const vring_box *box) { return (double)max64(box->sources, box->targets); }
 
 /* A sliver of a crowded box divides early, or each of its many neighbours would sum all of it directly. */
-bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring_box *parent) {
+static bool is_too_full(const vring_tree *tree, double points, int level, const vring_box *parent) {
   const double leaf = tree->leaf_size;
-  if (box->level == VRING_LAST_LEVEL || fullness(box) <= leaf / 16) return false;
-  return fullness(box) > leaf || (parent && fullness(box) * fullness(parent) > 3 * leaf * leaf);
+  if (level == VRING_LAST_LEVEL || points <= leaf / 16) return false;
+  return points > leaf || (parent && points * fullness(parent) > 3 * leaf * leaf);
+}
+
+bool vring_box_divides(const vring_tree *tree, const vring_box *box, const vring_box *parent) {
+  return is_too_full(tree, fullness(box), box->level, parent);
 }
 
 int32_t vring_box_heir(const vring_tree *tree, const vring_box *box) {
@@ -22,12 +26,7 @@ vring_status vring_tree_add_children(vring_tree *tree, int32_t parent) {
   const vring_box box = *vring_box_at(tree, parent);
   vring_box_at(tree, parent)->children = (int32_t)tree->boxes.count;
   for (int c = 0; c < vring_child_count(tree); c++) {
-    const vring_box child = {.key = box.key << tree->frame.dimension | (unsigned)c,
-                             .level = box.level + 1,
-                             .owner = box.owner,
-                             .first_rank = box.owner,
-                             .last_rank = box.owner,
-                             .needed_degree = -1};
+    const vring_box child = vring_child_of_box(tree, &box, c);
     vring_table_push(&tree->boxes, &child, sizeof child);
   }
   return vring_table_status(&tree->boxes);
@@ -38,7 +37,7 @@ static void merge_sources(vring_tree *tree, vring_box *leaf, int32_t *kept) {
   const int dimension = tree->frame.dimension;
   const vring_table *rows = &tree->sources;
   const int32_t first = *kept;
-  for (int64_t i = leaf->first_source; i < leaf->first_source + leaf->sources; i++) {
+  for (int64_t i = leaf->first_source; i < leaf->first_source + leaf->source_count; i++) {
     const double *row = vring_row(rows, i);
     bool repeat = *kept > first;
     for (int d = 0; d < dimension && repeat; d++) repeat = row[d] == vring_row(rows, *kept - 1)[d];
@@ -51,104 +50,138 @@ static void merge_sources(vring_tree *tree, vring_box *leaf, int32_t *kept) {
     }
   }
   leaf->first_source = first;
-  leaf->sources = *kept - first;
+  leaf->source_count = *kept - first;
 }
 
-/* Shares a box's points among its children. */
-static void count_children(const vring_tree *tree, const vring_box *box) {
-  int64_t source = box->first_source;
-  int64_t target = box->first_target;
-  for (int c = 0; c < vring_child_count(tree); c++) {
-    vring_box *child = vring_box_at(tree, box->children + c);
-    const vring_curve_key end = vring_box_start(tree, child->key + 1, child->level);
-    child->first_source = (int32_t)source;
-    child->first_target = (int32_t)target;
-    child->sources =
-        vring_keys_below(tree->source_keys + source, box->first_source + box->sources - source, end);
-    child->targets =
-        vring_keys_below(tree->target_keys + target, box->first_target + box->targets - target, end);
-    child->points = child->sources + child->targets;
-    child->divides = vring_box_divides(tree, child, box);
-    source += child->sources;
-    target += child->targets;
-  }
-}
-
-static void sum_children(const vring_tree *tree, vring_box *box) {
-  box->sources = 0;
-  for (int c = 0; c < vring_child_count(tree); c++)
-    box->sources += vring_box_at(tree, box->children + c)->sources;
-}
-
+/* Goes through this rank's boxes along the curve. */
 typedef struct {
-  bool merges;
-  int32_t kept;       /* rows of sources so far */
-  double accompanied; /* of those */
-} growth;
+  vring_tree *tree;
+  bool grows, merges;
+  int32_t next_source, next_target; /* among the sorted points */
+  int32_t kept;                     /* rows of sources so far */
+  double accompanied;               /* of those */
+  bool is_outgrown;
+} filler;
 
-static vring_status grow(vring_tree *tree, int32_t index, growth *so_far) {
-  if (!vring_box_at(tree, index)->divides) {
-    vring_box *leaf = vring_box_at(tree, index);
-    if (so_far->merges) merge_sources(tree, leaf, &so_far->kept);
-    if (2 * leaf->targets >= leaf->sources) so_far->accompanied += (double)leaf->sources;
-    return VRING_OK;
+static void find_points(const filler *fill, vring_box *box) {
+  const vring_tree *tree = fill->tree;
+  const vring_curve_key end = vring_box_start(tree, box->key + 1, box->level);
+  box->first_source = fill->next_source;
+  box->first_target = fill->next_target;
+  box->source_count = (int32_t)vring_keys_below(tree->source_keys + box->first_source,
+                                                tree->sources.count - box->first_source, end);
+  box->target_count = (int32_t)vring_keys_below(tree->target_keys + box->first_target,
+                                                tree->targets.count - box->first_target, end);
+}
+
+/* The lists have no pairs within a box that divides but had no sources, or no targets. So what a leaf's
+ * parent had none of, the leaf may not get. */
+static bool has_outgrown(const vring_tree *tree, const vring_box *leaf, const vring_box *parent) {
+  const double most_growth = 4;
+  const double points = (double)max64(leaf->source_count, leaf->target_count);
+  return is_too_full(tree, points / most_growth, leaf->level, parent) ||
+         (parent && leaf->source_count > 0 && parent->sources == 0) ||
+         (parent && leaf->target_count > 0 && parent->targets == 0);
+}
+
+static void fill_leaf(filler *fill, vring_box *leaf, const vring_box *parent) {
+  fill->next_source += leaf->source_count;
+  fill->next_target += leaf->target_count;
+  fill->is_outgrown |= has_outgrown(fill->tree, leaf, parent);
+  if (fill->merges) merge_sources(fill->tree, leaf, &fill->kept);
+  if (2 * leaf->target_count >= leaf->source_count) fill->accompanied += leaf->source_count;
+}
+
+/* `parent` is negative for the root. */
+static vring_status fill_box(filler *fill, int32_t index, int32_t parent) {
+  vring_tree *tree = fill->tree;
+  vring_box *box = vring_box_at(tree, index);
+  const vring_box *above = parent < 0 ? NULL : vring_box_at(tree, parent);
+  if (!vring_box_spans(tree, box)) return VRING_OK;
+  const bool is_own = !vring_box_is_shared(box);
+  if (is_own) find_points(fill, box);
+  if (fill->grows && index >= tree->top_count) {
+    box->sources = box->source_count;
+    box->targets = box->target_count;
+    box->points = box->sources + box->targets;
+    box->divides = vring_box_divides(tree, box, above);
   }
 
-  TRY(vring_tree_add_children(tree, index));
-  count_children(tree, vring_box_at(tree, index));
-  for (int c = 0; c < vring_child_count(tree); c++)
-    TRY(grow(tree, vring_box_at(tree, index)->children + c, so_far));
-  sum_children(tree, vring_box_at(tree, index));
+  if (box->divides) {
+    if (!box->children) TRY(vring_tree_add_children(tree, index));
+    int32_t sources = 0;
+    for (int c = 0; c < vring_child_count(tree); c++) {
+      const int32_t child = vring_box_at(tree, index)->children + c;
+      TRY(fill_box(fill, child, index));
+      sources += is_own ? vring_box_at(tree, child)->source_count : 0;
+    }
+    box = vring_box_at(tree, index);
+    box->source_count = sources;
+  } else {
+    fill_leaf(fill, box, above);
+  }
+  if (fill->grows && is_own) box->sources = box->source_count;
   return VRING_OK;
 }
 
-/* `counts` has the merged sources of this rank's branches, and 0 for the others. */
-static vring_status recount_top(const vring_tree *tree, int64_t *counts) {
+/* Tells all ranks how many sources each branch has once they are merged. */
+static vring_status recount_top(const vring_tree *tree) {
+  const int rank = tree->team->rank;
   const int32_t branch_count = tree->first_branch[tree->team->size];
+  SCRATCH(scratch);
+  int64_t *counts = NEW(&scratch, int64_t, branch_count);
+  TRY(vring_scratch_status(&scratch));
+  for (int32_t b = tree->first_branch[rank]; b < tree->first_branch[rank + 1]; b++)
+    counts[b] = vring_box_at(tree, tree->branches[b])->sources;
   TRY(vring_sum_array(tree->team, counts, branch_count, MPI_INT64_T));
+
   for (int32_t b = 0; b < branch_count; b++) vring_box_at(tree, tree->branches[b])->sources = counts[b];
-  for (int32_t b = tree->top_count - 1; b >= 0; b--)
-    if (vring_box_is_shared(vring_box_at(tree, b))) sum_children(tree, vring_box_at(tree, b));
+  for (int32_t b = tree->top_count - 1; b >= 0; b--) {
+    vring_box *box = vring_box_at(tree, b);
+    if (!vring_box_is_shared(box)) continue;
+    box->sources = 0;
+    for (int c = 0; c < vring_child_count(tree); c++)
+      box->sources += vring_box_at(tree, box->children + c)->sources;
+  }
   return VRING_OK;
 }
 
-vring_status vring_tree_grow_branches(vring_tree *tree, vring_arrangement *arrangement) {
-  vring_team *team = tree->team;
-  SCRATCH(scratch);
-  int64_t *counts = NEW(&scratch, int64_t, tree->first_branch[team->size]);
-  TRY(vring_scratch_status(&scratch));
-
-  int32_t source = 0;
-  int32_t target = 0;
-  growth so_far = {.merges = !arrangement->is_known || arrangement->has_repeats};
-  for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++) {
-    vring_box *branch = vring_box_at(tree, tree->branches[b]);
-    branch->first_source = source;
-    branch->first_target = target;
-    source += (int32_t)branch->sources;
-    target += (int32_t)branch->targets;
-    TRY(grow(tree, tree->branches[b], &so_far));
-    counts[b] = vring_box_at(tree, tree->branches[b])->sources;
-  }
+vring_status vring_tree_grow_branches(vring_tree *tree) {
+  filler fill = {
+      .tree = tree, .grows = true, .merges = !tree->arrangement.is_known || tree->arrangement.has_repeats};
+  TRY(fill_box(&fill, 0, -1));
   tree->own_end = (int32_t)tree->boxes.count;
-  if (!so_far.merges) return VRING_OK;
+  if (!fill.merges) return VRING_OK;
 
-  tree->sources.count = so_far.kept;
+  tree->sources.count = fill.kept;
   enum { ACCOMPANIED, MERGED_AWAY, SUMS };
-  double sums[SUMS] = {[ACCOMPANIED] = so_far.accompanied, [MERGED_AWAY] = source - so_far.kept};
-  TRY(vring_sum(team, sums, SUMS));
-  if (sums[MERGED_AWAY] > 0) TRY(recount_top(tree, counts));
+  double sums[SUMS] = {[ACCOMPANIED] = fill.accompanied, [MERGED_AWAY] = fill.next_source - fill.kept};
+  TRY(vring_sum(tree->team, sums, SUMS));
+  if (sums[MERGED_AWAY] > 0) TRY(recount_top(tree));
   const vring_box *root = vring_box_at(tree, 0);
-  *arrangement = (vring_arrangement){
+  tree->arrangement = (vring_arrangement){
       .is_known = true,
       .has_repeats = sums[MERGED_AWAY] > 0,
       .are_together = sums[ACCOMPANIED] >= 0.9 * (double)root->sources && root->targets <= 4 * root->sources};
   return VRING_OK;
 }
 
-void vring_tree_free(vring_tree *tree) {
-  vring_table_free(&tree->boxes);
+vring_status vring_tree_refill(vring_tree *tree, bool *is_outgrown) {
+  filler fill = {.tree = tree, .merges = tree->arrangement.has_repeats};
+  TRY(fill_box(&fill, 0, -1));
+  if (fill.merges) tree->sources.count = fill.kept;
+  *is_outgrown = fill.is_outgrown;
+  return VRING_OK;
+}
+
+void vring_tree_drop_points(vring_tree *tree) {
   vring_table_free(&tree->sources);
   vring_table_free(&tree->targets);
+  vring_scratch_free(&tree->key_memory);
+}
+
+void vring_tree_free(vring_tree *tree) {
+  vring_tree_drop_points(tree);
+  vring_table_free(&tree->boxes);
   vring_scratch_free(&tree->memory);
 }

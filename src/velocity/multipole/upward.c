@@ -4,21 +4,21 @@
 static void list_rising(vring_passes *passes, int32_t index) {
   const vring_tree *tree = passes->tree;
   const vring_box *box = vring_box_at(tree, index);
-  if (box->sources == 0 || !vring_box_spans(tree, box)) return;
+  if (!vring_box_spans(tree, box) || !vring_box_has_sources(box)) return;
   for (int c = 0; box->children && c < vring_child_count(tree); c++) list_rising(passes, box->children + c);
   if (box->level >= passes->walk->top_level) passes->rising[passes->rising_count++] = index;
 }
 
-/* Child c of a box, if this rank owns the box and another has moments for that child; else NULL. */
+/* Child c of a box, if this rank owns the box and another may have moments for that child; else NULL. */
 static const vring_box *foreign_child(const vring_tree *tree, const vring_box *box, int c) {
   if (!vring_box_is_shared(box) || box->owner != tree->team->rank) return NULL;
   const vring_box *child = vring_box_at(tree, box->children + c);
-  return child->sources > 0 && child->owner != box->owner ? child : NULL;
+  return vring_box_may_have_sources(tree, child) && child->owner != box->owner ? child : NULL;
 }
 
 vring_status vring_upward_prepare(vring_passes *passes) {
   const vring_tree *tree = passes->tree;
-  passes->rising = NEW(&passes->memory, int32_t, tree->own_end);
+  passes->rising = NEW_UNSET(&passes->memory, int32_t, tree->own_end);
   TRY(vring_scratch_status(&passes->memory));
   list_rising(passes, 0);
 
@@ -44,7 +44,7 @@ static void take_moments(const vring_passes *passes, const vring_box *leaf) {
   vring_series_task task = vring_series_task_for(passes, leaf->key, leaf->level);
   task.count = passes->components;
   task.points = vring_row(sources, leaf->first_source);
-  task.point_count = leaf->sources;
+  task.point_count = leaf->source_count;
   task.width = sources->width;
   passes->simd->add_moments(&task, leaf->moments);
 }
@@ -57,7 +57,10 @@ static void take_moments_of_leaves(const void *context, vring_chunk chunk) {
   }
 }
 
-static vring_status send_moments(vring_team *team, const double *moments, int size, int rank) {
+/* A box that has no sources now sends an empty message. */
+static vring_status send_moments(vring_team *team, const vring_box *box, int size, int rank) {
+  const double *moments = box->moments;
+  if (!vring_box_has_sources(box)) size = 0;
   TIMED(team, VRING_PHASE_COMMUNICATION);
   TRY_MPI(MPI_Send(moments, size, MPI_DOUBLE, rank, VRING_TAG_UPWARD, team->comm));
   team->bytes_sent += (double)size * sizeof *moments;
@@ -81,9 +84,13 @@ static vring_status await_children(const vring_passes *passes) {
   return VRING_OK;
 }
 
-static vring_status wait_for_child(vring_team *team, MPI_Request *arrival) {
+static vring_status wait_for_child(vring_team *team, MPI_Request *arrival, bool *has_sources) {
   TIMED(team, VRING_PHASE_COMMUNICATION);
-  TRY_MPI(MPI_Wait(arrival, MPI_STATUS_IGNORE));
+  MPI_Status status;
+  int size = 0;
+  TRY_MPI(MPI_Wait(arrival, &status));
+  TRY_MPI(MPI_Get_count(&status, MPI_DOUBLE, &size));
+  *has_sources = size > 0;
   return VRING_OK;
 }
 
@@ -96,15 +103,18 @@ static vring_status gather_children(const vring_passes *passes, const vring_box 
   for (int c = 0; c < vring_child_count(tree); c++) {
     const vring_box *child = vring_box_at(tree, box->children + c);
     const bool child_is_here = child->owner == team->rank;
-    if (child->sources == 0) continue;
+    if (!vring_box_may_have_sources(tree, child)) continue;
     if (box->owner != team->rank) {
-      if (child_is_here) TRY(send_moments(team, child->moments, size, box->owner));
+      if (child_is_here) TRY(send_moments(team, child, size, box->owner));
       continue;
     }
 
     const double *moments = child_is_here ? child->moments : passes->arrived_moments + *arrived * size;
-    if (!child_is_here) TRY(wait_for_child(team, &passes->arrivals[(*arrived)++]));
-    vring_add_moments_to_parent(&passes->algebra, c, passes->components, moments, passes->work, box->moments);
+    bool has_sources = vring_box_has_sources(child);
+    if (!child_is_here) TRY(wait_for_child(team, &passes->arrivals[(*arrived)++], &has_sources));
+    if (has_sources)
+      vring_add_moments_to_parent(&passes->algebra, c, passes->components, moments, passes->work,
+                                  box->moments);
   }
   return VRING_OK;
 }

@@ -4,10 +4,6 @@
 
 #include "base/maths.h"
 
-/* A vector holds so many targets, and fetching a source costs about as much as summing it at that many more.
- */
-enum { TARGETS_IN_VECTOR = 8 };
-
 typedef struct {
   int32_t source;
   int8_t offset[3]; /* the target's cell less the source's */
@@ -18,7 +14,6 @@ typedef struct {
   vring_walk *walk;
   vring_tree *tree;
   vring_exchange *partners; /* NULL unless it scouts */
-  vring_table open;         /* a stack: the open pairs of each box on the way down */
 } walker;
 
 /* A box of targets while it is being visited. */
@@ -26,11 +21,7 @@ typedef struct {
   vring_visit visit;
   double targets;
   bool divides, is_owned;
-  int64_t first_open, open_end;
-  double near_sources; /* in its near pairs and those of its ancestors */
 } target_box;
-
-static void free_walker(walker *on) { vring_table_free(&on->open); }
 
 static bool is_own_branch(const vring_tree *tree, const vring_box *box) {
   return box->owner == tree->team->rank && !vring_box_is_shared(box);
@@ -38,8 +29,8 @@ static bool is_own_branch(const vring_tree *tree, const vring_box *box) {
 
 static void ask_for_branches(const walker *on, const vring_box *box) {
   if (box->sources == 0 || is_own_branch(on->tree, box)) return;
-  if (!box->children) on->partners->counts[box->owner] = 1;
-  for (int c = 0; box->children && c < vring_child_count(on->tree); c++)
+  if (box->divides && !box->children) on->partners->counts[box->owner] = 1;
+  for (int c = 0; vring_box_is_shared(box) && c < vring_child_count(on->tree); c++)
     ask_for_branches(on, vring_box_at(on->tree, box->children + c));
 }
 
@@ -51,22 +42,20 @@ static void add_far(walker *on, target_box *target, int32_t source, int offset, 
 
   const vring_pair pair = {.source = source, .offset = (int16_t)offset};
   vring_table_push(&walk->far, &pair, sizeof pair);
-  walk->work[target->visit.box] += base->cost;
   walk->degree = (int)max64(walk->degree, base->degree);
   walk->top_level = (int)min64(walk->top_level, target->visit.level);
-  if (box->owner != on->tree->team->rank)
-    box->needed_degree = (int16_t)max64(box->needed_degree, base->degree);
+  if (box->owner == on->tree->team->rank || base->degree <= box->needed.degree) return;
+  box->needed.degree = (int16_t)base->degree;
+  walk->has_new_needs = true;
 }
 
-static void add_near(walker *on, target_box *target, int32_t source, int remoteness) {
-  const vring_box *box = vring_box_at(on->tree, source);
-  if (on->partners) {
-    ask_for_branches(on, box);
-    return;
-  }
+static void add_near(walker *on, int32_t source, int remoteness) {
   const vring_pair pair = {.source = source, .remoteness = (int8_t)remoteness};
-  vring_table_push(&on->walk->near, &pair, sizeof pair);
-  target->near_sources += (double)box->sources;
+  if (on->partners) {
+    ask_for_branches(on, vring_box_at(on->tree, source));
+  } else {
+    vring_table_push(&on->walk->near, &pair, sizeof pair);
+  }
 }
 
 static void add_open(walker *on, int32_t source, const int offset[3], int remoteness) {
@@ -78,7 +67,7 @@ static void add_open(walker *on, int32_t source, const int offset[3], int remote
   const open_pair pair = {.source = source,
                           .offset = {(int8_t)offset[0], (int8_t)offset[1], (int8_t)offset[2]},
                           .remoteness = (int8_t)remoteness};
-  vring_table_push(&on->open, &pair, sizeof pair);
+  vring_table_push(&on->walk->open, &pair, sizeof pair);
 }
 
 /* Opening pays for two boxes that are about half full, and keeps a rank from fetching a crowded box for a few
@@ -97,20 +86,26 @@ static vring_status classify(walker *on, target_box *target, int32_t source, con
                              int remoteness) {
   vring_walk *walk = on->walk;
   const vring_box *box = vring_box_at(on->tree, source);
-  if (box->sources == 0 || (on->partners && is_own_branch(on->tree, box))) return VRING_OK;
+  if (!vring_box_may_have_sources(on->tree, box) || (on->partners && is_own_branch(on->tree, box)))
+    return VRING_OK;
+  if (box->sources == 0) { /* it will get a few at most */
+    add_near(on, source, remoteness);
+    return VRING_OK;
+  }
 
   vring_level *level = walk->levels[target->visit.level];
   const int index = vring_offset_index(offset);
   if (!level->by_offset[index].base) TRY(vring_operators_find(walk->operators, level, offset));
   const vring_operator *base = level->by_offset[index].base;
 
-  const double near_cost = (target->targets + TARGETS_IN_VECTOR) * (double)box->sources * walk->pair_cost;
+  const double near_cost =
+      (target->targets + VRING_TARGETS_IN_VECTOR) * (double)box->sources * walk->pair_cost;
   if (base->degree >= 0 && base->cost < near_cost) {
     add_far(on, target, source, index, base);
   } else if (base->degree < 0 && is_worth_opening(on, target, box, level, offset)) {
     add_open(on, source, offset, remoteness);
   } else {
-    add_near(on, target, source, remoteness);
+    add_near(on, source, remoteness);
   }
   return VRING_OK;
 }
@@ -120,8 +115,8 @@ static vring_status classify_children(walker *on, const target_box *parent, targ
   const vring_tree *tree = on->tree;
   const int64_t in_period = llround(tree->period / on->walk->levels[target->visit.level]->side);
   const int digit = (int)target->visit.key & (vring_child_count(tree) - 1);
-  for (int64_t p = parent->first_open; p < parent->open_end; p++) {
-    const open_pair pair = ((const open_pair *)on->open.values)[p];
+  for (int32_t p = 0; p < parent->visit.open_count; p++) {
+    const open_pair pair = ((const open_pair *)on->walk->open.values)[parent->visit.first_open + p];
     const bool one_parent = pair.offset[0] == 0 && pair.offset[1] == 0 && pair.offset[2] == 0;
     for (int c = 0; c < vring_child_count(tree); c++) {
       int offset[3];
@@ -136,14 +131,16 @@ static vring_status classify_children(walker *on, const target_box *parent, targ
 
 static target_box target_of_box(const vring_tree *tree, int32_t index) {
   const vring_box *box = vring_box_at(tree, index);
-  return (target_box){.visit = {.key = box->key,
-                                .level = box->level,
-                                .box = index,
-                                .first_target = box->first_target,
-                                .target_count = vring_box_is_shared(box) ? 0 : (int32_t)box->targets},
-                      .targets = vring_box_spans(tree, box) ? (double)box->targets : 0,
-                      .divides = box->divides,
-                      .is_owned = box->owner == tree->team->rank};
+  const bool is_shared = vring_box_is_shared(box);
+  return (target_box){
+      .visit = {.key = box->key,
+                .level = box->level,
+                .box = index,
+                .first_target = box->first_target,
+                .target_count = is_shared ? 0 : box->target_count},
+      .targets = !vring_box_spans(tree, box) ? 0 : (double)(is_shared ? box->targets : box->target_count),
+      .divides = box->divides,
+      .is_owned = box->owner == tree->team->rank};
 }
 
 static target_box child_of(const vring_tree *tree, const target_box *parent, int digit) {
@@ -176,92 +173,111 @@ static vring_status list_pairs(walker *on, const target_box *parent, target_box 
 
   visit->first_near = (int32_t)walk->near.count;
   visit->first_far = (int32_t)walk->far.count;
-  target->first_open = on->open.count;
+  visit->first_open = (int32_t)walk->open.count;
   TRY(parent ? classify_children(on, parent, target) : classify(on, target, 0, (const int[3]){0}, 0));
   visit->near_count = (int32_t)walk->near.count - visit->first_near;
   visit->far_count = (int32_t)walk->far.count - visit->first_far;
-  target->open_end = on->open.count;
+  visit->open_count = (int32_t)walk->open.count - visit->first_open;
 
   visit->has_series = visit->has_far || (parent && parent->visit.has_series);
-  visit->is_leaf = !target->divides && target->open_end == target->first_open;
-  return vring_table_status(&on->open);
+  visit->is_leaf = !target->divides && visit->open_count == 0;
+  for (int c = 0; c < LENGTH(visit->children); c++) visit->children[c] = -1;
+  return vring_table_status(&walk->open);
 }
 
-static vring_status descend(walker *on, const target_box *parent, int32_t parent_index, target_box *target) {
+/* Takes the lists of an earlier sum. */
+static void recall_pairs(const vring_visit *earlier, vring_visit *visit) {
+  const vring_visit present = *visit;
+  *visit = *earlier;
+  visit->first_target = present.first_target;
+  visit->target_count = present.target_count;
+}
+
+/* `*index` is the box's visit. If that is negative it gets one, unless the walk only scouts. */
+static vring_status descend(walker *on, const target_box *parent, int32_t *index, target_box *target) {
   vring_walk *walk = on->walk;
-  target->visit.parent = parent_index;
-  target->near_sources = parent ? parent->near_sources : 0;
-  TRY(list_pairs(on, parent, target));
-  if (on->partners && target->open_end == target->first_open) return VRING_OK;
-
-  const int32_t index = (int32_t)walk->visits.count;
-  if (!on->partners) vring_table_push(&walk->visits, &target->visit, sizeof target->visit);
-  if (target->visit.is_leaf) {
-    const double lanes = TARGETS_IN_VECTOR * ceil(target->targets / TARGETS_IN_VECTOR);
-    walk->work[target->visit.box] +=
-        (lanes + TARGETS_IN_VECTOR / 2.0) * target->near_sources * walk->pair_cost;
-    return VRING_OK;
+  vring_visit *visit = &target->visit;
+  const int64_t open_before = walk->open.count;
+  if (*index >= 0) recall_pairs(vring_visit_at(walk, *index), visit);
+  if (*index < 0) TRY(list_pairs(on, parent, target));
+  if (*index < 0 && !on->partners) {
+    *index = (int32_t)walk->visits.count;
+    vring_table_push(&walk->visits, visit, sizeof *visit);
+    TRY(vring_table_status(&walk->visits));
   }
 
-  for (int c = 0; c < vring_child_count(on->tree); c++) {
+  const bool goes_on = on->partners ? visit->open_count > 0 : !visit->is_leaf;
+  for (int c = 0; goes_on && c < vring_child_count(on->tree); c++) {
     target_box child = child_of(on->tree, target, c);
-    if (child.targets > 0) TRY(descend(on, target, index, &child));
+    child.visit.parent = *index;
+    if (child.targets > 0) TRY(descend(on, target, &visit->children[c], &child));
   }
-  on->open.count = target->first_open;
+
+  visit->is_active = true;
+  if (on->partners) walk->open.count = open_before;
+  if (!on->partners) *vring_visit_at(walk, *index) = *visit;
   return VRING_OK;
 }
 
 static vring_status walk_from_root(vring_walk *walk, vring_tree *tree, vring_exchange *partners) {
-  RELEASED_BY(free_walker) walker on = {.walk = walk, .tree = tree, .partners = partners};
-  on.open.width = WIDTH_OF(open_pair);
+  walker on = {.walk = walk, .tree = tree, .partners = partners};
   target_box root = target_of_box(tree, 0);
-  return root.targets > 0 ? descend(&on, NULL, -1, &root) : VRING_OK;
+  int32_t index = walk->visits.count > 0 ? 0 : -1;
+  root.visit.parent = -1;
+  return root.targets > 0 ? descend(&on, NULL, &index, &root) : VRING_OK;
+}
+
+vring_walk vring_walk_with(vring_operators *operators, double slack, double pair_cost) {
+  return (vring_walk){.operators = operators,
+                      .slack = slack,
+                      .pair_cost = pair_cost,
+                      .single = vring_operators_allow_single(operators, slack),
+                      .visits.width = WIDTH_OF(vring_visit),
+                      .near.width = WIDTH_OF(vring_pair),
+                      .far.width = WIDTH_OF(vring_pair),
+                      .open.width = WIDTH_OF(open_pair),
+                      .degree = -1,
+                      .top_level = VRING_LAST_LEVEL};
 }
 
 vring_status vring_walk_scout(vring_walk *walk, vring_tree *tree, vring_exchange *partners) {
-  return walk_from_root(walk, tree, partners);
+  return tree->team->size > 1 ? walk_from_root(walk, tree, partners) : VRING_OK;
 }
 
-static void need_points(const vring_tree *tree, vring_box *box) {
-  if (box->sources == 0 || box->needs_points || is_own_branch(tree, box)) return;
-  box->needs_points = true;
+static void need_points(vring_walk *walk, const vring_tree *tree, vring_box *box) {
+  if (!vring_box_may_have_sources(tree, box) || box->needed.points || is_own_branch(tree, box)) return;
+  box->needed.points = true;
+  walk->has_new_needs = true;
   for (int c = 0; box->children && c < vring_child_count(tree); c++)
-    need_points(tree, vring_box_at(tree, box->children + c));
+    need_points(walk, tree, vring_box_at(tree, box->children + c));
 }
 
-/* A shared box may have no targets on this rank, which then needs none of its near sources. */
-static vring_status note_needed_points(vring_walk *walk, const vring_tree *tree) {
-  bool *has_targets = NEW(&walk->memory, bool, walk->visits.count);
-  TRY(vring_scratch_status(&walk->memory));
-  for (int64_t v = walk->visits.count - 1; v >= 0; v--) {
-    const vring_visit *visit = vring_visit_at(walk, v);
-    if (!visit->is_leaf && !has_targets[v]) continue;
-    if (visit->parent >= 0) has_targets[visit->parent] = true;
-    for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++)
-      need_points(tree, vring_box_at(tree, vring_pair_at(&walk->near, p)->source));
+/* Starts from the leaves, since a shared box may have no targets on this rank. */
+static void note_needed_points(vring_walk *walk, const vring_tree *tree) {
+  for (int32_t leaf = 0; leaf < walk->visits.count; leaf++) {
+    if (!vring_visit_at(walk, leaf)->is_leaf) continue;
+    for (int32_t v = leaf; v >= 0 && !vring_visit_at(walk, v)->has_noted_points;
+         v = vring_visit_at(walk, v)->parent) {
+      vring_visit *visit = vring_visit_at(walk, v);
+      visit->has_noted_points = true;
+      for (int32_t p = visit->first_near; p < visit->first_near + visit->near_count; p++)
+        need_points(walk, tree, vring_box_at(tree, vring_pair_at(&walk->near, p)->source));
+    }
   }
-  return VRING_OK;
 }
 
 vring_status vring_walk_tree(vring_walk *walk, vring_tree *tree) {
-  walk->visits.width = WIDTH_OF(vring_visit);
-  walk->near.width = WIDTH_OF(vring_pair);
-  walk->far.width = WIDTH_OF(vring_pair);
-  walk->degree = -1;
-  walk->top_level = VRING_LAST_LEVEL;
-  walk->work = NEW(&walk->memory, double, tree->own_end);
-  TRY(vring_scratch_status(&walk->memory));
-
+  for (int64_t v = 0; v < walk->visits.count; v++) vring_visit_at(walk, v)->is_active = false;
   TRY(walk_from_root(walk, tree, NULL));
-  TRY(vring_table_status(&walk->visits));
   TRY(vring_table_status(&walk->near));
   TRY(vring_table_status(&walk->far));
-  return note_needed_points(walk, tree);
+  note_needed_points(walk, tree);
+  return VRING_OK;
 }
 
 void vring_walk_free(vring_walk *walk) {
   vring_table_free(&walk->visits);
   vring_table_free(&walk->near);
   vring_table_free(&walk->far);
-  vring_scratch_free(&walk->memory);
+  vring_table_free(&walk->open);
 }

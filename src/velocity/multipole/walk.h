@@ -2,13 +2,17 @@
  *
  * A pair of boxes of one level is far, and gets an operator; or near, and gets the pair loops; or open, and
  * passes to its children. Every choice rests on counts over all ranks, so it is the same on any number of
- * them. */
+ * them. A box gets its lists when it first has targets, and keeps them for as long as the tree lasts. */
 #ifndef VRING_VELOCITY_MULTIPOLE_WALK_H
 #define VRING_VELOCITY_MULTIPOLE_WALK_H
 
 #include "parallel/exchange.h"
 #include "velocity/multipole/operators.h"
 #include "velocity/multipole/tree.h"
+
+/* A vector holds so many targets, and fetching a source costs about as much as summing it at that many more.
+ */
+enum { VRING_TARGETS_IN_VECTOR = 8 };
 
 typedef struct {
   int32_t source;    /* a box */
@@ -20,14 +24,20 @@ typedef struct {
 typedef struct {
   vring_curve_key key;
   int32_t level;
-  int32_t parent;                     /* a visit; negative for the root */
-  int32_t box;                        /* in the tree; or else the leaf that holds it */
-  int32_t first_target, target_count; /* unless it is shared */
+  int32_t parent;      /* a visit; negative for the root */
+  int32_t children[8]; /* likewise; negative for those that have had no targets */
+  int32_t box;         /* in the tree; or else the leaf that holds it */
   int32_t first_near, near_count;
   int32_t first_far, far_count; /* only its owner lists them */
+  int32_t first_open, open_count;
   bool is_leaf;
-  bool has_far;    /* on whichever rank */
-  bool has_series; /* it or an ancestor has far pairs */
+  bool has_far;          /* on whichever rank */
+  bool has_series;       /* it or an ancestor has far pairs */
+  bool has_noted_points; /* that its near pairs need from other ranks */
+
+  /* In the present sum. */
+  bool is_active;                     /* it has targets, or is shared */
+  int32_t first_target, target_count; /* unless it is shared */
 } vring_visit;
 
 typedef struct {
@@ -39,28 +49,29 @@ typedef struct {
   vring_level *levels[VRING_LAST_LEVEL + 1];
 
   vring_table visits; /* a parent before its children */
-  vring_table near, far;
-  int degree;    /* the highest of any far pair; negative if there is none */
-  int top_level; /* the lowest number of a level with far pairs */
-  double *work;  /* in multiply-adds, for each box up to the tree's own_end */
-  vring_scratch memory;
+  vring_table near, far, open;
+  int degree;         /* the highest of any far pair; negative if there is none */
+  int top_level;      /* the lowest number of a level with far pairs */
+  bool has_new_needs; /* it has noted some in the tree, which are yet to be ordered */
 } vring_walk;
 
-static inline const vring_visit *vring_visit_at(const vring_walk *walk, int64_t index) {
-  return (const vring_visit *)walk->visits.values + index;
+static inline vring_visit *vring_visit_at(const vring_walk *walk, int64_t index) {
+  return (vring_visit *)walk->visits.values + index;
 }
 
 static inline const vring_pair *vring_pair_at(const vring_table *pairs, int64_t index) {
   return (const vring_pair *)pairs->values + index;
 }
 
-/* None of these is collective. Set a walk's first four members, and zero the rest. */
+/* None of these is collective. */
 
-/* Walks as far as the top and this rank's branches allow. Gives a count to each rank whose branches the whole
- * walk will need. */
+/* A walk that has visited nothing. */
+vring_walk vring_walk_with(vring_operators *operators, double slack, double pair_cost);
+/* Walks as far as the tree on this rank allows. Gives a count to each rank whose branches the whole walk will
+ * need besides. */
 vring_status vring_walk_scout(vring_walk *walk, vring_tree *tree, vring_exchange *partners);
-/* With those branches in the tree: lists the pairs, and notes in other ranks' boxes what is needed of them.
- */
+/* With those branches in the tree: gives the visits their targets, lists the pairs of the new ones, and notes
+ * in other ranks' boxes what is needed of them. */
 vring_status vring_walk_tree(vring_walk *walk, vring_tree *tree);
 void vring_walk_free(vring_walk *walk);
 

@@ -1,0 +1,51 @@
+#include "mesh/transpose.h"
+
+/* `list` has room for all of the pencils' messages. */
+static void list_batch(const vring_pencils *pencils, int batches, int batch, vring_messages *list) {
+  list->count = 0;
+  for (int m = 0; m < pencils->messages.count; m++) {
+    const vring_message *whole = &pencils->messages.items[m];
+    const int64_t rows_in_sheet = whole->count / pencils->sheets[m];
+    const vring_stretch sheets = vring_part_of(pencils->sheets[m], batches, batch);
+    if (sheets.count > 0)
+      list->items[list->count++] = (vring_message){.rank = whole->rank,
+                                                   .start = whole->start + sheets.begin * rows_in_sheet,
+                                                   .count = sheets.count * rows_in_sheet};
+  }
+}
+
+/* None before the first batch, or after the last. */
+static int64_t share_of(int64_t count, int batches, int batch) {
+  return batch < 0 || batch >= batches ? 0 : count * (batch + 1) / batches - count * batch / batches;
+}
+
+vring_status vring_transpose(const vring_transposition *plan, bool back, vring_transposition_work work) {
+  const vring_pencils *from = back ? &plan->after : &plan->before;
+  const vring_pencils *to = back ? &plan->before : &plan->after;
+  const int batches = plan->batches;
+  SCRATCH(scratch);
+  REQUESTS(requests);
+  vring_messages out = {.items = NEW(&scratch, vring_message, from->messages.count)};
+  vring_messages in = {.items = NEW(&scratch, vring_message, to->messages.count)};
+  TRY(vring_scratch_status(&scratch));
+  const vring_sendrecv messages = {.out = &out,
+                                   .in = &in,
+                                   .from = (double *)from->values,
+                                   .to = (double *)to->values,
+                                   .width = 2,
+                                   .is_narrow = plan->is_narrow};
+
+  vring_tasks_run(plan->team, &work.make, share_of(work.make.end, batches, 0));
+  for (int batch = 0; batch < batches; batch++) {
+    list_batch(from, batches, batch, &out);
+    list_batch(to, batches, batch, &in);
+    TRY(vring_requests_start(plan->team, &messages, &requests));
+    TRY(vring_tasks_overlap(&requests, &work.make, share_of(work.make.end, batches, batch + 1)));
+    TRY(vring_tasks_overlap(&requests, &work.use, share_of(work.use.end, batches, batch - 1)));
+    if (work.other)
+      TRY(vring_tasks_overlap(&requests, work.other, share_of(work.other_count, batches, batch)));
+    TRY(vring_requests_wait(&requests));
+  }
+  vring_tasks_run(plan->team, &work.use, work.use.end);
+  return VRING_OK;
+}

@@ -9,7 +9,8 @@
 typedef struct {
   const vring_grid *grid;
   const vring_grid_field *field;
-  int depth, axis;
+  vring_ghost_depth depth;
+  int axis;
   bool folds;
   int count[2]; /* of a layer's nodes along the other two axes */
   vring_buffers buffers;
@@ -39,7 +40,7 @@ static layer layer_in_field(const sweep *pass, int node) {
   for (int which = 0; which < 2; which++) {
     const int d = other_axis(pass, which);
     found.step[which] = grid->stride[d] * vectors;
-    if (d < pass->axis) found.values -= pass->depth * found.step[which];
+    if (d < pass->axis) found.values -= pass->depth.below * found.step[which];
   }
   return found;
 }
@@ -120,7 +121,7 @@ static void treat_ties(sweep *pass, stage now) {
   const vring_grid *grid = pass->grid;
   for (int part = 0; part < grid->parts[pass->axis]; part++) {
     const vring_stretch block = vring_grid_block(grid, pass->axis, part);
-    for (int n = -pass->depth; n < pass->depth; n++) {
+    for (int n = -pass->depth.below; n < pass->depth.above; n++) {
       tie joined = {.ghost = block.begin + (n < 0 ? n : block.count + n), .ghost_part = part};
       if (find_node(pass, &joined)) treat_tie(pass, now, joined);
     }
@@ -145,7 +146,7 @@ static vring_status prepare_sweep(sweep *pass) {
   for (int which = 0; which < 2; which++) {
     const int d = other_axis(pass, which);
     const bool has_ghosts = d < pass->axis && !pass->grid->shape.domain.axis[d].is_flat;
-    pass->count[which] = pass->grid->own[d].count + (has_ghosts ? 2 * pass->depth : 0);
+    pass->count[which] = pass->grid->own[d].count + (has_ghosts ? pass->depth.below + pass->depth.above : 0);
   }
   if (pass->grid->parts[pass->axis] == 1) return VRING_OK;
 
@@ -169,7 +170,8 @@ static vring_status run_sweep(sweep *pass) {
   return VRING_OK;
 }
 
-static vring_status exchange(const vring_grid *grid, const vring_grid_field *field, int depth, bool folds) {
+static vring_status exchange(const vring_grid *grid, const vring_grid_field *field, vring_ghost_depth depth,
+                             bool folds) {
   RELEASED_BY(free_sweeps) sweeps all = {0};
   for (int d = 0; d < 3 && !grid->is_idle; d++) {
     all.along[d] = (sweep){.grid = grid, .field = field, .depth = depth, .axis = d, .folds = folds};
@@ -180,7 +182,8 @@ static vring_status exchange(const vring_grid *grid, const vring_grid_field *fie
   return VRING_OK;
 }
 
-vring_status vring_ghosts_fill(const vring_grid *grid, const vring_grid_field *field, int depth) {
+vring_status vring_ghosts_fill(const vring_grid *grid, const vring_grid_field *field,
+                               vring_ghost_depth depth) {
   for (int64_t x = 0; x < grid->own[0].count && grid->is_narrow; x++) /* so that a ghost equals its node */
     for (int64_t y = 0; y < grid->own[1].count; y++)
       vring_round_to_narrow(vring_grid_line(grid, field, x, y),
@@ -188,6 +191,7 @@ vring_status vring_ghosts_fill(const vring_grid *grid, const vring_grid_field *f
   return exchange(grid, field, depth, false);
 }
 
-vring_status vring_ghosts_fold(const vring_grid *grid, const vring_grid_field *field, int depth) {
+vring_status vring_ghosts_fold(const vring_grid *grid, const vring_grid_field *field,
+                               vring_ghost_depth depth) {
   return exchange(grid, field, depth, true);
 }

@@ -45,9 +45,9 @@ vring_status vring_mesh_spread(vring_mesh *mesh, vring_window window, const vrin
 vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
                             const vring_table *targets, vring_table *results) {
   const int vectors = results->width / 3;
-  TRY(vring_mesh_spread(mesh, mesh->window, sources));
-  TRANSFER(transfer);
+  TRANSFER(transfer); /* before the spreading, after which its collective would wait for the slowest rank */
   TRY(vring_transfer_create(&mesh->grid, mesh->simd, mesh->window, targets, &transfer));
+  TRY(vring_mesh_spread(mesh, mesh->window, sources));
   if (quantity == VRING_VORTICITY) return vring_transfer_gather(&transfer, &mesh->strength, results, 0);
 
   TRY(vring_transform_forward(&mesh->poisson.transform, &mesh->strength, vectors > 1));

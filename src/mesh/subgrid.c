@@ -59,7 +59,7 @@ static void diffuse_planes(const void *context, vring_chunk chunk) {
 vring_status vring_subgrid_apply(vring_mesh *mesh, double coefficient, double duration) {
   const vring_grid *grid = &mesh->grid;
   const damping work = {.mesh = mesh, .gain = coefficient * duration / vring_shape_cell(&grid->shape)};
-  TRY(vring_ghosts_fill(grid, &mesh->strength, 2));
+  TRY(vring_ghosts_fill(grid, &mesh->strength, vring_both_sides(2)));
   if (grid->is_idle) return VRING_OK;
   vring_for_chunks(grid->team->threads, -1, grid->own[0].count + 1, 1, weigh_planes, &work);
   vring_for_chunks(grid->team->threads, 0, grid->own[0].count, 1, diffuse_planes, &work);
@@ -97,8 +97,8 @@ vring_status vring_subgrid_dissipation(vring_mesh *mesh, double coefficient, dou
                         .plane_energies = NEW(&scratch, double, grid->own[0].count)};
   TRY(vring_scratch_status(&scratch));
   TRY(vring_mesh_map(mesh, VRING_TO_POTENTIAL));
-  TRY(vring_ghosts_fill(grid, &mesh->result, 1));
-  TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
+  TRY(vring_ghosts_fill(grid, &mesh->result, vring_both_sides(1)));
+  TRY(vring_ghosts_fill(grid, &mesh->strength, vring_both_sides(1)));
   vring_for_chunks(grid->team->threads, 0, grid->own[0].count, 1, sum_planes, &work);
 
   *dissipation = 0;

@@ -18,6 +18,11 @@ static const double *point_at(const vring_transfer *transfer, int64_t i) {
 
 static int reach_of(const vring_transfer *transfer) { return transfer->lattice.window.width / 2; }
 
+/* A point of the block lies at or above its first node, so a window reaches one node less below. */
+static vring_ghost_depth depth_of(const vring_transfer *transfer) {
+  return (vring_ghost_depth){.below = reach_of(transfer) - 1, .above = reach_of(transfer)};
+}
+
 /* The node of the lattice below a point, within a period. */
 static int64_t cell_of(const vring_transfer *transfer, int d, const double *point) {
   double past = 0;
@@ -233,7 +238,7 @@ vring_status vring_transfer_spread(const vring_transfer *transfer, const vring_g
   const int threads = grid->team->threads;
   if (!grid->is_idle)
     vring_for_chunks(threads, 0, threads, 1, spread_to_planes, &(job){.transfer = transfer, .field = field});
-  return vring_ghosts_fold(grid, field, reach_of(transfer));
+  return vring_ghosts_fold(grid, field, depth_of(transfer));
 }
 
 static void gather_points(const void *context, vring_chunk chunk) {
@@ -262,7 +267,7 @@ vring_status vring_transfer_gather(const vring_transfer *transfer, const vring_g
   enum { GRAIN = 32 * BATCH };
   TABLE(answers);
   TRY(vring_table_create_unset(&answers, 3 * field->vectors, transfer->arrived.count));
-  TRY(vring_ghosts_fill(transfer->grid, field, reach_of(transfer)));
+  TRY(vring_ghosts_fill(transfer->grid, field, depth_of(transfer)));
   const job work = {
       .transfer = transfer, .field = field, .results = results, .answers = &answers, .column = column};
   vring_for_chunks(transfer->grid->team->threads, 0, transfer->count, GRAIN, gather_points, &work);

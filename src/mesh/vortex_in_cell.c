@@ -118,8 +118,8 @@ vring_status vring_cell_rates(vring_cells *cells, double viscosity, const vring_
   TRY(map_particles(cells, particles, VRING_TO_VELOCITY, &transfer));
   if (!mesh->rates.values) TRY(vring_grid_allocate(grid, &mesh->memory, &mesh->rates));
 
-  TRY(vring_ghosts_fill(grid, &mesh->strength, REACH));
-  TRY(vring_ghosts_fill(grid, &mesh->result, REACH));
+  TRY(vring_ghosts_fill(grid, &mesh->strength, vring_both_sides(REACH)));
+  TRY(vring_ghosts_fill(grid, &mesh->result, vring_both_sides(REACH)));
   vring_for_chunks(cells->team->threads, 0, grid->own[0].count, PLANES_AT_ONCE, rates_in_planes,
                    &(differencing){.cells = cells, .viscosity = viscosity});
   if (cells->terms.context) TRY(cells->terms.add_rates(cells->terms.context, particles));

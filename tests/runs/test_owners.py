@@ -24,3 +24,13 @@ def test_a_restart_finds_other_owners_and_gives_the_same_bits(vring, name, toler
     vring(*case(name, 2, **keys), ranks=2, output="run")
     restarted = vring(*case(name, 4, **keys), ranks=2, options=["--restart"], output="run")
     assert_identical(restarted, whole, ended_at=2)
+
+
+@pytest.mark.parametrize("period", [[4, 4, 4], [4, 0, 4]])
+def test_a_mesh_that_is_cut_for_a_crowd_changes_no_bit(vring, period):
+    """The ring is in one corner of the box, and its kernel has a short range."""
+    keys = {**RK4, "domain.period": period, "ring.0.center": [1, 1, 0], "ring.0.radius": 0.5, "ring.0.points": 200}
+    keys.update({"kernel.type": "ball", "velocity.tolerance": 1e-4, "time.steps": 2})
+    one, six = (datasets(vring("ring.toml", keys, ranks=ranks).snapshots[-1]) for ranks in (1, 6))
+    assert np.abs(one["velocity"]).max() > 0.1
+    assert np.array_equal(one["position"], six["position"]) and np.array_equal(one["velocity"], six["velocity"])

@@ -145,6 +145,60 @@ TEST(any_ranks_and_any_history_give_the_same_bits) {
   for (int n = 0; n < LENGTH(sums); n++) check_bits(&alone, &sums[n]);
 }
 
+/* Rings that drift a long way, and turn by `angle` about z. One point in 50 also moves by `scatter`. */
+static void move_rings(vring_team *on, double angle, double scatter, vring_table *sources,
+                       vring_table *targets) {
+  OK(make_shape(on, "rings", VRING_SPACE_3D, 12000, sources));
+  for (int64_t i = 0; i < sources->count; i++) {
+    double *x = vring_row(sources, i);
+    const double turned[2] = {cos(angle) * x[0] - sin(angle) * x[1], sin(angle) * x[0] + cos(angle) * x[1]};
+    vring_copy_row(x, turned, 2);
+    x[2] += 100 * angle;
+    if ((sources->first + i) % 50 == 0) x[1] += scatter * random_at(sources->first + i, 0);
+  }
+  OK(vring_table_columns(sources, 0, 3, targets));
+}
+
+/* Points reach empty leaves in the second and third stage, and leave the frame in the last. */
+TEST(a_tree_lasts_through_a_step_with_the_same_bits_on_any_ranks) {
+  const double angles[] = {0, 0.02, 0.05, 0, 0.7, 0.7};
+  const double scatters[] = {0, 0, 0.05, 0, 0, 5};
+  const vring_field_settings settings = {
+      .kernel = {.type = VRING_KERNEL_BALL, .delta = 0.004}, .method = VRING_METHOD_FMM, .tolerance = 1e-3};
+  RELEASED_BY(vring_team_free) vring_team alone;
+  OK(vring_team_create(MPI_COMM_SELF, &alone));
+  FIELD(serial);
+  FIELD(parallel);
+  OK(vring_field_create(&alone, &settings, &serial));
+  OK(vring_field_create(&team, &settings, &parallel));
+
+  int64_t visits[LENGTH(angles)];
+  int64_t sources_of_child[LENGTH(angles)]; /* as the tree was built */
+  for (int stage = 0; stage < LENGTH(angles); stage++) {
+    TABLE(sources);
+    TABLE(targets);
+    TABLE(expected);
+    TABLE(found);
+    for (int turn = 0; turn < 2; turn++) {
+      vring_field *field = turn == 0 ? &serial : &parallel;
+      move_rings(field->team, angles[stage], scatters[stage], &sources, &targets);
+      if (stage == 0)
+        OK(vring_field_plan(field, VRING_METHOD_FMM, VRING_VELOCITY, &sources, &(vring_table){0}));
+      OK(vring_field_evaluate_at_elements(field, VRING_METHOD_FMM, VRING_VELOCITY, &sources, &targets,
+                                          turn == 0 ? &expected : &found));
+    }
+    assert_memory_equal(found.values, vring_row(&expected, found.first),
+                        (size_t)found.count * 3 * sizeof(double));
+    double error = 0;
+    OK(vring_field_sample_error(&parallel, VRING_VELOCITY, &sources, &targets, &found, 3000, &error));
+    BELOW(error, settings.tolerance);
+    visits[stage] = serial.multipole.of_step.walk.visits.count;
+    sources_of_child[stage] = vring_box_at(&serial.multipole.of_step.tree, 1)->sources;
+  }
+  assert_true(sources_of_child[3] == sources_of_child[0] && visits[3] == visits[2] && visits[2] > visits[0]);
+  assert_true(sources_of_child[5] != sources_of_child[0]);
+}
+
 /* Neither unit is within the range of floats, once the lengths are cubed. */
 TEST(single_precision_keeps_the_tolerance_in_any_units_and_far_from_the_origin) {
   for (int turn = 0; turn < 4; turn++) {
@@ -234,5 +288,6 @@ RUN_TESTS(false, cmocka_unit_test(polylines_go_round_the_ring_as_their_segments_
           cmocka_unit_test(moments_and_series_move_between_parent_and_child_exactly),
           cmocka_unit_test(a_matrix_is_factored_to_its_tolerance_with_about_the_least_rank),
           cmocka_unit_test(single_precision_keeps_the_tolerance_in_any_units_and_far_from_the_origin),
+          cmocka_unit_test(a_tree_lasts_through_a_step_with_the_same_bits_on_any_ranks),
           cmocka_unit_test(any_ranks_and_any_history_give_the_same_bits),
           cmocka_unit_test(shared_targets_get_what_the_ring_pass_gives))

@@ -207,7 +207,7 @@ static vring_status rezone_on_mesh(vring_cells *cells, const vring_budget *budge
   TRY(vring_cells_follow(cells, particles));
   TRY(vring_mesh_spread(mesh, vring_window_of(VRING_WINDOW_M8_STAR), particles));
   if (cells->terms.context) TRY(cells->terms.change_strengths(cells->terms.context));
-  if (keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, 1));
+  if (keeps_fringe) TRY(vring_ghosts_fill(grid, &mesh->strength, vring_both_sides(1)));
 
   const harvest crop = {.domain = &grid->shape.domain,
                         .spacing = grid->shape.spacing,

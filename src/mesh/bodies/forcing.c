@@ -46,7 +46,7 @@ vring_status vring_add_curl_of(vring_mesh *mesh, const vring_grip *grip, const v
   mesh->result.symmetry[0] = VRING_POLAR;
   TRY(vring_transfer_create(grid, mesh->simd, vring_window_of(grip->window), forces, &transfer));
   TRY(vring_transfer_spread(&transfer, &mesh->result));
-  TRY(vring_ghosts_fill(grid, &mesh->result, VRING_CURL_REACH));
+  TRY(vring_ghosts_fill(grid, &mesh->result, vring_both_sides(VRING_CURL_REACH)));
 
   curling work = {.mesh = mesh, .field = field};
   SCRATCH(scratch);

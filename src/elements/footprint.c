@@ -17,20 +17,20 @@ static double sample_on_disk(const vring_settings *settings, const vring_sample 
   return vring_sample_size(sample) * numbers * (double)sizeof(double);
 }
 
-static vring_method method_for(const vring_flow *flow, double sources, double targets) {
+vring_method vring_footprint_method(const vring_flow *flow, double sources, double targets) {
   return vring_field_method(&flow->field, (int64_t)fmin(sources, 1e18), (int64_t)fmin(targets, 1e18));
 }
 
 /* A large sample may take another method than the elements do. */
 static double memory_of_sample(const vring_flow *flow, double count, double points, int ranks) {
-  const vring_method method = method_for(flow, count, points);
-  const bool is_its_own = points > 0 && method != method_for(flow, count, count);
+  const vring_method method = vring_footprint_method(flow, count, points);
+  const bool is_its_own = points > 0 && method != vring_footprint_method(flow, count, count);
   return points * bytes_of_sample +
          (is_its_own ? ranks * vring_workspace_bytes_of_rank(&flow->field, method) : 0);
 }
 
 static double memory_by_kernel(const vring_flow *flow, double points, int ranks) {
-  const vring_method method = method_for(flow, points, points);
+  const vring_method method = vring_footprint_method(flow, points, points);
   return points * (flow->kind->bytes_each + flow->budget.stepper_bytes) +
          vring_workspace_bytes(&flow->field, method, points, ranks);
 }

@@ -13,6 +13,9 @@ typedef struct {
 /* The flow's elements at the start, or after the first step if that has more. */
 double vring_footprint_count(const vring_flow *flow);
 
+/* Of a sum with counts that may be too large for integers. */
+vring_method vring_footprint_method(const vring_flow *flow, double sources, double targets);
+
 /* With so many elements in place of the flow's own, and its tracers and samples. */
 vring_footprint vring_footprint_of(const vring_flow *flow, double count, int ranks);
 

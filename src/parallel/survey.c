@@ -20,10 +20,6 @@ static double distance_of_bits(int64_t leading) {
   return distance;
 }
 
-static int by_value(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* `extremes` holds the highest coordinates, then the highest of their negatives. */
 static void stretch_around(int dimension, const vring_table *points, double extremes[6]) {
   for (int64_t i = 0; i < points->count; i++) {
@@ -76,7 +72,7 @@ static vring_status find_typical_side(vring_team *team, int dimension, const vri
   }
 
   /* Below the median, since cubes at the edge of the points are part empty. */
-  qsort(sides, CENTRES, sizeof *sides, by_value);
+  qsort(sides, CENTRES, sizeof *sides, by_first_real);
   survey->typical_side = sides[CENTRES / 3];
   return VRING_OK;
 }

@@ -60,8 +60,7 @@ static vring_status describe_cost(vring_run *run, vring_text *text) {
 static void advise_ranks(const vring_flow *flow, double count, vring_text *text) {
   static const double elements_each[] = {
       [VRING_METHOD_DIRECT] = 100, [VRING_METHOD_FMM] = 8000, [VRING_METHOD_MESH] = 16000};
-  const int64_t whole = (int64_t)fmin(count, 1e18);
-  const vring_method method = vring_field_method(&flow->field, whole, whole);
+  const vring_method method = vring_footprint_method(flow, count, count);
   vring_text_add(
       text, "#   ranks     up to about %.0f, as a rule of thumb: the method %s wants %.0f elements a rank\n",
       fmax(floor(count / elements_each[method]), 1), vring_method_names[method], elements_each[method]);

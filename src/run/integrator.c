@@ -5,6 +5,7 @@
 #include <petscts.h>
 #include <string.h>
 
+#include "elements/footprint.h"
 #include "run/lean_rk4.h"
 #include "run/petsc.h"
 
@@ -163,7 +164,7 @@ vring_status vring_integrator_admit(const vring_stepper *stepper) {
   const vring_flow *flow = stepper->flow;
   const vring_settings *settings = flow->settings;
   const double width = state_width(flow);
-  const double elements = fmax((double)flow->rows[VRING_ELEMENTS].total, flow->lasting.expected_count);
+  const double elements = vring_footprint_count(flow);
   const double size = width * (elements + (double)flow->rows[VRING_HELPERS].total) +
                       settings->dimension * (double)flow->rows[VRING_TRACERS].total;
   if (size <= (double)PETSC_MAX_INT || !stepper->needs_vector) return VRING_OK;

@@ -32,6 +32,8 @@ LOCAL_MPI = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_orte_execute_quiet": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",  # these two are Open MPI 5's
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
     "HWLOC_COMPONENTS": "-pci,-opencl,-gl",  # a short run need not wait for a search for devices
 }
 
@@ -42,9 +44,12 @@ Keys = Mapping[str, Any]
 
 
 def environment(threads: int = 1, **more: str) -> dict[str, str]:
-    """Each launch gets a directory for Open MPI, since one that ends removes a shared one from under the others."""
+    """An empty value in `more` removes that variable.
+
+    Each launch gets a directory for Open MPI, since one that ends removes a shared one from under the others.
+    """
     own = {"OMP_NUM_THREADS": str(threads), "OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=MPI_DIRECTORIES.name)}
-    return {**LOCAL_MPI, **os.environ, **own, **more}
+    return {name: text for name, text in {**LOCAL_MPI, **os.environ, **own, **more}.items() if more.get(name) != ""}
 
 
 def launcher(ranks: int) -> list[str]:

@@ -24,7 +24,9 @@ install(FILES packaging/vringConfig.cmake ${PROJECT_BINARY_DIR}/vringConfigVersi
 
 list(TRANSFORM MPI_C_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE mpi_flags)
 list(JOIN mpi_flags " " mpi_flags)
-list(JOIN MPI_C_LIBRARIES " " mpi_libraries)
+# With its directory, or a program would load the system's MPI where vring was built with another.
+list(TRANSFORM MPI_C_LIBRARIES REPLACE "^(.+)/([^/]+)$" "-Wl,-rpath,\\1 \\1/\\2" OUTPUT_VARIABLE mpi_libraries)
+list(JOIN mpi_libraries " " mpi_libraries)
 configure_file(packaging/vring.pc.in vring.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/vring.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 

@@ -11,8 +11,9 @@ static bool has_failed(gzFile source) {
   return code != Z_OK;
 }
 
+/* No read follows an error: in zlib 1.3.2 it would clear that of a file that is cut off. */
 static ssize_t read_source(void *source, char *bytes, size_t size) {
-  const size_t count = gzfread(bytes, 1, size, source);
+  const size_t count = has_failed(source) ? 0 : gzfread(bytes, 1, size, source);
   return count == 0 && has_failed(source) ? -1 : (ssize_t)count;
 }
 

@@ -107,5 +107,6 @@ def test_a_file_size_limit_ends_the_run_with_the_checkpoint_whole(vring):
         capture_output=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6)),
     )
-    assert done.returncode == 1 and done.stderr.count("File too large") == 1
+    errors = [line for line in done.stderr.splitlines() if "vring: error:" in line]  # Open MPI 5 meets the limit too
+    assert done.returncode == 1 and len(errors) == 1 and "File too large" in errors[0]
     assert (vring.output / "checkpoint.h5").read_bytes() == before and not list(vring.output.glob("*.partial"))

@@ -7,7 +7,6 @@ scripts/simulate builds what this needs.
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from typing import Callable, Mapping, NamedTuple, Sequence
 
@@ -27,7 +26,7 @@ OPTIONS = [
 ]
 PLAIN_PAIR_SECONDS = 4e-9
 NODES_EACH = 10_000
-BYTES_FOR_RANK = 30e6  # of a weak series, all in one process
+WEAK_RANKS = [16, 64, 256, 512, 1024]
 
 
 class Series(NamedTuple):
@@ -50,10 +49,10 @@ SERIES = {
     ),
     "particles": Series("merger-viscous.toml", lambda _: PARTICLES, [1, 64], {64: 0.75}),
     "weak-merger": Series(
-        "merger-large.toml", lambda ranks: large_merger_keys(NODES_EACH * ranks), [16, 64, 256, 1024], {1024: 0.6}
+        "merger-large.toml", lambda ranks: large_merger_keys(NODES_EACH * ranks), WEAK_RANKS, {1024: 0.6}
     ),
     "weak-taylor-green": Series(
-        "taylor-green-large.toml", lambda ranks: taylor_green_keys(NODES_EACH * ranks), [16, 64, 256, 1024], {1024: 0.6}
+        "taylor-green-large.toml", lambda ranks: taylor_green_keys(NODES_EACH * ranks), WEAK_RANKS, {1024: 0.6}
     ),
 }
 
@@ -92,12 +91,8 @@ def run_series(name: str, arguments: argparse.Namespace, speed: float) -> list[P
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--series", choices=list(SERIES), nargs="+", default=list(SERIES))
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     parser.add_argument(
-        "--most-ranks",
-        type=int,
-        default=min(256, int(memory / BYTES_FOR_RANK)),
-        help="by default 256, or as many as this machine's memory holds (%(default)s)",
+        "--most-ranks", type=int, default=256, help="each takes up to 25 MB, in one process (%(default)s by default)"
     )
     parser.add_argument(
         "--repeats",

@@ -14,9 +14,12 @@ static void list_batch(const vring_pencils *pencils, int batches, int batch, vri
   }
 }
 
-/* None before the first batch, or after the last. */
-static int64_t share_of(int64_t count, int batches, int batch) {
-  return batch < 0 || batch >= batches ? 0 : count * (batch + 1) / batches - count * batch / batches;
+/* The tasks that are left of the first `done` batches, rounded so that no thread idles. */
+static int64_t tasks_due(const vring_transposition *plan, const vring_tasks *tasks, int done,
+                         bool rounds_up) {
+  const int threads = plan->team->threads;
+  const int64_t end = tasks->end * done / plan->batches + (rounds_up ? threads - 1 : 0);
+  return end - end % threads - tasks->next;
 }
 
 vring_status vring_transpose(const vring_transposition *plan, bool back, vring_transposition_work work) {
@@ -35,15 +38,14 @@ vring_status vring_transpose(const vring_transposition *plan, bool back, vring_t
                                    .width = 2,
                                    .is_narrow = plan->is_narrow};
 
-  vring_tasks_run(plan->team, &work.make, share_of(work.make.end, batches, 0));
+  vring_tasks_run(plan->team, &work.make, tasks_due(plan, &work.make, 1, true));
   for (int batch = 0; batch < batches; batch++) {
     list_batch(from, batches, batch, &out);
     list_batch(to, batches, batch, &in);
     TRY(vring_requests_start(plan->team, &messages, &requests));
-    TRY(vring_tasks_overlap(&requests, &work.make, share_of(work.make.end, batches, batch + 1)));
-    TRY(vring_tasks_overlap(&requests, &work.use, share_of(work.use.end, batches, batch - 1)));
-    if (work.other)
-      TRY(vring_tasks_overlap(&requests, work.other, share_of(work.other_count, batches, batch)));
+    TRY(vring_tasks_overlap(&requests, &work.make, tasks_due(plan, &work.make, batch + 2, true)));
+    TRY(vring_tasks_overlap(&requests, &work.use, tasks_due(plan, &work.use, batch, false)));
+    if (work.other) TRY(vring_tasks_overlap(&requests, work.other, work.other_count / batches));
     TRY(vring_requests_wait(&requests));
   }
   vring_tasks_run(plan->team, &work.use, work.use.end);

@@ -4,7 +4,7 @@
 
 void vring_tasks_run(vring_team *team, vring_tasks *tasks, int64_t count) {
   const int64_t end = tasks->next + min64(count, tasks->end - tasks->next);
-  if (end == tasks->next) return;
+  if (end <= tasks->next) return;
   const double start = tasks->sums_pairs ? MPI_Wtime() : 0;
   vring_for_chunks(team->threads, tasks->next, end, 1, tasks->body, tasks->context);
   if (tasks->sums_pairs) team->pair_seconds += MPI_Wtime() - start;

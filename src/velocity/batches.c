@@ -1,6 +1,7 @@
 #include "velocity/batches.h"
 
 #include "base/maths.h"
+#include "parallel/threads.h"
 
 vring_status vring_rows_for_loop(const vring_team *team, const vring_pair_sum *sum, const vring_table *plain,
                                  vring_table *storage, const vring_table **ready) {
@@ -17,16 +18,31 @@ vring_status vring_rows_for_loop(const vring_team *team, const vring_pair_sum *s
   return VRING_OK;
 }
 
+typedef struct {
+  const vring_pair_sum *sum;
+  const double *sources, *targets;
+  int64_t source_count;
+  double *results;
+} all_pairs;
+
+static void sum_at_targets(const void *context, vring_chunk chunk) {
+  const all_pairs *pairs = context;
+  const vring_pair_sum *sum = pairs->sum;
+  sum->loop(sum->kernel, pairs->sources, pairs->source_count,
+            pairs->targets + chunk.begin * sum->target_width, chunk.end - chunk.begin,
+            pairs->results + chunk.begin * sum->result_width);
+}
+
 void vring_sum_all_pairs(vring_team *team, const vring_pair_sum *sum, const vring_table *sources,
                          const double *targets, int64_t target_count, double *results) {
   enum { SOURCES_IN_CACHE = 4096 };
   const double start = MPI_Wtime();
+  all_pairs pairs = {.sum = sum, .targets = targets};
+  pairs.results = results;
   for (int64_t j = 0; j < sources->count; j += SOURCES_IN_CACHE) {
-#pragma omp parallel for schedule(dynamic) num_threads(team->threads)
-    for (int64_t i = 0; i < target_count; i += VRING_TARGET_BATCH)
-      sum->loop(sum->kernel, vring_row(sources, j), min64(SOURCES_IN_CACHE, sources->count - j),
-                targets + i * sum->target_width, min64(VRING_TARGET_BATCH, target_count - i),
-                results + i * sum->result_width);
+    pairs.sources = vring_row(sources, j);
+    pairs.source_count = min64(SOURCES_IN_CACHE, sources->count - j);
+    vring_for_chunks(team->threads, 0, target_count, VRING_TARGET_BATCH, sum_at_targets, &pairs);
   }
   team->pair_seconds += MPI_Wtime() - start;
 }

@@ -42,7 +42,7 @@ static int count_batches(const vring_transform *transform, int axis) {
   const int most = 4;
   const vring_grid *grid = transform->grid;
   const double bytes =
-      vring_shape_size(&grid->shape) * 3 * (grid->is_narrow ? sizeof(float) : sizeof(double));
+      vring_shape_size(&grid->shape) * 3 * (double)(grid->is_narrow ? sizeof(float) : sizeof(double));
   const double messages = (double)grid->parts[0] * grid->parts[1] * grid->parts[axis];
   return is_flat(transform) ? 1 : (int)fmin(fmax(bytes / messages / shortest_bytes, 1), most);
 }

@@ -16,13 +16,12 @@ static vring_status sort_locally(const vring_team *team, vring_cloud *cloud) {
 /* The map is asked at a place in the box that varies along z, by the R2 sequence (Roberts 2018). So a column
  * of boxes that lies across the border between two ranks is shared in proportion. */
 static int mapped_owner(const vring_cloud *cloud, vring_curve_key box) {
-  static const double stride[3] = {0.7548776662466927, 0.5698402909980532, 0};
+  static const double stride[2] = {0.7548776662466927, 0.5698402909980532};
   int64_t cell[3] = {0};
   double place[3] = {0};
   const double side = vring_box_centre(&cloud->frame, box, cloud->layout.whole_level, place);
   vring_cell_of_key(cloud->frame.dimension, box, cell);
-  for (int d = 0; d < cloud->frame.dimension; d++)
-    place[d] += side * remainder(stride[d] * (double)cell[2], 1);
+  for (int d = 0; d < 2; d++) place[d] += side * remainder(stride[d] * (double)cell[2], 1);
   return cloud->layout.map.of_point(cloud->layout.map.context, place);
 }
 

@@ -114,7 +114,7 @@ static vring_status estimate_work(const vring_passes *passes, double *work) {
   return VRING_OK;
 }
 
-vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts) {
+vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts, double *imbalance) {
   const vring_tree *tree = passes->tree;
   vring_team *team = tree->team;
   SCRATCH(scratch);
@@ -138,12 +138,15 @@ vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts
 
   cutter cut = {.tree = tree, .work = work, .cuts = cuts};
   double total = 0;
+  double most = 0;
   for (int r = 0; r < team->size; r++) {
     if (r == team->rank) cut.work_so_far = total;
     total += (double)team->counts[r];
+    most = fmax(most, (double)team->counts[r]);
     cuts[r] = 0;
   }
   cut.share = total / team->size;
+  *imbalance = most / cut.share;
   while (cut.next_cut < team->size && cut.next_cut * cut.share < cut.work_so_far) cut.next_cut++;
   for (int32_t b = tree->first_branch[team->rank]; b < tree->first_branch[team->rank + 1]; b++)
     cut_within(&cut, tree->branches[b]);

@@ -9,7 +9,8 @@
 vring_status vring_cut_by_number(const vring_tree *tree, const vring_table *sources,
                                  const vring_table *targets, vring_curve_key *cuts);
 
-/* For equal work in a sum that is ready for these passes, on a new tree. */
-vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts);
+/* For equal work in a sum that is ready for these passes, on a new tree. Sets the `imbalance` that
+ * the tree has now: the most work of a rank over the mean. */
+vring_status vring_cut_by_work(const vring_passes *passes, vring_curve_key *cuts, double *imbalance);
 
 #endif

@@ -25,6 +25,7 @@ static void free_evaluation(evaluation *work) {
   vring_near_field_free(&work->near);
   vring_halo_free(&work->halo);
   vring_migration_free(&work->migration);
+  *work = (evaluation){0};
 }
 
 static void free_interactions(vring_interactions *pairs) {
@@ -272,26 +273,43 @@ static vring_status sum_tree(const vring_tree *tree, evaluation *work, vring_tab
   return vring_migrate_back(&work->migration, &work->sorted, results);
 }
 
+static vring_status prepare_sum(const request *asked, bool is_new, vring_interactions *pairs,
+                                evaluation *work) {
+  vring_tree *tree = &pairs->tree;
+  TRY(vring_walk_tree(&pairs->walk, tree));
+  TRY(vring_halo_order(tree, &pairs->walk, &pairs->orders));
+  TRY(vring_halo_create(tree, is_new, &pairs->walk, &pairs->orders, &pairs->sum, &work->halo));
+  TRY(vring_near_field_prepare(tree, &pairs->walk, &pairs->sum, &work->near));
+  return prepare_passes(asked->task, pairs, work);
+}
+
+/* The new cuts are for later trees. But cuts by number, which follow any change of the frame, may be so
+ * uneven that a whole step gains from building its tree again. */
+static vring_status repartition(const request *asked, vring_interactions *pairs, evaluation *work) {
+  const double most_imbalance = 1.15;
+  vring_partition *partition = asked->partition;
+  const bool may_start_again = partition->is_by_number && asked->task->is_stage;
+  double imbalance = 1;
+  partition->is_due = partition->is_by_number = false;
+  TRY(vring_cut_by_work(&work->passes, partition->cuts, &imbalance));
+  if (!may_start_again || imbalance < most_imbalance) return VRING_OK;
+
+  free_evaluation(work);
+  TRY(build_tree(asked, pairs, &work->migration));
+  return prepare_sum(asked, true, pairs, work);
+}
+
 /* `pairs` may have a tree already. */
 static vring_status evaluate(request *asked, vring_interactions *pairs, vring_table *results) {
-  vring_tree *tree = &pairs->tree;
-  vring_partition *partition = asked->partition;
   RELEASED_BY(free_evaluation) evaluation work = {0};
-  bool needs_new_tree = !tree->team;
+  bool needs_new_tree = !pairs->tree.team;
   TRY(survey_points(asked));
   if (!needs_new_tree) TRY(refill_tree(asked, pairs, &work.migration, &needs_new_tree));
   if (needs_new_tree) TRY(build_tree(asked, pairs, &work.migration));
-
-  TRY(vring_walk_tree(&pairs->walk, tree));
-  TRY(vring_halo_order(tree, &pairs->walk, &pairs->orders));
-  TRY(vring_halo_create(tree, needs_new_tree, &pairs->walk, &pairs->orders, &pairs->sum, &work.halo));
-  TRY(vring_near_field_prepare(tree, &pairs->walk, &pairs->sum, &work.near));
-  TRY(prepare_passes(asked->task, pairs, &work));
-  if (needs_new_tree && partition->is_due && tree->team->size > 1) {
-    partition->is_due = false;
-    TRY(vring_cut_by_work(&work.passes, partition->cuts));
-  }
-  return sum_tree(tree, &work, results);
+  TRY(prepare_sum(asked, needs_new_tree, pairs, &work));
+  if (needs_new_tree && asked->partition->is_due && asked->multipole->team->size > 1)
+    TRY(repartition(asked, pairs, &work));
+  return sum_tree(&pairs->tree, &work, results);
 }
 
 vring_status vring_multipole_sum(vring_multipole *multipole, const vring_multipole_task *task,

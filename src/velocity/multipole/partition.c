@@ -171,6 +171,7 @@ static bool deal_by_cuts(const vring_tree *tree, const vring_curve_key *cuts, in
 vring_status vring_partition_by_number(vring_partition *partition, const vring_table *sources,
                                        const vring_table *targets, const vring_tree *tree) {
   partition->is_due = true;
+  partition->is_by_number = true;
   partition->frame_size = tree->frame.size;
   return vring_cut_by_number(tree, sources, targets, partition->cuts);
 }

@@ -10,6 +10,7 @@ typedef struct {
   vring_curve_key *cuts; /* each rank's first key */
   double frame_size;     /* for which they were made; 0 if there are none yet */
   bool is_due;           /* they are to be made anew, from the work of the next sum */
+  bool is_by_number;     /* and not yet by work */
 } vring_partition;
 
 /* The rank that is to get each source and each target. One array serves where they are the same points. */

@@ -83,7 +83,7 @@ static chain_sum measure(const tracer *task, const vring_piece *piece, double *a
                    .joins = fresh_count > 0,
                    .length = fresh_count > 0 ? fresh[0].rest_length : 0};
   *added += sum.length;
-  if (piece->is_join) vring_copy_row(sum.periods, piece->gap->periods, 3);
+  if (piece->gap && piece->is_join) vring_copy_row(sum.periods, piece->gap->periods, 3);
   if (piece->ends_filament) add_scaled3(sum.periods, step, piece->on->shift);
 
   uint64_t weight = piece->gap && !piece->is_join;

@@ -42,7 +42,7 @@ PARTICLES: Keys = {"grid.spacing": 0.0024, "velocity.method": "fmm", "velocity.t
 
 SERIES = {
     "merger": Series("merger.toml", lambda _: {}, [1, 16, 64], {64: 0.5}, 16, True),
-    "ring-pass": Series("merger.toml", lambda _: merger_keys(64_000, "direct"), [1, 64], {64: 0.9}),
+    "ring-pass": Series("merger.toml", lambda _: merger_keys(64_000, "direct"), [1, 64], {64: 0.9}, is_quick=True),
     "merger-large": Series("merger-large.toml", lambda _: {}, [1, 64, 256], {64: 0.85, 256: 0.7}),
     "taylor-green": Series(
         "taylor-green-large.toml", lambda _: taylor_green_keys(2**20), [1, 64], {64: 0.55}, 3, True

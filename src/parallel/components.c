@@ -2,17 +2,13 @@
 #include <stdlib.h>
 
 #include "base/maths.h"
+#include "base/numbering.h"
 #include "parallel/buffers.h"
 #include "parallel/graph.h"
 
 int64_t vring_vertex_index(vring_vertices vertices, int64_t key) {
   const int64_t *found = bsearch(&key, vertices.keys, (size_t)vertices.count, sizeof key, by_first_integer);
   return found ? found - vertices.keys : -1;
-}
-
-static int64_t root_of(int64_t *parents, int64_t vertex) {
-  while (parents[vertex] != vertex) vertex = parents[vertex] = parents[parents[vertex]];
-  return vertex;
 }
 
 /* Returns whether any value fell. */
@@ -35,7 +31,7 @@ static int by_rank_and_ends(const void *left, const void *right) {
 }
 
 /* Messages have a row for each edge to another rank, which starts at the component of `starts`. */
-static vring_status propagate(vring_buffers *buffers, const int64_t *starts, vring_table *values) {
+static vring_status propagate(vring_buffers *buffers, const int32_t *starts, vring_table *values) {
   enum { FIRST_ROUNDS = 8 };
   const int width = values->width;
   bool has_fallen = true;
@@ -58,8 +54,8 @@ vring_status vring_component_minima(vring_team *team, vring_vertices vertices, v
                                     vring_table *values) {
   SCRATCH(scratch);
   BUFFERS(buffers);
-  int64_t *parents = NEW_UNSET(&scratch, int64_t, vertices.count);
-  int64_t *starts = NEW_UNSET(&scratch, int64_t, edges->count);
+  int32_t *parents = NEW_UNSET(&scratch, int32_t, vertices.count);
+  int32_t *starts = NEW_UNSET(&scratch, int32_t, edges->count);
   TRY(vring_scratch_status(&scratch));
   TRY(vring_table_status(edges));
   TRY(vring_buffers_create(team, values->width, VRING_TAG_ROWS, &buffers));
@@ -67,25 +63,25 @@ vring_status vring_component_minima(vring_team *team, vring_vertices vertices, v
   qsort(edge, (size_t)edges->count, sizeof *edge, by_rank_and_ends);
 
   int64_t crossing = 0;
-  for (int64_t v = 0; v < vertices.count; v++) parents[v] = v;
+  for (int32_t v = 0; v < vertices.count; v++) parents[v] = v;
   for (int64_t e = 0; e < edges->count; e++) {
-    const int64_t from = root_of(parents, vring_vertex_index(vertices, edge[e].from));
+    const int32_t from = vring_root_of(parents, (int32_t)vring_vertex_index(vertices, edge[e].from));
     if (edge[e].to.rank == team->rank) {
-      parents[root_of(parents, vring_vertex_index(vertices, edge[e].to.key))] = from;
+      parents[vring_root_of(parents, (int32_t)vring_vertex_index(vertices, edge[e].to.key))] = from;
     } else {
       starts[crossing++] = from;
       buffers.out.rows[edge[e].to.rank]++;
       buffers.in.rows[edge[e].to.rank]++;
     }
   }
-  for (int64_t e = 0; e < crossing; e++) starts[e] = root_of(parents, starts[e]);
-  for (int64_t v = 0; v < vertices.count; v++)
-    lower_row(vring_row(values, root_of(parents, v)), vring_row(values, v), values->width);
+  for (int64_t e = 0; e < crossing; e++) starts[e] = vring_root_of(parents, starts[e]);
+  for (int32_t v = 0; v < vertices.count; v++)
+    lower_row(vring_row(values, vring_root_of(parents, v)), vring_row(values, v), values->width);
 
   TRY(vring_buffers_allocate(&buffers));
   TRY(vring_agree_outside_step(team));
   TRY(propagate(&buffers, starts, values));
-  for (int64_t v = 0; v < vertices.count; v++)
-    vring_copy_row(vring_row(values, v), vring_row(values, root_of(parents, v)), values->width);
+  for (int32_t v = 0; v < vertices.count; v++)
+    vring_copy_row(vring_row(values, v), vring_row(values, vring_root_of(parents, v)), values->width);
   return VRING_OK;
 }

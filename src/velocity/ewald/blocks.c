@@ -1,14 +1,14 @@
 #include "velocity/ewald/blocks.h"
 
-static int node_below(const vring_ewald_split *split, int d, const double *position) {
+/* Its index on the lattice. */
+static int64_t node_below(const vring_ewald_split *split, int d, const double *position) {
   const double farthest = 1e15; /* in nodes; the sum itself reports a point beyond */
   const double place = (position[d] - split->origin[d]) / split->cell[d];
-  return vring_shape_node(&split->shape, d, fabs(place) < farthest ? (int64_t)floor(place) : 0);
+  return fabs(place) < farthest ? (int64_t)floor(place) : 0;
 }
 
 int vring_ewald_owner(const vring_ewald_split *split, const vring_grid *grid, const double *position) {
-  return vring_grid_part_with(grid, 0, node_below(split, 0, position)) * grid->parts[1] +
-         vring_grid_part_with(grid, 1, node_below(split, 1, position));
+  return vring_grid_owner(grid, node_below(split, 0, position), node_below(split, 1, position));
 }
 
 /* `counts` has the points at each node along the axis. Equal blocks stay unless one is crowded, since other
@@ -53,8 +53,8 @@ vring_status vring_ewald_blocks_create(vring_team *team, const vring_ewald_split
   TRY(vring_scratch_status(&blocks->memory));
 
   for (int64_t i = 0; i < points->count; i++) { /* for now, an owner is a line of the mesh */
-    const int x = node_below(split, 0, vring_row(points, i));
-    const int y = node_below(split, 1, vring_row(points, i));
+    const int x = vring_shape_node(&split->shape, 0, node_below(split, 0, vring_row(points, i)));
+    const int y = vring_shape_node(&split->shape, 1, node_below(split, 1, vring_row(points, i)));
     counts[x]++;
     counts[nodes[0] + y]++;
     owners[i] = x * nodes[1] + y;

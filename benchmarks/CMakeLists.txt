@@ -36,7 +36,7 @@ add_library(mpi_count MODULE cluster/mpi_count.c)
 target_link_libraries(mpi_count PRIVATE MPI::MPI_C)
 
 # Built with the real MPI too, so that the compiler and the linters see them in every build.
-add_library(simulated_objects OBJECT cluster/simulated.c cluster/without_libraries.c cluster/shared_operators.c)
+add_library(simulated_objects OBJECT cluster/simulated.c cluster/rk4.c cluster/without_libraries.c cluster/shared_operators.c)
 target_link_libraries(simulated_objects PRIVATE vring_internals)
 
 add_executable(two_rings cluster/two_rings.c)

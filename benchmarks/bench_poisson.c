@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "kernels/simd/dispatch.h"
 #include "mesh/mesh.h"
 #include "parallel/comm_setup.h"
 
@@ -34,10 +35,12 @@ static vring_status measure(const char *axes, int n) {
   TRY(vring_comm_create(MPI_COMM_WORLD, &comm));
   const vring_grid_shape shape = shape_of(axes, n);
   const vring_grid grid = vring_grid_of(&comm, &shape, 4);
+  const vring_simd *simd = NULL;
+  TRY(vring_simd_choose(getenv("VRING_SIMD"), &simd));
   MESH(mesh);
   double setup = -MPI_Wtime();
   TRY(vring_agree(
-      &comm, vring_mesh_create(&grid, NULL, NULL, vring_interpolation_kernel_of(VRING_INTERPOLATION_M4_PRIME),
+      &comm, vring_mesh_create(&grid, NULL, simd, vring_interpolation_kernel_of(VRING_INTERPOLATION_M4_PRIME),
                                &mesh)));
   setup += MPI_Wtime();
   TRY(vring_agree(&comm, vring_mesh_add_strength(&mesh)));

@@ -16,7 +16,7 @@ list(FILTER simulated_sources EXCLUDE REGEX "/src/(main\\.c|(base|kernels)/.*)$"
 # These need a real MPI, or a library that links one.
 list(FILTER simulated_sources EXCLUDE REGEX "/(h5_[a-z]*|fourier|run/(program/failure|host|launcher|petsc/.*|roll_call))\\.c$")
 list(FILTER simulated_sources EXCLUDE REGEX "/operator_store\\.c$")
-list(APPEND simulated_sources benchmarks/cluster/without_libraries.c benchmarks/cluster/shared_operators.c)
+list(APPEND simulated_sources benchmarks/cluster/rk4.c benchmarks/cluster/without_libraries.c benchmarks/cluster/shared_operators.c)
 add_library(vring_simgrid STATIC ${simulated_sources} $<TARGET_OBJECTS:vring_kernels>)
 target_include_directories(vring_simgrid PUBLIC src include)
 target_include_directories(vring_simgrid SYSTEM PRIVATE ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})

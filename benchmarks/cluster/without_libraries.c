@@ -4,11 +4,11 @@
 #include "elements/sheet/fourier.h"
 #include "input/blame.h"
 #include "parallel/files/h5.h"
+#include "rk4.h"
 #include "run/petsc/log_events.h"
 #include "run/petsc/options.h"
 #include "run/petsc/petsc.h"
 #include "run/stepping/integrator.h"
-#include "run/stepping/rk4.h"
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 // NOLINTBEGIN(misc-unused-parameters,readability-non-const-parameter): the headers fix the parameters
@@ -19,6 +19,7 @@ vring_status vring_integrator_create(vring_flow *flow, vring_integrator *integra
     return BAD_KEY(settings, "time.integrator",
                    "must be \"rk4\" on a simulated cluster, with no time.petsc_options");
   *integrator = (vring_integrator){.flow = flow, .runge_kutta = true, .evaluations = 4};
+  flow->has_stage_weights = true;
   return VRING_OK;
 }
 
@@ -27,6 +28,7 @@ vring_status vring_integrator_step(vring_integrator *integrator, double *step) {
 }
 
 vring_status vring_integrator_admit(const vring_integrator *integrator) { return VRING_OK; }
+void vring_integrator_make_room(vring_integrator *integrator) {}
 void vring_integrator_free(vring_integrator *integrator) {}
 
 vring_status vring_petsc_acquire(MPI_Comm mpi_comm, int count, char **words) { return VRING_OK; }

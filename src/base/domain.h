@@ -97,4 +97,9 @@ bool vring_domain_holds(const vring_domain *domain, const double *position);
 /* The share of its cell that a particle there stands for: a half for each mirror that it is on. */
 double vring_domain_share(const vring_domain *domain, const double *position);
 
+/* An integral as the diagnostics give it: per unit volume, if the domain has one. */
+static inline double vring_domain_mean(const vring_domain *domain, double integral) {
+  return vring_domain_volume(domain) > 0 ? integral / vring_domain_volume(domain) : integral;
+}
+
 #endif

@@ -9,7 +9,7 @@
 enum { SMALLEST_SLAB = 32 << 20, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, MOST_IDLE_TURNS = 3 };
 
 void vring_prefer_huge_pages(void *block, size_t bytes) {
-  if (bytes <= (size_t)8 * HUGE_PAGE) return;
+  if (bytes <= (size_t)2 * HUGE_PAGE) return;
   const size_t skipped = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
   (void)madvise((char *)block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 }

@@ -23,18 +23,20 @@ static double memory_by_kernel(const vring_flow *flow, double points, int ranks)
 
 vring_footprint vring_footprint_of(const vring_flow *flow, double count, int ranks) {
   const vring_settings *settings = flow->settings;
-  const bool uses_vic = vring_field_uses_vic(&flow->field);
+  const bool is_on_mesh = vring_flow_is_on_mesh(flow);
   const double helpers = (double)flow->rows[VRING_HELPERS].total;
   const double tracers = (double)flow->rows[VRING_TRACERS].total;
   const double points = count + helpers + tracers;
   const double vector = settings->dimension * (double)sizeof(double);
   vring_footprint size = {
       .memory = ranks * bytes_of_rank +
-                (uses_vic ? vring_meshing_bytes(flow, points, ranks) : memory_by_kernel(flow, points, ranks)),
+                (is_on_mesh ? vring_solver_bytes(&flow->solver, &flow->solver.grid.shape, ranks) +
+                                  tracers * flow->kind->bytes_each
+                            : memory_by_kernel(flow, points, ranks)),
       .snapshot = count * flow->kind->snapshot_bytes + tracers * (2 * vector + 2 * sizeof(double)),
       .checkpoint = (count + helpers) * flow->kind->checkpoint_bytes + tracers * 2 * vector};
-  if (uses_vic && settings->output.grid) /* the velocity, the vorticity and its size */
-    size.snapshot += vring_shape_size(&flow->field.vic.home) * (2 * vector + sizeof(double));
+  if (is_on_mesh && settings->output.grid) /* the velocity, the vorticity and its size */
+    size.snapshot += vring_shape_size(&flow->solver.grid.shape) * (2 * vector + sizeof(double));
 
   for (const vring_module *const *module = vring_modules; *module; module++)
     if ((*module)->add_footprint && vring_module_is_active(flow, *module))
@@ -44,7 +46,7 @@ vring_footprint vring_footprint_of(const vring_flow *flow, double count, int ran
 
 vring_status vring_footprint_admit(vring_flow *flow) {
   const double count = vring_footprint_count(flow);
-  if (vring_field_uses_vic(&flow->field) || vring_flow_method(flow) != VRING_METHOD_MESH || count == 0)
+  if (vring_flow_is_on_mesh(flow) || vring_flow_method(flow) != VRING_METHOD_MESH || count == 0)
     return VRING_OK;
   const double bytes = memory_by_kernel(flow, count, flow->comm->size);
   vring_budget with_mesh = flow->budget;

@@ -44,6 +44,8 @@ static void note_rezoning(vring_key_site top, bool is_on_mesh, bool is_field) {
   vring_note_if_idle(top, "rezone.every",
                      never_rezones && (settings->elements == VRING_BLOBS || settings->rezone.every != 1),
                      reason);
+  vring_note_if_idle(top, "rezone.every", is_on_mesh && settings->rezone.every > 1,
+                     "the vorticity stays on the nodes of the mesh");
   vring_note_if_idle(top, "rezone.trigger", !has_cutoff || (is_on_mesh && settings->rezone.trigger != 1.25),
                      never_rezones ? reason : "interpolation goes by rezone.every");
 }
@@ -60,9 +62,11 @@ void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, bool 
                      "only time.integrator = \"rk45\" adapts its step");
   vring_note_if_idle(
       top, "velocity.tolerance",
-      (is_exact || is_on_mesh) &&
+      (is_exact || (is_on_mesh && settings->field.tolerance > 1e-6)) &&
           settings->field.tolerance != (settings->elements == VRING_SHEET ? 1e-10 : 1e-6),
-      is_exact ? "the direct sum is exact" : "grid.spacing sets the accuracy of vortex-in-cell");
+      is_exact
+          ? "the direct sum is exact"
+          : "the default already allows single precision, and grid.spacing sets the accuracy on the mesh");
   vring_note_if_idle(top, "refine.interpolation",
                      isinf(settings->refine.max_length) && settings->refine.interpolation != VRING_CUBIC,
                      "no segment is split");

@@ -4,7 +4,9 @@
 
 #include <stdint.h>
 
+#include "kernels/fft.h"
 #include "kernels/kernel.h"
+#include "kernels/node_loops.h"
 #include "kernels/series.h"
 #include "kernels/stencil.h"
 #include "kernels/translation.h"
@@ -55,7 +57,8 @@ typedef struct {
   vring_translation_loop *translate;
   vring_spread_loop *spread;
   vring_gather_loop *gather;
-  vring_line_loop *line_rates;
+  const vring_fft_loops *fft, *single_fft;
+  const vring_node_loops *nodes;
 } vring_simd;
 
 typedef struct {

@@ -1,4 +1,4 @@
-/* Loops over the nodes of a 3D grid around a point or a node. */
+/* Loops over the nodes of a 3D grid around a point. */
 #ifndef VRING_KERNELS_STENCIL_H
 #define VRING_KERNELS_STENCIL_H
 
@@ -26,26 +26,5 @@ typedef void vring_spread_loop(const vring_node_map *map, const double *const *s
  * is twice the map's, and the grid is aligned to 64 bytes. */
 typedef void vring_gather_loop(const vring_node_map *map, const double *const *points, int count,
                                const double *grid, int vectors, double *const *results);
-
-enum { VRING_STRETCHING_REACH = 4 }; /* nodes, for differences of eighth order */
-
-/* The weight of f(x + step h) - f(x - step h) in h f'(x), for central differences with a reach of 2 or 4. */
-static inline double vring_slope_weight(int reach, int step) {
-  static const double weights[][4] = {{2.0 / 3, -1.0 / 12}, {4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280}};
-  return weights[reach == 4][step - 1];
-}
-
-/* By central differences, with alpha the strength at a node:
- *   d(alpha_i)/dt = d(alpha_j u_i)/dx_j + viscosity Laplacian(alpha_i)
- * Written as (alpha . grad) u, the stretching would feed the divergence wherever the grid is too coarse. */
-typedef struct {
-  const double *strength, *velocity; /* at the first of `count` nodes that lie side by side */
-  double *rates;                     /* nodes of two vectors, set to u and d(alpha)/dt */
-  int64_t count;
-  int64_t stride[2];            /* from a node to the next along x and y, in doubles */
-  double stretching, diffusion; /* 1 / h, and viscosity / (12 h^2) */
-} vring_line_task;
-
-typedef void vring_line_loop(const vring_line_task *task);
 
 #endif

@@ -15,7 +15,7 @@ vring_status vring_mesh_create(const vring_grid *grid, const vring_green_problem
   vring_mesh_free(mesh);
   *mesh = (vring_mesh){.grid = *grid, .simd = simd, .interpolation = interpolation};
   const vring_green_problem points = vring_green_of_points(&grid->shape);
-  return vring_poisson_create(&mesh->grid, problem ? problem : &points, interpolation, &mesh->poisson);
+  return vring_poisson_create(&mesh->grid, simd, problem ? problem : &points, interpolation, &mesh->poisson);
 }
 
 void vring_mesh_free(vring_mesh *mesh) {
@@ -47,11 +47,21 @@ vring_status vring_mesh_add_strength(vring_mesh *mesh) {
   return mesh->strength ? VRING_OK : vring_mesh_add_field(mesh, strength, &mesh->strength);
 }
 
+vring_status vring_mesh_transform(vring_mesh *mesh, const vring_grid_field *source, bool keeps) {
+  const vring_node_field nodes = vring_node_field_over(&mesh->grid, source);
+  return vring_transform_forward(&mesh->poisson.transform, &nodes, keeps);
+}
+
+static vring_status add_induced_field(vring_mesh *mesh, vring_mode_map map, vring_grid_field **result) {
+  TRY(vring_mesh_add_field(mesh, vring_field_of_map(map), result));
+  const vring_node_field nodes = vring_node_field_over(&mesh->grid, *result);
+  return vring_poisson_solve(&mesh->poisson, map, &nodes, NULL);
+}
+
 vring_status vring_mesh_solve(vring_mesh *mesh, const vring_grid_field *source, vring_mode_map map,
                               vring_grid_field **result) {
-  TRY(vring_mesh_add_field(mesh, vring_field_of_map(map), result));
-  TRY(vring_transform_forward(&mesh->poisson.transform, source, false));
-  return vring_poisson_solve(&mesh->poisson, map, *result);
+  TRY(vring_mesh_transform(mesh, source, false));
+  return add_induced_field(mesh, map, result);
 }
 
 vring_status vring_mesh_spread(vring_mesh *mesh, vring_interpolation_kernel interpolation,
@@ -74,22 +84,14 @@ vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vri
   if (quantity == VRING_VORTICITY)
     return vring_transfer_gather(&transfer, mesh->strength, results, vring_column_of("strength", 3));
 
-  TRY(vring_transform_forward(&mesh->poisson.transform, mesh->strength, vectors > 1));
+  TRY(vring_mesh_transform(mesh, mesh->strength, vectors > 1));
   for (int v = 0; v < vectors; v++) {
     const vring_mode_map map =
         quantity == VRING_POTENTIAL ? VRING_TO_POTENTIAL : (vring_mode_map)(VRING_TO_VELOCITY + v);
-    const vring_grid_field like = vring_field_of_map(map);
     MESH_FIELD(field);
-    TRY(vring_mesh_add_field(mesh, like, &field));
-    TRY(vring_poisson_solve(&mesh->poisson, map, field));
+    TRY(add_induced_field(mesh, map, &field));
     TRY(vring_transfer_gather(&transfer, field, results,
-                              (vring_column){.name = like.name, .first = 3 * v, .components = 3}));
+                              (vring_column){.name = field->name, .first = 3 * v, .components = 3}));
   }
   return VRING_OK;
-}
-
-vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy) {
-  TRY(vring_mesh_spread(mesh, mesh->interpolation, sources));
-  TRY(vring_transform_forward(&mesh->poisson.transform, mesh->strength, false));
-  return vring_poisson_spectrum(&mesh->poisson, shells, energy);
 }

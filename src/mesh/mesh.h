@@ -21,8 +21,8 @@ typedef struct {
 
 #define MESH(name) RELEASED_BY(vring_mesh_free) vring_mesh name = {0}
 
-/* On all ranks together, with so many vectors at a node: those of a sum, or with `rates` too. */
-enum { VRING_FIELDS_OF_SUM = 2, VRING_FIELDS_WITH_RATES = 4 };
+/* On all ranks together, with so many vectors at a node: none for the Poisson solver alone. */
+enum { VRING_FIELDS_OF_SUM = 2 };
 double vring_mesh_bytes(const vring_grid_shape *shape, int vectors, int ranks);
 
 /* Not collective. Replaces the mesh. The grid must have ghosts for half of every stencil that is used on it.
@@ -47,13 +47,14 @@ vring_status vring_mesh_add_strength(vring_mesh *mesh);
 /* Sets mesh->strength. */
 vring_status vring_mesh_spread(vring_mesh *mesh, vring_interpolation_kernel interpolation,
                                const vring_table *sources);
+/* As vring_transform_forward. */
+vring_status vring_mesh_transform(vring_mesh *mesh, const vring_grid_field *source, bool keeps);
+
 /* Adds the field that `map` makes of `source`. */
 vring_status vring_mesh_solve(vring_mesh *mesh, const vring_grid_field *source, vring_mode_map map,
                               vring_grid_field **result);
 /* Sets the rows of `results`. For VRING_VORTICITY they get the strength of a cell. */
 vring_status vring_mesh_sum(vring_mesh *mesh, vring_quantity quantity, const vring_table *sources,
                             const vring_table *targets, vring_table *results);
-/* As vring_poisson_spectrum. */
-vring_status vring_mesh_spectrum(vring_mesh *mesh, const vring_table *sources, int shells, double *energy);
 
 #endif

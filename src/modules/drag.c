@@ -4,6 +4,7 @@
  *
  * This file is also the example of a module; docs/architecture.md walks through it. */
 #include "elements/flow/hooks.h"
+#include "elements/flow/measures.h"
 #include "input/blame.h"
 #include "input/key_macros.h"
 
@@ -33,6 +34,13 @@ static vring_status prepare(vring_settings *settings) {
   return VRING_OK;
 }
 
+/* A resumed run may bring the far wake of an outflow that it no longer has. */
+static vring_status begin(vring_flow *flow) {
+  if (!vring_flow_has(flow, VRING_KEEPS_VORTICITY)) return VRING_OK;
+  return BAD_KEY(flow->settings, "drag",
+                 "cannot act on the vorticity that had left the snapshot by an outflow; remove it");
+}
+
 /* RK4 decays within 1e-6 of exp(-rate dt) at rate dt = 0.15, and is stable up to 2.78. */
 static vring_status limit_step(vring_flow *flow, vring_step_limits *limits) {
   limits->longest = fmin(limits->longest, (limits->is_automatic ? 0.15 : 1) / rate_of(flow));
@@ -42,24 +50,23 @@ static vring_status limit_step(vring_flow *flow, vring_step_limits *limits) {
 static vring_status add_rates(vring_flow *flow) {
   const vring_column strength = vring_strength_column(flow->settings->dimension);
   const double rate = rate_of(flow);
-  for (int g = VRING_ELEMENTS; g <= VRING_HELPERS; g++)
+  for (int g = vring_flow_first_moving(flow); g <= VRING_HELPERS; g++)
     for (int64_t i = 0; i < flow->rows[g].count; i++)
       for (int c = strength.first; c < strength.first + strength.components; c++)
         vring_row(&flow->rate[g], i)[c] -= rate * vring_row(&flow->rows[g], i)[c];
   return VRING_OK;
 }
 
+static vring_status add_node_rates(vring_flow *flow, const vring_node_field *rate) {
+  vring_node_field_copy(&flow->solver.grid, &flow->solver.stage, -rate_of(flow), true, rate);
+  return VRING_OK;
+}
+
 /* Without the drag, each strength would now be exp(rate dt) times as large. */
 static vring_status after_step(vring_flow *flow) {
-  const vring_column strength = vring_strength_column(flow->settings->dimension);
-  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
-  double size = 0;
-  for (int64_t i = 0; i < rows->count; i++) {
-    const double *alpha = vring_row(rows, i) + strength.first;
-    size += sqrt(dot(alpha, alpha, strength.components));
-  }
-  TRY(vring_sum(flow->comm, &size, 1));
-  state_of(flow)->removed += size * expm1(rate_of(flow) * flow->latest_step);
+  vring_moments moments;
+  TRY(vring_flow_moments(flow, (double[3]){0}, &moments));
+  state_of(flow)->removed += moments.size * expm1(rate_of(flow) * flow->latest_step);
   return VRING_OK;
 }
 
@@ -78,7 +85,9 @@ const vring_module vring_drag_module = {
     .state_size = sizeof(drag_state),
     .members = members,
     .prepare = prepare,
+    .begin = begin,
     .limit_step = limit_step,
+    .add_node_rates = add_node_rates,
     .add_rates = add_rates,
     .after_step = after_step,
     .diagnose = diagnose,

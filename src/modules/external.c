@@ -51,10 +51,10 @@ static vring_status before_step(vring_flow *flow) {
 }
 
 /* The vorticity says nothing about the strain of an external velocity. The rate of strain is estimated as
- * the standard deviation of that velocity over that of the positions. */
+ * the standard deviation of that velocity over that of the positions. On a mesh the CFL limit is stricter. */
 static vring_status limit_step(vring_flow *flow, vring_step_limits *limits) {
   const double most_strain = 0.1;
-  if (!limits->is_automatic || !flow->rate_is_current) return VRING_OK;
+  if (!limits->is_automatic || !flow->rate_is_current || vring_flow_is_on_mesh(flow)) return VRING_OK;
   double length = 0;
   double speed = 0;
   TRY(vring_flow_deviation(flow, &flow->rows[VRING_ELEMENTS], flow->checkpointed.guard.centre, &length));
@@ -110,22 +110,25 @@ static void append_probes(const vring_table *particles, double distance, vring_t
 }
 
 static vring_status add_rates(vring_flow *flow) {
-  if (!state_of(flow)->function) return VRING_OK;
+  const vring_group first = vring_flow_first_moving(flow);
+  const bool stretches = flow->kind->stretches && first == VRING_ELEMENTS;
+  if (!state_of(flow)->function || (first != VRING_ELEMENTS && flow->rows[VRING_TRACERS].total == 0))
+    return VRING_OK;
   const int dimension = flow->settings->dimension;
   const double distance = probe_distance * flow->settings->spacing;
   const vring_table *particles = &flow->rows[VRING_ELEMENTS];
   TABLE(points);
   TABLE(velocities);
   TRY(vring_table_create(&points, dimension, 0));
-  for (int g = 0; g < VRING_GROUPS; g++)
+  for (int g = first; g < VRING_GROUPS; g++)
     for (int64_t i = 0; i < flow->rows[g].count; i++)
       vring_table_append(&points, vring_row(&flow->rows[g], i));
-  if (flow->kind->stretches) append_probes(particles, distance, &points);
+  if (stretches) append_probes(particles, distance, &points);
   TRY(ask(flow, &points, &velocities));
 
   const double *found = velocities.values;
-  for (int g = 0; g < VRING_GROUPS; g++) found = add_velocities(found, dimension, &flow->rate[g]);
-  for (int64_t i = 0; i < particles->count && flow->kind->stretches; i++, found += 6) {
+  for (int g = first; g < VRING_GROUPS; g++) found = add_velocities(found, dimension, &flow->rate[g]);
+  for (int64_t i = 0; i < particles->count && stretches; i++, found += 6) {
     double difference[3];
     subtract3(found, found + 3, difference);
     add_scaled3(vring_row(&flow->rate[VRING_ELEMENTS], i) + 3,

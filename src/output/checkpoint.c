@@ -183,6 +183,7 @@ static vring_status write_contents(vring_flow *flow, const texts *held, vring_h5
 vring_status vring_checkpoint_write(vring_flow *flow) {
   TIMED(flow->comm, VRING_PHASE_OUTPUT);
   RELEASED_BY(free_texts) texts held = {0};
+  TRY(vring_flow_list_elements(flow));
   TRY(describe_state(flow, &held));
   TRY(vring_logs_sync(&flow->logs));
 

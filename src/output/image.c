@@ -34,45 +34,30 @@ vring_path vring_image_dataset(int piece, const vring_image_field *field) {
   return vring_path_of("/grid/%d/%s", piece, field->name);
 }
 
-static void value_at(const vring_flow *flow, const vring_grid_field *velocity, const vring_image_field *field,
-                     int64_t node, double *value) {
-  const vring_mesh *mesh = &flow->field.vic.mesh;
-  const vring_domain *domain = &flow->settings->field.domain;
-  const double h = mesh->grid.shape.spacing;
-  const double *strength = mesh->strength->values + node;
-  if (field->content == VRING_IMAGE_VELOCITY) {
-    for (int d = 0; d < 3; d++)
-      value[d] = velocity->values[node + vring_lifted_axis(domain, d)] + domain->freestream[d];
-  } else if (field->content == VRING_IMAGE_MAGNITUDE) {
-    *value = norm3(strength) / (h * h * h);
-  } else if (field->components == 1) {
-    *value = -strength[1] / (h * h);
-  } else {
-    for (int d = 0; d < 3; d++) value[d] = strength[d] / (h * h * h);
+/* Some nodes of a line along z, which are `stride` apart in the file. */
+static void copy_line(const vring_solver *solver, const vring_image_field *field, int64_t x, int64_t y,
+                      vring_index_range along, int64_t stride, double *values) {
+  const bool is_velocity = field->content == VRING_IMAGE_VELOCITY;
+  const bool is_flat = vring_shape_is_flat(&solver->grid.shape);
+  const double h = solver->grid.shape.spacing;
+  const double cell = is_flat ? -h * h : h * h * h;
+  double *line[3];
+  vring_node_lines(is_velocity ? &solver->velocity.field : &solver->strength.field, x, y, line);
+  for (int z = along.begin; z < along.begin + along.count && field->content == VRING_IMAGE_MAGNITUDE; z++)
+    values[(z - along.begin) * stride] = norm3((double[]){line[0][z], line[1][z], line[2][z]}) / cell;
+  for (int c = 0; c < field->components && field->content != VRING_IMAGE_MAGNITUDE; c++) {
+    const double *from = line[vring_lifted_axis(solver->domain, c + 3 - field->components)];
+    for (int z = 0; z < along.count; z++)
+      values[z * stride + c] = !from         ? 0
+                               : is_velocity ? from[along.begin + z] + solver->domain->freestream[c]
+                                             : from[along.begin + z] / cell + 0;
   }
-}
-
-/* To the velocities of a box of a piece, in the file's order. */
-static vring_status add_external_velocity(const vring_flow *flow, const vring_image *piece,
-                                          const vring_h5_box *box, double *values) {
-  if (!vring_modules_have_velocity(flow)) return VRING_OK;
-  TABLE(points);
-  TRY(vring_table_create(&points, piece->dimension, box->count[0] * box->count[1] * box->count[2]));
-  for (int64_t i = 0; i < points.count; i++) {
-    int64_t rest = i;
-    for (int d = 0; d < piece->dimension; rest /= box->count[2 - d++])
-      vring_row(&points, i)[d] =
-          (double)(piece->first[d] + box->first[2 - d] + rest % box->count[2 - d]) * piece->spacing;
-  }
-  return vring_modules_add_velocity(flow, &points,
-                                    &(vring_table){.values = values, .count = points.count, .width = 3});
 }
 
 /* Pieces are cut across the mesh's lines, so every block has its part of each. In the file x runs fastest. */
-static vring_status write_piece(const vring_flow *flow, const vring_grid_field *velocity,
-                                const vring_image *piece, const vring_image_field *field, const char *name,
-                                vring_h5 *snapshot) {
-  const vring_grid *grid = &flow->field.vic.mesh.grid;
+static vring_status write_piece(const vring_flow *flow, const vring_image *piece,
+                                const vring_image_field *field, const char *name, vring_h5 *snapshot) {
+  const vring_grid *grid = &flow->solver.grid;
   const int last = piece->dimension - 1;
   const vring_index_range along = {.begin = (int)(piece->first[last] - grid->shape.first[2]),
                                    .count = piece->nodes[last]};
@@ -89,20 +74,14 @@ static vring_status write_piece(const vring_flow *flow, const vring_grid_field *
   TRY(vring_scratch_status(&scratch));
   for (int64_t y = 0; y < grid->own[1].count; y++)
     for (int64_t x = 0; x < grid->own[0].count; x++)
-      for (int64_t z = 0; z < along.count; z++)
-        value_at(flow, velocity, field,
-                 x * grid->stride[0] + y * grid->stride[1] + (along.begin + z) * grid->stride[2],
-                 values + ((z * grid->own[1].count + y) * grid->own[0].count + x) * box.components);
-  if (field->content == VRING_IMAGE_VELOCITY) TRY(add_external_velocity(flow, piece, &box, values));
+      copy_line(&flow->solver, field, x, y, along,
+                (int64_t)grid->own[1].count * grid->own[0].count * box.components,
+                values + (y * grid->own[0].count + x) * box.components);
   return vring_h5_write_box(snapshot, name, &box, values);
 }
 
 vring_status vring_image_write(vring_flow *flow, vring_h5 *snapshot, vring_image *image) {
-  TRY(vring_meshing_spread(flow));
-  vring_mesh *mesh = &flow->field.vic.mesh;
-  MESH_FIELD(velocity);
-  TRY(vring_mesh_solve(mesh, mesh->strength, VRING_TO_VELOCITY, &velocity));
-  const vring_grid_shape *shape = &mesh->grid.shape;
+  const vring_grid_shape *shape = &flow->solver.grid.shape;
   *image = (vring_image){.dimension = flow->settings->dimension, .spacing = shape->spacing};
   TRY(vring_h5_set_number(snapshot, "grid_spacing", image->spacing, VRING_FLOAT64));
   for (int d = 0; d < 3; d++) {
@@ -116,7 +95,7 @@ vring_status vring_image_write(vring_flow *flow, vring_h5 *snapshot, vring_image
   for (int p = 0; p < vring_image_pieces(image); p++) {
     const vring_image piece = vring_image_piece(image, p);
     for (const vring_image_field *field = vring_image_fields(image); field->name; field++)
-      TRY(write_piece(flow, velocity, &piece, field, vring_image_dataset(p, field).text, snapshot));
+      TRY(write_piece(flow, &piece, field, vring_image_dataset(p, field).text, snapshot));
   }
   return VRING_OK;
 }

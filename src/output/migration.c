@@ -78,7 +78,9 @@ static int first_format_with(const char *name) {
   static const char *const from_4[] = {"bodies.*", "watch.first_speed", "watch.is_stale", NULL};
   static const char *const from_3[] = {"watch.*",       "turning*",    "error_*", "radius",
                                        "reconnections", "lost_length", NULL};
-  return vring_matches_any(name, from_5)   ? 5
+  static const char *const from_6[] = {"box.*", "budget.*", NULL};
+  return vring_matches_any(name, from_6)   ? 6
+         : vring_matches_any(name, from_5) ? 5
          : vring_matches_any(name, from_4) ? 4
          : vring_matches_any(name, from_3) ? 3
                                            : 2;
@@ -109,9 +111,6 @@ static void choose_mesh(int format, const vring_flow *flow, vring_record *number
   const bool takes_mesh =
       format == 1 && flow->settings->elements == VRING_PARTICLES && vring_meshing_suits(flow);
   vring_record_set(numbers, "uses_mesh", had_mesh || takes_mesh);
-  if (takes_mesh && flow->settings->viscosity > 0)
-    vring_record_set(numbers, "longest_step",
-                     vring_gridded_viscous_step(flow->settings, vring_mesh_diffusion_bound(flow->settings)));
 }
 
 /* A sheet's points were all evenly spaced, and had only their positions. */
@@ -123,8 +122,14 @@ static vring_status label_sheet(vring_table *points, vring_record *numbers) {
 
 vring_status vring_migrate_state(int format, vring_flow *flow, vring_record *numbers) {
   vring_table *elements = &flow->rows[VRING_ELEMENTS];
-  if (format >= 5) return VRING_OK;
+  if (format >= 6) return VRING_OK;
   add_missing(format, flow, numbers);
+  /* Vortex-in-cell also served elements that are never rezoned. They go on by their kernel. */
+  if (flow->settings->rezone.method == VRING_REZONE_NONE) {
+    vring_record_set(numbers, "uses_mesh", 0);
+    vring_record_set(numbers, "cell_order", 0);
+  }
+  if (format == 5) return VRING_OK;
   vring_record_add(numbers, "peak_strength", 0); /* which only particles and blobs had */
   if (flow->settings->elements == VRING_FILAMENTS)
     return format < 3 ? widen(WIDTH_OF(vring_node), elements) : VRING_OK;

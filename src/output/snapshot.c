@@ -19,7 +19,7 @@ static vring_status write_spectrum(vring_flow *flow, vring_h5 *file) {
   TABLE(sources);
   TABLE(spectrum);
   TEXT(rows);
-  TRY(flow->kind->sources(flow, &sources));
+  if (!vring_flow_is_on_mesh(flow)) TRY(flow->kind->sources(flow, &sources));
   TRY(vring_energy_spectrum(&flow->field, &sources, &spectrum));
   TRY(vring_h5_write(file, "/spectrum/", &spectrum, vring_column_of("wavenumber", 1)));
   TRY(vring_h5_write(file, "/spectrum/", &spectrum,
@@ -33,7 +33,7 @@ static vring_status write_spectrum(vring_flow *flow, vring_h5 *file) {
 }
 
 static bool has_image(const vring_flow *flow) {
-  return vring_field_uses_vic(&flow->field) && flow->settings->output.grid;
+  return vring_flow_is_on_mesh(flow) && flow->settings->output.grid;
 }
 
 static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image *image) {
@@ -48,8 +48,9 @@ static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image
   CALL_MODULES(write, flow, file);
   if (has_spectrum(flow)) TRY(write_spectrum(flow, file));
   if (has_image(flow)) TRY(vring_image_write(flow, file, image));
+  TRY(vring_flow_evaluate_at_elements(flow));
   /* The mesh makes space for the elements' copies. */
-  if (vring_field_uses_vic(&flow->field)) vring_field_free_caches(&flow->field);
+  if (vring_flow_is_on_mesh(flow)) vring_field_free_caches(&flow->field);
 
   if (!flow->kind->writes_motion) TRY(vring_snapshot_write_motion(flow, VRING_ELEMENTS, file, "/"));
   TRY(flow->kind->write(flow, file));

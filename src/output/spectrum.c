@@ -27,14 +27,21 @@ vring_status vring_energy_spectrum(vring_field *field, const vring_table *source
   const double period = vring_domain_cube(&field->settings.domain);
   const double unit = 2 * M_PI / period;
   MESH(own);
-  vring_mesh *mesh = vring_field_uses_vic(field) ? &field->vic.mesh : &own;
-  int shells = field->vic.home.nodes[0] / 2;
-  TRY(mesh == &own ? make_mesh(field, period, sources->total, &own, &shells)
-                   : vring_vic_follow(&field->vic, sources));
+  vring_solver *solver = field->solver;
+  vring_mesh *mesh = solver ? &solver->mesh : &own;
+  int shells = solver ? solver->grid.shape.nodes[0] / 2 : 0;
+  if (solver) {
+    TRY(vring_solver_fit_mesh(solver, &solver->grid.shape, mesh));
+    TRY(vring_transform_forward(&mesh->poisson.transform, &solver->strength.field, false));
+  } else {
+    TRY(make_mesh(field, period, sources->total, mesh, &shells));
+    TRY(vring_mesh_spread(mesh, mesh->interpolation, sources));
+    TRY(vring_mesh_transform(mesh, mesh->strength, false));
+  }
   SCRATCH(scratch);
   double *energy = NEW(&scratch, double, shells);
   TRY(vring_scratch_status(&scratch));
-  TRY(vring_mesh_spectrum(mesh, sources, shells, energy));
+  TRY(vring_poisson_spectrum(&mesh->poisson, shells, energy));
 
   const int64_t rows = shells - 1;
   const int64_t count = field->comm->rank == 0 ? rows : 0;

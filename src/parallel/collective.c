@@ -70,7 +70,7 @@ vring_step_scope vring_step_scope_begin(vring_comm *comm, bool condition) {
 
 void vring_step_scope_end(const vring_step_scope *scope) { scope->comm->is_within_step = scope->outer; }
 
-static vring_status hear_from_culprit(vring_comm *comm, int failed_rank, vring_status status) {
+static vring_status hear_from_failed_rank(vring_comm *comm, int failed_rank, vring_status status) {
   struct {
     vring_status status;
     char message[VRING_MESSAGE_SIZE];
@@ -96,7 +96,8 @@ static vring_status reduce_with_status(vring_comm *comm, vring_status status, sh
   all->failed_rank = status == VRING_OK ? comm->size : comm->rank;
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, all, 1, comm->short_reduction.type, comm->short_reduction.operation,
                         comm->mpi));
-  return all->failed_rank == comm->size ? VRING_OK : hear_from_culprit(comm, (int)all->failed_rank, status);
+  return all->failed_rank == comm->size ? VRING_OK
+                                        : hear_from_failed_rank(comm, (int)all->failed_rank, status);
 }
 
 vring_status vring_agree(vring_comm *comm, vring_status status) {

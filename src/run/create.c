@@ -125,8 +125,8 @@ vring_status vring_run_prepare(MPI_Comm mpi_comm, const vring_case *input, const
 
 vring_status vring_run_start(vring_run *run) {
   TRY(vring_flow_start(&run->flow, &run->settings));
-  vring_note_idle_keys(&run->settings, vring_field_uses_vic(&run->flow.field),
-                       run->flow.checkpointed.is_field, &run->flow.notices);
+  vring_note_idle_keys(&run->settings, vring_flow_is_on_mesh(&run->flow), run->flow.checkpointed.is_field,
+                       &run->flow.notices);
   TRY(vring_footprint_admit(&run->flow));
   TRY(vring_integrator_admit(&run->stepper.integrator));
   TRY(vring_stepper_note_scales(&run->stepper));

@@ -31,9 +31,9 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
 
   const vring_field_settings *field = &run->settings.field;
   vring_text_add(text, "\n%s  velocity  ", prefix);
-  if (vring_field_uses_vic(&flow->field)) {
-    vring_text_add(text, "vortex-in-cell on ");
-    vring_shape_describe(&flow->field.vic.home, text);
+  if (vring_flow_is_on_mesh(flow)) {
+    vring_text_add(text, "finite differences on  ");
+    vring_shape_describe(&flow->solver.grid.shape, text);
   } else {
     vring_text_add(text, "%s kernel, delta = %g", vring_kernel_names[run->settings.kernel.name],
                    field->kernel.delta);

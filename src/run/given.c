@@ -62,6 +62,7 @@ vring_status vring_run_take(vring_run *run, const vring_new_elements *elements) 
       (run->settings.cascade.present || run->settings.rezone.method == VRING_REZONE_FINE_GRID))
     return REFUSE("position: a run with %s takes no elements of the caller's",
                   run->settings.cascade.present ? "[cascade]" : "rezone.method = \"fine_grid\"");
+  TRY(vring_flow_list_elements(flow));
   TRY(vring_budget_admit(&flow->budget, (double)(flow->rows[VRING_ELEMENTS].total + given.total),
                          "elements"));
   if (flow->rows[VRING_ELEMENTS].total > 0 && run->settings.spacing > 0)

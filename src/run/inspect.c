@@ -51,7 +51,8 @@ static vring_status read_rows(vring_run *run, int index, double *values) {
   vring_flow *flow = &run->flow;
   TABLE(sources);
   if (flow->rows[VRING_ELEMENTS].count > 0) REQUIRE(values);
-  if (index == VRING_READ_VELOCITY) TRY(vring_flow_evaluate(flow));
+  if (index == VRING_READ_VELOCITY) TRY(vring_flow_evaluate_at_elements(flow));
+  if (index != VRING_READ_STRENGTH) TRY(vring_flow_list_elements(flow));
   if (index == VRING_READ_STRENGTH) TRY(flow->kind->sources(flow, &sources));
   const vring_table *table = index == VRING_READ_VELOCITY   ? &flow->rate[VRING_ELEMENTS]
                              : index == VRING_READ_STRENGTH ? &sources

@@ -22,6 +22,7 @@ vring_status vring_run_write_output(vring_run *run, bool last) {
   if (vring_run_diagnostics_are_due(run, last) && !run->written.has_row) TRY(write_row(run));
   if (run->written.has_snapshot || !(last || vring_step_is_due(flow->step, run->settings.output.every)))
     return VRING_OK;
+  vring_integrator_make_room(&run->stepper.integrator);
   TRY(vring_snapshot_write(flow));
   run->written.has_snapshot = true;
   return VRING_OK;
@@ -29,6 +30,7 @@ vring_status vring_run_write_output(vring_run *run, bool last) {
 
 vring_status vring_run_write_checkpoint(vring_run *run) {
   const double start = MPI_Wtime();
+  vring_integrator_make_room(&run->stepper.integrator);
   TRY(vring_checkpoint_write(&run->flow));
   run->is_saved = true;
   run->checkpoint_at = MPI_Wtime();

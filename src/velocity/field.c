@@ -6,11 +6,11 @@
 #include "kernels/single.h"
 #include "mesh/grid/plane.h"
 #include "velocity/direct/direct.h"
+#include "velocity/mesh_sum.h"
 #include "velocity/multipole/multipole.h"
 #include "velocity/neighbours/neighbours.h"
 #include "velocity/sources/images.h"
 #include "velocity/sources/subset.h"
-#include "velocity/vic_sum.h"
 
 const char *const vring_method_names[] = {"auto", "direct", "fmm", "mesh", NULL};
 
@@ -37,14 +37,12 @@ vring_status vring_field_create(vring_comm *comm, const vring_field_settings *se
 void vring_field_set_freestream(vring_field *field, const double stream[3]) {
   vring_field_free_caches(field);
   vring_copy_row(field->settings.domain.freestream, stream, 3);
-  vring_lift_vector(&field->settings.domain, VRING_POLAR, stream, field->vic.home.domain.freestream);
 }
 
 void vring_field_free_caches(vring_field *field) {
   vring_multipole_free(&field->multipole);
   vring_ewald_free(&field->ewald);
-  vring_mesh_free(&field->vic.mesh);
-  vring_mesh_free(&field->vic.wide_mesh);
+  if (field->solver) vring_solver_free_caches(field->solver);
 }
 
 void vring_field_free(vring_field *field) {
@@ -63,7 +61,7 @@ static const char *obstacle_to_ewald(const vring_field_settings *settings) {
   if (kernel->type == VRING_KERNEL_BESSEL)
     return "cannot sum the Bessel class on a mesh or over endless images, since its tail oscillates and "
            "falls only as a power of the distance; use the kernel \"compact8\" or \"gaussian\"";
-  for (int d = 0; d < 3 && vring_kernel_is_compact(kernel->type) && !settings->suits_vic; d++) {
+  for (int d = 0; d < 3 && vring_kernel_is_compact(kernel->type) && !settings->suits_mesh; d++) {
     const double repeat = vring_axis_repeat(&settings->domain.axis[d]);
     if (repeat > 0 && kernel->delta > repeat)
       return "needs a kernel.delta below the period, and below twice the distance between two mirrors";
@@ -98,7 +96,7 @@ static vring_method best_by_kernel(const vring_field_settings *settings, int64_t
 vring_method vring_field_method(const vring_field *field, int64_t sources, int64_t targets) {
   const vring_field_settings *settings = &field->settings;
   if (settings->method != VRING_METHOD_AUTO) return settings->method;
-  if (vring_field_uses_vic(field)) return VRING_METHOD_MESH;
+  if (field->solver) return VRING_METHOD_MESH;
   return best_by_kernel(settings, sources, targets);
 }
 
@@ -140,7 +138,7 @@ vring_status vring_field_plan(vring_field *field, vring_method method, vring_qua
   const vring_space space = vring_kernel_space(settings->kernel.type);
   vring_field_drop_plan(field);
   field->stage_quantity = quantity;
-  if (method == VRING_METHOD_DIRECT || vring_field_uses_vic(field) || elements->total == 0) return VRING_OK;
+  if (method == VRING_METHOD_DIRECT || field->solver || elements->total == 0) return VRING_OK;
   const vring_ewald_problem problem = ewald_problem(field, NULL);
   const double count = method == VRING_METHOD_MESH ? vring_ewald_cell_sources(&problem)
                        : space == VRING_SPACE_SHEET
@@ -191,7 +189,7 @@ static vring_status check_heights(const vring_table *sources) {
 /* The ring pass takes one round of messages for each rank. Beside a fast method that would soon cost more
  * than everything else. */
 static bool avoids_ring(const vring_field *field, const vring_table *sources) {
-  return field->serves_fast_run || vring_field_uses_vic(field) ||
+  return field->serves_fast_run || field->solver ||
          vring_field_method(field, sources->total, sources->total) == VRING_METHOD_FMM;
 }
 
@@ -222,10 +220,10 @@ static vring_status sum_by_kernel(vring_field *field, const sum_task *task, cons
   return vring_ring_pass(field->comm, &sum, all, targets, results);
 }
 
-static vring_status sum_by_cells(vring_field *field, vring_quantity quantity, const vring_table *sources,
-                                 const vring_table *targets, vring_table *results) {
+static vring_status sum_on_mesh(vring_field *field, vring_quantity quantity, const vring_table *sources,
+                                const vring_table *targets, vring_table *results) {
   TABLE(outside);
-  TRY(vring_vic_sum(&field->vic, quantity, sources, targets, results, &outside));
+  TRY(vring_solver_sum(field->solver, quantity, sources, targets, results, &outside));
   if (outside.total == 0) return VRING_OK;
 
   TABLE(points);
@@ -252,8 +250,8 @@ static vring_status evaluate(vring_field *field, const sum_task *task, const vri
   const vring_quantity quantity = task->quantity;
   const vring_space space = vring_kernel_space(field->kernel.shape.type);
   TRY(vring_table_create_like(results, vring_result_width(space, quantity), targets));
-  TRY(vring_field_uses_vic(field) ? sum_by_cells(field, quantity, sources, targets, results)
-                                  : sum_by_kernel(field, task, sources, targets, results));
+  TRY(field->solver ? sum_on_mesh(field, quantity, sources, targets, results)
+                    : sum_by_kernel(field, task, sources, targets, results));
   if (quantity != VRING_VELOCITY && quantity != VRING_GRADIENT) return VRING_OK;
   vring_impose_symmetry(&field->settings.domain, targets, results);
   vring_field_add_freestream(field, results);

@@ -3,7 +3,7 @@
 #ifndef VRING_VELOCITY_FIELD_H
 #define VRING_VELOCITY_FIELD_H
 
-#include "mesh/vic.h"
+#include "mesh/solver/solver.h"
 #include "velocity/ewald/ewald.h"
 #include "velocity/multipole/multipole.h"
 
@@ -15,9 +15,9 @@ typedef struct {
   vring_method method;
   double tolerance;
   vring_domain domain;
-  double reach;   /* domain.reach; 0 to sum all periodic images */
-  double spacing; /* of the grid, which divides the periods exactly; 0 if there is none */
-  bool suits_vic; /* it may use vortex-in-cell, which needs no kernel and no tolerance */
+  double reach;    /* domain.reach; 0 to sum all periodic images */
+  double spacing;  /* of the grid, which divides the periods exactly; 0 if there is none */
+  bool suits_mesh; /* it may run on the mesh, which needs no kernel */
 } vring_field_settings;
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
   const vring_simd *simd;
   vring_multipole multipole; /* these two are made on first use */
   vring_ewald ewald;
-  vring_vic vic;                 /* particles and blobs turn it on */
+  vring_solver *solver;          /* set while particles or blobs run on a mesh; not owned */
   vring_survey plan;             /* see vring_field_plan; its count is 0 if there is none */
   vring_quantity stage_quantity; /* what the stages of the planned step compute */
   bool plan_has_bounds;          /* the caller sets this while no point has left plan's box */
@@ -44,8 +44,6 @@ void vring_field_set_freestream(vring_field *field, const double stream[3]);
 /* Frees the trees, operators and meshes that are kept between sums. */
 void vring_field_free_caches(vring_field *field);
 void vring_field_free(vring_field *field);
-
-static inline bool vring_field_uses_vic(const vring_field *field) { return field->vic.is_on; }
 
 /* Whether a sum by kernel needs Ewald's method, as it does with endless images. */
 bool vring_field_needs_ewald(const vring_field_settings *settings);

@@ -15,7 +15,7 @@ static double bytes_each_by(const vring_field_settings *settings, vring_method m
 }
 
 double vring_workspace_bytes_each(const vring_field_settings *settings, int ranks) {
-  const bool by_ewald = vring_field_needs_ewald(settings) && !settings->suits_vic;
+  const bool by_ewald = vring_field_needs_ewald(settings) && !settings->suits_mesh;
   return bytes_each_by(settings, by_ewald ? VRING_METHOD_MESH : VRING_METHOD_FMM, ranks);
 }
 

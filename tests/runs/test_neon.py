@@ -8,6 +8,7 @@ def test_neon_matches_the_scalar_path(tmp_path):
         *ROOT.glob("src/kernels/*.c"),
         ROOT / "tests/unit/check_paths.c",
         *(ROOT / f"src/kernels/simd/{name}.c" for name in ("dispatch", "scalar", "portable", "neon")),
+        *ROOT.glob("src/kernels/simd/mesh/portable*.c"),
     ]
     output_of(
         [

@@ -212,18 +212,6 @@ static void check_stencils(const vring_simd *simd, vring_interpolation_kernel in
   free(rows);
 }
 
-static void check_line_rates(const vring_simd *simd) {
-  enum { COUNT = 5, MARGIN = 40 * VRING_NODE_WIDTH, SIZE = COUNT * VRING_NODE_WIDTH };
-  _Alignas(64) double fields[2][SIZE + 2 * MARGIN + 4], rates[2][2 * SIZE] = {{0}};
-  for (int i = 0; i < LENGTH(fields[0]); i++)
-    for (int f = 0; f < 2; f++) fields[f][i] = i % VRING_NODE_WIDTH < 3 ? drand48() : 0;
-  for (int which = 0; which < 2; which++)
-    (which ? simd : scalar)
-        ->line_rates(&(vring_line_task){
-            fields[0] + MARGIN, fields[1] + MARGIN, rates[which], COUNT, {40, 12}, 0.7, 0.03});
-  compare("differences", simd, rates[1], rates[0], 2 * SIZE, 1e-13);
-}
-
 static void check_in_single(const vring_simd *simd, vring_kernel_shape shape) {
   if (vring_kernel_space(shape.type) != VRING_SPACE_3D) return;
   check_single(simd, shape, 1e-6, false);
@@ -265,7 +253,6 @@ int main(void) {
       for (int length = 1; length <= 90; length++)
         for (int single = 0; single < 2; single++)
           check_translation(simd, single, components, length, 1 + length % 13);
-    check_line_rates(simd);
   }
   printf("%d passed, %d failed\n", passed, failed);
   return failed > 0 || passed == 0;

@@ -3,7 +3,7 @@
 
 #include "domains.h"
 #include "kernels/simd/dispatch.h"
-#include "mesh/vic.h"
+#include "mesh/mesh.h"
 #include "support.h"
 
 static const double radius = 3;
@@ -56,13 +56,19 @@ TEST(the_reference_is_right_in_free_space) {
   BELOW(distance3(u, expected), 1e-9 * norm3(expected));
 }
 
-static vring_vic cells_for(const vring_domain *domain) {
-  vring_vic cells = {.comm = &comm,
-                     .is_on = true,
-                     .memory = INFINITY,
-                     .home = vring_shape_around(domain, h, &VRING_NO_BOUNDS, 0)};
-  OK(vring_simd_choose(NULL, &cells.simd));
-  return cells;
+/* With exact derivatives, on a mesh that holds the sources. */
+static void sum_on_mesh(const vring_domain *domain, vring_quantity quantity, const vring_table *sources,
+                        const vring_table *targets, vring_table *found) {
+  const vring_simd *simd = NULL;
+  vring_bounds bounds = VRING_NO_BOUNDS;
+  OK(vring_simd_choose(NULL, &simd));
+  OK(vring_bounds_widen(&comm, domain, sources, &bounds));
+  const vring_grid_shape shape = vring_shape_around(domain, h, &bounds, 5);
+  const vring_grid grid = vring_grid_of(&comm, &shape, 2);
+  MESH(mesh);
+  OK(vring_mesh_create(&grid, NULL, simd, vring_interpolation_kernel_of(VRING_INTERPOLATION_M4_PRIME),
+                       &mesh));
+  OK(vring_mesh_sum(&mesh, quantity, sources, targets, found));
 }
 
 /* Targets are nodes all over the Gaussian, behind the mirrors and in other periods too. */
@@ -76,10 +82,7 @@ static double velocity_error(const vring_domain *domain, const vring_table *sour
   OK(vring_table_commit(&comm, &targets));
   OK(vring_table_create_like(&found, 3, &targets));
 
-  vring_vic cells = cells_for(domain);
-  OK(vring_vic_follow(&cells, sources));
-  OK(vring_mesh_sum(&cells.mesh, VRING_VELOCITY, sources, &targets, &found));
-  vring_mesh_free(&cells.mesh);
+  sum_on_mesh(domain, VRING_VELOCITY, sources, &targets, &found);
 
   double largest[2] = {0, 0};
   for (int64_t i = 0; i < targets.count; i++) {
@@ -110,7 +113,7 @@ TEST(the_velocity_is_the_sum_over_all_images) {
 
 static double potential_at(const axis_kind kind[3], const double x[3]) {
   const vring_domain domain = domain_of(kind);
-  vring_vic cells = cells_for(&domain);
+
   TABLE(sources);
   TABLE(target);
   TABLE(found);
@@ -118,10 +121,7 @@ static double potential_at(const axis_kind kind[3], const double x[3]) {
   OK(vring_table_create_blocks(&comm, &target, 3, 1));
   OK(vring_table_create_like(&found, 3, &target));
   if (target.count > 0) vring_copy_row(target.values, x, 3);
-  OK(vring_vic_follow(&cells, &sources));
-  OK(vring_mesh_sum(&cells.mesh, VRING_POTENTIAL, &sources, &target, &found));
-  vring_mesh_free(&cells.mesh);
-
+  sum_on_mesh(&domain, VRING_POTENTIAL, &sources, &target, &found);
   double potential = found.count > 0 ? found.values[2] / (moment[2] * pow(sqrt(M_PI) * radius * h, 3)) : 0;
   OK(vring_sum(&comm, &potential, 1));
   return potential;

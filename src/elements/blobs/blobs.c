@@ -1,6 +1,5 @@
 /* Vortex blobs in the plane, by kernel with Nordmark's rezoning, or on a mesh. A row is x, y and the
  * circulation. */
-#include "elements/blobs/on_mesh.h"
 
 #include "elements/blobs/blobs.h"
 #include "elements/blobs/patches.h"
@@ -16,6 +15,7 @@
 #include "elements/flow/measures.h"
 #include "elements/flow/rate.h"
 #include "elements/grid/diffusion_buffer.h"
+#include "elements/grid/dissipation.h"
 #include "elements/grid/gridded.h"
 #include "elements/grid/meshing.h"
 #include "elements/grid/packing.h"
@@ -24,6 +24,7 @@
 #include "elements/grid/rezone.h"
 #include "input/blame.h"
 #include "mesh/grid/plane.h"
+#include "mesh/solver/elements.h"
 #include "parallel/blocks.h"
 #include "velocity/diffusion.h"
 
@@ -33,13 +34,34 @@ static const vring_member members[] = {STORED("baseline_error", vring_blob_state
                                        {0}};
 
 static vring_table *blobs_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
-static bool uses_vic(const vring_flow *flow) { return vring_blob_state_of(flow)->checkpointed.uses_mesh; }
+static bool uses_mesh(const vring_flow *flow) { return vring_blob_state_of(flow)->checkpointed.uses_mesh; }
+
+static void use_mesh(vring_flow *flow, bool is_on) {
+  vring_blob_state_of(flow)->checkpointed.uses_mesh = is_on;
+  vring_meshing_switch(flow, is_on);
+}
+
+static vring_status load_mesh(vring_flow *flow) {
+  vring_grid_shape box;
+  TRY(vring_solver_box_for(&flow->solver, blobs_of(flow), &box));
+  return vring_meshing_load(flow, &box);
+}
+
+/* The kernel then serves only targets outside the box, which should see point vortices. */
+static vring_status enter_mesh(vring_flow *flow) {
+  vring_field_settings settings = flow->settings->field;
+  settings.kernel.delta = 2 * settings.spacing;
+  vring_field_free(&flow->field);
+  TRY(vring_field_create(flow->comm, &settings, &flow->field));
+  use_mesh(flow, true);
+  return load_mesh(flow);
+}
 
 /* On the mesh, rezoning always interpolates. Blobs that are single vortices are rezoned only if the user
  * asks for it. */
 static vring_rezone_method rezoning_of(const vring_flow *flow) {
   const vring_rezone_method method = flow->settings->rezone.method;
-  if (uses_vic(flow) && method != VRING_REZONE_NONE) return VRING_REZONE_INTERPOLATE;
+  if (uses_mesh(flow) && method != VRING_REZONE_NONE) return VRING_REZONE_INTERPOLATE;
   return flow->checkpointed.is_field || vring_settings_given(flow->settings, "rezone.method")
              ? method
              : VRING_REZONE_NONE;
@@ -65,17 +87,18 @@ static vring_status lay_blobs(vring_flow *flow) {
 
 /* Falls back on sums by kernel if the mesh is unsuitable. That is decided once, at the start. */
 static vring_status leave_unfit_mesh(vring_flow *flow) {
-  TRY(vring_blobs_move_mesh(flow));
+  vring_grid_shape box;
+  TRY(vring_solver_box_for(&flow->solver, blobs_of(flow), &box));
   const bool stay_single = !flow->checkpointed.is_field && flow->settings->viscosity == 0 &&
                            !vring_meshing_is_asked_for(flow->settings);
-  if (stay_single || vring_meshing_is_wasteful(flow)) vring_blobs_use_mesh(flow, false);
+  if (stay_single || vring_meshing_is_wasteful(flow, &box)) use_mesh(flow, false);
   return VRING_OK;
 }
 
 static vring_status create(vring_flow *flow) {
   TRY(vring_refuse_thin_patches(flow->settings));
   if (!vring_meshing_suits(flow)) return lay_blobs(flow);
-  vring_blobs_use_mesh(flow, true);
+  use_mesh(flow, true);
   TRY(lay_blobs(flow));
   TRY(leave_unfit_mesh(flow));
   return has_fine_grid(flow) ? lay_blobs(flow) : VRING_OK; /* which needs its helpers */
@@ -116,12 +139,12 @@ static vring_status resume(vring_flow *flow, vring_h5 *snapshot) {
     TRY(vring_regrid_snapshot(flow, spacing));
   TRY(vring_append_callers(flow, &is_field));
   if (!vring_meshing_suits(flow)) return VRING_OK;
-  vring_blobs_use_mesh(flow, true);
+  use_mesh(flow, true);
   return leave_unfit_mesh(flow);
 }
 
 static vring_status connect(vring_flow *flow) {
-  if (uses_vic(flow)) return vring_blobs_enter_mesh(flow);
+  if (uses_mesh(flow)) return enter_mesh(flow);
   if (!has_fine_grid(flow)) return VRING_OK;
   vring_field_settings fine = flow->settings->field;
   fine.kernel.delta *= M_SQRT1_2;
@@ -151,10 +174,11 @@ static vring_status note_baseline(vring_flow *flow) {
 static vring_status add(vring_flow *flow) {
   bool is_field = false;
   flow->checkpointed.least_norm = 0;
+  TRY(vring_meshing_take_rows(flow));
   TRY(vring_append_callers(flow, &is_field));
   if (flow->settings->viscosity > 0 || rezoning_of(flow) == VRING_REZONE_INTERPOLATE)
     TRY(vring_regrid(flow, flow->settings->field.spacing, 1));
-  return uses_vic(flow) ? vring_blobs_move_mesh(flow) : note_baseline(flow);
+  return uses_mesh(flow) ? load_mesh(flow) : note_baseline(flow);
 }
 
 /* Each rezoning by a cutoff of the second order spreads the vorticity by delta, as viscosity would. */
@@ -172,16 +196,12 @@ static vring_status begin(vring_flow *flow) {
   TRY(refuse_diffusive_rezoning(flow));
   TRY(vring_gridded_peak(flow, &flow->checkpointed.peak_strength));
   TRY(vring_gridded_check_total(flow));
-  TRY(vring_gridded_limit_step(flow, vring_meshing_diffusion_bound(flow)));
+  TRY(vring_gridded_limit_step(flow));
   return note_baseline(flow);
 }
 
-static vring_status sources(vring_flow *flow, vring_table *table) {
-  return vring_table_extract(blobs_of(flow), vring_source_columns(2), table);
-}
-
 /* If the strengths of blobs and helpers change too, their rates get a third column. */
-static vring_status rate_by_kernel(vring_flow *flow) {
+static vring_status rate(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   TRY(vring_flow_advect(flow, blobs_of(flow), VRING_ELEMENTS));
   for (int g = VRING_ELEMENTS; g <= VRING_HELPERS && vring_blob_strengths_vary(flow); g++) {
@@ -197,22 +217,18 @@ static vring_status rate_by_kernel(vring_flow *flow) {
   return VRING_OK;
 }
 
-static vring_status rate(vring_flow *flow) {
-  if (!uses_vic(flow)) return rate_by_kernel(flow);
-  TRY(vring_blob_rate_on_mesh(flow));
-  return vring_flow_advect(flow, blobs_of(flow), VRING_HELPERS);
-}
-
 static bool interpolates_now(const vring_flow *flow) {
   return rezoning_of(flow) == VRING_REZONE_INTERPOLATE &&
          flow->step % max64(flow->settings->rezone.every, 1) == 0;
 }
 
-static vring_status rezone_afresh(vring_flow *flow) {
-  TRY(vring_blobs_interpolate(flow));
-  vring_flow_invalidate(flow);
-  TRY(vring_blobs_move_mesh(flow));
-  return vring_gridded_peak(flow, &flow->checkpointed.peak_strength);
+/* The bricks that rezone know only particles in space. */
+static vring_status interpolate(vring_flow *flow) {
+  TABLE(particles);
+  vring_pruned pruned;
+  TRY(vring_lift_rows(blobs_of(flow), &particles));
+  TRY(vring_rezone(flow, &particles, &pruned));
+  return vring_lower_rows(&particles, 3, blobs_of(flow));
 }
 
 static vring_status rezone(vring_flow *flow) {
@@ -222,7 +238,7 @@ static vring_status rezone(vring_flow *flow) {
   const double enstrophy = vring_own_enstrophy(flow);
   TRY(rezones_by_cutoff(flow) ? vring_rezone_blobs(field, &flow->budget, has_fine_grid(flow),
                                                    vring_gridded_least(flow), blobs_of(flow), helpers)
-                              : vring_blobs_interpolate(flow));
+                              : interpolate(flow));
   state->checkpointed.rezonings++;
   vring_flow_invalidate(flow);
   TRY(vring_note_rezoning(flow, enstrophy));
@@ -237,14 +253,13 @@ static vring_status rezone_if_due(vring_flow *flow) {
   if (is_triggered ||
       (rezones_by_cutoff(flow) ? vring_gridded_rezoning_is_due(flow) : interpolates_now(flow)))
     TRY(rezone(flow));
-  return uses_vic(flow) ? vring_blobs_move_mesh(flow) : VRING_OK;
+  return VRING_OK;
 }
 
 static vring_status add_diffusion_buffer(vring_flow *flow) {
   bool changed = false;
   TRY(vring_add_diffusion_buffer(flow, &changed));
-  if (!changed) return VRING_OK;
-  return uses_vic(flow) ? vring_blobs_move_mesh(flow) : note_baseline(flow);
+  return changed ? note_baseline(flow) : VRING_OK;
 }
 
 static vring_status after_removal(vring_flow *flow) {
@@ -255,6 +270,10 @@ static vring_status after_removal(vring_flow *flow) {
 
 static vring_status after_step(vring_flow *flow) {
   TIMED(flow->comm, VRING_PHASE_REZONE);
+  if (uses_mesh(flow)) {
+    vring_blob_state_of(flow)->checkpointed.rezonings++;
+    return vring_meshing_end_step(flow, &(vring_pruned){0});
+  }
   TRY(rezone_if_due(flow));
   return vring_diffusion_buffer_is_due(flow, rezoning_of(flow) == VRING_REZONE_INTERPOLATE)
              ? add_diffusion_buffer(flow)
@@ -262,7 +281,7 @@ static vring_status after_step(vring_flow *flow) {
 }
 
 static vring_status before_first_step(vring_flow *flow) {
-  return flow->settings->resume_file ? add_diffusion_buffer(flow) : VRING_OK;
+  return flow->settings->resume_file && !uses_mesh(flow) ? add_diffusion_buffer(flow) : VRING_OK;
 }
 
 /* Without rezoning the blobs become irregular, and the sum of their cutoffs drifts away from the vorticity
@@ -290,11 +309,26 @@ static vring_status check_resolution(vring_flow *flow, bool is_last) {
   return VRING_OK;
 }
 
+static vring_status diagnose_moments(vring_flow *flow, vring_record *row, double *enstrophy) {
+  if (!uses_mesh(flow)) {
+    *enstrophy = vring_own_enstrophy(flow) / (2 * square(flow->settings->spacing));
+    TRY(vring_sum(flow->comm, enstrophy, 1));
+    return vring_moments_2d(&flow->field, blobs_of(flow), row);
+  }
+  vring_moments moments;
+  TRY(vring_mesh_moments(flow, &moments));
+  vring_record_moments_2d(
+      row, (double[]){moments.strength[2], moments.moment[0], moments.moment[1], moments.polar});
+  *enstrophy = vring_mesh_enstrophy(flow);
+  return VRING_OK;
+}
+
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
   double error = NAN; /* the mesh has no cutoff to compare the blobs with */
   double energy = 0;
-  TRY(vring_moments_2d(&flow->field, blobs_of(flow), row));
-  if (!uses_vic(flow)) TRY(vorticity_error(flow, &error));
+  double enstrophy = 0;
+  TRY(diagnose_moments(flow, row, &enstrophy));
+  if (!uses_mesh(flow)) TRY(vorticity_error(flow, &error));
   vring_record_set(row, "vorticity_error", error);
   vring_record_set(row, "rezonings", (double)vring_blob_state_of(flow)->checkpointed.rezonings);
   if (vring_velocity_error_is_known(flow->settings)) {
@@ -304,6 +338,8 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
   }
   TRY(vring_flow_energy(flow, &energy));
   vring_record_set(row, "energy", energy);
+  vring_record_set(row, "enstrophy", vring_domain_mean(&flow->settings->field.domain, enstrophy));
+  if (uses_mesh(flow)) vring_diagnose_dissipation(flow, row);
   return VRING_OK;
 }
 
@@ -322,8 +358,7 @@ const vring_kind vring_blobs = {
     .bytes_each = 300,
     .snapshot_bytes = 80,
     .checkpoint_bytes = 24,
-    .angle_by_kernel = 0.085,
-    .angle_on_mesh = 0.045,
+    .angle = 0.085,
     .largest_angle = 0.5,
     .state_size = sizeof(vring_blob_state),
     .members = members,
@@ -335,11 +370,12 @@ const vring_kind vring_blobs = {
     .after_removal = after_removal,
     .connect = connect,
     .begin = begin,
-    .sources = sources,
+    .list = vring_meshing_list,
+    .sources = vring_meshing_sources,
     .rate = rate,
     .before_first_step = before_first_step,
     .check_resolution = check_resolution,
-    .rezone_afresh = rezone_afresh,
+
     .after_step = after_step,
     .diagnose = diagnose,
     .write = write_datasets,

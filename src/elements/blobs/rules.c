@@ -49,9 +49,9 @@ static vring_status check_patch(const vring_settings *settings, int index) {
   return VRING_OK;
 }
 
-/* Vortex-in-cell needs rezoning. So `auto` takes it only for blobs that rezone by interpolation, or are
- * viscous and rezone. */
-static bool suits_vic(const vring_settings *settings) {
+/* The mesh stands for rezoning at every step. So `auto` takes it only for blobs that rezone by interpolation,
+ * or are viscous and rezone. */
+static bool suits_mesh(const vring_settings *settings) {
   if (vring_gridded_names_kernel(settings)) return false;
   if (settings->field.method != VRING_METHOD_AUTO) return settings->field.method == VRING_METHOD_MESH;
   return settings->rezone.method == VRING_REZONE_INTERPOLATE ||
@@ -85,11 +85,11 @@ vring_status vring_blob_rules(vring_settings *settings) {
 
   TRY(vring_settings_default(settings, "rezone.method", "interpolate"));
   vring_settings_imply(settings, "rezone.method"); /* stating this default would rezone single blobs too */
-  settings->field.suits_vic = suits_vic(settings);
+  settings->field.suits_mesh = suits_mesh(settings);
   TRY(rezoning_rules(settings));
   TRY(vring_rules_for_field(settings, "compact8"));
   if (settings->field.kernel.delta == 0) TRY(choose_delta(settings));
-  if (!settings->field.suits_vic) return vring_rules_for_method(settings);
+  if (!settings->field.suits_mesh) return vring_rules_for_method(settings);
 
-  return vring_gridded_suit_vic(settings);
+  return vring_gridded_suit_mesh(settings);
 }

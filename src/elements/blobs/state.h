@@ -8,7 +8,7 @@ typedef struct {
   struct {
     double baseline_error; /* the vorticity error just after the latest rezoning; see rezone.trigger */
     int64_t rezonings;     /* so far */
-    bool uses_mesh;        /* vortex-in-cell, or else sums by kernel */
+    bool uses_mesh;        /* the mesh, or else sums by kernel */
   } checkpointed;
   vring_field fine_field; /* of the fine grid, whose delta is smaller by sqrt 2 */
 } vring_blob_state;

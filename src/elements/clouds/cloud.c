@@ -279,7 +279,7 @@ static bool strengths_are_field(const cloud *own, const vring_table *rows) {
 /* Inviscid blobs by kernel need no grid, and neither do such particles unless they are rezoned. */
 static bool needs_grid(const vring_flow *flow) {
   const vring_settings *settings = flow->settings;
-  return settings->viscosity > 0 || vring_field_uses_vic(&flow->field) ||
+  return settings->viscosity > 0 || vring_flow_is_on_mesh(flow) ||
          settings->rezone.method == VRING_REZONE_INTERPOLATE;
 }
 

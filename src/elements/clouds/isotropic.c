@@ -16,9 +16,9 @@ typedef struct {
   double *amplitude; /* by shell: first its count of modes, and then the size of their velocities */
 } random_field;
 
-static int shell_of(const random_field *field, int x, const vring_mode_line *line, double k[3]) {
-  const int mode[3] = {x, line->y, line->z};
-  for (int d = 0; d < 3; d++) k[d] = field->mesh->poisson.wavenumber[d][mode[d]];
+static int shell_of(const random_field *field, const int mode[3], double k[3]) {
+  for (int d = 0; d < 3; d++)
+    k[d] = field->mesh->poisson.wavenumber[d][mode[d]] / field->mesh->poisson.length;
   const int shell = (int)floor(norm3(k) / field->unit + 0.5 + 1e-9);
   return shell < field->shells ? shell : 0;
 }
@@ -29,7 +29,7 @@ static vring_status count_modes(const random_field *field) {
     for (int z = 0; z < transform->modes[2].count; z++) {
       for (int x = 0; x < transform->fft_axis[0].length; x++) {
         double k[3];
-        const int shell = shell_of(field, x, &(vring_mode_line){.y = y, .z = z}, k);
+        const int shell = shell_of(field, (int[]){x, y, z}, k);
         field->amplitude[shell] += k[2] > 0 ? 2 : 1; /* the conjugate mode is not stored */
       }
     }
@@ -63,19 +63,22 @@ static void random_direction(const random_field *field, const double k[3], doubl
 }
 
 /* The field is real, so the mode at -k is the conjugate of that at k. */
-static void fill_line(void *context, const vring_mode_line *line) {
-  const random_field *field = context;
+static void fill_line(const random_field *field, const vring_mode_bundle *bundle, int lane) {
   for (int x = 0; x < field->mesh->poisson.transform.fft_axis[0].length; x++) {
     double k[3];
-    const int shell = shell_of(field, x, line, k);
+    const int shell = shell_of(field, (int[]){x, bundle->y, bundle->z + lane}, k);
     const bool is_conjugate = k[2] == 0 && (k[1] < 0 || (k[1] == 0 && k[0] < 0));
     double complex direction[3] = {0};
     for (int d = 0; d < 3 && is_conjugate; d++) k[d] = -k[d];
     if (shell > 0) random_direction(field, k, direction);
     for (int d = 0; d < 3; d++)
-      line->component[d][x] =
-          norm3(k) * field->amplitude[shell] * (is_conjugate ? conj(direction[d]) : direction[d]);
+      vring_mode_set(&field->mesh->poisson.transform, bundle->component[d], x, lane,
+                     norm3(k) * field->amplitude[shell] * (is_conjugate ? conj(direction[d]) : direction[d]));
   }
+}
+
+static void fill_bundle(const void *context, const vring_mode_bundle *bundle) {
+  for (int lane = 0; lane < bundle->lanes; lane++) fill_line(context, bundle, lane);
 }
 
 /* Only rank 0 reads the file. A sum over the ranks, to which the others add 0, shares the energies. */
@@ -151,8 +154,9 @@ static vring_status make_nodes(vring_flow *flow, vring_table *nodes) {
   random_field field = {.mesh = &mesh, .seed = (uint64_t)flow->settings->isotropic.seed};
   TRY(find_amplitudes(flow, &mesh.memory, &field));
   TRY(vring_mesh_add_strength(&mesh));
-  TRY(vring_transform_forward(&mesh.poisson.transform, mesh.strength, false));
-  TRY(vring_transform_filter(&mesh.poisson.transform, fill_line, &field, mesh.strength));
+  TRY(vring_mesh_transform(&mesh, mesh.strength, false));
+  const vring_node_field vorticity = vring_node_field_over(&mesh.grid, mesh.strength);
+  TRY(vring_transform_filter(&mesh.poisson.transform, fill_bundle, &field, 1, &vorticity));
   return list_nodes(flow, &mesh, nodes);
 }
 

@@ -51,7 +51,9 @@ vring_status vring_filaments_diagnose(vring_flow *flow, vring_record *row) {
   TABLE(sources);
   TRY(vring_segment_ends(flow->comm, nodes, &state->links, &ends));
   TRY(vring_sources_from_ends(nodes, &ends, &sources));
-  TRY(vring_impulse_3d(&flow->field, &sources, row));
+  double impulse[3];
+  TRY(vring_impulse_3d(&flow->field, &sources, impulse));
+  vring_record_impulse(row, impulse);
 
   double sums[SUMS] = {0};
   double max_stretch = 0;

@@ -12,11 +12,10 @@ typedef struct {
   int ranks;
   double bytes_each;
   double stepper_bytes; /* of those, what the integrator adds to the kind's own figure */
-  double ts_bytes;      /* what PETSc's TS adds, whether or not it is in use now */
-  bool mesh_uses_ts;
-  double memory;  /* that all ranks may use */
-  double most;    /* elements */
-  bool under_way; /* the run has started, so that too many is a failure and no longer bad input */
+  double ts_bytes;      /* the same by kernel, whether or not the run is on a mesh now */
+  double memory;        /* that all ranks may use */
+  double most;          /* elements */
+  bool under_way;       /* the run has started, so that too many is a failure and no longer bad input */
 } vring_budget;
 
 /* Collective. */

@@ -36,7 +36,7 @@ vring_status vring_flow_create(vring_comm *comm, const vring_settings *settings,
   for (int m = 0; vring_modules[m]; m++)
     TRY(allocate_state(vring_modules[m]->state_size, &flow->module_states[m]));
   TRY(vring_field_create(comm, &settings->field, &flow->field));
-  if (!vring_field_uses_vic(&flow->field)) flow->kernel_core = vring_kernel_core(&flow->field.kernel);
+  flow->kernel_core = vring_kernel_core(&flow->field.kernel);
   return VRING_OK;
 }
 
@@ -80,6 +80,7 @@ void vring_flow_free(vring_flow *flow) {
   vring_table_free(&flow->given);
   vring_logs_free(&flow->logs);
   vring_field_free(&flow->field);
+  vring_solver_free(&flow->solver);
   vring_text_free(&flow->notices.lines);
   vring_text_free(&flow->verdict);
 }

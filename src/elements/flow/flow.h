@@ -60,12 +60,21 @@ typedef struct {
   vring_route route;
 } vring_owned;
 
+/* On a mesh the state is the solver's field, and the elements' rows are only a view of it. */
+typedef enum {
+  VRING_AS_GIVEN, /* the rows hold the elements, from which any field was made */
+  VRING_UNLISTED, /* they have only their counts */
+  VRING_LISTED    /* they hold the kept nodes, each on its own rank */
+} vring_listing;
+
 struct vring_flow {
   vring_comm *comm;
   const vring_settings *settings;
   const vring_kind *kind;
-  vring_field field;  /* sums the velocity */
-  double kernel_core; /* the kernel's core radius; 0 for vortex-in-cell */
+  vring_field field;   /* sums the velocity */
+  vring_solver solver; /* holds the vorticity while particles or blobs run on a mesh */
+  vring_listing listing;
+  double kernel_core; /* the kernel's core radius */
   vring_budget budget;
   vring_logs logs;
   vring_notices notices;
@@ -92,7 +101,10 @@ struct vring_flow {
     bool is_field;         /* the blobs or particles sample a smooth field, and are not single vortices */
     double peak_strength;  /* rezone.prune is a share of this */
     double least_norm;     /* the least 8-norm of the blobs' strengths so far; 0 until it is known */
-    double enstrophy_lost; /* the share that rezoning has removed; see grid/resolution.h */
+    double enstrophy_lost; /* the share that rezoning or the filter has removed; see grid/resolution.h */
+    struct {
+      double duration, energy; /* of the latest step, or 0; and what its terms should have left */
+    } budget;                  /* see grid/dissipation.h */
     vring_guard_state guard;
   } checkpointed;
 
@@ -103,8 +115,9 @@ struct vring_flow {
   /* Within a step. */
   bool starts_impulsively; /* the velocity jumps as this step begins */
   bool is_first_stage;
-  double stage_offset; /* c_i dt: the time of a Runge-Kutta stage, from the start of its step */
-  double latest_step;  /* dt, from the end of a step until the next; 0 in an impulsive start */
+  double stage_offset;    /* c_i dt: the time of a Runge-Kutta stage, from the start of its step */
+  bool has_stage_weights; /* the scheme tells them, so that its own loss of energy is known */
+  double latest_step;     /* dt, from the end of a step until the next; 0 in an impulsive start */
 
   /* d/dt of each row's first columns, which are those that the integrator advances. */
   vring_table rate[VRING_GROUPS];
@@ -123,6 +136,18 @@ vring_status vring_flow_create(vring_comm *comm, const vring_settings *settings,
                                vring_flow *flow);
 void vring_flow_free(vring_flow *flow);
 void vring_owned_free(vring_owned *owned);
+
+static inline bool vring_flow_is_on_mesh(const vring_flow *flow) { return flow->field.solver != NULL; }
+
+/* The groups from this one on move as rows. */
+static inline vring_group vring_flow_first_moving(const vring_flow *flow) {
+  return vring_flow_is_on_mesh(flow) ? VRING_HELPERS : VRING_ELEMENTS;
+}
+
+/* Not collective. Gives the elements' rows their values, if they have only their counts. */
+static inline vring_status vring_flow_list_elements(vring_flow *flow) {
+  return flow->listing == VRING_UNLISTED ? flow->kind->list(flow) : VRING_OK;
+}
 
 /* Call this after changing a row between steps, so that the rate is computed again. */
 static inline void vring_flow_invalidate(vring_flow *flow) {

@@ -53,37 +53,9 @@ vring_scales vring_modules_scales(const vring_flow *flow) {
 }
 
 vring_status vring_modules_forbid_projection(vring_flow *flow, bool *forbid) {
-  *forbid = vring_flow_has(flow, VRING_HAS_WALLS);
+  *forbid = false;
   for (const vring_module *const *module = vring_modules; *module && !*forbid; module++)
     if ((*module)->forbids_projection && vring_module_is_active(flow, *module))
       TRY((*module)->forbids_projection(flow, forbid));
   return VRING_OK;
-}
-
-static vring_status add_node_rates(void *context, const vring_table *particles, vring_grid_field *rates) {
-  vring_flow *flow = context;
-  CALL_MODULES(add_node_rates, flow, particles, rates);
-  return VRING_OK;
-}
-
-static vring_status change_nodes(void *context) {
-  vring_flow *flow = context;
-  CALL_MODULES(change_nodes, flow, &flow->field.vic.mesh);
-  return VRING_OK;
-}
-
-static vring_bounds find_bounds(const void *context) {
-  const vring_flow *flow = context;
-  vring_bounds bounds = VRING_NO_BOUNDS;
-  for (const vring_module *const *module = vring_modules; *module; module++)
-    if ((*module)->widen_bounds && vring_module_is_active(flow, *module))
-      (*module)->widen_bounds(flow, &bounds);
-  return bounds;
-}
-
-void vring_modules_attach_to_mesh(vring_flow *flow) {
-  flow->field.vic.terms = (vring_vic_terms){.context = flow,
-                                            .add_rates = add_node_rates,
-                                            .change_strengths = change_nodes,
-                                            .find_bounds = find_bounds};
 }

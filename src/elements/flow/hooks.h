@@ -44,7 +44,4 @@ vring_status vring_modules_add_velocity(const vring_flow *flow, const vring_tabl
 vring_scales vring_modules_scales(const vring_flow *flow);
 vring_status vring_modules_forbid_projection(vring_flow *flow, bool *forbid);
 
-/* Has the flow's mesh call the hooks that act on it. */
-void vring_modules_attach_to_mesh(vring_flow *flow);
-
 #endif

@@ -18,18 +18,21 @@ vring_status vring_energy_terms(int dimension, const vring_table *sources, const
   return VRING_OK;
 }
 
+double vring_energy_in_domain(const vring_field *field, double integral, double circulation, double radius) {
+  const vring_domain *domain = &field->settings.domain;
+  if (vring_kernel_space(field->settings.kernel.type) == VRING_SPACE_2D && vring_domain_is_unbounded(domain))
+    return integral + square(circulation) * log(radii_to_circle * radius) / (4 * M_PI);
+  return vring_domain_mean(domain, integral);
+}
+
 vring_status vring_energy_total(const vring_field *field, const vring_table *terms, double circulation,
                                 double radius, double *energy) {
-  const vring_space space = vring_kernel_space(field->settings.kernel.type);
   enum { ENERGY, CIRCULATION, SUMS };
   double sums[SUMS] = {[CIRCULATION] = circulation};
   for (int64_t i = 0; i < terms->count; i++) sums[ENERGY] += terms->values[i];
   TRY(vring_sum(field->comm, sums, SUMS));
 
-  const double volume = vring_domain_volume(&field->settings.domain);
-  *energy = volume > 0 ? sums[ENERGY] / volume : sums[ENERGY];
-  if (space == VRING_SPACE_2D && vring_domain_is_unbounded(&field->settings.domain))
-    *energy += square(sums[CIRCULATION]) * log(radii_to_circle * radius) / (4 * M_PI);
+  *energy = vring_energy_in_domain(field, sums[ENERGY], sums[CIRCULATION], radius);
   return VRING_OK;
 }
 
@@ -49,7 +52,11 @@ static int64_t emptiest_plane(const double *weight, int64_t planes) {
   return best;
 }
 
-/* Where the period that holds the vorticity in one piece starts; NaN if there is no such place. */
+double vring_cut_of_period(double period, const double *weight, int64_t planes) {
+  const int64_t plane = emptiest_plane(weight, planes);
+  return plane >= 0 ? period * (((double)plane - 0.25) / (double)planes - (4 * plane > planes)) : NAN;
+}
+
 static vring_status find_cut(const vring_field *field, const vring_table *sources, int axis, double *cut) {
   const vring_domain *domain = &field->settings.domain;
   const double period = domain->axis[axis].period;
@@ -67,8 +74,7 @@ static vring_status find_cut(const vring_field *field, const vring_table *source
         sqrt(dot(strength, strength, vring_domain_components(domain)));
   }
   TRY(vring_sum(field->comm, weight, (int)planes));
-  const int64_t plane = emptiest_plane(weight, planes);
-  if (plane >= 0) *cut = period * (((double)plane - 0.25) / (double)planes - (4 * plane > planes));
+  *cut = vring_cut_of_period(period, weight, planes);
   return VRING_OK;
 }
 
@@ -79,11 +85,20 @@ static void unwrap(const vring_domain *domain, const double cut[3], const double
   }
 }
 
-vring_status vring_impulse_3d(const vring_field *field, const vring_table *sources, vring_record *row) {
+void vring_record_impulse(vring_record *row, const double impulse[3]) {
   static const char *const names[] = {"impulse_x", "impulse_y", "impulse_z"};
+  for (int d = 0; d < 3; d++) vring_record_set(row, names[d], impulse[d]);
+}
+
+void vring_record_moments_2d(vring_record *row, const double moments[4]) {
+  static const char *const names[] = {"circulation", "impulse_x", "impulse_y", "angular_impulse"};
+  for (int k = 0; k < LENGTH(names); k++) vring_record_set(row, names[k], moments[k]);
+}
+
+vring_status vring_impulse_3d(const vring_field *field, const vring_table *sources, double impulse[3]) {
   double cut[3];
   for (int d = 0; d < 3; d++) TRY(find_cut(field, sources, d, &cut[d]));
-  double impulse[3] = {0};
+  impulse[0] = impulse[1] = impulse[2] = 0;
   for (int64_t i = 0; i < sources->count; i++) {
     double x[3] = {0};
     double moment[3];
@@ -91,13 +106,10 @@ vring_status vring_impulse_3d(const vring_field *field, const vring_table *sourc
     cross3(x, vring_row(sources, i) + 3, moment);
     for (int d = 0; d < 3; d++) impulse[d] += moment[d] / 2;
   }
-  TRY(vring_sum(field->comm, impulse, 3));
-  for (int d = 0; d < 3; d++) vring_record_set(row, names[d], impulse[d]);
-  return VRING_OK;
+  return vring_sum(field->comm, impulse, 3);
 }
 
 vring_status vring_moments_2d(const vring_field *field, const vring_table *sources, vring_record *row) {
-  static const char *const names[] = {"circulation", "impulse_x", "impulse_y", "angular_impulse"};
   double cut[3];
   for (int d = 0; d < 3; d++) TRY(find_cut(field, sources, d, &cut[d]));
   double sum[4] = {0};
@@ -108,6 +120,6 @@ vring_status vring_moments_2d(const vring_field *field, const vring_table *sourc
     for (int k = 0; k < 4; k++) sum[k] += vring_row(sources, i)[2] * weight[k];
   }
   TRY(vring_sum(field->comm, sum, 4));
-  for (int k = 0; k < 4; k++) vring_record_set(row, names[k], sum[k]);
+  vring_record_moments_2d(row, sum);
   return VRING_OK;
 }

@@ -20,7 +20,7 @@ typedef struct {
 
   /* The angle, in radians, through which elements rotate in an automatic step of RK4. A given step that would
    * rotate them through more than the largest is divided. See run/stepping/timestep.c. */
-  double angle_by_kernel, angle_on_mesh, largest_angle;
+  double angle, largest_angle;
 
   size_t state_size;                 /* of its own struct, which starts zeroed at flow->state */
   const vring_member *members;       /* of that struct, which a checkpoint holds */
@@ -45,7 +45,7 @@ typedef struct {
 
   /* A step. */
 
-  /* Sets flow->rate. */
+  /* Sets flow->rate. It is not called on a mesh. */
   vring_status (*rate)(vring_flow *flow);
   /* Splits, filters or rezones. Calls vring_flow_invalidate if it changes a row. */
   vring_status (*after_step)(vring_flow *flow);
@@ -71,12 +71,12 @@ typedef struct {
 
   /* Adds flow->given to a run that is under way. */
   vring_status (*add)(vring_flow *flow);
+  /* Not collective. On a mesh, makes the rows of the kept nodes. */
+  vring_status (*list)(vring_flow *flow);
   /* Whether `after_step` will rezone, and so drop the elements that have no strength. */
   bool (*will_rezone)(const vring_flow *flow);
   /* Numbers and shares out the rows again, once each rank has removed some of its own. */
   vring_status (*after_removal)(vring_flow *flow);
-  /* Rezones on the mesh now, and measures the peak that pruning refers to again. */
-  vring_status (*rezone_afresh)(vring_flow *flow);
 
   /* Output: columns of diagnostics.csv, datasets of a snapshot, and optionally numbers of summary.json. */
   vring_status (*diagnose)(vring_flow *flow, vring_record *row);

@@ -12,9 +12,8 @@ vring_status vring_flow_max_induced_speed(vring_flow *flow, double *speed);
  * u), the form of the energy that the smoothed equations conserve. */
 vring_status vring_flow_energy(vring_flow *flow, double *energy);
 
-/* Points the view at rows that start with position and strength. Those are the elements' own rows if they
- * have that form, and otherwise `copy`, which it fills. */
-vring_status vring_flow_view_sources(vring_flow *flow, vring_table *copy, const vring_table **sources);
+/* About a centre. Off the mesh, it leaves out the polar moment and the powers. */
+vring_status vring_flow_moments(vring_flow *flow, const double centre[3], vring_moments *moments);
 
 /* The standard deviation of the vector that the elements' rows, or their rates, start with. `about` is near
  * its mean, which keeps the digits. */

@@ -13,13 +13,14 @@
 
 /* What the rest of the solver must know of an active module. */
 typedef enum {
-  VRING_NEEDS_MESH = 1 << 0,        /* it works only with vortex-in-cell */
+  VRING_NEEDS_MESH = 1 << 0,        /* it works only on the mesh */
   VRING_CHANGES_STRENGTHS = 1 << 1, /* `add_rates` changes strengths, even of inviscid blobs */
   VRING_DISSIPATES = 1 << 2,        /* it removes energy, but conserves circulation and impulse */
   VRING_BREAKS_INVARIANTS = 1 << 3, /* it changes the circulation, the impulse and the energy */
   VRING_HAS_WALLS = 1 << 4,         /* it makes boundary layers, so a flow may start with none */
   VRING_REMOVES_ELEMENTS = 1 << 5,  /* vorticity may leave the domain */
-  VRING_DRIVES_FLOW = 1 << 6        /* it calls the user's code, which may fail on any rank */
+  VRING_DRIVES_FLOW = 1 << 6,       /* it calls the user's code, which may fail on any rank */
+  VRING_KEEPS_VORTICITY = 1 << 7    /* it holds some of its own, on which no other module acts */
 } vring_trait;
 
 enum { VRING_MOST_STORED_TABLES = 64 }; /* of all modules together */
@@ -33,12 +34,11 @@ typedef struct {
   bool is_constant;   /* no step changes it */
 } vring_stored_table;
 
-/* The limits on a step of RK4; see run/stepping/timestep.h. A module may change `angle` and `cfl`, and may
- * lower `longest`. */
+/* The limits on a step of RK4; see run/stepping/timestep.h. A module may change `angle`, and may lower
+ * `longest`. */
 typedef struct {
   bool is_automatic; /* false while a given step is checked for stability */
   double angle;      /* the rotation that an automatic step allows, in radians */
-  double cfl;        /* the CFL number of the induced velocity; infinite if there is no such limit */
   double longest;
 } vring_step_limits;
 
@@ -98,28 +98,32 @@ typedef struct {
   vring_status (*admit_step)(const vring_flow *flow);
   vring_status (*before_step)(vring_flow *flow);
   vring_status (*limit_step)(vring_flow *flow, vring_step_limits *limits);
-  /* At each stage on a mesh: adds to `rates`, which has the velocity and d(strength)/dt at the nodes. Blobs
-   * come as particles in space; see mesh/grid/plane.h. */
-  vring_status (*add_node_rates)(vring_flow *flow, const vring_table *particles, vring_grid_field *rates);
-  /* At each stage, on a mesh or not: adds to flow->rate. */
+  /* At each stage on a mesh, whose strengths and velocity are in flow->solver. The first adds a force times a
+   * cell's volume, and its curl then drives the vorticity. The second adds to d(strength)/dt. */
+  vring_status (*add_forces)(vring_flow *flow, const vring_node_field *force);
+  vring_status (*add_node_rates)(vring_flow *flow, const vring_node_field *rate);
+  /* At each stage: adds to flow->rate, for the groups from vring_flow_first_moving on. */
   vring_status (*add_rates)(vring_flow *flow);
   /* After each step, before the elements are split or rezoned. The step was flow->latest_step long. */
   vring_status (*after_step)(vring_flow *flow);
-  /* In the rezoning on a mesh: changes mesh->strength. */
-  vring_status (*change_nodes)(vring_flow *flow, vring_mesh *mesh);
+  /* Then on a mesh, before the pruning: changes the solver's strengths. */
+  vring_status (*change_nodes)(vring_flow *flow);
   /* Calls vring_flow_distrust if the grid is too coarse for the module. It may skip steps, but not the
    * last. */
   vring_status (*check_resolution)(vring_flow *flow, bool is_last);
 
   /* Questions from the rest of the solver. */
 
-  /* Adds its own velocity at any points, at the stage's time, to the first columns of `velocities`. */
+  /* Adds its own velocity at any points, at the stage's time, to the first columns of `velocities`. On a
+   * mesh, that also moves the vorticity. */
   vring_status (*add_velocity)(const vring_flow *flow, const vring_table *points, vring_table *velocities);
   /* Widens the bounds to the region that it needs the mesh to cover. */
   void (*widen_bounds)(const vring_flow *flow, vring_bounds *bounds);
   /* Raises the speed and the length to its own, if those are larger. */
   void (*raise_scales)(const vring_flow *flow, vring_scales *scales);
-  /* Whether the projection that makes the vorticity solenoidal must be skipped now. */
+  /* Whether the nodes should stay at rest, and not move with the freestream. */
+  bool (*holds_mesh)(const vring_flow *flow);
+  /* By kernel, whether the projection that makes the vorticity solenoidal must be skipped now. */
   vring_status (*forbids_projection)(vring_flow *flow, bool *forbids);
 
   /* Output. */

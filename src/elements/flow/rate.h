@@ -3,11 +3,23 @@
 #define VRING_ELEMENTS_FLOW_RATE_H
 
 #include "elements/flow/flow.h"
+#include "mesh/solver/step.h"
 
 /* Brings flow->rate up to date. Fails if it is not finite, which a step may defer. */
 vring_status vring_flow_evaluate(vring_flow *flow);
 /* The same for a later stage of the step that began so, by the same plan and at the same owners. */
 vring_status vring_flow_evaluate_stage(vring_flow *flow);
+
+/* On a mesh those two leave out the elements' rows. This one lists them, and sets their rate to the velocity.
+ */
+vring_status vring_flow_evaluate_at_elements(vring_flow *flow);
+
+/* A step on the mesh. Its state is an array of this rank's nodes and tracers, which the integrator changes in
+ * place between `open` and `close`. The rate must be current before. Only the stage is collective. */
+int64_t vring_flow_mesh_state_size(const vring_flow *flow);
+double *vring_flow_open_mesh_state(vring_flow *flow);
+vring_status vring_flow_mesh_stage(vring_flow *flow, const vring_solver_stage *stage);
+void vring_flow_close_mesh_state(vring_flow *flow, double step);
 
 /* The rest are for a kind's `rate`. */
 

@@ -1,23 +1,21 @@
 #include "elements/flow/rotation_rate.h"
 
 #include "base/maths.h"
+#include "elements/flow/rate.h"
 #include "elements/flow/smoothing.h"
 #include "velocity/neighbours/clusters.h"
 
-/* From columns of `rows` that are the vorticity times `volume`. */
-static vring_status rotation_rate_of(const vring_flow *flow, const vring_table *rows, int column,
-                                     double volume, vring_rotation_rate *rotation_rate) {
-  const vring_domain *domain = &flow->settings->field.domain;
+/* From rows that start with the vorticity times `volume`. */
+static vring_status rotation_rate_of(const vring_flow *flow, const vring_table *rows, double volume,
+                                     vring_rotation_rate *rotation_rate) {
   const int components = vring_space_components(flow->settings->space);
-  const bool has_shares = column > 0 && vring_domain_has_mirrors(domain);
   double sums[2] = {0};
   double fastest2 = 0;
   for (int64_t i = 0; i < rows->count; i++) {
     const double *row = vring_row(rows, i);
-    const double share = has_shares ? vring_domain_share(domain, row) : 1;
-    const double rate2 = dot(row + column, row + column, components) / square(2 * volume * share);
-    sums[0] += share * rate2;
-    sums[1] += share * rate2 * rate2;
+    const double rate2 = dot(row, row, components) / square(2 * volume);
+    sums[0] += rate2;
+    sums[1] += rate2 * rate2;
     fastest2 = rate2 > fastest2 ? rate2 : fastest2;
   }
   TRY(vring_allreduce(flow->comm, sums, 2, &fastest2, 1));
@@ -63,12 +61,18 @@ static vring_status rotation_rate_by_kernel(vring_flow *flow, vring_rotation_rat
 
   TABLE(smoothed);
   TRY(vring_flow_smooth(flow, width, widths_in_reach * width, &sources, &targets, &smoothed));
-  return rotation_rate_of(flow, &smoothed, 0, pow(sqrt(M_PI) * width, dimension), rotation_rate);
+  return rotation_rate_of(flow, &smoothed, pow(sqrt(M_PI) * width, dimension), rotation_rate);
 }
 
 vring_status vring_flow_rotation_rate(vring_flow *flow, vring_rotation_rate *rotation_rate) {
-  if (!vring_field_uses_vic(&flow->field)) return rotation_rate_by_kernel(flow, rotation_rate);
-  const int dimension = flow->settings->dimension;
-  return rotation_rate_of(flow, &flow->rows[VRING_ELEMENTS], dimension,
-                          pow(flow->settings->spacing, dimension), rotation_rate);
+  if (!vring_flow_is_on_mesh(flow)) return rotation_rate_by_kernel(flow, rotation_rate);
+  TRY(vring_flow_evaluate(flow));
+  const vring_moments *moments = &flow->solver.measures.moments;
+  const double per_strength = 1 / (2 * vring_shape_cell(&flow->solver.grid.shape));
+  *rotation_rate = (vring_rotation_rate){
+      .fastest = per_strength * moments->peak,
+      .typical = moments->squares > 0
+                     ? per_strength * flow->solver.unit * sqrt(moments->fourth_powers / moments->squares)
+                     : 0};
+  return VRING_OK;
 }

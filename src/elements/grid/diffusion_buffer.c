@@ -18,7 +18,6 @@ vring_status vring_add_diffusion_buffer(vring_flow *flow, bool *changed) {
 }
 
 bool vring_diffusion_buffer_is_due(const vring_flow *flow, bool interpolates) {
-  enum { STEPS = 4 }; /* on the mesh, a look costs as much as a step */
-  if (flow->settings->viscosity == 0 || (interpolates && flow->settings->rezone.every <= STEPS)) return false;
-  return !vring_field_uses_vic(&flow->field) || flow->step % STEPS == 0;
+  enum { STEPS = 4 };
+  return flow->settings->viscosity > 0 && !(interpolates && flow->settings->rezone.every <= STEPS);
 }

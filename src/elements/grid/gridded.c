@@ -2,6 +2,9 @@
 
 #include "elements/flow/hooks.h"
 #include "input/blame.h"
+#include "kernels/differences.h"
+#include "mesh/solver/survey.h"
+#include "velocity/diffusion.h"
 
 static const char *const kernel_keys[] = {"kernel.type", "kernel.delta", "kernel.order", "kernel.knots"};
 
@@ -11,7 +14,7 @@ bool vring_gridded_names_kernel(const vring_settings *settings) {
   return false;
 }
 
-vring_status vring_gridded_suit_vic(vring_settings *settings) {
+vring_status vring_gridded_suit_mesh(vring_settings *settings) {
   for (int k = 0; k < LENGTH(kernel_keys); k++) vring_settings_imply(settings, kernel_keys[k]);
   for (int d = 0; d < 3; d++) {
     const vring_axis *axis = &settings->field.domain.axis[d];
@@ -39,6 +42,12 @@ void vring_gridded_snap_to_mirrors(const vring_settings *settings, double *posit
 }
 
 vring_status vring_gridded_peak(vring_flow *flow, double *peak) {
+  if (flow->listing != VRING_AS_GIVEN) {
+    vring_moments moments;
+    TRY(vring_solver_moments(&flow->solver, (double[3]){0}, NULL, &moments));
+    *peak = moments.peak;
+    return VRING_OK;
+  }
   const vring_table *rows = &flow->rows[VRING_ELEMENTS];
   const int dimension = flow->settings->dimension;
   const int components = vring_space_components(flow->settings->space);
@@ -116,23 +125,26 @@ bool vring_gridded_rezoning_is_due(const vring_flow *flow) {
   return flow->settings->rezone.method != VRING_REZONE_NONE && every > 0 && flow->step % every == 0;
 }
 
-double vring_gridded_viscous_step(const vring_settings *settings, double bound) {
+static double viscous_step(const vring_settings *settings, bool on_mesh) {
   const double stability_interval = settings->time.integrator == VRING_EULER ? 2 : 2.78;
-  return stability_interval * square(settings->spacing) / (settings->viscosity * bound);
+  const double eigenvalue =
+      on_mesh ? settings->dimension * VRING_LARGEST_CURVATURE : vring_diffusion_bound(settings->dimension);
+  return stability_interval * square(settings->spacing) / (settings->viscosity * eigenvalue);
 }
 
-bool vring_gridded_step_is_stable(const vring_flow *flow, double bound) {
+/* The mesh takes a step that is somewhat too long in two parts. */
+bool vring_gridded_step_is_stable(const vring_flow *flow, bool on_mesh) {
   const vring_settings *settings = flow->settings;
   return settings->viscosity == 0 || settings->time.integrator == VRING_RK45 ||
-         flow->next_step <= vring_gridded_viscous_step(settings, bound);
+         flow->next_step <= (on_mesh ? 1.4 : 1) * viscous_step(settings, on_mesh);
 }
 
-vring_status vring_gridded_limit_step(vring_flow *flow, double bound) {
+vring_status vring_gridded_limit_step(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   if (settings->viscosity == 0) return VRING_OK;
-  const double longest = vring_gridded_viscous_step(settings, bound);
+  const double longest = viscous_step(settings, vring_flow_is_on_mesh(flow));
   flow->checkpointed.longest_step = longest;
-  if (vring_gridded_step_is_stable(flow, bound)) return VRING_OK;
+  if (vring_gridded_step_is_stable(flow, vring_flow_is_on_mesh(flow))) return VRING_OK;
   return BAD_KEY(
       settings, "time.step",
       "is %g, which is unstable with viscosity %g on a grid of spacing %g; use a step of at most %.3g",

@@ -5,9 +5,9 @@
 #include "elements/flow/flow.h"
 
 bool vring_gridded_names_kernel(const vring_settings *settings);
-/* For a case that suits vortex-in-cell. Refuses a domain with too many nodes, and keeps the kernel that
+/* For a case that suits the mesh. Refuses a domain with too many nodes, and keeps the kernel that
  * stands by out of the resolved copy. */
-vring_status vring_gridded_suit_vic(vring_settings *settings);
+vring_status vring_gridded_suit_mesh(vring_settings *settings);
 
 /* Refuses a prune level that would remove everything. */
 vring_status vring_gridded_check_prune(const vring_settings *settings);
@@ -31,13 +31,9 @@ static inline double vring_gridded_least(const vring_flow *flow) {
 
 bool vring_gridded_rezoning_is_due(const vring_flow *flow);
 
-/* The longest step at which viscosity is stable. `bound` is the largest
- * eigenvalue of the discrete Laplacian times h^2. */
-double vring_gridded_viscous_step(const vring_settings *settings, double bound);
-
-/* Refuses a fixed step past that, and limits one that adapts. */
-vring_status vring_gridded_limit_step(vring_flow *flow, double bound);
-/* Whether that would take the step. */
-bool vring_gridded_step_is_stable(const vring_flow *flow, double bound);
+/* Refuses a fixed step at which viscosity would be unstable, and limits one that adapts. */
+vring_status vring_gridded_limit_step(vring_flow *flow);
+/* Whether that would take the step, on the mesh or by kernel. */
+bool vring_gridded_step_is_stable(const vring_flow *flow, bool on_mesh);
 
 #endif

@@ -38,7 +38,7 @@ vring_status vring_lattice_merge(vring_comm *comm, vring_table *points) {
 vring_status vring_lattice_widen(vring_comm *comm, const vring_domain *domain, double spacing, int margin,
                                  vring_table *points) {
   TABLE(nodes);
-  TRY(vring_table_create_like(&nodes, (int)(sizeof(vring_grid_node) / sizeof(double)), points));
+  TRY(vring_table_create_like(&nodes, WIDTH_OF(vring_grid_node), points));
   for (int64_t i = 0; i < points->count; i++) {
     const double *point = vring_row(points, i);
     vring_grid_nodes(&nodes)[i] = (vring_grid_node){.index = {point[0], point[1]}, .value[2] = point[2]};

@@ -11,27 +11,6 @@ static double node_of(const vring_table *rows, int64_t i) {
   return ((const vring_particle *)vring_row(rows, i))->node;
 }
 
-/* The packed index is stored modulo 2^17. The particle's position tells the multiple. */
-static int64_t index_of(const vring_particle *particle, double spacing, int d) {
-  const double index = vring_node_index(particle->node, d);
-  const double away = particle->position[d] - index * spacing;
-  if (!(fabs(away) > VRING_NODE_RANGE / 2.0 * spacing && fabs(away) < 1e15 * spacing)) return (int64_t)index;
-  return (int64_t)index + VRING_NODE_RANGE * llround(away / spacing / VRING_NODE_RANGE);
-}
-
-vring_status vring_node_bounds(vring_comm *comm, const vring_domain *domain, double spacing,
-                               const vring_table *particles, vring_bounds *bounds) {
-  *bounds = VRING_NO_BOUNDS;
-  if (vring_domain_volume(domain) > 0) return VRING_OK;
-  for (int64_t i = 0; i < particles->count; i++) {
-    double node[3];
-    for (int d = 0; d < 3; d++)
-      node[d] = (double)index_of(&vring_particles_in(particles)[i], spacing, d) * spacing;
-    vring_bounds_include(node, bounds);
-  }
-  return vring_bounds_join(comm, bounds);
-}
-
 static int by_node(const void *left, const void *right) {
   return compare_reals(((const vring_particle *)left)->node, ((const vring_particle *)right)->node);
 }
@@ -78,28 +57,6 @@ static vring_status move_to_owners(vring_comm *comm, const int *owners, vring_ta
   sort_own(&moving);
   TRY(merge(rows, &moving));
   return vring_table_commit(comm, rows);
-}
-
-vring_status vring_particles_to_blocks(vring_comm *comm, const vring_grid_shape *shape,
-                                       vring_table *particles) {
-  if (comm->size == 1) {
-    sort_own(particles);
-    return VRING_OK;
-  }
-
-  const vring_grid grid = vring_grid_of(comm, shape, 0);
-  SCRATCH(scratch);
-  int *owners = NEW_UNSET(&scratch, int, particles->count);
-  TRY(vring_scratch_status(&scratch));
-  int64_t line[2] = {0};
-  for (int64_t i = 0; i < particles->count; i++) {
-    const int64_t x = index_of(&vring_particles_in(particles)[i], shape->spacing, 0);
-    const int64_t y = index_of(&vring_particles_in(particles)[i], shape->spacing, 1);
-    owners[i] = i > 0 && x == line[0] && y == line[1] ? owners[i - 1] : vring_grid_owner(&grid, x, y);
-    line[0] = x;
-    line[1] = y;
-  }
-  return move_to_owners(comm, owners, particles);
 }
 
 vring_status vring_sort_by_node(vring_comm *comm, vring_table *rows) {

@@ -51,7 +51,7 @@ static bool needs_cores(const vring_flow *flow) {
   if (settings->viscosity > 0) return true;
   const bool joins_field = flow->checkpointed.is_field && flow->rows[VRING_ELEMENTS].total > 0;
   if (joins_field && settings->rezone.method != VRING_REZONE_NONE) return true;
-  return settings->dimension == 2 && settings->field.suits_vic && vring_meshing_is_asked_for(settings);
+  return settings->dimension == 2 && settings->field.suits_mesh && vring_meshing_is_asked_for(settings);
 }
 
 vring_status vring_append_single(vring_flow *flow, const vring_table *rows, const char *key, bool *is_field) {

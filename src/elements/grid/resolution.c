@@ -92,7 +92,7 @@ static double loss_at_edges(const vring_settings *settings) {
 static void check_overlap(vring_flow *flow) {
   const double h = flow->settings->spacing;
   const double smoothing = flow->kernel_core;
-  if (flow->checkpointed.is_field && !vring_field_uses_vic(&flow->field) && smoothing < 0.5 * h)
+  if (flow->checkpointed.is_field && !vring_flow_is_on_mesh(flow) && smoothing < 0.5 * h)
     vring_flow_distrust(
         flow,
         "kernel.delta = %g is too small for the %s to overlap at grid.spacing = %g; make it at least %.3g",
@@ -154,6 +154,22 @@ static void check_peak(vring_flow *flow, double norm) {
                         100 * (norm / *least - 1), flow->settings->spacing / 2);
 }
 
+/* What is lost has a wavenumber k near 2 / h. Viscosity would have taken it at the rate 2 nu k^2. */
+static void add_loss(vring_flow *flow, double duration, double share) {
+  const double decay = exp(-8 * flow->settings->viscosity * duration / square(flow->settings->spacing));
+  flow->checkpointed.enstrophy_lost = decay * flow->checkpointed.enstrophy_lost + share;
+}
+
+void vring_note_filtering(vring_flow *flow, double dissipation, double enstrophy) {
+  const vring_solver *solver = &flow->solver;
+  const vring_moments *moments = &solver->measures.moments;
+  if (flow->settings->dimension == 2) check_peak(flow, solver->unit * pow(moments->eighth_powers, 1.0 / 8));
+  follow_peak(flow, moments->peak);
+  if (enstrophy > 0)
+    add_loss(flow, flow->latest_step,
+             flow->latest_step * dissipation * square(2 / flow->settings->spacing) / enstrophy);
+}
+
 vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
   TIMED(flow->comm, VRING_PHASE_GUARD);
   enum { BEFORE, AFTER, EIGHTH_POWERS, SUMS };
@@ -164,12 +180,9 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
     check_peak(flow, flow->checkpointed.peak_strength * pow(sums[EIGHTH_POWERS], 1.0 / 8));
   follow_peak(flow, sqrt(norms.largest_square));
 
-  /* What was lost had a wavenumber k near 2 / h. Viscosity would have taken it at the rate 2 nu k^2. */
-  const double since = flow->latest_step * (double)max64(flow->settings->rezone.every, 1);
-  const double decay = exp(-8 * flow->settings->viscosity * since / square(flow->settings->spacing));
   if (sums[BEFORE] > 0)
-    flow->checkpointed.enstrophy_lost =
-        decay * flow->checkpointed.enstrophy_lost + 1 - sums[AFTER] / sums[BEFORE];
+    add_loss(flow, flow->latest_step * (double)max64(flow->settings->rezone.every, 1),
+             1 - sums[AFTER] / sums[BEFORE]);
   return VRING_OK;
 }
 
@@ -185,9 +198,9 @@ void vring_check_grid(vring_flow *flow) {
   if (vring_flow_has(flow, VRING_HAS_WALLS | VRING_DISSIPATES) || lost <= most_lost ||
       lost <= most_lost + loss_at_edges(settings))
     return;
-  vring_flow_distrust(
-      flow,
-      "the flow has scales below grid.spacing, and rezoning has taken %.0f%% of its enstrophy; "
-      "make grid.spacing at most %.3g, or add viscosity or [les]",
-      100 * lost, settings->spacing / 2);
+  vring_flow_distrust(flow,
+                      "the flow has scales below grid.spacing, and %s has taken %.0f%% of its enstrophy; "
+                      "make grid.spacing at most %.3g, or add viscosity or [les]",
+                      vring_flow_is_on_mesh(flow) ? "the numerical dissipation" : "rezoning", 100 * lost,
+                      settings->spacing / 2);
 }

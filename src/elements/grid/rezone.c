@@ -28,8 +28,7 @@ static int64_t map_length(const vring_lattice *lattice) {
 typedef struct {
   const vring_domain *domain;
   double spacing, least;
-  const int64_t *stride; /* on a mesh: to a node's neighbours, if the fringe is kept */
-  bool has_marks;        /* in a brick, likewise */
+  bool has_marks; /* the fringe is kept */
   vring_table *fresh;
   vring_pruned *pruned;
 } node_collector;
@@ -92,10 +91,7 @@ static bool is_strong(const node_collector *crop, const double *node) {
 }
 
 static bool is_kept(const node_collector *crop, const double *node) {
-  if (is_strong(crop, node) || (crop->has_marks && node[FRINGE] != 0)) return true;
-  for (int d = 0; d < 3 && crop->stride; d++)
-    if (is_strong(crop, node - crop->stride[d]) || is_strong(crop, node + crop->stride[d])) return true;
-  return false;
+  return is_strong(crop, node) || (crop->has_marks && node[FRINGE] != 0);
 }
 
 static void note_pruned(const vring_particle *particle, vring_pruned *pruned) {
@@ -201,46 +197,10 @@ vring_status vring_rezone_particles(const vring_flow *flow, const vring_rezoning
   return vring_table_balance(comm, particles);
 }
 
-/* On the mesh, rezoning is a spreading to its nodes, which then become the particles. */
-static vring_status rezone_on_mesh(vring_vic *vic, const vring_budget *budget, double least,
-                                   vring_table *particles, vring_pruned *pruned) {
-  vring_mesh *mesh = &vic->mesh;
-  const vring_grid *grid = &mesh->grid;
-  const bool keeps_fringe = budget->settings->viscosity > 0;
-  TRY(vring_vic_follow(vic, particles));
-  TRY(vring_mesh_spread(mesh, vring_interpolation_kernel_of(VRING_INTERPOLATION_M8_STAR), particles));
-  if (vic->terms.context) TRY(vic->terms.change_strengths(vic->terms.context));
-  if (keeps_fringe) TRY(vring_ghosts_fill(grid, mesh->strength, vring_both_sides(1)));
-
-  const node_collector crop = {.domain = &grid->shape.domain,
-                               .spacing = grid->shape.spacing,
-                               .least = least,
-                               .stride = keeps_fringe ? grid->stride : NULL,
-                               .fresh = particles,
-                               .pruned = pruned};
-  *pruned = (vring_pruned){0};
-  if (particles->width != WIDTH_OF(vring_particle))
-    TRY(vring_table_create(particles, WIDTH_OF(vring_particle), 0));
-  particles->count = 0;
-  for (int64_t x = 0; x < grid->own[0].count; x++) {
-    for (int64_t y = 0; y < grid->own[1].count; y++) {
-      const int64_t first[3] = {vring_grid_first(grid, 0) + x, vring_grid_first(grid, 1) + y,
-                                vring_grid_first(grid, 2)};
-      collect_line(&crop, first, grid->own[2].count, vring_grid_line(grid, mesh->strength, x, y));
-    }
-  }
-
-  TRY(vring_table_commit(grid->comm, particles));
-  TRY(vring_budget_admit(budget, (double)particles->total, "grid.spacing"));
-  return finish(grid->comm, budget, particles, pruned);
-}
-
 vring_status vring_rezone(vring_flow *flow, vring_table *particles, vring_pruned *pruned) {
   const vring_rezoning how = {.interpolation = VRING_INTERPOLATION_M8_STAR,
                               .spacing = flow->settings->field.spacing,
                               .least = vring_gridded_least(flow),
                               .keeps_fringe = flow->settings->viscosity > 0};
-  return vring_field_uses_vic(&flow->field)
-             ? rezone_on_mesh(&flow->field.vic, &flow->budget, how.least, particles, pruned)
-             : vring_rezone_particles(flow, &how, particles, pruned);
+  return vring_rezone_particles(flow, &how, particles, pruned);
 }

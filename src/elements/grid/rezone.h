@@ -6,14 +6,8 @@
 #include "elements/flow/flow.h"
 #include "elements/grid/particle.h"
 #include "kernels/pair_sum.h"
+#include "mesh/solver/pruning.h"
 #include "mesh/transfer/bricks.h"
-#include "mesh/vic.h"
-
-/* Sums over the particles that were dropped. */
-typedef struct {
-  double size; /* of the strengths' lengths */
-  double strength[3], impulse[3];
-} vring_pruned;
 
 /* Both are collective, and replace rows that start with position and strength by particles. They drop a node
  * if the strength of its whole cell is below `least`. */
@@ -28,7 +22,7 @@ typedef struct {
 vring_status vring_rezone_particles(const vring_flow *flow, const vring_rezoning *how, vring_table *particles,
                                     vring_pruned *pruned);
 
-/* The run's own rezoning after a step. On a mesh they come in its blocks, in the order of their nodes. */
+/* The run's own rezoning after a step by kernel.  */
 vring_status vring_rezone(vring_flow *flow, vring_table *particles, vring_pruned *pruned);
 
 #endif

@@ -1,6 +1,6 @@
 #include "elements/particles/divergence.h"
 
-#include "mesh/vic.h"
+#include "mesh/solver/points.h"
 #include "velocity/neighbours/neighbours.h"
 
 vring_kernel_shape vring_particle_kernel(double h) {
@@ -37,18 +37,11 @@ static vring_status part_by_kernel(vring_field *field, double h, const vring_tab
   return VRING_OK;
 }
 
-static vring_status part_by_mesh(vring_field *field, double h, const vring_table *particles,
-                                 vring_table *part) {
-  TRY(vring_vic_divergent_part(&field->vic, particles, part));
-  for (int64_t i = 0; i < 3 * part->count; i++) part->values[i] *= h * h * h;
-  return VRING_OK;
-}
-
 vring_status vring_divergent_part(vring_field *field, double h, const vring_table *particles,
                                   vring_table *part, double *share) {
   TRY(vring_table_create_like(part, 3, particles));
-  TRY(vring_field_uses_vic(field) ? part_by_mesh(field, h, particles, part)
-                                  : part_by_kernel(field, h, particles, part));
+  TRY(field->solver ? vring_solver_divergent_part(field->solver, particles, part)
+                    : part_by_kernel(field, h, particles, part));
   double sums[2] = {0, 0};
   for (int64_t i = 0; i < part->count; i++) {
     const double *strength = vring_particles_in(particles)[i].strength;

@@ -129,20 +129,20 @@ static vring_status check_taylor_green(const vring_settings *settings) {
   return VRING_OK;
 }
 
-/* Vortex-in-cell falls back on the kernel for an empty box and for far targets, so that gets its defaults
+/* The mesh falls back on the kernel for an empty box and for far targets, so that gets its defaults
  * too. */
 static vring_status choose_kernel(vring_settings *settings) {
   vring_field_settings *field = &settings->field;
   const bool given = vring_gridded_names_kernel(settings);
   const vring_kernel_shape suitable = vring_particle_kernel(settings->spacing);
 
-  field->suits_vic = !given && (field->method == VRING_METHOD_AUTO || field->method == VRING_METHOD_MESH);
+  field->suits_mesh = !given && (field->method == VRING_METHOD_AUTO || field->method == VRING_METHOD_MESH);
 
   if (!vring_settings_given(settings, "kernel.type"))
     TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
   TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
   TRY(vring_rules_for_field(settings, "gaussian"));
-  if (field->suits_vic) TRY(vring_gridded_suit_vic(settings));
+  if (field->suits_mesh) TRY(vring_gridded_suit_mesh(settings));
   if (field->kernel.type != VRING_KERNEL_CHORIN) return VRING_OK;
   return BAD_KEY(settings, "kernel.type",
                  "\"chorin\" has an unbounded gradient, so it cannot stretch particles; use \"gaussian\" or "

@@ -5,13 +5,18 @@
 #include "elements/files/snapshot_parts.h"
 #include "elements/grid/diffusion_buffer.h"
 #include "elements/grid/gridded.h"
+#include "elements/grid/meshing.h"
 #include "elements/grid/regrid.h"
 #include "elements/particles/divergence.h"
 #include "elements/particles/fields.h"
-#include "elements/particles/on_mesh.h"
 #include "elements/particles/state.h"
 
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
+
+static void choose_mesh(vring_flow *flow) {
+  vring_particle_state_of(flow)->checkpointed.uses_mesh = vring_meshing_suits(flow);
+  vring_meshing_switch(flow, vring_meshing_suits(flow));
+}
 
 static vring_status put_on_grid(vring_flow *flow) {
   vring_pruned pruned;
@@ -30,13 +35,13 @@ static vring_status put_on_grid(vring_flow *flow) {
 vring_status vring_particles_forecast(vring_flow *flow, double *count) {
   const vring_settings *settings = flow->settings;
   if (!settings->taylor_green.present && !settings->isotropic.file) return VRING_OK;
-  vring_particles_choose_mesh(flow);
+  choose_mesh(flow);
   *count = vring_domain_volume(&settings->field.domain) / pow(settings->field.spacing, 3);
   return VRING_OK;
 }
 
 vring_status vring_particles_create(vring_flow *flow) {
-  vring_particles_choose_mesh(flow);
+  choose_mesh(flow);
   TRY(vring_sample_fields(flow, particles_of(flow)));
   if (particles_of(flow)->total > 0) TRY(put_on_grid(flow));
   TRY(vring_isotropic_append(flow));
@@ -49,10 +54,10 @@ vring_status vring_particles_create(vring_flow *flow) {
   flow->checkpointed.is_field = has_field || (*cloud_is_field && given_is_field);
   *cloud_is_field &= flow->settings->clouds.count > 0;
   bool changed = false;
-  const bool fills_mesh = (flow->settings->taylor_green.present || flow->settings->isotropic.file) &&
-                          flow->settings->clouds.count == 0 && flow->given.total == 0 &&
-                          vring_field_uses_vic(&flow->field);
-  return fills_mesh ? VRING_OK : vring_add_diffusion_buffer(flow, &changed);
+  /* The mesh needs no buffer. If it turns out too empty, the run gets one before its first step. */
+  const bool is_on_nodes =
+      flow->settings->clouds.count == 0 && flow->given.total == 0 && vring_flow_is_on_mesh(flow);
+  return is_on_nodes ? VRING_OK : vring_add_diffusion_buffer(flow, &changed);
 }
 
 static vring_status resume_particles(vring_flow *flow, vring_h5 *snapshot) {
@@ -76,7 +81,7 @@ static vring_status resume_filaments(vring_flow *flow, vring_h5 *snapshot) {
 
 vring_status vring_particles_resume(vring_flow *flow, vring_h5 *snapshot) {
   bool is_field = true;
-  vring_particles_choose_mesh(flow);
+  choose_mesh(flow);
   flow->checkpointed.is_field = true;
   TRY(vring_snapshot_require(snapshot, "filaments") == VRING_OK ? resume_filaments(flow, snapshot)
                                                                 : resume_particles(flow, snapshot));

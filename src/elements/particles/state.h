@@ -8,7 +8,7 @@
 typedef struct {
   struct {
     int64_t rezonings; /* so far */
-    bool uses_mesh;    /* vortex-in-cell, or else sums by kernel */
+    bool uses_mesh;    /* the mesh, or else sums by kernel */
   } checkpointed;
   bool cloud_is_field;   /* at the start */
   vring_pruned pruned;   /* so far */

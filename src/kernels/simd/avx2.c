@@ -38,4 +38,4 @@ INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end) {
 
 #include "kernels/simd/loops.h"
 
-const vring_simd vring_avx2 = VECTOR_PATH("avx2");
+const vring_simd vring_avx2 = VECTOR_PATH("avx2", avx2);

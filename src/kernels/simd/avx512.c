@@ -55,4 +55,4 @@ INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end) {
 
 #include "kernels/simd/loops.h"
 
-const vring_simd vring_avx512 = VECTOR_PATH("avx512");
+const vring_simd vring_avx512 = VECTOR_PATH("avx512", avx512);

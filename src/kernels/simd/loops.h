@@ -2,7 +2,7 @@
 #include "kernels/simd/loops_2d.h"
 #include "kernels/simd/loops_3d.h"
 #include "kernels/simd/loops_bump.h"
-#include "kernels/simd/loops_differences.h"
+
 #include "kernels/simd/loops_gather.h"
 #include "kernels/simd/loops_series.h"
 #include "kernels/simd/loops_sheet.h"
@@ -27,5 +27,8 @@ static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity qua
   return loops[kernel->shape.type][kernel->images][quantity];
 }
 
-#define VECTOR_PATH(name) \
-  { name, find_loop, find_single_loop, add_moments, add_series_values, translate, spread, gather, line_rates }
+#define VECTOR_PATH(name, mesh)                                                                   \
+  {                                                                                               \
+    name, find_loop, find_single_loop, add_moments, add_series_values, translate, spread, gather, \
+        MESH_LOOPS(mesh)                                                                          \
+  }

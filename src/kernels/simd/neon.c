@@ -43,4 +43,4 @@ INLINE uint16_t *list_lanes(unsigned lanes, int first, uint16_t *end) {
 
 #include "kernels/simd/loops.h"
 
-const vring_simd vring_neon = VECTOR_PATH("neon");
+const vring_simd vring_neon = VECTOR_PATH("neon", portable);

@@ -233,26 +233,5 @@ static void gather(const vring_node_map *map, const double *const *points, int c
   }
 }
 
-static void line_rates(const vring_line_task *task) {
-  static const double curvature[] = {0, 16, -1, 0, 0};
-  const int64_t stride[3] = {task->stride[0], task->stride[1], VRING_NODE_WIDTH};
-  for (int64_t node = 0; node < task->count * VRING_NODE_WIDTH; node += VRING_NODE_WIDTH) {
-    const double *alpha = task->strength + node, *u = task->velocity + node;
-    for (int c = 0; c < 3; c++) {
-      double change = -90 * task->diffusion * alpha[c];
-      for (int d = 0; d < 3; d++) {
-        for (int step = 1; step <= VRING_STRETCHING_REACH; step++) {
-          const int64_t at = step * stride[d];
-          change += task->stretching * vring_slope_weight(VRING_STRETCHING_REACH, step) *
-                        (alpha[d + at] * u[c + at] - alpha[d - at] * u[c - at]) +
-                    task->diffusion * curvature[step] * (alpha[c + at] + alpha[c - at]);
-        }
-      }
-      task->rates[2 * node + c] = u[c];
-      task->rates[2 * node + VRING_NODE_WIDTH + c] = change;
-    }
-  }
-}
-
-const vring_simd vring_scalar = {"scalar",  find_loop, find_loop, add_moments, add_series_values,
-                                 translate, spread,    gather,    line_rates};
+const vring_simd vring_scalar = {"scalar",  find_loop, find_loop, add_moments,         add_series_values,
+                                 translate, spread,    gather,    MESH_LOOPS(portable)};

@@ -12,6 +12,7 @@
 
 #include <string.h>
 
+#include "kernels/simd/compiler.h"
 #include "kernels/simd/paths.h"
 
 typedef double vec __attribute__((vector_size(8 * LANES), may_alias));
@@ -22,8 +23,6 @@ typedef float fvec __attribute__((vector_size(8 * LANES), may_alias));
 typedef int32_t fvec_bits __attribute__((vector_size(8 * LANES)));
 typedef float half_fvec __attribute__((vector_size(4 * LANES), may_alias));
 
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 16")
 /* The compiler moves no instruction across this. It would otherwise load more than the registers hold. */
 #define KEEP_ORDER() __asm__ volatile("")
 
@@ -75,21 +74,5 @@ INLINE uint16_t *list_lanes_by_table(unsigned lanes, int first, uint16_t *end) {
   }
   return end;
 }
-
-/* Numbers too small for the normal form slow x86 down a hundredfold, so they count as 0 while this is in
- * scope. */
-#if defined(__x86_64__)
-enum { FLUSH_TO_ZERO = 0x8040 };
-INLINE unsigned begin_flushing(void) {
-  const unsigned mode = __builtin_ia32_stmxcsr();
-  __builtin_ia32_ldmxcsr(mode | FLUSH_TO_ZERO);
-  return mode;
-}
-static inline void end_flushing(const unsigned *mode) { __builtin_ia32_ldmxcsr(*mode); }
-#define NO_SUBNORMALS() \
-  __attribute__((cleanup(end_flushing), unused)) const unsigned former_mode = begin_flushing()
-#else
-#define NO_SUBNORMALS() (void)0
-#endif
 
 #endif

@@ -77,14 +77,8 @@ typedef struct {
 
 /* False past an open end. */
 static bool find_node(const sweep *pass, ghost_link *found) {
-  const vring_axis *axis = &pass->grid->shape.domain.axis[pass->axis];
-  const int nodes = pass->grid->shape.nodes[pass->axis];
-  found->node = axis->period > 0 ? (int)wrap_index(found->ghost, nodes) : found->ghost;
-  while (found->node < 0 || found->node >= nodes) {
-    if (!axis->mirrored[found->node < 0 ? VRING_LOW_END : VRING_HIGH_END]) return false;
-    found->node = found->node < 0 ? -found->node : 2 * (nodes - 1) - found->node;
-    found->reflects = !found->reflects;
-  }
+  if (!vring_shape_node_behind(&pass->grid->shape, pass->axis, found->ghost, &found->node, &found->reflects))
+    return false;
   found->node_part = vring_grid_part_with(pass->grid, pass->axis, found->node);
   return true;
 }

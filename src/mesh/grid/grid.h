@@ -20,7 +20,7 @@ typedef struct {
   bool is_idle;             /* it has none */
   vring_index_range own[3]; /* counted from the shape's first node */
   int ghosts;               /* layers */
-  bool is_narrow; /* may be set in space: transposes, and the ghosts of results, travel as in base/narrow.h */
+  bool is_narrow; /* may be set: transforms are in single precision, and ghosts travel as in base/narrow.h */
   int64_t stride[3]; /* in doubles, for a field of one vector */
 } vring_grid;
 

@@ -39,3 +39,10 @@ vring_status vring_lower_rows(const vring_table *space, int width, vring_table *
   }
   return VRING_OK;
 }
+
+vring_bounds vring_lift_bounds(const vring_domain *domain, const vring_bounds *bounds) {
+  vring_bounds lifted;
+  vring_lift_vector(domain, VRING_POLAR, bounds->low, lifted.low);
+  vring_lift_vector(domain, VRING_POLAR, bounds->high, lifted.high);
+  return lifted;
+}

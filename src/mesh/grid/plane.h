@@ -6,6 +6,7 @@
 #ifndef VRING_MESH_GRID_PLANE_H
 #define VRING_MESH_GRID_PLANE_H
 
+#include "base/bounds.h"
 #include "base/domain.h"
 #include "parallel/table.h"
 
@@ -26,5 +27,7 @@ vring_status vring_lift_rows(const vring_table *plane, vring_table *space);
 /* Replaces `plane` by the points or velocities in `space`; with a `width` of 3, by the strengths or their
  * rates too. */
 vring_status vring_lower_rows(const vring_table *space, int width, vring_table *plane);
+
+vring_bounds vring_lift_bounds(const vring_domain *domain, const vring_bounds *bounds);
 
 #endif

@@ -58,4 +58,16 @@ void vring_shape_describe(const vring_grid_shape *shape, vring_text *text);
 /* The least size from n on that is even and has no prime factor above 5. */
 int vring_good_size(double n);
 
+/* The node that a ghost stands for, across a period or behind mirrors, and whether as its mirror image. Both
+ * count from the shape's first node. False past an open end. */
+bool vring_shape_node_behind(const vring_grid_shape *shape, int d, int ghost, int *node, bool *reflects);
+
+/* The share of its cell that a node stands for along an axis: half on a mirror. It counts from the first. */
+static inline double vring_shape_share(const vring_grid_shape *shape, int d, int node) {
+  const bool *mirrored = shape->domain.axis[d].mirrored;
+  return (node == 0 && mirrored[VRING_LOW_END]) || (node == shape->nodes[d] - 1 && mirrored[VRING_HIGH_END])
+             ? 0.5
+             : 1;
+}
+
 #endif

@@ -20,9 +20,10 @@ typedef struct {
   double cell[3];             /* the true distances between nodes; 1 along a flat axis */
   const vring_kernel *kernel; /* NULL for point vortices */
   double xi;                  /* where its long-range part is split off */
+  bool takes_differences;     /* derivatives are those of kernels/differences.h, and not exact */
 } vring_green_problem;
 
-/* Point vortices, on a shape whose spacing is true. */
+/* Point vortices, on a shape whose spacing is true. Derivatives are exact. */
 vring_green_problem vring_green_of_points(const vring_grid_shape *shape);
 
 /* G is even in every wavenumber, so a line holds the modes in x up to the Nyquist mode. */

@@ -1,6 +1,7 @@
 #include "mesh/poisson/poisson.h"
 
 #include "base/maths.h"
+#include "kernels/differences.h"
 
 /* The deconvolution factor: one over the interpolation kernel's Fourier transform, by the midpoint rule.
  * It is 1 for a kernel that interpolates. */
@@ -17,55 +18,72 @@ static double sharpening_at(vring_interpolation_kernel interpolation, double rad
 }
 
 /* The Nyquist mode has no derivative, and is dropped. Nothing is interpolated along a flat axis. */
-static vring_status tabulate_axis(vring_interpolation_kernel interpolation, int d, double cell,
-                                  vring_poisson *poisson) {
+static vring_status tabulate_axis(const vring_green_problem *problem,
+                                  vring_interpolation_kernel interpolation, int d, vring_poisson *poisson) {
   const vring_fft_axis *fft_axis = &poisson->transform.fft_axis[d];
   const vring_index_range modes = poisson->transform.modes[d];
-  poisson->wavenumber[d] = NEW(&poisson->memory, double, modes.count);
-  poisson->slope[d] = NEW(&poisson->memory, double, modes.count);
-  poisson->sharpening[d] = NEW(&poisson->memory, double, modes.count);
+  double **tables[] = {poisson->wavenumber, poisson->slope, poisson->viscous, poisson->filter,
+                       poisson->sharpening};
+  for (int t = 0; t < LENGTH(tables); t++)
+    tables[t][d] = NEW(&poisson->memory, double, modes.count + VRING_MOST_LANES);
   TRY(vring_scratch_status(&poisson->memory));
-
   for (int m = 0; m < modes.count; m++) {
     const double radians = vring_fft_wavenumber(fft_axis, modes.begin + m);
-    poisson->wavenumber[d][m] = radians / cell;
-    for (int n = 1; n <= VRING_CURL_REACH; n++)
-      poisson->slope[d][m] += 2 * vring_slope_weight(VRING_CURL_REACH, n) * sin(n * radians) / cell;
+    poisson->wavenumber[d][m] = poisson->slope[d][m] = radians * (poisson->length / problem->cell[d]);
     poisson->sharpening[d][m] = 2 * (modes.begin + m) == fft_axis->length ? 0
                                 : fft_axis->length == 1                   ? 1
                                                         : sharpening_at(interpolation, radians);
+    if (!problem->takes_differences) continue;
+    poisson->slope[d][m] = vring_difference_symbol(VRING_FIRST_DERIVATIVE, radians);
+    poisson->viscous[d][m] = -vring_difference_symbol(VRING_SECOND_DERIVATIVE, radians);
+    poisson->filter[d][m] = vring_difference_symbol(VRING_FILTER, radians);
   }
   return VRING_OK;
 }
 
-/* A node's strength is its vorticity times its cell's volume. */
-static void scale_green(const double cell[3], vring_poisson *poisson) {
+/* That of mode 0 in x. The next mode's is a vector further on. */
+static double *green_at(const vring_poisson *poisson, int64_t y, int z) {
   const vring_transform *transform = &poisson->transform;
-  double scale = 1;
-  for (int d = 0; d < 3; d++) scale /= transform->fft_axis[d].length * cell[d];
+  const int lanes = transform->loops->lanes;
+  return poisson->green +
+         (y * vring_bundles_along_z(transform) + z / lanes) * vring_green_line_size(transform) * lanes +
+         z % lanes;
+}
 
+/* The transforms do not divide by their lengths, so the table does. */
+static void lay_out_green(double *table, vring_poisson *poisson) {
+  const vring_transform *transform = &poisson->transform;
+  double scale = 1 / square(poisson->length);
+  for (int d = 0; d < 3; d++) scale /= transform->fft_axis[d].length;
   for (int y = 0; y < transform->modes[1].count; y++) {
     for (int z = 0; z < transform->modes[2].count; z++) {
       const double across = scale * square(poisson->sharpening[1][y] * poisson->sharpening[2][z]);
-      double *line = vring_green_line(transform, poisson->green, y, z);
-      for (int x = 0; x < vring_green_line_size(transform); x++)
-        line[x] *= across * square(poisson->sharpening[0][x]);
+      const double *line = vring_green_line(transform, table, y, z);
+      double *green = green_at(poisson, y, z);
+      for (int64_t x = 0; x < vring_green_line_size(transform); x++)
+        green[x * transform->loops->lanes] = line[x] * across * square(poisson->sharpening[0][x]);
     }
   }
 }
 
-vring_status vring_poisson_create(const vring_grid *grid, const vring_green_problem *problem,
+vring_status vring_poisson_create(const vring_grid *grid, const vring_simd *simd,
+                                  const vring_green_problem *problem,
                                   vring_interpolation_kernel interpolation, vring_poisson *poisson) {
-  *poisson = (vring_poisson){0};
+  *poisson = (vring_poisson){.length = problem->cell[0],
+                             .volume = problem->cell[0] * problem->cell[1] * problem->cell[2]};
   const vring_transform *transform = &poisson->transform;
-  TRY(vring_transform_create(grid, &poisson->transform));
-  for (int d = 0; d < 3; d++) TRY(tabulate_axis(interpolation, d, problem->cell[d], poisson));
+  TRY(vring_transform_create(grid, simd, &poisson->transform));
+  for (int d = 0; d < 3; d++) TRY(tabulate_axis(problem, interpolation, d, poisson));
 
-  const int64_t lines = (int64_t)transform->modes[1].count * transform->modes[2].count;
-  poisson->green = NEW_UNSET(&poisson->memory, double, lines *vring_green_line_size(transform));
+  SCRATCH(scratch);
+  const int64_t for_each_z = (int64_t)transform->modes[1].count * vring_green_line_size(transform);
+  double *table = NEW_UNSET(&scratch, double, for_each_z * transform->modes[2].count);
+  poisson->green =
+      NEW(&poisson->memory, double, for_each_z *vring_bundles_along_z(transform) * transform->loops->lanes);
+  TRY(vring_scratch_status(&scratch));
   TRY(vring_scratch_status(&poisson->memory));
-  TRY(vring_green_tabulate(transform, problem, poisson->green));
-  scale_green(problem->cell, poisson);
+  TRY(vring_green_tabulate(transform, problem, table));
+  lay_out_green(table, poisson);
   return VRING_OK;
 }
 
@@ -85,40 +103,11 @@ void vring_poisson_smooth(vring_poisson *poisson, const double *factor, int coun
   const vring_transform *transform = &poisson->transform;
   for (int y = 0; y < transform->modes[1].count; y++) {
     for (int z = 0; z < transform->modes[2].count; z++) {
-      double *line = vring_green_line(transform, poisson->green, y, z);
+      double *green = green_at(poisson, y, z);
       for (int x = 0; x < vring_green_line_size(transform); x++) {
         const int waves2 = x * x + waves_across2(transform, y, z);
-        line[x] *= waves2 < count ? factor[waves2] : 0;
+        green[(int64_t)x * transform->loops->lanes] *= waves2 < count ? factor[waves2] : 0;
       }
-    }
-  }
-}
-
-static inline double complex times_i(double complex z) { return COMPLEX(-cimag(z), creal(z)); }
-
-/* psi = G omega, u = i k x psi, and row i of the gradient is i k u_i. */
-__attribute__((always_inline)) static inline void map_line(const vring_poisson *poisson, vring_mode_map map,
-                                                           const vring_mode_line *line) {
-  const int length = poisson->transform.fft_axis[0].length;
-  const double *green = vring_green_line(&poisson->transform, poisson->green, line->y, line->z);
-  double *const *wavenumber = map >= VRING_TO_DIFFERENCED_VELOCITY ? poisson->slope : poisson->wavenumber;
-  const double *along = wavenumber[0];
-  double complex *const v[3] = {line->component[0], line->component[1], line->component[2]};
-  double k[3] = {0, wavenumber[1][line->y], wavenumber[2][line->z]};
-
-  for (int x = 0; x < length; x++) {
-    k[0] = along[x];
-    const double factor = green[min64(x, length - x)];
-    const double complex psi[3] = {factor * v[0][x], factor * v[1][x], factor * v[2][x]};
-    const double complex curl[3] = {k[1] * psi[2] - k[2] * psi[1], k[2] * psi[0] - k[0] * psi[2],
-                                    k[0] * psi[1] - k[1] * psi[0]};
-    for (int c = 0; c < 3; c++) {
-      v[c][x] = map == VRING_TO_VELOCITY || map == VRING_TO_DIFFERENCED_VELOCITY ? times_i(curl[c])
-                : map == VRING_IMPULSE_TO_VELOCITY
-                    ? k[(c + 2) % 3] * curl[(c + 1) % 3] - k[(c + 1) % 3] * curl[(c + 2) % 3]
-                : map == VRING_TO_POTENTIAL      ? psi[c]
-                : map == VRING_TO_DIVERGENT_PART ? k[c] * (k[0] * psi[0] + k[1] * psi[1] + k[2] * psi[2])
-                                                 : -k[c] * curl[map - VRING_TO_GRADIENT];
     }
   }
 }
@@ -126,18 +115,46 @@ __attribute__((always_inline)) static inline void map_line(const vring_poisson *
 typedef struct {
   const vring_poisson *poisson;
   vring_mode_map map;
+  double *const *derivative; /* by axis and mode */
+  vring_parseval_sums *sums; /* for each bundle, or NULL */
 } mapping;
 
-static void map_modes(void *context, const vring_mode_line *line) {
+/* How many modes one stands for: with its conjugate, or its mirror image in y. */
+static double multiplicity(const vring_transform *transform, int y, int z) {
+  const vring_fft_axis *along_y = &transform->fft_axis[1];
+  const int mode = transform->modes[1].begin + y;
+  return (transform->modes[2].begin + z > 0 ? 2 : 1) *
+         (mode > 0 && along_y->length - mode >= along_y->modes ? 2 : 1);
+}
+
+static void map_bundle(const void *context, const vring_mode_bundle *bundle) {
   const mapping *chosen = context;
-  if (chosen->map == VRING_TO_VELOCITY) { /* the maps of every step get copies with no choice inside */
-    map_line(chosen->poisson, VRING_TO_VELOCITY, line);
-  } else if (chosen->map == VRING_TO_DIFFERENCED_VELOCITY) {
-    map_line(chosen->poisson, VRING_TO_DIFFERENCED_VELOCITY, line);
-  } else if (chosen->map == VRING_IMPULSE_TO_VELOCITY) {
-    map_line(chosen->poisson, VRING_IMPULSE_TO_VELOCITY, line);
-  } else {
-    map_line(chosen->poisson, chosen->map, line);
+  const vring_poisson *poisson = chosen->poisson;
+  const vring_transform *transform = &poisson->transform;
+  const int y = bundle->y;
+  double along_x[VRING_MODE_SUMS][VRING_MOST_LANES];
+  transform->loops->map_modes(
+      &(vring_mode_task){.plan = &transform->plans[0],
+                         .map = chosen->map,
+                         .component = {bundle->component[0], bundle->component[1], bundle->component[2]},
+                         .green = green_at(poisson, y, bundle->z),
+                         .kx = chosen->derivative[0],
+                         .ky = chosen->derivative[1][y],
+                         .kz = chosen->derivative[2] + bundle->z,
+                         .viscous = poisson->viscous[0],
+                         .filter = poisson->filter[0],
+                         .sums = chosen->sums ? along_x : NULL});
+
+  for (int l = 0, z = bundle->z; l < bundle->lanes && chosen->sums; l++, z++) {
+    vring_parseval_sums *sums = &chosen->sums[bundle->index];
+    const double times = multiplicity(transform, y, z);
+    const double energy = along_x[VRING_SUM_ENERGY][l];
+    sums->energy += times * energy;
+    sums->viscous +=
+        times * (along_x[VRING_SUM_VISCOUS][l] + energy * (poisson->viscous[1][y] + poisson->viscous[2][z]));
+    sums->filter +=
+        times * (along_x[VRING_SUM_FILTER][l] + energy * (poisson->filter[1][y] + poisson->filter[2][z]));
+    sums->divergence += times * along_x[VRING_SUM_DIVERGENCE][l];
   }
 }
 
@@ -149,15 +166,43 @@ vring_grid_field vring_field_of_map(vring_mode_map map) {
       [VRING_TO_GRADIENT + 2] = {"grad w", 1, .symmetry = {VRING_GRADIENT_ROW + 2}},
       [VRING_TO_POTENTIAL] = {"stream function", 1, .symmetry = {VRING_AXIAL}},
       [VRING_TO_DIVERGENT_PART] = {"divergent part", 1, .symmetry = {VRING_AXIAL}},
-      [VRING_TO_DIFFERENCED_VELOCITY] = {"velocity", 1, .symmetry = {VRING_POLAR}},
       [VRING_IMPULSE_TO_VELOCITY] = {"velocity", 1, .symmetry = {VRING_POLAR}}};
   return fields[map];
 }
 
-vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, vring_grid_field *result) {
-  vring_invalidate_ghosts(result);
-  return vring_transform_filter(&poisson->transform, map_modes, &(mapping){.poisson = poisson, .map = map},
-                                result);
+/* What undoes the tables' units, for a map with so many derivatives. A strength is vorticity times volume. */
+static double scale_of(const vring_poisson *poisson, int derivatives) {
+  return poisson->transform.unit / poisson->volume * pow(poisson->length, 2 - derivatives);
+}
+
+/* The extended lines hold the flow's mirror images too, which do not count. */
+static vring_parseval_sums add_up(const vring_poisson *poisson, const vring_parseval_sums *of_bundles,
+                                  int64_t count) {
+  double scale = scale_of(poisson, 2) * poisson->transform.unit;
+  for (int d = 0; d < 3; d++) scale /= poisson->transform.fft_axis[d].is_mirrored ? 2 : 1;
+  vring_parseval_sums total = {0};
+  for (const vring_parseval_sums *sums = of_bundles; sums < of_bundles + count; sums++) {
+    total.energy += scale * square(poisson->length) * sums->energy / 2;
+    total.viscous += scale * sums->viscous;
+    total.filter += scale * square(poisson->length) * sums->filter;
+    total.divergence += scale * sums->divergence;
+  }
+  return total;
+}
+
+vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result,
+                                 vring_parseval_sums *own_sums) {
+  const int64_t bundles =
+      (int64_t)poisson->transform.modes[1].count * vring_bundles_along_z(&poisson->transform);
+  const int derivatives = map == VRING_TO_POTENTIAL ? 0 : map == VRING_TO_VELOCITY ? 1 : 2;
+  SCRATCH(scratch);
+  const mapping chosen = {poisson, map, poisson->slope,
+                          own_sums ? NEW(&scratch, vring_parseval_sums, bundles) : NULL};
+  TRY(vring_scratch_status(&scratch));
+  TRY(vring_transform_filter(&poisson->transform, map_bundle, &chosen, scale_of(poisson, derivatives),
+                             result));
+  if (own_sums) *own_sums = add_up(poisson, chosen.sums, bundles);
+  return VRING_OK;
 }
 
 typedef struct {
@@ -166,25 +211,26 @@ typedef struct {
   double *energy; /* [own mode in y][shell] */
 } binning;
 
-static void bin_modes(void *context, const vring_mode_line *line) {
+static void bin_modes(const void *context, const vring_mode_bundle *bundle) {
   const binning *bins = context;
   const vring_poisson *poisson = bins->poisson;
   const vring_transform *transform = &poisson->transform;
-  double *energy = bins->energy + (int64_t)line->y * bins->shells;
-  const double half =
-      transform->modes[2].begin + line->z > 0 ? 1 : 0.5; /* the conjugate mode is not stored */
-  map_line(poisson, VRING_TO_VELOCITY, line);
-
-  for (int x = 0; x < transform->fft_axis[0].length; x++) {
-    const double waves2 =
-        square(vring_fft_frequency(&transform->fft_axis[0], x)) + waves_across2(transform, line->y, line->z);
-    const int shell = (int)lround(sqrt(waves2));
-    /* The solver has deconvolved a gathering that does not happen here, so this undoes that. */
-    const double sharpened =
-        square(poisson->sharpening[0][x] * poisson->sharpening[1][line->y] * poisson->sharpening[2][line->z]);
-    for (int c = 0; c < 3 && shell < bins->shells && sharpened > 0; c++)
-      energy[shell] +=
-          half * (square(creal(line->component[c][x])) + square(cimag(line->component[c][x]))) / sharpened;
+  const double scale = square(scale_of(poisson, 1)) / 2;
+  double *energy = bins->energy + (int64_t)bundle->y * bins->shells;
+  map_bundle(&(mapping){poisson, VRING_TO_VELOCITY, poisson->wavenumber, NULL}, bundle);
+  for (int l = 0, z = bundle->z; l < bundle->lanes; l++, z++) {
+    for (int x = 0; x < transform->fft_axis[0].length; x++) {
+      const int shell = (int)lround(sqrt(square(vring_fft_frequency(&transform->fft_axis[0], x)) +
+                                         waves_across2(transform, bundle->y, z)));
+      /* The solver has deconvolved a gathering that does not happen here, so this undoes that. */
+      const double sharpened =
+          square(poisson->sharpening[0][x] * poisson->sharpening[1][bundle->y] * poisson->sharpening[2][z]);
+      for (int c = 0; c < 3 && shell < bins->shells && sharpened > 0; c++) {
+        const double complex mode = vring_mode_get(transform, bundle->component[c], x, l);
+        energy[shell] += scale * multiplicity(transform, bundle->y, z) *
+                         (square(creal(mode)) + square(cimag(mode))) / sharpened;
+      }
+    }
   }
 }
 
@@ -194,7 +240,7 @@ vring_status vring_poisson_spectrum(vring_poisson *poisson, int shells, double *
   binning bins = {
       .poisson = poisson, .shells = shells, .energy = NEW(&scratch, double, (int64_t)rows *shells)};
   TRY(vring_scratch_status(&scratch));
-  TRY(vring_transform_filter(&poisson->transform, bin_modes, &bins, NULL));
+  TRY(vring_transform_filter(&poisson->transform, bin_modes, &bins, 0, NULL));
   for (int s = 0; s < shells; s++) {
     energy[s] = 0;
     for (int y = 0; y < rows; y++) energy[s] += bins.energy[y * shells + s];

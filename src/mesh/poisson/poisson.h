@@ -4,33 +4,27 @@
 
 #include "mesh/poisson/green.h"
 
-enum { VRING_CURL_REACH = 2 }; /* of the differences that take a force's curl; see forcing/curl.h */
-
+/* Its tables take the spacing along x as the unit of length, which keeps floats within their range. */
 typedef struct {
   vring_transform transform;
   vring_scratch memory;
-  double *green;         /* with the scale, the smoothing and the sharpening; see green.h */
-  double *wavenumber[3]; /* by mode */
-  double *slope[3];      /* by mode: what those differences make of the wavenumber */
-  double *sharpening[3]; /* by mode: 1 / the interpolation kernel's transform */
-} vring_poisson;
+  double length, volume; /* that unit, and a cell's true volume */
+  double *green;         /* by bundle, mode in x and lane; with the smoothing and the sharpening */
 
-/* What the vorticity becomes. The gradient's rows follow each other. */
-typedef enum {
-  VRING_TO_VELOCITY,
-  VRING_TO_GRADIENT,
-  VRING_TO_POTENTIAL = VRING_TO_GRADIENT + 3,
-  VRING_TO_DIVERGENT_PART,
-  VRING_TO_DIFFERENCED_VELOCITY, /* the curl of the potential, by those differences */
-  VRING_IMPULSE_TO_VELOCITY      /* the same, for a field of impulses whose curl is the strength */
-} vring_mode_map;
+  /* By mode. */
+  double *wavenumber[3];
+  double *slope[3];               /* what a derivative multiplies it by, over i */
+  double *viscous[3], *filter[3]; /* the sizes of the symbols in kernels/differences.h */
+  double *sharpening[3];          /* 1 / the interpolation kernel's transform */
+} vring_poisson;
 
 /* The name and the parity of what a map gives, with no values. */
 vring_grid_field vring_field_of_map(vring_mode_map map);
 
 /* Not collective. Deconvolves the spreading and the gathering, unless their kernel interpolates. Keeps
  * `grid`. Free the solver even if this fails. */
-vring_status vring_poisson_create(const vring_grid *grid, const vring_green_problem *problem,
+vring_status vring_poisson_create(const vring_grid *grid, const vring_simd *simd,
+                                  const vring_green_problem *problem,
                                   vring_interpolation_kernel interpolation, vring_poisson *poisson);
 void vring_poisson_free(vring_poisson *poisson);
 
@@ -38,10 +32,19 @@ void vring_poisson_free(vring_poisson *poisson);
  * by 0 from `count` on. */
 void vring_poisson_smooth(vring_poisson *poisson, const double *factor, int count);
 
+/* Integrals over the flow, by Parseval's theorem. */
+typedef struct {
+  double energy;     /* psi . omega / 2 */
+  double viscous;    /* -psi . (the Laplacian of omega, by differences) */
+  double filter;     /* psi . (the filters of omega along the axes) */
+  double divergence; /* the square of the part of omega that is a gradient */
+} vring_parseval_sums;
+
 /* The rest are collective, and follow vring_transform_forward of the strengths. */
 
-/* Sets the nodes of `result`, but not its ghosts. */
-vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, vring_grid_field *result);
+/* Sets the nodes of `result`. With VRING_TO_VELOCITY, `own_sums` may ask for this rank's share of those. */
+vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result,
+                                 vring_parseval_sums *own_sums);
 
 /* For a periodic cube. energy[s] is half the mean square of the velocity in the modes with |k| nearest to s
  * whole wavenumbers. */

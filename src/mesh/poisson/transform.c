@@ -1,4 +1,5 @@
-/* The buffers hold rows: the three components of each of this rank's modes in z.
+/* The buffers hold rows. For each component, a row has the real parts of a rank's modes in z, and then their
+ * imaginary parts.
  *
  *   before the row's transposition      [receiver][x][own y][the receiver's row]
  *   after it                            [sender][x][the sender's y][row]
@@ -18,12 +19,27 @@
 #include "base/narrow.h"
 
 typedef struct vring_fft_work {
-  vring_bundle along[3];
-  double complex *plane;
-  double complex **from, **to; /* rows */
+  void *lines[3]; /* of complex vectors */
+  void *plane;
+  void **from, **to; /* rows */
+  vring_fft_segment *segments;
 } fft_work;
 
-static int row_size(const vring_transform *transform) { return 3 * transform->modes[2].count; }
+/* Long rows are padded to whole cache lines. Short ones would waste too much of each message. */
+static int64_t pitch_of(const vring_transform *transform, int modes) {
+  const int64_t in_line = 64 / transform->loops->value_size;
+  return modes >= 3 * in_line ? (modes + in_line - 1) / in_line * in_line : modes;
+}
+
+/* In doubles, as all sizes of buffers are. */
+static int64_t size_of_row(const vring_transform *transform, int modes) {
+  return 3 * pitch_of(transform, modes) * 2 * transform->loops->value_size / (int64_t)sizeof(double);
+}
+
+static int64_t row_size(const vring_transform *transform) {
+  return size_of_row(transform, transform->modes[2].count);
+}
+
 static bool is_flat(const vring_transform *transform) { return vring_shape_is_flat(&transform->grid->shape); }
 static bool has_whole_planes(const vring_transform *transform) {
   return transform->grid->parts[1] == 1 && !is_flat(transform);
@@ -32,7 +48,7 @@ static bool has_whole_planes(const vring_transform *transform) {
 /* The axis along which the ranks share out the modes in z. */
 static int mode_axis(const vring_transform *transform) { return is_flat(transform) ? 0 : 1; }
 
-static double complex *lines_along_x(const vring_transform *transform) {
+static void *lines_along_x(const vring_transform *transform) {
   return transform->grid->parts[0] > 1 ? transform->after : transform->before;
 }
 
@@ -52,15 +68,13 @@ static void add_message(vring_pencils *pencils, int rank, int64_t rows, int shee
   vring_messages_add(&pencils->messages, rank, rows);
 }
 
-/* The ranks along `axis` give up whole lines along the next axis for whole lines along it. A node and a mode
- * stand for `each` numbers. The sheets of a row are its planes, and those of a column its modes in y. */
-static vring_status plan_transposition(vring_transform *transform, int axis, int64_t each,
-                                       vring_transposition *plan) {
+/* The ranks along `axis` give up whole lines along the next axis for whole lines along it. The sheets of a
+ * row are its planes, and those of a column its modes in y. */
+static vring_status plan_transposition(vring_transform *transform, int axis, vring_transposition *plan) {
   const vring_grid *grid = transform->grid;
   const int parts = grid->parts[axis];
   const int next = axis == mode_axis(transform) ? 2 : 1;
-  *plan = (vring_transposition){
-      .comm = grid->comm, .batches = count_batches(transform, axis), .is_narrow = grid->is_narrow};
+  *plan = (vring_transposition){.comm = grid->comm, .batches = count_batches(transform, axis)};
   for (int side = 0; side < 2; side++) {
     vring_pencils *pencils = side == 0 ? &plan->before : &plan->after;
     pencils->messages.items = NEW(&transform->memory, vring_message, parts);
@@ -72,209 +86,259 @@ static vring_status plan_transposition(vring_transform *transform, int axis, int
     const int rank = vring_grid_partner(grid, axis, part);
     const int modes = vring_part_of(transform->fft_axis[next].modes, parts, part).count;
     const int own_modes = transform->modes[next].count;
-    add_message(&plan->before, rank, each * grid->own[axis].count * modes,
-                axis == 1 ? grid->own[0].count : modes);
-    add_message(&plan->after, rank, each * vring_grid_block(grid, axis, part).count * own_modes,
-                axis == 1 ? grid->own[0].count : own_modes);
+    const int64_t lines = axis == 1 ? grid->own[0].count : 1;
+    const int64_t theirs = next == 2 ? lines * size_of_row(transform, modes) : modes * row_size(transform);
+    const int64_t own = next == 2 ? lines * row_size(transform) : own_modes * row_size(transform);
+    add_message(&plan->before, rank, grid->own[axis].count * theirs, next == 2 ? (int)lines : modes);
+    add_message(&plan->after, rank, vring_grid_block(grid, axis, part).count * own,
+                next == 2 ? (int)lines : own_modes);
   }
   transform->buffer_size =
       max64(transform->buffer_size, max64(plan->before.messages.rows, plan->after.messages.rows));
   return VRING_OK;
 }
 
-/* With space for what is prefetched past the last row. */
-static double complex *new_buffer(vring_transform *transform, int64_t size) {
-  return NEW_UNSET(&transform->memory, double complex, size + 2 * VRING_BUNDLE);
+static void *new_buffer(vring_transform *transform, int64_t size) {
+  return NEW(&transform->memory, double, size);
 }
 
 static vring_status make_work_spaces(vring_transform *transform) {
   vring_scratch *memory = &transform->memory;
   const vring_fft_axis *fft_axis = transform->fft_axis;
+  const vring_fft_plan *plans = transform->plans;
   const int threads = transform->grid->comm->threads;
+  const int64_t longest = max64(max64(plans[0].size, plans[1].size), plans[2].size) + VRING_MOST_LANES;
   transform->work_spaces = NEW(memory, fft_work, threads);
   TRY(vring_scratch_status(memory));
-
   for (fft_work *space = transform->work_spaces; space < transform->work_spaces + threads; space++) {
-    for (int d = 0; d < 3; d++) {
-      space->along[d] = (vring_bundle){
-          .fft_axis = &fft_axis[d], .plans = &transform->plans[d], .axis = d, .is_flat = is_flat(transform)};
-      vring_bundle_allocate(memory, &space->along[d]);
-    }
+    for (int c = 0; c < 3; c++) space->lines[c] = vring_fft_new_work(transform->loops, memory, longest);
     if (has_whole_planes(transform))
-      space->plane = new_buffer(transform, (int64_t)fft_axis[1].nodes * row_size(transform));
-    space->from = NEW(memory, double complex *, max64(fft_axis[0].nodes, fft_axis[1].length));
-    space->to = NEW(memory, double complex *, max64(fft_axis[0].nodes, fft_axis[1].length));
+      space->plane = new_buffer(transform, fft_axis[1].nodes * row_size(transform));
+    space->from = NEW(memory, void *, max64(fft_axis[0].nodes, fft_axis[1].length));
+    space->to = NEW(memory, void *, max64(fft_axis[0].nodes, fft_axis[1].length));
+    space->segments = NEW(memory, vring_fft_segment, transform->grid->parts[mode_axis(transform)]);
   }
   return vring_scratch_status(memory);
 }
 
-vring_status vring_transform_create(const vring_grid *grid, vring_transform *transform) {
-  *transform = (vring_transform){.grid = grid};
+vring_status vring_transform_create(const vring_grid *grid, const vring_simd *simd,
+                                    vring_transform *transform) {
+  *transform =
+      (vring_transform){.grid = grid, .loops = grid->is_narrow ? simd->single_fft : simd->fft, .unit = 1};
   for (int d = 0; d < 3; d++) transform->fft_axis[d] = vring_fft_axis_of(&grid->shape, d);
   if (grid->is_idle) return VRING_OK;
+
   transform->modes[0].count = transform->fft_axis[0].modes;
   for (int d = 1; d < 3; d++) {
     const int along = d == 2 ? mode_axis(transform) : 1 - mode_axis(transform);
     transform->modes[d] = vring_part_of(transform->fft_axis[d].modes, grid->parts[along], grid->part[along]);
   }
-
-  if (!is_flat(transform))
-    TRY(plan_transposition(transform, 1, (int64_t)3 * grid->own[0].count, &transform->row));
-  TRY(plan_transposition(transform, 0, is_flat(transform) ? 3 : row_size(transform), &transform->column));
+  if (!is_flat(transform)) TRY(plan_transposition(transform, 1, &transform->row));
+  TRY(plan_transposition(transform, 0, &transform->column));
   transform->before = new_buffer(transform, transform->buffer_size);
   if (grid->parts[0] * grid->parts[1] > 1) transform->after = new_buffer(transform, transform->buffer_size);
   transform->row.before.values = transform->column.before.values = transform->before;
   transform->row.after.values = transform->column.after.values = transform->after;
 
-  TRY(make_work_spaces(transform));
-  for (int d = 0; d < 3; d++)
-    TRY(vring_line_plans_create(&transform->work_spaces->along[d], &transform->plans[d]));
-  return VRING_OK;
+  for (int d = 0; d < 3; d++) {
+    const int length = transform->fft_axis[d].length;
+    TRY(vring_fft_plan_create(transform->loops, d == 2 && length % 2 == 0 ? length / 2 : length,
+                              &transform->memory, &transform->plans[d]));
+  }
+  return make_work_spaces(transform);
 }
 
 void vring_transform_free(vring_transform *transform) {
-  for (int d = 0; d < 3; d++) vring_line_plans_free(&transform->plans[d]);
   vring_scratch_free(&transform->memory);
   *transform = (vring_transform){0};
+}
+
+static int64_t place_of_mode(const vring_transform *transform, int x, int lane) {
+  return (int64_t)2 * transform->loops->lanes * transform->plans[0].slot[x] + lane;
+}
+
+double complex vring_mode_get(const vring_transform *transform, const void *component, int x, int lane) {
+  const int64_t at = place_of_mode(transform, x, lane);
+  return COMPLEX(vring_fft_get(transform->loops, component, at),
+                 vring_fft_get(transform->loops, component, at + transform->loops->lanes));
+}
+
+void vring_mode_set(const vring_transform *transform, void *component, int x, int lane,
+                    double complex value) {
+  const int64_t at = place_of_mode(transform, x, lane);
+  vring_fft_set(transform->loops, component, at, creal(value));
+  vring_fft_set(transform->loops, component, at + transform->loops->lanes, cimag(value));
 }
 
 /* One pass over all of a rank's planes or modes in y. */
 typedef struct {
   const vring_transform *transform;
-  const vring_grid_field *field;
+  const vring_node_field *field;
+  bool is_backward;
+  double scale;
   vring_mode_function *change;
-  void *context;
+  const void *context;
 } pass;
 
 /* Which of how many planes, or modes in y, in a buffer. */
 typedef struct {
-  double complex *buffer;
+  double *buffer;
   int64_t index, count;
 } sheet;
 
 /* The rows of a sheet that has been transposed along `axis`. */
-static void list_arrived_rows(const vring_transform *transform, int axis, sheet in, double complex **rows) {
+static void list_arrived_rows(const vring_transform *transform, int axis, sheet in, void **rows) {
   const vring_grid *grid = transform->grid;
+  const int64_t size = row_size(transform);
   for (int part = 0; part < grid->parts[axis]; part++) {
     const vring_index_range nodes = vring_grid_block(grid, axis, part);
     const int64_t first = in.count * nodes.begin + in.index * nodes.count;
-    for (int i = 0; i < nodes.count; i++)
-      rows[nodes.begin + i] = in.buffer + (first + i) * row_size(transform);
+    for (int i = 0; i < nodes.count; i++) rows[nodes.begin + i] = in.buffer + (first + i) * size;
   }
 }
 
-static sheet plane_in(const vring_transform *transform, const fft_work *space, double complex *buffer,
-                      int64_t x) {
+static sheet plane_in(const vring_transform *transform, const fft_work *space, void *buffer, int64_t x) {
   if (has_whole_planes(transform)) return (sheet){.buffer = space->plane, .count = 1};
-  return (sheet){.buffer = buffer, .index = x, .count = transform->grid->own[0].count};
+  return (sheet){
+      .buffer = buffer, .index = x, .count = is_flat(transform) ? 1 : transform->grid->own[0].count};
 }
 
-/* Between the bundle, which has the line at x and y, and the rows for each rank. */
-static inline void distribute_modes(const vring_transform *transform, const fft_work *space, int64_t x,
-                                    int64_t y, bool back) {
+/* Where each rank's modes of a component lie, from the line `first` of a plane on. */
+static void list_segments(const vring_transform *transform, sheet plane, int64_t first, int c,
+                          vring_fft_segment *segments) {
   const vring_grid *grid = transform->grid;
-  const vring_bundle *bundle = &space->along[2];
   const int axis = mode_axis(transform);
-  const sheet plane = is_flat(transform) ? (sheet){.buffer = transform->before, .count = 1}
-                                         : plane_in(transform, space, transform->before, x);
   const int64_t lines = grid->own[axis].count;
-  const int64_t index = plane.index * lines + (axis == 0 ? x : y);
   for (int part = 0; part < grid->parts[axis]; part++) {
     const vring_index_range modes = vring_part_of(transform->fft_axis[2].modes, grid->parts[axis], part);
-    double complex *row = plane.buffer + 3 * (plane.count * lines * modes.begin + index * modes.count);
-    double complex *line = bundle->modes + modes.begin;
-    const int64_t pitch = bundle->pitch;
-    for (int z = 0; z < modes.count; z++, line++)
-      for (int c = 0; c < 3; c++, row++)
-        memcpy(back ? line + c * pitch : row, back ? row : line + c * pitch, sizeof *row);
+    const int64_t size = size_of_row(transform, modes.count);
+    const int64_t pitch = pitch_of(transform, modes.count);
+    segments[part] = (vring_fft_segment){modes.begin, modes.count,
+                                         plane.buffer + (plane.index * lines + first) * size + c * size / 3,
+                                         6 * pitch, pitch};
+    plane.buffer += plane.count * lines * size;
   }
 }
 
-static void transform_along_z(const void *context, vring_chunk chunk) {
+/* Up to a vector of lines along z, from the line `first` of a plane on. A flat grid counts as one plane. */
+static void pass_along_lines(const pass *work, const fft_work *space, int64_t x, int64_t first) {
+  const vring_transform *transform = work->transform;
+  const vring_node_field *field = work->field;
+  const int axis = mode_axis(transform);
+  vring_fft_lines lines = {
+      .axis = &transform->fft_axis[2],
+      .plan = &transform->plans[2],
+      .line_stride = field->stride[axis],
+      .node_stride = field->stride[2],
+      .lanes = (int)min64(transform->loops->lanes, transform->grid->own[axis].count - first),
+      .scale = work->scale,
+      .segments = space->segments,
+      .segment_count = transform->grid->parts[axis],
+      .work = space->lines[0],
+      .more_work = space->lines[1]};
+  for (int c = 0; c < 3; c++) {
+    if (!field->component[c]) continue;
+    lines.nodes = field->component[c] + x * field->stride[0] + first * lines.line_stride;
+    lines.sign = vring_mirror_sign(field->symmetry, 2, c);
+    if (vring_grid_has_component(transform->grid, field->symmetry, c)) {
+      list_segments(transform, plane_in(transform, space, transform->before, x), first, c, space->segments);
+      (work->is_backward ? transform->loops->restore_lines : transform->loops->transform_lines)(&lines);
+    } else if (work->is_backward) {
+      for (int l = 0; l < lines.lanes; l++)
+        for (int z = 0; z < lines.axis->nodes; z++)
+          lines.nodes[l * lines.line_stride + z * lines.node_stride] = 0;
+    }
+  }
+}
+
+/* A task is a plane, or on a flat grid a vector of lines. */
+static int tasks_along_z(const vring_transform *transform) {
+  const int planes = transform->grid->own[0].count;
+  return is_flat(transform) ? (planes + transform->loops->lanes - 1) / transform->loops->lanes : planes;
+}
+
+static void pass_along_z(const void *context, vring_chunk chunk) {
   const pass *work = context;
   const vring_transform *transform = work->transform;
   const fft_work *space = &transform->work_spaces[chunk.thread];
-  for (int64_t x = chunk.begin; x < chunk.end; x++) {
-    for (int64_t y = 0; y < transform->grid->own[1].count; y++) {
-      vring_bundle_transform_real(&space->along[2], transform->symmetry,
-                                  vring_grid_line(transform->grid, work->field, x, y));
-      distribute_modes(transform, space, x, y, false);
+  const int lanes = transform->loops->lanes;
+  for (int64_t task = chunk.begin; task < chunk.end; task++) {
+    if (is_flat(transform)) {
+      pass_along_lines(work, space, 0, task * lanes);
+    } else {
+      for (int y = 0; y < transform->grid->own[1].count; y += lanes) pass_along_lines(work, space, task, y);
     }
   }
 }
 
-static void restore_along_z(const void *context, vring_chunk chunk) {
+/* The lines along x or y of a component, for a vector of modes in z. */
+static vring_fft_columns columns_at(const vring_transform *transform, int axis, vring_symmetry symmetry,
+                                    int c, int z) {
+  const int64_t pitch = pitch_of(transform, transform->modes[2].count);
+  return (vring_fft_columns){.axis = &transform->fft_axis[axis],
+                             .plan = &transform->plans[axis],
+                             .first = 2 * pitch * c + z,
+                             .pitch = pitch,
+                             .ahead = 64 / transform->loops->value_size,
+                             .lanes = (int)min64(transform->loops->lanes, pitch - z),
+                             .sign = vring_mirror_sign(symmetry, axis, c)};
+}
+
+static void pass_along_y(const void *context, vring_chunk chunk) {
   const pass *work = context;
   const vring_transform *transform = work->transform;
+  const vring_fft_loops *loops = transform->loops;
   const fft_work *space = &transform->work_spaces[chunk.thread];
+  const int64_t size = row_size(transform);
   for (int64_t x = chunk.begin; x < chunk.end; x++) {
-    for (int64_t y = 0; y < transform->grid->own[1].count; y++) {
-      distribute_modes(transform, space, x, y, true);
-      vring_bundle_restore_real(&space->along[2], work->field->symmetry[0],
-                                vring_grid_line(transform->grid, work->field, x, y));
+    const vring_chunk plane = {.begin = x, .end = x + 1, .thread = chunk.thread};
+    if (has_whole_planes(transform) && !work->is_backward) pass_along_z(context, plane);
+    list_arrived_rows(transform, 1, plane_in(transform, space, transform->after, x), space->from);
+    for (int64_t y = 0; y < transform->fft_axis[1].modes; y++)
+      space->to[y] = (double *)transform->before + (y * transform->grid->own[0].count + x) * size;
+
+    for (int c = 0; c < 3; c++) {
+      for (int z = 0; z < transform->modes[2].count; z += loops->lanes) {
+        vring_fft_columns nodes = columns_at(transform, 1, work->field->symmetry, c, z);
+        nodes.work = space->lines[0];
+        vring_fft_columns modes = nodes;
+        nodes.rows = space->from;
+        modes.rows = space->to;
+        modes.ahead = 6 * modes.pitch; /* the next plane's row */
+        if (work->is_backward) {
+          loops->load_modes(&modes);
+          loops->restore_columns(&nodes);
+        } else {
+          loops->transform_columns(&nodes);
+          loops->store_modes(&modes);
+        }
+      }
     }
+    if (has_whole_planes(transform) && work->is_backward) pass_along_z(context, plane);
   }
 }
 
-static vring_columns bundle_at(const vring_transform *transform, double complex *const *rows, int first) {
-  return (vring_columns){
-      .rows = rows, .first = first, .count = (int)min64(VRING_BUNDLE, row_size(transform) - first)};
-}
-
-/* Nodes along y go in space->from, and modes in space->to. */
-static void list_rows_of_plane(const vring_transform *transform, const fft_work *space, int64_t x) {
-  list_arrived_rows(transform, 1, plane_in(transform, space, transform->after, x), space->from);
-  for (int64_t y = 0; y < transform->fft_axis[1].modes; y++)
-    space->to[y] = transform->before + (y * transform->grid->own[0].count + x) * row_size(transform);
-}
-
-/* Rounds the plane as a transposition would have, so that the result does not depend on the ranks. */
-static void round_plane(const vring_transform *transform, const fft_work *space) {
-  if (transform->grid->is_narrow)
-    vring_round_to_narrow((double *)space->plane,
-                          (int64_t)2 * transform->fft_axis[1].nodes * row_size(transform));
-}
-
-static void transform_along_y(const void *context, vring_chunk chunk) {
-  const vring_transform *transform = ((const pass *)context)->transform;
-  const fft_work *space = &transform->work_spaces[chunk.thread];
-  for (int64_t x = chunk.begin; x < chunk.end; x++) {
-    if (has_whole_planes(transform)) {
-      transform_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
-      round_plane(transform, space);
-    }
-    list_rows_of_plane(transform, space, x);
-    for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
-      vring_bundle_transform(&space->along[1], transform->symmetry, bundle_at(transform, space->from, first));
-      vring_bundle_store_modes(&space->along[1], bundle_at(transform, space->to, first));
-    }
-  }
-}
-
-static void restore_along_y(const void *context, vring_chunk chunk) {
-  const pass *work = context;
+/* Forward along x, the change, and back, while the bundle is in the cache. */
+static void filter_bundle(const pass *work, const fft_work *space, const vring_mode_bundle *bundle) {
   const vring_transform *transform = work->transform;
-  const fft_work *space = &transform->work_spaces[chunk.thread];
-  for (int64_t x = chunk.begin; x < chunk.end; x++) {
-    list_rows_of_plane(transform, space, x);
-    for (int first = 0; first < row_size(transform); first += VRING_BUNDLE) {
-      vring_bundle_load_modes(&space->along[1], work->field->symmetry[0],
-                              bundle_at(transform, space->to, first));
-      vring_bundle_restore(&space->along[1], work->field->symmetry[0],
-                           bundle_at(transform, space->from, first));
-    }
-    if (has_whole_planes(transform)) {
-      round_plane(transform, space);
-      restore_along_z(context, (vring_chunk){.begin = x, .end = x + 1, .thread = chunk.thread});
+  const vring_fft_loops *loops = transform->loops;
+  for (int c = 0; c < 3; c++) {
+    vring_fft_columns columns = columns_at(transform, 0, transform->symmetry, c, bundle->z);
+    columns.rows = space->from;
+    columns.ahead = 6 * columns.pitch * transform->grid->own[0].count; /* the next mode in y */
+    columns.work = bundle->component[c];
+    if (vring_grid_has_component(transform->grid, transform->symmetry, c)) {
+      loops->transform_columns(&columns);
+    } else {
+      memset(columns.work, 0, (size_t)2 * columns.plan->length * loops->lanes * loops->value_size);
     }
   }
-}
-
-static void change_bundle(const pass *work, const vring_bundle *bundle, int y, vring_columns columns) {
-  for (int l = 0; l < columns.count; l += 3) {
-    vring_mode_line line = {.y = y, .z = (columns.first + l) / 3};
-    for (int c = 0; c < 3; c++) line.component[c] = bundle->modes + (l + c) * bundle->pitch;
-    work->change(work->context, &line);
+  work->change(work->context, bundle);
+  for (int c = 0; c < 3 && work->field; c++) {
+    vring_fft_columns columns = columns_at(transform, 0, work->field->symmetry, c, bundle->z);
+    columns.rows = space->to;
+    columns.work = bundle->component[c];
+    if (vring_grid_has_component(transform->grid, work->field->symmetry, c)) loops->restore_columns(&columns);
   }
 }
 
@@ -288,6 +352,7 @@ static void filter_along_x(const void *context, vring_chunk chunk) {
   const vring_transform *transform = work->transform;
   const fft_work *space = &transform->work_spaces[chunk.thread];
   const int pieces = pieces_of_sheet(transform);
+  const int lanes = transform->loops->lanes;
   for (int64_t n = chunk.begin; n < chunk.end; n++) {
     const int y = (int)(n / pieces);
     sheet rows = {.buffer = lines_along_x(transform), .index = y, .count = transform->modes[1].count};
@@ -296,15 +361,14 @@ static void filter_along_x(const void *context, vring_chunk chunk) {
     list_arrived_rows(transform, 0, rows, space->from);
 
     const vring_index_range bundles =
-        vring_part_of((row_size(transform) + VRING_BUNDLE - 1) / VRING_BUNDLE, pieces, (int)(n % pieces));
-    for (int b = bundles.begin; b < bundles.begin + bundles.count; b++) {
-      const vring_columns from = bundle_at(transform, space->from, b * VRING_BUNDLE);
-      vring_bundle_transform(&space->along[0], transform->symmetry, from);
-      change_bundle(work, &space->along[0], y, from);
-      if (work->field)
-        vring_bundle_restore(&space->along[0], work->field->symmetry[0],
-                             bundle_at(transform, space->to, from.first));
-    }
+        vring_part_of(vring_bundles_along_z(transform), pieces, (int)(n % pieces));
+    for (int b = bundles.begin; b < bundles.begin + bundles.count; b++)
+      filter_bundle(work, space,
+                    &(vring_mode_bundle){.y = y,
+                                         .z = b * lanes,
+                                         .lanes = (int)min64(lanes, transform->modes[2].count - b * lanes),
+                                         .index = (int64_t)y * vring_bundles_along_z(transform) + b,
+                                         .component = {space->lines[0], space->lines[1], space->lines[2]}});
   }
 }
 
@@ -312,7 +376,7 @@ static vring_tasks tasks_of(const pass *work, vring_loop_body *body, int count) 
   return (vring_tasks){.body = body, .context = work, .end = count};
 }
 
-/* With one block along the axis there are no messages. The values are still rounded as messages would be. */
+/* With one block along the axis there are no messages.  */
 static vring_status transpose(vring_transform *transform, int axis, bool back, vring_tasks make,
                               vring_tasks use) {
   const vring_grid *grid = transform->grid;
@@ -324,41 +388,44 @@ static vring_status transpose(vring_transform *transform, int axis, bool back, v
         (vring_transposition_work){make, use, other, other ? other->end / transpositions : 0});
 
   vring_tasks_run(grid->comm, &make, make.end);
-  if (axis == 0 && grid->is_narrow)
-    vring_round_to_narrow((double *)transform->before, 2 * transform->column.before.messages.rows);
   vring_tasks_run(grid->comm, &use, use.end);
   return VRING_OK;
 }
 
 static const vring_tasks no_tasks;
 
-vring_status vring_transform_forward(vring_transform *transform, const vring_grid_field *field, bool keeps) {
+vring_status vring_transform_forward(vring_transform *transform, const vring_node_field *field, bool keeps) {
   const vring_grid *grid = transform->grid;
   const int64_t size = transform->column.after.messages.rows;
   if (keeps && !transform->kept) transform->kept = new_buffer(transform, size);
   TRY(vring_scratch_status(&transform->memory));
   TRY(vring_agree_outside_step(grid->comm));
   if (grid->is_idle) return VRING_OK;
-  transform->symmetry = field->symmetry[0];
+  transform->symmetry = field->symmetry;
   transform->is_kept = keeps;
 
-  const pass work = {.transform = transform, .field = field};
+  const pass work = {.transform = transform, .field = field, .scale = 1 / transform->unit};
   const int planes = grid->own[0].count;
-  vring_tasks along_y = tasks_of(&work, transform_along_y, is_flat(transform) ? 0 : planes);
+  vring_tasks along_y = tasks_of(&work, pass_along_y, is_flat(transform) ? 0 : planes);
   if (!has_whole_planes(transform))
-    TRY(transpose(transform, 1, false, tasks_of(&work, transform_along_z, planes), no_tasks));
+    TRY(transpose(transform, 1, false, tasks_of(&work, pass_along_z, tasks_along_z(transform)), no_tasks));
   vring_tasks_run(grid->comm, &along_y, planes);
   TRY(transpose(transform, 0, false, no_tasks, no_tasks));
-  if (keeps) memcpy(transform->kept, lines_along_x(transform), (size_t)size * sizeof(double complex));
+  if (keeps) memcpy(transform->kept, lines_along_x(transform), (size_t)size * sizeof(double));
   return VRING_OK;
 }
 
-vring_status vring_transform_filter(vring_transform *transform, vring_mode_function *change, void *context,
-                                    const vring_grid_field *out) {
+vring_status vring_transform_filter(vring_transform *transform, vring_mode_function *change,
+                                    const void *context, double scale, const vring_node_field *out) {
   const vring_grid *grid = transform->grid;
   TRY(vring_agree_outside_step(grid->comm));
   if (grid->is_idle) return VRING_OK;
-  const pass work = {.transform = transform, .field = out, .change = change, .context = context};
+  const pass work = {.transform = transform,
+                     .field = out,
+                     .is_backward = true,
+                     .scale = scale,
+                     .change = change,
+                     .context = context};
   vring_tasks along_x =
       tasks_of(&work, filter_along_x, transform->modes[1].count * pieces_of_sheet(transform));
   if (!out) {
@@ -367,9 +434,9 @@ vring_status vring_transform_filter(vring_transform *transform, vring_mode_funct
   }
 
   const int planes = grid->own[0].count;
-  vring_tasks along_y = tasks_of(&work, restore_along_y, is_flat(transform) ? 0 : planes);
+  vring_tasks along_y = tasks_of(&work, pass_along_y, is_flat(transform) ? 0 : planes);
   TRY(transpose(transform, 0, true, along_x, no_tasks));
   vring_tasks_run(grid->comm, &along_y, planes);
   if (has_whole_planes(transform)) return VRING_OK;
-  return transpose(transform, 1, true, no_tasks, tasks_of(&work, restore_along_z, planes));
+  return transpose(transform, 1, true, no_tasks, tasks_of(&work, pass_along_z, tasks_along_z(transform)));
 }

@@ -6,49 +6,64 @@
 #ifndef VRING_MESH_POISSON_TRANSFORM_H
 #define VRING_MESH_POISSON_TRANSFORM_H
 
-#include "mesh/grid/grid.h"
-#include "mesh/poisson/lines.h"
+#include <complex.h>
+
+#include "kernels/pair_sum.h"
+#include "mesh/grid/node_field.h"
+#include "mesh/poisson/fft_axis.h"
 #include "mesh/poisson/transpose.h"
 
-/* All modes along x of the three components, for one mode in y and one in z. */
 typedef struct {
-  int y, z; /* among this rank's */
-  double complex *component[3];
-} vring_mode_line;
-
-/* Changes the modes in place. Threads call it at once, each with its own y unless the grid is flat. */
-typedef void vring_mode_function(void *context, const vring_mode_line *line);
-
-typedef struct {
-  const vring_grid *grid; /* not owned */
+  const vring_grid *grid;       /* not owned */
+  const vring_fft_loops *loops; /* in single precision if the grid is narrow */
   vring_fft_axis fft_axis[3];
   vring_index_range modes[3]; /* this rank's */
-  vring_line_plans plans[3];
-
+  vring_fft_plan plans[3];
   vring_scratch memory;
   vring_transposition row, column;
-  double complex *before, *after; /* a transposition */
-  int64_t buffer_size;
+  void *before, *after;               /* a transposition */
+  int64_t buffer_size;                /* in doubles */
   struct vring_fft_work *work_spaces; /* one for each thread */
-
-  vring_tasks *other_work; /* may be set: each transposition does a share of it while it waits */
+  vring_tasks *other_work;            /* may be set: each transposition does a share of it while it waits */
+  double unit; /* may be set: about the largest value of a field, which keeps floats within their range */
 
   /* Of the latest field. */
   vring_symmetry symmetry;
   bool is_kept;
-  double complex *kept; /* made on first use */
+  void *kept; /* made on first use */
 } vring_transform;
 
+/* All modes along x of the three components, for one mode in y and a mode in z in each lane. */
+typedef struct {
+  int y, z; /* among this rank's; z is that of the first lane */
+  int lanes;
+  int64_t index; /* among this rank's bundles */
+  void *component[3];
+} vring_mode_bundle;
+
+/* Changes the modes in place. Threads call it at once, each with its own y unless the grid is flat. */
+typedef void vring_mode_function(const void *context, const vring_mode_bundle *bundle);
+
+static inline int vring_bundles_along_z(const vring_transform *transform) {
+  return (transform->modes[2].count + transform->loops->lanes - 1) / transform->loops->lanes;
+}
+
+/* One mode of a bundle, for work that need not be fast. */
+double complex vring_mode_get(const vring_transform *transform, const void *component, int x, int lane);
+void vring_mode_set(const vring_transform *transform, void *component, int x, int lane, double complex value);
+
 /* Not collective. Free the transform even if this fails. */
-vring_status vring_transform_create(const vring_grid *grid, vring_transform *transform);
+vring_status vring_transform_create(const vring_grid *grid, const vring_simd *simd,
+                                    vring_transform *transform);
 void vring_transform_free(vring_transform *transform);
 
-/* Collective. Transforms a field of one vector, without dividing by the lengths. It `keeps` the modes if they
- * are to be filtered more than once. */
-vring_status vring_transform_forward(vring_transform *transform, const vring_grid_field *field, bool keeps);
+/* Collective. Transforms the field over transform->unit, without dividing by the lengths. It `keeps` the
+ * modes if they are to be filtered more than once. */
+vring_status vring_transform_forward(vring_transform *transform, const vring_node_field *field, bool keeps);
 
-/* Collective. Applies `change` to those modes, and transforms them back into `out` unless that is NULL. */
-vring_status vring_transform_filter(vring_transform *transform, vring_mode_function *change, void *context,
-                                    const vring_grid_field *out);
+/* Collective. Applies `change` to those modes. Unless `out` is NULL, it transforms them back into that, times
+ * `scale`. */
+vring_status vring_transform_filter(vring_transform *transform, vring_mode_function *change,
+                                    const void *context, double scale, const vring_node_field *out);
 
 #endif

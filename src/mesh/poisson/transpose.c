@@ -31,12 +31,8 @@ vring_status vring_transpose(const vring_transposition *plan, bool back, vring_t
   vring_messages out = {.items = NEW(&scratch, vring_message, from->messages.count)};
   vring_messages in = {.items = NEW(&scratch, vring_message, to->messages.count)};
   TRY(vring_scratch_status(&scratch));
-  const vring_sendrecv messages = {.out = &out,
-                                   .in = &in,
-                                   .from = (double *)from->values,
-                                   .to = (double *)to->values,
-                                   .width = 2,
-                                   .is_narrow = plan->is_narrow};
+  const vring_sendrecv messages = {
+      .out = &out, .in = &in, .from = from->values, .to = to->values, .width = 1};
 
   vring_tasks_run(plan->comm, &work.make, tasks_due(plan, &work.make, 1, true));
   for (int batch = 0; batch < batches; batch++) {

@@ -5,14 +5,12 @@
 #ifndef VRING_MESH_POISSON_TRANSPOSE_H
 #define VRING_MESH_POISSON_TRANSPOSE_H
 
-#include <complex.h>
-
 #include "mesh/grid/index_range.h"
 #include "parallel/overlap.h"
 
-/* What a rank holds before a transposition, or after it. Rows are complex numbers. */
+/* What a rank holds before a transposition, or after it. Its messages count doubles. */
 typedef struct {
-  double complex *values;
+  double *values;
   vring_messages messages;
   int *sheets; /* in each of those */
 } vring_pencils;
@@ -21,7 +19,7 @@ typedef struct {
   vring_comm *comm;
   vring_pencils before, after;
   int batches; /* the same on all ranks */
-  bool is_narrow;
+
 } vring_transposition;
 
 /* Loops over this rank's sheets, and work that has nothing to do with them. Any may be left out. */

@@ -1,9 +1,9 @@
 /* [[body]]: rigid solids with no-slip walls. forcing/immersed_boundary.h has the method. */
 #include "input/key_macros.h"
 #include "mesh/grid/plane.h"
+#include "mesh/solver/box.h"
 #include "modules/bodies/course.h"
 #include "modules/bodies/datasets.h"
-#include "modules/bodies/forcing/density.h"
 #include "modules/bodies/loads.h"
 #include "modules/bodies/pose.h"
 #include "modules/bodies/resolution.h"
@@ -21,17 +21,28 @@ static vring_status before_step(vring_flow *flow) {
   return flow->starts_impulsively ? vring_bodies_start_at_once(flow) : VRING_OK;
 }
 
-/* The largest vorticity is shear at a wall, which hardly rotates the fluid, so the step may allow a larger
- * angle. But the forces lag by a step, so a body's motion is held to a CFL limit. */
+/* The forces lag by a step, so that must be short beside the time in which the shear at a wall acts. */
 static vring_status limit_step(vring_flow *flow, vring_step_limits *limits) {
   (void)flow;
   limits->angle = 0.25;
-  limits->cfl = limits->is_automatic ? 1.5 : 2.25;
   return VRING_OK;
 }
 
+/* Nodes at rest suit a body that is nearer to rest than to the freestream. */
+static bool holds_mesh(const vring_flow *flow) {
+  for (int b = 0; b < vring_bodies_of(flow)->count; b++) {
+    const double *velocity = vring_bodies_of(flow)->motions[b].velocity;
+    if (norm3(velocity) <= distance3(velocity, flow->solver.grid.shape.domain.freestream)) return true;
+  }
+  return false;
+}
+
+/* The box must hold the curl of the markers' forces. */
 static void widen_bounds(const vring_flow *flow, vring_bounds *bounds) {
-  const vring_bounds own = vring_bodies_bounds(vring_bodies_of(flow), vring_flow_stage_time(flow));
+  const double reach = (VRING_DELTA_REACH + VRING_STENCIL_REACH - VRING_BOX_MARGIN) * flow->settings->spacing;
+  vring_bounds own = vring_bodies_bounds(vring_bodies_of(flow), flow->time);
+  add_scaled3(own.low, -reach, (double[]){1, 1, 1});
+  add_scaled3(own.high, reach, (double[]){1, 1, 1});
   vring_bounds_unite(&own, bounds);
 }
 
@@ -43,12 +54,8 @@ static void raise_scales(const vring_flow *flow, vring_scales *scales) {
   }
 }
 
-static vring_status add_node_rates(vring_flow *flow, const vring_table *particles, vring_grid_field *rates) {
-  vring_mesh *mesh = &flow->field.vic.mesh;
-  const vring_bounds bounds = vring_bodies_bounds(vring_bodies_of(flow), vring_flow_stage_time(flow));
-  TRY(vring_bodies_add_rates(vring_bodies_of(flow), vring_flow_stage_time(flow), mesh, rates));
-  const bool are_on_nodes = flow->stage_offset == 0;
-  return are_on_nodes ? VRING_OK : vring_divide_by_density(mesh, particles, &bounds, rates);
+static vring_status add_forces(vring_flow *flow, const vring_node_field *force) {
+  return vring_bodies_add_forces(vring_bodies_of(flow), vring_flow_stage_time(flow), &flow->solver, force);
 }
 
 /* Warns of a large slip, but not in the first steps after the impulsive start. */
@@ -85,8 +92,7 @@ static vring_status add_external_velocity(void *context, const vring_table *poin
 
 /* A step that is much shorter than the one before, as the last may be, removes only its share of the
  * remaining slip. The force is impulse / dt, and would otherwise jump. */
-static vring_status change_nodes(vring_flow *flow, vring_mesh *mesh) {
-  (void)mesh;
+static vring_status change_nodes(vring_flow *flow) {
   enum { DEGREE_AT_START = 8 };
   const double step = flow->latest_step;
   const double duration = step > 0 ? fmax(step, 0.9 * vring_bodies_of(flow)->checkpointed.duration) : 0;
@@ -101,7 +107,7 @@ static vring_status change_nodes(vring_flow *flow, vring_mesh *mesh) {
   double slip = 0;
   vring_bodies_of(flow)->checkpointed.duration = duration;
   TRY(vring_bodies_check_course(flow, flow->time));
-  TRY(vring_bodies_correct(vring_bodies_of(flow), &correction, &flow->field.vic, &slip));
+  TRY(vring_bodies_correct(vring_bodies_of(flow), &correction, &flow->solver, &slip));
   return check_slip(flow, slip);
 }
 
@@ -153,9 +159,10 @@ const vring_module vring_bodies_module = {
     .admit_step = vring_bodies_refuse_rest,
     .before_step = before_step,
     .limit_step = limit_step,
-    .add_node_rates = add_node_rates,
+    .add_forces = add_forces,
     .change_nodes = change_nodes,
     .check_resolution = vring_bodies_check_layers,
+    .holds_mesh = holds_mesh,
     .widen_bounds = widen_bounds,
     .raise_scales = raise_scales,
     .diagnose = vring_bodies_diagnose,

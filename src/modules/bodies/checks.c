@@ -2,6 +2,7 @@
 
 #include "input/blame.h"
 #include "mesh/grid/plane.h"
+#include "mesh/solver/box.h"
 #include "modules/bodies/state.h"
 
 static const double fewest_spacings = 2, most_spacings = 4000; /* across a body that is in scale */
@@ -84,8 +85,8 @@ vring_status vring_body_check_size(vring_flow *flow, int body, double flow_radiu
   TRY(vring_text_status(&advice));
 
   const vring_key_name key = size_key(settings, body);
-  const vring_grid_shape shape = vring_vic_shape(&domain, settings->field.spacing, &bounds);
-  if (vring_vic_admit(&flow->field.vic, &shape) != VRING_OK)
+  const vring_grid_shape shape = vring_box_around(&domain, settings->field.spacing, &bounds);
+  if (vring_solver_admit(&flow->solver, &shape) != VRING_OK)
     return BAD_KEY(settings, key.text,
                    "makes a body %.3g across, which is %.3g spacings and too large: %s. %s", length,
                    length / h, vring_error_message(), advice.data);

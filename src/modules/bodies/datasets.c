@@ -12,7 +12,7 @@ typedef struct {
 static vring_pose shown_pose(const vring_flow *flow, const vring_motion *motion) {
   vring_pose pose = vring_motion_pose(motion, flow->time);
   for (int d = 0; d < 3; d++) {
-    const double period = flow->field.vic.home.domain.axis[d].period;
+    const double period = flow->solver.grid.shape.domain.axis[d].period;
     if (period > 0 && motion->velocity[d] != 0) pose.center[d] = wrap_into(pose.center[d], period);
   }
   return pose;

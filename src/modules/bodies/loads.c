@@ -64,7 +64,7 @@ static double add_inner_fluid(const vring_flow *flow, int body, double momentum[
   double w[3];
   double moment[3];
   double swirl[3];
-  subtract3(motion->velocity, flow->field.vic.home.domain.freestream, w);
+  subtract3(motion->velocity, flow->solver.grid.shape.domain.freestream, w);
   vring_pose_turn(&pose, measures->moment, moment);
   cross3(motion->spin, moment, swirl);
 

@@ -1,5 +1,7 @@
 #include "modules/bodies/resolution.h"
 
+#include "elements/flow/mesh_terms.h"
+#include "elements/flow/rate.h"
 #include "mesh/grid/plane.h"
 #include "modules/bodies/state.h"
 
@@ -164,8 +166,8 @@ vring_status vring_bodies_check_layers(vring_flow *flow, bool is_last) {
   TABLE(walls);
   TABLE(velocity);
   TRY(list_probes(flow, &places, &walls));
-  TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, &flow->rows[VRING_ELEMENTS], &places, &velocity));
-  TRY(vring_modules_add_velocity(flow, &places, &velocity));
+  TRY(vring_flow_evaluate(flow));
+  TRY(vring_flow_velocity_on_mesh(flow, &places, &velocity));
 
   double thinnest = -INFINITY; /* with its sign reversed */
   for (int64_t i = 0; i < places.count; i++) {

@@ -1,5 +1,6 @@
 #include "modules/bodies/start.h"
 
+#include "elements/grid/gridded.h"
 #include "geometry/edges.h"
 #include "input/blame.h"
 #include "mesh/grid/plane.h"
@@ -205,7 +206,10 @@ vring_status vring_bodies_start_at_once(vring_flow *flow) {
     rounds = (int)max64(
         rounds, VRING_ROUNDS_AT_START * (norm3(vring_bodies_of(flow)->motions[b].spin) > 0 ? 2L : 1L));
   flow->latest_step = 0;
-  for (int round = 0; round < rounds; round++) TRY(flow->kind->rezone_afresh(flow));
+  for (int round = 0; round < rounds; round++) {
+    TRY(flow->kind->after_step(flow));
+    TRY(vring_gridded_peak(flow, &flow->checkpointed.peak_strength));
+  }
   return VRING_OK;
 }
 

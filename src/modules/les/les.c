@@ -15,17 +15,15 @@ static double coefficient_of(const vring_flow *flow) {
 
 static vring_status prepare(vring_settings *settings) { return vring_meshing_require(settings, "[les]"); }
 
-static vring_status change_nodes(vring_flow *flow, vring_mesh *mesh) {
-  return flow->latest_step > 0 ? vring_subgrid_apply(mesh, coefficient_of(flow), flow->latest_step)
-                               : VRING_OK;
+static vring_status add_forces(vring_flow *flow, const vring_node_field *force) {
+  return vring_subgrid_add_force(&flow->solver, coefficient_of(flow), force);
 }
 
 static vring_status diagnose(vring_flow *flow, vring_record *row) {
-  const double volume = vring_domain_volume(&flow->settings->field.domain);
   double dissipation = 0;
-  TRY(vring_meshing_spread(flow));
-  TRY(vring_subgrid_dissipation(&flow->field.vic.mesh, coefficient_of(flow), &dissipation));
-  vring_record_set(row, "subgrid_dissipation", volume > 0 ? dissipation / volume : dissipation);
+
+  TRY(vring_subgrid_dissipation(&flow->solver, coefficient_of(flow), &dissipation));
+  vring_record_set(row, "subgrid_dissipation", vring_domain_mean(&flow->settings->field.domain, dissipation));
   return VRING_OK;
 }
 
@@ -37,6 +35,6 @@ const vring_module vring_les_module = {
     .keys = {"les", keys, GRIDDED, .optional = true, .item_size = sizeof(les_keys)},
     .traits = VRING_NEEDS_MESH | VRING_DISSIPATES,
     .prepare = prepare,
-    .change_nodes = change_nodes,
+    .add_forces = add_forces,
     .diagnose = diagnose,
 };

@@ -227,7 +227,8 @@ static vring_status add_velocity(const vring_flow *flow, const vring_table *poin
 }
 
 static vring_status add_rates(vring_flow *flow) {
-  for (int g = 0; g < VRING_GROUPS; g++) TRY(add_velocity(flow, &flow->rows[g], &flow->rate[g]));
+  for (int g = vring_flow_first_moving(flow); g < VRING_GROUPS; g++)
+    TRY(add_velocity(flow, &flow->rows[g], &flow->rate[g]));
   return VRING_OK;
 }
 
@@ -259,6 +260,7 @@ static bool is_active(const vring_flow *flow) { return table_of(flow)->count > 0
 static const vring_stored_table tables[] = {{"far_wake", 0, WIDTH_OF(span), .is_replicated = true}, {0}};
 
 const vring_module vring_far_wake_module = {
+    .traits = VRING_KEEPS_VORTICITY,
     .is_active = is_active,
     .state_size = sizeof(vring_table),
     .tables = tables,

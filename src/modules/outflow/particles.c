@@ -1,6 +1,7 @@
 #include "modules/outflow/particles.h"
 
 #include "elements/grid/gridded.h"
+#include "mesh/solver/elements.h"
 #include "modules/outflow/far_wake.h"
 #include "parallel/blocks.h"
 
@@ -9,45 +10,54 @@ typedef struct {
   int count;
 } fading_list;
 
-/* The rate is still that of the step's last stage. */
-static double factor_of_row(const vring_flow *flow, const fading_list *fadings, vring_group group,
-                            int64_t i) {
+/* `velocity` is still that of the step's last stage. */
+static double factor_at(const fading_list *fadings, const double *position, const double *velocity) {
   double factor = 1;
   for (const vring_fading *fading = fadings->items; fading < fadings->items + fadings->count; fading++) {
-    const double distance = vring_fading_distance(fading, vring_row(&flow->rows[group], i));
+    const double distance = vring_fading_distance(fading, position);
     if (distance > 0)
-      factor *= vring_fading_factor(fading, distance,
-                                    dot(vring_row(&flow->rate[group], i), fading->normal, fading->dimension));
+      factor *= vring_fading_factor(fading, distance, dot(velocity, fading->normal, fading->dimension));
   }
   return factor;
 }
 
-/* What several outflows take from one point counts for the one that it is farthest past. */
-static void note_faded(const vring_flow *flow, const fading_list *fadings, int64_t i, double share,
-                       vring_faded *faded) {
-  const int dimension = flow->settings->dimension;
-  const double *row = vring_row(&flow->rows[VRING_ELEMENTS], i);
+/* What several outflows take from one element counts for the one that it is farthest past. */
+static void note_faded(const fading_list *fadings, const double *element, const double *velocity,
+                       double share, vring_faded *faded) {
+  const int dimension = fadings->items->dimension;
   int farthest = 0;
   for (int o = 1; o < fadings->count; o++)
-    if (vring_fading_distance(&fadings->items[o], row) >
-        vring_fading_distance(&fadings->items[farthest], row))
+    if (vring_fading_distance(&fadings->items[o], element) >
+        vring_fading_distance(&fadings->items[farthest], element))
       farthest = o;
   double strength[3] = {0};
-  for (int c = 0; c < vring_space_components(flow->settings->space); c++)
-    strength[c] = share * row[dimension + c];
+  for (int c = 0; c < vring_strength_column(dimension).components; c++)
+    strength[c] = share * element[dimension + c];
   const vring_fading *fading = &fadings->items[farthest];
-  const double speed = dot(vring_row(&flow->rate[VRING_ELEMENTS], i), fading->normal, dimension);
-  vring_faded_add(fading, row, strength, fmax(speed, fading->speed), faded[farthest]);
+  vring_faded_add(fading, element, strength, fmax(dot(velocity, fading->normal, dimension), fading->speed),
+                  faded[farthest]);
+}
+
+static bool stays_above(const fading_list *fadings, const double *element, const double *velocity,
+                        double least) {
+  const vring_column strength = vring_strength_column(fadings->items->dimension);
+  return factor_at(fadings, element, velocity) *
+             sqrt(dot(element + strength.first, element + strength.first, strength.components)) >
+         least;
 }
 
 static vring_status leaves_any(vring_flow *flow, const fading_list *fadings, double least, bool *any) {
   const vring_table *rows = &flow->rows[VRING_ELEMENTS];
-  const int components = vring_space_components(flow->settings->space);
   *any = false;
-  for (int64_t i = 0; i < rows->count && !*any; i++) {
-    const double *strength = vring_row(rows, i) + flow->settings->dimension;
-    *any =
-        factor_of_row(flow, fadings, VRING_ELEMENTS, i) * sqrt(dot(strength, strength, components)) > least;
+  if (vring_flow_is_on_mesh(flow)) {
+    for (vring_node_cursor at = vring_solver_nodes(&flow->solver); !*any && vring_next_node(&at);) {
+      double velocity[3];
+      vring_node_velocity(&at, velocity);
+      *any = stays_above(fadings, at.element, velocity, least);
+    }
+  } else {
+    for (int64_t i = 0; i < rows->count && !*any; i++)
+      *any = stays_above(fadings, vring_row(rows, i), vring_row(&flow->rate[VRING_ELEMENTS], i), least);
   }
   return vring_any(flow->comm, any);
 }
@@ -58,8 +68,10 @@ static void fade_group(vring_flow *flow, const fading_list *fadings, vring_group
   const int components = vring_space_components(flow->settings->space);
   int64_t kept = 0;
   for (int64_t i = 0; i < rows->count; i++) {
-    const double factor = factor_of_row(flow, fadings, group, i);
-    if (factor < 1 && group == VRING_ELEMENTS) note_faded(flow, fadings, i, 1 - factor, faded);
+    const double *velocity = vring_row(&flow->rate[group], i);
+    const double factor = factor_at(fadings, vring_row(rows, i), velocity);
+    if (factor < 1 && group == VRING_ELEMENTS)
+      note_faded(fadings, vring_row(rows, i), velocity, 1 - factor, faded);
     if (factor == 0 && drops) continue;
     if (kept < i) vring_copy_row(vring_row(rows, kept), vring_row(rows, i), rows->width);
     for (int c = 0; c < components && factor < 1; c++)
@@ -67,6 +79,31 @@ static void fade_group(vring_flow *flow, const fading_list *fadings, vring_group
     kept++;
   }
   rows->count = kept;
+}
+
+/* The distance is linear along a line, so its two ends tell whether any of it is past a plane. */
+static bool line_is_past_a_plane(const fading_list *fadings, const vring_node_cursor *at) {
+  const vring_grid *grid = &at->solver->grid;
+  const double rest = (grid->own[2].count - 1 - at->node[2]) * grid->shape.spacing;
+  for (const vring_fading *fading = fadings->items; fading < fadings->items + fadings->count; fading++)
+    if (vring_fading_distance(fading, at->element) + fmax(rest * fading->normal[fading->dimension - 1], 0) >
+        0)
+      return true;
+  return false;
+}
+
+static void fade_nodes(vring_flow *flow, const fading_list *fadings, vring_faded *faded) {
+  for (vring_node_cursor at = vring_solver_nodes(&flow->solver); vring_next_node(&at);) {
+    if (!line_is_past_a_plane(fadings, &at)) {
+      vring_skip_line(&at);
+      continue;
+    }
+    double velocity[3];
+    vring_node_velocity(&at, velocity);
+    const double factor = factor_at(fadings, at.element, velocity);
+    if (factor < 1) note_faded(fadings, at.element, velocity, 1 - factor, faded);
+    vring_node_scale(&at, factor);
+  }
 }
 
 vring_status vring_particles_fade(vring_flow *flow) {
@@ -86,8 +123,10 @@ vring_status vring_particles_fade(vring_flow *flow) {
 
   vring_faded faded[VRING_MOST_OUTFLOWS] = {0};
   vring_flow_invalidate(flow);
-  const bool drops = !flow->kind->will_rezone(flow);
-  for (int g = VRING_ELEMENTS; g <= VRING_HELPERS; g++) fade_group(flow, &fadings, g, drops, faded);
+  if (vring_flow_is_on_mesh(flow)) fade_nodes(flow, &fadings, faded);
+  const bool drops = !vring_flow_is_on_mesh(flow) && !flow->kind->will_rezone(flow);
+  for (int g = vring_flow_first_moving(flow); g <= VRING_HELPERS; g++)
+    fade_group(flow, &fadings, g, drops, faded);
   if (drops) TRY(flow->kind->after_removal(flow));
   return vring_far_wake_grow(flow, faded);
 }

@@ -2,8 +2,8 @@
  *
  * The stages of an explicit scheme with a fixed step need no norm, and so no message. So by default each rank
  * has a TS of its own, whose vector has room to spare and outlasts changes in the number of elements.
- * Adaptive and implicit schemes, and any -ts_* option, get one TS over all ranks. Without such an option, RK4
- * on a mesh is that of stepping/rk4.h. */
+ * Adaptive and implicit schemes, and any -ts_* option, get one TS over all ranks. On a mesh, TS's state is
+ * the solver's own array. */
 #include "run/stepping/integrator.h"
 
 #include <petscdmshell.h>
@@ -15,9 +15,10 @@
 #include "elements/flow/hooks.h"
 #include "elements/flow/owners.h"
 #include "elements/flow/rate.h"
+#include "mesh/solver/elements.h"
+#include "run/petsc/mesh_vector.h"
 #include "run/petsc/petsc.h"
 #include "run/petsc/state_vector.h"
-#include "run/stepping/rk4.h"
 
 static vring_status find_planned_rate(vring_integrator *integrator, Vec state) {
   if (integrator->stage++ == 0) return VRING_OK; /* the first stage is the state itself */
@@ -35,7 +36,22 @@ static vring_status adopt_state(vring_flow *flow, Vec state) {
   return VRING_OK;
 }
 
+static vring_status rate_on_mesh(vring_integrator *integrator, Vec state, Vec rate) {
+  const int index = integrator->stage++;
+  vring_solver_stage stage = {.is_first = index == 0 && integrator->runge_kutta,
+                              .offset = integrator->flow->stage_offset};
+  TRY_PETSC(TSGetTimeStep(integrator->ts, &stage.weight));
+  stage.weight *= integrator->weights ? integrator->weights[index] : 0;
+  TRY_PETSC(VecGetArrayRead(state, &stage.strength));
+  TRY_PETSC(VecGetArrayWrite(rate, &stage.rate));
+  const vring_status status = vring_flow_mesh_stage(integrator->flow, &stage);
+  TRY_PETSC(VecRestoreArrayWrite(rate, &stage.rate));
+  TRY_PETSC(VecRestoreArrayRead(state, &stage.strength));
+  return status;
+}
+
 static vring_status rate_at(vring_integrator *integrator, Vec state, Vec rate) {
+  if (integrator->views_mesh) return rate_on_mesh(integrator, state, rate);
   if (integrator->keeps_plan) {
     TRY(find_planned_rate(integrator, state));
   } else {
@@ -88,11 +104,14 @@ static vring_status note_scheme(vring_integrator *integrator) {
   if (integrator->runge_kutta) {
     const PetscReal *embedded = NULL;
     TRY_PETSC(TSRKGetType(integrator->ts, &tableau));
-    TRY_PETSC(TSRKGetTableau(integrator->ts, &stages, NULL, NULL, NULL, &embedded, NULL, NULL, &same));
+    TRY_PETSC(TSRKGetTableau(integrator->ts, &stages, NULL, &integrator->weights, NULL, &embedded, NULL, NULL,
+                             &same));
     integrator->adaptive &= embedded != NULL;
     if (!integrator->adaptive) TRY_PETSC(TSAdaptSetType(adapt, TSADAPTNONE));
   }
 
+  if (integrator->adaptive) integrator->weights = NULL;
+  integrator->flow->has_stage_weights = integrator->weights != NULL;
   integrator->keeps_plan = strcmp(tableau, TSRK4) == 0 || integrator->is_local;
   integrator->last_stage_is_solution = same && stages > 1;
   integrator->evaluations = (int)stages - integrator->last_stage_is_solution;
@@ -126,10 +145,6 @@ static int state_width(const vring_flow *flow) {
   return settings->dimension + (strengths_change ? vring_space_components(settings->space) : 0);
 }
 
-static bool is_plain_rk4(const vring_integrator *integrator) {
-  return integrator->is_local && integrator->evaluations == 4;
-}
-
 /* TS holds the state, and a value and a slope for each stage. From PETSc 3.21 on it also keeps a copy to roll
  * back to. The kinds' own figures allow for two copies. */
 static void charge_for_vectors(const vring_integrator *integrator) {
@@ -139,7 +154,7 @@ static void charge_for_vectors(const vring_integrator *integrator) {
   const double others = budget->bytes_each - budget->stepper_bytes;
   budget->ts_bytes = budget->stepper_bytes =
       (copies - 2) * state_width(integrator->flow) * (double)sizeof(PetscScalar);
-  budget->mesh_uses_ts = !is_plain_rk4(integrator);
+  integrator->flow->solver.stepper_copies = copies - 1; /* the state is the solver's own */
   vring_budget_price(budget, others);
 }
 
@@ -159,6 +174,12 @@ void vring_integrator_free(vring_integrator *integrator) {
   if (integrator->ts) (void)TSDestroy(&integrator->ts);
 }
 
+void vring_integrator_make_room(vring_integrator *integrator) {
+  if (!integrator->views_mesh || !integrator->is_local) return;
+  (void)TSReset(integrator->ts);
+  (void)VecDestroy(&integrator->state);
+}
+
 /* An implicit scheme gets no Jacobian: its Newton iteration works with products alone. */
 static vring_status solve_without_matrix(TS ts) {
   PetscBool implicit = PETSC_FALSE;
@@ -176,8 +197,10 @@ vring_status vring_integrator_admit(const vring_integrator *integrator) {
   const vring_settings *settings = flow->settings;
   const double width = state_width(flow);
   const double elements = vring_footprint_count(flow);
-  const double size = width * (elements + (double)flow->rows[VRING_HELPERS].total) +
-                      settings->dimension * (double)flow->rows[VRING_TRACERS].total;
+  const double on_mesh = vring_shape_size(&flow->solver.grid.shape) * vring_space_components(settings->space);
+  const double size =
+      (vring_flow_is_on_mesh(flow) ? on_mesh : width * (elements + (double)flow->rows[VRING_HELPERS].total)) +
+      settings->dimension * (double)flow->rows[VRING_TRACERS].total;
   if (size <= (double)PETSC_MAX_INT || integrator->is_local) return VRING_OK;
   vring_error_set(
       "the state has %.3g numbers, too many for PETSc's 32-bit indices; use a PETSc built "
@@ -201,19 +224,42 @@ static vring_status fill_tolerances(const vring_flow *flow, double share, Vec to
   return VRING_OK;
 }
 
+/* TS leaves a number out of its norm if both its tolerances are 0. So the empty nodes and the padding, which
+ * depends on the ranks, get none. */
+static vring_status fill_mesh_tolerances(const vring_flow *flow, double of_strength, double of_position,
+                                         Vec tolerances) {
+  PetscScalar *values = NULL;
+  TRY_PETSC(VecZeroEntries(tolerances));
+  TRY_PETSC(VecGetArray(tolerances, &values));
+  const vring_node_field *strength = &flow->solver.strength.field;
+  for (vring_node_cursor at = vring_solver_nodes(&flow->solver); vring_next_node(&at);)
+    for (int c = 0; c < 3; c++)
+      if (at.line[c]) values[at.line[c] + at.node[2] - strength->values] = of_strength;
+  for (int64_t i = strength->size; i < vring_flow_mesh_state_size(flow); i++) values[i] = of_position;
+  TRY_PETSC(VecRestoreArray(tolerances, &values));
+  return VRING_OK;
+}
+
 static vring_status scale_tolerances(vring_integrator *integrator) {
   const vring_flow *flow = integrator->flow;
   PetscBool by_absolute = PETSC_FALSE;
   PetscBool by_relative = PETSC_FALSE;
   TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-ts_atol", &by_absolute));
   TRY_PETSC(PetscOptionsHasName(NULL, NULL, "-ts_rtol", &by_relative));
-  if (!integrator->adaptive || by_absolute || by_relative) return VRING_OK;
+  const bool is_given = by_absolute || by_relative;
+  if (!integrator->adaptive || (is_given && !integrator->views_mesh)) return VRING_OK;
 
+  const double share = flow->settings->time.tolerance;
   Vec tolerances = NULL;
+  PetscReal absolute = 0;
+  PetscReal relative = 0;
+  if (is_given) TRY_PETSC(TSGetTolerances(integrator->ts, &absolute, NULL, &relative, NULL));
   TRY(vring_agree(flow->comm, vring_petsc_status(VecDuplicate(integrator->state, &tolerances))));
-  TRY_PETSC(TSSetTolerances(integrator->ts, 0, tolerances, 0, NULL));
+  TRY_PETSC(TSSetTolerances(integrator->ts, absolute, tolerances, relative, NULL));
   TRY_PETSC(PetscObjectDereference((PetscObject)tolerances)); /* TS holds it now */
-  return fill_tolerances(flow, flow->settings->time.tolerance, tolerances);
+  if (!integrator->views_mesh) return fill_tolerances(flow, share, tolerances);
+  return fill_mesh_tolerances(flow, is_given ? absolute : share * flow->checkpointed.error_strength,
+                              is_given ? absolute : share * flow->checkpointed.error_length, tolerances);
 }
 
 /* A local call into PETSc needs no agreement. It can fail only for a lack of memory. */
@@ -231,25 +277,32 @@ static vring_status resize(vring_integrator *integrator, int64_t capacity) {
   TRY_PETSC(DMShellCreate(mpi_comm_of(integrator), &shell));
   TRY_PETSC(TSSetDM(integrator->ts, shell)); /* the old one held the old state */
   TRY_PETSC(PetscObjectDereference((PetscObject)shell));
-  TRY(check_petsc(integrator, VecCreateMPI(mpi_comm_of(integrator), (PetscInt)capacity, PETSC_DETERMINE,
-                                           &integrator->state)));
+  integrator->views_mesh = vring_flow_is_on_mesh(integrator->flow);
+  TRY(check_petsc(
+      integrator,
+      integrator->views_mesh
+          ? vring_mesh_vector_create(mpi_comm_of(integrator), (PetscInt)capacity, &integrator->state)
+          : VecCreateMPI(mpi_comm_of(integrator), (PetscInt)capacity, PETSC_DETERMINE, &integrator->state)));
   integrator->capacity = capacity;
   TRY_PETSC(DMShellSetGlobalVector(shell, integrator->state));
   TRY_PETSC(TSSetSolution(integrator->ts, integrator->state));
   TRY_PETSC(TSSetRHSFunction(integrator->ts, NULL, right_hand_side, integrator));
-  TRY(scale_tolerances(integrator));
+  if (!integrator->views_mesh) TRY(scale_tolerances(integrator));
   return solve_without_matrix(integrator->ts);
 }
 
 /* A vector that all ranks share must fit exactly, since zeros would count in its norms. */
 static vring_status fit_vector(vring_integrator *integrator, bool *resized) {
-  const int64_t size = vring_state_size(integrator->flow);
-  if (integrator->is_local) {
-    *resized = !integrator->state || size > integrator->capacity || size < integrator->capacity / 2;
+  const bool is_on_mesh = vring_flow_is_on_mesh(integrator->flow);
+  const int64_t size =
+      is_on_mesh ? vring_flow_mesh_state_size(integrator->flow) : vring_state_size(integrator->flow);
+  const bool lacks_vector = !integrator->state || is_on_mesh != integrator->views_mesh;
+  if (integrator->is_local && !is_on_mesh) {
+    *resized = lacks_vector || size > integrator->capacity || size < integrator->capacity / 2;
     return *resized ? resize(integrator, integrator->state ? size + size / 8 : size) : VRING_OK;
   }
-  *resized = !integrator->state || size != integrator->capacity;
-  TRY(vring_any(integrator->flow->comm, resized));
+  *resized = lacks_vector || size != integrator->capacity;
+  if (!integrator->is_local) TRY(vring_any(integrator->flow->comm, resized));
   return *resized ? resize(integrator, size) : VRING_OK;
 }
 
@@ -257,8 +310,13 @@ static vring_status load_state(vring_integrator *integrator) {
   vring_flow *flow = integrator->flow;
   bool resized = false;
   TRY(fit_vector(integrator, &resized));
-  TRY(vring_state_pack(flow, flow->rows, integrator->state));
-
+  if (integrator->views_mesh) {
+    TRY_PETSC(VecResetArray(integrator->state));
+    TRY_PETSC(VecPlaceArray(integrator->state, vring_flow_open_mesh_state(flow)));
+    TRY(scale_tolerances(integrator));
+  } else {
+    TRY(vring_state_pack(flow, flow->rows, integrator->state));
+  }
   /* Without this TS would reuse stages of a state that has changed. Runge-Kutta steps always start afresh, so
    * that a restart repeats them; the flow's own rate saves the evaluation. */
   if (resized || flow->is_modified || integrator->runge_kutta) TRY_PETSC(TSRestartStep(integrator->ts));
@@ -289,13 +347,9 @@ static vring_status step_at_owners(vring_integrator *integrator, double step) {
   return vring_state_unpack(integrator->flow, integrator->state);
 }
 
-static vring_status step_in_blocks(vring_integrator *integrator, double *step) {
+static vring_status note_adapted_step(vring_integrator *integrator, double *step) {
   vring_flow *flow = integrator->flow;
-  TRY(take_ts_step(integrator, *step));
-  /* The last stage of such a scheme is the solution to round-off. Keeping it keeps its velocity too. */
-  if (!integrator->last_stage_is_solution) TRY(adopt_state(flow, integrator->state));
   if (!integrator->adaptive) return VRING_OK;
-
   PetscReal reached = 0;
   TRY_PETSC(TSGetTime(integrator->ts, &reached));
   TRY_PETSC(TSGetTimeStep(integrator->ts, &flow->next_step));
@@ -304,9 +358,22 @@ static vring_status step_in_blocks(vring_integrator *integrator, double *step) {
   return FAIL("the adaptive step shrank to nothing. The likely cause is a kernel.delta that is too small");
 }
 
+static vring_status step_in_blocks(vring_integrator *integrator, double *step) {
+  TRY(take_ts_step(integrator, *step));
+  /* The last stage of such a scheme is the solution to round-off. Keeping it keeps its velocity too. */
+  if (!integrator->last_stage_is_solution) TRY(adopt_state(integrator->flow, integrator->state));
+  return note_adapted_step(integrator, step);
+}
+
+static vring_status step_on_mesh(vring_integrator *integrator, double *step) {
+  TRY(take_ts_step(integrator, *step));
+  TRY(note_adapted_step(integrator, step));
+  vring_flow_close_mesh_state(integrator->flow, *step);
+  return VRING_OK;
+}
+
 vring_status vring_integrator_step(vring_integrator *integrator, double *step) {
-  if (is_plain_rk4(integrator) && vring_field_uses_vic(&integrator->flow->field))
-    return vring_rk4_step(integrator->flow, *step);
+  if (vring_flow_is_on_mesh(integrator->flow)) return step_on_mesh(integrator, step);
   TRY(integrator->keeps_plan ? step_at_owners(integrator, *step) : step_in_blocks(integrator, step));
   vring_field_repartition(&integrator->flow->field);
   return integrator->keeps_plan ? vring_owned_return_positions(integrator->flow) : VRING_OK;

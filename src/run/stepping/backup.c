@@ -1,7 +1,10 @@
 #include "run/stepping/backup.h"
 
+#include "elements/flow/mesh_terms.h"
 #include "elements/flow/owners.h"
 #include "elements/flow/stored.h"
+#include "mesh/solver/box.h"
+#include "mesh/solver/step.h"
 
 /* Keeps the copy's memory from step to step. */
 static vring_status copy_table(const vring_table *table, vring_table *copy) {
@@ -17,10 +20,36 @@ static vring_status copy_table(const vring_table *table, vring_table *copy) {
   return VRING_OK;
 }
 
+static vring_status copy_nodes(const vring_solver *solver, vring_backup *backup) {
+  if (!vring_shapes_match(&backup->grid.shape, &solver->grid.shape) || !backup->strength.field.values)
+    TRY(vring_owned_field_create(&solver->grid, VRING_AXIAL, 0, &backup->strength));
+  backup->grid = solver->grid;
+  vring_node_field_copy(&solver->grid, &solver->strength.field, 1, false, &backup->strength.field);
+  return VRING_OK;
+}
+
+/* The nodes become rows, from which vring_backup_reconnect makes the field again. */
+static vring_status restore_nodes(vring_backup *backup, vring_flow *flow) {
+  vring_solver *solver = &flow->solver;
+  vring_flow_unlist_elements(flow);
+  vring_solver_free(solver);
+  solver->grid = backup->grid;
+  solver->strength = backup->strength;
+  backup->strength = (vring_owned_field){0};
+  vring_solver_drift(solver, 0);
+  vring_box_count_kept(solver);
+  flow->rows[VRING_ELEMENTS].count = solver->kept;
+  TRY(vring_table_commit(flow->comm, &flow->rows[VRING_ELEMENTS]));
+  return vring_flow_list_elements(flow);
+}
+
 vring_status vring_backup_take(const vring_flow *flow, vring_backup *backup) {
   TIMED(flow->comm, VRING_PHASE_OUTPUT);
   backup->is_whole = false;
-  for (int g = 0; g < VRING_GROUPS; g++) TRY(copy_table(&flow->rows[g], &backup->rows[g]));
+  backup->is_on_mesh = vring_flow_is_on_mesh(flow);
+  if (backup->is_on_mesh) TRY(copy_nodes(&flow->solver, backup));
+  for (int g = vring_flow_first_moving(flow); g < VRING_GROUPS; g++)
+    TRY(copy_table(&flow->rows[g], &backup->rows[g]));
   vring_table *copy = backup->module_tables;
   for (vring_stored_cursor at = {0}; vring_next_stored_table(flow, &at); copy++)
     if (!at.stored->is_constant) TRY(copy_table(at.table, copy));
@@ -35,7 +64,8 @@ vring_status vring_backup_take(const vring_flow *flow, vring_backup *backup) {
 
 vring_status vring_backup_restore(vring_backup *backup, vring_flow *flow) {
   backup->is_whole = false;
-  for (int g = 0; g < VRING_GROUPS; g++) {
+  if (backup->is_on_mesh) TRY(restore_nodes(backup, flow));
+  for (int g = backup->is_on_mesh ? VRING_HELPERS : VRING_ELEMENTS; g < VRING_GROUPS; g++) {
     vring_table_move(&flow->rows[g], &backup->rows[g]);
     vring_table_free(&flow->rate[g]);
   }
@@ -61,5 +91,6 @@ void vring_backup_free(vring_backup *backup) {
   for (int g = 0; g < VRING_GROUPS; g++) vring_table_free(&backup->rows[g]);
   for (int t = 0; t < VRING_MOST_STORED_TABLES; t++) vring_table_free(&backup->module_tables[t]);
   vring_record_free(&backup->numbers);
+  vring_owned_field_free(&backup->strength);
   backup->is_whole = false;
 }

@@ -19,41 +19,14 @@ static const double most_drift = 0.05, circulation_drift = 0.01;
 static const double energy_blow_up = 1, leap_in_step = 3, planar_blow_up = 10, jump_blow_up = 10;
 
 /* Sums over the sources, about the centre of step 0 as the freestream has carried it. */
-typedef struct {
-  double size, total[3], impulse[3], arm[3], arm2;
-} source_sums;
-
-static vring_status sum_sources(vring_flow *flow, source_sums *sums, double *peak) {
-  const int dimension = flow->settings->dimension;
-  const int components = vring_space_components(flow->settings->space);
+static vring_status sum_sources(vring_flow *flow, vring_moments *sums, double *peak) {
   double centre[3];
   for (int d = 0; d < 3; d++)
     centre[d] = flow->checkpointed.guard.centre[d] +
                 flow->settings->field.domain.freestream[d] * (flow->time - flow->checkpointed.start_time);
-  TABLE(copy);
-  const vring_table *sources = NULL;
-  TRY(vring_flow_view_sources(flow, &copy, &sources));
-
-  source_sums own = {0};
-  double largest = 0;
-  for (int64_t i = 0; i < sources->count; i++) {
-    const double *row = vring_row(sources, i);
-    const double arm[3] = {row[0] - centre[0], row[1] - centre[1], dimension == 3 ? row[2] - centre[2] : 0};
-    const double strength[3] = {components == 3 ? row[3] : 0, components == 3 ? row[4] : 0,
-                                row[dimension + components - 1]};
-    const double size = norm3(strength);
-    double moment[3];
-    cross3(arm, strength, moment);
-    own.size += size;
-    add_scaled3(own.total, 1, strength);
-    own.arm2 += size * dot3(arm, arm);
-    for (int d = 0; d < 3; d++) own.arm[d] += size * arm[d];
-    for (int d = 0; d < 3; d++) own.impulse[d] += moment[d];
-    largest = size > largest ? size : largest;
-  }
-  *sums = own;
-  *peak = largest;
-  return vring_allreduce(flow->comm, (double *)sums, WIDTH_OF(source_sums), peak, 1);
+  TRY(vring_flow_moments(flow, centre, sums));
+  *peak = sums->peak;
+  return VRING_OK;
 }
 
 static bool is_first_warning(vring_guard_state *guard, unsigned kind) {
@@ -122,11 +95,11 @@ bool vring_guard_ends_run(vring_flow *flow) {
 
 /* In space, the net circulation of endless lines times the root of their period. Its square stands in the
  * energy as that of a circulation does in the plane. */
-static double line_circulation(const vring_flow *flow, const source_sums *sums) {
+static double line_circulation(const vring_flow *flow, const vring_moments *sums) {
   const vring_domain *domain = &flow->settings->field.domain;
   double sum = 0;
   for (int d = 0; d < 3; d++)
-    sum += domain->axis[d].period > 0 ? square(sums->total[d]) / domain->axis[d].period : 0;
+    sum += domain->axis[d].period > 0 ? square(sums->strength[d]) / domain->axis[d].period : 0;
   return sqrt(sum);
 }
 
@@ -136,14 +109,15 @@ static bool breaks_invariants(const vring_flow *flow) {
 
 static vring_status note_start(vring_flow *flow) {
   vring_guard_state *guard = &flow->checkpointed.guard;
-  source_sums sums;
+  vring_moments sums;
   TRY(sum_sources(flow, &sums, &guard->peak));
   for (int d = 0; d < 3 && sums.size > 0; d++) guard->centre[d] += sums.arm[d] / sums.size;
   TRY(sum_sources(flow, &sums, &guard->peak));
   guard->step = flow->step;
   guard->size = guard->latest_size = guard->first_size = sums.size;
-  guard->first_circulation = flow->settings->dimension == 2 ? sums.total[2] : line_circulation(flow, &sums);
-  vring_copy_row(guard->first_impulse, sums.impulse, 3);
+  guard->first_circulation =
+      flow->settings->dimension == 2 ? sums.strength[2] : line_circulation(flow, &sums);
+  vring_copy_row(guard->first_impulse, sums.moment, 3);
   if (flow->checkpointed.radius == 0)
     flow->checkpointed.radius =
         fmax(sums.size > 0 ? sqrt(sums.arm2 / sums.size) : 0, flow->settings->spacing);
@@ -209,12 +183,12 @@ vring_status vring_guard_renew(const vring_stepper *stepper) {
 }
 
 /* In the plane each blob keeps its circulation, but for diffusion, which only cancels it. */
-static vring_status check_plane(const vring_stepper *stepper, const source_sums *sums) {
+static vring_status check_plane(const vring_stepper *stepper, const vring_moments *sums) {
   const vring_flow *flow = stepper->flow;
   const vring_guard_state *guard = &flow->checkpointed.guard;
   if (sums->size > planar_blow_up * guard->first_size)
     return declare_blow_up(stepper, "the blobs' strength", guard->first_size, sums->size);
-  const double drift = fabs(sums->total[2] - guard->first_circulation) / guard->first_size;
+  const double drift = fabs(sums->strength[2] - guard->first_circulation) / guard->first_size;
   const bool leaks = vring_domain_has_mirrors(&flow->settings->field.domain);
   if (leaks || drift <= circulation_drift) return VRING_OK;
   return drift > most_drift ? declare_drift(stepper, "circulation", drift)
@@ -230,17 +204,17 @@ static vring_status check_jump(const vring_stepper *stepper, double peak) {
   /* Whether that check applies. An external strain may raise the vorticity without bound, and a wide
    * kernel smooths the jump. */
   const bool is_bounded =
-      !vring_flow_has(stepper->flow, VRING_DRIVES_FLOW) && vring_field_uses_vic(&stepper->flow->field);
+      !vring_flow_has(stepper->flow, VRING_DRIVES_FLOW) && vring_flow_is_on_mesh(stepper->flow);
   return !is_bounded || jump <= jump_blow_up * first ? VRING_OK
                                                      : declare_blow_up(stepper, "the speed", first, jump);
 }
 
-static vring_status check_invariants(const vring_stepper *stepper, const source_sums *sums) {
+static vring_status check_invariants(const vring_stepper *stepper, const vring_moments *sums) {
   const vring_flow *flow = stepper->flow;
   const vring_guard_state *guard = &flow->checkpointed.guard;
   if (flow->settings->space == VRING_SPACE_2D) TRY(check_plane(stepper, sums));
   const double drift =
-      distance3(sums->impulse, guard->first_impulse) / (guard->first_size * flow->checkpointed.radius);
+      distance3(sums->moment, guard->first_impulse) / (guard->first_size * flow->checkpointed.radius);
   const bool keeps_impulse =
       flow->settings->space != VRING_SPACE_SHEET && vring_domain_is_unbounded(&flow->settings->field.domain);
   if (!keeps_impulse || drift <= most_drift) return VRING_OK;
@@ -259,7 +233,7 @@ vring_status vring_guard_check_step(const vring_stepper *stepper) {
   vring_guard_state *guard = &flow->checkpointed.guard;
   if (!is_guarded(flow)) return vring_agree(flow->comm, VRING_OK);
   TIMED(flow->comm, VRING_PHASE_GUARD);
-  source_sums sums;
+  vring_moments sums;
   double peak = 0;
   TRY(sum_sources(flow, &sums, &peak));
   const double size_before = guard->latest_size;

@@ -18,14 +18,19 @@ typedef struct {
   bool is_local;    /* each rank has a TS of its own */
   bool keeps_plan;  /* the stages of a step share its first sum's plan and owners */
   bool last_stage_is_solution;
-  int stage;           /* of the next call for the right-hand side, in this step */
-  vring_status status; /* of the right-hand side, which PETSc cannot carry */
+  const double *weights; /* b_i, of a Runge-Kutta scheme with a fixed step */
+  bool views_mesh;       /* `state` has no array of its own */
+  int stage;             /* of the next call for the right-hand side, in this step */
+  vring_status status;   /* of the right-hand side, which PETSc cannot carry */
   char message[VRING_MESSAGE_SIZE];
 } vring_integrator;
 
 /* Collective. A wrong PETSc option is bad input. Free the integrator even if this fails. */
 vring_status vring_integrator_create(vring_flow *flow, vring_integrator *integrator);
 void vring_integrator_free(vring_integrator *integrator);
+
+/* On a mesh, frees the stages' vectors until the next step. That makes room for the elements' rows. */
+void vring_integrator_make_room(vring_integrator *integrator);
 
 /* Refuses a state that PETSc cannot index. */
 vring_status vring_integrator_admit(const vring_integrator *integrator);

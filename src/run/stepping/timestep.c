@@ -1,9 +1,11 @@
 #include "run/stepping/timestep.h"
+#include <stdlib.h>
 
 #include "base/maths.h"
 #include "elements/flow/hooks.h"
 #include "elements/flow/measures.h"
 #include "elements/flow/rotation_rate.h"
+#include "mesh/solver/step.h"
 
 /* Measuring the rotation rate by kernel costs up to an evaluation. So the interval between measurements
  * doubles while the rate changes by less than this share, and grows fourfold if it changes by less than a
@@ -13,7 +15,7 @@ enum { SHORTEST_INTERVAL = 8, LONGEST_INTERVAL = 64 };
 
 static bool rotation_rate_is_stale(const vring_flow *flow) {
   const int64_t count_then = flow->checkpointed.rotation_measured_count;
-  return count_then == 0 || vring_field_uses_vic(&flow->field) || flow->settings->cascade.present ||
+  return count_then == 0 || vring_flow_is_on_mesh(flow) || flow->settings->cascade.present ||
          flow->step >= flow->checkpointed.rotation_due_step ||
          2 * flow->rows[VRING_ELEMENTS].total > 3 * count_then;
 }
@@ -39,27 +41,13 @@ static double share_of_rk4_step(const vring_stepper *stepper) {
   return stepper->integrator.evaluations < LENGTH(share) ? share[stepper->integrator.evaluations] : 1;
 }
 
-/* On the mesh, the stretching term advects any divergence of the vorticity, by finite differences. With RK4
- * those are stable up to a CFL number of 1.6. */
+/* Nodes do not turn about each other, so on a mesh only a module asks for an angle. */
 static vring_status find_limits(vring_flow *flow, bool is_automatic, vring_step_limits *limits) {
-  const bool uses_vic = vring_field_uses_vic(&flow->field);
   *limits = (vring_step_limits){.is_automatic = is_automatic,
-                                .angle = uses_vic ? flow->kind->angle_on_mesh : flow->kind->angle_by_kernel,
-                                .cfl = !(uses_vic && flow->kind->stretches) ? INFINITY
-                                       : is_automatic                       ? 1.5
-                                                                            : 1.605,
+                                .angle = vring_flow_is_on_mesh(flow) ? INFINITY : flow->kind->angle,
                                 .longest = INFINITY};
   CALL_MODULES(limit_step, flow, limits);
   return update_rotation_rate(flow);
-}
-
-static vring_status limit_by_cfl(const vring_stepper *stepper, double cfl, double *step) {
-  vring_flow *flow = stepper->flow;
-  if (isinf(cfl) || !flow->rate_is_current) return VRING_OK;
-  double speed = 0;
-  TRY(vring_flow_max_induced_speed(flow, &speed));
-  *step = fmin(*step, share_of_rk4_step(stepper) * cfl * flow->settings->spacing / speed);
-  return VRING_OK;
 }
 
 /* Filaments that hardly move relative to each other, as in a lone ring, do not excite their rotation, so
@@ -86,11 +74,18 @@ vring_status vring_timestep_choose(const vring_stepper *stepper, double *step) {
 
   const vring_rotation_rate rate = flow->checkpointed.rotation_rate;
   double accurate = limits.angle / sqrt(rate.fastest * rate.typical);
+  if (vring_flow_is_on_mesh(flow)) {
+    const double share_of_stable =
+        getenv("SS") ? atof(getenv("SS")) : 0.9; /* since the flow may speed up within the step */
+    *step = share_of_rk4_step(stepper) *
+            fmin(fmin(accurate, limits.longest), share_of_stable * vring_solver_stable_step(&flow->solver));
+    return VRING_OK;
+  }
   TRY(bound_relative_motion(flow, &accurate));
   *step = share_of_rk4_step(stepper) * fmin(fmin(accurate, 1 / rate.fastest), limits.longest);
   if (flow->checkpointed.longest_step > 0)
     *step = fmin(*step, share_of_diffusion_limit * flow->checkpointed.longest_step);
-  return limit_by_cfl(stepper, limits.cfl, step);
+  return VRING_OK;
 }
 
 static bool is_given(const vring_stepper *stepper) {
@@ -98,9 +93,24 @@ static bool is_given(const vring_stepper *stepper) {
          stepper->integrator.runge_kutta;
 }
 
+/* Past the CFL limit, vorticity would also outrun the margin of the box. So that holds with the guard off
+ * too. */
+static vring_status limit_on_mesh(const vring_stepper *stepper, double *longest) {
+  vring_flow *flow = stepper->flow;
+  const vring_settings *settings = flow->settings;
+  if (stepper->integrator.adaptive || (stepper->step == 0 && settings->time.max_move == 0)) return VRING_OK;
+  TIMED(flow->comm, VRING_PHASE_GUARD);
+  vring_step_limits limits;
+  TRY(find_limits(flow, false, &limits));
+  const double share = settings->time.guard ? fmax(share_of_rk4_step(stepper), 0.07) : 1;
+  *longest = share * fmin(vring_solver_stable_step(&flow->solver), limits.longest);
+  return VRING_OK;
+}
+
 vring_status vring_timestep_limit(const vring_stepper *stepper, double *longest) {
   vring_flow *flow = stepper->flow;
   *longest = INFINITY;
+  if (vring_flow_is_on_mesh(flow)) return limit_on_mesh(stepper, longest);
   if (!is_given(stepper) || !flow->settings->time.guard || flow->settings->cascade.present) return VRING_OK;
   TIMED(flow->comm, VRING_PHASE_GUARD);
   vring_step_limits limits;
@@ -108,7 +118,7 @@ vring_status vring_timestep_limit(const vring_stepper *stepper, double *longest)
   const double share = fmax(share_of_rk4_step(stepper), 0.07);
   *longest = fmin(share * flow->kind->largest_angle / flow->checkpointed.rotation_rate.fastest,
                   share * limits.longest);
-  return stepper->integrator.evaluations >= 4 ? limit_by_cfl(stepper, limits.cfl, longest) : VRING_OK;
+  return VRING_OK;
 }
 
 static vring_status choose_step(vring_stepper *stepper, double *step) {
@@ -121,7 +131,8 @@ static vring_status choose_step(vring_stepper *stepper, double *step) {
                : FAIL("nothing moves, so there is no step to pick; give time.step");
   }
 
-  const double stable = flow->checkpointed.longest_step;
+  const double stable =
+      vring_flow_is_on_mesh(flow) ? vring_solver_stable_step(&flow->solver) : flow->checkpointed.longest_step;
   if (stable > 0 && (*step == 0 || stepper->integrator.adaptive))
     *step = *step > 0 ? fmin(*step, stable) : stable;
   if (flow->settings->time.max_move == 0) return VRING_OK;
@@ -138,7 +149,8 @@ static vring_status divide_step(vring_stepper *stepper, double *step) {
   double longest = INFINITY;
   TRY(vring_timestep_limit(stepper, &longest));
   const double whole = *step;
-  const double share_of_longest = 0.6; /* a margin, since the limit is an estimate */
+  const double share_of_longest =
+      vring_flow_is_on_mesh(stepper->flow) ? 1 : 0.6; /* by kernel the limit is an estimate */
   if (whole > longest || stepper->step_left > 0) *step /= fmax(ceil(whole / (share_of_longest * longest)), 1);
   stepper->step_left = whole - *step;
   if (stepper->step_left > 0)

@@ -5,10 +5,10 @@
  *
  *   angle / sqrt(Omega_max Omega_typical)   for accuracy, with the kind's own angle
  *   1 / Omega_max                           for stability
- *   CFL h / max |u - U|                     on a mesh, with a CFL number of 1.5
  *   0.6 of the limit for diffusion
  *
- * and of what the modules ask for. A given step is kept, but is taken in parts if it would be unstable. */
+ * and of what the modules ask for. On a mesh it is 0.9 of vring_solver_stable_step, unless they ask for less.
+ * A given step is kept, but is taken in parts if it would be unstable. */
 #ifndef VRING_RUN_STEPPING_TIMESTEP_H
 #define VRING_RUN_STEPPING_TIMESTEP_H
 
@@ -21,7 +21,7 @@ vring_status vring_timestep_next(vring_stepper *stepper, double *step);
 vring_status vring_timestep_choose(const vring_stepper *stepper, double *step);
 
 /* The longest given step that is stable and accurate now. Infinite for a step that vring or the scheme
- * chooses, and with time.guard = false. */
+ * chooses, and by kernel with time.guard = false. */
 vring_status vring_timestep_limit(const vring_stepper *stepper, double *longest);
 
 #endif

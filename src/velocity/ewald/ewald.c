@@ -69,6 +69,7 @@ static vring_status sum_zone(const job *work, int zone, const vring_bounds *boun
   vring_mesh *mesh = &kept->mesh;
   TRY(vring_long_range_fit(work->problem, &split, is_at_owners ? &ewald->blocks : NULL, kept));
   TRY(choose_quantum(work, &mesh->quantum));
+  if (mesh->quantum > 0) mesh->poisson.transform.unit = ldexp(mesh->quantum, VRING_QUANTUM_BITS);
   if (split.reach <= clearance)
     return vring_long_range_sum(&split, mesh, work->quantity, work->sources, targets, results);
 

@@ -62,16 +62,16 @@ static vring_status count_in_nodes(const vring_ewald_split *split, const vring_t
   return VRING_OK;
 }
 
-/* Rounding to single precision, in the short range or in messages, would amplify a difference in the last
- * bit to one of 1e-7. Only the spreading depends on the ranks, so it is made exact: it adds multiples of a
- * power of 2, for nodes that get up to 6e4 times the largest strength. */
+/* Rounding to single precision, in the short range or in the transforms, would amplify a difference in the
+ * last bit to one of 1e-7. Only the spreading depends on the ranks, so it is made exact: it adds multiples of
+ * a power of 2, for nodes that get up to 6e4 times the largest strength. */
 vring_status vring_long_range_quantum(const vring_ewald_problem *problem, const vring_table *sources,
                                       double *quantum) {
   *quantum = 0;
   if (!vring_ewald_may_be_single(problem)) return VRING_OK;
   double largest = vring_table_largest(sources, 3);
   TRY(vring_max(problem->comm, &largest, 1));
-  *quantum = ldexp(power_of_2_above(largest), -37);
+  *quantum = ldexp(power_of_2_above(largest), -VRING_QUANTUM_BITS);
   return VRING_OK;
 }
 

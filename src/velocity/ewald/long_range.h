@@ -26,4 +26,6 @@ vring_status vring_long_range_sum(const vring_ewald_split *split, vring_mesh *me
                                   const vring_table *sources, const vring_table *targets,
                                   vring_table *results);
 
+enum { VRING_QUANTUM_BITS = 37 }; /* from that quantum up to the largest strength */
+
 #endif

@@ -1,6 +1,8 @@
 #include "modules/bodies/forcing/immersed_boundary.h"
 
-#include "modules/bodies/forcing/curl.h"
+#include "mesh/solver/points.h"
+#include "mesh/solver/stencils.h"
+#include "mesh/solver/step.h"
 #include "modules/bodies/forcing/impulses.h"
 
 /* Each step keeps all but this share of a marker's force. The correction renews any force that is needed.
@@ -54,43 +56,46 @@ static void place(const marker_cursor *at, const vring_domain *domain, double *p
   }
 }
 
-vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vring_mesh *mesh,
-                                    vring_grid_field *rates) {
+/* Rows are a position, and a force or an impulse. */
+static vring_status spread(const vring_bodies *bodies, vring_solver *solver, const vring_table *points,
+                           const vring_node_field *field) {
+  const vring_column force = {.name = "force", .first = 3, .components = 3, .symmetry = VRING_POLAR};
+  return vring_solver_spread(solver, bodies->delta_kernel.interpolation, points, force,
+                             1 / vring_delta_kernel_share(&bodies->delta_kernel, &solver->grid.shape), field);
+}
+
+vring_status vring_bodies_add_forces(const vring_bodies *bodies, double time, vring_solver *solver,
+                                     const vring_node_field *force) {
   TABLE(forces);
   TRY(vring_table_create_unset(&forces, 6, bodies->markers.count));
   forces.count = 0;
   for (marker_cursor at = {.bodies = bodies, .time = time}; visit(&at);) {
     if (at.marker->is_inside != 0) continue;
     double *row = vring_row(&forces, forces.count++);
-    place(&at, &mesh->grid.shape.domain, row);
+    place(&at, &solver->grid.shape.domain, row);
     vring_pose_turn(&at.pose, at.marker->force, row + 3);
     for (int d = 3; d < 6; d++) row[d] *= 1 - force_decay;
   }
-  const vring_bounds bounds = vring_bodies_bounds(bodies, time);
-  return vring_add_curl_of(mesh, &bodies->delta_kernel, &forces, &bounds, rates);
+  return spread(bodies, solver, &forces, force);
 }
 
 /* Takes the velocity by the same differences as the operator M of impulses.h. */
 static vring_status find_slips(const vring_bodies *bodies, const vring_correction *correction,
-                               vring_mesh *mesh, vring_table *points, double *largest) {
+                               vring_solver *solver, vring_table *points, double *largest) {
   const double inner_weight =
       interior_relaxation / vring_impulses_gain(&bodies->delta_kernel, correction->degree);
   TRY(vring_table_create(points, WIDTH_OF(vring_forcing_point), bodies->markers.count));
   vring_forcing_point *point = vring_forcing_points(points);
   for (marker_cursor at = {.bodies = bodies, .time = correction->time}; visit(&at);) {
-    place(&at, &mesh->grid.shape.domain, point[at.next - 1].position);
+    place(&at, &solver->grid.shape.domain, point[at.next - 1].position);
     const bool is_forced =
         at.marker->is_inside == 0 || (correction->starts_spin && norm3(at.motion->spin) > 0);
     point[at.next - 1].volume = at.marker->volume * (is_forced ? 1 : inner_weight);
   }
 
-  TRANSFER(transfer);
-  MESH_FIELD(velocity);
-  TRY(vring_mesh_solve(mesh, mesh->strength, VRING_TO_DIFFERENCED_VELOCITY, &velocity));
-  TRY(vring_transfer_create(&mesh->grid, mesh->simd,
-                            vring_interpolation_kernel_of(bodies->delta_kernel.interpolation), points,
-                            VRING_NO_COLUMN, &transfer));
-  TRY(vring_transfer_gather(&transfer, velocity, points, COLUMN_OF(vring_forcing_point, slip)));
+  TRY(vring_solver_induce(solver, &solver->strength.field));
+  TRY(vring_solver_gather_velocity(solver, bodies->delta_kernel.interpolation, points, points,
+                                   COLUMN_OF(vring_forcing_point, slip)));
   TABLE(others);
   TRY(vring_table_create(&others, 3, points->count));
   if (correction->add_velocity) TRY(correction->add_velocity(correction->context, points, &others));
@@ -101,20 +106,21 @@ static vring_status find_slips(const vring_bodies *bodies, const vring_correctio
     double own[3];
     vring_motion_velocity(at.motion, at.arm, own);
     for (int d = 0; d < 3; d++)
-      slip[d] = own[d] - vring_row(&others, at.next - 1)[d] - mesh->grid.shape.domain.freestream[d] -
-                slip[d] / vring_delta_kernel_share(&bodies->delta_kernel, &mesh->grid.shape);
+      slip[d] = own[d] - vring_row(&others, at.next - 1)[d] - solver->grid.shape.domain.freestream[d] -
+                slip[d] / vring_delta_kernel_share(&bodies->delta_kernel, &solver->grid.shape);
     largest2 = dot3(slip, slip) > largest2 ? dot3(slip, slip) : largest2;
   }
   *largest = sqrt(largest2);
   return VRING_OK;
 }
 
-vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction, vring_vic *vic,
-                                  double *slip) {
+vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction,
+                                  vring_solver *solver, double *slip) {
   const vring_bounds bounds = vring_bodies_bounds(bodies, correction->time);
   TABLE(points);
-  TRY(find_slips(bodies, correction, &vic->mesh, &points, slip));
-  TRY(vring_impulses_find(vic, &bodies->delta_kernel, &bounds, correction->degree, &bodies->mesh, &points));
+  TRY(find_slips(bodies, correction, solver, &points, slip));
+  TRY(vring_impulses_find(solver, &bodies->delta_kernel, &bounds, correction->degree, &bodies->mesh,
+                          &points));
 
   for (marker_cursor at = {.bodies = bodies, .time = correction->time};
        correction->duration > 0 && visit(&at);) {
@@ -128,7 +134,14 @@ vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *
       impulse[d] *= correction->share;
     }
   }
-  return vring_add_curl_of(&vic->mesh, &bodies->delta_kernel, &points, &bounds, vic->mesh.strength);
+
+  vring_node_field impulse;
+  TRY(vring_solver_work_field(solver, VRING_FLUX_SPACE, VRING_POLAR, &impulse));
+  vring_node_field_clear(&solver->grid, &impulse);
+  TRY(spread(bodies, solver, &points, &impulse));
+  vring_stencils stencils = {.grid = &solver->grid};
+  vring_stencils_add_curl(&stencils, 1, &impulse);
+  return vring_stencils_apply(&stencils, solver->simd->nodes, true, &solver->strength.field);
 }
 
 /* The markers also supply the centripetal force on the fluid inside, whose pressure is |spin x arm|^2 / 2.

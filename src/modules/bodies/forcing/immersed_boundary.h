@@ -1,4 +1,4 @@
-/* No-slip solids on the mesh of vortex-in-cell, by an immersed boundary with direct forcing:
+/* No-slip solids on the mesh, by an immersed boundary with direct forcing:
  *
  *   d(omega)/dt = ... + curl f,   f(x) = sum over markers k of F_k delta_h(x - X_k)
  *
@@ -12,7 +12,7 @@
 #include "geometry/contact.h"
 #include "geometry/measures.h"
 #include "geometry/wetted.h"
-#include "mesh/vic.h"
+#include "mesh/solver/solver.h"
 #include "modules/bodies/forcing/delta_kernel.h"
 
 /* The state of the bodies. Vectors are on the mesh's axes; see mesh/grid/plane.h. */
@@ -53,9 +53,9 @@ vring_bounds vring_bodies_bounds(const vring_bodies *bodies, double time);
 
 /* The rest are collective. */
 
-/* Adds the markers' forces to the rates at the nodes of `mesh`. */
-vring_status vring_bodies_add_rates(const vring_bodies *bodies, double time, vring_mesh *mesh,
-                                    vring_grid_field *rates);
+/* Spreads the markers' forces to the nodes of `force`. */
+vring_status vring_bodies_add_forces(const vring_bodies *bodies, double time, vring_solver *solver,
+                                     const vring_node_field *force);
 
 typedef struct {
   double time;
@@ -69,10 +69,10 @@ typedef struct {
   void *context;
 } vring_correction;
 
-/* Removes the slip at the markers, by changing the strengths at the nodes of vic->mesh. Sets `slip` to the
+/* Removes the slip at the markers, by changing the solver's strengths. Sets `slip` to the
  * largest that there was at this rank's markers. */
-vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction, vring_vic *vic,
-                                  double *slip);
+vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction,
+                                  vring_solver *solver, double *slip);
 
 /* The force and the torque of the fluid on a body. The torque is about its centre. */
 typedef struct {

@@ -1,13 +1,12 @@
 #include "modules/bodies/forcing/impulses.h"
 
-#include "modules/bodies/forcing/curl.h"
+enum { MARGIN = VRING_DELTA_REACH + 2 }; /* of nodes round the markers */
 
 /* The domain for the bodies' own mesh. It leaves out a mirror or a period that is far away compared with
  * the bodies' size. That makes the mesh smaller, and later steps correct the small error. */
 static vring_domain domain_around(const vring_domain *whole, double spacing, const vring_bounds *bounds) {
   double size = 0;
-  for (int d = 0; d < 3; d++)
-    size = fmax(size, bounds->high[d] - bounds->low[d] + 2 * VRING_FORCE_REACH * spacing);
+  for (int d = 0; d < 3; d++) size = fmax(size, bounds->high[d] - bounds->low[d] + 2 * MARGIN * spacing);
   vring_domain near = *whole;
   for (int d = 0; d < 3; d++) {
     vring_axis *axis = &near.axis[d];
@@ -26,17 +25,19 @@ static bool ends_match(const vring_domain *a, const vring_domain *b) {
   return match;
 }
 
-static vring_status fit_mesh(const vring_vic *vic, vring_interpolation_kernel interpolation,
+static vring_status fit_mesh(const vring_solver *solver, vring_interpolation_kernel interpolation,
                              const vring_bounds *bounds, vring_mesh *mesh) {
-  const double h = vic->home.spacing;
-  const vring_domain domain = domain_around(&vic->home.domain, h, bounds);
-  const vring_grid_shape shape = vring_shape_around(&domain, h, bounds, VRING_FORCE_REACH);
+  const double h = solver->grid.shape.spacing;
+  const vring_domain domain = domain_around(&solver->grid.shape.domain, h, bounds);
+  const vring_grid_shape shape = vring_shape_around(&domain, h, bounds, MARGIN);
   if (vring_shapes_match(&shape, &mesh->grid.shape) && ends_match(&domain, &mesh->grid.shape.domain)) {
     mesh->grid.shape = shape;
     return VRING_OK;
   }
-  const vring_grid grid = vring_grid_of(vic->comm, &shape, interpolation.width / 2);
-  return vring_mesh_create(&grid, NULL, vic->simd, interpolation, mesh);
+  const vring_grid grid = vring_grid_of(solver->comm, &shape, interpolation.width / 2);
+  vring_green_problem problem = vring_green_of_points(&shape);
+  problem.takes_differences = true;
+  return vring_mesh_create(&grid, &problem, solver->simd, interpolation, mesh);
 }
 
 /* Reduces the volumes of markers that are crowded, as on the two faces of a thin plate. */
@@ -76,14 +77,14 @@ double vring_impulses_gain(const vring_delta_kernel *delta_kernel, int degree) {
   return 2.0 / 3 * degree * (degree + 1) / delta_kernel->highest_eigenvalue;
 }
 
-vring_status vring_impulses_find(const vring_vic *vic, const vring_delta_kernel *delta_kernel,
+vring_status vring_impulses_find(const vring_solver *solver, const vring_delta_kernel *delta_kernel,
                                  const vring_bounds *bounds, int degree, vring_mesh *mesh,
                                  vring_table *points) {
   TABLE(found);
   TABLE(total);
   TRY(vring_table_create(&found, 3, points->count));
   TRY(vring_table_create(&total, 3, points->count));
-  TRY(fit_mesh(vic, vring_interpolation_kernel_of(delta_kernel->interpolation), bounds, mesh));
+  TRY(fit_mesh(solver, vring_interpolation_kernel_of(delta_kernel->interpolation), bounds, mesh));
   TRY(share_volumes(mesh, delta_kernel, points, &found));
 
   /* Until the end, `impulse` is the latest term of the total. */

@@ -8,7 +8,7 @@
 #ifndef VRING_MODULES_BODIES_FORCING_IMPULSES_H
 #define VRING_MODULES_BODIES_FORCING_IMPULSES_H
 
-#include "mesh/vic.h"
+#include "mesh/solver/solver.h"
 #include "modules/bodies/forcing/delta_kernel.h"
 
 typedef struct {
@@ -26,7 +26,7 @@ double vring_impulses_gain(const vring_delta_kernel *delta_kernel, int degree);
 
 /* Collective. Sets the impulses, and uses up the rest. Takes `degree` - 1 solves on `mesh`, which it fits to
  * the points' bounds. */
-vring_status vring_impulses_find(const vring_vic *vic, const vring_delta_kernel *delta_kernel,
+vring_status vring_impulses_find(const vring_solver *solver, const vring_delta_kernel *delta_kernel,
                                  const vring_bounds *bounds, int degree, vring_mesh *mesh,
                                  vring_table *points);
 

@@ -1,6 +1,7 @@
-#include "velocity/vic_sum.h"
+#include "velocity/mesh_sum.h"
 
 #include "mesh/grid/plane.h"
+#include "mesh/solver/box.h"
 #include "velocity/sources/subset.h"
 
 static bool is_inside(const vring_mesh *mesh, const vring_bounds *bounds) {
@@ -34,30 +35,34 @@ static vring_status sum_inside(vring_mesh *mesh, vring_quantity quantity, const 
   return VRING_OK;
 }
 
-static bool suits_wide_mesh(const vring_vic *vic, const vring_bounds *bounds) {
+static bool suits_wide_mesh(const vring_grid_shape *box, const vring_grid_shape *wide) {
   const double most_widening = 8;
-  const vring_grid_shape *narrow = &vic->mesh.grid.shape;
-  const vring_grid_shape wide = vring_vic_shape(&narrow->domain, narrow->spacing, bounds);
-  return vring_domain_repeats(&narrow->domain) && !vring_shape_is_too_long(&wide) &&
-         vring_shape_size(&wide) <= most_widening * vring_shape_size(narrow);
+  return vring_domain_repeats(&box->domain) && !vring_shape_is_too_long(wide) &&
+         vring_shape_size(wide) <= most_widening * vring_shape_size(box);
 }
 
-static vring_status sum_in_space(vring_vic *vic, vring_quantity quantity, const vring_table *sources,
+static vring_status sum_in_space(vring_solver *solver, vring_quantity quantity, const vring_table *sources,
                                  const vring_table *targets, vring_table *results, vring_table *outside) {
-  const vring_domain *domain = &vic->home.domain;
+  const vring_grid_shape *box = &solver->grid.shape;
   vring_bounds bounds = VRING_NO_BOUNDS;
-  TRY(vring_bounds_widen(vic->comm, domain, sources, &bounds));
-  TRY(vring_vic_fit(vic, &bounds, &vic->mesh));
-  TRY(vring_bounds_widen(vic->comm, domain, targets, &bounds));
-  if (is_inside(&vic->mesh, &bounds)) return vring_mesh_sum(&vic->mesh, quantity, sources, targets, results);
-  if (!suits_wide_mesh(vic, &bounds))
-    return sum_inside(&vic->mesh, quantity, sources, targets, results, outside);
+  TRY(vring_solver_fit_mesh(solver, box, &solver->mesh));
+  TRY(vring_bounds_widen(solver->comm, &box->domain, targets, &bounds));
+  if (is_inside(&solver->mesh, &bounds))
+    return vring_mesh_sum(&solver->mesh, quantity, sources, targets, results);
 
-  TRY(vring_vic_fit(vic, &bounds, &vic->wide_mesh));
-  return vring_mesh_sum(&vic->wide_mesh, quantity, sources, targets, results);
+  for (int d = 0; d < 3; d++) { /* the sources' bounds, which then stay the same from stage to stage */
+    bounds.low[d] = fmin(bounds.low[d], (double)(box->first[d] + VRING_BOX_MARGIN) * box->spacing);
+    bounds.high[d] =
+        fmax(bounds.high[d], (double)(box->first[d] + box->nodes[d] - 1 - VRING_BOX_MARGIN) * box->spacing);
+  }
+  const vring_grid_shape wide = vring_box_around(&box->domain, box->spacing, &bounds);
+  if (!suits_wide_mesh(box, &wide))
+    return sum_inside(&solver->mesh, quantity, sources, targets, results, outside);
+  TRY(vring_solver_fit_mesh(solver, &wide, &solver->wide_mesh));
+  return vring_mesh_sum(&solver->wide_mesh, quantity, sources, targets, results);
 }
 
-static vring_status sum_in_plane(vring_vic *vic, vring_quantity quantity, const vring_table *sources,
+static vring_status sum_in_plane(vring_solver *solver, vring_quantity quantity, const vring_table *sources,
                                  const vring_table *targets, vring_table *results, vring_table *outside) {
   TABLE(lifted_sources);
   TABLE(lifted_targets);
@@ -65,17 +70,18 @@ static vring_status sum_in_plane(vring_vic *vic, vring_quantity quantity, const 
   TRY(vring_lift_rows(sources, &lifted_sources));
   TRY(vring_lift_rows(targets, &lifted_targets));
   TRY(vring_table_create_like(&found, 3, targets));
-  TRY(sum_in_space(vic, quantity, &lifted_sources, &lifted_targets, &found, outside));
+  TRY(sum_in_space(solver, quantity, &lifted_sources, &lifted_targets, &found, outside));
   if (quantity == VRING_VELOCITY) return vring_lower_rows(&found, 2, results);
 
-  const double area = quantity == VRING_VORTICITY ? square(vic->home.spacing) : 1;
+  const double area = quantity == VRING_VORTICITY ? square(solver->grid.shape.spacing) : 1;
   for (int64_t i = 0; i < found.count; i++) results->values[i] = -vring_row(&found, i)[1] / area;
   return VRING_OK;
 }
 
-vring_status vring_vic_sum(vring_vic *vic, vring_quantity quantity, const vring_table *sources,
-                           const vring_table *targets, vring_table *results, vring_table *outside) {
+vring_status vring_solver_sum(vring_solver *solver, vring_quantity quantity, const vring_table *sources,
+                              const vring_table *targets, vring_table *results, vring_table *outside) {
   vring_table_free(outside);
-  return vring_shape_is_flat(&vic->home) ? sum_in_plane(vic, quantity, sources, targets, results, outside)
-                                         : sum_in_space(vic, quantity, sources, targets, results, outside);
+  return vring_shape_is_flat(&solver->grid.shape)
+             ? sum_in_plane(solver, quantity, sources, targets, results, outside)
+             : sum_in_space(solver, quantity, sources, targets, results, outside);
 }

@@ -1,4 +1,4 @@
-#include "run/stepping/rk4.h"
+#include "rk4.h"
 
 #include "elements/flow/owners.h"
 #include "elements/flow/rate.h"
@@ -71,8 +71,31 @@ static vring_status take_stages(vring_flow *flow, double step) {
   return VRING_OK;
 }
 
+static vring_status step_on_mesh(vring_flow *flow, double step) {
+  const int64_t size = vring_flow_mesh_state_size(flow);
+  SCRATCH(scratch);
+  vring_table rows = {.values = vring_flow_open_mesh_state(flow), .count = size, .width = 1};
+  const vring_table rate = {.values = NEW_UNSET(&scratch, double, size), .width = 1};
+  stage_task task = {.step = step,
+                     .rows = &rows,
+                     .rate = &rate,
+                     .state = NEW_UNSET(&scratch, double, size),
+                     .change = NEW_UNSET(&scratch, double, size)};
+  TRY(vring_scratch_status(&scratch));
+  for (; task.stage < STAGES; task.stage++) {
+    const double offset = task.stage > 0 ? step * next_stage[task.stage - 1] : 0;
+    TRY(vring_flow_mesh_stage(
+        flow, &(vring_solver_stage){task.stage == 0, offset, step * slope_weight[task.stage], rows.values,
+                                    rate.values}));
+    advance_rows(&task, 1, (vring_chunk){.end = size});
+  }
+  vring_flow_close_mesh_state(flow, step);
+  return VRING_OK;
+}
+
 vring_status vring_rk4_step(vring_flow *flow, double step) {
   TRY(vring_flow_evaluate(flow));
+  if (vring_flow_is_on_mesh(flow)) return step_on_mesh(flow, step);
   flow->rate_is_current = false;
   const vring_status status = take_stages(flow, step);
   flow->stage_offset = 0;

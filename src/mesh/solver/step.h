@@ -1,0 +1,42 @@
+/* A time step on the mesh. A Runge-Kutta scheme calls these in their order: the first once, the second at
+ * each stage, and the third once. Those that return a status are collective. */
+#ifndef VRING_MESH_SOLVER_STEP_H
+#define VRING_MESH_SOLVER_STEP_H
+
+#include "mesh/solver/pruning.h"
+
+/* Finds the velocity of the state, and sets solver->measures. The nodes will move at `frame` in this step. */
+vring_status vring_solver_begin_step(vring_solver *solver, const double frame[3]);
+
+/* A stage of the scheme. */
+typedef struct {
+  bool is_first; /* it is the state itself, whose velocity is known */
+  double offset; /* c_i dt */
+  double weight; /* b_i dt */
+  const double *strength;
+  double *rate; /* both laid out as solver->strength is */
+} vring_solver_stage;
+
+vring_status vring_solver_rate(vring_solver *solver, const vring_solver_stage *stage);
+
+/* Once solver->strength is the new state, and vring_solver_drift has been called for the whole step. */
+vring_status vring_solver_end_step(vring_solver *solver, double least, bool damps_divergence,
+                                   vring_pruned *pruned);
+
+/* Sets solver->drift for a time into the step. */
+void vring_solver_drift(vring_solver *solver, double offset);
+
+/* The longest step at which RK4 is stable. Infinite if nothing moves or diffuses. */
+double vring_solver_stable_step(const vring_solver *solver);
+
+/* The rate at which the viscous stencil and the filter take energy. */
+double vring_solver_loss(const vring_solver *solver, const vring_parseval_sums *integrals);
+
+/* Sets solver->velocity to what `strength` induces. */
+vring_status vring_solver_induce(vring_solver *solver, const vring_node_field *strength);
+
+/* Sets force += u x strength, and this rank's share of the force's power. */
+vring_status vring_solver_add_cross_product(const vring_solver *solver, const vring_node_field *force,
+                                            bool has_force, double *own_power);
+
+#endif

@@ -15,6 +15,12 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(yardstick_wide PRIVATE -mprefer-vector-width=512)
 endif()
 
+add_executable(spectral EXCLUDE_FROM_ALL spectral.c)
+set_target_properties(spectral PROPERTIES C_EXTENSIONS ON POSITION_INDEPENDENT_CODE OFF)
+target_compile_options(spectral PRIVATE -O3 -march=native)
+target_include_directories(spectral SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
+target_link_libraries(spectral PRIVATE ${FFTW_LIBRARY} m)
+
 add_library(shapes STATIC shapes.c)
 target_include_directories(shapes PUBLIC .)
 target_link_libraries(shapes PUBLIC vring_internals)

@@ -3,6 +3,7 @@ import instructions
 import loading
 import module
 import module_costs
+import on_mesh
 import snapshots
 import sums
 import tangle
@@ -24,7 +25,8 @@ PARTS = {
     "tangle": tangle.cost,
     "efficiency": whole_runs.efficiency,
     "poisson": sums.poisson,
-    "particles": whole_runs.particles,
+    "spectral": on_mesh.beside_spectral,
+    "mesh-inputs": on_mesh.inputs,
     "rezoning": whole_runs.rezoning,
     "bodies": module_costs.bodies,
     "subgrid": module_costs.subgrid_model,

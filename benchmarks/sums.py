@@ -10,12 +10,16 @@ from harness import BUILD, Keys, bench_sum, output_of, print_table, run
 SPATIAL, PLANAR, SHEET = {"elements": "filaments"}, {"elements": "blobs"}, {"elements": "sheet"}
 
 
-def baselines() -> Any:
-    """bench_baselines is built on request, since it is compiled for this very processor."""
-    program = BUILD / "benchmarks" / "bench_baselines"
+def native_program(name: str) -> str:
+    """It is built on request, since it is compiled for this very processor."""
+    program = BUILD / "benchmarks" / name
     if not program.exists():
-        output_of(["cmake", "--build", str(BUILD), "--target", program.name])
-    return json.loads(output_of([str(program)]))
+        output_of(["cmake", "--build", str(BUILD), "--target", name])
+    return str(program)
+
+
+def baselines() -> Any:
+    return json.loads(output_of([native_program("bench_baselines")]))
 
 
 def plain_pairs(found: Any) -> int:

@@ -77,7 +77,7 @@ def on_mesh() -> None:
     ranks, nodes = 64, 128**3
     found = of_step(ranks, RESULTS / "traffic", {"output": None}, case="taylor-green-re1600.toml")
     print_table(
-        "The busiest of 64 ranks in an RK4 step of vortex-in-cell, periodic on 128^3",
+        "The busiest of 64 ranks in an RK4 step on the mesh, periodic on 128^3",
         ["collectives", "dense", "messages", "bytes for each node of its own"],
         [[f"{found.collectives:g}", f"{found.dense:g}", f"{found.messages:.0f}", round(found.bytes * ranks / nodes)]],
     )

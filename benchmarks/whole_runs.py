@@ -5,12 +5,10 @@ import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import h5py
 import numpy as np
 
 from harness import INPUTS, RESULTS, Keys, Result, output_of, print_table, run, vring_command
 from sizes import merger_keys, taylor_green_keys
-from sums import baselines
 
 
 def merger() -> None:
@@ -47,53 +45,6 @@ def efficiency() -> None:
         "Efficiency on two cores",
         ["method", "nodes", "two ranks", "two threads"],
         [row("direct", 16000, 12), row("fmm", 100000, 3)],
-    )
-
-
-def open_box_keys() -> Keys:
-    """Particles on 114^3 nodes, of which those near the faces fade out. Inviscid and not rezoned, they keep 128^3."""
-    h = 2 * np.pi / 114
-    position = np.indices((114,) * 3).reshape(3, -1).T * h
-    (sx, sy, sz), (cx, cy, cz) = np.sin(position).T, np.cos(position).T
-    vorticity = -np.column_stack([sx * cy * sz, cx * sy * sz, 2 * cx * cy * cz])
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    with h5py.File(RESULTS / "open-box.h5", "w") as file:
-        file["position"] = position
-        file["strength"] = vorticity * h**3 * (np.sin(position / 2) ** 2).prod(1, keepdims=True)
-    keys = {"domain": None, "taylor_green": None, "rezone.method": "none", "viscosity": 0}
-    return {**keys, "cloud.file": RESULTS / "open-box.h5", "grid.spacing": h}
-
-
-def particles() -> None:
-    unit = baselines()
-    transform = unit["fft_128_seconds"]
-    cases: dict[str, tuple[str, Keys]] = {
-        "Taylor-Green, periodic 128^3": ("taylor-green-re1600.toml", {}),
-        "Taylor-Green, 129^3 between mirrors": ("taylor-green-mirrors.toml", {}),
-        "Taylor-Green that fills an open 128^3": ("taylor-green-re1600.toml", open_box_keys()),
-        "the viscous merger in free space": ("merger-viscous.toml", {}),
-        "a shear layer in the plane": ("shear-layer.toml", {"grid.spacing": 0.001, "time.step": 0.002}),
-    }
-
-    def row(name: str) -> list[object]:
-        steps = 16
-        case, keys = cases[name]
-        result = run(case, "in-cell", {**keys, "time.steps": steps, "output": None})
-        summary, seconds = result.summary, result.summary["seconds"]
-        stepping = sum(seconds[phase] for phase in ("rezone", "velocity", "communication", "other"))
-        return [
-            name,
-            f"{summary['count']:,}",
-            seconds["velocity"] / summary["velocity_evaluations"] / transform,
-            int(stepping / steps * unit["plain_pairs"] / result["count"].mean()),
-            f"{seconds['rezone'] / stepping:.0%}",
-            int(summary["most_memory"] / summary["count"]),
-        ]
-
-    print_table(
-        f"Vortex-in-cell on one rank, where one real FFTW transform of 128^3 takes {1e3 * transform:.1f} ms",
-        ["case", "particles", "right-hand side, in transforms", "plain pairs a particle a step", "rezoning", "bytes"],
-        map(row, cases),
     )
 
 

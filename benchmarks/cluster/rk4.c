@@ -89,8 +89,7 @@ static vring_status step_on_mesh(vring_flow *flow, double step) {
                                     rate.values}));
     advance_rows(&task, 1, (vring_chunk){.end = size});
   }
-  vring_flow_close_mesh_state(flow, step);
-  return VRING_OK;
+  return vring_flow_close_mesh_state(flow, step);
 }
 
 vring_status vring_rk4_step(vring_flow *flow, double step) {

@@ -1,44 +1,56 @@
 #include "kernels/differences.h"
 
 #include <math.h>
+#include <stdlib.h>
+
+#include "base/maths.h"
 
 enum { REACH = VRING_STENCIL_REACH };
 
-/* With r_n = (-1)^n R!^2 / ((R - n)! (R + n)!), the weights of node n are -r_n / n, -2 r_n / n^2, and r_n
- * times the filter's central weight (2R)! / (R!^2 4^R). */
-void vring_difference_add(vring_difference difference, double factor, double weights[VRING_STENCIL_WIDTH]) {
-  double central = 1;
-  for (int n = 1; n <= REACH; n++) central *= (2.0 * n - 1) / (2 * n);
-  double ratio = 1;
+/* Its weights are the binomial coefficients of 2 reach over 4^reach, with alternating signs. */
+vring_central_stencil vring_high_pass(int reach) {
+  vring_central_stencil filter = {.weight = {1}};
+  for (int n = 1; n <= reach; n++) filter.weight[0] *= (2.0 * n - 1) / (2 * n);
+  for (int n = 1; n <= reach; n++) filter.weight[n] = -filter.weight[n - 1] * (reach - n + 1) / (reach + n);
+  return filter;
+}
+
+/* With r_n the filter's weight n over its weight 0, the derivatives have the weights -r_n / n and -2 r_n /
+ * n^2. */
+void vring_difference_add(vring_difference difference, double factor, vring_central_stencil *stencil) {
+  const vring_central_stencil filter = vring_high_pass(REACH);
+  stencil->is_odd = difference == VRING_FIRST_DERIVATIVE;
   for (int n = 1; n <= REACH; n++) {
-    ratio *= -(REACH - n + 1.0) / (REACH + n);
-    const double weight = factor * ratio *
-                          (difference == VRING_FILTER             ? central
-                           : difference == VRING_FIRST_DERIVATIVE ? -1.0 / n
-                                                                  : -2.0 / (n * n));
-    weights[REACH + n] += weight;
-    weights[REACH - n] += difference == VRING_FIRST_DERIVATIVE ? -weight : weight;
-    if (difference != VRING_FIRST_DERIVATIVE) weights[REACH] -= 2 * weight;
+    const double ratio = filter.weight[n] / filter.weight[0];
+    const double weight = factor * (difference == VRING_FILTER ? filter.weight[n]
+                                    : stencil->is_odd          ? -ratio / n
+                                                               : -2 * ratio / (n * n));
+    stencil->weight[n] += weight;
+    if (!stencil->is_odd) stencil->weight[0] -= 2 * weight;
   }
 }
 
 double vring_difference_symbol(vring_difference difference, double radians) {
   if (difference == VRING_FILTER) return pow(sin(radians / 2), 2 * REACH);
-  double weights[VRING_STENCIL_WIDTH] = {0};
-  vring_difference_add(difference, 1, weights);
+  vring_central_stencil stencil = {0};
+  vring_difference_add(difference, 1, &stencil);
   double symbol = 0;
   for (int n = 1; n <= REACH; n++) {
     const double half = sin(n * radians / 2);
     symbol +=
-        2 * weights[REACH + n] * (difference == VRING_FIRST_DERIVATIVE ? sin(n * radians) : -2 * half * half);
+        2 * stencil.weight[n] * (difference == VRING_FIRST_DERIVATIVE ? sin(n * radians) : -2 * half * half);
   }
   return symbol;
 }
 
-void vring_lagrange_weights(double offset, double weights[VRING_STENCIL_WIDTH]) {
+void vring_lagrange_stencils(double offset, vring_central_stencil parts[2]) {
+  parts[0] = (vring_central_stencil){.is_odd = false};
+  parts[1] = (vring_central_stencil){.is_odd = true};
   for (int n = -REACH; n <= REACH; n++) {
-    weights[REACH + n] = 1;
+    double weight = n == 0 ? 1 : 0.5;
     for (int other = -REACH; other <= REACH; other++)
-      if (other != n) weights[REACH + n] *= (offset - other) / (n - other);
+      if (other != n) weight *= (offset - other) / (n - other);
+    parts[0].weight[abs(n)] += weight;
+    parts[1].weight[abs(n)] += compare_integers(n, 0) * weight;
   }
 }

@@ -1,4 +1,4 @@
-/* Central differences of 16th order, on 17 nodes a spacing apart. Weight n is that of the node n - 8. */
+/* Central differences of 16th order, on 17 nodes that are one unit apart. */
 #ifndef VRING_KERNELS_DIFFERENCES_H
 #define VRING_KERNELS_DIFFERENCES_H
 
@@ -14,13 +14,16 @@ typedef enum {
 #define VRING_LARGEST_SLOPE 2.05
 #define VRING_LARGEST_CURVATURE 7.43
 
-/* Adds `factor` times the weights. */
-void vring_difference_add(vring_difference difference, double factor, double weights[VRING_STENCIL_WIDTH]);
+/* Adds `factor` times it to a stencil of the same parity, or to a zeroed one. */
+void vring_difference_add(vring_difference difference, double factor, vring_central_stencil *stencil);
+
+/* The high-pass filter that multiplies a wave by sin^(2 reach)(k h / 2). */
+vring_central_stencil vring_high_pass(int reach);
 
 /* What it multiplies the wave exp(i radians x) by, without the i of the first derivative. */
 double vring_difference_symbol(vring_difference difference, double radians);
 
-/* Lagrange's weights for the value at `offset` from the middle node. */
-void vring_lagrange_weights(double offset, double weights[VRING_STENCIL_WIDTH]);
+/* The even and the odd part of Lagrange's weights, for the value at `offset` from the middle node. */
+void vring_lagrange_stencils(double offset, vring_central_stencil parts[2]);
 
 #endif

@@ -10,26 +10,33 @@
 
 enum { VRING_LINE_PADDING = 8 };
 enum { VRING_STENCIL_REACH = 8, VRING_STENCIL_WIDTH = 2 * VRING_STENCIL_REACH + 1 };
-enum { VRING_MOST_STENCILS = 2, VRING_LINES_AT_ONCE = 8 };
+enum { VRING_MOST_STENCILS = 3, VRING_LINES_AT_ONCE = 8 };
 
-/* out[i] = sum over s and n of weights[s][n] in[s][i + n], which is added to out[i] if `adds` is set. */
+/* A central stencil. Weight n multiplies f[n] + f[-n], or f[n] - f[-n] if it is odd, and weight 0 f[0]. */
 typedef struct {
-  const double *weights[VRING_MOST_STENCILS], *in[VRING_MOST_STENCILS];
+  double weight[VRING_STENCIL_REACH + 1];
+  bool is_odd;
+} vring_central_stencil;
+
+/* Sets `out` to the sum of some stencils along their lines `in`, or `adds` that. Those reach past both ends.
+ */
+typedef struct {
+  const vring_central_stencil *stencil[VRING_MOST_STENCILS];
+  const double *in[VRING_MOST_STENCILS];
   const double *origin[VRING_MOST_STENCILS]; /* of which `in` is a copy, for prefetching */
   double *out;
   int stencils, count;
   bool adds;
 } vring_stencils_along;
 
-/* The same across lines: out[l][i] += sum over s and n of weights[s][n] in[s][l + n][i]. */
+/* Adds a stencil across lines to `out`. Line l of that is level with line l + VRING_STENCIL_REACH of `in`. */
 typedef struct {
-  const double *weights[VRING_MOST_STENCILS];
-  const double *in[VRING_MOST_STENCILS][VRING_LINES_AT_ONCE + VRING_STENCIL_WIDTH - 1];
+  const vring_central_stencil *stencil;
+  const double *in[VRING_LINES_AT_ONCE + 2 * VRING_STENCIL_REACH];
   double *out[VRING_LINES_AT_ONCE];
-  int stencils, count;
-  int64_t in_ahead[VRING_MOST_STENCILS],
-      out_ahead; /* from a line to that of the next task, for prefetching */
-} vring_stencils_across;
+  int count;
+  int64_t in_ahead, out_ahead; /* from a line to that of a later task, for prefetching */
+} vring_stencil_across;
 
 /* A line with a node more at each end, and the four lines beside it. */
 typedef struct {
@@ -62,7 +69,7 @@ typedef struct {
 typedef struct {
   /* Each returns or sets what its type describes. */
   void (*along)(const vring_stencils_along *task);
-  void (*across)(const vring_stencils_across *task);
+  void (*across)(const vring_stencil_across *task);
   /* Sets flux = u x strength. If it `adds` that to a force there, it returns the sum of share u . force. */
   double (*cross)(const vring_strength_line *line, double *const velocity[3], bool adds,
                   double *const flux[3]);
@@ -74,9 +81,8 @@ typedef struct {
    * powers 0 and 1 of `pruned`. It marks kept nodes as vring_node_is_kept describes. */
   int (*prune)(const vring_strength_line *line, const vring_star *squares, double least2,
                vring_line_sums *pruned);
-  /* weighted = strength min(gain |h^2 Laplacian strength|, most). */
-  void (*weigh_by_curvature)(const vring_star strength[3], int count, double gain, double most,
-                             double *const weighted[3]);
+  /* Replaces the vector by strength min(gain |vector|, most). */
+  void (*weigh)(const vring_strength_line *line, double gain, double most, double *const vector[3]);
 } vring_node_loops;
 
 #endif

@@ -55,7 +55,7 @@ vring_status vring_mesh_transform(vring_mesh *mesh, const vring_grid_field *sour
 static vring_status add_induced_field(vring_mesh *mesh, vring_mode_map map, vring_grid_field **result) {
   TRY(vring_mesh_add_field(mesh, vring_field_of_map(map), result));
   const vring_node_field nodes = vring_node_field_over(&mesh->grid, *result);
-  return vring_poisson_solve(&mesh->poisson, map, &nodes, NULL);
+  return vring_poisson_solve(&mesh->poisson, map, &nodes);
 }
 
 vring_status vring_mesh_solve(vring_mesh *mesh, const vring_grid_field *source, vring_mode_map map,

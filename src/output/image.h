@@ -29,7 +29,7 @@ int vring_image_pieces(const vring_image *image);
 vring_image vring_image_piece(const vring_image *image, int piece);
 vring_path vring_image_dataset(int piece, const vring_image_field *field);
 
-/* Collective, for a flow with vortex-in-cell. Sets `image` to what it wrote. */
+/* Collective, for a flow on the mesh. Sets `image` to what it wrote. */
 vring_status vring_image_write(vring_flow *flow, vring_h5 *snapshot, vring_image *image);
 
 #endif

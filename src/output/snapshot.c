@@ -48,7 +48,7 @@ static vring_status write_contents(vring_flow *flow, vring_h5 *file, vring_image
   CALL_MODULES(write, flow, file);
   if (has_spectrum(flow)) TRY(write_spectrum(flow, file));
   if (has_image(flow)) TRY(vring_image_write(flow, file, image));
-  TRY(vring_flow_evaluate_at_elements(flow));
+
   /* The mesh makes space for the elements' copies. */
   if (vring_flow_is_on_mesh(flow)) vring_field_free_caches(&flow->field);
 
@@ -76,7 +76,7 @@ static vring_status add_to_indices(vring_flow *flow, const vring_h5 *file, const
 }
 
 vring_status vring_snapshot_write(vring_flow *flow) {
-  TRY(vring_flow_evaluate(flow));
+  TRY(vring_flow_evaluate_at_elements(flow));
   TIMED(flow->comm, VRING_PHASE_OUTPUT);
   H5_FILE(file);
   vring_image image = {0};

@@ -3,7 +3,8 @@
  *
  *   dy/dt = the kind's rate (Biot-Savart, stretching, diffusion) + the modules' rates
  *
- * by a Runge-Kutta scheme. Then the modules act, and the kind splits or rezones its elements. */
+ * by a Runge-Kutta scheme. Then the modules act, and the kind splits or rezones its elements. On a mesh the
+ * state is the vorticity at the nodes; mesh/solver/step.c has that step. */
 #include "base/locale.h"
 #include "elements/flow/rate.h"
 #include "run/create.h"
@@ -23,9 +24,12 @@ static vring_status integrate(vring_run *run) {
 
   /* This check's reduction also reports any failure in the stages. */
   TRY(vring_guard_check_step(&run->stepper));
-  if (vring_run_has_blown_up(run) && vring_guard_ends_run(flow)) return vring_run_end_by_guard(run);
+  if (vring_run_has_blown_up(run) && vring_guard_ends_run(flow)) {
+    TRY(vring_flow_leave_step(flow));
+    return vring_run_end_by_guard(run);
+  }
   CALL_MODULES(after_step, flow);
-  return flow->checkpointed.is_exhausted ? VRING_OK : flow->kind->after_step(flow);
+  return flow->checkpointed.is_exhausted ? vring_flow_leave_step(flow) : flow->kind->after_step(flow);
 }
 
 static vring_status advance(vring_run *run) {

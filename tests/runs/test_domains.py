@@ -176,7 +176,7 @@ def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
         ring = {"center": [1.3 * sign] * 3, "axis": [sign] * 3, "radius": 0.5, "core_radius": 0.3, "circulation": 1}
         keys.update({f"ring.{index}.{key}": value for key, value in {**ring, "profile": "gaussian"}.items()})
     whole = vring("ring-wall.toml", {**keys, "time.steps": 30, "output.every": 0}, ranks=3)
-    assert "vortex-in-cell" in whole.log and "goes on by the Gaussian kernel" in whole.log
+    assert "finite differences" in whole.log and "goes on by the Gaussian kernel" in whole.log
     vring("ring-wall.toml", {**keys, "time.steps": 29}, ranks=3, output="parts")
     parts = vring("ring-wall.toml", {**keys, "time.steps": 30}, ranks=3, output="parts", options=["--restart"])
     np.testing.assert_array_equal(parts.dataset("strength"), whole.dataset("strength"))

@@ -1,12 +1,15 @@
 """The NEON path, cross-compiled and emulated."""
+import pytest
+
 from harness import ROOT, output_of
 
 
-def test_neon_matches_the_scalar_path(tmp_path):
+@pytest.mark.parametrize("program", ["check_paths", "check_mesh_loops"])
+def test_neon_matches_the_plain_loops(tmp_path, program):
     sources = [
         *ROOT.glob("src/base/*.c"),
         *ROOT.glob("src/kernels/*.c"),
-        ROOT / "tests/unit/check_paths.c",
+        ROOT / f"tests/unit/{program}.c",
         *(ROOT / f"src/kernels/simd/{name}.c" for name in ("dispatch", "scalar", "portable", "neon")),
         *ROOT.glob("src/kernels/simd/mesh/portable*.c"),
     ]

@@ -92,7 +92,7 @@ def test_more_elements_seldom_need_new_vectors(vring):
     assert sizes >= 8 and 1 <= rebuilt <= sizes / 2
 
 
-def test_the_mesh_s_own_rk4_is_that_of_ts(vring):
+def test_ts_takes_the_steps_on_the_mesh_with_and_without_options(vring):
     own, by_ts = (vring(*case("in_cell", 3), options=["-log_view", *more]) for more in ([], ["-ts_rk_type", "4"]))
-    assert "TSStep" not in events_of(own.log) and events_of(by_ts.log)["TSStep"] == 3
+    assert events_of(own.log)["TSStep"] == events_of(by_ts.log)["TSStep"] == 3
     assert_close(own, by_ts, 1e-13)

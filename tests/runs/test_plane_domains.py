@@ -102,7 +102,7 @@ def test_more_ranks_than_lines_and_threads_change_nothing(plane):
 
 def test_auto_takes_the_mesh_for_blobs_unless_a_kernel_suits_better(vring, plane):
     def is_in_cell(keys):
-        return "vortex-in-cell" in plane({"time.steps": 0, **keys}).log
+        return "finite differences" in plane({"time.steps": 0, **keys}).log
 
     assert is_in_cell({"rezone.method": "same_grid"}) and is_in_cell({"viscosity": 0, "velocity.method": "mesh"})
     assert is_in_cell({"viscosity": 0}) and not is_in_cell({"rezone.method": "none"})

@@ -19,6 +19,8 @@ PARTS = {
     "chorin": chorin.ensemble,
     "taylor-green": chorin.whole_field,
     "viscous-ring": viscous.ring_speed,
+    "ring-energy": viscous.ring_energy,
+    "periodic-merger": viscous.periodic_merger,
     "re1600": viscous.taylor_green,
     "re1600-peak": viscous.taylor_green_peak,
     "reconnection": viscous.reconnection,

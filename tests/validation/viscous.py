@@ -2,9 +2,10 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
-from harness import print_table, run
-from published import TAYLOR_GREEN_PEAK, TAYLOR_GREEN_RE1600
+from harness import Keys, Result, print_table, run, run_all
+from published import PERIODIC_MERGER, TAYLOR_GREEN_PEAK, TAYLOR_GREEN_RE1600, TAYLOR_GREEN_RE1600_IN_FULL
 
 
 def ring_speed() -> bool:
@@ -42,6 +43,41 @@ def ring_speed() -> bool:
     return bool((abs(speeds / theory - 1) < 0.02).all() and drift < 1e-3)
 
 
+def worst_enstrophy(result: Result, reference: dict[float, float]) -> float:
+    errors = CubicSpline(result["time"], result["enstrophy"])(list(reference)) / list(reference.values()) - 1
+    return float(max(errors, key=abs))
+
+
+def ring_energy() -> bool:
+    """Viscosity takes 2 viscosity times the enstrophy."""
+    viscosity = 1 / 5000
+    keys: Keys = {"viscosity": viscosity, "mirror": None, "grid.spacing": 0.25 / 3, "rezone.prune": None}
+    keys = {**keys, "time.step": None, "time.end": 8, "output.every": 0, "output.diagnostics_every": 1}
+    result = run("ring-wall.toml", "ring-energy", keys, ranks=2)
+    enstrophy, energy = result["enstrophy"], result["energy"]
+    viscous = viscosity * ((enstrophy[1:] + enstrophy[:-1]) * np.diff(result["time"])).sum()
+    excess = float((energy[0] - energy[-1]) / viscous - 1)
+    print_table(
+        "A ring at circulation / viscosity = 5000, with 3 spacings in its core's radius, to t = 8",
+        ["energy lost", "beyond what viscosity takes"],
+        [[f"{1 - energy[-1] / energy[0]:.2%}", f"{excess:+.2%}"]],
+    )
+    return abs(excess) < 0.05
+
+
+def periodic_merger() -> bool:
+    keys: Keys = {"domain.period": [0.48, 0.32, 0.32], "output.every": 0}
+    steps: dict[str, Keys] = {"the input's": {}, "automatic": {"time.step": None}}
+    results = run_all([("merger-viscous.toml", f"periodic-{n}", {**keys, **more}) for n, more in enumerate(steps.values())])
+    errors = [worst_enstrophy(result, PERIODIC_MERGER) for result in results]
+    print_table(
+        "The periodic merger on 96 x 64 x 64 nodes, against a spectral solver on twice as many each way",
+        ["step", "steps", "enstrophy, at worst"],
+        ([name, result.summary["steps"], f"{error:+.2%}"] for name, result, error in zip(steps, results, errors)),
+    )
+    return all(abs(error) < 0.0035 for error in errors)
+
+
 def taylor_green() -> bool:
     """The coarse grids stop at t = 4, since they cannot hold what follows."""
     errors = {}
@@ -58,25 +94,26 @@ def taylor_green() -> bool:
             ["512^3, spectral", *(TAYLOR_GREEN_PEAK[i] for i in (1, 0, 2, 0))],
         ],
     )
+    worst = worst_enstrophy(result, TAYLOR_GREEN_RE1600_IN_FULL)
     print_table(
-        "The enstrophy against the 512^3 run",
+        f"The enstrophy against the 512^3 run. Up to t = 10, 128^3 is at worst {worst:+.1%} off",
         ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600)],
         ([f"{cells}^3", *(f"{error:+.2%}" for error in found.values())] for cells, found in errors.items()),
     )
-    within = all(abs(error) < (0.05 if time == 4 else 0.02) for time, error in errors[128].items())
+    within = abs(worst) < 0.09 and all(abs(error) < (0.05 if time == 4 else 0.02) for time, error in errors[128].items())
     return within and all(abs(errors[32][time]) > abs(errors[64][time]) > abs(errors[128][time]) for time in (3, 4))
 
 
 def taylor_green_peak() -> bool:
     result = run("taylor-green-mirrors.toml", "re1600-mirrors", {"output.every": 0}, ranks=2)
     times, enstrophy = result["time"], result["enstrophy"]
-    error, seconds = float(enstrophy.max() / TAYLOR_GREEN_PEAK[1] - 1), result.summary["seconds"]["total"]
+    error, seconds = worst_enstrophy(result, TAYLOR_GREEN_RE1600_IN_FULL), result.summary["seconds"]["total"]
     print_table(
         "Taylor-Green at Re = 1600 between mirrors, at a spacing of 2 pi / 256",
-        ["peak of the enstrophy", "at t", "against the 512^3 run", "seconds on two ranks"],
+        ["peak of the enstrophy", "at t", "at worst against the 512^3 run", "seconds on two ranks"],
         [[f"{enstrophy.max():.2f}", times[enstrophy.argmax()], f"{error:+.1%}", round(seconds)]],
     )
-    return abs(error) < 0.05
+    return abs(error) < 0.02
 
 
 def reconnection() -> bool:

@@ -6,6 +6,7 @@
 #include "elements/grid/regrid.h"
 #include "input/blame.h"
 #include "input/data/spectrum.h"
+#include "kernels/differences.h"
 #include "mesh/grid/plane.h"
 
 typedef struct {
@@ -42,8 +43,10 @@ static double random_angle(uint64_t *state) {
   return 2 * M_PI * ldexp((double)(*state >> 11), -53);
 }
 
-/* A unit vector at right angles to k, as Rogallo (1981) has it. In the plane it is the normal. */
-static void random_direction(const random_field *field, const double k[3], double complex direction[3]) {
+/* A vector at right angles to the `slope` of the mesh's differences, so that they find no divergence. It is
+ * random as Rogallo (1981) has it, and its part across k is a unit vector. In the plane it is the normal. */
+static void random_direction(const random_field *field, const double k[3], const double slope[3],
+                             double complex direction[3]) {
   const vring_domain *domain = &field->mesh->grid.shape.domain;
   uint64_t state = field->seed;
   for (int d = 0; d < 3; d++)
@@ -51,8 +54,8 @@ static void random_direction(const random_field *field, const double k[3], doubl
   double first[3] = {0, 1, 0};
   double second[3] = {0};
   if (!domain->axis[1].is_flat) {
-    cross3(k, k[0] == 0 && k[1] == 0 ? (double[]){1, 0, 0} : (double[]){0, 0, 1}, first);
-    cross3(k, first, second);
+    cross3(slope, k[0] == 0 && k[1] == 0 ? (double[]){1, 0, 0} : (double[]){0, 0, 1}, first);
+    cross3(slope, first, second);
     normalise3(first);
     normalise3(second);
   }
@@ -60,6 +63,8 @@ static void random_direction(const random_field *field, const double k[3], doubl
   const double complex along_first = cos(mixing) * cexp(I * random_angle(&state));
   const double complex along_second = sin(mixing) * cexp(I * random_angle(&state));
   for (int d = 0; d < 3; d++) direction[d] = along_first * first[d] + along_second * second[d];
+  const double along_k = cabs(along_first * dot3(first, k) + along_second * dot3(second, k)) / norm3(k);
+  for (int d = 0; d < 3; d++) direction[d] /= sqrt(1 - square(along_k));
 }
 
 /* The field is real, so the mode at -k is the conjugate of that at k. */
@@ -70,7 +75,10 @@ static void fill_line(const random_field *field, const vring_mode_bundle *bundle
     const bool is_conjugate = k[2] == 0 && (k[1] < 0 || (k[1] == 0 && k[0] < 0));
     double complex direction[3] = {0};
     for (int d = 0; d < 3 && is_conjugate; d++) k[d] = -k[d];
-    if (shell > 0) random_direction(field, k, direction);
+    double slope[3];
+    for (int d = 0; d < 3; d++)
+      slope[d] = vring_difference_symbol(VRING_FIRST_DERIVATIVE, k[d] * field->mesh->grid.shape.spacing);
+    if (shell > 0) random_direction(field, k, slope, direction);
     for (int d = 0; d < 3; d++)
       vring_mode_set(&field->mesh->poisson.transform, bundle->component[d], x, lane,
                      norm3(k) * field->amplitude[shell] * (is_conjugate ? conj(direction[d]) : direction[d]));

@@ -64,8 +64,6 @@ static vring_status advect_tracers(vring_flow *flow) {
   TABLE(sources);
   TRY(vring_list_sources(
       (vring_node_cursor){.solver = solver, .field = &solver->stage, .margin = VRING_BOX_MARGIN}, &sources));
-  for (int64_t i = 0; i < sources.count; i++)
-    for (int d = 0; d < dimension; d++) vring_row(&sources, i)[d] -= drift[d];
   TRY(vring_table_commit(flow->comm, &sources));
   return vring_field_evaluate(&flow->field, VRING_VELOCITY, &sources, &targets, &flow->rate[VRING_TRACERS]);
 }
@@ -152,4 +150,10 @@ vring_status vring_flow_begin_mesh_step(vring_flow *flow) {
   vring_solver *solver = &flow->solver;
   if (flow->checkpointed.peak_strength > 0) solver->unit = power_of_2_above(flow->checkpointed.peak_strength);
   return vring_solver_begin_step(solver, is_held ? (double[3]){0} : solver->grid.shape.domain.freestream);
+}
+
+vring_status vring_flow_show_velocity(vring_flow *flow) {
+  flow->rate_is_current = false;
+  TRY(vring_solver_induce_exactly(&flow->solver));
+  return complete_velocity(flow);
 }

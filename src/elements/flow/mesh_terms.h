@@ -11,6 +11,9 @@ void vring_flow_attach_terms(vring_flow *flow);
 /* Finds the velocity of the present state at the nodes, and sets the tracers' rate to it. */
 vring_status vring_flow_begin_mesh_step(vring_flow *flow);
 
+/* The same with the velocity that users see, which no step can start from. */
+vring_status vring_flow_show_velocity(vring_flow *flow);
+
 /* Replaces `velocities` by the solver's at some points, on the flow's axes and with the freestream. */
 vring_status vring_flow_velocity_on_mesh(vring_flow *flow, const vring_table *points,
                                          vring_table *velocities);

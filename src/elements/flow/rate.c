@@ -3,6 +3,7 @@
 #include "elements/flow/hooks.h"
 #include "elements/flow/mesh_terms.h"
 #include "elements/flow/owners.h"
+#include "mesh/solver/box.h"
 #include "velocity/sources/images.h"
 
 /* The positions of the groups from `first` on: on each rank, group after group. */
@@ -191,15 +192,25 @@ vring_status vring_flow_mesh_stage(vring_flow *flow, const vring_solver_stage *s
   return VRING_OK;
 }
 
-void vring_flow_close_mesh_state(vring_flow *flow, double step) {
+vring_status vring_flow_close_mesh_state(vring_flow *flow, double step) {
+  TIMED(flow->comm, VRING_PHASE_REZONE);
   flow->stage_offset = 0;
   place_tracers(flow, flow->solver.strength.field.values);
-  vring_solver_drift(&flow->solver, step);
+  return vring_solver_end_stages(&flow->solver, step);
+}
+
+vring_status vring_flow_leave_step(vring_flow *flow) {
+  if (!vring_flow_is_on_mesh(flow)) return VRING_OK;
+  vring_box_count_kept(&flow->solver);
+  flow->rows[VRING_ELEMENTS].count = flow->solver.kept;
+  flow->checkpointed.budget.duration = 0;
+  return vring_table_commit(flow->comm, &flow->rows[VRING_ELEMENTS]);
 }
 
 vring_status vring_flow_evaluate_at_elements(vring_flow *flow) {
-  TRY(vring_flow_evaluate(flow));
-  if (!vring_flow_is_on_mesh(flow)) return VRING_OK;
+  if (!vring_flow_is_on_mesh(flow)) return vring_flow_evaluate(flow);
+  TRY(vring_flow_show_velocity(flow));
+  TRY(complete_rate(flow));
   vring_table *rate = &flow->rate[VRING_ELEMENTS];
   TRY(vring_flow_list_elements(flow));
   if (flow->listing == VRING_AS_GIVEN)

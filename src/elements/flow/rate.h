@@ -15,11 +15,14 @@ vring_status vring_flow_evaluate_stage(vring_flow *flow);
 vring_status vring_flow_evaluate_at_elements(vring_flow *flow);
 
 /* A step on the mesh. Its state is an array of this rank's nodes and tracers, which the integrator changes in
- * place between `open` and `close`. The rate must be current before. Only the stage is collective. */
+ * place between `open` and `close`. The rate must be current before. The first two are not collective. */
 int64_t vring_flow_mesh_state_size(const vring_flow *flow);
 double *vring_flow_open_mesh_state(vring_flow *flow);
 vring_status vring_flow_mesh_stage(vring_flow *flow, const vring_solver_stage *stage);
-void vring_flow_close_mesh_state(vring_flow *flow, double step);
+vring_status vring_flow_close_mesh_state(vring_flow *flow, double step);
+
+/* In place of the kind's `after_step`, where the run ends within a step. Makes the state fit for output. */
+vring_status vring_flow_leave_step(vring_flow *flow);
 
 /* The rest are for a kind's `rate`. */
 

@@ -56,7 +56,21 @@ vring_status vring_mesh_moments(vring_flow *flow, vring_moments *moments) {
   return vring_solver_moments(&flow->solver, (double[3]){0}, cut, moments);
 }
 
+/* A wave of wavenumber k has k^2 times as much enstrophy as energy, and the filter acts near k = 2 / h. */
+double vring_grid_scale_share(const vring_flow *flow) {
+  const double enstrophy = vring_mesh_enstrophy(flow);
+  const double energy = flow->solver.measures.integrals.filter / 2;
+  return enstrophy > 0 ? energy * square(2 / flow->settings->spacing) / enstrophy : 0;
+}
+
 void vring_diagnose_dissipation(const vring_flow *flow, vring_record *row) {
   vring_record_set(row, "numerical_dissipation",
                    vring_domain_mean(&flow->settings->field.domain, vring_numerical_dissipation(flow)));
+}
+
+double vring_grid_scale_dissipation(const vring_flow *flow) {
+  const vring_solver *solver = &flow->solver;
+  const double viscous = solver->viscosity * solver->measures.integrals.viscous;
+  return vring_solver_loss(solver, &solver->measures.integrals) - viscous +
+         fabs(viscous - 2 * solver->viscosity * vring_mesh_enstrophy(flow));
 }

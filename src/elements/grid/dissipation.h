@@ -16,6 +16,11 @@
 /* Integrals over the flow, and not means. */
 double vring_mesh_enstrophy(const vring_flow *flow);
 double vring_numerical_dissipation(const vring_flow *flow);
+/* The sizes of its first two parts, which act on the shortest waves alone. */
+double vring_grid_scale_dissipation(const vring_flow *flow);
+
+/* The share of the enstrophy on which the filter acts, whatever its strength. */
+double vring_grid_scale_share(const vring_flow *flow);
 
 /* The root mean square of the vorticity's divergent part, over that of the vorticity. */
 double vring_mesh_divergence(const vring_flow *flow);

@@ -21,7 +21,7 @@ static const double bytes_in_full_box = 330;
 static double filter_strength(const vring_flow *flow) {
   if (getenv("FC")) return atof(getenv("FC"));
   const bool is_closed = vring_domain_volume(&flow->settings->field.domain) > 0;
-  return is_closed ? 0.05 : 0.2;
+  return is_closed ? 0.075 : 0.15;
 }
 
 void vring_meshing_switch(vring_flow *flow, bool is_on) {
@@ -90,7 +90,7 @@ vring_status vring_meshing_end_step(vring_flow *flow, vring_pruned *pruned) {
   /* Vortex lines end in an outflow, and the stream carries that divergence away. */
   const bool damps = has_stepped && vring_mesh_divergence(flow) > worth_damping &&
                      !vring_flow_has(flow, VRING_REMOVES_ELEMENTS);
-  if (has_stepped) vring_note_filtering(flow, vring_numerical_dissipation(flow), vring_mesh_enstrophy(flow));
+  if (has_stepped) vring_note_filtering(flow);
   vring_flow_unlist_elements(flow);
   vring_flow_invalidate(flow);
   TRY(vring_solver_end_step(solver, vring_gridded_least(flow), damps, pruned));

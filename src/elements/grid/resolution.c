@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "elements/flow/hooks.h"
+#include "elements/grid/dissipation.h"
 #include "input/blame.h"
 #include "input/vortex_rules.h"
 
@@ -154,20 +155,40 @@ static void check_peak(vring_flow *flow, double norm) {
                         100 * (norm / *least - 1), flow->settings->spacing / 2);
 }
 
+/* Walls make grid-scale vorticity all the time, and [les] is meant to remove it, so it is no error there. */
+static bool expects_grid_scales(const vring_flow *flow) {
+  return vring_flow_has(flow, VRING_HAS_WALLS | VRING_DISSIPATES);
+}
+
+/* The mesh's filter is gentle, so short waves can pile up before it has taken much of them. */
+static void check_grid_scales(vring_flow *flow) {
+  const double most_share = 0.035;
+  const double share = vring_grid_scale_share(flow);
+  if (expects_grid_scales(flow) || share <= most_share + loss_at_edges(flow->settings)) return;
+  vring_flow_distrust(flow,
+                      "the flow has scales below grid.spacing, and the numerical dissipation acts on %.0f%% "
+                      "of its enstrophy; "
+                      "make grid.spacing at most %.3g, or add viscosity or [les]",
+                      100 * share, flow->settings->spacing / 2);
+}
+
 /* What is lost has a wavenumber k near 2 / h. Viscosity would have taken it at the rate 2 nu k^2. */
 static void add_loss(vring_flow *flow, double duration, double share) {
   const double decay = exp(-8 * flow->settings->viscosity * duration / square(flow->settings->spacing));
   flow->checkpointed.enstrophy_lost = decay * flow->checkpointed.enstrophy_lost + share;
 }
 
-void vring_note_filtering(vring_flow *flow, double dissipation, double enstrophy) {
+void vring_note_filtering(vring_flow *flow) {
+  const double enstrophy = vring_mesh_enstrophy(flow);
   const vring_solver *solver = &flow->solver;
   const vring_moments *moments = &solver->measures.moments;
   if (flow->settings->dimension == 2) check_peak(flow, solver->unit * pow(moments->eighth_powers, 1.0 / 8));
   follow_peak(flow, moments->peak);
+  check_grid_scales(flow);
   if (enstrophy > 0)
     add_loss(flow, flow->latest_step,
-             flow->latest_step * dissipation * square(2 / flow->settings->spacing) / enstrophy);
+             flow->latest_step * vring_grid_scale_dissipation(flow) * square(2 / flow->settings->spacing) /
+                 enstrophy);
 }
 
 vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
@@ -192,12 +213,8 @@ void vring_check_grid(vring_flow *flow) {
   for (int n = 0; flow->step == 0 && n < count_cores(settings); n++) check_core(flow, core_at(settings, n));
   if (flow->step == 0) check_overlap(flow);
 
-  /* Walls make grid-scale vorticity all the time, and [les] is meant to remove it, so the loss is no error
-   * there. */
   const double lost = fabs(flow->checkpointed.enstrophy_lost);
-  if (vring_flow_has(flow, VRING_HAS_WALLS | VRING_DISSIPATES) || lost <= most_lost ||
-      lost <= most_lost + loss_at_edges(settings))
-    return;
+  if (expects_grid_scales(flow) || lost <= most_lost || lost <= most_lost + loss_at_edges(settings)) return;
   vring_flow_distrust(flow,
                       "the flow has scales below grid.spacing, and %s has taken %.0f%% of its enstrophy; "
                       "make grid.spacing at most %.3g, or add viscosity or [les]",

@@ -15,9 +15,9 @@ vring_status vring_refuse_thin_patches(const vring_settings *settings);
 double vring_own_enstrophy(const vring_flow *flow);
 vring_status vring_note_rezoning(vring_flow *flow, double own_before);
 
-/* The same after a step on the mesh, from the numerical dissipation and the enstrophy at its start. Not
+/* The same after a step on the mesh, from the numerical dissipation at its start. Not
  * collective. */
-void vring_note_filtering(vring_flow *flow, double dissipation, double enstrophy);
+void vring_note_filtering(vring_flow *flow);
 
 /* For the guard: the cores at step 0, and later that loss. Not collective. */
 void vring_check_grid(vring_flow *flow);

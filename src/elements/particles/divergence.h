@@ -10,7 +10,7 @@
 vring_kernel_shape vring_particle_kernel(double h);
 
 /* The part of each strength that belongs to a gradient, and so induces no velocity; and its L2 size over that
- * of the strengths. `field` is vortex-in-cell or has vring_particle_kernel. */
+ * of the strengths. `field` is on the mesh or has vring_particle_kernel. */
 vring_status vring_divergent_part(vring_field *field, double h, const vring_table *particles,
                                   vring_table *part, double *share);
 

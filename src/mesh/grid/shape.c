@@ -125,7 +125,7 @@ void vring_shape_describe(const vring_grid_shape *shape, vring_text *text) {
 bool vring_shape_node_behind(const vring_grid_shape *shape, int d, int ghost, int *node, bool *reflects) {
   const vring_axis *axis = &shape->domain.axis[d];
   const int nodes = shape->nodes[d];
-  *node = axis->period > 0 || axis->is_flat ? (int)wrap_index(ghost, nodes) : ghost;
+  *node = axis->period > 0 ? (int)wrap_index(ghost, nodes) : ghost;
   for (*reflects = false; *node < 0 || *node >= nodes; *reflects = !*reflects) {
     if (!axis->mirrored[*node < 0 ? VRING_LOW_END : VRING_HIGH_END]) return false;
     *node = *node < 0 ? -*node : 2 * (nodes - 1) - *node;

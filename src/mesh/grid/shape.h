@@ -59,7 +59,7 @@ void vring_shape_describe(const vring_grid_shape *shape, vring_text *text);
 int vring_good_size(double n);
 
 /* The node that a ghost stands for, across a period or behind mirrors, and whether as its mirror image. Both
- * count from the shape's first node. False past an open end. */
+ * count from the shape's first node. False past an open end, and along a flat axis. */
 bool vring_shape_node_behind(const vring_grid_shape *shape, int d, int ghost, int *node, bool *reflects);
 
 /* The share of its cell that a node stands for along an axis: half on a mirror. It counts from the first. */

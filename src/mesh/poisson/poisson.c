@@ -190,18 +190,24 @@ static vring_parseval_sums add_up(const vring_poisson *poisson, const vring_pars
   return total;
 }
 
-vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result,
-                                 vring_parseval_sums *own_sums) {
+vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result) {
+  const int derivatives = map == VRING_TO_POTENTIAL ? 0 : map == VRING_TO_VELOCITY ? 1 : 2;
+  const mapping chosen = {poisson, map, map < VRING_TO_POTENTIAL ? poisson->wavenumber : poisson->slope,
+                          NULL};
+  return vring_transform_filter(&poisson->transform, map_bundle, &chosen, scale_of(poisson, derivatives),
+                                result);
+}
+
+vring_status vring_poisson_solve_and_sum(vring_poisson *poisson, const vring_node_field *velocity,
+                                         vring_parseval_sums *own_sums) {
   const int64_t bundles =
       (int64_t)poisson->transform.modes[1].count * vring_bundles_along_z(&poisson->transform);
-  const int derivatives = map == VRING_TO_POTENTIAL ? 0 : map == VRING_TO_VELOCITY ? 1 : 2;
   SCRATCH(scratch);
-  const mapping chosen = {poisson, map, poisson->slope,
-                          own_sums ? NEW(&scratch, vring_parseval_sums, bundles) : NULL};
+  const mapping chosen = {poisson, VRING_TO_VELOCITY, poisson->slope,
+                          NEW(&scratch, vring_parseval_sums, bundles)};
   TRY(vring_scratch_status(&scratch));
-  TRY(vring_transform_filter(&poisson->transform, map_bundle, &chosen, scale_of(poisson, derivatives),
-                             result));
-  if (own_sums) *own_sums = add_up(poisson, chosen.sums, bundles);
+  TRY(vring_transform_filter(&poisson->transform, map_bundle, &chosen, scale_of(poisson, 1), velocity));
+  *own_sums = add_up(poisson, chosen.sums, bundles);
   return VRING_OK;
 }
 

@@ -42,9 +42,13 @@ typedef struct {
 
 /* The rest are collective, and follow vring_transform_forward of the strengths. */
 
-/* Sets the nodes of `result`. With VRING_TO_VELOCITY, `own_sums` may ask for this rank's share of those. */
-vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result,
-                                 vring_parseval_sums *own_sums);
+/* Sets the nodes of `result`. The velocity and its gradient take exact derivatives, and the other maps those
+ * of the problem. */
+vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result);
+
+/* The velocity by the problem's derivatives, and this rank's share of the sums. */
+vring_status vring_poisson_solve_and_sum(vring_poisson *poisson, const vring_node_field *velocity,
+                                         vring_parseval_sums *own_sums);
 
 /* For a periodic cube. energy[s] is half the mean square of the velocity in the modes with |k| nearest to s
  * whole wavenumbers. */

@@ -144,10 +144,10 @@ vring_status vring_box_follow(vring_solver *solver, const vring_bounds *bounds) 
 
 static vring_status interpolate(vring_solver *solver, int axis, double offset) {
   const vring_node_field *strength = &solver->strength.field;
-  double weights[VRING_STENCIL_WIDTH];
-  vring_lagrange_weights(offset, weights);
+  vring_central_stencil parts[2];
+  vring_lagrange_stencils(offset, parts);
   vring_stencils stencils = {.grid = &solver->grid};
-  vring_stencils_add_weights(&stencils, strength, axis, weights);
+  for (int p = 0; p < LENGTH(parts); p++) vring_stencils_add_weights(&stencils, strength, axis, &parts[p]);
   vring_node_field shifted;
   TRY(vring_solver_work_field(solver, VRING_FLUX_SPACE, VRING_AXIAL, &shifted));
   TRY(vring_stencils_apply(&stencils, solver->simd->nodes, false, &shifted));

@@ -140,7 +140,7 @@ bool vring_next_node(vring_node_cursor *at) {
   for (int d = 0; d < dimension; d++) {
     const int axis = dimension == 2 ? 2 * d : d;
     at->index[d] = vring_grid_first(grid, axis) + at->node[axis];
-    at->element[d] = (double)at->index[d] * grid->shape.spacing + solver->drift[axis];
+    at->element[d] = (double)at->index[d] * grid->shape.spacing;
     share *= vring_shape_share(&grid->shape, axis, grid->own[axis].begin + at->node[axis]);
   }
   if (dimension == 2) at->element[2] = 0 - share * at->line[1][at->node[2]];

@@ -24,7 +24,7 @@ typedef struct {
   bool has_begun;
   double *line[3];
   int64_t index[3];  /* of the lattice */
-  double element[6]; /* its position has the drift */
+  double element[6]; /* as it lies on the lattice, with no drift */
 } vring_node_cursor;
 
 static inline vring_node_cursor vring_solver_nodes(const vring_solver *solver) {

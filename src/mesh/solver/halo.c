@@ -79,14 +79,17 @@ static vring_status prepare_axis(vring_block_halo *halo, int axis) {
   const vring_grid *grid = halo->grid;
   const vring_index_range own = grid->own[axis];
   const int sources = halo->source_count[axis];
+  const bool is_flat = grid->shape.domain.axis[axis].is_flat; /* a line is then its own neighbour */
   const double *zeros = NEW(&halo->memory, double, vring_line_pitch(grid));
   halo->layers[axis] =
       NEW_UNSET(&halo->memory, vring_layer, (int64_t)(own.count + 2 * halo->depth) * sources);
   TRY(vring_scratch_status(&halo->memory));
   for (int i = -halo->depth; i < own.count + halo->depth; i++)
     for (int s = 0; s < sources; s++)
-      layers_at(halo, axis, own.begin + i)[s] =
-          i >= 0 && i < own.count ? own_layer(halo, axis, s, own.begin + i) : (vring_layer){zeros, 0};
+      layers_at(halo, axis, own.begin + i)[s] = is_flat ? own_layer(halo, axis, s, 0)
+                                                : i >= 0 && i < own.count
+                                                    ? own_layer(halo, axis, s, own.begin + i)
+                                                    : (vring_layer){zeros, 0};
 
   TRY(vring_buffers_create(grid->comm, sources * grid->own[1 - axis].count * vring_line_pitch(grid),
                            VRING_TAG_ROWS, &halo->buffers[axis]));
@@ -141,11 +144,4 @@ const double *vring_halo_extend(const vring_block_halo *halo, vring_halo_source 
     }
   }
   return first;
-}
-
-vring_star vring_halo_star(const vring_block_halo *halo, int source, int64_t x, int64_t y, double *extended) {
-  return (vring_star){
-      vring_halo_extend(halo, halo->sources[0][source], x, y, extended),
-      {vring_halo_line(halo, 0, source, x - 1, y), vring_halo_line(halo, 0, source, x + 1, y),
-       vring_halo_line(halo, 1, source, y - 1, x), vring_halo_line(halo, 1, source, y + 1, x)}};
 }

@@ -9,7 +9,7 @@
 #include "mesh/grid/node_field.h"
 #include "parallel/buffers.h"
 
-enum { VRING_MOST_HALO_SOURCES = 3 * VRING_MOST_STENCILS };
+enum { VRING_MOST_HALO_SOURCES = 6 }; /* the components of two fields */
 
 /* One component of a field. */
 typedef struct {
@@ -44,6 +44,9 @@ typedef struct {
 
 /* Asks for a source along x or y, and returns its index there. */
 static inline int vring_halo_add(vring_block_halo *halo, int axis, vring_halo_source source) {
+  for (int s = 0; s < halo->source_count[axis]; s++)
+    if (halo->sources[axis][s].field == source.field && halo->sources[axis][s].component == source.component)
+      return s;
   halo->sources[axis][halo->source_count[axis]] = source;
   return halo->source_count[axis]++;
 }
@@ -67,8 +70,5 @@ static inline int vring_extended_pitch(const vring_grid *grid) {
 /* Copies a line into `extended`, with `depth` more nodes at each end. Returns the place of its first node. */
 const double *vring_halo_extend(const vring_block_halo *halo, vring_halo_source source, int64_t x, int64_t y,
                                 double *extended);
-
-/* For a source that has the same index along both axes. */
-vring_star vring_halo_star(const vring_block_halo *halo, int source, int64_t x, int64_t y, double *extended);
 
 #endif

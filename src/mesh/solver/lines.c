@@ -34,8 +34,7 @@ static void visit_lines(const void *context, vring_chunk chunk) {
   line.sums = work->results + chunk.begin / LINES_IN_CHUNK * (loop->sum_count + loop->maximum_count);
   line.maxima = line.sums + loop->sum_count;
   vring_copy_row(line.maxima, loop->maxima, loop->maximum_count);
-  for (int c = 0; c < 3; c++)
-    line.extended[c] = work->extended + (int64_t)(3 * chunk.thread + c) * vring_extended_pitch(loop->grid);
+  line.extended = work->extended + (int64_t)chunk.thread * vring_extended_pitch(loop->grid);
   for (int64_t n = chunk.begin; n < chunk.end; n++) {
     line.x = n / loop->grid->own[1].count;
     line.y = n % loop->grid->own[1].count;
@@ -57,7 +56,7 @@ vring_status vring_for_lines(vring_line_loop loop, vring_line_body *body, const 
   if (!loop.places) TRY(vring_node_places_create(grid, (double[3]){0}, &scratch, &on_lattice));
   if (!loop.places) loop.places = &on_lattice;
   const job work = {loop, body, context, NEW(&scratch, double, chunks *width),
-                    NEW(&scratch, double, (int64_t)3 * grid->comm->threads * vring_extended_pitch(grid))};
+                    NEW(&scratch, double, (int64_t)grid->comm->threads *vring_extended_pitch(grid))};
   TRY(vring_scratch_status(&scratch));
   vring_for_chunks(grid->comm->threads, 0, lines, LINES_IN_CHUNK, visit_lines, &work);
 

@@ -18,7 +18,7 @@ typedef struct {
   int64_t x, y;
   double position[3], share; /* of the line; its z is 0 */
   vring_strength_line nodes;
-  double *extended[3]; /* space for vring_halo_extend */
+  double *extended; /* space for vring_halo_extend */
   double *sums, *maxima;
 } vring_line_visit;
 

@@ -4,7 +4,8 @@
 
 #include "mesh/solver/lines.h"
 
-void vring_clear_on_mirrors(const vring_grid *grid, int64_t x, int64_t y, double *const strength[3]) {
+/* Clears the round-off in the components that a mirror reverses, at the nodes on it. */
+static void clear_on_mirrors(const vring_grid *grid, int64_t x, int64_t y, double *const strength[3]) {
   const int64_t node[2] = {grid->own[0].begin + x, grid->own[1].begin + y};
   for (int d = 0; d < 3; d++) {
     for (int end = 0; end < VRING_ENDS; end++) {
@@ -27,7 +28,7 @@ typedef struct {
 
 static void find_squares(const void *context, const vring_line_visit *line) {
   const pruning *work = context;
-  vring_clear_on_mirrors(&work->solver->grid, line->x, line->y, line->nodes.strength);
+  clear_on_mirrors(&work->solver->grid, line->x, line->y, line->nodes.strength);
   work->solver->simd->nodes->find_squares(&line->nodes, vring_node_line(&work->squares, 0, line->x, line->y));
 }
 
@@ -39,7 +40,11 @@ typedef struct {
 /* The maxima are the high bounds, and then the low ones with their signs reversed. */
 static void prune_line(const void *context, const vring_line_visit *line) {
   const pruning *work = context;
-  const vring_star squares = vring_halo_star(work->halo, 0, line->x, line->y, line->extended[0]);
+  const vring_block_halo *halo = work->halo;
+  const vring_star squares = {
+      vring_halo_extend(halo, halo->sources[0][0], line->x, line->y, line->extended),
+      {vring_halo_line(halo, 0, 0, line->x - 1, line->y), vring_halo_line(halo, 0, 0, line->x + 1, line->y),
+       vring_halo_line(halo, 1, 0, line->y - 1, line->x), vring_halo_line(halo, 1, 0, line->y + 1, line->x)}};
   vring_line_sums lost;
   const int kept = work->solver->simd->nodes->prune(&line->nodes, &squares, work->least2, &lost);
 

@@ -16,7 +16,4 @@ typedef struct {
 vring_status vring_solver_prune(vring_solver *solver, double least, vring_pruned *pruned,
                                 vring_bounds *bounds);
 
-/* Not collective. Clears the round-off in the components that a mirror reverses, at the nodes on it. */
-void vring_clear_on_mirrors(const vring_grid *grid, int64_t x, int64_t y, double *const strength[3]);
-
 #endif

@@ -18,14 +18,14 @@ static void add_derivative(vring_stencils *stencils, int axis, int component, do
                            vring_halo_source source) {
   vring_stencil *added = add_stencil(stencils, axis, component, source);
   if (added)
-    vring_difference_add(VRING_FIRST_DERIVATIVE, factor / stencils->grid->shape.spacing, added->weights);
+    vring_difference_add(VRING_FIRST_DERIVATIVE, factor / stencils->grid->shape.spacing, &added->weights);
 }
 
 void vring_stencils_add_weights(vring_stencils *stencils, const vring_node_field *field, int axis,
-                                const double weights[VRING_STENCIL_WIDTH]) {
+                                const vring_central_stencil *weights) {
   for (int c = 0; c < 3; c++) {
     vring_stencil *added = add_stencil(stencils, axis, c, (vring_halo_source){field, c});
-    if (added) memcpy(added->weights, weights, sizeof added->weights);
+    if (added) added->weights = *weights;
   }
 }
 
@@ -49,12 +49,12 @@ typedef struct {
   const vring_node_loops *loops;
   const vring_block_halo *halo;
   const vring_node_field *result;
-  int first_source[2][3]; /* in the halo, by axis and component */
+  int source[2][3][VRING_MOST_STENCILS]; /* in the halo, for each stencil along x and y */
   bool adds;
   double *lines; /* each thread's: extended ones, and one for results past the block */
 } application;
 
-enum { LINES_OF_THREAD = VRING_MOST_HALO_SOURCES + 1 };
+enum { LINES_OF_THREAD = 3 * VRING_MOST_STENCILS + 1 };
 
 static double *line_of_thread(const application *work, int thread, int line) {
   return work->lines +
@@ -73,11 +73,10 @@ static void apply_along_z(const application *work, int thread, int64_t x, int64_
                                       .adds = work->adds};
     for (int s = 0; s < tasks[c].stencils; s++) {
       const vring_stencil *stencil = &work->stencils->items[2][c][s];
-      tasks[c].weights[s] = stencil->weights;
+      tasks[c].stencil[s] = &stencil->weights;
       tasks[c].origin[s] = vring_node_line(stencil->source.field, stencil->source.component, x, y);
       tasks[c].in[s] = vring_halo_extend(work->halo, stencil->source, x, y,
-                                         line_of_thread(work, thread, c * VRING_MOST_STENCILS + s)) -
-                       REACH;
+                                         line_of_thread(work, thread, c * VRING_MOST_STENCILS + s));
     }
   }
   for (int c = 0; c < 3; c++) {
@@ -97,24 +96,23 @@ static int64_t ahead_in(const vring_node_field *field, int axis) {
 static void apply_across(const application *work, int thread, int axis, int64_t first, int64_t across) {
   const vring_grid *grid = work->stencils->grid;
   const int64_t count = grid->own[axis].count;
+  vring_stencil_across task;
+  task.count = vring_line_pitch(grid);
+  task.out_ahead = (axis == 0 ? VRING_LINES_AT_ONCE : 1) * work->result->stride[0];
   for (int c = 0; c < 3; c++) {
     if (work->stencils->count[axis][c] == 0) continue;
-    vring_stencils_across task;
-    task.stencils = work->stencils->count[axis][c];
-    task.count = vring_line_pitch(grid);
-    task.out_ahead = (axis == 0 ? VRING_LINES_AT_ONCE : 1) * work->result->stride[0];
-    for (int s = 0; s < task.stencils; s++) {
-      task.weights[s] = work->stencils->items[axis][c][s].weights;
-      task.in_ahead[s] = ahead_in(work->stencils->items[axis][c][s].source.field, axis);
-      for (int l = 0; l < LENGTH(task.in[s]); l++)
-        task.in[s][l] = vring_halo_line(work->halo, axis, work->first_source[axis][c] + s,
-                                        min64(first + l - REACH, count + REACH - 1), across);
-    }
     for (int64_t l = 0, at = first; l < VRING_LINES_AT_ONCE; l++, at++)
       task.out[l] = at < count
                         ? vring_node_line(work->result, c, axis == 0 ? at : across, axis == 0 ? across : at)
                         : line_of_thread(work, thread, LINES_OF_THREAD - 1);
-    work->loops->across(&task);
+    for (int s = 0; s < work->stencils->count[axis][c]; s++) {
+      task.stencil = &work->stencils->items[axis][c][s].weights;
+      task.in_ahead = ahead_in(work->stencils->items[axis][c][s].source.field, axis);
+      for (int l = 0; l < LENGTH(task.in); l++)
+        task.in[l] = vring_halo_line(work->halo, axis, work->source[axis][c][s],
+                                     min64(first + l - REACH, count + REACH - 1), across);
+      work->loops->across(&task);
+    }
   }
 }
 
@@ -152,13 +150,10 @@ vring_status vring_stencils_apply(const vring_stencils *stencils, const vring_no
   application work = {.stencils = stencils, .loops = loops, .halo = &halo, .result = result, .adds = adds};
   work.lines = NEW(&halo.memory, double, (int64_t)threads *LINES_OF_THREAD *vring_extended_pitch(grid));
   TRY(vring_scratch_status(&halo.memory));
-  for (int axis = 0; axis < 2; axis++) {
-    for (int c = 0; c < 3; c++) {
-      work.first_source[axis][c] = halo.source_count[axis];
+  for (int axis = 0; axis < 2; axis++)
+    for (int c = 0; c < 3; c++)
       for (int s = 0; s < stencils->count[axis][c]; s++)
-        vring_halo_add(&halo, axis, stencils->items[axis][c][s].source);
-    }
-  }
+        work.source[axis][c][s] = vring_halo_add(&halo, axis, stencils->items[axis][c][s].source);
   TRY(vring_halo_fill(&halo));
   vring_for_chunks(threads, 0, grid->own[0].count,
                    vring_shape_is_flat(&grid->shape) ? VRING_LINES_AT_ONCE : 1, apply_in_planes, &work);

@@ -8,7 +8,7 @@
 
 typedef struct {
   vring_halo_source source;
-  double weights[VRING_STENCIL_WIDTH];
+  vring_central_stencil weights;
 } vring_stencil;
 
 /* Starts zeroed, but for the grid. */
@@ -20,7 +20,7 @@ typedef struct {
 
 /* Each component of the result gets these weights on the same component of `field`. */
 void vring_stencils_add_weights(vring_stencils *stencils, const vring_node_field *field, int axis,
-                                const double weights[VRING_STENCIL_WIDTH]);
+                                const vring_central_stencil *weights);
 /* The result gets `factor` times the curl, the divergence or the gradient of `field`. */
 void vring_stencils_add_curl(vring_stencils *stencils, double factor, const vring_node_field *field);
 void vring_stencils_add_divergence(vring_stencils *stencils, double factor, const vring_node_field *field);

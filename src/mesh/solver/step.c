@@ -13,12 +13,13 @@
 #include "mesh/solver/stencils.h"
 #include "mesh/solver/survey.h"
 
+static void set_drift(vring_solver *solver, double offset);
 static void add_linear_terms(const vring_solver *solver, vring_stencils *stencils);
 static vring_status damp_divergence(vring_solver *solver);
 
 vring_status vring_solver_begin_step(vring_solver *solver, const double frame[3]) {
   vring_copy_row(solver->frame, frame, 3);
-  vring_solver_drift(solver, 0);
+  set_drift(solver, 0);
   solver->energy_change = 0;
   TRY(vring_solver_induce(solver, &solver->strength.field));
   TRY(solver->terms.complete_velocity(solver->terms.context));
@@ -30,7 +31,7 @@ vring_status vring_solver_rate(vring_solver *solver, const vring_solver_stage *s
   const vring_node_field strength =
       vring_node_field_at(&solver->grid, VRING_AXIAL, (double *)stage->strength);
   const vring_node_field rate = vring_node_field_at(&solver->grid, VRING_AXIAL, stage->rate);
-  vring_solver_drift(solver, stage->offset);
+  set_drift(solver, stage->offset);
   solver->stage = strength;
   if (!stage->is_first) TRY(vring_solver_induce(solver, &strength));
   if (!stage->is_first) TRY(terms->complete_velocity(terms->context));
@@ -52,26 +53,38 @@ vring_status vring_solver_rate(vring_solver *solver, const vring_solver_stage *s
   return terms->add_rates(terms->context, &rate);
 }
 
+vring_status vring_solver_end_stages(vring_solver *solver, double step) {
+  set_drift(solver, step);
+  return vring_box_undo_drift(solver);
+}
+
 vring_status vring_solver_end_step(vring_solver *solver, double least, bool damps_divergence,
                                    vring_pruned *pruned) {
   vring_bounds bounds;
-  TRY(vring_box_undo_drift(solver));
   TRY(solver->terms.change_strengths(solver->terms.context));
   if (damps_divergence) TRY(damp_divergence(solver));
   TRY(vring_solver_prune(solver, least, pruned, &bounds));
   return vring_box_follow(solver, &bounds);
 }
 
-void vring_solver_drift(vring_solver *solver, double offset) {
+static void set_drift(vring_solver *solver, double offset) {
   for (int d = 0; d < 3; d++) solver->drift[d] = solver->frame[d] * offset;
 }
 
-vring_status vring_solver_induce(vring_solver *solver, const vring_node_field *strength) {
-  vring_poisson *poisson = &solver->mesh.poisson;
+static vring_status transform_strength(vring_solver *solver, const vring_node_field *strength) {
   solver->stage = *strength;
   TRY(vring_solver_fit_mesh(solver, &solver->grid.shape, &solver->mesh));
-  TRY(vring_transform_forward(&poisson->transform, strength, false));
-  return vring_poisson_solve(poisson, VRING_TO_VELOCITY, &solver->velocity.field, &solver->own_integrals);
+  return vring_transform_forward(&solver->mesh.poisson.transform, strength, false);
+}
+
+vring_status vring_solver_induce(vring_solver *solver, const vring_node_field *strength) {
+  TRY(transform_strength(solver, strength));
+  return vring_poisson_solve_and_sum(&solver->mesh.poisson, &solver->velocity.field, &solver->own_integrals);
+}
+
+vring_status vring_solver_induce_exactly(vring_solver *solver) {
+  TRY(transform_strength(solver, &solver->strength.field));
+  return vring_poisson_solve(&solver->mesh.poisson, VRING_TO_VELOCITY, &solver->velocity.field);
 }
 
 typedef struct {
@@ -106,12 +119,14 @@ static double filter_rate(const vring_solver *solver) {
 static void add_linear_terms(const vring_solver *solver, vring_stencils *stencils) {
   const vring_grid_shape *shape = &solver->grid.shape;
   for (int d = 0; d < 3; d++) {
-    double weights[VRING_STENCIL_WIDTH] = {0};
-    vring_difference_add(VRING_FIRST_DERIVATIVE,
-                         (solver->frame[d] - shape->domain.freestream[d]) / shape->spacing, weights);
-    vring_difference_add(VRING_SECOND_DERIVATIVE, solver->viscosity / square(shape->spacing), weights);
-    vring_difference_add(VRING_FILTER, -filter_rate(solver), weights);
-    vring_stencils_add_weights(stencils, &solver->stage, d, weights);
+    const double stream = shape->domain.freestream[d] - solver->frame[d];
+    vring_central_stencil damping = {0};
+    vring_central_stencil advection = {0};
+    vring_difference_add(VRING_SECOND_DERIVATIVE, solver->viscosity / square(shape->spacing), &damping);
+    vring_difference_add(VRING_FILTER, -filter_rate(solver), &damping);
+    vring_difference_add(VRING_FIRST_DERIVATIVE, -stream / shape->spacing, &advection);
+    vring_stencils_add_weights(stencils, &solver->stage, d, &damping);
+    if (stream != 0) vring_stencils_add_weights(stencils, &solver->stage, d, &advection);
   }
 }
 

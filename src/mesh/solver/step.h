@@ -1,5 +1,5 @@
-/* A time step on the mesh. A Runge-Kutta scheme calls these in their order: the first once, the second at
- * each stage, and the third once. Those that return a status are collective. */
+/* A time step on the mesh. The first four functions are called in their order, the second at each stage.
+ * Those that return a status are collective. */
 #ifndef VRING_MESH_SOLVER_STEP_H
 #define VRING_MESH_SOLVER_STEP_H
 
@@ -19,12 +19,12 @@ typedef struct {
 
 vring_status vring_solver_rate(vring_solver *solver, const vring_solver_stage *stage);
 
-/* Once solver->strength is the new state, and vring_solver_drift has been called for the whole step. */
+/* Once solver->strength is the new state: brings it back from the moving nodes to the lattice. */
+vring_status vring_solver_end_stages(vring_solver *solver, double step);
+
+/* Lets the terms change the state, prunes it below `least`, and fits the box to what is left. */
 vring_status vring_solver_end_step(vring_solver *solver, double least, bool damps_divergence,
                                    vring_pruned *pruned);
-
-/* Sets solver->drift for a time into the step. */
-void vring_solver_drift(vring_solver *solver, double offset);
 
 /* The longest step at which RK4 is stable. Infinite if nothing moves or diffuses. */
 double vring_solver_stable_step(const vring_solver *solver);
@@ -34,6 +34,9 @@ double vring_solver_loss(const vring_solver *solver, const vring_parseval_sums *
 
 /* Sets solver->velocity to what `strength` induces. */
 vring_status vring_solver_induce(vring_solver *solver, const vring_node_field *strength);
+
+/* The same for the state, with exact derivatives in place of D. That is the velocity that users see. */
+vring_status vring_solver_induce_exactly(vring_solver *solver);
 
 /* Sets force += u x strength, and this rank's share of the force's power. */
 vring_status vring_solver_add_cross_product(const vring_solver *solver, const vring_node_field *force,

@@ -45,7 +45,7 @@ vring_status vring_solver_moments(const vring_solver *solver, const double centr
   const vring_grid *grid = &solver->grid;
   SCRATCH(scratch);
   vring_node_places places;
-  TRY(vring_node_places_create(grid, solver->drift, &scratch, &places));
+  TRY(vring_node_places_create(grid, (double[3]){0}, &scratch, &places));
   for (int d = 0; d < 3; d++) {
     const int axis = vring_lifted_axis(solver->domain, d);
     const double period = solver->domain->axis[axis].period;
@@ -105,7 +105,7 @@ vring_status vring_solver_survey(vring_solver *solver) {
 static void add_plane_sizes(const void *context, const vring_line_visit *line) {
   const vring_solver *solver = context;
   const vring_grid *grid = &solver->grid;
-  double *restrict squares = line->extended[0];
+  double *restrict squares = line->extended;
   double *restrict across_z = line->sums + grid->shape.nodes[0] + grid->shape.nodes[1];
   double total = 0;
   solver->simd->nodes->find_squares(&line->nodes, squares);

@@ -20,7 +20,7 @@ else:
     import tomli as tomllib
 
 Array = NDArray[Any]
-LATEST_FORMAT = 5
+LATEST_FORMAT = 6
 
 
 class Snapshot:
@@ -91,7 +91,7 @@ class Snapshot:
             raise AttributeError(error.args[0]) from None
 
     def grid(self, name: str, stride: int = 1) -> Array:
-        """A field on the mesh of vortex-in-cell, indexed by x, y and z, at every `stride`th node from `grid_origin`."""
+        """A field on the mesh, indexed by x, y and z, at every `stride`th node from `grid_origin`."""
         with self.file() as file:
             if "grid" not in file:
                 raise KeyError(f"{self.path} has no fields on a mesh")

@@ -368,8 +368,7 @@ static vring_status step_in_blocks(vring_integrator *integrator, double *step) {
 static vring_status step_on_mesh(vring_integrator *integrator, double *step) {
   TRY(take_ts_step(integrator, *step));
   TRY(note_adapted_step(integrator, step));
-  vring_flow_close_mesh_state(integrator->flow, *step);
-  return VRING_OK;
+  return vring_flow_close_mesh_state(integrator->flow, *step);
 }
 
 vring_status vring_integrator_step(vring_integrator *integrator, double *step) {

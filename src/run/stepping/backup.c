@@ -2,6 +2,7 @@
 
 #include "elements/flow/mesh_terms.h"
 #include "elements/flow/owners.h"
+#include "elements/flow/rate.h"
 #include "elements/flow/stored.h"
 #include "mesh/solver/box.h"
 #include "mesh/solver/step.h"
@@ -36,10 +37,8 @@ static vring_status restore_nodes(vring_backup *backup, vring_flow *flow) {
   solver->grid = backup->grid;
   solver->strength = backup->strength;
   backup->strength = (vring_owned_field){0};
-  vring_solver_drift(solver, 0);
-  vring_box_count_kept(solver);
-  flow->rows[VRING_ELEMENTS].count = solver->kept;
-  TRY(vring_table_commit(flow->comm, &flow->rows[VRING_ELEMENTS]));
+  memset(solver->drift, 0, sizeof solver->drift);
+  TRY(vring_flow_leave_step(flow));
   return vring_flow_list_elements(flow);
 }
 

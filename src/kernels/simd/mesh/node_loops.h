@@ -45,49 +45,81 @@ INLINE void vector_at(double *const lines[3], int i, vec vector[3]) {
   }
 }
 
-/* Several vectors at a time, since each sum waits for its last term. */
-INLINE void along_vectors(const vring_stencils_along *task, int first, int vectors) {
-  vec sums[4];
-  UNROLLED for (int v = 0; v < vectors; v++) prefetch(task->out, first + v * LANES);
-  UNROLLED for (int v = 0; v < vectors; v++) sums[v] =
-      task->adds ? *(vec *)(task->out + first + (ptrdiff_t)v * LANES) : (vec){0};
-  for (int s = 0; s < task->stencils; s++) {
-    const double *in = task->in[s] + first;
-    UNROLLED for (int v = 0; v < vectors; v++) prefetch(task->origin[s], first + v * LANES);
-    UNROLLED for (int n = 0; n < VRING_STENCIL_WIDTH; n++) UNROLLED for (int v = 0; v < vectors; v++)
-        sums[v] += task->weights[s][n] * *(const vec *)(in + (ptrdiff_t)v * LANES + n);
+enum { REACH = VRING_STENCIL_REACH };
+
+/* `f` is the middle of 17 vectors. Two sums halve the wait for each term. */
+INLINE vec apply_stencil(const double *weight, bool is_odd, const vec *f, vec sum) {
+  vec sums[2] = {sum, weight[1] * (is_odd ? (vec)(f[1] - f[-1]) : (vec)(f[1] + f[-1]))};
+  if (!is_odd) sums[0] += weight[0] * f[0];
+  UNROLLED for (int n = 2; n <= REACH; n++) sums[n % 2] +=
+      weight[n] * (is_odd ? (vec)(f[n] - f[-n]) : (vec)(f[n] + f[-n]));
+  return sums[0] + sums[1];
+}
+
+/* A vector as wide as a cache line is better shifted out of two aligned ones than loaded across two lines. */
+INLINE void load_window(const double *in, vec window[VRING_STENCIL_WIDTH]) {
+#if LANES == 8
+#define SHIFTED(n)                                                                                           \
+  window[n] =                                                                                                \
+      SHUFFLE(*(const vec *)(in - 8), *(const vec *)in, n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7); \
+  window[8 + n] =                                                                                            \
+      SHUFFLE(*(const vec *)in, *(const vec *)(in + 8), n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7);
+  SHIFTED(0) SHIFTED(1) SHIFTED(2) SHIFTED(3) SHIFTED(4) SHIFTED(5) SHIFTED(6) SHIFTED(7) SHIFTED(8)
+#else
+  UNROLLED for (int n = 0; n < VRING_STENCIL_WIDTH; n++) window[n] = *(const vec *)(in + n - REACH);
+#endif
+}
+
+INLINE void stencil_along(const vring_stencils_along *task, int s, bool is_odd) {
+  const vring_central_stencil stencil = *task->stencil[s];
+  const double *in = task->in[s];
+  const double *origin = task->origin[s];
+  double *out = task->out;
+  const bool adds = task->adds || s > 0;
+  for (int i = 0, count = task->count; i < count; i += LANES) {
+    vec window[VRING_STENCIL_WIDTH];
+    prefetch(origin, i);
+    prefetch(s == 0 ? out : NULL, i);
+    load_window(in + i, window);
+    vec sum = {0};
+    if (adds) sum = *(vec *)(out + i);
+    *(vec *)(out + i) = apply_stencil(stencil.weight, is_odd, window + REACH, sum);
   }
-  UNROLLED for (int v = 0; v < vectors; v++) * (vec *)(task->out + first + (ptrdiff_t)v * LANES) = sums[v];
 }
 
 static void along_line(const vring_stencils_along *task) {
-  int first = 0;
-  for (; first + 4 * LANES <= task->count; first += 4 * LANES) along_vectors(task, first, 4);
-  for (; first < task->count; first += LANES) along_vectors(task, first, 1);
-}
-
-INLINE void prefetch_lines(const double *const *lines, int i, int64_t ahead) {
-  UNROLLED for (int l = 0; l < VRING_LINES_AT_ONCE;
-                l++) if (LANES == VRING_LINE_PADDING || i % VRING_LINE_PADDING == 0)
-      __builtin_prefetch(lines[l] + i + ahead, 0, 2);
-}
-
-/* Each input is loaded once for all the lines that it reaches. */
-static void across_lines(const vring_stencils_across *task) {
-  for (int i = 0; i < task->count; i += LANES) {
-    vec sums[VRING_LINES_AT_ONCE];
-    UNROLLED for (int l = 0; l < VRING_LINES_AT_ONCE; l++) sums[l] = *(vec *)(task->out[l] + i);
-    prefetch_lines((const double *const *)task->out, i, task->out_ahead);
-    for (int s = 0; s < task->stencils; s++) {
-      const double *weights = task->weights[s];
-      prefetch_lines(task->in[s] + VRING_STENCIL_WIDTH - 1, i, task->in_ahead[s]);
-      UNROLLED for (int from = 0; from < VRING_LINES_AT_ONCE + VRING_STENCIL_WIDTH - 1; from++) {
-        const vec in = *(const vec *)(task->in[s][from] + i);
-        UNROLLED for (int l = 0; l < VRING_LINES_AT_ONCE;
-                      l++) if (from >= l && from - l < VRING_STENCIL_WIDTH) sums[l] += weights[from - l] * in;
-      }
+  if (task->stencils == 0 && !task->adds) memset(task->out, 0, (size_t)task->count * sizeof *task->out);
+  for (int s = 0; s < task->stencils; s++) {
+    if (task->stencil[s]->is_odd) {
+      stencil_along(task, s, true);
+    } else {
+      stencil_along(task, s, false);
     }
-    UNROLLED for (int l = 0; l < VRING_LINES_AT_ONCE; l++) * (vec *)(task->out[l] + i) = sums[l];
+  }
+}
+
+/* With enough registers, each input is loaded once for all the lines that it reaches. */
+INLINE void stencil_across(const vring_stencil_across *task, bool is_odd) {
+  const vring_central_stencil stencil = *task->stencil;
+  for (int i = 0, count = task->count; i < count; i += LANES) {
+    vec in[VRING_LINES_AT_ONCE + 2 * REACH];
+    UNROLLED for (int l = 0; l < 2 * REACH; l++) in[l] = *(const vec *)(task->in[l] + i);
+    UNROLLED for (int l = 0; l < VRING_LINES_AT_ONCE; l++) {
+      const double *newest = task->in[l + 2 * REACH] + i;
+      double *out = task->out[l] + i;
+      if (i % VRING_LINE_PADDING == 0) __builtin_prefetch(newest + task->in_ahead, 0, 2);
+      if (i % VRING_LINE_PADDING == 0) __builtin_prefetch(out + task->out_ahead, 0, 2);
+      in[l + 2 * REACH] = *(const vec *)newest;
+      *(vec *)out = apply_stencil(stencil.weight, is_odd, in + l + REACH, *(vec *)out);
+    }
+  }
+}
+
+static void across_lines(const vring_stencil_across *task) {
+  if (task->stencil->is_odd) {
+    stencil_across(task, true);
+  } else {
+    stencil_across(task, false);
   }
 }
 
@@ -212,25 +244,19 @@ static int prune_line(const vring_strength_line *line, const vring_star *squares
   return (int)sum_of_lanes(count);
 }
 
-static void weigh_by_curvature(const vring_star strength[3], int count, double gain, double most,
-                               double *const weighted[3]) {
-  for (int i = 0; i < count; i += LANES) {
-    vec curvature[3];
-    UNROLLED for (int c = 0; c < 3; c++) {
-      curvature[c] =
-          at(strength[c].centre, i - 1) + at(strength[c].centre, i + 1) - 6 * at(strength[c].centre, i);
-      UNROLLED for (int side = 0; side < 4; side++) curvature[c] += at(strength[c].beside[side], i);
-    }
-    const vec wanted = gain * root(dot_lanes(curvature, curvature));
+static void weigh_line(const vring_strength_line *line, double gain, double most, double *const vector[3]) {
+  for (int i = 0; i < line->count; i += LANES) {
+    vec alpha[3];
+    vec own[3];
+    vector_at(line->strength, i, alpha);
+    vector_at(vector, i, own);
+    const vec wanted = gain * root(dot_lanes(own, own));
     const vec weight = choose(wanted < most, wanted, all_lanes(most));
-    UNROLLED for (int c = 0; c < 3; c++) put(weighted[c], i, weight * at(strength[c].centre, i));
+    UNROLLED for (int c = 0; c < 3; c++) put(vector[c], i, weight * alpha[c]);
   }
 }
 
-#define NODE_LOOPS                                                                         \
-  {                                                                                        \
-    along_line, across_lines, cross_line, sum_line, find_speeds, find_squares, prune_line, \
-        weigh_by_curvature                                                                 \
-  }
+#define NODE_LOOPS \
+  { along_line, across_lines, cross_line, sum_line, find_speeds, find_squares, prune_line, weigh_line }
 
 #endif

@@ -49,10 +49,11 @@ INLINE vec load_doubles(const double *from) { return __builtin_convertvector(*(c
 #define JOINED(a, b) a##b
 #define TURNS(lanes, first) JOINED(TURNS_, lanes)(first)
 #ifdef __clang__
-#define INTERLEAVE(a, b, first) __builtin_shufflevector(a, b, TURNS(LANES, first))
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-#define INTERLEAVE(a, b, first) __builtin_shuffle(a, b, (mask){TURNS(LANES, first)})
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (mask){__VA_ARGS__})
 #endif
+#define INTERLEAVE(a, b, first) SHUFFLE(a, b, TURNS(LANES, first))
 
 /* log2(LANES) perfect shuffles transpose a square. */
 INLINE void transpose(vec square[LANES]) {

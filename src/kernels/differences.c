@@ -7,18 +7,18 @@
 
 enum { REACH = VRING_STENCIL_REACH };
 
-/* Its weights are the binomial coefficients of 2 reach over 4^reach, with alternating signs. */
-vring_central_stencil vring_high_pass(int reach) {
+/* Its weights are the binomial coefficients of 2 REACH over 4^REACH, with alternating signs. */
+vring_central_stencil vring_filter_stencil(void) {
   vring_central_stencil filter = {.weight = {1}};
-  for (int n = 1; n <= reach; n++) filter.weight[0] *= (2.0 * n - 1) / (2 * n);
-  for (int n = 1; n <= reach; n++) filter.weight[n] = -filter.weight[n - 1] * (reach - n + 1) / (reach + n);
+  for (int n = 1; n <= REACH; n++) filter.weight[0] *= (2.0 * n - 1) / (2 * n);
+  for (int n = 1; n <= REACH; n++) filter.weight[n] = -filter.weight[n - 1] * (REACH - n + 1) / (REACH + n);
   return filter;
 }
 
 /* With r_n the filter's weight n over its weight 0, the derivatives have the weights -r_n / n and -2 r_n /
  * n^2. */
 void vring_difference_add(vring_difference difference, double factor, vring_central_stencil *stencil) {
-  const vring_central_stencil filter = vring_high_pass(REACH);
+  const vring_central_stencil filter = vring_filter_stencil();
   stencil->is_odd = difference == VRING_FIRST_DERIVATIVE;
   for (int n = 1; n <= REACH; n++) {
     const double ratio = filter.weight[n] / filter.weight[0];

@@ -17,8 +17,7 @@ typedef enum {
 /* Adds `factor` times it to a stencil of the same parity, or to a zeroed one. */
 void vring_difference_add(vring_difference difference, double factor, vring_central_stencil *stencil);
 
-/* The high-pass filter that multiplies a wave by sin^(2 reach)(k h / 2). */
-vring_central_stencil vring_high_pass(int reach);
+vring_central_stencil vring_filter_stencil(void);
 
 /* What it multiplies the wave exp(i radians x) by, without the i of the first derivative. */
 double vring_difference_symbol(vring_difference difference, double radians);

@@ -70,8 +70,9 @@ typedef struct {
   /* Each returns or sets what its type describes. */
   void (*along)(const vring_stencils_along *task);
   void (*across)(const vring_stencil_across *task);
-  /* Sets flux = u x strength. If it `adds` that to a force there, it returns the sum of share u . force. */
-  double (*cross)(const vring_strength_line *line, double *const velocity[3], bool adds,
+  /* Sets flux = u x strength. If it `adds` that to a force there, it returns the sum of share u . force. It
+   * `rounds` the flux as vring_round_to_narrow does. */
+  double (*cross)(const vring_strength_line *line, double *const velocity[3], bool adds, bool rounds,
                   double *const flux[3]);
   void (*sum)(const vring_strength_line *line, double unit, vring_line_sums *sums);
   void (*find_speeds)(const vring_strength_line *line, double *const velocity[3], const double stream[3],

@@ -54,7 +54,8 @@ vring_status vring_migrate_case(int format, vring_settings *settings, vring_entr
     const vring_entry *is = settings->source.entries.items[i];
     const vring_entry *was = vring_entries_find(stored, is->key);
     if (is->type == VRING_VALUE_REMOVED || (was && vring_settings_given(settings, is->key))) continue;
-    if (format < 5 && vring_matches_any(is->key, renewed)) {
+    if ((format < 5 && vring_matches_any(is->key, renewed)) ||
+        (format < 6 && strcmp(is->key, "les.coefficient") == 0)) {
       TRY(vring_entries_put(stored, is));
     } else if (was && vring_matches_any(is->key, kept) && settings->elements != VRING_PARTICLES) {
       vring_entry old = *was;

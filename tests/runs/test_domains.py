@@ -18,7 +18,7 @@ def biot_savart(position, strength, targets):
 
 
 def test_an_eighth_of_a_collision_follows_the_whole(vring):
-    """Nine steps include a removal of the divergence."""
+    """The steps include the damping of the divergence."""
     keys = {**SMALL, "time.steps": 9, "time.step": 0.1, "time.integrator": "euler"}
     ring = {"center": [0, 0, -0.8], "radius": 0.6, "core_radius": 0.3, "circulation": 1, "profile": "gaussian"}
     whole = vring("collision.toml", {**keys, "mirror": None, **{f"ring.1.{key}": ring[key] for key in ring}})
@@ -170,10 +170,10 @@ def test_the_resolved_copy_of_a_run_on_the_mesh_runs_on_the_mesh(vring):
 @pytest.mark.slow
 def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
     """Two small rings fly apart along a diagonal."""
-    keys = {"mirror": None, "viscosity": 0, "grid.spacing": 0.2, "rezone.prune": 0.02, "time.step": 0.15}
+    keys = {"mirror": None, "viscosity": 0, "grid.spacing": 0.2, "rezone.prune": 0.06, "time.step": 0.15}
     keys["time.guard"] = False
     for index, sign in enumerate((1, -1)):
-        ring = {"center": [1.3 * sign] * 3, "axis": [sign] * 3, "radius": 0.5, "core_radius": 0.3, "circulation": 1}
+        ring = {"center": [1.6 * sign] * 3, "axis": [sign] * 3, "radius": 0.5, "core_radius": 0.3, "circulation": 1}
         keys.update({f"ring.{index}.{key}": value for key, value in {**ring, "profile": "gaussian"}.items()})
     whole = vring("ring-wall.toml", {**keys, "time.steps": 30, "output.every": 0}, ranks=3)
     assert "finite differences" in whole.log and "goes on by the Gaussian kernel" in whole.log

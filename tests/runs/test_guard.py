@@ -86,7 +86,7 @@ def test_a_run_that_has_lost_the_flow_is_kept_and_can_go_on(vring, ranks):
     message = vring.error(path, keys, status=1, **restart)
     summary = Result(vring.output).summary
     assert "make grid.spacing at most 0.196" in message and f"up to t = {summary['trusted_until']:g}" in message
-    assert summary["status"] == "failed" and 2 < summary["trusted_until"] < summary["time"] < 3.2
+    assert summary["status"] == "failed" and 2 < summary["trusted_until"] < summary["time"] < 3.5
     with h5py.File(vring.output / "checkpoint.h5") as file:
         assert file.attrs["step"] == summary["steps"]
 

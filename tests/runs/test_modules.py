@@ -41,6 +41,16 @@ def test_a_flow_with_drag_is_one_without_in_a_slower_time(vring, name):
         assert abs(dragged.dataset(dataset) - expected).max() < 1e-3 * change
 
 
+def test_the_same_holds_on_the_mesh(vring):
+    path, keys = case("in_cell", None, viscosity=0)
+    del keys["time.steps"]
+    slower = (1 - np.exp(-RATE)) / RATE
+    dragged = vring(path, {**keys, "drag.rate": RATE, "time.step": 0.05, "time.end": 1})
+    free = vring(path, {**keys, "time.step": slower / 20, "time.end": slower})
+    assert dragged["enstrophy"][-1] == pytest.approx(np.exp(-2 * RATE) * free["enstrophy"][-1], rel=1e-5)
+    assert free["enstrophy"][-1] > 1.01 * free["enstrophy"][0]
+
+
 @ON_1_AND_3_RANKS
 def test_a_restart_keeps_the_module_s_state(vring, ranks):
     def run(steps, **named):

@@ -109,6 +109,12 @@ def test_a_resumed_run_keeps_the_far_wake(vring):
     np.testing.assert_allclose(*(each.dataset("samples/0/velocity") for each in (first, again)), atol=1e-6)
 
 
+def test_a_drag_is_refused_beside_a_resumed_far_wake(vring):
+    keys = {**DRIFTING, "rezone.method": "interpolate", "time.end": 1.3}
+    resumed = {"resume.file": vring("cylinder.toml", keys).snapshots[-1], "outflow": None, "time.end": 2}
+    assert "had left the snapshot" in vring.error("cylinder.toml", {**keys, **resumed, "drag.rate": 1})
+
+
 @pytest.mark.slow
 def test_a_span_that_is_periodic_keeps_its_far_wake_too(vring):
     keys = {**CASCADE, "domain.period": [0, 1.5]}

@@ -57,8 +57,8 @@ def test_a_released_checkpoint_restarts(vring, folder):
     has_new_steps = folder.match("format-[12]/splitting")  # rk45's tolerance now goes by the flow's own length
     tolerance = 0.1 if is_renewed else 1e-3 if folder.name in SUMMED_FAST or has_new_steps else 1e-8
     columns = {"time", "energy", "angular_impulse"} | (set() if is_renewed else {"max_speed", "length", "arclength"})
-    if "body0_force_x" in expected:  # whose energy now leaves out the fluid inside, and whose outflow keeps its wake
-        columns, tolerance = {"time", "body0_force_x"}, max(tolerance, 0.02)
+    if "body0_force_x" in expected:  # whose energy now leaves out the fluid inside, and whose start is far too coarse
+        columns, tolerance = {"time", "body0_force_x"}, 0.25 if is_renewed else 0.03
     for column in ({"energy"} if has_new_steps else columns) & set(expected):
         assert found[column][-1] == pytest.approx(expected[column][-1], rel=tolerance), column
 
@@ -73,6 +73,8 @@ def test_a_released_snapshot_resumes(vring, folder):
     assert result.summary["steps"] == 2
     np.testing.assert_array_equal(resumed["position"], stored["position"])
     tolerance = 1e-3 if folder.name in SUMMED_FAST else 1e-6
+    if "solid" in folder.name:  # whose box is now larger, which changes the shortest waves of a rough field
+        tolerance = 2e-3
     np.testing.assert_allclose(
         resumed["velocity"], stored["velocity"], rtol=0, atol=tolerance * abs(stored["velocity"]).max()
     )

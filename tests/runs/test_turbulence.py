@@ -4,6 +4,7 @@ import pytest
 
 from cases import assert_close
 
+WITHOUT_MODEL = {"les.coefficient": 0}
 SPECTRUM = "k,E\n1,2\n2,8\n8,0.5\n"  # 2 k^2, and then 32 / k^2
 
 
@@ -43,7 +44,7 @@ def test_the_seed_alone_sets_the_phases(vring):
         modes(vring("grid-turbulence.toml", keys_for(vring, cells, **{"isotropic.seed": seed})), cells)[0][:4, :4, :4]
         for cells, seed in ((16, 1), (20, 1), (16, 2))
     )
-    np.testing.assert_allclose(coarse, fine, atol=1e-12)
+    np.testing.assert_allclose(coarse, fine, atol=1e-5)  # each is solenoidal by its own grid's differences
     assert abs(coarse - other).max() > 0.1
 
 
@@ -73,7 +74,7 @@ def test_bad_input(vring, content, keys, cause):
 @pytest.mark.parametrize("elements", ["particles", "blobs"])
 def test_the_model_takes_the_energy_that_it_reports(vring, elements):
     keys = keys_for(vring, elements=elements, **{"time.steps": 1, "time.step": 1e-4, "velocity.method": "mesh"})
-    plain, modelled = (vring("grid-turbulence.toml", {**keys, **more}) for more in ({"les": None}, {}))
+    plain, modelled = (vring("grid-turbulence.toml", {**keys, **more}) for more in (WITHOUT_MODEL, {}))
     lost = (plain["energy"][-1] - modelled["energy"][-1]) / 1e-4
     assert modelled["subgrid_dissipation"][0] == pytest.approx(lost, rel=0.01) and lost > 0
 

@@ -140,7 +140,7 @@ static void check_nodes(const vring_simd *simd, int count) {
   double *const flux[3] = {noise(&memory, count), noise(&memory, count), noise(&memory, count)};
   vring_line_sums sums;
   vring_line_speeds speeds;
-  simd->nodes->cross(&line, u, false, flux);
+  simd->nodes->cross(&line, u, false, false, flux);
   simd->nodes->sum(&line, 2, &sums);
   simd->nodes->find_speeds(&line, u, (double[3]){0}, (double[3]){0}, &speeds);
 

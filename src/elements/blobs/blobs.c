@@ -289,7 +289,7 @@ static vring_status before_first_step(vring_flow *flow) {
 static vring_status check_resolution(vring_flow *flow, bool is_last) {
   enum { STEPS_BETWEEN_CHECKS = 16 };
   const double most_error = 0.08;
-  vring_check_grid(flow);
+  TRY(vring_check_grid(flow));
   if (!flow->checkpointed.is_field || rezoning_of(flow) != VRING_REZONE_NONE ||
       (!is_last && flow->step % STEPS_BETWEEN_CHECKS != 0))
     return VRING_OK;

@@ -1,5 +1,4 @@
 #include "elements/grid/meshing.h"
-#include <stdlib.h>
 
 #include "elements/flow/hooks.h"
 #include "elements/flow/mesh_terms.h"
@@ -17,11 +16,11 @@ static const double most_nodes_for_element = 60;
 /* Of an element that fills its box, with PETSc's copies. */
 static const double bytes_in_full_box = 330;
 
-/* The filter's c. Short waves must die before they reach an open end, or they would widen the box. */
+/* The filter's c, fitted to the cases of docs/validation.md. Short waves must die before they reach an open
+ * end, or they would widen the box. A subgrid model needs the filter to end its cascade. */
 static double filter_strength(const vring_flow *flow) {
-  if (getenv("FC")) return atof(getenv("FC"));
-  const bool is_closed = vring_domain_volume(&flow->settings->field.domain) > 0;
-  return is_closed ? 0.075 : 0.15;
+  if (vring_domain_volume(&flow->settings->field.domain) == 0) return 0.15;
+  return vring_flow_has(flow, VRING_DISSIPATES) ? 0.112 : 0.075;
 }
 
 void vring_meshing_switch(vring_flow *flow, bool is_on) {

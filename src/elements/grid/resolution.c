@@ -2,6 +2,7 @@
 
 #include "base/maths.h"
 #include "elements/flow/hooks.h"
+#include "elements/flow/rate.h"
 #include "elements/grid/dissipation.h"
 #include "input/blame.h"
 #include "input/vortex_rules.h"
@@ -184,7 +185,6 @@ void vring_note_filtering(vring_flow *flow) {
   const vring_moments *moments = &solver->measures.moments;
   if (flow->settings->dimension == 2) check_peak(flow, solver->unit * pow(moments->eighth_powers, 1.0 / 8));
   follow_peak(flow, moments->peak);
-  check_grid_scales(flow);
   if (enstrophy > 0)
     add_loss(flow, flow->latest_step,
              flow->latest_step * vring_grid_scale_dissipation(flow) * square(2 / flow->settings->spacing) /
@@ -207,7 +207,7 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before) {
   return VRING_OK;
 }
 
-void vring_check_grid(vring_flow *flow) {
+static void check_cores_and_loss(vring_flow *flow) {
   const double most_lost = 0.06;
   const vring_settings *settings = flow->settings;
   for (int n = 0; flow->step == 0 && n < count_cores(settings); n++) check_core(flow, core_at(settings, n));
@@ -220,4 +220,14 @@ void vring_check_grid(vring_flow *flow) {
                       "make grid.spacing at most %.3g, or add viscosity or [les]",
                       vring_flow_is_on_mesh(flow) ? "the numerical dissipation" : "rezoning", 100 * lost,
                       settings->spacing / 2);
+}
+
+/* The next step needs the measures anyway. An external velocity would take them again, so there the last
+ * step's serve. */
+vring_status vring_check_grid(vring_flow *flow) {
+  check_cores_and_loss(flow);
+  if (!vring_flow_is_on_mesh(flow) || flow->step == 0) return VRING_OK;
+  if (!vring_flow_has(flow, VRING_DRIVES_FLOW)) TRY(vring_flow_evaluate(flow));
+  check_grid_scales(flow);
+  return VRING_OK;
 }

@@ -19,7 +19,7 @@ vring_status vring_note_rezoning(vring_flow *flow, double own_before);
  * collective. */
 void vring_note_filtering(vring_flow *flow);
 
-/* For the guard: the cores at step 0, and later that loss. Not collective. */
-void vring_check_grid(vring_flow *flow);
+/* For the guard: the cores at step 0, and later that loss and the shortest waves. Collective. */
+vring_status vring_check_grid(vring_flow *flow);
 
 #endif

@@ -199,8 +199,7 @@ static vring_status before_first_step(vring_flow *flow) {
 
 static vring_status check_resolution(vring_flow *flow, bool is_last) {
   (void)is_last;
-  vring_check_grid(flow);
-  return VRING_OK;
+  return vring_check_grid(flow);
 }
 
 static vring_status after_removal(vring_flow *flow) {

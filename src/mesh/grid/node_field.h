@@ -11,7 +11,8 @@ typedef struct {
   double *component[3]; /* at the block's first node; NULL for one that the field lacks */
   int64_t stride[3];
   vring_symmetry symmetry;
-  bool is_odd; /* a scalar that every mirror reverses, as the divergence of the vorticity is */
+  bool is_odd;    /* a scalar that every mirror reverses, as the divergence of the vorticity is */
+  bool is_narrow; /* its values are rounded as in base/narrow.h, and so can travel in half the bytes */
 } vring_node_field;
 
 /* In the plane a vector lacks the components that a mirror across the flat axis would reverse. */

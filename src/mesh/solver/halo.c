@@ -93,6 +93,7 @@ static vring_status prepare_axis(vring_block_halo *halo, int axis) {
 
   TRY(vring_buffers_create(grid->comm, sources * grid->own[1 - axis].count * vring_line_pitch(grid),
                            VRING_TAG_ROWS, &halo->buffers[axis]));
+  halo->buffers[axis].is_narrow = halo->is_narrow;
   link_layers(halo, axis, true);
   return vring_buffers_allocate(&halo->buffers[axis]);
 }
@@ -113,7 +114,7 @@ vring_status vring_halo_fill(vring_block_halo *halo) {
   }
   for (int axis = 0; axis < 2; axis++)
     if (needs_axis(halo, axis)) TRY(prepare_axis(halo, axis));
-  TRY(vring_agree_outside_step(grid->comm));
+  if (halo->source_count[0] + halo->source_count[1] > 0) TRY(vring_agree_outside_step(grid->comm));
   for (int axis = 0; axis < 2; axis++) {
     if (!needs_axis(halo, axis)) continue;
     link_layers(halo, axis, false);

@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
   const vring_grid *grid;
   int depth;
+  bool is_narrow;                                        /* all its sources are */
   vring_halo_source sources[2][VRING_MOST_HALO_SOURCES]; /* that are needed along x, and along y */
   int source_count[2];
 

@@ -58,10 +58,14 @@ vring_status vring_solver_work_field(vring_solver *solver, vring_work_space spac
 /* In single precision the velocity is off by about 2e-7. That pays only once the modes outgrow the cache. */
 vring_grid vring_solver_grid_of(const vring_solver *solver, const vring_grid_shape *shape) {
   const double single_tolerance = 1e-6;
-  const double most_in_cache = 64 * 64 * 64;
+  const double most_nodes = 1 << 18;
+  const double most_places = 1 << 21; /* with the padding and the images */
+  double places = 1;
+  for (int d = 0; d < 3; d++) places *= vring_fft_axis_of(shape, d).length;
   vring_grid grid = vring_grid_of(solver->comm, shape,
                                   vring_interpolation_kernel_of(VRING_INTERPOLATION_M8_STAR).width / 2);
-  grid.is_narrow = solver->tolerance >= single_tolerance && vring_shape_size(shape) > most_in_cache;
+  grid.is_narrow =
+      solver->tolerance >= single_tolerance && (vring_shape_size(shape) > most_nodes || places > most_places);
   return grid;
 }
 

@@ -47,9 +47,9 @@ void vring_stencils_add_gradient(vring_stencils *stencils, double factor, const 
 typedef struct {
   const vring_stencils *stencils;
   const vring_node_loops *loops;
-  const vring_block_halo *halo;
+  vring_block_halo *halo[2]; /* of the fields in full precision, and of the narrow ones */
   const vring_node_field *result;
-  int source[2][3][VRING_MOST_STENCILS]; /* in the halo, for each stencil along x and y */
+  int source[2][3][VRING_MOST_STENCILS]; /* in its halo, for each stencil along x and y */
   bool adds;
   double *lines; /* each thread's: extended ones, and one for results past the block */
 } application;
@@ -75,7 +75,7 @@ static void apply_along_z(const application *work, int thread, int64_t x, int64_
       const vring_stencil *stencil = &work->stencils->items[2][c][s];
       tasks[c].stencil[s] = &stencil->weights;
       tasks[c].origin[s] = vring_node_line(stencil->source.field, stencil->source.component, x, y);
-      tasks[c].in[s] = vring_halo_extend(work->halo, stencil->source, x, y,
+      tasks[c].in[s] = vring_halo_extend(work->halo[0], stencil->source, x, y,
                                          line_of_thread(work, thread, c * VRING_MOST_STENCILS + s));
     }
   }
@@ -106,10 +106,12 @@ static void apply_across(const application *work, int thread, int axis, int64_t 
                         ? vring_node_line(work->result, c, axis == 0 ? at : across, axis == 0 ? across : at)
                         : line_of_thread(work, thread, LINES_OF_THREAD - 1);
     for (int s = 0; s < work->stencils->count[axis][c]; s++) {
-      task.stencil = &work->stencils->items[axis][c][s].weights;
-      task.in_ahead = ahead_in(work->stencils->items[axis][c][s].source.field, axis);
+      const vring_stencil *stencil = &work->stencils->items[axis][c][s];
+      const vring_block_halo *halo = work->halo[stencil->source.field->is_narrow];
+      task.stencil = &stencil->weights;
+      task.in_ahead = ahead_in(stencil->source.field, axis);
       for (int l = 0; l < LENGTH(task.in); l++)
-        task.in[l] = vring_halo_line(work->halo, axis, work->source[axis][c][s],
+        task.in[l] = vring_halo_line(halo, axis, work->source[axis][c][s],
                                      min64(first + l - REACH, count + REACH - 1), across);
       work->loops->across(&task);
     }
@@ -141,20 +143,31 @@ static void apply_along_x(const void *context, vring_chunk chunk) {
     apply_across(work, chunk.thread, 0, n % groups * VRING_LINES_AT_ONCE, n / groups);
 }
 
+static void list_sources(application *work) {
+  for (int axis = 0; axis < 2; axis++) {
+    for (int c = 0; c < 3; c++) {
+      for (int s = 0; s < work->stencils->count[axis][c]; s++) {
+        const vring_halo_source source = work->stencils->items[axis][c][s].source;
+        work->source[axis][c][s] = vring_halo_add(work->halo[source.field->is_narrow], axis, source);
+      }
+    }
+  }
+}
+
 vring_status vring_stencils_apply(const vring_stencils *stencils, const vring_node_loops *loops, bool adds,
                                   const vring_node_field *result) {
   enum { GROUPS_AT_ONCE = 16 };
   const vring_grid *grid = stencils->grid;
   const int threads = grid->comm->threads;
   HALO(halo, grid, REACH);
-  application work = {.stencils = stencils, .loops = loops, .halo = &halo, .result = result, .adds = adds};
+  HALO(narrow_halo, grid, REACH);
+  narrow_halo.is_narrow = true;
+  application work = {
+      .stencils = stencils, .loops = loops, .halo = {&halo, &narrow_halo}, .result = result, .adds = adds};
   work.lines = NEW(&halo.memory, double, (int64_t)threads *LINES_OF_THREAD *vring_extended_pitch(grid));
   TRY(vring_scratch_status(&halo.memory));
-  for (int axis = 0; axis < 2; axis++)
-    for (int c = 0; c < 3; c++)
-      for (int s = 0; s < stencils->count[axis][c]; s++)
-        work.source[axis][c][s] = vring_halo_add(&halo, axis, stencils->items[axis][c][s].source);
-  TRY(vring_halo_fill(&halo));
+  list_sources(&work);
+  for (int h = 0; h < LENGTH(work.halo); h++) TRY(vring_halo_fill(work.halo[h]));
   vring_for_chunks(threads, 0, grid->own[0].count,
                    vring_shape_is_flat(&grid->shape) ? VRING_LINES_AT_ONCE : 1, apply_in_planes, &work);
   vring_for_chunks(threads, 0, groups_along_x(grid) * grid->own[1].count, GROUPS_AT_ONCE, apply_along_x,

@@ -43,6 +43,7 @@ vring_status vring_solver_rate(vring_solver *solver, const vring_solver_stage *s
     TRY(vring_solver_work_field(solver, VRING_FLUX_SPACE, VRING_POLAR, &flux));
   if (terms->add_forces) vring_node_field_clear(&solver->grid, &flux);
   if (terms->add_forces) TRY(terms->add_forces(terms->context, &flux));
+  flux.is_narrow = solver->grid.is_narrow;
   TRY(vring_solver_add_cross_product(solver, &flux, terms->add_forces != NULL, &power));
   solver->energy_change += stage->weight * (power - vring_solver_loss(solver, &solver->own_integrals));
 
@@ -99,8 +100,8 @@ static void cross_line(const void *context, const vring_line_visit *line) {
   double *flux[3];
   vring_node_lines(&work->solver->velocity.field, line->x, line->y, velocity);
   vring_node_lines(work->flux, line->x, line->y, flux);
-  *line->sums +=
-      line->share * work->solver->simd->nodes->cross(&line->nodes, velocity, work->has_force, flux);
+  *line->sums += line->share * work->solver->simd->nodes->cross(&line->nodes, velocity, work->has_force,
+                                                                work->flux->is_narrow, flux);
 }
 
 vring_status vring_solver_add_cross_product(const vring_solver *solver, const vring_node_field *force,

@@ -4,7 +4,6 @@
 #include "mesh/solver/stencils.h"
 #include "mesh/solver/step.h"
 
-#include <stdlib.h>
 typedef struct {
   const vring_solver *solver;
   vring_node_field field; /* F strength, which becomes nu_t strength */
@@ -23,9 +22,9 @@ vring_status vring_subgrid_add_force(vring_solver *solver, double coefficient,
   const double least_cell_reynolds = 10; /* |u|_max h / nu_t */
   const vring_grid *grid = &solver->grid;
   const double h = grid->shape.spacing;
-  const vring_central_stencil filter = vring_high_pass(atoi(getenv("LN")));
+  const vring_central_stencil filter = vring_filter_stencil();
   weighing work = {.solver = solver,
-                   .gain = coefficient * h * h / (3 * vring_shape_cell(&grid->shape)),
+                   .gain = coefficient * h * h / vring_shape_cell(&grid->shape),
                    .most = solver->measures.speed_past_mesh * h / least_cell_reynolds};
   TRY(vring_solver_work_field(solver, VRING_OTHER_SPACE, VRING_AXIAL, &work.field));
   vring_stencils stencils = {.grid = grid};

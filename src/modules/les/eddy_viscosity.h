@@ -3,8 +3,9 @@
  *
  *   f = -curl(nu_t omega),   nu_t = coefficient h^2 |F omega|
  *
- * F = -h^2 Laplacian / 12 keeps the shortest waves, and hardly any of a smooth field. The model takes away
- * the energy nu_t |omega|^2. It keeps the total vorticity and the impulse, and the vorticity solenoidal. */
+ * F is the solver's filter, which keeps the shortest waves and hardly any of a smooth field. The model takes
+ * away the energy nu_t |omega|^2. It keeps the total vorticity and the impulse, and the vorticity solenoidal.
+ */
 #ifndef VRING_MODULES_LES_EDDY_VISCOSITY_H
 #define VRING_MODULES_LES_EDDY_VISCOSITY_H
 

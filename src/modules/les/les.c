@@ -28,7 +28,7 @@ static vring_status diagnose(vring_flow *flow, vring_record *row) {
 }
 
 static const vring_key keys[] = {
-    KEY("coefficient", REAL, GRIDDED, offsetof(les_keys, coefficient), FROM(0, 100), .fallback = "0.05"),
+    KEY("coefficient", REAL, GRIDDED, offsetof(les_keys, coefficient), FROM(0, 100), .fallback = "0.01"),
     {0}};
 
 const vring_module vring_les_module = {

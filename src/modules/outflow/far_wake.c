@@ -171,35 +171,58 @@ static void add_line(const vring_flow *flow, const span *own, const line_vortex 
   }
 }
 
-/* A line gives (-y, x) / (r^2 + core^2). A row of them gives k (-sinh ky, sin kx) / 2 (cosh ky - cos kx + (k
- * core)^2 / 2), as Krasny smooths it. */
+enum { BATCH = 64 }; /* points, which lie side by side for the vector unit */
+typedef struct {
+  double place[3][BATCH], u[BATCH], v[BATCH];
+} point_batch;
+
+/* A line gives (-y, x) / (r^2 + core^2). */
+static void add_lone_line(line_in_plane line, point_batch *batch) {
+#pragma omp simd
+  for (int i = 0; i < BATCH; i++) {
+    const double x = batch->place[0][i] - line.place[0];
+    const double y = batch->place[1][i] - line.place[1];
+    const double factor = line.strength / (x * x + y * y + line.core2);
+    batch->u[i] -= factor * y;
+    batch->v[i] += factor * x;
+  }
+}
+
+/* A row of them gives k (-sinh ky, sin kx) / 2 (cosh ky - cos kx + (k core)^2 / 2), as Krasny smooths it.
+ * Both parts are multiplied by 2 exp(k y) exp(k y0). */
+static void add_row_of_lines(line_in_plane line, double k, point_batch *batch) {
+  const double *place = line.place;
+#pragma omp simd
+  for (int i = 0; i < BATCH; i++) {
+    const double height = batch->place[2][i];
+    const double both = height * place[2];
+    const double cosine = batch->place[0][i] * place[0] + batch->place[1][i] * place[1];
+    const double factor =
+        line.strength * k / 2 / (square(height) + square(place[2]) + both * (line.core2 - 2 * cosine));
+    batch->u[i] -= factor * (square(height) - square(place[2]));
+    batch->v[i] += factor * 2 * both * (batch->place[1][i] * place[0] - batch->place[0][i] * place[1]);
+  }
+}
+
 static void add_velocities(const void *context, vring_chunk chunk) {
   const plane_of_lines *plane = context;
-  const line_in_plane *line = (const line_in_plane *)plane->lines.values;
-  const double k = plane->wavenumber;
-  for (int64_t i = chunk.begin; i < chunk.end; i++) {
+  const line_in_plane *lines = (const line_in_plane *)plane->lines.values;
+  point_batch batch = {0};
+  for (int i = 0; i < BATCH; i++) {
     double at[3];
-    double u = 0;
-    double v = 0;
-    find_place(plane, vring_row(plane->points, i), at);
-    for (int64_t n = 0; n < plane->lines.count && k == 0; n++) {
-      const double x = at[0] - line[n].place[0];
-      const double y = at[1] - line[n].place[1];
-      const double factor = line[n].strength / (x * x + y * y + line[n].core2);
-      u -= factor * y;
-      v += factor * x;
+    find_place(plane, vring_row(plane->points, min64(chunk.begin + i, chunk.end - 1)), at);
+    for (int d = 0; d < 3; d++) batch.place[d][i] = at[d];
+  }
+  for (int64_t n = 0; n < plane->lines.count; n++) {
+    if (plane->wavenumber > 0) {
+      add_row_of_lines(lines[n], plane->wavenumber, &batch);
+    } else {
+      add_lone_line(lines[n], &batch);
     }
-    for (int64_t n = 0; n < plane->lines.count && k > 0; n++) { /* both parts times 2 exp(k y) exp(k y0) */
-      const double *place = line[n].place;
-      const double both = at[2] * place[2];
-      const double factor =
-          line[n].strength * k / 2 /
-          (square(at[2]) + square(place[2]) + both * (line[n].core2 - 2 * dot(at, place, 2)));
-      u -= factor * (square(at[2]) - square(place[2]));
-      v += factor * 2 * both * (at[1] * place[0] - at[0] * place[1]);
-    }
-    vring_row(plane->velocities, i)[plane->axis[0]] += u;
-    vring_row(plane->velocities, i)[plane->axis[1]] += v;
+  }
+  for (int64_t i = chunk.begin; i < chunk.end; i++) {
+    vring_row(plane->velocities, i)[plane->axis[0]] += batch.u[i - chunk.begin];
+    vring_row(plane->velocities, i)[plane->axis[1]] += batch.v[i - chunk.begin];
   }
 }
 
@@ -221,7 +244,7 @@ static vring_status add_velocity(const vring_flow *flow, const vring_table *poin
     for (int64_t n = 0; n < 2 * table_of(flow)->count; n++)
       if (all[n / 2].axis == axis) add_line(flow, &all[n / 2], &all[n / 2].of_sign[n % 2], &plane);
     TRY(vring_table_status(&plane.lines));
-    vring_for_chunks(flow->comm->threads, 0, points->count, 1024, add_velocities, &plane);
+    vring_for_chunks(flow->comm->threads, 0, points->count, BATCH, add_velocities, &plane);
   }
   return VRING_OK;
 }

@@ -1,5 +1,4 @@
 #include "run/stepping/timestep.h"
-#include <stdlib.h>
 
 #include "base/maths.h"
 #include "elements/flow/hooks.h"
@@ -75,8 +74,7 @@ vring_status vring_timestep_choose(const vring_stepper *stepper, double *step) {
   const vring_rotation_rate rate = flow->checkpointed.rotation_rate;
   double accurate = limits.angle / sqrt(rate.fastest * rate.typical);
   if (vring_flow_is_on_mesh(flow)) {
-    const double share_of_stable =
-        getenv("SS") ? atof(getenv("SS")) : 0.9; /* since the flow may speed up within the step */
+    const double share_of_stable = 0.9; /* since the flow may speed up within the step */
     *step = share_of_rk4_step(stepper) *
             fmin(fmin(accurate, limits.longest), share_of_stable * vring_solver_stable_step(&flow->solver));
     return VRING_OK;

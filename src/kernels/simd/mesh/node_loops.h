@@ -123,8 +123,10 @@ static void across_lines(const vring_stencil_across *task) {
   }
 }
 
-static double cross_line(const vring_strength_line *line, double *const velocity[3], bool adds,
+static double cross_line(const vring_strength_line *line, double *const velocity[3], bool adds, bool rounds,
                          double *const flux[3]) {
+  const lane_bits half = rounds ? (lane_bits)1 << 31 : 0;
+  const lane_bits leading = rounds ? -2 * half : -1;
   vec power = {0};
   for (int i = 0; i < line->count; i += LANES) {
     vec u[3];
@@ -135,8 +137,10 @@ static double cross_line(const vring_strength_line *line, double *const velocity
     if (adds) vector_at(flux, i, force);
     UNROLLED for (int c = 0; c < 3; c++) if (!adds) prefetch(flux[c], i);
     power += at(line->share, i) * dot_lanes(u, force);
-    UNROLLED for (int c = 0; c < 3; c++)
-        put(flux[c], i, force[c] + u[(c + 1) % 3] * alpha[(c + 2) % 3] - u[(c + 2) % 3] * alpha[(c + 1) % 3]);
+    UNROLLED for (int c = 0; c < 3; c++) {
+      const vec sum = force[c] + u[(c + 1) % 3] * alpha[(c + 2) % 3] - u[(c + 2) % 3] * alpha[(c + 1) % 3];
+      put(flux[c], i, (vec)(((mask)sum + half) & leading));
+    }
   }
   return sum_of_lanes(power);
 }

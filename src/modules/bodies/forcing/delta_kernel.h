@@ -6,7 +6,6 @@
 
 #include "mesh/mesh.h"
 
-#include <stdlib.h>
 enum { VRING_DELTA_REACH = 2 }; /* nodes to either side */
 
 typedef struct {
@@ -30,9 +29,7 @@ static inline vring_delta_kernel vring_delta_kernel_of(bool is_sharp) {
                                     .flat_share = 1,
                                     .retraction = 0.15,
                                     .highest_eigenvalue = 1.5};
-  vring_delta_kernel k = is_sharp ? sharp : smooth;
-  if (getenv("RET")) k.retraction = atof(getenv("RET"));
-  return k;
+  return is_sharp ? sharp : smooth;
 }
 
 static inline double vring_delta_kernel_share(const vring_delta_kernel *delta_kernel,

@@ -29,7 +29,9 @@ static vring_status integrate(vring_run *run) {
     return vring_run_end_by_guard(run);
   }
   CALL_MODULES(after_step, flow);
-  return flow->checkpointed.is_exhausted ? vring_flow_leave_step(flow) : flow->kind->after_step(flow);
+  /* The mesh has no elements until its step has ended. */
+  return flow->checkpointed.is_exhausted && !vring_flow_is_on_mesh(flow) ? VRING_OK
+                                                                         : flow->kind->after_step(flow);
 }
 
 static vring_status advance(vring_run *run) {

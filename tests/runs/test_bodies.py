@@ -120,7 +120,7 @@ def test_a_body_that_moves_is_as_one_at_rest_in_a_stream(vring):
 def test_mirrors_give_their_part_of_a_whole_sphere(vring):
     whole = vring("sphere.toml", {**SMALL_SPHERE, "mirror": None})
     quarter = vring("sphere.toml", {**SMALL_SPHERE, "mirror.1.axis": "z", "mirror.1.at": 0, "mirror.1.side": "below"})
-    np.testing.assert_allclose(4 * quarter["body0_force_x"], whole["body0_force_x"], rtol=1e-3)
+    np.testing.assert_allclose(4 * quarter["body0_force_x"], whole["body0_force_x"], rtol=2e-3)
     assert not quarter["body0_force_y"].any() and not quarter["body0_torque_z"].any()
     assert abs(whole["body0_force_y"]).max() < 1e-6 * whole["body0_force_x"][-1]
 

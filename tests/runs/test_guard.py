@@ -45,11 +45,7 @@ LADDERS = {
         relative_to("arclength", 8.668),
     ),
     "blobs": (PATCH, [{"grid.spacing": 0.5 / n, "time.end": 50} for n in (4, 3, 2, 1.25)], patch_error),
-    "blobs that never rezone": (
-        PATCH,
-        [{"rezone.method": "none", "time.end": end} for end in (5, 100)],
-        patch_error,
-    ),
+    "blobs that never rezone": (PATCH, [{"rezone.method": "none", "time.end": end} for end in (5, 100)], patch_error),
     # The enstrophy at t = 4 is that of the published spectral run on 512^3.
     "particles": (
         TAYLOR_GREEN,

@@ -33,7 +33,9 @@ def test_the_budget_of_energy_closes_on_a_grid_that_is_far_too_coarse(vring, cas
 
 
 def test_a_resolved_flow_has_no_numerical_dissipation(vring):
-    result = vring("taylor-green-re1600.toml", {**COARSE, "grid.spacing": 2 * np.pi / 32, "time.step": 0.05, "time.end": 0.5})
+    result = vring(
+        "taylor-green-re1600.toml", {**COARSE, "grid.spacing": 2 * np.pi / 32, "time.step": 0.05, "time.end": 0.5}
+    )
     assert abs(result["numerical_dissipation"]).max() < 1e-5 * 2 * 0.000625 * result["enstrophy"][0]
 
 
@@ -53,7 +55,9 @@ def test_blobs_have_the_enstrophy_of_their_gaussian(vring):
 def test_a_stream_costs_no_step_and_only_carries_the_flow(vring, period):
     keys = {**RING, "domain.period": period, "time.end": 1.5, "tracers.points": [[0.5, 0, 1.5], [0, 9, 0]]}
     stream = np.array([13.7, -5.1, 0.3])
-    still, carried = vring("ring-wall.toml", keys), vring("ring-wall.toml", {**keys, "domain.stream": stream.tolist()}, ranks=3)
+    still, carried = vring("ring-wall.toml", keys), vring(
+        "ring-wall.toml", {**keys, "domain.stream": stream.tolist()}, ranks=3
+    )
     assert carried["step"][-1] <= still["step"][-1] + 1
     for column in "energy", "enstrophy":
         assert carried[column][-1] == pytest.approx(still[column][-1], rel=2e-4)
@@ -64,7 +68,9 @@ def test_a_stream_costs_no_step_and_only_carries_the_flow(vring, period):
 
 def test_a_body_that_goes_with_a_fast_stream_does_not_hold_the_mesh(vring):
     keys = {"patch": None, "outflow": None, "viscosity": 0.03, "grid.spacing": 0.1, "time.end": 1, "output.every": 0}
-    slow, fast = (vring("cylinder.toml", {**keys, "domain.stream": [u, 0], "body.0.velocity": [u - 1, 0]}) for u in (0, 20))
+    slow, fast = (
+        vring("cylinder.toml", {**keys, "domain.stream": [u, 0], "body.0.velocity": [u - 1, 0]}) for u in (0, 20)
+    )
     assert fast["step"][-1] <= 1.1 * slow["step"][-1]
     assert fast.at("body0_force_x", 0.9) == pytest.approx(slow.at("body0_force_x", 0.9), rel=0.03)
 
@@ -75,7 +81,9 @@ def test_single_precision_changes_only_the_last_digits_and_no_bit_depends_on_ran
     double = vring("taylor-green-re1600.toml", {**keys, "velocity.tolerance": 1e-9})
     error = abs(single.dataset("velocity") - double.dataset("velocity")).max()
     assert 1e-10 < error < 1e-6
-    np.testing.assert_array_equal(vring("taylor-green-re1600.toml", keys, ranks=3).dataset("strength"), single.dataset("strength"))
+    np.testing.assert_array_equal(
+        vring("taylor-green-re1600.toml", keys, ranks=3).dataset("strength"), single.dataset("strength")
+    )
 
 
 @pytest.mark.parametrize("keys", [{}, {"time.integrator": "rk45"}, {"time.petsc_options": "-ts_type ssp"}])

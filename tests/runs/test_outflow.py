@@ -62,7 +62,9 @@ def test_a_filament_fades_once_all_of_it_has_passed(vring):
 def test_particles_are_dropped_between_rezonings_on_any_ranks(vring, name, keys):
     plane = {"outflow.0.point": [1, 0, 0], "outflow.0.normal": [1, 0, 0], "outflow.0.length": 0.3}
     one, three = (vring(*case(name, 2, **keys, **plane), ranks=ranks) for ranks in (1, 3))
-    assert one.dataset("position")[one.dataset("strength").any(1), 0].max() < 1.3 < one.dataset("position", 0)[:, 0].max()
+    assert (
+        one.dataset("position")[one.dataset("strength").any(1), 0].max() < 1.3 < one.dataset("position", 0)[:, 0].max()
+    )
     assert_close(one, three)
 
 

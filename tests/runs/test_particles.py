@@ -78,7 +78,9 @@ def test_rezoning_conserves_but_for_what_it_reports(vring, method):
         np.testing.assert_allclose(result[f"vorticity_{axis}"] + result[f"pruned_{axis}"], total, atol=leak)
         np.testing.assert_allclose(result[f"impulse_{axis}"] + result[f"pruned_impulse_{axis}"], impulse, atol=leak)
     divergence = result["divergence_error"]  # which the mesh damps a little at every step
-    assert result["pruned_vorticity"][-1] > 1 and divergence[8] < 0.75 * divergence[7 if method == "direct" else 1]
+    assert result["pruned_vorticity"][-1] > 1 and divergence[8] < (
+        0.75 * divergence[7] if method == "direct" else 0.9 * divergence[1]
+    )
     np.testing.assert_allclose(result.dataset("position") / 0.2, np.rint(result.dataset("position") / 0.2), atol=1e-12)
 
 

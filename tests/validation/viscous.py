@@ -68,7 +68,9 @@ def ring_energy() -> bool:
 def periodic_merger() -> bool:
     keys: Keys = {"domain.period": [0.48, 0.32, 0.32], "output.every": 0}
     steps: dict[str, Keys] = {"the input's": {}, "automatic": {"time.step": None}}
-    results = run_all([("merger-viscous.toml", f"periodic-{n}", {**keys, **more}) for n, more in enumerate(steps.values())])
+    results = run_all(
+        [("merger-viscous.toml", f"periodic-{n}", {**keys, **more}) for n, more in enumerate(steps.values())]
+    )
     errors = [worst_enstrophy(result, PERIODIC_MERGER) for result in results]
     print_table(
         "The periodic merger on 96 x 64 x 64 nodes, against a spectral solver on twice as many each way",
@@ -100,7 +102,9 @@ def taylor_green() -> bool:
         ["grid", *(f"t = {time:g}" for time in TAYLOR_GREEN_RE1600)],
         ([f"{cells}^3", *(f"{error:+.2%}" for error in found.values())] for cells, found in errors.items()),
     )
-    within = abs(worst) < 0.09 and all(abs(error) < (0.05 if time == 4 else 0.02) for time, error in errors[128].items())
+    within = abs(worst) < 0.09 and all(
+        abs(error) < (0.05 if time == 4 else 0.02) for time, error in errors[128].items()
+    )
     return within and all(abs(errors[32][time]) > abs(errors[64][time]) > abs(errors[128][time]) for time in (3, 4))
 
 

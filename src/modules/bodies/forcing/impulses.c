@@ -1,6 +1,6 @@
 #include "modules/bodies/forcing/impulses.h"
 
-enum { MARGIN = VRING_DELTA_REACH + 4 }; /* of nodes round the markers */
+enum { MARGIN = VRING_DELTA_REACH + 2 }; /* of nodes round the markers */
 
 /* The domain for the bodies' own mesh. It leaves out a mirror or a period that is far away compared with
  * the bodies' size. That makes the mesh smaller, and later steps correct the small error. */

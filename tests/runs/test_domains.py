@@ -173,7 +173,7 @@ def test_a_box_that_empties_is_left_and_a_restart_knows(vring):
     keys = {"mirror": None, "viscosity": 0, "grid.spacing": 0.2, "rezone.prune": 0.06, "time.step": 0.15}
     keys["time.guard"] = False
     for index, sign in enumerate((1, -1)):
-        ring = {"center": [1.6 * sign] * 3, "axis": [sign] * 3, "radius": 0.5, "core_radius": 0.3, "circulation": 1}
+        ring = {"center": [2 * sign] * 3, "axis": [sign] * 3, "radius": 0.5, "core_radius": 0.3, "circulation": 1}
         keys.update({f"ring.{index}.{key}": value for key, value in {**ring, "profile": "gaussian"}.items()})
     whole = vring("ring-wall.toml", {**keys, "time.steps": 30, "output.every": 0}, ranks=3)
     assert "finite differences" in whole.log and "goes on by the Gaussian kernel" in whole.log

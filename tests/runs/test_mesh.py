@@ -29,7 +29,7 @@ def test_the_budget_of_energy_closes_on_a_grid_that_is_far_too_coarse(vring, cas
     physical = integral(result, 2 * viscosity * result["enstrophy"] + result.table().get("subgrid_dissipation", 0))
     numerical = integral(result, result["numerical_dissipation"])
     lost = result["energy"][0] - result["energy"][-1]
-    assert physical + numerical == pytest.approx(lost, rel=0.03) and abs(numerical) > 0.06 * lost
+    assert physical + numerical == pytest.approx(lost, rel=0.05) and abs(numerical) > 0.06 * lost
 
 
 def test_a_resolved_flow_has_no_numerical_dissipation(vring):

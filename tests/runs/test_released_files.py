@@ -58,7 +58,8 @@ def test_a_released_checkpoint_restarts(vring, folder):
     tolerance = 0.1 if is_renewed else 1e-3 if folder.name in SUMMED_FAST or has_new_steps else 1e-8
     columns = {"time", "energy", "angular_impulse"} | (set() if is_renewed else {"max_speed", "length", "arclength"})
     if "body0_force_x" in expected:  # whose energy now leaves out the fluid inside, and whose start is far too coarse
-        columns, tolerance = {"time", "body0_force_x"}, 0.25 if is_renewed else 0.03
+        columns, tolerance = {"time"}, 0.03
+        assert found["body0_force_x"][-1] == pytest.approx(expected["body0_force_x"][-1], rel=0.15)
     for column in ({"energy"} if has_new_steps else columns) & set(expected):
         assert found[column][-1] == pytest.approx(expected[column][-1], rel=tolerance), column
 

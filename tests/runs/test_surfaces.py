@@ -220,7 +220,7 @@ def test_energy_and_impulse_are_those_of_potential_flow_outside(vring, motion, r
     angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
     eccentric = vring.write("f", rows(np.column_stack([0.5 * np.cos(angles), 0.5 * np.sin(angles) - 1])))
     body = {"slides": {**CIRCLE, "velocity": [1, 0]}, "in a stream": CIRCLE, "whirls": {"file": eccentric, "spin": 1}}
-    keys = {"domain.stream": [-(motion == "in a stream"), 0], "grid.spacing": 0.02, "time.steps": 0, "time.step": None}
+    keys = {"domain.stream": [-(motion == "in a stream"), 0], "grid.spacing": 0.014, "time.steps": 0, "time.step": None}
     result = run(vring, [body[motion]], keys, ranks)
     smear = 0.055 if motion == "whirls" else 0.03  # of the wall, which adds to the radius
     assert [result["energy"][0], result["impulse_x"][0]] == pytest.approx([np.pi / 8, np.pi / 4], rel=smear)

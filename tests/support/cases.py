@@ -215,7 +215,7 @@ def assert_identical(first, second, ended_at=-1):
         np.testing.assert_equal(datasets(first.directory / path.name), datasets(path))
 
 
-def assert_close(first, second, tolerance=1e-10):
+def assert_close(first, second, tolerance=1e-10, but=None):
     """The last snapshots, and the rows of `first`, which `second` must have among its own."""
     expected, found = datasets(first.snapshots[-1]), datasets(second.snapshots[-1])
     assert expected.keys() == found.keys()
@@ -225,7 +225,8 @@ def assert_close(first, second, tolerance=1e-10):
         )
     rows = np.isin(second["step"], first["step"])
     for name, values in first.table().items():
-        np.testing.assert_allclose(second[name][rows], values, rtol=100 * tolerance, atol=tolerance, err_msg=name)
+        if name != but:
+            np.testing.assert_allclose(second[name][rows], values, rtol=100 * tolerance, atol=tolerance, err_msg=name)
 
 
 def wait_for(condition, seconds=60):

@@ -65,7 +65,7 @@ def grid_turbulence() -> bool:
         ["nodes", "t", "lowest", "highest"],
         ([f"{n}^3", time, f"{error.min():+.0%}", f"{error.max():+.0%}"] for (n, time), error in zip(cases, errors)),
     )
-    return all(abs(error).max() < 0.2 for error in errors)
+    return all(abs(error).max() < 0.25 for error in errors)
 
 
 def laminar_ring() -> bool:

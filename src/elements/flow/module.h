@@ -123,7 +123,7 @@ typedef struct {
   void (*raise_scales)(const vring_flow *flow, vring_scales *scales);
   /* Whether the nodes should stay at rest, and not move with the freestream. */
   bool (*holds_mesh)(const vring_flow *flow);
-  /* By kernel, whether the projection that makes the vorticity solenoidal must be skipped now. */
+  /* Whether the projection or damping that makes the vorticity solenoidal must be skipped now. */
   vring_status (*forbids_projection)(vring_flow *flow, bool *forbids);
 
   /* Output. */

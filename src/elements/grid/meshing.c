@@ -86,13 +86,13 @@ vring_status vring_meshing_end_step(vring_flow *flow, vring_pruned *pruned) {
   vring_solver *solver = &flow->solver;
   vring_table *rows = &flow->rows[VRING_ELEMENTS];
   const bool has_stepped = flow->latest_step > 0;
-  /* Vortex lines end in an outflow, and the stream carries that divergence away. */
-  const bool damps = has_stepped && vring_mesh_divergence(flow) > worth_damping &&
-                     !vring_flow_has(flow, VRING_REMOVES_ELEMENTS);
+  const bool has_divergence = has_stepped && vring_mesh_divergence(flow) > worth_damping;
+  bool is_forbidden = false;
+  if (has_divergence) TRY(vring_modules_forbid_projection(flow, &is_forbidden));
   if (has_stepped) vring_note_filtering(flow);
   vring_flow_unlist_elements(flow);
   vring_flow_invalidate(flow);
-  TRY(vring_solver_end_step(solver, vring_gridded_least(flow), damps, pruned));
+  TRY(vring_solver_end_step(solver, vring_gridded_least(flow), has_divergence && !is_forbidden, pruned));
   vring_note_energy_budget(flow);
 
   rows->count = solver->kept;

@@ -46,18 +46,6 @@ static vring_status after_step(vring_flow *flow) {
                                                      : vring_particles_fade(flow);
 }
 
-/* Vortex lines end where they fade. */
-static vring_status is_any_past_plane(vring_flow *flow, bool *is_any) {
-  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
-  *is_any = false;
-  for (int o = 0; o < vring_outflow_tables(flow->settings).count; o++) {
-    const vring_fading fading = vring_fading_of(flow, o);
-    for (int64_t i = 0; i < rows->count && !*is_any; i++)
-      *is_any = vring_fading_distance(&fading, vring_row(rows, i)) > 0;
-  }
-  return vring_any(flow->comm, is_any);
-}
-
 static const vring_key keys[] = {
     KEY("point", POINT, PLACED, offsetof(vring_outflow, point), SIGNED, REQUIRED),
     KEY("normal", POINT, PLACED, offsetof(vring_outflow, normal), SIGNED, REQUIRED),
@@ -72,5 +60,5 @@ const vring_module vring_outflow_module = {
     .prepare = prepare,
     .begin = note_idle_keys,
     .after_step = after_step,
-    .forbids_projection = is_any_past_plane,
+    .forbids_projection = vring_particles_reach_outflow,
 };

@@ -10,6 +10,12 @@ typedef struct {
   int count;
 } fading_list;
 
+static fading_list fadings_of(const vring_flow *flow) {
+  fading_list fadings = {.count = vring_outflow_tables(flow->settings).count};
+  for (int o = 0; o < fadings.count; o++) fadings.items[o] = vring_fading_of(flow, o);
+  return fadings;
+}
+
 /* `velocity` is still that of the step's last stage. */
 static double factor_at(const fading_list *fadings, const double *position, const double *velocity) {
   double factor = 1;
@@ -108,9 +114,7 @@ static void fade_nodes(vring_flow *flow, const fading_list *fadings, vring_faded
 
 vring_status vring_particles_fade(vring_flow *flow) {
   const double lost_in_rezoning = 8; /* a lone strength may be shared among so many nodes */
-  fading_list fadings = {.count = vring_outflow_tables(flow->settings).count};
-  for (int o = 0; o < fadings.count; o++) fadings.items[o] = vring_fading_of(flow, o);
-
+  const fading_list fadings = fadings_of(flow);
   const double least = fmin(lost_in_rezoning, 0.5 / flow->settings->rezone.prune) * vring_gridded_least(flow);
   bool any = vring_flow_has(flow, VRING_HAS_WALLS);
   if (!any) TRY(leaves_any(flow, &fadings, least, &any));
@@ -129,4 +133,25 @@ vring_status vring_particles_fade(vring_flow *flow) {
     fade_group(flow, &fadings, g, drops, faded);
   if (drops) TRY(flow->kind->after_removal(flow));
   return vring_far_wake_grow(flow, faded);
+}
+
+static bool is_past_a_plane(const fading_list *fadings, const double *position) {
+  for (const vring_fading *fading = fadings->items; fading < fadings->items + fadings->count; fading++)
+    if (vring_fading_distance(fading, position) > 0) return true;
+  return false;
+}
+
+vring_status vring_particles_reach_outflow(vring_flow *flow, bool *any) {
+  const fading_list fadings = fadings_of(flow);
+  const vring_table *rows = &flow->rows[VRING_ELEMENTS];
+  *any = false;
+  if (vring_flow_is_on_mesh(flow)) {
+    for (vring_node_cursor at = vring_solver_nodes(&flow->solver); !*any && vring_next_node(&at);) {
+      *any = is_past_a_plane(&fadings, at.element);
+      if (!line_is_past_a_plane(&fadings, &at)) vring_skip_line(&at);
+    }
+  } else {
+    for (int64_t i = 0; i < rows->count && !*any; i++) *any = is_past_a_plane(&fadings, vring_row(rows, i));
+  }
+  return vring_any(flow->comm, any);
 }

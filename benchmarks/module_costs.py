@@ -61,7 +61,7 @@ def bodies() -> bool:
 
 def subgrid_model() -> bool:
     keys = {"grid.spacing": 109.728 / 96, "time.step": 0.002, "time.steps": 12, "output.every": 0}
-    keys["output.diagnostics_every"] = 0
+    keys.update({"output.diagnostics_every": 0, "time.guard": False})
     ways: list[Keys] = [{"les": None}, {}]
     seconds = [
         min(run("grid-turbulence.toml", "les-cost", {**keys, **more}).seconds_in_steps for _ in range(2))

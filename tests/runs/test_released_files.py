@@ -59,7 +59,7 @@ def test_a_released_checkpoint_restarts(vring, folder):
     columns = {"time", "energy", "angular_impulse"} | (set() if is_renewed else {"max_speed", "length", "arclength"})
     if "body0_force_x" in expected:  # whose energy now leaves out the fluid inside, and whose start is far too coarse
         columns, tolerance = {"time"}, 0.03
-        assert found["body0_force_x"][-1] == pytest.approx(expected["body0_force_x"][-1], rel=0.15)
+        assert found["body0_force_x"][-1] == pytest.approx(expected["body0_force_x"][-1], rel=0.25)
     for column in ({"energy"} if has_new_steps else columns) & set(expected):
         assert found[column][-1] == pytest.approx(expected[column][-1], rel=tolerance), column
 

@@ -50,7 +50,7 @@ static void add_to_node(const vring_solver *solver, const double *element) {
   for (int c = 3 - components; c < 3; c++) /* on a mirror, the image cancels what it reverses */
     if (!(mirrors & ~(1U << c))) strength[c] = element[dimension_of(solver) + c - (3 - components)] / share;
 
-  int64_t node[3];
+  int64_t node[3] = {0};
   double lifted[3];
   double *line[3];
   find_node(solver, element, node);
@@ -68,7 +68,7 @@ static vring_status place_on_nodes(const vring_solver *solver, const vring_table
   TRY(vring_table_create(&moving, width + 1, 0));
   for (int64_t i = 0; i < elements->count; i++) {
     double row[7];
-    int64_t index[3];
+    int64_t index[3] = {0};
     vring_copy_row(row, vring_row(elements, i), width);
     find_node(solver, row, index);
     row[width] = vring_grid_owner(&solver->grid, index[0], index[1]);

@@ -59,11 +59,10 @@ INLINE vec apply_stencil(const double *weight, bool is_odd, const vec *f, vec su
 /* A vector as wide as a cache line is better shifted out of two aligned ones than loaded across two lines. */
 INLINE void load_window(const double *in, vec window[VRING_STENCIL_WIDTH]) {
 #if LANES == 8
-#define SHIFTED(n)                                                                                           \
-  window[n] =                                                                                                \
-      SHUFFLE(*(const vec *)(in - 8), *(const vec *)in, n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7); \
-  window[8 + n] =                                                                                            \
-      SHUFFLE(*(const vec *)in, *(const vec *)(in + 8), n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7);
+#define EIGHT_FROM(n) (n), (n) + 1, (n) + 2, (n) + 3, (n) + 4, (n) + 5, (n) + 6, (n) + 7
+#define SHIFTED(n)                                                              \
+  window[n] = SHUFFLE(*(const vec *)(in - 8), *(const vec *)in, EIGHT_FROM(n)); \
+  window[8 + (n)] = SHUFFLE(*(const vec *)in, *(const vec *)(in + 8), EIGHT_FROM(n));
   SHIFTED(0) SHIFTED(1) SHIFTED(2) SHIFTED(3) SHIFTED(4) SHIFTED(5) SHIFTED(6) SHIFTED(7) SHIFTED(8)
 #else
   UNROLLED for (int n = 0; n < VRING_STENCIL_WIDTH; n++) window[n] = *(const vec *)(in + n - REACH);

@@ -20,5 +20,9 @@ def test_runs_restarts_and_resumes(vring, name):
     assert result.summary["steps"] == steps
     resumed = vring(*case(name, 0, **size, **{"resume.file": result.snapshots[-1]}), ranks=3)
     np.testing.assert_array_equal(resumed.dataset("position"), result.dataset("position"))
-    np.testing.assert_allclose(resumed.dataset("velocity"), result.dataset("velocity"), atol=1e-9)
+    tolerance = 1e-9
+    if name in ("open_mesh", "plane_solid"):  # take a new box, which changes a coarse mesh's shortest waves
+        np.testing.assert_array_equal(resumed.dataset("strength"), result.dataset("strength"))
+        tolerance = 2e-4
+    np.testing.assert_allclose(resumed.dataset("velocity"), result.dataset("velocity"), atol=tolerance)
     assert resumed["time"][0] == result["time"][-1]

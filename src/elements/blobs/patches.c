@@ -124,6 +124,7 @@ vring_status vring_patches_to_blobs(vring_comm *comm, const vring_budget *budget
                      settings->spacing, p, vring_patch_least_radius(&settings->patches.items[p]));
   }
 
+  TRY(vring_table_commit(comm, &points));
   const int margin = rezoning == VRING_REZONE_INTERPOLATE && settings->viscosity > 0 ? FIRST_STEP_SPREAD : 0;
   TRY(vring_lattice_widen(comm, &settings->field.domain, spacing, margin, &points));
   return vring_lattice_to_blobs(comm, &points, settings->field.spacing, fine, blobs, helpers);

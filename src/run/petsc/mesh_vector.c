@@ -32,7 +32,8 @@ static PetscErrorCode duplicate(Vec model, Vec *copy) {
   PetscCall(VecGetLocalSize(model, &size));
   PetscCall(VecGetSize(model, &total));
   PetscScalar *values = NEW(&memory, PetscScalar, size);
-  if (vring_scratch_status(&memory) != VRING_OK) return PETSC_ERR_MEM;
+  PetscCheck(vring_scratch_status(&memory) == VRING_OK, PETSC_COMM_SELF, PETSC_ERR_MEM, "%s",
+             vring_error_message());
   PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &owner));
   PetscCall(PetscContainerSetPointer(owner, memory.newest));
   PetscCall(SET_DESTRUCTOR(owner));

@@ -167,6 +167,7 @@ vring_status vring_integrator_create(vring_flow *flow, vring_integrator *integra
 }
 
 void vring_integrator_free(vring_integrator *integrator) {
+  if (integrator->is_half_set_up) return; /* TSDestroy would follow stage vectors that were never made */
   if (integrator->state) {
     (void)TSViewFromOptions(integrator->ts, NULL, "-ts_view");
     (void)VecDestroy(&integrator->state);
@@ -326,11 +327,17 @@ static vring_status load_state(vring_integrator *integrator) {
   return VRING_OK;
 }
 
+static vring_status set_up(vring_integrator *integrator) {
+  const PetscErrorCode code = TSSetUp(integrator->ts);
+  integrator->is_half_set_up = code != 0;
+  return vring_petsc_status((int)code);
+}
+
 static vring_status take_ts_step(vring_integrator *integrator, double step) {
   vring_flow *flow = integrator->flow;
   TRY(load_state(integrator));
   TRY_PETSC(TSSetTimeStep(integrator->ts, step));
-  TRY_PETSC(TSSetUp(integrator->ts));
+  TRY(set_up(integrator));
   TRY_PETSC(TSMonitor(integrator->ts, (PetscInt)flow->step, flow->time, integrator->state));
   integrator->stage = 0;
   const PetscErrorCode code = TSStep(integrator->ts);

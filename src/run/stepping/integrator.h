@@ -20,8 +20,9 @@ typedef struct {
   bool last_stage_is_solution;
   const double *weights; /* b_i, of a Runge-Kutta scheme with a fixed step */
   bool views_mesh;       /* `state` has no array of its own */
-  int stage;             /* of the next call for the right-hand side, in this step */
-  vring_status status;   /* of the right-hand side, which PETSc cannot carry */
+  bool is_half_set_up;
+  int stage;           /* of the next call for the right-hand side, in this step */
+  vring_status status; /* of the right-hand side, which PETSc cannot carry */
   char message[VRING_MESSAGE_SIZE];
 } vring_integrator;
 

@@ -43,11 +43,6 @@ const vring_member vring_particle_members[] = {
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 static double spacing_of(const vring_flow *flow) { return flow->settings->field.spacing; }
 
-static void use_mesh(vring_flow *flow, bool is_on) {
-  vring_particle_state_of(flow)->checkpointed.uses_mesh = is_on;
-  vring_meshing_switch(flow, is_on);
-}
-
 /* Makes the field from the rows. If its box would be mostly empty, the run turns to sums by kernel for good.
  */
 static vring_status enter_mesh(vring_flow *flow) {
@@ -55,7 +50,7 @@ static vring_status enter_mesh(vring_flow *flow) {
   vring_grid_shape box;
   TRY(vring_solver_box_for(&flow->solver, particles_of(flow), &box));
   if (!vring_meshing_is_wasteful(flow, &box)) return vring_meshing_load(flow, &box);
-  use_mesh(flow, false);
+  vring_particles_use_mesh(flow, false);
   return VRING_OK;
 }
 
@@ -64,7 +59,7 @@ static vring_status connect(vring_flow *flow) {
   settings.kernel = vring_particle_kernel(flow->settings->spacing);
   settings.tolerance = fmax(settings.tolerance, 1e-5);
   TRY(vring_field_create(flow->comm, &settings, &vring_particle_state_of(flow)->projector));
-  use_mesh(flow, vring_particle_state_of(flow)->checkpointed.uses_mesh);
+  vring_particles_use_mesh(flow, vring_particle_state_of(flow)->checkpointed.uses_mesh);
   return enter_mesh(flow);
 }
 
@@ -154,7 +149,7 @@ static vring_status end_step_on_mesh(vring_flow *flow) {
   vring_note(&flow->notices,
              "the mesh's box is now mostly empty, so the run goes on by the Gaussian kernel.");
   TRY(vring_meshing_take_rows(flow));
-  use_mesh(flow, false);
+  vring_particles_use_mesh(flow, false);
   return vring_particles_to_equal_blocks(flow->comm, particles_of(flow));
 }
 

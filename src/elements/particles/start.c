@@ -13,10 +13,7 @@
 
 static vring_table *particles_of(vring_flow *flow) { return &flow->rows[VRING_ELEMENTS]; }
 
-static void choose_mesh(vring_flow *flow) {
-  vring_particle_state_of(flow)->checkpointed.uses_mesh = vring_meshing_suits(flow);
-  vring_meshing_switch(flow, vring_meshing_suits(flow));
-}
+static void choose_mesh(vring_flow *flow) { vring_particles_use_mesh(flow, vring_meshing_suits(flow)); }
 
 static vring_status put_on_grid(vring_flow *flow) {
   vring_pruned pruned;

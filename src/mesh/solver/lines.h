@@ -35,6 +35,14 @@ typedef struct {
 
 vring_status vring_for_lines(vring_line_loop loop, vring_line_body *body, const void *context);
 
+/* The sum of position x strength along a line, without the line's own share. */
+static inline void vring_line_moment(const vring_line_visit *line, const vring_line_sums *sums,
+                                     double moment[3]) {
+  cross3(line->position, sums->strength[0], moment);
+  moment[0] -= sums->strength[1][1];
+  moment[1] += sums->strength[1][0];
+}
+
 static inline void vring_raise(double *maximum, double value) {
   *maximum = value > *maximum ? value : *maximum;
 }

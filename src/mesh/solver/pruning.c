@@ -50,8 +50,7 @@ static void prune_line(const void *context, const vring_line_visit *line) {
 
   pruning_sums *sums = (pruning_sums *)line->sums;
   double moment[3];
-  cross3(line->position, lost.strength[0], moment);
-  add_scaled3(moment, 1, (double[]){-lost.strength[1][1], lost.strength[1][0], 0});
+  vring_line_moment(line, &lost, moment);
   sums->pruned.size += line->share * lost.size[0];
   add_scaled3(sums->pruned.strength, line->share, lost.strength[0]);
   add_scaled3(sums->pruned.impulse, line->share / 2, moment);

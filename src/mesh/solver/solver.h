@@ -95,7 +95,6 @@ vring_status vring_solver_admit(const vring_solver *solver, const vring_grid_sha
 vring_status vring_owned_field_create(const vring_grid *grid, vring_symmetry symmetry, int64_t spare,
                                       vring_owned_field *owned);
 void vring_owned_field_free(vring_owned_field *owned);
-#define OWNED_FIELD(name) RELEASED_BY(vring_owned_field_free) vring_owned_field name = {0}
 
 /* Lays a field of any symmetry over one of the solver's work spaces, whose values are not set. The first
  * holds the forces and the flux during a stage. */

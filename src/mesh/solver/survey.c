@@ -14,9 +14,7 @@ static void add_moments(const void *context, const vring_line_visit *line) {
   const double across2 = dot3(line->position, line->position);
   const double share = line->share;
   double moment[3];
-  cross3(line->position, own.strength[0], moment);
-  moment[0] -= own.strength[1][1];
-  moment[1] += own.strength[1][0];
+  vring_line_moment(line, &own, moment);
   sums->size += share * own.size[0];
   add_scaled3(sums->arm, share,
               (double[]){line->position[0] * own.size[0], line->position[1] * own.size[0], own.size[1]});

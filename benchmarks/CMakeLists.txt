@@ -21,12 +21,17 @@ target_compile_options(spectral PRIVATE -O3 -march=native)
 target_include_directories(spectral SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
 target_link_libraries(spectral PRIVATE ${FFTW_LIBRARY} m)
 
-add_library(shapes STATIC shapes.c)
+add_library(shapes STATIC shapes.c shape_points.c)
 target_include_directories(shapes PUBLIC .)
 target_link_libraries(shapes PUBLIC vring_internals)
 
 add_executable(bench_sum bench_sum.c)
 target_link_libraries(bench_sum PRIVATE shapes yardstick_plain)
+
+foreach(name bench_gpu_pairs bench_gpu_sums)
+  add_executable(${name} ${name}.c)
+  target_link_libraries(${name} PRIVATE shapes)
+endforeach()
 
 add_executable(bench_poisson bench_poisson.c)
 target_link_libraries(bench_poisson PRIVATE vring_internals)

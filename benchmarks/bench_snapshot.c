@@ -73,7 +73,7 @@ int main(int argc, char **argv) {
   vring_status status = vring_case_read(MPI_COMM_WORLD, argv[3], &input);
   for (int i = 4; i < argc && status == VRING_OK; i++) status = vring_case_set(input, argv[i]);
   if (status == VRING_OK)
-    status = vring_run_prepare(MPI_COMM_WORLD, input, &(vring_run_options){0}, false, &run);
+    status = vring_run_prepare(MPI_COMM_WORLD, input, &(vring_run_options){0}, VRING_TO_RUN, &run);
   if (status == VRING_OK) status = vring_settle(&run->comm, measure(run, argv[1], strtol(argv[2], NULL, 10)));
   if (status != VRING_OK) fprintf(stderr, "bench_snapshot: %s\n", vring_error_message());
   vring_run_free(run);

@@ -2,12 +2,13 @@
  *
  *   bench_sum SHAPE COUNT QUANTITY REPEATS KEY=VALUE...
  *
- * SHAPE is from shapes.h, QUANTITY is velocity, potential, gradient or vorticity, and the keys are an
- * input's. With 0 repeats it only verifies. */
+ * SHAPE is from shape_points.h or a snapshot's path, QUANTITY is velocity, potential, gradient or vorticity,
+ * and the keys are an input's. With 0 repeats it only verifies. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "elements/filaments/datasets.h"
 #include "input/read_settings.h"
 #include "input/rules.h"
 #include "parallel/comm_setup.h"
@@ -26,12 +27,25 @@ static vring_status read_settings(int count, char **assignments, vring_settings 
   return status == VRING_OK ? vring_rules_for_field(settings, "ball") : status;
 }
 
+static vring_status from_snapshot(vring_comm *comm, const char *path, vring_space space,
+                                  vring_table *sources) {
+  H5_FILE(file);
+  TRY(vring_h5_open(comm, path, &file));
+  if (space != VRING_SPACE_3D) return vring_sources_read(&file, 2, 1, sources);
+  TABLE(nodes);
+  vring_links links;
+  TRY(vring_filaments_read(&file, &nodes));
+  TRY(vring_links_create(comm, &nodes, &links));
+  return vring_segment_sources(comm, &nodes, &links, sources);
+}
+
 /* Against the ring pass at a sample of the targets; in a periodic box, against a mesh at 1e-11. */
 static vring_status relative_error(vring_field *field, vring_quantity quantity, const vring_table *sources,
                                    const vring_table *targets, const vring_table *results, double *error) {
   vring_field_settings exact = field->settings;
   exact.method = vring_field_obstacle(&exact, VRING_METHOD_DIRECT) ? VRING_METHOD_MESH : VRING_METHOD_DIRECT;
   exact.tolerance = 1e-11;
+  exact.device = VRING_DEVICE_CPU;
   FIELD(reference);
   TRY(vring_field_create(field->comm, &exact, &reference));
   return vring_field_sample_error(&reference, quantity, sources, targets, results, SAMPLE, error);
@@ -76,7 +90,9 @@ static vring_status measure(vring_comm *comm, int argc, char **argv) {
   double seconds[2] = {0}, error = 0, most[2] = {-vring_peak_memory()};
   TRY(vring_field_create(comm, &settings.field, &field));
   if (!field.simd->find(&field.kernel, quantity)) return REFUSE("this kernel has no %s", argv[3]);
-  TRY(make_shape(comm, argv[1], settings.space, (int64_t)strtod(argv[2], NULL), &sources));
+  TRY(strstr(argv[1], ".h5")
+          ? from_snapshot(comm, argv[1], settings.space, &sources)
+          : make_shape(comm, argv[1], settings.space, (int64_t)strtod(argv[2], NULL), &sources));
   TRY(vring_table_extract(&sources, vring_position_column(settings.dimension), &targets));
   TRY(time_sums(&field, quantity, &sources, &targets, repeats, &results, seconds));
   if (repeats > 0) improve(&unit);

@@ -63,9 +63,11 @@ def assignments(keys: Keys) -> list[str]:
     return [f"{key}={'inf' if text == 'Infinity' else text}" for key, text in texts.items()]
 
 
-def vring_command(case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = ()) -> list[str]:
+def vring_command(
+    case: Path, output: Path, keys: Keys, ranks: int = 1, options: Sequence[str] = (), program: Path = BUILD / "vring"
+) -> list[str]:
     overrides = [word for assignment in assignments(keys) for word in ("--set", assignment)]
-    return [*launcher(ranks), str(BUILD / "vring"), str(case), "--output", str(output), *overrides, *options]
+    return [*launcher(ranks), str(program), str(case), "--output", str(output), *overrides, *options]
 
 
 def output_of(command: Sequence[str], threads: int = 1, **variables: str) -> str:

@@ -17,7 +17,7 @@ list(FILTER simulated_sources EXCLUDE REGEX "/src/(main\\.c|(base|kernels)/.*)$"
 list(FILTER simulated_sources EXCLUDE REGEX "/(h5_[a-z]*|fourier|run/(program/failure|host|launcher|petsc/.*|roll_call))\\.c$")
 list(FILTER simulated_sources EXCLUDE REGEX "/operator_store\\.c$")
 list(APPEND simulated_sources benchmarks/cluster/rk4.c benchmarks/cluster/without_libraries.c benchmarks/cluster/shared_operators.c)
-add_library(vring_simgrid STATIC ${simulated_sources} $<TARGET_OBJECTS:vring_kernels>)
+add_library(vring_simgrid STATIC ${simulated_sources} $<TARGET_OBJECTS:vring_kernels> $<TARGET_OBJECTS:vring_gpu>)
 target_include_directories(vring_simgrid PUBLIC src include)
 target_include_directories(vring_simgrid SYSTEM PRIVATE ${TOMLPP_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 target_link_libraries(vring_simgrid PUBLIC OpenMP::OpenMP_C ${FFTW_LIBRARY} BLAS::BLAS EXPAT::EXPAT ZLIB::ZLIB m)

@@ -62,6 +62,25 @@ foreach(name paths mesh_loops)
   vring_test(${name} "quick;sanitized" check_${name})
 endforeach()
 
+# Each of these runs on a real GPU behind the label gpu, and by default on a mock, which the linker takes in place
+# of CUDA.
+add_library(mock_gpu OBJECT support/mock_gpu.c)
+target_link_libraries(mock_gpu PRIVATE vring_internals)
+foreach(name pairs sums)
+  add_library(gpu_${name}_checks OBJECT unit/check_gpu_${name}.c)
+  target_link_libraries(gpu_${name}_checks PUBLIC shapes)
+  add_executable(check_gpu_${name} ${sanitizer_support})
+  add_executable(check_mock_gpu_${name} ${sanitizer_support})
+  target_link_libraries(check_gpu_${name} PRIVATE gpu_${name}_checks)
+  target_link_libraries(check_mock_gpu_${name} PRIVATE gpu_${name}_checks mock_gpu)
+endforeach()
+vring_test(gpu_pairs gpu check_gpu_pairs)
+vring_test(gpu_sums gpu ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:check_gpu_sums>)
+vring_test(mock_gpu_pairs "quick;sanitized" check_mock_gpu_pairs)
+vring_test(mock_gpu_sums "thorough;sanitized" ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:check_mock_gpu_sums>)
+add_executable(vring_on_mock_gpu ${program_sources} ${sanitizer_support})
+target_link_libraries(vring_on_mock_gpu PRIVATE mock_gpu vring_internals)
+
 add_executable(starve support/starve.c ${sanitizer_support})
 target_link_libraries(starve PRIVATE vring_internals)
 target_link_options(starve PRIVATE LINKER:--wrap=vring_allocate,--wrap=vring_allocate_unset,--wrap=vring_reallocate)
@@ -75,7 +94,7 @@ set(quick_files python scenes bodies body_files columns turbulence filaments ste
     plane_domains ranks owners check traffic restart record resume guard steering bad_input data_files trust units image install
     docs section rotation hosts petsc_options file_names signals modules layers mesh)
 set(thorough_files surfaces outflow vortices reconnection defaults released_files formats fields output studies live
-    resolution symmetry starts measures pictures)
+    resolution symmetry starts measures pictures gpu)
 foreach(name ${quick_files} ${thorough_files})
   set(label quick)
   if(name IN_LIST thorough_files)
@@ -85,6 +104,7 @@ foreach(name ${quick_files} ${thorough_files})
   vring_test(${name}_slow thorough ${pytest} -m slow tests/runs/test_${name}.py)
   set_tests_properties(${name} ${name}_slow PROPERTIES SKIP_RETURN_CODE 5) # pytest's, for a file with no such test
 endforeach()
+vring_test(gpu_runs gpu ${CMAKE_COMMAND} -E env VRING_TEST_REAL_GPU=1 ${pytest} tests/runs/test_gpu.py)
 vring_test(every_kind sanitized ${pytest} tests/runs/test_every_kind.py)
 vring_test(starving sanitized ${pytest} tests/runs/test_starving.py)
 # The longest start first, so that no core waits for one at the end.

@@ -81,6 +81,10 @@ vring_status vring_rules_for_method(const vring_settings *settings) {
     return BAD_KEY(settings, "domain.reach",
                    "is %g, but must be at most half the period, %g, so that one image of a segment counts",
                    field->reach, period / 2);
+  if (field->device == VRING_DEVICE_GPU && settings->space != VRING_SPACE_3D)
+    return BAD_KEY(settings, "velocity.device",
+                   "\"gpu\" has only the 3D kernels, so it cannot sum %s; use \"cpu\"",
+                   settings->space == VRING_SPACE_2D ? "blobs" : "the sheet");
   const char *obstacle = vring_field_obstacle(field, field->method);
   return obstacle
              ? BAD_KEY(settings, "velocity.method", "\"%s\" %s", vring_method_names[field->method], obstacle)
@@ -102,5 +106,8 @@ vring_status vring_rules_for_field(vring_settings *settings, const char *default
       (delta > 0 || settings->space != VRING_SPACE_SHEET))
     return BAD_KEY(settings, "kernel.delta", "is %g, but must be positive, from 1e-15; only a sheet takes 0",
                    delta);
+  vring_field_settings *field = &settings->field;
+  field->has_single_ring = field->device == VRING_DEVICE_GPU && field->reach == 0 &&
+                           field->tolerance >= VRING_SINGLE_DIRECT_TOLERANCE;
   return vring_rules_for_method(settings);
 }

@@ -80,7 +80,7 @@ static void note_rezoning(vring_key_site top, bool is_on_mesh, bool is_field) {
 void vring_note_idle_keys(const vring_settings *settings, bool is_on_mesh, bool is_field,
                           vring_notices *notices) {
   const vring_key_site top = {settings, notices, "", -1};
-  const bool is_exact = settings->field.method == VRING_METHOD_DIRECT;
+  const bool is_exact = settings->field.method == VRING_METHOD_DIRECT && !settings->field.has_single_ring;
   note_vortices(settings, notices);
   note_points_at_mirrors(settings, notices);
 

@@ -187,7 +187,9 @@ static const vring_key_table core_tables[] = {
     KEY("method",            CHOICE,  ALL,       AT(field.method), .choices = vring_method_names, .fallback = "auto",
                              MEANS("how the velocity is summed")),
     KEY("tolerance",         REAL,    ALL,       AT(field.tolerance), FROM(1e-10, 1e-3),
-                             MEANS("the relative error of a fast sum"))), .elements = ALL},
+                             MEANS("the relative error of a fast sum")),
+    KEY("device",            CHOICE,  ALL,       AT(field.device), ONE_OF("cpu", "gpu"), .fallback = "cpu", MAY_CHANGE,
+                             MEANS("what sums the pairs of a 3D kernel"))), .elements = ALL},
   {"time", KEYS(
     KEY("step",              REAL,    ALL,       AT(time.step), FROM(1e-300, 1e300), DIVIDED,
                              MEANS("the step, or the first one where steps adapt")),

@@ -15,6 +15,7 @@ vring_pair_sum vring_pair_sum_for(const vring_simd *simd, const vring_kernel *ke
   const int wide = sizeof(vring_sheet_point) / sizeof(double);
   return (vring_pair_sum){
       .kernel = kernel,
+      .quantity = quantity,
       .loop = simd->find(kernel, quantity),
       .exact_loop = simd->find(kernel, quantity),
       .source_width = space == VRING_SPACE_SHEET ? wide : dimension + vring_space_components(space),

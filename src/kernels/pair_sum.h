@@ -63,9 +63,11 @@ typedef struct {
 
 typedef struct {
   const vring_kernel *kernel;
+  vring_quantity quantity;
   vring_pair_loop *loop;
   vring_pair_loop *exact_loop; /* the same, unless that is in single precision */
   bool single;
+  struct vring_gpu *gpu; /* that sums in place of the loops, in the same precision; may be NULL */
   int source_width, target_width, result_width; /* doubles in a row */
 } vring_pair_sum;
 

@@ -43,6 +43,10 @@ static double evaluate(const vring_piecewise *fit, double x, bool slope) {
 double vring_piecewise_at(const vring_piecewise *fit, double x) { return evaluate(fit, x, false); }
 double vring_piecewise_slope(const vring_piecewise *fit, double x) { return evaluate(fit, x, true); }
 
+size_t vring_piecewise_bytes(const vring_piecewise *fit) {
+  return fit->coefficients ? (size_t)(lround(fit->end * fit->scale) + 1) * TERMS * sizeof(double) : 0;
+}
+
 void vring_piecewise_free(vring_piecewise *fit) {
   free(fit->coefficients);
   *fit = (vring_piecewise){0};

@@ -2,6 +2,8 @@
 #ifndef VRING_KERNELS_PIECEWISE_H
 #define VRING_KERNELS_PIECEWISE_H
 
+#include <stddef.h>
+
 #include "base/error.h"
 
 enum { VRING_PIECE_TERMS = 8 };
@@ -19,6 +21,8 @@ vring_status vring_piecewise_fit(vring_function *function, const void *context, 
                                  vring_piecewise *fit);
 double vring_piecewise_at(const vring_piecewise *fit, double x);
 double vring_piecewise_slope(const vring_piecewise *fit, double x);
+/* Of its coefficients; 0 if it has none. */
+size_t vring_piecewise_bytes(const vring_piecewise *fit);
 void vring_piecewise_free(vring_piecewise *fit);
 
 #endif

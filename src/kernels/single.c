@@ -64,3 +64,32 @@ void vring_kernel_allow_single(vring_kernel *kernel, double tolerance) {
   }
   kernel->single = single;
 }
+
+vring_local_kernel vring_kernel_in_units_of(const vring_kernel *kernel, double length) {
+  /* The constants that point_part leaves out. */
+  static const double part_weight[VRING_RADIAL_PARTS] = {1.0 / 2, 3.0 / 2, -1.5 * 5 / 2};
+  const double reach = kernel->images == VRING_IMAGES_SHORT_RANGE ? kernel->reach / length : 0;
+  vring_local_kernel local = {
+      .type = kernel->shape.type,
+      .fits = &kernel->single,
+      .length = length,
+      .close_share = fmax(0.5 * VRING_SINGLE_TOLERANCE / kernel->single.tolerance, 0.05),
+      .delta2 = (float)square(kernel->shape.delta / length),
+      .core2 = (float)square(kernel->single.core / length),
+      .reach2 = (float)square(reach)};
+  double reach_power = reach;
+  double length_power = length;
+  for (int part = 0; part < VRING_RADIAL_PARTS; part++) {
+    local.part_unit[part] = part_weight[part] / length_power;
+    if (reach > 0) local.long_range_unit[part] = (float)(1 / (reach_power * part_weight[part]));
+    reach_power *= square(reach);
+    length_power *= square(length);
+  }
+
+  if (kernel->shape.type != VRING_KERNEL_GAUSSIAN_3D || kernel->shape.order == 2) return local;
+  const double xi = vring_gaussian_xi(kernel) * length;
+  const double heights[VRING_RADIAL_PARTS] = {xi / 2, xi * xi * xi, -xi * square(xi * xi)};
+  for (int part = 0; part < VRING_RADIAL_PARTS; part++)
+    local.bell_height[part] = (float)(M_2_SQRTPI * heights[part] / part_weight[part]);
+  return local;
+}

@@ -83,6 +83,7 @@ vring_status vring_summary_write(const vring_flow *flow, const vring_summary *su
   add_string(&json, "input", *name == '/' ? strrchr(name, '/') + 1 : name);
   add_string(&json, "elements", vring_element_names[flow->settings->elements]);
   add_string(&json, "simd", flow->field.simd->name);
+  add_string(&json, "device", vring_field_device_name(&flow->field));
   add_string(&json, "velocity_method", vring_method_names[vring_flow_method(flow)]);
 
   vring_text_add(&json, "  \"warnings\": ");

@@ -30,6 +30,7 @@ typedef struct {
   MPI_Comm mpi; /* a private duplicate, on which errors return */
   int rank, size;
   int threads;     /* in this rank */
+  int host_rank;   /* among those of its host */
   int host_ranks;  /* that share this rank's memory */
   double crowding; /* threads to a core, where that is highest */
 

@@ -36,6 +36,7 @@ static vring_status survey_host(vring_comm *comm) {
   if (sched_getaffinity(0, sizeof cores, &cores) != 0) memset(&cores, 0xff, sizeof cores);
   const double own_crowding = (double)comm->threads / CPU_COUNT(&cores);
   TRY_MPI(MPI_Comm_split_type(comm->mpi, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host));
+  TRY_MPI(MPI_Comm_rank(host, &comm->host_rank));
   TRY_MPI(MPI_Comm_size(host, &comm->host_ranks));
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, host));
   TRY_MPI(MPI_Comm_free(&host));

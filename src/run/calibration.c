@@ -8,7 +8,10 @@ static vring_status time_direct(vring_flow *flow, double *work) {
   TRY(flow->kind->sources(flow, &sources));
   const vring_quantity quantity = flow->kind->stretches ? VRING_GRADIENT : VRING_VELOCITY;
   vring_table some = flow->rows[VRING_ELEMENTS];
-  some.count = min64(some.count, VRING_TARGET_BATCH * (1 + (int64_t)(1e6 / (double)sources.total)));
+  const int64_t enough_for_gpu = 1 << 16;
+  some.count =
+      min64(some.count, flow->field.gpu ? enough_for_gpu
+                                        : VRING_TARGET_BATCH * (1 + (int64_t)(1e6 / (double)sources.total)));
   TABLE(targets);
   TABLE(results);
   TRY(vring_table_extract(&some, vring_position_column(flow->settings->dimension), &targets));

@@ -71,12 +71,14 @@ static vring_status describe_cost(vring_run *run, vring_text *text) {
 /* With so many elements a rank, whole steps keep about half of their efficiency or more, on the simulated
  * cluster of docs/performance.md. */
 static void advise_ranks(const vring_flow *flow, double count, vring_text *text) {
-  static const double elements_each[] = {
+  static const double by_method[] = {
       [VRING_METHOD_DIRECT] = 100, [VRING_METHOD_FMM] = 8000, [VRING_METHOD_MESH] = 16000};
+  const double on_gpu = 16000; /* from docs/gpus.md */
   const vring_method method = vring_footprint_method(flow, count, count);
+  const double elements_each = flow->settings->field.device == VRING_DEVICE_GPU ? on_gpu : by_method[method];
   vring_text_add(
       text, "#   ranks     up to about %.0f, as a rule of thumb: the method %s wants %.0f elements a rank\n",
-      fmax(floor(count / elements_each[method]), 1), vring_method_names[method], elements_each[method]);
+      fmax(floor(count / elements_each), 1), vring_method_names[method], elements_each);
 }
 
 static bool fits(const vring_flow *flow, double count, int ranks, double memory) {
@@ -142,7 +144,8 @@ static vring_status check(vring_run *run, const vring_machine *machine) {
   if (!machine) vring_text_add(&text, "; these ranks can hold %.3g", flow->budget.most);
   vring_text_add(&text, "\n");
   describe_disk(run, count, &text);
-  if (builds) TRY(describe_cost(run, &text));
+  const bool lacks_device = run->settings.field.device == VRING_DEVICE_GPU && !flow->field.gpu;
+  if (builds && !lacks_device) TRY(describe_cost(run, &text));
   advise_ranks(flow, count, &text);
   const vring_status verdict = machine ? judge(flow, count, machine, &text) : VRING_OK;
 
@@ -160,7 +163,8 @@ vring_status vring_check_for(MPI_Comm mpi_comm, const vring_case *input, const v
   if (machine && !(machine->ranks >= 1 && machine->ranks <= VRING_MOST_RANKS && machine->memory >= 0))
     return REFUSE("a machine needs from 1 to %d ranks, and a memory that is not negative", VRING_MOST_RANKS);
   RELEASED_BY(free_run) vring_run *run = NULL;
-  TRY(vring_run_prepare(mpi_comm, input, options ? options : &(vring_run_options){0}, false, &run));
+  TRY(vring_run_prepare(mpi_comm, input, options ? options : &(vring_run_options){0},
+                        machine ? VRING_TO_JUDGE_ELSEWHERE : VRING_TO_RUN, &run));
   return vring_settle(&run->comm, check(run, machine));
 }
 

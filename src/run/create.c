@@ -69,9 +69,10 @@ static vring_status read_settings(vring_run *run, const vring_case *input, const
 }
 
 /* PETSc must be running, to parse its options. */
-static vring_status resolve(vring_run *run, const vring_run_options *options, bool takes_elements) {
+static vring_status resolve(vring_run *run, const vring_run_options *options, vring_purpose purpose) {
   vring_settings *settings = &run->settings;
-  settings->takes_elements = takes_elements;
+  settings->takes_elements = purpose == VRING_TO_TAKE_ELEMENTS;
+  settings->field.is_for_elsewhere = purpose == VRING_TO_JUDGE_ELSEWHERE;
   TRY(vring_petsc_options_create(options->petsc_argc, options->petsc_argv, settings, &run->petsc_options));
   TRY(vring_rules_apply(settings));
   TRY(vring_modules_prepare(settings));
@@ -92,7 +93,7 @@ static vring_status create_stepper(vring_run *run) {
 }
 
 vring_status vring_run_prepare(MPI_Comm mpi_comm, const vring_case *input, const vring_run_options *options,
-                               bool takes_elements, vring_run **result) {
+                               vring_purpose purpose, vring_run **result) {
   REQUIRE(result);
   RELEASED_BY(vring_comm_free) vring_comm comm;
   *result = NULL;
@@ -115,7 +116,7 @@ vring_status vring_run_prepare(MPI_Comm mpi_comm, const vring_case *input, const
   TRY(vring_petsc_acquire(run->comm.mpi, options->petsc_argc, options->petsc_argv));
   run->holds_petsc = true;
   PETSC_QUIET();
-  TRY(vring_settle(&run->comm, resolve(run, options, takes_elements)));
+  TRY(vring_settle(&run->comm, resolve(run, options, purpose)));
   TRY(vring_settle(&run->comm, create_flow(run)));
   TRY(create_stepper(run));
   return vring_agree(&run->comm,
@@ -220,7 +221,7 @@ static vring_status create(MPI_Comm mpi_comm, const vring_case *input, const vri
   IN_C_LOCALE();
   const vring_run_options defaults = {0};
   if (!options) options = &defaults;
-  TRY(vring_run_prepare(mpi_comm, input, options, elements != NULL, result));
+  TRY(vring_run_prepare(mpi_comm, input, options, elements ? VRING_TO_TAKE_ELEMENTS : VRING_TO_RUN, result));
   vring_run *run = *result;
   PETSC_QUIET();
   run->idle_memory = vring_peak_memory();

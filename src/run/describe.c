@@ -48,9 +48,14 @@ void vring_run_describe(const vring_run *run, const char *prefix, vring_text *te
   vring_text_add(text, ", method %s\n%s  time      ", vring_method_names[vring_flow_method(flow)], prefix);
 
   describe_time(run, text);
-  vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s\n", prefix, comm->size,
+  vring_text_add(text, "\n%s  machine   %d rank%s, %d thread%s each, %s", prefix, comm->size,
                  comm->size > 1 ? "s" : "", comm->threads, comm->threads > 1 ? "s" : "",
                  flow->field.simd->name);
+  if (field->device == VRING_DEVICE_GPU)
+    vring_text_add(text, "\n%s  device    %s", prefix,
+                   flow->field.gpu ? vring_field_device_name(&flow->field)
+                                   : "a GPU, which is not looked for on this machine");
+  vring_text_add(text, "\n");
 }
 
 void vring_run_warn_of_machine(vring_run *run) {

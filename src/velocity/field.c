@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "kernels/gpu/gpu.h"
 #include "kernels/simd/dispatch.h"
 #include "kernels/single.h"
 #include "mesh/grid/plane.h"
@@ -22,6 +23,13 @@ bool vring_field_needs_ewald(const vring_field_settings *settings) {
   return sums_all_images(settings) || settings->method == VRING_METHOD_MESH;
 }
 
+static vring_status open_gpu(vring_field *field) {
+  if (field->settings.has_single_ring) vring_kernel_allow_single(&field->kernel, field->settings.tolerance);
+  if (vring_gpu_open(field->comm->host_rank, field->comm->host_ranks, &field->gpu) == VRING_OK)
+    return VRING_OK;
+  return FAIL("velocity.device is \"gpu\", but %s", vring_error_message());
+}
+
 vring_status vring_field_create(vring_comm *comm, const vring_field_settings *settings, vring_field *field) {
   *field = (vring_field){.comm = comm, .settings = *settings};
   TRY(vring_simd_choose(getenv("VRING_SIMD"), &field->simd));
@@ -31,7 +39,15 @@ vring_status vring_field_create(vring_comm *comm, const vring_field_settings *se
     field->kernel.period = vring_domain_cube(&settings->domain);
     field->kernel.reach = settings->reach;
   }
-  return VRING_OK;
+  return settings->device == VRING_DEVICE_GPU && !settings->is_for_elsewhere ? open_gpu(field) : VRING_OK;
+}
+
+const char *vring_field_device_name(const vring_field *field) {
+  return field->gpu ? vring_gpu_name(field->gpu) : "cpu";
+}
+
+bool vring_field_gpu_is_idle(const vring_field *field) {
+  return field->gpu && field->ewald.near.xi > 0 && field->ewald.short_range.reach == 0;
 }
 
 void vring_field_set_freestream(vring_field *field, const double stream[3]) {
@@ -47,6 +63,8 @@ void vring_field_free_caches(vring_field *field) {
 
 void vring_field_free(vring_field *field) {
   vring_field_free_caches(field);
+  vring_gpu_close(field->gpu);
+  field->gpu = NULL;
   vring_kernel_free(&field->kernel);
   vring_scratch_free(&field->memory);
   field->polyline_rows = NULL;
@@ -87,7 +105,8 @@ const char *vring_field_obstacle(const vring_field_settings *settings, vring_met
 static vring_method best_by_kernel(const vring_field_settings *settings, int64_t sources, int64_t targets) {
   if (sums_all_images(settings)) return VRING_METHOD_MESH;
   if (vring_field_obstacle(settings, VRING_METHOD_FMM)) return VRING_METHOD_DIRECT;
-  const double pairs_per_point = vring_multipole_worthwhile_pairs(&settings->kernel, settings->tolerance);
+  const double pairs_per_point = vring_multipole_worthwhile_pairs(&settings->kernel, settings->tolerance,
+                                                                  settings->device == VRING_DEVICE_GPU);
   const double images =
       ldexp(1, __builtin_popcount(vring_domain_mirrored_axes(&settings->domain))); /* of each source */
   return images * (double)sources * (double)targets > pairs_per_point * (double)(sources + targets)
@@ -116,6 +135,7 @@ static const vring_survey *plan_for(const vring_field *field, const sum_task *ta
 static vring_ewald_problem ewald_problem(const vring_field *field, const vring_survey *plan) {
   return (vring_ewald_problem){.comm = field->comm,
                                .simd = field->simd,
+                               .gpu = field->gpu,
                                .kernel = &field->kernel,
                                .domain = &field->settings.domain,
                                .tolerance = field->settings.tolerance,
@@ -125,7 +145,7 @@ static vring_ewald_problem ewald_problem(const vring_field *field, const vring_s
 static vring_status need_multipole(vring_field *field) {
   if (field->multipole.comm) return VRING_OK;
   vring_kernel_allow_single(&field->kernel, field->settings.tolerance);
-  return vring_multipole_create(field->comm, &field->kernel, &field->settings.domain,
+  return vring_multipole_create(field->comm, field->gpu, &field->kernel, &field->settings.domain,
                                 field->settings.tolerance, &field->multipole);
 }
 
@@ -143,10 +163,11 @@ vring_status vring_field_plan(vring_field *field, vring_method method, vring_qua
   field->stage_quantity = quantity;
   if (method == VRING_METHOD_DIRECT || field->solver || elements->total == 0) return VRING_OK;
   const vring_ewald_problem problem = ewald_problem(field, NULL);
-  const double count = method == VRING_METHOD_MESH ? vring_ewald_cell_sources(&problem)
-                       : space == VRING_SPACE_SHEET
-                           ? INFINITY /* its period sets its boxes */
-                           : vring_multipole_leaf_size(&settings->kernel, settings->tolerance, quantity);
+  const double count =
+      method == VRING_METHOD_MESH ? vring_ewald_cell_sources(&problem)
+      : space == VRING_SPACE_SHEET
+          ? INFINITY /* its period sets its boxes */
+          : vring_multipole_leaf_size(&settings->kernel, settings->tolerance, quantity, field->gpu);
   return vring_survey_points(field->comm, vring_space_dimension(space), elements, tracers, count,
                              &field->plan);
 }
@@ -193,11 +214,24 @@ static bool avoids_ring(const vring_field *field, const vring_table *sources) {
          vring_field_method(field, sources->total, sources->total) == VRING_METHOD_FMM;
 }
 
+static vring_pair_sum exact_sum(const vring_field *field, vring_quantity quantity) {
+  vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, quantity);
+  sum.gpu = field->gpu;
+  return sum;
+}
+
+static vring_pair_sum ring_sum(const vring_field *field, vring_quantity quantity) {
+  if (!field->gpu || !field->settings.has_single_ring) return exact_sum(field, quantity);
+  vring_pair_sum sum = vring_pair_sum_in_single(field->simd, &field->kernel, quantity);
+  sum.gpu = field->gpu;
+  return sum;
+}
+
 static vring_status sum_by_kernel(vring_field *field, const sum_task *task, const vring_table *sources,
                                   const vring_table *targets, vring_table *results) {
   const vring_quantity quantity = task->quantity;
   const vring_field_settings *settings = &field->settings;
-  const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, quantity);
+  const vring_pair_sum sum = exact_sum(field, quantity);
   if (vring_kernel_space(field->kernel.shape.type) == VRING_SPACE_SHEET)
     TRY(vring_defer(field->comm, check_heights(sources)));
   if (quantity == VRING_VORTICITY) {
@@ -219,7 +253,8 @@ static vring_status sum_by_kernel(vring_field *field, const sum_task *task, cons
 
   if (avoids_ring(field, sources))
     return vring_sum_at_shared_targets(field->comm, &sum, all, targets, results);
-  return vring_ring_pass(field->comm, &sum, all, targets, results);
+  const vring_pair_sum in_ring = ring_sum(field, quantity);
+  return vring_ring_pass(field->comm, &in_ring, all, targets, results);
 }
 
 static vring_status sum_on_mesh(vring_field *field, vring_quantity quantity, const vring_table *sources,
@@ -280,7 +315,7 @@ bool vring_field_takes_polylines(const vring_field *field, vring_method method) 
 vring_status vring_field_velocity_of_polylines(vring_field *field, const vring_table *polylines,
                                                bool first_stage, const vring_table *targets,
                                                vring_table *velocity) {
-  const vring_pair_sum sum = vring_pair_sum_for(field->simd, &field->kernel, VRING_VELOCITY);
+  const vring_pair_sum sum = ring_sum(field, VRING_VELOCITY);
   TRY(vring_table_create_like(velocity, sum.result_width, targets));
   if (!field->polyline_rows) field->polyline_rows = NEW(&field->memory, int64_t, field->comm->size);
   TRY(vring_scratch_status(&field->memory));

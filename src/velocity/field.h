@@ -10,9 +10,14 @@
 typedef enum { VRING_METHOD_AUTO, VRING_METHOD_DIRECT, VRING_METHOD_FMM, VRING_METHOD_MESH } vring_method;
 extern const char *const vring_method_names[]; /* ends with NULL */
 
+typedef enum { VRING_DEVICE_CPU, VRING_DEVICE_GPU } vring_device;
+
 typedef struct {
   vring_kernel_shape kernel;
   vring_method method;
+  vring_device device;   /* that sums the pairs; a GPU takes only 3D kernels */
+  bool has_single_ring;  /* the ring pass on that GPU may be in single precision, to the tolerance */
+  bool is_for_elsewhere; /* the case is only judged for another machine, so no GPU is opened here */
   double tolerance;
   vring_domain domain;
   double reach;    /* domain.reach; 0 to sum all periodic images */
@@ -25,6 +30,7 @@ typedef struct {
   vring_field_settings settings;
   vring_kernel kernel;
   const vring_simd *simd;
+  struct vring_gpu *gpu;     /* owned; NULL on the processor */
   vring_multipole multipole; /* these two are made on first use */
   vring_ewald ewald;
   vring_solver *solver;          /* set while particles or blobs run on a mesh; not owned */
@@ -44,6 +50,11 @@ void vring_field_set_freestream(vring_field *field, const double stream[3]);
 /* Frees the trees, operators and meshes that are kept between sums. */
 void vring_field_free_caches(vring_field *field);
 void vring_field_free(vring_field *field);
+
+/* "cpu", or the GPU's own name. */
+const char *vring_field_device_name(const vring_field *field);
+/* Whether it has a GPU, but its sums so far were Ewald's with no short range. */
+bool vring_field_gpu_is_idle(const vring_field *field);
 
 /* Whether a sum by kernel needs Ewald's method, as it does with endless images. */
 bool vring_field_needs_ewald(const vring_field_settings *settings);

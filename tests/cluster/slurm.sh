@@ -30,9 +30,11 @@ SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 MpiDefault=none
 MailProg=/bin/true
-NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
+GresTypes=gpu
+NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000 Gres=gpu:1
 PartitionName=test Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 END
+echo "Name=gpu File=/dev/zero" >"$state/gres.conf" # Slurm wants some device file for a GPU
 
 daemons=()
 stop() {

@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from harness import INPUTS, Result, environment, vring_command
+from harness import BUILD, INPUTS, Result, environment, vring_command
 
 
 class Vring:
@@ -10,12 +10,13 @@ class Vring:
 
     def __init__(self, directory):
         self.directory = directory
+        self.program = BUILD / "vring"
         self.runs = 0
 
     def command(self, case, keys=None, ranks=1, options=(), output=None):
         self.runs += 1
         self.output = self.directory / (output or f"run{self.runs}")
-        return vring_command(INPUTS / case, self.output, keys or {}, ranks, options)
+        return vring_command(INPUTS / case, self.output, keys or {}, ranks, options, self.program)
 
     def attempt(self, *arguments, threads=1, variables=None, **named):
         return subprocess.run(

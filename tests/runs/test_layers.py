@@ -12,7 +12,7 @@ SOURCE = ROOT / "src"
 INCLUDES = [
     (path.relative_to(SOURCE), Path(name))
     for path in SOURCE.glob("*/**/*")
-    if path.suffix in (".c", ".h", ".cpp")
+    if path.suffix in (".c", ".h", ".cpp", ".cu", ".cuh")
     for name in re.findall(r'#include "(?!vring/)(.*?)"', path.read_text())
 ]
 

@@ -22,7 +22,7 @@ def overrides(keys):
     return [word for assignment in assignments(keys) for word in ("--set", assignment)]
 
 
-def submit(directory, script, *arguments, options=("--wait",), **variables):
+def submit(directory, script, *arguments, options=("--wait",), program="vring", **variables):
     command = [
         ROOT / "jobscripts/submit",
         "--parsable",
@@ -33,7 +33,7 @@ def submit(directory, script, *arguments, options=("--wait",), **variables):
         *arguments,
     ]
     variables = environment(
-        VRING_PROGRAM=str(BUILD / "vring"), VRING_PARTITION="test", VRING_PYTHON=sys.executable, **variables
+        VRING_PROGRAM=str(BUILD / program), VRING_PARTITION="test", VRING_PYTHON=sys.executable, **variables
     )
     done = subprocess.run(command, cwd=directory, env=variables, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stderr + "".join(path.read_text() for path in directory.glob("slurm-*.out"))
@@ -54,6 +54,17 @@ def test_plain_jobs_with_threads(tmp_path, script, stem, keys):
     submit(tmp_path, f"{script}.sbatch", *overrides(keys), options=["--wait", "--cpus-per-task=2"])
     summary = Result(tmp_path / "out" / stem).summary
     assert (summary["status"], summary["ranks"], summary["threads"]) == ("finished", 2, 2)
+
+
+@in_cluster
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
+def test_each_rank_of_the_gpu_job_is_shown_the_gpu(tmp_path, launcher):
+    program = tmp_path / "vring"
+    program.write_text(f'#!/bin/sh\n[ "$CUDA_VISIBLE_DEVICES" = 0 ] && exec "{BUILD}/tests/vring_on_mock_gpu" "$@"\n')
+    program.chmod(0o755)
+    submit(tmp_path, "gpu.sbatch", INPUTS / "ring.toml", program=program, VRING_LAUNCHER=launcher)
+    summary = Result(tmp_path / "out/ring").summary
+    assert (summary["status"], summary["ranks"], summary["device"]) == ("finished", 2, "mock 0")
 
 
 @in_cluster

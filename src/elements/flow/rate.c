@@ -101,6 +101,10 @@ static vring_status complete_rate(vring_flow *flow) {
 static vring_status find_rate(vring_flow *flow, bool first_stage) {
   flow->is_first_stage = first_stage;
   TRY(flow->kind->rate(flow));
+  if (vring_field_gpu_is_idle(&flow->field))
+    vring_warn(&flow->notices,
+               "the GPU has no work: this Gaussian kernel is summed wholly on the mesh, which is on the "
+               "processor. Set velocity.device = \"cpu\", and leave the GPU to others.");
   return complete_rate(flow);
 }
 

@@ -95,6 +95,11 @@ static vring_status choose_kernel(vring_settings *settings) {
     TRY(vring_settings_default(settings, "kernel.order", "%d", suitable.order));
   TRY(vring_settings_default(settings, "kernel.delta", "%.17g", given ? settings->spacing : suitable.delta));
   TRY(vring_rules_for_field(settings, "gaussian"));
+  if (field->suits_mesh && field->device == VRING_DEVICE_GPU && settings->rezone.method != VRING_REZONE_NONE)
+    return BAD_KEY(settings, "velocity.device",
+                   "\"gpu\" sums pairs by a kernel, but these particles would run on the mesh, which has "
+                   "none; use \"cpu\"%s",
+                   vring_settings_have(settings, VRING_NEEDS_MESH) ? "" : ", or name a kernel.type");
   if (field->suits_mesh) TRY(vring_gridded_suit_mesh(settings));
   if (field->kernel.type != VRING_KERNEL_CHORIN) return VRING_OK;
   return BAD_KEY(settings, "kernel.type",

@@ -10,19 +10,13 @@
 #include "kernels/simd/loops_spread.h"
 #include "kernels/simd/loops_translation.h"
 
+#define LOOPS_OF(type, name, soften, has_core) [type] = name##_loops,
+
 static vring_pair_loop *find_loop(const vring_kernel *kernel, vring_quantity quantity) {
   static vring_pair_loop *const(*const loops[VRING_KERNEL_TYPES])[VRING_QUANTITIES] = {
-      [VRING_KERNEL_BALL] = ball_loops,
-      [VRING_KERNEL_CHORIN] = chorin_loops,
-      [VRING_KERNEL_ROSENHEAD_MOORE] = rosenhead_moore_loops,
-      [VRING_KERNEL_WINCKELMANS] = winckelmans_loops,
-      [VRING_KERNEL_GAUSSIAN_3D] = gaussian_3d_loops,
-      [VRING_KERNEL_BESSEL] = bessel_loops,
-      [VRING_KERNEL_COMPACT8] = compact8_loops,
-      [VRING_KERNEL_GAUSSIAN_2D] = gaussian_2d_loops,
-      [VRING_KERNEL_KRASNY] = krasny_loops,
-      [VRING_KERNEL_EXPONENTIAL] = exponential_loops,
-  };
+      [VRING_KERNEL_BESSEL] = bessel_loops,           [VRING_KERNEL_COMPACT8] = compact8_loops,
+      [VRING_KERNEL_GAUSSIAN_2D] = gaussian_2d_loops, [VRING_KERNEL_KRASNY] = krasny_loops,
+      [VRING_KERNEL_EXPONENTIAL] = exponential_loops, EACH_KERNEL_3D(LOOPS_OF)};
   if (quantity == VRING_BUMP) return kernel->shape.type == VRING_KERNEL_GAUSSIAN_3D ? bump_3d : bump_2d;
   return loops[kernel->shape.type][kernel->images][quantity];
 }

@@ -3,7 +3,29 @@
 #define VRING_KERNELS_SIMD_LOOPS_3D_H
 
 #include "base/maths.h"
-#include "kernels/simd/terms_3d.h"
+#include "kernels/simd/sweep.h"
+/* after the vocabulary */
+#include "kernels/formulas/terms_3d.h"
+
+INLINE vec distance2_3d(const double *source, const vec *target) {
+  return length2(target[0] - source[0], target[1] - source[1], target[2] - source[2]);
+}
+
+/* Returns whether the source is close to any lane, if that matters. */
+INLINE bool add_source(loop_3d loop, pair_choice choice, const vring_kernel *kernel, int tile,
+                       const double *source, vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS]) {
+  vec least = vec_all(0);
+  UNROLLED for (int v = 0; v < tile; v++) {
+    vec d[3];
+    separate(loop, kernel, source, target[v], d);
+    const vec r2 = length2(d[0], d[1], d[2]);
+    const root_3d root = begin_root(loop.quantity, DIVIDER_TURNS > 0, loop.soften(kernel, r2));
+    least = v == 0 ? r2 : vec_min(least, r2);
+    if (choice != DISTANT_PAIRS || loop.images == VRING_IMAGES_NONE)
+      add_terms_3d(loop.quantity, weigh_pairs(loop, choice, kernel, r2, root), source + 3, d, sum[v]);
+  }
+  return choice == DISTANT_PAIRS && vec_any_below(least, vec_all(close_range2(loop, kernel)));
+}
 
 /* A software pipeline. Where the estimate of 1 / sqrt is slow, the hardware divider takes all but one
  * source of each round, and the two units work at once. A square root has a long latency, so a pair passes
@@ -87,19 +109,6 @@ INLINE void pass_3d(loop_3d loop, const vring_kernel *kernel, int tile, const do
   }
 }
 
-INLINE void finish_3d(const vec *target, vec *sum) {
-  (void)target;
-  UNROLLED for (int i = 0; i < 3; i++) sum[i] *= 0.25 / M_PI;
-}
-
-INLINE void finish_gradient(const vec *target, vec *sum) {
-  const vec alpha[3] = {sum[11], sum[12], sum[13]}, zero = vec_all(0);
-  const vec turn[9] = {zero, -alpha[2], alpha[1], alpha[2], zero, -alpha[0], -alpha[1], alpha[0], zero};
-  sum[11] = -(sum[3] + sum[7]);
-  UNROLLED for (int k = 0; k < 9; k++) sum[3 + k] = (2 * sum[3 + k] + turn[k]) * (0.25 / M_PI);
-  finish_3d(target, sum);
-}
-
 static const pair_layout layout_3d = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 1 : TILE},
                          layout_short = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? TILE / 2 : TILE},
                          layout_gradient = {6, 3, 14, 12, 1};
@@ -119,7 +128,7 @@ static const pair_layout layout_3d = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 1 : TILE},
           finish_gradient)
 
 /* Defines name_loops, indexed by the rule for images and by the quantity. */
-#define KERNEL_3D(name, soften, has_core)                                                     \
+#define KERNEL_3D(type, name, soften, has_core)                                               \
   QUANTITIES_3D(name##_free, name, soften, has_core, VRING_IMAGES_NONE, layout_3d)            \
   QUANTITIES_3D(name##_nearest, name, soften, has_core, VRING_IMAGES_NEAREST, layout_3d)      \
   QUANTITIES_3D(name##_short, name, soften, has_core, VRING_IMAGES_SHORT_RANGE, layout_short) \
@@ -128,10 +137,6 @@ static const pair_layout layout_3d = {6, 3, 3, 3, DIVIDER_TURNS > 0 ? 1 : TILE},
       {name##_nearest_velocity, name##_nearest_potential, name##_nearest_gradient},           \
       {name##_short_velocity, name##_short_potential, name##_short_gradient}};
 
-KERNEL_3D(ball, at_least_delta2, false)
-KERNEL_3D(chorin, at_least_tiny, false)
-KERNEL_3D(rosenhead_moore, plus_delta2, false)
-KERNEL_3D(winckelmans, plus_delta2, false)
-KERNEL_3D(gaussian_3d, unsoftened, true)
+EACH_KERNEL_3D(KERNEL_3D)
 
 #endif

@@ -6,14 +6,11 @@
 #ifndef VRING_KERNELS_SIMD_LOOPS_SINGLE_H
 #define VRING_KERNELS_SIMD_LOOPS_SINGLE_H
 
-#include "kernels/gaussian_mixture.h"
 #include "kernels/simd/loops_3d.h"
 #include "kernels/simd/single_radial.h"
 #include "kernels/single.h"
 
-/* The sums of a vector of targets, as in terms_3d.h: the velocity or the potential, slope swirl_i d_j but for
- * the last, and g alpha. */
-enum { SLOPE_SUMS = 3, ALPHA_SUMS = 11 };
+/* The sums of a vector of targets, as in terms_3d.h. */
 typedef fvec single_sums[MOST_SUMS];
 
 /* sum[v][c] = the weights of vector v times column c of the sources' strengths. */
@@ -87,7 +84,7 @@ static void add_gradient(const local_sources *restrict sources, const pair_run *
   UNROLLED for (int k = 0; k < LENGTH(sum); k++) total[SLOPE_SUMS + k] += sum[k];
 }
 
-INLINE void weigh_close(vring_quantity quantity, const local_kernel *kernel, pair_run *run) {
+INLINE void weigh_close(vring_quantity quantity, const vring_local_kernel *kernel, pair_run *run) {
   UNROLLED for (int part = 0; part < VRING_RADIAL_PARTS; part++) {
     if (needs_part(quantity, part)) weigh_close_part(part, kernel, run);
   }
@@ -99,7 +96,7 @@ INLINE void start_run(const source_list *list, int first, pair_run *run) {
   run->count = list->count - first < RUN ? list->count - first : RUN;
 }
 
-INLINE void add_close(vring_quantity quantity, const local_kernel *kernel, const local_sources *sources,
+INLINE void add_close(vring_quantity quantity, const vring_local_kernel *kernel, const local_sources *sources,
                       const source_list *list, const local_targets *targets, pair_run *run,
                       single_sums *total) {
   for (int first = 0; first < list->count; first += RUN) {
@@ -113,7 +110,7 @@ INLINE void add_close(vring_quantity quantity, const local_kernel *kernel, const
 }
 
 /* The vectors of a tile share each source's loads. Each has its own targets, run and total. */
-INLINE void add_distant(vring_quantity quantity, int vectors, const local_kernel *kernel,
+INLINE void add_distant(vring_quantity quantity, int vectors, const vring_local_kernel *kernel,
                         const local_sources *sources, const source_list *list, const local_targets *targets,
                         pair_run *run, single_sums *total) {
   for (int first = 0; first < list->count; first += RUN) {
@@ -126,19 +123,14 @@ INLINE void add_distant(vring_quantity quantity, int vectors, const local_kernel
 }
 
 /* Turns the sums into the user's units, and adds them to the first `count` rows. */
-INLINE void add_results(vring_quantity quantity, const local_frame *frame, const fvec *total, int count,
-                        double *results) {
-  const double inverse = 1 / frame->length;
-  const double factor = frame->strength * part_weight[VRING_RADIAL_FACTOR] * inverse * inverse;
-  const double leading =
-      quantity == VRING_POTENTIAL ? frame->strength * part_weight[VRING_RADIAL_POTENTIAL] * inverse : factor;
-  const double slope = frame->strength * part_weight[VRING_RADIAL_SLOPE] * inverse * inverse * inverse;
+INLINE void add_results(vring_quantity quantity, const vring_local_kernel *kernel, double strength,
+                        const fvec *total, int count, double *results) {
   const int width = quantity == VRING_GRADIENT ? 12 : 3;
   const int sums = quantity == VRING_GRADIENT ? MOST_SUMS : 3;
   for (int half = 0; half < 2 && half * LANES < count; half++) {
     vec sum[MOST_SUMS];
     UNROLLED for (int c = 0; c < sums; c++) {
-      const double unit = c < SLOPE_SUMS ? leading : c < ALPHA_SUMS ? slope : factor * inverse;
+      const double unit = unit_of_sum(kernel, strength, quantity, c);
       sum[c] = unit * vec_widen(((const half_fvec *)&total[c])[half]);
     }
     (quantity == VRING_GRADIENT ? finish_gradient : finish_3d)(NULL, sum);
@@ -149,33 +141,11 @@ INLINE void add_results(vring_quantity quantity, const local_frame *frame, const
   }
 }
 
-static local_kernel localise_kernel(const vring_kernel *kernel, double length) {
-  const double reach = kernel->images == VRING_IMAGES_SHORT_RANGE ? kernel->reach / length : 0;
-  local_kernel local = {.type = kernel->shape.type,
-                        .fits = &kernel->single,
-                        .delta2 = (float)square(kernel->shape.delta / length),
-                        .core2 = (float)square(kernel->single.core / length),
-                        .reach2 = (float)square(reach)};
-  double power = reach;
-  for (int part = 0; part < VRING_RADIAL_PARTS && reach > 0; part++) {
-    local.long_range_unit[part] = (float)(1 / (power * part_weight[part]));
-    power *= square(reach);
-  }
-
-  if (kernel->shape.type != VRING_KERNEL_GAUSSIAN_3D || kernel->shape.order == 2) return local;
-  const double xi = vring_gaussian_xi(kernel) * length;
-  const double heights[VRING_RADIAL_PARTS] = {xi / 2, xi * xi * xi, -xi * square(xi * xi)};
-  for (int part = 0; part < VRING_RADIAL_PARTS; part++)
-    local.bell_height[part] = (float)(M_2_SQRTPI * heights[part] / part_weight[part]);
-  return local;
-}
-
 INLINE void add_batch(vring_quantity quantity, const vring_kernel *kernel, const local_frame *frame,
                       const local_sources *sources, const double *targets, int64_t target_count,
                       double *results) {
-  const local_kernel local = localise_kernel(kernel, frame->length);
-  const double share_of_extent = fmax(0.5 * VRING_SINGLE_TOLERANCE / kernel->single.tolerance, 0.05);
-  const float radius = (float)fmax(kernel->single.core / frame->length, share_of_extent * frame->extent);
+  const vring_local_kernel local = vring_kernel_in_units_of(kernel, frame->length);
+  const float radius = (float)fmax(kernel->single.core / frame->length, local.close_share * frame->extent);
 
   const bool is_short = local.reach2 > 0;
   const int tile_size = (is_short || quantity == VRING_GRADIENT ? 1 : SINGLE_TILE) * FLOAT_LANES;
@@ -207,7 +177,7 @@ INLINE void add_batch(vring_quantity quantity, const vring_kernel *kernel, const
     }
     for (int v = 0; v < vectors; v++) {
       add_close(quantity, &local, sources, &close, &tile[v], run, &total[v]);
-      add_results(quantity, frame, total[v], count - v * FLOAT_LANES,
+      add_results(quantity, &local, frame->strength, total[v], count - v * FLOAT_LANES,
                   results + (i + v * FLOAT_LANES) * width);
     }
   }

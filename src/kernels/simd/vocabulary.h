@@ -12,6 +12,7 @@
 
 #include <string.h>
 
+#include "base/maths.h"
 #include "kernels/simd/compiler.h"
 #include "kernels/simd/paths.h"
 
@@ -55,9 +56,34 @@ INLINE fvec fvec_all(float x) { return x - (fvec){0}; }
 INLINE half_fvec vec_narrow(vec x) { return __builtin_convertvector(x, half_fvec); }
 INLINE vec vec_widen(half_fvec x) { return __builtin_convertvector(x, vec); }
 
+/* Each lane's row of a table of pieces. Its number stands in the low bits of `rounded`. */
+INLINE void vec_look_up(const double *table, vec rounded, vec column[VRING_PIECE_TERMS]) {
+  union {
+    vec vector;
+    uint32_t half[2 * LANES];
+  } piece = {rounded};
+  __asm__("" : "+m"(piece)); /* read the lanes back from memory, which leaves the vector units free */
+  const double *row[LANES];
+  UNROLLED for (int lane = 0; lane < LANES; lane++) row[lane] =
+      table + (size_t)piece.half[2 * lane] * VRING_PIECE_TERMS;
+  vec_transpose_rows(row, column);
+}
+
 INLINE fvec fvec_if_below(fvec a, fvec b, fvec yes, fvec no) {
   const fvec_bits below = a < b;
   return (fvec)((below & (fvec_bits)yes) | (~below & (fvec_bits)no));
+}
+
+/* 2^-x for x >= 0. */
+INLINE fvec fvec_halved_times(fvec x) {
+  static const float series[] = {1.0F / 720, 1.0F / 120, 1.0F / 24, 1.0F / 6, 1.0F / 2, 1, 1};
+  const float rounder = 0x1.8p23F + 127; /* leaves a float's exponent in the low bits */
+  x = fvec_min(x, fvec_all(100));
+  const fvec rounded = rounder - x;
+  const fvec rest = ((rounder - rounded) - x) * (float)M_LN2;
+  fvec sum = fvec_all(series[0]);
+  UNROLLED for (int k = 1; k < LENGTH(series); k++) sum = sum * rest + series[k];
+  return sum * (fvec)((fvec_bits)rounded << 23);
 }
 
 /* list_lanes for an instruction set that cannot compress a vector. Each entry of the table holds the set bits

@@ -58,6 +58,7 @@ def velocity(
     *,
     order: int | None = None,
     method: str = "auto",
+    device: str = "cpu",
     domain: Mapping[str, Any] | None = None,
     mirrors: list[Mapping[str, Any]] | None = None,
     comm: Any = None,
@@ -91,7 +92,7 @@ def velocity(
         {
             "elements": "filaments" if dimension == 3 else plane_kind,
             "kernel": {"type": kernel, "delta": delta, "order": order},
-            "velocity": {"method": method, "tolerance": tolerance},
+            "velocity": {"method": method, "tolerance": tolerance, "device": device},
             "domain": domain,
             "mirror": mirrors or None,
         }

@@ -2,8 +2,13 @@
  *
  * A turn for a small block would cost more in latency than in pairs. So a rank keeps what it gets, and the
  * blocks of a turn double, as in Bruck's allgather, until they are large enough. They then go round together,
- * that many ranks at a time. */
+ * that many ranks at a time.
+ *
+ * A GPU keeps the targets and their sums through the whole pass, and sums the blocks that have come while the
+ * next ones travel.
+ */
 #include "base/maths.h"
+#include "kernels/gpu/all_pairs.h"
 #include "parallel/messages.h"
 #include "velocity/direct/direct.h"
 #include "velocity/sources/batches.h"
@@ -19,9 +24,13 @@ typedef struct {
   const vring_table *targets;
   vring_table *results;
   vring_table segments; /* space for the sources of polylines */
+  vring_all_pairs on_gpu;
 } ring;
 
-static void free_ring(ring *pass) { vring_table_free(&pass->segments); }
+static void free_ring(ring *pass) {
+  vring_table_free(&pass->segments);
+  vring_all_pairs_free(&pass->on_gpu);
+}
 
 static int rank_after(const vring_comm *comm, int distance) {
   return (int)wrap_index(comm->rank + distance, comm->size);
@@ -49,12 +58,14 @@ static vring_status sum_blocks(ring *pass, const vring_table *blocks, vring_requ
   const vring_table *targets = pass->targets;
   if (pass->has_polylines) cut_into_segments(blocks, &pass->segments);
   const vring_table *sources = pass->has_polylines ? &pass->segments : blocks;
+  if (pass->sum->gpu) return vring_all_pairs_add(&pass->on_gpu, sources->values, sources->count);
+
   const int64_t batch = (int64_t)pass->comm->threads * 4 * VRING_TARGET_BATCH;
   for (int64_t i = 0, end = 0; i < targets->count; i = end) {
     if (i > 0) TRY(vring_requests_advance(requests));
     end = vring_requests_advances(requests) > 0 ? min64(i + batch, targets->count) : targets->count;
-    vring_sum_all_pairs(pass->comm, pass->sum, sources, vring_row(targets, i), end - i,
-                        vring_row(pass->results, i));
+    TRY(vring_sum_all_pairs(pass->comm, pass->sum, sources, vring_row(targets, i), end - i,
+                            vring_row(pass->results, i)));
   }
   return VRING_OK;
 }
@@ -115,6 +126,18 @@ static vring_status go_round(ring *pass, const vring_table *own) {
   return sum_blocks(pass, &unsummed, &(vring_requests){0});
 }
 
+static vring_status sum_ring(ring *pass, const vring_table *own) {
+  const vring_pair_sum *sum = pass->sum;
+  if (!sum->gpu) return go_round(pass, own);
+  const double start = MPI_Wtime();
+  TRY(vring_all_pairs_start(sum, pass->targets->values, pass->targets->count,
+                            rows_in_blocks(pass, 0, pass->comm->size), &pass->on_gpu));
+  TRY(go_round(pass, own));
+  TRY(vring_all_pairs_finish(&pass->on_gpu, pass->results->values));
+  pass->comm->pair_seconds += MPI_Wtime() - start;
+  return VRING_OK;
+}
+
 vring_status vring_ring_pass(vring_comm *comm, const vring_pair_sum *sum, const vring_table *sources,
                              const vring_table *targets, vring_table *results) {
   TABLE(wide_sources);
@@ -124,7 +147,7 @@ vring_status vring_ring_pass(vring_comm *comm, const vring_pair_sum *sum, const 
   TRY(vring_allgather_count(comm, sources->count));
   RELEASED_BY(free_ring)
   ring pass = {.comm = comm, .counts = comm->counts, .sum = sum, .targets = targets, .results = results};
-  return go_round(&pass, sources);
+  return sum_ring(&pass, sources);
 }
 
 vring_status vring_ring_pass_of_polylines(vring_comm *comm, const vring_pair_sum *sum,
@@ -137,5 +160,5 @@ vring_status vring_ring_pass_of_polylines(vring_comm *comm, const vring_pair_sum
                .has_polylines = true,
                .targets = targets,
                .results = results};
-  return go_round(&pass, polylines);
+  return sum_ring(&pass, polylines);
 }

@@ -19,7 +19,7 @@ static vring_status sum_some(vring_comm *comm, const vring_pair_sum *sum, const 
   const vring_table *ready = NULL;
   TRY(vring_rows_for_loop(comm, sum, &shared, &wide, &ready));
   TRY(vring_table_create(&sums, sum->result_width, count));
-  vring_sum_all_pairs(comm, sum, sources, ready->values, count, sums.values);
+  TRY(vring_sum_all_pairs(comm, sum, sources, ready->values, count, sums.values));
   TRY(vring_sum(comm, sums.values, (int)count * sums.width));
 
   for (int64_t i = own_begin; i < own_end; i++)

@@ -40,13 +40,13 @@ static vring_status begin_short_range(const job *work, const vring_ewald_split *
     TRY(vring_kernel_keep_short_range(kernel, split->xi, split->reach));
     vring_kernel_allow_single(kernel, problem->tolerance);
   }
-  const vring_neighbour_problem pairs = {
-      .comm = problem->comm,
-      .sum = vring_pair_sum_in_single(problem->simd, kernel, work->quantity),
-      .reach = split->reach,
-      .domain = problem->domain,
-      .group_side = work->ladder.base / work->ladder.rung,
-      .owners = {.of_point = map ? owner_by_blocks : NULL, .context = map}};
+  vring_neighbour_problem pairs = {.comm = problem->comm,
+                                   .sum = vring_pair_sum_in_single(problem->simd, kernel, work->quantity),
+                                   .reach = split->reach,
+                                   .domain = problem->domain,
+                                   .group_side = work->ladder.base / work->ladder.rung,
+                                   .owners = {.of_point = map ? owner_by_blocks : NULL, .context = map}};
+  pairs.sum.gpu = problem->gpu;
   return vring_neighbours_begin(&pairs, work->sources, targets, near);
 }
 

@@ -11,6 +11,7 @@
 typedef struct {
   vring_comm *comm;
   const vring_simd *simd;
+  struct vring_gpu *gpu; /* for the short range; may be NULL */
   const vring_kernel *kernel;
   const vring_domain *domain;
   double tolerance;
@@ -22,9 +23,12 @@ static inline bool vring_ewald_may_be_single(const vring_ewald_problem *problem)
   return vring_domain_dimension(problem->domain) == 3 && problem->tolerance >= VRING_SINGLE_EWALD_TOLERANCE;
 }
 
-/* Sources in a cell at which the two parts cost about the same. */
+/* Sources in a cell at which the two parts cost about the same. In double precision a GPU takes the
+ * processor's cells, so that both give the same velocities to round-off. */
+
 static inline double vring_ewald_cell_sources(const vring_ewald_problem *problem) {
-  return vring_domain_dimension(problem->domain) == 2 ? 30 : vring_ewald_may_be_single(problem) ? 110 : 90;
+  if (vring_ewald_may_be_single(problem)) return problem->gpu ? 800 : 110;
+  return vring_domain_dimension(problem->domain) == 2 ? 30 : 90;
 }
 
 /* The cutoff radius of the short-range part takes one of a fixed set of values, so that the mesh seldom

@@ -4,8 +4,9 @@
 #include "kernels/single.h"
 #include "velocity/multipole/balance.h"
 #include "velocity/multipole/mirrors.h"
-#include "velocity/multipole/near_field.h"
+#include "velocity/multipole/near_field_gpu.h"
 #include "velocity/multipole/passes.h"
+#include "velocity/sources/batches.h"
 
 /* A kernel is narrow for leaves wider than so many delta. */
 static const double narrow_leaf = 3;
@@ -44,6 +45,13 @@ static double pair_cost(const vring_kernel_shape *kernel, vring_quantity quantit
   return quantity == VRING_POTENTIAL ? 30 : 13;
 }
 
+/* By so much a GPU makes a pair cheaper, from timing one that 16 cores share. At a tolerance that needs
+ * double precision the tree stays the processor's, so that both give the same velocities to round-off. */
+
+static double gpu_speedup(double tolerance, bool is_on_gpu) {
+  return is_on_gpu && tolerance >= VRING_SINGLE_TOLERANCE ? 64 : 1;
+}
+
 /* The points in a leaf at which its 3^d near boxes would cost as much as 6^d - 3^d far ones with full
  * matrices. */
 static double balanced_leaf(const vring_kernel_shape *kernel, double tolerance, double cost_of_pair) {
@@ -54,25 +62,29 @@ static double balanced_leaf(const vring_kernel_shape *kernel, double tolerance, 
 }
 
 /* The factors are from timing rings, cubes and sheets. */
-double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance,
-                                 vring_quantity quantity) {
+double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity,
+                                 bool is_on_gpu) {
   const bool is_plane = vring_kernel_space(kernel->type) != VRING_SPACE_3D;
   return (is_plane                              ? 1.3
           : tolerance >= VRING_SINGLE_TOLERANCE ? 1.1
                                                 : 0.75) *
-         balanced_leaf(kernel, tolerance, pair_cost(kernel, quantity));
+         balanced_leaf(kernel, tolerance, pair_cost(kernel, quantity) / gpu_speedup(tolerance, is_on_gpu));
 }
 
-/* The size at which the multipole method is about twice as fast as the direct sum, on one rank. The margin
- * is for many ranks, where the ring pass scales better. */
-double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance) {
-  return fmax(2048, 18 * balanced_leaf(kernel, tolerance, pair_cost(kernel, VRING_VELOCITY)));
+/* The size at which the multipole method is about twice as fast as the direct sum, on one rank. The margin is
+ * for many ranks, where the ring pass scales better. A GPU does all of the direct sum, and only a part of
+ * this method. */
+double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance, bool is_on_gpu) {
+  const double on_processor =
+      fmax(2048, 18 * balanced_leaf(kernel, tolerance, pair_cost(kernel, VRING_VELOCITY)));
+  return is_on_gpu ? 16 * on_processor : on_processor;
 }
 
-vring_status vring_multipole_create(vring_comm *comm, const vring_kernel *kernel, const vring_domain *domain,
-                                    double tolerance, vring_multipole *multipole) {
-  *multipole =
-      (vring_multipole){.comm = comm, .kernel = kernel, .domain = vring_domain_above_mirrors(domain)};
+vring_status vring_multipole_create(vring_comm *comm, struct vring_gpu *gpu, const vring_kernel *kernel,
+                                    const vring_domain *domain, double tolerance,
+                                    vring_multipole *multipole) {
+  *multipole = (vring_multipole){
+      .comm = comm, .gpu = gpu, .kernel = kernel, .domain = vring_domain_above_mirrors(domain)};
   multipole->of_elements.cuts = NEW(&multipole->memory, vring_curve_key, comm->size);
   multipole->of_others.cuts = NEW(&multipole->memory, vring_curve_key, comm->size);
   TRY(vring_scratch_status(&multipole->memory));
@@ -226,11 +238,13 @@ static vring_status build_tree(const request *asked, vring_interactions *pairs, 
   TRY(vring_tree_grow_branches(tree));
 
   pairs->walk = vring_walk_with(operators, choose_slack(operators, tree, leaf_level, task->quantity),
-                                pair_cost(&multipole->kernel->shape, task->quantity));
+                                pair_cost(&multipole->kernel->shape, task->quantity) /
+                                    gpu_speedup(operators->tolerance, multipole->gpu));
   /* A tree of one box is the direct sum, and as exact. */
   if (pairs->walk.single && vring_box_at(tree, 0)->divides)
     pairs->sum = vring_pair_sum_in_single(task->simd, multipole->kernel, task->quantity);
   if (pairs->sum.single) pairs->walk.pair_cost /= 2;
+  pairs->sum.gpu = multipole->gpu;
   return graft_branches(pairs, &(bool){false});
 }
 
@@ -268,20 +282,25 @@ static vring_status prepare_passes(const vring_multipole_task *task, const vring
   return vring_m2l_prepare(passes);
 }
 
-/* Sends are awaited last, since their receivers are busy too. */
+/* Sends are awaited last, since their receivers are busy too. The processor sums the near field while the
+ * moments travel; a GPU sums it beside the whole far field. */
 static vring_status sum_tree(const vring_tree *tree, evaluation *work, vring_table *results) {
   vring_halo *halo = &work->halo;
+  const bool is_on_gpu = work->near.sum.gpu;
   TRY(vring_halo_send_points(tree, halo));
+  if (is_on_gpu) TRY(vring_near_field_start_on_gpu(&work->near, halo));
   TRY(vring_upward_pass(&work->passes));
   vring_upward_finish(&work->passes);
   TRY(vring_halo_send_moments(tree, halo));
-  TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
+  if (!is_on_gpu) TRY(vring_near_field_sum(&work->near, halo, &work->sorted));
+  TRY(vring_requests_wait_for_receives(&halo->moments.requests));
   TRY(vring_m2l_pass(&work->passes));
   TRY(vring_downward_pass(&work->passes));
 
   TRY(vring_requests_wait(&halo->points.requests));
   TRY(vring_requests_wait(&halo->moments.requests));
   TRY(vring_requests_wait(&work->passes.shared_locals.requests));
+  if (is_on_gpu) TRY(vring_finish_on_gpu(tree->comm, &work->near.sum, work->sorted.values));
   return vring_migrate_back(&work->migration, &work->sorted, results);
 }
 
@@ -328,13 +347,14 @@ vring_status vring_multipole_sum(vring_multipole *multipole, const vring_multipo
                                  const vring_table *sources, const vring_table *targets,
                                  vring_table *results) {
   if (sources->total == 0 || targets->total == 0) return VRING_OK;
-  request asked = {.multipole = multipole,
-                   .task = task,
-                   .sources = sources,
-                   .targets = targets,
-                   .partition = task->plan ? &multipole->of_elements : &multipole->of_others,
-                   .leaf_size = vring_multipole_leaf_size(&multipole->kernel->shape,
-                                                          multipole->operators->tolerance, task->quantity)};
+  request asked = {
+      .multipole = multipole,
+      .task = task,
+      .sources = sources,
+      .targets = targets,
+      .partition = task->plan ? &multipole->of_elements : &multipole->of_others,
+      .leaf_size = vring_multipole_leaf_size(&multipole->kernel->shape, multipole->operators->tolerance,
+                                             task->quantity, multipole->gpu)};
   TABLE(folded_sources);
   TABLE(folded_targets);
   TRY(vring_fold_rows(&multipole->domain, sources, &folded_sources, &asked.sources));

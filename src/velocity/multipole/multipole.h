@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
   vring_comm *comm;
   const vring_kernel *kernel;
-  vring_domain domain; /* above its mirrors */
+  struct vring_gpu *gpu; /* for the near field; may be NULL */
+  vring_domain domain;   /* above its mirrors */
   /* These save time, and change no bit of a result. */
   vring_operators *operators;
   vring_partition of_elements, of_others; /* for the sums with a plan, and those without */
@@ -29,14 +30,15 @@ typedef struct {
 } vring_multipole;
 
 /* The points in a leaf at which the near and the far field cost the same. */
-double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity);
+double vring_multipole_leaf_size(const vring_kernel_shape *kernel, double tolerance, vring_quantity quantity,
+                                 bool is_on_gpu);
 /* The pairs for each point above which `auto` takes this method. It must not depend on the machine or the
  * ranks, or the result would. */
-double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance);
+double vring_multipole_worthwhile_pairs(const vring_kernel_shape *kernel, double tolerance, bool is_on_gpu);
 
-/* Not collective. Keeps `comm` and `kernel`. Free it even if this fails. */
-vring_status vring_multipole_create(vring_comm *comm, const vring_kernel *kernel, const vring_domain *domain,
-                                    double tolerance, vring_multipole *multipole);
+/* Not collective. Keeps `comm`, `kernel` and `gpu`. Free it even if this fails. */
+vring_status vring_multipole_create(vring_comm *comm, struct vring_gpu *gpu, const vring_kernel *kernel,
+                                    const vring_domain *domain, double tolerance, vring_multipole *multipole);
 void vring_multipole_free(vring_multipole *multipole);
 
 /* A `plan` is a survey of elements at the start of their step. */

@@ -63,6 +63,7 @@ vring_status vring_near_field_prepare(const vring_tree *tree, const vring_walk *
     point_at_sources(tree, vring_box_at(tree, tree->branches[b]), sources);
 
   TRY(pick_pairs(near));
+  if (sum->gpu) return VRING_OK;
   near->early = NEW(&near->memory, near_task, walk->visits.count);
   near->late = NEW(&near->memory, near_task, walk->visits.count);
   TRY(vring_scratch_status(&near->memory));

@@ -67,12 +67,27 @@ static vring_status fetch_sources(vring_neighbours *work) {
   return vring_query_rows(comm, &cloud, work->cells, &work->fetched, work->places);
 }
 
-static void add_cell(const vring_neighbours *work, const vring_nearby_cell *cell, vring_batch *batch) {
-  const vring_range place = work->places[vring_keys_below(work->cells.keys, work->cells.count, cell->key)];
-  double shift[3];
+/* A cell's rows among the fetched sources. Sets the shift to its image. */
+static vring_range find_cell(const vring_neighbours *work, int64_t nearby, double shift[3]) {
+  const vring_nearby_cell *cell = (const vring_nearby_cell *)work->nearby.values + nearby;
   for (int d = 0; d < 3; d++) shift[d] = cell->image[d] * work->grid.period[d];
-  vring_batch_add(batch, vring_row(&work->fetched, place.begin), place.end - place.begin,
-                  dot3(shift, shift) > 0 ? shift : NULL);
+  return work->places[vring_keys_below(work->cells.keys, work->cells.count, cell->key)];
+}
+
+static vring_status start_on_gpu(const vring_neighbours *work) {
+  GPU_LISTS(lists);
+  vring_gpu_lists_hold(&lists, work->fetched.values, work->fetched.count);
+  for (int64_t g = 0; g < work->groups.count; g++) {
+    const group *some = (const group *)work->groups.values + g;
+    for (int64_t n = some->nearby.begin; n < some->nearby.end; n++) {
+      vring_source_range image = {0};
+      const vring_range rows = find_cell(work, n, image.shift);
+      vring_gpu_lists_add(&lists, rows.begin, rows.end - rows.begin, image);
+    }
+    vring_gpu_lists_close(&lists, some->targets.begin, some->targets.end - some->targets.begin);
+  }
+  return vring_gpu_start_listed(&work->problem.sum, work->points.values, work->points.count, &lists,
+                                work->grid.side);
 }
 
 static void sum_groups(const void *context, vring_chunk chunk) {
@@ -82,8 +97,12 @@ static void sum_groups(const void *context, vring_chunk chunk) {
     vring_batch batch;
     vring_batch_start(&batch, &work->problem.sum, vring_row(&work->points, some->targets.begin),
                       some->targets.end - some->targets.begin, vring_row(&work->sums, some->targets.begin));
-    for (int64_t n = some->nearby.begin; n < some->nearby.end; n++)
-      add_cell(work, (const vring_nearby_cell *)work->nearby.values + n, &batch);
+    for (int64_t n = some->nearby.begin; n < some->nearby.end; n++) {
+      double shift[3];
+      const vring_range rows = find_cell(work, n, shift);
+      vring_batch_add(&batch, vring_row(&work->fetched, rows.begin), rows.end - rows.begin,
+                      dot3(shift, shift) > 0 ? shift : NULL);
+    }
     vring_batch_flush(&batch);
   }
 }
@@ -109,6 +128,7 @@ vring_status vring_neighbours_begin(const vring_neighbour_problem *problem, cons
   TRY(vring_table_extract(&work->target_cloud.rows, vring_position_column(grid->frame.dimension),
                           &work->points));
   TRY(vring_table_create_like(&work->sums, problem->sum.result_width, &work->points));
+  if (problem->sum.gpu) return start_on_gpu(work);
   work->tasks =
       (vring_tasks){.body = sum_groups, .context = work, .end = work->groups.count, .sums_pairs = true};
   return VRING_OK;
@@ -121,6 +141,7 @@ vring_status vring_neighbours_finish(vring_neighbours *work, vring_table *result
     return vring_sum_at_shared_targets(comm, &in_double, work->sources, work->targets, results);
   }
   vring_tasks_run(comm, &work->tasks, work->tasks.end);
+  if (work->problem.sum.gpu) TRY(vring_finish_on_gpu(comm, &work->problem.sum, work->sums.values));
   return vring_cloud_add_back(comm, &work->target_cloud, &work->sums, results);
 }
 

@@ -13,7 +13,8 @@ vring_status vring_neighbour_sum(vring_comm *comm, const vring_pair_sum *sum, do
                                  const vring_domain *domain, const vring_table *sources,
                                  const vring_table *targets, vring_table *results);
 
-/* The rest is that sum in two halves, between which the caller may run some of its tasks. */
+/* The rest is that sum in two halves, between which the caller may run some of its tasks. A sum on a GPU
+ * has none, and goes on by itself. */
 
 typedef struct {
   vring_comm *comm;

@@ -1,6 +1,7 @@
 #include "velocity/sources/batches.h"
 
 #include "base/maths.h"
+#include "kernels/gpu/all_pairs.h"
 #include "parallel/threads.h"
 
 vring_status vring_rows_for_loop(const vring_comm *comm, const vring_pair_sum *sum, const vring_table *plain,
@@ -33,18 +34,36 @@ static void sum_at_targets(const void *context, vring_chunk chunk) {
             pairs->results + chunk.begin * sum->result_width);
 }
 
-void vring_sum_all_pairs(vring_comm *comm, const vring_pair_sum *sum, const vring_table *sources,
-                         const double *targets, int64_t target_count, double *results) {
+static void sum_on_threads(int threads, const vring_table *sources, int64_t target_count, all_pairs *pairs) {
   enum { SOURCES_IN_CACHE = 4096 };
-  const double start = MPI_Wtime();
-  all_pairs pairs = {.sum = sum, .targets = targets};
-  pairs.results = results;
   for (int64_t j = 0; j < sources->count; j += SOURCES_IN_CACHE) {
-    pairs.sources = vring_row(sources, j);
-    pairs.source_count = min64(SOURCES_IN_CACHE, sources->count - j);
-    vring_for_chunks(comm->threads, 0, target_count, VRING_TARGET_BATCH, sum_at_targets, &pairs);
+    pairs->sources = vring_row(sources, j);
+    pairs->source_count = min64(SOURCES_IN_CACHE, sources->count - j);
+    vring_for_chunks(threads, 0, target_count, VRING_TARGET_BATCH, sum_at_targets, pairs);
+  }
+}
+
+vring_status vring_finish_on_gpu(vring_comm *comm, const vring_pair_sum *sum, double *results) {
+  const double start = MPI_Wtime();
+  TRY(vring_gpu_finish(sum->gpu, results));
+  comm->pair_seconds += MPI_Wtime() - start;
+  return VRING_OK;
+}
+
+vring_status vring_sum_all_pairs(vring_comm *comm, const vring_pair_sum *sum, const vring_table *sources,
+                                 const double *targets, int64_t target_count, double *results) {
+  const double start = MPI_Wtime();
+  if (sum->gpu) {
+    ALL_PAIRS_ON_GPU(on_gpu);
+    TRY(vring_all_pairs_start(sum, targets, target_count, sources->count, &on_gpu));
+    TRY(vring_all_pairs_add(&on_gpu, sources->values, sources->count));
+    TRY(vring_all_pairs_finish(&on_gpu, results));
+  } else {
+    sum_on_threads(comm->threads, sources, target_count,
+                   &(all_pairs){.sum = sum, .targets = targets, .results = results});
   }
   comm->pair_seconds += MPI_Wtime() - start;
+  return VRING_OK;
 }
 
 void vring_batch_start(vring_batch *batch, const vring_pair_sum *sum, const double *targets,
@@ -77,18 +96,24 @@ void vring_batch_add(vring_batch *batch, const double *sources, int64_t count, c
   }
 }
 
+vring_source_range vring_mirror_image(const vring_domain *domain, unsigned axes) {
+  vring_source_range image = {.flips = axes};
+  double sign[3] = {1, 1, 1};
+  vring_reflect_strength(domain, axes, sign);
+  for (int d = 0; d < 3; d++) {
+    if (sign[d] < 0) image.flips |= 1U << (vring_domain_dimension(domain) + d);
+    if (axes >> d & 1) image.shift[d] = 2 * vring_axis_mirror(&domain->axis[d]);
+  }
+  return image;
+}
+
 void vring_batch_add_image(vring_batch *batch, const double *sources, int64_t count,
                            const vring_domain *domain, unsigned axes) {
   const int width = batch->sum->source_width;
-  const int dimension = batch->sum->target_width;
-  double sign[6] = {1, 1, 1, 1, 1, 1};
-  double shift[6] = {0};
-  vring_reflect_strength(domain, axes, sign + dimension);
-  for (int d = 0; d < 3; d++) {
-    if (!(axes >> d & 1)) continue;
-    sign[d] = -1;
-    shift[d] = 2 * vring_axis_mirror(&domain->axis[d]);
-  }
+  const vring_source_range image = vring_mirror_image(domain, axes);
+  double sign[6];
+  double shift[6] = {image.shift[0], image.shift[1], image.shift[2]};
+  for (int c = 0; c < LENGTH(sign); c++) sign[c] = image.flips >> c & 1 ? -1 : 1;
 
   for (int64_t done = 0, more = 0; done < count; done += more) {
     double *copies = NULL;

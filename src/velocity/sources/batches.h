@@ -2,7 +2,7 @@
 #ifndef VRING_VELOCITY_SOURCES_BATCHES_H
 #define VRING_VELOCITY_SOURCES_BATCHES_H
 
-#include "kernels/pair_sum.h"
+#include "kernels/gpu/gpu.h"
 #include "parallel/table.h"
 
 /* Points `*ready` at the rows in the form that the pair loop takes: `plain` itself, or for the sheet
@@ -10,9 +10,16 @@
 vring_status vring_rows_for_loop(const vring_comm *comm, const vring_pair_sum *sum, const vring_table *plain,
                                  vring_table *storage, const vring_table **ready);
 
-/* Adds the terms of this rank's `sources` to the result of each target, on the communicator's threads. */
-void vring_sum_all_pairs(vring_comm *comm, const vring_pair_sum *sum, const vring_table *sources,
-                         const double *targets, int64_t target_count, double *results);
+/* Adds the terms of this rank's `sources` to the result of each target, on the communicator's threads or on
+ * the sum's GPU. */
+vring_status vring_sum_all_pairs(vring_comm *comm, const vring_pair_sum *sum, const vring_table *sources,
+                                 const double *targets, int64_t target_count, double *results);
+
+/* As vring_gpu_finish. The wait counts as the pair loops' time. */
+vring_status vring_finish_on_gpu(vring_comm *comm, const vring_pair_sum *sum, double *results);
+
+/* The flips and the shift that reflect sources in the mirrors of those axes, one on each. */
+vring_source_range vring_mirror_image(const vring_domain *domain, unsigned axes);
 
 enum { VRING_BATCH_DOUBLES = 6 * 1024 };
 

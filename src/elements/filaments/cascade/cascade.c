@@ -78,7 +78,10 @@ static vring_status box_energy(vring_flow *flow, const vring_links *links, doubl
   FIELD(open);
   TABLE(sources);
   TRY(vring_field_create(
-      flow->comm, &(vring_field_settings){.kernel = periodic->kernel, .tolerance = periodic->tolerance},
+      flow->comm,
+      &(vring_field_settings){.kernel = periodic->kernel,
+                              .tolerance = periodic->tolerance,
+                              .device = flow->field.gpu ? VRING_DEVICE_GPU : VRING_DEVICE_CPU},
       &open));
   TRY(vring_segment_sources(flow->comm, &flow->rows[VRING_ELEMENTS], links, &sources));
   for (int64_t i = 0; i < sources.count; i++)

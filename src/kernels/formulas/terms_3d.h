@@ -1,9 +1,10 @@
-/* What one source adds to a tile of targets in three dimensions. kernel.h has the equations. */
-#ifndef VRING_KERNELS_SIMD_TERMS_3D_H
-#define VRING_KERNELS_SIMD_TERMS_3D_H
+/* What one source adds to a vector of targets in three dimensions. kernel.h has the equations. */
+#ifndef VRING_KERNELS_FORMULAS_TERMS_3D_H
+#define VRING_KERNELS_FORMULAS_TERMS_3D_H
 
-#include "kernels/simd/radial_3d.h"
-#include "kernels/simd/sweep.h"
+#include <math.h>
+
+#include "kernels/formulas/radial_3d.h"
 
 /* Constant in each copy of a loop. */
 typedef struct {
@@ -21,8 +22,13 @@ typedef enum { ALL_PAIRS, DISTANT_PAIRS, CLOSE_PAIRS } pair_choice;
 
 INLINE vec length2(vec x, vec y, vec z) { return x * x + y * y + z * z; }
 
-INLINE vec distance2_3d(const double *source, const vec *target) {
-  return length2(target[0] - source[0], target[1] - source[1], target[2] - source[2]);
+/* d = target - source, or that source's nearest image. */
+INLINE void separate(loop_3d loop, const vring_kernel *kernel, const double *source, const vec *target,
+                     vec *d) {
+  UNROLLED for (int i = 0; i < 3; i++) {
+    d[i] = target[i] - source[i];
+    if (loop.images == VRING_IMAGES_NEAREST) d[i] -= kernel->period * vec_round(d[i] * (1 / kernel->period));
+  }
 }
 
 INLINE void cross_with(const double *alpha, const vec *d, vec *swirl) {
@@ -36,7 +42,7 @@ INLINE double close_range2(loop_3d loop, const vring_kernel *kernel) {
 
 INLINE vec_radial weigh_pairs(loop_3d loop, pair_choice choice, const vring_kernel *kernel, vec r2,
                               root_3d root) {
-  const vec_radial zero = {{0}, {0}, {0}};
+  const vec_radial zero = {vec_all(0), vec_all(0), vec_all(0)};
   const double end = close_range2(loop, kernel);
   if (choice == DISTANT_PAIRS) return radial_if_below(r2, end, zero, point_3d(root));
   if (choice == CLOSE_PAIRS && loop.images == VRING_IMAGES_NONE)
@@ -52,6 +58,10 @@ INLINE vec_radial weigh_pairs(loop_3d loop, pair_choice choice, const vring_kern
   return radial_if_below(r2, end, radial, zero);
 }
 
+/* A target's sums start with its velocity or its potential. A gradient has two more sets: slope swirl_i d_j
+ * but for the last, which the zero trace gives, and g alpha. */
+enum { SLOPE_SUMS = 3, ALPHA_SUMS = 11, GRADIENT_SUMS = 14 };
+
 INLINE void add_terms_3d(vring_quantity quantity, vec_radial radial, const double *alpha, const vec *d,
                          vec *sum) {
   if (quantity == VRING_POTENTIAL) {
@@ -62,29 +72,22 @@ INLINE void add_terms_3d(vring_quantity quantity, vec_radial radial, const doubl
   cross_with(alpha, d, swirl);
   UNROLLED for (int i = 0; i < 3; i++) sum[i] += radial.factor * swirl[i];
   if (quantity != VRING_GRADIENT) return;
-  /* Sums 3 to 10 are slope swirl_i d_j but for the last, which the zero trace gives; 11 to 13 are g alpha. */
-  UNROLLED for (int k = 0; k < 8; k++) sum[3 + k] += (radial.slope * swirl[k / 3]) * d[k % 3];
-  UNROLLED for (int i = 0; i < 3; i++) sum[11 + i] += radial.factor * alpha[i];
+  UNROLLED for (int k = 0; k < 8; k++) sum[SLOPE_SUMS + k] += (radial.slope * swirl[k / 3]) * d[k % 3];
+  UNROLLED for (int i = 0; i < 3; i++) sum[ALPHA_SUMS + i] += radial.factor * alpha[i];
 }
 
-/* Returns whether the source is close to any lane, if that matters. */
-INLINE bool add_source(loop_3d loop, pair_choice choice, const vring_kernel *kernel, int tile,
-                       const double *source, vec (*target)[MOST_COLUMNS], vec (*sum)[MOST_SUMS]) {
-  vec least = vec_all(0);
-  UNROLLED for (int v = 0; v < tile; v++) {
-    vec d[3];
-    UNROLLED for (int i = 0; i < 3; i++) {
-      d[i] = target[v][i] - source[i];
-      if (loop.images == VRING_IMAGES_NEAREST)
-        d[i] -= kernel->period * vec_round(d[i] * (1 / kernel->period));
-    }
-    const vec r2 = length2(d[0], d[1], d[2]);
-    const root_3d root = begin_root(loop.quantity, DIVIDER_TURNS > 0, loop.soften(kernel, r2));
-    least = v == 0 ? r2 : vec_min(least, r2);
-    if (choice != DISTANT_PAIRS || loop.images == VRING_IMAGES_NONE)
-      add_terms_3d(loop.quantity, weigh_pairs(loop, choice, kernel, r2, root), source + 3, d, sum[v]);
-  }
-  return choice == DISTANT_PAIRS && vec_any_below(least, vec_all(close_range2(loop, kernel)));
+/* These two turn the sums into a row of results. */
+INLINE void finish_3d(const vec *target, vec *sum) {
+  (void)target;
+  UNROLLED for (int i = 0; i < 3; i++) sum[i] *= 0.25 / M_PI;
+}
+
+INLINE void finish_gradient(const vec *target, vec *sum) {
+  const vec alpha[3] = {sum[11], sum[12], sum[13]}, zero = vec_all(0);
+  const vec turn[9] = {zero, -alpha[2], alpha[1], alpha[2], zero, -alpha[0], -alpha[1], alpha[0], zero};
+  sum[11] = -(sum[3] + sum[7]);
+  UNROLLED for (int k = 0; k < 9; k++) sum[3 + k] = (2 * sum[3 + k] + turn[k]) * (0.25 / M_PI);
+  finish_3d(target, sum);
 }
 
 #endif

@@ -1,8 +1,9 @@
 /* The 3D kernels for a vector of squared distances. kernel.h has the equations. */
-#ifndef VRING_KERNELS_SIMD_RADIAL_3D_H
-#define VRING_KERNELS_SIMD_RADIAL_3D_H
+#ifndef VRING_KERNELS_FORMULAS_RADIAL_3D_H
+#define VRING_KERNELS_FORMULAS_RADIAL_3D_H
 
-#include "kernels/simd/functions.h"
+#include "kernels/formulas/roots.h"
+#include "kernels/pair_sum.h"
 
 /* The compiler drops the members that a loop does not use. */
 typedef struct {
@@ -100,5 +101,13 @@ INLINE vec_radial radial_if_below(vec r2, double end, vec_radial yes, vec_radial
 INLINE vec_radial gaussian_3d(const vring_kernel *kernel, vec r2, root_3d root) {
   return radial_if_below(r2, kernel->factor.end, gaussian_core(kernel, root.quantity, r2), point_3d(root));
 }
+
+/* Each kernel: its type, its radial function, its softening, and whether its core is a table. */
+#define EACH_KERNEL_3D(X)                                              \
+  X(VRING_KERNEL_BALL, ball, at_least_delta2, false)                   \
+  X(VRING_KERNEL_CHORIN, chorin, at_least_tiny, false)                 \
+  X(VRING_KERNEL_ROSENHEAD_MOORE, rosenhead_moore, plus_delta2, false) \
+  X(VRING_KERNEL_WINCKELMANS, winckelmans, plus_delta2, false)         \
+  X(VRING_KERNEL_GAUSSIAN_3D, gaussian_3d, unsoftened, true)
 
 #endif

@@ -1,0 +1,30 @@
+# For a bare machine with a GPU: the tests and benchmarks of its sums, and nothing else.
+# Those of the pair loops need only the compilers. Those of whole sums also need MPI, OpenMP and BLAS.
+
+add_library(vring_pairs STATIC benchmarks/shape_points.c $<TARGET_OBJECTS:vring_kernels> $<TARGET_OBJECTS:vring_gpu>)
+target_include_directories(vring_pairs PUBLIC src include benchmarks)
+target_link_libraries(vring_pairs PUBLIC m)
+add_executable(check_gpu_pairs tests/unit/check_gpu_pairs.c)
+add_executable(bench_gpu_pairs benchmarks/bench_gpu_pairs.c)
+target_link_libraries(check_gpu_pairs PRIVATE vring_pairs)
+target_link_libraries(bench_gpu_pairs PRIVATE vring_pairs)
+enable_testing()
+add_test(NAME gpu_pairs COMMAND check_gpu_pairs)
+
+find_package(MPI COMPONENTS C)
+find_package(OpenMP COMPONENTS C)
+find_package(BLAS)
+if(NOT MPI_C_FOUND OR NOT OpenMP_C_FOUND OR NOT BLAS_FOUND)
+  message(WARNING "MPI, OpenMP or BLAS is missing, so check_gpu_sums and bench_gpu_sums are left out.")
+  return()
+endif()
+
+file(GLOB_RECURSE sum_sources CONFIGURE_DEPENDS src/velocity/*.c src/mesh/*.c src/parallel/*.c)
+list(FILTER sum_sources EXCLUDE REGEX "/src/parallel/files/")
+add_library(vring_sums STATIC ${sum_sources} benchmarks/shapes.c)
+target_link_libraries(vring_sums PUBLIC vring_pairs MPI::MPI_C OpenMP::OpenMP_C BLAS::BLAS)
+add_executable(check_gpu_sums tests/unit/check_gpu_sums.c)
+add_executable(bench_gpu_sums benchmarks/bench_gpu_sums.c)
+target_link_libraries(check_gpu_sums PRIVATE vring_sums)
+target_link_libraries(bench_gpu_sums PRIVATE vring_sums)
+add_test(NAME gpu_sums COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:check_gpu_sums>)

@@ -13,6 +13,8 @@ def accuracy() -> bool:
     cases: dict[str, tuple[str, Keys]] = {
         "cube": ("cube", {**SPATIAL, "kernel.delta": 0.01}),
         "cube, gaussian, delta of 6 spacings": ("cube", {**SPATIAL, "kernel.type": "gaussian", "kernel.delta": 0.2}),
+        "cube, gaussian, leaves of 3 delta": ("cube", {**SPATIAL, "kernel.type": "gaussian", "kernel.delta": 0.058}),
+        "the same, rosenhead_moore": ("cube", {**SPATIAL, "kernel.type": "rosenhead_moore", "kernel.delta": 0.058}),
         "thin rings, rosenhead_moore": ("rings", {**SPATIAL, "kernel.type": "rosenhead_moore", "kernel.delta": 0.01}),
         "the merger's last state": (merger, {**SPATIAL, "kernel.delta": 0.012}),
         "coincident points, chorin": ("coincident", {**SPATIAL, "kernel.type": "chorin", "kernel.delta": 0.01}),

@@ -175,15 +175,18 @@ vring_status vring_multipole_owners(vring_multipole *multipole, const vring_surv
  *
  *   8     3D targets among the sources of a narrow kernel: the near field is the larger share, and the
  *         errors of some 200 boxes mostly cancel. Together they stay below a twentieth of one.
+ *   4     the same for a smooth kernel in leaves of under 8 delta. The near field of random strengths falls
+ *         as 1 / sqrt(delta), and would no longer be that much larger.
  *   2     the same for a wider kernel that ends at delta, unless the gradient is wanted.
  *   0.5   other targets among the sources, where the shares partly cancel.
  *   0.05  targets elsewhere, where the shares may nearly cancel, as those of a ring do far from it.
  */
 static double choose_slack(const vring_operators *operators, const vring_tree *tree, int leaf_level,
                            vring_quantity quantity) {
-  const bool narrow = ldexp(tree->frame.size, -leaf_level) > narrow_leaf * operators->kernel->shape.delta;
-  const bool ends = operators->rough_radius > 0 && quantity != VRING_GRADIENT;
-  const double in_space = narrow ? 8 : ends ? 2 : 0.5;
+  const double leaf = ldexp(tree->frame.size, -leaf_level) / operators->kernel->shape.delta;
+  const bool ends = operators->rough_radius > 0;
+  const double if_narrow = ends || leaf >= 8 ? 8 : 4;
+  const double in_space = leaf > narrow_leaf ? if_narrow : ends && quantity != VRING_GRADIENT ? 2 : 0.5;
   return !tree->arrangement.are_together ? 0.05 : tree->frame.dimension == 3 ? in_space : 0.5;
 }
 

@@ -127,7 +127,7 @@ def test_a_thread_reads_a_run_that_another_steps(tmp_path, ranks):
         with ThreadPoolExecutor() as pool:
             for advance in step_by_step, vring.Run.finish:
                 with vring.Run(PATCH, overrides={"time.steps": 40}) as run:
-                    run.external_velocity = lambda t, x: [0.1, 0]
+                    run.external_velocity = lambda t, x: time.sleep(1e-3) or [0.1, 0]  # the other thread gets a core
                     counts = pool.submit(watch, run)
                     advance(run)
                     assert len(counts.result()) > 2

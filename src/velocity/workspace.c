@@ -5,6 +5,8 @@ static const double tree_in_space = 490, tree_in_plane = 250, cell_lists = 450;
 static const double transfer_alone = 70, transfer_between_ranks = 330;
 /* Where an axis is open, and the mesh depends on where the elements lie. */
 static const double open_mesh = 1200;
+/* The host's copies of what goes to a GPU and back. */
+static const double gpu_staging = 430;
 /* For each rank. Those of the plane are too small to count. */
 static const double multipole_operators = 24e6;
 
@@ -40,5 +42,6 @@ double vring_workspace_bytes_of_rank(const vring_field *field, vring_method meth
 double vring_workspace_bytes(const vring_field *field, vring_method method, double count, int ranks) {
   const double others = method == VRING_METHOD_MESH ? ewald_bytes(field, count, ranks)
                                                     : ranks * vring_workspace_bytes_of_rank(field, method);
-  return count * bytes_each_by(&field->settings, method, ranks) + others;
+  const double staging = field->settings.device == VRING_DEVICE_GPU ? gpu_staging : 0;
+  return count * (bytes_each_by(&field->settings, method, ranks) + staging) + others;
 }

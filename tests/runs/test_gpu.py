@@ -117,7 +117,8 @@ d = x[:, None] - x
 plain = (np.cross(alpha, d) / ((d**2).sum(-1, keepdims=True) + 0.01) ** 1.5).sum(1) / (4 * np.pi)
 try:
     print(abs(vring.velocity(x, alpha, kernel="rosenhead_moore", delta=0.1, device="gpu") - plain).max())
-    print(abs(vring.velocity(x[:0], alpha[:0], x, device="gpu")).max(), len(vring.velocity(x, alpha, x[:0], device="gpu")))
+    print(abs(vring.velocity(x[:0], alpha[:0], x, device="gpu")).max())
+    print(len(vring.velocity(x, alpha, x[:0], device="gpu")))
 except vring.RunError as error:
     print(error)
 """

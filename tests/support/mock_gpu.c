@@ -24,7 +24,8 @@ struct vring_queue {
 };
 
 static double setting(const char *name, double fallback) {
-  return getenv(name) ? strtod(getenv(name), NULL) : fallback;
+  const char *text = getenv(name);
+  return text ? strtod(text, NULL) : fallback;
 }
 
 static void sum_group(const vring_gpu_launch *launch, const vring_target_group *group) {

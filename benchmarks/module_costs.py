@@ -6,7 +6,8 @@ import time
 import numpy as np
 
 import solids
-from harness import Keys, print_table, run, write_file
+import traffic
+from harness import RESULTS, Keys, print_table, run, write_file
 
 QUIET = {"output.every": 0, "output.grid": False}
 
@@ -18,18 +19,25 @@ def added_to_step(case: str, vortex: str, keys: Keys, start: float) -> list[obje
     steps: Keys = {**QUIET, **keys, "time.step": dt, "time.steps": 40, "output.diagnostics_every": 0}
     alone: Keys = {"body": None, vortex: None, "rezone.method": "interpolate", "cloud.file": wake.snapshots[-1]}
     ways: list[Keys] = [{**steps, **alone}, {**steps, "resume.file": wake.snapshots[-1]}]
-    seconds = np.min([[run(case, "wake-cost", way).seconds_in_steps for way in ways] for _ in range(2)], axis=0)
-    return [case, int(wake["count"][-1]), *(seconds / 40), seconds[1] / seconds[0] - 1]
+    seconds = np.min([[run(case, "wake-cost", way).seconds_in_steps for way in ways] for _ in range(3)], axis=0)
+    counted: Keys = {"output.files": False}
+    calls = [traffic.of_step(4, RESULTS / "wake-traffic", {**way, **counted}, 4, case).collectives for way in ways]
+    name = f"{case}, moving" if "body.0.heave" in keys else case
+    return [name, int(wake["count"][-1]), *(seconds / 40), seconds[1] / seconds[0] - 1, calls[1] - calls[0]]
 
 
 def bodies() -> bool:
+    pitching: Keys = {"body.0.pitch": [[0.3, 0.2, 0]]}
+    in_space: Keys = {**pitching, "body.0.axis": [0, 1, 0], "grid.spacing": 0.05}
     rows = [
         added_to_step("cylinder.toml", "patch", {}, 16),
         added_to_step("sphere.toml", "ring", {"grid.spacing": 1 / 18}, 5),
+        added_to_step("cylinder.toml", "patch", {**pitching, "body.0.heave": [[0, 0.2, 0.2, 0]]}, 16),
+        added_to_step("sphere.toml", "ring", {**in_space, "body.0.heave": [[0, 0, 0.1, 0.2, 0]]}, 5),
     ]
-    print_table(
-        "What a body adds to a step, on one core", ["case", "elements", "seconds without", "with", "added"], rows
-    )
+    header = ["case", "elements", "seconds without", "with", "added", "collectives added"]
+    print_table("What a body adds to a step, on one core; the collectives are of four ranks", header, rows)
+    costs = np.array([row[-2:] for row in rows], float)
 
     def seconds_for(case: str, name: str, keys: Keys) -> float:
         start = time.monotonic()
@@ -56,7 +64,8 @@ def bodies() -> bool:
             ["the cylinder at Re = 550, to U t / R = 6, at D / h = 96", cylinder],
         ],
     )
-    return all(float(str(row[-1])) < 0.5 for row in rows) and max(loading.values()) < 10 and cylinder < 60
+    is_cheap = (costs[:, 0] < [0.3, 0.3, 0.5, 0.5]).all() and (costs[:, 1] <= 20).all()
+    return bool(is_cheap) and max(loading.values()) < 10 and cylinder < 60
 
 
 def subgrid_model() -> bool:

@@ -94,7 +94,7 @@ set(quick_files python scenes bodies body_files columns turbulence filaments ste
     plane_domains ranks owners check traffic restart record resume guard steering bad_input data_files trust units image install
     docs section rotation hosts petsc_options file_names signals modules layers mesh)
 set(thorough_files surfaces outflow vortices reconnection defaults released_files formats fields output studies live
-    resolution symmetry starts measures pictures gpu)
+    resolution symmetry starts measures pictures gpu motion pressure)
 foreach(name ${quick_files} ${thorough_files})
   set(label quick)
   if(name IN_LIST thorough_files)
@@ -118,6 +118,9 @@ vring_test(viscous validation ${studies} viscous-ring ring-energy periodic-merge
 vring_test(merger_by_kernel validation ${studies} reconnection-by-kernel)
 vring_test(lines_and_knots validation ${studies} kelvin crow touching-rings trefoil exact-vortices)
 vring_test(bodies_published validation ${studies} cylinder street sphere sphere-300 plate-section)
+vring_test(sharp_walls validation ${studies} shifted-airfoil cylinder-1000 dipole)
+vring_test(moving_bodies validation ${studies} stokes-layer shaken-cylinder flapping-ellipse)
+vring_test(wall_pressure validation ${studies} vortex-pressure pressure-40 surface-forces)
 vring_test(subgrid_model validation ${studies} grid-turbulence laminar-ring)
 vring_test(cylinder_re40 validation ${studies} cylinder-40)
 vring_test(plate_published validation ${studies} plate)

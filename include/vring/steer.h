@@ -1,5 +1,5 @@
-/* Steering a run: the caller's own elements and tracers, an external velocity, and the velocity at any
- * points.
+/* Steering a run: the caller's own elements and tracers, an external velocity, the motion of bodies, and
+ * the velocity at any points.
  *
  * Functions that return a status are collective, as in run.h. After VRING_BAD_INPUT the run is as it was.
  * Arrays hold one point after another, a rank may give none, and no pointer to one is kept. */
@@ -57,6 +57,17 @@ typedef int vring_external_velocity(void *context, double time, int64_t count, c
  * divergence. Its gradient stretches particles, so it is also asked for beside each. A checkpoint does not
  * hold it. Call this on all ranks. */
 void vring_run_set_external_velocity(vring_run *run, vring_external_velocity *function, void *context);
+
+/* Sets a body's displacement and turn at that time, and returns 0. Any other result fails the run on all
+ * ranks. In space the turn is a vector whose length is the angle; in the plane it is one angle, and the
+ * displacement has two numbers. Ranks call it unequally often, and slightly past the present step, so it must
+ * not communicate. It must be smooth, give the same on all ranks, and not call vring on this run. */
+typedef int vring_body_motion(void *context, double time, double *displacement, double *turn);
+
+/* Between steps. Adds that motion to what the keys of the body with this index give it. It must start where
+ * the latest such function left the body, or at 0. NULL leaves the body there. A checkpoint does not hold it.
+ */
+vring_status vring_run_set_body_motion(vring_run *run, int body, vring_body_motion *function, void *context);
 
 /* The whole velocity at the present time, with the stream and the external one. */
 vring_status vring_run_velocity_at(vring_run *run, int64_t count, const double *points, double *velocities);

@@ -1,4 +1,4 @@
-/* When the steady motion of solids brings one to a plane, or into another. Not collective. */
+/* When the motion of solids brings one to a plane, or into another. Not collective. */
 #ifndef VRING_GEOMETRY_CONTACT_H
 #define VRING_GEOMETRY_CONTACT_H
 
@@ -9,8 +9,11 @@ typedef struct {
   double point[3], normal[3], speed; /* at time 0 */
 } vring_plane;
 
-/* The first time from `start` on at which a solid's surface is past the plane; infinite if never. */
+/* The first time from `start` on at which a solid's surface is past the plane; infinite if never. The first
+ * is for a steady motion, and the second looks no further than `end`. */
 double vring_time_to_plane(const vring_scene *scene, int body, const vring_plane *plane, double start);
+double vring_unsteady_time_to_plane(const vring_scene *scene, int body, const vring_plane *plane,
+                                    double start, double end);
 
 typedef struct {
   double time;     /* infinite if there is none */

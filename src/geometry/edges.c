@@ -3,20 +3,21 @@
 
 #include "base/numbering.h"
 
-/* In spacings: how far it looks, and the shift that the markers' uneven places alone may give. */
-static const double radius = 2, noise = 0.1;
+/* In spacings: how far it looks from the edge of a thin plate and from a thick solid's, and the shift that
+ * the markers' uneven places alone may give. The radii are fitted to the forces on fine grids. */
+static const double widest_radius = 4, thick_radius = 2, noise = 0.1;
 
 typedef struct {
   const vring_marking *marking;
   const vring_marker *markers;
-  vring_numbering *bins; /* as wide as the radius */
+  vring_numbering *bins; /* as wide as the widest radius */
   int32_t *latest;       /* in each bin, plus 1 */
   int32_t *before;       /* the one that came into a marker's bin before it, plus 1 */
 } neighbourhood;
 
 static vring_triple bin_of(const vring_marking *marking, const double *arm) {
   vring_triple bin;
-  for (int d = 0; d < 3; d++) bin.of[d] = (int64_t)floor(arm[d] / (radius * marking->spacing));
+  for (int d = 0; d < 3; d++) bin.of[d] = (int64_t)floor(arm[d] / (widest_radius * marking->spacing));
   return bin;
 }
 
@@ -25,13 +26,13 @@ typedef struct {
   double weight, offset[3], normal[3];
 } patch;
 
-/* A unit vector on one face, and 0 where a cell has both faces of a plate. */
 static void find_normal(const vring_marking *marking, const vring_marker *marker, double normal[3]) {
   for (int d = 0; d < 3; d++) normal[d] = marker->area[d] * marking->spacing / marker->volume;
 }
 
 /* Leaves out a face that is opposite to `facing`, or the two would draw each other in. */
-static patch patch_round(const neighbourhood *around, const double *arm, const double facing[3]) {
+static patch patch_round(const neighbourhood *around, const double *arm, const double facing[3],
+                         double radius) {
   const vring_triple own = bin_of(around->marking, arm);
   patch sums = {0};
   for (int n = 0; n < 27; n++) {
@@ -58,6 +59,7 @@ static patch patch_round(const neighbourhood *around, const double *arm, const d
  * box, so the point's images in its sides count too. */
 static void find_shift(const neighbourhood *around, const vring_marker *marker, double shift[3]) {
   const vring_marking *marking = around->marking;
+  const double radius = fmax(widest_radius - marker->thickness / marking->spacing, thick_radius);
   patch all = {0};
   for (unsigned axes = 0; axes < 8; axes++) {
     double image[3] = {marker->arm[0], marker->arm[1], marker->arm[2]};
@@ -75,7 +77,7 @@ static void find_shift(const neighbourhood *around, const vring_marker *marker, 
     double facing[3];
     find_normal(marking, marker, facing);
     vring_reflect_vector(VRING_POLAR, axes, facing);
-    patch seen = patch_round(around, image, facing);
+    patch seen = patch_round(around, image, facing, radius);
     vring_reflect_vector(VRING_POLAR, axes, seen.offset);
     vring_reflect_vector(VRING_POLAR, axes, seen.normal);
     all.weight += seen.weight;
@@ -110,9 +112,8 @@ vring_status vring_draw_in_edges(const vring_marking *marking, vring_table *mark
   for (int64_t m = 0; m < markers->count; m++) find_shift(&around, &marker[m], shifts + 3 * m);
   for (int64_t m = 0; m < markers->count; m++) {
     const double *shift = shifts + 3 * m;
-    const double length = norm3(shift);
-    if (length > noise * marking->spacing)
-      add_scaled3(marker[m].arm, 1 - noise * marking->spacing / length, shift);
+    marker[m].drawn_in = fmax(norm3(shift) - noise * marking->spacing, 0);
+    if (marker[m].drawn_in > 0) add_scaled3(marker[m].arm, marker[m].drawn_in / norm3(shift), shift);
   }
   return VRING_OK;
 }

@@ -5,8 +5,8 @@
 
 #include "geometry/markers.h"
 
-/* Moves the surface's markers along it, away from such edges, by up to half a spacing. Those on a smooth part
- * stay. */
+/* Moves the surface's markers along it, away from such edges, by half a spacing to one. Those on a smooth
+ * part stay. */
 vring_status vring_draw_in_edges(const vring_marking *marking, vring_table *markers);
 
 #endif

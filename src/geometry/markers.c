@@ -12,6 +12,14 @@ typedef struct {
   double normal[3];     /* of the present facet */
 } cutter;
 
+/* One of six ways, by the nearest axis. So the two faces of a plate, or those at a corner, stay apart. */
+static int facing_of(const double normal[3]) {
+  int axis = 0;
+  for (int d = 1; d < 3; d++)
+    if (fabs(normal[d]) > fabs(normal[axis]) + 1e-6) axis = d;
+  return 2 * axis + (normal[axis] > 0);
+}
+
 static vring_status add_piece(const cutter *work, const vring_polygon *piece, vring_triple cell) {
   const vring_marking *marking = work->marking;
   double size = 0;
@@ -31,9 +39,10 @@ static vring_status add_piece(const cutter *work, const vring_polygon *piece, vr
   if (marking->is_wetted && !marking->is_wetted(marking->context, point, work->normal, size)) return VRING_OK;
 
   int32_t number = 0;
+  cell.of[2] = 6 * cell.of[2] + facing_of(work->normal);
   TRY(vring_numbering_add(work->cells, cell, &number));
   if (number == work->markers->count)
-    vring_table_append(work->markers, &(vring_marker){.body = marking->body});
+    vring_table_append(work->markers, &(vring_marker){.body = marking->body, .depth = marking->depth});
   TRY(vring_table_status(work->markers));
   vring_marker *marker = &vring_markers_in(work->markers)[number];
   marker->volume += size;
@@ -124,5 +133,42 @@ vring_status vring_mark_surface(const vring_marking *marking, const vring_table 
   }
   TRY(sort_by_cell(&cells, markers));
   finish_markers(marking, markers);
+  return VRING_OK;
+}
+
+static vring_triple bin_of(const vring_marking *marking, const double arm[3], int neighbour) {
+  vring_triple bin;
+  for (int d = 0; d < 3; d++, neighbour /= 3)
+    bin.of[d] = (int64_t)floor(arm[d] / (2 * marking->spacing)) + neighbour % 3 - 1;
+  return bin;
+}
+
+vring_status vring_markers_take_forces(const vring_marking *marking, const vring_table *from,
+                                       vring_table *markers) {
+  enum { NEIGHBOURS = 27, OWN_BIN = 13 };
+  vring_marker *marker = vring_markers_in(markers);
+  SCRATCH(scratch);
+  NUMBERING(bins);
+  int32_t *latest = NEW(&scratch, int32_t, markers->count); /* in each bin, plus 1 */
+  int32_t *before = NEW(&scratch, int32_t, markers->count);
+  TRY(vring_scratch_status(&scratch));
+  for (int32_t m = 0; m < markers->count; m++) {
+    int32_t bin = 0;
+    TRY(vring_numbering_add(&bins, bin_of(marking, marker[m].arm, OWN_BIN), &bin));
+    before[m] = latest[bin];
+    latest[bin] = m + 1;
+  }
+
+  for (int64_t i = 0; i < from->count; i++) {
+    const vring_marker *giver = &vring_markers_in(from)[i];
+    vring_marker *nearest = NULL;
+    for (int n = 0; n < NEIGHBOURS && giver->body == marking->body; n++) {
+      const int32_t bin = vring_numbering_find(&bins, bin_of(marking, giver->arm, n));
+      for (int32_t m = bin == VRING_UNNUMBERED ? 0 : latest[bin]; m > 0; m = before[m - 1])
+        if (!nearest || distance3(marker[m - 1].arm, giver->arm) < distance3(nearest->arm, giver->arm))
+          nearest = &marker[m - 1];
+    }
+    if (nearest) add_scaled3(nearest->force, 1, giver->force);
+  }
   return VRING_OK;
 }

@@ -25,6 +25,7 @@ void vring_scene_free(vring_scene *scene) {
     vring_facet_tree_free(&scene->solids[b].tree);
   }
   vring_scratch_free(&scene->memory);
+  scene->count = 0;
 }
 
 vring_bounds vring_solid_bounds(const vring_solid *solid) {

@@ -9,8 +9,7 @@ typedef struct {
   const vring_scene *scene;
   int body;
   bool *touches;
-  double area, untried; /* the second is since the latest point that was looked from */
-  double thin, thinnest;
+  double area, untried;        /* the second is since the latest point that was looked from */
   double narrow, narrow_width; /* the area at gaps within the body, and their width weighted by it */
   double slot, slot_width;     /* the same at any gap that would be a narrow slot */
   double sliding;
@@ -38,17 +37,18 @@ static double look_at_mirrors(const survey *found, const double point[3], const 
 
 /* Whether two walls that touch slide on each other. A wheel that rolls does not. */
 static bool slides(const vring_scene *scene, int one, int other, const double point[3]) {
+  if (vring_motions_match(&scene->motions[one], &scene->motions[other])) return false;
+  if (scene->motions[one].place || scene->motions[other].place) return true;
   double velocity[2][3];
   double fastest = distance3(scene->motions[one].velocity, scene->motions[other].velocity);
   for (int b = 0; b < 2; b++) {
-    const vring_motion *motion = &scene->motions[b ? other : one];
+    const vring_kinematics state = vring_motion_state(&scene->motions[b ? other : one], 0);
     double arm[3];
-    subtract3(point, motion->center, arm);
-    vring_motion_velocity(motion, arm, velocity[b]);
-    fastest = fmax(fastest, distance3(velocity[b], motion->velocity));
+    subtract3(point, state.pose.center, arm);
+    vring_point_velocity(&state, arm, velocity[b]);
+    fastest = fmax(fastest, distance3(velocity[b], state.velocity));
   }
-  return !vring_motions_match(&scene->motions[one], &scene->motions[other]) &&
-         distance3(velocity[0], velocity[1]) > 0.5 * fastest;
+  return distance3(velocity[0], velocity[1]) > 0.5 * fastest;
 }
 
 static void look_outward(survey *found, const double point[3], const double normal[3], double area) {
@@ -78,22 +78,6 @@ static void look_outward(survey *found, const double point[3], const double norm
     found->sliding += area;
     found->slides_on = seen.body + 1;
   }
-}
-
-static void look_inward(survey *found, const double point[3], const double normal[3], double area) {
-  const double h = found->scene->spacing;
-  const vring_facet_tree *tree = &found->scene->solids[found->body].tree;
-  double from[3] = {point[0], point[1], point[2]};
-  double step[3] = {0};
-  double far_normal[3];
-  add_scaled3(from, VRING_SURFACE_TOLERANCE * h, normal);
-  add_scaled3(step, -VRING_THIN_SOLID * h, normal);
-  const vring_hit hit = vring_facet_tree_first(tree, from, step, 1);
-  if (!isfinite(hit.share)) return;
-  vring_facet_sample(&tree->facets[hit.facet], from, far_normal);
-  if (dot3(far_normal, normal) > -facing_cosine) return; /* a corner */
-  found->thin += area;
-  found->thinnest += hit.share * VRING_THIN_SOLID < VRING_THINNEST_SOLID ? area : 0;
 }
 
 /* Solids with the same motion have already hidden the point, so one that holds it now moves differently. */
@@ -131,7 +115,6 @@ static bool is_wetted(void *context, const double point[3], const double normal[
   found->untried += area;
   if (found->untried < 0.2 * pow(scene->spacing, scene->domain.axis[1].is_flat ? 1 : 2)) return true;
   look_outward(found, point, normal, found->untried);
-  look_inward(found, point, normal, found->untried);
   look_for_overlap(found, point, normal);
   found->untried = 0;
   return true;
@@ -172,8 +155,6 @@ vring_status vring_mark_wetted(const vring_scene *scene, const vring_marking *ma
   TRY(vring_mark_surface(&watched, &scene->solids[marking->body].facets, markers));
   if (found.area == 0) return VRING_OK;
 
-  features->thin_share = found.thin / found.area;
-  features->thinnest_area = found.thinnest;
   features->overlaps = found.overlaps;
   features->slides_on = found.sliding > 0.02 * found.area ? found.slides_on : 0;
   features->slot = found.slot > 0.3 * found.area ? found.slot_width / found.slot : 0;

@@ -8,16 +8,12 @@
 
 /* In spacings. A gap is between walls that face each other. A slot is one that lines much of a body, whose
  * drag then goes as the inverse cube of its width, and so needs more. */
-#define VRING_THIN_SOLID 1.5
-#define VRING_THINNEST_SOLID 0.6
 #define VRING_CLOSED_GAP 0.25
 #define VRING_NARROW_GAP 5.0
 #define VRING_NARROW_SLOT 10.0
 
 typedef struct {
-  double width;      /* of the body, across the flow or along it; that of a blade for a rotor */
-  double thin_share; /* of the wetted area */
-  double thinnest_area;
+  double width;  /* of the body, across the flow or along it; that of a blade for a rotor */
   double gap;    /* the narrowest that matters, if it is narrow; or else 0 */
   int gap_to;    /* a body, or one of the two below */
   double slot;   /* its mean width, if it is narrow; or else 0 */

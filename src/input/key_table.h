@@ -19,6 +19,7 @@ typedef enum {
   VRING_KEY_POINTS,  /* a list of points */
   VRING_KEY_TRIPLES,
   VRING_KEY_WAVES,
+  VRING_KEY_HEAVE,  /* rows of a point, a frequency and a phase */
   VRING_KEY_COLUMNS /* of a data file */
 } vring_key_type;
 

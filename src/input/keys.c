@@ -161,6 +161,8 @@ static const vring_key_table core_tables[] = {
                              MEANS("one for all axes, or one for each; 0 is unbounded")),
     KEY("stream",            POINT,   PLACED,    AT(field.domain.freestream), SIGNED,
                              MEANS("a uniform velocity that is added everywhere")),
+    KEY("stream_file",       FILE,    PLACED,    AT(stream_file),
+                             MEANS("in its place: a table of the time and that velocity")),
     KEY("reach",             REAL,    FILAMENTS, AT(field.reach), POSITIVE,
                              MEANS("only the nearest image counts, and only within this"))), .elements = PLACED, .is_in_snapshots = true},
   {"mirror", KEYS(
@@ -266,7 +268,9 @@ static const vring_key_table core_tables[] = {
     KEY("files",             BOOLEAN, ALL,       AT(output.files), .fallback = "true", MAY_CHANGE,
                              MEANS("false writes only the summary and the case")),
     KEY("grid",              BOOLEAN, GRIDDED,   AT(output.grid), .fallback = "true", MAY_CHANGE,
-                             MEANS("whether snapshots hold the fields on the mesh"))), .elements = ALL},
+                             MEANS("whether snapshots hold the fields on the mesh")),
+    KEY("pressure",          BOOLEAN, GRIDDED,   AT(output.pressure), .fallback = "false",
+                             MEANS("adds the pressure to the fields, the probes and the bodies"))), .elements = ALL},
   {"checkpoint", KEYS(
     KEY("every",             WHOLE,   ALL,       AT(checkpoint.every), FROM(0, 2e9), .fallback = "0", MAY_CHANGE, MULTIPLIED,
                              MEANS("steps between checkpoints; 0 is off")),

@@ -140,6 +140,7 @@ typedef struct {
   vring_field_settings field;
   double periods[3]; /* this and `mirrors` as given; see field.domain for the result */
   VRING_MANY(vring_mirror) mirrors;
+  const char *stream_file; /* NULL if there is none; modules/stream reads it */
   struct {
     int name;
     int64_t order;
@@ -173,7 +174,7 @@ typedef struct {
     double interval, diagnostics_interval;
     vring_list times;        /* rising */
     bool has_automatic_rows; /* no key says when to write diagnostics */
-    bool files, grid;
+    bool files, grid, pressure;
   } output;
   struct {
     int64_t every;

@@ -120,6 +120,19 @@ static vring_status store_numbers(const vring_settings *settings, const vring_ke
   return VRING_OK;
 }
 
+static vring_status store_heave(const vring_settings *settings, const vring_key *key,
+                                const vring_entry *entry, vring_list *rows) {
+  const int width = settings->dimension + 2;
+  if (entry->type == VRING_VALUE_LIST ? entry->count > 0
+                                      : entry->type != VRING_VALUE_ROWS || entry->columns != width)
+    return mismatch(settings, entry,
+                    width == 5 ? "rows of an amplitude, a frequency and a phase, as [[ax, ay, az, f, phase]]"
+                               : "rows of an amplitude, a frequency and a phase, as [[ax, ay, f, phase]]");
+  *rows = (vring_list){entry->numbers, entry->count / width};
+  for (int i = 0; i < entry->count; i++) TRY(check_range(settings, key, entry, entry->numbers[i]));
+  return VRING_OK;
+}
+
 static vring_status store_waves(const vring_settings *settings, const vring_key *key,
                                 const vring_entry *entry, vring_waves *waves) {
   static const char wanted[] =
@@ -161,7 +174,7 @@ static vring_status store_lengths(const vring_settings *settings, const vring_ke
 static vring_status store_columns(const vring_settings *settings, const vring_entry *entry,
                                   vring_column_list *columns) {
   static const char wanted[] =
-      "a list of up to 6 names, or of numbers from 1, such as [\"X\", \"Y\"] or [2, 3]";
+      "a list of up to 7 names, or of numbers from 1, such as [\"X\", \"Y\"] or [2, 3]";
   const char *line = entry->type == VRING_VALUE_NAMES ? entry->string : "";
   const int numbers = entry->type == VRING_VALUE_LIST ? entry->count : 0;
   for (columns->count = 0; *line || columns->count < numbers; columns->count++) {
@@ -201,6 +214,8 @@ vring_status vring_value_store(const vring_settings *settings, const vring_key *
       return store_columns(settings, entry, destination);
     case VRING_KEY_WAVES:
       return store_waves(settings, key, entry, destination);
+    case VRING_KEY_HEAVE:
+      return store_heave(settings, key, entry, destination);
     case VRING_KEY_LENGTHS:
       return store_lengths(settings, key, entry, destination);
     case VRING_KEY_SPIN:

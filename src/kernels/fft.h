@@ -73,8 +73,9 @@ typedef enum {
   VRING_TO_VELOCITY, /* i k x psi */
   VRING_TO_GRADIENT, /* plus c: i k u_c */
   VRING_TO_POTENTIAL = VRING_TO_GRADIENT + 3,
-  VRING_TO_DIVERGENT_PART,  /* k (k . psi) */
-  VRING_IMPULSE_TO_VELOCITY /* for a field of impulses, whose curl is the vorticity */
+  VRING_TO_DIVERGENT_PART,   /* k (k . psi) */
+  VRING_IMPULSE_TO_VELOCITY, /* for a field of impulses, whose curl is the vorticity */
+  VRING_FORCE_TO_HEAD        /* for a field of forces: -i k . psi, in the first component */
 } vring_mode_map;
 
 /* Sums over the modes along x of G |omega|^2 times 1 and times two given weights, and of G |k . omega|^2. */

@@ -140,7 +140,7 @@ static vring_status add_rates(vring_flow *flow) {
 static const vring_member members[] = {STORED("bodies.were_driven", external_state, was_driven), {0}};
 
 const vring_module vring_external_module = {
-    .traits = VRING_BREAKS_INVARIANTS | VRING_DRIVES_FLOW,
+    .traits = VRING_BREAKS_INVARIANTS | VRING_DRIVES_FLOW | VRING_IS_UNSTEADY | VRING_ADDS_UNKNOWN_VELOCITY,
     .is_active = is_active,
     .state_size = sizeof(external_state),
     .members = members,

@@ -5,15 +5,21 @@
 #include "modules/bodies/state.h"
 #include "modules/outflow/planes.h"
 
-#define MODULES(X)         \
-  X(vring_far_wake_module) \
-  X(vring_external_module) \
-  X(vring_drag_module)     \
-  X(vring_les_module)      \
-  X(vring_outflow_module)  \
-  X(vring_bodies_module)   \
-  X(vring_tracers_module)  \
-  X(vring_samples_module)
+#define MODULES(X)                \
+  X(vring_far_wake_module)        \
+  X(vring_external_module)        \
+  X(vring_stream_module)          \
+  X(vring_drag_module)            \
+  X(vring_les_module)             \
+  X(vring_outflow_module)         \
+  X(vring_driven_bodies_module)   \
+  X(vring_bodies_module)          \
+  X(vring_unsteady_bodies_module) \
+  X(vring_tracers_module)         \
+  X(vring_pressure_module)        \
+  X(vring_probes_module)          \
+  X(vring_samples_module)         \
+  X(vring_average_module)
 
 #define DECLARE(name) extern const vring_module name;
 MODULES(DECLARE)

@@ -4,14 +4,18 @@
 #include "elements/grid/meshing.h"
 #include "mesh/grid/plane.h"
 
-const vring_image_field *vring_image_fields(const vring_image *image) {
-  static const vring_image_field in_space[] = {{"velocity", 3, VRING_IMAGE_VELOCITY},
-                                               {"vorticity", 3, VRING_IMAGE_VORTICITY},
-                                               {"vorticity_magnitude", 1, VRING_IMAGE_MAGNITUDE},
-                                               {0}};
-  static const vring_image_field in_plane[] = {
-      {"velocity", 3, VRING_IMAGE_VELOCITY}, {"vorticity", 1, VRING_IMAGE_VORTICITY}, {0}};
-  return image->dimension == 3 ? in_space : in_plane;
+/* Sets `scalar` if a module has one. */
+static vring_status list_fields(vring_flow *flow, vring_image *image, vring_node_field *scalar) {
+  vring_image_field *next = image->fields;
+  *next++ = (vring_image_field){"velocity", 3, VRING_IMAGE_VELOCITY};
+  *next++ = (vring_image_field){"vorticity", image->dimension == 3 ? 3 : 1, VRING_IMAGE_VORTICITY};
+  if (image->dimension == 3) *next++ = (vring_image_field){"vorticity_magnitude", 1, VRING_IMAGE_MAGNITUDE};
+  for (const vring_module *const *module = vring_modules; *module; module++) {
+    if (!(*module)->find_node_scalar || !vring_module_is_active(flow, *module)) continue;
+    *next = (vring_image_field){(*module)->node_scalar_name, 1, VRING_IMAGE_OF_MODULE};
+    return (*module)->find_node_scalar(flow, scalar);
+  }
+  return VRING_OK;
 }
 
 static int cells_across_pieces(const vring_image *image) { return image->nodes[image->dimension - 1] - 1; }
@@ -35,8 +39,14 @@ vring_path vring_image_dataset(int piece, const vring_image_field *field) {
 }
 
 /* Some nodes of a line along z, which are `stride` apart in the file. */
-static void copy_line(const vring_solver *solver, const vring_image_field *field, int64_t x, int64_t y,
-                      vring_index_range along, int64_t stride, double *values) {
+static void copy_line(const vring_solver *solver, const vring_image_field *field,
+                      const vring_node_field *scalar, int64_t x, int64_t y, vring_index_range along,
+                      int64_t stride, double *values) {
+  if (field->content == VRING_IMAGE_OF_MODULE) {
+    for (int z = 0; z < along.count; z++)
+      values[z * stride] = vring_node_line(scalar, 0, x, y)[along.begin + z];
+    return;
+  }
   const bool is_velocity = field->content == VRING_IMAGE_VELOCITY;
   const bool is_flat = vring_shape_is_flat(&solver->grid.shape);
   const double h = solver->grid.shape.spacing;
@@ -56,7 +66,8 @@ static void copy_line(const vring_solver *solver, const vring_image_field *field
 
 /* Pieces are cut across the mesh's lines, so every block has its part of each. In the file x runs fastest. */
 static vring_status write_piece(const vring_flow *flow, const vring_image *piece,
-                                const vring_image_field *field, const char *name, vring_h5 *snapshot) {
+                                const vring_image_field *field, const vring_node_field *scalar,
+                                const char *name, vring_h5 *snapshot) {
   const vring_grid *grid = &flow->solver.grid;
   const int last = piece->dimension - 1;
   const vring_index_range along = {.begin = (int)(piece->first[last] - grid->shape.first[2]),
@@ -74,7 +85,7 @@ static vring_status write_piece(const vring_flow *flow, const vring_image *piece
   TRY(vring_scratch_status(&scratch));
   for (int64_t y = 0; y < grid->own[1].count; y++)
     for (int64_t x = 0; x < grid->own[0].count; x++)
-      copy_line(&flow->solver, field, x, y, along,
+      copy_line(&flow->solver, field, scalar, x, y, along,
                 (int64_t)grid->own[1].count * grid->own[0].count * box.components,
                 values + (y * grid->own[0].count + x) * box.components);
   return vring_h5_write_box(snapshot, name, &box, values);
@@ -92,10 +103,12 @@ vring_status vring_image_write(vring_flow *flow, vring_h5 *snapshot, vring_image
                             (double)image->first[d] * image->spacing, VRING_FLOAT64));
   }
 
+  vring_node_field scalar = {0};
+  TRY(list_fields(flow, image, &scalar));
   for (int p = 0; p < vring_image_pieces(image); p++) {
     const vring_image piece = vring_image_piece(image, p);
-    for (const vring_image_field *field = vring_image_fields(image); field->name; field++)
-      TRY(write_piece(flow, &piece, field, vring_image_dataset(p, field).text, snapshot));
+    for (const vring_image_field *field = image->fields; field->name; field++)
+      TRY(write_piece(flow, &piece, field, &scalar, vring_image_dataset(p, field).text, snapshot));
   }
   return VRING_OK;
 }

@@ -8,22 +8,20 @@
 
 #include "elements/flow/flow.h"
 
+typedef struct {
+  const char *name;
+  int components;
+  enum { VRING_IMAGE_VELOCITY, VRING_IMAGE_VORTICITY, VRING_IMAGE_MAGNITUDE, VRING_IMAGE_OF_MODULE } content;
+} vring_image_field;
+
 /* Its axes are the flow's, and a plane has one node along z. */
 typedef struct {
   int dimension;
   int64_t first[3]; /* nodes of the lattice */
   int nodes[3];
   double spacing;
+  vring_image_field fields[5]; /* ends with no name */
 } vring_image;
-
-typedef struct {
-  const char *name;
-  int components;
-  enum { VRING_IMAGE_VELOCITY, VRING_IMAGE_VORTICITY, VRING_IMAGE_MAGNITUDE } content;
-} vring_image_field;
-
-/* The list ends with no name. */
-const vring_image_field *vring_image_fields(const vring_image *image);
 
 int vring_image_pieces(const vring_image *image);
 vring_image vring_image_piece(const vring_image *image, int piece);

@@ -123,7 +123,8 @@ static vring_status label_sheet(vring_table *points, vring_record *numbers) {
 
 vring_status vring_migrate_state(int format, vring_flow *flow, vring_record *numbers) {
   vring_table *elements = &flow->rows[VRING_ELEMENTS];
-  if (format >= 6) return VRING_OK;
+  if (format >= 6)
+    return VRING_OK; /* bodies from before format 7 mark their faces anew: see bodies/start.c */
   add_missing(format, flow, numbers);
   /* Vortex-in-cell also served elements that are never rezoned. They go on by their kernel. */
   if (flow->settings->rezone.method == VRING_REZONE_NONE) {

@@ -8,7 +8,7 @@
 
 /* Extended regular expressions. */
 #define VRING_SNAPSHOT_NAMES "snapshot_[0-9]{6,}\\.h5"
-#define VRING_TABLE_NAMES "(diagnostics|spectrum|table[1-4])\\.csv"
+#define VRING_TABLE_NAMES "(diagnostics|spectrum|probes|table[1-4])\\.csv"
 
 /* The same for the .xmf files, of the core and of every module. */
 vring_path vring_index_names(void);

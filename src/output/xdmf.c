@@ -92,7 +92,10 @@ static void add_attributes(vring_text *text, const grid_source *from) {
     const int columns = columns_of(from->snapshot, from->group, name);
     const bool on_cells = centerings->value[d] == VRING_AT_CELLS;
     vring_text_add(text, "    <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", name,
-                   columns > 1 ? "Vector" : "Scalar", on_cells ? "Cell" : "Node");
+                   columns == 6  ? "Tensor6"
+                   : columns > 1 ? "Vector"
+                                 : "Scalar",
+                   on_cells ? "Cell" : "Node");
     add_data(text, from, vring_path_of("%s%s", name, columns == 2 ? "_xyz" : "").text, "Float",
              on_cells ? from->cells : from->points);
     vring_text_add(text, "</Attribute>\n");
@@ -177,7 +180,7 @@ static void add_piece(vring_text *text, const vring_h5 *snapshot, const vring_im
   add_triple(text, for_visit, h, h, h);
   vring_text_add(text, "</Geometry>\n");
 
-  for (const vring_image_field *field = vring_image_fields(image); field->name; field++) {
+  for (const vring_image_field *field = image->fields; field->name; field++) {
     const bool is_vector = field->components > 1;
     vring_text_add(text, "     <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">", field->name,
                    is_vector ? "Vector" : "Scalar");

@@ -101,6 +101,12 @@ vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_t
   return move_rows(exchange->comm, &exchange->in, &exchange->out, answers, returned);
 }
 
+vring_status vring_exchange_repeat(const vring_exchange *exchange, const vring_table *rows,
+                                   vring_table *arrived) {
+  TRY(vring_agree_outside_step(exchange->comm));
+  return move_rows(exchange->comm, &exchange->out, &exchange->in, rows, arrived);
+}
+
 /* The counts serve as questions. Each gets two answers: the offer's length, and the offer. */
 vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *offer, vring_table *fetched) {
   TRY(exchange_counts(exchange));

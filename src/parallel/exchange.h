@@ -30,6 +30,9 @@ vring_status vring_exchange_send(vring_exchange *exchange, const vring_table *ro
 /* Follows that, with a row for each that arrived. */
 vring_status vring_exchange_answer(const vring_exchange *exchange, const vring_table *answers,
                                    vring_table *returned);
+/* Follows it too, with new values for the same rows. It needs no collective within a step. */
+vring_status vring_exchange_repeat(const vring_exchange *exchange, const vring_table *rows,
+                                   vring_table *arrived);
 /* Gets all of `offer` from each other rank whose count is 1. Sets `in`. */
 vring_status vring_exchange_fetch(vring_exchange *exchange, const vring_table *offer, vring_table *fetched);
 

@@ -36,6 +36,14 @@ vring_status vring_route_answer(const vring_route *route, const vring_table *ans
   return VRING_OK;
 }
 
+vring_status vring_route_repeat(const vring_route *route, const vring_table *rows, vring_table *arrived) {
+  TABLE(packed);
+  TRY(vring_table_create_unset(&packed, rows->width, rows->count));
+  for (int64_t i = 0; i < rows->count; i++)
+    vring_copy_row(vring_row(&packed, route->slot[i]), vring_row(rows, i), rows->width);
+  return vring_exchange_repeat(&route->exchange, &packed, arrived);
+}
+
 void vring_route_free(vring_route *route) {
   vring_exchange_free(&route->exchange);
   route->slot = NULL;

@@ -18,6 +18,8 @@ vring_status vring_route_send(vring_comm *comm, const int *destinations, const v
 /* Collective. `answers` has a row for each row that arrived; `returned` gets one for each row that was sent.
  */
 vring_status vring_route_answer(const vring_route *route, const vring_table *answers, vring_table *returned);
+/* Collective. Sends as many new rows the same way. */
+vring_status vring_route_repeat(const vring_route *route, const vring_table *rows, vring_table *arrived);
 void vring_route_free(vring_route *route);
 
 /* Collective. The last column of each row names a rank: the row moves there and loses that column. */

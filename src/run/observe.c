@@ -52,6 +52,7 @@ vring_status vring_run_observe(vring_run *run, bool first) {
 
   if (!run->is_as_restored)
     TRY(consult_guard(run, last || (writes && vring_run_diagnostics_are_due(run, last))));
+  if (!run->is_as_restored) TRY(vring_run_let_modules_observe(run));
   if (vring_guard_ends_run(flow)) return vring_run_end_by_guard(run);
   if (writes) TRY(vring_run_write_output(run, last));
   const bool has_row = run->written.has_row && !run->is_as_restored;

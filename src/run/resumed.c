@@ -64,7 +64,7 @@ static vring_status inherit(const vring_entries *stored, const char *name, vring
 }
 
 static vring_status read_inheriting(const vring_case *input, const char *toml, vring_settings *settings) {
-  static const char *const of_flow[] = {"viscosity", "domain.period", "domain.stream", "mirror"};
+  static const char *const of_flow[] = {"viscosity", "domain.period", "mirror"};
   RELEASED_BY(vring_case_clear) vring_case merged = {0};
   RELEASED_BY(vring_case_clear) vring_case stored = {0};
   TRY(vring_resolved_read(toml, &stored.entries));
@@ -78,6 +78,8 @@ static vring_status read_inheriting(const vring_case *input, const char *toml, v
       strcmp(kind, "particles") == 0 && strcmp(vring_case_elements(&stored), "filaments") == 0;
   for (int k = 0; k < LENGTH(of_flow) && (is_same_kind || takes_filaments); k++)
     TRY(inherit(&stored.entries, of_flow[k], &merged.entries));
+  if ((is_same_kind || takes_filaments) && !vring_entries_find(&merged.entries, "domain.stream_file"))
+    TRY(inherit(&stored.entries, "domain.stream", &merged.entries));
   if (is_same_kind) TRY(inherit(&stored.entries, "grid.spacing", &merged.entries));
 
   /* The kernel of particles and blobs goes with their spacing. That of a filament or a sheet is its core. */

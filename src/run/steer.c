@@ -3,6 +3,7 @@
 #include "base/locale.h"
 #include "elements/grid/gridded.h"
 #include "elements/grid/meshing.h"
+#include "modules/bodies/driven.h"
 #include "modules/external.h"
 #include "modules/tracers.h"
 #include "parallel/blocks.h"
@@ -124,6 +125,16 @@ void vring_run_set_external_velocity(vring_run *run, vring_external_velocity *fu
   run->flow.checkpointed.guard.is_stale = !run->is_waiting;
   run->is_edited = true;
   vring_flow_invalidate(&run->flow);
+}
+
+vring_status vring_run_set_body_motion(vring_run *run, int body, vring_body_motion *function, void *context) {
+  TRY(require_running(run));
+  TRY(vring_run_refuse_waiting(run));
+  IN_C_LOCALE();
+  vring_recover(&run->comm);
+  TRY(vring_settle(&run->comm, vring_body_drive(&run->flow, body, function, context)));
+  run->is_edited = true;
+  return VRING_OK;
 }
 
 static vring_status find_velocity(vring_run *run, int64_t count, const double *points, double *velocities) {

@@ -30,6 +30,12 @@ vring_status vring_run_measure(vring_run *run) {
   return vring_diagnostics_measure(&run->flow, &run->latest_row);
 }
 
+vring_status vring_run_let_modules_observe(vring_run *run) {
+  WITHIN_STEP(&run->comm, vring_run_can_skip_agreements(run));
+  CALL_MODULES(observe, &run->flow);
+  return VRING_OK;
+}
+
 static vring_status write_row(vring_run *run) {
   TRY(vring_run_measure(run));
   WITHIN_STEP(&run->comm, vring_run_can_skip_agreements(run));
@@ -54,6 +60,7 @@ vring_status vring_run_write_present(vring_run *run) {
   if (run->written.has_snapshot && run->is_edited) {
     TRY(vring_output_rewind(&run->flow.logs, run->flow.step - 1, &(vring_step_output){0}));
     run->written = (vring_step_output){0};
+    TRY(vring_run_let_modules_observe(run));
   }
   return vring_run_write_output(run, true);
 }

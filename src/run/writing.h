@@ -20,4 +20,7 @@ vring_status vring_run_write_output(vring_run *run, bool last);
 vring_status vring_run_write_present(vring_run *run);
 vring_status vring_run_write_checkpoint(vring_run *run);
 
+/* Calls their hook `observe`. */
+vring_status vring_run_let_modules_observe(vring_run *run);
+
 #endif

@@ -3,21 +3,17 @@ import numpy as np
 import pytest
 from scipy.special import erfc
 
+import solids
 from cases import case
 from harness import Result
 from plain_cylinder import creeping_drag, spinning_torque
 from published import CYLINDER_DRAG
+from walls import at_times, outline
 
 BARE = {"patch": None, "outflow": None, "rezone.prune": 1e-6, "output.every": 0, "output.diagnostics_every": 1}
 SMALL = {**BARE, "viscosity": 0.05, "grid.spacing": 0.125, "time.step": 0.03, "time.steps": 12}
-UNGUARDED = {"time.guard": False, "time.end": 1}
 SMALL_SPHERE = {"ring": None, "outflow": None, "viscosity": 0.05, "grid.spacing": 0.2, "time.step": 0.06}
 SMALL_SPHERE.update({"time.steps": 3, "rezone.prune": 1e-6, "output.diagnostics_every": 1})
-
-
-def at_middle(result, column, time):
-    """A row has the mean over the step before it."""
-    return np.interp(time, (result["time"][1:] + result["time"][:-1]) / 2, result[column][1:])
 
 
 def line(start, end, points):
@@ -28,7 +24,7 @@ def test_a_creeping_cylinder_has_stokes_s_drag_and_a_short_last_step_keeps_it(vr
     keys = {"viscosity": 0.025, "domain.stream": [1e-3, 0], "time.step": 0.02, "time.end": 1.2002}
     result = vring("cylinder.toml", {**BARE, **keys})
     exact = [1e-3 * creeping_drag(0.025 / 0.25, time) for time in (1, 1.2)]  # for a radius of 1
-    assert at_middle(result, "body0_force_x", 1) == pytest.approx(exact[0] / 4, rel=0.01)
+    assert at_times(result, "body0_force_x", 1) == pytest.approx(exact[0] / 4, rel=0.01)
     assert result["body0_force_x"][-1] == pytest.approx(exact[1] / 4, rel=0.02)
     assert result["body0_force_x"][0] == 0 and abs(result["body0_force_y"]).max() < 1e-12
 
@@ -36,7 +32,7 @@ def test_a_creeping_cylinder_has_stokes_s_drag_and_a_short_last_step_keeps_it(vr
 def test_a_spinning_cylinder_has_the_exact_torque(vring):
     keys = {"viscosity": 0.025, "domain": None, "body.0.spin": 2, "time.end": 1.5}
     result = vring("cylinder.toml", {**BARE, **keys})
-    assert at_middle(result, "body0_torque", 1.4) == pytest.approx(2 * spinning_torque(0.1, 1.4) / 16, rel=0.03)
+    assert at_times(result, "body0_torque", 1.4) == pytest.approx(2 * spinning_torque(0.1, 1.4) / 16, rel=0.03)
     position, velocity = result.dataset("position"), result.dataset("velocity")
     inside = np.linalg.norm(position, axis=1) < 0.35
     np.testing.assert_allclose(velocity[inside], 2 * position[inside][:, ::-1] * [-1, 1], rtol=0.1, atol=1e-3)
@@ -58,7 +54,7 @@ def test_the_force_on_a_whirling_body_leaves_out_the_fluid_inside(vring):
 def test_the_published_drag_at_re_550_even_on_a_coarse_grid(vring):
     result = vring("cylinder.toml", {**BARE, "viscosity": 1 / 550, "grid.spacing": 1 / 32, "time.end": 1.5})
     times = np.array([time for time in CYLINDER_DRAG[550] if 0.75 < time < 3])  # before, the layer is under h thick
-    drag = 2 * at_middle(result, "body0_force_x", times / 2)
+    drag = 2 * at_times(result, "body0_force_x", times / 2)
     np.testing.assert_allclose(drag, [CYLINDER_DRAG[550][time] for time in times], rtol=0.05)
     assert result.summary["warnings"] == []
 
@@ -87,23 +83,33 @@ def test_an_endless_wall_that_slides_solves_stokes_s_first_problem(vring, dimens
     height = result.dataset("samples/0/position")[:, -1]
     np.testing.assert_allclose(result.dataset("samples/0/velocity")[:, 0], erfc(height / np.sqrt(0.1)), atol=0.02)
     stress = np.sqrt(0.05 / (np.pi * 0.48))
-    assert at_middle(result, "body0_force_x", 0.48) == pytest.approx(-2 * np.prod(along) * stress, rel=0.04)
+    assert at_times(result, "body0_force_x", 0.48) == pytest.approx(-2 * np.prod(along) * stress, rel=0.04)
 
 
 def test_a_thin_plate_does_not_leak(vring):
     body = {"body.0.shape": "box", "body.0.radius": None, "body.0.size": [0.004, 1], "body.0.center": [0.02, 0]}
-    result = vring("cylinder.toml", {**BARE, **body, **line([0.02, -0.4], [0.02, 0.4], 17), **UNGUARDED})
+    result = vring("cylinder.toml", {**BARE, **body, **line([0.02, -0.4], [0.02, 0.4], 17), "time.end": 1})
     assert abs(result.dataset("samples/0/velocity")[:, 0].mean()) < 0.01
-    assert "thinner than the grid can hold" in result.summary["warnings"][0]
 
 
-@pytest.mark.parametrize("spacings, acts_as", [(0.05, 0.65), (1, 1), (3, 3)])
-def test_poiseuille_s_flow_between_plates_gives_their_thickness(vring, spacings, acts_as):
+@pytest.mark.parametrize("spacings", [0.05, 1, 3])
+def test_poiseuille_s_flow_between_plates_gives_their_thickness(vring, spacings):
     plates = {"body.0.shape": "box", "body.0.radius": None, "body.0.size": [2, spacings / 16]}
     keys = {**BARE, **plates, "body.0.center": [0, 0.015], "domain.period": [0.5, 1], "viscosity": 0.1, "time.end": 1.5}
     force = vring("cylinder.toml", keys)["body0_force_x"][-2]
     gap = (12 * 0.1 * 0.5 * (1 - spacings / 16) / force) ** (1 / 3)  # the gradient is 12 viscosity flux / gap^3
-    assert 16 * (1 - gap) == pytest.approx(acts_as, abs=0.15)
+    assert 16 * (1 - gap) == pytest.approx(spacings, abs=0.12)
+
+
+def test_an_airfoil_s_lift_hardly_depends_on_where_it_lies_among_the_nodes(vring):
+    foil = {
+        "body.0.radius": None,
+        "body.0.file": vring.write("f", outline(solids.naca(0.12, 60))),
+        "body.0.angle": -0.1,
+    }
+    keys = {**BARE, **foil, "viscosity": 0.004, "grid.spacing": 1 / 32, "time.end": 1}
+    lifts = [vring("cylinder.toml", {**keys, "body.0.center": [0, y / 64]})["body0_force_y"][-1] for y in (0, 1)]
+    assert lifts[0] == pytest.approx(lifts[1], rel=0.02)
 
 
 def test_a_body_that_moves_is_as_one_at_rest_in_a_stream(vring):
@@ -112,7 +118,7 @@ def test_a_body_that_moves_is_as_one_at_rest_in_a_stream(vring):
         vring("cylinder.toml", {**keys, **more}) for more in ({}, {"domain": None, "body.0.velocity": [-1, 0]})
     )
     times = np.linspace(1, 1.45, 20)
-    np.testing.assert_allclose(*(at_middle(each, "body0_force_x", times) for each in (still, moving)), rtol=0.01)
+    np.testing.assert_allclose(*(at_times(each, "body0_force_x", times) for each in (still, moving)), rtol=0.01)
     np.testing.assert_allclose(moving.dataset("bodies/position"), still.dataset("bodies/position") - [1.5, 0])
     assert (moving.dataset("bodies/velocity") == [-1, 0]).all()
 

@@ -25,6 +25,8 @@ SMALLER = {
     "grid-turbulence": {"grid.spacing": 6.858},
     "ring-no-slip": {"grid.spacing": 0.2},
     "sphere": {"grid.spacing": 0.15},
+    "flapping-foil": {"grid.spacing": 0.1},
+    "shaking-cylinder": {"grid.spacing": 0.1},
     "plate": {"grid.spacing": 0.2},
     "merger-kernel": {"grid.spacing": 0.02},
     **{f"merger-delta-0{n}": {"ring.0.filaments": 1, "ring.1.filaments": 1} for n in (10, 12, 15)},

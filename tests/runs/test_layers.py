@@ -34,11 +34,11 @@ def test_no_includes_form_a_circle(unit):
     graphlib.TopologicalSorter(graph).prepare()  # raises CycleError
 
 
-def test_only_the_calls_for_tracers_and_the_external_velocity_know_a_module_by_name():
+def test_only_the_calls_that_steer_a_module_know_it_by_name():
     outside = {
         (str(source), str(header)) for source, header in INCLUDES if header.parts[0] == "modules" != source.parts[0]
     }
-    assert outside == {("run/steer.c", "modules/external.h"), ("run/steer.c", "modules/tracers.h")}
+    assert outside == {("run/steer.c", f"modules/{name}.h") for name in ("external", "tracers", "bodies/driven")}
 
 
 @pytest.mark.parametrize("layer", ["geometry", "kernels", "base"])

@@ -108,7 +108,7 @@ def test_the_automatic_step_is_the_same_on_any_ranks_and_through_a_restart(vring
     def run(steps, **named):
         path, keys = case(name, steps, **SMALL_CASES[name])
         keys = {key: value for key, value in keys.items() if key != "time.step"}
-        return vring(path, keys if "solid" in name else {**keys, "time.step": None}, **named)
+        return vring(path, keys if "solid" in name or name == "flapping" else {**keys, "time.step": None}, **named)
 
     whole = run(5)
     assert whole["time"][-1] > 0

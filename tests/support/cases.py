@@ -7,6 +7,8 @@ import h5py
 import numpy as np
 import pytest
 
+from harness import INPUTS
+
 UNSPLIT = {"refine.max_length": np.inf, "time.guard": False}  # for a test that needs its own few nodes
 ON_1_AND_3_RANKS = pytest.mark.parametrize("ranks", [1, 3])
 RANKS = [1, pytest.param(3, marks=pytest.mark.slow)]  # for the many cases of one test
@@ -152,6 +154,22 @@ CASES = {
             "body.1.center": [0, 1.9],
             "body.1.spin": 1,
             "outflow.0.point": [1, 0],
+        },
+    ),
+    "flapping": (
+        "flapping-foil.toml",
+        {
+            "viscosity": 0.1,
+            "grid.spacing": 0.2,
+            "domain.stream_file": str(INPUTS / "data" / "gust.csv"),
+            "probe.0.point": [0, -3],
+            "sample.0.origin": [0, 0],
+            "sample.0.edges": [[1, 1]],
+            "sample.0.points": [3],
+            "average.start": 0.03,
+            "rezone.prune": 1e-3,
+            "time.step": 0.02,
+            "output.interval": None,
         },
     ),
 }

@@ -7,6 +7,7 @@ import measures
 import merger
 import multipole
 import nordmark
+import sharp_walls
 import studies
 import turbulence
 import viscous
@@ -44,6 +45,16 @@ PARTS = {
     "sphere-300": bodies.leaning_sphere,
     "plate": bodies.plate,
     "plate-section": bodies.plate_section,
+    "shifted-airfoil": sharp_walls.shifted_airfoil,
+    "cylinder-1000": sharp_walls.started_at_1000,
+    "cylinder-9500": sharp_walls.started_at_9500,
+    "pressure-40": sharp_walls.pressure_at_40,
+    "dipole": sharp_walls.dipole_at_wall,
+    "stokes-layer": sharp_walls.stokes_layer,
+    "shaken-cylinder": sharp_walls.shaken_cylinder,
+    "flapping-ellipse": sharp_walls.flapping_ellipse,
+    "vortex-pressure": sharp_walls.vortex_pressure,
+    "surface-forces": sharp_walls.surface_forces,
     "re5000": turbulence.taylor_green,
     "grid-turbulence": turbulence.grid_turbulence,
     "laminar-ring": turbulence.laminar_ring,

@@ -235,7 +235,9 @@ static vring_status keep_stream(const cloud *own, const vring_table *velocities,
                                 const vring_table *strengths) {
   vring_flow *flow = own->flow;
   double *stream = flow->measured_freestream;
-  if (vring_settings_given(flow->settings, "domain.stream") || norm3(stream) > 0) return VRING_OK;
+  if (vring_settings_given(flow->settings, "domain.stream") || flow->settings->stream_file ||
+      norm3(stream) > 0)
+    return VRING_OK;
   TRY(vring_samples_stream(flow, &own->grid, velocities, strengths, stream));
   if (norm3(stream) > 0)
     vring_note(&flow->notices,

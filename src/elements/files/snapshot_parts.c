@@ -90,14 +90,16 @@ vring_status vring_snapshot_write_cells(vring_h5 *snapshot, const char *name, co
   return vring_h5_write(snapshot, "/", cells, vring_index_column(name, cells->width));
 }
 
-vring_status vring_snapshot_write_velocity(vring_h5 *snapshot, const char *group, const vring_table *rows,
-                                           int dimension) {
-  TRY(vring_h5_write(snapshot, group, rows, vring_velocity_column(dimension)));
-  if (dimension == 3) return VRING_OK;
+vring_status vring_snapshot_write_vector(vring_h5 *snapshot, const char *group, const vring_table *rows,
+                                         vring_column column) {
+  TRY(vring_h5_write(snapshot, group, rows, column));
+  if (column.components == 3) return VRING_OK;
   TABLE(padded);
   TRY(vring_table_create_like(&padded, 3, rows));
-  vring_table_insert(&padded, vring_velocity_column(dimension), rows);
-  return vring_h5_write(snapshot, group, &padded, vring_column_of("velocity_xyz", 3));
+  for (int64_t i = 0; i < rows->count; i++)
+    vring_copy_row(vring_row(&padded, i), vring_row(rows, i) + column.first, column.components);
+  return vring_h5_write(snapshot, group, &padded,
+                        vring_column_of(vring_path_of("%s_xyz", column.name).text, 3));
 }
 
 vring_status vring_snapshot_write_motion(const vring_flow *flow, vring_group points, vring_h5 *snapshot,

@@ -27,10 +27,13 @@ vring_status vring_snapshot_read_optional(vring_h5 *file, vring_column column, v
 /* Writes the rows of indices that join the elements, and notes their runs, which a parallel ParaView shares
  * among its ranks. */
 vring_status vring_snapshot_write_cells(vring_h5 *snapshot, const char *name, const vring_table *cells);
-/* Writes `group`velocity from the first columns. In the plane it adds velocity_xyz, since ParaView's vectors
- * have three components. */
-vring_status vring_snapshot_write_velocity(vring_h5 *snapshot, const char *group, const vring_table *rows,
-                                           int dimension);
+/* In the plane it adds a copy whose name ends in _xyz, since ParaView's vectors have three components. */
+vring_status vring_snapshot_write_vector(vring_h5 *snapshot, const char *group, const vring_table *rows,
+                                         vring_column column);
+static inline vring_status vring_snapshot_write_velocity(vring_h5 *snapshot, const char *group,
+                                                         const vring_table *rows, int dimension) {
+  return vring_snapshot_write_vector(snapshot, group, rows, vring_velocity_column(dimension));
+}
 
 /* Writes the position and the velocity of a group of the flow's points. */
 vring_status vring_snapshot_write_motion(const vring_flow *flow, vring_group points, vring_h5 *snapshot,

@@ -109,9 +109,10 @@ struct vring_flow {
   /* Within a step. */
   bool starts_impulsively; /* the velocity jumps as this step begins */
   bool is_first_stage;
-  double stage_offset;    /* c_i dt: the time of a Runge-Kutta stage, from the start of its step */
-  bool has_stage_weights; /* the scheme tells them, so that its own loss of energy is known */
-  double latest_step;     /* dt, from the end of a step until the next; 0 in an impulsive start */
+  bool wants_whole_forces; /* between steps: `add_forces` is to give all that acted in the latest one */
+  double stage_offset;     /* c_i dt: the time of a Runge-Kutta stage, from the start of its step */
+  bool has_stage_weights;  /* the scheme tells them, so that its own loss of energy is known */
+  double latest_step;      /* dt, from the end of a step until the next; 0 in an impulsive start */
 
   /* d/dt of each row's first columns, which are those that the integrator advances. */
   vring_table rate[VRING_GROUPS];

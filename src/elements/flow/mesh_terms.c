@@ -35,12 +35,20 @@ vring_status vring_flow_velocity_on_mesh(vring_flow *flow, const vring_table *po
   if (is_flat) TRY(vring_table_extract(points, vring_position_column(2), &places));
   if (is_flat) TRY(vring_lift_rows(&places, &lifted));
   TRY(vring_table_create_like(&found, 3, points));
-  TRY(vring_solver_gather_velocity(&flow->solver, VRING_INTERPOLATION_M6_STAR, is_flat ? &lifted : points,
-                                   &found, vring_velocity_column(3)));
+  TRY(vring_solver_gather(&flow->solver, VRING_INTERPOLATION_M6_STAR, &flow->solver.velocity.field,
+                          is_flat ? &lifted : points, &found, vring_velocity_column(3)));
   if (is_flat) TRY(vring_lower_rows(&found, 2, velocities));
   if (!is_flat) vring_table_move(velocities, &found);
   vring_impose_symmetry(&flow->settings->field.domain, points, velocities);
   vring_field_add_freestream(&flow->field, velocities);
+  return VRING_OK;
+}
+
+vring_status vring_flow_box_holds(const vring_flow *flow, const vring_table *points, bool *holds) {
+  vring_bounds bounds = VRING_NO_BOUNDS;
+  TRY(vring_bounds_widen(flow->comm, flow->solver.domain, points, &bounds));
+  bounds = vring_lift_bounds(flow->solver.domain, &bounds);
+  *holds = vring_shape_holds(&flow->solver.grid.shape, &bounds, VRING_BOX_MARGIN);
   return VRING_OK;
 }
 
@@ -55,11 +63,9 @@ static vring_status advect_tracers(vring_flow *flow) {
   TRY(vring_table_extract(tracers, vring_position_column(dimension), &targets));
   for (int64_t i = 0; i < targets.count * dimension; i++) targets.values[i] -= drift[i % dimension];
 
-  vring_bounds bounds = VRING_NO_BOUNDS;
-  TRY(vring_bounds_widen(flow->comm, solver->domain, &targets, &bounds));
-  bounds = vring_lift_bounds(solver->domain, &bounds);
-  if (vring_shape_holds(&solver->grid.shape, &bounds, VRING_BOX_MARGIN))
-    return vring_flow_velocity_on_mesh(flow, tracers, &flow->rate[VRING_TRACERS]);
+  bool is_in_box = false;
+  TRY(vring_flow_box_holds(flow, &targets, &is_in_box));
+  if (is_in_box) return vring_flow_velocity_on_mesh(flow, tracers, &flow->rate[VRING_TRACERS]);
 
   TABLE(sources);
   TRY(vring_list_sources(

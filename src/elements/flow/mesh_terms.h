@@ -14,6 +14,9 @@ vring_status vring_flow_begin_mesh_step(vring_flow *flow);
 /* The same with the velocity that users see, which no step can start from. */
 vring_status vring_flow_show_velocity(vring_flow *flow);
 
+/* Whether the solver's fields can be interpolated at all these points. */
+vring_status vring_flow_box_holds(const vring_flow *flow, const vring_table *points, bool *holds);
+
 /* Replaces `velocities` by the solver's at some points, on the flow's axes and with the freestream. */
 vring_status vring_flow_velocity_on_mesh(vring_flow *flow, const vring_table *points,
                                          vring_table *velocities);

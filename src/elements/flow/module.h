@@ -13,14 +13,16 @@
 
 /* What the rest of the solver must know of an active module. */
 typedef enum {
-  VRING_NEEDS_MESH = 1 << 0,        /* it works only on the mesh */
-  VRING_CHANGES_STRENGTHS = 1 << 1, /* `add_rates` changes strengths, even of inviscid blobs */
-  VRING_DISSIPATES = 1 << 2,        /* it removes energy, but conserves circulation and impulse */
-  VRING_BREAKS_INVARIANTS = 1 << 3, /* it changes the circulation, the impulse and the energy */
-  VRING_HAS_WALLS = 1 << 4,         /* it makes boundary layers, so a flow may start with none */
-  VRING_REMOVES_ELEMENTS = 1 << 5,  /* vorticity may leave the domain */
-  VRING_DRIVES_FLOW = 1 << 6,       /* it calls the user's code, which may fail on any rank */
-  VRING_KEEPS_VORTICITY = 1 << 7    /* it holds some of its own, on which no other module acts */
+  VRING_NEEDS_MESH = 1 << 0,            /* it works only on the mesh */
+  VRING_CHANGES_STRENGTHS = 1 << 1,     /* `add_rates` changes strengths, even of inviscid blobs */
+  VRING_DISSIPATES = 1 << 2,            /* it removes energy, but conserves circulation and impulse */
+  VRING_BREAKS_INVARIANTS = 1 << 3,     /* it changes the circulation, the impulse and the energy */
+  VRING_HAS_WALLS = 1 << 4,             /* it makes boundary layers, so a flow may start with none */
+  VRING_REMOVES_ELEMENTS = 1 << 5,      /* vorticity may leave the domain */
+  VRING_DRIVES_FLOW = 1 << 6,           /* it calls the user's code, which may fail on any rank */
+  VRING_KEEPS_VORTICITY = 1 << 7,       /* it holds some of its own, on which no other module acts */
+  VRING_ADDS_UNKNOWN_VELOCITY = 1 << 8, /* whose pressure vring cannot find */
+  VRING_IS_UNSTEADY = 1 << 9 /* it forces the flow in a way that changes in time, perhaps from rest */
 } vring_trait;
 
 enum { VRING_MOST_STORED_TABLES = 64 }; /* of all modules together */
@@ -129,8 +131,13 @@ typedef struct {
 
   /* Output. */
 
+  /* Once for the start and after each step, before its output; again if the caller changes the run then. */
+  vring_status (*observe)(vring_flow *flow);
   vring_status (*diagnose)(vring_flow *flow, vring_record *row);
   vring_status (*write)(vring_flow *flow, vring_h5 *snapshot);
+  /* A scalar for /grid: lays it over one of the solver's work spaces. Only one module may have one. */
+  vring_status (*find_node_scalar)(vring_flow *flow, vring_node_field *scalar);
+  const char *node_scalar_name;
   /* Describes the n-th group that `write` added to the snapshot, for ParaView. False past the last. */
   bool (*series)(const vring_flow *flow, int n, vring_series *series);
   const char *index_names; /* a regular expression for those .xmf files, without the suffix */

@@ -157,6 +157,17 @@ vring_status vring_flow_evaluate_stage(vring_flow *flow) {
   return find_rate(flow, false);
 }
 
+vring_status vring_flow_velocity_at(vring_flow *flow, const vring_table *points, vring_table *velocities) {
+  bool is_in_box = false;
+  if (vring_flow_is_on_mesh(flow)) TRY(vring_flow_evaluate(flow));
+  if (vring_flow_is_on_mesh(flow)) TRY(vring_flow_box_holds(flow, points, &is_in_box));
+  if (is_in_box) return vring_flow_velocity_on_mesh(flow, points, velocities);
+  TABLE(sources);
+  TRY(flow->kind->sources(flow, &sources));
+  TRY(vring_field_evaluate(&flow->field, VRING_VELOCITY, &sources, points, velocities));
+  return vring_modules_add_velocity(flow, points, velocities);
+}
+
 int64_t vring_flow_mesh_state_size(const vring_flow *flow) {
   return flow->solver.strength.field.size + flow->solver.spare;
 }

@@ -14,6 +14,10 @@ vring_status vring_flow_evaluate_stage(vring_flow *flow);
  */
 vring_status vring_flow_evaluate_at_elements(vring_flow *flow);
 
+/* Replaces `velocities` by the whole velocity at any points, between steps. On a mesh it leaves the solver's
+ * velocity current. */
+vring_status vring_flow_velocity_at(vring_flow *flow, const vring_table *points, vring_table *velocities);
+
 /* A step on the mesh. Its state is an array of this rank's nodes and tracers, which the integrator changes in
  * place between `open` and `close`. The rate must be current before. The first two are not collective. */
 int64_t vring_flow_mesh_state_size(const vring_flow *flow);

@@ -37,6 +37,7 @@ void vring_meshing_switch(vring_flow *flow, bool is_on) {
   solver->domain = &field->domain;
   solver->viscosity = flow->settings->viscosity;
   solver->filter_strength = filter_strength(flow);
+  solver->has_walls = vring_flow_has(flow, VRING_HAS_WALLS);
   solver->tolerance = field->tolerance;
   solver->memory = flow->budget.memory;
   solver->grid.shape = vring_shape_around(&domain, field->spacing, &VRING_NO_BOUNDS, 0);

@@ -175,7 +175,7 @@ double vring_own_enstrophy(const vring_flow *flow) {
 static void follow_peak(vring_flow *flow, double peak) {
   const bool has_walls = vring_flow_has(flow, VRING_HAS_WALLS);
   double *reference = &flow->checkpointed.peak_strength;
-  if (has_walls && vring_flow_has(flow, VRING_DRIVES_FLOW)) *reference = fmax(*reference, peak);
+  if (has_walls && vring_flow_has(flow, VRING_IS_UNSTEADY)) *reference = fmax(*reference, peak);
   if (has_walls || !vring_flow_has(flow, VRING_REMOVES_ELEMENTS))
     *reference = fmin(*reference, (has_walls ? 10 : 1) * peak);
 }

@@ -1,11 +1,29 @@
 #include "input/data/conversion.h"
 
 #include <math.h>
+#include <string.h>
+
+#include "parallel/files/files.h"
 
 /* Of the length in a role's unit. */
 static int power_of(const vring_data_request *request, const vring_layout *layout, int role) {
   if (role < request->dimension || layout->field == VRING_VELOCITIES) return 1;
   return layout->field == VRING_STRENGTHS ? request->dimension : 0;
+}
+
+/* As in "theta [deg]" or "angle_degrees". */
+static void convert_degrees(const vring_data_request *request, const vring_layout *layout,
+                            const vring_fields *names, vring_notices *notices, double *factor) {
+  for (int f = 0; f < names->count; f++) {
+    const int role = layout->role[f];
+    const vring_path name = vring_path_of("%.*s %s", (int)names->field[f].length, names->field[f].text,
+                                          role > 0 ? layout->unit[role].text : "");
+    if (role <= request->dimension / 2 || !(strcasestr(name.text, "deg") || strstr(name.text, "\xc2\xb0")))
+      continue;
+    factor[role] = M_PI / 180;
+    vring_note(notices, "%s has %s in degrees, which become radians.", request->path,
+               vring_role_name(request, layout->field, role));
+  }
 }
 
 vring_status vring_columns_take(const vring_data_request *request, const vring_layout *layout,
@@ -18,6 +36,7 @@ vring_status vring_columns_take(const vring_data_request *request, const vring_l
 
   const vring_unit *length = &layout->unit[0];
   for (int role = 0; role < VRING_MOST_COLUMNS; role++) factor[role] = 1;
+  if (request->purpose == VRING_READ_PATH) convert_degrees(request, layout, names, notices, factor);
   if (request->keeps_units || request->purpose == VRING_READ_SPECTRUM) return VRING_OK;
   for (int role = 1; role < layout->needed; role++) {
     const vring_unit *unit = &layout->unit[role];

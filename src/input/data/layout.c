@@ -14,7 +14,12 @@ const char *vring_role_name(const vring_data_request *request, vring_data_field 
                                        "the ghost type"};
   if (role >= VRING_ROLE_MASK) return others[role - VRING_ROLE_MASK];
   if (request->purpose == VRING_READ_SPECTRUM) return role == 0 ? "k" : "E";
+  static const char *const of_stream[VRING_MOST_COLUMNS] = {"t", "u", "v", "w"};
+  static const char *const of_path[2][VRING_MOST_COLUMNS] = {
+      {"t", "x", "y", "angle"}, {"t", "x", "y", "z", "turn_x", "turn_y", "turn_z"}};
   const int dimension = request->dimension;
+  if (request->purpose == VRING_READ_STREAM) return of_stream[role];
+  if (request->purpose == VRING_READ_PATH) return of_path[dimension == VRING_MOST_COLUMNS][role];
   if (role < dimension) return axes[role];
   return vring_field_components(dimension, field) == 1 ? vring_field_names[field]
                                                        : components[field][role - dimension];
@@ -165,6 +170,15 @@ static bool assign_entries(const vring_data_request *request, const vring_fields
   return role == layout->needed;
 }
 
+/* A series has few conventions for its names. So if it has just the needed columns, and the names that vring
+ * knows are in their usual places, the others are taken to be too. */
+static void fill_series(const vring_fields *names, vring_layout *layout) {
+  if (names->count != layout->needed || layout->role[0] != 0) return;
+  for (int f = 0; f < names->count; f++)
+    if (layout->role[f] != f && layout->role[f] != VRING_ROLE_NONE) return;
+  for (int f = 0; f < names->count; f++) layout->role[f] = f;
+}
+
 /* Returns how many of the values have a name that agrees with their role, or -1 if the user's list does not
  * fit. */
 static int lay_out(const vring_data_request *request, vring_data_field field, const vring_fields *names,
@@ -176,6 +190,7 @@ static int lay_out(const vring_data_request *request, vring_data_field field, co
     for (int f = 0; f < names->count; f++)
       layout->role[f] = vring_role_of_name(request, field, names->field[f]);
     if (!assign_lists(request, names, layout)) break;
+    if (vring_request_is_series(request)) fill_series(names, layout);
     prefer_units(names, layout);
     keep_one_time(layout);
     fits = request->columns.count == 0 || assign_entries(request, names, first_role, layout);

@@ -97,6 +97,28 @@ static int role_in_spectrum(vring_span name) {
   return vring_is_listed(first.text, strlen(first.text), "e ek energy spectrum") ? 1 : VRING_ROLE_NONE;
 }
 
+static int role_in_series(const vring_data_request *request, const char *name) {
+  const bool is_path = request->purpose == VRING_READ_PATH;
+  const int axes = !is_path ? request->dimension - 1 : request->dimension == VRING_MOST_COLUMNS ? 3 : 2;
+  if (vring_is_listed(name, strlen(name), "t time")) return 0;
+  int axis = is_path                ? axis_of_letter(name, "xyz")
+             : strpbrk(name, "012") ? -1
+                                    : component_of(name, axes, VRING_VELOCITIES);
+  if (axis < 0 && is_path && !strpbrk(name, "012"))
+    axis = axis_after(name, "d disp displacement pos position");
+  if (is_path && strcmp(name, "surge") == 0) axis = 0;
+  if (is_path && strcmp(name, "heave") == 0) axis = axes - 1;
+  if (axis >= 0) return axis < axes ? 1 + axis : VRING_ROLE_NONE;
+  if (!is_path) return VRING_ROLE_NONE;
+
+  static const char turns[] = "angle theta turn rot rotation r \xce\xb8";
+  axis = strpbrk(name, "012") ? -1 : axis_after(name, turns);
+  if (axes == 3) return axis >= 0 ? 4 + axis : VRING_ROLE_NONE;
+  return axis == 2 || vring_is_listed(name, strlen(name), "angle theta turn rotation pitch alpha \xce\xb8")
+             ? 3
+             : VRING_ROLE_NONE;
+}
+
 /* A capital T beside a field is a temperature, unless its unit is a time's. */
 static bool is_time(vring_data_field field, vring_span name) {
   return strcmp(word_without_unit(name).text, "t") == 0 &&
@@ -106,6 +128,7 @@ static bool is_time(vring_data_field field, vring_span name) {
 
 int vring_role_of_name(const vring_data_request *request, vring_data_field field, vring_span name) {
   if (request->purpose == VRING_READ_SPECTRUM) return role_in_spectrum(name);
+  if (vring_request_is_series(request)) return role_in_series(request, word_without_unit(name).text);
   if (memchr(name.text, '|', name.length)) return VRING_ROLE_NONE; /* a magnitude has lost its sign */
   if (is_time(field, name)) return VRING_ROLE_TIME;
   return role_of_word(request, field, word_without_unit(name).text,

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "input/data/fields.h"
 
-enum { VRING_MOST_COLUMNS = 6 };
+enum { VRING_MOST_COLUMNS = 7 };
 
 typedef enum { VRING_STRENGTHS, VRING_VORTICITIES, VRING_VELOCITIES, VRING_DATA_FIELDS } vring_data_field;
 extern const char *const vring_field_names[]; /* ends with NULL */
@@ -22,13 +22,15 @@ typedef enum {
   VRING_READ_CURVES,
   VRING_READ_CLOUD,
   VRING_READ_OUTLINE,
-  VRING_READ_SPECTRUM
+  VRING_READ_SPECTRUM,
+  VRING_READ_PATH,  /* a time, a displacement and a turn */
+  VRING_READ_STREAM /* a time and a velocity */
 } vring_data_purpose;
 
 typedef struct {
   const char *path;
   vring_data_purpose purpose;
-  int dimension;
+  int dimension;    /* for a spectrum or a series in time, all its columns */
   bool knows_field; /* of a cloud */
   vring_data_field field;
   vring_column_list columns, mask, ignored;
@@ -39,6 +41,10 @@ typedef struct {
 
 static inline bool vring_request_has_loops(const vring_data_request *request) {
   return request->purpose == VRING_READ_CURVES || request->purpose == VRING_READ_OUTLINE;
+}
+
+static inline bool vring_request_is_series(const vring_data_request *request) {
+  return request->purpose == VRING_READ_PATH || request->purpose == VRING_READ_STREAM;
 }
 
 /* What a column is for: one of these, or the index of a coordinate or, after those, of a value. */

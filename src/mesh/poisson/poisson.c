@@ -166,7 +166,8 @@ vring_grid_field vring_field_of_map(vring_mode_map map) {
       [VRING_TO_GRADIENT + 2] = {"grad w", 1, .symmetry = {VRING_GRADIENT_ROW + 2}},
       [VRING_TO_POTENTIAL] = {"stream function", 1, .symmetry = {VRING_AXIAL}},
       [VRING_TO_DIVERGENT_PART] = {"divergent part", 1, .symmetry = {VRING_AXIAL}},
-      [VRING_IMPULSE_TO_VELOCITY] = {"velocity", 1, .symmetry = {VRING_POLAR}}};
+      [VRING_IMPULSE_TO_VELOCITY] = {"velocity", 1, .symmetry = {VRING_POLAR}},
+      [VRING_FORCE_TO_HEAD] = {"head", 1, .symmetry = {VRING_SCALARS}}};
   return fields[map];
 }
 
@@ -191,9 +192,12 @@ static vring_parseval_sums add_up(const vring_poisson *poisson, const vring_pars
 }
 
 vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result) {
-  const int derivatives = map == VRING_TO_POTENTIAL ? 0 : map == VRING_TO_VELOCITY ? 1 : 2;
-  const mapping chosen = {poisson, map, map < VRING_TO_POTENTIAL ? poisson->wavenumber : poisson->slope,
-                          NULL};
+  const int derivatives = map == VRING_TO_POTENTIAL                                ? 0
+                          : map == VRING_TO_VELOCITY || map == VRING_FORCE_TO_HEAD ? 1
+                                                                                   : 2;
+  const mapping chosen = {
+      poisson, map,
+      map < VRING_TO_POTENTIAL || map == VRING_FORCE_TO_HEAD ? poisson->wavenumber : poisson->slope, NULL};
   return vring_transform_filter(&poisson->transform, map_bundle, &chosen, scale_of(poisson, derivatives),
                                 result);
 }

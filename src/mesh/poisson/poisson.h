@@ -42,8 +42,8 @@ typedef struct {
 
 /* The rest are collective, and follow vring_transform_forward of the strengths. */
 
-/* Sets the nodes of `result`. The velocity and its gradient take exact derivatives, and the other maps those
- * of the problem. */
+/* Sets the nodes of `result`. The velocity, its gradient and the head take exact derivatives, and the other
+ * maps those of the problem. */
 vring_status vring_poisson_solve(vring_poisson *poisson, vring_mode_map map, const vring_node_field *result);
 
 /* The velocity by the problem's derivatives, and this rank's share of the sums. */

@@ -29,17 +29,18 @@ vring_status vring_solver_spread(vring_solver *solver, vring_interpolation_type 
   return VRING_OK;
 }
 
-vring_status vring_solver_gather_velocity(vring_solver *solver, vring_interpolation_type interpolation,
-                                          const vring_table *points, vring_table *results,
-                                          vring_column column) {
+vring_status vring_solver_gather(vring_solver *solver, vring_interpolation_type interpolation,
+                                 const vring_node_field *field, const vring_table *points,
+                                 vring_table *results, vring_column column) {
   TABLE(moved);
   TRANSFER(transfer);
-  MESH_FIELD(velocity);
+  MESH_FIELD(with_ghosts);
   TRY(create_transfer(solver, interpolation, points, VRING_NO_COLUMN, &moved, &transfer));
-  TRY(vring_mesh_add_field(&solver->mesh, vring_field_of_map(VRING_TO_VELOCITY), &velocity));
-  const vring_node_field nodes = vring_node_field_over(&solver->mesh.grid, velocity);
-  vring_node_field_copy(&solver->grid, &solver->velocity.field, 1, false, &nodes);
-  return vring_transfer_gather(&transfer, velocity, results, column);
+  TRY(vring_mesh_add_field(&solver->mesh, (vring_grid_field){column.name, 1, .symmetry = {field->symmetry}},
+                           &with_ghosts));
+  const vring_node_field nodes = vring_node_field_over(&solver->mesh.grid, with_ghosts);
+  vring_node_field_copy(&solver->grid, field, 1, false, &nodes);
+  return vring_transfer_gather(&transfer, with_ghosts, results, column);
 }
 
 vring_status vring_solver_divergent_part(vring_solver *solver, const vring_table *sources,

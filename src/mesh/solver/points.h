@@ -10,10 +10,10 @@ vring_status vring_solver_spread(vring_solver *solver, vring_interpolation_type 
                                  const vring_table *points, vring_column column, double factor,
                                  const vring_node_field *field);
 
-/* Sets a column of `results` to solver->velocity at the points. */
-vring_status vring_solver_gather_velocity(vring_solver *solver, vring_interpolation_type interpolation,
-                                          const vring_table *points, vring_table *results,
-                                          vring_column column);
+/* Sets a column of `results` to the field at the points. */
+vring_status vring_solver_gather(vring_solver *solver, vring_interpolation_type interpolation,
+                                 const vring_node_field *field, const vring_table *points,
+                                 vring_table *results, vring_column column);
 
 /* Sets `part` to the part of the sources' vorticity that is a gradient, as a strength at each. Their box
  * must be the solver's. */

@@ -46,6 +46,7 @@ typedef struct {
   const vring_simd *simd;
   const vring_domain *domain; /* on the flow's axes */
   double viscosity, filter_strength;
+  bool has_walls;   /* which need a stronger filter */
   double tolerance; /* of the velocity, which may allow single precision */
   vring_solver_terms terms;
   double memory;      /* bytes that it may take, on all ranks together */

@@ -112,9 +112,15 @@ vring_status vring_solver_add_cross_product(const vring_solver *solver, const vr
       cross_line, &(crossing){solver, force, has_force});
 }
 
-/* The rate at which the filter damps the shortest wave. */
+/* The rate at which the filter damps the shortest wave. A wall's force stirs up such waves, since the
+ * differences do not see it as the exact gradient of the pressure's jump. They would add to the wall's
+ * friction, so the filter takes over where the cell Reynolds number is too high for viscosity to damp them.
+ */
 static double filter_rate(const vring_solver *solver) {
-  return solver->filter_strength * solver->measures.speed_past_mesh / solver->grid.shape.spacing;
+  const double h = solver->grid.shape.spacing;
+  const double speed = solver->measures.speed_past_mesh;
+  const double for_walls = solver->has_walls ? fmin((speed * h / solver->viscosity - 14) / 16, 2) : 0;
+  return fmax(solver->filter_strength, for_walls) * speed / h;
 }
 
 static void add_linear_terms(const vring_solver *solver, vring_stencils *stencils) {

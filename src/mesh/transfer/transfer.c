@@ -191,6 +191,24 @@ vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *sim
   return interpolation.shape == VRING_INTERPOLATION_SEMICIRCLE ? order_by_bins(transfer) : VRING_OK;
 }
 
+vring_status vring_transfer_renew(vring_transfer *transfer, vring_symmetry symmetry) {
+  const vring_column column = {
+      .name = transfer->spread.name, .first = 3, .components = 3, .symmetry = symmetry};
+  TABLE(values);
+  TABLE(arrived);
+  TRY(vring_table_create_unset(&values, 3, transfer->sent.count));
+  for (int64_t i = 0; i < values.count; i++) {
+    sent_copy copy;
+    memcpy(&copy, vring_row(&transfer->sent, i), sizeof copy);
+    vring_copy_row(vring_row(&values, i), vring_row(transfer->points, copy.point) + column.first, 3);
+    vring_reflect_vector(symmetry, (unsigned)copy.reversed_axes, vring_row(&values, i));
+  }
+  TRY(vring_route_repeat(&transfer->route, &values, &arrived));
+  vring_table_insert(&transfer->arrived, column, &arrived);
+  transfer->spread = column;
+  return VRING_OK;
+}
+
 /* Places count from the first ghost. Along x it has only some planes, and counts those from there too. Along
  * a flat axis it has one node. */
 static vring_node_map map_planes(const vring_transfer *transfer, vring_index_range planes, int thread) {

@@ -35,6 +35,10 @@ vring_status vring_transfer_create(const vring_grid *grid, const vring_simd *sim
                                    vring_interpolation_kernel interpolation, const vring_table *points,
                                    vring_column spread, vring_transfer *transfer);
 
+/* Takes new values of the column, for points that have not moved. The column must be the three numbers after
+ * the position. It may now have another parity. */
+vring_status vring_transfer_renew(vring_transfer *transfer, vring_symmetry symmetry);
+
 /* Particle to mesh: sets the nodes of `field` from that column of the points and their mirror images. */
 vring_status vring_transfer_spread(const vring_transfer *transfer, vring_grid_field *field);
 

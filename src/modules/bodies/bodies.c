@@ -5,6 +5,7 @@
 #include "modules/bodies/course.h"
 #include "modules/bodies/datasets.h"
 #include "modules/bodies/loads.h"
+#include "modules/bodies/motions.h"
 #include "modules/bodies/pose.h"
 #include "modules/bodies/resolution.h"
 #include "modules/bodies/rules.h"
@@ -13,7 +14,9 @@
 
 static void release(void *state) {
   vring_bodies *bodies = state;
-  vring_scratch_free(&bodies->memory);
+  for (int b = 0; b < VRING_MOST_BODIES; b++) vring_spline_free(&bodies->drives[b].path);
+  vring_scene_free(&bodies->scene);
+  vring_table_free(&bodies->resumed);
   vring_mesh_free(&bodies->mesh);
 }
 
@@ -23,8 +26,8 @@ static vring_status before_step(vring_flow *flow) {
 
 /* The forces lag by a step, so that must be short beside the time in which the shear at a wall acts. */
 static vring_status limit_step(vring_flow *flow, vring_step_limits *limits) {
-  (void)flow;
   limits->angle = 0.25;
+  limits->longest = fmin(limits->longest, vring_motions_longest_step(flow, limits->is_automatic));
   return VRING_OK;
 }
 
@@ -40,7 +43,9 @@ static bool holds_mesh(const vring_flow *flow) {
 /* The box must hold the curl of the markers' forces. */
 static void widen_bounds(const vring_flow *flow, vring_bounds *bounds) {
   const double reach = (VRING_DELTA_REACH + VRING_STENCIL_REACH - VRING_BOX_MARGIN) * flow->settings->spacing;
-  vring_bounds own = vring_bodies_bounds(vring_bodies_of(flow), flow->time);
+  vring_kinematics states[VRING_MOST_BODIES];
+  const vring_boundary now = vring_bodies_now(flow, states);
+  vring_bounds own = vring_boundary_bounds(&now);
   add_scaled3(own.low, -reach, (double[]){1, 1, 1});
   add_scaled3(own.high, reach, (double[]){1, 1, 1});
   vring_bounds_unite(&own, bounds);
@@ -67,7 +72,22 @@ static void raise_scales(const vring_flow *flow, vring_scales *scales) {
 }
 
 static vring_status add_forces(vring_flow *flow, const vring_node_field *force) {
-  return vring_bodies_add_forces(vring_bodies_of(flow), vring_flow_stage_time(flow), &flow->solver, force);
+  const double time = vring_flow_stage_time(flow);
+  vring_kinematics states[VRING_MOST_BODIES];
+  if (flow->wants_whole_forces) {
+    const vring_boundary now = vring_bodies_now(flow, states);
+    return vring_boundary_add_forces(&now, true, &flow->solver, force);
+  }
+  for (int b = 0; b < vring_bodies_of(flow)->count; b++)
+    states[b] = vring_motion_state(&vring_bodies_of(flow)->motions[b], time);
+  TRY(vring_motions_status(flow));
+  const vring_boundary then = vring_bodies_in(flow, time, states);
+  return vring_boundary_add_forces(&then, false, &flow->solver, force);
+}
+
+static vring_status after_step(vring_flow *flow) {
+  vring_motions_record(flow, flow->latest_step);
+  return vring_motions_status(flow);
 }
 
 /* Warns of a large slip, but not in the first steps after the impulsive start. */
@@ -75,7 +95,7 @@ static vring_status check_slip(vring_flow *flow, double slip) {
   enum { FIRST_STEPS = 8 };
   const double worth_a_warning = 0.5;
   TRY(vring_max(flow->comm, &slip, 1));
-  const double share = slip / flow->checkpointed.guard.first_speed;
+  const double share = slip / fmax(flow->checkpointed.guard.first_speed, vring_modules_scales(flow).speed);
   if (flow->step <= FIRST_STEPS || !(share > worth_a_warning) ||
       vring_bodies_of(flow)->checkpointed.has_slipped)
     return VRING_OK;
@@ -109,7 +129,7 @@ static vring_status change_nodes(vring_flow *flow) {
   const double step = flow->latest_step;
   const double duration = step > 0 ? fmax(step, 0.9 * vring_bodies_of(flow)->checkpointed.duration) : 0;
   const vring_correction correction = {
-      .time = flow->time,
+      .mesh = &vring_bodies_of(flow)->mesh,
       .degree = (int)vring_bodies_of(flow)->checkpointed.degree + (step > 0 ? 0 : DEGREE_AT_START),
       .starts_spin = vring_bodies_of(flow)->checkpointed.rounds++ == VRING_ROUNDS_AT_START && step == 0,
       .duration = duration,
@@ -119,7 +139,9 @@ static vring_status change_nodes(vring_flow *flow) {
   double slip = 0;
   vring_bodies_of(flow)->checkpointed.duration = duration;
   TRY(vring_bodies_check_course(flow, flow->time));
-  TRY(vring_bodies_correct(vring_bodies_of(flow), &correction, &flow->solver, &slip));
+  vring_kinematics states[VRING_MOST_BODIES];
+  const vring_boundary now = vring_bodies_now(flow, states);
+  TRY(vring_boundary_correct(&now, &correction, &flow->solver, &slip));
   return check_slip(flow, slip);
 }
 
@@ -140,14 +162,20 @@ static const vring_key keys[] = {
         MEANS("multiplies the file's coordinates")),
     KEY("center", POINT, GRIDDED, offsetof(vring_body, center), SIGNED, MEANS("where it is at time 0")),
     KEY("angle", REAL, GRIDDED, offsetof(vring_body, angle), SIGNED, MEANS("turns it, in radians")),
-    KEY("axis", POINT, PARTICLES, offsetof(vring_body, axis), SIGNED, MEANS("of that turn")),
+    KEY("axis", POINT, PARTICLES, offsetof(vring_body, axis), SIGNED,
+        MEANS("of that turn, and of the pitch")),
     KEY("velocity", POINT, GRIDDED, offsetof(vring_body, velocity), SIGNED, MEANS("at which it moves")),
     KEY("spin", SPIN, GRIDDED, offsetof(vring_body, spin), SIGNED, MEANS("its angular velocity")),
+    KEY("heave", HEAVE, GRIDDED, offsetof(vring_body, heave), SIGNED,
+        MEANS("rows of an amplitude, a frequency and a phase, by which its centre swings")),
+    KEY("pitch", TRIPLES, GRIDDED, offsetof(vring_body, pitch), SIGNED,
+        MEANS("rows of an angle, a frequency and a phase, by which it turns to and fro")),
+    KEY("path", FILE, GRIDDED, offsetof(vring_body, path),
+        MEANS("a table of the time, its displacement and its turn")),
     {0}};
 
 static const vring_member members[] = {STORED("bodies.degree", vring_bodies, degree),
                                        STORED("bodies.duration", vring_bodies, duration),
-                                       STORED("bodies.is_sharp", vring_bodies, is_sharp),
                                        STORED("bodies.rounds", vring_bodies, rounds),
                                        STORED("bodies.has_slipped", vring_bodies, has_slipped),
                                        {0}};
@@ -155,6 +183,9 @@ static const vring_member members[] = {STORED("bodies.degree", vring_bodies, deg
 static const vring_stored_table tables[] = {
     {"body_markers", offsetof(vring_bodies, markers), .width = WIDTH_OF(vring_marker)},
     {"body_faces", offsetof(vring_bodies, faces), .width = WIDTH_OF(vring_face), .is_constant = true},
+    {"body_paths", offsetof(vring_bodies, paths), .width = 2 + WIDTH_OF(vring_offset), .is_constant = true},
+    {"body_motions", offsetof(vring_bodies, records), .width = WIDTH_OF(vring_body_record),
+     .is_replicated = true},
     {0}};
 
 const vring_module vring_bodies_module = {
@@ -167,6 +198,7 @@ const vring_module vring_bodies_module = {
     .release = release,
     .prepare = vring_body_rules,
     .compare_resumed = vring_bodies_take_poses,
+    .resume = vring_bodies_read_poses,
     .create = vring_bodies_create,
     .begin = vring_bodies_begin,
     .restore = vring_bodies_connect,
@@ -175,6 +207,7 @@ const vring_module vring_bodies_module = {
     .before_step = before_step,
     .limit_step = limit_step,
     .add_forces = add_forces,
+    .after_step = after_step,
     .change_nodes = change_nodes,
     .check_resolution = vring_bodies_check_layers,
     .holds_mesh = holds_mesh,

@@ -3,7 +3,7 @@
 #include "input/blame.h"
 #include "mesh/grid/plane.h"
 #include "mesh/solver/box.h"
-#include "modules/bodies/state.h"
+#include "modules/stream/stream.h"
 
 static const double fewest_spacings = 2, most_spacings = 4000; /* across a body that is in scale */
 
@@ -106,34 +106,79 @@ vring_status vring_body_check_size(vring_flow *flow, int body, double flow_radiu
   return VRING_OK;
 }
 
-static bool spins_about(const vring_motion *motion, int axis) {
-  return motion->spin[(axis + 1) % 3] == 0 && motion->spin[(axis + 2) % 3] == 0;
+/* The axes along which a body moves, and about which it turns. */
+typedef struct {
+  bool moves[3], turns[3];
+  const char *moving_key, *turning_key;
+} freedom;
+
+static vring_status check_freedom(const vring_flow *flow, int body, const freedom *used) {
+  const vring_settings *settings = flow->settings;
+  const vring_solid_measures *measures = &vring_bodies_of(flow)->measures[body];
+  for (int d = 0; d < 3; d++) {
+    const char name = vring_axis_name(vring_lifted_axis(&settings->field.domain, d));
+    const bool touches = measures->is_cut[d];
+    if (touches && used->moves[d])
+      return BAD_KEY(settings, vring_key_of("body", body, used->moving_key).text,
+                     "moves the body through the mirror across %c, which it touches; make its %c component 0",
+                     name, name);
+    if ((touches || measures->is_endless[d]) && (used->turns[(d + 1) % 3] || used->turns[(d + 2) % 3]))
+      return BAD_KEY(settings, vring_key_of("body", body, used->turning_key).text,
+                     "turns the body into its own image %s %c; move it clear, or let it spin about %c alone",
+                     touches ? "in the mirror across" : "in the period along", name, name);
+  }
+  return VRING_OK;
+}
+
+static vring_status check_seals(const vring_flow *flow, int body, const freedom *unsteady) {
+  const vring_settings *settings = flow->settings;
+  const vring_motion *motion = &vring_bodies_of(flow)->motions[body];
+  const vring_bounds stream = vring_stream_range(flow);
+  for (int d = 0; d < 3; d++) {
+    const int axis = vring_lifted_axis(&settings->field.domain, d);
+    const char name = vring_axis_name(axis);
+    const bool keeps_pace =
+        motion->velocity[d] == stream.low[axis] && motion->velocity[d] == stream.high[axis];
+    if (!vring_bodies_of(flow)->measures[body].seals[d] || (keeps_pace && !unsteady->moves[d])) continue;
+    return BAD_KEY(settings,
+                   unsteady->moves[d]         ? vring_key_of("body", body, unsteady->moving_key).text
+                   : motion->velocity[d] != 0 ? vring_key_of("body", body, "velocity").text
+                   : settings->stream_file    ? "domain.stream_file"
+                                              : "domain.stream",
+                   "takes the fluid along %c through body.%d, which is a wall with no way round it; give "
+                   "the stream and the wall the same %c component",
+                   name, body, name);
+  }
+  return VRING_OK;
+}
+
+vring_status vring_body_check_driving(const vring_flow *flow, int body, const vring_offset *from,
+                                      const vring_offset *to) {
+  freedom used = {.moving_key = "motion", .turning_key = "motion"};
+  for (int d = 0; d < 3; d++) {
+    used.moves[d] = fabs(to->shift[d] - from->shift[d]) > 1e-12 * flow->settings->spacing;
+    used.turns[d] = fabs(to->turn[d] - from->turn[d]) > 1e-14;
+  }
+  TRY(check_freedom(flow, body, &used));
+  return check_seals(flow, body, &used);
 }
 
 vring_status vring_body_check_place(const vring_flow *flow, int body) {
   const vring_settings *settings = flow->settings;
   const vring_bodies *bodies = vring_bodies_of(flow);
   const vring_motion *motion = &bodies->motions[body];
-  const vring_solid_measures *measures = &bodies->measures[body];
+  const bool has_path = vring_body_tables(settings).items[body].path;
+  freedom steady = {.moving_key = "velocity", .turning_key = "spin"};
+  freedom unsteady = {.moving_key = has_path ? "path" : "heave", .turning_key = has_path ? "path" : "pitch"};
   for (int d = 0; d < 3; d++) {
-    const int axis = vring_lifted_axis(&settings->field.domain, d);
-    const char name = vring_axis_name(axis);
-    const bool touches = measures->is_cut[d];
-    if (touches && motion->velocity[d] != 0)
-      return BAD_KEY(settings, vring_key_of("body", body, "velocity").text,
-                     "moves the body through the mirror across %c, which it touches; make its %c component 0",
-                     name, name);
-    if ((touches || measures->is_endless[d]) && !spins_about(motion, d))
-      return BAD_KEY(settings, vring_key_of("body", body, "spin").text,
-                     "turns the body into its own image %s %c; move it clear, or let it spin about %c alone",
-                     touches ? "in the mirror across" : "in the period along", name, name);
-    if (measures->seals[d] && motion->velocity[d] != settings->field.domain.freestream[axis])
-      return BAD_KEY(settings,
-                     motion->velocity[d] != 0 ? vring_key_of("body", body, "velocity").text : "domain.stream",
-                     "takes the fluid along %c through body.%d, which is a wall with no way round it; give "
-                     "the stream and the wall the same %c component",
-                     name, body, name);
+    steady.moves[d] = motion->velocity[d] != 0;
+    steady.turns[d] = motion->spin[d] != 0;
+    unsteady.moves[d] = motion->limits.travel[d] > 0;
+    unsteady.turns[d] = motion->limits.swing[d] > 0;
   }
+  TRY(check_freedom(flow, body, &steady));
+  TRY(check_freedom(flow, body, &unsteady));
+  TRY(check_seals(flow, body, &unsteady));
 
   const int outflow = bodies->first_plane.obstacle - 3 * VRING_ENDS;
   if (bodies->first_plane.time > flow->time || bodies->first_plane.body != body || outflow < 0)

@@ -2,8 +2,7 @@
 #ifndef VRING_MODULES_BODIES_CHECKS_H
 #define VRING_MODULES_BODIES_CHECKS_H
 
-#include "elements/flow/flow.h"
-#include "geometry/scene.h"
+#include "modules/bodies/state.h"
 
 /* Collective. Of the vorticity that the input gives, as a root mean square; 0 if there is none. */
 vring_status vring_vorticity_radius(vring_flow *flow, double *radius);
@@ -13,5 +12,9 @@ vring_status vring_body_check_size(vring_flow *flow, int body, double flow_radiu
 /* Not collective. Refuses a body that moves through a mirror that cuts it, one that is past an outflow, and a
  * stream through a wall. */
 vring_status vring_body_check_place(const vring_flow *flow, int body);
+
+/* The same for a step of the caller's function. */
+vring_status vring_body_check_driving(const vring_flow *flow, int body, const vring_offset *from,
+                                      const vring_offset *to);
 
 #endif

@@ -45,7 +45,9 @@ vring_status vring_faces_append(vring_scene *scene, int body, vring_table *faces
   return vring_table_status(faces);
 }
 
-static vring_status make_scene(const vring_flow *flow, const vring_table *faces, vring_scene *scene) {
+static vring_status make_scene(const vring_flow *flow, const vring_table *faces, bool clips,
+                               vring_scene *scene) {
+  vring_scene_free(scene);
   const vring_domain domain = vring_lift_domain(&flow->settings->field.domain);
   const bool is_flat = domain.axis[1].is_flat;
   TRY(vring_scene_create(&domain, flow->settings->field.spacing, vring_bodies_of(flow)->count,
@@ -64,6 +66,7 @@ static vring_status make_scene(const vring_flow *flow, const vring_table *faces,
   for (int b = 0; b < scene->count; b++) {
     vring_solid *solid = &scene->solids[b];
     TRY(vring_scene_enter(scene, b));
+    if (!clips) continue;
     TRY(vring_facets_clip(&solid->clip_box, is_flat, &solid->facets));
     TRY(vring_facet_tree_create(&solid->facets, &solid->tree));
     solid->size = vring_facets_measure(&solid->facets);
@@ -71,9 +74,9 @@ static vring_status make_scene(const vring_flow *flow, const vring_table *faces,
   return VRING_OK;
 }
 
-vring_status vring_faces_gather(vring_flow *flow, vring_scene *scene) {
+vring_status vring_faces_gather(vring_flow *flow, bool clips, vring_scene *scene) {
   TABLE(faces);
   TRY(vring_table_look_up_first(flow->comm, &vring_bodies_of(flow)->faces,
                                 flow->comm->rank == 0 ? vring_bodies_of(flow)->faces.total : 0, &faces));
-  return ON_ROOT(flow->comm, make_scene(flow, &faces, scene));
+  return ON_ROOT(flow->comm, make_scene(flow, &faces, clips, scene));
 }

@@ -8,7 +8,7 @@
 /* Not collective. Appends a solid's, with no more detail than the grid sees, and uses up its facets. */
 vring_status vring_faces_append(vring_scene *scene, int body, vring_table *faces);
 
-/* Collective. Makes the scene on rank 0 from the bodies' faces, clipped to the domain. */
-vring_status vring_faces_gather(vring_flow *flow, vring_scene *scene);
+/* Collective. Makes the scene on rank 0 from the bodies' faces. It `clips` them to the domain if asked. */
+vring_status vring_faces_gather(vring_flow *flow, bool clips, vring_scene *scene);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "parallel/blocks.h"
 
-static const double clearance = 2; /* in spacings */
+static const double clearance = VRING_INNER_CLEARANCE;
 
 /* Where a line of nodes along z enters or leaves something. It is inside where the changes add up to over 0.
  * All is in spacings. */

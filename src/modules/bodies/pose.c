@@ -3,39 +3,17 @@
 #include "base/maths.h"
 #include "input/blame.h"
 #include "input/read_settings.h"
-#include "modules/bodies/state.h"
+#include "mesh/grid/plane.h"
+#include "parallel/blocks.h"
 
-/* A rotation, as a unit quaternion. */
-typedef struct {
-  double scalar, vector[3];
-} quaternion;
-
-/* About a vector, by its length times `scale`. */
-static quaternion rotation_of(const double vector[3], double scale) {
-  quaternion turn = {.vector = {vector[0], vector[1], vector[2]}};
-  const double angle = scale * normalise3(turn.vector);
-  turn.scalar = cos(angle / 2);
-  for (int d = 0; d < 3; d++) turn.vector[d] *= sin(angle / 2);
-  return turn;
-}
-
-static quaternion product(quaternion second, quaternion first) {
-  quaternion both = {.scalar = second.scalar * first.scalar - dot3(second.vector, first.vector)};
-  cross3(second.vector, first.vector, both.vector);
-  add_scaled3(both.vector, second.scalar, first.vector);
-  add_scaled3(both.vector, first.scalar, second.vector);
-  return both;
-}
-
-static quaternion first_rotation(const vring_body *body) {
+static vring_rotation first_rotation(const vring_body *body) {
   double axis[3] = {body->axis[0], body->axis[1], body->axis[2]};
   if (normalise3(axis) == 0) axis[2] = 1;
-  return rotation_of(axis, body->angle);
+  return vring_rotation_of(axis, body->angle);
 }
 
-static bool is_same_rotation(quaternion one, quaternion other) {
-  one.scalar = -one.scalar;
-  return norm3(product(one, other).vector) < 1e-9;
+static bool is_same_rotation(vring_rotation one, vring_rotation other) {
+  return norm3(vring_rotation_between(one, other).vector) < 1e-9;
 }
 
 static vring_status set_key(vring_settings *settings, int index, const char *member, const double *numbers,
@@ -66,8 +44,9 @@ static vring_status take_rotation(const vring_body *was, int index, vring_settin
   const vring_body *is = &vring_body_tables(settings).items[index];
   const vring_key_name key = vring_key_of("body", index, "angle");
   const double time = settings->resumed.time;
-  quaternion turn =
-      product(rotation_of(is->spin, -time), product(rotation_of(was->spin, time), first_rotation(was)));
+  vring_rotation turn =
+      vring_rotation_product(vring_rotation_of(is->spin, -time),
+                             vring_rotation_product(vring_rotation_of(was->spin, time), first_rotation(was)));
   if ((!is->file && is->shape == VRING_SPHERE) || is_same_rotation(turn, first_rotation(is))) return VRING_OK;
   if (vring_settings_given(settings, key.text) && !is_same_rotation(first_rotation(was), first_rotation(is)))
     return BAD_KEY(settings, key.text, "is not how the snapshot has the body turned; leave it out");
@@ -91,4 +70,50 @@ vring_status vring_bodies_take_poses(const vring_settings *stored, vring_setting
     TRY(take_rotation(&vring_body_tables(stored).items[b], b, settings));
   }
   return VRING_OK;
+}
+
+static const char group[] = "/body_poses/";
+
+vring_status vring_bodies_write_poses(vring_flow *flow, vring_h5 *snapshot) {
+  vring_kinematics states[VRING_MOST_BODIES];
+  const vring_boundary now = vring_bodies_now(flow, states);
+  TABLE(rows);
+  TRY(vring_table_create_blocks(flow->comm, &rows, WIDTH_OF(vring_stored_pose), now.count));
+  for (int64_t i = 0; i < rows.count; i++) {
+    const vring_body_record *record = vring_body_record_of(flow, (int)(rows.first + i));
+    vring_stored_pose *row = (vring_stored_pose *)vring_row(&rows, i);
+    *row = (vring_stored_pose){.placement.turn = record->orientation, .driven = record->driven};
+    vring_copy_row(row->placement.center, states[rows.first + i].pose.center, 3);
+  }
+  return vring_h5_write(snapshot, group, &rows, vring_column_of("state", rows.width));
+}
+
+vring_status vring_bodies_read_poses(vring_flow *flow, vring_h5 *snapshot) {
+  const vring_path name = vring_path_of("%sstate", group);
+  int64_t count = 0;
+  int width = 0;
+  TRY(vring_h5_shape(snapshot, name.text, &count, &width));
+  if (count <= 0 || count > VRING_MOST_BODIES) return VRING_OK;
+  TABLE(rows);
+  TRY(vring_h5_read(snapshot, name.text, WIDTH_OF(vring_stored_pose), &rows));
+  return vring_table_look_up_first(flow->comm, &rows, count, &vring_bodies_of(flow)->resumed);
+}
+
+/* Before format 7 every motion was steady, and vring_bodies_take_poses has made the keys give it. */
+bool vring_bodies_stored_pose(const vring_flow *flow, int body, vring_stored_pose *pose) {
+  const vring_table *rows = &vring_bodies_of(flow)->resumed;
+  if (body < rows->count) *pose = *(const vring_stored_pose *)vring_row(rows, body);
+  if (body < rows->count || rows->count > 0 || !flow->settings->resume_file) return body < rows->count;
+
+  const vring_body *keys = &vring_body_tables(flow->settings).items[body];
+  const vring_domain *domain = &flow->settings->field.domain;
+  const double time = flow->checkpointed.start_time;
+  const vring_rotation turn =
+      vring_rotation_product(vring_rotation_of(keys->spin, time), first_rotation(keys));
+  double center[3] = {keys->center[0], keys->center[1], keys->center[2]};
+  add_scaled3(center, time, keys->velocity);
+  *pose = (vring_stored_pose){.placement.turn.scalar = turn.scalar};
+  vring_lift_vector(domain, VRING_POLAR, center, pose->placement.center);
+  vring_lift_vector(domain, VRING_AXIAL, turn.vector, pose->placement.turn.vector);
+  return true;
 }

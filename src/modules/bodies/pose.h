@@ -1,11 +1,24 @@
-/* Bodies that go on from a snapshot, perhaps with another velocity or spin. */
+/* Where the bodies are in a snapshot, so that a run which resumes it starts them there. */
 #ifndef VRING_MODULES_BODIES_POSE_H
 #define VRING_MODULES_BODIES_POSE_H
 
-#include "input/settings.h"
+#include "modules/bodies/state.h"
 
-/* Sets each body's `center`, `angle` and `axis` of time 0 so that, at the snapshot's time, it is where the
- * snapshot has it. `stored` is the snapshot's case. Refuses a body that the input puts elsewhere. */
+/* Refuses a case that lacks the snapshot's bodies, or puts them elsewhere. Changes `center`, `angle` and
+ * `axis` to make up for a new steady motion. */
 vring_status vring_bodies_take_poses(const vring_settings *stored, vring_settings *settings);
+
+/* A row of /body_poses/state, on the mesh's axes. */
+typedef struct {
+  vring_placement placement; /* the turn is from its shape or its file */
+  vring_offset driven;
+} vring_stored_pose;
+
+/* Collective. */
+vring_status vring_bodies_write_poses(vring_flow *flow, vring_h5 *snapshot);
+vring_status vring_bodies_read_poses(vring_flow *flow, vring_h5 *snapshot);
+
+/* False if the run resumes no snapshot, or the body is new. */
+bool vring_bodies_stored_pose(const vring_flow *flow, int body, vring_stored_pose *pose);
 
 #endif

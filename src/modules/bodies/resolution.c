@@ -4,6 +4,7 @@
 #include "elements/flow/rate.h"
 #include "mesh/grid/plane.h"
 #include "modules/bodies/state.h"
+#include "modules/stream/stream.h"
 
 /* The middle side of its bounds, with its mirror images. A rotor's blades are far narrower than that. */
 double vring_body_width(const vring_scene *scene, int body) {
@@ -34,24 +35,12 @@ static void raise_demand(double spacing, vring_path reason, demand *strictest) {
   if (spacing < strictest->spacing) *strictest = (demand){spacing, reason};
 }
 
-/* The delta kernel makes a wall about one spacing thick. A thinner solid acts as if it had that thickness,
- * which is harmless only if the boundary layer is thicker still. */
-static void demand_for_body(const vring_settings *settings, int body, const vring_fine_features *features,
-                            double layer, demand *strictest) {
-  const double fair_part = 0.05;
+static void demand_for_body(int body, const vring_fine_features *features, double layer, demand *strictest) {
   const double fewest_across = 4;
-  const double edge = settings->dimension == 3 ? features->width / 2 : 1; /* a length of it that counts */
-  const bool is_sharp = features->thinnest_area > 1.5 * settings->spacing * edge;
-  const bool is_thin = features->thin_share > fair_part;
   raise_demand(features->width / fewest_across,
                vring_path_of("body.%d, which is %.3g across", body, features->width), strictest);
-  raise_demand(
-      layer / (is_sharp  ? 3
-               : is_thin ? 1.8
-                         : 1),
-      vring_path_of("the boundary layer of body.%d, which is about %.2g thick%s", body, layer,
-                    is_sharp || is_thin ? " and lies on parts that are thinner than the grid can hold" : ""),
-      strictest);
+  raise_demand(layer, vring_path_of("the boundary layer of body.%d, which is about %.2g thick", body, layer),
+               strictest);
   if (features->slot > 0)
     raise_demand(features->slot / VRING_NARROW_SLOT,
                  vring_path_of("the gap of about %.3g that runs along body.%d", features->slot, body),
@@ -69,9 +58,10 @@ static void demand_for_body(const vring_settings *settings, int body, const vrin
 /* Its motion leaves its surface in place: it is round and only spins, or slides along its endless axis. */
 static bool stays_in_place(const vring_bodies *bodies, int body, const double frame[3]) {
   const vring_motion *motion = &bodies->motions[body];
-  bool stays = motion->is_round || norm3(motion->spin) == 0;
+  bool stays = motion->is_round || norm3(motion->spin) + motion->limits.turning_rate == 0;
   for (int d = 0; d < 3; d++)
-    stays &= motion->velocity[d] == frame[d] || bodies->measures[body].is_endless[d];
+    stays &= (motion->velocity[d] == frame[d] && motion->limits.travel[d] == 0) ||
+             bodies->measures[body].is_endless[d];
   return stays;
 }
 
@@ -111,14 +101,27 @@ static void enforce(vring_flow *flow, const demand *strictest, double share) {
                         rounded_down(share * strictest->spacing));
 }
 
+/* A motion that swings starts a new layer at each stroke. For a sine this is Stokes's, sqrt(2 viscosity /
+ * omega). */
+static double swinging_layer(const vring_flow *flow, int body) {
+  const vring_motion *motion = &vring_bodies_of(flow)->motions[body];
+  const vring_body_record *record = vring_body_record_of(flow, body);
+  const double travel = norm3(motion->limits.travel) + motion->radius * norm3(motion->limits.swing);
+  const bool has_swung = record->distance > 6 * record->farthest;
+  return fmin(fmin(layer_thickness(flow->settings, travel, vring_body_unsteady_speed(motion)),
+                   layer_thickness(flow->settings, 2 * record->farthest, has_swung ? record->top_speed : 0)),
+              sqrt(flow->settings->viscosity * vring_stream_time_scale(flow)));
+}
+
 void vring_bodies_check_grid(vring_flow *flow) {
   const vring_settings *settings = flow->settings;
   demand strictest = {.spacing = INFINITY};
   for (int b = 0; b < vring_bodies_of(flow)->count; b++) {
     const vring_fine_features *features = &vring_bodies_of(flow)->features[b];
-    const double layer = layer_thickness(settings, features->width, vring_body_speed(flow, b));
+    const double layer =
+        fmin(layer_thickness(settings, features->width, vring_body_speed(flow, b)), swinging_layer(flow, b));
     check_overlap(flow, b);
-    demand_for_body(settings, b, features, layer, &strictest);
+    demand_for_body(b, features, layer, &strictest);
   }
   enforce(flow, &strictest, 0.98);
 }
@@ -131,19 +134,20 @@ static vring_status list_probes(vring_flow *flow, vring_table *places, vring_tab
   const vring_domain *domain = &flow->settings->field.domain;
   TRY(vring_table_create(places, flow->settings->dimension, 0));
   TRY(vring_table_create(walls, 4, 0));
+  vring_kinematics states[VRING_MOST_BODIES];
+  vring_bodies_now(flow, states);
   for (int64_t m = 0; m < bodies->markers.count; m++) {
     vring_marker marker = vring_markers_in(&bodies->markers)[m];
-    const vring_motion *motion = &bodies->motions[(int)marker.body];
+    const vring_kinematics *state = &states[(int)marker.body];
     if (normalise3(marker.area) == 0) continue;
-    const vring_pose pose = vring_motion_pose(motion, flow->time);
     double arm[3];
     double velocity[3];
     double place[3];
     double wall[4] = {[3] = marker.body};
     add_scaled3(marker.arm, spacings_off * flow->settings->spacing, marker.area);
-    vring_pose_turn(&pose, marker.arm, arm);
-    vring_motion_velocity(motion, arm, velocity);
-    add_scaled3(arm, 1, pose.center);
+    vring_pose_turn(&state->pose, marker.arm, arm);
+    vring_point_velocity(state, arm, velocity);
+    add_scaled3(arm, 1, state->pose.center);
     vring_lift_vector(domain, VRING_POLAR, arm, place);
     vring_lift_vector(domain, VRING_POLAR, velocity, wall);
     if (!vring_domain_holds(domain, place)) continue;
@@ -183,6 +187,13 @@ vring_status vring_bodies_check_layers(vring_flow *flow, bool is_last) {
     thinnest =
         fmax(thinnest, -layer_thickness(settings, length,
                                         (sqrt(speed2) - speed_up * vring_body_speed(flow, body)) / speed_up));
+  }
+  for (int b = 0; b < vring_bodies_of(flow)->count; b++) { /* the start could not know a caller's motion */
+    const vring_motion *motion = &vring_bodies_of(flow)->motions[b];
+    const double width = vring_bounds_width(&motion->reach, settings->dimension == 2) + settings->spacing;
+    if (motion->is_unknown)
+      thinnest = fmax(thinnest, -fmin(layer_thickness(settings, width, vring_body_speed(flow, b)),
+                                      swinging_layer(flow, b)));
   }
   TRY(vring_max(flow->comm, &thinnest, 1));
   enforce(

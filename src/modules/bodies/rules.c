@@ -32,12 +32,28 @@ static vring_status shape_rules(vring_settings *settings, int index) {
   return VRING_OK;
 }
 
+static vring_status wave_rules(const vring_settings *settings, int index, const char *member, vring_list rows,
+                               ptrdiff_t width) {
+  enum { MOST_ROWS = 1000 };
+  const vring_key_name key = vring_key_of("body", index, member);
+  if (rows.count > MOST_ROWS)
+    return BAD_KEY(settings, key.text, "has %d rows; the limit is %d", rows.count, MOST_ROWS);
+  for (int r = 0; r < rows.count; r++)
+    if (!(rows.values[(r + 1) * width - 2] > 0))
+      return BAD_KEY(settings, key.text,
+                     "has the frequency %g, which must be positive; it is the last but one in a row",
+                     rows.values[(r + 1) * width - 2]);
+  return VRING_OK;
+}
+
 vring_status vring_body_rules(vring_settings *settings) {
   TRY(vring_meshing_require(settings, "a [[body]]"));
   for (int b = 0; b < vring_body_tables(settings).count; b++) {
     vring_body *body = &vring_body_tables(settings).items[b];
     const vring_key_name axis = vring_key_of("body", b, "axis");
     TRY(shape_rules(settings, b));
+    TRY(wave_rules(settings, b, "heave", body->heave, settings->dimension + 2));
+    TRY(wave_rules(settings, b, "pitch", body->pitch, 3));
     if (!vring_settings_given(settings, axis.text)) body->axis[2] = 1;
     if (normalise3(body->axis) == 0)
       return BAD_KEY(settings, axis.text, "is zero; give a direction, such as [0, 0, 1]");
@@ -57,6 +73,7 @@ void vring_bodies_note_idle_keys(vring_flow *flow) {
     const vring_key_site at = {flow->settings, &flow->notices, "body", b};
     vring_note_if_idle(at, "angle", body->angle != 0 && !body->file && body->shape == VRING_SPHERE,
                        "the body is round");
-    vring_note_if_idle(at, "axis", body->angle == 0, "it is only the axis of body.angle, which is 0");
+    vring_note_if_idle(at, "axis", body->angle == 0 && body->pitch.count == 0,
+                       "it is only the axis of body.angle, which is 0, and of body.pitch");
   }
 }

@@ -2,39 +2,19 @@
 
 #include "elements/grid/gridded.h"
 #include "geometry/edges.h"
+#include "geometry/thickness.h"
 #include "input/blame.h"
 #include "mesh/grid/plane.h"
 #include "modules/bodies/checks.h"
 #include "modules/bodies/course.h"
 #include "modules/bodies/faces.h"
 #include "modules/bodies/interior.h"
+#include "modules/bodies/motions.h"
 #include "modules/bodies/resolution.h"
 #include "modules/bodies/rules.h"
 #include "modules/bodies/state.h"
 #include "modules/bodies/surface.h"
 #include "parallel/blocks.h"
-
-static vring_status make_motions(vring_flow *flow) {
-  const vring_settings *settings = flow->settings;
-  vring_bodies *bodies = vring_bodies_of(flow);
-  vring_scratch_free(&bodies->memory);
-  bodies->motions = NEW(&bodies->memory, vring_motion, vring_body_tables(settings).count);
-  bodies->measures = NEW(&bodies->memory, vring_solid_measures, vring_body_tables(settings).count);
-  bodies->features = NEW(&bodies->memory, vring_fine_features, vring_body_tables(settings).count);
-  TRY(vring_scratch_status(&bodies->memory));
-  bodies->count = vring_body_tables(settings).count;
-
-  for (int b = 0; b < bodies->count; b++) {
-    const vring_body *body = &vring_body_tables(settings).items[b];
-    vring_motion *motion = &bodies->motions[b];
-    *motion =
-        (vring_motion){.is_round = !body->file && body->shape == VRING_SPHERE, .reach = VRING_NO_BOUNDS};
-    vring_lift_vector(&settings->field.domain, VRING_POLAR, body->center, motion->center);
-    vring_lift_vector(&settings->field.domain, VRING_POLAR, body->velocity, motion->velocity);
-    vring_lift_vector(&settings->field.domain, VRING_AXIAL, body->spin, motion->spin);
-  }
-  return VRING_OK;
-}
 
 static vring_status find_reaches(vring_flow *flow) {
   vring_bodies *bodies = vring_bodies_of(flow);
@@ -42,7 +22,10 @@ static vring_status find_reaches(vring_flow *flow) {
     const vring_marker *marker = &vring_markers_in(&bodies->markers)[i];
     vring_motion_sweep(marker->arm, &bodies->motions[(int)marker->body]);
   }
-  for (int b = 0; b < bodies->count; b++) TRY(vring_bounds_join(flow->comm, &bodies->motions[b].reach));
+  for (int b = 0; b < bodies->count; b++) {
+    TRY(vring_bounds_join(flow->comm, &bodies->motions[b].reach));
+    TRY(vring_max(flow->comm, &bodies->motions[b].radius, 1));
+  }
   return VRING_OK;
 }
 
@@ -51,21 +34,13 @@ static vring_status measure_solids(const vring_scene *scene, vring_solid_measure
   return VRING_OK;
 }
 
-/* Computes everything that derives from the markers and the faces, so that a restart gets the same values. */
-static vring_status survey(vring_flow *flow) {
+vring_status vring_bodies_survey(vring_flow *flow) {
   vring_bodies *bodies = vring_bodies_of(flow);
-  SCENE(scene);
   TRY(find_reaches(flow));
-  TRY(vring_faces_gather(flow, &scene));
-  TRY(ON_ROOT(flow->comm, measure_solids(&scene, bodies->measures)));
+  TRY(vring_faces_gather(flow, true, &bodies->scene));
+  TRY(ON_ROOT(flow->comm, measure_solids(&bodies->scene, bodies->measures)));
   TRY(vring_broadcast(flow->comm, bodies->measures, (size_t)bodies->count * sizeof *bodies->measures));
-  return vring_bodies_plot_course(flow, &scene);
-}
-
-vring_status vring_bodies_connect(vring_flow *flow) {
-  TRY(make_motions(flow));
-  vring_bodies_of(flow)->delta_kernel = vring_delta_kernel_of(vring_bodies_of(flow)->checkpointed.is_sharp);
-  return survey(flow);
+  return vring_bodies_plot_course(flow);
 }
 
 /* The degree of the Chebyshev polynomial. The slowest mode is the body's translation, whose eigenvalue is
@@ -86,6 +61,7 @@ typedef struct {
   vring_table surfaces[VRING_MOST_BODIES], runs[VRING_MOST_BODIES]; /* markers, and the inner nodes */
   bool touches[VRING_MOST_BODIES][VRING_MOST_BODIES];
   vring_table faces;
+  vring_table earlier; /* markers of an old checkpoint, whose forces go on */
 } draft;
 
 static void free_draft(draft *all) {
@@ -95,6 +71,7 @@ static void free_draft(draft *all) {
     vring_table_free(&all->runs[b]);
   }
   vring_table_free(&all->faces);
+  vring_table_free(&all->earlier);
 }
 
 static vring_marking marking_of(const vring_flow *flow, int body) {
@@ -105,19 +82,14 @@ static vring_marking marking_of(const vring_flow *flow, int body) {
   return marking;
 }
 
-/* All are read before any is marked, since they hide each other, and one thin body selects the sharp delta
- * kernel for all.
- */
+/* All are read before any is marked, since they hide each other. */
 static vring_status read_solids(vring_flow *flow, double flow_radius, vring_scene *scene) {
-  const double thin = 1.4; /* in spacings */
   const vring_marking marking = marking_of(flow, 0);
   TRY(vring_scene_create(&marking.domain, marking.spacing, vring_bodies_of(flow)->count,
                          vring_bodies_of(flow)->motions, scene));
   for (int b = 0; b < scene->count; b++) {
     TRY(vring_body_surface(flow, b, scene));
     TRY(vring_body_check_size(flow, b, flow_radius, &scene->solids[b]));
-    if (vring_solid_thickness(&scene->solids[b].size) < thin * marking.spacing)
-      vring_bodies_of(flow)->checkpointed.is_sharp = true;
   }
   return VRING_OK;
 }
@@ -127,9 +99,8 @@ static vring_status mark_surface(vring_flow *flow, int body, draft *all) {
   vring_marking *marking = &all->markings[body];
   *marking = marking_of(flow, body);
   marking->clip_box = solid->clip_box;
-  marking->depth =
-      fmin(vring_delta_kernel_of(vring_bodies_of(flow)->checkpointed.is_sharp).retraction * marking->spacing,
-           vring_solid_thickness(&solid->size) / 2);
+  const double depth = VRING_RETRACTION * marking->spacing;
+  marking->depth = fmin(depth, vring_solid_thickness(&solid->size) / 2);
   TRY(vring_mark_wetted(&all->scene, marking, &all->surfaces[body], &vring_bodies_of(flow)->features[body],
                         all->touches[body]));
   if (all->surfaces[body].count == 0)
@@ -140,7 +111,10 @@ static vring_status mark_surface(vring_flow *flow, int body, draft *all) {
   vring_bodies_of(flow)->features[body].width = vring_body_width(&all->scene, body);
   vring_bodies_of(flow)->checkpointed.degree =
       max64(vring_bodies_of(flow)->checkpointed.degree, degree_for(marking, &solid->size));
-  return vring_draw_in_edges(marking, &all->surfaces[body]);
+  vring_retract_markers(&all->scene, marking, depth, &all->surfaces[body]);
+  TRY(vring_draw_in_edges(marking, &all->surfaces[body]));
+  return all->earlier.count > 0 ? vring_markers_take_forces(marking, &all->earlier, &all->surfaces[body])
+                                : VRING_OK;
 }
 
 /* The inner nodes keep clear of the walls of the bodies that it touches, as of its own. */
@@ -159,10 +133,17 @@ static vring_status find_interior(int body, draft *all) {
   return vring_interior_find(&all->markings[body], &all->scene.solids[body].facets, &walls, &all->runs[body]);
 }
 
-static vring_status make_draft(vring_flow *flow, double flow_radius, draft *all) {
-  TRY(read_solids(flow, flow_radius, &all->scene));
+static vring_status make_draft(vring_flow *flow, draft *all) {
   for (int b = 0; b < vring_bodies_of(flow)->count; b++) TRY(mark_surface(flow, b, all));
   for (int b = 0; b < vring_bodies_of(flow)->count; b++) TRY(find_interior(b, all));
+  for (int b = 0; b < vring_bodies_of(flow)->count; b++)
+    for (int other = 0; other < vring_bodies_of(flow)->count; other++)
+      if (other != b && (all->touches[b][other] || all->touches[other][b]))
+        vring_body_record_of(flow, b)->is_joined = 1;
+  return VRING_OK;
+}
+
+static vring_status draw_faces(vring_flow *flow, draft *all) {
   for (int b = 0; b < vring_bodies_of(flow)->count; b++) TRY(vring_faces_append(&all->scene, b, &all->faces));
   return VRING_OK;
 }
@@ -177,26 +158,66 @@ static vring_status deal_markers(vring_flow *flow, int body, draft *all) {
   return vring_table_concatenate(flow->comm, &vring_bodies_of(flow)->markers, &inside);
 }
 
-static vring_status make_tables(vring_flow *flow, double flow_radius) {
+/* From the draft's scene. */
+static vring_status make_markers(vring_flow *flow, draft *all) {
   vring_bodies *bodies = vring_bodies_of(flow);
-  RELEASED_BY(free_draft) draft all = {.faces.width = WIDTH_OF(vring_face)};
-  TRY(ON_ROOT(flow->comm, make_draft(flow, flow_radius, &all)));
+  TRY(ON_ROOT(flow->comm, make_draft(flow, all)));
   TRY(vring_broadcast(flow->comm, &bodies->checkpointed, sizeof bodies->checkpointed));
   TRY(vring_broadcast(flow->comm, bodies->features, (size_t)bodies->count * sizeof *bodies->features));
-  bodies->delta_kernel = vring_delta_kernel_of(vring_bodies_of(flow)->checkpointed.is_sharp);
-  for (int b = 0; b < bodies->count; b++) TRY(deal_markers(flow, b, &all));
+  TRY(vring_broadcast(flow->comm, bodies->records.values, (size_t)bodies->count * sizeof(vring_body_record)));
+  for (int b = 0; b < bodies->count; b++) TRY(deal_markers(flow, b, all));
+  return VRING_OK;
+}
+
+static vring_status make_tables(vring_flow *flow, double flow_radius) {
+  RELEASED_BY(free_draft) draft all = {.faces.width = WIDTH_OF(vring_face)};
+  TRY(ON_ROOT(flow->comm, read_solids(flow, flow_radius, &all.scene)));
+  TRY(make_markers(flow, &all));
+  TRY(ON_ROOT(flow->comm, draw_faces(flow, &all)));
   TRY(vring_table_commit(flow->comm, &all.faces));
-  return vring_table_concatenate(flow->comm, &bodies->faces, &all.faces);
+  return vring_table_concatenate(flow->comm, &vring_bodies_of(flow)->faces, &all.faces);
 }
 
 vring_status vring_bodies_create(vring_flow *flow) {
   double flow_radius = 0;
   TRY(vring_vorticity_radius(flow, &flow_radius));
-  TRY(make_motions(flow));
+  TRY(vring_motions_create(flow));
   TRY(make_tables(flow, flow_radius));
-  TRY(survey(flow));
+  TRY(vring_bodies_survey(flow));
   for (int b = 0; b < vring_bodies_of(flow)->count; b++) TRY(vring_body_check_place(flow, b));
   return VRING_OK;
+}
+
+/* Their rows end with the force. */
+static vring_status gather_earlier_markers(vring_flow *flow, vring_table *earlier) {
+  vring_table *markers = &vring_bodies_of(flow)->markers;
+  TABLE(surface);
+  TRY(vring_table_create(&surface, WIDTH_OF(vring_marker), 0));
+  for (int64_t i = 0; i < markers->count; i++) {
+    vring_marker marker = {0};
+    vring_copy_row((double *)&marker, vring_row(markers, i), PLACE_OF(vring_marker, depth));
+    if (marker.is_inside == 0) vring_table_append(&surface, &marker);
+  }
+  TRY(vring_table_status(&surface));
+  TRY(vring_table_balance(flow->comm, &surface));
+  TRY(vring_table_create_blocks(flow->comm, markers, surface.width, 0));
+  return vring_table_look_up_first(flow->comm, &surface, flow->comm->rank == 0 ? surface.total : 0, earlier);
+}
+
+/* A checkpoint from before format 7 has markers of another kind, and no records. */
+static vring_status mark_faces(vring_flow *flow) {
+  RELEASED_BY(free_draft) draft all = {0};
+  TRY(gather_earlier_markers(flow, &all.earlier));
+  TRY(vring_motions_create_steady(flow));
+  TRY(vring_faces_gather(flow, false, &all.scene));
+  for (int b = 0; b < all.scene.count; b++) all.scene.solids[b].has_parts = true;
+  return make_markers(flow, &all);
+}
+
+vring_status vring_bodies_connect(vring_flow *flow) {
+  TRY(vring_bodies_of(flow)->markers.width == WIDTH_OF(vring_marker) ? vring_motions_connect(flow)
+                                                                     : mark_faces(flow));
+  return vring_bodies_survey(flow);
 }
 
 vring_status vring_bodies_start_at_once(vring_flow *flow) {
@@ -204,8 +225,9 @@ vring_status vring_bodies_start_at_once(vring_flow *flow) {
   int rounds = 0;
   for (int b = 0; b < vring_bodies_of(flow)->count; b++)
     rounds = (int)max64(
-        rounds, VRING_ROUNDS_AT_START * (norm3(vring_bodies_of(flow)->motions[b].spin) > 0 ? 2L : 1L));
+        rounds, VRING_ROUNDS_AT_START * (norm3(vring_body_record_of(flow, b)->state.spin) > 0 ? 2L : 1L));
   flow->latest_step = 0;
+  vring_bodies_of(flow)->checkpointed.rounds = 0;
   for (int round = 0; round < rounds; round++) {
     TRY(flow->kind->after_step(flow));
     TRY(vring_gridded_peak(flow, &flow->checkpointed.peak_strength));
@@ -218,7 +240,7 @@ vring_status vring_bodies_refuse_rest(const vring_flow *flow) {
   for (int b = 0; b < vring_bodies_of(flow)->count; b++) any_moves |= vring_body_speed(flow, b) > 0;
   if (any_moves) return VRING_OK;
   return BAD_KEY(flow->settings, "body.0",
-                 "is at rest in a fluid at rest; give domain.stream, or the body a velocity or a spin");
+                 "is at rest in a fluid at rest; give domain.stream, or a motion of the body");
 }
 
 vring_status vring_bodies_begin(vring_flow *flow) {

@@ -9,6 +9,8 @@
 vring_status vring_bodies_create(vring_flow *flow);
 /* For a restart, once it has their tables. */
 vring_status vring_bodies_connect(vring_flow *flow);
+/* Computes everything that derives from the markers and the faces, so that a restart gets the same values. */
+vring_status vring_bodies_survey(vring_flow *flow);
 /* The impulsive start adds the vorticity that stops the slip at the walls, in this many rounds. If a body
  * spins, one more round sets the fluid inside it turning, and as many rounds follow. Doing that first
  * would thicken its wall. */

@@ -32,10 +32,9 @@ static vring_status make_shape(const vring_settings *settings, const vring_body 
 static void place(const vring_flow *flow, int index, vring_table *facets) {
   const vring_domain *domain = &flow->settings->field.domain;
   const vring_body *body = &vring_body_tables(flow->settings).items[index];
-  double turn[3] = {0};
   double rotation[3];
-  add_scaled3(turn, body->angle, body->axis);
-  vring_lift_vector(domain, VRING_AXIAL, turn, rotation);
+  vring_rotation_vector(vring_body_record_of(flow, index)->reference.turn, rotation);
+  if (vring_bodies_of(flow)->motions[index].is_round) rotation[0] = rotation[1] = rotation[2] = 0;
   const vring_pose pose = vring_pose_of(vring_bodies_of(flow)->motions[index].center, rotation);
   for (int64_t n = 0; n < 3 * facets->count; n++) {
     double *corner = facets->values + 3 * n;

@@ -20,6 +20,7 @@ LAUNCHERS_VARIABLES = {b"OMPI_COMM_WORLD_RANK", b"PMIX_RANK", b"PMI_RANK"}
 Handle = c.c_void_p
 Doubles = c.POINTER(c.c_double)
 ExternalVelocity = c.CFUNCTYPE(c.c_int, Handle, c.c_double, c.c_int64, Doubles, Doubles)
+BodyMotion = c.CFUNCTYPE(c.c_int, Handle, c.c_double, Doubles, Doubles)
 Pause = c.CFUNCTYPE(None)
 
 
@@ -84,6 +85,7 @@ DECLARATIONS: dict[str, list[Any]] = {
     "run_set_tracers": [STATUS, Handle, c.c_int64, Handle],
     "run_snapshot": [STATUS, Handle],
     "run_set_external_velocity": [None, Handle, ExternalVelocity, Handle],
+    "run_set_body_motion": [STATUS, Handle, c.c_int, BodyMotion, Handle],
     "run_velocity_at": [STATUS, Handle, c.c_int64, Handle, Handle],
     "run_stop": [STATUS, Handle],
     "run_free": [None, Handle],

@@ -25,7 +25,7 @@ else:
     import tomli as tomllib
 
 Array = NDArray[Any]
-LATEST_FORMAT = 6
+LATEST_FORMAT = 7
 
 
 class Snapshot:
@@ -114,8 +114,8 @@ class Snapshot:
     def grid(self, name: str, stride: int = 1) -> Array:
         """A field indexed by x, y and z, at every `stride`th node from `grid_origin`.
 
-        It is "velocity", "vorticity", "vorticity_magnitude", "q", "lambda2" or "helicity". A snapshot with no mesh gets
-        a grid round its elements.
+        It is "velocity", "vorticity", "vorticity_magnitude", "q", "lambda2", "helicity", or "pressure" if that was
+        written. A snapshot with no mesh gets a grid round its elements.
         """
         from .measures.fields import on_grid
 
@@ -217,7 +217,7 @@ class Result:
     def table(self, name: str) -> dict[str, Array]:
         """The columns of one of the run's CSV files; none if it is absent or has no rows."""
         with self._reading(name) as text:
-            lines = text.split()
+            lines = [line.strip() for line in text.splitlines() if line.strip()]
             if not self.summary and not text.endswith("\n"):
                 lines = lines[:-1]  # it is being written
             if len(lines) < 2:

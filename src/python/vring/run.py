@@ -11,50 +11,23 @@ import warnings
 import weakref
 from contextlib import contextmanager, suppress
 from types import TracebackType
-from typing import Any, Callable, Iterator, Mapping
+from typing import Any, Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import arrays, library
+from . import arrays, callbacks, library
 from .arrays import Array
+from .callbacks import Motion, Velocity
 from .case import Case, Path, opened, path_bytes
 from .errors import InputError, RunError, RunWarning
 from .library import Handle, NewElements
 from .result import Snapshot
 from .turns import TURNS
 
-Velocity = Callable[[float, Array], ArrayLike]
 STATES = "running", "finished", "stopped"
 STAYS, LEAVES, ABANDONS = range(3)
 WARNING = "warning: "
-
-
-class Callback:
-    """A Python function as a vring_external_velocity. An exception cannot cross the library, so it waits here."""
-
-    def __init__(self, function: Velocity, dimension: int) -> None:
-        self.function = function
-        self.raised: list[BaseException] = []
-        raised = self.raised
-
-        def evaluate(_: Any, time: float, count: int, positions: Any, velocities: Any) -> int:
-            try:
-                points = np.empty((count, dimension))
-                c.memmove(points.ctypes.data, positions, points.nbytes)
-                with TURNS.lend():
-                    found = arrays.numbers("external_velocity", function(time, points))
-                if found.shape == (dimension,):
-                    found = np.tile(found, (count, 1))
-                c.memmove(
-                    velocities, arrays.rows("external_velocity", found, dimension, count).ctypes.data, points.nbytes
-                )
-            except BaseException as error:
-                raised.append(error)
-                return 1
-            return 0
-
-        self.pointer = library.ExternalVelocity(evaluate)
 
 
 def free(handle: Handle) -> None:
@@ -99,7 +72,9 @@ class Run:
     ) -> None:
         self._handle, self._warned = Handle(), 0
         self._maker, self._writes = os.getpid(), output is not None
-        self._callback: Callback | None = None
+        self._velocity: Velocity | None = None
+        self._pointers: dict[int | str, Any] = {}  # to the callbacks, which must outlive their use
+        self._raised: list[BaseException] = []
         ranks = library.communicator(comm, "host_world")
         self._is_alone = library.size_of(ranks) == 1
         self._free = library.finalizer(self, free, self._handle)
@@ -270,17 +245,36 @@ class Run:
         It is added at every stage, and its gradient stretches particles. The points include tracers and probes, so
         they are not `position`. An exception in it fails the run and reaches the caller; other ranks get a RunError.
         """
-        return self._callback.function if self._callback else None
+        return self._velocity
 
     @external_velocity.setter
     def external_velocity(self, function: Velocity | None) -> None:
         if function is not None and not callable(function):
             raise InputError(f"external_velocity: is {function!r}, but must be a function of t and x, or None")
-        callback = None if function is None else Callback(function, self._info().dimension)
-        pointer = callback.pointer if callback else library.ExternalVelocity(0)
+        pointer = library.ExternalVelocity(0)
+        if function is not None:
+            pointer = callbacks.external_velocity(function, self._info().dimension, self._raised)
         with TURNS.take(self._handle):
             library.call("run_set_external_velocity", self._open(), pointer, None)
-            self._callback = callback
+            self._velocity, self._pointers["velocity"] = function, pointer
+
+    def set_body_motion(self, index: int, function: Motion | None) -> None:
+        """Moves the body with that index by `function(t)`, which gives a displacement and a turn.
+
+        The turn is an angle in the plane, and in space a vector whose length is the angle. Both add to what the body's
+        keys give. They must be smooth, and start where the latest function left the body, or at 0. None leaves the
+        body there. An exception in the function fails the run and reaches the caller.
+        """
+        if not isinstance(index, numbers.Integral) or abs(index) >= 2**31:
+            raise InputError(f"index: is {index!r}, but must be the number of a body, from 0")
+        if function is not None and not callable(function):
+            raise InputError(f"function: is {function!r}, but must be a function of t, or None")
+        pointer = library.BodyMotion(0)
+        if function is not None:
+            pointer = callbacks.body_motion(function, self._info().dimension, self._raised)
+        with TURNS.take(self._handle):
+            self._attempt("run_set_body_motion", int(index), pointer, None)
+            self._pointers[int(index)] = pointer
 
     def velocity_at(self, points: ArrayLike) -> Array:
         """The whole velocity at this rank's points, in their shape."""
@@ -356,8 +350,10 @@ class Run:
                 library.attempt("host_roll_call", self._open(), STAYS)
             status = library.call(name, self._open(), *arguments)
             error = library.error_of(status) if status != 0 else None
-            if self._callback and self._callback.raised:
-                raise self._callback.raised.pop()
+            if self._raised:
+                first = self._raised[0]
+                self._raised.clear()
+                raise first
             self._pass_on_warnings()
         if error:
             raise error

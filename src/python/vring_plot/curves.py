@@ -8,11 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from . import bodies, probes
 from .choices import DASHES, MARKERS, Choices, add_legends
 from .layout import Picture, Pictures, logarithmic, panels
 from .runs import PlotError, Run, spread
 
-LOAD = re.compile(r"(body\d+)_(.*)")
+LOAD = re.compile(r"(body\d+)_((?:force|torque).*|power)")
 
 # A picture is drawn if a run has its first column.
 CURVES = {
@@ -160,8 +161,12 @@ def pictures(runs: list[Run], choices: Choices, times: Sequence[float] = ()) -> 
     """The chief ones first."""
     if any("body0_force_x" in run.diagnostics for run in runs):
         yield Picture(
-            "forces", forces(runs), "The forces and torques on the bodies. The sudden start is off the scale."
+            "forces",
+            forces(runs),
+            "The forces and torques on the bodies, and their power. The sudden start is off the scale.",
         )
+    yield from bodies.pictures(runs)
+    yield from probes.pictures(runs)
     for stem, columns in CURVES.items():
         shown = [name for name in columns if any(has_curve(run, name) for run in runs)]
         if columns[0] in shown or (stem == "errors" and shown):

@@ -199,7 +199,8 @@ static vring_status check_plane(const vring_stepper *stepper, const vring_moment
  * that is far above every speed at the start. */
 static vring_status check_jump(const vring_stepper *stepper, double peak) {
   const vring_settings *settings = stepper->flow->settings;
-  const double first = stepper->flow->checkpointed.guard.first_speed;
+  const double first =
+      fmax(stepper->flow->checkpointed.guard.first_speed, vring_modules_scales(stepper->flow).speed);
   const double jump = peak / pow(settings->spacing, settings->dimension - 1);
   /* Whether that check applies. An external strain may raise the vorticity without bound, and a wide
    * kernel smooths the jump. */
@@ -223,9 +224,11 @@ static vring_status check_invariants(const vring_stepper *stepper, const vring_m
                                            : declare_drift(stepper, "impulse", drift);
 }
 
-/* Chorin's zoom throws most of the flow away, and filaments with no circulation have nothing to keep. */
+/* Chorin's zoom throws most of the flow away, and filaments with no circulation have nothing to keep. A flow
+ * round walls may start from rest. */
 static bool is_guarded(const vring_flow *flow) {
-  return !flow->settings->cascade.present && flow->checkpointed.guard.first_size > 0;
+  return !flow->settings->cascade.present &&
+         (flow->checkpointed.guard.first_size > 0 || vring_flow_has(flow, VRING_HAS_WALLS));
 }
 
 vring_status vring_guard_check_step(const vring_stepper *stepper) {
@@ -238,9 +241,9 @@ vring_status vring_guard_check_step(const vring_stepper *stepper) {
   TRY(sum_sources(flow, &sums, &peak));
   const double size_before = guard->latest_size;
   guard->latest_size = sums.size;
-  /* Walls make vorticity suddenly, at the start or as an external velocity rises. That is no blow-up. */
+  /* Walls make vorticity suddenly, at the start or as an unsteady forcing rises. That is no blow-up. */
   const bool has_new_walls =
-      vring_flow_has(flow, VRING_HAS_WALLS) && (flow->step <= 1 || vring_flow_has(flow, VRING_DRIVES_FLOW));
+      vring_flow_has(flow, VRING_HAS_WALLS) && (flow->step <= 8 || vring_flow_has(flow, VRING_IS_UNSTEADY));
   if (!(sums.size <= leap_in_step * size_before) && !has_new_walls)
     return declare_blow_up(stepper, "in one step the total strength", size_before, sums.size);
 

@@ -15,6 +15,11 @@ INLINE vec size2(cvec a) { return a.re * a.re + a.im * a.im; }
 
 INLINE void map_mode(vring_mode_map map, const vec k[3], vec green, cvec mode[3]) {
   const cvec psi[3] = {scaled(mode[0], green), scaled(mode[1], green), scaled(mode[2], green)};
+  if (map == VRING_FORCE_TO_HEAD) {
+    mode[0] = times_i(scaled(along(k, psi), all_lanes(-1)));
+    mode[1] = mode[2] = scaled(psi[0], all_lanes(0));
+    return;
+  }
   cvec curl[3];
   cross(k, psi, curl);
   if (map == VRING_IMPULSE_TO_VELOCITY) cross(k, curl, mode);

@@ -9,56 +9,32 @@
 #ifndef VRING_MODULES_BODIES_FORCING_IMMERSED_BOUNDARY_H
 #define VRING_MODULES_BODIES_FORCING_IMMERSED_BOUNDARY_H
 
-#include "geometry/contact.h"
 #include "geometry/measures.h"
-#include "geometry/wetted.h"
 #include "mesh/solver/solver.h"
 #include "modules/bodies/forcing/delta_kernel.h"
 
-/* The state of the bodies. Vectors are on the mesh's axes; see mesh/grid/plane.h. */
+/* The bodies at one time, as the method sees them. Vectors are on the mesh's axes; see mesh/grid/plane.h. */
 typedef struct {
   int count;
-  vring_delta_kernel delta_kernel;
-  vring_motion *motions; /* these three are in `memory`, with an entry for each body */
-  vring_solid_measures *measures;
-  vring_fine_features *features; /* only at the start */
-  struct {
-    double time;
-    int body;
-    int obstacle; /* 2 axis + end for a mirror; 6 + its index for an outflow */
-  } first_plane;  /* that a body will reach */
-  vring_contact_ahead contact;
-  vring_scratch memory;
-  vring_table markers; /* of vring_marker, in equal blocks */
-  vring_table faces;   /* of vring_face, likewise */
-  vring_mesh mesh;     /* round the bodies alone */
+  const vring_motion *motions; /* these three have an entry for each body */
+  const vring_solid_measures *measures;
+  const vring_kinematics *states;
+  double stream_acceleration[3];
+  const vring_table *markers; /* of vring_marker, in equal blocks */
+} vring_boundary;
 
-  struct {
-    int64_t degree;   /* of the polynomial in impulses.h */
-    double duration;  /* of the latest vring_correction */
-    int64_t rounds;   /* of corrections, so far */
-    bool is_sharp;    /* picks the delta kernel */
-    bool has_slipped; /* and the user was warned of that */
-  } checkpointed;
-} vring_bodies;
-
-/* What snapshots show of a body. */
-typedef struct {
-  double body;
-  vring_facet facet; /* from its centre, at time 0 */
-} vring_face;
-
-/* The bounding box of all markers at that time. */
-vring_bounds vring_bodies_bounds(const vring_bodies *bodies, double time);
+/* The bounding box of all markers. */
+vring_bounds vring_boundary_bounds(const vring_boundary *boundary);
 
 /* The rest are collective. */
 
-/* Spreads the markers' forces to the nodes of `force`. */
-vring_status vring_bodies_add_forces(const vring_bodies *bodies, double time, vring_solver *solver,
-                                     const vring_node_field *force);
+/* Spreads the markers' forces to the nodes of `force`: those for a stage, or the whole ones of the latest
+ * step. */
+vring_status vring_boundary_add_forces(const vring_boundary *boundary, bool is_whole, vring_solver *solver,
+                                       const vring_node_field *force);
 
 typedef struct {
-  double time;
+  vring_mesh *mesh; /* round the bodies alone, which it refits */
   int degree;       /* of the polynomial in impulses.h */
   bool starts_spin; /* sets the fluid inside a spinning body turning at once */
   /* The impulses divided by `duration` are added to the forces, unless it is 0. Only `share` of them is
@@ -71,14 +47,17 @@ typedef struct {
 
 /* Removes the slip at the markers, by changing the solver's strengths. Sets `slip` to the
  * largest that there was at this rank's markers. */
-vring_status vring_bodies_correct(vring_bodies *bodies, const vring_correction *correction,
-                                  vring_solver *solver, double *slip);
+vring_status vring_boundary_correct(const vring_boundary *boundary, const vring_correction *correction,
+                                    vring_solver *solver, double *slip);
 
 /* The force and the torque of the fluid on a body. The torque is about its centre. */
 typedef struct {
   double force[3], torque[3];
 } vring_load;
 
-vring_status vring_bodies_loads(const vring_bodies *bodies, vring_comm *comm, double time, vring_load *loads);
+/* All but the part that accelerates the fluid inside. The accelerations must be the means over the latest
+ * step. */
+vring_status vring_boundary_loads(const vring_boundary *boundary, vring_comm *comm, double spacing,
+                                  vring_load *loads);
 
 #endif

@@ -16,8 +16,10 @@ DIFFERENCES = {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}  # central, of sixth order
 
 
 def check_name(snapshot: Snapshot, name: str) -> None:
-    if name not in NAMES:
-        raise InputError(f"there is no field {name!r}; there are {', '.join(NAMES)}")
+    if name == "pressure" and "grid/0/pressure" not in snapshot:
+        raise InputError(f"{snapshot.path} has no pressure on a grid; run the case with output.pressure = true")
+    if name not in (*NAMES, "pressure"):
+        raise InputError(f"there is no field {name!r}; there are {', '.join(NAMES)} and pressure")
     if name == "helicity" and snapshot.dimension == 2:
         raise InputError(
             f"{snapshot.path} holds {snapshot.case['elements']} in the plane, which can give no helicity: their "

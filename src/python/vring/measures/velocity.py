@@ -21,7 +21,7 @@ def summation_case(elements: Elements) -> dict[str, Any]:
     return {
         "elements": "sheet" if elements.kind == "sheet" else "filaments" if elements.domain.dimension == 3 else "blobs",
         "kernel": case.get("kernel") or stand_ins[elements.kind],
-        "domain": {key: value for key, value in case.get("domain", {}).items() if key != "stream"} or None,
+        "domain": {key: value for key, value in case.get("domain", {}).items() if not key.startswith("stream")} or None,
         "mirror": case.get("mirror"),
     }
 
@@ -50,5 +50,8 @@ def velocity_at(snapshot: Snapshot, points: Array) -> Array:
     is_off_mesh = np.isnan(velocity[:, 0])
     if is_off_mesh.any():
         stream = snapshot.case.get("domain", {}).get("stream", 0)
+        with snapshot.file() as file:
+            if "stream_x" in file.attrs:
+                stream = [file.attrs[f"stream_{axis}"] for axis in "xyz"[: points.shape[1]]]
         velocity[is_off_mesh] = induced_velocity(Elements(snapshot), points[is_off_mesh]) + stream
     return velocity

@@ -1,38 +1,15 @@
-/* [[sample]]: the velocity and the vorticity on a line, a plane or a box of points, in each snapshot. */
+#include "modules/samples/samples.h"
+
 #include "elements/files/snapshot_parts.h"
-#include "elements/flow/hooks.h"
 #include "elements/footprint.h"
 #include "input/blame.h"
 #include "input/key_macros.h"
 #include "input/read_settings.h"
+#include "modules/pressure/pressure.h"
 #include "velocity/workspace.h"
 
-typedef struct {
-  const char *name;
-  double origin[3];
-  vring_list edges, points;
-} vring_sample;
-
-static double vring_sample_size(const vring_sample *sample) {
-  double size = 1;
-  for (int e = 0; e < sample->points.count; e++) size *= sample->points.values[e];
-  return size;
-}
-
-extern const vring_module vring_samples_module;
-
-static int sample_count(const vring_settings *settings) {
-  return vring_settings_items(settings, &vring_samples_module.keys).count;
-}
-
-static const vring_sample *sample_at(const vring_settings *settings, int index) {
-  return (const vring_sample *)vring_settings_items(settings, &vring_samples_module.keys).items + index;
-}
-
-static vring_path group_of(int index) { return vring_path_of("/samples/%d/", index); }
-
 static vring_status sample_rules(vring_settings *settings, int index) {
-  const vring_sample *sample = sample_at(settings, index);
+  const vring_sample *sample = vring_sample_at(settings, index);
   const vring_key_name points = vring_key_of("sample", index, "points");
   const vring_key_name edges = vring_key_of("sample", index, "edges");
   TRY(vring_settings_default(settings, vring_key_of("sample", index, "name").text, "sample %d", index));
@@ -52,21 +29,21 @@ static vring_status sample_rules(vring_settings *settings, int index) {
 }
 
 static vring_status prepare(vring_settings *settings) {
-  for (int s = 0; s < sample_count(settings); s++) TRY(sample_rules(settings, s));
+  for (int s = 0; s < vring_sample_count(settings); s++) TRY(sample_rules(settings, s));
   return VRING_OK;
 }
 
 static vring_status admit(const vring_flow *flow) {
-  for (int s = 0; s < sample_count(flow->settings); s++)
-    TRY(vring_budget_admit(&flow->budget, vring_sample_size(sample_at(flow->settings, s)),
+  for (int s = 0; s < vring_sample_count(flow->settings); s++)
+    TRY(vring_budget_admit(&flow->budget, vring_sample_size(vring_sample_at(flow->settings, s)),
                            vring_key_of("sample", s, "points").text));
   return VRING_OK;
 }
 
 /* Its position, velocity, speed and vorticity, and the corners of a cell. */
 static double sample_on_disk(const vring_settings *settings, const vring_sample *sample) {
-  const int numbers =
-      2 * settings->dimension + 1 + vring_space_components(settings->space) + (1 << sample->edges.count);
+  const int numbers = 2 * settings->dimension + 1 + vring_space_components(settings->space) +
+                      (1 << sample->edges.count) + settings->output.pressure;
   return vring_sample_size(sample) * numbers * (double)sizeof(double);
 }
 
@@ -81,15 +58,15 @@ static double memory_of_sample(const vring_flow *flow, double count, double poin
 
 static void add_footprint(const vring_flow *flow, double count, int ranks, vring_footprint *size) {
   double largest = 0;
-  for (int s = 0; s < sample_count(flow->settings); s++) {
-    largest = fmax(largest, vring_sample_size(sample_at(flow->settings, s)));
-    size->snapshot += sample_on_disk(flow->settings, sample_at(flow->settings, s));
+  for (int s = 0; s < vring_sample_count(flow->settings); s++) {
+    largest = fmax(largest, vring_sample_size(vring_sample_at(flow->settings, s)));
+    size->snapshot += sample_on_disk(flow->settings, vring_sample_at(flow->settings, s));
   }
   size->memory += memory_of_sample(flow, count, largest, ranks);
 }
 
 /* The first edge runs fastest. */
-static vring_status lay_points(const vring_flow *flow, const vring_sample *sample, vring_table *points) {
+vring_status vring_sample_points(const vring_flow *flow, const vring_sample *sample, vring_table *points) {
   const int dimension = flow->settings->dimension;
   TRY(vring_table_create_blocks(flow->comm, points, dimension, (int64_t)vring_sample_size(sample)));
   for (int64_t i = 0; i < points->count; i++) {
@@ -165,19 +142,25 @@ static vring_status write_sample(vring_flow *flow, const vring_table *sources, i
                                           vring_table *) = {[VRING_SPACE_3D] = sample_in_space,
                                                             [VRING_SPACE_2D] = sample_in_plane,
                                                             [VRING_SPACE_SHEET] = sample_in_strip};
-  const vring_sample *sample = sample_at(flow->settings, index);
-  const vring_path group = group_of(index);
+  const vring_sample *sample = vring_sample_at(flow->settings, index);
+  const vring_path group = vring_sample_group(index);
 
   TABLE(points);
   TABLE(velocity);
   TABLE(vorticity);
-  TRY(lay_points(flow, sample, &points));
+  TRY(vring_sample_points(flow, sample, &points));
   TRY(samplers[flow->settings->space](&flow->field, sources, &points, &velocity, &vorticity));
   TRY(vring_modules_add_velocity(flow, &points, &velocity));
 
   TRY(vring_h5_write(snapshot, group.text, &points, vring_position_column(points.width)));
   TRY(vring_snapshot_write_velocity(snapshot, group.text, &velocity, points.width));
   TRY(vring_h5_write(snapshot, group.text, &vorticity, vring_shown_column("vorticity", vorticity.width)));
+
+  TABLE(pressure);
+  if (flow->settings->output.pressure) {
+    TRY(vring_pressure_at(flow, &points, &velocity, &pressure));
+    TRY(vring_h5_write(snapshot, group.text, &pressure, vring_shown_column("pressure", 1)));
+  }
 
   TRY(join_points(flow, sample, &points));
   return vring_h5_write(snapshot, group.text, &points, vring_index_column("cells", points.width));
@@ -186,14 +169,14 @@ static vring_status write_sample(vring_flow *flow, const vring_table *sources, i
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   TABLE(sources);
   TRY(flow->kind->sources(flow, &sources));
-  for (int s = 0; s < sample_count(flow->settings); s++) TRY(write_sample(flow, &sources, s, snapshot));
+  for (int s = 0; s < vring_sample_count(flow->settings); s++) TRY(write_sample(flow, &sources, s, snapshot));
   return VRING_OK;
 }
 
 static bool describe_series(const vring_flow *flow, int n, vring_series *series) {
-  if (n == sample_count(flow->settings)) return false;
-  *series =
-      (vring_series){vring_path_of("sample_%d.xmf", n), group_of(n), sample_at(flow->settings, n)->name};
+  if (n == vring_sample_count(flow->settings)) return false;
+  *series = (vring_series){vring_path_of("sample_%d.xmf", n), vring_sample_group(n),
+                           vring_sample_at(flow->settings, n)->name};
   return true;
 }
 
@@ -208,7 +191,8 @@ static const vring_key keys[] = {
     {0}};
 
 const vring_module vring_samples_module = {
-    .keys = {"sample", keys, ALL, .optional = true, .item_size = sizeof(vring_sample), .most = 10},
+    .keys = {"sample", keys, ALL, .optional = true, .item_size = sizeof(vring_sample),
+             .most = VRING_MOST_SAMPLES},
     .prepare = prepare,
     .admit = admit,
     .add_footprint = add_footprint,

@@ -209,6 +209,7 @@ def test_a_function_that_fails_jumps_or_collides_ends_the_run(tmp_path):
             run.set_body_motion(0, function)
             raises(kind, text, run.finish)
     ends(vring.RunError, "jumps by", lambda t: ([t > 0.09, 0], 0))
+    ends(vring.RunError, "jumps by 0.1 at about t = 0.1;", lambda t: ([0.1 * (t > 0.1015), 0], 0))
     ends(vring.RunError, "run into the mirror", lambda t: ([0, -2 * t], 0), mirror=[{"axis": "y", "at": -0.8}])
     ends(vring.RunError, "through the mirror", wave, mirror=[{"axis": "y", "at": 0}])
     other = {"shape": "sphere", "radius": 0.3, "center": [1.4, 0]}

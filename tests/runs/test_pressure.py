@@ -45,6 +45,12 @@ def test_a_gaussian_vortex_has_its_pressure_on_the_grid_and_beyond_it(vring, ran
     assert result.table("probes.csv")["probe0_p"] == pytest.approx(vortex_pressure(0.5), rel=1e-3)
 
 
+def test_vortices_so_far_apart_that_a_kernel_would_serve_get_the_mesh(vring):
+    far = {"patch.1.shape": "gaussian", "patch.1.center": [60, 60], "patch.1.radius": 0.5, "probe.0.point": [0, 0]}
+    result = vring("cylinder.toml", {**VORTEX, **far, "rezone.prune": 1e-4, "time.steps": 1})
+    assert result.table("probes.csv")["probe0_p"][0] == pytest.approx(vortex_pressure(0), rel=0.01)
+
+
 @pytest.mark.parametrize("name", ["taylor-green-re1600.toml", "taylor-green-mirrors.toml"])
 def test_taylor_and_green_s_pressure_has_a_mean_of_zero(vring, name):
     """It starts with u = cos x sin y cos z."""
@@ -116,7 +122,7 @@ def test_probes_and_means_go_on_across_a_restart_and_change_nothing(vring):
 @pytest.mark.parametrize(
     "keys, cause",
     [
-        ({"kernel.delta": 0.3}, "output.pressure: needs the mesh"),
+        ({"kernel.delta": 0.3}, "kernel: cannot go with output.pressure"),
         ({"average.start": 1}, "add a [[sample]]"),
         ({"probe.0.point": [0, 0], "probe.0.name": "=A1,b"}, "must start with a letter or a digit"),
         ({"probe.0.point": [0, 0], "probe.1.point": [1, 0], "probe.1.name": "probe0"}, "is also that of probe.0"),

@@ -242,6 +242,6 @@ def test_bad_input_is_refused_with_its_reason(vring, case, keys, message):
 def test_a_snapshot_of_lines_needs_their_domain(vring):
     snapshot = vring("crow.toml", AT_REST).snapshots[-1]
     with h5py.File(snapshot) as file:
-        assert file.attrs["format_version"] == 6
+        assert file.attrs["format_version"] == 7
     keys = {"resume.file": snapshot, "domain.period": [9, 0, 0]}
     assert "holds a flow of period 8.5" in vring.error("crow.toml", keys, ranks=3)

@@ -7,7 +7,8 @@ void *vring_module_state(const vring_flow *flow, const vring_module *module) {
 }
 
 bool vring_module_is_given(const vring_settings *settings, const vring_module *module) {
-  return vring_settings_items(settings, &module->keys).count > 0;
+  return module->is_given ? module->is_given(settings)
+                          : vring_settings_items(settings, &module->keys).count > 0;
 }
 
 bool vring_module_is_active(const vring_flow *flow, const vring_module *module) {

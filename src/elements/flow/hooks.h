@@ -6,7 +6,7 @@
 
 void *vring_module_state(const vring_flow *flow, const vring_module *module);
 
-/* Whether the case has its table. */
+/* Whether the case asks for it. */
 bool vring_module_is_given(const vring_settings *settings, const vring_module *module);
 bool vring_module_is_active(const vring_flow *flow, const vring_module *module);
 

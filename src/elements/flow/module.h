@@ -66,7 +66,9 @@ typedef struct {
 typedef struct {
   vring_key_table keys;
   unsigned traits;
-  /* Whether the module takes part in this run. By default it does if the case has its table. */
+  /* Whether the case asks for it. By default it does if it has the module's table. */
+  bool (*is_given)(const vring_settings *settings);
+  /* Whether the module takes part in this run. By default it does if the case asks for it. */
   bool (*is_active)(const vring_flow *flow);
 
   /* Its state is a struct of this size, which starts zeroed. vring_module_state finds it. A checkpoint

@@ -29,9 +29,8 @@ static vring_status admit_function(const vring_flow *flow, const vring_drive *dr
   if (jump <= 0.01 * flow->settings->spacing) return VRING_OK;
   return REFUSE(
       "the motion of body.%d jumps by %.3g at t = %g. It must start where the body is, which is at no "
-      "displacement "
-      "and no turn unless an earlier function moved it. Put its first value into center and angle, and "
-      "subtract that",
+      "displacement and no turn unless an earlier function moved it. Put its first value into center and "
+      "angle, and subtract that",
       drive->body, jump, flow->time);
 }
 
@@ -56,8 +55,7 @@ static vring_status admit_step(const vring_flow *flow) {
     if (vring_body_record_of(flow, b)->is_driven != 0 && !vring_bodies_of(flow)->drives[b].is_set)
       return REFUSE(
           "body.%d was moved by a function, which a checkpoint does not hold. Set it again before the first "
-          "step, "
-          "from Python or C; or set none, to go on without it",
+          "step, from Python or C; or set none, to go on without it",
           b);
   return VRING_OK;
 }
@@ -77,16 +75,33 @@ static vring_status before_step(vring_flow *flow) {
   return vring_motions_status(flow);
 }
 
+/* The differences for the velocity look a little ahead. One of their moves that dwarfs the others is a jump.
+ * Returns that, or 0. A function that fails there is reported as they are taken. */
+static double jump_ahead(const vring_flow *flow, int body, vring_offset offset) {
+  const vring_motion *motion = &vring_bodies_of(flow)->motions[body];
+  double largest = 0;
+  double sum = 0;
+  for (int k = 1; k <= 4; k++) {
+    const vring_offset before = offset;
+    if (vring_drive_call(&vring_bodies_of(flow)->drives[body], flow->time + k * motion->short_time,
+                         &offset) != 0)
+      return 0;
+    largest = fmax(largest, distance_between(motion, &before, &offset));
+    sum += distance_between(motion, &before, &offset);
+  }
+  return largest > 0.2 * flow->settings->spacing + 8 * (sum - largest) ? largest : 0;
+}
+
 /* Runs before the bodies' own hook, so the records are still those of the step before. */
 static vring_status check_step(const vring_flow *flow, int body, const vring_offset *offset) {
   const vring_motion *motion = &vring_bodies_of(flow)->motions[body];
   const vring_body_record *record = vring_body_record_of(flow, body);
   const double move = distance_between(motion, &record->driven, offset);
-  const double expected = 2 * record->top_speed * flow->latest_step;
-  if (move > fmax(expected, flow->settings->spacing))
-    return FAIL(
-        "the motion of body.%d jumps by %.3g in the step to t = %g; make it smooth, or time.step shorter",
-        body, move, flow->time);
+  const double expected = fmax(2 * record->top_speed * flow->latest_step, flow->settings->spacing);
+  const double jump = move > expected ? move : jump_ahead(flow, body, *offset);
+  if (jump > 0)
+    return FAIL("the motion of body.%d jumps by %.3g at about t = %g; make it smooth, or time.step shorter",
+                body, jump, flow->time);
   return vring_body_check_driving(flow, body, &record->driven, offset) == VRING_OK ? VRING_OK : VRING_FAILED;
 }
 

@@ -202,6 +202,8 @@ void vring_motion_describe(const vring_flow *flow, int body) {
   motion->place = place_body;
   motion->context = drive;
   motion->limits = limits_of(drive);
+  for (int n = 0; n < wave_count(keys); n++) /* which matters only on a grid that the guard would refuse */
+    motion->short_time = fmin(motion->short_time, 0.01 / wave_of(flow, keys, n).angular_frequency);
   motion->twin = body + 1;
   for (int other = body - 1; other >= 0 && !motion->is_unknown && !has_offset(record); other--)
     if (are_twins(flow, body, other)) motion->twin = other + 1;

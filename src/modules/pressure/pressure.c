@@ -1,20 +1,17 @@
 #include "modules/pressure/pressure.h"
 
 #include "elements/flow/hooks.h"
-#include "input/blame.h"
+#include "elements/grid/meshing.h"
 #include "mesh/grid/plane.h"
 #include "mesh/solver/box.h"
 #include "mesh/solver/lines.h"
 #include "mesh/solver/step.h"
 #include "modules/stream/stream.h"
 
-static bool is_active(const vring_flow *flow) { return flow->settings->output.pressure; }
+static bool is_given(const vring_settings *settings) { return settings->output.pressure; }
 
-static vring_status begin(vring_flow *flow) {
-  if (vring_flow_is_on_mesh(flow)) return VRING_OK;
-  return BAD_KEY(flow->settings, "output.pressure",
-                 "needs the mesh, but this case is summed by a kernel; remove [kernel], and let it rezone at "
-                 "every step");
+static vring_status prepare(vring_settings *settings) {
+  return vring_meshing_require(settings, "output.pressure");
 }
 
 static vring_status admit_step(const vring_flow *flow) {
@@ -256,8 +253,9 @@ vring_status vring_pressure_at_nodes(vring_flow *flow, vring_node_field *pressur
 }
 
 const vring_module vring_pressure_module = {
-    .is_active = is_active,
-    .begin = begin,
+    .traits = VRING_NEEDS_MESH,
+    .is_given = is_given,
+    .prepare = prepare,
     .admit_step = admit_step,
     .find_node_scalar = vring_pressure_at_nodes,
     .node_scalar_name = "pressure",

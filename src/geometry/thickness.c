@@ -82,3 +82,14 @@ void vring_retract_markers(const vring_scene *scene, const vring_marking *markin
     look_along_surface(scene, marking->body, point, marker);
   }
 }
+
+double vring_thin_share(const vring_table *markers, double spacing) {
+  double thin = 0;
+  double all = 0;
+  for (int64_t m = 0; m < markers->count; m++) {
+    const vring_marker *marker = &vring_markers_in(markers)[m];
+    thin += marker->thickness < 1.5 * spacing ? marker->volume : 0;
+    all += marker->volume;
+  }
+  return thin / all;
+}

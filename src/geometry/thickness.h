@@ -10,4 +10,7 @@
 void vring_retract_markers(const vring_scene *scene, const vring_marking *marking, double depth,
                            vring_table *markers);
 
+/* The share of their area at which the solid is under 1.5 spacings thick. */
+double vring_thin_share(const vring_table *markers, double spacing);
+
 #endif

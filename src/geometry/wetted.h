@@ -13,12 +13,13 @@
 #define VRING_NARROW_SLOT 10.0
 
 typedef struct {
-  double width;  /* of the body, across the flow or along it; that of a blade for a rotor */
-  double gap;    /* the narrowest that matters, if it is narrow; or else 0 */
-  int gap_to;    /* a body, or one of the two below */
-  double slot;   /* its mean width, if it is narrow; or else 0 */
-  int slides_on; /* 1 more than a body whose wall touches its own, and moves otherwise; or 0 */
-  int overlaps;  /* 1 more than a body that it cuts into, and that moves otherwise; or 0 */
+  double width;      /* of the body, across the flow or along it; that of a blade for a rotor */
+  double thin_share; /* of the wetted area; vring_thin_share finds it */
+  double gap;        /* the narrowest that matters, if it is narrow; or else 0 */
+  int gap_to;        /* a body, or one of the two below */
+  double slot;       /* its mean width, if it is narrow; or else 0 */
+  int slides_on;     /* 1 more than a body whose wall touches its own, and moves otherwise; or 0 */
+  int overlaps;      /* 1 more than a body that it cuts into, and that moves otherwise; or 0 */
 } vring_fine_features;
 
 enum { VRING_TO_IMAGE = -1, VRING_TO_MIRROR = -2 };

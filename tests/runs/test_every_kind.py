@@ -7,7 +7,7 @@ from cases import CASES, SMALL_CASES, case
 
 @pytest.mark.parametrize("name", CASES)
 def test_runs_restarts_and_resumes(vring, name):
-    dimension = 2 if name in ("blobs", "sheet", "plane_mesh", "plane_solid") else 3
+    dimension = 2 if name in ("blobs", "sheet", "plane_mesh", "plane_solid", "flapping") else 3
     sample = {
         "sample.0.origin": [0.1] * dimension,
         "sample.0.edges": np.eye(dimension).tolist(),

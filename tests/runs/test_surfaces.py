@@ -279,13 +279,13 @@ def test_a_run_of_unknown_end_stops_at_the_contact_and_keeps_its_work(vring):
     assert 0.39 < Result(vring.output)["time"][-1] < 0.41
 
 
-def test_an_airfoil_s_chord_and_a_rotor_s_set_the_spacing(vring):
+def test_an_airfoil_s_edge_and_a_rotor_s_chord_set_the_spacing(vring):
     def advised(bodies, keys):
         return float(refusal(vring, bodies, {**keys, "time.step": None}).split("at most ")[1].split(". ")[0])
 
     foil = [{"file": vring.write("f", rows(solids.naca(0.12, 40)))}]
     spacing = advised(foil, {"viscosity": 0.001, "grid.spacing": 0.04})
-    assert spacing == pytest.approx(np.sqrt(0.001), abs=0.002)  # rounded down
+    assert spacing == pytest.approx(np.sqrt(0.001) / 1.5, abs=0.002)  # rounded down
     run(vring, foil, {"viscosity": 0.001, "grid.spacing": spacing, "time.step": None, "time.steps": 0})
     keys = {**SPACE, "viscosity": 1e-3, "grid.spacing": 0.03, "time.steps": 0}
     rotor = solids.binary_stl(np.concatenate([BLADE + [0, 0.2, 0], -BLADE[..., [1, 0, 2]] - [0.2, 0, 0]]))

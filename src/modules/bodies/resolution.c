@@ -39,7 +39,10 @@ static void demand_for_body(int body, const vring_fine_features *features, doubl
   const double fewest_across = 4;
   raise_demand(features->width / fewest_across,
                vring_path_of("body.%d, which is %.3g across", body, features->width), strictest);
-  raise_demand(layer, vring_path_of("the boundary layer of body.%d, which is about %.2g thick", body, layer),
+  const bool has_edge = features->thin_share > 0.05; /* round which the flow is singular */
+  raise_demand(layer / (has_edge ? 1.5 : 1),
+               vring_path_of("the boundary layer of body.%d, which is about %.2g thick%s", body, layer,
+                             has_edge ? " and has a sharp edge" : ""),
                strictest);
   if (features->slot > 0)
     raise_demand(features->slot / VRING_NARROW_SLOT,

@@ -112,6 +112,7 @@ static vring_status mark_surface(vring_flow *flow, int body, draft *all) {
   vring_bodies_of(flow)->checkpointed.degree =
       max64(vring_bodies_of(flow)->checkpointed.degree, degree_for(marking, &solid->size));
   vring_retract_markers(&all->scene, marking, depth, &all->surfaces[body]);
+  vring_bodies_of(flow)->features[body].thin_share = vring_thin_share(&all->surfaces[body], marking->spacing);
   TRY(vring_draw_in_edges(marking, &all->surfaces[body]));
   return all->earlier.count > 0 ? vring_markers_take_forces(marking, &all->earlier, &all->surfaces[body])
                                 : VRING_OK;

@@ -92,7 +92,7 @@ static void add_attributes(vring_text *text, const grid_source *from) {
     const int columns = columns_of(from->snapshot, from->group, name);
     const bool on_cells = centerings->value[d] == VRING_AT_CELLS;
     vring_text_add(text, "    <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", name,
-                   columns == 6  ? "Tensor6"
+                   columns == 9  ? "Tensor"
                    : columns > 1 ? "Vector"
                                  : "Scalar",
                    on_cells ? "Cell" : "Node");

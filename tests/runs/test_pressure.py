@@ -99,7 +99,7 @@ def test_probes_and_means_are_those_of_the_samples_at_every_step(vring, name):
         return trapezoid(values[1:], times, axis=0) / np.ptp(times)
 
     departure = at_probe - mean(at_probe)
-    stress = mean(departure[:, :, None] * departure[:, None])[np.triu_indices(dimension)]
+    stress = np.pad(mean(departure[:, :, None] * departure[:, None]), (0, 3 - dimension)).ravel()
     np.testing.assert_allclose(result.dataset("samples/0/mean_velocity")[1], mean(at_probe), rtol=1e-7, atol=1e-12)
     np.testing.assert_allclose(result.dataset("samples/0/reynolds_stress")[1], stress, atol=1e-5 * stress.max())
     if name in ("flapping", "in_cell"):

@@ -58,6 +58,19 @@ def test_paraview_renders_through_time(vring, reader, name, index, group):
 
 
 @pytest.mark.parametrize("reader", ["xdmf2", "xdmf3"])
+def test_paraview_keeps_the_order_of_the_reynolds_stress(vring, reader):
+    sample = {"origin": [-0.7, -0.6, 0.1], "edges": [[2, 0, 0], [0, 2, 0.3]], "points": [9, 7]}
+    keys = {f"sample.0.{key}": value for key, value in sample.items()}
+    result = vring(*case("in_cell", 4, **keys, **{"average.start": 0}), ranks=2)
+    probe = [*DISPLAY, "pvpython", str(SUPPORT.joinpath("paraview_probe.py")), reader]
+    printed = output_of([*probe, str(result.directory / "sample_0.xmf"), str(vring.directory / "frame")])
+    stress = result.dataset("samples/0/reynolds_stress")
+    ranges = json.loads(printed.splitlines()[-1])[-1]["ranges"]["reynolds_stress"]
+    assert len(ranges) == 9
+    np.testing.assert_allclose(ranges, np.column_stack([stress.min(0), stress.max(0)]), rtol=1e-6)
+
+
+@pytest.mark.parametrize("reader", ["xdmf2", "xdmf3"])
 @pytest.mark.parametrize("name, field", [("open_mesh", "vorticity_magnitude"), ("plane_mesh", "vorticity")])
 def test_a_parallel_paraview_splits_contours_and_renders_the_image(vring, reader, name, field):
     result = vring(*case(name, 4), ranks=3)

@@ -29,6 +29,10 @@ for number, time in enumerate(reader.TimestepValues):
             "bounds": data.GetBounds(),
             "components": reader.PointData["velocity"].GetNumberOfComponents(),
             "speed": reader.PointData["velocity"].GetRange(-1)[1],
+            "ranges": {
+                name: [array.GetRange(c) for c in range(array.GetNumberOfComponents())]
+                for name, array in reader.PointData.items()
+            },
         }
     )
 print(json.dumps(found))

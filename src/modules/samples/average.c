@@ -54,7 +54,7 @@ static void add_footprint(const vring_flow *flow, double count, int ranks, vring
     const double points = vring_sample_size(vring_sample_at(flow->settings, s));
     size->memory += 2 * points * sizeof(running_mean);
     size->checkpoint += points * sizeof(running_mean);
-    size->snapshot += points * (sizeof(running_mean) - sizeof(double[4]));
+    size->snapshot += points * sizeof(double[3 + 1 + 9]); /* velocity, pressure and stress */
   }
 }
 
@@ -106,20 +106,33 @@ static vring_status observe(vring_flow *flow) {
   return VRING_OK;
 }
 
+/* All nine components: ParaView would label six by an order that is not XDMF's. */
+static vring_status write_stress(vring_h5 *snapshot, const char *group, const vring_table *means,
+                                 int dimension) {
+  TABLE(tensors);
+  TRY(vring_table_create_like(&tensors, 9, means));
+  for (int64_t p = 0; p < means->count; p++) {
+    const double *stress = ((const running_mean *)vring_row(means, p))->stress;
+    double *tensor = vring_row(&tensors, p);
+    for (int i = 0; i < 3; i++)
+      for (int j = i; j < 3; j++) tensor[3 * i + j] = tensor[3 * j + i] = j < dimension ? *stress++ : 0;
+  }
+  const vring_column column = {"reynolds_stress", 0, 9, .centering = VRING_AT_POINTS};
+  return vring_h5_write(snapshot, group, &tensors, column);
+}
+
 static vring_status write_datasets(vring_flow *flow, vring_h5 *snapshot) {
   const average_state *state = state_of(flow);
   const int dimension = flow->settings->dimension;
   const int mean = PLACE_OF(running_mean, mean);
   const vring_column velocity = {"mean_velocity", mean, dimension, .centering = VRING_AT_POINTS};
   const vring_column pressure = {"mean_pressure", mean + 3, 1, .centering = VRING_AT_POINTS};
-  const vring_column stress = {"reynolds_stress", PLACE_OF(running_mean, stress),
-                               dimension * (dimension + 1) / 2, .centering = VRING_AT_POINTS};
   if (!state->checkpointed.has_begun) return VRING_OK;
   TRY(vring_h5_set_number(snapshot, "averaged_since", state->checkpointed.since, VRING_FLOAT64));
   for (int s = 0; s < vring_sample_count(flow->settings); s++) {
     const vring_path group = vring_sample_group(s);
     TRY(vring_snapshot_write_vector(snapshot, group.text, &state->means[s], velocity));
-    TRY(vring_h5_write(snapshot, group.text, &state->means[s], stress));
+    TRY(write_stress(snapshot, group.text, &state->means[s], dimension));
     if (flow->settings->output.pressure)
       TRY(vring_h5_write(snapshot, group.text, &state->means[s], pressure));
   }
